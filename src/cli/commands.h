@@ -1,0 +1,25 @@
+/* The commands. Each takes a compiled spec, and returns the exit status. */
+#ifndef FSNC_CLI_COMMANDS_H
+#define FSNC_CLI_COMMANDS_H
+#include "cli/options.h"
+#include "lower/probe.h"
+
+typedef struct {
+    const options *asked;
+    const spec_model *model;
+    const lowered *data;
+    const runtime *opened;
+    const char *name; /* an identifier */
+    int order, mode;  /* as asked, or their defaults */
+} job;
+
+int run_generate(const job *j);
+int run_eval(const job *j);
+int run_solve(const job *j);
+int run_errors(const job *j);
+int run_check(const job *j);
+
+/* Says why a computation failed at a point, and returns EXIT_FAULT. */
+int report_failure(const job *j, int status, double tau);
+
+#endif

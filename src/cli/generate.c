@@ -1,0 +1,60 @@
+/* fsnc SPEC: writes the C files, and whatever goes with them. */
+#include "cli/commands.h"
+#include "emit/interface.h"
+#include "support/files.h"
+#include "support/memory.h"
+#include <string.h>
+
+/* As make and ninja read it. Returns false for a name that a rule cannot hold. */
+static bool add_make_word(text *out, const char *path)
+{
+    for (const char *c = path; *c; c++)
+        text_printf(out, "%s%c", *c == '$' ? "$" : strchr(" #:", *c) ? "\\" : "", *c);
+    return !strpbrk(path, "\n\r\t\\;|=`%");
+}
+
+static bool write_rule(text *out, const output_file *targets, int count, const char *spec_path)
+{
+    bool valid = true;
+    for (int i = 0; i < count; i++) {
+        valid &= add_make_word(out, targets[i].path);
+        text_add(out, i + 1 < count ? " " : ": ");
+    }
+    valid &= add_make_word(out, spec_path);
+    text_add(out, "\n");
+    return valid;
+}
+
+static text *add_file(output_file *files, int *count, const char *stem, const char *extension)
+{
+    files[*count].path = formatted("%s%s", stem, extension);
+    return &files[(*count)++].contents;
+}
+
+int run_generate(const job *j)
+{
+    const options *o = j->asked;
+    output_file files[MAX_OUTPUT_FILES] = {0};
+    char *stem = without_extension(o->output ? o->output : base_name(o->spec_path));
+    int count = 0, status = 0;
+    emit_c_source(add_file(files, &count, o->output ? o->output : stem, o->output ? "" : ".c"), j->data,
+                  j->name);
+    emit_c_header(add_file(files, &count, stem, ".h"), j->data, j->name);
+    if (o->python)
+        emit_python(add_file(files, &count, stem, ".py"), j->data, j->name);
+    if (o->fortran && !emit_fortran(add_file(files, &count, stem, ".f90"), j->data, j->name))
+        status = usage_error("--fortran needs a prefix that begins with a letter and has at most 40 "
+                             "characters, and whole names of at most 63; choose one with --prefix");
+    int targets = count;
+    if (o->depfile && !write_rule(add_file(files, &count, o->depfile, ""), files, targets, o->spec_path))
+        status = usage_error("--depfile: a make rule cannot hold a file name with a line break, a tab or any "
+                             "of \\ ; | = ` %%");
+    if (!status && !files_write(files, count, o->spec_path))
+        status = EXIT_FAULT;
+    for (int i = 0; i < count; i++) {
+        free(files[i].path);
+        text_clear(&files[i].contents);
+    }
+    free(stem);
+    return status;
+}

@@ -1,0 +1,223 @@
+#include "cli/options.h"
+#include "cli/values.h"
+#include "runtime/runtime.h"
+#include "support/memory.h"
+#include "support/spelling.h"
+#include <string.h>
+#include <strings.h>
+
+static const char *const command_names[COMMAND_COUNT] = {"", "show", "eval", "solve", "errors", "check"};
+
+enum {
+    GENERATE = 1 << COMMAND_GENERATE,
+    SHOW = 1 << COMMAND_SHOW,
+    EVAL = 1 << COMMAND_EVAL,
+    SOLVE = 1 << COMMAND_SOLVE,
+    ERRORS = 1 << COMMAND_ERRORS,
+    CHECK = 1 << COMMAND_CHECK,
+    ALL = (1 << COMMAND_COUNT) - 1
+};
+
+typedef enum {
+    OUTPUT,
+    PREFIX,
+    DEPFILE,
+    PLOT,
+    DEFINE,
+    ROUTE,
+    FORMAT,
+    ORDER,
+    MODE,
+    K,
+    FROM,
+    TO,
+    TOLERANCE,
+    AT,
+    INITIAL,
+    SLOPE,
+    PYTHON,
+    FORTRAN,
+    OPTION_COUNT
+} option;
+
+static const struct {
+    const char *name, *expects; /* NULL if it takes no value */
+    int allowed, required;
+} table[OPTION_COUNT] = {
+    [OUTPUT] = {"-o", "a file name", GENERATE, 0},
+    [PREFIX] = {"--prefix", "a C identifier", GENERATE, 0},
+    [DEPFILE] = {"--depfile", "a file name", GENERATE, 0},
+    [PLOT] = {"--plot", "a file name", SOLVE | CHECK, 0},
+    [DEFINE] = {"-D", "NAME=VALUE", ALL, 0},
+    [ROUTE] = {"--route", "auto, exact or recursion", ALL, 0},
+    [FORMAT] = {"--format", "text, latex, json, sympy or mathematica", SHOW, 0},
+    [ORDER] = {"--order", "a whole number (or, for eval, 'best')", ALL, 0},
+    [MODE] = {"--mode", "a whole number from 0", SHOW | EVAL | ERRORS | CHECK, 0},
+    [K] = {"--k", "a positive number", ALL & ~(GENERATE | SHOW), ALL & ~(GENERATE | SHOW)},
+    [FROM] = {"--from", "a number", SOLVE | CHECK, SOLVE | CHECK},
+    [TO] = {"--to", "a number", CHECK, CHECK},
+    [TOLERANCE] = {"--tol", "a number between 0 and 1", SOLVE, 0},
+    [AT] = {"--at", "numbers with commas between them, or LO:HI:COUNT", EVAL | SOLVE | ERRORS,
+            EVAL | SOLVE | ERRORS},
+    [INITIAL] = {"--initial", "numbers such as 1 or 0.5-2i, with commas between them", SOLVE, SOLVE},
+    [SLOPE] = {"--slope", "numbers such as 1 or 0.5-2i, with commas between them", SOLVE, SOLVE},
+    [PYTHON] = {"--python", NULL, GENERATE, 0},
+    [FORTRAN] = {"--fortran", NULL, GENERATE, 0},
+};
+
+int usage_error(const char *format, ...)
+{
+    text message = {0};
+    va_list arguments;
+    va_start(arguments, format);
+    text_vprintf(&message, format, arguments);
+    va_end(arguments);
+    fprintf(stderr, "fsnc: error: %s\nTry 'fsnc --help'.\n", text_string(&message));
+    text_clear(&message);
+    return EXIT_USAGE;
+}
+
+static bool set_choice(options *o, option which, const char *value)
+{
+    static const char *const routes[] = {
+        [ROUTE_AUTO] = "auto", [ROUTE_EXACT] = "exact", [ROUTE_RECURSION] = "recursion"};
+    for (int i = 0; i < (which == ROUTE ? ROUTE_RECURSION + 1 : FORMAT_COUNT); i++) {
+        if (strcasecmp(value, which == ROUTE ? routes[i] : format_name(i)) != 0)
+            continue;
+        if (which == ROUTE)
+            o->wanted_route = (route)i;
+        else
+            o->style = (format)i;
+        return true;
+    }
+    return false;
+}
+
+/* Returns whether the value is of the expected kind. */
+static bool set_option(options *o, option which, const char *value)
+{
+    const char **strings[] = {
+        [OUTPUT] = &o->output, [PREFIX] = &o->prefix, [DEPFILE] = &o->depfile, [PLOT] = &o->plot};
+    switch (which) {
+    case DEFINE:
+        *APPEND(o->definitions, o->definition_count) = value;
+        return strchr(value, '=') != NULL;
+    case ROUTE:
+    case FORMAT:
+        return set_choice(o, which, value);
+    case ORDER:
+        o->order = RUNTIME_BEST;
+        return (o->task == COMMAND_EVAL && strcasecmp(value, "best") == 0) || parse_whole(&o->order, value);
+    case MODE:
+        return parse_whole(&o->mode, value);
+    case K:
+        return parse_real(&o->k, value) && o->k > 0;
+    case FROM:
+    case TO:
+        return parse_real(which == FROM ? &o->from : &o->to, value);
+    case TOLERANCE:
+        return parse_real(&o->tolerance, value) && o->tolerance > 0 && o->tolerance < 1;
+    case AT:
+        return parse_points(&o->points, &o->point_count, value);
+    case INITIAL:
+    case SLOPE:
+        return parse_complex_list(which == INITIAL ? &o->initial : &o->slope, value);
+    case PYTHON:
+    case FORTRAN:
+        *(which == PYTHON ? &o->python : &o->fortran) = true;
+        return true;
+    default:
+        *strings[which] = value;
+        return which == PREFIX ? is_identifier(value) : *value != '\0';
+    }
+}
+
+/* Finds the option that an argument names, with any value that is attached to it. */
+static option find_option(const char *argument, const char **attached)
+{
+    suggestion near;
+    suggestion_init(&near, argument);
+    for (option which = 0; which < OPTION_COUNT; which++) {
+        size_t length = strlen(table[which].name);
+        const char *rest = strncmp(argument, table[which].name, length) == 0 ? argument + length : NULL;
+        if (rest && (!*rest || (table[which].expects && (length == 2 || *rest == '=')))) {
+            *attached = !*rest ? NULL : rest + (length > 2);
+            return which;
+        }
+        suggestion_offer(&near, table[which].name);
+    }
+    if (near.best && strlen(near.best) > 2)
+        usage_error("there is no option '%s'; did you mean '%s'?", argument, near.best);
+    else
+        usage_error("there is no option '%s'", argument);
+    return OPTION_COUNT;
+}
+
+/* Takes the option at *index, and its value. */
+static bool take_option(options *o, bool *seen, int *index, char **arguments)
+{
+    const char *value = NULL;
+    option which = find_option(arguments[*index], &value);
+    if (which == OPTION_COUNT)
+        return false;
+    if (!(table[which].allowed & 1 << o->task))
+        return !usage_error("%s does not apply to 'fsnc %s%sSPEC'", table[which].name, command_names[o->task],
+                            o->task ? " " : "");
+    if (!value)
+        value = table[which].expects ? arguments[++*index] : "";
+    if (!value)
+        return !usage_error("%s needs %s", table[which].name, table[which].expects);
+    seen[which] = true;
+    return set_option(o, which, value) ||
+           !usage_error("%s needs %s, not '%s'", table[which].name, table[which].expects, value);
+}
+
+static bool refuse_second_operand(const options *o, const char *operand)
+{
+    suggestion near;
+    suggestion_init(&near, o->spec_path);
+    for (int task = 1; task < COMMAND_COUNT && o->task == COMMAND_GENERATE; task++)
+        suggestion_offer(&near, command_names[task]);
+    if (near.best)
+        return !usage_error("there is no command '%s'; did you mean '%s'?", o->spec_path, near.best);
+    return !usage_error("one spec at a time: both '%s' and '%s' were given", o->spec_path, operand);
+}
+
+bool options_parse(options *o, int count, char **arguments)
+{
+    *o = (options){.order = NOT_GIVEN, .mode = NOT_GIVEN, .tolerance = 1e-10};
+    for (int task = 1; task < COMMAND_COUNT && count > 1; task++)
+        o->task = strcmp(arguments[1], command_names[task]) == 0 ? (command)task : o->task;
+    bool seen[OPTION_COUNT] = {false}, only_operands = false;
+    for (int i = o->task ? 2 : 1; i < count; i++) {
+        const char *argument = arguments[i];
+        if (only_operands || argument[0] != '-') {
+            if (o->spec_path)
+                return refuse_second_operand(o, argument);
+            o->spec_path = argument;
+            continue;
+        }
+        o->help = strcmp(argument, "--help") == 0 || strcmp(argument, "-h") == 0;
+        o->version = strcmp(argument, "--version") == 0;
+        only_operands = strcmp(argument, "--") == 0;
+        if (o->help || o->version)
+            return true;
+        if (!only_operands && !take_option(o, seen, &i, arguments))
+            return false;
+    }
+    if (!o->spec_path)
+        return !usage_error("no spec was given");
+    for (option which = 0; which < OPTION_COUNT; which++)
+        if (table[which].required & 1 << o->task && !seen[which])
+            return !usage_error("'fsnc %s' needs %s, with %s", command_names[o->task], table[which].name,
+                                table[which].expects);
+    return true;
+}
+
+void options_clear(options *o)
+{
+    free((void *)o->definitions);
+    free(o->points);
+    free(o->initial.values);
+    free(o->slope.values);
+}

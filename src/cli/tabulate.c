@@ -1,0 +1,109 @@
+/* fsnc eval and fsnc solve: tables of values and derivatives. */
+#include "cli/comparison.h"
+#include "support/memory.h"
+#include <math.h>
+
+int report_failure(const job *j, int status, double tau)
+{
+    fflush(stdout);
+    fprintf(stderr, "%s: error: at %s = %.15g: %s\n", j->asked->spec_path, j->model->variable, tau,
+            runtime_message(status));
+    return EXIT_FAULT;
+}
+
+static void print_heading(const spec_model *m, const char *last)
+{
+    printf("# %s", m->variable);
+    for (int i = 0; i < 2 * m->size; i++) {
+        const char *name = m->components[i % m->size], *prime = i < m->size ? "" : "'";
+        printf(" Re(%s%s) Im(%s%s)", name, prime, name, prime);
+    }
+    printf("%s\n", last);
+}
+
+static void print_row(double tau, const double complex *f, const double complex *df, int size)
+{
+    text point = {0};
+    text_add_double(&point, tau);
+    printf("%-8s", point.bytes);
+    text_clear(&point);
+    for (int i = 0; i < 2 * size; i++)
+        printf(" % .16e % .16e", creal(i < size ? f[i] : df[i - size]),
+               cimag(i < size ? f[i] : df[i - size]));
+}
+
+int run_eval(const job *j)
+{
+    const options *o = j->asked;
+    int size = j->model->size, result = 0;
+    double complex *f = NEW(double complex, 2 * size);
+    printf("# %s, mode %d, %s = %.15g, ", j->name, j->mode, j->model->wavenumber, o->k);
+    if (j->order == RUNTIME_BEST)
+        printf("the best order up to %d\n", j->model->order);
+    else
+        printf("order %d\n", j->order);
+    print_heading(j->model, " err");
+    for (int i = 0; i < o->point_count; i++) {
+        double err;
+        int status = runtime_eval(j->opened, j->mode, j->order, o->k, o->points[i], (double *)f,
+                                  (double *)(f + size), &err);
+        print_row(o->points[i], f, f + size, size);
+        printf(" %.2e\n", err);
+        if (status && !result)
+            result = report_failure(j, status, o->points[i]);
+    }
+    free(f);
+    return result;
+}
+
+static int plot_solution(const job *j, const initial_value_problem *p)
+{
+    const options *o = j->asked;
+    double lo = o->from, hi = o->from;
+    for (int i = 0; i < o->point_count; i++) {
+        lo = fmin(lo, o->points[i]);
+        hi = fmax(hi, o->points[i]);
+    }
+    if (lo == hi)
+        return usage_error("--plot needs a point other than the start");
+    comparison c;
+    comparison_init_range(&c, j, lo, hi);
+    runtime_solve(j->opened, p, (size_t)c.count, c.tau, (double *)c.tested, NULL);
+    integrate_directly(&c, o->from, o->initial.values, o->slope.values);
+    measure_errors(&c, c.count / 50);
+    char *title = formatted("%s: the solution for %s = %g, to a tolerance of %g", j->name,
+                            j->model->wavenumber, o->k, o->tolerance);
+    int result = write_plot(&c, title, "solve");
+    free(title);
+    comparison_clear(&c);
+    return result;
+}
+
+int run_solve(const job *j)
+{
+    const options *o = j->asked;
+    int dim = j->model->dim, size = j->model->size, result = 0;
+    if (o->initial.count != dim || o->slope.count != dim)
+        return usage_error("--initial and --slope need %d value%s each, one for every unknown", dim,
+                           dim == 1 ? "" : "s");
+    initial_value_problem p = {
+        o->k, o->from, o->tolerance, (const double *)o->initial.values, (const double *)o->slope.values,
+        false};
+    int status = runtime_solve(j->opened, &p, 0, NULL, NULL, NULL);
+    if (status)
+        return report_failure(j, status, o->from);
+    size_t values = (size_t)o->point_count * (size_t)size;
+    double complex *f = NEW(double complex, 2 * values), *df = f + values;
+    status = runtime_solve(j->opened, &p, (size_t)o->point_count, o->points, (double *)f, (double *)df);
+    printf("# %s, %s = %.15g, from %s = %.15g, tolerance %g\n", j->name, j->model->wavenumber, o->k,
+           j->model->variable, o->from, o->tolerance);
+    print_heading(j->model, "");
+    for (size_t i = 0; i < (size_t)o->point_count; i++) {
+        print_row(o->points[i], f + i * size, df + i * size, size);
+        printf("\n");
+        if (isnan(creal(f[i * size])) && !result)
+            result = report_failure(j, status, o->points[i]);
+    }
+    free(f);
+    return result || !o->plot ? result : plot_solution(j, &p);
+}

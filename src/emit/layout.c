@@ -1,0 +1,185 @@
+/* Lays a report out as text, as a LaTeX document, as JSON, or as a script for SymPy or Mathematica. */
+#include "emit/report.h"
+#include <stdlib.h>
+#include <string.h>
+
+static char *summary(const report *r)
+{
+    return formatted("Model %s to order %d.\nRoute: %s, as %s.\n%s\n", r->name, r->model->order,
+                     r->is_exact ? "exact" : "recursion", r->reason,
+                     r->is_exact ? "Terms of matrices and prefactors that are not listed are zero."
+                                 : "The series is computed when the model is opened; for formulas, try a "
+                                   "lower order or the exact route.");
+}
+
+static void add_lines(text *out, const char *lines, brackets each)
+{
+    for (size_t length; (length = strcspn(lines, "\n")) > 0; lines += length + 1)
+        text_printf(out, "%s%.*s%s\n", each.before, (int)length, lines, each.after);
+}
+
+static void write_text(text *out, const report *r, const char *heading)
+{
+    text_add(out, heading);
+    for (const report_section *s = r->sections; s < r->sections + r->section_count; s++) {
+        text_printf(out, "\nMode %d\n", s->mode);
+        add_lines(out, text_string(&s->notes), (brackets){"  ", ""});
+        for (const report_item *item = s->items; item && item < s->items + s->item_count; item++)
+            text_printf(out, "%s  %s = %s\n",
+                        item == s->items || item->key.bytes[0] != item[-1].key.bytes[0] ? "\n" : "",
+                        item->key.bytes, item->value.bytes);
+    }
+}
+
+/* The words are the compiler's own, with the spec's identifiers. */
+static void add_latex_words(text *out, const char *words)
+{
+    for (; *words; words++)
+        text_printf(out, "%s%c%s", *words == '_' || *words == '^' ? "\\" : "", *words,
+                    *words == '^' ? "{}" : "");
+    text_add(out, "\n");
+}
+
+static void add_latex_key(text *out, const report_item *item)
+{
+    const notation *style = notation_of(FORMAT_LATEX);
+    const char *key = item->key.bytes, *underscore = strchr(key, '_'), *bracket = strchr(key, '[');
+    if (item->is_result) {
+        style->add_name(out, key);
+    } else if (!underscore) {
+        text_add(out, strcmp(key, "exponent") == 0     ? "\\mathcal{E}"
+                      : strcmp(key, "eigenvalue") == 0 ? "\\mu"
+                                                       : "\\mathrm{modulus}");
+    } else if (!bracket) {
+        text_printf(out, "%s\\omega_{%s}", key[0] == 'i' ? "\\int" : "", underscore + 1);
+    } else {
+        size_t length = strcspn(bracket + 1, ",]");
+        char *row = formatted("%.*s", (int)length, bracket + 1);
+        text_printf(out, "%c_{%.*s}[", key[0], (int)(bracket - underscore - 1), underscore + 1);
+        (row[0] > '9' ? style->add_name : text_add)(out, row);
+        text_add(out, bracket + 1 + length);
+        free(row);
+    }
+}
+
+/* TeX reads a line at a time, into a buffer of limited size. */
+static void add_folded(text *out, const char *formula)
+{
+    for (size_t column = 0; *formula; formula++, column++) {
+        bool folds = column > 90 && *formula == ' ';
+        text_add_char(out, (char)(folds ? '\n' : *formula));
+        column = folds ? 0 : column;
+    }
+}
+
+static void write_latex(text *out, const report *r, const char *heading)
+{
+    text_add(out, "\\documentclass{article}\n\\usepackage{amsmath}\n\\setlength{\\parskip}{1.5ex}"
+                  "\n\\setlength{\\lineskip}{1ex}\n"
+                  "\\setlength{\\lineskiplimit}{1ex}\n\\begin{document}\n\\raggedright\n");
+    add_latex_words(out, heading);
+    for (const report_section *s = r->sections; s < r->sections + r->section_count; s++) {
+        text_printf(out, "\\section*{Mode %d}\n", s->mode);
+        add_latex_words(out, text_string(&s->notes));
+        for (int i = 0; i < s->item_count; i++) {
+            text_add(out, "\\hangindent=2em $\\displaystyle ");
+            add_latex_key(out, &s->items[i]);
+            text_add(out, " = ");
+            add_folded(out, s->items[i].value.bytes);
+            text_add(out, "$\n\n");
+        }
+    }
+    text_add(out, "\\end{document}\n");
+}
+
+/* Each item as before + key + between + value + after. Approximants have keys such as f[psi]. */
+static void add_pairs(text *out, const report_section *s, const char *before, const char *between,
+                      const char *after)
+{
+    for (int i = 0; i < s->item_count; i++) {
+        text_add(out, before);
+        add_bracketed(out, s->items[i].is_result ? (brackets){"f[", "]"} : (brackets){"", ""},
+                      s->items[i].key.bytes);
+        text_printf(out, "%s%s%s%s\n", between, s->items[i].value.bytes, after,
+                    i + 1 < s->item_count ? "," : "");
+    }
+}
+
+static const char *symbol_name(const report *r, int index)
+{
+    const spec_model *m = r->model;
+    const char *const first[] = {m->variable, m->wavenumber, r->y_name};
+    return index < 3 ? first[index] : index - 3 < m->parameter_count ? m->parameters[index - 3] : NULL;
+}
+
+static void write_json(text *out, const report *r)
+{
+    text_printf(out,
+                "{\n  \"model\": \"%s\",\n  \"order\": %d,\n  \"route\": \"%s\",\n  \"reason\": \"%s\",\n  "
+                "\"symbols\": {",
+                r->name, r->model->order, r->is_exact ? "exact" : "recursion", r->reason);
+    for (int i = 0; symbol_name(r, i); i++) {
+        text_printf(out, "%s\"%s\": \"", i ? ", " : "", symbol_name(r, i));
+        notation_of(FORMAT_JSON)->add_name(out, symbol_name(r, i));
+        text_add(out, "\"");
+    }
+    text_add(out, "},\n  \"modes\": [\n");
+    for (int i = 0; i < r->section_count; i++) {
+        const mode_facts *f = &r->sections[i].facts;
+        text_printf(out, "    {\n      \"mode\": %d,\n      \"multiplicity\": %d,\n", r->sections[i].mode,
+                    f->multiplicity);
+        text_printf(out,
+                    "      \"eigenvalue\": [%.17g, %.17g],\n      \"omega_0\": [%.17g, %.17g],\n      \"y\": "
+                    "[%.17g, %.17g],\n      \"formulas\": {\n",
+                    f->eigenvalue[0], f->eigenvalue[1], f->frequency[0], f->frequency[1], f->y[0], f->y[1]);
+        add_pairs(out, &r->sections[i], "        \"", "\": \"", "\"");
+        text_printf(out, "      }\n    }%s\n", i + 1 < r->section_count ? "," : "");
+    }
+    text_add(out, "  ]\n}\n");
+}
+
+static void write_sympy(text *out, const report *r, const char *heading)
+{
+    add_lines(out, heading, (brackets){"# ", ""});
+    text_add(out, "from sympy import Float, I, Integral, Rational, Symbol, atan, exp, log, sqrt\n\n");
+    for (int i = 0; symbol_name(r, i); i++) {
+        notation_of(FORMAT_SYMPY)->add_name(out, symbol_name(r, i));
+        text_printf(out, " = Symbol(\"%s\")\n", symbol_name(r, i));
+    }
+    text_add(out, "modes = {}\n");
+    for (const report_section *s = r->sections; s < r->sections + r->section_count; s++) {
+        text_add(out, "\n");
+        add_lines(out, text_string(&s->notes), (brackets){"# ", ""});
+        text_printf(out, "modes[%d] = {\n", s->mode);
+        add_pairs(out, s, "    \"", "\": ", "");
+        text_add(out, "}\n");
+    }
+}
+
+static void write_mathematica(text *out, const report *r, const char *heading)
+{
+    add_lines(out, heading, (brackets){"(* ", " *)"});
+    for (const report_section *s = r->sections; s < r->sections + r->section_count; s++) {
+        text_add(out, "\n");
+        add_lines(out, text_string(&s->notes), (brackets){"(* ", " *)"});
+        text_printf(out, "fsnMode[%d] = <|\n", s->mode);
+        add_pairs(out, s, "  \"", "\" -> ", "");
+        text_add(out, "|>;\n");
+    }
+}
+
+void report_write(text *out, const report *r)
+{
+    char *heading = summary(r);
+    if (r->style == FORMAT_TEXT)
+        write_text(out, r, heading);
+    else if (r->style == FORMAT_LATEX)
+        write_latex(out, r, heading);
+    else if (r->style == FORMAT_JSON)
+        write_json(out, r);
+    else if (r->style == FORMAT_SYMPY)
+        write_sympy(out, r, heading);
+    else
+        write_mathematica(out, r, heading);
+    free(heading);
+}

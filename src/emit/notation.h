@@ -1,0 +1,36 @@
+/* How each output format spells mathematics. */
+#ifndef FSNC_EMIT_NOTATION_H
+#define FSNC_EMIT_NOTATION_H
+#include "support/text.h"
+#include <stdbool.h>
+
+typedef enum {
+    FORMAT_TEXT,
+    FORMAT_LATEX,
+    FORMAT_JSON,
+    FORMAT_SYMPY,
+    FORMAT_MATHEMATICA,
+    FORMAT_COUNT
+} format;
+
+typedef struct {
+    const char *before, *after;
+} brackets;
+
+typedef struct {
+    const char *times, *imaginary;
+    brackets group, power, root, log, atan, exp;
+    void (*add_name)(text *out, const char *name);
+    void (*add_decimal)(text *out, const char *digits);
+    /* Takes the integrand, the variable and the lower limit. */
+    void (*add_integral)(text *out, const char *integrand, const char *variable, const char *from);
+    bool stacks_fractions; /* as LaTeX does */
+    bool needs_rationals;  /* 1/3 would be a float */
+} notation;
+
+const notation *notation_of(format f);
+const char *format_name(format f);
+
+void add_bracketed(text *out, brackets b, const char *inside);
+
+#endif

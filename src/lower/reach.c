@@ -1,0 +1,57 @@
+#include "lower/reach.h"
+#include "algebra/roots.h"
+#include "support/rounding.h"
+#include <math.h>
+
+/* Widens [*least, *most] to hold log2 of the sizes of a polynomial's non-zero roots, roughly. */
+static void widen_by_roots(double *least, double *most, const fmpq_poly_t poly)
+{
+    slong top = fmpq_poly_degree(poly), bottom = 0;
+    const fmpz *c = fmpq_poly_numref(poly);
+    while (bottom < top && fmpz_is_zero(c + bottom))
+        bottom++;
+    for (slong j = bottom; j <= top; j++) {
+        double bits = (double)fmpz_bits(c + j);
+        if (j < top && bits > 0)
+            *most = fmax(*most, (bits - (double)fmpz_bits(c + top)) / (double)(top - j));
+        if (j > bottom && bits > 0)
+            *least = fmin(*least, ((double)fmpz_bits(c + bottom) - bits) / (double)(j - bottom));
+    }
+}
+
+static double reach_toward(const description *spec, int end, double least, double most, int octaves)
+{
+    double limit = spec->domain[end], inward = end ? -1 : 1;
+    if (spec->closed[end])
+        return limit;
+    if (isinf(limit))
+        return -inward * ldexp(1, (int)fmin(ceil(most) + octaves, 1000));
+    double room = fabs(spec->reference - limit);
+    double gap =
+        fmax(ldexp(1, (int)fmax(fmin(floor(least), logb(room)) - octaves, -900)), ldexp(fabs(limit), -44));
+    return limit + inward * fmin(gap, room / 2);
+}
+
+void set_reach(description *spec, const derivation *d)
+{
+    const spec_model *m = d->model;
+    spec->reference = nearest_double(m->reference, &spec->origin_error);
+    double least = 0, most = spec->reference == 0 ? 0 : fmax(0, logb(spec->reference) + 1);
+    fmpq_poly_t poly;
+    fmpq_poly_init(poly);
+    for (int i = 0; i < d->base.factor_count; i++) {
+        poly_at_defaults(poly, d->base.factors[i].poly, m);
+        if (d->base.factors[i].roots & (ROOT_POLE | ROOT_SINGULAR | ROOT_TURNING | ROOT_CROSSING))
+            widen_by_roots(&least, &most, poly);
+    }
+    fmpq_poly_clear(poly);
+    /* Deep series need narrow panels, and the recursion pays much more for each. */
+    int octaves = FLINT_MIN(80, 1280 / d->depth);
+    for (int end = 0; end < 2; end++) {
+        spec->closed[end] = m->closed[end];
+        spec->domain[end] =
+            m->infinite[end] ? (end ? INFINITY : -INFINITY) : nearest_double(m->domain[end], NULL);
+        spec->reach[end] = reach_toward(spec, end, least, most, octaves);
+        spec->recursion_reach[end] = reach_toward(spec, end, least, most, octaves / 2);
+    }
+}

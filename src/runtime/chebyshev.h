@@ -1,0 +1,132 @@
+/* Turns values at the Chebyshev nodes of [-1, 1] into a polynomial, and judges how good it is. */
+#ifndef FSNC_CHEBYSHEV_H
+#define FSNC_CHEBYSHEV_H
+#include "instance.h"
+
+/* Even and odd degrees are transformed apart, each padded to whole vectors. */
+enum { HALF_NODES = NODES / 2, HALF_VECS = (HALF_NODES + LANES - 1) / LANES, HALF_ROOM = HALF_VECS * LANES };
+
+typedef struct {
+    double nodes[NODES]; /* ascending */
+    double cosines[2][HALF_NODES][HALF_ROOM], powers[2][HALF_NODES][HALF_ROOM];
+} chebyshev;
+
+static void chebyshev_init(chebyshev *t)
+{
+    double expanded[NODES][NODES] = {{1}, {0, 1}};
+    memset(t, 0, sizeof *t);
+    for (int j = 0; j < HALF_NODES; j++) {
+        t->nodes[NODES - 1 - j] = sin(TURN * (NODES - 2 * j - 1) / (4 * NODES));
+        t->nodes[j] = -t->nodes[NODES - 1 - j];
+    }
+    for (int n = 0; n < NODES; n++) {
+        for (int j = 0; j < HALF_NODES; j++) {
+            int angle = abs((n * (2 * j + 1) + 2 * NODES) % (4 * NODES) - 2 * NODES);
+            t->cosines[n % 2][j][n / 2] = sin(TURN * (NODES - angle) / (4 * NODES)) * (n ? 2 : 1) / NODES;
+        }
+        for (int j = n % 2; j <= n; j += 2) {
+            if (n > 1)
+                expanded[n][j] = (j ? 2 * expanded[n - 1][j - 1] : 0) - expanded[n - 2][j];
+            t->powers[n % 2][n / 2][j / 2] = expanded[n][j];
+        }
+    }
+}
+
+/* A real function on a panel: first its values, then its coefficients of x^j. The sums are of the sizes
+   of its Chebyshev coefficients: all, the last two, the last four, and the four before those. */
+typedef struct {
+    double c[NODES];
+    double size, tail, late, earlier;
+    int flat;
+} fitted;
+
+INLINE void half_transform(const double matrix[HALF_NODES][HALF_ROOM], const double *in, double *out)
+{
+    vec sums[HALF_VECS];
+    UNROLL
+    for (int v = 0; v < HALF_VECS; v++)
+        sums[v] = splat(0);
+    UNROLL
+    for (int j = HALF_NODES - 1; j >= 0; j--) {
+        UNROLL
+        for (int v = 0; v < HALF_VECS; v++)
+            sums[v] = vec_fma(vec_load(&matrix[j][v * LANES]), splat(in[j]), sums[v]);
+    }
+    UNROLL
+    for (int v = 0; v < HALF_VECS; v++)
+        vec_store(out + v * LANES, sums[v]);
+}
+
+typedef struct {
+    const chebyshev *transform;
+    fitted *function;
+} fit_job;
+
+INLINE void fit_kernel_inline(const fit_job *job)
+{
+    fitted *f = job->function;
+    double folded[2][HALF_NODES], c[2][HALF_ROOM], powers[2][HALF_ROOM], offset = f->c[HALF_NODES];
+    UNROLL
+    for (int j = 0; j < HALF_NODES; j++) {
+        folded[0][j] = (f->c[NODES - 1 - j] - offset) + (f->c[j] - offset);
+        folded[1][j] = f->c[NODES - 1 - j] - f->c[j];
+    }
+    vec sizes = splat(0);
+    UNROLL
+    for (int parity = 0; parity < 2; parity++) {
+        half_transform(job->transform->cosines[parity], folded[parity], c[parity]);
+        half_transform(job->transform->powers[parity], c[parity], powers[parity]);
+        UNROLL
+        for (int v = 0; v < HALF_VECS; v++)
+            sizes = vec_add(sizes, vec_abs(vec_load(&c[parity][v * LANES])));
+    }
+    double variation = vec_total(sizes) - fabs(c[0][0]);
+    f->size = variation + fabs(c[0][0] + offset);
+    f->flat = variation == 0;
+    f->tail = fabs(c[0][HALF_NODES - 1]) + fabs(c[1][HALF_NODES - 1]);
+    f->late = f->tail + fabs(c[0][HALF_NODES - 2]) + fabs(c[1][HALF_NODES - 2]);
+    f->earlier = absolute_sum(&c[0][HALF_NODES - 4], 2) + absolute_sum(&c[1][HALF_NODES - 4], 2);
+    UNROLL
+    for (int j = 0; j < NODES; j++)
+        f->c[j] = powers[j % 2][j / 2];
+    f->c[0] += offset;
+}
+KERNEL(fit_kernel, const fit_job)
+
+static void fit(const chebyshev *transform, fitted *function)
+{
+    fit_job job = {transform, function};
+    fit_kernel(&job);
+}
+
+/* What the functions of one panel say of its width. */
+typedef struct {
+    double excess; /* the worst tail, over its tolerance */
+    double worst, late, earlier;
+} verdict;
+
+/* `scale` is the size of the terms that cancelled to give f, or zero. */
+static inline void verdict_add(verdict *v, const fitted *f, double tolerance, double scale)
+{
+    if (!is_finite(f->size))
+        v->excess = v->worst = INFINITY;
+    if (!(f->tail > 4 * DBL_EPSILON * f->size) ||
+        (f->tail <= tolerance * scale && f->late > f->earlier / 100))
+        return;
+    v->excess = greater(v->excess, f->tail / (tolerance * f->size));
+    if (f->tail > tolerance * f->size) {
+        double reference = greater(f->size, scale);
+        v->worst = greater(v->worst, f->tail / reference);
+        v->late += f->late / reference;
+        v->earlier += f->earlier / reference;
+    }
+}
+
+/* At most 1 if the panel will do. Small tails that have stopped falling are rounding noise, which a
+   narrower panel would not remove. */
+static inline double verdict_excess(const verdict *v)
+{
+    return v->excess > 1 && v->worst <= 1e-7 && v->late > v->earlier / 10 ? 0.01 : v->excess;
+}
+
+#endif

@@ -1,0 +1,76 @@
+/* The complex exponential in vector form. Phases are counted in turns, so reducing them is exact. */
+#ifndef FSNC_ELEMENTARY_H
+#define FSNC_ELEMENTARY_H
+#include "lanes.h"
+
+/* The limits of vec_cx_exp and product_in_turns. */
+#define MAX_GROWTH 600.0
+#define MAX_TURNS 1e15
+
+/* Adding this rounds to an integer, and leaves that integer in the low bits. */
+#define ROUNDER 6755399441055744.0
+
+INLINE vec vec_fraction(vec x) { return vec_sub(x, vec_sub(vec_add(x, splat(ROUNDER)), splat(ROUNDER))); }
+
+/* a b modulo 1, to 2^-78 of the product: the 26 leading bits of each factor multiply exactly. */
+INLINE vec product_in_turns(vec a, wide b)
+{
+    const uint64_t leading_bits = ~(uint64_t)0 << 27;
+    vec a_head = vec_keep_bits(a, leading_bits), b_head = vec_keep_bits(splat(b.hi), leading_bits);
+    vec b_tail = vec_add(vec_sub(splat(b.hi), b_head), splat(b.lo));
+    return vec_add(vec_fraction(vec_mul(a_head, b_head)),
+                   vec_fma(a, b_tail, vec_mul(vec_sub(a, a_head), b_head)));
+}
+
+#if HAVE_VECTORS
+INLINE vec vec_exp(vec x)
+{
+    vec rounded = x * 1.4426950408889634 + ROUNDER, n = rounded - ROUNDER;
+    vec r = (x - n * 0.6931471803691238) - n * 1.9082149292705877e-10, r2 = r * r, r4 = r2 * r2;
+    vec high = (r * (1.0 / 362880) + 1.0 / 40320) + r2 * (r * (1.0 / 39916800) + 1.0 / 3628800) +
+               r4 * (1.0 / 479001600);
+    vec middle = (r * (1.0 / 120) + 1.0 / 24) + r2 * (r * (1.0 / 5040) + 1.0 / 720) + r4 * high;
+    vec sum = 1 + (r + r2 * ((r * (1.0 / 6) + 0.5) + r2 * middle));
+    return (vec)((vec_bits)sum + ((vec_bits)rounded << 52));
+}
+
+INLINE vec_cx vec_rotation(vec turns)
+{
+    vec rounded = turns * 4 + ROUNDER, r = (turns - (rounded - ROUNDER) * 0.25) * TURN;
+    vec r2 = r * r, r4 = r2 * r2;
+    vec sine =
+        r + r * r2 *
+                ((r2 * (1.0 / 120) - 1.0 / 6) +
+                 r4 * ((r2 * (1.0 / 362880) - 1.0 / 5040) +
+                       r4 * ((r2 * (1.0 / 6227020800) - 1.0 / 39916800) - r4 * (1.0 / 1307674368000))));
+    vec cosine = 1 + r2 * ((r2 * (1.0 / 24) - 0.5) +
+                           r4 * ((r2 * (1.0 / 40320) - 1.0 / 720) +
+                                 r4 * ((r2 * (1.0 / 479001600) - 1.0 / 3628800) +
+                                       r4 * (r2 * (1.0 / 20922789888000) - 1.0 / 87178291200))));
+    vec_bits quadrant = (vec_bits)rounded;
+    vec_bits swap = ((vec_bits)sine ^ (vec_bits)cosine) & -(quadrant & 1);
+    return vec_cx_of((vec)((vec_bits)cosine ^ swap ^ ((quadrant + 1) & 2) << 62),
+                     (vec)((vec_bits)sine ^ swap ^ (quadrant & 2) << 62));
+}
+#endif
+
+/* exp(growth + 2 pi i turns) */
+INLINE vec_cx vec_cx_exp(vec growth, vec turns)
+{
+#if HAVE_VECTORS
+    vec_cx z = vec_rotation(turns);
+    vec size = vec_exp(growth);
+    return vec_cx_of(z.re * size, z.im * size);
+#else
+    vec_cx z;
+    turns = vec_fraction(turns);
+    FOR_LANES (i) {
+        cx value = cx_exp(cx_of(LANE(growth, i), TURN * LANE(turns, i)));
+        LANE(z.re, i) = value.re;
+        LANE(z.im, i) = value.im;
+    }
+    return z;
+#endif
+}
+
+#endif

@@ -1,0 +1,127 @@
+/* Small dense complex matrices, stored by rows. */
+#ifndef FSNC_LINEAR_H
+#define FSNC_LINEAR_H
+#include "numbers.h"
+
+static inline void swap_cx(cx *a, cx *b)
+{
+    cx held = *a;
+    *a = *b;
+    *b = held;
+}
+
+static inline void set_identity(cx *a, int n)
+{
+    for (int i = 0; i < n * n; i++)
+        a[i] = cx_of(i % (n + 1) == 0, 0);
+}
+
+/* Scales each row of [a b] by a power of two, so that pivoting does not depend on units. */
+static inline void equilibrate(cx *a, int n, cx *b, int columns)
+{
+    for (int i = 0; i < n; i++) {
+        double largest = 0;
+        for (int j = 0; j < n; j++)
+            largest = greater(largest, cx_size(a[i * n + j]));
+        double scale = largest > 0 ? times_two_to(1, -binary_exponent(largest)) : 1;
+        for (int j = 0; j < n; j++)
+            a[i * n + j] = cx_scale(a[i * n + j], scale);
+        for (int j = 0; j < columns; j++)
+            b[i * columns + j] = cx_scale(b[i * columns + j], scale);
+    }
+}
+
+static inline void subtract_row(cx *from, const cx *row, cx multiple, int count)
+{
+    for (int j = 0; j < count; j++)
+        from[j] = cx_sub(from[j], cx_mul(multiple, row[j]));
+}
+
+/* Replaces b (n x columns) by a^-1 b, destroys a, and returns its determinant; zero leaves b undefined. */
+static cx eliminate(cx *a, int n, cx *b, int columns)
+{
+    cx determinant = cx_of(1, 0);
+    for (int c = 0; c < n; c++) {
+        int best = c;
+        for (int i = c + 1; i < n; i++)
+            if (cx_size(a[i * n + c]) > cx_size(a[best * n + c]))
+                best = i;
+        if (!(cx_size(a[best * n + c]) > 0))
+            return cx_of(0, 0);
+        for (int j = c; j < n; j++)
+            swap_cx(&a[c * n + j], &a[best * n + j]);
+        for (int j = 0; j < columns; j++)
+            swap_cx(&b[c * columns + j], &b[best * columns + j]);
+        determinant = cx_mul(determinant, cx_scale(a[c * n + c], best == c ? 1 : -1));
+        a[c * n + c] = cx_div(cx_of(1, 0), a[c * n + c]);
+        for (int i = c + 1; i < n; i++) {
+            if (cx_size(a[i * n + c]) == 0)
+                continue;
+            cx multiple = cx_mul(a[i * n + c], a[c * n + c]);
+            subtract_row(&a[i * n + c + 1], &a[c * n + c + 1], multiple, n - c - 1);
+            if (columns)
+                subtract_row(&b[i * columns], &b[c * columns], multiple, columns);
+        }
+    }
+    for (int i = n - 1; i >= 0 && columns; i--) {
+        for (int c = i + 1; c < n; c++)
+            subtract_row(&b[i * columns], &b[c * columns], a[i * n + c], columns);
+        for (int j = 0; j < columns; j++)
+            b[i * columns + j] = cx_mul(b[i * columns + j], a[i * n + i]);
+    }
+    return determinant;
+}
+
+/* The same with rows equilibrated. Returns whether a was invertible. */
+static int divide_left(cx *a, int n, cx *b, int columns)
+{
+    equilibrate(a, n, b, columns);
+    return cx_size(eliminate(a, n, b, columns)) > 0;
+}
+
+/* A basis (n x nullity) of the null space of a, which is destroyed. The basis is the identity on the rows
+   free_rows. Returns the largest entry that was taken for zero, or infinity if the nullity is greater. */
+static double null_space(cx *a, int n, int nullity, cx *basis, int *free_rows)
+{
+    int rank = n - nullity, column_of[MAX_UNKNOWNS] = {0};
+    for (int j = 0; j < n; j++)
+        column_of[j] = j;
+    double largest = 0;
+    for (int c = 0; c <= rank; c++) {
+        int row = c, column = c;
+        largest = 0;
+        for (int i = c; i < n; i++)
+            for (int j = c; j < n; j++)
+                if (cx_size(a[i * n + j]) > largest) {
+                    largest = cx_size(a[i * n + j]);
+                    row = i;
+                    column = j;
+                }
+        if (c == rank)
+            break;
+        if (largest == 0)
+            return INFINITY;
+        for (int j = 0; j < n; j++)
+            swap_cx(&a[c * n + j], &a[row * n + j]);
+        for (int i = 0; i < n; i++)
+            swap_cx(&a[i * n + c], &a[i * n + column]);
+        int held = column_of[c];
+        column_of[c] = column_of[column];
+        column_of[column] = held;
+        for (int i = c + 1; i < n; i++)
+            subtract_row(&a[i * n + c + 1], &a[c * n + c + 1], cx_div(a[i * n + c], a[c * n + c]), n - c - 1);
+    }
+    for (int v = 0; v < nullity; v++) {
+        free_rows[v] = column_of[rank + v];
+        for (int i = n - 1; i >= 0; i--) {
+            cx sum = cx_of(0, 0);
+            for (int j = i + 1; j < n && i < rank; j++)
+                sum = cx_sub(sum, cx_mul(a[i * n + j], basis[column_of[j] * nullity + v]));
+            basis[column_of[i] * nullity + v] =
+                i < rank ? cx_div(sum, a[i * n + i]) : cx_of(i == rank + v, 0);
+        }
+    }
+    return largest;
+}
+
+#endif

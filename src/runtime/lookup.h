@@ -1,0 +1,164 @@
+/* Reads series from the tables. */
+#ifndef FSNC_LOOKUP_H
+#define FSNC_LOOKUP_H
+#include "instance.h"
+
+/* A point in its panel. */
+typedef struct {
+    const panel *within;
+    double tau, x;
+} place;
+
+INLINE place place_in(const panel *within, double tau)
+{
+    place at = {within, tau, (tau - within->centre) / within->half};
+    return at;
+}
+
+INLINE int terms_through(const run *r, int last)
+{
+    return last < r->first ? 0 : int_min(r->count, (last - r->first) / 2 + 1);
+}
+
+/* Four terms of a run. Horner's rule in x^4 keeps four chains of multiplications in flight. */
+INLINE vec group_at(const run *r, int group, double x)
+{
+    if (r->flat)
+        return r->groups[group];
+    const vec *c = r->groups + group * NODES;
+    vec x2 = splat(x * x), x4 = vec_mul(x2, x2), chains[4];
+    UNROLL
+    for (int i = 0; i < 4; i++)
+        chains[i] = c[NODES - 4 + i];
+    UNROLL
+    for (int j = NODES - 5; j >= 0; j--)
+        chains[j % 4] = vec_fma(chains[j % 4], x4, c[j]);
+    return vec_fma(vec_fma(chains[3], splat(x), chains[2]), x2, vec_fma(chains[1], splat(x), chains[0]));
+}
+
+/* The same, with the constants of an exponent. */
+INLINE vec anchored_group_at(const run *r, int group, const place *at)
+{
+    vec terms = group_at(r, group, at->x);
+    return r->base ? vec_fma(terms, splat(at->tau - at->within->pivot), vec_load(r->base + group * LANES))
+                   : terms;
+}
+
+/* The powers of 1/(k sigma) for one piece, with those of one parity side by side. */
+typedef struct {
+    int lift;
+    double by_parity[2][MAX_TERMS / 2 + LANES];
+} k_powers;
+
+static void k_powers_set(k_powers *w, const description *spec, const piece *p, double k, int last)
+{
+    double small = 1 / (k * p->sigma), power = integer_power(k * p->sigma, spec->lift);
+    w->lift = spec->lift;
+    for (int slot = 0; slot <= last + spec->lift; slot++, power *= small)
+        /* Never infinite, so that a term that is zero stays zero. */
+        w->by_parity[slot % 2][slot / 2] = greater(-DBL_MAX, lesser(DBL_MAX, power));
+}
+
+INLINE double k_power(const k_powers *w, int power)
+{
+    return w->by_parity[(power + w->lift) & 1][(power + w->lift) >> 1];
+}
+
+/* The weights of one group of a run that is cut after `count` terms. */
+INLINE vec group_weights(const k_powers *w, const run *r, int group, int count)
+{
+    const double *from = &w->by_parity[(r->first + w->lift) & 1][((r->first + w->lift) >> 1) + group * LANES];
+    int left = count - group * LANES;
+    return vec_of(from[0], left > 1 ? from[1] : 0, left > 2 ? from[2] : 0, left > 3 ? from[3] : 0);
+}
+
+typedef struct {
+    const piece *from;
+    const k_powers *weights;
+    int series, last;
+    double x;
+    double parts[2];
+} sum_job;
+
+INLINE void sum_kernel_inline(sum_job *job)
+{
+    const piece *p = job->from;
+    for (const run *r = p->runs + p->first_run[job->series]; r < p->runs + p->first_run[job->series + 1];
+         r++) {
+        int count = terms_through(r, job->last);
+        vec sum = splat(0);
+        for (int group = 0; group * LANES < count; group++)
+            sum = vec_fma(group_at(r, group, job->x), group_weights(job->weights, r, group, count), sum);
+        job->parts[(int)r->part] += vec_total(sum);
+    }
+}
+KERNEL(sum_kernel, sum_job)
+
+/* A series through 1/k^last. Of the exponent, this is the factor of tau - pivot. */
+static inline cx series_sum(const piece *p, int series, int last, const k_powers *weights, double x)
+{
+    sum_job job = {p, weights, series, last, x, {0, 0}};
+    if (p->first_run[series] < p->first_run[series + 1])
+        sum_kernel(&job);
+    return cx_of(job.parts[0], job.parts[1]);
+}
+
+/* The same one term at a time, into terms[power + lift]. The exponent has its constants, but not `lead`. */
+static void series_terms(const piece *p, int series, int last, const k_powers *weights, const place *at,
+                         cx *terms)
+{
+    memset(terms, 0, (last + weights->lift + 1) * sizeof *terms);
+    for (const run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++) {
+        double values[LANES] = {0};
+        for (int t = 0; t < terms_through(r, last); t++) {
+            if (t % LANES == 0)
+                vec_store(values, anchored_group_at(r, t / LANES, at));
+            cx *to = &terms[r->first + 2 * t + weights->lift];
+            *(r->part ? &to->im : &to->re) = values[t % LANES] * k_power(weights, r->first + 2 * t);
+        }
+    }
+}
+
+/* A series at one k, as a polynomial in x. */
+typedef struct {
+    int length[2];
+    double c[2][NODES];
+} collapsed;
+
+typedef struct {
+    const piece *from;
+    const k_powers *weights;
+    int series, last;
+    collapsed *out;
+} collapse_job;
+
+INLINE void collapse_kernel_inline(const collapse_job *job)
+{
+    const piece *p = job->from;
+    collapsed *out = job->out;
+    memset(out, 0, sizeof *out);
+    for (const run *r = p->runs + p->first_run[job->series]; r < p->runs + p->first_run[job->series + 1];
+         r++) {
+        int count = terms_through(r, job->last), length = r->flat ? 1 : (int)NODES, part = (int)r->part;
+        vec weights[MAX_TERMS / 2 / LANES];
+        for (int group = 0; group * LANES < count; group++)
+            weights[group] = group_weights(job->weights, r, group, count);
+        for (int j = 0; j < length && count; j++) {
+            vec sum = vec_mul(r->groups[j], weights[0]);
+            for (int group = 1; group * LANES < count; group++)
+                sum = vec_fma(r->groups[group * length + j], weights[group], sum);
+            out->c[part][j] += vec_total(sum);
+        }
+        out->length[part] = int_max(out->length[part], count ? length : 0);
+    }
+}
+KERNEL(collapse_kernel, const collapse_job)
+
+static inline void series_collapse(collapsed *out, const piece *p, int series, int last,
+                                   const k_powers *weights)
+{
+    collapse_job job = {p, weights, series, last, out};
+    collapse_kernel(&job);
+}
+
+#endif

@@ -1,0 +1,283 @@
+/* Polynomials in the variable, with the parameters put in. Expanded polynomials cancel, and their powers
+   overflow, so they are kept in double-double and re-expanded about the point of use. */
+#ifndef FSNC_POLYNOMIAL_H
+#define FSNC_POLYNOMIAL_H
+#include "arena.h"
+#include "numbers.h"
+
+typedef struct {
+    int degree; /* -1 for zero */
+    int scale;  /* a factor 2^scale */
+    int range;  /* the largest binary exponent of a coefficient, in absolute value */
+    wide *c;
+    double *bulk; /* each coefficient's terms, added without their signs */
+} polynomial;
+
+static int polynomial_specialise(polynomial *p, const description *spec, int index, const wide *monomials,
+                                 arena *memory)
+{
+    const polynomial_source *source = &spec->polynomials[index];
+    const term *terms = spec->terms + source->terms.first;
+    int top = 0;
+    for (int i = 0; i < source->terms.count; i++)
+        top = int_max(top, terms[i].power);
+    p->c = TAKE(memory, wide, top + 1);
+    p->bulk = TAKE(memory, double, top + 1);
+    if (!p->c || !p->bulk)
+        return OUT_OF_MEMORY;
+    for (int i = 0; i < source->terms.count; i++) {
+        wide value =
+            terms[i].monomial ? wide_mul(terms[i].value, monomials[terms[i].monomial]) : terms[i].value;
+        p->c[terms[i].power] = wide_add(p->c[terms[i].power], value);
+        p->bulk[terms[i].power] += fabs(value.hi);
+    }
+    p->scale = source->scale;
+    p->degree = -1;
+    p->range = 0;
+    for (int j = 0; j <= top; j++) {
+        p->c[j] = wide_mul(p->c[j], source->content);
+        p->bulk[j] *= fabs(source->content.hi);
+        if (!is_finite(p->c[j].hi))
+            return BAD_PARAMETER;
+        if (p->c[j].hi == 0) {
+            p->bulk[j] = 0;
+            continue;
+        }
+        p->degree = j;
+        p->range = int_max(p->range, abs(binary_exponent(p->c[j].hi)));
+    }
+    return SUCCESS;
+}
+
+/* Whether p is zero to within the rounding of the parameters. */
+static inline int polynomial_is_negligible(const polynomial *p)
+{
+    for (int j = 0; j <= p->degree; j++)
+        if (fabs(p->c[j].hi) > 4 * DBL_EPSILON * p->bulk[j])
+            return 0;
+    return 1;
+}
+
+/* p(tau) = 2^exponent * (sum of c[j] (unit tau)^j), in which nothing overflows. */
+typedef struct {
+    const wide *c;
+    const double *bulk;
+    int exponent;
+    double unit;
+    wide own_c[MAX_DEGREE + 1];
+    double own_bulk[MAX_DEGREE + 1];
+} frame;
+
+static void frame_rescale(frame *f, const polynomial *p, int shift)
+{
+    int top = INT32_MIN;
+    for (int j = 0; j <= p->degree; j++)
+        if (p->c[j].hi != 0)
+            top = int_max(top, binary_exponent(p->c[j].hi) + shift * j);
+    for (int j = 0; j <= p->degree; j++) {
+        f->own_c[j] = wide_shift(p->c[j], shift * j - top);
+        f->own_bulk[j] = times_two_to(p->bulk[j], shift * j - top);
+    }
+    f->c = f->own_c;
+    f->bulk = f->own_bulk;
+    f->exponent += top;
+    f->unit = times_two_to(1, -shift);
+}
+
+INLINE void frame_set(frame *f, const polynomial *p, double magnitude)
+{
+    int shift = magnitude > 0 ? binary_exponent(magnitude) : 0;
+    f->c = p->c;
+    f->bulk = p->bulk;
+    f->exponent = p->scale;
+    f->unit = 1;
+    if (p->degree >= 0 && abs(shift) * p->degree + p->range > 200)
+        frame_rescale(f, p, shift);
+}
+
+/* 2^exponent * value, give or take 2^exponent * doubt */
+typedef struct {
+    wide value;
+    double doubt;
+    int exponent;
+} precise;
+
+static inline precise precise_normalised(precise x)
+{
+    int shift = x.value.hi == 0 ? 0 : binary_exponent(x.value.hi);
+    precise result = {wide_shift(x.value, -shift), times_two_to(x.doubt, -shift), x.exponent + shift};
+    return result;
+}
+
+static precise polynomial_precise(const polynomial *p, wide tau)
+{
+    frame f;
+    frame_set(&f, p, fabs(tau.hi));
+    wide t = {tau.hi * f.unit, tau.lo * f.unit};
+    precise sum = {{0, 0}, 0, f.exponent};
+    for (int j = p->degree; j >= 0; j--) {
+        sum.value = wide_add(wide_mul(sum.value, t), f.c[j]);
+        sum.doubt = sum.doubt * fabs(t.hi) + f.bulk[j] * (DBL_EPSILON * DBL_EPSILON);
+    }
+    return precise_normalised(sum);
+}
+
+static precise product_precise(const polynomial *polynomials, const factor *factors, int count, wide tau)
+{
+    precise product = {{1, 0}, 0, 0};
+    for (int i = 0; i < count; i++) {
+        precise base = polynomial_precise(&polynomials[factors[i].polynomial], tau);
+        int n = factors[i].exponent;
+        for (int left = abs(n); left > 0; left--) {
+            double doubt = product.doubt * fabs(base.value.hi) + base.doubt * fabs(product.value.hi);
+            product.doubt = n > 0 ? doubt : doubt / (base.value.hi * base.value.hi);
+            product.value = n > 0 ? wide_mul(product.value, base.value) : wide_div(product.value, base.value);
+        }
+        product.exponent += n * base.exponent;
+        product = precise_normalised(product);
+    }
+    return product;
+}
+
+/* Replaces c(x) by c(centre + half x). */
+INLINE void shift_and_scale(double *c, int degree, double centre, double half)
+{
+    for (int i = 0; i < degree; i++) {
+        double carried = c[degree];
+        for (int j = degree - 1; j >= i; j--)
+            carried = c[j] += centre * carried;
+    }
+    double power = 1;
+    for (int j = 1; j <= degree; j++) {
+        power *= half;
+        c[j] *= power;
+    }
+}
+
+INLINE double horner(const double *c, int degree, double x)
+{
+    double sum = 0;
+    for (int j = degree; j >= 0; j--)
+        sum = sum * x + c[j];
+    return sum;
+}
+
+INLINE double absolute_sum(const double *c, int count)
+{
+    double sum = 0;
+    for (int j = 0; j < count; j++)
+        sum += fabs(c[j]);
+    return sum;
+}
+
+static void shift_and_scale_wide(double *out, const wide *from, int degree, double centre, double half)
+{
+    wide c[MAX_DEGREE + 1];
+    memcpy(c, from, (degree + 1) * sizeof *c);
+    double power = 1;
+    for (int i = 0; i <= degree; i++) {
+        for (int j = degree - 1; j >= i; j--)
+            c[j] = wide_add(c[j], wide_mul(c[j + 1], wide_of(centre)));
+        out[i] = c[i].hi * power;
+        power *= half;
+    }
+}
+
+/* 2^exponent * (sum of c[j] x^j), for tau = centre + half x */
+typedef struct {
+    int degree, exponent;
+    double *c;
+} local;
+
+/* Keeps products of local polynomials in range. */
+INLINE void local_normalise(local *p, double size)
+{
+    int shift = binary_exponent(size);
+    if (size == 0 || abs(shift) < 100)
+        return;
+    for (int j = 0; j <= p->degree; j++)
+        p->c[j] = times_two_to(p->c[j], -shift);
+    p->exponent += shift;
+}
+
+/* Returns zero if even double-double arithmetic loses the result. */
+static int localise(local *out, const polynomial *p, double centre, double half)
+{
+    frame f;
+    frame_set(&f, p, fabs(centre) + fabs(half));
+    double extent = (fabs(centre) + fabs(half)) * f.unit, unsigned_sum = 0, bulk = 0;
+    for (int j = p->degree; j >= 0; j--) {
+        out->c[j] = f.c[j].hi;
+        unsigned_sum = unsigned_sum * extent + fabs(f.c[j].hi);
+        bulk = bulk * extent + f.bulk[j];
+    }
+    out->degree = p->degree;
+    out->exponent = f.exponent;
+    shift_and_scale(out->c, p->degree, centre * f.unit, half * f.unit);
+    double size = absolute_sum(out->c, p->degree + 1);
+    if (unsigned_sum > 4 * size) {
+        shift_and_scale_wide(out->c, f.c, p->degree, centre * f.unit, half * f.unit);
+        size = absolute_sum(out->c, p->degree + 1);
+    }
+    local_normalise(out, size);
+    return DBL_EPSILON * bulk <= 4 * size;
+}
+
+static inline void local_multiply(local *product, const local *p)
+{
+    if (p->degree < 0 || product->degree < 0) {
+        product->degree = -1;
+        return;
+    }
+    double size = 0;
+    for (int n = product->degree + p->degree; n >= 0; n--) {
+        double sum = 0;
+        for (int j = int_max(0, n - product->degree); j <= int_min(n, p->degree); j++)
+            sum += p->c[j] * product->c[n - j];
+        product->c[n] = sum;
+        size += fabs(sum);
+    }
+    product->degree += p->degree;
+    product->exponent += p->exponent;
+    local_normalise(product, size);
+}
+
+/* To within 0.06. */
+INLINE double rough_log2(double x)
+{
+    uint64_t bits;
+    memcpy(&bits, &x, sizeof bits);
+    return (double)(int64_t)(bits << 1 >> 1) / 4503599627370496.0 - 1022.96;
+}
+
+/* Roughly the distance from x = 0 to the nearest complex root. The sums of the roots' inverse powers
+   cannot all be small over `degree` consecutive powers (Turan), so no root can hide. */
+static double local_radius(const local *p)
+{
+    enum { FIRST_POWER = 4 };
+    int n = p->degree;
+    if (n < 1)
+        return INFINITY;
+    if (n == 1 || p->c[0] == 0)
+        return p->c[0] == 0 ? 0 : fabs(p->c[0] / p->c[1]);
+    double log_unit = 1000, log_constant = rough_log2(p->c[0]);
+    for (int j = 1; j <= n; j++)
+        if (p->c[j] != 0)
+            log_unit = lesser(log_unit, (log_constant - rough_log2(p->c[j])) / j);
+    double scaled[MAX_DEGREE + 1], sums[MAX_DEGREE + FIRST_POWER + 1], log_radius = 20;
+    double unit = exp2(log_unit), power = 1 / p->c[0];
+    for (int j = 1; j < n + FIRST_POWER; j++) {
+        if (j <= n) {
+            power *= unit;
+            scaled[j] = p->c[j] == 0 ? 0 : p->c[j] * power;
+        }
+        sums[j] = j <= n ? -j * scaled[j] : 0;
+        for (int i = int_max(1, j - n); i < j; i++)
+            sums[j] -= scaled[j - i] * sums[i];
+        if (j >= FIRST_POWER)
+            log_radius = lesser(log_radius, -rough_log2(sums[j]) / j);
+    }
+    return exp2(log_unit + log_radius);
+}
+
+#endif

@@ -1,0 +1,91 @@
+#include "runtime.h"
+#include "batch.h"
+#include "closed.h"
+#include "evaluate.h"
+#include "lifetime.h"
+#include "messages.h"
+#include "recursion.h"
+
+struct runtime {
+    instance inner;
+};
+
+int runtime_open(runtime **model, const description *spec, bool tabulate, double *fault_point)
+{
+    *model = malloc(sizeof **model);
+    if (!*model)
+        return OUT_OF_MEMORY;
+    int status = instance_init(&(*model)->inner, spec, NULL, spec->family_count ? plan_closed_forms : NULL,
+                               spec->may_recur ? plan_recursion : NULL, tabulate);
+    *fault_point = (*model)->inner.fault_point;
+    if (status) {
+        runtime_close(*model);
+        *model = NULL;
+    }
+    return status;
+}
+
+void runtime_close(runtime *model)
+{
+    if (model)
+        instance_clear(&model->inner);
+    free(model);
+}
+
+const char *runtime_message(int status) { return status_message(status); }
+
+mode_facts runtime_mode(const runtime *model, int mode)
+{
+    const instance *inner = &model->inner;
+    const mode_address *address = &inner->modes[mode];
+    const branch *b = &inner->branches[address->branch];
+    cx frequency = cx_scale(first_frequency(b), address->sign);
+    mode_facts facts = {.eigenvalue = {b->eigenvalue.re, b->eigenvalue.im},
+                        .frequency = {frequency.re, frequency.im},
+                        .multiplicity = b->multiplicity,
+                        .column = address->column,
+                        .is_zero = b->is_zero,
+                        .pivot = b->pivot,
+                        .misnormalised = b->misnormalised,
+                        .vanishing_point = b->vanishing_point,
+                        .family = inner->uses_closed_forms ? b->source / MAX_FAMILY : -1};
+    if (inner->uses_closed_forms && !b->is_zero) {
+        double ratio = frequency_factor(inner, family_of(inner, b), inner->spec->reference);
+        facts.y[0] = frequency.re / ratio;
+        facts.y[1] = frequency.im / ratio;
+    }
+    return facts;
+}
+
+int runtime_eval(const runtime *model, int mode, int order, double k, double tau, double *f, double *df,
+                 double *err)
+{
+    return evaluate_point(&model->inner, mode, order, k, tau, f, df, err);
+}
+
+int runtime_eval_points(const runtime *model, int mode, int order, double k, size_t count, const double *tau,
+                        double *f)
+{
+    return evaluate_grid(&model->inner, mode, order, 1, &k, count, tau, f, NULL);
+}
+
+double runtime_exponent_term(const runtime *model, int mode, int n, double k, double tau)
+{
+    const instance *inner = &model->inner;
+    place at;
+    if (locate(inner, tau, &at))
+        return NAN;
+    const piece *p = &at.within->pieces[inner->modes[mode].branch];
+    k_powers weights;
+    cx terms[MAX_TERMS];
+    k_powers_set(&weights, inner->spec, p, k, n - 1);
+    series_terms(p, SERIES_EXPONENT, n - 1, &weights, &at, terms);
+    return cx_abs(terms[n - 1 + inner->spec->lift]);
+}
+
+int runtime_solve(const runtime *model, const initial_value_problem *p, size_t count, const double *tau,
+                  double *f, double *df)
+{
+    batch work = {1, count, &p->k, &p->start, p->f0, p->df0, p->tolerance, tau, f, df, NULL, p->direct_only};
+    return run_batch(&model->inner, &work);
+}

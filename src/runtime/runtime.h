@@ -1,0 +1,51 @@
+/* The runtime as a library, for the compiler's own commands: the very code that generated files carry.
+   Complex numbers are pairs of doubles. */
+#ifndef FSNC_RUNTIME_H
+#define FSNC_RUNTIME_H
+#include "description.h"
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct runtime runtime;
+
+enum { RUNTIME_BEST = -1 };
+
+/* Opens with the default parameters. Without `tabulate`, only runtime_mode may follow. On a failure,
+ *fault_point tells where it arose. */
+int runtime_open(runtime **model, const description *spec, bool tabulate, double *fault_point);
+void runtime_close(runtime *model);
+const char *runtime_message(int status);
+
+typedef struct {
+    double eigenvalue[2], frequency[2]; /* mu and omega_0 at the reference point */
+    int multiplicity, column;
+    bool is_zero;
+    int pivot;              /* the normalised unknown, or -1 */
+    bool misnormalised;     /* the spec's choice vanishes */
+    double vanishing_point; /* there; NaN if everywhere */
+    int family;             /* -1 without closed forms */
+    double y[2];            /* the family's y at the reference point */
+} mode_facts;
+
+mode_facts runtime_mode(const runtime *model, int mode);
+
+int runtime_eval(const runtime *model, int mode, int order, double k, double tau, double *f, double *df,
+                 double *err);
+
+/* f[count][size]; a point that fails is NaN. */
+int runtime_eval_points(const runtime *model, int mode, int order, double k, size_t count, const double *tau,
+                        double *f);
+
+/* The size of the exponent's term in omega_n, for a simple mode and 1 <= n <= depth. */
+double runtime_exponent_term(const runtime *model, int mode, int n, double k, double tau);
+
+typedef struct {
+    double k, start, tolerance;
+    const double *f0, *df0;
+    bool direct_only; /* use no series */
+} initial_value_problem;
+
+int runtime_solve(const runtime *model, const initial_value_problem *p, size_t count, const double *tau,
+                  double *f, double *df);
+
+#endif

@@ -1,0 +1,275 @@
+/* Taylor steps for a linear system of first or second order with polynomial coefficients.
+
+   A state is a vector (re, im, shadow re, shadow im). The shadow receives each step's own error and
+   then evolves like the solution, so it shows how much the problem has amplified all errors so far. */
+#ifndef FSNC_STEPPER_H
+#define FSNC_STEPPER_H
+#include "arena.h"
+#include "lanes.h"
+#include "linear.h"
+
+enum { MOST_STEP_TERMS = 34 };
+
+INLINE vec state_of(cx value) { return vec_of(value.re, value.im, 0, 0); }
+INLINE vec state_times_i(vec s) { return vec_of(-LANE(s, 1), LANE(s, 0), -LANE(s, 3), LANE(s, 2)); }
+INLINE vec state_times(vec s, cx z) { return vec_fma(state_times_i(s), splat(z.im), vec_scale(s, z.re)); }
+INLINE double value_size(vec s) { return fabs(LANE(s, 0)) + fabs(LANE(s, 1)); }
+INLINE double shadow_size(vec s) { return fabs(LANE(s, 2)) + fabs(LANE(s, 3)); }
+
+/* An error of this size in an arbitrary direction. */
+INLINE vec state_error(double size, uint32_t *seed)
+{
+    double re = scatter(seed), im = copysign(1 - fabs(re), scatter(seed));
+    return vec_of(0, 0, size * re, size * im);
+}
+
+typedef struct {
+    int rows, levels; /* `levels` is the order of the system */
+    int slots;        /* a slot is a derivative of an unknown; complex systems add i times each */
+    int lags;         /* coefficients of each polynomial */
+    /* In s = (tau - start) / unit, each row reads: sum of system[row][lag][slot] s^lag slot = 0. */
+    double *system;
+    vec *state; /* by level and row */
+
+    int terms;
+    double accuracy;
+    double start, end, unit;
+    double natural; /* the last step that nothing cut short */
+    double drift;   /* relative errors that add up without cancelling */
+    uint32_t seed;
+    int usable; /* the last attempt stayed in range */
+
+    int *row_ends, *offsets, window, mixed;
+    double *weights, *tails;
+    cx *leading, *mixing;
+    vec *series, *sums;
+} stepper;
+
+static void stepper_init(stepper *s, int rows, int levels, int is_complex, int degree, arena *memory)
+{
+    memset(s, 0, sizeof *s);
+    s->rows = rows;
+    s->levels = levels;
+    s->slots = (levels + 1) * rows * (is_complex ? 2 : 1);
+    s->lags = int_min(degree + 1, MOST_STEP_TERMS);
+    size_t cells = (size_t)rows * s->lags * s->slots;
+    s->system = TAKE(memory, double, cells);
+    s->offsets = TAKE_RAW(memory, int, cells);
+    s->weights = TAKE_RAW(memory, double, cells);
+    s->row_ends = TAKE_RAW(memory, int, rows);
+    s->tails = TAKE_RAW(memory, double, rows);
+    s->sums = TAKE_RAW(memory, vec, rows);
+    s->state = TAKE(memory, vec, (size_t)levels * rows);
+    s->leading = TAKE_RAW(memory, cx, (size_t)rows * rows);
+    s->mixing = TAKE_RAW(memory, cx, (size_t)rows * rows);
+    s->series = TAKE_RAW(memory, vec, (size_t)(s->lags + MOST_STEP_TERMS + 1) * s->slots);
+    if (s->series) { /* zeros stand for the terms before the first */
+        memset(s->series, 0, sizeof(vec) * s->lags * s->slots);
+        s->series += s->lags * s->slots;
+    }
+}
+
+static void stepper_restart(stepper *s, double tau, double accuracy)
+{
+    s->accuracy = accuracy;
+    s->terms = int_min(MOST_STEP_TERMS, 10 - binary_exponent(accuracy) * 9 / 20);
+    s->start = s->end = tau;
+    s->natural = s->drift = 0;
+    s->seed = 1;
+}
+
+INLINE double *system_cell(const stepper *s, int row, int lag, int slot)
+{
+    return &s->system[(row * s->lags + lag) * s->slots + slot];
+}
+
+/* Unless the highest derivatives can be found row by row, they need the inverse of their matrix. */
+INLINE int prepare_mixing(stepper *s)
+{
+    int n = s->rows, top = s->levels * n;
+    s->mixed = 0;
+    for (int row = 0; row < n; row++)
+        for (int column = row + 1; column < n; column++)
+            s->mixed |= *system_cell(s, row, 0, top + column) != 0;
+    if (!s->mixed)
+        return 1;
+    for (int i = 0; i < n * n; i++) {
+        s->leading[i] = cx_of(*system_cell(s, i / n, 0, top + i % n), 0);
+        *system_cell(s, i / n, 0, top + i % n) = 0;
+    }
+    set_identity(s->mixing, n);
+    return divide_left(s->leading, n, s->mixing, n);
+}
+
+/* Lists the system's non-zero cells, oldest first so that they need not wait, and clears it. */
+INLINE void compress_system(stepper *s)
+{
+    int count = 0;
+    s->window = 2;
+    for (int row = 0; row < s->rows; row++) {
+        double *diagonal = system_cell(s, row, 0, s->levels * s->rows + row),
+               scale = s->mixed ? -1 : -1 / *diagonal;
+        *diagonal = 0;
+        for (int lag = s->lags - 1; lag >= 0; lag--) {
+            double *cells = system_cell(s, row, lag, 0);
+            for (int slot = 0; slot < s->slots; slot++)
+                if (cells[slot] != 0) {
+                    s->offsets[count] = slot - lag * s->slots;
+                    s->weights[count++] = cells[slot] * scale;
+                    cells[slot] = 0;
+                    s->window = int_max(s->window, lag + 2);
+                }
+        }
+        s->row_ends[row] = count;
+    }
+    s->window = int_min(s->window, s->terms - 8);
+}
+
+INLINE void mix_rows(const stepper *s, vec *highest)
+{
+    memcpy(s->sums, highest, s->rows * sizeof *highest);
+    for (int row = 0; row < s->rows; row++) {
+        vec sum = splat(0);
+        for (int column = 0; column < s->rows; column++)
+            sum = vec_fma(s->sums[column], splat(s->mixing[row * s->rows + column].re), sum);
+        highest[row] = sum;
+    }
+}
+
+INLINE void expand_series(const stepper *s)
+{
+    const int rows = s->rows, slots = s->slots, top = s->levels * rows, plain = top + rows, terms = s->terms;
+    const int *offsets = s->offsets, *row_ends = s->row_ends, mixed = s->mixed;
+    const double *weights = s->weights;
+    vec *now = s->series;
+    for (int i = 0; i < top; i++)
+        now[i] = i < rows ? s->state[i] : vec_scale(s->state[i], s->unit);
+    for (int t = 1; t <= terms; t++, now += slots) {
+        for (int i = 0; i < top && slots > plain; i++)
+            now[plain + i] = state_times_i(now[i]);
+        for (int row = 0, i = 0; row < rows; row++) {
+            vec even = splat(0), odd = splat(0);
+            int end = row_ends[row];
+            for (; i + 1 < end; i += 2) {
+                even = vec_fma(now[offsets[i]], splat(weights[i]), even);
+                odd = vec_fma(now[offsets[i + 1]], splat(weights[i + 1]), odd);
+            }
+            if (i < end) {
+                even = vec_fma(now[offsets[i]], splat(weights[i]), even);
+                i++;
+            }
+            now[top + row] = vec_add(even, odd);
+        }
+        if (mixed)
+            mix_rows(s, now + top);
+        vec inverse = splat(1.0 / t);
+        for (int i = 0; i < top; i++)
+            now[slots + i] = vec_mul(now[rows + i], inverse);
+    }
+}
+
+INLINE vec unsigned_horner(const vec *series, int slots, int first, int last, double x)
+{
+    vec sum = splat(0);
+    for (int t = last; t >= first; t--)
+        sum = vec_fma(sum, splat(x), vec_abs(series[t * slots]));
+    return sum;
+}
+
+/* The error of a step to s = x, over what is allowed, with each unknown held to its own size. Polynomial
+   coefficients can leave gaps in a series, so a window of last terms counts, the earlier ones less. */
+INLINE double step_excess(const stepper *s, double x)
+{
+    int first = s->terms - s->window + 1;
+    double weight = times_two_to(integer_power(x, first), -2 * s->window - 1), excess = 0;
+    vec all = splat(DBL_MIN);
+    for (int row = 0; row < s->rows; row++)
+        all = vec_add(all, s->sums[row] = unsigned_horner(s->series + row, s->slots, 0, 5, x / 3));
+    for (int row = 0; row < s->rows; row++) {
+        const vec *highest = s->series + (s->levels - 1) * s->rows + row;
+        vec tail = vec_scale(unsigned_horner(highest, s->slots, first, s->terms, 4 * x), weight);
+        s->tails[row] = value_size(tail);
+        double own = s->tails[row] / (value_size(s->sums[row]) + 1e-25 * value_size(all)) / s->accuracy;
+        double shadow = 1e3 * shadow_size(tail) / shadow_size(all);
+        if (!is_finite(s->tails[row] + shadow_size(tail)))
+            return NAN;
+        excess = greater(excess, greater(shadow, own));
+    }
+    return excess;
+}
+
+/* A derivative of an unknown at s = x, in the step's own variable. `rounding` may be NULL. */
+INLINE vec series_at(const stepper *s, int level, int row, double x, double *rounding)
+{
+    const vec *series = s->series + level * s->rows + row;
+    vec square = splat(x * x), sums[2] = {splat(0), splat(0)}, size = splat(0);
+    int t = s->terms - (level == s->levels);
+    if (t % 2 == 0)
+        sums[0] = series[t-- * s->slots];
+    for (; t > 0; t -= 2) {
+        sums[1] = vec_fma(sums[1], square, series[t * s->slots]);
+        sums[0] = vec_fma(sums[0], square, series[(t - 1) * s->slots]);
+        if (rounding)
+            size = vec_fma(size, square, vec_abs(series[(t - 1) * s->slots]));
+    }
+    if (rounding)
+        *rounding = DBL_EPSILON * (value_size(size) + value_size(sums[1]) * x) / 2;
+    return vec_fma(sums[1], splat(x), sums[0]);
+}
+
+INLINE void step_kernel_inline(stepper *s)
+{
+    int invertible = prepare_mixing(s);
+    compress_system(s);
+    expand_series(s);
+    double x = 1, excess = step_excess(s, x);
+    for (int tries = 0; excess > 1 && tries < 30; tries++) {
+        x *= 0.98 * greater(1e-5, pow(excess, -1.0 / s->terms));
+        excess = step_excess(s, x);
+    }
+    s->usable = invertible && excess <= 1;
+    if (!s->usable)
+        return;
+    if (x < 1)
+        s->end = s->start + x * s->unit;
+    if (x < 1 || fabs(s->unit) > s->natural)
+        s->natural = fabs(x * s->unit);
+    x = (s->end - s->start) / s->unit;
+    for (int level = 0; level < s->levels; level++)
+        for (int row = 0; row < s->rows; row++) {
+            double rounding;
+            vec value = series_at(s, level, row, x, &rounding);
+            value = vec_add(value, state_error(rounding + s->tails[row] * (level ? 1 : 0.25), &s->seed));
+            s->state[level * s->rows + row] = level ? vec_div(value, splat(s->unit)) : value;
+        }
+    s->drift += 0.1 * excess * s->accuracy + DBL_EPSILON;
+}
+KERNEL(step_kernel, stepper)
+
+/* With the system filled in for start and unit: steps as far as `limit`, which is start + unit, or less.
+   Returns zero if the unit is far too long. */
+static inline int stepper_advance(stepper *s, double limit)
+{
+    s->end = limit;
+    step_kernel(s);
+    if (!s->usable)
+        s->end = s->start;
+    return s->usable;
+}
+
+/* A derivative of an unknown at any point of the last step. */
+INLINE vec stepper_at(const stepper *s, int level, int row, double tau)
+{
+    vec value = series_at(s, level, row, (tau - s->start) / s->unit, NULL);
+    for (int i = 0; i < level; i++)
+        value = vec_div(value, splat(s->unit));
+    return value;
+}
+
+/* About the multiplications of one step: what bounds a run's time. */
+static inline double step_cost(const stepper *s)
+{
+    return (s->row_ends[s->rows - 1] + 30.0 * s->rows) * s->terms;
+}
+
+#endif

@@ -1,0 +1,30 @@
+/* The parts of model_read. */
+#ifndef FSNC_SPEC_STAGES_H
+#define FSNC_SPEC_STAGES_H
+#include "spec/model.h"
+#include "spec/scope.h"
+
+typedef struct {
+    spec_model *model;
+    const tree *syntax;
+    scope names;
+    const statement *first[STATEMENT_KINDS];
+    int counts[STATEMENT_KINDS];
+} model_builder;
+
+/* The first statement of a kind, unless there is none or it is broken. */
+static inline const statement *given(const model_builder *b, statement_kind kind)
+{
+    return b->first[kind] && !b->first[kind]->broken ? b->first[kind] : NULL;
+}
+
+/* The domain, origin, order, normalisation and parameters' defaults. */
+void read_settings(model_builder *b);
+
+/* The matrices or equations, and the outputs. */
+void read_system(model_builder *b);
+
+/* A number that fits a double. */
+bool read_double(scope *names, const node *expression, const char *purpose, fmpq_t out);
+
+#endif
