@@ -3,24 +3,15 @@
 #include "spec/keywords.h"
 #include "support/memory.h"
 #include "support/rounding.h"
-#include <math.h>
 
 enum { LINE_WIDTH = 110 };
-
-static void add_number(text *out, double x)
-{
-    if (isinf(x))
-        text_add(out, x > 0 ? "INFINITY" : "-INFINITY");
-    else
-        text_add_double(out, x);
-}
 
 static void add_pair(text *out, double first, double second)
 {
     text_add(out, "{");
-    add_number(out, first);
+    text_add_double(out, first);
     text_add(out, ", ");
-    add_number(out, second);
+    text_add_double(out, second);
     text_add(out, "}");
 }
 
@@ -139,7 +130,7 @@ static void emit_parameters(text *out, const lowered *model)
     text_add(out, "static const double the_defaults[] = {\n");
     for (int i = 0; i < spec->parameter_count; i++) {
         text_add(out, "    ");
-        add_number(out, spec->defaults[i]);
+        text_add_double(out, spec->defaults[i]);
         text_printf(out, ", /* %s */\n", model->source->model->parameters[i]);
     }
     text_add(out, "};\n\n/* The exponents of the parameters in each monomial. */\nstatic const int "
@@ -196,9 +187,9 @@ static void emit_description(text *out, const description *spec)
                 spec->dim, spec->size, spec->order, spec->depth, spec->lift);
     text_printf(out, "    %d, %d, %d, /* normalize, distinct, zeros */\n    %d, ", spec->normalize,
                 spec->distinct, spec->zeros, spec->has_origin);
-    add_number(out, spec->reference);
+    text_add_double(out, spec->reference);
     text_add(out, ", ");
-    add_number(out, spec->origin_error);
+    text_add_double(out, spec->origin_error);
     text_add(out, ", /* has_origin, reference, origin_error */\n    ");
     add_pair(out, spec->domain[0], spec->domain[1]);
     text_printf(out, ", {%d, %d}, /* domain, closed */\n    ", spec->closed[0], spec->closed[1]);

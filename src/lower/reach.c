@@ -1,6 +1,7 @@
 #include "lower/reach.h"
 #include "algebra/roots.h"
 #include "support/rounding.h"
+#include <float.h>
 #include <math.h>
 
 /* Widens [*least, *most] to hold log2 of the sizes of a polynomial's non-zero roots, roughly. */
@@ -53,5 +54,6 @@ void set_reach(description *spec, const derivation *d)
             m->infinite[end] ? (end ? INFINITY : -INFINITY) : nearest_double(m->domain[end], NULL);
         spec->reach[end] = reach_toward(spec, end, least, most, octaves);
         spec->recursion_reach[end] = reach_toward(spec, end, least, most, octaves / 2);
+ spec->domain[end] = fmax(-DBL_MAX, fmin(spec->domain[end], DBL_MAX));
     }
 }

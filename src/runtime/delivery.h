@@ -2,7 +2,7 @@
 #ifndef FSNC_DELIVERY_H
 #define FSNC_DELIVERY_H
 #include "instance.h"
-#include "stepper.h"
+#include "state.h"
 #include <stddef.h>
 
 /* A requested point, and its place in the caller's arrays. */

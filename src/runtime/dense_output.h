@@ -54,26 +54,24 @@ INLINE vec_cx phase_lanes(const flight *f, const passenger *p, const four_points
     return vec_cx_exp(growth, turns);
 }
 
-/* Component j of a passenger's state, or of its derivative. */
-INLINE vec_cx state_lanes(const passenger *p, int j, int derivative, const four_points *at)
+/* Component j of a passenger's state, and its derivative. */
+INLINE void state_lanes(const passenger *p, int j, const four_points *at, vec_cx *z, vec_cx *change)
 {
-    if (!is_reduced(p->modes.of))
-        return vec_cx_of(splat(derivative ? 0 : LANE(p->amplitude, 0)),
-                         splat(derivative ? 0 : LANE(p->amplitude, 1)));
-    const stepper *s = &p->modes.reduced;
-    int level = (j >= s->rows) + derivative, t = s->terms - (level == s->levels), slots = s->slots;
-    const vec *series = s->series + j + derivative * s->rows;
-    vec x = vec_div(vec_sub(at->tau, splat(s->start)), splat(s->unit)), square = vec_mul(x, x);
-    vec_cx even = vec_cx_of(splat(0), splat(0)), odd = even;
-    for (t -= 1 - t % 2; t > 0; t -= 2) {
-        odd = vec_cx_of(vec_fma(odd.re, square, splat(LANE(series[t * slots], 0))),
-                        vec_fma(odd.im, square, splat(LANE(series[t * slots], 1))));
-        even = vec_cx_of(vec_fma(even.re, square, splat(LANE(series[(t - 1) * slots], 0))),
-                         vec_fma(even.im, square, splat(LANE(series[(t - 1) * slots], 1))));
+    *change = vec_cx_of(splat(0), splat(0));
+    if (!p->motion) {
+        *z = vec_cx_of(splat(LANE(p->amplitude, 0)), splat(LANE(p->amplitude, 1)));
+        return;
     }
-    double unit = integer_power(s->unit, -level);
-    return vec_cx_of(vec_scale(vec_fma(odd.re, x, even.re), unit),
-                     vec_scale(vec_fma(odd.im, x, even.im), unit));
+    const propagator *reduced = &p[-p->mirrored].modes.reduced;
+    const cx *series = p->motion + j * MOST_PROPAGATOR_TERMS;
+    vec x = vec_scale(vec_sub(at->tau, splat(reduced->centre)), 1 / reduced->half);
+    vec_cx sum = *change, slope = *change;
+    for (int t = reduced->terms - 1; t >= 0; t--) {
+        slope = vec_cx_of(vec_fma(slope.re, x, sum.re), vec_fma(slope.im, x, sum.im));
+        sum = vec_cx_of(vec_fma(sum.re, x, splat(series[t].re)), vec_fma(sum.im, x, splat(series[t].im)));
+    }
+    *z = sum;
+    *change = vec_cx_of(vec_scale(slope.re, 1 / reduced->half), vec_scale(slope.im, 1 / reduced->half));
 }
 
 /* What multiplies the real and the imaginary part of a prefactor, for a mode and its mirror image. */
@@ -108,11 +106,12 @@ INLINE void add_passenger(const dense_job *job, const passenger *p, int pair, co
         for (int image = 0; image <= pair; image++) {
             double sign = image ? -1 : 1;
             vec_cx own_phase = vec_cx_of(phase.re, vec_scale(phase.im, sign));
-            vec_cx z = state_lanes(p + image, j, 0, at);
+            vec_cx z, z_change;
+ state_lanes(p + image, j, at, &z, &z_change);
             multiplier_add(&value, vec_cx_mul(own_phase, z), sign);
             if (!slopes)
                 continue;
-            z = vec_cx_addmul(state_lanes(p + image, j, 1, at), vec_cx_of(rate.re, vec_scale(rate.im, sign)),
+            z = vec_cx_addmul(z_change, vec_cx_of(rate.re, vec_scale(rate.im, sign)),
                               z);
             multiplier_add(&slope, vec_cx_mul(own_phase, z), sign);
         }
@@ -158,11 +157,8 @@ INLINE void dense_kernel_inline(const dense_job *job)
         for (int row = 0; row < rows; row++) {
             double *to = row < size ? out->f + 2 * row : out->df + 2 * (row - size);
             vec re = vec_scale(job->sums[row].re, out->scale), im = vec_scale(job->sums[row].im, out->scale);
-            UNROLL
-            FOR_LANES (i) {
-                to[2 * stops[i]->index * size] = LANE(re, i);
-                to[2 * stops[i]->index * size + 1] = LANE(im, i);
-            }
+            size_t stride = 2 * (size_t)size;
+ store_pairs(to + stops[0]->index * stride, to + stops[1]->index * stride, to + stops[2]->index * stride, to + stops[3]->index * stride, vec_cx_of(re, im));
         }
     }
 }
@@ -181,11 +177,27 @@ static int suits_lanes(const flight *f)
     return 1;
 }
 
+static void expand_motion(passenger *p)
+{
+    const propagator *reduced = &p[-p->mirrored].modes.reduced;
+    const vec *weights = reduced->weights + p->mirrored * reduced->width;
+    for (int row = 0; row < reduced->width; row++)
+        for (int t = 0; t < reduced->terms; t++) {
+            cx sum = cx_of(0, 0);
+            for (int j = 0; j < reduced->width; j++) {
+                vec pair = fundamental(reduced, row, j / 2)[t];
+                sum = cx_addmul(sum, j % 2 ? state_shadow(pair) : state_value(pair), state_value(weights[j]));
+            }
+            p->motion[row * MOST_PROPAGATOR_TERMS + t] = cx_scale(p->mirrored ? cx_conj(sum) : sum, 1 / component_unit(reduced, row));
+        }
+}
+
 /* Writes the next `count` stops, without judging them. */
 static void deliver_in_lanes(flight *f, delivery *out, ptrdiff_t count, vec_cx *sums)
 {
     for (passenger *p = f->passengers; p < f->passengers + f->count; p++) {
-        if (p->mirrored || p->is_collapsed)
+        if (p->motion) expand_motion(p);
+ if (p->mirrored || p->is_collapsed)
             continue;
         int needed = value_series(p->modes.of, out->df ? 2 * out->spec->size : out->spec->size, 0);
         for (int series = 0; series < needed; series++)

@@ -3,6 +3,7 @@
 #define FSNC_DIRECT_H
 #include "delivery.h"
 #include "patch.h"
+#include "stepper.h"
 
 typedef struct {
     patch here;
@@ -21,7 +22,7 @@ static void integrator_init(integrator *g, const instance *model, arena *memory)
     while (g->first_output < model->coefficient_count &&
            model->coefficients[g->first_output].row < model->spec->dim)
         g->first_output++;
-    stepper_init(&g->steps, model->spec->dim, 2, 0, model->equation_degree, memory);
+    stepper_init(&g->steps, model->spec->dim, model->equation_degree, memory);
     g->outputs = TAKE(memory, quotient, model->coefficient_count - g->first_output);
     for (int i = 0; i < model->coefficient_count - g->first_output && g->outputs; i++)
         quotient_init(&g->outputs[i], model, memory);

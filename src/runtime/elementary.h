@@ -23,54 +23,61 @@ INLINE vec product_in_turns(vec a, wide b)
 }
 
 #if HAVE_VECTORS
-INLINE vec vec_exp(vec x)
+INLINE vec vec_exp(vec argument)
 {
-    vec rounded = x * 1.4426950408889634 + ROUNDER, n = rounded - ROUNDER;
-    vec r = (x - n * 0.6931471803691238) - n * 1.9082149292705877e-10, r2 = r * r, r4 = r2 * r2;
-    vec high = (r * (1.0 / 362880) + 1.0 / 40320) + r2 * (r * (1.0 / 39916800) + 1.0 / 3628800) +
+    lane_values x = argument.lane;
+    lane_values rounded = x * 1.4426950408889634 + ROUNDER, n = rounded - ROUNDER;
+    lane_values r = (x - n * 0.6931471803691238) - n * 1.9082149292705877e-10, r2 = r * r, r4 = r2 * r2;
+    lane_values high = (r * (1.0 / 362880) + 1.0 / 40320) + r2 * (r * (1.0 / 39916800) + 1.0 / 3628800) +
                r4 * (1.0 / 479001600);
-    vec middle = (r * (1.0 / 120) + 1.0 / 24) + r2 * (r * (1.0 / 5040) + 1.0 / 720) + r4 * high;
-    vec sum = 1 + (r + r2 * ((r * (1.0 / 6) + 0.5) + r2 * middle));
-    return (vec)((vec_bits)sum + ((vec_bits)rounded << 52));
+    lane_values middle = (r * (1.0 / 120) + 1.0 / 24) + r2 * (r * (1.0 / 5040) + 1.0 / 720) + r4 * high;
+    lane_values sum = 1 + (r + r2 * ((r * (1.0 / 6) + 0.5) + r2 * middle));
+    return AS_VEC((lane_values)((lane_bits)sum + ((lane_bits)rounded << 52)));
 }
 
-INLINE vec_cx vec_rotation(vec turns)
+INLINE vec_cx vec_rotation(vec angle)
 {
-    vec rounded = turns * 4 + ROUNDER, r = (turns - (rounded - ROUNDER) * 0.25) * TURN;
-    vec r2 = r * r, r4 = r2 * r2;
-    vec sine =
+    lane_values turns = angle.lane;
+    lane_values rounded = turns * 4 + ROUNDER, r = (turns - (rounded - ROUNDER) * 0.25) * TURN;
+    lane_values r2 = r * r, r4 = r2 * r2;
+    lane_values sine =
         r + r * r2 *
                 ((r2 * (1.0 / 120) - 1.0 / 6) +
                  r4 * ((r2 * (1.0 / 362880) - 1.0 / 5040) +
                        r4 * ((r2 * (1.0 / 6227020800) - 1.0 / 39916800) - r4 * (1.0 / 1307674368000))));
-    vec cosine = 1 + r2 * ((r2 * (1.0 / 24) - 0.5) +
+    lane_values cosine = 1 + r2 * ((r2 * (1.0 / 24) - 0.5) +
                            r4 * ((r2 * (1.0 / 40320) - 1.0 / 720) +
                                  r4 * ((r2 * (1.0 / 479001600) - 1.0 / 3628800) +
                                        r4 * (r2 * (1.0 / 20922789888000) - 1.0 / 87178291200))));
-    vec_bits quadrant = (vec_bits)rounded;
-    vec_bits swap = ((vec_bits)sine ^ (vec_bits)cosine) & -(quadrant & 1);
-    return vec_cx_of((vec)((vec_bits)cosine ^ swap ^ ((quadrant + 1) & 2) << 62),
-                     (vec)((vec_bits)sine ^ swap ^ (quadrant & 2) << 62));
+    lane_bits quadrant = (lane_bits)rounded;
+    lane_bits swap = ((lane_bits)sine ^ (lane_bits)cosine) & -(quadrant & 1);
+    return vec_cx_of(AS_VEC((lane_values)((lane_bits)cosine ^ swap ^ ((quadrant + 1) & 2) << 62)), AS_VEC((lane_values)((lane_bits)sine ^ swap ^ (quadrant & 2) << 62)));
+}
+#else
+INLINE vec vec_exp(vec x)
+{
+    FOR_LANES (i)
+        LANE(x, i) = exp(LANE(x, i));
+    return x;
+}
+
+INLINE vec_cx vec_rotation(vec turns)
+{
+    vec_cx z = vec_cx_of(vec_fraction(turns), turns);
+    FOR_LANES (i) {
+        LANE(z.im, i) = sin(TURN * LANE(z.re, i));
+        LANE(z.re, i) = cos(TURN * LANE(z.re, i));
+    }
+    return z;
 }
 #endif
 
 /* exp(growth + 2 pi i turns) */
 INLINE vec_cx vec_cx_exp(vec growth, vec turns)
 {
-#if HAVE_VECTORS
     vec_cx z = vec_rotation(turns);
     vec size = vec_exp(growth);
-    return vec_cx_of(z.re * size, z.im * size);
-#else
-    vec_cx z;
-    turns = vec_fraction(turns);
-    FOR_LANES (i) {
-        cx value = cx_exp(cx_of(LANE(growth, i), TURN * LANE(turns, i)));
-        LANE(z.re, i) = value.re;
-        LANE(z.im, i) = value.im;
-    }
-    return z;
-#endif
+    return vec_cx_of(vec_mul(z.re, size), vec_mul(z.im, size));
 }
 
 #endif

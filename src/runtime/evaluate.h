@@ -18,19 +18,20 @@ static int evaluate_checked(const instance *model, const mode_address *mode, int
                             double *f, double *df, double *err)
 {
     int reduced = is_reduced(&model->branches[mode->branch]);
-    if (reduced || err || order == BEST_TRUNCATION) {
-        place at;
-        int status = locate(model, tau, &at);
-        if (status || reduced)
-            return status ? status : scalar_point(model, mode, order, k, &at, f, df, err);
+    place at;
+    int status = locate(model, tau, &at);
+    if (status || reduced)
+        return status ? status : scalar_point(model, mode, order, k, &at, f, df, err);
+    if (err || order == BEST_TRUNCATION) {
         double errors[MAX_TERMS];
         estimate_errors(model, mode, k, &at, errors);
         order = order == BEST_TRUNCATION ? least_error(errors, model->spec->order) : order;
         if (err)
             *err = errors[order];
     }
-    grid_job job = {model, mode, order, 1, 1, 0, &k, &tau, f, df, NULL, NULL, SUCCESS};
-    return vector_grid(&job);
+    single_job job = {model, mode, order, k, &at, f, df, 0};
+    single_kernel(&job);
+    return job.done ? (int)SUCCESS : scalar_point(model, mode, order, k, &at, f, df, NULL);
 }
 
 static int evaluate_point(const instance *model, int mode, int order, double k, double tau, double *f,
@@ -54,8 +55,7 @@ static int evaluate_tile(grid_job *tile, int mode)
         worst = SUCCESS;
     for (size_t i = 0; i < tile->k_count; i++)
         suits &= is_wavenumber(tile->k[i]);
-    if (suits)
-        return vector_grid(tile);
+    if (suits) { grid_kernel(tile); return tile->status; }
     for (size_t i = 0; i < tile->k_count; i++)
         for (size_t j = 0; j < tile->point_count; j++) {
             size_t offset = i * tile->row_length + 2 * j * model->spec->size;
@@ -70,7 +70,7 @@ static int evaluate_tile(grid_job *tile, int mode)
 static int evaluate_grid(const instance *model, int mode, int order, size_t k_count, const double *k,
                          size_t point_count, const double *tau, double *f, double *df)
 {
-    enum { TILE_K = 128, TILE_POINTS = 64 };
+    enum {  TILE_POINTS = 64 };
     size_t size = model->spec->size, across = (point_count + TILE_POINTS - 1) / TILE_POINTS;
     size_t tiles = across * ((k_count + TILE_K - 1) / TILE_K);
     int worst = tiles && (!k || !tau || !f) ? (int)BAD_ARGUMENT : check_mode(model, mode, order);
@@ -89,8 +89,7 @@ static int evaluate_grid(const instance *model, int mode, int order, size_t k_co
         size_t columns = point_count - column < TILE_POINTS ? point_count - column : (size_t)TILE_POINTS;
         grid_job tile = {model,      &model->modes[mode],     order,   rows,
                          columns,    2 * point_count * size,  k + row, tau + column,
-                         f + offset, df ? df + offset : NULL, NULL,    NULL,
-                         SUCCESS};
+                         f + offset, df ? df + offset : NULL, SUCCESS};
         worst = int_max(worst, evaluate_tile(&tile, mode));
     }
     return worst;

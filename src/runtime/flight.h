@@ -14,10 +14,11 @@ typedef struct {
     cx exponent;       /* gained from the start of the jump to `from` */
     cx at_from;        /* the panel's own exponent there */
     int refined;       /* on this panel the phase is too large for the tables */
-    double doubt;      /* the series' error on this panel */
+    double doubt;  /* the series' relative error on this panel */
     double drift;      /* the error of `exponent` */
     collapsed *series; /* for many points on one panel */
     int is_collapsed;
+ cx *motion; /* and on one leg: the Taylor series of the reduced state, by component */
 } passenger;
 
 typedef struct {
@@ -27,7 +28,8 @@ typedef struct {
     refiner phases;
     cx *matrix, *copy, *sides;
     vec *state;
-    double k, accuracy, step_accuracy;
+ double *doubts; /* by branch, on the panel that was last found trusted */
+ double k, accuracy, step_accuracy;
     double from; /* where it entered the current panel */
     double rate; /* the highest frequency there */
     uint32_t seed;
@@ -43,30 +45,29 @@ static void flight_init(flight *f, const instance *model, arena *memory)
         const branch *b = &model->branches[index];
         for (int sign = 1; sign >= (b->is_zero || model->has_linear_term ? 1 : -1); sign -= 2) {
             passenger *p = &f->passengers[f->count++];
-            carrier_init(&p->modes, model, index, sign, memory);
-            p->modes.order = solve_depth(model->spec);
             p->mirrored = sign < 0 && b->terms == TERMS_ALTERNATE;
+ carrier_init(&p->modes, model, index, sign, p->mirrored ? 0 : 1 + (b->terms == TERMS_ALTERNATE), memory);
+ p->modes.order = solve_depth(model->spec);
             p->series = p->mirrored ? NULL : TAKE_RAW(memory, collapsed, b->series_count);
-        }
+ p->motion = is_reduced(b) ? TAKE_RAW(memory, cx, (size_t)b->width * MOST_PROPAGATOR_TERMS) : NULL; }
     }
     refiner_init(&f->phases, model, memory);
     f->matrix = TAKE_RAW(memory, cx, (size_t)n * n);
     f->copy = TAKE_RAW(memory, cx, (size_t)n * n);
     f->sides = TAKE_RAW(memory, cx, 2 * n);
-    f->state = TAKE_RAW(memory, vec, n);
+    f->state = TAKE_RAW(memory, vec, n); f->doubts = TAKE_RAW(memory, double, model->branch_count);
 }
 
-static inline double series_doubt(const description *spec, const piece *p, double k)
-{
-    return horner(p->trust, trust_length(spec) - 1, lesser(1 / (k * p->sigma), DBL_MAX));
-}
+static inline double series_doubt(const description *spec, const double *trust, double k_sigma)
+{ return horner(trust, trust_length(spec) - 1, lesser(1 / k_sigma, DBL_MAX)); }
 
 /* Whether the series holds on the whole panel. With less than a radian on it, modes would cancel. */
-static int is_trusted(const flight *f, const panel *within)
+static int is_trusted(flight *f, const panel *within)
 {
     double fastest = 0;
     for (int b = 0; b < f->model->branch_count; b++) {
-        if (!(series_doubt(f->model->spec, &within->pieces[b], f->k) <= f->accuracy))
+        f->doubts[b] = series_doubt(f->model->spec, within->pieces[b].trust, f->k * within->pieces[b].sigma);
+ if (!(f->doubts[b] <= f->accuracy))
             return 0;
         fastest = greater(fastest, cx_size(within->pieces[b].frequency));
     }
@@ -110,13 +111,12 @@ static void flight_enter(flight *f, const panel *within, double tau)
     f->rate = 0;
     for (passenger *p = f->passengers; p < f->passengers + f->count; p++) {
         const piece *own = &within->pieces[p->modes.index];
-        if (!p->mirrored || is_reduced(p->modes.of))
-            carrier_enter(&p->modes, within);
+        if (!p->mirrored) carrier_enter(&p->modes, within);
         double frequency = f->k * cx_size(own->frequency), phase = 2 * within->half * frequency;
         double rounding = phase * (p->modes.of->steady ? 1e-27 : own->phase_noise);
         p->is_collapsed = 0;
         p->refined = !p->modes.of->steady && rounding > 5 * f->accuracy;
-        p->doubt = series_doubt(f->model->spec, own, f->k);
+        p->doubt = f->doubts[p->modes.index];
         p->drift += p->doubt / 4 + (p->refined ? 1e-20 * phase : rounding) + DBL_EPSILON;
         if (!p->mirrored)
             p->at_from = panel_exponent(p, tau);
@@ -145,26 +145,29 @@ static void flight_columns(flight *f, int rows, double tau)
 /* The first `rows` components of the solution, with the series' errors added to their shadows. */
 static void flight_state(flight *f, int rows, double tau, vec *values, vec *slopes)
 {
-    cx phase = cx_of(1, 0);
-    flight_columns(f, rows, tau);
+    int d = f->model->spec->dim;
+ cx phase = cx_of(1, 0); flight_columns(f, rows, tau);
     for (int row = 0; row < rows; row++)
         values[row] = slopes[row] = splat(0);
     for (passenger *p = f->passengers; p < f->passengers + f->count; p++) {
         const carrier *c = &p->modes;
         int width = c->of->width;
         phase = p->mirrored ? cx_conj(phase) : c->of->is_zero ? cx_of(1, 0) : cx_exp(exponent_to(f, p, tau));
-        f->state[0] = p->amplitude;
-        if (is_reduced(c->of))
-            reduced_state(c, tau, f->state);
+        const propagator *reduced = is_reduced(c->of) ? &p[-p->mirrored].modes.reduced : NULL;
+        const piece *own = &f->passengers->modes.within->pieces[c->index];
+        double drift = p->drift + (reduced ? reduced->drift : 0);
+        double output_doubt = rows > d ? series_doubt(f->model->spec, own->trust + trust_length(f->model->spec), f->k * own->sigma) : 0;
+        if (reduced && !p->mirrored)
+            propagator_states(&p->modes.reduced, tau, f->state);
         for (int j = 0; j < width; j++) {
-            double drift = p->drift + (is_reduced(c->of) ? c->reduced.drift : 0);
-            vec share = state_times(f->state[j], phase);
+            vec share = !reduced ? p->amplitude : p->mirrored ? state_conj(f->state[width + j]) : f->state[j];
+            share = state_times(share, phase);
             share = vec_add(share, state_error(drift * value_size(share), &f->seed));
             for (int i = 0; i < 2 * rows; i++) {
                 vec *sum = &(i % 2 ? slopes : values)[i / 2];
                 vec part = state_times(share, (i % 2 ? c->slopes : c->values)[i / 2 * width + j]);
-                *sum = vec_add(vec_add(*sum, part),
-                               state_error((p->doubt + DBL_EPSILON) * value_size(part), &f->seed));
+                double doubt = (i < 2 * d ? p->doubt : output_doubt) + DBL_EPSILON;
+*sum = vec_add(vec_add(*sum, part), state_error(doubt * value_size(part), &f->seed));
             }
         }
     }
@@ -189,12 +192,12 @@ static int flight_project(flight *f, const vec *state)
             for (int i = 0; i < n; i++)
                 f->matrix[i * n + column] = (i < d ? p->modes.values : p->modes.slopes)[i % d * width + j];
     for (int i = 0; i < n; i++)
-        amplitudes[i] = cx_of(LANE(state[i], 0), LANE(state[i], 1));
+        amplitudes[i] = state_value(state[i]);
     if (!find_amplitudes(f, amplitudes))
         return 0;
     for (int i = 0; i < n; i++) {
         double doubt = 0;
-        cx residual = cx_of(LANE(state[i], 0), LANE(state[i], 1));
+        cx residual = state_value(state[i]);
         column = 0;
         for (const passenger *p = f->passengers; p < f->passengers + f->count; p++)
             for (int j = 0; j < p->modes.of->width; j++, column++) {
@@ -203,21 +206,21 @@ static int flight_project(flight *f, const vec *state)
                 doubt += (p->doubt + DBL_EPSILON) * cx_size(part);
             }
         vec shadow = vec_add(state[i], state_error(doubt + cx_size(residual), &f->seed));
-        shadows[i] = cx_of(LANE(shadow, 2), LANE(shadow, 3));
+        shadows[i] = state_shadow(shadow);
         if (!is_finite(doubt))
             return 0;
     }
     find_amplitudes(f, shadows);
     column = 0;
     for (passenger *p = f->passengers; p < f->passengers + f->count; p++) {
-        int reduced = is_reduced(p->modes.of);
+        int width = p->modes.of->width;
+        propagator *reduced = is_reduced(p->modes.of) ? &p[-p->mirrored].modes.reduced : NULL;
         if (reduced)
-            stepper_restart(&p->modes.reduced, f->from, f->step_accuracy);
-        for (int j = 0; j < p->modes.of->width; j++, column++) {
-            p->amplitude =
-                vec_of(amplitudes[column].re, amplitudes[column].im, shadows[column].re, shadows[column].im);
+            propagator_restart(reduced, f->from, f->step_accuracy);
+        for (int j = 0; j < width; j++, column++) {
+            p->amplitude = state_of(amplitudes[column], shadows[column]);
             if (reduced)
-                p->modes.reduced.state[j] = p->amplitude;
+                reduced->states[p->mirrored * width + j] = p->mirrored ? state_conj(p->amplitude) : p->amplitude;
         }
     }
     return 1;

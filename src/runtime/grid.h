@@ -3,151 +3,160 @@
 #ifndef FSNC_GRID_H
 #define FSNC_GRID_H
 #include "delivery.h"
-#include "elementary.h"
-#include "point.h"
+#include "single.h"
 
-/* Vectors of wavenumbers that advance together, to hide latency. */
-enum { WIDEST = 4 };
-#define FOR_WIDTH(v)                                                                                         \
-    UNROLL                                                                                                   \
-    for (int v = 0; v < width; v++)
-
-/* A run's terms at one point. */
-typedef struct {
-    const double *terms;
-    int count, first, part;
-} slice;
+enum { TILE_K = 128, TILE_VECS = TILE_K / LANES };
 
 typedef struct {
     const instance *model;
     const mode_address *mode;
     int order;
-    size_t k_count, point_count, row_length; /* the last is the distance between wavenumbers in f */
+    size_t k_count, point_count; /* at most TILE_K wavenumbers */
+    size_t row_length;           /* the distance between wavenumbers in f */
     const double *k, *tau;
     double *f, *df;
-    slice *slices;
-    double *terms;
     int status;
 } grid_job;
 
-/* e = 1/(k sigma), with the mode's sign */
+/* The wavenumbers, with the mode's sign, and the powers of e = 1/(k sigma) from -1 to 3. */
 typedef struct {
-    vec k[WIDEST], e[WIDEST], e2[WIDEST];
-    double sigma;
-} k_block;
+    int count;
+    double largest, sigma;
+    vec k[TILE_VECS], powers[5][TILE_VECS];
+} k_lanes;
 
-INLINE void read_terms(const grid_job *job, const piece *p, int first_series, int end_series, const place *at,
-                       double **room)
+/* A complex number for each wavenumber. */
+typedef struct {
+    vec parts[2][TILE_VECS];
+} k_values;
+
+INLINE void load_wavenumbers(k_lanes *ks, const grid_job *job)
 {
-    int last = job->order - (first_series < SERIES_PREFACTOR);
-    for (int i = p->first_run[first_series]; i < p->first_run[end_series]; i++) {
-        const run *r = &p->runs[i];
-        slice read = {*room, terms_through(r, last), r->first, r->part};
-        job->slices[i] = read;
-        for (int group = 0; group * LANES < read.count; group++, *room += LANES)
-            vec_store(*room, anchored_group_at(r, group, at));
+    ks->count = (int)((job->k_count + LANES - 1) / LANES);
+    ks->largest = ks->sigma = 0;
+    for (size_t i = 0; i < (size_t)ks->count * LANES; i++) {
+        double k = job->k[i < job->k_count ? i : 0];
+        LANE(ks->k[i / LANES], i % LANES) = job->mode->sign * k;
+        ks->largest = greater(ks->largest, k);
     }
 }
 
-INLINE void sum_slices(const slice *s, const slice *end, const k_block *block, const int width, vec_cx *sums)
+INLINE void set_sigma(k_lanes *ks, double sigma)
 {
-    FOR_WIDTH (v)
-        sums[v] = vec_cx_of(splat(0), splat(0));
-    for (; s < end; s++) {
-        if (!s->count)
-            continue;
-        vec total[WIDEST];
-        FOR_WIDTH (v)
-            total[v] = splat(s->terms[s->count - 1]);
-        for (int t = s->count - 2; t >= 0; t--) {
-            FOR_WIDTH (v)
-                total[v] = vec_fma(total[v], block->e2[v], splat(s->terms[t]));
-        }
-        int power = s->first;
-        for (; power >= 2; power -= 2) {
-            FOR_WIDTH (v)
-                total[v] = vec_mul(total[v], block->e2[v]);
-        }
-        for (; power < 0; power++) {
-            FOR_WIDTH (v)
-                total[v] = vec_mul(total[v], vec_scale(block->k[v], block->sigma));
-        }
-        if (power) {
-            FOR_WIDTH (v)
-                total[v] = vec_mul(total[v], block->e[v]);
-        }
-        if (s->part) {
-            FOR_WIDTH (v)
-                sums[v].im = vec_add(sums[v].im, total[v]);
-        } else {
-            FOR_WIDTH (v)
-                sums[v].re = vec_add(sums[v].re, total[v]);
-        }
+    ks->sigma = sigma;
+    for (int v = 0; v < ks->count; v++) {
+        ks->powers[0][v] = vec_scale(ks->k[v], sigma);
+        ks->powers[1][v] = splat(1);
+        for (int n = 2; n < 5; n++)
+            ks->powers[n][v] = vec_div(ks->powers[n - 1][v], ks->powers[0][v]);
     }
 }
 
-INLINE void store_lanes(double *to, size_t row_length, vec_cx z, int lanes)
+/* sums += (the run's first `count` terms), by Horner's rule in e^2, a group at a time. */
+INLINE void add_run(vec *sums, const run *r, int count, const place *at, const k_lanes *ks)
 {
-    UNROLL
-    FOR_LANES (i)
-        if (i < lanes) {
-            to[i * row_length] = LANE(z.re, i);
-            to[i * row_length + 1] = LANE(z.im, i);
+    vec higher[TILE_VECS];
+    const vec *square = ks->powers[3];
+    int top = (count - 1) / LANES, near = int_max(-1, int_min(r->first, 3));
+    for (int group = top; group >= 0; group--) {
+        vec terms = anchored_group_at(r, group, at);
+        int left = count - group * LANES;
+        vec c0 = splat(LANE(terms, 0)), c1 = splat(left > 1 ? LANE(terms, 1) : 0);
+        vec c2 = splat(left > 2 ? LANE(terms, 2) : 0), c3 = splat(left > 3 ? LANE(terms, 3) : 0);
+        if (top == 0 && near == r->first) {
+            for (int v = 0; v < ks->count; v++) {
+                vec sum = vec_fma(vec_fma(vec_fma(c3, square[v], c2), square[v], c1), square[v], c0);
+                sums[v] = vec_fma(sum, ks->powers[near + 1][v], sums[v]);
+            }
+            return;
         }
+        for (int v = 0; v < ks->count; v++) {
+            vec sum = group == top ? c3 : vec_fma(higher[v], square[v], c3);
+            higher[v] = vec_fma(vec_fma(vec_fma(sum, square[v], c2), square[v], c1), square[v], c0);
+        }
+    }
+    for (int v = 0; v < ks->count; v++) {
+        for (int left = abs(r->first - near); left > 0; left--)
+            higher[v] = vec_mul(higher[v], ks->powers[r->first > 0 ? 2 : 0][v]);
+        sums[v] = vec_fma(higher[v], ks->powers[near + 1][v], sums[v]);
+    }
 }
 
-/* `lanes` of the `width` vectors are real. Returns NaN in some lane if any needs the scalar path. */
-INLINE vec grid_block(const grid_job *job, const piece *p, wide_cx lead, const double *k, size_t offset,
-                      const int width, int lanes)
+INLINE void series_in_lanes(k_values *out, const piece *p, int series, int order, const place *at, const k_lanes *ks)
 {
-    const int size = job->model->spec->size, *starts = p->first_run;
-    const slice *slices = job->slices;
-    const double turn_limit = MAX_PHASE_ERROR / DBL_EPSILON / TURN / 4;
-    double lead_weight =
-        fabs(lead.im.hi) / (job->model->branches[job->mode->branch].steady ? MAX_TURNS : turn_limit) +
-        fabs(lead.re.hi) / MAX_GROWTH;
-    k_block block;
-    vec_cx phase[WIDEST], rate[WIDEST], value[WIDEST], slope[WIDEST];
-    vec alarm = splat(0);
-    block.sigma = p->sigma;
-    FOR_WIDTH (v) {
-        block.k[v] =
-            lanes >= LANES ? vec_load(k + v * LANES) : vec_of(k[0], k[lanes > 1], k[lanes > 2 ? 2 : 0], k[0]);
-        block.k[v] = vec_scale(block.k[v], job->mode->sign);
-        block.e[v] = vec_div(splat(1), vec_scale(block.k[v], p->sigma));
-        block.e2[v] = vec_mul(block.e[v], block.e[v]);
+    for (int v = 0; v < ks->count; v++)
+        out->parts[0][v] = out->parts[1][v] = splat(0);
+    for (const run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++) {
+        int count = terms_through(r, order - (series < SERIES_PREFACTOR));
+        if (count)
+            add_run(out->parts[(int)r->part], r, count, at, ks);
     }
-    sum_slices(slices, slices + starts[SERIES_RATE], &block, width, phase);
-    FOR_WIDTH (v) {
-        vec turns = vec_scale(phase[v].im, 1 / TURN);
-        /* This overflows, and so raises the alarm, if the exponent is past the vector forms' limits. */
-        vec load =
-            vec_fma(vec_abs(phase[v].re), splat(1 / MAX_GROWTH), vec_scale(vec_abs(turns), 1 / turn_limit));
-        alarm = vec_add(
-            alarm, vec_scale(vec_scale(vec_fma(vec_abs(block.k[v]), splat(lead_weight), load), DBL_MAX), 0));
-        phase[v] = vec_cx_exp(vec_fma(block.k[v], splat(lead.re.hi), phase[v].re),
-                              vec_add(turns, product_in_turns(block.k[v], lead.im)));
+}
+
+INLINE vec_cx lanes_of(const k_values *z, int v) { return vec_cx_of(z->parts[0][v], z->parts[1][v]); }
+
+/* Turns the exponent into its exponential. The result is not finite if that is past the vector forms. */
+INLINE vec exponentiate(k_values *z, const branch *b, wide_cx lead, const k_lanes *ks)
+{
+    vec alarm = splat(lead_fits_lanes(b, lead, ks->largest) ? 0 : NAN);
+    for (int v = 0; v < ks->count; v++) {
+        vec growth = vec_fma(ks->k[v], splat(lead.re.hi), z->parts[0][v]);
+        alarm = vec_add(alarm, vec_mul(exponent_alarm(growth, z->parts[1][v]), splat(0)));
+        z->parts[1][v] = vec_fma(z->parts[1][v], splat(1 / TURN), product_in_turns(ks->k[v], lead.im));
+        z->parts[0][v] = vec_exp(growth);
     }
-    if (job->df)
-        sum_slices(slices + starts[SERIES_RATE], slices + starts[SERIES_PREFACTOR], &block, width, rate);
-    for (int row = 0; row < size; row++) {
-        const int *own = starts + SERIES_PREFACTOR + row;
-        sum_slices(slices + own[0], slices + own[1], &block, width, value);
-        FOR_WIDTH (v) {
-            vec_cx z = vec_cx_mul(value[v], phase[v]);
-            alarm = vec_fma(vec_add(z.re, z.im), splat(0), alarm);
-            store_lanes(job->f + offset + 2 * row + v * LANES * job->row_length, job->row_length, z, lanes);
-        }
-        if (!job->df)
-            continue;
-        sum_slices(slices + own[size], slices + own[size + 1], &block, width, slope);
-        FOR_WIDTH (v) {
-            vec_cx z = vec_cx_mul(vec_cx_addmul(slope[v], rate[v], value[v]), phase[v]);
-            alarm = vec_fma(vec_add(z.re, z.im), splat(0), alarm);
-            store_lanes(job->df + offset + 2 * row + v * LANES * job->row_length, job->row_length, z, lanes);
-        }
+    for (int v = 0; v < ks->count; v++) {
+        vec_cx rotation = vec_rotation(z->parts[1][v]);
+        z->parts[1][v] = vec_mul(rotation.im, z->parts[0][v]);
+        z->parts[0][v] = vec_mul(rotation.re, z->parts[0][v]);
     }
     return alarm;
+}
+
+/* Stores prefactor * phase down a column. The result is finite if they all are. */
+INLINE vec store_products(double *to, const grid_job *job, const k_values *prefactor, const k_values *phase)
+{
+    vec total = splat(0);
+    const size_t stride = job->row_length, count = job->k_count;
+    for (size_t i = 0; i < count; i += LANES, to += LANES * stride) {
+        vec_cx z = vec_cx_mul(lanes_of(prefactor, (int)(i / LANES)), lanes_of(phase, (int)(i / LANES)));
+        total = vec_add(total, vec_add(z.re, z.im));
+        if (i + LANES <= count) {
+            store_pairs(to, to + stride, to + 2 * stride, to + 3 * stride, z);
+            continue;
+        }
+        double spare[2];
+        store_pairs(to, i + 1 < count ? to + stride : spare, i + 2 < count ? to + 2 * stride : spare, spare, z);
+    }
+    return total;
+}
+
+/* Returns zero if some value needs the scalar path. */
+INLINE int grid_column(const grid_job *job, size_t column, const place *at, k_lanes *ks)
+{
+    const branch *b = &job->model->branches[job->mode->branch];
+    const piece *p = &at->within->pieces[job->mode->branch];
+    const int size = job->model->spec->size;
+    k_values phase, rate, value, slope;
+    vec alarm = splat(0);
+    if (p->sigma != ks->sigma)
+        set_sigma(ks, p->sigma);
+    /* The exponent and the rate, then each row's value and slope: one loop keeps one copy of the code. */
+    for (int step = 0; step < 2 * (size + 1); step += job->df ? 1 : 2) {
+        int row = step / 2 - 1, is_slope = step % 2;
+        k_values *z = row < 0 ? (is_slope ? &rate : &phase) : is_slope ? &slope : &value;
+        series_in_lanes(z, p, row < 0 ? step : SERIES_PREFACTOR + is_slope * size + row, job->order, at, ks);
+        if (step == 0)
+            alarm = exponentiate(&phase, b, leading_exponent(b, p, at), ks);
+        for (int v = 0; z == &slope && v < ks->count; v++) {
+            vec_cx sum = vec_cx_addmul(lanes_of(z, v), lanes_of(&rate, v), lanes_of(&value, v));
+            z->parts[0][v] = sum.re;
+            z->parts[1][v] = sum.im;
+        }
+        if (row >= 0)
+            alarm = vec_add(alarm, store_products((is_slope ? job->df : job->f) + 2 * (column * size + row), job, z, &phase));
+    }
+    return is_finite(vec_total(alarm));
 }
 
 /* The column of one point, by the scalar path, or as failed with the given status. */
@@ -164,61 +173,23 @@ static void redo_column(grid_job *job, size_t column, int status, const place *a
     }
 }
 
+/* All wavenumbers must be valid. */
 INLINE void grid_kernel_inline(grid_job *job)
 {
-    const branch *b = &job->model->branches[job->mode->branch];
-    int size = job->model->spec->size;
+    k_lanes ks;
     place at = {NULL, 0, 0};
+    load_wavenumbers(&ks, job);
     for (size_t column = 0; column < job->point_count; column++) {
-        double tau = job->tau[column], *room = job->terms;
+        double tau = job->tau[column];
         int status = SUCCESS;
         if (at.within && tau > at.within->lo && tau < at.within->hi)
             at = place_in(at.within, tau);
         else
             status = locate(job->model, tau, &at);
-        if (status) {
-            redo_column(job, column, status, NULL);
-            continue;
-        }
-        const piece *p = &at.within->pieces[job->mode->branch];
-        wide_cx lead = leading_exponent(b, p, &at);
-        read_terms(job, p, SERIES_EXPONENT, job->df ? SERIES_PREFACTOR : SERIES_RATE, &at, &room);
-        read_terms(job, p, SERIES_PREFACTOR, SERIES_PREFACTOR + (job->df ? 2 * size : size), &at, &room);
-        vec alarm = splat(0);
-        size_t i = 0, offset = 2 * column * size;
-        for (; i + (size_t)WIDEST * LANES <= job->k_count; i += (size_t)WIDEST * LANES)
-            alarm = vec_add(
-                alarm, grid_block(job, p, lead, job->k + i, offset + i * job->row_length, WIDEST, LANES));
-        for (; i < job->k_count; i += LANES)
-            alarm = vec_add(alarm, grid_block(job, p, lead, job->k + i, offset + i * job->row_length, 1,
-                                              (int)(job->k_count - i)));
-        if (vec_total(alarm) != 0)
-            redo_column(job, column, SUCCESS, &at);
+        if (status || !grid_column(job, column, &at, &ks))
+            redo_column(job, column, status, &at);
     }
 }
 KERNEL(grid_kernel, grid_job)
-
-/* All wavenumbers must be valid. */
-static int vector_grid(grid_job *job)
-{
-    enum { FEW_RUNS = 64, FEW_TERMS = 1024 };
-    slice few_slices[FEW_RUNS];
-    double few_terms[FEW_TERMS];
-    size_t runs = 4 * (size_t)job->model->branches[job->mode->branch].series_count;
-    size_t terms = runs * ((job->order + job->model->spec->lift) / 2 + LANES);
-    arena memory = {NULL, NULL, 0, 0, 0};
-    job->slices = runs <= FEW_RUNS ? few_slices : TAKE_RAW(&memory, slice, runs);
-    job->terms = terms <= FEW_TERMS ? few_terms : TAKE_RAW(&memory, double, terms);
-    job->status = SUCCESS;
-    for (size_t column = 0; memory.failed && column < job->point_count; column++)
-        redo_column(job, column, OUT_OF_MEMORY, NULL);
-    if (!memory.failed)
-        grid_kernel(job);
-    if (memory.last)
-        arena_clear(&memory);
-    job->slices = NULL;
-    job->terms = NULL;
-    return job->status;
-}
 
 #endif

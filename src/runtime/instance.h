@@ -62,7 +62,7 @@ typedef struct {
     wide_cx lead;       /* imaginary part in turns */
     run *runs;
     int *first_run; /* by series */
-    double *trust;  /* a polynomial in 1/(k sigma) that bounds the series' error */
+    double *trust; /* two polynomials in 1/(k sigma): the relative errors of the unknowns and of the outputs */
 } piece;
 
 typedef struct {

@@ -9,21 +9,25 @@ enum { LANES = 4 };
 
 #if defined(__GNUC__) && !defined(__TINYC__) && !defined(FSNC_NO_VECTORS)
 #define HAVE_VECTORS 1
-/* Vectors are passed only to inlined functions, so their calling convention never matters. */
-#pragma GCC diagnostic ignored "-Wpsabi"
-typedef double vec __attribute__((vector_size(32), aligned(8)));
-typedef uint64_t vec_bits __attribute__((vector_size(32), aligned(8)));
-#define LANE(v, i) ((v)[i])
-#define LANEWISE(a, op, b) ((a)op(b))
+typedef double lane_values __attribute__((vector_size(32), aligned(8)));
+typedef uint64_t lane_bits __attribute__((vector_size(32), aligned(8)));
+#define LANEWISE(a, op, b) AS_VEC((a).lane op(b).lane)
 #else
 #define HAVE_VECTORS 0
-typedef struct {
-    double lane[LANES];
-} vec;
-#define LANE(v, i) ((v).lane[i])
+typedef double lane_values[LANES];
 #define LANEWISE(a, op, b)                                                                                   \
     vec_of(LANE(a, 0) op LANE(b, 0), LANE(a, 1) op LANE(b, 1), LANE(a, 2) op LANE(b, 2),                     \
            LANE(a, 3) op LANE(b, 3))
+#endif
+
+/* In a struct, a vector can be an argument on any processor. */
+typedef struct {
+    lane_values lane;
+} vec;
+#define LANE(v, i) ((v).lane[i])
+
+#if HAVE_VECTORS
+#define AS_VEC(value) (__extension__({ vec result = {value}; result; }))
 #endif
 
 #if HAVE_VECTORS && defined(__clang__)
@@ -55,11 +59,7 @@ typedef struct {
 
 INLINE vec vec_of(double a, double b, double c, double d)
 {
-#if HAVE_VECTORS
-    vec v = {a, b, c, d};
-#else
     vec v = {{a, b, c, d}};
-#endif
     return v;
 }
 
@@ -75,7 +75,7 @@ INLINE double vec_total(vec a) { return (LANE(a, 0) + LANE(a, 2)) + (LANE(a, 1) 
 INLINE vec vec_fma(vec a, vec b, vec c)
 {
 #if HAVE_VECTORS
-    return a * b + c;
+    return AS_VEC(a.lane * b.lane + c.lane);
 #else
     return vec_add(vec_mul(a, b), c);
 #endif
@@ -90,10 +90,20 @@ INLINE vec vec_load(const double *from)
 
 INLINE void vec_store(double *to, vec v) { memcpy(to, &v, sizeof v); }
 
+INLINE void store_half(double *to, vec v, const int first)
+{
+#if HAVE_VECTORS
+    double __attribute__((vector_size(16))) half = {LANE(v, first), LANE(v, first + 1)};
+#else
+    double half[2] = {LANE(v, first), LANE(v, first + 1)};
+#endif
+    memcpy(to, &half, sizeof half);
+}
+
 INLINE vec vec_keep_bits(vec a, uint64_t mask)
 {
 #if HAVE_VECTORS
-    return (vec)((vec_bits)a & mask);
+    return AS_VEC((lane_values)((lane_bits)a.lane & mask));
 #else
     uint64_t bits[LANES];
     memcpy(bits, &a, sizeof bits);
@@ -106,17 +116,6 @@ INLINE vec vec_keep_bits(vec a, uint64_t mask)
 
 INLINE vec vec_abs(vec a) { return vec_keep_bits(a, ~(uint64_t)0 >> 1); }
 
-INLINE vec vec_power(vec x, int n)
-{
-    vec result = n & 1 ? x : splat(1);
-    while (n >>= 1) {
-        x = vec_mul(x, x);
-        if (n & 1)
-            result = vec_mul(result, x);
-    }
-    return result;
-}
-
 /* Four complex numbers. */
 typedef struct {
     vec re, im;
@@ -126,6 +125,17 @@ INLINE vec_cx vec_cx_of(vec re, vec im)
 {
     vec_cx z = {re, im};
     return z;
+}
+
+/* Each number goes to its own place. */
+INLINE void store_pairs(double *first, double *second, double *third, double *fourth, vec_cx z)
+{
+    vec even = vec_of(LANE(z.re, 0), LANE(z.im, 0), LANE(z.re, 2), LANE(z.im, 2));
+    vec odd = vec_of(LANE(z.re, 1), LANE(z.im, 1), LANE(z.re, 3), LANE(z.im, 3));
+    store_half(first, even, 0);
+    store_half(second, odd, 0);
+    store_half(third, even, 2);
+    store_half(fourth, odd, 2);
 }
 
 INLINE vec_cx vec_cx_mul(vec_cx a, vec_cx b)

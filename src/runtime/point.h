@@ -53,12 +53,12 @@ static int exponential_at(const carrier *c, const place *at, cx *result)
 static int carry_unit_vector(carrier *c, int column, double tau)
 {
     const instance *model = c->model;
-    stepper *s = &c->reduced;
+    propagator *s = &c->reduced;
     double budget = 2e8, size = 0, doubt = 0;
     int direction = tau > model->spec->reference ? 1 : -1;
-    stepper_restart(s, model->spec->reference, 1e-16);
+    propagator_restart(s, model->spec->reference, 1e-16);
     for (int j = 0; j < c->of->width; j++)
-        s->state[j] = state_of(cx_of(j == column, 0));
+        s->states[j] = vec_of(j == column, 0, 0, 0);
     for (int index = -1; s->end != tau;) {
         int next = find_panel(model, s->end, direction);
         if (next != index)
@@ -71,9 +71,8 @@ static int carry_unit_vector(carrier *c, int column, double tau)
             return status;
     }
     for (int j = 0; j < c->of->width; j++) {
-        double unit = j < s->rows ? 1 : s->natural;
-        size += value_size(s->state[j]) * unit;
-        doubt += shadow_size(s->state[j]) * unit;
+        double unit = tau == model->spec->reference ? 1 : component_unit(s, j);
+ size += value_size(s->states[j]) * unit; doubt += shadow_size(s->states[j]) * unit;
     }
     return doubt <= 1e-9 * size ? SUCCESS : OUT_OF_PRECISION;
 }
@@ -95,7 +94,7 @@ static int approximant_at(carrier *c, int column, int order, const place *at, cx
         const cx *row = (i < size ? c->values : c->slopes) + i % size * width;
         cx sum = is_reduced(c->of) ? cx_of(0, 0) : row[0];
         for (int j = 0; j < width && is_reduced(c->of); j++)
-            sum = cx_addmul(sum, row[j], cx_of(LANE(c->reduced.state[j], 0), LANE(c->reduced.state[j], 1)));
+            sum = cx_addmul(sum, row[j], state_value(c->reduced.states[j]));
         out[i] = cx_mul(sum, phase);
         if (!is_finite(cx_size(out[i])))
             return OUT_OF_RANGE;
@@ -132,7 +131,7 @@ static int scalar_point(const instance *model, const mode_address *mode, int ord
     int size = model->spec->size, status = OUT_OF_MEMORY;
     arena memory = {NULL, NULL, 0, 0, 0};
     carrier c;
-    carrier_init(&c, model, mode->branch, mode->sign, &memory);
+    carrier_init(&c, model, mode->branch, mode->sign, 1, &memory);
     c.k = k;
     cx *scratch = TAKE(&memory, cx, 4 * size);
     if (!memory.failed) {

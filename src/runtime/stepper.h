@@ -1,35 +1,19 @@
-/* Taylor steps for a linear system of first or second order with polynomial coefficients.
-
-   A state is a vector (re, im, shadow re, shadow im). The shadow receives each step's own error and
-   then evolves like the solution, so it shows how much the problem has amplified all errors so far. */
+/* Taylor steps for a real linear system of second order with polynomial coefficients. */
 #ifndef FSNC_STEPPER_H
 #define FSNC_STEPPER_H
 #include "arena.h"
-#include "lanes.h"
 #include "linear.h"
+#include "state.h"
 
 enum { MOST_STEP_TERMS = 34 };
 
-INLINE vec state_of(cx value) { return vec_of(value.re, value.im, 0, 0); }
-INLINE vec state_times_i(vec s) { return vec_of(-LANE(s, 1), LANE(s, 0), -LANE(s, 3), LANE(s, 2)); }
-INLINE vec state_times(vec s, cx z) { return vec_fma(state_times_i(s), splat(z.im), vec_scale(s, z.re)); }
-INLINE double value_size(vec s) { return fabs(LANE(s, 0)) + fabs(LANE(s, 1)); }
-INLINE double shadow_size(vec s) { return fabs(LANE(s, 2)) + fabs(LANE(s, 3)); }
-
-/* An error of this size in an arbitrary direction. */
-INLINE vec state_error(double size, uint32_t *seed)
-{
-    double re = scatter(seed), im = copysign(1 - fabs(re), scatter(seed));
-    return vec_of(0, 0, size * re, size * im);
-}
-
 typedef struct {
-    int rows, levels; /* `levels` is the order of the system */
-    int slots;        /* a slot is a derivative of an unknown; complex systems add i times each */
+    int rows;
+    int slots; /* the unknowns, then their first and their second derivatives */
     int lags;         /* coefficients of each polynomial */
     /* In s = (tau - start) / unit, each row reads: sum of system[row][lag][slot] s^lag slot = 0. */
     double *system;
-    vec *state; /* by level and row */
+    vec *state; /* f, then f' */
 
     int terms;
     double accuracy;
@@ -45,12 +29,11 @@ typedef struct {
     vec *series, *sums;
 } stepper;
 
-static void stepper_init(stepper *s, int rows, int levels, int is_complex, int degree, arena *memory)
+static void stepper_init(stepper *s, int rows, int degree, arena *memory)
 {
     memset(s, 0, sizeof *s);
     s->rows = rows;
-    s->levels = levels;
-    s->slots = (levels + 1) * rows * (is_complex ? 2 : 1);
+    s->slots = 3 * rows;
     s->lags = int_min(degree + 1, MOST_STEP_TERMS);
     size_t cells = (size_t)rows * s->lags * s->slots;
     s->system = TAKE(memory, double, cells);
@@ -59,7 +42,7 @@ static void stepper_init(stepper *s, int rows, int levels, int is_complex, int d
     s->row_ends = TAKE_RAW(memory, int, rows);
     s->tails = TAKE_RAW(memory, double, rows);
     s->sums = TAKE_RAW(memory, vec, rows);
-    s->state = TAKE(memory, vec, (size_t)levels * rows);
+    s->state = TAKE(memory, vec, (size_t)2 * rows);
     s->leading = TAKE_RAW(memory, cx, (size_t)rows * rows);
     s->mixing = TAKE_RAW(memory, cx, (size_t)rows * rows);
     s->series = TAKE_RAW(memory, vec, (size_t)(s->lags + MOST_STEP_TERMS + 1) * s->slots);
@@ -86,7 +69,7 @@ INLINE double *system_cell(const stepper *s, int row, int lag, int slot)
 /* Unless the highest derivatives can be found row by row, they need the inverse of their matrix. */
 INLINE int prepare_mixing(stepper *s)
 {
-    int n = s->rows, top = s->levels * n;
+    int n = s->rows, top = 2 * n;
     s->mixed = 0;
     for (int row = 0; row < n; row++)
         for (int column = row + 1; column < n; column++)
@@ -107,7 +90,7 @@ INLINE void compress_system(stepper *s)
     int count = 0;
     s->window = 2;
     for (int row = 0; row < s->rows; row++) {
-        double *diagonal = system_cell(s, row, 0, s->levels * s->rows + row),
+        double *diagonal = system_cell(s, row, 0, 2 * s->rows + row),
                scale = s->mixed ? -1 : -1 / *diagonal;
         *diagonal = 0;
         for (int lag = s->lags - 1; lag >= 0; lag--) {
@@ -138,15 +121,13 @@ INLINE void mix_rows(const stepper *s, vec *highest)
 
 INLINE void expand_series(const stepper *s)
 {
-    const int rows = s->rows, slots = s->slots, top = s->levels * rows, plain = top + rows, terms = s->terms;
+    const int rows = s->rows, slots = s->slots, top = 2 * rows,  terms = s->terms;
     const int *offsets = s->offsets, *row_ends = s->row_ends, mixed = s->mixed;
     const double *weights = s->weights;
     vec *now = s->series;
     for (int i = 0; i < top; i++)
         now[i] = i < rows ? s->state[i] : vec_scale(s->state[i], s->unit);
     for (int t = 1; t <= terms; t++, now += slots) {
-        for (int i = 0; i < top && slots > plain; i++)
-            now[plain + i] = state_times_i(now[i]);
         for (int row = 0, i = 0; row < rows; row++) {
             vec even = splat(0), odd = splat(0);
             int end = row_ends[row];
@@ -186,7 +167,7 @@ INLINE double step_excess(const stepper *s, double x)
     for (int row = 0; row < s->rows; row++)
         all = vec_add(all, s->sums[row] = unsigned_horner(s->series + row, s->slots, 0, 5, x / 3));
     for (int row = 0; row < s->rows; row++) {
-        const vec *highest = s->series + (s->levels - 1) * s->rows + row;
+        const vec *highest = s->series + s->rows + row;
         vec tail = vec_scale(unsigned_horner(highest, s->slots, first, s->terms, 4 * x), weight);
         s->tails[row] = value_size(tail);
         double own = s->tails[row] / (value_size(s->sums[row]) + 1e-25 * value_size(all)) / s->accuracy;
@@ -203,7 +184,7 @@ INLINE vec series_at(const stepper *s, int level, int row, double x, double *rou
 {
     const vec *series = s->series + level * s->rows + row;
     vec square = splat(x * x), sums[2] = {splat(0), splat(0)}, size = splat(0);
-    int t = s->terms - (level == s->levels);
+    int t = s->terms - (level == 2);
     if (t % 2 == 0)
         sums[0] = series[t-- * s->slots];
     for (; t > 0; t -= 2) {
@@ -235,7 +216,7 @@ INLINE void step_kernel_inline(stepper *s)
     if (x < 1 || fabs(s->unit) > s->natural)
         s->natural = fabs(x * s->unit);
     x = (s->end - s->start) / s->unit;
-    for (int level = 0; level < s->levels; level++)
+    for (int level = 0; level < 2; level++)
         for (int row = 0; row < s->rows; row++) {
             double rounding;
             vec value = series_at(s, level, row, x, &rounding);

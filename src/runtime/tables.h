@@ -87,7 +87,7 @@ static void pack_piece(instance *model, const panel *where, const branch *b, sam
     out->sigma = values->sigma;
     out->runs = TAKE_RAW(&model->memory, run, b->series_count * (b->terms == TERMS_COMPLEX ? 4 : 2));
     out->first_run = TAKE(&model->memory, int, b->series_count + 1);
-    out->trust = TAKE(&model->memory, double, trust_length(spec));
+    out->trust = TAKE(&model->memory, double, 2 * trust_length(spec));
     if (model->memory.failed)
         return;
     if (!b->is_zero) {

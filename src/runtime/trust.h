@@ -94,10 +94,10 @@ static void measure_trust(double *trust, const description *spec, const branch *
         int last = row < spec->dim ? depth : output_depth(spec), lead = leading_power(&m, spec, last, verge);
         if (lead == last)
             continue;
-        /* An output's series is shorter, and its errors do not spread. */
-        add_doubt(own, &m, spec, last, lead, m.size[lead + spec->lift] * (row < spec->dim ? 1 : 100));
+        add_doubt(own, &m, spec, last, lead, m.size[lead + spec->lift]);
+        double *bound = row < spec->dim ? trust : trust + trust_length(spec);
         for (int j = 0; j < trust_length(spec); j++)
-            trust[j] = greater(trust[j], own[j]);
+            bound[j] = greater(bound[j], own[j]);
     }
 }
 
