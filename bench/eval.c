@@ -51,14 +51,21 @@ static void run_libm(void *context)
 }
 
 /* The context is df. */
-static void run_radmat_grid(void *df) { require(radmat_eval_grid(radmat, 0, ORDER, K_COUNT, k, TAU_COUNT, tau, values, df)); }
+static void run_radmat_grid(void *df)
+{
+    require(radmat_eval_grid(radmat, 0, ORDER, K_COUNT, k, TAU_COUNT, tau, values, df));
+}
 
-static void run_lcdm_grid(void *df) { require(lcdm_eval_grid(lcdm, 0, LCDM_ORDER, K_COUNT, k, TAU_COUNT, scale_factor, values, df)); }
+static void run_lcdm_grid(void *df)
+{
+    require(lcdm_eval_grid(lcdm, 0, LCDM_ORDER, K_COUNT, k, TAU_COUNT, scale_factor, values, df));
+}
 
 static void run_points(void *df)
 {
     for (int i = 0; i < POINTS; i++)
-        require(radmat_eval(radmat, 0, ORDER, k[i / TAU_COUNT], tau[i % TAU_COUNT], values + i * RADMAT_SIZE, df, NULL));
+        require(radmat_eval(radmat, 0, ORDER, k[i / TAU_COUNT], tau[i % TAU_COUNT], values + i * RADMAT_SIZE,
+                            df, NULL));
 }
 
 static void run_threads(void *threads)
@@ -76,9 +83,12 @@ static double radmat_error(void)
         long double third = (((((39 * t + 390) * t + 1144) * t + 624) * t - 960) * t - 256) / 2;
         long double fifth = ((((1365 * t + 24570) * t + 171080) * t + 560560) * t + 797888) * t + 232960;
         fifth = 3 * ((((fifth * t - 640) * t + 928000) * t + 814080) * t + 147456) / 20;
-        long double phase = t / (3 * x) + x * (16 + x * x * (78 + 819 * x * x)) / 16 * logl(t / (t + 4)) + e * (4 * (t + 2) + e * e * (third + e * e * fifth));
+        long double phase = t / (3 * x) + x * (16 + x * x * (78 + 819 * x * x)) / 16 * logl(t / (t + 4)) +
+                            e * (4 * (t + 2) + e * e * (third + e * e * fifth));
         long double growth = powl(e, 4) * (-288 * (11 * d + 16) + 432 * e * e * ((987 * d + 2528) * d + 512));
-        worst = fmax(worst, (double)cabsl(values[i * RADMAT_SIZE + RADMAT_INDEX_delta_r] / cexpl(growth + sqrtl(3) * phase * I) - 1));
+        worst = fmax(worst, (double)cabsl(values[i * RADMAT_SIZE + RADMAT_INDEX_delta_r] /
+                                              cexpl(growth + sqrtl(3) * phase * I) -
+                                          1));
     }
     return worst;
 }

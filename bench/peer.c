@@ -31,11 +31,13 @@ FOR_GSL(dense3)
 
 void solve_by_rk8pd(const bench_problem *p, double tolerance, double *states)
 {
-    static int (*const functions[MODEL_COUNT])(double, const double *, double *, void *) = {tensor_gsl, radmat_gsl, lcdm_gsl, two_field_gsl, dense3_gsl};
+    static int (*const functions[MODEL_COUNT])(double, const double *, double *, void *) = {
+        tensor_gsl, radmat_gsl, lcdm_gsl, two_field_gsl, dense3_gsl};
     double k = p->k, tau = p->start, y[MOST_STATE] = {0};
     size_t size = 2 * (size_t)p->dim;
     gsl_odeiv2_system system = {functions[p->model], NULL, size, &k};
-    gsl_odeiv2_driver *driver = gsl_odeiv2_driver_alloc_y_new(&system, gsl_odeiv2_step_rk8pd, 0.01 * fmin(fabs(tau), 1 / k), tolerance, tolerance);
+    gsl_odeiv2_driver *driver = gsl_odeiv2_driver_alloc_y_new(
+        &system, gsl_odeiv2_step_rk8pd, 0.01 * fmin(fabs(tau), 1 / k), tolerance, tolerance);
     memcpy(y, p->f0, p->dim * sizeof *y);
     for (int i = 0; i < p->count; i++) {
         if (gsl_odeiv2_driver_apply(driver, &tau, p->tau[i], y) != GSL_SUCCESS)
@@ -45,10 +47,12 @@ void solve_by_rk8pd(const bench_problem *p, double tolerance, double *states)
     gsl_odeiv2_driver_free(driver);
 }
 
-static void (*const long_functions[MODEL_COUNT])(REAL, REAL, const REAL *, REAL *) = {tensor_long, radmat_long, lcdm_long, two_field_long, dense3_long};
+static void (*const long_functions[MODEL_COUNT])(REAL, REAL, const REAL *, REAL *) = {
+    tensor_long, radmat_long, lcdm_long, two_field_long, dense3_long};
 
 /* The change of y over one step, by the midpoint rule. */
-static void midpoint_change(const bench_problem *p, REAL tau, REAL step, int substeps, const REAL *y, REAL *change)
+static void midpoint_change(const bench_problem *p, REAL tau, REAL step, int substeps, const REAL *y,
+                            REAL *change)
 {
     REAL before[MOST_STATE] = {0}, now[MOST_STATE] = {0}, slope[MOST_STATE], h = step / substeps;
     memset(change, 0, sizeof before);
@@ -73,7 +77,8 @@ static void extrapolated_step(const bench_problem *p, REAL tau, REAL step, REAL 
         midpoint_change(p, tau, step, 2 * (j + 1), y, table[j]);
         for (int m = j - 1; m >= 0; m--)
             for (int i = 0; i < 2 * p->dim; i++)
-                table[m][i] = table[m + 1][i] + (table[m + 1][i] - table[m][i]) * (m + 1) * (m + 1) / ((j - m) * (j + m + 2));
+                table[m][i] = table[m + 1][i] +
+                              (table[m + 1][i] - table[m][i]) * (m + 1) * (m + 1) / ((j - m) * (j + m + 2));
     }
     for (int i = 0; i < 2 * p->dim; i++)
         y[i] += table[0][i];

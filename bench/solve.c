@@ -39,8 +39,13 @@ static void run_fsnc(void *context)
 {
     const bench_problem *p = context;
     const double complex f0[MOST_UNKNOWNS] = {p->f0[0], p->f0[1], p->f0[2]}, rest[MOST_UNKNOWNS] = {0};
-#define SOLVE(model) model##_solve(model, p->k, p->start, f0, rest, TOLERANCE, p->count, p->tau, values, slopes)
-    require(p->model == TENSOR ? SOLVE(tensor) : p->model == RADMAT ? SOLVE(radmat) : p->model == LCDM ? SOLVE(lcdm) : p->model == TWO_FIELD ? SOLVE(two_field) : SOLVE(dense3));
+#define SOLVE(model)                                                                                         \
+    model##_solve(model, p->k, p->start, f0, rest, TOLERANCE, p->count, p->tau, values, slopes)
+    require(p->model == TENSOR      ? SOLVE(tensor)
+            : p->model == RADMAT    ? SOLVE(radmat)
+            : p->model == LCDM      ? SOLVE(lcdm)
+            : p->model == TWO_FIELD ? SOLVE(two_field)
+                                    : SOLVE(dense3));
 }
 
 static void run_peer(void *context) { solve_by_rk8pd(context, TOLERANCE, peer_states); }
@@ -52,7 +57,9 @@ static void describe_errors(char *out, size_t room, const bench_problem *p)
     solve_by_extrapolation(p, true_states);
     for (int point = 0; point < p->count; point++) {
         const double *truth = true_states + 2 * point * p->dim;
-        double amplitude = 0, rate = p->k * (p->model == DENSE3 ? 2 : p->model == TENSOR || p->model == TWO_FIELD ? 1 : sqrt(1.0 / 3));
+        double amplitude = 0, rate = p->k * (p->model == DENSE3                            ? 2
+                                             : p->model == TENSOR || p->model == TWO_FIELD ? 1
+                                                                                           : sqrt(1.0 / 3));
         for (int i = 0; i < p->dim; i++)
             amplitude = fmax(amplitude, hypot(truth[i], truth[p->dim + i] / rate));
         for (int i = 0; i < p->dim; i++) {
@@ -69,7 +76,8 @@ static void against_rk8pd(bench_problem p, double target)
     char work[80], errors[80];
     race(&ours, &peer);
     describe_errors(errors, sizeof errors, &p);
-    snprintf(work, sizeof work, "%s, k = %g, %d point%s", names[p.model], p.k, p.count, p.count > 1 ? "s" : "");
+    snprintf(work, sizeof work, "%s, k = %g, %d point%s", names[p.model], p.k, p.count,
+             p.count > 1 ? "s" : "");
     report_row(work, ours.seconds, peer.seconds, target, errors);
 }
 
@@ -139,9 +147,11 @@ static void run_batch(void *context)
     const double today = 1;
     omp_set_num_threads(b->threads ? b->threads : 1);
     if (b->threads)
-        require(lcdm_solve_batch(lcdm, BATCH, b->k, b->start, b->f0[0], b->rest[0], TOLERANCE, 1, &today, values, NULL, NULL));
+        require(lcdm_solve_batch(lcdm, BATCH, b->k, b->start, b->f0[0], b->rest[0], TOLERANCE, 1, &today,
+                                 values, NULL, NULL));
     for (int i = 0; i < BATCH && !b->threads; i++)
-        require(lcdm_solve(lcdm, b->k[i], b->start[i], b->f0[i], b->rest[i], TOLERANCE, 1, &today, values, NULL));
+        require(
+            lcdm_solve(lcdm, b->k[i], b->start[i], b->f0[i], b->rest[i], TOLERANCE, 1, &today, values, NULL));
 }
 
 static void bench_batch(void)
@@ -160,7 +170,8 @@ static void bench_batch(void)
     for (int way = 1; way < 3; way++) {
         contestant ours = {run_batch, &work[way], 0}, peer = {run_batch, &work[way - 1], 0};
         race(&ours, &peer);
-        report_row(way == 1 ? "a batch, against single calls" : "with OpenMP, against one thread", ours.seconds, peer.seconds, 0, "");
+        report_row(way == 1 ? "a batch, against single calls" : "with OpenMP, against one thread",
+                   ours.seconds, peer.seconds, 0, "");
     }
 }
 

@@ -37,7 +37,10 @@ static void print_time(double seconds)
         printf(seconds < 1e-3 ? " %7.1f us" : " %7.2f ms", (seconds < 1e-3 ? 1e6 : 1e3) * seconds);
 }
 
-void report_heading(const char *title, const char *peer) { printf("\n%-44s %10s %10s  ratio\n", title, "fsnc", peer); }
+void report_heading(const char *title, const char *peer)
+{
+    printf("\n%-44s %10s %10s  ratio\n", title, "fsnc", peer);
+}
 
 void report_row(const char *work, double ours, double peer, double target, const char *errors)
 {
@@ -45,9 +48,11 @@ void report_row(const char *work, double ours, double peer, double target, const
     print_time(ours);
     print_time(peer);
     if (target < 0)
-        printf(" %7.2f x the cost  (at most %4g: %s)", ours / peer, -target, ours / peer <= -target ? "met" : "MISSED");
+        printf(" %7.2f x the cost  (at most %4g: %s)", ours / peer, -target,
+               ours / peer <= -target ? "met" : "MISSED");
     else if (target > 0)
-        printf(" %7.1f x faster    (at least %4g: %s)", peer / ours, target, peer / ours >= target ? "met" : "MISSED");
+        printf(" %7.1f x faster    (at least %4g: %s)", peer / ours, target,
+               peer / ours >= target ? "met" : "MISSED");
     else
         printf(" %7.2f x faster", peer / ours);
     printf("  %s\n", errors);

@@ -230,8 +230,7 @@ void add_term_name(text *out, const spec_model *m, const eigen_family *e, int se
     if (row >= 2 * m->size)
         text_printf(out, "%c_%d[%d", e->is_zero ? "FG"[second] : 'M', power + !e->is_zero, row - 2 * m->size);
     else
-        text_printf(out, "%c_%d%s[%s", family_is_reduced(e) ? "PQ"[second] : 'p', power,
-                    row >= m->size ? "'" : "", m->components[row % m->size]);
+        text_printf(out, "%c_%d[%s", family_is_reduced(e) ? "PQ"[second] : 'p', power, m->components[row]);
     if (family_is_reduced(e))
         text_printf(out, ",%d", column % e->multiplicity);
     text_add(out, "]");

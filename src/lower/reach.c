@@ -54,6 +54,6 @@ void set_reach(description *spec, const derivation *d)
             m->infinite[end] ? (end ? INFINITY : -INFINITY) : nearest_double(m->domain[end], NULL);
         spec->reach[end] = reach_toward(spec, end, least, most, octaves);
         spec->recursion_reach[end] = reach_toward(spec, end, least, most, octaves / 2);
- spec->domain[end] = fmax(-DBL_MAX, fmin(spec->domain[end], DBL_MAX));
+        spec->domain[end] = fmax(-DBL_MAX, fmin(spec->domain[end], DBL_MAX));
     }
 }

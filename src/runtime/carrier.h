@@ -29,7 +29,8 @@ static void carrier_init(carrier *c, const instance *model, int index, int sign,
     c->sign = sign;
     c->values = TAKE_RAW(memory, cx, (size_t)model->spec->size * b->width);
     c->slopes = TAKE_RAW(memory, cx, (size_t)model->spec->size * b->width);
-    if (!is_reduced(b) || !sets) return;
+    if (!is_reduced(b) || !sets)
+        return;
     c->rates = TAKE_RAW(memory, cx, (size_t)b->multiplicity * b->width);
     propagator_init(&c->reduced, b->multiplicity, b->width, sets, memory);
 }

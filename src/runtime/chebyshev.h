@@ -40,21 +40,23 @@ typedef struct {
     int flat;
 } fitted;
 
-INLINE void half_transform(const double matrix[HALF_NODES][HALF_ROOM], const double *in, double *out)
+/* out = in * matrix. A triangular matrix has no entry to the right of its diagonal. Returns |out|, folded. */
+INLINE vec half_transform(const double matrix[HALF_NODES][HALF_ROOM], const double *in, double *out,
+                          int triangular)
 {
-    vec sums[HALF_VECS];
-    UNROLL
-    for (int v = 0; v < HALF_VECS; v++)
-        sums[v] = splat(0);
-    UNROLL
+    vec low = splat(0), middle = low, high = low;
     for (int j = HALF_NODES - 1; j >= 0; j--) {
-        UNROLL
-        for (int v = 0; v < HALF_VECS; v++)
-            sums[v] = vec_fma(vec_load(&matrix[j][v * LANES]), splat(in[j]), sums[v]);
+        vec weight = splat(in[j]);
+        low = vec_fma(vec_load(matrix[j]), weight, low);
+        if (!triangular || j >= LANES)
+            middle = vec_fma(vec_load(matrix[j] + LANES), weight, middle);
+        if (!triangular || j >= 2 * LANES)
+            high = vec_fma(vec_load(matrix[j] + 2 * LANES), weight, high);
     }
-    UNROLL
-    for (int v = 0; v < HALF_VECS; v++)
-        vec_store(out + v * LANES, sums[v]);
+    vec_store(out, low);
+    vec_store(out + LANES, middle);
+    vec_store(out + 2 * LANES, high);
+    return vec_add(vec_add(vec_abs(low), vec_abs(middle)), vec_abs(high));
 }
 
 typedef struct {
@@ -66,29 +68,25 @@ INLINE void fit_kernel_inline(const fit_job *job)
 {
     fitted *f = job->function;
     double folded[2][HALF_NODES], c[2][HALF_ROOM], powers[2][HALF_ROOM], offset = f->c[HALF_NODES];
-    UNROLL
     for (int j = 0; j < HALF_NODES; j++) {
         folded[0][j] = (f->c[NODES - 1 - j] - offset) + (f->c[j] - offset);
         folded[1][j] = f->c[NODES - 1 - j] - f->c[j];
     }
     vec sizes = splat(0);
-    UNROLL
-    for (int parity = 0; parity < 2; parity++) {
-        half_transform(job->transform->cosines[parity], folded[parity], c[parity]);
-        half_transform(job->transform->powers[parity], c[parity], powers[parity]);
-        UNROLL
-        for (int v = 0; v < HALF_VECS; v++)
-            sizes = vec_add(sizes, vec_abs(vec_load(&c[parity][v * LANES])));
-    }
+    for (int parity = 0; parity < 2; parity++)
+        sizes = vec_add(sizes, half_transform(job->transform->cosines[parity], folded[parity], c[parity], 0));
+    for (int parity = 0; parity < 2; parity++)
+        half_transform(job->transform->powers[parity], c[parity], powers[parity], 1);
     double variation = vec_total(sizes) - fabs(c[0][0]);
     f->size = variation + fabs(c[0][0] + offset);
     f->flat = variation == 0;
     f->tail = fabs(c[0][HALF_NODES - 1]) + fabs(c[1][HALF_NODES - 1]);
     f->late = f->tail + fabs(c[0][HALF_NODES - 2]) + fabs(c[1][HALF_NODES - 2]);
     f->earlier = absolute_sum(&c[0][HALF_NODES - 4], 2) + absolute_sum(&c[1][HALF_NODES - 4], 2);
-    UNROLL
-    for (int j = 0; j < NODES; j++)
-        f->c[j] = powers[j % 2][j / 2];
+    for (int j = 0; j < HALF_NODES; j++) {
+        f->c[2 * j] = powers[0][j];
+        f->c[2 * j + 1] = powers[1][j];
+    }
     f->c[0] += offset;
 }
 KERNEL(fit_kernel, const fit_job)

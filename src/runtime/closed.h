@@ -7,7 +7,7 @@
 #include "sampler.h"
 
 /* After the nodes come four probes, at which terms are added without their signs to show cancellation. */
-enum { PROBED = NODES + LANES, PROBED_VECS = NODE_VECS + 1 };
+enum { PROBED = NODES + LANES };
 static const int probe_nodes[LANES] = {0, NODES / 3, 2 * NODES / 3, NODES - 1};
 
 /* A branch's `source` is MAX_FAMILY * (its family) + (its place among the family's roots). */
@@ -47,72 +47,101 @@ static wide precise_node(const sampler *s, int node)
                     wide_mul(wide_of(s->here.half), wide_of(s->transform.nodes[node])));
 }
 
-INLINE const factor_values *factor_at_nodes(sampler *s, int index)
+static void refresh_factor(sampler *s, int index, factor_values *f)
 {
-    factor_values *f = &((closed_state *)s->state)->factors[index];
-    if (f->stamp == s->here.stamp)
-        return f;
     const local *p = patch_local(&s->here, index);
     double size = absolute_sum(p->c, p->degree + 1);
     int shift = size > 0 ? binary_exponent(size) : 0;
-    for (int i = 0; i < NODES; i += LANES) {
-        vec sum = splat(0);
-        for (int j = p->degree; j >= 0; j--)
-            sum = vec_fma(sum, vec_load(s->transform.nodes + i), splat(times_two_to(p->c[j], -shift)));
-        vec_store(f->values[0] + i, sum);
+    for (int i = 0; i < PROBED; i++) {
+        f->values[0][i] = i < NODES ? times_two_to(horner(p->c, p->degree, s->transform.nodes[i]), -shift)
+                                    : fabs(f->values[0][probe_nodes[i - NODES]]);
+        f->values[1][i] = 1 / f->values[0][i];
     }
-    FOR_LANES (i)
-        f->values[0][NODES + i] = fabs(f->values[0][probe_nodes[i]]);
-    for (int i = 0; i < PROBED; i += LANES)
-        vec_store(f->values[1] + i, vec_div(splat(1), vec_load(f->values[0] + i)));
     f->exponent = p->exponent + shift;
     f->stamp = s->here.stamp;
+}
+
+INLINE const factor_values *factor_at_nodes(sampler *s, int index)
+{
+    factor_values *f = &((closed_state *)s->state)->factors[index];
+    if (f->stamp != s->here.stamp)
+        refresh_factor(s, index, f);
     return f;
 }
 
-/* Returns the binary exponent that goes with the values. */
-INLINE int numerator_at_nodes(const sampler *s, const polynomial *p, vec *values)
+/* Values at the nodes and the probes. With names, and not in an array, they stay in registers. */
+typedef struct {
+    vec a, b, c, d, e, probes;
+} nodal;
+
+INLINE nodal nodal_load(const double *from)
 {
-    const double *tau = ((const closed_state *)s->state)->tau;
-    frame f;
-    vec t[PROBED_VECS];
-    frame_set(&f, p, fabs(s->here.centre) + s->here.half);
-    UNROLL
-    for (int v = 0; v < PROBED_VECS; v++) {
-        t[v] = vec_scale(vec_load(tau + v * LANES), f.unit);
-        values[v] = splat(0);
-    }
-    for (int j = p->degree; j >= 0; j--) {
-        UNROLL
-        for (int v = 0; v < NODE_VECS; v++)
-            values[v] = vec_fma(values[v], t[v], splat(f.c[j].hi));
-        values[NODE_VECS] =
-            vec_fma(values[NODE_VECS], t[NODE_VECS], splat(fabs(f.c[j].hi) + DBL_EPSILON * f.bulk[j]));
-    }
-    return f.exponent;
+    nodal v = {vec_load(from),      vec_load(from + 4),  vec_load(from + 8),
+               vec_load(from + 12), vec_load(from + 16), vec_load(from + NODES)};
+    return v;
 }
 
-/* The first factor of a form is its own numerator; the others are shared. */
-INLINE int form_at_nodes(sampler *s, const closed_form *form, vec *values)
+INLINE nodal nodal_mul(nodal x, nodal y)
+{
+    nodal v = {vec_mul(x.a, y.a), vec_mul(x.b, y.b), vec_mul(x.c, y.c),
+               vec_mul(x.d, y.d), vec_mul(x.e, y.e), vec_mul(x.probes, y.probes)};
+    return v;
+}
+
+INLINE nodal nodal_of(vec at_nodes, vec at_probes)
+{
+    nodal v = {at_nodes, at_nodes, at_nodes, at_nodes, at_nodes, at_probes};
+    return v;
+}
+
+INLINE nodal nodal_fma(nodal x, nodal y, nodal z)
+{
+    nodal v = {vec_fma(x.a, y.a, z.a), vec_fma(x.b, y.b, z.b), vec_fma(x.c, y.c, z.c),
+               vec_fma(x.d, y.d, z.d), vec_fma(x.e, y.e, z.e), vec_fma(x.probes, y.probes, z.probes)};
+    return v;
+}
+
+/* A form's value, times 2^exponent. Its first factor is its own numerator; the others are shared. */
+INLINE nodal form_at_nodes(sampler *s, const closed_form *form, int exponent)
 {
     const factor *factors = s->model->spec->factors + form->factors.first;
-    int exponent = numerator_at_nodes(s, &s->model->polynomials[factors[0].polynomial], values);
+    const polynomial *p = &s->model->polynomials[factors[0].polynomial];
+    for (int i = 1; i < form->factors.count; i++)
+        exponent += factors[i].exponent * factor_at_nodes(s, factors[i].polynomial)->exponent;
+    frame f;
+    frame_set(&f, p, fabs(s->here.centre) + s->here.half);
+    vec unit = splat(times_two_to(1, exponent + f.exponent));
+    const closed_state *state = (const closed_state *)s->state;
+    nodal t = nodal_mul(nodal_load(state->tau), nodal_of(splat(f.unit), splat(f.unit)));
+    nodal value = nodal_of(splat(0), splat(0));
+    for (int j = p->degree; j >= 0; j--)
+        value =
+            nodal_fma(value, t, nodal_of(splat(f.c[j].hi), splat(fabs(f.c[j].hi) + DBL_EPSILON * f.bulk[j])));
     for (int i = 1; i < form->factors.count; i++) {
-        const factor_values *f = factor_at_nodes(s, factors[i].polynomial);
-        vec base[PROBED_VECS];
-        UNROLL
-        for (int v = 0; v < PROBED_VECS; v++)
-            base[v] = vec_load(f->values[factors[i].exponent < 0] + v * LANES);
+        nodal base = nodal_load(state->factors[factors[i].polynomial].values[factors[i].exponent < 0]);
         for (int n = abs(factors[i].exponent); n; n >>= 1) {
-            UNROLL
-            for (int v = 0; v < PROBED_VECS; v++) {
-                values[v] = n & 1 ? vec_mul(values[v], base[v]) : values[v];
-                base[v] = vec_mul(base[v], base[v]);
-            }
+            if (n & 1)
+                value = nodal_mul(value, base);
+            if (n > 1)
+                base = nodal_mul(base, base);
         }
-        exponent += factors[i].exponent * f->exponent;
     }
-    return exponent;
+    return nodal_mul(value, nodal_of(unit, unit));
+}
+
+/* to += value * y at the nodes. Returns the sizes of the sums, folded. */
+INLINE vec accumulate_nodes(double *to, nodal value, const double *y)
+{
+    nodal before = {vec_load(to),      vec_load(to + 4),  vec_load(to + 8),
+                    vec_load(to + 12), vec_load(to + 16), splat(0)};
+    nodal sum = nodal_fma(value, nodal_load(y), before);
+    vec_store(to, sum.a);
+    vec_store(to + 4, sum.b);
+    vec_store(to + 8, sum.c);
+    vec_store(to + 12, sum.d);
+    vec_store(to + 16, sum.e);
+    return vec_add(vec_add(vec_add(vec_abs(sum.a), vec_abs(sum.b)), vec_add(vec_abs(sum.c), vec_abs(sum.d))),
+                   vec_abs(sum.e));
 }
 
 /* The sum of some forms, times 2^-*exponent. */
@@ -177,28 +206,17 @@ INLINE int sample_term(sampler *s, int index, const closed_form *form, const clo
     const closed_branch *own = &((closed_state *)s->state)->branches[index];
     sample *out = &s->samples[index];
     int first = function_index(spec, form->series, form->power, 0), power = form->power;
-    vec unsigned_sum = splat(0), size = splat(0);
+    double unsigned_sum = 0, sizes[2] = {0, 0};
     for (; form < end; form++) {
-        vec values[PROBED_VECS];
-        int exponent = form_at_nodes(s, form, values) + power * binary_exponent(out->sigma);
-        vec unit = splat(times_two_to(1, exponent));
+        nodal value = form_at_nodes(s, form, power * binary_exponent(out->sigma));
+        unsigned_sum += vec_total(vec_mul(value.probes, vec_load(own->powers[form->y_power][2] + NODES)));
         for (int part = 0; part < 2; part++) {
             const double *y = own->powers[form->y_power][part];
-            if (y[0] == 0 && y[NODES / 2] == 0)
-                continue;
-            double *to = sample_values(out, first + part);
-            UNROLL
-            for (int v = 0; v < NODE_VECS; v++)
-                vec_store(to + v * LANES, vec_fma(vec_mul(values[v], unit), vec_load(y + v * LANES),
-                                                  vec_load(to + v * LANES)));
+            if (y[0] != 0 || y[NODES / 2] != 0)
+                sizes[part] = vec_total(accumulate_nodes(sample_values(out, first + part), value, y));
         }
-        unsigned_sum = vec_fma(vec_mul(values[NODE_VECS], unit),
-                               vec_load(own->powers[form->y_power][2] + NODES), unsigned_sum);
     }
-    for (int part = 0; part < 2; part++)
-        for (int i = 0; i < NODES && out->present[first + part]; i += LANES)
-            size = vec_add(size, vec_abs(vec_load(out->functions[first + part].c + i)));
-    return DBL_EPSILON * NODE_VECS * vec_total(unsigned_sum) <= term_tolerance(spec, power) * vec_total(size);
+    return DBL_EPSILON * NODES / LANES * unsigned_sum <= term_tolerance(spec, power) * (sizes[0] + sizes[1]);
 }
 
 static const closed_form *end_of_term(const closed_form *form, const closed_form *last)

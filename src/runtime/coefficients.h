@@ -58,6 +58,7 @@ static int collect_coefficients(instance *model)
             model->product_degree =
                 int_max(model->product_degree, product_degree(model, c.factors, c.count, sign));
         model->coefficients[model->coefficient_count++] = c;
+        model->first_output += c.row < spec->dim;
     }
     return SUCCESS;
 }

@@ -19,14 +19,8 @@ INLINE vec polynomial_lanes(const double *c, int length, const four_points *at)
 {
     if (length <= 1)
         return splat(c[0]);
-    vec chains[4];
-    UNROLL
-    for (int i = 0; i < 4; i++)
-        chains[i] = splat(c[NODES - 4 + i]);
-    UNROLL
-    for (int j = NODES - 5; j >= 0; j--)
-        chains[j % 4] = vec_fma(chains[j % 4], at->x4, splat(c[j]));
-    return vec_fma(vec_fma(chains[3], at->x, chains[2]), at->x2, vec_fma(chains[1], at->x, chains[0]));
+#define SPREAD_TERM(j) splat(c[j])
+    return FOUR_CHAINS(SPREAD_TERM, at->x, at->x2, at->x4);
 }
 
 INLINE vec_cx collapsed_lanes(const collapsed *p, const four_points *at)
@@ -49,7 +43,8 @@ INLINE vec_cx phase_lanes(const flight *f, const passenger *p, const four_points
         vec elapsed = vec_sub(at->tau, splat(f->from)), from_part = vec_sub(elapsed, at->tau);
         vec lost = vec_sub(vec_sub(at->tau, vec_sub(elapsed, from_part)), vec_add(splat(f->from), from_part));
         growth = vec_fma(elapsed, splat(c->of->frequency.re.hi * c->sign * f->k), growth);
-        turns = vec_add(vec_fma(lost, splat(frequency.hi), turns), product_in_turns(elapsed, frequency));
+        turns = vec_add(vec_fma(lost, splat(frequency.hi), turns),
+                        product_in_turns(elapsed, splat(frequency.hi), splat(frequency.lo)));
     }
     return vec_cx_exp(growth, turns);
 }
@@ -107,12 +102,11 @@ INLINE void add_passenger(const dense_job *job, const passenger *p, int pair, co
             double sign = image ? -1 : 1;
             vec_cx own_phase = vec_cx_of(phase.re, vec_scale(phase.im, sign));
             vec_cx z, z_change;
- state_lanes(p + image, j, at, &z, &z_change);
+            state_lanes(p + image, j, at, &z, &z_change);
             multiplier_add(&value, vec_cx_mul(own_phase, z), sign);
             if (!slopes)
                 continue;
-            z = vec_cx_addmul(z_change, vec_cx_of(rate.re, vec_scale(rate.im, sign)),
-                              z);
+            z = vec_cx_addmul(z_change, vec_cx_of(rate.re, vec_scale(rate.im, sign)), z);
             multiplier_add(&slope, vec_cx_mul(own_phase, z), sign);
         }
         for (int row = 0; row < spec->size; row++) {
@@ -158,11 +152,12 @@ INLINE void dense_kernel_inline(const dense_job *job)
             double *to = row < size ? out->f + 2 * row : out->df + 2 * (row - size);
             vec re = vec_scale(job->sums[row].re, out->scale), im = vec_scale(job->sums[row].im, out->scale);
             size_t stride = 2 * (size_t)size;
- store_pairs(to + stops[0]->index * stride, to + stops[1]->index * stride, to + stops[2]->index * stride, to + stops[3]->index * stride, vec_cx_of(re, im));
+            store_pairs(to + stops[0]->index * stride, to + stops[1]->index * stride,
+                        to + stops[2]->index * stride, to + stops[3]->index * stride, vec_cx_of(re, im));
         }
     }
 }
-KERNEL(dense_kernel, const dense_job)
+SHORTCUT(dense_kernel, const dense_job)
 
 /* Whether the vector forms are good enough on this panel. */
 static int suits_lanes(const flight *f)
@@ -174,7 +169,7 @@ static int suits_lanes(const flight *f)
             1e-23 * fabs(frequency.im) > f->accuracy)
             return 0;
     }
-    return 1;
+    return shortcuts_work();
 }
 
 static void expand_motion(passenger *p)
@@ -188,7 +183,8 @@ static void expand_motion(passenger *p)
                 vec pair = fundamental(reduced, row, j / 2)[t];
                 sum = cx_addmul(sum, j % 2 ? state_shadow(pair) : state_value(pair), state_value(weights[j]));
             }
-            p->motion[row * MOST_PROPAGATOR_TERMS + t] = cx_scale(p->mirrored ? cx_conj(sum) : sum, 1 / component_unit(reduced, row));
+            p->motion[row * MOST_PROPAGATOR_TERMS + t] =
+                cx_scale(p->mirrored ? cx_conj(sum) : sum, 1 / component_unit(reduced, row));
         }
 }
 
@@ -196,8 +192,9 @@ static void expand_motion(passenger *p)
 static void deliver_in_lanes(flight *f, delivery *out, ptrdiff_t count, vec_cx *sums)
 {
     for (passenger *p = f->passengers; p < f->passengers + f->count; p++) {
-        if (p->motion) expand_motion(p);
- if (p->mirrored || p->is_collapsed)
+        if (p->motion)
+            expand_motion(p);
+        if (p->mirrored || p->is_collapsed)
             continue;
         int needed = value_series(p->modes.of, out->df ? 2 * out->spec->size : out->spec->size, 0);
         for (int series = 0; series < needed; series++)

@@ -104,7 +104,7 @@ typedef struct {
     int has_origin; /* whether `reference` is the spec's origin */
     double reference;
     double origin_error; /* the exact origin less `reference` */
-    double domain[2]; /* the largest double stands for infinity */
+    double domain[2];    /* the largest double stands for infinity */
     int closed[2];
     double reach[2];           /* how far the tables go with closed forms */
     double recursion_reach[2]; /* and with the recursion */

@@ -10,8 +10,6 @@ typedef struct {
     survey *map;
     int length;
     jets matrices[MATRIX_COUNT]; /* all but A are multiplied by A^-1 */
-    jets outputs;                /* one entry for each coefficient of an output */
-    int first_output;
 
     /* For one branch, with B = scale * B_-2: */
     double scale;
@@ -29,9 +27,6 @@ static void eigenjets_init(eigenjets *e, survey *map, int widest)
     e->length = model->spec->depth + 3;
     for (int i = 0; i < MATRIX_COUNT; i++)
         jets_init(&e->matrices[i], d, d, e->length, memory);
-    while (e->first_output < model->coefficient_count && model->coefficients[e->first_output].row < d)
-        e->first_output++;
-    jets_init(&e->outputs, model->coefficient_count - e->first_output, 1, e->length, memory);
     jets_init(&e->eigenvalue, 1, 1, e->length, memory);
     jets_init(&e->frequency, 1, 1, e->length, memory);
     jets_init(&e->basis, d, widest, e->length, memory);
@@ -57,15 +52,14 @@ static int expand_equation(eigenjets *e, double x)
     int d = model->spec->dim;
     for (int i = 0; i < MATRIX_COUNT; i++)
         jets_zero(&e->matrices[i], d, d);
-    for (int i = 0; i < model->coefficient_count; i++) {
+    for (int i = 0; i < model->first_output; i++) {
         const coefficient *c = &model->coefficients[i];
         const quotient *q = &e->map->quotients[i];
         double terms[MAX_TERMS];
         int length = q->bottom.degree ? e->length : int_min(e->length, q->top.degree + 1);
         quotient_jet(q, x, terms, length);
-        cx *to = c->row >= d ? jet_grown(&e->outputs, i - e->first_output, length)
-                             : jet_grown(&e->matrices[c->derivative ? MATRIX_B2 + c->derivative : c->k_power],
-                                         c->row * d + c->column, length);
+        cx *to = jet_grown(&e->matrices[c->derivative ? MATRIX_B2 + c->derivative : c->k_power],
+                           c->row * d + c->column, length);
         for (int t = 0; t < length; t++)
             to[t] = cx_of(terms[t], 0);
     }

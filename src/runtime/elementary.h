@@ -13,11 +13,11 @@
 INLINE vec vec_fraction(vec x) { return vec_sub(x, vec_sub(vec_add(x, splat(ROUNDER)), splat(ROUNDER))); }
 
 /* a b modulo 1, to 2^-78 of the product: the 26 leading bits of each factor multiply exactly. */
-INLINE vec product_in_turns(vec a, wide b)
+INLINE vec product_in_turns(vec a, vec b_hi, vec b_lo)
 {
     const uint64_t leading_bits = ~(uint64_t)0 << 27;
-    vec a_head = vec_keep_bits(a, leading_bits), b_head = vec_keep_bits(splat(b.hi), leading_bits);
-    vec b_tail = vec_add(vec_sub(splat(b.hi), b_head), splat(b.lo));
+    vec a_head = vec_keep_bits(a, leading_bits), b_head = vec_keep_bits(b_hi, leading_bits);
+    vec b_tail = vec_add(vec_sub(b_hi, b_head), b_lo);
     return vec_add(vec_fraction(vec_mul(a_head, b_head)),
                    vec_fma(a, b_tail, vec_mul(vec_sub(a, a_head), b_head)));
 }
@@ -29,7 +29,7 @@ INLINE vec vec_exp(vec argument)
     lane_values rounded = x * 1.4426950408889634 + ROUNDER, n = rounded - ROUNDER;
     lane_values r = (x - n * 0.6931471803691238) - n * 1.9082149292705877e-10, r2 = r * r, r4 = r2 * r2;
     lane_values high = (r * (1.0 / 362880) + 1.0 / 40320) + r2 * (r * (1.0 / 39916800) + 1.0 / 3628800) +
-               r4 * (1.0 / 479001600);
+                       r4 * (1.0 / 479001600);
     lane_values middle = (r * (1.0 / 120) + 1.0 / 24) + r2 * (r * (1.0 / 5040) + 1.0 / 720) + r4 * high;
     lane_values sum = 1 + (r + r2 * ((r * (1.0 / 6) + 0.5) + r2 * middle));
     return AS_VEC((lane_values)((lane_bits)sum + ((lane_bits)rounded << 52)));
@@ -46,12 +46,13 @@ INLINE vec_cx vec_rotation(vec angle)
                  r4 * ((r2 * (1.0 / 362880) - 1.0 / 5040) +
                        r4 * ((r2 * (1.0 / 6227020800) - 1.0 / 39916800) - r4 * (1.0 / 1307674368000))));
     lane_values cosine = 1 + r2 * ((r2 * (1.0 / 24) - 0.5) +
-                           r4 * ((r2 * (1.0 / 40320) - 1.0 / 720) +
-                                 r4 * ((r2 * (1.0 / 479001600) - 1.0 / 3628800) +
-                                       r4 * (r2 * (1.0 / 20922789888000) - 1.0 / 87178291200))));
+                                   r4 * ((r2 * (1.0 / 40320) - 1.0 / 720) +
+                                         r4 * ((r2 * (1.0 / 479001600) - 1.0 / 3628800) +
+                                               r4 * (r2 * (1.0 / 20922789888000) - 1.0 / 87178291200))));
     lane_bits quadrant = (lane_bits)rounded;
     lane_bits swap = ((lane_bits)sine ^ (lane_bits)cosine) & -(quadrant & 1);
-    return vec_cx_of(AS_VEC((lane_values)((lane_bits)cosine ^ swap ^ ((quadrant + 1) & 2) << 62)), AS_VEC((lane_values)((lane_bits)sine ^ swap ^ (quadrant & 2) << 62)));
+    return vec_cx_of(AS_VEC((lane_values)((lane_bits)cosine ^ swap ^ ((quadrant + 1) & 2) << 62)),
+                     AS_VEC((lane_values)((lane_bits)sine ^ swap ^ (quadrant & 2) << 62)));
 }
 #else
 INLINE vec vec_exp(vec x)

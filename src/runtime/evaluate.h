@@ -30,7 +30,8 @@ static int evaluate_checked(const instance *model, const mode_address *mode, int
             *err = errors[order];
     }
     single_job job = {model, mode, order, k, &at, f, df, 0};
-    single_kernel(&job);
+    if (shortcuts_work())
+        single_kernel(&job);
     return job.done ? (int)SUCCESS : scalar_point(model, mode, order, k, &at, f, df, NULL);
 }
 
@@ -53,12 +54,13 @@ static int evaluate_tile(grid_job *tile, int mode)
     const instance *model = tile->model;
     int suits = tile->order != BEST_TRUNCATION && !is_reduced(&model->branches[tile->mode->branch]),
         worst = SUCCESS;
-    for (size_t i = 0; i < tile->k_count; i++)
+    for (int i = 0; i < tile->k_count; i++)
         suits &= is_wavenumber(tile->k[i]);
-    if (suits) { grid_kernel(tile); return tile->status; }
-    for (size_t i = 0; i < tile->k_count; i++)
-        for (size_t j = 0; j < tile->point_count; j++) {
-            size_t offset = i * tile->row_length + 2 * j * model->spec->size;
+    if (suits)
+        return sweep_grid(tile);
+    for (int i = 0; i < tile->k_count; i++)
+        for (int j = 0; j < tile->point_count; j++) {
+            size_t offset = i * tile->row_length + (size_t)2 * j * model->spec->size;
             worst =
                 int_max(worst, evaluate_point(model, mode, tile->order, tile->k[i], tile->tau[j],
                                               tile->f + offset, tile->df ? tile->df + offset : NULL, NULL));
@@ -70,7 +72,7 @@ static int evaluate_tile(grid_job *tile, int mode)
 static int evaluate_grid(const instance *model, int mode, int order, size_t k_count, const double *k,
                          size_t point_count, const double *tau, double *f, double *df)
 {
-    enum {  TILE_POINTS = 64 };
+    enum { TILE_POINTS = 128 };
     size_t size = model->spec->size, across = (point_count + TILE_POINTS - 1) / TILE_POINTS;
     size_t tiles = across * ((k_count + TILE_K - 1) / TILE_K);
     int worst = tiles && (!k || !tau || !f) ? (int)BAD_ARGUMENT : check_mode(model, mode, order);
@@ -85,8 +87,8 @@ static int evaluate_grid(const instance *model, int mode, int order, size_t k_co
     for (size_t i = 0; i < tiles; i++) {
         size_t row = i / across * TILE_K, column = i % across * TILE_POINTS,
                offset = 2 * (row * point_count + column) * size;
-        size_t rows = k_count - row < TILE_K ? k_count - row : (size_t)TILE_K;
-        size_t columns = point_count - column < TILE_POINTS ? point_count - column : (size_t)TILE_POINTS;
+        int rows = k_count - row < TILE_K ? (int)(k_count - row) : (int)TILE_K;
+        int columns = point_count - column < TILE_POINTS ? (int)(point_count - column) : (int)TILE_POINTS;
         grid_job tile = {model,      &model->modes[mode],     order,   rows,
                          columns,    2 * point_count * size,  k + row, tau + column,
                          f + offset, df ? df + offset : NULL, SUCCESS};

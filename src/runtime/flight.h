@@ -14,11 +14,11 @@ typedef struct {
     cx exponent;       /* gained from the start of the jump to `from` */
     cx at_from;        /* the panel's own exponent there */
     int refined;       /* on this panel the phase is too large for the tables */
-    double doubt;  /* the series' relative error on this panel */
+    double doubt;      /* the series' relative error on this panel */
     double drift;      /* the error of `exponent` */
     collapsed *series; /* for many points on one panel */
     int is_collapsed;
- cx *motion; /* and on one leg: the Taylor series of the reduced state, by component */
+    cx *motion; /* and on one leg: the Taylor series of the reduced state, by component */
 } passenger;
 
 typedef struct {
@@ -28,8 +28,8 @@ typedef struct {
     refiner phases;
     cx *matrix, *copy, *sides;
     vec *state;
- double *doubts; /* by branch, on the panel that was last found trusted */
- double k, accuracy, step_accuracy;
+    double *doubts; /* by branch, on the panel that was last found trusted */
+    double k, accuracy, step_accuracy;
     double from; /* where it entered the current panel */
     double rate; /* the highest frequency there */
     uint32_t seed;
@@ -46,20 +46,30 @@ static void flight_init(flight *f, const instance *model, arena *memory)
         for (int sign = 1; sign >= (b->is_zero || model->has_linear_term ? 1 : -1); sign -= 2) {
             passenger *p = &f->passengers[f->count++];
             p->mirrored = sign < 0 && b->terms == TERMS_ALTERNATE;
- carrier_init(&p->modes, model, index, sign, p->mirrored ? 0 : 1 + (b->terms == TERMS_ALTERNATE), memory);
- p->modes.order = solve_depth(model->spec);
+            carrier_init(&p->modes, model, index, sign, p->mirrored ? 0 : 1 + (b->terms == TERMS_ALTERNATE),
+                         memory);
+            p->modes.order = solve_depth(model->spec);
             p->series = p->mirrored ? NULL : TAKE_RAW(memory, collapsed, b->series_count);
- p->motion = is_reduced(b) ? TAKE_RAW(memory, cx, (size_t)b->width * MOST_PROPAGATOR_TERMS) : NULL; }
+            p->motion = is_reduced(b) ? TAKE_RAW(memory, cx, (size_t)b->width * MOST_PROPAGATOR_TERMS) : NULL;
+        }
     }
     refiner_init(&f->phases, model, memory);
     f->matrix = TAKE_RAW(memory, cx, (size_t)n * n);
     f->copy = TAKE_RAW(memory, cx, (size_t)n * n);
     f->sides = TAKE_RAW(memory, cx, 2 * n);
-    f->state = TAKE_RAW(memory, vec, n); f->doubts = TAKE_RAW(memory, double, model->branch_count);
+    f->state = TAKE_RAW(memory, vec, n);
+    f->doubts = TAKE_RAW(memory, double, model->branch_count);
 }
 
 static inline double series_doubt(const description *spec, const double *trust, double k_sigma)
-{ return horner(trust, trust_length(spec) - 1, lesser(1 / k_sigma, DBL_MAX)); }
+{
+    double small = lesser(1 / k_sigma, 1e150), square = small * small, even = 0, odd = 0;
+    for (int j = trust_length(spec) - 2; j >= 0; j -= 2) {
+        even = even * square + trust[j];
+        odd = odd * square + trust[j + 1];
+    }
+    return even + small * odd;
+}
 
 /* Whether the series holds on the whole panel. With less than a radian on it, modes would cancel. */
 static int is_trusted(flight *f, const panel *within)
@@ -67,7 +77,7 @@ static int is_trusted(flight *f, const panel *within)
     double fastest = 0;
     for (int b = 0; b < f->model->branch_count; b++) {
         f->doubts[b] = series_doubt(f->model->spec, within->pieces[b].trust, f->k * within->pieces[b].sigma);
- if (!(f->doubts[b] <= f->accuracy))
+        if (!(f->doubts[b] <= f->accuracy))
             return 0;
         fastest = greater(fastest, cx_size(within->pieces[b].frequency));
     }
@@ -111,7 +121,8 @@ static void flight_enter(flight *f, const panel *within, double tau)
     f->rate = 0;
     for (passenger *p = f->passengers; p < f->passengers + f->count; p++) {
         const piece *own = &within->pieces[p->modes.index];
-        if (!p->mirrored) carrier_enter(&p->modes, within);
+        if (!p->mirrored)
+            carrier_enter(&p->modes, within);
         double frequency = f->k * cx_size(own->frequency), phase = 2 * within->half * frequency;
         double rounding = phase * (p->modes.of->steady ? 1e-27 : own->phase_noise);
         p->is_collapsed = 0;
@@ -146,7 +157,8 @@ static void flight_columns(flight *f, int rows, double tau)
 static void flight_state(flight *f, int rows, double tau, vec *values, vec *slopes)
 {
     int d = f->model->spec->dim;
- cx phase = cx_of(1, 0); flight_columns(f, rows, tau);
+    cx phase = cx_of(1, 0);
+    flight_columns(f, rows, tau);
     for (int row = 0; row < rows; row++)
         values[row] = slopes[row] = splat(0);
     for (passenger *p = f->passengers; p < f->passengers + f->count; p++) {
@@ -156,7 +168,10 @@ static void flight_state(flight *f, int rows, double tau, vec *values, vec *slop
         const propagator *reduced = is_reduced(c->of) ? &p[-p->mirrored].modes.reduced : NULL;
         const piece *own = &f->passengers->modes.within->pieces[c->index];
         double drift = p->drift + (reduced ? reduced->drift : 0);
-        double output_doubt = rows > d ? series_doubt(f->model->spec, own->trust + trust_length(f->model->spec), f->k * own->sigma) : 0;
+        double output_doubt =
+            rows > d
+                ? series_doubt(f->model->spec, own->trust + trust_length(f->model->spec), f->k * own->sigma)
+                : 0;
         if (reduced && !p->mirrored)
             propagator_states(&p->modes.reduced, tau, f->state);
         for (int j = 0; j < width; j++) {
@@ -167,7 +182,7 @@ static void flight_state(flight *f, int rows, double tau, vec *values, vec *slop
                 vec *sum = &(i % 2 ? slopes : values)[i / 2];
                 vec part = state_times(share, (i % 2 ? c->slopes : c->values)[i / 2 * width + j]);
                 double doubt = (i < 2 * d ? p->doubt : output_doubt) + DBL_EPSILON;
-*sum = vec_add(vec_add(*sum, part), state_error(doubt * value_size(part), &f->seed));
+                *sum = vec_add(vec_add(*sum, part), state_error(doubt * value_size(part), &f->seed));
             }
         }
     }
@@ -220,7 +235,8 @@ static int flight_project(flight *f, const vec *state)
         for (int j = 0; j < width; j++, column++) {
             p->amplitude = state_of(amplitudes[column], shadows[column]);
             if (reduced)
-                reduced->states[p->mirrored * width + j] = p->mirrored ? state_conj(p->amplitude) : p->amplitude;
+                reduced->states[p->mirrored * width + j] =
+                    p->mirrored ? state_conj(p->amplitude) : p->amplitude;
         }
     }
     return 1;

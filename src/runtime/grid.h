@@ -1,169 +1,234 @@
-/* The tuned path: a simple mode on a grid. Each point's terms are read from the tables once; then the
-   wavenumbers go through in vector lanes. */
+/* The tuned path: a simple mode on a grid. Up to four points of one panel are read from the tables at
+   once, and the wavenumbers sweep past them. A lone point meets four wavenumbers at a time instead. */
 #ifndef FSNC_GRID_H
 #define FSNC_GRID_H
 #include "delivery.h"
 #include "single.h"
 
-enum { TILE_K = 128, TILE_VECS = TILE_K / LANES };
+/* Arrays of a power of two in length would compete for the same lines of the cache. */
+enum { TILE_K = 52 };
 
 typedef struct {
     const instance *model;
     const mode_address *mode;
     int order;
-    size_t k_count, point_count; /* at most TILE_K wavenumbers */
-    size_t row_length;           /* the distance between wavenumbers in f */
+    int k_count, point_count; /* at most TILE_K wavenumbers */
+    size_t row_length;        /* the distance between wavenumbers in f */
     const double *k, *tau;
     double *f, *df;
     int status;
 } grid_job;
 
-/* The wavenumbers, with the mode's sign, and the powers of e = 1/(k sigma) from -1 to 3. */
+/* Vectors of wavenumbers, with the mode's sign, and the powers of e = 1/(k sigma) from -1 to 3. */
 typedef struct {
-    int count;
+    int count, per_vector;
     double largest, sigma;
-    vec k[TILE_VECS], powers[5][TILE_VECS];
-} k_lanes;
+    size_t rows[TILE_K]; /* where each vector's first result goes */
+    vec k[TILE_K], powers[5][TILE_K];
+} sweep;
 
-/* A complex number for each wavenumber. */
+/* The points in the lanes; where there are fewer than four, the last one repeats. */
 typedef struct {
-    vec parts[2][TILE_VECS];
-} k_values;
+    place at[LANES];
+    size_t offsets[LANES]; /* of their results */
+    vec x, from_pivot;
+} quartet;
 
-INLINE void load_wavenumbers(k_lanes *ks, const grid_job *job)
+/* A complex vector for each vector of a sweep. */
+typedef struct {
+    vec parts[2][TILE_K];
+} swept;
+
+static void sweep_init(sweep *s, const grid_job *job, int per_vector)
 {
-    ks->count = (int)((job->k_count + LANES - 1) / LANES);
-    ks->largest = ks->sigma = 0;
-    for (size_t i = 0; i < (size_t)ks->count * LANES; i++) {
-        double k = job->k[i < job->k_count ? i : 0];
-        LANE(ks->k[i / LANES], i % LANES) = job->mode->sign * k;
-        ks->largest = greater(ks->largest, k);
+    s->per_vector = per_vector;
+    s->count = job->k_count < per_vector ? 0 : (job->k_count + per_vector - 1) / per_vector;
+    s->largest = s->sigma = 0;
+    for (int v = 0; v < s->count; v++) {
+        int first = int_min(v * per_vector, job->k_count - per_vector); /* the last may overlap */
+        s->rows[v] = first * job->row_length;
+        FOR_LANES (i) {
+            LANE(s->k[v], i) = job->mode->sign * job->k[first + i % per_vector];
+            s->largest = greater(s->largest, fabs(LANE(s->k[v], i)));
+        }
     }
 }
 
-INLINE void set_sigma(k_lanes *ks, double sigma)
+INLINE void set_sigma(sweep *s, double sigma)
 {
-    ks->sigma = sigma;
-    for (int v = 0; v < ks->count; v++) {
-        ks->powers[0][v] = vec_scale(ks->k[v], sigma);
-        ks->powers[1][v] = splat(1);
-        for (int n = 2; n < 5; n++)
-            ks->powers[n][v] = vec_div(ks->powers[n - 1][v], ks->powers[0][v]);
+    s->sigma = sigma;
+    for (int v = 0; v < s->count; v++) {
+        s->powers[0][v] = vec_scale(s->k[v], sigma);
+        s->powers[1][v] = splat(1);
+        vec e = s->powers[2][v] = vec_div(splat(1), s->powers[0][v]);
+        s->powers[4][v] = vec_mul(s->powers[3][v] = vec_mul(e, e), e);
     }
 }
 
-/* sums += (the run's first `count` terms), by Horner's rule in e^2, a group at a time. */
-INLINE void add_run(vec *sums, const run *r, int count, const place *at, const k_lanes *ks)
+INLINE vec finished_term(vec value, const run *r, int t, int count, const quartet *q)
 {
-    vec higher[TILE_VECS];
-    const vec *square = ks->powers[3];
-    int top = (count - 1) / LANES, near = int_max(-1, int_min(r->first, 3));
+    return t >= count ? splat(0) : r->base ? vec_fma(value, q->from_pivot, splat(r->base[t])) : value;
+}
+
+/* The run's first `count` terms, by Horner's rule in e^2. */
+INLINE void sweep_run(vec *out, const run *r, int count, const quartet *q, const sweep *s)
+{
+    const int top = (count - 1) / LANES, near = int_max(-1, int_min(r->first, 3)), vectors = s->count;
+    const vec *square = s->powers[3];
     for (int group = top; group >= 0; group--) {
-        vec terms = anchored_group_at(r, group, at);
-        int left = count - group * LANES;
-        vec c0 = splat(LANE(terms, 0)), c1 = splat(left > 1 ? LANE(terms, 1) : 0);
-        vec c2 = splat(left > 2 ? LANE(terms, 2) : 0), c3 = splat(left > 3 ? LANE(terms, 3) : 0);
-        if (top == 0 && near == r->first) {
-            for (int v = 0; v < ks->count; v++) {
-                vec sum = vec_fma(vec_fma(vec_fma(c3, square[v], c2), square[v], c1), square[v], c0);
-                sums[v] = vec_fma(sum, ks->powers[near + 1][v], sums[v]);
-            }
-            return;
+        const vec *scale = s->powers[group ? 1 : near + 1];
+        int j = r->flat ? 0 : NODES - 1, t = group * LANES;
+        const double *c = (const double *)(r->groups + group * (j + 1) + j);
+        vec c0 = splat(c[0]), c1 = splat(c[1]), c2 = splat(c[2]), c3 = splat(c[3]), x = q->x;
+        while (j-- > 0) {
+            c -= LANES;
+            c0 = vec_fma(c0, x, splat(c[0]));
+            c1 = vec_fma(c1, x, splat(c[1]));
+            c2 = vec_fma(c2, x, splat(c[2]));
+            c3 = vec_fma(c3, x, splat(c[3]));
         }
-        for (int v = 0; v < ks->count; v++) {
-            vec sum = group == top ? c3 : vec_fma(higher[v], square[v], c3);
-            higher[v] = vec_fma(vec_fma(vec_fma(sum, square[v], c2), square[v], c1), square[v], c0);
+        c0 = finished_term(c0, r, t, count, q);
+        c1 = finished_term(c1, r, t + 1, count, q);
+        c2 = finished_term(c2, r, t + 2, count, q);
+        c3 = finished_term(c3, r, t + 3, count, q);
+        for (int v = 0; v < vectors && group == top; v++)
+            out[v] =
+                vec_mul(vec_fma(vec_fma(vec_fma(c3, square[v], c2), square[v], c1), square[v], c0), scale[v]);
+        for (int v = 0; v < vectors && group < top; v++) {
+            vec e2 = square[v], sum = vec_fma(vec_fma(out[v], e2, c3), e2, c2);
+            out[v] = vec_mul(vec_fma(vec_fma(sum, e2, c1), e2, c0), scale[v]);
         }
     }
-    for (int v = 0; v < ks->count; v++) {
-        for (int left = abs(r->first - near); left > 0; left--)
-            higher[v] = vec_mul(higher[v], ks->powers[r->first > 0 ? 2 : 0][v]);
-        sums[v] = vec_fma(higher[v], ks->powers[near + 1][v], sums[v]);
-    }
+    for (int left = abs(r->first - near); left > 0; left--)
+        for (int v = 0; v < vectors; v++)
+            out[v] = vec_mul(out[v], s->powers[r->first > 0 ? 2 : 0][v]);
 }
 
-INLINE void series_in_lanes(k_values *out, const piece *p, int series, int order, const place *at, const k_lanes *ks)
+/* Returns zero, and leaves `out` alone, if the series is exactly 1. */
+INLINE int sweep_series(swept *out, const piece *p, int series, int order, const quartet *q, const sweep *s)
 {
-    for (int v = 0; v < ks->count; v++)
-        out->parts[0][v] = out->parts[1][v] = splat(0);
-    for (const run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++) {
+    const run *r = p->runs + p->first_run[series], *end = p->runs + p->first_run[series + 1];
+    if (series >= SERIES_PREFACTOR && end == r + 1 && r->flat && r->count == 1 && !r->first && !r->part &&
+        LANE(r->groups[0], 0) == 1)
+        return 0;
+    int filled[2] = {0, 0};
+    for (; r < end; r++) {
         int count = terms_through(r, order - (series < SERIES_PREFACTOR));
-        if (count)
-            add_run(out->parts[(int)r->part], r, count, at, ks);
+        vec more[TILE_K], *sums = out->parts[(int)r->part];
+        if (!count)
+            continue;
+        int again = filled[(int)r->part]++;
+        sweep_run(again ? more : sums, r, count, q, s);
+        for (int v = 0; again && v < s->count; v++)
+            sums[v] = vec_add(sums[v], more[v]);
     }
+    for (int part = 0; part < 2; part++)
+        if (!filled[part])
+            memset(out->parts[part], 0, s->count * sizeof(vec));
+    return 1;
 }
 
-INLINE vec_cx lanes_of(const k_values *z, int v) { return vec_cx_of(z->parts[0][v], z->parts[1][v]); }
+INLINE vec_cx swept_at(const swept *z, int v) { return vec_cx_of(z->parts[0][v], z->parts[1][v]); }
+
+INLINE void swept_set(swept *z, int v, vec_cx value)
+{
+    z->parts[0][v] = value.re;
+    z->parts[1][v] = value.im;
+}
 
 /* Turns the exponent into its exponential. The result is not finite if that is past the vector forms. */
-INLINE vec exponentiate(k_values *z, const branch *b, wide_cx lead, const k_lanes *ks)
+INLINE vec exponentiate(swept *z, const branch *b, const piece *p, const quartet *q, const sweep *s)
 {
-    vec alarm = splat(lead_fits_lanes(b, lead, ks->largest) ? 0 : NAN);
-    for (int v = 0; v < ks->count; v++) {
-        vec growth = vec_fma(ks->k[v], splat(lead.re.hi), z->parts[0][v]);
-        alarm = vec_add(alarm, vec_mul(exponent_alarm(growth, z->parts[1][v]), splat(0)));
-        z->parts[1][v] = vec_fma(z->parts[1][v], splat(1 / TURN), product_in_turns(ks->k[v], lead.im));
-        z->parts[0][v] = vec_exp(growth);
+    double leads[3][LANES], fits = 0;
+    FOR_LANES (i) {
+        wide_cx lead = leading_exponent(b, p, &q->at[i]);
+        leads[0][i] = lead.re.hi;
+        leads[1][i] = lead.im.hi;
+        leads[2][i] = lead.im.lo;
+        fits = lead_fits_lanes(b, lead, s->largest) ? fits : NAN;
     }
-    for (int v = 0; v < ks->count; v++) {
+    vec alarm = splat(fits), lead_growth = vec_load(leads[0]), lead_hi = vec_load(leads[1]),
+        lead_lo = vec_load(leads[2]);
+    const int vectors = s->count;
+    for (int v = 0; v < vectors; v++) {
+        vec growth = vec_fma(s->k[v], lead_growth, z->parts[0][v]), phase = z->parts[1][v];
+        alarm = vec_fma(exponent_alarm(growth, phase), splat(0), alarm);
+        swept_set(
+            z, v,
+            vec_cx_of(growth, vec_fma(phase, splat(1 / TURN), product_in_turns(s->k[v], lead_hi, lead_lo))));
+    }
+    for (int v = 0; v < vectors; v++)
+        z->parts[0][v] = vec_exp(z->parts[0][v]);
+    for (int v = 0; v < vectors; v++) {
         vec_cx rotation = vec_rotation(z->parts[1][v]);
-        z->parts[1][v] = vec_mul(rotation.im, z->parts[0][v]);
-        z->parts[0][v] = vec_mul(rotation.re, z->parts[0][v]);
+        swept_set(z, v,
+                  vec_cx_of(vec_mul(rotation.re, z->parts[0][v]), vec_mul(rotation.im, z->parts[0][v])));
     }
     return alarm;
 }
 
-/* Stores prefactor * phase down a column. The result is finite if they all are. */
-INLINE vec store_products(double *to, const grid_job *job, const k_values *prefactor, const k_values *phase)
+/* Stores prefactor * phase; NULL stands for 1. The result is finite if they all are. */
+INLINE vec store_products(double *to, const swept *prefactor, const swept *phase, const quartet *q,
+                          const sweep *s)
 {
+    double *lanes[LANES] = {to + q->offsets[0], to + q->offsets[1], to + q->offsets[2], to + q->offsets[3]};
     vec total = splat(0);
-    const size_t stride = job->row_length, count = job->k_count;
-    for (size_t i = 0; i < count; i += LANES, to += LANES * stride) {
-        vec_cx z = vec_cx_mul(lanes_of(prefactor, (int)(i / LANES)), lanes_of(phase, (int)(i / LANES)));
-        total = vec_add(total, vec_add(z.re, z.im));
-        if (i + LANES <= count) {
-            store_pairs(to, to + stride, to + 2 * stride, to + 3 * stride, z);
-            continue;
+    const int vectors = s->count;
+    for (int v = 0; v < vectors; v++) {
+        vec_cx z = swept_at(phase, v);
+        if (prefactor) {
+            z = vec_cx_mul(swept_at(prefactor, v), z);
+            total = vec_add(total, vec_add(z.re, z.im));
         }
-        double spare[2];
-        store_pairs(to, i + 1 < count ? to + stride : spare, i + 2 < count ? to + 2 * stride : spare, spare, z);
+        size_t row = s->rows[v];
+        store_pairs(lanes[0] + row, lanes[1] + row, lanes[2] + row, lanes[3] + row, z);
     }
     return total;
 }
 
-/* Returns zero if some value needs the scalar path. */
-INLINE int grid_column(const grid_job *job, size_t column, const place *at, k_lanes *ks)
+typedef struct {
+    const grid_job *job;
+    quartet points;
+    sweep *wavenumbers;
+    int done; /* zero if some value needs the scalar path */
+} sweep_job;
+
+INLINE void sweep_kernel_inline(sweep_job *work)
 {
-    const branch *b = &job->model->branches[job->mode->branch];
-    const piece *p = &at->within->pieces[job->mode->branch];
+    const grid_job *job = work->job;
+    const quartet *q = &work->points;
+    sweep *s = work->wavenumbers;
+    const piece *p = &q->at->within->pieces[job->mode->branch];
     const int size = job->model->spec->size;
-    k_values phase, rate, value, slope;
+    swept phase, rate, value, slope;
     vec alarm = splat(0);
-    if (p->sigma != ks->sigma)
-        set_sigma(ks, p->sigma);
+    if (p->sigma != s->sigma)
+        set_sigma(s, p->sigma);
     /* The exponent and the rate, then each row's value and slope: one loop keeps one copy of the code. */
     for (int step = 0; step < 2 * (size + 1); step += job->df ? 1 : 2) {
         int row = step / 2 - 1, is_slope = step % 2;
-        k_values *z = row < 0 ? (is_slope ? &rate : &phase) : is_slope ? &slope : &value;
-        series_in_lanes(z, p, row < 0 ? step : SERIES_PREFACTOR + is_slope * size + row, job->order, at, ks);
+        swept *z = row < 0 ? (is_slope ? &rate : &phase) : is_slope ? &slope : &value;
+        int is_set =
+            sweep_series(z, p, row < 0 ? step : SERIES_PREFACTOR + is_slope * size + row, job->order, q, s);
+        for (int v = 0; !is_set && job->df && v < s->count; v++)
+            swept_set(z, v, vec_cx_of(splat(1), splat(0)));
         if (step == 0)
-            alarm = exponentiate(&phase, b, leading_exponent(b, p, at), ks);
-        for (int v = 0; z == &slope && v < ks->count; v++) {
-            vec_cx sum = vec_cx_addmul(lanes_of(z, v), lanes_of(&rate, v), lanes_of(&value, v));
-            z->parts[0][v] = sum.re;
-            z->parts[1][v] = sum.im;
-        }
+            alarm = exponentiate(&phase, &job->model->branches[job->mode->branch], p, q, s);
+        for (int v = 0; z == &slope && v < s->count; v++)
+            swept_set(z, v, vec_cx_addmul(swept_at(z, v), swept_at(&rate, v), swept_at(&value, v)));
         if (row >= 0)
-            alarm = vec_add(alarm, store_products((is_slope ? job->df : job->f) + 2 * (column * size + row), job, z, &phase));
+            alarm = vec_add(alarm, store_products((is_slope ? job->df : job->f) + 2 * row,
+                                                  is_set || job->df ? z : NULL, &phase, q, s));
     }
-    return is_finite(vec_total(alarm));
+    work->done = is_finite(vec_total(alarm));
 }
+SHORTCUT(sweep_kernel, sweep_job)
 
 /* The column of one point, by the scalar path, or as failed with the given status. */
-static void redo_column(grid_job *job, size_t column, int status, const place *at)
+static void redo_column(grid_job *job, int column, int status, const place *at)
 {
-    for (size_t i = 0; i < job->k_count; i++) {
-        size_t offset = i * job->row_length + 2 * column * job->model->spec->size;
+    for (int i = 0; i < job->k_count; i++) {
+        size_t offset = i * job->row_length + (size_t)2 * column * job->model->spec->size;
         double *f = job->f + offset, *df = job->df ? job->df + offset : NULL;
         int own =
             status ? status : scalar_point(job->model, job->mode, job->order, job->k[i], at, f, df, NULL);
@@ -173,23 +238,52 @@ static void redo_column(grid_job *job, size_t column, int status, const place *a
     }
 }
 
-/* All wavenumbers must be valid. */
-INLINE void grid_kernel_inline(grid_job *job)
+static void sweep_points(grid_job *job, sweep *s, const panel *within, int column, int count)
 {
-    k_lanes ks;
-    place at = {NULL, 0, 0};
-    load_wavenumbers(&ks, job);
-    for (size_t column = 0; column < job->point_count; column++) {
-        double tau = job->tau[column];
-        int status = SUCCESS;
-        if (at.within && tau > at.within->lo && tau < at.within->hi)
-            at = place_in(at.within, tau);
-        else
-            status = locate(job->model, tau, &at);
-        if (status || !grid_column(job, column, &at, &ks))
-            redo_column(job, column, status, &at);
+    sweep_job work;
+    quartet *q = &work.points;
+    work.job = job;
+    work.wavenumbers = s;
+    FOR_LANES (i) {
+        int own = column + int_min(i, count - 1);
+        q->at[i] = place_in(within, job->tau[own]);
+        q->offsets[i] =
+            (size_t)2 * own * job->model->spec->size + (s->per_vector > 1 ? i * job->row_length : 0);
+        LANE(q->x, i) = q->at[i].x;
+        LANE(q->from_pivot, i) = q->at[i].tau - within->pivot;
     }
+    work.done = 0;
+    if (shortcuts_work())
+        sweep_kernel(&work);
+    for (int i = 0; i < count && !work.done; i++)
+        redo_column(job, column + i, SUCCESS, &q->at[i]);
 }
-KERNEL(grid_kernel, grid_job)
+
+INLINE int is_inside(const panel *within, double tau)
+{
+    return within && tau > within->lo && tau < within->hi;
+}
+
+/* All wavenumbers must be valid. */
+static int sweep_grid(grid_job *job)
+{
+    sweep singly, by_fours;
+    place at = {NULL, 0, 0};
+    sweep_init(&singly, job, 1);
+    sweep_init(&by_fours, job, LANES);
+    for (int column = 0, count; column < job->point_count; column += count) {
+        int status =
+            is_inside(at.within, job->tau[column]) ? (int)SUCCESS : locate(job->model, job->tau[column], &at);
+        count = 1;
+        while (!status && count < LANES && column + count < job->point_count &&
+               is_inside(at.within, job->tau[column + count]))
+            count++;
+        if (status)
+            redo_column(job, column, status, NULL);
+        else
+            sweep_points(job, count == 1 && by_fours.count ? &by_fours : &singly, at.within, column, count);
+    }
+    return job->status;
+}
 
 #endif

@@ -5,7 +5,7 @@
 #include "polynomial.h"
 
 /* Every tabulated function is a polynomial with this many coefficients on each panel. */
-enum { NODES = 20, NODE_VECS = NODES / LANES };
+enum { NODES = 20 };
 
 /* solve uses no deeper terms than this: they would not widen its range. */
 enum { SOLVE_DEPTH = 20 };
@@ -62,7 +62,8 @@ typedef struct {
     wide_cx lead;       /* imaginary part in turns */
     run *runs;
     int *first_run; /* by series */
-    double *trust; /* two polynomials in 1/(k sigma): the relative errors of the unknowns and of the outputs */
+    double
+        *trust; /* two polynomials in 1/(k sigma): the relative errors of the unknowns and of the outputs */
 } piece;
 
 typedef struct {
@@ -75,7 +76,7 @@ typedef struct {
     arena memory;
     polynomial *polynomials;
     int *roots; /* as in the description, less the poles of entries that are zero */
-    int coefficient_count;
+    int coefficient_count, first_output;
     coefficient *coefficients;
     int equation_degree; /* of any cleared coefficient */
     int product_degree;  /* of those, and of any numerator or denominator */
@@ -93,6 +94,12 @@ typedef struct {
 } instance;
 
 INLINE int is_reduced(const branch *b) { return b->is_zero || b->multiplicity > 1; }
+
+/* Whether the terms in 1/k^power can have a real (0) or an imaginary (1) part. */
+INLINE int has_part(const branch *b, int power, int part)
+{
+    return b->terms == TERMS_COMPLEX || part == (b->terms == TERMS_ALTERNATE && power % 2);
+}
 
 INLINE int value_series(const branch *b, int row, int column)
 {

@@ -69,7 +69,7 @@ INLINE cx convolution(const cx *a, const cx *b, int t, int first, int last, int 
 }
 
 /* Entry `to` of out += scale * (entry i of a) * (entry j of b) */
-INLINE void jet_addmul(jets *out, int to, const jets *a, int i, const jets *b, int j, double scale,
+static void jet_addmul(jets *out, int to, const jets *a, int i, const jets *b, int j, double scale,
                        truncation keep)
 {
     int a_length = a->lengths[i], b_length = b->lengths[j];

@@ -9,15 +9,11 @@ enum { LANES = 4 };
 
 #if defined(__GNUC__) && !defined(__TINYC__) && !defined(FSNC_NO_VECTORS)
 #define HAVE_VECTORS 1
-typedef double lane_values __attribute__((vector_size(32), aligned(8)));
+typedef double lane_values __attribute__((vector_size(32), aligned(8), may_alias));
 typedef uint64_t lane_bits __attribute__((vector_size(32), aligned(8)));
-#define LANEWISE(a, op, b) AS_VEC((a).lane op(b).lane)
 #else
 #define HAVE_VECTORS 0
 typedef double lane_values[LANES];
-#define LANEWISE(a, op, b)                                                                                   \
-    vec_of(LANE(a, 0) op LANE(b, 0), LANE(a, 1) op LANE(b, 1), LANE(a, 2) op LANE(b, 2),                     \
-           LANE(a, 3) op LANE(b, 3))
 #endif
 
 /* In a struct, a vector can be an argument on any processor. */
@@ -27,34 +23,48 @@ typedef struct {
 #define LANE(v, i) ((v).lane[i])
 
 #if HAVE_VECTORS
-#define AS_VEC(value) (__extension__({ vec result = {value}; result; }))
+#define AS_VEC(value)                                                                                        \
+    (__extension__({                                                                                         \
+        vec result = {value};                                                                                \
+        result;                                                                                              \
+    }))
+#define LANEWISE(a, op, b) AS_VEC((a).lane op(b).lane)
+#else
+#define LANEWISE(a, op, b)                                                                                   \
+    vec_of(LANE(a, 0) op LANE(b, 0), LANE(a, 1) op LANE(b, 1), LANE(a, 2) op LANE(b, 2),                     \
+           LANE(a, 3) op LANE(b, 3))
+#endif
+
+/* Picks lanes of a, numbered from 0, and of b, from 4. */
+#if HAVE_VECTORS && (defined(__clang__) || __GNUC__ >= 12)
+#define SHUFFLED(a, b, i, j, k, l) AS_VEC(__builtin_shufflevector((a).lane, (b).lane, i, j, k, l))
+#else
+#define EITHER(a, b, i) ((i) < LANES ? LANE(a, (i) % LANES) : LANE(b, (i) % LANES))
+#define SHUFFLED(a, b, i, j, k, l) vec_of(EITHER(a, b, i), EITHER(a, b, j), EITHER(a, b, k), EITHER(a, b, l))
 #endif
 
 #if HAVE_VECTORS && defined(__clang__)
-#define UNROLL _Pragma("clang loop unroll(full)")
 #define FUSED __attribute__((target("avx2,fma")))
 #elif HAVE_VECTORS && __GNUC__ >= 8
-#define UNROLL _Pragma("GCC unroll 20")
 #define FUSED __attribute__((target("avx2,fma"), optimize("fp-contract=fast")))
-#else
-#define UNROLL
 #endif
 
-/* KERNEL(f, T) turns the inlined f_inline(T *) into a function f(T *) that picks its form at run time. */
+/* KERNEL(f, T) turns the inlined f_inline(T *) into a function f(T *) that picks its form at run time.
+   A SHORTCUT has a scalar equivalent, which serves the few x86 processors without AVX2: compiling it
+   twice would be slow. Call it only if shortcuts_work(). */
 #if defined(FUSED) && defined(__x86_64__) && !defined(FSNC_PORTABLE)
+INLINE int shortcuts_work(void) { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
+#define SHORTCUT(name, job_type)                                                                             \
+    FUSED static void name(job_type job[]) { name##_inline(job); }
 #define KERNEL(name, job_type)                                                                               \
     FUSED static void name##_avx2(job_type job[]) { name##_inline(job); }                                    \
-    __attribute__((noinline)) static void name##_portable(job_type job[]) { name##_inline(job); }            \
-    static void name(job_type job[])                                                                         \
-    {                                                                                                        \
-        if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))                                 \
-            name##_avx2(job);                                                                                \
-        else                                                                                                 \
-            name##_portable(job);                                                                            \
-    }
+    __attribute__((cold, noinline)) static void name##_portable(job_type job[]) { name##_inline(job); }      \
+    static void name(job_type job[]) { (shortcuts_work() ? name##_avx2 : name##_portable)(job); }
 #else
+INLINE int shortcuts_work(void) { return 1; }
 #define KERNEL(name, job_type)                                                                               \
     static void name(job_type job[]) { name##_inline(job); }
+#define SHORTCUT KERNEL
 #endif
 
 INLINE vec vec_of(double a, double b, double c, double d)
@@ -63,13 +73,30 @@ INLINE vec vec_of(double a, double b, double c, double d)
     return v;
 }
 
-INLINE vec splat(double x) { return vec_of(x, x, x, x); }
+INLINE vec splat(double x)
+{
+#if HAVE_VECTORS
+    uint64_t bits; /* GCC makes one broadcast of four integers, but not of four doubles */
+    memcpy(&bits, &x, sizeof bits);
+    lane_bits copies = {bits, bits, bits, bits};
+    return AS_VEC((lane_values)copies);
+#else
+    return vec_of(x, x, x, x);
+#endif
+}
 INLINE vec vec_add(vec a, vec b) { return LANEWISE(a, +, b); }
 INLINE vec vec_sub(vec a, vec b) { return LANEWISE(a, -, b); }
 INLINE vec vec_mul(vec a, vec b) { return LANEWISE(a, *, b); }
 INLINE vec vec_div(vec a, vec b) { return LANEWISE(a, /, b); }
 INLINE vec vec_scale(vec a, double s) { return vec_mul(a, splat(s)); }
 INLINE double vec_total(vec a) { return (LANE(a, 0) + LANE(a, 2)) + (LANE(a, 1) + LANE(a, 3)); }
+
+INLINE vec vec_totals(vec a, vec b, vec c, vec d)
+{
+    vec ab = vec_add(SHUFFLED(a, b, 0, 4, 2, 6), SHUFFLED(a, b, 1, 5, 3, 7));
+    vec cd = vec_add(SHUFFLED(c, d, 0, 4, 2, 6), SHUFFLED(c, d, 1, 5, 3, 7));
+    return vec_add(SHUFFLED(ab, cd, 0, 1, 4, 5), SHUFFLED(ab, cd, 2, 3, 6, 7));
+}
 
 /* a b + c */
 INLINE vec vec_fma(vec a, vec b, vec c)
@@ -83,21 +110,20 @@ INLINE vec vec_fma(vec a, vec b, vec c)
 
 INLINE vec vec_load(const double *from)
 {
-    vec v;
-    memcpy(&v, from, sizeof v);
-    return v;
+#if HAVE_VECTORS
+    return AS_VEC(*(const lane_values *)from);
+#else
+    return vec_of(from[0], from[1], from[2], from[3]);
+#endif
 }
 
-INLINE void vec_store(double *to, vec v) { memcpy(to, &v, sizeof v); }
-
-INLINE void store_half(double *to, vec v, const int first)
+INLINE void vec_store(double *to, vec v)
 {
 #if HAVE_VECTORS
-    double __attribute__((vector_size(16))) half = {LANE(v, first), LANE(v, first + 1)};
+    *(lane_values *)to = v.lane;
 #else
-    double half[2] = {LANE(v, first), LANE(v, first + 1)};
+    memcpy(to, &v, sizeof v);
 #endif
-    memcpy(to, &half, sizeof half);
 }
 
 INLINE vec vec_keep_bits(vec a, uint64_t mask)
@@ -116,6 +142,15 @@ INLINE vec vec_keep_bits(vec a, uint64_t mask)
 
 INLINE vec vec_abs(vec a) { return vec_keep_bits(a, ~(uint64_t)0 >> 1); }
 
+/* A polynomial of 20 coefficients, by Horner's rule in x^4: four chains of multiplications in flight. */
+#define FOUR_CHAINS(term, x, x2, x4)                                                                         \
+    vec_fma(vec_fma(CHAIN(term, 3, x4), x, CHAIN(term, 2, x4)), x2,                                          \
+            vec_fma(CHAIN(term, 1, x4), x, CHAIN(term, 0, x4)))
+#define CHAIN(term, j, x4)                                                                                   \
+    vec_fma(                                                                                                 \
+        vec_fma(vec_fma(vec_fma(term((j) + 16), x4, term((j) + 12)), x4, term((j) + 8)), x4, term((j) + 4)), \
+        x4, term(j))
+
 /* Four complex numbers. */
 typedef struct {
     vec re, im;
@@ -130,12 +165,11 @@ INLINE vec_cx vec_cx_of(vec re, vec im)
 /* Each number goes to its own place. */
 INLINE void store_pairs(double *first, double *second, double *third, double *fourth, vec_cx z)
 {
-    vec even = vec_of(LANE(z.re, 0), LANE(z.im, 0), LANE(z.re, 2), LANE(z.im, 2));
-    vec odd = vec_of(LANE(z.re, 1), LANE(z.im, 1), LANE(z.re, 3), LANE(z.im, 3));
-    store_half(first, even, 0);
-    store_half(second, odd, 0);
-    store_half(third, even, 2);
-    store_half(fourth, odd, 2);
+    vec even = SHUFFLED(z.re, z.im, 0, 4, 2, 6), odd = SHUFFLED(z.re, z.im, 1, 5, 3, 7);
+    memcpy(first, &even, sizeof(cx));
+    memcpy(second, &odd, sizeof(cx));
+    memcpy(third, (const char *)&even + sizeof(cx), sizeof(cx));
+    memcpy(fourth, (const char *)&odd + sizeof(cx), sizeof(cx));
 }
 
 INLINE vec_cx vec_cx_mul(vec_cx a, vec_cx b)

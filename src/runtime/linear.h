@@ -31,7 +31,7 @@ static inline void equilibrate(cx *a, int n, cx *b, int columns)
     }
 }
 
-static inline void subtract_row(cx *from, const cx *row, cx multiple, int count)
+SHARED void subtract_row(cx *from, const cx *row, cx multiple, int count)
 {
     for (int j = 0; j < count; j++)
         from[j] = cx_sub(from[j], cx_mul(multiple, row[j]));

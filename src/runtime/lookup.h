@@ -20,20 +20,15 @@ INLINE int terms_through(const run *r, int last)
     return last < r->first ? 0 : int_min(r->count, (last - r->first) / 2 + 1);
 }
 
-/* Four terms of a run. Horner's rule in x^4 keeps four chains of multiplications in flight. */
+/* Four terms of a run. */
 INLINE vec group_at(const run *r, int group, double x)
 {
     if (r->flat)
         return r->groups[group];
     const vec *c = r->groups + group * NODES;
-    vec x2 = splat(x * x), x4 = vec_mul(x2, x2), chains[4];
-    UNROLL
-    for (int i = 0; i < 4; i++)
-        chains[i] = c[NODES - 4 + i];
-    UNROLL
-    for (int j = NODES - 5; j >= 0; j--)
-        chains[j % 4] = vec_fma(chains[j % 4], x4, c[j]);
-    return vec_fma(vec_fma(chains[3], splat(x), chains[2]), x2, vec_fma(chains[1], splat(x), chains[0]));
+    vec x1 = splat(x), x2 = vec_mul(x1, x1), x4 = vec_mul(x2, x2);
+#define GROUP_TERM(j) c[j]
+    return FOUR_CHAINS(GROUP_TERM, x1, x2, x4);
 }
 
 /* The same, with the constants of an exponent. */
@@ -52,8 +47,9 @@ typedef struct {
 
 static void k_powers_set(k_powers *w, const description *spec, const piece *p, double k, int last)
 {
-    double small = 1 / (k * p->sigma), power = integer_power(k * p->sigma, spec->lift);
-    w->lift = spec->lift;
+    double small = 1 / (k * p->sigma), power = 1;
+    for (w->lift = 0; w->lift < spec->lift; w->lift++)
+        power *= k * p->sigma;
     for (int slot = 0; slot <= last + spec->lift; slot++, power *= small)
         /* Never infinite, so that a term that is zero stays zero. */
         w->by_parity[slot % 2][slot / 2] = greater(-DBL_MAX, lesser(DBL_MAX, power));
@@ -136,18 +132,24 @@ INLINE void collapse_kernel_inline(const collapse_job *job)
 {
     const piece *p = job->from;
     collapsed *out = job->out;
-    memset(out, 0, sizeof *out);
+    out->length[0] = out->length[1] = 0;
+    for (int j = 0; j < NODES; j += LANES) {
+        vec_store(out->c[0] + j, splat(0));
+        vec_store(out->c[1] + j, splat(0));
+    }
     for (const run *r = p->runs + p->first_run[job->series]; r < p->runs + p->first_run[job->series + 1];
          r++) {
         int count = terms_through(r, job->last), length = r->flat ? 1 : (int)NODES, part = (int)r->part;
-        vec weights[MAX_TERMS / 2 / LANES];
-        for (int group = 0; group * LANES < count; group++)
-            weights[group] = group_weights(job->weights, r, group, count);
-        for (int j = 0; j < length && count; j++) {
-            vec sum = vec_mul(r->groups[j], weights[0]);
-            for (int group = 1; group * LANES < count; group++)
-                sum = vec_fma(r->groups[group * length + j], weights[group], sum);
-            out->c[part][j] += vec_total(sum);
+        for (int group = 0; group * LANES < count; group++) {
+            vec w = group_weights(job->weights, r, group, count);
+            const vec *c = r->groups + group * length;
+            if (r->flat)
+                out->c[part][0] += vec_total(vec_mul(*c, w));
+            for (int j = 0; j < NODES && !r->flat; j += LANES) {
+                vec totals = vec_totals(vec_mul(c[j], w), vec_mul(c[j + 1], w), vec_mul(c[j + 2], w),
+                                        vec_mul(c[j + 3], w));
+                vec_store(out->c[part] + j, vec_add(vec_load(out->c[part] + j), totals));
+            }
         }
         out->length[part] = int_max(out->length[part], count ? length : 0);
     }

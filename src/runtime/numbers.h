@@ -16,8 +16,16 @@
 
 #if defined(__GNUC__) && !defined(__TINYC__)
 #define INLINE static inline __attribute__((always_inline))
+#define SHARED static __attribute__((noinline, unused)) /* one copy keeps the file quick to compile */
 #else
 #define INLINE static inline
+#define SHARED static
+#endif
+
+/* The hot loops are in vector form already, and these passes would add a third to the time to compile. */
+#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12 && defined(__OPTIMIZE__)
+#pragma GCC optimize("no-tree-vectorize", "no-inline-functions", "no-ipa-cp", "no-tree-pre", "no-gcse",      \
+                     "no-schedule-insns2")
 #endif
 
 #define TURN 6.283185307179586
@@ -46,7 +54,7 @@ INLINE double times_two_to(double x, int exponent)
     return x * power;
 }
 
-INLINE double integer_power(double x, int n)
+SHARED double integer_power(double x, int n)
 {
     double result = 1;
     for (int left = n < 0 ? -n : n; left; left >>= 1) {
@@ -83,7 +91,7 @@ INLINE cx cx_conj(cx a) { return cx_of(a.re, -a.im); }
 INLINE double cx_size(cx a) { return fabs(a.re) + fabs(a.im); }
 INLINE double cx_abs(cx a) { return hypot(a.re, a.im); }
 
-static inline cx cx_div(cx a, cx b)
+SHARED cx cx_div(cx a, cx b)
 {
     double size = cx_size(b);
     cx unit = cx_of(b.re / size, -b.im / size), top = cx_mul(a, unit);
@@ -92,7 +100,7 @@ static inline cx cx_div(cx a, cx b)
 }
 
 /* The principal root; that of a negative number is +i times a real. */
-static inline cx cx_sqrt(cx z)
+SHARED cx cx_sqrt(cx z)
 {
     if (z.im == 0)
         return z.re < 0 ? cx_of(0, sqrt(-z.re)) : cx_of(sqrt(z.re), 0);
@@ -101,13 +109,13 @@ static inline cx cx_sqrt(cx z)
 }
 
 /* The root of z that continues `previous`. */
-static inline cx cx_sqrt_near(cx z, cx previous)
+SHARED cx cx_sqrt_near(cx z, cx previous)
 {
     cx root = cx_sqrt(z);
     return root.re * previous.re + root.im * previous.im < 0 ? cx_scale(root, -1) : root;
 }
 
-static inline cx cx_exp(cx z) { return cx_scale(cx_of(cos(z.im), sin(z.im)), exp(z.re)); }
+SHARED cx cx_exp(cx z) { return cx_scale(cx_of(cos(z.im), sin(z.im)), exp(z.re)); }
 
 INLINE wide wide_of(double x)
 {
@@ -134,7 +142,7 @@ INLINE wide wide_mul(wide a, wide b)
     return exact_sum(product, fma(a.hi, b.hi, -product) + (a.hi * b.lo + a.lo * b.hi));
 }
 
-INLINE wide wide_shift(wide a, int exponent)
+SHARED wide wide_shift(wide a, int exponent)
 {
     wide w = {times_two_to(a.hi, exponent), times_two_to(a.lo, exponent)};
     return w;
@@ -146,20 +154,20 @@ INLINE wide wide_neg(wide a)
     return w;
 }
 
-static inline wide wide_div(wide a, wide b)
+SHARED wide wide_div(wide a, wide b)
 {
     double first = a.hi / b.hi;
     return exact_sum(first, wide_add(a, wide_mul(b, wide_of(-first))).hi / b.hi);
 }
 
-static inline wide in_turns(wide radians)
+SHARED wide in_turns(wide radians)
 {
     const wide inverse_turn = {0.15915494309189535, -9.839338337591243e-18};
     return wide_mul(radians, inverse_turn);
 }
 
 /* The same angle in [-pi, pi]. */
-static inline double reduced_angle(wide turns)
+SHARED double reduced_angle(wide turns)
 {
     double fraction = (turns.hi - rint(turns.hi)) + turns.lo;
     return TURN * (fraction - rint(fraction));
@@ -178,22 +186,19 @@ INLINE wide_cx wide_cx_of(wide re, wide im)
 INLINE wide_cx widened(cx z) { return wide_cx_of(wide_of(z.re), wide_of(z.im)); }
 INLINE cx narrowed(wide_cx z) { return cx_of(z.re.hi, z.im.hi); }
 
-static inline wide_cx wide_cx_add(wide_cx a, wide_cx b)
+SHARED wide_cx wide_cx_add(wide_cx a, wide_cx b)
 {
     return wide_cx_of(wide_add(a.re, b.re), wide_add(a.im, b.im));
 }
 
-static inline wide_cx wide_cx_scale(wide_cx a, wide s)
-{
-    return wide_cx_of(wide_mul(a.re, s), wide_mul(a.im, s));
-}
+SHARED wide_cx wide_cx_scale(wide_cx a, wide s) { return wide_cx_of(wide_mul(a.re, s), wide_mul(a.im, s)); }
 
-static inline wide_cx wide_cx_shift(wide_cx a, int exponent)
+SHARED wide_cx wide_cx_shift(wide_cx a, int exponent)
 {
     return wide_cx_of(wide_shift(a.re, exponent), wide_shift(a.im, exponent));
 }
 
-static inline wide_cx wide_cx_mul(wide_cx a, wide_cx b)
+SHARED wide_cx wide_cx_mul(wide_cx a, wide_cx b)
 {
     return wide_cx_add(wide_cx_scale(a, b.re), wide_cx_scale(wide_cx_of(wide_neg(a.im), a.re), b.im));
 }

@@ -78,7 +78,7 @@ static void patch_quotient(patch *here, const coefficient *c, quotient *q)
     patch_product(here, c->factors, c->count, -1, &q->bottom);
 }
 
-INLINE void taylor_coefficients(const local *p, double x, double *out, int count)
+static void taylor_coefficients(const local *p, double x, double *out, int count)
 {
     memset(out, 0, count * sizeof *out);
     for (int j = p->degree; j >= 0; j--) {
@@ -89,7 +89,7 @@ INLINE void taylor_coefficients(const local *p, double x, double *out, int count
 }
 
 /* The first `count` Taylor coefficients about x. */
-INLINE void quotient_jet(const quotient *q, double x, double *out, int count)
+static void quotient_jet(const quotient *q, double x, double *out, int count)
 {
     double bottom[MAX_TERMS];
     taylor_coefficients(&q->top, x, out, count);

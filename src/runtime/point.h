@@ -72,7 +72,8 @@ static int carry_unit_vector(carrier *c, int column, double tau)
     }
     for (int j = 0; j < c->of->width; j++) {
         double unit = tau == model->spec->reference ? 1 : component_unit(s, j);
- size += value_size(s->states[j]) * unit; doubt += shadow_size(s->states[j]) * unit;
+        size += value_size(s->states[j]) * unit;
+        doubt += shadow_size(s->states[j]) * unit;
     }
     return doubt <= 1e-9 * size ? SUCCESS : OUT_OF_PRECISION;
 }

@@ -91,7 +91,7 @@ INLINE void frame_set(frame *f, const polynomial *p, double magnitude)
     f->bulk = p->bulk;
     f->exponent = p->scale;
     f->unit = 1;
-    if (p->degree >= 0 && abs(shift) * p->degree + p->range > 200)
+    if (p->degree >= 0 && abs(shift) * p->degree + p->range > 400)
         frame_rescale(f, p, shift);
 }
 
@@ -229,17 +229,26 @@ static inline void local_multiply(local *product, const local *p)
         product->degree = -1;
         return;
     }
-    double size = 0;
-    for (int n = product->degree + p->degree; n >= 0; n--) {
-        double sum = 0;
-        for (int j = int_max(0, n - product->degree); j <= int_min(n, p->degree); j++)
-            sum += p->c[j] * product->c[n - j];
-        product->c[n] = sum;
-        size += fabs(sum);
-    }
+    double *c = product->c;
+    int top = product->degree;
     product->degree += p->degree;
     product->exponent += p->exponent;
-    local_normalise(product, size);
+    if (p->degree <= 1) { /* most factors */
+        double constant = p->c[0], linear = p->degree ? p->c[1] : 0;
+        if (p->degree)
+            c[top + 1] = linear * c[top];
+        for (int n = top; n > 0; n--)
+            c[n] = constant * c[n] + linear * c[n - 1];
+        c[0] *= constant;
+    }
+    for (int n = product->degree; n >= 0 && p->degree > 1; n--) {
+        double sum = 0;
+        for (int j = int_max(0, n - top); j <= int_min(n, p->degree); j++)
+            sum += p->c[j] * c[n - j];
+        c[n] = sum;
+    }
+    if (abs(binary_exponent(c[0])) >= 100)
+        local_normalise(product, absolute_sum(c, product->degree + 1));
 }
 
 /* To within 0.06. */

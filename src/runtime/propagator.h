@@ -6,7 +6,8 @@
 #include "lookup.h"
 #include "state.h"
 
-enum { MOST_PROPAGATOR_TERMS = 44 };
+/* Three zeros stand before each series. */
+enum { MOST_PROPAGATOR_TERMS = 44, PROPAGATOR_ROOM = MOST_PROPAGATOR_TERMS + 3 };
 
 typedef struct {
     int rows, width;   /* of the matrix: the last `rows` components of the state are driven by it */
@@ -23,9 +24,9 @@ typedef struct {
     double length; /* the longest step that is likely to work */
     uint32_t seed;
 
-    int terms, converged;
-    vec *series;   /* of the fundamental matrix: by row, pair and term */
-    cx *at_point;  /* its value */
+    int terms, converged, is_complex;
+    vec *series;  /* of the fundamental matrix: by row, pair and term */
+    cx *at_point; /* its value */
     cx *sides;
     double growth; /* how far its terms exceed their sum */
 } propagator;
@@ -40,7 +41,7 @@ static void propagator_init(propagator *p, int rows, int width, int sets, arena 
     p->scaled = TAKE_RAW(memory, collapsed, (size_t)rows * width);
     p->states = TAKE_RAW(memory, vec, (size_t)sets * width);
     p->weights = TAKE_RAW(memory, vec, (size_t)sets * width);
-    p->series = TAKE_RAW(memory, vec, (size_t)width * p->pairs * MOST_PROPAGATOR_TERMS);
+    p->series = TAKE(memory, vec, (size_t)width * p->pairs * PROPAGATOR_ROOM);
     p->at_point = TAKE_RAW(memory, cx, (size_t)width * width);
     p->sides = TAKE_RAW(memory, cx, (size_t)2 * sets * width);
 }
@@ -56,43 +57,41 @@ static void propagator_restart(propagator *p, double tau, double accuracy)
 
 INLINE vec *fundamental(const propagator *p, int row, int pair)
 {
-    return p->series + (row * p->pairs + pair) * MOST_PROPAGATOR_TERMS;
+    return p->series + (row * p->pairs + pair) * PROPAGATOR_ROOM + 3;
 }
 
 /* A state holds w', and the fundamental matrix dw/dx. */
 INLINE double component_unit(const propagator *p, int j) { return j < p->rows ? 1 : p->half; }
 
-/* Term t of (a polynomial times a series). The newest term comes last, so that the others need not wait. */
-INLINE vec product_term(const double *c, int length, const vec *series, int t)
+/* Adds term t of (a polynomial times a series), four lags at a time. The newest terms come last, so that
+   the others need not wait for them. */
+INLINE vec add_product_term(vec sum, const double *c, int length, const vec *series, int t)
 {
-    vec even = splat(0), odd = splat(0);
-    int lag = int_min(t, length - 1);
-    if (lag % 2 == 0 && lag >= 0) {
-        even = vec_scale(series[t - lag], c[lag]);
-        lag--;
+    for (int lag = int_min(t, length - 1) & ~3; lag >= 0; lag -= 4) {
+        const vec *from = series + (t - lag);
+        vec older = vec_fma(from[-1], splat(c[lag + 1]),
+                            vec_fma(from[-2], splat(c[lag + 2]), vec_scale(from[-3], c[lag + 3])));
+        sum = vec_fma(from[0], splat(c[lag]), vec_add(sum, older));
     }
-    for (; lag > 0; lag -= 2) {
-        odd = vec_fma(series[t - lag], splat(c[lag]), odd);
-        even = vec_fma(series[t - lag + 1], splat(c[lag - 1]), even);
-    }
-    return vec_add(even, odd);
+    return sum;
 }
 
 INLINE vec next_terms(const propagator *p, int pair, int t)
 {
-    int undriven = p->width - p->rows;
+    const int rows = p->rows, width = p->width, stride = p->pairs * PROPAGATOR_ROOM;
+    const collapsed *c = p->scaled;
+    vec *first = fundamental(p, 0, pair), *driven = first + (width - rows) * stride;
     vec size = splat(0), inverse = splat(1.0 / (t + 1));
-    for (int i = 0; i < p->rows; i++) {
-        vec sum = splat(0);
-        for (int j = 0; j < p->width; j++) {
-            const collapsed *c = &p->scaled[i * p->width + j];
-            sum = vec_add(sum, product_term(c->c[0], c->length[0], fundamental(p, j, pair), t));
-            if (c->length[1])
-                sum = vec_add(sum, state_times_i(product_term(c->c[1], c->length[1], fundamental(p, j, pair), t)));
+    for (int i = 0; i < rows; i++, driven += stride) {
+        vec real = splat(0), imaginary = splat(0);
+        for (int j = 0; j < width; j++, c++) {
+            real = add_product_term(real, c->c[0], c->length[0], first + j * stride, t);
+            imaginary = add_product_term(imaginary, c->c[1], c->length[1], first + j * stride, t);
         }
-        size = vec_add(size, vec_abs(fundamental(p, undriven + i, pair)[t + 1] = vec_mul(sum, inverse)));
-        if (undriven)
-            size = vec_add(size, vec_abs(fundamental(p, i, pair)[t + 1] = vec_mul(fundamental(p, undriven + i, pair)[t], inverse)));
+        driven[t + 1] = vec_mul(p->is_complex ? vec_add(real, state_times_i(imaginary)) : real, inverse);
+        size = vec_add(size, vec_abs(driven[t + 1]));
+        if (width > rows)
+            size = vec_add(size, vec_abs(first[i * stride + t + 1] = vec_mul(driven[t], inverse)));
     }
     return size;
 }
@@ -127,20 +126,22 @@ KERNEL(fundamental_kernel, propagator)
 
 static int expand_fundamental(propagator *p, const panel *within)
 {
-    p->terms = 0;
+    p->terms = p->is_complex = 0;
     for (int i = 0; i < p->rows * p->width; i++) {
         double unit = p->half * (p->width > p->rows && i % p->width < p->rows ? p->half : 1);
         collapsed *c = &p->scaled[i];
-        *c = p->matrix[i];
         for (int part = 0; part < 2; part++) {
+            c->length[part] = p->matrix[i].length[part];
+            for (int j = 0; j < NODES && c->length[part]; j += LANES)
+                vec_store(c->c[part] + j, vec_scale(vec_load(p->matrix[i].c[part] + j), unit));
             if (p->half != within->half)
-                shift_and_scale(c->c[part], c->length[part] - 1, place_in(within, p->centre).x, p->half / within->half);
-            for (int j = 0; j < c->length[part]; j++)
-                c->c[part][j] *= unit;
+                shift_and_scale(c->c[part], c->length[part] - 1, place_in(within, p->centre).x,
+                                p->half / within->half);
             while (c->length[part] && fabs(c->c[part][c->length[part] - 1]) <= p->accuracy)
                 c->length[part]--;
             p->terms = int_max(p->terms, c->length[part]);
         }
+        p->is_complex |= c->length[1];
     }
     fundamental_kernel(p);
     return p->converged && p->growth <= 16;
@@ -171,8 +172,10 @@ static void propagator_states(propagator *p, double tau, vec *states)
         for (int row = 0; row < p->width; row++) {
             cx value = cx_of(0, 0), shadow = value;
             for (int j = 0; j < p->width; j++) {
-                value = cx_addmul(value, p->at_point[row * p->width + j], state_value(p->weights[set * p->width + j]));
-                shadow = cx_addmul(shadow, p->at_point[row * p->width + j], state_shadow(p->weights[set * p->width + j]));
+                value = cx_addmul(value, p->at_point[row * p->width + j],
+                                  state_value(p->weights[set * p->width + j]));
+                shadow = cx_addmul(shadow, p->at_point[row * p->width + j],
+                                   state_shadow(p->weights[set * p->width + j]));
             }
             double inverse = 1 / component_unit(p, row);
             states[set * p->width + row] = state_of(cx_scale(value, inverse), cx_scale(shadow, inverse));

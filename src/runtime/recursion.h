@@ -14,7 +14,7 @@ typedef struct {
     eigenjets equation;
     /* By order: the prefactor of f, that of f', and the rate of the reduced state. */
     jets *p, *u, *rate;
-    jets rest, solution, outputs;
+    jets rest, solution;
     const branch *current;
     int real;
     double half, sigma;
@@ -60,7 +60,7 @@ static void recur_oscillating(recursion_state *r, int depth)
 {
     eigenjets *e = &r->equation;
     int d = e->basis.rows, m = e->basis.columns;
-    truncation keep = {e->length - 1, r->real};
+    truncation keep = {depth + 1, r->real};
     cx half_inverse = cx_div(cx_of(0.5, 0), jet_term(&e->frequency, 0, 0));
     r->p[0].rows = d;
     jets_take_rows(&r->p[0], &e->basis, 0, keep.count);
@@ -138,11 +138,18 @@ static int recur_slow(recursion_state *r, int depth)
     return driven <= 1e-12 * coupling;
 }
 
+/* value / i^power, if K is imaginary. */
+static cx twisted(const branch *b, cx value, int power)
+{
+    for (int turn = b->terms == TERMS_ALTERNATE ? power & 3 : 0; turn > 0; turn--)
+        value = cx_of(value.im, -value.re);
+    return value;
+}
+
 /* Stores the coefficient of K^-power as that of (k sigma)^-power. */
 static void record(const recursion_state *r, sample *out, int node, int series, int power, cx value)
 {
-    for (int turn = r->current->terms == TERMS_ALTERNATE ? power & 3 : 0; turn > 0; turn--)
-        value = cx_of(value.im, -value.re);
+    value = twisted(r->current, value, power);
     int index = function_index(r->map.owner->model->spec, series, power, 0);
     if (value.re != 0)
         sample_values(out, index)[node] += value.re;
@@ -150,47 +157,44 @@ static void record(const recursion_state *r, sample *out, int node, int series, 
         sample_values(out, index + 1)[node] += value.im;
 }
 
-/* Adds `weight` times an entry of a to a prefactor, and its derivative to that prefactor's. */
-static void record_prefactor(const recursion_state *r, sample *out, int node, int row, int column, int power,
-                             const jets *a, int index, cx weight)
+/* The columns that multiply w' multiply dw/dx in the recursion. */
+static double column_unit(const recursion_state *r, int column)
 {
-    const branch *b = r->current;
-    int value = value_series(b, row, column), slope = slope_series(r->map.owner->model->spec, b, row, column);
-    weight = cx_scale(weight, column < b->multiplicity ? 1 : r->half);
-    record(r, out, node, value, power, cx_mul(jet_term(a, index, 0), weight));
-    record(r, out, node, slope, power, cx_scale(cx_mul(jet_term(a, index, 1), weight), 1 / r->half));
+    return column < r->current->multiplicity ? 1 : r->half;
+}
+
+static void record_prefactor(const recursion_state *r, sample *out, int node, int row, int column, int power,
+                             cx value)
+{
+    record(r, out, node, value_series(r->current, row, column), power,
+           cx_scale(value, column_unit(r, column)));
 }
 
 static void raise_scale(const recursion_state *r, sample *out, int row, double size)
 {
-    const branch *b = r->current;
-    for (int column = 0; column < b->width; column++) {
-        double *scale = &out->scales[value_series(b, row, column)];
-        *scale = greater(*scale, column < b->multiplicity ? size : size * r->half);
-        out->scales[slope_series(r->map.owner->model->spec, b, row, column)] = *scale / r->half;
+    for (int column = 0; column < r->current->width; column++) {
+        double *scale = &out->scales[value_series(r->current, row, column)];
+        *scale = greater(*scale, size * column_unit(r, column));
     }
 }
 
-static void record_outputs(recursion_state *r, sample *out, int node, double basis_size)
+static void record_outputs(const recursion_state *r, sample *out, int node, double basis_size)
 {
     const instance *model = r->map.owner->model;
     const branch *b = r->current;
-    const eigenjets *e = &r->equation;
-    truncation keep = {2, r->real};
-    for (int i = e->first_output; i < model->coefficient_count; i++) {
+    for (int i = model->first_output; i < model->coefficient_count; i++) {
         const coefficient *c = &model->coefficients[i];
         int lift = c->k_power + (c->derivative && !b->is_zero);
-        cx weight = cx_of(integer_power(r->sigma, -c->k_power) / (c->derivative ? r->half : 1), 0);
-        for (int turn = b->terms == TERMS_ALTERNATE ? c->k_power & 3 : 0; turn > 0; turn--)
-            weight = cx_of(weight.im, -weight.re);
-        raise_scale(r, out, c->row,
-                    basis_size * cx_size(weight) * cx_size(jet_term(&e->outputs, i - e->first_output, 0)));
+        double value;
+        quotient_jet(&r->map.quotients[i], r->map.owner->transform.nodes[node], &value, 1);
+        cx weight =
+            twisted(b, cx_of(value * integer_power(r->sigma, -c->k_power) / (c->derivative ? r->half : 1), 0),
+                    c->k_power);
+        raise_scale(r, out, c->row, basis_size * cx_size(weight));
         for (int s = 0; s - lift <= model->spec->depth - model->spec->lift; s++)
             for (int column = 0; column < b->width; column++) {
-                jets_zero(&r->outputs, 1, 1);
-                jet_addmul(&r->outputs, 0, &e->outputs, i - e->first_output,
-                           c->derivative ? &r->u[s] : &r->p[s], c->column * b->width + column, 1, keep);
-                record_prefactor(r, out, node, c->row, column, s - lift, &r->outputs, 0, weight);
+                cx unknown = jet_term(c->derivative ? &r->u[s] : &r->p[s], c->column * b->width + column, 0);
+                record_prefactor(r, out, node, c->row, column, s - lift, cx_mul(weight, unknown));
             }
     }
 }
@@ -209,7 +213,7 @@ static void record_node(recursion_state *r, sample *out, int node)
     out->scales[SERIES_RATE] = 1 / r->half;
     for (int s = 0; s <= spec->depth; s++) {
         for (int i = 0; i < spec->dim * width; i++)
-            record_prefactor(r, out, node, i / width, i % width, s, &r->p[s], i, cx_of(1, 0));
+            record_prefactor(r, out, node, i / width, i % width, s, jet_term(&r->p[s], i, 0));
         for (int i = 0; i < b->multiplicity * width && (s || b->is_zero); i++) {
             int series = is_reduced(b) ? reduced_series(spec, b, 0, i) : (int)SERIES_RATE;
             double unit = b->is_zero && i % width < b->multiplicity ? 1 / (r->half * r->half) : 1 / r->half;
@@ -233,12 +237,12 @@ static int sample_branch(recursion_state *r, sampler *s, int index, int node, co
     const branch *b = r->current = &s->model->branches[index];
     const cluster *c = &r->map.clusters[b->source];
     double x = ((s->here.centre - p->centre) + s->here.half * s->transform.nodes[node]) / p->half;
-    int twisted = b->terms == TERMS_ALTERNATE;
+    int alternates = b->terms == TERMS_ALTERNATE;
     r->real = b->terms != TERMS_COMPLEX;
     r->sigma = s->samples[index].sigma;
-    r->equation.scale = (twisted ? -1 : 1) * (r->half / r->sigma) * (r->half / r->sigma);
+    r->equation.scale = (alternates ? -1 : 1) * (r->half / r->sigma) * (r->half / r->sigma);
     cx near = cx_mul(complex_at(p->functions + c->first_function, x),
-                     twisted ? cx_of(b->sign, 0) : cx_of(0, b->sign));
+                     alternates ? cx_of(b->sign, 0) : cx_of(0, b->sign));
     if (!expand_eigenspace(&r->equation, c, p, x, near, r->real))
         return 0;
     if (!b->is_zero)
@@ -301,7 +305,6 @@ static void recursion_init(recursion_state *r, sampler *s)
     r->rate = jets_array(length, most, width, length, &s->memory);
     jets_init(&r->rest, d, width, length, &s->memory);
     jets_init(&r->solution, d + most, width, length, &s->memory);
-    jets_init(&r->outputs, 1, 1, 2, &s->memory);
 }
 
 static int plan_recursion(sampler *s)

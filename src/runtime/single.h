@@ -15,7 +15,8 @@ INLINE int lead_fits_lanes(const branch *b, wide_cx lead, double k)
 /* Overflows if the exponent is past the vector forms' limits. */
 INLINE vec exponent_alarm(vec growth, vec phase)
 {
-    return vec_fma(vec_abs(growth), splat(DBL_MAX / MAX_GROWTH), vec_scale(vec_abs(phase), DBL_MAX / MAX_PLAIN_PHASE));
+    return vec_fma(vec_abs(growth), splat(DBL_MAX / MAX_GROWTH),
+                   vec_scale(vec_abs(phase), DBL_MAX / MAX_PLAIN_PHASE));
 }
 
 typedef struct {
@@ -47,7 +48,8 @@ INLINE cx series_by_terms(const piece *p, int series, int last, const place *at,
         while (group-- > 0)
             sum = vec_fma(sum, splat(w->between_groups), anchored_group_at(r, group, at));
         double value = vec_total(vec_mul(sum, w->within_group));
-        value *= r->first >= -1 && r->first <= 3 ? w->powers[r->first + 1] : integer_power(w->powers[2], r->first);
+        value *=
+            r->first >= -1 && r->first <= 3 ? w->powers[r->first + 1] : integer_power(w->powers[2], r->first);
         total = r->part ? cx_of(total.re, total.im + value) : cx_of(total.re + value, total.im);
     }
     return total;
@@ -66,11 +68,17 @@ INLINE void single_kernel_inline(single_job *job)
     /* The exponent and the rate, then each row's value and slope: one loop keeps one copy of the code. */
     for (int step = 0; step < 2 * (size + 1); step += job->df ? 1 : 2) {
         int row = (step >> 1) - 1, is_slope = step & 1;
-        cx z = series_by_terms(p, row < 0 ? step : SERIES_PREFACTOR + is_slope * size + row, job->order - (row < 0), &at, &w);
+        cx z = series_by_terms(p, row < 0 ? step : SERIES_PREFACTOR + is_slope * size + row,
+                               job->order - (row < 0), &at, &w);
         if (step == 0) {
             z.re += k * lead.re.hi;
-            check = fabs(z.re) < MAX_GROWTH && fabs(z.im) < MAX_PLAIN_PHASE && lead_fits_lanes(b, lead, job->k) ? 0 : NAN;
-            vec_cx all = vec_cx_exp(splat(z.re), vec_add(splat(z.im * (1 / TURN)), product_in_turns(splat(k), lead.im)));
+            check =
+                fabs(z.re) < MAX_GROWTH && fabs(z.im) < MAX_PLAIN_PHASE && lead_fits_lanes(b, lead, job->k)
+                    ? 0
+                    : NAN;
+            vec_cx all = vec_cx_exp(
+                splat(z.re), vec_add(splat(z.im * (1 / TURN)),
+                                     product_in_turns(splat(k), splat(lead.im.hi), splat(lead.im.lo))));
             phase = cx_of(LANE(all.re, 0), LANE(all.im, 0));
         } else if (step == 1) {
             rate = z;
@@ -83,6 +91,6 @@ INLINE void single_kernel_inline(single_job *job)
     }
     job->done = is_finite(check);
 }
-KERNEL(single_kernel, single_job)
+SHORTCUT(single_kernel, single_job)
 
 #endif

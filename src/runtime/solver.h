@@ -62,7 +62,8 @@ static int cross_panel(solver *s, double edge)
     for (double tau = f->from; tau != edge && s->out.left;) {
         double end = edge;
         for (passenger *p = f->passengers; p < f->passengers + f->count; p++) {
-            if (!is_reduced(p->modes.of) || p->mirrored) continue;
+            if (!is_reduced(p->modes.of) || p->mirrored)
+                continue;
             int status = p->modes.reduced.end == tau ? carrier_step(&p->modes, edge, &s->budget) : 0;
             if (status)
                 return status;
@@ -156,15 +157,15 @@ static int run_problem(solver *s, const problem *p, size_t count, double accurac
         behind++;
     s->direct.k = s->modes.k = p->k;
     s->modes.accuracy = greater(accuracy, 2e-15);
-    s->modes.step_accuracy = greater(accuracy / 8, 2e-17);
+    s->modes.step_accuracy = greater(accuracy, 2e-17);
+    s->direct.accuracy = greater(accuracy / 2000, 1e-18);
     s->modes.seed = 1;
     out->status = SUCCESS;
     out->worst = 0;
     for (out->direction = -1; out->direction <= 1; out->direction += 2) {
         out->next = out->direction < 0 ? behind - 1 : behind;
         out->left = out->direction < 0 ? behind : (ptrdiff_t)count - behind;
-        /* Errors made outside the horizon grow the most, and care costs a Taylor step little. */
- stepper_restart(steps, p->start, greater(accuracy / 2000, 1e-17));
+        stepper_restart(steps, p->start, s->direct.accuracy);
         for (int i = 0; i < 2 * d; i++) {
             const double *from = (i < d ? p->f0 : p->df0) + 2 * (i % d);
             steps->state[i] = vec_of(from[0] / out->scale, from[1] / out->scale, 0, 0);

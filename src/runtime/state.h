@@ -12,7 +12,7 @@ INLINE double shadow_size(vec s) { return cx_size(state_shadow(s)); }
 INLINE vec state_conj(vec s) { return vec_mul(s, vec_of(1, -1, 1, -1)); }
 
 /* These two serve any pair of complex numbers. */
-INLINE vec state_times_i(vec s) { return state_conj(vec_of(-LANE(s, 1), -LANE(s, 0), -LANE(s, 3), -LANE(s, 2))); }
+INLINE vec state_times_i(vec s) { return vec_mul(SHUFFLED(s, s, 1, 0, 3, 2), vec_of(-1, 1, -1, 1)); }
 INLINE vec state_times(vec s, cx z) { return vec_fma(state_times_i(s), splat(z.im), vec_scale(s, z.re)); }
 
 /* An error of this size in an arbitrary direction. */

@@ -10,7 +10,7 @@ enum { MOST_STEP_TERMS = 34 };
 typedef struct {
     int rows;
     int slots; /* the unknowns, then their first and their second derivatives */
-    int lags;         /* coefficients of each polynomial */
+    int lags;  /* coefficients of each polynomial */
     /* In s = (tau - start) / unit, each row reads: sum of system[row][lag][slot] s^lag slot = 0. */
     double *system;
     vec *state; /* f, then f' */
@@ -23,7 +23,7 @@ typedef struct {
     uint32_t seed;
     int usable; /* the last attempt stayed in range */
 
-    int *row_ends, *offsets, window, mixed;
+    int *row_ends, *offsets, window, mixed; /* offsets are in bytes */
     double *weights, *tails;
     cx *leading, *mixing;
     vec *series, *sums;
@@ -37,8 +37,8 @@ static void stepper_init(stepper *s, int rows, int degree, arena *memory)
     s->lags = int_min(degree + 1, MOST_STEP_TERMS);
     size_t cells = (size_t)rows * s->lags * s->slots;
     s->system = TAKE(memory, double, cells);
-    s->offsets = TAKE_RAW(memory, int, cells);
-    s->weights = TAKE_RAW(memory, double, cells);
+    s->offsets = TAKE_RAW(memory, int, cells + rows);
+    s->weights = TAKE_RAW(memory, double, cells + rows);
     s->row_ends = TAKE_RAW(memory, int, rows);
     s->tails = TAKE_RAW(memory, double, rows);
     s->sums = TAKE_RAW(memory, vec, rows);
@@ -67,7 +67,7 @@ INLINE double *system_cell(const stepper *s, int row, int lag, int slot)
 }
 
 /* Unless the highest derivatives can be found row by row, they need the inverse of their matrix. */
-INLINE int prepare_mixing(stepper *s)
+static int prepare_mixing(stepper *s)
 {
     int n = s->rows, top = 2 * n;
     s->mixed = 0;
@@ -85,67 +85,67 @@ INLINE int prepare_mixing(stepper *s)
 }
 
 /* Lists the system's non-zero cells, oldest first so that they need not wait, and clears it. */
-INLINE void compress_system(stepper *s)
+static void compress_system(stepper *s)
 {
     int count = 0;
     s->window = 2;
     for (int row = 0; row < s->rows; row++) {
-        double *diagonal = system_cell(s, row, 0, 2 * s->rows + row),
-               scale = s->mixed ? -1 : -1 / *diagonal;
+        double *diagonal = system_cell(s, row, 0, 2 * s->rows + row), scale = s->mixed ? -1 : -1 / *diagonal;
         *diagonal = 0;
         for (int lag = s->lags - 1; lag >= 0; lag--) {
             double *cells = system_cell(s, row, lag, 0);
             for (int slot = 0; slot < s->slots; slot++)
                 if (cells[slot] != 0) {
-                    s->offsets[count] = slot - lag * s->slots;
+                    s->offsets[count] = (slot - lag * s->slots) * (int)sizeof(vec);
                     s->weights[count++] = cells[slot] * scale;
                     cells[slot] = 0;
                     s->window = int_max(s->window, lag + 2);
                 }
+        }
+        if (count % 2) { /* they are taken in pairs */
+            s->offsets[count] = 0;
+            s->weights[count++] = 0;
         }
         s->row_ends[row] = count;
     }
     s->window = int_min(s->window, s->terms - 8);
 }
 
-INLINE void mix_rows(const stepper *s, vec *highest)
+INLINE void mix_rows(const stepper *s, vec *highest, vec *next_slopes, vec inverse)
 {
     memcpy(s->sums, highest, s->rows * sizeof *highest);
     for (int row = 0; row < s->rows; row++) {
         vec sum = splat(0);
         for (int column = 0; column < s->rows; column++)
             sum = vec_fma(s->sums[column], splat(s->mixing[row * s->rows + column].re), sum);
-        highest[row] = sum;
+        next_slopes[row] = vec_mul(highest[row] = sum, inverse);
     }
 }
 
 INLINE void expand_series(const stepper *s)
 {
-    const int rows = s->rows, slots = s->slots, top = 2 * rows,  terms = s->terms;
-    const int *offsets = s->offsets, *row_ends = s->row_ends, mixed = s->mixed;
+    const int rows = s->rows, slots = s->slots, terms = s->terms, mixed = s->mixed;
+    const int *offsets = s->offsets, *row_ends = s->row_ends;
     const double *weights = s->weights;
     vec *now = s->series;
-    for (int i = 0; i < top; i++)
-        now[i] = i < rows ? s->state[i] : vec_scale(s->state[i], s->unit);
+    for (int i = 0; i < 2 * rows; i++)
+        now[i] = vec_scale(s->state[i], i < rows ? 1 : s->unit);
     for (int t = 1; t <= terms; t++, now += slots) {
+        vec inverse = splat(1.0 / t);
+        const char *base = (const char *)now;
         for (int row = 0, i = 0; row < rows; row++) {
             vec even = splat(0), odd = splat(0);
-            int end = row_ends[row];
-            for (; i + 1 < end; i += 2) {
-                even = vec_fma(now[offsets[i]], splat(weights[i]), even);
-                odd = vec_fma(now[offsets[i + 1]], splat(weights[i + 1]), odd);
+            for (int end = row_ends[row]; i < end; i += 2) {
+                even = vec_fma(*(const vec *)(base + offsets[i]), splat(weights[i]), even);
+                odd = vec_fma(*(const vec *)(base + offsets[i + 1]), splat(weights[i + 1]), odd);
             }
-            if (i < end) {
-                even = vec_fma(now[offsets[i]], splat(weights[i]), even);
-                i++;
-            }
-            now[top + row] = vec_add(even, odd);
+            vec sum = vec_add(even, odd);
+            now[2 * rows + row] = sum;
+            now[slots + rows + row] = vec_mul(sum, inverse);
+            now[slots + row] = vec_mul(now[rows + row], inverse);
         }
         if (mixed)
-            mix_rows(s, now + top);
-        vec inverse = splat(1.0 / t);
-        for (int i = 0; i < top; i++)
-            now[slots + i] = vec_mul(now[rows + i], inverse);
+            mix_rows(s, now + 2 * rows, now + slots + rows, inverse);
     }
 }
 
@@ -183,19 +183,19 @@ INLINE double step_excess(const stepper *s, double x)
 INLINE vec series_at(const stepper *s, int level, int row, double x, double *rounding)
 {
     const vec *series = s->series + level * s->rows + row;
-    vec square = splat(x * x), sums[2] = {splat(0), splat(0)}, size = splat(0);
+    vec square = splat(x * x), even = splat(0), odd = even, size = even;
     int t = s->terms - (level == 2);
     if (t % 2 == 0)
-        sums[0] = series[t-- * s->slots];
+        even = series[t-- * s->slots];
     for (; t > 0; t -= 2) {
-        sums[1] = vec_fma(sums[1], square, series[t * s->slots]);
-        sums[0] = vec_fma(sums[0], square, series[(t - 1) * s->slots]);
+        odd = vec_fma(odd, square, series[t * s->slots]);
+        even = vec_fma(even, square, series[(t - 1) * s->slots]);
         if (rounding)
             size = vec_fma(size, square, vec_abs(series[(t - 1) * s->slots]));
     }
     if (rounding)
-        *rounding = DBL_EPSILON * (value_size(size) + value_size(sums[1]) * x) / 2;
-    return vec_fma(sums[1], splat(x), sums[0]);
+        *rounding = DBL_EPSILON * (value_size(size) + value_size(odd) * x) / 2;
+    return vec_fma(odd, splat(x), even);
 }
 
 INLINE void step_kernel_inline(stepper *s)
@@ -203,11 +203,9 @@ INLINE void step_kernel_inline(stepper *s)
     int invertible = prepare_mixing(s);
     compress_system(s);
     expand_series(s);
-    double x = 1, excess = step_excess(s, x);
-    for (int tries = 0; excess > 1 && tries < 30; tries++) {
+    double x = 1, excess;
+    for (int tries = 0; (excess = step_excess(s, x)) > 1 && tries < 30; tries++)
         x *= 0.98 * greater(1e-5, pow(excess, -1.0 / s->terms));
-        excess = step_excess(s, x);
-    }
     s->usable = invertible && excess <= 1;
     if (!s->usable)
         return;
@@ -239,12 +237,12 @@ static inline int stepper_advance(stepper *s, double limit)
 }
 
 /* A derivative of an unknown at any point of the last step. */
-INLINE vec stepper_at(const stepper *s, int level, int row, double tau)
+static void stepper_at(const stepper *s, int level, int row, double tau, vec *out)
 {
     vec value = series_at(s, level, row, (tau - s->start) / s->unit, NULL);
     for (int i = 0; i < level; i++)
         value = vec_div(value, splat(s->unit));
-    return value;
+    *out = value;
 }
 
 /* About the multiplications of one step: what bounds a run's time. */

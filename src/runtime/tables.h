@@ -17,23 +17,21 @@ static void fit_sample(const sampler *s, const branch *b, sample *values, verdic
     double growth[MAX_TERMS]; /* how much larger than its series' scale a term can be expected to be */
     for (int slot = 0; slot < slots; slot++)
         growth[slot] = slot ? growth[slot - 1] * greater(1, (slot - spec->lift) / 4.0) : 1;
-    for (int i = 0; i < count; i++) {
-        if (!values->present[i])
-            continue;
+    const char *first = values->present, *end = first + count;
+    for (const char *at = first; (at = (const char *)memchr(at, 1, end - at)); at++) {
+        unsigned i = (unsigned)(at - first), series = i / 2 / slots, slot = i / 2 % slots;
         fit(&s->transform, &values->functions[i]);
-        double scale = values->scales[i / 2 / slots];
-        if (scale > 0)
-            growth[i / 2 % slots] = greater(growth[i / 2 % slots], values->functions[i].size / scale);
+        if (values->scales[series] > 0)
+            growth[slot] = greater(growth[slot], values->functions[i].size / values->scales[series]);
     }
-    for (int i = 0; i < count; i++) {
-        if (!values->present[i])
-            continue;
+    for (const char *at = first; (at = (const char *)memchr(at, 1, end - at)); at++) {
+        unsigned i = (unsigned)(at - first), series = i / 2 / slots, slot = i / 2 % slots;
         const fitted *f = &values->functions[i];
-        double scale = values->scales[i / 2 / slots] * growth[i / 2 % slots];
+        double scale = values->scales[series] * growth[slot];
         if (f->size == 0 || (f->tail > 1e-3 * f->size && f->size < 1e-12 * scale))
             values->present[i] = 0;
         else
-            verdict_add(v, f, term_tolerance(spec, i / 2 % slots - spec->lift), scale);
+            verdict_add(v, f, term_tolerance(spec, (int)slot - spec->lift), scale);
     }
 }
 
@@ -43,7 +41,7 @@ static void integrate_rates(const description *spec, const branch *b, sample *va
     for (int power = -1; power < spec->depth; power++)
         for (int part = 0; part < 2; part++) {
             /* A term that is zero here may still need a constant. */
-            if (b->terms != TERMS_COMPLEX && part != (b->terms == TERMS_ALTERNATE && power % 2))
+            if (!has_part(b, power, part))
                 continue;
             int from = function_index(spec, SERIES_RATE, power, part);
             int to = function_index(spec, SERIES_EXPONENT, power, part);
@@ -52,6 +50,22 @@ static void integrate_rates(const description *spec, const branch *b, sample *va
             for (int j = NODES - 1; j >= 0 && values->present[from]; j--)
                 carried = mean[j] = values->functions[from].c[j] / (j + 1) + pivot * carried;
         }
+}
+
+/* The derivative of a run that is not flat. */
+static run differentiated(const run *r, double half, arena *memory)
+{
+    int groups = (r->count + LANES - 1) / LANES;
+    run slope = *r;
+    slope.groups = TAKE_RAW(memory, vec, (size_t)groups * NODES);
+    for (int group = 0; group < groups && slope.groups && r->groups; group++) {
+        const double *from = (const double *)(r->groups + group * NODES);
+        double *to = (double *)(slope.groups + group * NODES), inverse = 1 / half;
+        for (int j = 1; j < NODES; j++)
+            vec_store(to + (j - 1) * LANES, vec_scale(vec_load(from + j * LANES), j * inverse));
+        vec_store(to + (NODES - 1) * LANES, splat(0));
+    }
+    return slope;
 }
 
 /* Packs the terms first, first + 2, ... of one part of a series. Returns zero if none is present. */
@@ -71,12 +85,25 @@ static int pack_run(run *r, instance *model, const sample *values, int series, i
         flat &= !values->present[index + next * t] || values->functions[index + next * t].flat;
     int length = flat ? 1 : (int)NODES;
     run packed = {NULL, NULL, (short)first, (short)count, (char)part, (char)flat};
-    packed.groups = TAKE(&model->memory, vec, groups * length);
+    packed.groups = TAKE_RAW(&model->memory, vec, (size_t)groups * length);
     if (series == SERIES_EXPONENT)
-        packed.base = TAKE(&model->memory, double, groups *LANES);
-    for (int t = 0; t < count && packed.groups; t++)
-        for (int j = 0; j < length && values->present[index + next * t]; j++)
-            LANE(packed.groups[t / LANES * length + j], t % LANES) = values->functions[index + next * t].c[j];
+        packed.base = TAKE(&model->memory, double, (size_t)groups *LANES);
+    for (int group = 0; group < groups && packed.groups; group++) {
+        static const double zeros[NODES] = {0};
+        const double *from[LANES];
+        FOR_LANES (i) {
+            int t = group * LANES + i;
+            from[i] = t < count && values->present[index + next * t] ? values->functions[index + next * t].c
+                                                                     : zeros;
+        }
+        double *to = (double *)(packed.groups + group * length);
+        for (int j = 0; j < length; j++, to += LANES) {
+            to[0] = from[0][j];
+            to[1] = from[1][j];
+            to[2] = from[2][j];
+            to[3] = from[3][j];
+        }
+    }
     *r = packed;
     return 1;
 }
@@ -101,10 +128,20 @@ static void pack_piece(instance *model, const panel *where, const branch *b, sam
         out->phase_noise = 2 * DBL_EPSILON + tail / absolute_sum(parts, 2);
         integrate_rates(spec, b, values, (where->pivot - where->centre) / where->half);
     }
+
     measure_trust(out->trust, spec, b, values, where->half);
-    for (int series = 0, count = 0; series < b->series_count; series++) {
-        for (int i = 0; i < 4; i++)
-            count += pack_run(&out->runs[count], model, values, series, i / 2 - spec->lift, i % 2);
+    int slopes = slope_series(spec, b, 0, 0), count = 0;
+    for (int series = 0; series < b->series_count; series++) {
+        if (series >= slopes && series < reduced_series(spec, b, 0, 0)) {
+            const int *own = out->first_run + (series - slopes + SERIES_PREFACTOR);
+            for (int i = own[0]; i < own[1]; i++)
+                if (!out->runs[i].flat)
+                    out->runs[count++] = differentiated(&out->runs[i], where->half, &model->memory);
+        } else {
+            for (int i = 0; i < 4; i++)
+                if (has_part(b, i / 2 - spec->lift, i % 2))
+                    count += pack_run(&out->runs[count], model, values, series, i / 2 - spec->lift, i % 2);
+        }
         out->first_run[series + 1] = count;
     }
 }

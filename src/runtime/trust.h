@@ -52,7 +52,8 @@ static int leading_power(const magnitudes *m, const description *spec, int last,
     return best;
 }
 
-INLINE int trust_length(const description *spec) { return solve_depth(spec) + spec->lift + 1; }
+/* Always even. */
+INLINE int trust_length(const description *spec) { return (solve_depth(spec) + spec->lift + 2) & ~1; }
 
 /* The last power of an output that solve uses. */
 static inline int output_depth(const description *spec)

@@ -26,18 +26,6 @@ static void record(expansion *x, int series, int power, const frac *value)
     x->owner->base.exhausted |= x->owner->size > x->owner->size_budget;
 }
 
-static void record_prefactor(expansion *x, int row, int column, int power, const frac *value)
-{
-    if (frac_is_zero(value))
-        return;
-    frac slope;
-    frac_init(&slope, x->f);
-    record(x, family_series(x->family, row, column), power, value);
-    frac_derivative(&slope, &x->family->terms[x->family->term_count - 1].value, x->f);
-    record(x, family_series(x->family, x->owner->model->size + row, column), power, &slope);
-    frac_clear(&slope, x->f);
-}
-
 /* The terms in 1/k^power of all the outputs. */
 static void record_outputs(expansion *x, int power)
 {
@@ -52,7 +40,7 @@ static void record_outputs(expansion *x, int power)
                         matrix_at(e->derivative ? &x->u[s] : &x->p[s], e->column, j), x->f);
     }
     for (int i = 0; i < sums.rows * sums.columns; i++)
-        record_prefactor(x, m->dim + i / sums.columns, i % sums.columns, power, &sums.entries[i]);
+        record(x, family_series(x->family, m->dim, i), power, &sums.entries[i]);
     matrix_clear(&sums, x->f);
 }
 
@@ -65,7 +53,7 @@ static void record_order(expansion *x, int s)
         record(x, family_is_reduced(e) ? family_series(e, 2 * m->size, i) : SERIES_RATE, s - !e->is_zero,
                &x->rate[s].entries[i]);
     for (int i = 0; i < m->dim * width; i++)
-        record_prefactor(x, i / width, i % width, s, &x->p[s].entries[i]);
+        record(x, family_series(e, 0, i), s, &x->p[s].entries[i]);
     record_outputs(x, s - x->owner->lift);
     progress_show("deriving the series", s, x->owner->depth);
 }

@@ -61,9 +61,10 @@ static void add_domain_end(text *t, const spec_model *m, int end, const domain_p
 static void add_remedy(text *t, const spec_model *m, const point_list *all)
 {
     const domain_point *nearest[2] = {NULL, NULL};
-    bool hits_reference = false, at_top = !m->infinite[1] && fmpq_equal(m->reference, m->domain[1]);
+    const fmpq *reference = m->reference;
+    bool hits_reference = false, at_top = !m->infinite[1] && fmpq_equal(reference, m->domain[1]);
     for (const domain_point *p = all->points; p < all->points + all->count; p++) {
-        int order = fmpq_cmp(p->value, m->reference), end = order > 0 || (order == 0 && at_top);
+        int order = fmpq_cmp(p->value, reference), end = order > 0 || (order == 0 && at_top);
         hits_reference |= order == 0;
         if (!nearest[end] || (fmpq_cmp(p->value, nearest[end]->value) < 0) == end)
             nearest[end] = p;
