@@ -4,7 +4,7 @@ AM_CFLAGS = -Wall -Wextra
 bin_PROGRAMS = fsnc
 fsnc_SOURCES = \
 	src/cli/accuracy.c src/cli/commands.h src/cli/comparison.c src/cli/comparison.h \
-	src/cli/generate.c src/cli/main.c src/cli/options.c src/cli/options.h src/cli/tabulate.c \
+	src/cli/generate.c src/cli/main.c src/cli/options.c src/cli/options.h src/cli/show.c src/cli/tabulate.c \
 	src/cli/values.c src/cli/values.h
 fsnc_LDADD = libfsnc.a
 
@@ -27,8 +27,8 @@ libfsnc_a_SOURCES = \
 	src/series/derivation.c src/series/derivation.h src/series/eigenspace.c src/series/eigenspace.h \
 	src/series/expansion.c src/series/expansion.h src/series/faults.c src/series/faults.h \
 	src/series/spectrum.c src/series/spectrum.h src/series/structure.c src/series/structure.h \
-	src/lower/anchors.c src/lower/anchors.h src/lower/lower.c src/lower/lower.h src/lower/probe.c \
-	src/lower/probe.h src/lower/reach.c src/lower/reach.h \
+	src/lower/anchors.c src/lower/anchors.h src/lower/lower.c src/lower/lower.h src/lower/centre.c src/lower/centre.h src/lower/compile.c \
+	src/lower/compile.h src/lower/reach.c src/lower/reach.h \
 	src/emit/antiderivative.c src/emit/antiderivative.h src/emit/data.c src/emit/data.h \
 	src/emit/embedded.c src/emit/embedded.h src/emit/formula.c src/emit/formula.h \
 	src/emit/interface.c src/emit/interface.h src/emit/layout.c src/emit/notation.c \
@@ -66,3 +66,6 @@ BUILT_SOURCES = grammar/parser.h
 CLEANFILES = embedded_files.c
 MAINTAINERCLEANFILES = grammar/parser.c grammar/parser.h grammar/scanner.c
 EXTRA_DIST = $(embedded) grammar/parser.y grammar/scanner.l src/emit/embed.awk
+
+check_PROGRAMS = tests/bessel_reference
+tests_bessel_reference_SOURCES = tests/bessel_reference.c

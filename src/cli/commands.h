@@ -2,7 +2,7 @@
 #ifndef FSNC_CLI_COMMANDS_H
 #define FSNC_CLI_COMMANDS_H
 #include "cli/options.h"
-#include "lower/probe.h"
+#include "lower/compile.h"
 
 typedef struct {
     const options *asked;
@@ -14,6 +14,7 @@ typedef struct {
 } job;
 
 int run_generate(const job *j);
+int run_show(const job *j);
 int run_eval(const job *j);
 int run_solve(const job *j);
 int run_errors(const job *j);

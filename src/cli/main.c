@@ -1,7 +1,7 @@
 /* Takes a spec through the stages, then hands it to a command. */
 #include "cli/commands.h"
 #include "config.h"
-#include "emit/report.h"
+
 #include "spec/limits.h"
 #include "support/files.h"
 #include "support/memory.h"
@@ -48,35 +48,18 @@ static char *name_from_path(const char *path)
     return stem;
 }
 
-static int run_show(const job *j)
-{
-    report shown;
-    text out = {0};
-    report_init(&shown, j->data->source, j->opened, j->name, j->asked->style,
-                j->asked->mode == NOT_GIVEN ? ALL_MODES : j->mode);
-    report_write(&out, &shown);
-    fputs(text_string(&out), stdout);
-    text_clear(&out);
-    report_clear(&shown);
-    return 0;
-}
-
 static int compile_and_run(job *j)
 {
     static int (*const commands[COMMAND_COUNT])(const job *) = {run_generate, run_show,   run_eval,
                                                                 run_solve,    run_errors, run_check};
     const options *o = j->asked;
-    derivation d;
-    lowered data = {0};
-    runtime *opened = NULL;
-    if (derive(&d, j->model, o->wanted_route, o->task == COMMAND_SHOW) && lower(&data, &d))
-        opened = probe(&data, o->task > COMMAND_SHOW);
-    j->data = &data;
-    j->opened = opened;
-    int status = opened ? commands[o->task](j) : EXIT_FAULT;
-    runtime_close(opened);
-    lowered_clear(&data);
-    derivation_clear(&d);
+    compilation c;
+    bool done = compile(&c, j->model, o->wanted_route,
+                        o->task == COMMAND_SHOW ? FOR_CODE_AND_DISPLAY : FOR_CODE, o->task > COMMAND_SHOW);
+    j->data = &c.data;
+    j->opened = c.opened;
+    int status = done ? commands[o->task](j) : EXIT_FAULT;
+    compilation_clear(&c);
     return status;
 }
 

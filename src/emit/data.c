@@ -99,19 +99,20 @@ static void emit_polynomials(text *out, const lowered *model)
         text_add(out, "\n");
         text_clear(&labels[i]);
     }
-    text_add(out, "    {{0, 0}, 0, 0}};\n\n/* {terms, content, power of two, meaning of its roots} "
+    text_add(out, "    {{0, 0}, 0, 0}};\n\n/* {terms, content, centre, power of two, meaning of its roots} "
                   "*/\nstatic const polynomial_source the_polynomials[] = {\n");
     column = 0;
     for (const polynomial_source *p = model->polynomials;
          p < model->polynomials + model->spec.polynomial_count; p++) {
         text_printf(&element, "{{%d, %d}, ", p->terms.first, p->terms.count);
         add_pair(&element, p->content.hi, p->content.lo);
+        text_add(&element, ", ");
+        text_add_double(&element, p->centre);
         text_printf(&element, ", %d, %d}", p->scale, p->roots);
         flow(out, &column, &element);
     }
-    text_add(
-        out,
-        " {{0, 0}, {0, 0}, 0, 0}};\n\n/* {polynomial, exponent} */\nstatic const factor the_factors[] = {\n");
+    text_add(out, " {{0, 0}, {0, 0}, 0, 0, 0}};\n\n/* {polynomial, exponent} */\nstatic const factor "
+                  "the_factors[] = {\n");
     column = 0;
     for (int i = 0; i < model->factor_count; i++) {
         text_printf(&element, "{%d, %d}", model->factors[i].polynomial, model->factors[i].exponent);
@@ -201,7 +202,7 @@ static void emit_description(text *out, const description *spec)
                 spec->parameter_count ? "the_monomials" : "NULL");
     text_printf(out, "    the_terms, %d, %d, the_polynomials, the_factors, %d, the_entries,\n",
                 spec->polynomial_count, spec->local_count, spec->entry_count);
-    text_printf(out, "    %d, /* may_recur */\n    %d, %s};\n\n", spec->may_recur, spec->family_count,
+    text_printf(out, "    %d, %s};\n\n", spec->family_count,
                 spec->family_count ? "the_families, the_forms" : "NULL, NULL");
 }
 

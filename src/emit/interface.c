@@ -48,12 +48,11 @@ static void fill_template(text *out, const char *name, const description *spec, 
                       formatted("%d", 2 * spec->dim),
                       formatted("%d", spec->order),
                       formatted("%d", spec->parameter_count),
-                      formatted("%s, %s", spec->family_count ? "plan_closed_forms" : "NULL",
-                                spec->may_recur ? "plan_recursion" : "NULL")};
+                      copy_string(spec->family_count ? "plan_closed_forms" : "NULL")};
     const substitution list[] = {
-        {"prefix", prefix},    {"PREFIX", values[0]}, {"dim", values[1]},
-        {"size", values[2]},   {"modes", values[3]},  {"order", values[4]},
-        {"params", values[5]}, {"routes", values[6]}, {"constants", text_string(constants)},
+        {"prefix", prefix},    {"PREFIX", values[0]},       {"dim", values[1]},
+        {"size", values[2]},   {"modes", values[3]},        {"order", values[4]},
+        {"params", values[5]}, {"closed_forms", values[6]}, {"constants", text_string(constants)},
         {NULL, NULL}};
     emit_template(out, name, list);
     for (size_t i = 0; i < sizeof values / sizeof *values; i++)
@@ -118,12 +117,9 @@ void emit_c_header(text *out, const lowered *model, const char *prefix)
 
 void emit_c_source(text *out, const lowered *model, const char *prefix)
 {
-    const char *roots[] = {"messages.h", "lifetime.h", "evaluate.h", "batch.h", NULL, NULL, NULL},
-               **next = roots + 4;
-    if (model->spec.family_count)
-        *next++ = "closed.h";
-    if (model->spec.may_recur)
-        *next = "recursion.h";
+    const char *const roots[] = {
+        "messages.h", "lifetime.h", "evaluate.h", "batch.h", model->spec.family_count ? "closed.h" : NULL,
+        NULL};
     emit_banner(out, model, prefix);
     text_add(out, "\n/* In order: the header again, so that this file stands alone under any name; the "
                   "runtime; the model's\n"

@@ -5,11 +5,12 @@
 
 static char *summary(const report *r)
 {
-    return formatted("Model %s to order %d.\nRoute: %s, as %s.\n%s\n", r->name, r->model->order,
-                     r->is_exact ? "exact" : "recursion", r->reason,
-                     r->is_exact ? "Terms of matrices and prefactors that are not listed are zero."
-                                 : "The series is computed when the model is opened; for formulas, try a "
-                                   "lower order or the exact route.");
+    return formatted(
+        "Model %s to order %d.\nRoute: %s, as %s.\n%s\n", r->name, r->model->order,
+        r->is_exact ? "exact" : "recursion", r->reason,
+        r->has_formulas
+            ? "Terms of matrices and prefactors that are not listed are zero."
+            : "The series is computed when the model is opened; a lower order may have formulas.");
 }
 
 static void add_lines(text *out, const char *lines, brackets each)

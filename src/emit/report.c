@@ -133,6 +133,18 @@ static void add_approximants(report_section *s, const formula_context *c, const 
     text_clear(&exponential);
 }
 
+/* An empty sum is zero, and a bare integer would not be a SymPy object. */
+static void finish_value(text *value, const notation *style)
+{
+    text_add(value, value->length ? "" : "0");
+    if (!style->needs_rationals || strspn(value->bytes, "-0123456789") < value->length)
+        return;
+    text number = *value;
+    *value = (text){0};
+    text_printf(value, "Rational(%s)", number.bytes);
+    text_clear(&number);
+}
+
 static void add_formulas(report *r, report_section *s, const eigen_family *e)
 {
     const spec_model *m = r->model;
@@ -149,17 +161,15 @@ static void add_formulas(report *r, report_section *s, const eigen_family *e)
         add_series(s, &c, e, family_series(e, 0, i), m->order);
     if (!family_is_reduced(e))
         add_approximants(s, &c, e, r->style);
-    for (int i = 0; i < s->item_count; i++)
-        text_add(&s->items[i].value, s->items[i].value.length ? "" : "0");
+    for (int i = 0; i < s->item_count; i++) finish_value(&s->items[i].value, c.style);
 }
 
 void report_init(report *r, const derivation *d, const runtime *opened, const char *name, format style,
                  int mode)
 {
     const spec_model *m = d->model;
-    *r = (report){
-        m,    name, style, runtime_mode(opened, 0).family >= 0, text_string(&d->reason), copy_string("y"),
-        NULL, 0};
+    bool is_exact = runtime_mode(opened, 0).family >= 0;
+    *r = (report){m, name, style, is_exact, is_exact, text_string(&d->reason), copy_string("y"), NULL, 0};
     if (d->is_exact && !r->is_exact)
         r->reason = "the closed forms do not hold for these special values of the parameters";
     for (int suffix = 1; is_taken(m, r->y_name); suffix++) {

@@ -23,8 +23,8 @@ typedef struct {
     const spec_model *model;
     const char *name;
     format style;
-    bool is_exact;
-    const char *reason;
+    bool is_exact, has_formulas;
+    const char *reason; /* for the route */
     char *y_name;
     report_section *sections;
     int section_count;

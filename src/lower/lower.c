@@ -1,5 +1,6 @@
 #include "lower/lower.h"
 #include "lower/anchors.h"
+#include "lower/centre.h"
 #include "lower/reach.h"
 #include "support/memory.h"
 #include "support/rounding.h"
@@ -31,9 +32,12 @@ static int monomial_index(lowered *out, const ulong *exponents)
 }
 
 /* Adds poly * 2^-shift. Its terms stay integers, unless they are too large and must be scaled down. */
-static int lower_polynomial(lowered *out, const fmpq_mpoly_t poly, slong shift)
+static int lower_polynomial(lowered *out, const fmpq_mpoly_t given, slong shift)
 {
     const fmpq_mpoly_ctx_struct *ctx = out->source->base.ctx;
+    fmpq_mpoly_t poly;
+    fmpq_mpoly_init(poly, ctx);
+    double centre = recentre(poly, given, out->source->model);
     slong most = poly_bits(poly), least = most, length = poly->zpoly->length;
     for (slong t = 0; t < length; t++)
         least = FLINT_MIN(least, (slong)fmpz_bits(poly->zpoly->coeffs + t));
@@ -47,6 +51,7 @@ static int lower_polynomial(lowered *out, const fmpq_mpoly_t poly, slong shift)
     *APPEND(out->polynomials, out->spec.polynomial_count) =
         (polynomial_source){{out->term_count, (int)length},
                             nearest_wide(poly->content, scale + shift - term_shift),
+                            centre,
                             (int)scale,
                             0};
     ulong *exponents = NEW(ulong, fmpq_mpoly_ctx_nvars(ctx));
@@ -60,6 +65,7 @@ static int lower_polynomial(lowered *out, const fmpq_mpoly_t poly, slong shift)
         *APPEND(out->terms, out->term_count) = added;
     }
     fmpq_clear(coefficient);
+    fmpq_mpoly_clear(poly, ctx);
     free(exponents);
     return index - 1;
 }
@@ -149,7 +155,6 @@ static void add_families(lowered *out)
             poly_coefficient(coefficient, e->numbers.modulus, VAR_Y, 2 * (ulong)j, d->base.ctx);
             lower_polynomial(out, coefficient, 0);
         }
-        out->spec.may_recur |= e->degree > 1;
     }
     fmpq_mpoly_clear(coefficient, d->base.ctx);
 }
@@ -199,8 +204,7 @@ bool lower(lowered *out, const derivation *d)
                           .distinct = d->distinct,
                           .zeros = d->zeros,
                           .has_origin = m->has_origin,
-                          .parameter_count = m->parameter_count,
-                          .may_recur = !d->is_exact || m->parameter_count > 0};
+                          .parameter_count = m->parameter_count};
     set_reach(spec, d);
     out->defaults = NEW(double, m->parameter_count);
     for (int i = 0; i < m->parameter_count; i++)

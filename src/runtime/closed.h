@@ -33,7 +33,7 @@ typedef struct {
 typedef struct {
     closed_branch *branches;
     factor_values *factors;
-    double tau[PROBED];
+    double x[PROBED];
 } closed_state;
 
 static const family *family_of(const instance *model, const branch *b)
@@ -109,10 +109,13 @@ INLINE nodal form_at_nodes(sampler *s, const closed_form *form, int exponent)
     for (int i = 1; i < form->factors.count; i++)
         exponent += factors[i].exponent * factor_at_nodes(s, factors[i].polynomial)->exponent;
     frame f;
-    frame_set(&f, p, fabs(s->here.centre) + s->here.half);
+    double offset = s->here.centre - p->centre;
+    frame_set(&f, p, fabs(offset) + s->here.half);
     vec unit = splat(times_two_to(1, exponent + f.exponent));
     const closed_state *state = (const closed_state *)s->state;
-    nodal t = nodal_mul(nodal_load(state->tau), nodal_of(splat(f.unit), splat(f.unit)));
+    vec stretch = splat(s->here.half * f.unit), middle = splat(offset * f.unit);
+    nodal t = nodal_fma(nodal_load(state->x), nodal_of(stretch, stretch), nodal_of(middle, middle));
+    t.probes = vec_abs(t.probes);
     nodal value = nodal_of(splat(0), splat(0));
     for (int j = p->degree; j >= 0; j--)
         value =
@@ -293,11 +296,6 @@ static int sample_roots(sampler *s, int index, int direction)
 
 static int fill_from_forms(sampler *s, int direction)
 {
-    closed_state *state = (closed_state *)s->state;
-    for (int i = 0; i < NODES; i++)
-        state->tau[i] = s->here.centre + s->here.half * s->transform.nodes[i];
-    FOR_LANES (i)
-        state->tau[NODES + i] = fabs(state->tau[probe_nodes[i]]);
     for (int b = 0; b < s->model->branch_count; b++)
         if (!sample_roots(s, b, direction))
             return 0;
@@ -319,20 +317,20 @@ static void advance_roots(sampler *s, int keep)
 }
 
 /* An anchor depends on y only if y is constant, so the reference point serves for all three. */
-static int anchor_from_forms(sampler *s, int index, int anchor, int power, wide_cx *value, int *exponent)
+static void evaluate_anchors(const instance *model, const family *f, cx root, anchor *anchors)
 {
-    const family *f = family_of(s->model, &s->model->branches[index]);
-    const closed_form *form = s->model->spec->forms + f->forms.first, *last = form + f->forms.count;
-    while (form < last && (form->series != SERIES_ANCHOR + anchor || form->power != power))
-        form++;
-    if (form == last)
-        return 0;
-    wide tau = wide_of(s->model->spec->reference), modulus[MAX_FAMILY];
-    double doubt;
-    modulus_at(s->model, f, tau, modulus);
-    wide_cx y = polished_root(modulus, f->degree, ((closed_state *)s->state)->branches[index].first.y);
-    *value = precise_forms(s->model, form, end_of_term(form, last), tau, y, exponent, &doubt);
-    return 1;
+    const closed_form *form = model->spec->forms + f->forms.first, *last = form + f->forms.count;
+    if (form->series >= 0)
+        return;
+    wide tau = wide_of(model->spec->reference), modulus[MAX_FAMILY];
+    modulus_at(model, f, tau, modulus);
+    wide_cx y = polished_root(modulus, f->degree, root);
+    for (; form->series < 0; form = end_of_term(form, last)) {
+        anchor *a = &anchors[(form->power + 1) * ANCHORS + form->series - SERIES_ANCHOR];
+        double doubt;
+        a->value = precise_forms(model, form, end_of_term(form, last), tau, y, &a->exponent, &doubt);
+        a->known = 1;
+    }
 }
 
 static int closed_forms_hold(const instance *model)
@@ -390,7 +388,8 @@ static int plan_closed_forms(sampler *s)
     int status = arrange_branches(model, found, count);
     state->branches = TAKE(&s->memory, closed_branch, model->branch_count);
     state->factors = TAKE(&s->memory, factor_values, spec->local_count);
-    if (status || s->memory.failed)
+    model->anchors = TAKE(&model->memory, anchor, (size_t)model->branch_count * (spec->depth + 1) * ANCHORS);
+    if (status || s->memory.failed || !model->anchors)
         return OUT_OF_MEMORY;
     for (int i = 0; i < model->branch_count; i++) {
         const branch *b = &model->branches[i];
@@ -399,13 +398,17 @@ static int plan_closed_forms(sampler *s)
         if (!b->is_zero)
             track->y = cx_scale(first_frequency(b),
                                 1 / frequency_factor(model, family_of(model, b), spec->reference));
+        evaluate_anchors(model, family_of(model, b), track->y,
+                         model->anchors + i * (spec->depth + 1) * ANCHORS);
     }
+    for (int i = 0; i < PROBED; i++)
+        state->x[i] = s->transform.nodes[i < NODES ? i : probe_nodes[i - NODES]];
     s->state = state;
     memcpy(s->reach, spec->reach, sizeof s->reach);
     s->root_kinds = ~ROOT_EXPECTED;
     s->advance = advance_roots;
     s->fill = fill_from_forms;
-    s->anchor = anchor_from_forms;
+
     return SUCCESS;
 }
 

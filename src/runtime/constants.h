@@ -91,24 +91,31 @@ static void carry_constant(const instance *model, ledger_line *lines, int index,
     }
 }
 
-static void carry_from_anchors(sampler *s, int index, int power, ledger_line *lines)
+static void carry_from_anchors(const instance *model, int index, int power, ledger_line *lines)
 {
-    const instance *model = s->model;
-    int last = model->panel_count - 1, middle = 0;
-    while (middle <= last && model->panels[middle].lo < model->spec->reference)
+    const description *spec = model->spec;
+    int last = model->panel_count - 1, middle = 0, has_closed_form = 0;
+    while (middle <= last && model->panels[middle].lo < spec->reference)
         middle++;
-    const int edges[3] = {0, middle, last + 1};
-    const int reached[3] = {model->panels[0].lo == s->reach[0], 1, model->panels[last].hi == s->reach[1]};
-    for (int anchor = 0; anchor < 3; anchor++) {
-        wide_cx value = widened(cx_of(0, 0));
-        int exponent = 0, known = s->anchor && s->anchor(s, index, anchor, power, &value, &exponent);
-        if (anchor != 1 && !(known && reached[anchor]))
+    const int edges[ANCHORS] = {0, middle, last + 1};
+    const int reached[ANCHORS] = {model->panels[0].lo == spec->reach[0], 1,
+                                  model->panels[last].hi == spec->reach[1]};
+    for (int i = 0; i < ANCHORS; i++) {
+        anchor a = {{{0, 0}, {0, 0}}, 0, 0};
+        if (model->anchors)
+            a = model->anchors[(index * (spec->depth + 1) + power + 1) * ANCHORS + i];
+        if (spec->has_origin && power < 0)
+            a.value = widened(cx_scale(first_frequency(&model->branches[index]), -spec->origin_error));
+        has_closed_form |= a.known;
+        if (i != 1 && !(a.known && reached[i]))
             continue;
-        if (model->spec->has_origin && power < 0)
-            value = widened(cx_scale(first_frequency(&model->branches[index]), -model->spec->origin_error));
-        carry_constant(model, lines, edges[anchor], 1, value, exponent);
-        carry_constant(model, lines, edges[anchor] - 1, -1, value, exponent);
+        carry_constant(model, lines, edges[i], 1, a.value, a.exponent);
+        carry_constant(model, lines, edges[i] - 1, -1, a.value, a.exponent);
     }
+    /* Tables that stop short of an anchor may have lost such a term altogether. */
+    for (ledger_line *line = lines; has_closed_form && line <= lines + last; line++)
+        if (line->doubt > 1e5 * (1 + cx_size(narrowed(line->at_pivot)) + cx_size(narrowed(line->change))))
+            line->at_pivot = widened(cx_of(NAN, NAN));
 }
 
 static void set_constant(piece *p, int power, const ledger_line *line)
@@ -125,9 +132,8 @@ static void set_constant(piece *p, int power, const ledger_line *line)
     }
 }
 
-static void fix_branch_constants(sampler *s, int index, refiner *r, ledger_line *lines)
+static void fix_branch_constants(instance *model, int index, refiner *r, ledger_line *lines)
 {
-    instance *model = s->model;
     wide_cx frequency = widened(cx_of(0, 0));
     int steady = is_steady(r, index, &frequency);
     if (steady)
@@ -144,7 +150,7 @@ static void fix_branch_constants(sampler *s, int index, refiner *r, ledger_line 
             lines[i].at_pivot = widened(cx_of(NAN, NAN));
             lines[i].doubt = INFINITY;
         }
-        carry_from_anchors(s, index, power, lines);
+        carry_from_anchors(model, index, power, lines);
         for (int i = 0; i < model->panel_count; i++)
             set_constant(&model->panels[i].pieces[index], power, &lines[i]);
     }
@@ -160,7 +166,7 @@ static int fix_constants(sampler *s)
         return OUT_OF_MEMORY;
     for (int b = 0; b < model->branch_count && model->panel_count; b++)
         if (!model->branches[b].is_zero)
-            fix_branch_constants(s, b, &r, lines);
+            fix_branch_constants(s->model, b, &r, lines);
     return SUCCESS;
 }
 

@@ -54,10 +54,11 @@ enum {
     ROOT_EXPECTED = 32      /* the closed forms assume that there is one */
 };
 
-/* content * 2^scale * (sum of terms) */
+/* content * 2^scale * (sum of terms), in powers of variable - centre */
 typedef struct {
     span terms;
     wide content;
+    double centre;
     int scale, roots;
 } polynomial_source;
 
@@ -120,7 +121,6 @@ typedef struct {
     const factor *factors;
     int entry_count;
     const entry *entries;
-    int may_recur;    /* the recursion is there, if only for when the closed forms fail */
     int family_count; /* zero without closed forms */
     const family *families;
     const closed_form *forms;

@@ -33,10 +33,13 @@ static void estimate_errors(const instance *model, const mode_address *mode, dou
         added[n] = cx_size(by_order[n - 1]) + prefactor[n] / prefactor[0];
     series_terms(p, SERIES_RATE, spec->depth - 1, &weights, at, terms);
     for (int n = 1; n <= spec->depth; n++)
-        added[n] += cx_size(by_order[n - 1]) / cx_size(by_order[-1]);
+        added[n] = greater(added[n], cx_size(by_order[n - 1]) / cx_size(by_order[-1]) / 6);
     double rounding = 2 * DBL_EPSILON + phase_rounding(b, p, k, at);
     for (int s = 0; s <= spec->order; s++) {
-        double error = added[s + 1] + added[s + 2];
+        /* Where the terms grow, the error is nearer to the last one kept than to the next. */
+        double before = s < 2 ? 1 : added[s - 1] + added[s], next = added[s + 1] + added[s + 2];
+        double growth = next > 0 ? lesser(next / before, 6) : 0; /* over two orders */
+ double error = hypot(added[s + 1], added[s + 2] / sqrt(greater(1, growth))) / sqrt(1 + growth);
         for (int n = s + 3; n <= spec->depth && error <= rounding; n++)
             error += added[n];
         errors[s] = is_finite(error) ? error + rounding : INFINITY;

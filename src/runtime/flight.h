@@ -188,7 +188,7 @@ static void flight_state(flight *f, int rows, double tau, vec *values, vec *slop
     }
 }
 
-/* Solves for the amplitudes, into one column of `sides`. */
+/* Replaces a state by the amplitudes of its modes. */
 static int find_amplitudes(flight *f, cx *sides)
 {
     int n = 2 * f->model->spec->dim;
@@ -196,36 +196,49 @@ static int find_amplitudes(flight *f, cx *sides)
     return divide_left(f->copy, n, sides, 1);
 }
 
+/* What the amplitudes miss of each component of the state, and how uncertain that component's sum is.
+   Returns whether all misses are at the level of rounding. */
+static int measure_misses(const flight *f, const vec *state, const cx *amplitudes, cx *misses, double *doubts)
+{
+    int n = 2 * f->model->spec->dim, settled = 1;
+    for (int i = 0; i < n; i++) {
+        int column = 0;
+        misses[i] = state_value(state[i]);
+        doubts[i] = 0;
+        for (const passenger *p = f->passengers; p < f->passengers + f->count; p++)
+            for (int j = 0; j < p->modes.of->width; j++, column++) {
+                cx part = cx_mul(f->matrix[i * n + column], amplitudes[column]);
+                misses[i] = cx_sub(misses[i], part);
+                doubts[i] += (p->doubt + DBL_EPSILON) * cx_size(part);
+            }
+        settled &= cx_size(misses[i]) <= 4 * doubts[i];
+    }
+    return settled;
+}
+
 /* Splits a state (f, f') into modes at the entry point. Returns zero if they are not independent. */
 static int flight_project(flight *f, const vec *state)
 {
     int d = f->model->spec->dim, n = 2 * d, column = 0;
     cx *amplitudes = f->sides, *shadows = f->sides + n;
+    double doubts[2 * MAX_UNKNOWNS];
     flight_columns(f, d, f->from);
     for (const passenger *p = f->passengers; p < f->passengers + f->count; p++)
         for (int j = 0, width = p->modes.of->width; j < width; j++, column++)
             for (int i = 0; i < n; i++)
                 f->matrix[i * n + column] = (i < d ? p->modes.values : p->modes.slopes)[i % d * width + j];
-    for (int i = 0; i < n; i++)
-        amplitudes[i] = state_value(state[i]);
-    if (!find_amplitudes(f, amplitudes))
-        return 0;
-    for (int i = 0; i < n; i++) {
-        double doubt = 0;
-        cx residual = state_value(state[i]);
-        column = 0;
-        for (const passenger *p = f->passengers; p < f->passengers + f->count; p++)
-            for (int j = 0; j < p->modes.of->width; j++, column++) {
-                cx part = cx_mul(f->matrix[i * n + column], amplitudes[column]);
-                residual = cx_sub(residual, part);
-                doubt += (p->doubt + DBL_EPSILON) * cx_size(part);
-            }
-        vec shadow = vec_add(state[i], state_error(doubt + cx_size(residual), &f->seed));
-        shadows[i] = state_shadow(shadow);
-        if (!is_finite(doubt))
+    /* Modes of very different sizes need the solution refined. */
+    memset(amplitudes, 0, n * sizeof *amplitudes);
+    for (int round = 0; !measure_misses(f, state, amplitudes, shadows, doubts); round++) {
+        if (round == 3 || !find_amplitudes(f, shadows))
             return 0;
+        for (int i = 0; i < n; i++)
+            amplitudes[i] = cx_add(amplitudes[i], shadows[i]);
     }
-    find_amplitudes(f, shadows);
+    for (int i = 0; i < n; i++)
+        shadows[i] = state_shadow(vec_add(state[i], state_error(doubts[i] + cx_size(shadows[i]), &f->seed)));
+    if (!find_amplitudes(f, shadows))
+        return 0;
     column = 0;
     for (passenger *p = f->passengers; p < f->passengers + f->count; p++) {
         int width = p->modes.of->width;

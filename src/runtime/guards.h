@@ -39,7 +39,8 @@ static int check_guards(instance *model)
     static const int statuses[] = {HAS_POLE, HAS_TURNING_POINT, HAS_CROSSING};
     for (int kind = 0, done = 0; kind < 3; done |= kinds[kind++])
         for (int i = 0; i < model->spec->local_count; i++) {
-            if (!(model->roots[i] & kinds[kind]) || model->roots[i] & done)
+            /* The compiler has searched those without parameters, exactly. */
+            if (!(model->roots[i] & kinds[kind]) || model->roots[i] & done || !model->polynomials[i].varies)
                 continue;
             /* One that is zero everywhere changes the eigenvalues' multiplicities, which is no fault. */
             int vanishes = polynomial_is_negligible(&model->polynomials[i]);

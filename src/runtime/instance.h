@@ -71,6 +71,14 @@ typedef struct {
     piece *pieces;
 } panel;
 
+/* A term of an exponent at an anchor: 2^exponent * value. */
+typedef struct {
+    wide_cx value;
+    int exponent, known;
+} anchor;
+
+enum { ANCHORS = 3 };
+
 typedef struct {
     const description *spec;
     arena memory;
@@ -86,6 +94,7 @@ typedef struct {
     int branch_count;
     branch *branches;
     mode_address modes[2 * MAX_UNKNOWNS];
+    anchor *anchors; /* by branch, order and place; NULL without closed forms */
     int panel_count;
     panel *panels;
     double *edges;

@@ -4,6 +4,7 @@
 #include "coefficients.h"
 #include "constants.h"
 #include "guards.h"
+#include "recursion.h"
 #include "tables.h"
 
 /* Without `tabulate`, this only finds the branches and any fault. */
@@ -14,7 +15,10 @@ static int follow_route(instance *model, route_plan *plan, int tabulate)
     s.model = model;
     patch_init(&s.here, model, &s.memory);
     chebyshev_init(&s.transform);
+    int anchored = model->anchors ? model->branch_count : 0;
     int status = s.memory.failed ? (int)OUT_OF_MEMORY : plan(&s);
+    if (anchored && anchored != model->branch_count)
+        model->anchors = NULL;
     if (!status && tabulate)
         status = build_tables(&s);
     if (!status && tabulate)
@@ -30,9 +34,9 @@ static int falls_short(const instance *model)
     return !model->panel_count || model->edges[0] > reach[0] || model->edges[model->panel_count] < reach[1];
 }
 
-/* Either route may be NULL. Call instance_clear whatever the result. */
+/* `closed_forms` may be NULL. Call instance_clear whatever the result. */
 static int instance_init(instance *model, const description *spec, const double *parameters,
-                         route_plan *closed_forms, route_plan *recursion, int tabulate)
+                         route_plan *closed_forms, int tabulate)
 {
     memset(model, 0, sizeof *model);
     model->spec = spec;
@@ -43,13 +47,12 @@ static int instance_init(instance *model, const description *spec, const double 
     if (status)
         return status;
     status = closed_forms ? follow_route(model, closed_forms, tabulate) : (int)ROUTE_UNFIT;
-    /* Without an origin the routes' constants of integration differ, so less reach is the lesser evil. */
-    if (!status && tabulate && recursion && spec->has_origin && falls_short(model))
-        status = ROUTE_UNFIT;
-    model->uses_closed_forms = status != ROUTE_UNFIT;
-    if (status == ROUTE_UNFIT)
-        status = recursion ? follow_route(model, recursion, tabulate) : (int)OUT_OF_PRECISION;
-    return status;
+    model->uses_closed_forms =
+        status != ROUTE_UNFIT && !(status == SUCCESS && tabulate && falls_short(model));
+    if (model->uses_closed_forms)
+        return status;
+    /* Closed forms that hold have found the same branches, and their anchors remain good. */
+    return follow_route(model, plan_recursion, tabulate);
 }
 
 static void instance_clear(instance *model) { arena_clear(&model->memory); }

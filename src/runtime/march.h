@@ -9,27 +9,33 @@ enum { MAX_PANELS = 4000 };
    result ends the march. */
 typedef double panel_attempt(void *context, double lo, double hi, int direction);
 
-/* Returns how far it came. `kinds` are the roots to keep away from. */
-static double march(patch *here, int kinds, double from, double to, panel_attempt *attempt, void *context)
+/* Goes from the reference point toward reach[side], and returns how far it came. `kinds` are the roots to
+   keep away from. */
+static double march(patch *here, int kinds, const double *reach, int side, panel_attempt *attempt,
+                    void *context)
 {
-    int direction = to > from ? 1 : -1;
-    double tau = from, width = lesser(fabs(to - from), greater(fabs(from), 1)), last_radius = INFINITY;
+    int direction = side ? 1 : -1;
+    double tau = here->model->spec->reference, to = reach[side], last_radius = INFINITY;
+    double width = lesser(reach[1] - reach[0], greater(fabs(tau), 1));
     for (int count = 0; tau != to && count < MAX_PANELS; count++) {
         patch_move(here, tau, width);
-        double radius = patch_radius(here, kinds), excess = INFINITY, end = tau;
+        double radius = patch_radius(here, kinds), left = fabs(to - tau), excess = INFINITY, end = tau;
         if (is_finite(radius) && is_finite(last_radius))
             width *= lesser(radius / last_radius, 2);
         width = lesser(width, 0.6 * radius);
+        width = left < 1.25 * width ? greater(left, width) : width;
         last_radius = radius;
         for (int refusals = 0; !(excess <= 1); refusals++) {
-            double left = fabs(to - tau);
-            width = left <= width ? left : lesser(width, left / 2);
-            end = width == left ? to : tau + direction * width;
             if (refusals > 40 || width < 8 * DBL_EPSILON * fabs(tau) || width < 1e-280)
                 return tau;
-            double lo = lesser(tau, end), hi = greater(tau, end), centre = lo / 2 + hi / 2;
-            patch_move(here, centre, greater(hi - centre, centre - lo));
-            excess = attempt(context, lo, hi, direction);
+            /* A sliver would give poor derivatives, so its polynomials also cover ground behind it. */
+            width = left < width / 8 ? lesser(width / 2, fabs(to - reach[!side]))
+                    : left <= width  ? left
+                                     : lesser(width, left / 2);
+            end = width >= left ? to : tau + direction * width;
+            double back = width > left ? end - direction * width : tau, centre = back / 2 + end / 2;
+            patch_move(here, centre, greater(fabs(end - centre), fabs(centre - back)));
+            excess = attempt(context, lesser(tau, end), greater(tau, end), direction);
             if (excess < 0)
                 return tau;
             double change = pow(excess, -1.0 / NODES);

@@ -6,9 +6,11 @@
 #include "numbers.h"
 
 typedef struct {
-    int degree; /* -1 for zero */
-    int scale;  /* a factor 2^scale */
-    int range;  /* the largest binary exponent of a coefficient, in absolute value */
+    int degree;    /* -1 for zero */
+    int scale;     /* a factor 2^scale */
+    int range;     /* the largest binary exponent of a coefficient, in absolute value */
+    int varies;    /* with the parameters */
+    double centre; /* the powers are those of tau - centre */
     wide *c;
     double *bulk; /* each coefficient's terms, added without their signs */
 } polynomial;
@@ -30,8 +32,10 @@ static int polynomial_specialise(polynomial *p, const description *spec, int ind
             terms[i].monomial ? wide_mul(terms[i].value, monomials[terms[i].monomial]) : terms[i].value;
         p->c[terms[i].power] = wide_add(p->c[terms[i].power], value);
         p->bulk[terms[i].power] += fabs(value.hi);
+        p->varies |= terms[i].monomial != 0;
     }
     p->scale = source->scale;
+    p->centre = source->centre;
     p->degree = -1;
     p->range = 0;
     for (int j = 0; j <= top; j++) {
@@ -58,7 +62,7 @@ static inline int polynomial_is_negligible(const polynomial *p)
     return 1;
 }
 
-/* p(tau) = 2^exponent * (sum of c[j] (unit tau)^j), in which nothing overflows. */
+/* p(tau) = 2^exponent * (sum of c[j] (unit (tau - centre))^j), in which nothing overflows. */
 typedef struct {
     const wide *c;
     const double *bulk;
@@ -112,6 +116,7 @@ static inline precise precise_normalised(precise x)
 static precise polynomial_precise(const polynomial *p, wide tau)
 {
     frame f;
+    tau = wide_add(tau, wide_of(-p->centre));
     frame_set(&f, p, fabs(tau.hi));
     wide t = {tau.hi * f.unit, tau.lo * f.unit};
     precise sum = {{0, 0}, 0, f.exponent};
@@ -170,14 +175,14 @@ INLINE double absolute_sum(const double *c, int count)
     return sum;
 }
 
-static void shift_and_scale_wide(double *out, const wide *from, int degree, double centre, double half)
+static void shift_and_scale_wide(double *out, const wide *from, int degree, wide centre, double half)
 {
     wide c[MAX_DEGREE + 1];
     memcpy(c, from, (degree + 1) * sizeof *c);
     double power = 1;
     for (int i = 0; i <= degree; i++) {
         for (int j = degree - 1; j >= i; j--)
-            c[j] = wide_add(c[j], wide_mul(c[j + 1], wide_of(centre)));
+            c[j] = wide_add(c[j], wide_mul(c[j + 1], centre));
         out[i] = c[i].hi * power;
         power *= half;
     }
@@ -201,9 +206,11 @@ INLINE void local_normalise(local *p, double size)
 }
 
 /* Returns zero if even double-double arithmetic loses the result. */
-static int localise(local *out, const polynomial *p, double centre, double half)
+static int localise(local *out, const polynomial *p, double tau, double half)
 {
     frame f;
+    wide offset = exact_sum(tau, -p->centre);
+    double centre = offset.hi;
     frame_set(&f, p, fabs(centre) + fabs(half));
     double extent = (fabs(centre) + fabs(half)) * f.unit, unsigned_sum = 0, bulk = 0;
     for (int j = p->degree; j >= 0; j--) {
@@ -216,7 +223,7 @@ static int localise(local *out, const polynomial *p, double centre, double half)
     shift_and_scale(out->c, p->degree, centre * f.unit, half * f.unit);
     double size = absolute_sum(out->c, p->degree + 1);
     if (unsigned_sum > 4 * size) {
-        shift_and_scale_wide(out->c, f.c, p->degree, centre * f.unit, half * f.unit);
+        shift_and_scale_wide(out->c, f.c, p->degree, wide_mul(offset, wide_of(f.unit)), half * f.unit);
         size = absolute_sum(out->c, p->degree + 1);
     }
     local_normalise(out, size);

@@ -4,7 +4,6 @@
 #include "evaluate.h"
 #include "lifetime.h"
 #include "messages.h"
-#include "recursion.h"
 
 struct runtime {
     instance inner;
@@ -15,8 +14,8 @@ int runtime_open(runtime **model, const description *spec, bool tabulate, double
     *model = malloc(sizeof **model);
     if (!*model)
         return OUT_OF_MEMORY;
-    int status = instance_init(&(*model)->inner, spec, NULL, spec->family_count ? plan_closed_forms : NULL,
-                               spec->may_recur ? plan_recursion : NULL, tabulate);
+    int status =
+        instance_init(&(*model)->inner, spec, NULL, spec->family_count ? plan_closed_forms : NULL, tabulate);
     *fault_point = (*model)->inner.fault_point;
     if (status) {
         runtime_close(*model);

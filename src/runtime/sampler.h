@@ -27,8 +27,6 @@ typedef struct sampler {
     void (*advance)(struct sampler *, int keep);
     /* Returns zero if the panel is unfit. */
     int (*fill)(struct sampler *, int direction);
-    /* A term of the exponent at an anchor, if it has a closed form. May be NULL. */
-    int (*anchor)(struct sampler *, int branch, int anchor, int power, wide_cx *value, int *exponent);
 } sampler;
 
 /* Prepares a sampler and the model's branches. */

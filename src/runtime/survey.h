@@ -34,6 +34,7 @@ typedef struct {
     int member_of[MAX_UNKNOWNS];
     cx first[MAX_UNKNOWNS], kept[MAX_UNKNOWNS], trial[MAX_UNKNOWNS];
     int panel_count, suspected;
+    int is_noisy; /* a gap has sunk toward the rounding errors */
     survey_panel *panels, attempt;
     cx *matrix, *scratch, *basis, *square, *at_nodes;
     double scales[MAX_UNKNOWNS], norm;
@@ -152,7 +153,10 @@ static void watch_gap(survey *s, int a, int b, verdict *v)
     }
     for (int part = 0; part < 2; part++)
         fit(&s->owner->transform, &pair[part]);
-    v->excess = greater(v->excess, (pair[0].tail + pair[1].tail) / (1e-7 * (pair[0].size + pair[1].size)));
+    double excess = (pair[0].tail + pair[1].tail) / (1e-7 * (pair[0].size + pair[1].size));
+    v->excess = greater(v->excess, excess);
+    s->is_noisy |=
+        excess > 1 && excess < 100 && pair[0].late + pair[1].late > (pair[0].earlier + pair[1].earlier) / 3;
 }
 
 static double judge_survey_panel(survey *s)
@@ -160,6 +164,7 @@ static double judge_survey_panel(survey *s)
     int d = s->owner->model->spec->dim;
     verdict fits = {0, 0, 0, 0}, gaps = {0, 0, 0, 0};
     memset(s->attempt.strain, 0, sizeof s->attempt.strain);
+    s->is_noisy = 0;
     for (int a = 0; a < s->cluster_count; a++) {
         const cluster *c = &s->clusters[a];
         int m = c->multiplicity;
@@ -177,7 +182,7 @@ static double judge_survey_panel(survey *s)
             verdict_add(&fits, f, 1e-13, unit);
         }
     }
-    return greater(verdict_excess(&fits), gaps.excess);
+    return s->is_noisy ? -1 : greater(verdict_excess(&fits), gaps.excess);
 }
 
 static void survey_take_attempt(survey *s)
@@ -207,7 +212,7 @@ static double attempt_survey_panel(void *context, double lo, double hi, int dire
                 return INFINITY;
     }
     double excess = judge_survey_panel(s);
-    if (!(excess <= 1))
+    if (!(excess >= 0 && excess <= 1))
         return excess;
     s->attempt.lo = lo;
     s->attempt.hi = hi;
@@ -261,8 +266,8 @@ static int survey_domain(survey *s)
         memcpy(s->kept, s->first, sizeof s->kept);
         for (int c = 0; c < s->cluster_count; c++)
             s->clusters[c].root = cx_sqrt(s->clusters[c].eigenvalue);
-        double tau = march(&owner->here, owner->root_kinds, spec->reference, spec->recursion_reach[end],
-                           attempt_survey_panel, s);
+        double tau =
+            march(&owner->here, owner->root_kinds, spec->recursion_reach, end, attempt_survey_panel, s);
         owner->reach[end] = tau;
         int status =
             tau == spec->recursion_reach[end] || owner->memory.failed ? 0 : explain_stall(s, first, end, tau);

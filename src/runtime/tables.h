@@ -220,7 +220,7 @@ static int build_tables(sampler *s)
     for (int end = 0; end < 2; end++) {
         if (s->advance)
             s->advance(s, 0);
-        march(&s->here, s->root_kinds, model->spec->reference, s->reach[end], attempt_panel, s);
+        march(&s->here, s->root_kinds, s->reach, end, attempt_panel, s);
         if (model->memory.failed)
             return OUT_OF_MEMORY;
         if (end == 0)

@@ -7,15 +7,16 @@
 #include "support/progress.h"
 #include <math.h>
 
-/* In the ring's units of work. */
+/* In the ring's units of work: some tens of nanoseconds each. */
 #define FACTORING_WORK 3e8
-#define SPECTRUM_WORK 2e7
-#define SERIES_WORK 6e8
+#define SPECTRUM_WORK 1e7
+#define SERIES_WORK_A_TERM 2500.0
+#define MOST_SERIES_WORK 3e8
 
 /* The recursion's cost in open grows as (d * depth)^3. This is minutes. */
 #define RECURSION_LIMIT 2000
 
-static void choose_depth(derivation *d)
+static void choose_depth(derivation *d, purpose use)
 {
     const spec_model *m = d->model;
     d->lift = 1;
@@ -23,7 +24,7 @@ static void choose_depth(derivation *d)
         if (m->entries[i].row >= m->dim)
             d->lift = FLINT_MAX(d->lift, m->entries[i].k_power + m->entries[i].derivative);
     /* err needs two more terms, and solve is quick only with a deep series, whatever eval offers. */
-    d->depth = FLINT_MAX(m->order, 8) + FLINT_MAX(d->lift, 2);
+    d->depth = use == FOR_DISPLAY ? m->order + d->lift : FLINT_MAX(m->order, 8) + FLINT_MAX(d->lift, 2);
 }
 
 static bool factor_entries(derivation *d)
@@ -102,7 +103,7 @@ static void try_exact_route(derivation *d, bool forced, bool for_display)
 {
     const char *obstacle = d->has_spectrum ? NULL : "the eigenvalues' own closed forms are too large";
     d->size_budget = size_budget(d, forced);
-    ring_allow(&d->base, SERIES_WORK * (forced ? 4 : 1));
+    ring_allow(&d->base, fmin(SERIES_WORK_A_TERM * (double)d->size_budget, MOST_SERIES_WORK));
     for (int i = 0; i < d->family_count && !obstacle; i++)
         obstacle = derive_family(d, &d->families[i], for_display);
     progress_erase();
@@ -118,13 +119,13 @@ static void try_exact_route(derivation *d, bool forced, bool for_display)
         d->base.factors[i].roots &= ~(ROOT_BREAKS_FORMS | ROOT_EXPECTED);
 }
 
-bool derive(derivation *d, const spec_model *m, route wanted, bool for_display)
+bool derive(derivation *d, const spec_model *m, route wanted, purpose use)
 {
     *d = (derivation){.model = m};
     ring_init(&d->base, m);
     field_init(&d->rationals, &d->base);
     d->entries = frac_vec_init(m->entry_count, &d->rationals);
-    choose_depth(d);
+    choose_depth(d, use);
     if (!factor_entries(d) || !check_denominators(d) || !check_structure(d))
         return false;
     ring_allow(&d->base, SPECTRUM_WORK * (wanted == ROUTE_EXACT ? 20 : 1));
@@ -134,12 +135,11 @@ bool derive(derivation *d, const spec_model *m, route wanted, bool for_display)
     if (wanted == ROUTE_RECURSION)
         text_add(&d->reason, "--route recursion asks for it");
     else
-        try_exact_route(d, wanted == ROUTE_EXACT, for_display);
+        try_exact_route(d, wanted == ROUTE_EXACT, use != FOR_CODE);
     ring_allow(&d->base, INFINITY);
     if (!d->is_exact && wanted == ROUTE_EXACT)
         source_error(m->from, m->at[STATEMENT_B2],
-                     "the exact route cannot be taken: %s; lower the order, or leave out --route exact",
-                     text_string(&d->reason));
+                     "the exact route cannot be taken: %s; leave out --route exact", text_string(&d->reason));
     else if (!d->is_exact && m->dim * d->depth > RECURSION_LIMIT)
         source_error(m->from, m->at[STATEMENT_ORDER],
                      "the number of unknowns times the series' depth (%d x %d) is past the limit of %d; "

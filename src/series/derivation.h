@@ -47,9 +47,11 @@ typedef struct {
     text reason;            /* for the route */
 } derivation;
 
-/* Reports any fault, and then returns false. Call derivation_clear whatever the result. Closed integrals
-   are needed only without an origin, unless they are to be shown. */
-bool derive(derivation *d, const spec_model *m, route wanted, bool for_display);
+/* Code needs a deeper series than is shown, and needs closed integrals only without an origin. */
+typedef enum { FOR_CODE, FOR_CODE_AND_DISPLAY, FOR_DISPLAY } purpose;
+
+/* Reports any fault, and then returns false. Call derivation_clear whatever the result. */
+bool derive(derivation *d, const spec_model *m, route wanted, purpose use);
 void derivation_clear(derivation *d);
 
 static inline bool family_is_reduced(const eigen_family *f) { return f->is_zero || f->multiplicity > 1; }

@@ -1,4 +1,4 @@
-#include "lower/probe.h"
+#include "lower/compile.h"
 #include "series/faults.h"
 #include "support/rounding.h"
 #include <math.h>
@@ -55,17 +55,23 @@ static void check_normalisation(const lowered *model, const runtime *opened)
     }
 }
 
-runtime *probe(const lowered *model, bool tabulate)
+bool compile(compilation *c, const spec_model *m, route wanted, purpose use, bool tabulate)
 {
-    runtime *opened;
+    *c = (compilation){.opened = NULL};
+    if (!derive(&c->series, m, wanted, use) || !lower(&c->data, &c->series))
+        return false;
     double point = 0;
-    int status = runtime_open(&opened, &model->spec, tabulate, &point);
+    int status = runtime_open(&c->opened, &c->data.spec, tabulate, &point);
     if (status)
-        report_status(model, status, point);
+        report_status(&c->data, status, point);
     else
-        check_normalisation(model, opened);
-    if (model->source->model->from->error_count == 0)
-        return opened;
-    runtime_close(opened);
-    return NULL;
+        check_normalisation(&c->data, c->opened);
+    return m->from->error_count == 0;
+}
+
+void compilation_clear(compilation *c)
+{
+    runtime_close(c->opened);
+    lowered_clear(&c->data);
+    derivation_clear(&c->series);
 }

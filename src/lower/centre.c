@@ -1,0 +1,93 @@
+#include "lower/centre.h"
+#include "algebra/roots.h"
+#include "support/rounding.h"
+#include <math.h>
+
+/* About how many bits cancel in poly(x). */
+static slong cancelled_bits(const fmpq_poly_t poly, const fmpq_t x)
+{
+    fmpq_t value;
+    fmpq_init(value);
+    fmpq_poly_evaluate_fmpq(value, poly, x);
+    fmpq_mul_fmpz(value, value, fmpq_poly_denref(poly));
+    double log_x = log2(fabs(nearest_double(x, NULL))), largest = (double)fmpz_bits(fmpq_poly_numref(poly));
+    for (slong j = 1; j <= fmpq_poly_degree(poly); j++)
+        if (!fmpz_is_zero(fmpq_poly_numref(poly) + j))
+            largest = fmax(largest, (double)fmpz_bits(fmpq_poly_numref(poly) + j) + (double)j * log_x);
+    slong bits = fmpq_is_zero(value) ? 1000 : (slong)largest - rational_log2(value);
+    fmpq_clear(value);
+    return bits;
+}
+
+/* The mean of the roots, if it is the better centre; otherwise zero. */
+static double better_centre(fmpq_t centre, const fmpq_poly_t poly)
+{
+    enum { TOLERABLE_BITS = 30 };
+    slong degree = fmpq_poly_degree(poly);
+    const fmpz *c = fmpq_poly_numref(poly);
+    if (degree < 2 || fmpz_is_zero(c))
+        return 0;
+    fmpq_set_fmpz_frac(centre, c + degree - 1, c + degree);
+    double mean = -nearest_double(centre, NULL) / (double)degree;
+    if (!(fabs(mean) > 1e-100 && fabs(mean) < 1e100))
+        return 0;
+    /* Few digits keep the new coefficients short. */
+    mean = ldexp(rint(ldexp(mean, 24 - ilogb(mean))), ilogb(mean) - 24);
+    rational_from_double(centre, mean);
+    if (cancelled_bits(poly, centre) <= TOLERABLE_BITS)
+        return 0;
+    fmpq_poly_t shifted;
+    fmpq_t back;
+    fmpq_poly_init(shifted);
+    fmpq_init(back);
+    fmpq_poly_set_coeff_fmpq(shifted, 0, centre);
+    fmpq_poly_set_coeff_si(shifted, 1, 1);
+    fmpq_poly_compose(shifted, poly, shifted);
+    fmpq_neg(back, centre);
+    bool helps = cancelled_bits(shifted, back) <= TOLERABLE_BITS;
+    fmpq_poly_clear(shifted);
+    fmpq_clear(back);
+    return helps ? mean : 0;
+}
+
+/* By Horner's rule. */
+static void shift_variable(fmpq_mpoly_t out, const fmpq_mpoly_t poly, const fmpq_t centre,
+                           const fmpq_mpoly_ctx_t ctx)
+{
+    fmpq_mpoly_t moved, coefficient;
+    fmpq_mpoly_init(moved, ctx);
+    fmpq_mpoly_init(coefficient, ctx);
+    fmpq_mpoly_gen(moved, VAR_TAU, ctx);
+    fmpq_mpoly_add_fmpq(moved, moved, centre, ctx);
+    fmpq_mpoly_zero(out, ctx);
+    for (slong j = fmpq_mpoly_degree_si(poly, VAR_TAU, ctx); j >= 0; j--) {
+        poly_coefficient(coefficient, poly, VAR_TAU, (ulong)j, ctx);
+        fmpq_mpoly_mul(out, out, moved, ctx);
+        fmpq_mpoly_add(out, out, coefficient, ctx);
+    }
+    fmpq_mpoly_clear(moved, ctx);
+    fmpq_mpoly_clear(coefficient, ctx);
+}
+
+double recentre(fmpq_mpoly_t out, const fmpq_mpoly_t poly, const spec_model *m)
+{
+    enum { HIGHEST_DEGREE = 40 }; /* past this the coefficients would outgrow a double */
+    fmpq_poly_t special;
+    fmpq_t exact;
+    fmpq_poly_init(special);
+    fmpq_init(exact);
+    if (fmpq_mpoly_degree_si(poly, VAR_TAU, m->ctx) <= HIGHEST_DEGREE)
+        poly_at_defaults(special, poly, m);
+    double centre = better_centre(exact, special);
+    /* Roots on the other side of zero cancel nothing in the domain. */
+    if (centre != 0 && (fmpq_sgn(exact) > 0 ? !m->infinite[1] && fmpq_sgn(m->domain[1]) <= 0
+                                            : !m->infinite[0] && fmpq_sgn(m->domain[0]) >= 0))
+        centre = 0;
+    if (centre == 0)
+        fmpq_mpoly_set(out, poly, m->ctx);
+    else
+        shift_variable(out, poly, exact, m->ctx);
+    fmpq_poly_clear(special);
+    fmpq_clear(exact);
+    return centre;
+}

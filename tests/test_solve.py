@@ -1,0 +1,101 @@
+"""solve on the problems that tempt a solver to be wrong."""
+import cmath
+import math
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from support import FSNC, Test, evaluate, run, solve, spec_path
+from systems import System, tau
+
+
+def scalar(mu, mass, domain):
+    return System([1], [0], [mu], [0], [mass], f"variable tau in {domain}\n")
+
+
+class HardProblems(Test):
+    def against_gsl(self, system, k, start, points):
+        f0, df0 = [1] * system.dim, [0.3j * k] * system.dim
+        truth, slopes = system.integrate(k, start, f0, df0, points)
+        for got, f, df in zip(solve(self.spec(system.text()), k, start, f0, df0, points), truth, slopes):
+            self.assert_near(got.f, f, 1e-9, max(np.hypot(abs(f), abs(df) / k)))
+
+    def test_narrow_feature_between_quiet_ends(self):
+        """GSL gets the feature at zero, where its expanded polynomials do not cancel."""
+        truth, _ = scalar(1 + 1 / (1 + (500 * tau)**2)**4 / 100, 0, "").integrate(1000, -1.25, [1], [300j], [0.75])
+        spec = self.spec("variable tau in [-1, 1]\nB_-2 = 1 + 0.01/(1 + (500*(tau - 0.25))^2)^4")
+        for route in ("auto", "recursion"):
+            self.assert_near(solve(spec, 1000, -1, [1], [300j], [1], "--route", route)[0].f, truth[0], 1e-9, 1)
+
+    def test_leaves_and_enters_the_series_many_times(self):
+        bumps = sum(4 / (1 + 400 * (tau - c)**2) for c in (-1, 0, 1))
+        self.against_gsl(scalar(1, 1000 * bumps, "[-2, 2]"), 300, 0.4, list(np.linspace(-2, 2, 41)))
+
+    def test_weak_near_crossing(self):
+        g = sp.Rational(1, 10**6)
+        self.against_gsl(System(sp.eye(2), sp.zeros(2), [[2 + tau, g], [g, 2 - tau]], sp.zeros(2), sp.zeros(2),
+                                "variable tau in [-1, 1]\norigin -1\n"), 2000, -1.0, [0.0, 1.0])
+
+    def test_phase_of_a_hundred_million_radians(self):
+        """The frequency varies, so the tables alone would be wrong by 1e-8."""
+        k, points = 1e7, [0.5, 4.0, 4.001, 4.002, 4.003, 4.004, 7.0]
+        with mp.workdps(40):
+            scale = mp.cbrt(mp.mpf(k)**2)
+            exact = [complex(mp.airyai(-scale * t) + 1j * mp.airybi(-scale * t)) for t in (1.0, *points)]
+            slope = complex(-scale * (mp.airyai(-scale, 1) + 1j * mp.airybi(-scale, 1)))
+        for got, want in zip(solve(spec_path("airy"), k, 1.0, exact[:1], [slope], points), exact[1:]):
+            self.assert_near(got.f, [want], 1e-10)
+
+    def test_starts_beyond_the_tables(self):
+        point, = solve(self.spec("C = 2/tau\nB_-2 = 1\n"), 3, 1e-60, [1], [0], [5.0], "--tol", 1e-8, status=None)
+        self.assertTrue(math.isnan(point.f[0].real) or abs(point.f[0] - math.sin(15) / 15) < 1e-8)
+        point, = solve(self.spec("C = 3/tau\nB_-2 = 1\n"), 3, 1e-60, [1], [0], [5.0])
+        self.assert_near(point.f, [float(mp.besselj(1, 15)) * 2 / 15], 1e-9)
+
+    def test_small_component_keeps_its_accuracy(self):
+        """psi is 1e-6 of delta_r here. The values are those of cases/radmat.jsonl."""
+        early, late = solve(spec_path("radmat"), 1e4, 1e-6, [1, -2], [0, 0], [0.5, 10], "--tol", 1e-8)
+        for got, want in ((early.f[0], 4.6087825130073745e-05), (early.f[2], -1718.504672255056),
+                          (late.f[0], 2.165434235161602e-05), (late.f[2], -50526.86298959855)):
+            self.assert_near(got, want, 1e-8)
+
+    def test_meszaros_solutions(self):
+        points = [0.3, 0.7, 1, 2, 5, 20]
+        a = np.array([t + t * t / 4 for t in points])
+        root = np.sqrt(1 + a)
+        meszaros = np.array([a + 2 / 3, (a + 2 / 3) * np.log((root + 1) / (root - 1)) - 2 * root]).T
+        for route in ("exact", "recursion"):
+            slow = np.array([[p.f[2] for p in evaluate(spec_path("radmat"), 1e7, points, "--mode", m, "--route", route)]
+                             for m in (2, 3)]).T
+            for solution in meszaros.T:
+                self.assert_near(slow @ np.linalg.lstsq(slow, solution, rcond=None)[0], solution, 1e-10)
+
+
+class Statuses(Test):
+    def fails(self, text, message, k, start, f0, df0, at, *options):
+        done = run(FSNC, "solve", self.spec(text), "--k", k, "--from", start, "--initial", f0, "--slope", df0,
+                   "--at", at, *options, status=1)
+        self.assertIn(message, done.stderr)
+        return done.stdout.splitlines()
+
+    def test_decaying_solution_is_refused_once_rounding_swamps_it(self):
+        early, late = self.fails("B_-2 = -1", "double precision", 10, 1, 1, -10, "1.1,9")[-2:]
+        self.assert_near(float(early.split()[1]), math.exp(-1), 1e-10)
+        self.assertEqual(late.split()[1], "nan")
+
+    def test_overflow(self):
+        early, late = self.fails("B_-2 = -1", "overflow", 10, 1, 1, 10, "51,1000")[-2:]
+        self.assert_near(float(early.split()[1]), math.exp(500), 1e-10)
+        self.assertEqual(late.split()[1], "nan")
+
+    def test_tolerance_below_rounding(self):
+        self.fails("B_-2 = 1", "double precision", 10, 1, 1, 0, 2, "--tol", 1e-18)
+
+    def test_endless_stepping_stops(self):
+        self.fails("B_-2 = 1\nB_0 = 1e24\nvariable tau in [0, 9]", "too many steps", 1, 1, 1, 0, 9)
+
+    def test_tiny_and_zero_initial_values(self):
+        spec = self.spec("B_-2 = 1")
+        self.assert_near(solve(spec, 7, 1, [1e-305], [7e-305j], [3])[0].f, [1e-305 * cmath.exp(14j)], 1e-12)
+        self.assertEqual(solve(spec, 7, 1, [0], [0], [3])[0].f, [0])
