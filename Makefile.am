@@ -63,9 +63,66 @@ grammar/scanner.c: grammar/scanner.l
 	$(AM_V_GEN)$(MKDIR_P) grammar && $(LEX) --noline -o $@ $(srcdir)/grammar/scanner.l
 
 BUILT_SOURCES = grammar/parser.h
-CLEANFILES = embedded_files.c
-MAINTAINERCLEANFILES = grammar/parser.c grammar/parser.h grammar/scanner.c
-EXTRA_DIST = $(embedded) grammar/parser.y grammar/scanner.l src/emit/embed.awk
 
+# What is installed beside the program.
+dist_man_MANS = docs/fsnc.1
+dist_doc_DATA = README.md LICENSE docs/architecture.md docs/builds.md docs/check.svg docs/commands.md \
+	docs/interface.md docs/language.md docs/method.md docs/models.md docs/performance.md docs/tutorial.md
+specdir = $(pkgdatadir)/specs
+dist_spec_DATA = specs/acoustic.fsn specs/airy.fsn specs/axion.fsn specs/bessel.fsn specs/burst.fsn \
+	specs/dense3.fsn specs/inflation.fsn specs/lcdm.fsn specs/lcdm_tensor.fsn specs/radmat.fsn \
+	specs/tensor.fsn specs/two_field.fsn specs/two_fluid.fsn
+aclocaldir = $(datadir)/aclocal
+dist_aclocal_DATA = integration/fsnc.m4
+pkgconfigdir = $(libdir)/pkgconfig
+pkgconfig_DATA = fsnc.pc
+cmakedir = $(libdir)/cmake/fsnc
+cmake_DATA = fsnc-config.cmake fsnc-config-version.cmake
+
+configured = integration/fsnc.pc.in integration/fsnc-config.cmake.in integration/fsnc-config-version.cmake.in
+$(pkgconfig_DATA) $(cmake_DATA): $(configured) Makefile
+	$(AM_V_GEN)sed -e 's|@bindir[@]|$(bindir)|; s|@pkgdatadir[@]|$(pkgdatadir)|; s|@VERSION[@]|$(VERSION)|' \
+		-e 's|=$(prefix)/|=$${prefix}/|; s|@prefix[@]|$(prefix)|' $(srcdir)/integration/$@.in >$@
+
+# make check [TESTS_ONLY='WORD -WORD']: see tests/run.py.
 check_PROGRAMS = tests/bessel_reference
 tests_bessel_reference_SOURCES = tests/bessel_reference.c
+check-local: all $(check_PROGRAMS)
+	@FSNC_BUILD='$(abs_builddir)' CC='$(CC)' CFLAGS='$(CFLAGS)' $(PYTHON) $(srcdir)/tests/run.py $(TESTS_ONLY)
+
+# Configure with CC=clang CFLAGS='-g -O1 -fsanitize=address,undefined,fuzzer-no-link'.
+EXTRA_PROGRAMS = tests/fuzz
+tests_fuzz_SOURCES = tests/fuzz.c
+tests_fuzz_LDADD = libfsnc.a
+tests_fuzz_LDFLAGS = -fsanitize=fuzzer
+FUZZ_SECONDS = 1200
+fuzz: all tests/fuzz
+	$(MKDIR_P) corpus && tests/fuzz -max_total_time=$(FUZZ_SECONDS) -timeout=20 corpus $(srcdir)/specs
+
+regenerate: all
+	for model in bessel lcdm radmat tensor; do \
+		./fsnc $(srcdir)/specs/$$model.fsn -o $(srcdir)/generated/$$model.c || exit; done
+
+# The models get plain -O2, whatever CFLAGS says, and OpenMP for the rows that ask for threads.
+bench_models = bench-dense3.o bench-lcdm.o bench-radmat.o bench-tensor.o bench-two_field.o
+bench_compile = $(CC) -O2 -fopenmp -D_GNU_SOURCE -Ibench-models $(srcdir)/bench/timing.c $(bench_models)
+$(bench_models): fsnc$(EXEEXT) $(dist_spec_DATA)
+	$(AM_V_CC)model=`echo $@ | sed 's/bench-//; s/.o$$//'` && $(MKDIR_P) bench-models && \
+		./fsnc $(srcdir)/specs/$$model.fsn -o bench-models/$$model.c && \
+		$(CC) -O2 -fopenmp -c bench-models/$$model.c -o $@
+bench: all $(bench_models)
+	@$(bench_compile) $(srcdir)/bench/solve.c $(srcdir)/bench/peer.c -lgsl -lgslcblas -lm -o bench-models/solve
+	@$(bench_compile) $(srcdir)/bench/eval.c -lmvec -lm -o bench-models/eval
+	@bench-models/solve && bench-models/eval && CC='$(CC)' $(PYTHON) $(srcdir)/bench/compiler.py ./fsnc $(srcdir)
+
+.PHONY: bench fuzz regenerate
+
+clean-local:
+	rm -rf bench-models corpus
+CLEANFILES = embedded_files.c $(pkgconfig_DATA) $(cmake_DATA) $(EXTRA_PROGRAMS)
+MAINTAINERCLEANFILES = grammar/parser.c grammar/parser.h grammar/scanner.c
+EXTRA_DIST = $(embedded) $(configured) grammar/parser.y grammar/scanner.l src/emit/embed.awk \
+	bench generated integration/examples quickstart tests/cases
+
+dist-hook:
+	cp -f $(srcdir)/tests/*.py $(srcdir)/tests/*.c '$(distdir)/tests/'

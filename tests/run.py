@@ -1,6 +1,8 @@
 """Runs the tests on all cores, and ends with 'N passed, N failed'.
 
-usage: run.py [WORD ...]    only the tests whose names hold one of the words
+usage: run.py [WORD ...] [-WORD ...]
+
+With words, only the tests whose names hold one; none that holds a -WORD.
 
 `make check` sets the environment that support.py reads. A test whose tools
 are missing is skipped, or fails if FSNC_TEST_ALL is set.
@@ -44,7 +46,9 @@ def collect(words: list[str]) -> tuple[list[str], list[str]]:
             continue
         suite = unittest.defaultTestLoader.loadTestsFromModule(module)
         names += [case.id() for case in flattened(suite)]
-    return [n for n in names if not words or any(w in n for w in words)], missing
+    wanted = [word for word in words if word[0] != "-"] or [""]
+    return [name for name in names if any(word in name for word in wanted)
+            and not any(word[0] == "-" and word[1:] in name for word in words)], missing
 
 
 def main() -> int:

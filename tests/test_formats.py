@@ -56,7 +56,7 @@ class Formats(Test):
 
     def test_show_gives_the_route_and_why(self):
         self.assertIn("Route: exact, as the closed forms have", run(FSNC, "show", spec_path("lcdm")).stdout)
-        self.assertIn("Route: recursion, as deriving the closed forms", run(FSNC, "show", spec_path("dense3")).stdout)
+        self.assertIn("Route: recursion, as the eigenvalues", run(FSNC, "show", spec_path("dense3")).stdout)
         self.assertIn("omega_2 = 5*i/(8*tau^2)", run(FSNC, "show", spec_path("bessel")).stdout)
 
     def test_numpy_reads_every_table(self):

@@ -137,8 +137,9 @@ static void reduce_modulo(fmpq_mpoly_t poly, const field *f)
     fmpq_mpoly_t quotient;
     fmpq_mpoly_init(quotient, ctx);
     /* Each power of y that goes brings in the modulus again. */
- for (int pass = 0; pass < f->degree * f->degree; pass++) ring_charge_product(f->base, poly, f->modulus);
- if (!f->base->exhausted)
+    for (int pass = 0; pass < f->degree * f->degree; pass++)
+        ring_charge_product(f->base, poly, f->modulus);
+    if (!f->base->exhausted)
         fmpq_mpoly_divrem(quotient, poly, poly, f->modulus, ctx);
     fmpq_mpoly_clear(quotient, ctx);
 }

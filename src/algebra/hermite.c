@@ -21,9 +21,33 @@ static void invert_modulo(fmpq_poly_t out, const fmpq_poly_t x, const fmpq_poly_
     fmpq_poly_clear(reduced);
 }
 
+/* poly has coprime integer coefficients, so the quotient keeps x's denominator. */
+static void divide_exactly(fmpq_poly_t x, const fmpq_poly_t poly)
+{
+    slong degree = fmpq_poly_degree(poly), length = x->length - degree;
+    for (slong j = length - 1; j >= 0; j--) {
+        fmpz *quotient = x->coeffs + j + degree;
+        fmpz_divexact(quotient, quotient, poly->coeffs + degree);
+        _fmpz_vec_scalar_submul_fmpz(x->coeffs + j, poly->coeffs, degree, quotient);
+    }
+    fmpq_poly_shift_right(x, x, degree);
+}
+
 static void multiply_modulo(fmpq_poly_t out, const fmpq_poly_t x, const fmpq_poly_t y, const fmpq_poly_t poly)
 {
-    fmpq_poly_rem(out, x, poly);
+    fmpq_t root, value;
+    fmpq_init(root);
+    fmpq_init(value);
+    if (fmpq_poly_degree(poly) == 1) { /* far quicker than a division */
+        fmpq_set_fmpz_frac(root, poly->coeffs, poly->coeffs + 1);
+        fmpq_neg(root, root);
+        fmpq_poly_evaluate_fmpq(value, x, root);
+        fmpq_poly_set_fmpq(out, value);
+    } else {
+        fmpq_poly_rem(out, x, poly);
+    }
+    fmpq_clear(root);
+    fmpq_clear(value);
     fmpq_poly_mul(out, out, y);
     fmpq_poly_rem(out, out, poly);
 }
@@ -61,7 +85,7 @@ static void reduce_pole(fmpq_poly_t gained, fmpq_poly_t top, const fmpq_poly_t r
         multiply_modulo(b, top, inverse, f->poly);
         fmpq_poly_mul(work, b, slope);
         fmpq_poly_sub(top, top, work);
-        fmpq_poly_div(top, top, f->poly);
+        divide_exactly(top, f->poly);
         fmpq_poly_scalar_div_si(b, b, -j);
         fmpq_poly_addmul(gained, b, power);
         fmpq_poly_mul(power, power, f->poly);

@@ -161,7 +161,8 @@ static void add_formulas(report *r, report_section *s, const eigen_family *e)
         add_series(s, &c, e, family_series(e, 0, i), m->order);
     if (!family_is_reduced(e))
         add_approximants(s, &c, e, r->style);
-    for (int i = 0; i < s->item_count; i++) finish_value(&s->items[i].value, c.style);
+    for (int i = 0; i < s->item_count; i++)
+        finish_value(&s->items[i].value, c.style);
 }
 
 void report_init(report *r, const derivation *d, const runtime *opened, const char *name, format style,

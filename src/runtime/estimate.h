@@ -39,7 +39,7 @@ static void estimate_errors(const instance *model, const mode_address *mode, dou
         /* Where the terms grow, the error is nearer to the last one kept than to the next. */
         double before = s < 2 ? 1 : added[s - 1] + added[s], next = added[s + 1] + added[s + 2];
         double growth = next > 0 ? lesser(next / before, 6) : 0; /* over two orders */
- double error = hypot(added[s + 1], added[s + 2] / sqrt(greater(1, growth))) / sqrt(1 + growth);
+        double error = hypot(added[s + 1], added[s + 2] / sqrt(greater(1, growth))) / sqrt(1 + growth);
         for (int n = s + 3; n <= spec->depth && error <= rounding; n++)
             error += added[n];
         errors[s] = is_finite(error) ? error + rounding : INFINITY;

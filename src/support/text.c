@@ -62,7 +62,10 @@ void text_add_double(text *t, double x)
         return;
     }
     char digits[32];
-    for (int count = 15; count <= 17; count++) {
+    snprintf(digits, sizeof digits, "%.17g", x);
+    /* Only a number that nearly ends early can be shorter. */
+    for (int count = 15; count <= 17 && (count > 15 || strstr(digits, "000") || strstr(digits, "999"));
+         count++) {
         snprintf(digits, sizeof digits, "%.*g", count, x);
         if (strtod(digits, NULL) == x)
             break;

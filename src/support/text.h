@@ -19,7 +19,7 @@ void text_add_char(text *t, char c);
 PRINTF_LIKE(2) void text_printf(text *t, const char *format, ...);
 void text_vprintf(text *t, const char *format, va_list arguments);
 
-/* The fewest digits that read back as the same double. */
+/* Digits that read back as the same double, and few where that is possible. */
 void text_add_double(text *t, double x);
 
 /* A new string, to be freed. */
