@@ -85,8 +85,8 @@ static void add_key(text *out, int line, const char *colour, const char *style, 
 {
     text_printf(out, "<path d='M%d %dh26' stroke='%s' %s/><text x='%d' y='%d'>%.24s", RIGHT + 14,
                 60 + 22 * line, colour, style, RIGHT + 46, 64 + 22 * line, name);
-    if (scale != 1)
-        text_printf(out, " / %.2g", scale);
+    if (fabs(scale - 1) > 0.005)
+        text_printf(out, " / %.3g", scale);
     text_add(out, "</text>\n");
 }
 

@@ -171,7 +171,8 @@ static int run_problem(solver *s, const problem *p, size_t count, double accurac
             steps->state[i] = vec_of(from[0] / out->scale, from[1] / out->scale, 0, 0);
         }
         s->budget = WORK_LIMIT;
-        out->status = int_max(out->status, travel(s));
+        int status = travel(s);
+        out->status = int_max(out->status, status);
         for (; out->left; drop_stops(out, 1))
             fail_point(out->spec, out->f, out->df, pending(out, 0)->index);
     }

@@ -155,8 +155,9 @@ static void watch_gap(survey *s, int a, int b, verdict *v)
         fit(&s->owner->transform, &pair[part]);
     double excess = (pair[0].tail + pair[1].tail) / (1e-7 * (pair[0].size + pair[1].size));
     v->excess = greater(v->excess, excess);
-    s->is_noisy |=
-        excess > 1 && excess < 100 && pair[0].late + pair[1].late > (pair[0].earlier + pair[1].earlier) / 3;
+    s->is_noisy |= excess > 1 && excess < 100 &&
+                   DBL_EPSILON * s->norm * (pair[0].size + pair[1].size) > 1e-9 &&
+                   pair[0].late + pair[1].late > (pair[0].earlier + pair[1].earlier) / 3;
 }
 
 static double judge_survey_panel(survey *s)
