@@ -20,8 +20,6 @@ AS_IF([test "$LEX" = false && test ! -f "$srcdir/grammar/scanner.c"],
 AS_IF([test "$YACC" = false && test ! -f "$srcdir/grammar/parser.c"],
       [AC_MSG_ERROR([bison 3.6 or later is needed to build from a git checkout])])
 
-AC_SEARCH_LIBS([cos], [m])
-
 # FLINT 3 holds Arb and Calcium; FLINT 2.9 has them apart.
 AC_ARG_WITH([flint], [AS_HELP_STRING([--with-flint=PREFIX], [where FLINT is installed])])
 AS_CASE([$with_flint],
@@ -42,7 +40,7 @@ AC_DEFUN([FSNC_IF_FLINT], [AC_COMPILE_IFELSE([AC_LANG_SOURCE([[
 AC_MSG_CHECKING([which FLINT this is])
 FSNC_IF_FLINT([30000], [flint_series=3], [FSNC_IF_FLINT([20900], [flint_series=2.9], [flint_series=older])])
 AC_MSG_RESULT([$flint_series])
-LIBS="-lflint -lmpfr -lgmp $LIBS"
+LIBS="-lflint -lmpfr -lgmp -lm $LIBS"
 AS_CASE([$flint_series],
   [older], [AC_MSG_ERROR([this FLINT is too old: flint_advice])],
   [2.9], [AC_SEARCH_LIBS([arb_log], [flint-arb arb], [], [AC_MSG_ERROR([Arb was not found: flint_advice])])])

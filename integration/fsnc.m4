@@ -12,7 +12,7 @@ AC_ARG_VAR([FSNC], [the fsnc that runs on the build machine])
 AC_ARG_VAR([FSNCFLAGS], [options for fsnc])
 AC_PATH_PROG([FSNC], [fsnc])
 AS_IF([test -z "$FSNC"], [AC_MSG_ERROR([fsnc was not found; put it on the PATH, or give FSNC=path])])
-AC_SEARCH_LIBS([cos], [m])
+LIBS="$LIBS -lm"
 FSNC_RULES='%.c %.h: %.fsn $(FSNC)
 	@mkdir -p $(@D)
 	$(FSNC) $(AM_FSNCFLAGS) $(FSNCFLAGS) $< -o $[]*.c'

@@ -120,11 +120,15 @@ static inline void verdict_add(verdict *v, const fitted *f, double tolerance, do
     }
 }
 
-/* At most 1 if the panel will do. Small tails that have stopped falling are rounding noise, which a
-   narrower panel would not remove. */
+/* A refusal that a narrower panel is unlikely to cure. */
+#define TOO_NOISY 1.5
+
+/* At most 1 if the panel will do. Small tails that have stopped falling are rounding noise. */
 static inline double verdict_excess(const verdict *v)
 {
-    return v->excess > 1 && v->worst <= 1e-7 && v->late > v->earlier / 10 ? 0.01 : v->excess;
+    if (!(v->excess > 1 && v->worst <= 1e-5 && v->late > v->earlier / 10))
+        return v->excess;
+    return v->worst <= 1e-7 ? 1e-3 : TOO_NOISY;
 }
 
 #endif

@@ -1,6 +1,7 @@
 /* Covers an interval with panels, each as wide as its functions and the nearest singularity allow. */
 #ifndef FSNC_MARCH_H
 #define FSNC_MARCH_H
+#include "chebyshev.h"
 #include "patch.h"
 
 enum { MAX_PANELS = 4000 };
@@ -17,7 +18,7 @@ static double march(patch *here, int kinds, const double *reach, int side, panel
     int direction = side ? 1 : -1;
     double tau = here->model->spec->reference, to = reach[side], last_radius = INFINITY;
     double width = lesser(reach[1] - reach[0], greater(fabs(tau), 1));
-    for (int count = 0; tau != to && count < MAX_PANELS; count++) {
+    for (int count = 0, noisy = 0; tau != to && count < MAX_PANELS; count++) {
         patch_move(here, tau, width);
         double radius = patch_radius(here, kinds), left = fabs(to - tau), excess = INFINITY, end = tau;
         if (is_finite(radius) && is_finite(last_radius))
@@ -36,7 +37,8 @@ static double march(patch *here, int kinds, const double *reach, int side, panel
             double back = width > left ? end - direction * width : tau, centre = back / 2 + end / 2;
             patch_move(here, centre, greater(fabs(end - centre), fabs(centre - back)));
             excess = attempt(context, lesser(tau, end), greater(tau, end), direction);
-            if (excess < 0)
+            noisy = int_max(0, noisy + (excess == TOO_NOISY ? 2 : -1));
+            if (excess < 0 || noisy > 16)
                 return tau;
             double change = pow(excess, -1.0 / NODES);
             width *= excess <= 1 ? lesser(greater(0.95 * change, 1), 2) : change > 0.3 ? 0.9 * change : 0.25;
