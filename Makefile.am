@@ -50,7 +50,7 @@ embedded = \
 	src/runtime/lookup.h src/runtime/march.h src/runtime/messages.h src/runtime/numbers.h \
 	src/runtime/patch.h src/runtime/point.h src/runtime/polynomial.h src/runtime/recursion.h \
 	src/runtime/sampler.h src/runtime/propagator.h src/runtime/single.h src/runtime/state.h src/runtime/solver.h src/runtime/stepper.h \
-	src/runtime/survey.h src/runtime/tables.h src/runtime/trust.h
+	src/runtime/survey.h src/runtime/tables.h src/runtime/transfer.h src/runtime/trust.h
 
 embedded_files.c: src/emit/embed.awk $(embedded) Makefile
 	$(AM_V_GEN)(cd $(srcdir) && LC_ALL=C $(AWK) -f src/emit/embed.awk $(embedded)) >$@.new && mv $@.new $@

@@ -37,6 +37,14 @@ class HardProblems(Test):
         self.against_gsl(System(sp.eye(2), sp.zeros(2), [[2 + tau, g], [g, 2 - tau]], sp.zeros(2), sp.zeros(2),
                                 "variable tau in [-1, 1]\norigin -1\n"), 2000, -1.0, [0.0, 1.0])
 
+    def test_frequencies_that_merge_at_infinity(self):
+        """In the sum and the difference of the unknowns, the equations come apart."""
+        spec = self.spec("variable tau in (2, inf)\nB_-2 = [[1, 1/tau], [1/tau, 1]]\norigin 3\n")
+        point, = evaluate(spec, 1e3, [1e4], "--route", "recursion", "--order", 1)
+        with mp.workdps(30):
+            phase = 1e3 * mp.quad(lambda t: mp.sqrt(1 + 1 / t), [3, 10, 100, 1e3, 1e4])
+            self.assert_near(point.f, 2 * [complex(mp.expj(phase)) * (4 / 3 / 1.0001)**0.25], 1e-7)
+
     def test_phase_of_a_hundred_million_radians(self):
         """The frequency varies, so the tables alone would be wrong by 1e-8."""
         k, points = 1e7, [0.5, 4.0, 4.001, 4.002, 4.003, 4.004, 7.0]

@@ -48,17 +48,17 @@ static char *name_from_path(const char *path)
     return stem;
 }
 
-static int compile_and_run(job *j)
+static int compile_and_run(job j)
 {
     static int (*const commands[COMMAND_COUNT])(const job *) = {run_generate, run_show,   run_eval,
                                                                 run_solve,    run_errors, run_check};
-    const options *o = j->asked;
+    const options *o = j.asked;
     compilation c;
-    bool done = compile(&c, j->model, o->wanted_route,
+    bool done = compile(&c, j.model, o->wanted_route,
                         o->task == COMMAND_SHOW ? FOR_CODE_AND_DISPLAY : FOR_CODE, o->task > COMMAND_SHOW);
-    j->data = &c.data;
-    j->opened = c.opened;
-    int status = done ? commands[o->task](j) : EXIT_FAULT;
+    j.data = &c.data;
+    j.opened = c.opened;
+    int status = done ? commands[o->task](&j) : EXIT_FAULT;
     compilation_clear(&c);
     return status;
 }
@@ -88,7 +88,7 @@ static int run_model(const options *o, spec_model *m)
         m->order = FLINT_MAX(12, j.order + 3);
     else if (o->task != COMMAND_EVAL || j.order > m->order)
         m->order = j.order;
-    int status = compile_and_run(&j);
+    int status = compile_and_run(j);
     free(name);
     return status;
 }

@@ -40,23 +40,38 @@ typedef struct {
     int flat;
 } fitted;
 
-/* out = in * matrix. A triangular matrix has no entry to the right of its diagonal. Returns |out|, folded. */
-INLINE vec half_transform(const double matrix[HALF_NODES][HALF_ROOM], const double *in, double *out,
-                          int triangular)
+/* A complex function is a pair of real ones. */
+static inline void set_complex_node(fitted *pair, int node, cx value)
 {
-    vec low = splat(0), middle = low, high = low;
+    pair[0].c[node] = value.re;
+    pair[1].c[node] = value.im;
+}
+
+/* The even and the odd half go together, for six chains of multiplications. A triangular matrix has no
+   entry to the right of its diagonal. Returns |out|, folded. */
+INLINE vec transform_halves(const double matrix[2][HALF_NODES][HALF_ROOM], double in[2][HALF_ROOM],
+                            double out[2][HALF_ROOM], int triangular)
+{
+    vec_cx low = vec_cx_of(splat(0), splat(0)), middle = low, high = low; /* even and odd */
     for (int j = HALF_NODES - 1; j >= 0; j--) {
-        vec weight = splat(in[j]);
-        low = vec_fma(vec_load(matrix[j]), weight, low);
+        vec even = splat(in[0][j]), odd = splat(in[1][j]);
+#define ADD_ROWS(sum, at)                                                                                    \
+    sum = vec_cx_of(vec_fma(vec_load(matrix[0][j] + (at)), even, (sum).re),                                  \
+                    vec_fma(vec_load(matrix[1][j] + (at)), odd, (sum).im))
+        ADD_ROWS(low, 0);
         if (!triangular || j >= LANES)
-            middle = vec_fma(vec_load(matrix[j] + LANES), weight, middle);
+            ADD_ROWS(middle, LANES);
         if (!triangular || j >= 2 * LANES)
-            high = vec_fma(vec_load(matrix[j] + 2 * LANES), weight, high);
+            ADD_ROWS(high, 2 * LANES);
     }
-    vec_store(out, low);
-    vec_store(out + LANES, middle);
-    vec_store(out + 2 * LANES, high);
-    return vec_add(vec_add(vec_abs(low), vec_abs(middle)), vec_abs(high));
+    vec size = splat(0);
+#define KEEP_ROWS(sum, at)                                                                                   \
+    vec_store(out[0] + (at), (sum).re), vec_store(out[1] + (at), (sum).im),                                  \
+        size = vec_add(size, vec_add(vec_abs((sum).re), vec_abs((sum).im)))
+    KEEP_ROWS(low, 0);
+    KEEP_ROWS(middle, LANES);
+    KEEP_ROWS(high, 2 * LANES);
+    return size;
 }
 
 typedef struct {
@@ -67,25 +82,26 @@ typedef struct {
 INLINE void fit_kernel_inline(const fit_job *job)
 {
     fitted *f = job->function;
-    double folded[2][HALF_NODES], c[2][HALF_ROOM], powers[2][HALF_ROOM], offset = f->c[HALF_NODES];
-    for (int j = 0; j < HALF_NODES; j++) {
-        folded[0][j] = (f->c[NODES - 1 - j] - offset) + (f->c[j] - offset);
-        folded[1][j] = f->c[NODES - 1 - j] - f->c[j];
+    double folded[2][HALF_ROOM], c[2][HALF_ROOM], powers[2][HALF_ROOM], offset = f->c[HALF_NODES];
+    for (int j = 0; j < HALF_ROOM; j += LANES) {
+        vec lower = vec_load(f->c + j), upper = vec_load(f->c + NODES - LANES - j);
+        upper = SHUFFLED(upper, upper, 3, 2, 1, 0);
+        vec_store(folded[0] + j, vec_add(vec_sub(upper, splat(offset)), vec_sub(lower, splat(offset))));
+        vec_store(folded[1] + j, vec_sub(upper, lower));
     }
-    vec sizes = splat(0);
-    for (int parity = 0; parity < 2; parity++)
-        sizes = vec_add(sizes, half_transform(job->transform->cosines[parity], folded[parity], c[parity], 0));
-    for (int parity = 0; parity < 2; parity++)
-        half_transform(job->transform->powers[parity], c[parity], powers[parity], 1);
+    vec sizes = transform_halves(job->transform->cosines, folded, c, 0);
+    transform_halves(job->transform->powers, c, powers, 1);
     double variation = vec_total(sizes) - fabs(c[0][0]);
     f->size = variation + fabs(c[0][0] + offset);
     f->flat = variation == 0;
     f->tail = fabs(c[0][HALF_NODES - 1]) + fabs(c[1][HALF_NODES - 1]);
     f->late = f->tail + fabs(c[0][HALF_NODES - 2]) + fabs(c[1][HALF_NODES - 2]);
     f->earlier = absolute_sum(&c[0][HALF_NODES - 4], 2) + absolute_sum(&c[1][HALF_NODES - 4], 2);
-    for (int j = 0; j < HALF_NODES; j++) {
-        f->c[2 * j] = powers[0][j];
-        f->c[2 * j + 1] = powers[1][j];
+    for (int j = 0; j < HALF_NODES; j += LANES) {
+        vec even = vec_load(powers[0] + j), odd = vec_load(powers[1] + j);
+        vec_store(f->c + 2 * j, SHUFFLED(even, odd, 0, 4, 1, 5));
+        if (2 * j + LANES < NODES)
+            vec_store(f->c + 2 * j + LANES, SHUFFLED(even, odd, 2, 6, 3, 7));
     }
     f->c[0] += offset;
 }

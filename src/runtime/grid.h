@@ -79,14 +79,17 @@ INLINE void sweep_run(vec *out, const run *r, int count, const quartet *q, const
         const vec *scale = s->powers[group ? 1 : near + 1];
         int j = r->flat ? 0 : NODES - 1, t = group * LANES;
         const double *c = (const double *)(r->groups + group * (j + 1) + j);
-        vec c0 = splat(c[0]), c1 = splat(c[1]), c2 = splat(c[2]), c3 = splat(c[3]), x = q->x;
+        vec c0 = vec_load(c), c1 = c0, c2 = c0, c3 = c0; /* for now, all four terms at one point each */
+        vec x0 = splat(LANE(q->x, 0)), x1 = splat(LANE(q->x, 1)), x2 = splat(LANE(q->x, 2)),
+            x3 = splat(LANE(q->x, 3));
         while (j-- > 0) {
-            c -= LANES;
-            c0 = vec_fma(c0, x, splat(c[0]));
-            c1 = vec_fma(c1, x, splat(c[1]));
-            c2 = vec_fma(c2, x, splat(c[2]));
-            c3 = vec_fma(c3, x, splat(c[3]));
+            vec next = vec_load(c -= LANES);
+            c0 = vec_fma(c0, x0, next);
+            c1 = vec_fma(c1, x1, next);
+            c2 = vec_fma(c2, x2, next);
+            c3 = vec_fma(c3, x3, next);
         }
+        transpose(&c0, &c1, &c2, &c3);
         c0 = finished_term(c0, r, t, count, q);
         c1 = finished_term(c1, r, t + 1, count, q);
         c2 = finished_term(c2, r, t + 2, count, q);
@@ -158,12 +161,7 @@ INLINE vec exponentiate(swept *z, const branch *b, const piece *p, const quartet
             vec_cx_of(growth, vec_fma(phase, splat(1 / TURN), product_in_turns(s->k[v], lead_hi, lead_lo))));
     }
     for (int v = 0; v < vectors; v++)
-        z->parts[0][v] = vec_exp(z->parts[0][v]);
-    for (int v = 0; v < vectors; v++) {
-        vec_cx rotation = vec_rotation(z->parts[1][v]);
-        swept_set(z, v,
-                  vec_cx_of(vec_mul(rotation.re, z->parts[0][v]), vec_mul(rotation.im, z->parts[0][v])));
-    }
+        swept_set(z, v, vec_cx_exp(z->parts[0][v], z->parts[1][v]));
     return alarm;
 }
 

@@ -61,7 +61,8 @@ typedef struct {
     double phase_noise; /* the relative error of omega_0 */
     wide_cx lead;       /* imaginary part in turns */
     run *runs;
-    int *first_run; /* by series */
+    double *transfer; /* see transfer.h; may be NULL */
+    int *first_run;   /* by series */
     double
         *trust; /* two polynomials in 1/(k sigma): the relative errors of the unknowns and of the outputs */
 } piece;

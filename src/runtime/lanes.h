@@ -5,7 +5,7 @@
 #include "numbers.h"
 
 enum { LANES = 4 };
-#define FOR_LANES(i) for (int i = 0; i < LANES; i++)
+#define FOR_LANES(i) for (int i = 0; i < LANES; i++) /* NOLINT: i is a name */
 
 #if defined(__GNUC__) && !defined(__TINYC__) && !defined(FSNC_NO_VECTORS)
 #define HAVE_VECTORS 1
@@ -96,6 +96,16 @@ INLINE vec vec_totals(vec a, vec b, vec c, vec d)
     vec ab = vec_add(SHUFFLED(a, b, 0, 4, 2, 6), SHUFFLED(a, b, 1, 5, 3, 7));
     vec cd = vec_add(SHUFFLED(c, d, 0, 4, 2, 6), SHUFFLED(c, d, 1, 5, 3, 7));
     return vec_add(SHUFFLED(ab, cd, 0, 1, 4, 5), SHUFFLED(ab, cd, 2, 3, 6, 7));
+}
+
+INLINE void transpose(vec *a, vec *b, vec *c, vec *d)
+{
+    vec ab_even = SHUFFLED(*a, *b, 0, 4, 2, 6), ab_odd = SHUFFLED(*a, *b, 1, 5, 3, 7);
+    vec cd_even = SHUFFLED(*c, *d, 0, 4, 2, 6), cd_odd = SHUFFLED(*c, *d, 1, 5, 3, 7);
+    *a = SHUFFLED(ab_even, cd_even, 0, 1, 4, 5);
+    *b = SHUFFLED(ab_odd, cd_odd, 0, 1, 4, 5);
+    *c = SHUFFLED(ab_even, cd_even, 2, 3, 6, 7);
+    *d = SHUFFLED(ab_odd, cd_odd, 2, 3, 6, 7);
 }
 
 /* a b + c */

@@ -6,6 +6,7 @@
 #include "guards.h"
 #include "recursion.h"
 #include "tables.h"
+#include "transfer.h"
 
 /* Without `tabulate`, this only finds the branches and any fault. */
 static int follow_route(instance *model, route_plan *plan, int tabulate)
@@ -23,6 +24,8 @@ static int follow_route(instance *model, route_plan *plan, int tabulate)
         status = build_tables(&s);
     if (!status && tabulate)
         status = fix_constants(&s);
+    if (!status && tabulate)
+        status = build_transfers(&s);
     arena_clear(&s.memory);
     return status;
 }

@@ -206,7 +206,10 @@ static int match_states(propagator *p)
     return 1;
 }
 
-/* One more step, at most to `limit`, which is on the panel. `budget` counts multiplications. */
+/* About the multiplications of one step. */
+INLINE double propagator_cost(const propagator *p) { return 500.0 * (p->rows * p->width * p->pairs + 4); }
+
+/* One more step, at most to `limit`, which is on the panel. */
 static int propagator_step(propagator *p, const panel *within, double limit, double *budget)
 {
     for (int tries = 0; tries < 200; tries++) {
@@ -214,7 +217,7 @@ static int propagator_step(propagator *p, const panel *within, double limit, dou
         int whole = p->length >= 2 * within->half;
         p->centre = whole ? within->centre : p->end / 2 + end / 2;
         p->half = whole ? within->half : fabs(end - p->end) / 2;
-        *budget -= 500.0 * (p->rows * p->width * p->pairs + 4);
+        *budget -= propagator_cost(p);
         if (p->half == 0 || *budget < 0)
             return OUT_OF_STEPS;
         if (expand_fundamental(p, within) && match_states(p)) {

@@ -190,7 +190,8 @@ static void record_outputs(const recursion_state *r, sample *out, int node, doub
         cx weight =
             twisted(b, cx_of(value * integer_power(r->sigma, -c->k_power) / (c->derivative ? r->half : 1), 0),
                     c->k_power);
-        raise_scale(r, out, c->row, basis_size * cx_size(weight));
+        double speed = c->derivative ? 1 + cx_size(jet_term(&r->equation.frequency, 0, 0)) : 1;
+        raise_scale(r, out, c->row, basis_size * speed * cx_size(weight));
         for (int s = 0; s - lift <= model->spec->depth - model->spec->lift; s++)
             for (int column = 0; column < b->width; column++) {
                 cx unknown = jet_term(c->derivative ? &r->u[s] : &r->p[s], c->column * b->width + column, 0);
@@ -232,6 +233,22 @@ static const survey_panel *surveyed_at(const survey *map, double tau)
     return p;
 }
 
+/* The distance from a frequency to the nearest other one, or to zero. The terms, and their rounding
+   errors, grow as its inverse powers. */
+static double least_gap(const survey *map, int index, double tau)
+{
+    const survey_panel *p = surveyed_at(map, tau);
+    double x = (tau - p->centre) / p->half;
+    cx own = complex_at(p->functions + map->clusters[index].first_function, x);
+    double least = cx_size(own);
+    for (int i = 0; i < map->cluster_count; i++) {
+        cx other = complex_at(p->functions + map->clusters[i].first_function, x);
+        if (i != index)
+            least = lesser(least, lesser(cx_size(cx_sub(own, other)), cx_size(cx_add(own, other))));
+    }
+    return least;
+}
+
 static int sample_branch(recursion_state *r, sampler *s, int index, int node, const survey_panel *p)
 {
     const branch *b = r->current = &s->model->branches[index];
@@ -263,10 +280,8 @@ static int fill_by_recursion(sampler *s, int direction)
     for (const survey_panel *p = r->map.panels; p < r->map.panels + r->map.panel_count; p++)
         if (fabs(p->centre - s->here.centre) < 0.999 * (p->half + r->half) && r->half > 3 * p->half)
             return 0;
-    const survey_panel *middle = surveyed_at(&r->map, s->here.centre);
     for (int b = 0; b < model->branch_count; b++) {
-        const fitted *root = middle->functions + r->map.clusters[model->branches[b].source].first_function;
-        s->samples[b].sigma = cx_size(complex_at(root, (s->here.centre - middle->centre) / middle->half));
+        s->samples[b].sigma = least_gap(&r->map, model->branches[b].source, s->here.centre);
         memset(s->samples[b].scales, 0, model->branches[b].series_count * sizeof(double));
     }
     choose_sigmas(s);

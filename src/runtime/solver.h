@@ -3,6 +3,7 @@
 #define FSNC_SOLVER_H
 #include "dense_output.h"
 #include "direct.h"
+#include "transfer.h"
 
 /* In multiplications: a few seconds. */
 #define WORK_LIMIT 2e9
@@ -56,9 +57,12 @@ static void deliver_leg(solver *s, double end)
 }
 
 /* A leg is a stretch on which no reduced system takes a new step. */
-static int cross_panel(solver *s, double edge)
+static int cross_panel(solver *s, double edge, int passes_through)
 {
     flight *f = &s->modes;
+    for (passenger *p = f->passengers; p < f->passengers + f->count && passes_through; p++)
+        if (is_reduced(p->modes.of) && !p->mirrored)
+            apply_transfer(&p->modes);
     for (double tau = f->from; tau != edge && s->out.left;) {
         double end = edge;
         for (passenger *p = f->passengers; p < f->passengers + f->count; p++) {
@@ -96,11 +100,13 @@ static int jump(solver *s, int index)
         return SUCCESS;
     for (;;) {
         double edge = s->model->edges[index + (s->out.direction > 0)];
-        int status = cross_panel(s, edge);
+        index += s->out.direction;
+        int goes_on = (pending(&s->out, s->out.left - 1)->tau - edge) * s->out.direction > 0 &&
+                      is_open_to_jump(s, index);
+        int status = cross_panel(s, edge, goes_on && s->out.direction > 0 && pending(&s->out, 0)->tau > edge);
         if (status || !s->out.left)
             return status;
-        index += s->out.direction;
-        if (!is_open_to_jump(s, index)) {
+        if (!goes_on) {
             flight_state(f, steps->rows, edge, steps->state, steps->state + steps->rows);
             steps->end = edge;
             steps->natural = 3 / f->rate;

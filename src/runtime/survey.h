@@ -88,12 +88,6 @@ static int divide_right(cx *basis, int d, cx *square, int m)
     return 1;
 }
 
-static void set_complex_node(fitted *pair, int node, cx value)
-{
-    pair[0].c[node] = value.re;
-    pair[1].c[node] = value.im;
-}
-
 static inline cx complex_at(const fitted *pair, double x)
 {
     return cx_of(horner(pair[0].c, NODES - 1, x), horner(pair[1].c, NODES - 1, x));

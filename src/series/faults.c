@@ -114,7 +114,7 @@ bool check_domain(const derivation *d)
             find_domain_roots(&all, d->base.factors[i].poly, m);
         ends[i + 1] = all.count;
     }
-    for (int i = 0; i < d->base.factor_count; i++)
+    for (int i = 0; i < d->base.factor_count && all.points; i++)
         for (int j = ends[i]; j < ends[i + 1]; j++) {
             int kind = fault_kind(d, i, &where);
             report_fault(m, kind, where, &all.points[j], &all);

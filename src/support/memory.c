@@ -17,7 +17,7 @@ static void say(const char *words)
 /* Safe in a signal handler. _exit also drops what FLINT has printed to standard output's buffer. */
 __attribute__((noreturn)) static void give_up(const char *reason)
 {
-    files_discard();
+    files_discard(); /* NOLINT(bugprone-signal-handler): it only unlinks */
     say(current_file);
     say(":1:1: error: ");
     say(reason);
