@@ -339,7 +339,9 @@ static int closed_forms_hold(const instance *model)
         int roots = model->roots[i],
             checked = roots & (ROOT_POLE | ROOT_SINGULAR | ROOT_TURNING | ROOT_CROSSING);
         double where;
-        if (roots && polynomial_is_negligible(&model->polynomials[i]))
+ /* The compiler has searched the others, exactly. */
+ if (!model->polynomials[i].varies && !(model->spec->polynomials[i].roots & ROOT_POLE)) continue;
+ if (roots && polynomial_is_negligible(&model->polynomials[i]))
             return 0;
         if (roots & ROOT_BREAKS_FORMS && !checked && has_root(model, i, &where))
             return 0;

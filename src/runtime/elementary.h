@@ -73,6 +73,15 @@ INLINE vec_cx vec_rotation(vec turns)
 }
 #endif
 
+#define SMALL_GROWTH 0.002
+
+/* For |x| <= SMALL_GROWTH. */
+INLINE vec vec_small_exp(vec x)
+{
+    vec sum = vec_fma(vec_fma(x, splat(1.0 / 24), splat(1.0 / 6)), x, splat(0.5));
+    return vec_fma(vec_fma(sum, x, splat(1)), x, splat(1));
+}
+
 /* exp(growth + 2 pi i turns) */
 INLINE vec_cx vec_cx_exp(vec growth, vec turns)
 {

@@ -65,9 +65,33 @@ INLINE void set_sigma(sweep *s, double sigma)
     }
 }
 
-INLINE vec finished_term(vec value, const run *r, int t, int count, const quartet *q)
+/* Terms t and t + 1 of a run at the four points, each by Horner's rule in x^2; zero from `count` on. */
+INLINE vec_cx two_terms(const run *r, int t, int count, const quartet *q)
 {
-    return t >= count ? splat(0) : r->base ? vec_fma(value, q->from_pivot, splat(r->base[t])) : value;
+    if (t >= count)
+        return vec_cx_of(splat(0), splat(0));
+    const double *c = (const double *)(r->groups + t / LANES * (r->flat ? 1 : (int)NODES)) + t % LANES;
+    vec first = splat(c[0]), second = splat(c[1]);
+    if (!r->flat) {
+        const double *at = c + (NODES - 2) * LANES;
+        vec first_odd = splat(at[LANES]), second_odd = splat(at[LANES + 1]), square = vec_mul(q->x, q->x);
+        first = splat(at[0]);
+        second = splat(at[1]);
+        while (at > c) {
+            at -= 2 * LANES;
+            first = vec_fma(first, square, splat(at[0]));
+            second = vec_fma(second, square, splat(at[1]));
+            first_odd = vec_fma(first_odd, square, splat(at[LANES]));
+            second_odd = vec_fma(second_odd, square, splat(at[LANES + 1]));
+        }
+        first = vec_fma(first_odd, q->x, first);
+        second = vec_fma(second_odd, q->x, second);
+    }
+    if (r->base) {
+        first = vec_fma(first, q->from_pivot, splat(r->base[t]));
+        second = vec_fma(second, q->from_pivot, splat(r->base[t + 1]));
+    }
+    return vec_cx_of(first, t + 1 < count ? second : splat(0));
 }
 
 /* The run's first `count` terms, by Horner's rule in e^2. */
@@ -77,29 +101,14 @@ INLINE void sweep_run(vec *out, const run *r, int count, const quartet *q, const
     const vec *square = s->powers[3];
     for (int group = top; group >= 0; group--) {
         const vec *scale = s->powers[group ? 1 : near + 1];
-        int j = r->flat ? 0 : NODES - 1, t = group * LANES;
-        const double *c = (const double *)(r->groups + group * (j + 1) + j);
-        vec c0 = vec_load(c), c1 = c0, c2 = c0, c3 = c0; /* for now, all four terms at one point each */
-        vec x0 = splat(LANE(q->x, 0)), x1 = splat(LANE(q->x, 1)), x2 = splat(LANE(q->x, 2)),
-            x3 = splat(LANE(q->x, 3));
-        while (j-- > 0) {
-            vec next = vec_load(c -= LANES);
-            c0 = vec_fma(c0, x0, next);
-            c1 = vec_fma(c1, x1, next);
-            c2 = vec_fma(c2, x2, next);
-            c3 = vec_fma(c3, x3, next);
+        vec_cx low = two_terms(r, group * LANES, count, q), high = two_terms(r, group * LANES + 2, count, q);
+        for (int v = 0; v < (group == top ? vectors : 0); v++) {
+            vec e2 = square[v], sum = vec_fma(vec_fma(high.im, e2, high.re), e2, low.im);
+            out[v] = vec_mul(vec_fma(sum, e2, low.re), scale[v]);
         }
-        transpose(&c0, &c1, &c2, &c3);
-        c0 = finished_term(c0, r, t, count, q);
-        c1 = finished_term(c1, r, t + 1, count, q);
-        c2 = finished_term(c2, r, t + 2, count, q);
-        c3 = finished_term(c3, r, t + 3, count, q);
-        for (int v = 0; v < vectors && group == top; v++)
-            out[v] =
-                vec_mul(vec_fma(vec_fma(vec_fma(c3, square[v], c2), square[v], c1), square[v], c0), scale[v]);
-        for (int v = 0; v < vectors && group < top; v++) {
-            vec e2 = square[v], sum = vec_fma(vec_fma(out[v], e2, c3), e2, c2);
-            out[v] = vec_mul(vec_fma(vec_fma(sum, e2, c1), e2, c0), scale[v]);
+        for (int v = 0; v < (group < top ? vectors : 0); v++) {
+            vec e2 = square[v], sum = vec_fma(vec_fma(out[v], e2, high.im), e2, high.re);
+            out[v] = vec_mul(vec_fma(vec_fma(sum, e2, low.im), e2, low.re), scale[v]);
         }
     }
     for (int left = abs(r->first - near); left > 0; left--)
@@ -150,19 +159,33 @@ INLINE vec exponentiate(swept *z, const branch *b, const piece *p, const quartet
         leads[2][i] = lead.im.lo;
         fits = lead_fits_lanes(b, lead, s->largest) ? fits : NAN;
     }
-    vec alarm = splat(fits), lead_growth = vec_load(leads[0]), lead_hi = vec_load(leads[1]),
-        lead_lo = vec_load(leads[2]);
+    vec lead_growth = vec_load(leads[0]), lead_hi = vec_load(leads[1]), lead_lo = vec_load(leads[2]);
+    vec common = vec_fma(s->k[0], lead_growth, z->parts[0][0]), spread = splat(0), phases = spread;
     const int vectors = s->count;
     for (int v = 0; v < vectors; v++) {
-        vec growth = vec_fma(s->k[v], lead_growth, z->parts[0][v]), phase = z->parts[1][v];
-        alarm = vec_fma(exponent_alarm(growth, phase), splat(0), alarm);
+        vec extra = vec_sub(vec_fma(s->k[v], lead_growth, z->parts[0][v]), common), phase = z->parts[1][v];
+        spread = vec_add(spread, vec_abs(extra));
+        phases = vec_add(phases, vec_abs(phase));
         swept_set(
             z, v,
-            vec_cx_of(growth, vec_fma(phase, splat(1 / TURN), product_in_turns(s->k[v], lead_hi, lead_lo))));
+            vec_cx_of(extra, vec_fma(phase, splat(1 / TURN), product_in_turns(s->k[v], lead_hi, lead_lo))));
     }
-    for (int v = 0; v < vectors; v++)
-        swept_set(z, v, vec_cx_exp(z->parts[0][v], z->parts[1][v]));
-    return alarm;
+    /* The amplitude of an oscillation hardly depends on k, so one exponential can serve them all. */
+    vec amplitude = vec_exp(common), alarm = vec_add(splat(fits), exponent_alarm(common, phases));
+    int is_steady = vec_total(spread) <= SMALL_GROWTH;
+    for (int v = 0; v < (is_steady ? vectors : 0); v++)
+        z->parts[0][v] = vec_mul(vec_small_exp(z->parts[0][v]), amplitude);
+    for (int v = 0; v < (is_steady ? 0 : vectors); v++) {
+        vec growth = vec_add(z->parts[0][v], common);
+        alarm = vec_fma(exponent_alarm(growth, splat(0)), splat(0), alarm);
+        z->parts[0][v] = vec_exp(growth);
+    }
+    for (int v = 0; v < vectors; v++) {
+        vec_cx rotation = vec_rotation(z->parts[1][v]);
+        swept_set(z, v,
+                  vec_cx_of(vec_mul(rotation.re, z->parts[0][v]), vec_mul(rotation.im, z->parts[0][v])));
+    }
+    return vec_mul(alarm, splat(0));
 }
 
 /* Stores prefactor * phase; NULL stands for 1. The result is finite if they all are. */

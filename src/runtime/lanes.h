@@ -98,16 +98,6 @@ INLINE vec vec_totals(vec a, vec b, vec c, vec d)
     return vec_add(SHUFFLED(ab, cd, 0, 1, 4, 5), SHUFFLED(ab, cd, 2, 3, 6, 7));
 }
 
-INLINE void transpose(vec *a, vec *b, vec *c, vec *d)
-{
-    vec ab_even = SHUFFLED(*a, *b, 0, 4, 2, 6), ab_odd = SHUFFLED(*a, *b, 1, 5, 3, 7);
-    vec cd_even = SHUFFLED(*c, *d, 0, 4, 2, 6), cd_odd = SHUFFLED(*c, *d, 1, 5, 3, 7);
-    *a = SHUFFLED(ab_even, cd_even, 0, 1, 4, 5);
-    *b = SHUFFLED(ab_odd, cd_odd, 0, 1, 4, 5);
-    *c = SHUFFLED(ab_even, cd_even, 2, 3, 6, 7);
-    *d = SHUFFLED(ab_odd, cd_odd, 2, 3, 6, 7);
-}
-
 /* a b + c */
 INLINE vec vec_fma(vec a, vec b, vec c)
 {
