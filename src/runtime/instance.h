@@ -2,7 +2,7 @@
 #ifndef FSNC_INSTANCE_H
 #define FSNC_INSTANCE_H
 #include "lanes.h"
-#include "polynomial.h"
+#include "local.h"
 
 /* Every tabulated function is a polynomial with this many coefficients on each panel. */
 enum { NODES = 20 };
