@@ -485,7 +485,7 @@ SHARED wide_cx wide_cx_mul(wide_cx a, wide_cx b)
    Define FSNC_PORTABLE to leave out the first, and FSNC_NO_VECTORS to use no compiler extension. */
 
 enum { LANES = 4 };
-#define FOR_LANES(i) for (int i = 0; i < LANES; i++)
+#define FOR_LANES(i) for (int i = 0; i < LANES; i++) /* NOLINT: i is a name */
 
 #if defined(__GNUC__) && !defined(__TINYC__) && !defined(FSNC_NO_VECTORS)
 #define HAVE_VECTORS 1
@@ -880,6 +880,10 @@ static precise product_precise(const polynomial *polynomials, const factor *fact
     return product;
 }
 
+/* ---- local.h ---- */
+
+/* A polynomial re-expanded about a point, in a variable that runs from -1 to 1. */
+
 /* Replaces c(x) by c(centre + half x). */
 INLINE void shift_and_scale(double *c, int degree, double centre, double half)
 {
@@ -1093,7 +1097,8 @@ typedef struct {
     double phase_noise; /* the relative error of omega_0 */
     wide_cx lead;       /* imaginary part in turns */
     run *runs;
-    int *first_run; /* by series */
+    double *transfer; /* see transfer.h; may be NULL */
+    int *first_run;   /* by series */
     double
         *trust; /* two polynomials in 1/(k sigma): the relative errors of the unknowns and of the outputs */
 } piece;
@@ -1807,23 +1812,38 @@ typedef struct {
     int flat;
 } fitted;
 
-/* out = in * matrix. A triangular matrix has no entry to the right of its diagonal. Returns |out|, folded. */
-INLINE vec half_transform(const double matrix[HALF_NODES][HALF_ROOM], const double *in, double *out,
-                          int triangular)
+/* A complex function is a pair of real ones. */
+static inline void set_complex_node(fitted *pair, int node, cx value)
 {
-    vec low = splat(0), middle = low, high = low;
+    pair[0].c[node] = value.re;
+    pair[1].c[node] = value.im;
+}
+
+/* The even and the odd half go together, for six chains of multiplications. A triangular matrix has no
+   entry to the right of its diagonal. Returns |out|, folded. */
+INLINE vec transform_halves(const double matrix[2][HALF_NODES][HALF_ROOM], double in[2][HALF_ROOM],
+                            double out[2][HALF_ROOM], int triangular)
+{
+    vec_cx low = vec_cx_of(splat(0), splat(0)), middle = low, high = low; /* even and odd */
     for (int j = HALF_NODES - 1; j >= 0; j--) {
-        vec weight = splat(in[j]);
-        low = vec_fma(vec_load(matrix[j]), weight, low);
+        vec even = splat(in[0][j]), odd = splat(in[1][j]);
+#define ADD_ROWS(sum, at)                                                                                    \
+    sum = vec_cx_of(vec_fma(vec_load(matrix[0][j] + (at)), even, (sum).re),                                  \
+                    vec_fma(vec_load(matrix[1][j] + (at)), odd, (sum).im))
+        ADD_ROWS(low, 0);
         if (!triangular || j >= LANES)
-            middle = vec_fma(vec_load(matrix[j] + LANES), weight, middle);
+            ADD_ROWS(middle, LANES);
         if (!triangular || j >= 2 * LANES)
-            high = vec_fma(vec_load(matrix[j] + 2 * LANES), weight, high);
+            ADD_ROWS(high, 2 * LANES);
     }
-    vec_store(out, low);
-    vec_store(out + LANES, middle);
-    vec_store(out + 2 * LANES, high);
-    return vec_add(vec_add(vec_abs(low), vec_abs(middle)), vec_abs(high));
+    vec size = splat(0);
+#define KEEP_ROWS(sum, at)                                                                                   \
+    vec_store(out[0] + (at), (sum).re), vec_store(out[1] + (at), (sum).im),                                  \
+        size = vec_add(size, vec_add(vec_abs((sum).re), vec_abs((sum).im)))
+    KEEP_ROWS(low, 0);
+    KEEP_ROWS(middle, LANES);
+    KEEP_ROWS(high, 2 * LANES);
+    return size;
 }
 
 typedef struct {
@@ -1834,25 +1854,26 @@ typedef struct {
 INLINE void fit_kernel_inline(const fit_job *job)
 {
     fitted *f = job->function;
-    double folded[2][HALF_NODES], c[2][HALF_ROOM], powers[2][HALF_ROOM], offset = f->c[HALF_NODES];
-    for (int j = 0; j < HALF_NODES; j++) {
-        folded[0][j] = (f->c[NODES - 1 - j] - offset) + (f->c[j] - offset);
-        folded[1][j] = f->c[NODES - 1 - j] - f->c[j];
+    double folded[2][HALF_ROOM], c[2][HALF_ROOM], powers[2][HALF_ROOM], offset = f->c[HALF_NODES];
+    for (int j = 0; j < HALF_ROOM; j += LANES) {
+        vec lower = vec_load(f->c + j), upper = vec_load(f->c + NODES - LANES - j);
+        upper = SHUFFLED(upper, upper, 3, 2, 1, 0);
+        vec_store(folded[0] + j, vec_add(vec_sub(upper, splat(offset)), vec_sub(lower, splat(offset))));
+        vec_store(folded[1] + j, vec_sub(upper, lower));
     }
-    vec sizes = splat(0);
-    for (int parity = 0; parity < 2; parity++)
-        sizes = vec_add(sizes, half_transform(job->transform->cosines[parity], folded[parity], c[parity], 0));
-    for (int parity = 0; parity < 2; parity++)
-        half_transform(job->transform->powers[parity], c[parity], powers[parity], 1);
+    vec sizes = transform_halves(job->transform->cosines, folded, c, 0);
+    transform_halves(job->transform->powers, c, powers, 1);
     double variation = vec_total(sizes) - fabs(c[0][0]);
     f->size = variation + fabs(c[0][0] + offset);
     f->flat = variation == 0;
     f->tail = fabs(c[0][HALF_NODES - 1]) + fabs(c[1][HALF_NODES - 1]);
     f->late = f->tail + fabs(c[0][HALF_NODES - 2]) + fabs(c[1][HALF_NODES - 2]);
     f->earlier = absolute_sum(&c[0][HALF_NODES - 4], 2) + absolute_sum(&c[1][HALF_NODES - 4], 2);
-    for (int j = 0; j < HALF_NODES; j++) {
-        f->c[2 * j] = powers[0][j];
-        f->c[2 * j + 1] = powers[1][j];
+    for (int j = 0; j < HALF_NODES; j += LANES) {
+        vec even = vec_load(powers[0] + j), odd = vec_load(powers[1] + j);
+        vec_store(f->c + 2 * j, SHUFFLED(even, odd, 0, 4, 1, 5));
+        if (2 * j + LANES < NODES)
+            vec_store(f->c + 2 * j + LANES, SHUFFLED(even, odd, 2, 6, 3, 7));
     }
     f->c[0] += offset;
 }
@@ -1887,11 +1908,15 @@ static inline void verdict_add(verdict *v, const fitted *f, double tolerance, do
     }
 }
 
-/* At most 1 if the panel will do. Small tails that have stopped falling are rounding noise, which a
-   narrower panel would not remove. */
+/* A refusal that a narrower panel is unlikely to cure. */
+#define TOO_NOISY 1.5
+
+/* At most 1 if the panel will do. Small tails that have stopped falling are rounding noise. */
 static inline double verdict_excess(const verdict *v)
 {
-    return v->excess > 1 && v->worst <= 1e-7 && v->late > v->earlier / 10 ? 0.01 : v->excess;
+    if (!(v->excess > 1 && v->worst <= 1e-5 && v->late > v->earlier / 10))
+        return v->excess;
+    return v->worst <= 1e-7 ? 1e-3 : TOO_NOISY;
 }
 
 /* ---- patch.h ---- */
@@ -2414,7 +2439,8 @@ static int is_self_conjugate(const cx *values, int n, int index)
 
 /* Covers an interval with panels, each as wide as its functions and the nearest singularity allow. */
 
-enum { MAX_PANELS = 4000 };
+/* No singularity needs so many narrow panels in a row: rounding noise is the cause. */
+enum { MAX_PANELS = 4000, MAX_CRAMPED_PANELS = 200 };
 
 /* Tries the panel on which the patch now stands, and keeps it if the result is at most 1. A negative
    result ends the march. */
@@ -2428,7 +2454,9 @@ static double march(patch *here, int kinds, const double *reach, int side, panel
     int direction = side ? 1 : -1;
     double tau = here->model->spec->reference, to = reach[side], last_radius = INFINITY;
     double width = lesser(reach[1] - reach[0], greater(fabs(tau), 1));
-    for (int count = 0; tau != to && count < MAX_PANELS; count++) {
+    const double start = tau, scale = tau == 0 ? width : fabs(tau);
+    for (int count = 0, noisy = 0, cramped = 0;
+         tau != to && count < MAX_PANELS && cramped < MAX_CRAMPED_PANELS; count++) {
         patch_move(here, tau, width);
         double radius = patch_radius(here, kinds), left = fabs(to - tau), excess = INFINITY, end = tau;
         if (is_finite(radius) && is_finite(last_radius))
@@ -2447,11 +2475,13 @@ static double march(patch *here, int kinds, const double *reach, int side, panel
             double back = width > left ? end - direction * width : tau, centre = back / 2 + end / 2;
             patch_move(here, centre, greater(fabs(end - centre), fabs(centre - back)));
             excess = attempt(context, lesser(tau, end), greater(tau, end), direction);
-            if (excess < 0)
+            noisy = int_max(0, noisy + (excess == TOO_NOISY ? 2 : -1));
+            if (excess < 0 || noisy > 16)
                 return tau;
             double change = pow(excess, -1.0 / NODES);
             width *= excess <= 1 ? lesser(greater(0.95 * change, 1), 2) : change > 0.3 ? 0.9 * change : 0.25;
         }
+        cramped = width < 1e-4 * lesser(lesser(radius, left), fabs(tau - start) + scale) ? cramped + 1 : 0;
         tau = end;
     }
     return tau;
@@ -2544,12 +2574,6 @@ static int divide_right(cx *basis, int d, cx *square, int m)
     return 1;
 }
 
-static void set_complex_node(fitted *pair, int node, cx value)
-{
-    pair[0].c[node] = value.re;
-    pair[1].c[node] = value.im;
-}
-
 static inline cx complex_at(const fitted *pair, double x)
 {
     return cx_of(horner(pair[0].c, NODES - 1, x), horner(pair[1].c, NODES - 1, x));
@@ -2611,8 +2635,9 @@ static void watch_gap(survey *s, int a, int b, verdict *v)
         fit(&s->owner->transform, &pair[part]);
     double excess = (pair[0].tail + pair[1].tail) / (1e-7 * (pair[0].size + pair[1].size));
     v->excess = greater(v->excess, excess);
-    s->is_noisy |=
-        excess > 1 && excess < 100 && pair[0].late + pair[1].late > (pair[0].earlier + pair[1].earlier) / 3;
+    s->is_noisy |= excess > 1 && excess < 100 &&
+                   DBL_EPSILON * s->norm * (pair[0].size + pair[1].size) > 1e-9 &&
+                   pair[0].late + pair[1].late > (pair[0].earlier + pair[1].earlier) / 3;
 }
 
 static double judge_survey_panel(survey *s)
@@ -2831,6 +2856,164 @@ static int find_clusters(survey *s)
         if (is_self_conjugate(means, s->cluster_count, i))
             s->clusters[i].eigenvalue.im = 0;
     return SUCCESS;
+}
+
+/* ---- gauge.h ---- */
+
+/* Chooses each eigenspace's normalisation, such that it has no pole in the domain. */
+
+/* |det(gauge * basis)|, which must not vanish. */
+static double gauge_overlap(survey *s, const cluster *c, const survey_panel *p, double x)
+{
+    int d = s->owner->model->spec->dim, m = c->multiplicity;
+    memset(s->square, 0, sizeof(cx) * m * m);
+    for (int i = 0; i < m * d; i++)
+        for (int j = 0; j < m && cx_size(c->gauge[i]) > 0; j++) {
+            cx *sum = &s->square[i / d * m + j];
+            *sum = cx_addmul(*sum, c->gauge[i],
+                             complex_at(p->functions + c->first_function + 2 + 2 * (i % d * m + j), x));
+        }
+    return cx_abs(eliminate(s->square, m, NULL, 0));
+}
+
+static double lowest_point(survey *s, const cluster *c, const survey_panel *p, double lo, double hi)
+{
+    for (int step = 0; step < 55; step++) {
+        double left = lo + 0.49 * (hi - lo), right = hi - 0.49 * (hi - lo);
+        if (gauge_overlap(s, c, p, left) < gauge_overlap(s, c, p, right))
+            hi = right;
+        else
+            lo = left;
+    }
+    return (lo + hi) / 2;
+}
+
+/* Whether a zero at x is merely one at an open end of the domain. */
+static int belongs_to_open_end(survey *s, const cluster *c, const survey_panel *p, double x,
+                               double floor_level)
+{
+    int end = x > 0;
+    double edge = end ? 1 : -1;
+    return !s->owner->model->spec->closed[end] && (end ? p->hi : p->lo) == s->owner->reach[end] &&
+           gauge_overlap(s, c, p, edge) <= floor_level &&
+           gauge_overlap(s, c, p, (x + edge) / 2) <= floor_level;
+}
+
+/* Leaves the place in the model's fault_point: NaN for everywhere. */
+static int gauge_vanishes(survey *s, const cluster *c)
+{
+    enum { PROBES = 2 * NODES };
+    instance *model = s->owner->model;
+    int seen = 0;
+    for (const survey_panel *p = s->panels; p < s->panels + s->panel_count; p++) {
+        double x[PROBES + 1], overlap[PROBES + 1], largest = 0;
+        for (int i = 0; i <= PROBES; i++) {
+            x[i] = 2.0 * i / PROBES - 1;
+            overlap[i] = gauge_overlap(s, c, p, x[i]);
+            largest = greater(largest, overlap[i]);
+        }
+        /* A component may fade below rounding toward an end without ever being zero. */
+        if (largest == 0 || (c->multiplicity > 1 && largest < 1e-12))
+            continue;
+        seen = 1;
+        for (int i = 0; i <= PROBES; i++) {
+            int before = int_max(i - 1, 0), after = int_min(i + 1, PROBES);
+            if (overlap[i] > lesser(largest / 8, lesser(overlap[before], overlap[after])))
+                continue;
+            double dip = lowest_point(s, c, p, x[before], x[after]), floor_level = 1e-10 * largest;
+            if (gauge_overlap(s, c, p, dip) <= floor_level &&
+                !belongs_to_open_end(s, c, p, dip, floor_level)) {
+                model->fault_point = p->centre + p->half * dip;
+                return 1;
+            }
+        }
+    }
+    model->fault_point = seen ? model->spec->reference : NAN;
+    return !seen;
+}
+
+/* Tries the unknowns in gauge_rows. */
+static int rows_will_do(survey *s, cluster *c)
+{
+    int d = s->owner->model->spec->dim;
+    for (int i = 0; i < c->multiplicity * d; i++)
+        c->gauge[i] = cx_of(c->gauge_rows[i / d] == i % d, 0);
+    return !gauge_vanishes(s, c);
+}
+
+/* The first unknowns that are independent on the eigenspace. */
+static void first_independent_rows(survey *s, cluster *c)
+{
+    int d = s->owner->model->spec->dim, m = c->multiplicity, found = 0;
+    const fitted *basis = s->panels[0].functions + c->first_function + 2;
+    for (int i = 0; i < d * m; i++)
+        s->basis[i] = complex_at(basis + 2 * i, 0.318);
+    memcpy(c->gauge_rows, s->panels[0].unit_rows + c->first_row, m * sizeof(int));
+    for (int i = 0; i < d && found < m; i++) {
+        const cx *row = s->basis + i * m;
+        int best = 0;
+        for (int j = 1; j < m; j++)
+            best = cx_size(row[j]) > cx_size(row[best]) ? j : best;
+        if (cx_size(row[best]) < 1e-10)
+            continue;
+        c->gauge_rows[found++] = i;
+        for (int below = i + 1; below < d; below++)
+            subtract_row(s->basis + below * m, row, cx_div(s->basis[below * m + best], row[best]), m);
+    }
+}
+
+static int choose_unknowns(survey *s, cluster *c, branch *out)
+{
+    const description *spec = s->owner->model->spec;
+    if (is_reduced(out)) {
+        first_independent_rows(s, c);
+        if (rows_will_do(s, c))
+            return 1;
+        memcpy(c->gauge_rows, s->panels[0].unit_rows + c->first_row, c->multiplicity * sizeof(int));
+        return rows_will_do(s, c);
+    }
+    if (spec->normalize >= 0) {
+        out->pivot = c->gauge_rows[0] = spec->normalize;
+        if (rows_will_do(s, c))
+            return 1;
+        out->misnormalised = 1;
+        out->vanishing_point = s->owner->model->fault_point;
+    }
+    for (out->pivot = spec->dim - 1; out->pivot >= 0; out->pivot--) {
+        c->gauge_rows[0] = out->pivot;
+        if (rows_will_do(s, c))
+            return 1;
+    }
+    return 0;
+}
+
+/* Where no unknowns will do, a complex combination does: its two parts need not vanish together. */
+static int choose_gauge(survey *s, int index, branch *out)
+{
+    cluster *c = &s->clusters[index];
+    int count = c->multiplicity * s->owner->model->spec->dim;
+    c->gauge = TAKE(&s->owner->memory, cx, count);
+    c->gauge_rows = TAKE(&s->owner->memory, int, c->multiplicity);
+    if (s->owner->memory.failed)
+        return OUT_OF_MEMORY;
+    out->eigenvalue = c->eigenvalue;
+    out->multiplicity = c->multiplicity;
+    out->is_zero = c->is_zero;
+    out->source = index;
+    out->pivot = -1;
+    if (choose_unknowns(s, c, out))
+        return SUCCESS;
+    out->complex_gauge = 1;
+    c->gauge_rows = NULL;
+    uint32_t seed = 1;
+    for (int attempt = 0; attempt < 8; attempt++) {
+        for (int i = 0; i < count; i++)
+            c->gauge[i] =
+                cx_exp(cx_of(0, TURN * (attempt || c->multiplicity > 1 ? scatter(&seed) : 0.5 * i / count)));
+        if (!gauge_vanishes(s, c))
+            return SUCCESS;
+    }
+    return NO_NORMALIZATION;
 }
 
 /* ---- jets.h ---- */
@@ -3159,167 +3342,9 @@ static int expand_eigenspace(eigenjets *e, const cluster *c, const survey_panel 
     return 1;
 }
 
-/* ---- gauge.h ---- */
+/* ---- recurrence.h ---- */
 
-/* Chooses each eigenspace's normalisation, such that it has no pole in the domain. */
-
-/* |det(gauge * basis)|, which must not vanish. */
-static double gauge_overlap(survey *s, const cluster *c, const survey_panel *p, double x)
-{
-    int d = s->owner->model->spec->dim, m = c->multiplicity;
-    memset(s->square, 0, sizeof(cx) * m * m);
-    for (int i = 0; i < m * d; i++)
-        for (int j = 0; j < m && cx_size(c->gauge[i]) > 0; j++) {
-            cx *sum = &s->square[i / d * m + j];
-            *sum = cx_addmul(*sum, c->gauge[i],
-                             complex_at(p->functions + c->first_function + 2 + 2 * (i % d * m + j), x));
-        }
-    return cx_abs(eliminate(s->square, m, NULL, 0));
-}
-
-static double lowest_point(survey *s, const cluster *c, const survey_panel *p, double lo, double hi)
-{
-    for (int step = 0; step < 55; step++) {
-        double left = lo + 0.49 * (hi - lo), right = hi - 0.49 * (hi - lo);
-        if (gauge_overlap(s, c, p, left) < gauge_overlap(s, c, p, right))
-            hi = right;
-        else
-            lo = left;
-    }
-    return (lo + hi) / 2;
-}
-
-/* Whether a zero at x is merely one at an open end of the domain. */
-static int belongs_to_open_end(survey *s, const cluster *c, const survey_panel *p, double x,
-                               double floor_level)
-{
-    int end = x > 0;
-    double edge = end ? 1 : -1;
-    return !s->owner->model->spec->closed[end] && (end ? p->hi : p->lo) == s->owner->reach[end] &&
-           gauge_overlap(s, c, p, edge) <= floor_level &&
-           gauge_overlap(s, c, p, (x + edge) / 2) <= floor_level;
-}
-
-/* Leaves the place in the model's fault_point: NaN for everywhere. */
-static int gauge_vanishes(survey *s, const cluster *c)
-{
-    enum { PROBES = 2 * NODES };
-    instance *model = s->owner->model;
-    int seen = 0;
-    for (const survey_panel *p = s->panels; p < s->panels + s->panel_count; p++) {
-        double x[PROBES + 1], overlap[PROBES + 1], largest = 0;
-        for (int i = 0; i <= PROBES; i++) {
-            x[i] = 2.0 * i / PROBES - 1;
-            overlap[i] = gauge_overlap(s, c, p, x[i]);
-            largest = greater(largest, overlap[i]);
-        }
-        /* A component may fade below rounding toward an end without ever being zero. */
-        if (largest == 0 || (c->multiplicity > 1 && largest < 1e-12))
-            continue;
-        seen = 1;
-        for (int i = 0; i <= PROBES; i++) {
-            int before = int_max(i - 1, 0), after = int_min(i + 1, PROBES);
-            if (overlap[i] > lesser(largest / 8, lesser(overlap[before], overlap[after])))
-                continue;
-            double dip = lowest_point(s, c, p, x[before], x[after]), floor_level = 1e-10 * largest;
-            if (gauge_overlap(s, c, p, dip) <= floor_level &&
-                !belongs_to_open_end(s, c, p, dip, floor_level)) {
-                model->fault_point = p->centre + p->half * dip;
-                return 1;
-            }
-        }
-    }
-    model->fault_point = seen ? model->spec->reference : NAN;
-    return !seen;
-}
-
-/* Tries the unknowns in gauge_rows. */
-static int rows_will_do(survey *s, cluster *c)
-{
-    int d = s->owner->model->spec->dim;
-    for (int i = 0; i < c->multiplicity * d; i++)
-        c->gauge[i] = cx_of(c->gauge_rows[i / d] == i % d, 0);
-    return !gauge_vanishes(s, c);
-}
-
-/* The first unknowns that are independent on the eigenspace. */
-static void first_independent_rows(survey *s, cluster *c)
-{
-    int d = s->owner->model->spec->dim, m = c->multiplicity, found = 0;
-    const fitted *basis = s->panels[0].functions + c->first_function + 2;
-    for (int i = 0; i < d * m; i++)
-        s->basis[i] = complex_at(basis + 2 * i, 0.318);
-    memcpy(c->gauge_rows, s->panels[0].unit_rows + c->first_row, m * sizeof(int));
-    for (int i = 0; i < d && found < m; i++) {
-        const cx *row = s->basis + i * m;
-        int best = 0;
-        for (int j = 1; j < m; j++)
-            best = cx_size(row[j]) > cx_size(row[best]) ? j : best;
-        if (cx_size(row[best]) < 1e-10)
-            continue;
-        c->gauge_rows[found++] = i;
-        for (int below = i + 1; below < d; below++)
-            subtract_row(s->basis + below * m, row, cx_div(s->basis[below * m + best], row[best]), m);
-    }
-}
-
-static int choose_unknowns(survey *s, cluster *c, branch *out)
-{
-    const description *spec = s->owner->model->spec;
-    if (is_reduced(out)) {
-        first_independent_rows(s, c);
-        if (rows_will_do(s, c))
-            return 1;
-        memcpy(c->gauge_rows, s->panels[0].unit_rows + c->first_row, c->multiplicity * sizeof(int));
-        return rows_will_do(s, c);
-    }
-    if (spec->normalize >= 0) {
-        out->pivot = c->gauge_rows[0] = spec->normalize;
-        if (rows_will_do(s, c))
-            return 1;
-        out->misnormalised = 1;
-        out->vanishing_point = s->owner->model->fault_point;
-    }
-    for (out->pivot = spec->dim - 1; out->pivot >= 0; out->pivot--) {
-        c->gauge_rows[0] = out->pivot;
-        if (rows_will_do(s, c))
-            return 1;
-    }
-    return 0;
-}
-
-/* Where no unknowns will do, a complex combination does: its two parts need not vanish together. */
-static int choose_gauge(survey *s, int index, branch *out)
-{
-    cluster *c = &s->clusters[index];
-    int count = c->multiplicity * s->owner->model->spec->dim;
-    c->gauge = TAKE(&s->owner->memory, cx, count);
-    c->gauge_rows = TAKE(&s->owner->memory, int, c->multiplicity);
-    if (s->owner->memory.failed)
-        return OUT_OF_MEMORY;
-    out->eigenvalue = c->eigenvalue;
-    out->multiplicity = c->multiplicity;
-    out->is_zero = c->is_zero;
-    out->source = index;
-    out->pivot = -1;
-    if (choose_unknowns(s, c, out))
-        return SUCCESS;
-    out->complex_gauge = 1;
-    c->gauge_rows = NULL;
-    uint32_t seed = 1;
-    for (int attempt = 0; attempt < 8; attempt++) {
-        for (int i = 0; i < count; i++)
-            c->gauge[i] =
-                cx_exp(cx_of(0, TURN * (attempt || c->multiplicity > 1 ? scatter(&seed) : 0.5 * i / count)));
-        if (!gauge_vanishes(s, c))
-            return SUCCESS;
-    }
-    return NO_NORMALIZATION;
-}
-
-/* ---- recursion.h ---- */
-
-/* The second route: runs the FSN recursion itself, on Taylor series at each node.
+/* The FSN recursion and its reductions, on Taylor series about one node.
 
    It works in the panel's variable x and in K = k sigma. Where the terms alternate between real and
    imaginary it takes K = i k sigma, which makes them all real. */
@@ -3453,6 +3478,10 @@ static int recur_slow(recursion_state *r, int depth)
     return driven <= 1e-12 * coupling;
 }
 
+/* ---- recursion.h ---- */
+
+/* The second route: samples the series by running the recursion itself at each node. */
+
 /* value / i^power, if K is imaginary. */
 static cx twisted(const branch *b, cx value, int power)
 {
@@ -3505,7 +3534,8 @@ static void record_outputs(const recursion_state *r, sample *out, int node, doub
         cx weight =
             twisted(b, cx_of(value * integer_power(r->sigma, -c->k_power) / (c->derivative ? r->half : 1), 0),
                     c->k_power);
-        raise_scale(r, out, c->row, basis_size * cx_size(weight));
+        double speed = c->derivative ? 1 + cx_size(jet_term(&r->equation.frequency, 0, 0)) : 1;
+        raise_scale(r, out, c->row, basis_size * speed * cx_size(weight));
         for (int s = 0; s - lift <= model->spec->depth - model->spec->lift; s++)
             for (int column = 0; column < b->width; column++) {
                 cx unknown = jet_term(c->derivative ? &r->u[s] : &r->p[s], c->column * b->width + column, 0);
@@ -3547,6 +3577,22 @@ static const survey_panel *surveyed_at(const survey *map, double tau)
     return p;
 }
 
+/* The distance from a frequency to the nearest other one, or to zero. The terms, and their rounding
+   errors, grow as its inverse powers. */
+static double least_gap(const survey *map, int index, double tau)
+{
+    const survey_panel *p = surveyed_at(map, tau);
+    double x = (tau - p->centre) / p->half;
+    cx own = complex_at(p->functions + map->clusters[index].first_function, x);
+    double least = cx_size(own);
+    for (int i = 0; i < map->cluster_count; i++) {
+        cx other = complex_at(p->functions + map->clusters[i].first_function, x);
+        if (i != index)
+            least = lesser(least, lesser(cx_size(cx_sub(own, other)), cx_size(cx_add(own, other))));
+    }
+    return least;
+}
+
 static int sample_branch(recursion_state *r, sampler *s, int index, int node, const survey_panel *p)
 {
     const branch *b = r->current = &s->model->branches[index];
@@ -3578,10 +3624,8 @@ static int fill_by_recursion(sampler *s, int direction)
     for (const survey_panel *p = r->map.panels; p < r->map.panels + r->map.panel_count; p++)
         if (fabs(p->centre - s->here.centre) < 0.999 * (p->half + r->half) && r->half > 3 * p->half)
             return 0;
-    const survey_panel *middle = surveyed_at(&r->map, s->here.centre);
     for (int b = 0; b < model->branch_count; b++) {
-        const fitted *root = middle->functions + r->map.clusters[model->branches[b].source].first_function;
-        s->samples[b].sigma = cx_size(complex_at(root, (s->here.centre - middle->centre) / middle->half));
+        s->samples[b].sigma = least_gap(&r->map, model->branches[b].source, s->here.centre);
         memset(s->samples[b].scales, 0, model->branches[b].series_count * sizeof(double));
     }
     choose_sigmas(s);
@@ -3978,60 +4022,6 @@ static int build_tables(sampler *s)
     return index_panels(model);
 }
 
-/* ---- lifetime.h ---- */
-
-/* Opens and closes a model. */
-
-/* Without `tabulate`, this only finds the branches and any fault. */
-static int follow_route(instance *model, route_plan *plan, int tabulate)
-{
-    sampler s;
-    memset(&s, 0, sizeof s);
-    s.model = model;
-    patch_init(&s.here, model, &s.memory);
-    chebyshev_init(&s.transform);
-    int anchored = model->anchors ? model->branch_count : 0;
-    int status = s.memory.failed ? (int)OUT_OF_MEMORY : plan(&s);
-    if (anchored && anchored != model->branch_count)
-        model->anchors = NULL;
-    if (!status && tabulate)
-        status = build_tables(&s);
-    if (!status && tabulate)
-        status = fix_constants(&s);
-    arena_clear(&s.memory);
-    return status;
-}
-
-/* Whether the closed forms gave out, by cancellation or overflow, where the recursion may not. */
-static int falls_short(const instance *model)
-{
-    const double *reach = model->spec->recursion_reach;
-    return !model->panel_count || model->edges[0] > reach[0] || model->edges[model->panel_count] < reach[1];
-}
-
-/* `closed_forms` may be NULL. Call instance_clear whatever the result. */
-static int instance_init(instance *model, const description *spec, const double *parameters,
-                         route_plan *closed_forms, int tabulate)
-{
-    memset(model, 0, sizeof *model);
-    model->spec = spec;
-    model->fault_point = spec->reference;
-    int status = prepare_coefficients(model, parameters ? parameters : spec->defaults);
-    if (!status)
-        status = check_guards(model);
-    if (status)
-        return status;
-    status = closed_forms ? follow_route(model, closed_forms, tabulate) : (int)ROUTE_UNFIT;
-    model->uses_closed_forms =
-        status != ROUTE_UNFIT && !(status == SUCCESS && tabulate && falls_short(model));
-    if (model->uses_closed_forms)
-        return status;
-    /* Closed forms that hold have found the same branches, and their anchors remain good. */
-    return follow_route(model, plan_recursion, tabulate);
-}
-
-static void instance_clear(instance *model) { arena_clear(&model->memory); }
-
 /* ---- state.h ---- */
 
 /* A state is a vector (re, im, shadow re, shadow im). The shadow receives each step's own error and then
@@ -4053,185 +4043,6 @@ INLINE vec state_error(double size, uint32_t *seed)
 {
     double re = scatter(seed), im = 1 - fabs(re);
     return vec_of(0, 0, size * re, *seed & 0x10000 ? size * im : -size * im);
-}
-
-/* ---- delivery.h ---- */
-
-/* Hands solve's results to the caller, point by point, after checking their estimated errors. */
-
-/* A requested point, and its place in the caller's arrays. */
-typedef struct {
-    double tau;
-    size_t index;
-} stop;
-
-typedef struct {
-    const description *spec;
-    double *f, *df;
-    double scale; /* by which the initial values were divided */
-    double tolerance;
-
-    const stop *stops; /* ascending */
-    ptrdiff_t next, left;
-    int direction;
-
-    vec *values, *slopes; /* of the point in hand */
-    double worst;         /* the largest error of any component, relative to its own size */
-    int status;
-} delivery;
-
-static void fill_with_nan(double *values, size_t first, size_t count)
-{
-    for (size_t i = 2 * first; values && i < 2 * (first + count); i++)
-        values[i] = NAN;
-}
-
-static void fail_point(const description *spec, double *f, double *df, size_t index)
-{
-    fill_with_nan(f, index * spec->size, spec->size);
-    fill_with_nan(df, index * spec->size, spec->size);
-}
-
-/* The pending stop at this distance in the queue. */
-INLINE const stop *pending(const delivery *out, ptrdiff_t ahead)
-{
-    return &out->stops[out->next + ahead * out->direction];
-}
-
-static inline ptrdiff_t stops_up_to(const delivery *out, double tau)
-{
-    ptrdiff_t count = 0;
-    while (count < out->left && (pending(out, count)->tau - tau) * out->direction <= 0)
-        count++;
-    return count;
-}
-
-static inline void drop_stops(delivery *out, ptrdiff_t count)
-{
-    out->next += count * out->direction;
-    out->left -= count;
-}
-
-/* `rate` turns slopes into amplitudes; `drift` is a relative error beyond the shadows. */
-static int judge_point(delivery *out, double rate, double drift)
-{
-    double amplitude = 0, error = 0, own = 0;
-    for (int c = 0; c < out->spec->size; c++) {
-        double size = value_size(out->values[c]) + value_size(out->slopes[c]) / rate;
-        double doubt = shadow_size(out->values[c]) + shadow_size(out->slopes[c]) / rate + drift * size;
-        if (!is_finite((size + value_size(out->slopes[c])) * out->scale))
-            return OUT_OF_RANGE;
-        /* An output may be a small difference of large terms; it is allowed three digits less. */
-        int is_output = c >= out->spec->dim;
-        amplitude = is_output ? amplitude : greater(amplitude, size);
-        error = greater(is_output ? doubt / 1000 * lesser(1, amplitude / size) : doubt, error);
-        own = size > 0 ? greater(own, doubt / size / (is_output ? 100 : 1)) : own;
-        if (!is_finite(doubt))
-            return OUT_OF_PRECISION;
-    }
-    if (amplitude < 1e-280)
-        return OUT_OF_RANGE;
-    out->worst = greater(out->worst, own);
-    return error <= out->tolerance * amplitude ? SUCCESS : OUT_OF_PRECISION;
-}
-
-/* Writes the point in hand, or NaN. */
-static int deliver(delivery *out, size_t index, double rate, double drift)
-{
-    int status = judge_point(out, rate, drift), size = out->spec->size;
-    if (status) {
-        out->status = int_max(out->status, status);
-        fail_point(out->spec, out->f, out->df, index);
-        return status;
-    }
-    for (int i = 0; i < 2 * size; i++) {
-        out->f[2 * index * size + i] = LANE(out->values[i / 2], i % 2) * out->scale;
-        if (out->df)
-            out->df[2 * index * size + i] = LANE(out->slopes[i / 2], i % 2) * out->scale;
-    }
-    return SUCCESS;
-}
-
-/* ---- elementary.h ---- */
-
-/* The complex exponential in vector form. Phases are counted in turns, so reducing them is exact. */
-
-/* The limits of vec_cx_exp and product_in_turns. */
-#define MAX_GROWTH 600.0
-#define MAX_TURNS 1e15
-
-/* Adding this rounds to an integer, and leaves that integer in the low bits. */
-#define ROUNDER 6755399441055744.0
-
-INLINE vec vec_fraction(vec x) { return vec_sub(x, vec_sub(vec_add(x, splat(ROUNDER)), splat(ROUNDER))); }
-
-/* a b modulo 1, to 2^-78 of the product: the 26 leading bits of each factor multiply exactly. */
-INLINE vec product_in_turns(vec a, vec b_hi, vec b_lo)
-{
-    const uint64_t leading_bits = ~(uint64_t)0 << 27;
-    vec a_head = vec_keep_bits(a, leading_bits), b_head = vec_keep_bits(b_hi, leading_bits);
-    vec b_tail = vec_add(vec_sub(b_hi, b_head), b_lo);
-    return vec_add(vec_fraction(vec_mul(a_head, b_head)),
-                   vec_fma(a, b_tail, vec_mul(vec_sub(a, a_head), b_head)));
-}
-
-#if HAVE_VECTORS
-INLINE vec vec_exp(vec argument)
-{
-    lane_values x = argument.lane;
-    lane_values rounded = x * 1.4426950408889634 + ROUNDER, n = rounded - ROUNDER;
-    lane_values r = (x - n * 0.6931471803691238) - n * 1.9082149292705877e-10, r2 = r * r, r4 = r2 * r2;
-    lane_values high = (r * (1.0 / 362880) + 1.0 / 40320) + r2 * (r * (1.0 / 39916800) + 1.0 / 3628800) +
-                       r4 * (1.0 / 479001600);
-    lane_values middle = (r * (1.0 / 120) + 1.0 / 24) + r2 * (r * (1.0 / 5040) + 1.0 / 720) + r4 * high;
-    lane_values sum = 1 + (r + r2 * ((r * (1.0 / 6) + 0.5) + r2 * middle));
-    return AS_VEC((lane_values)((lane_bits)sum + ((lane_bits)rounded << 52)));
-}
-
-INLINE vec_cx vec_rotation(vec angle)
-{
-    lane_values turns = angle.lane;
-    lane_values rounded = turns * 4 + ROUNDER, r = (turns - (rounded - ROUNDER) * 0.25) * TURN;
-    lane_values r2 = r * r, r4 = r2 * r2;
-    lane_values sine =
-        r + r * r2 *
-                ((r2 * (1.0 / 120) - 1.0 / 6) +
-                 r4 * ((r2 * (1.0 / 362880) - 1.0 / 5040) +
-                       r4 * ((r2 * (1.0 / 6227020800) - 1.0 / 39916800) - r4 * (1.0 / 1307674368000))));
-    lane_values cosine = 1 + r2 * ((r2 * (1.0 / 24) - 0.5) +
-                                   r4 * ((r2 * (1.0 / 40320) - 1.0 / 720) +
-                                         r4 * ((r2 * (1.0 / 479001600) - 1.0 / 3628800) +
-                                               r4 * (r2 * (1.0 / 20922789888000) - 1.0 / 87178291200))));
-    lane_bits quadrant = (lane_bits)rounded;
-    lane_bits swap = ((lane_bits)sine ^ (lane_bits)cosine) & -(quadrant & 1);
-    return vec_cx_of(AS_VEC((lane_values)((lane_bits)cosine ^ swap ^ ((quadrant + 1) & 2) << 62)),
-                     AS_VEC((lane_values)((lane_bits)sine ^ swap ^ (quadrant & 2) << 62)));
-}
-#else
-INLINE vec vec_exp(vec x)
-{
-    FOR_LANES (i)
-        LANE(x, i) = exp(LANE(x, i));
-    return x;
-}
-
-INLINE vec_cx vec_rotation(vec turns)
-{
-    vec_cx z = vec_cx_of(vec_fraction(turns), turns);
-    FOR_LANES (i) {
-        LANE(z.im, i) = sin(TURN * LANE(z.re, i));
-        LANE(z.re, i) = cos(TURN * LANE(z.re, i));
-    }
-    return z;
-}
-#endif
-
-/* exp(growth + 2 pi i turns) */
-INLINE vec_cx vec_cx_exp(vec growth, vec turns)
-{
-    vec_cx z = vec_rotation(turns);
-    vec size = vec_exp(growth);
-    return vec_cx_of(vec_mul(z.re, size), vec_mul(z.im, size));
 }
 
 /* ---- propagator.h ---- */
@@ -4439,7 +4250,10 @@ static int match_states(propagator *p)
     return 1;
 }
 
-/* One more step, at most to `limit`, which is on the panel. `budget` counts multiplications. */
+/* About the multiplications of one step. */
+INLINE double propagator_cost(const propagator *p) { return 500.0 * (p->rows * p->width * p->pairs + 4); }
+
+/* One more step, at most to `limit`, which is on the panel. */
 static int propagator_step(propagator *p, const panel *within, double limit, double *budget)
 {
     for (int tries = 0; tries < 200; tries++) {
@@ -4447,7 +4261,7 @@ static int propagator_step(propagator *p, const panel *within, double limit, dou
         int whole = p->length >= 2 * within->half;
         p->centre = whole ? within->centre : p->end / 2 + end / 2;
         p->half = whole ? within->half : fabs(end - p->end) / 2;
-        *budget -= 500.0 * (p->rows * p->width * p->pairs + 4);
+        *budget -= propagator_cost(p);
         if (p->half == 0 || *budget < 0)
             return OUT_OF_STEPS;
         if (expand_fundamental(p, within) && match_states(p)) {
@@ -4551,6 +4365,363 @@ static int carrier_step(carrier *c, double limit, double *budget)
     return propagator_step(&c->reduced, c->within, limit, budget);
 }
 
+/* ---- transfer.h ---- */
+
+/* The reduced systems' matrices across whole panels, as polynomials in 1/k: work that all wavenumbers can
+   share. It doubles the cost of open, so only models without parameters, which are opened once, have it. */
+
+enum { WIDEST_TRANSFER = 4 };
+
+/* The polynomials are in x = TRANSFER_ONSET / (k sigma), for |x| <= 1. */
+#define TRANSFER_ONSET 16.0
+#define TRANSFER_ACCURACY 1e-14
+
+/* Carries each unit vector across the panel, into one node of `entries`. */
+static int sample_transfer(carrier *c, const panel *within, double x, fitted *entries, int node)
+{
+    propagator *p = &c->reduced;
+    double budget = 3 * propagator_cost(p);
+    c->k = TRANSFER_ONSET / (x * within->pieces[c->index].sigma);
+    carrier_enter(c, within);
+    propagator_restart(p, within->lo, TRANSFER_ACCURACY / 16);
+    for (int i = 0; i < p->width * p->width; i++)
+        p->states[i] = vec_of(i / p->width == i % p->width, 0, 0, 0);
+    if (carrier_step(c, within->hi, &budget) || p->end != within->hi)
+        return 0;
+    for (int i = 0; i < p->width * p->width; i++)
+        set_complex_node(entries + 2 * i, node,
+                         state_value(p->states[i % p->width * p->width + i / p->width]));
+    return 1;
+}
+
+static void build_transfer(sampler *s, carrier *c, panel *within)
+{
+    fitted entries[2 * WIDEST_TRANSFER * WIDEST_TRANSFER];
+    int count = 2 * c->of->width * c->of->width;
+    /* Without a term linear in k, changing its sign conjugates the matrix. */
+    int symmetric = !s->model->has_linear_term &&
+                    (c->of->terms == TERMS_ALTERNATE || (c->of->is_zero && c->of->terms == TERMS_REAL));
+    for (int node = 0; node < NODES; node++) {
+        for (int i = 0; i < count && symmetric && node >= HALF_NODES; i++)
+            entries[i].c[node] = entries[i].c[NODES - 1 - node] * (i % 2 ? -1 : 1);
+        if ((!symmetric || node < HALF_NODES) &&
+            !sample_transfer(c, within, s->transform.nodes[node], entries, node))
+            return;
+    }
+    double matrix[NODES][2 * WIDEST_TRANSFER * WIDEST_TRANSFER];
+    for (int i = 0; i < count; i++) {
+        fit(&s->transform, &entries[i]);
+        double unit = component_unit(&c->reduced, i / 2 % c->of->width) /
+                      component_unit(&c->reduced, i / 2 / c->of->width);
+        if (!(entries[i].tail <= TRANSFER_ACCURACY / 2 * greater(unit, entries[i].size)))
+            return;
+        for (int j = 0; j < NODES; j++)
+            matrix[j][i] = entries[i].c[j];
+    }
+    double *kept = within->pieces[c->index].transfer =
+        TAKE_RAW(&s->model->memory, double, (size_t)NODES *count);
+    for (int j = 0; j < NODES && kept; j++)
+        memcpy(kept + j * count, matrix[j], count * sizeof *kept);
+}
+
+static int build_transfers(sampler *s)
+{
+    instance *model = s->model;
+    for (int b = 0; b < model->branch_count && !model->spec->parameter_count; b++) {
+        if (!is_reduced(&model->branches[b]) || model->branches[b].width > WIDEST_TRANSFER ||
+            model->branches[b].width % 2)
+            continue;
+        carrier c;
+        carrier_init(&c, model, b, 1, model->branches[b].width, &s->memory);
+        c.order = solve_depth(model->spec);
+        for (int i = 0; i < model->panel_count && !s->memory.failed; i++)
+            build_transfer(s, &c, &model->panels[i]);
+    }
+    return s->memory.failed || model->memory.failed ? OUT_OF_MEMORY : SUCCESS;
+}
+
+/* Takes the states from the panel's lower edge to its upper one. Returns zero if there is no matrix for that.
+ */
+static int apply_transfer(carrier *c)
+{
+    propagator *p = &c->reduced;
+    const double *polynomials = carrier_piece(c)->transfer,
+                 x = TRANSFER_ONSET / (c->sign * c->k * carrier_piece(c)->sigma);
+    if (!polynomials || p->end != c->within->lo || fabs(x) > 1 || p->accuracy < TRANSFER_ACCURACY)
+        return 0;
+    int width = p->width, count = 2 * width * width;
+    double matrix[2 * WIDEST_TRANSFER * WIDEST_TRANSFER];
+    for (int i = 0; i < count; i += 2 * LANES) {
+        vec first = splat(0), second = first;
+        for (int j = NODES - 1; j >= 0; j--) {
+            first = vec_fma(first, splat(x), vec_load(polynomials + j * count + i));
+            second = vec_fma(second, splat(x), vec_load(polynomials + j * count + i + LANES));
+        }
+        vec_store(matrix + i, first);
+        vec_store(matrix + i + LANES, second);
+    }
+    memcpy(p->weights, p->states, sizeof(vec) * p->sets * width);
+    for (int i = 0; i < p->sets * width; i++) {
+        const double *row = matrix + 2 * (i % width) * width;
+        const vec *from = p->weights + (i - i % width);
+        double size = 0;
+        p->states[i] = splat(0);
+        for (int j = 0; j < width; j++) {
+            vec part = state_times(from[j], cx_of(row[2 * j], row[2 * j + 1]));
+            p->states[i] = vec_add(p->states[i], part);
+            size += value_size(part);
+        }
+        p->states[i] = vec_add(p->states[i], state_error(TRANSFER_ACCURACY * size, &p->seed));
+    }
+    p->drift += TRANSFER_ACCURACY / 4;
+    p->end = c->within->hi;
+    return 1;
+}
+
+/* ---- lifetime.h ---- */
+
+/* Opens and closes a model. */
+
+/* Without `tabulate`, this only finds the branches and any fault. */
+static int follow_route(instance *model, route_plan *plan, int tabulate)
+{
+    sampler s;
+    memset(&s, 0, sizeof s);
+    s.model = model;
+    patch_init(&s.here, model, &s.memory);
+    chebyshev_init(&s.transform);
+    int anchored = model->anchors ? model->branch_count : 0;
+    int status = s.memory.failed ? (int)OUT_OF_MEMORY : plan(&s);
+    if (anchored && anchored != model->branch_count)
+        model->anchors = NULL;
+    if (!status && tabulate)
+        status = build_tables(&s);
+    if (!status && tabulate)
+        status = fix_constants(&s);
+    if (!status && tabulate)
+        status = build_transfers(&s);
+    arena_clear(&s.memory);
+    return status;
+}
+
+/* Whether the closed forms gave out, by cancellation or overflow, where the recursion may not. */
+static int falls_short(const instance *model)
+{
+    const double *reach = model->spec->recursion_reach;
+    return !model->panel_count || model->edges[0] > reach[0] || model->edges[model->panel_count] < reach[1];
+}
+
+/* `closed_forms` may be NULL. Call instance_clear whatever the result. */
+static int instance_init(instance *model, const description *spec, const double *parameters,
+                         route_plan *closed_forms, int tabulate)
+{
+    memset(model, 0, sizeof *model);
+    model->spec = spec;
+    model->fault_point = spec->reference;
+    int status = prepare_coefficients(model, parameters ? parameters : spec->defaults);
+    if (!status)
+        status = check_guards(model);
+    if (status)
+        return status;
+    status = closed_forms ? follow_route(model, closed_forms, tabulate) : (int)ROUTE_UNFIT;
+    model->uses_closed_forms =
+        status != ROUTE_UNFIT && !(status == SUCCESS && tabulate && falls_short(model));
+    if (model->uses_closed_forms)
+        return status;
+    /* Closed forms that hold have found the same branches, and their anchors remain good. */
+    return follow_route(model, plan_recursion, tabulate);
+}
+
+static void instance_clear(instance *model) { arena_clear(&model->memory); }
+
+/* ---- delivery.h ---- */
+
+/* Hands solve's results to the caller, point by point, after checking their estimated errors. */
+
+/* A requested point, and its place in the caller's arrays. */
+typedef struct {
+    double tau;
+    size_t index;
+} stop;
+
+typedef struct {
+    const description *spec;
+    double *f, *df;
+    double scale; /* by which the initial values were divided */
+    double tolerance;
+
+    const stop *stops; /* ascending */
+    ptrdiff_t next, left;
+    int direction;
+
+    vec *values, *slopes; /* of the point in hand */
+    double worst;         /* the largest error of any component, relative to its own size */
+    int status;
+} delivery;
+
+static void fill_with_nan(double *values, size_t first, size_t count)
+{
+    for (size_t i = 2 * first; values && i < 2 * (first + count); i++)
+        values[i] = NAN;
+}
+
+static void fail_point(const description *spec, double *f, double *df, size_t index)
+{
+    fill_with_nan(f, index * spec->size, spec->size);
+    fill_with_nan(df, index * spec->size, spec->size);
+}
+
+/* The pending stop at this distance in the queue. */
+INLINE const stop *pending(const delivery *out, ptrdiff_t ahead)
+{
+    return &out->stops[out->next + ahead * out->direction];
+}
+
+static inline ptrdiff_t stops_up_to(const delivery *out, double tau)
+{
+    ptrdiff_t count = 0;
+    while (count < out->left && (pending(out, count)->tau - tau) * out->direction <= 0)
+        count++;
+    return count;
+}
+
+static inline void drop_stops(delivery *out, ptrdiff_t count)
+{
+    out->next += count * out->direction;
+    out->left -= count;
+}
+
+/* `rate` turns slopes into amplitudes; `drift` is a relative error beyond the shadows. */
+static int judge_point(delivery *out, double rate, double drift)
+{
+    double amplitude = 0, error = 0, own = 0;
+    for (int c = 0; c < out->spec->size; c++) {
+        double size = value_size(out->values[c]) + value_size(out->slopes[c]) / rate;
+        double doubt = shadow_size(out->values[c]) + shadow_size(out->slopes[c]) / rate + drift * size;
+        if (!is_finite((size + value_size(out->slopes[c])) * out->scale))
+            return OUT_OF_RANGE;
+        /* An output may be a small difference of large terms; it is allowed three digits less. */
+        int is_output = c >= out->spec->dim;
+        amplitude = is_output ? amplitude : greater(amplitude, size);
+        error = greater(is_output ? doubt / 1000 * lesser(1, amplitude / size) : doubt, error);
+        own = size > 0 ? greater(own, doubt / size / (is_output ? 100 : 1)) : own;
+        if (!is_finite(doubt))
+            return OUT_OF_PRECISION;
+    }
+    if (amplitude < 1e-280)
+        return OUT_OF_RANGE;
+    out->worst = greater(out->worst, own);
+    return error <= out->tolerance * amplitude ? SUCCESS : OUT_OF_PRECISION;
+}
+
+/* Writes the point in hand, or NaN. */
+static int deliver(delivery *out, size_t index, double rate, double drift)
+{
+    int status = judge_point(out, rate, drift), size = out->spec->size;
+    if (status) {
+        out->status = int_max(out->status, status);
+        fail_point(out->spec, out->f, out->df, index);
+        return status;
+    }
+    for (int i = 0; i < 2 * size; i++) {
+        out->f[2 * index * size + i] = LANE(out->values[i / 2], i % 2) * out->scale;
+        if (out->df)
+            out->df[2 * index * size + i] = LANE(out->slopes[i / 2], i % 2) * out->scale;
+    }
+    return SUCCESS;
+}
+
+/* ---- elementary.h ---- */
+
+/* The complex exponential in vector form. Phases are counted in turns, so reducing them is exact. */
+
+/* The limits of vec_cx_exp and product_in_turns. */
+#define MAX_GROWTH 600.0
+#define MAX_TURNS 1e15
+
+/* Adding this rounds to an integer, and leaves that integer in the low bits. */
+#define ROUNDER 6755399441055744.0
+
+INLINE vec vec_fraction(vec x) { return vec_sub(x, vec_sub(vec_add(x, splat(ROUNDER)), splat(ROUNDER))); }
+
+/* a b modulo 1, to 2^-78 of the product: the 26 leading bits of each factor multiply exactly. */
+INLINE vec product_in_turns(vec a, vec b_hi, vec b_lo)
+{
+    const uint64_t leading_bits = ~(uint64_t)0 << 27;
+    vec a_head = vec_keep_bits(a, leading_bits), b_head = vec_keep_bits(b_hi, leading_bits);
+    vec b_tail = vec_add(vec_sub(b_hi, b_head), b_lo);
+    return vec_add(vec_fraction(vec_mul(a_head, b_head)),
+                   vec_fma(a, b_tail, vec_mul(vec_sub(a, a_head), b_head)));
+}
+
+#if HAVE_VECTORS
+INLINE vec vec_exp(vec argument)
+{
+    lane_values x = argument.lane;
+    lane_values rounded = x * 1.4426950408889634 + ROUNDER, n = rounded - ROUNDER;
+    lane_values r = (x - n * 0.6931471803691238) - n * 1.9082149292705877e-10, r2 = r * r, r4 = r2 * r2;
+    lane_values high = (r * (1.0 / 362880) + 1.0 / 40320) + r2 * (r * (1.0 / 39916800) + 1.0 / 3628800) +
+                       r4 * (1.0 / 479001600);
+    lane_values middle = (r * (1.0 / 120) + 1.0 / 24) + r2 * (r * (1.0 / 5040) + 1.0 / 720) + r4 * high;
+    lane_values sum = 1 + (r + r2 * ((r * (1.0 / 6) + 0.5) + r2 * middle));
+    return AS_VEC((lane_values)((lane_bits)sum + ((lane_bits)rounded << 52)));
+}
+
+INLINE vec_cx vec_rotation(vec angle)
+{
+    lane_values turns = angle.lane;
+    lane_values rounded = turns * 4 + ROUNDER, r = (turns - (rounded - ROUNDER) * 0.25) * TURN;
+    lane_values r2 = r * r, r4 = r2 * r2;
+    lane_values sine =
+        r + r * r2 *
+                ((r2 * (1.0 / 120) - 1.0 / 6) +
+                 r4 * ((r2 * (1.0 / 362880) - 1.0 / 5040) +
+                       r4 * ((r2 * (1.0 / 6227020800) - 1.0 / 39916800) - r4 * (1.0 / 1307674368000))));
+    lane_values cosine = 1 + r2 * ((r2 * (1.0 / 24) - 0.5) +
+                                   r4 * ((r2 * (1.0 / 40320) - 1.0 / 720) +
+                                         r4 * ((r2 * (1.0 / 479001600) - 1.0 / 3628800) +
+                                               r4 * (r2 * (1.0 / 20922789888000) - 1.0 / 87178291200))));
+    lane_bits quadrant = (lane_bits)rounded;
+    lane_bits swap = ((lane_bits)sine ^ (lane_bits)cosine) & -(quadrant & 1);
+    return vec_cx_of(AS_VEC((lane_values)((lane_bits)cosine ^ swap ^ ((quadrant + 1) & 2) << 62)),
+                     AS_VEC((lane_values)((lane_bits)sine ^ swap ^ (quadrant & 2) << 62)));
+}
+#else
+INLINE vec vec_exp(vec x)
+{
+    FOR_LANES (i)
+        LANE(x, i) = exp(LANE(x, i));
+    return x;
+}
+
+INLINE vec_cx vec_rotation(vec turns)
+{
+    vec_cx z = vec_cx_of(vec_fraction(turns), turns);
+    FOR_LANES (i) {
+        LANE(z.im, i) = sin(TURN * LANE(z.re, i));
+        LANE(z.re, i) = cos(TURN * LANE(z.re, i));
+    }
+    return z;
+}
+#endif
+
+#define SMALL_GROWTH 0.002
+
+/* For |x| <= SMALL_GROWTH. */
+INLINE vec vec_small_exp(vec x)
+{
+    vec sum = vec_fma(vec_fma(x, splat(1.0 / 24), splat(1.0 / 6)), x, splat(0.5));
+    return vec_fma(vec_fma(sum, x, splat(1)), x, splat(1));
+}
+
+/* exp(growth + 2 pi i turns) */
+INLINE vec_cx vec_cx_exp(vec growth, vec turns)
+{
+    vec_cx z = vec_rotation(turns);
+    vec size = vec_exp(growth);
+    return vec_cx_of(vec_mul(z.re, size), vec_mul(z.im, size));
+}
+
 /* ---- estimate.h ---- */
 
 /* The estimated relative error of a simple mode's approximants. */
@@ -4586,7 +4757,7 @@ static void estimate_errors(const instance *model, const mode_address *mode, dou
     series_terms(p, SERIES_RATE, spec->depth - 1, &weights, at, terms);
     for (int n = 1; n <= spec->depth; n++)
         added[n] = greater(added[n], cx_size(by_order[n - 1]) / cx_size(by_order[-1]) / 6);
-    double rounding = 2 * DBL_EPSILON + phase_rounding(b, p, k, at);
+    double rounding = 2 * DBL_EPSILON + p->trust[0] + phase_rounding(b, p, k, at);
     for (int s = 0; s <= spec->order; s++) {
         /* Where the terms grow, the error is nearer to the last one kept than to the next. */
         double before = s < 2 ? 1 : added[s - 1] + added[s], next = added[s + 1] + added[s + 2];
@@ -4852,10 +5023,10 @@ INLINE void single_kernel_inline(single_job *job)
 }
 SHORTCUT(single_kernel, single_job)
 
-/* ---- grid.h ---- */
+/* ---- sweep.h ---- */
 
-/* The tuned path: a simple mode on a grid. Up to four points of one panel are read from the tables at
-   once, and the wavenumbers sweep past them. A lone point meets four wavenumbers at a time instead. */
+/* The kernel of eval_grid: the terms of up to four points of one panel are read from the tables once, and
+   the wavenumbers sweep past them. */
 
 /* Arrays of a power of two in length would compete for the same lines of the cache. */
 enum { TILE_K = 52 };
@@ -4917,9 +5088,33 @@ INLINE void set_sigma(sweep *s, double sigma)
     }
 }
 
-INLINE vec finished_term(vec value, const run *r, int t, int count, const quartet *q)
+/* Terms t and t + 1 of a run at the four points, each by Horner's rule in x^2; zero from `count` on. */
+INLINE vec_cx two_terms(const run *r, int t, int count, const quartet *q)
 {
-    return t >= count ? splat(0) : r->base ? vec_fma(value, q->from_pivot, splat(r->base[t])) : value;
+    if (t >= count)
+        return vec_cx_of(splat(0), splat(0));
+    const double *c = (const double *)(r->groups + t / LANES * (r->flat ? 1 : (int)NODES)) + t % LANES;
+    vec first = splat(c[0]), second = splat(c[1]);
+    if (!r->flat) {
+        const double *at = c + (NODES - 2) * LANES;
+        vec first_odd = splat(at[LANES]), second_odd = splat(at[LANES + 1]), square = vec_mul(q->x, q->x);
+        first = splat(at[0]);
+        second = splat(at[1]);
+        while (at > c) {
+            at -= 2 * LANES;
+            first = vec_fma(first, square, splat(at[0]));
+            second = vec_fma(second, square, splat(at[1]));
+            first_odd = vec_fma(first_odd, square, splat(at[LANES]));
+            second_odd = vec_fma(second_odd, square, splat(at[LANES + 1]));
+        }
+        first = vec_fma(first_odd, q->x, first);
+        second = vec_fma(second_odd, q->x, second);
+    }
+    if (r->base) {
+        first = vec_fma(first, q->from_pivot, splat(r->base[t]));
+        second = vec_fma(second, q->from_pivot, splat(r->base[t + 1]));
+    }
+    return vec_cx_of(first, t + 1 < count ? second : splat(0));
 }
 
 /* The run's first `count` terms, by Horner's rule in e^2. */
@@ -4929,26 +5124,14 @@ INLINE void sweep_run(vec *out, const run *r, int count, const quartet *q, const
     const vec *square = s->powers[3];
     for (int group = top; group >= 0; group--) {
         const vec *scale = s->powers[group ? 1 : near + 1];
-        int j = r->flat ? 0 : NODES - 1, t = group * LANES;
-        const double *c = (const double *)(r->groups + group * (j + 1) + j);
-        vec c0 = splat(c[0]), c1 = splat(c[1]), c2 = splat(c[2]), c3 = splat(c[3]), x = q->x;
-        while (j-- > 0) {
-            c -= LANES;
-            c0 = vec_fma(c0, x, splat(c[0]));
-            c1 = vec_fma(c1, x, splat(c[1]));
-            c2 = vec_fma(c2, x, splat(c[2]));
-            c3 = vec_fma(c3, x, splat(c[3]));
+        vec_cx low = two_terms(r, group * LANES, count, q), high = two_terms(r, group * LANES + 2, count, q);
+        for (int v = 0; v < (group == top ? vectors : 0); v++) {
+            vec e2 = square[v], sum = vec_fma(vec_fma(high.im, e2, high.re), e2, low.im);
+            out[v] = vec_mul(vec_fma(sum, e2, low.re), scale[v]);
         }
-        c0 = finished_term(c0, r, t, count, q);
-        c1 = finished_term(c1, r, t + 1, count, q);
-        c2 = finished_term(c2, r, t + 2, count, q);
-        c3 = finished_term(c3, r, t + 3, count, q);
-        for (int v = 0; v < vectors && group == top; v++)
-            out[v] =
-                vec_mul(vec_fma(vec_fma(vec_fma(c3, square[v], c2), square[v], c1), square[v], c0), scale[v]);
-        for (int v = 0; v < vectors && group < top; v++) {
-            vec e2 = square[v], sum = vec_fma(vec_fma(out[v], e2, c3), e2, c2);
-            out[v] = vec_mul(vec_fma(vec_fma(sum, e2, c1), e2, c0), scale[v]);
+        for (int v = 0; v < (group < top ? vectors : 0); v++) {
+            vec e2 = square[v], sum = vec_fma(vec_fma(out[v], e2, high.im), e2, high.re);
+            out[v] = vec_mul(vec_fma(vec_fma(sum, e2, low.im), e2, low.re), scale[v]);
         }
     }
     for (int left = abs(r->first - near); left > 0; left--)
@@ -4999,24 +5182,33 @@ INLINE vec exponentiate(swept *z, const branch *b, const piece *p, const quartet
         leads[2][i] = lead.im.lo;
         fits = lead_fits_lanes(b, lead, s->largest) ? fits : NAN;
     }
-    vec alarm = splat(fits), lead_growth = vec_load(leads[0]), lead_hi = vec_load(leads[1]),
-        lead_lo = vec_load(leads[2]);
+    vec lead_growth = vec_load(leads[0]), lead_hi = vec_load(leads[1]), lead_lo = vec_load(leads[2]);
+    vec common = vec_fma(s->k[0], lead_growth, z->parts[0][0]), spread = splat(0), phases = spread;
     const int vectors = s->count;
     for (int v = 0; v < vectors; v++) {
-        vec growth = vec_fma(s->k[v], lead_growth, z->parts[0][v]), phase = z->parts[1][v];
-        alarm = vec_fma(exponent_alarm(growth, phase), splat(0), alarm);
+        vec extra = vec_sub(vec_fma(s->k[v], lead_growth, z->parts[0][v]), common), phase = z->parts[1][v];
+        spread = vec_add(spread, vec_abs(extra));
+        phases = vec_add(phases, vec_abs(phase));
         swept_set(
             z, v,
-            vec_cx_of(growth, vec_fma(phase, splat(1 / TURN), product_in_turns(s->k[v], lead_hi, lead_lo))));
+            vec_cx_of(extra, vec_fma(phase, splat(1 / TURN), product_in_turns(s->k[v], lead_hi, lead_lo))));
     }
-    for (int v = 0; v < vectors; v++)
-        z->parts[0][v] = vec_exp(z->parts[0][v]);
+    /* The amplitude of an oscillation hardly depends on k, so one exponential can serve them all. */
+    vec amplitude = vec_exp(common), alarm = vec_add(splat(fits), exponent_alarm(common, phases));
+    int is_steady = vec_total(spread) <= SMALL_GROWTH;
+    for (int v = 0; v < (is_steady ? vectors : 0); v++)
+        z->parts[0][v] = vec_mul(vec_small_exp(z->parts[0][v]), amplitude);
+    for (int v = 0; v < (is_steady ? 0 : vectors); v++) {
+        vec growth = vec_add(z->parts[0][v], common);
+        alarm = vec_fma(exponent_alarm(growth, splat(0)), splat(0), alarm);
+        z->parts[0][v] = vec_exp(growth);
+    }
     for (int v = 0; v < vectors; v++) {
         vec_cx rotation = vec_rotation(z->parts[1][v]);
         swept_set(z, v,
                   vec_cx_of(vec_mul(rotation.re, z->parts[0][v]), vec_mul(rotation.im, z->parts[0][v])));
     }
-    return alarm;
+    return vec_mul(alarm, splat(0));
 }
 
 /* Stores prefactor * phase; NULL stands for 1. The result is finite if they all are. */
@@ -5075,6 +5267,11 @@ INLINE void sweep_kernel_inline(sweep_job *work)
     work->done = is_finite(vec_total(alarm));
 }
 SHORTCUT(sweep_kernel, sweep_job)
+
+/* ---- grid.h ---- */
+
+/* The tuned path: a simple mode on a grid. Neighbouring points share the lanes of a vector; a lone point
+   meets four wavenumbers at a time instead. */
 
 /* The column of one point, by the scalar path, or as failed with the given status. */
 static void redo_column(grid_job *job, int column, int status, const place *at)
@@ -6113,9 +6310,12 @@ static void deliver_leg(solver *s, double end)
 }
 
 /* A leg is a stretch on which no reduced system takes a new step. */
-static int cross_panel(solver *s, double edge)
+static int cross_panel(solver *s, double edge, int passes_through)
 {
     flight *f = &s->modes;
+    for (passenger *p = f->passengers; p < f->passengers + f->count && passes_through; p++)
+        if (is_reduced(p->modes.of) && !p->mirrored)
+            apply_transfer(&p->modes);
     for (double tau = f->from; tau != edge && s->out.left;) {
         double end = edge;
         for (passenger *p = f->passengers; p < f->passengers + f->count; p++) {
@@ -6153,11 +6353,13 @@ static int jump(solver *s, int index)
         return SUCCESS;
     for (;;) {
         double edge = s->model->edges[index + (s->out.direction > 0)];
-        int status = cross_panel(s, edge);
+        index += s->out.direction;
+        int goes_on = (pending(&s->out, s->out.left - 1)->tau - edge) * s->out.direction > 0 &&
+                      is_open_to_jump(s, index);
+        int status = cross_panel(s, edge, goes_on && s->out.direction > 0 && pending(&s->out, 0)->tau > edge);
         if (status || !s->out.left)
             return status;
-        index += s->out.direction;
-        if (!is_open_to_jump(s, index)) {
+        if (!goes_on) {
             flight_state(f, steps->rows, edge, steps->state, steps->state + steps->rows);
             steps->end = edge;
             steps->natural = 3 / f->rate;
@@ -6228,7 +6430,8 @@ static int run_problem(solver *s, const problem *p, size_t count, double accurac
             steps->state[i] = vec_of(from[0] / out->scale, from[1] / out->scale, 0, 0);
         }
         s->budget = WORK_LIMIT;
-        out->status = int_max(out->status, travel(s));
+        int status = travel(s);
+        out->status = int_max(out->status, status);
         for (; out->left; drop_stops(out, 1))
             fail_point(out->spec, out->f, out->df, pending(out, 0)->index);
     }
@@ -6435,9 +6638,10 @@ static double frequency_factor(const instance *model, const family *f, double ta
     return times_two_to(value.value.hi, value.exponent);
 }
 
-/* ---- closed.h ---- */
+/* ---- forms.h ---- */
 
-/* The exact route: samples the closed forms that the compiler derived. */
+/* Evaluates a branch's closed forms at a panel's nodes: in vectors of doubles, or in double-double
+   where they cancel. */
 
 /* After the nodes come four probes, at which terms are added without their signs to show cancellation. */
 enum { PROBED = NODES + LANES };
@@ -6678,6 +6882,10 @@ INLINE void forms_kernel_inline(forms_job *job)
 }
 KERNEL(forms_kernel, forms_job)
 
+/* ---- closed.h ---- */
+
+/* The exact route: samples the closed forms that the compiler derived. */
+
 /* Moves a branch's root to the next node. */
 static int track_root(sampler *s, const branch *b, root_track *track, int node)
 {
@@ -6772,6 +6980,9 @@ static int closed_forms_hold(const instance *model)
         int roots = model->roots[i],
             checked = roots & (ROOT_POLE | ROOT_SINGULAR | ROOT_TURNING | ROOT_CROSSING);
         double where;
+        /* The compiler has searched the others, exactly. */
+        if (!model->polynomials[i].varies && !(model->spec->polynomials[i].roots & ROOT_POLE))
+            continue;
         if (roots && polynomial_is_negligible(&model->polynomials[i]))
             return 0;
         if (roots & ROOT_BREAKS_FORMS && !checked && has_root(model, i, &where))

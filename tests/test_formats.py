@@ -74,6 +74,13 @@ class Formats(Test):
         self.assert_near([starts[0] / (5 / 16 / 1e-2)**0.5, starts[1] / (5 / 16 / 1e-4)**0.5], [1, 1], 0.05)
         self.assertIn("1e-8  nowhere", verdict)
 
+    def test_check_with_growing_and_decaying_modes(self):
+        """The same equation with k imaginary has the same next term."""
+        spec = self.spec("C = 1/tau\nB_-2 = -1\nB_0 = 1/tau^2\n")
+        for mode in (0, 1):
+            verdict = run(FSNC, "check", spec, "--k", 1, "--order", 2, "--from", 1, "--to", 150, "--mode", mode).stdout
+            self.assert_near(float(re.search(r"1e-4 +from tau = (\S+)\n", verdict)[1]), (5 / 16 / 1e-4)**0.5, 0.05)
+
     def test_plots_are_svg(self):
         spec = self.spec(spec_path("radmat").read_text(), "<b>&'.fsn")
         for words in ("check --from 0.2 --to 5", "solve --from 1e-3 --initial 1,-2 --slope 0,0 --at 5"):

@@ -141,33 +141,65 @@ static launch choose_launch(const comparison *c, double complex *state)
     return best;
 }
 
+static double unknowns_size(const comparison *c, const double complex *values)
+{
+    double size = 0;
+    for (int i = 0; i < c->owner->model->dim; i++)
+        size = fmax(size, cabs(values[i]));
+    return size;
+}
+
+/* The constant by which the reference exceeds the true mode, with its doubt. With an origin, the true
+   mode's normalised unknown is 1 there; otherwise the best approximant of any point says what it is. */
+static double complex excess_factor(const comparison *c, const launch *start, double *doubt)
+{
+    const job *j = c->owner;
+    mode_facts facts = runtime_mode(j->opened, j->mode);
+    if (j->model->has_origin && facts.pivot >= 0 && !isnan(creal(c->reference[c->count * c->size]))) {
+        *doubt = c->doubts[c->count];
+        return c->reference[c->count * c->size + facts.pivot];
+    }
+    double complex *values = NEW(double complex, c->size), excess = 1;
+    runtime_eval(j->opened, j->mode, start->order, j->asked->k, start->tau, (double *)values, NULL, doubt);
+    /* A growing mode had to start where it is small, which need not be where its series is good. */
+    for (int i = 0; i < c->count && facts.frequency[0] != 0; i++) {
+        double err;
+        int row = facts.pivot < 0 ? 0 : facts.pivot;
+        if (!runtime_eval(j->opened, j->mode, RUNTIME_BEST, j->asked->k, c->tau[i], (double *)values, NULL,
+                          &err) &&
+            err + c->doubts[i] < *doubt && cabs(c->reference[i * c->size + row] * values[row]) > 0) {
+            *doubt = err + c->doubts[i];
+            excess = c->reference[i * c->size + row] / values[row];
+        }
+    }
+    free(values);
+    return excess;
+}
+
 int integrate_mode(comparison *c)
 {
     const job *j = c->owner;
     double complex *state = NEW(double complex, 2 * c->size);
     launch start = choose_launch(c, state);
-    int pivot = j->model->has_origin ? runtime_mode(j->opened, j->mode).pivot : -1, count = c->count;
     int status = state_at(j, start.order, start.tau, state);
-    /* With an origin, the true mode's normalised unknown is exactly 1 there. */
-    c->tau[count] = j->data->spec.reference;
-    c->count += pivot >= 0;
+    c->tau[c->count] = j->data->spec.reference;
+    c->count += j->model->has_origin;
     if (!status)
         status = integrate_directly(c, start.tau, state, state + c->size);
-    c->count = count;
-    double complex at_origin = pivot >= 0 ? c->reference[count * c->size + pivot] : NAN;
-    double constant_doubt = c->doubts[count];
-    if (isnan(creal(at_origin))) {
-        at_origin = 1;
-        runtime_eval(j->opened, j->mode, start.order, j->asked->k, start.tau, (double *)state, NULL,
-                     &constant_doubt);
-    }
-    bool complete = true;
-    for (int i = 0; i < count * c->size; i++) {
-        c->reference[i] /= at_origin;
+    /* Beside a mode that grows, the others fade. */
+    bool grows = runtime_mode(j->opened, j->mode).frequency[0] != 0, complete = true;
+    for (int i = 0; i < c->count; i++)
+        c->doubts[i] +=
+            start.impurity *
+            (grows ? fmin(1, unknowns_size(c, state) / unknowns_size(c, c->reference + i * c->size)) : 1);
+    c->count -= j->model->has_origin;
+    double doubt;
+    double complex excess = excess_factor(c, &start, &doubt);
+    for (int i = 0; i < c->count * c->size; i++) {
+        c->reference[i] /= excess;
         complete &= !isnan(creal(c->reference[i]));
+        c->doubts[i / c->size] += i % c->size ? 0 : doubt;
     }
-    for (int i = 0; i < count; i++)
-        c->doubts[i] += start.impurity + constant_doubt;
     free(state);
     return complete ? SUCCESS : status;
 }

@@ -4,7 +4,8 @@
 #include "chebyshev.h"
 #include "patch.h"
 
-enum { MAX_PANELS = 4000 };
+/* No singularity needs so many narrow panels in a row: rounding noise is the cause. */
+enum { MAX_PANELS = 4000, MAX_CRAMPED_PANELS = 200 };
 
 /* Tries the panel on which the patch now stands, and keeps it if the result is at most 1. A negative
    result ends the march. */
@@ -18,7 +19,9 @@ static double march(patch *here, int kinds, const double *reach, int side, panel
     int direction = side ? 1 : -1;
     double tau = here->model->spec->reference, to = reach[side], last_radius = INFINITY;
     double width = lesser(reach[1] - reach[0], greater(fabs(tau), 1));
-    for (int count = 0, noisy = 0; tau != to && count < MAX_PANELS; count++) {
+    const double start = tau, scale = tau == 0 ? width : fabs(tau);
+    for (int count = 0, noisy = 0, cramped = 0;
+         tau != to && count < MAX_PANELS && cramped < MAX_CRAMPED_PANELS; count++) {
         patch_move(here, tau, width);
         double radius = patch_radius(here, kinds), left = fabs(to - tau), excess = INFINITY, end = tau;
         if (is_finite(radius) && is_finite(last_radius))
@@ -43,6 +46,7 @@ static double march(patch *here, int kinds, const double *reach, int side, panel
             double change = pow(excess, -1.0 / NODES);
             width *= excess <= 1 ? lesser(greater(0.95 * change, 1), 2) : change > 0.3 ? 0.9 * change : 0.25;
         }
+        cramped = width < 1e-4 * lesser(lesser(radius, left), fabs(tau - start) + scale) ? cramped + 1 : 0;
         tau = end;
     }
     return tau;
