@@ -1,5 +1,6 @@
 AM_CPPFLAGS = -I$(srcdir)/src -I$(srcdir) -include config.h
 AM_CFLAGS = -Wall -Wextra
+ARFLAGS = cr
 
 bin_PROGRAMS = fsnc
 fsnc_SOURCES = \
@@ -122,7 +123,8 @@ clean-local:
 CLEANFILES = embedded_files.c $(pkgconfig_DATA) $(cmake_DATA) $(EXTRA_PROGRAMS)
 MAINTAINERCLEANFILES = grammar/parser.c grammar/parser.h grammar/scanner.c
 EXTRA_DIST = $(embedded) $(configured) grammar/parser.y grammar/scanner.l src/emit/embed.awk \
-	bench generated integration/examples quickstart tests/cases
+	bench/baseline.gp bench/compiler.py bench/equations.h bench/eval.c bench/peer.c bench/peer.h \
+	bench/solve.c bench/timing.c bench/timing.h generated integration/examples quickstart tests/cases
 
 dist-hook:
 	cp -f $(srcdir)/tests/*.py $(srcdir)/tests/*.c '$(distdir)/tests/'

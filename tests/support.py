@@ -16,8 +16,6 @@ CC = shlex.split(os.environ.get("CC", "cc"))
 WARNINGS = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
 # The -fsanitize options that fsnc was built with; generated code gets them too.
 SANITIZE = [flag for flag in shlex.split(os.environ.get("CFLAGS", "")) if "sanitize" in flag]
-# All models share one runtime, so a few of them are enough to try the optimiser, which is slow.
-OPTIMISED = ("radmat", "lcdm", "two_field", "dense8")
 
 
 def spec_path(name):
@@ -57,7 +55,7 @@ def compiled(name, *flags, compiler=None):
     """A folder with m.c, m.h and m.o for a shipped spec, under the prefix m."""
     def build(folder):
         run(FSNC, spec_path(name), "--prefix", "m", "-o", folder / "m.c")
-        usual = [*CC, "-std=c99", *SANITIZE, "-O2" if name in OPTIMISED and not SANITIZE else "-O0"]
+        usual = [*CC, "-std=c99", *SANITIZE, "-O0" if SANITIZE else "-O2"]
         done = run(*(compiler or usual), *WARNINGS, *flags, "-fPIC", "-c", "m.c", cwd=folder)
         assert done.stderr == "", done.stderr
     return built_once("".join([name, *flags, *(compiler or [])]), build)

@@ -2,6 +2,7 @@
 import json
 import math
 import re
+import shutil
 
 from generated_code import calls, driver
 from support import TESTS, Test, evaluate, for_each, solve, spec_path
@@ -54,8 +55,11 @@ class Bounds(Test):
 
 @for_each(**CASES)
 class GeneratedC(Bounds):
+    """All models share one runtime, so a few are enough to try the optimiser, which is slow."""
+
     def check(self, name):
-        self.check_program(name, driver(name))
+        quick = name not in ("radmat", "lcdm", "two_field", "dense8") and shutil.which("tcc")
+        self.check_program(name, driver(name, compiler=["tcc"] if quick else None))
 
 
 @for_each(**CASES)

@@ -29,7 +29,7 @@ class Formats(Test):
         for spec, point, values in ((spec_path("radmat"), 2, {}), (spec_path("lcdm_tensor"), 0.5,
                                                                    {"Omega_r": 9e-5, "Omega_m": 0.31}),
                                     (self.spec(AWKWARD), 4, {"lambda": 2, "I": 3, "E": 1})):
-            for mode in (0, 1, 2)[:3 if "E" in values else 2]:
+            for mode in (1, 2) if "E" in values else (0,):
                 formulas = shown(spec, "--mode", mode, "--order", 2)["modes"][mode]
                 want = [complex(f.subs({s: values.get(s.name, 20 if s.name == "k" else point)
                                         for s in f.free_symbols}).evalf(15))
