@@ -3,6 +3,7 @@ import json
 import math
 import re
 import shutil
+from functools import partial
 
 from generated_code import calls, driver
 from support import TESTS, Test, evaluate, for_each, solve, spec_path
@@ -35,18 +36,20 @@ class Bounds(Test):
             self.assert_near(got, want, 1000 * tol, max(abs(want), size))
 
     def check_program(self, name, program):
-        requests, checks = [], []
+        requests, checks, params = [], [], None
         for row in references(name):
+            if row["params"] != params:
+                params = row["params"]
+                requests.append(["open", *params])
+                checks.append(None)
             if row["call"] == "eval":
                 head = [row["mode"], row["order"]]
-                new = [["eval", *head, row["k"], row["at"]], ["grid", *head, 1, row["k"], 1, row["at"]]]
-                checks += [None] + 2 * [lambda f, df, row=row: self.check_eval(row, f, df)]
+                requests += [["eval", *head, row["k"], row["at"]], ["grid", *head, 1, row["k"], 1, row["at"]]]
+                checks += 2 * [partial(self.check_eval, row)]
             else:
                 start = [x for z in row["f0"] + row["df0"] for x in (z.real, z.imag)]
-                new = [["solve", row["k"], row["start"], tol, *start, 1, row["at"]] for tol in TOLERANCES]
-                checks += [None] + [lambda f, df, row=row, tol=tol: self.check_solve(row, tol, f, df)
-                                    for tol in TOLERANCES]
-            requests += [["open", *row["params"]], *new]
+                requests += [["solve", row["k"], row["start"], tol, *start, 1, row["at"]] for tol in TOLERANCES]
+                checks += [partial(self.check_solve, row, tol) for tol in TOLERANCES]
         for request, check, (status, f, df) in zip(requests, checks, calls(program, requests)):
             self.assertEqual(status, 0, request)
             if check:
