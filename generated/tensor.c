@@ -298,10 +298,15 @@ static const char *status_message(int status)
 #define SHARED static
 #endif
 
-/* The hot loops are in vector form already, and these passes would add a third to the time to compile. */
-#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12 && defined(__OPTIMIZE__)
-#pragma GCC optimize("no-tree-vectorize", "no-inline-functions", "no-ipa-cp", "no-tree-pre", "no-gcse",      \
-                     "no-schedule-insns2")
+/* The kernels keep the whole of -O2. Elsewhere these passes gain little, and would add half to the time to
+ * compile. */
+#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12 && defined(__OPTIMIZE__) &&                   \
+    defined(__x86_64__) && !defined(FSNC_PORTABLE)
+#pragma GCC optimize("no-tree-vectorize", "no-inline-functions", "no-inline-functions-called-once")
+#pragma GCC optimize("no-partial-inlining", "no-ipa-cp", "no-ipa-vrp", "no-tree-pre", "no-tree-vrp")
+#pragma GCC optimize("no-tree-dominator-opts", "no-thread-jumps", "no-gcse", "no-cse-follow-jumps", "no-dse")
+#pragma GCC optimize("no-rerun-cse-after-loop", "no-expensive-optimizations", "no-schedule-insns2")
+#pragma GCC optimize("no-peephole2", "no-store-merging")
 #endif
 
 #define TURN 6.283185307179586
@@ -970,7 +975,7 @@ static int localise(local *out, const polynomial *p, double tau, double half)
     return DBL_EPSILON * bulk <= 4 * size;
 }
 
-static inline void local_multiply(local *product, const local *p)
+INLINE void local_multiply(local *product, const local *p)
 {
     if (p->degree < 0 || product->degree < 0) {
         product->degree = -1;
@@ -3845,19 +3850,33 @@ static void integrate_rates(const description *spec, const branch *b, sample *va
         }
 }
 
+typedef struct {
+    const vec *from;
+    vec *to;
+    int groups;
+    double half;
+} slope_job;
+
+INLINE void slope_kernel_inline(const slope_job *job)
+{
+    const vec *from = job->from;
+    vec *to = job->to, step = splat(1 / job->half);
+    for (int group = job->groups; group > 0; group--, from += NODES, to += NODES) {
+        for (int j = 1; j < NODES; j++)
+            to[j - 1] = vec_mul(from[j], vec_scale(step, j));
+        to[NODES - 1] = splat(0);
+    }
+}
+KERNEL(slope_kernel, const slope_job)
+
 /* The derivative of a run that is not flat. */
 static run differentiated(const run *r, double half, arena *memory)
 {
-    int groups = (r->count + LANES - 1) / LANES;
+    slope_job job = {r->groups, NULL, (r->count + LANES - 1) / LANES, half};
     run slope = *r;
-    slope.groups = TAKE_RAW(memory, vec, (size_t)groups * NODES);
-    for (int group = 0; group < groups && slope.groups && r->groups; group++) {
-        const double *from = (const double *)(r->groups + group * NODES);
-        double *to = (double *)(slope.groups + group * NODES), inverse = 1 / half;
-        for (int j = 1; j < NODES; j++)
-            vec_store(to + (j - 1) * LANES, vec_scale(vec_load(from + j * LANES), j * inverse));
-        vec_store(to + (NODES - 1) * LANES, splat(0));
-    }
+    job.to = slope.groups = TAKE_RAW(memory, vec, (size_t)job.groups * NODES);
+    if (!memory->failed)
+        slope_kernel(&job);
     return slope;
 }
 
@@ -4440,15 +4459,16 @@ static int build_transfers(sampler *s)
     return s->memory.failed || model->memory.failed ? OUT_OF_MEMORY : SUCCESS;
 }
 
-/* Takes the states from the panel's lower edge to its upper one. Returns zero if there is no matrix for that.
- */
-static int apply_transfer(carrier *c)
+typedef struct {
+    propagator *states;
+    const double *polynomials;
+    double x;
+} transfer_job;
+
+INLINE void transfer_kernel_inline(const transfer_job *job)
 {
-    propagator *p = &c->reduced;
-    const double *polynomials = carrier_piece(c)->transfer,
-                 x = TRANSFER_ONSET / (c->sign * c->k * carrier_piece(c)->sigma);
-    if (!polynomials || p->end != c->within->lo || fabs(x) > 1 || p->accuracy < TRANSFER_ACCURACY)
-        return 0;
+    propagator *p = job->states;
+    const double *polynomials = job->polynomials, x = job->x;
     int width = p->width, count = 2 * width * width;
     double matrix[2 * WIDEST_TRANSFER * WIDEST_TRANSFER];
     for (int i = 0; i < count; i += 2 * LANES) {
@@ -4473,6 +4493,20 @@ static int apply_transfer(carrier *c)
         }
         p->states[i] = vec_add(p->states[i], state_error(TRANSFER_ACCURACY * size, &p->seed));
     }
+}
+KERNEL(transfer_kernel, const transfer_job)
+
+/* Takes the states from the panel's lower edge to its upper one. Returns zero if there is no matrix for that.
+ */
+static int apply_transfer(carrier *c)
+{
+    propagator *p = &c->reduced;
+    const double *polynomials = carrier_piece(c)->transfer,
+                 x = TRANSFER_ONSET / (c->sign * c->k * carrier_piece(c)->sigma);
+    if (!polynomials || p->end != c->within->lo || fabs(x) > 1 || p->accuracy < TRANSFER_ACCURACY)
+        return 0;
+    transfer_job job = {p, polynomials, x};
+    transfer_kernel(&job);
     p->drift += TRANSFER_ACCURACY / 4;
     p->end = c->within->hi;
     return 1;
@@ -6417,7 +6451,7 @@ static int run_problem(solver *s, const problem *p, size_t count, double accurac
     s->direct.k = s->modes.k = p->k;
     s->modes.accuracy = greater(accuracy, 2e-15);
     s->modes.step_accuracy = greater(accuracy, 2e-17);
-    s->direct.accuracy = greater(accuracy / 2000, 1e-18);
+    s->direct.accuracy = greater(accuracy / 2500, 1e-18);
     s->modes.seed = 1;
     out->status = SUCCESS;
     out->worst = 0;
@@ -6441,7 +6475,7 @@ static int run_problem(solver *s, const problem *p, size_t count, double accurac
 /* If the problem has amplified the errors of a first run, a second one takes more care. */
 static int meet_tolerance(solver *s, const problem *p, size_t count)
 {
-    double tolerance = s->out.tolerance, accuracy = lesser(tolerance / 100, 1e-6);
+    double tolerance = s->out.tolerance, accuracy = lesser(tolerance / 40, 1e-6);
     int status = run_problem(s, p, count, accuracy);
     for (int retries = 0; retries < 2 && accuracy > 2e-16; retries++) {
         if (status ? status != OUT_OF_PRECISION : retries || s->out.worst <= tolerance)

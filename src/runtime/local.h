@@ -89,7 +89,7 @@ static int localise(local *out, const polynomial *p, double tau, double half)
     return DBL_EPSILON * bulk <= 4 * size;
 }
 
-static inline void local_multiply(local *product, const local *p)
+INLINE void local_multiply(local *product, const local *p)
 {
     if (p->degree < 0 || product->degree < 0) {
         product->degree = -1;

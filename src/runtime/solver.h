@@ -164,7 +164,7 @@ static int run_problem(solver *s, const problem *p, size_t count, double accurac
     s->direct.k = s->modes.k = p->k;
     s->modes.accuracy = greater(accuracy, 2e-15);
     s->modes.step_accuracy = greater(accuracy, 2e-17);
-    s->direct.accuracy = greater(accuracy / 2000, 1e-18);
+    s->direct.accuracy = greater(accuracy / 2500, 1e-18);
     s->modes.seed = 1;
     out->status = SUCCESS;
     out->worst = 0;
@@ -188,7 +188,7 @@ static int run_problem(solver *s, const problem *p, size_t count, double accurac
 /* If the problem has amplified the errors of a first run, a second one takes more care. */
 static int meet_tolerance(solver *s, const problem *p, size_t count)
 {
-    double tolerance = s->out.tolerance, accuracy = lesser(tolerance / 100, 1e-6);
+    double tolerance = s->out.tolerance, accuracy = lesser(tolerance / 40, 1e-6);
     int status = run_problem(s, p, count, accuracy);
     for (int retries = 0; retries < 2 && accuracy > 2e-16; retries++) {
         if (status ? status != OUT_OF_PRECISION : retries || s->out.worst <= tolerance)

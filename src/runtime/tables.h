@@ -52,19 +52,33 @@ static void integrate_rates(const description *spec, const branch *b, sample *va
         }
 }
 
+typedef struct {
+    const vec *from;
+    vec *to;
+    int groups;
+    double half;
+} slope_job;
+
+INLINE void slope_kernel_inline(const slope_job *job)
+{
+    const vec *from = job->from;
+    vec *to = job->to, step = splat(1 / job->half);
+    for (int group = job->groups; group > 0; group--, from += NODES, to += NODES) {
+        for (int j = 1; j < NODES; j++)
+            to[j - 1] = vec_mul(from[j], vec_scale(step, j));
+        to[NODES - 1] = splat(0);
+    }
+}
+KERNEL(slope_kernel, const slope_job)
+
 /* The derivative of a run that is not flat. */
 static run differentiated(const run *r, double half, arena *memory)
 {
-    int groups = (r->count + LANES - 1) / LANES;
+    slope_job job = {r->groups, NULL, (r->count + LANES - 1) / LANES, half};
     run slope = *r;
-    slope.groups = TAKE_RAW(memory, vec, (size_t)groups * NODES);
-    for (int group = 0; group < groups && slope.groups && r->groups; group++) {
-        const double *from = (const double *)(r->groups + group * NODES);
-        double *to = (double *)(slope.groups + group * NODES), inverse = 1 / half;
-        for (int j = 1; j < NODES; j++)
-            vec_store(to + (j - 1) * LANES, vec_scale(vec_load(from + j * LANES), j * inverse));
-        vec_store(to + (NODES - 1) * LANES, splat(0));
-    }
+    job.to = slope.groups = TAKE_RAW(memory, vec, (size_t)job.groups * NODES);
+    if (!memory->failed)
+        slope_kernel(&job);
     return slope;
 }
 

@@ -75,15 +75,16 @@ static int build_transfers(sampler *s)
     return s->memory.failed || model->memory.failed ? OUT_OF_MEMORY : SUCCESS;
 }
 
-/* Takes the states from the panel's lower edge to its upper one. Returns zero if there is no matrix for that.
- */
-static int apply_transfer(carrier *c)
+typedef struct {
+    propagator *states;
+    const double *polynomials;
+    double x;
+} transfer_job;
+
+INLINE void transfer_kernel_inline(const transfer_job *job)
 {
-    propagator *p = &c->reduced;
-    const double *polynomials = carrier_piece(c)->transfer,
-                 x = TRANSFER_ONSET / (c->sign * c->k * carrier_piece(c)->sigma);
-    if (!polynomials || p->end != c->within->lo || fabs(x) > 1 || p->accuracy < TRANSFER_ACCURACY)
-        return 0;
+    propagator *p = job->states;
+    const double *polynomials = job->polynomials, x = job->x;
     int width = p->width, count = 2 * width * width;
     double matrix[2 * WIDEST_TRANSFER * WIDEST_TRANSFER];
     for (int i = 0; i < count; i += 2 * LANES) {
@@ -108,6 +109,20 @@ static int apply_transfer(carrier *c)
         }
         p->states[i] = vec_add(p->states[i], state_error(TRANSFER_ACCURACY * size, &p->seed));
     }
+}
+KERNEL(transfer_kernel, const transfer_job)
+
+/* Takes the states from the panel's lower edge to its upper one. Returns zero if there is no matrix for that.
+ */
+static int apply_transfer(carrier *c)
+{
+    propagator *p = &c->reduced;
+    const double *polynomials = carrier_piece(c)->transfer,
+                 x = TRANSFER_ONSET / (c->sign * c->k * carrier_piece(c)->sigma);
+    if (!polynomials || p->end != c->within->lo || fabs(x) > 1 || p->accuracy < TRANSFER_ACCURACY)
+        return 0;
+    transfer_job job = {p, polynomials, x};
+    transfer_kernel(&job);
     p->drift += TRANSFER_ACCURACY / 4;
     p->end = c->within->hi;
     return 1;
