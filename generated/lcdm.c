@@ -302,8 +302,7 @@ static const char *status_message(int status)
 #define SHARED static
 #endif
 
-/* The kernels keep the whole of -O2. Elsewhere these passes gain little, and would add half to the time to
- * compile. */
+/* With the hot loops in kernels, these passes gain little and would add half to the time to compile. */
 #if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12 && defined(__OPTIMIZE__) &&                   \
     defined(__x86_64__) && !defined(FSNC_PORTABLE)
 #pragma GCC optimize("no-tree-vectorize", "no-inline-functions", "no-inline-functions-called-once")
@@ -535,7 +534,10 @@ typedef struct {
 #if HAVE_VECTORS && defined(__clang__)
 #define FUSED __attribute__((target("avx2,fma")))
 #elif HAVE_VECTORS && __GNUC__ >= 8
-#define FUSED __attribute__((target("avx2,fma"), optimize("fp-contract=fast")))
+/* GCC fuses multiplications only among its expensive optimisations. */
+#define FUSED                                                                                                \
+    __attribute__((target("avx2,fma"), optimize("fp-contract=fast", "expensive-optimizations",               \
+                                                "tree-dominator-opts", "peephole2")))
 #endif
 
 /* KERNEL(f, T) turns the inlined f_inline(T *) into a function f(T *) that picks its form at run time.

@@ -22,8 +22,7 @@
 #define SHARED static
 #endif
 
-/* The kernels keep the whole of -O2. Elsewhere these passes gain little, and would add half to the time to
- * compile. */
+/* With the hot loops in kernels, these passes gain little and would add half to the time to compile. */
 #if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12 && defined(__OPTIMIZE__) &&                   \
     defined(__x86_64__) && !defined(FSNC_PORTABLE)
 #pragma GCC optimize("no-tree-vectorize", "no-inline-functions", "no-inline-functions-called-once")
