@@ -302,13 +302,14 @@ static const char *status_message(int status)
 #define SHARED static
 #endif
 
-/* With the hot loops in kernels, these passes gain little and would add half to the time to compile. */
+/* With the hot loops in kernels, these passes gain little and would add half to the time to compile.
+   The "expensive" ones must stay: they fuse multiplications. */
 #if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12 && defined(__OPTIMIZE__) &&                   \
     defined(__x86_64__) && !defined(FSNC_PORTABLE)
 #pragma GCC optimize("no-tree-vectorize", "no-inline-functions", "no-inline-functions-called-once")
 #pragma GCC optimize("no-partial-inlining", "no-ipa-cp", "no-ipa-vrp", "no-tree-pre", "no-tree-vrp")
 #pragma GCC optimize("no-tree-dominator-opts", "no-thread-jumps", "no-gcse", "no-cse-follow-jumps", "no-dse")
-#pragma GCC optimize("no-rerun-cse-after-loop", "no-expensive-optimizations", "no-schedule-insns2")
+#pragma GCC optimize("no-rerun-cse-after-loop", "no-schedule-insns2")
 #pragma GCC optimize("no-peephole2", "no-store-merging")
 #endif
 
@@ -534,10 +535,7 @@ typedef struct {
 #if HAVE_VECTORS && defined(__clang__)
 #define FUSED __attribute__((target("avx2,fma")))
 #elif HAVE_VECTORS && __GNUC__ >= 8
-/* GCC fuses multiplications only among its expensive optimisations. */
-#define FUSED                                                                                                \
-    __attribute__((target("avx2,fma"), optimize("fp-contract=fast", "expensive-optimizations",               \
-                                                "tree-dominator-opts", "peephole2")))
+#define FUSED __attribute__((target("avx2,fma"), optimize("fp-contract=fast")))
 #endif
 
 /* KERNEL(f, T) turns the inlined f_inline(T *) into a function f(T *) that picks its form at run time.

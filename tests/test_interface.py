@@ -34,6 +34,13 @@ class Interface(Test):
     def test_promises(self):
         self.check_promises([])
 
+    def test_kernels_use_fused_multiplications(self):
+        need("objdump")
+        listing = run("objdump", "-d", compiled("lcdm") / "m.o").stdout
+        if "ymm" not in listing or SANITIZE:
+            return self.assertIn("m_eval_grid", listing)
+        self.assertRegex(listing, r"vfmadd\w+pd")
+
     def test_parameters_that_spoil_the_domain(self):
         need("tcc")
         for text, statuses in (("B_-2 = 1\nB_0 = 1/(tau - p)", {0.5: 0, 2: 8, 1: 8}),

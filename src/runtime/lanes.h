@@ -46,10 +46,7 @@ typedef struct {
 #if HAVE_VECTORS && defined(__clang__)
 #define FUSED __attribute__((target("avx2,fma")))
 #elif HAVE_VECTORS && __GNUC__ >= 8
-/* GCC fuses multiplications only among its expensive optimisations. */
-#define FUSED                                                                                                \
-    __attribute__((target("avx2,fma"), optimize("fp-contract=fast", "expensive-optimizations",               \
-                                                "tree-dominator-opts", "peephole2")))
+#define FUSED __attribute__((target("avx2,fma"), optimize("fp-contract=fast")))
 #endif
 
 /* KERNEL(f, T) turns the inlined f_inline(T *) into a function f(T *) that picks its form at run time.
