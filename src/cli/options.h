@@ -1,8 +1,8 @@
 /* The command line. */
 #ifndef FSNC_CLI_OPTIONS_H
 #define FSNC_CLI_OPTIONS_H
-#include "emit/notation.h"
 #include "series/derivation.h"
+#include "show/notation.h"
 #include <complex.h>
 
 enum { EXIT_FAULT = 1, EXIT_USAGE = 2 };

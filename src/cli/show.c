@@ -1,6 +1,6 @@
 /* fsnc show. */
 #include "cli/commands.h"
-#include "emit/report.h"
+#include "show/report.h"
 
 static void collect(report *r, const job *j, const derivation *d, const runtime *opened)
 {

@@ -1,5 +1,5 @@
 #include "emit/data.h"
-#include "emit/formula.h"
+#include "show/formula.h"
 #include "spec/keywords.h"
 #include "support/memory.h"
 #include "support/rounding.h"

@@ -149,11 +149,16 @@ void model_clear(spec_model *m)
 {
     for (int i = 0; i < m->entry_count; i++)
         fmpz_mpoly_q_clear(m->entries[i].value, m->ctx->zctx);
+    for (int i = 0; i < m->abbreviation_count; i++) {
+        free(m->abbreviations[i].name);
+        fmpz_mpoly_q_clear(m->abbreviations[i].value, m->ctx->zctx);
+    }
     for (int i = 0; i < m->size; i++)
         free(m->components[i]);
     for (int i = 0; i < m->parameter_count; i++)
         free(m->parameters[i]);
     free(m->entries);
+    free(m->abbreviations);
     free(m->components);
     free(m->parameters);
     free(m->name);

@@ -11,6 +11,12 @@ typedef struct {
     location where;
 } model_entry;
 
+/* A `let` that holds no unknown, kept so that formulas and generated code can use its name. */
+typedef struct {
+    char *name;
+    fmpz_mpoly_q_t value;
+} abbreviation;
+
 typedef struct {
     source *from;
     fmpq_mpoly_ctx_t ctx;
@@ -30,6 +36,8 @@ typedef struct {
 
     model_entry *entries; /* by row, highest derivative first */
     int entry_count;
+    abbreviation *abbreviations; /* in the spec's order */
+    int abbreviation_count;
     location at[STATEMENT_KINDS]; /* of each kind's first statement, or of what stands for it */
 } spec_model;
 

@@ -107,14 +107,26 @@ static void read_equation(model_builder *b, const statement *s, int row)
     form_clear(&right, &b->names.forms);
 }
 
+static void keep_abbreviation(spec_model *m, const char *name, const form *value)
+{
+    if (!value->count || form_has_unknowns(value))
+        return;
+    abbreviation *kept = APPEND(m->abbreviations, m->abbreviation_count);
+    kept->name = copy_string(name);
+    fmpz_mpoly_q_init(kept->value, m->ctx->zctx);
+    fmpz_mpoly_q_set(kept->value, value->terms->coefficient, m->ctx->zctx);
+}
+
 /* A `let` is evaluated even if nothing uses it, so that its faults show. */
 static void read_definition(model_builder *b, const statement *s, int row)
 {
     spec_model *m = b->model;
     form value = {0};
     int first = m->entry_count;
-    if (scope_look_up(&b->names, s->name, &value) && s->kind == STATEMENT_OUTPUT &&
-        add_row(b, &value, row, s->where))
+    bool valid = scope_look_up(&b->names, s->name, &value);
+    if (valid && s->kind == STATEMENT_LET)
+        keep_abbreviation(m, s->name->word, &value);
+    if (valid && s->kind == STATEMENT_OUTPUT && add_row(b, &value, row, s->where))
         for (int i = first; i < m->entry_count; i++)
             if (abs(m->entries[i].k_power) + m->entries[i].derivative > LIMIT_OUTPUT_POWER) {
                 source_error(

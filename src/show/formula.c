@@ -1,4 +1,4 @@
-#include "emit/formula.h"
+#include "show/formula.h"
 #include "support/memory.h"
 #include "support/rounding.h"
 #include <string.h>

@@ -1,9 +1,9 @@
 /* What `fsnc show` prints: first collected, then laid out in a format. */
-#ifndef FSNC_EMIT_REPORT_H
-#define FSNC_EMIT_REPORT_H
-#include "emit/notation.h"
+#ifndef FSNC_SHOW_REPORT_H
+#define FSNC_SHOW_REPORT_H
 #include "runtime/runtime.h"
 #include "series/derivation.h"
+#include "show/notation.h"
 
 typedef struct {
     text key;       /* such as omega_2, p_3[psi], or the name of an unknown */

@@ -1,5 +1,5 @@
-#include "emit/report.h"
-#include "emit/antiderivative.h"
+#include "show/report.h"
+#include "show/antiderivative.h"
 #include "support/memory.h"
 #include "support/rounding.h"
 #include <string.h>

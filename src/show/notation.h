@@ -1,6 +1,6 @@
 /* How each output format spells mathematics. */
-#ifndef FSNC_EMIT_NOTATION_H
-#define FSNC_EMIT_NOTATION_H
+#ifndef FSNC_SHOW_NOTATION_H
+#define FSNC_SHOW_NOTATION_H
 #include "support/text.h"
 #include <stdbool.h>
 

@@ -1,4 +1,4 @@
-#include "emit/notation.h"
+#include "show/notation.h"
 #include "support/unicode.h"
 #include <ctype.h>
 #include <stdlib.h>

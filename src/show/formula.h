@@ -1,8 +1,8 @@
 /* Writes exact values as a person would: factored, and with y as a square root where it is one. */
-#ifndef FSNC_EMIT_FORMULA_H
-#define FSNC_EMIT_FORMULA_H
-#include "emit/notation.h"
+#ifndef FSNC_SHOW_FORMULA_H
+#define FSNC_SHOW_FORMULA_H
 #include "series/derivation.h"
+#include "show/notation.h"
 
 typedef struct {
     const notation *style;

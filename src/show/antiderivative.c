@@ -1,4 +1,4 @@
-#include "emit/antiderivative.h"
+#include "show/antiderivative.h"
 #include "support/rounding.h"
 
 /* One end of a definite integral: the variable itself, or the origin with the opposite sign. */

@@ -1,5 +1,5 @@
 /* Lays a report out as text, as a LaTeX document, as JSON, or as a script for SymPy or Mathematica. */
-#include "emit/report.h"
+#include "show/report.h"
 #include <stdlib.h>
 #include <string.h>
 
