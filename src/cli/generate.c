@@ -4,6 +4,8 @@
 #include "support/files.h"
 #include "support/memory.h"
 #include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 /* As make and ninja read it. Returns false for a name that a rule cannot hold. */
 static bool add_make_word(text *out, const char *path)
@@ -31,6 +33,24 @@ static text *add_file(output_file *files, int *count, const char *stem, const ch
     return &files[(*count)++].contents;
 }
 
+/* A module that an earlier run left beside the new C may be too old to notice a mismatch itself. */
+static void warn_if_stale(const job *j, const char *stem, bool is_python)
+{
+    enum { LONGEST_MODULE = 1 << 20 };
+    char *path = formatted("%s%s", stem, is_python ? ".py" : ".f90");
+    struct stat kind;
+    text old = {0};
+    if (stat(path, &kind) == 0 && S_ISREG(kind.st_mode) && access(path, R_OK) == 0 &&
+        file_read(&old, path, LONGEST_MODULE) &&
+        binding_is_stale(text_string(&old), is_python, j->data, j->name))
+        fprintf(stderr,
+                "fsnc: warning: %s is left from an earlier run and does not fit the new C; add %s to "
+                "rewrite it, or delete it\n",
+                path, is_python ? "--python" : "--fortran");
+    text_clear(&old);
+    free(path);
+}
+
 int run_generate(const job *j)
 {
     const options *o = j->asked;
@@ -51,6 +71,10 @@ int run_generate(const job *j)
                              "of \\ ; | = ` %%");
     if (!status && !files_write(files, count, o->spec_path))
         status = EXIT_FAULT;
+    if (!status && !o->python)
+        warn_if_stale(j, stem, true);
+    if (!status && !o->fortran)
+        warn_if_stale(j, stem, false);
     for (int i = 0; i < count; i++) {
         free(files[i].path);
         text_clear(&files[i].contents);

@@ -5,6 +5,7 @@
 #include "support/memory.h"
 #include "support/rounding.h"
 #include <ctype.h>
+#include <inttypes.h>
 #include <math.h>
 #include <string.h>
 #include <strings.h>
@@ -38,21 +39,62 @@ static char *in_capitals(const char *word)
     return copy;
 }
 
+/* A new string: the FNV-1a hash, in hexadecimal. */
+static char *digest(const text *t)
+{
+    uint64_t hash = UINT64_C(0xcbf29ce484222325);
+    for (size_t i = 0; i < t->length; i++)
+        hash = (hash ^ (unsigned char)t->bytes[i]) * UINT64_C(0x100000001b3);
+    return formatted("%016" PRIx64, hash);
+}
+
+/* Of the sizes and indices that a binding holds, and must share with the C. */
+static char *layout_digest(const lowered *model)
+{
+    const spec_model *m = model->source->model;
+    text layout = {0};
+    text_printf(&layout, "%d %d", m->dim, m->size);
+    for (int i = 0; i < m->size + m->parameter_count; i++)
+        text_printf(&layout, " %s", i < m->size ? m->components[i] : m->parameters[i - m->size]);
+    char *result = digest(&layout);
+    text_clear(&layout);
+    return result;
+}
+
+/* Of the values that a Python module passes where its caller gives none. */
+static char *defaults_digest(const lowered *model)
+{
+    text defaults = {0};
+    text_printf(&defaults, "%d", model->spec.order);
+    for (int i = 0; i < model->spec.parameter_count; i++) {
+        text_add(&defaults, " ");
+        text_add_double(&defaults, model->defaults[i]);
+    }
+    char *result = digest(&defaults);
+    text_clear(&defaults);
+    return result;
+}
+
 /* Takes over `constants`. */
-static void fill_template(text *out, const char *name, const description *spec, const char *prefix,
+static void fill_template(text *out, const char *name, const lowered *model, const char *prefix,
                           text *constants)
 {
+    const description *spec = &model->spec;
     char *values[] = {in_capitals(prefix),
                       formatted("%d", spec->dim),
                       formatted("%d", spec->size),
                       formatted("%d", 2 * spec->dim),
                       formatted("%d", spec->order),
                       formatted("%d", spec->parameter_count),
-                      copy_string(spec->family_count ? "plan_closed_forms" : "NULL")};
+                      copy_string(spec->family_count ? "plan_closed_forms" : "NULL"),
+                      layout_digest(model),
+                      defaults_digest(model),
+                      digest(out)};
     const substitution list[] = {
         {"prefix", prefix},    {"PREFIX", values[0]},       {"dim", values[1]},
         {"size", values[2]},   {"modes", values[3]},        {"order", values[4]},
         {"params", values[5]}, {"closed_forms", values[6]}, {"constants", text_string(constants)},
+        {"layout", values[7]}, {"defaults", values[8]},     {"text_above", values[9]},
         {NULL, NULL}};
     emit_template(out, name, list);
     for (size_t i = 0; i < sizeof values / sizeof *values; i++)
@@ -77,7 +119,7 @@ static void emit_declarations(text *out, const lowered *model, const char *prefi
         text_printf(&constants, "    /* %s */\n    %s_%s = %d%s\n", runtime_message(i), capitals,
                     status_names[i], i, i + 1 < STATUS_COUNT ? "," : "");
     text_add(&constants, "};\n");
-    fill_template(out, "header.h.in", &model->spec, prefix, &constants);
+    fill_template(out, "header.h.in", model, prefix, &constants);
     free(capitals);
 }
 
@@ -130,7 +172,7 @@ void emit_c_source(text *out, const lowered *model, const char *prefix)
                   "#pragma GCC diagnostic ignored \"-Wunused-function\"\n#endif\n\n");
     emit_runtime(out, roots);
     emit_data(out, model);
-    fill_template(out, "interface.c.in", &model->spec, prefix, &(text){0});
+    fill_template(out, "interface.c.in", model, prefix, &(text){0});
 }
 
 void emit_python(text *out, const lowered *model, const char *prefix)
@@ -151,7 +193,7 @@ void emit_python(text *out, const lowered *model, const char *prefix)
     for (int i = 1; i < STATUS_COUNT; i++)
         text_printf(&constants, "    \"%s\": %d,\n", status_names[i], i);
     text_add(&constants, "}\n");
-    fill_template(out, "module.py.in", &model->spec, prefix, &constants);
+    fill_template(out, "module.py.in", model, prefix, &constants);
 }
 
 /* Fortran ignores case, so a name that differs from an earlier one only in that gets its index appended. */
@@ -182,6 +224,30 @@ bool emit_fortran(text *out, const lowered *model, const char *prefix)
     fits &= add_fortran_indices(&constants, prefix, "param", m->parameters, m->parameter_count);
     for (int i = 0; i < STATUS_COUNT; i++)
         text_printf(&constants, "  integer(c_int), parameter :: %s_%s = %d\n", prefix, status_names[i], i);
-    fill_template(out, "module.f90.in", &model->spec, prefix, &constants);
+    fill_template(out, "module.f90.in", model, prefix, &constants);
     return fits;
+}
+
+/* Whether `old` has the lines of `fresh` that run from the first mark to the second. */
+static bool shares_lines(const char *old, const char *fresh, const char *first, const char *last)
+{
+    const char *from = strstr(fresh, first), *to = strstr(from, last) + strlen(last);
+    char *lines = formatted("%.*s", (int)(to - from), from);
+    bool shared = strstr(old, lines) != NULL;
+    free(lines);
+    return shared;
+}
+
+bool binding_is_stale(const char *old, bool is_python, const lowered *model, const char *prefix)
+{
+    text fresh = {0};
+    if (is_python)
+        emit_python(&fresh, model, prefix);
+    else
+        emit_fortran(&fresh, model, prefix);
+    /* Every release writes these lines alike, whether or not its modules check a signature. */
+    bool fits = is_python ? shares_lines(old, fresh.bytes, "\nPREFIX = ", "\nSTATUSES = ")
+                          : shares_lines(old, fresh.bytes, "\nmodule ", "_STATUS_OK = 0\n");
+    text_clear(&fresh);
+    return !fits && strstr(old, "Generated by fsnc;");
 }

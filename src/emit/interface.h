@@ -11,4 +11,7 @@ void emit_python(text *out, const lowered *model, const char *prefix);
 /* Returns false if a name is too long for Fortran, or the prefix does not begin with a letter. */
 bool emit_fortran(text *out, const lowered *model, const char *prefix);
 
+/* Whether `old` is a Python or Fortran module that fsnc wrote, with constants other than this model's. */
+bool binding_is_stale(const char *old, bool is_python, const lowered *model, const char *prefix);
+
 #endif
