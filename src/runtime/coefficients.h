@@ -53,7 +53,7 @@ static int collect_coefficients(instance *model)
             continue;
         for (int j = 0; j < c.count; j++)
             model->roots[c.factors[j].polynomial] |= c.factors[j].exponent < 0 ? ROOT_POLE : 0;
-        model->has_linear_term |= c.row < spec->dim && c.k_power == 1;
+        model->has_linear_term |= c.k_power % 2 != 0; /* in an output too, it breaks the parity in k */
         for (int sign = -1; sign <= 1; sign += 2)
             model->product_degree =
                 int_max(model->product_degree, product_degree(model, c.factors, c.count, sign));
