@@ -1,0 +1,105 @@
+"""A sample of the random trials of solve, and the tests of the trials' own reference and checks."""
+import math
+from fractions import Fraction
+from itertools import count, islice
+
+import mpmath as mp
+import numpy as np
+
+from support import BUILD, FSNC, Test, for_each
+from trials import checks
+from trials.draws import Draw
+from trials.expression import K, T, exp, prime, sin
+from trials.families import HALF_LINE, LINE
+from trials.generator import family_of, generate
+from trials.problem import Problem, System, matrix
+from trials.promise import bounds, excess
+from trials.reference import Reference
+from trials.solvers import Answer
+from trials.trial import FAILURES, Trials, share_answered, summary
+
+REFERENCE = Reference(BUILD / "tests/trials/reference")
+BATCH, LEAST_ANSWERED = 30, 0.8
+
+
+@for_each(**{f"from_{first}": first for first in range(0, 4 * BATCH, BATCH)})
+class Sample(Test):
+    def check(self, first):
+        verdicts = list(map(Trials(FSNC, REFERENCE), range(first, first + BATCH)))
+        failures = [str(verdict) for verdict in verdicts if verdict.outcome in FAILURES]
+        self.assertFalse(failures, "\n" + "\n".join(failures))
+        self.assertGreaterEqual(share_answered(verdicts), LEAST_ANSWERED, "\n" + summary(verdicts))
+
+
+class ClosedForms(Test):
+    """The reference's steps, against solutions that are known."""
+
+    def compare(self, system, k, start, points, solution):
+        with mp.workdps(60):
+            f0, df0 = (complex(mp.diff(solution, start, n)) for n in (0, 1))
+            found = REFERENCE.solve(Problem(system, k, start, [f0], [df0], points, 1e-13))
+            for point, f, df, rate in zip(points, found.table.f[:, 0], found.table.df[:, 0], found.rate):
+                value, slope = (complex(mp.diff(solution, point, n)) for n in (0, 1))
+                self.assert_near([f, df / rate], [value, slope / rate], 1e-15)
+
+    def test_bessel_from_an_early_start(self):
+        self.compare(System(HALF_LINE, 1, c=1 / T, b0=-4 / T**2), 30.0, 2.0**-30, [10.0, 1e-5, 0.3],
+                     lambda t: mp.besselj(2, 30 * t))
+
+    def test_airy_on_both_sides(self):
+        self.compare(System(LINE, -T), 8.0, 0.0, [3.0, -20.0, 0.0, 1.0], lambda t: mp.airybi(4 * t))
+
+    def test_gap_longer_than_the_order(self):
+        self.compare(System(LINE, 0, b0=T**198), 1.0, 0.0, [1.05], lambda t: mp.hyp0f1(mp.mpf(199) / 200, -t**200 / 200**2))
+
+    def test_faint_narrow_spike(self):
+        width = Fraction(1, 2**20)
+        spike = 1 / (1 + ((T - Fraction(1, 3)) / width)**8) / width
+        found = REFERENCE.solve(Problem(System(LINE, 0, c=spike), 1.0, 0.0, [0], [1], [1.0], 1e-13))
+        self.assert_near(found.table.df[0], math.exp(-math.pi / 4 / math.sin(math.pi / 8)), 1e-15)
+
+    def test_decay_that_amplifies_errors(self):
+        self.compare(System(LINE, -1), 64.0, 0.0, [1.0], lambda t: mp.exp(-64 * t))
+
+    def test_functions(self):
+        self.compare(System(LINE, 0, b0=-prime(prime(exp(sin(T)))) / exp(sin(T))), 1.0, 0.0, [7.0],
+                     lambda t: mp.exp(mp.sin(t)))
+
+    def test_outputs_and_rate(self):
+        system = System(LINE, 1, u=matrix(K * T), v=matrix(1 / K))
+        found = REFERENCE.solve(Problem(system, 5.0, 0.0, [1], [5j], [2.0, 0.1]))
+        self.assert_near(found.rate, [5, 10], 1e-14)
+        self.assert_near([found.table.g[0, 0], found.table.dg[0, 0]], np.exp(10j) * np.array([10 + 1j, 50j]), 1e-15)
+
+    def test_manufactured_systems(self):
+        """Their bases solve them, at a k small enough to step."""
+        for seed in islice((seed for seed in count() if family_of(seed).startswith("long_phase")), 25):
+            problem = generate(seed)[1]
+            problem = problem.but(points=problem.points[:3], tol=1e-13)
+            distance = abs(np.array(problem.points) - problem.start)
+            rate = REFERENCE.coefficients(problem.but(points=[problem.start, *problem.points], start=math.inf)).rate.max()
+            points = [problem.start + (p - problem.start) * float(min(1, 20 / (rate * d)))
+                      for p, d in zip(problem.points, distance) if d]
+            problem = problem.but(points=points or [problem.start])
+            closed, stepped = (REFERENCE.solve(problem, method) for method in ("basis", "steps"))
+            bound = bounds(closed.table, closed.rate, problem.tol)
+            self.assertLess(excess(stepped.table.promised(), closed.table.promised(), bound).max(), 0.01, seed)
+
+
+class Checks(Test):
+    """Each check passes the truth, and catches an error of a few times its bound."""
+
+    def test_each(self):
+        system = System(LINE, 1, b0=T**2, u=matrix(K), v=matrix(T))
+        problem = Problem(system, 3.0, 0.5, [1], [2j], [2.0, -1.25], 1e-9)
+
+        def solver(problem):
+            return Answer(REFERENCE.solve(problem).table, "")
+        for check, part, error in ((checks.against_reference, "f", 1.01), (checks.definition, "g", 1100),
+                                   (checks.change_of_variable, "f", 2.1), (checks.there_and_back, "f", 10)):
+            more = (solver, Draw(0)) if check in (checks.change_of_variable, checks.there_and_back) else ()
+            truth = REFERENCE.solve(problem)
+            self.assertLess(check(problem, truth.table, REFERENCE, *more).max(), 0.01, check)
+            bound = bounds(truth.table, truth.rate, problem.tol)
+            getattr(truth.table, part)[:] += error * (bound[:, :1] if part == "f" else bound[:, 2:] / 1000)
+            self.assertGreater(check(problem, truth.table, REFERENCE, *more).max(), 1, check)

@@ -1,0 +1,109 @@
+"""The true solution of a problem: runs reference.c at rising accuracy until two runs agree."""
+import hashlib
+import math
+import os
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from .expression import K, nodes
+from .promise import Table, bounds, excess, rates
+
+GUARD_BITS = (20, 44, 100, 200, 320)  # beyond those of the tolerance
+AGREEMENT = 1e-2  # of the bound; this is the coarser run's error, and the finer has at least 24 more bits
+SOURCE = Path(__file__).with_name("reference.c").read_bytes()
+
+
+class Unsettled(Exception):
+    """The reference cannot vouch for a solution."""
+
+
+@dataclass
+class Truth:
+    table: Table
+    rate: np.ndarray
+    u: np.ndarray
+    v: np.ndarray
+
+
+def receding(problem):
+    """The indices of the points, in the order that reference.c takes them."""
+    def place(i):
+        point = problem.points[i]
+        return (0, -point) if point < problem.start else (1, point)
+    return sorted(range(len(problem.points)), key=place)
+
+
+def script(problem, method):
+    """The input of reference.c, after its first word."""
+    system, values = problem.system, {"k": problem.k, **problem.parameters()}
+    matrices = [system.a, system.c, system.b2 * K**2 + system.b1 * K + system.b0, system.u, system.v]
+    roots = [entry for m in matrices + [system.basis] * (method == "basis") for entry in m.flat]
+    index, depth, lines = {}, {}, []
+    for node in nodes(roots):
+        index[node] = len(index)
+        depth[node] = max((depth[x] for x in node.operands), default=0) + (node.operation == "prime")
+        if node.operation in ("number", "symbol"):
+            lines.append(f"number {Fraction(values.get(node.value, node.value))}")
+        else:
+            left, right, *_ = [index[x] for x in node.operands] + [node.value or 0, 0]
+            lines.append(f"{node.operation} {left} {right}")
+    state = [part for z in (*problem.f0, *problem.df0) for part in (z.real, z.imag)]
+    return "\n".join(map(str, [method, system.dim, len(system.u), max(depth.values()), len(lines), *lines,
+                               *(index[root] for root in roots), problem.start, *state, len(problem.points),
+                               *(problem.points[i] for i in receding(problem))]))
+
+
+class Reference:
+    def __init__(self, program, cache=None):
+        self.program, self.cache = program, cache
+
+    def output(self, text):
+        """Cached by the input and the program's source, so a change to the generator leaves nothing stale."""
+        path = self.cache and self.cache / hashlib.sha256(SOURCE + text.encode()).hexdigest()[:32]
+        if path and path.exists():
+            return np.load(path)
+        try:
+            done = subprocess.run([self.program], input=text, capture_output=True, text=True, timeout=120)
+        except subprocess.TimeoutExpired:
+            raise Unsettled("out of time") from None
+        if done.returncode:
+            raise Unsettled(done.stderr.strip() or f"status {done.returncode}")
+        # Long doubles, so that rounding the truth takes nothing from the tightest bound.
+        numbers = np.fromstring(done.stdout, np.longdouble, sep=" ").view(np.clongdouble)
+        if path:
+            self.cache.mkdir(parents=True, exist_ok=True)
+            with tempfile.NamedTemporaryFile(dir=self.cache, delete=False) as file:
+                np.save(file, numbers)
+            os.replace(file.name, path)
+        return numbers
+
+    def run(self, problem, method, bits):
+        count, (outputs, dim) = len(problem.points), problem.system.u.shape
+        rows = self.output(f"{bits} {script(problem, method)}").reshape(count, -1)[np.argsort(receding(problem))]
+        if not np.isfinite(rows).all():
+            raise Unsettled("out of range")
+        *table, damping, stiffness, u, v = np.hsplit(rows, np.cumsum(
+            [dim, dim, outputs, outputs, dim * dim, dim * dim, outputs * dim]))
+        rate = rates(problem, damping.reshape(count, dim, dim), stiffness.reshape(count, dim, dim))
+        return Truth(Table(*table), rate, u.reshape(count, outputs, dim), v.reshape(count, outputs, dim))
+
+    def coefficients(self, problem):
+        """The rates and the outputs' coefficients, without solving."""
+        return self.run(problem, "none", 200)
+
+    def solve(self, problem, method=None):
+        method = method or ("steps" if problem.system.basis is None else "basis")
+        first, *later = (round(-math.log2(min(problem.tol, 1e-6))) + guard for guard in GUARD_BITS)
+        coarse = self.run(problem, method, first)
+        for bits in later:
+            fine = self.run(problem, method, bits)
+            bound = bounds(fine.table, fine.rate, problem.tol)
+            if excess(coarse.table.promised(), fine.table.promised(), bound).max() < AGREEMENT:
+                return fine
+            coarse = fine
+        raise Unsettled("no two runs agree")

@@ -1,0 +1,102 @@
+"""The two ways to ask fsnc for a solution: its command line, and the C that it generates."""
+import re
+import shlex
+import shutil
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from generated_code import counted
+from support import CC, TESTS, rows, words
+
+from .promise import Table
+
+STATUS_NAME = r"M_(ERR_\w+)\W+{}\b"
+
+
+class NoAnswer(Exception):
+    """The arguments are the outcome (rejected, crash or timeout) and its message."""
+
+
+@dataclass
+class Answer:
+    table: Table
+    refusal: str  # empty if the status is 0
+
+
+def message(stderr):
+    """The first error without its place and numbers, so that like messages are counted together."""
+    found = re.search(r"error: (?:at \S+ = \S+: )?(.*)", stderr)
+    return re.sub(r"(?<![\w^-])-?\d[\d./]*(e[-+]?\d+)?", "#", found[1] if found else stderr.strip()[:200])
+
+
+@dataclass
+class Solver:
+    """Works in `folder`, and keeps in `log` the commands that it ran there."""
+    fsnc: Path
+    folder: Path
+    timeout: float
+    log: list
+
+    def run(self, *command, statuses=(0, 1), script=None):
+        command = list(map(str, command))
+        self.log.append((f"echo {shlex.quote(script)} | " if script else "") + shlex.join(command))
+        try:
+            done = subprocess.run(command, input=script, cwd=self.folder, capture_output=True, text=True,
+                                  errors="replace", timeout=self.timeout)
+        except subprocess.TimeoutExpired:
+            raise NoAnswer("timeout", f"over {self.timeout:g} s") from None
+        if done.returncode not in statuses or "Sanitizer" in done.stderr or "runtime error" in done.stderr:
+            raise NoAnswer("crash", f"{Path(command[0]).name} gave {done.returncode}: {message(done.stderr)}")
+        return done
+
+    def write(self, problem):
+        text = problem.spec()
+        (self.folder / "trial.fsn").write_text(text)
+        self.log.append(f"cat >trial.fsn <<'END'\n{text}END")
+
+
+def table(problem, f, df):
+    dim = problem.system.dim
+    if f.shape != (len(problem.points), dim + len(problem.system.u)):
+        raise NoAnswer("crash", "the table has the wrong shape")
+    return Table(*(part.astype(np.clongdouble) for part in (f[:, :dim], df[:, :dim], f[:, dim:], df[:, dim:])))
+
+
+class CommandLine(Solver):
+    def __call__(self, problem):
+        self.write(problem)
+        done = self.run(self.fsnc, "solve", "trial.fsn", "--route", problem.route,
+                        *(word for name, value in problem.overrides.items() for word in ("-D", f"{name}={value!r}")),
+                        "--k", problem.k, "--from", problem.start, "--initial", words(problem.f0),
+                        "--slope", words(problem.df0), "--tol", problem.tol, "--at", ",".join(map(repr, problem.points)))
+        found = rows(done.stdout)
+        if done.returncode and not found:
+            raise NoAnswer("rejected", message(done.stderr))
+        values = np.array([row[1:] for row in found], ndmin=2).view(complex)
+        return Answer(table(problem, *np.hsplit(values, 2)), message(done.stderr) if done.returncode else "")
+
+
+class GeneratedCode(Solver):
+    def __call__(self, problem):
+        self.write(problem)
+        done = self.run(self.fsnc, "trial.fsn", "--route", problem.route, "--prefix", "m", "-o", "m.c")
+        if done.returncode:
+            raise NoAnswer("rejected", message(done.stderr))
+        self.run(*(["tcc"] if shutil.which("tcc") else CC), "-I.", TESTS / "driver.c", "m.c", "-lm", "-o", "driver",
+                 statuses=[0])
+        opening = " ".join(map(str, ["open", *problem.parameters().values()]))
+        status = int(self.run("./driver", script=opening, statuses=[0]).stdout)
+        if status:
+            raise NoAnswer("rejected", self.name(status))
+        state = [part for z in (*problem.f0, *problem.df0) for part in (z.real, z.imag)]
+        request = [opening, "solve", problem.k, problem.start, problem.tol, *state, *counted(problem.points)]
+        _, status, *parts = self.run("./driver", script=" ".join(map(str, request)), statuses=[0]).stdout.split()
+        values = np.array(list(map(float, parts))).view(complex).reshape(2, len(problem.points), -1)
+        return Answer(table(problem, *values), self.name(status) if int(status) else "")
+
+    def name(self, status):
+        found = re.search(STATUS_NAME.format(status), (self.folder / "m.h").read_text())
+        return found[1] if found else f"status {status}"

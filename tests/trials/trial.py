@@ -1,0 +1,112 @@
+"""One trial, from its seed to its verdict, and the tally of many."""
+import tempfile
+import time
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from . import checks
+from .draws import Draw
+from .generator import generate
+from .reference import Reference, Unsettled
+from .solvers import CommandLine, GeneratedCode, NoAnswer
+
+FAILURES = ("wrong", "crash", "timeout")
+OUTCOMES = ("answered", "refused", "rejected", "unjudged", *FAILURES)
+
+
+@dataclass
+class Verdict:
+    seed: int
+    family: str
+    points: int
+    answered: int = 0
+    outcome: str = "answered"
+    message: str = ""
+    excess: float = 0
+    seconds: float = 0
+    log: list = field(default_factory=list)
+
+    def __str__(self):
+        return f"seed {self.seed} {self.family}: {self.outcome}" + f": {self.message}" * bool(self.message)
+
+    def weigh(self, check, problem, ratios):
+        """Keeps the worst error. The columns of `ratios` end with the last output."""
+        if ratios.size and ratios.max() > self.excess:
+            self.excess = float(min(ratios.max(), 1e300))
+            if self.excess > 1:
+                dim, (i, j) = problem.system.dim, np.unravel_index(ratios.argmax(), ratios.shape)
+                names = [f"f{n + 1}{primes}" for primes in ("", "'") for n in range(dim)]
+                names += [f"g{n + 1}" for n in range(len(problem.system.u))]
+                self.outcome = "wrong"
+                self.message = (f"{names[j - ratios.shape[1]]} at {problem.points[i]!r} is {self.excess:.3g} times its "
+                                f"bound (tol {problem.tol:g}, k {problem.k:.3g}, {check.__name__.replace('_', ' ')})")
+
+
+@dataclass
+class Trials:
+    fsnc: Path
+    reference: Reference
+    generated: float = 0.02  # the share that goes through generated C
+    relations: float = 0.1   # the share that gets the checks which solve again
+    timeout: float = 60
+
+    def __call__(self, seed):
+        (family, problem), draw, began = generate(seed), Draw(f"checks {seed}"), time.monotonic()
+        verdict = Verdict(seed, family, len(problem.points))
+        with tempfile.TemporaryDirectory() as folder:
+            way = GeneratedCode if draw.chance(self.generated) else CommandLine
+            try:
+                self.judge(problem, way(self.fsnc, Path(folder), self.timeout, verdict.log), draw, verdict)
+            except NoAnswer as reason:
+                # A check's own spec may be rejected, say for passing a limit, without harm to the first answer.
+                if verdict.outcome != "wrong" and not (verdict.answered and reason.args[0] == "rejected"):
+                    verdict.outcome, verdict.message = reason.args
+            except Unsettled as reason:
+                if verdict.outcome != "wrong":
+                    verdict.outcome, verdict.message, verdict.answered = "unjudged", str(reason), 0
+        verdict.seconds = time.monotonic() - began
+        return verdict
+
+    def judge(self, problem, solver, draw, verdict):
+        answer = solver(problem)
+        table, missing = answer.table, np.isnan(answer.table.promised()).any(1)
+        verdict.answered = int((~missing).sum())
+        if missing.any() and not answer.refusal:
+            verdict.outcome, verdict.message = "wrong", "NaN with status 0"
+            return
+        if answer.refusal:
+            verdict.outcome, verdict.message = "refused", answer.refusal
+        if missing.all():
+            return
+        verdict.weigh(checks.against_reference, problem, checks.against_reference(problem, table, self.reference))
+        if problem.tol > checks.LOOSEST or not draw.chance(self.relations) or verdict.outcome == "wrong":
+            return
+        verdict.weigh(checks.definition, problem, checks.definition(problem, table, self.reference))
+        check = draw.choice([checks.change_of_variable] * 2 + [checks.there_and_back])
+        verdict.weigh(check, problem, check(problem, table, self.reference, solver, draw))
+
+
+def share_answered(verdicts):
+    """The mean share of a problem's points that got a value, so that dense output weighs no more than one point."""
+    return sum(v.answered / v.points for v in verdicts) / len(verdicts)
+
+
+def summary(verdicts):
+    lines = [f"{'family':18}" + "".join(f"{name:>9}" for name in (*OUTCOMES, "seconds"))]
+    for family in [*sorted({v.family for v in verdicts}), "all"]:
+        own = [v for v in verdicts if family in (v.family, "all")]
+        counts = Counter(v.outcome for v in own)
+        lines.append(f"{family:18}" + "".join(f"{counts[name]:9}" for name in OUTCOMES)
+                     + f"{sum(v.seconds for v in own):9.1f}")
+    reasons = {}
+    for v in verdicts:
+        if v.outcome not in ("answered", "wrong"):
+            reasons.setdefault(f"{v.outcome}: {v.message}", []).append(v.seed)
+    for reason, seeds in sorted(reasons.items(), key=lambda item: -len(item[1])):
+        lines.append(f"{len(seeds):5} {reason} (seeds {', '.join(map(str, sorted(seeds)[:3]))})")
+    slowest = max(verdicts, key=lambda v: v.seconds)
+    return "\n".join([*lines, f"{share_answered(verdicts):.1%} of points answered; "
+                              f"the slowest is seed {slowest.seed}, at {slowest.seconds:.1f} s"])
