@@ -17,6 +17,7 @@ embedded =
 # Each folder lists its own files.
 include src/runtime/sources.am
 include src/support/sources.am
+include src/graph/sources.am
 include src/spec/sources.am
 include src/algebra/sources.am
 include src/series/sources.am

@@ -26,9 +26,10 @@ static void emit_header(text *body, text *includes, const embedded_file *file, b
     done[file - embedded_files] = true;
     const char *const *line = file->lines;
     for (; *line; line++)
-        if (starts_with(*line, local))
-            emit_header(body, includes, find_file(*line + strlen(local), strlen(*line) - strlen(local) - 1),
-                        done);
+        if (starts_with(*line, local)) {
+            const char *name = strrchr(*line, '/') ? strrchr(*line, '/') + 1 : *line + strlen(local);
+            emit_header(body, includes, find_file(name, strlen(name) - 1), done);
+        }
     const char *const *guard_end = line - 1;
     text_printf(body, "/* ---- %s ---- */\n\n", file->name);
     for (line = file->lines; line < guard_end; line++) {

@@ -1,8 +1,8 @@
 /* Many points on one panel of a jump: each series becomes one polynomial, evaluated four points at a time. */
 #ifndef FSNC_DENSE_OUTPUT_H
 #define FSNC_DENSE_OUTPUT_H
-#include "elementary.h"
 #include "flight.h"
+#include "runtime/arithmetic/exponential.h"
 
 typedef struct {
     flight *modes;

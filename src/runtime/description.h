@@ -1,6 +1,7 @@
 /* The exact data of one model: all that the compiler hands to the runtime. */
 #ifndef FSNC_DESCRIPTION_H
 #define FSNC_DESCRIPTION_H
+#include "runtime/arithmetic/wide.h"
 
 /* These values are public: never renumber them. */
 enum {
@@ -26,11 +27,6 @@ enum {
 };
 
 enum { MAX_UNKNOWNS = 64, MAX_DEGREE = 512, MAX_COEFFICIENT_BITS = 1600, MAX_TERMS = 160, MAX_FAMILY = 8 };
-
-/* The unevaluated sum hi + lo: about 32 digits. */
-typedef struct {
-    double hi, lo;
-} wide;
 
 /* Consecutive elements of one of the description's arrays. */
 typedef struct {

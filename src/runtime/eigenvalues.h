@@ -1,7 +1,8 @@
 /* Eigenvalues of a complex matrix by the shifted QR iteration, and following them along the domain. */
 #ifndef FSNC_EIGENVALUES_H
 #define FSNC_EIGENVALUES_H
-#include "linear.h"
+#include "runtime/arithmetic/linear.h"
+#include "runtime/description.h"
 
 /* Replaces a by D^-1 a D with rows and columns of like size; `scales` is the diagonal of D. */
 static void balance(cx *a, int n, double *scales)

@@ -1,8 +1,8 @@
 /* omega_0 and its integral to more than double precision, for phases of millions of radians. */
 #ifndef FSNC_FREQUENCY_H
 #define FSNC_FREQUENCY_H
-#include "linear.h"
 #include "lookup.h"
+#include "runtime/arithmetic/linear.h"
 
 typedef struct {
     const instance *model;

@@ -1,8 +1,8 @@
 /* An open model: its description with the parameters put in, and its tables. Read-only once built. */
 #ifndef FSNC_INSTANCE_H
 #define FSNC_INSTANCE_H
-#include "lanes.h"
 #include "local.h"
+#include "runtime/arithmetic/lanes.h"
 
 /* Every tabulated function is a polynomial with this many coefficients on each panel. */
 enum { NODES = 20 };

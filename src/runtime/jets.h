@@ -1,8 +1,9 @@
 /* Matrices of truncated Taylor series. Each entry knows its length, so zeros and constants cost little. */
 #ifndef FSNC_JETS_H
 #define FSNC_JETS_H
-#include "arena.h"
-#include "numbers.h"
+#include "runtime/arithmetic/arena.h"
+#include "runtime/arithmetic/double_double.h"
+#include "runtime/description.h"
 
 typedef struct {
     int rows, columns, room;

@@ -2,8 +2,9 @@
    overflow, so they are kept in double-double and re-expanded about the point of use. */
 #ifndef FSNC_POLYNOMIAL_H
 #define FSNC_POLYNOMIAL_H
-#include "arena.h"
-#include "numbers.h"
+#include "runtime/arithmetic/arena.h"
+#include "runtime/arithmetic/double_double.h"
+#include "runtime/description.h"
 
 typedef struct {
     int degree;    /* -1 for zero */

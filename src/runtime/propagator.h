@@ -2,8 +2,8 @@
    Each step expands the fundamental matrix about its own middle, where the series converges fastest. */
 #ifndef FSNC_PROPAGATOR_H
 #define FSNC_PROPAGATOR_H
-#include "linear.h"
 #include "lookup.h"
+#include "runtime/arithmetic/linear.h"
 #include "state.h"
 
 /* Three zeros stand before each series. */

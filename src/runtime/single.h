@@ -1,8 +1,8 @@
 /* A simple mode at one point. Here the vector lanes hold the terms of a series. */
 #ifndef FSNC_SINGLE_H
 #define FSNC_SINGLE_H
-#include "elementary.h"
 #include "point.h"
+#include "runtime/arithmetic/exponential.h"
 
 /* In radians: beyond this, the scalar path judges a phase that is only a double. */
 #define MAX_PLAIN_PHASE (MAX_PHASE_ERROR / DBL_EPSILON / 8)

@@ -2,7 +2,7 @@
    evolves like the solution, so it shows how much the problem has amplified all errors so far. */
 #ifndef FSNC_STATE_H
 #define FSNC_STATE_H
-#include "lanes.h"
+#include "runtime/arithmetic/lanes.h"
 
 INLINE vec state_of(cx value, cx shadow) { return vec_of(value.re, value.im, shadow.re, shadow.im); }
 INLINE cx state_value(vec s) { return cx_of(LANE(s, 0), LANE(s, 1)); }

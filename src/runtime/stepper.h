@@ -1,8 +1,8 @@
 /* Taylor steps for a real linear system of second order with polynomial coefficients. */
 #ifndef FSNC_STEPPER_H
 #define FSNC_STEPPER_H
-#include "arena.h"
-#include "linear.h"
+#include "runtime/arithmetic/arena.h"
+#include "runtime/arithmetic/linear.h"
 #include "state.h"
 
 enum { MOST_STEP_TERMS = 34 };

@@ -2,7 +2,7 @@
    Define FSNC_PORTABLE to leave out the first, and FSNC_NO_VECTORS to use no compiler extension. */
 #ifndef FSNC_LANES_H
 #define FSNC_LANES_H
-#include "numbers.h"
+#include "runtime/arithmetic/complex_numbers.h"
 
 enum { LANES = 4 };
 #define FOR_LANES(i) for (int i = 0; i < LANES; i++) /* NOLINT: i is a name */

@@ -1,14 +1,12 @@
-/* The complex exponential in vector form. Phases are counted in turns, so reducing them is exact. */
-#ifndef FSNC_ELEMENTARY_H
-#define FSNC_ELEMENTARY_H
-#include "lanes.h"
+/* exp(growth + 2 pi i turns) in vector form, by Taylor polynomials on a reduced range. A phase is counted
+   in turns, so that dropping its whole part is exact. */
+#ifndef FSNC_EXPONENTIAL_H
+#define FSNC_EXPONENTIAL_H
+#include "runtime/arithmetic/lanes.h"
 
 /* The limits of vec_cx_exp and product_in_turns. */
 #define MAX_GROWTH 600.0
 #define MAX_TURNS 1e15
-
-/* Adding this rounds to an integer, and leaves that integer in the low bits. */
-#define ROUNDER 6755399441055744.0
 
 INLINE vec vec_fraction(vec x) { return vec_sub(x, vec_sub(vec_add(x, splat(ROUNDER)), splat(ROUNDER))); }
 

@@ -1,9 +1,7 @@
 /* Memory that is freed all at once. Take what a task needs, then test `failed` once. */
 #ifndef FSNC_ARENA_H
 #define FSNC_ARENA_H
-#include <stdint.h>
-#include <stdlib.h>
-#include <string.h>
+#include "runtime/arithmetic/portability.h"
 
 typedef struct arena_chunk {
     struct arena_chunk *previous;

@@ -1,7 +1,10 @@
-/* Small dense complex matrices, stored by rows. */
+/* Gaussian elimination on small dense complex matrices, stored by rows: solving, and null spaces. */
 #ifndef FSNC_LINEAR_H
 #define FSNC_LINEAR_H
-#include "numbers.h"
+#include "runtime/arithmetic/complex_numbers.h"
+
+/* The state of 64 unknowns of second order, and a source. */
+enum { MAX_ROWS = 129 };
 
 static inline void swap_cx(cx *a, cx *b)
 {
@@ -83,7 +86,7 @@ static int divide_left(cx *a, int n, cx *b, int columns)
    free_rows. Returns the largest entry that was taken for zero, or infinity if the nullity is greater. */
 static double null_space(cx *a, int n, int nullity, cx *basis, int *free_rows)
 {
-    int rank = n - nullity, column_of[MAX_UNKNOWNS] = {0};
+    int rank = n - nullity, column_of[MAX_ROWS] = {0};
     for (int j = 0; j < n; j++)
         column_of[j] = j;
     double largest = 0;
