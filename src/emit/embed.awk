@@ -9,7 +9,8 @@ BEGIN { print "#include \"emit/embedded.h\"" }
 FNR == 1 {
     close_file()
     names[++count] = FILENAME
-    sub(/.*\//, "", names[count])
+    if (!sub(/^src\/runtime\//, "", names[count]))
+        sub(/.*\//, "", names[count])
     printf "static const char *const lines_%d[] = {\n", count
 }
 

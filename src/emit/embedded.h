@@ -2,8 +2,10 @@
 #ifndef FSNC_EMIT_EMBEDDED_H
 #define FSNC_EMIT_EMBEDDED_H
 #include "support/text.h"
+#include <stdbool.h>
 
-/* Both lists end with NULL. */
+/* A header is named by its path under src/runtime, and a template by its last name. Both lists end with
+   NULL. */
 typedef struct {
     const char *name;
     const char *const *lines;
@@ -11,8 +13,7 @@ typedef struct {
 
 extern const embedded_file embedded_files[];
 
-/* Appends these runtime headers and all that they include, each once. The list ends with NULL. */
-void emit_runtime(text *out, const char *const *roots);
+bool starts_with(const char *line, const char *prefix);
 
 typedef struct {
     const char *key, *value;

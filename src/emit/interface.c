@@ -1,6 +1,7 @@
 #include "emit/interface.h"
 #include "emit/data.h"
 #include "emit/embedded.h"
+#include "emit/excerpt.h"
 #include "runtime/runtime.h"
 #include "support/memory.h"
 #include "support/rounding.h"
@@ -167,12 +168,17 @@ void emit_c_source(text *out, const lowered *model, const char *prefix)
                   "runtime; the model's\n"
                   "   exact data; and the public functions. */\n\n");
     emit_declarations(out, model, prefix);
-    text_add(out, "\n#if defined(__GNUC__) && !defined(__TINYC__)\n"
-                  "/* A few helpers serve a route that this model may not have. */\n"
-                  "#pragma GCC diagnostic ignored \"-Wunused-function\"\n#endif\n\n");
-    emit_runtime(out, roots);
+    const char *const switches[] = {NULL};
+    text code = {0};
+    emit_data(&code, model);
+    fill_template(&code, "interface.c.in", model, prefix, &(text){0});
+    excerpt *runtime = excerpt_new(roots, switches, code.bytes);
+    text_add(out, "\n");
+    emit_excerpt(out, runtime, NULL);
     emit_data(out, model);
     fill_template(out, "interface.c.in", model, prefix, &(text){0});
+    excerpt_free(runtime);
+    text_clear(&code);
 }
 
 void emit_python(text *out, const lowered *model, const char *prefix)
