@@ -1,4 +1,5 @@
 /* Runs the checks in order, then tries the exact route within its budgets. */
+#include "series/derivation.h"
 #include "series/expansion.h"
 #include "series/faults.h"
 #include "series/spectrum.h"

@@ -1,7 +1,7 @@
 /* One family's normalised eigenvectors, and the solution of the linear system that every order shares. */
 #ifndef FSNC_SERIES_EIGENSPACE_H
 #define FSNC_SERIES_EIGENSPACE_H
-#include "series/derivation.h"
+#include "series/findings.h"
 
 /* (B - mu) p + basis * rate = -rest, with p zero on the family's rows, has the solution
    p = to_prefactor * rest and rate = to_rate * rest. */

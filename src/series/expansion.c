@@ -140,20 +140,6 @@ static void expand_slow(expansion *x)
     }
 }
 
-static int compare_terms(const void *left, const void *right)
-{
-    const series_term *a = left, *b = right;
-    return a->series != b->series ? a->series - b->series : a->power - b->power;
-}
-
-const frac *family_term(const eigen_family *f, int series, int power)
-{
-    series_term key = {.series = series, .power = power};
-    const series_term *found =
-        f->term_count ? bsearch(&key, f->terms, (size_t)f->term_count, sizeof key, compare_terms) : NULL;
-    return found ? &found->value : NULL;
-}
-
 void expand_family(derivation *d, eigen_family *e, const eigenspace *space)
 {
     int count = d->depth + 3, dim = d->model->dim, width = family_width(e);
@@ -166,8 +152,7 @@ void expand_family(derivation *d, eigen_family *e, const eigenspace *space)
         expand_slow(&x);
     else
         expand_oscillating(&x);
-    if (e->term_count)
-        qsort(e->terms, (size_t)e->term_count, sizeof *e->terms, compare_terms);
+    family_sort_terms(e);
     for (int i = 0; i < 3 * count; i++)
         matrix_clear(&all[i], x.f);
     matrix_clear(&x.rest, x.f);

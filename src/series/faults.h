@@ -2,7 +2,7 @@
 #ifndef FSNC_SERIES_FAULTS_H
 #define FSNC_SERIES_FAULTS_H
 #include "algebra/roots.h"
-#include "series/derivation.h"
+#include "series/findings.h"
 
 /* These report what they find, with the parameters at their defaults, and then return false. */
 bool check_denominators(const derivation *d);

@@ -2,7 +2,7 @@
    singular points, turning points and crossings. */
 #ifndef FSNC_SERIES_SPECTRUM_H
 #define FSNC_SERIES_SPECTRUM_H
-#include "series/derivation.h"
+#include "series/findings.h"
 
 /* Sets has_spectrum unless the ring's budget runs out. */
 void find_spectrum(derivation *d);

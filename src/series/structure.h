@@ -2,7 +2,7 @@
    cheap at any size, and is wrong with a probability of about 1e-15. */
 #ifndef FSNC_SERIES_STRUCTURE_H
 #define FSNC_SERIES_STRUCTURE_H
-#include "series/derivation.h"
+#include "series/findings.h"
 
 /* Sets `distinct` and `zeros`, or reports a singular A or a defective eigenvalue. */
 bool check_structure(derivation *d);

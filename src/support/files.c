@@ -44,7 +44,8 @@ char *without_extension(const char *path)
     return copy;
 }
 
-void files_discard(void)
+/* Safe in a signal handler. */
+static void discard_temporaries(void)
 {
     for (int i = 0; i < MAX_OUTPUT_FILES; i++)
         if (temporaries[i])
@@ -110,6 +111,7 @@ bool files_write(const output_file *files, int count, const char *input_path)
     sigfillset(&interrupts);
     sigprocmask(SIG_BLOCK, &interrupts, &before);
     signal(SIGXFSZ, SIG_IGN);
+    before_giving_up(discard_temporaries);
 
     char *targets[MAX_OUTPUT_FILES] = {0};
     bool done = true;
@@ -121,7 +123,7 @@ bool files_write(const output_file *files, int count, const char *input_path)
     for (int i = 0; i < count && done; i++)
         done = rename(temporaries[i], targets[i]) == 0 || complain("write", files[i].path, strerror(errno));
     if (!done)
-        files_discard();
+        discard_temporaries();
     for (int i = 0; i < count; i++) {
         char *name = temporaries[i];
         temporaries[i] = NULL;

@@ -15,9 +15,6 @@ enum { MAX_OUTPUT_FILES = 8 };
 bool file_read(text *contents, const char *path, size_t limit);
 bool files_write(const output_file *files, int count, const char *input_path);
 
-/* Removes the temporary files of a write in progress. Safe in a signal handler. */
-void files_discard(void);
-
 /* The part after the last slash. */
 const char *base_name(const char *path);
 

@@ -1,47 +1,7 @@
 #include "support/memory.h"
-#include "support/files.h"
-#include "support/flint.h"
-#include <signal.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
-
-static const char *current_file = "fsnc";
-
-static void say(const char *words)
-{
-    if (write(STDERR_FILENO, words, strlen(words)) < 0)
-        return;
-}
-
-/* Safe in a signal handler. _exit also drops what FLINT has printed to standard output's buffer. */
-__attribute__((noreturn)) static void give_up(const char *reason)
-{
-    files_discard(); /* NOLINT(bugprone-signal-handler): it only unlinks */
-    say(current_file);
-    say(":1:1: error: ");
-    say(reason);
-    say("; try a lower order, a simpler spec, or --route recursion\n");
-    _exit(1);
-}
-
-__attribute__((noreturn)) static void library_abort(void)
-{
-    give_up("the algebra library gave up, most likely for lack of memory");
-}
-
-static void abort_handler(int signal_number)
-{
-    (void)signal_number;
-    library_abort();
-}
-
-void catch_library_failures(const char *file)
-{
-    current_file = file;
-    flint_set_abort(library_abort);
-    signal(SIGABRT, abort_handler);
-}
 
 void *allocate_zeros(size_t count, size_t size)
 {

@@ -1,6 +1,7 @@
-/* Allocation that never returns NULL, and the last resort when the compiler cannot go on. */
+/* Allocation that never returns NULL. */
 #ifndef FSNC_SUPPORT_MEMORY_H
 #define FSNC_SUPPORT_MEMORY_H
+#include "support/failure.h"
 #include <stddef.h>
 
 void *allocate_zeros(size_t count, size_t size);
@@ -15,8 +16,5 @@ void *grow_array(void *array, size_t count, size_t size);
 /* Adds a cleared element to `array`, which has `count` of them, and gives its address. */
 #define APPEND(array, count)                                                                                 \
     ((array) = grow_array(array, (size_t)(count), sizeof *(array)), &(array)[(count)++])
-
-/* From now on, running out of memory or an abort in FLINT or GMP is an error that names this file. */
-void catch_library_failures(const char *file);
 
 #endif

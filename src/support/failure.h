@@ -1,0 +1,12 @@
+/* The last resort when the compiler cannot go on. */
+#ifndef FSNC_SUPPORT_FAILURE_H
+#define FSNC_SUPPORT_FAILURE_H
+/* From now on, running out of memory or an abort in FLINT or GMP is an error that names this file. */
+void catch_library_failures(const char *file);
+
+/* clean_up must be safe in a signal handler. */
+void before_giving_up(void (*clean_up)(void));
+
+__attribute__((noreturn)) void give_up(const char *reason);
+
+#endif
