@@ -1,4 +1,5 @@
 /* Checks a tree's statements against each other, and declares their names. */
+#include "spec/model.h"
 #include "spec/keywords.h"
 #include "spec/limits.h"
 #include "spec/reader.h"
@@ -128,7 +129,7 @@ bool model_read(spec_model *m, source *s)
     tree syntax;
     read_tree(&syntax, s);
     *m = (spec_model){.from = s, .order = 10, .normalize = -1};
-    model_builder b = {.model = m, .syntax = &syntax, .names = {.from = s}};
+    model_builder b = {.model = m, .syntax = &syntax, .names = {.from = s, .written = &m->written}};
     index_statements(&b);
     fmpq_mpoly_ctx_init(m->ctx, VAR_FIRST_PARAMETER + b.counts[STATEMENT_PARAMETER], ORD_LEX);
     b.names.forms.ctx = m->ctx->zctx;
@@ -157,6 +158,7 @@ void model_clear(spec_model *m)
         free(m->components[i]);
     for (int i = 0; i < m->parameter_count; i++)
         free(m->parameters[i]);
+    written_factors_clear(&m->written, m->ctx->zctx);
     free(m->entries);
     free(m->abbreviations);
     free(m->components);
@@ -203,17 +205,4 @@ bool model_define(spec_model *m, const char *assignment)
     source_clear(&s);
     free(line);
     return done;
-}
-
-statement_kind entry_matrix(const model_entry *e)
-{
-    return e->derivative ? (e->derivative == 2 ? STATEMENT_A : STATEMENT_C)
-                         : (statement_kind)(STATEMENT_B0 - e->k_power);
-}
-
-bool model_contains(const spec_model *m, const fmpq_t x)
-{
-    int above = m->infinite[0] ? 1 : fmpq_cmp(x, m->domain[0]),
-        below = m->infinite[1] ? 1 : fmpq_cmp(m->domain[1], x);
-    return (above > 0 || (above == 0 && m->closed[0])) && (below > 0 || (below == 0 && m->closed[1]));
 }

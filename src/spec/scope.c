@@ -165,6 +165,12 @@ static const char nonlinear[] =
 static const char zero_divisor[] =
     "division by an expression that is identically zero; check its terms and signs";
 
+static void note_operand(scope *s, const form *operand)
+{
+    if (s->written)
+        written_factors_note(s->written, operand, s->forms.ctx);
+}
+
 static bool multiply(scope *s, form *product, form *factor, const node *at)
 {
     if (form_has_unknowns(factor) && (at->inverted || form_has_unknowns(product)))
@@ -176,6 +182,8 @@ static bool multiply(scope *s, form *product, form *factor, const node *at)
         *product = *factor;
         *factor = held;
     }
+    note_operand(s, product);
+    note_operand(s, factor);
     form_scale(product, factor, at->inverted, &s->forms);
     return true;
 }
@@ -216,6 +224,7 @@ static bool raise_to(scope *s, const node *power, form *base, const form *expone
         return count == 1 || refuse(s, power, nonlinear);
     if (count < 0 && !base->count)
         return refuse(s, power, zero_divisor);
+    note_operand(s, base);
     form_raise(base, count, &s->forms);
     return true;
 }

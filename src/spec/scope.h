@@ -3,6 +3,7 @@
 #define FSNC_SPEC_SCOPE_H
 #include "spec/form.h"
 #include "spec/tree.h"
+#include "spec/written.h"
 
 typedef enum { SYMBOL_VARIABLE, SYMBOL_UNKNOWN, SYMBOL_EXPRESSION } symbol_kind;
 
@@ -21,6 +22,7 @@ typedef struct {
 typedef struct {
     source *from;
     form_context forms;
+    written_factors *written; /* NULL if they are not wanted */
     symbol *symbols;
     int count, depth;
     bool incomplete; /* a broken statement may have declared names, so a missing one is no news */

@@ -1,7 +1,7 @@
 /* The parts of model_read. */
 #ifndef FSNC_SPEC_STAGES_H
 #define FSNC_SPEC_STAGES_H
-#include "spec/model.h"
+#include "spec/equations.h"
 #include "spec/scope.h"
 
 typedef struct {

@@ -1,10 +1,13 @@
 #include "support/failure.h"
 #include "support/flint.h"
+#include <fcntl.h>
+#include <setjmp.h>
 #include <signal.h>
 #include <string.h>
 #include <unistd.h>
 
 static const char *current_file = "fsnc";
+static jmp_buf *escape; /* from the attempt in progress */
 static void (*volatile pending_clean_up)(void);
 
 void before_giving_up(void (*clean_up)(void)) { pending_clean_up = clean_up; }
@@ -43,4 +46,39 @@ void catch_library_failures(const char *file)
     current_file = file;
     flint_set_abort(library_abort);
     signal(SIGABRT, abort_handler);
+}
+
+__attribute__((noreturn)) static void leave_attempt(void) { longjmp(*escape, 1); }
+
+static bool finishes(void (*task)(void *), void *argument)
+{
+    jmp_buf here;
+    escape = &here;
+    if (setjmp(here)) {
+        escape = NULL;
+        return false;
+    }
+    task(argument);
+    escape = NULL;
+    return true;
+}
+
+bool library_attempt(void (*task)(void *), void *argument)
+{
+    /* FLINT explains an abort on standard output, which may be carrying a result. */
+    fflush(stdout);
+    int output = dup(STDOUT_FILENO), sink = output < 0 ? -1 : open("/dev/null", O_WRONLY);
+    if (sink >= 0) {
+        dup2(sink, STDOUT_FILENO);
+        close(sink);
+    }
+    flint_set_abort(leave_attempt);
+    bool finished = finishes(task, argument);
+    flint_set_abort(library_abort);
+    fflush(stdout);
+    if (output >= 0) {
+        dup2(output, STDOUT_FILENO);
+        close(output);
+    }
+    return finished;
 }

@@ -1,0 +1,14 @@
+#include "spec/equations.h"
+
+statement_kind entry_matrix(const model_entry *e)
+{
+    return e->derivative ? (e->derivative == 2 ? STATEMENT_A : STATEMENT_C)
+                         : (statement_kind)(STATEMENT_B0 - e->k_power);
+}
+
+bool model_contains(const spec_model *m, const fmpq_t x)
+{
+    int above = m->infinite[0] ? 1 : fmpq_cmp(x, m->domain[0]),
+        below = m->infinite[1] ? 1 : fmpq_cmp(m->domain[1], x);
+    return (above > 0 || (above == 0 && m->closed[0])) && (below > 0 || (below == 0 && m->closed[1]));
+}
