@@ -241,32 +241,31 @@ void frac_extract_known(frac *x, const field *f)
         extract(x, i, INT32_MAX, f->base);
 }
 
-/* Multiplies x by the monic part of poly, to the power `sign`, in factors. */
-static bool multiply_by_factors(frac *x, const fmpq_mpoly_t poly, int sign, ring *r)
-{
-    factorisation found;
-    bool done = factorisation_init(&found, poly, r->ctx);
-    for (int i = 0; i < found.count; i++) {
-        int index = ring_factor_index(r, found.powers[i].poly);
-        frac_set_exponent(x, index, frac_exponent(x, index) + sign * found.powers[i].exponent);
-    }
-    factorisation_clear(&found, r->ctx);
-    return done;
-}
-
-bool frac_factor(frac *x, const field *f)
+static bool factor_top(frac *x, bool in_any_pieces, const field *f)
 {
     ring *r = f->base;
     if (fmpq_mpoly_total_degree_si(x->top, r->ctx) > 1)
         frac_extract_known(x, f);
     if (!ring_charge(r, 100 * (double)x->top->zpoly->length *
-                            (double)fmpq_mpoly_total_degree_si(x->top, r->ctx)) ||
-        !multiply_by_factors(x, x->top, 1, r))
+                            (double)fmpq_mpoly_total_degree_si(x->top, r->ctx)))
         return false;
+    factorisation found;
+    if (in_any_pieces)
+        factorisation_init_partial(&found, x->top, r->written, r->ctx);
+    else if (!factorisation_init_guided(&found, x->top, r->written, r->ctx))
+        return false;
+    r->has_composites |= found.has_composites;
+    for (int i = 0; i < found.count; i++) {
+        int index = ring_factor_index(r, found.powers[i].poly);
+        frac_set_exponent(x, index, frac_exponent(x, index) + found.powers[i].exponent);
+    }
+    factorisation_clear(&found, r->ctx);
     if (!frac_is_zero(x))
         fmpz_mpoly_one(x->top->zpoly, r->ctx->zctx);
     return true;
 }
+
+bool frac_factor(frac *x, const field *f) { return factor_top(x, false, f); }
 
 bool frac_set_quotient(frac *out, const fmpz_mpoly_q_t q, const field *f)
 {
@@ -276,7 +275,7 @@ bool frac_set_quotient(frac *out, const fmpz_mpoly_q_t q, const field *f)
     out->count = 0;
     poly_set_integer(out->top, &q->num, ctx);
     poly_set_integer(bottom.top, &q->den, ctx);
-    bool done = frac_factor(&bottom, f);
+    bool done = factor_top(&bottom, true, f);
     /* A numerator is better in factors, which do not cancel near its roots, but it will do without. */
     frac_factor(out, f);
     fmpq_mpoly_scalar_div_fmpq(out->top, out->top, bottom.top->content, ctx);

@@ -27,7 +27,8 @@ void frac_set_si(frac *out, slong n, const field *f);
 void frac_set_poly(frac *out, const fmpq_mpoly_t poly, const field *f);
 void frac_set_y(frac *out, const field *f);
 
-/* Factors both parts. Returns false if the denominator is too large for that. */
+/* Factors both parts. A piece of the denominator that cannot be factored joins the ring as it is.
+   Returns false if the budget runs out. */
 bool frac_set_quotient(frac *out, const fmpz_mpoly_q_t q, const field *f);
 
 bool frac_is_zero(const frac *x);
@@ -51,7 +52,7 @@ void frac_normalise(frac *x, const field *f);
 void frac_extract_known(frac *x, const field *f);
 
 /* Moves all factors out of a top that is free of y, adding new ones to the ring. Returns false if it
-   is too large for that. */
+   is too large for that, or FLINT fails. */
 bool frac_factor(frac *x, const field *f);
 
 /* x, which is not out, at a value of the variable. Its factors in the variable have no parameters, and no

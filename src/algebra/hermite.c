@@ -1,4 +1,5 @@
 #include "algebra/hermite.h"
+#include "algebra/complex_roots.h"
 #include "support/memory.h"
 
 /* One distinct factor of a univariate denominator. */
@@ -254,9 +255,9 @@ root_term *root_terms_init(int *count, const fmpq_mpoly_t poly, ulong power, slo
     fmpz_mpoly_get_fmpz_poly(integral_poly, poly->zpoly, VAR_TAU, ctx->zctx);
     fmpz_poly_derivative(slope, integral_poly);
     slong degree = fmpz_poly_degree(integral_poly);
-    acb_ptr roots = _acb_vec_init(degree + 2), residue = roots + degree, bottom = residue + 1;
+    acb_srcptr roots = complex_roots(integral_poly, precision);
+    acb_ptr residue = _acb_vec_init(2), bottom = residue + 1;
     root_term *terms = NEW(root_term, degree);
-    arb_fmpz_poly_complex_roots(roots, integral_poly, 0, precision);
     *count = 0;
     for (acb_srcptr root = roots; root < roots + degree; root++) {
         if (arb_is_negative(acb_imagref(root)))
@@ -274,7 +275,7 @@ root_term *root_terms_init(int *count, const fmpq_mpoly_t poly, ulong power, slo
         arb_set(t->log_weight, acb_realref(residue));
         arb_mul_si(t->atan_weight, acb_imagref(residue), -2, precision);
     }
-    _acb_vec_clear(roots, degree + 2);
+    _acb_vec_clear(residue, 2);
     fmpz_poly_clear(integral_poly);
     fmpz_poly_clear(slope);
     return terms;

@@ -1,9 +1,11 @@
 /* The polynomials that may appear in denominators, and the budget of all exact algebra. */
 #ifndef FSNC_ALGEBRA_RING_H
 #define FSNC_ALGEBRA_RING_H
+#include "algebra/factoring.h"
 #include "spec/model.h"
 
-/* Irreducible and free of y, with coprime integer coefficients and a positive leading one. */
+/* Irreducible unless the ring has_composites, and free of y, with coprime integer coefficients and a positive
+ * leading one. */
 typedef struct {
     fmpq_mpoly_t poly;
     bool has_variable, has_parameters;
@@ -14,8 +16,11 @@ typedef struct {
    exhausted, results are meaningless and operations return at once. */
 typedef struct {
     const fmpq_mpoly_ctx_struct *ctx;
+    const written_factors *written;
     known_factor *factors;
     int factor_count;
+    bool has_composites; /* some may be reducible, or share a factor: fracs keep their values, but may not
+                            cancel */
     double work_left;
     bool exhausted;
 } ring;
@@ -28,30 +33,7 @@ void ring_allow(ring *r, double work);
 bool ring_charge(ring *r, double work);
 bool ring_charge_product(ring *r, const fmpq_mpoly_t a, const fmpq_mpoly_t b);
 
-/* Adds an irreducible polynomial if it is new, and returns its index. */
+/* Adds a factor if it is new, and returns its index. */
 int ring_factor_index(ring *r, const fmpq_mpoly_t poly);
-
-/* Irreducible factors, scaled like known ones and in an order that is the same with every FLINT. */
-typedef struct {
-    fmpq_mpoly_t poly;
-    int exponent;
-} poly_power;
-
-typedef struct {
-    poly_power *powers;
-    int count;
-} factorisation;
-
-/* Returns false, with no factors, if the polynomial is too large to try. */
-bool factorisation_init(factorisation *f, const fmpq_mpoly_t poly, const fmpq_mpoly_ctx_t ctx);
-void factorisation_clear(factorisation *f, const fmpq_mpoly_ctx_t ctx);
-
-bool poly_has_parameters(const fmpq_mpoly_t poly, const fmpq_mpoly_ctx_t ctx);
-slong poly_bits(const fmpq_mpoly_t poly);
-void poly_set_integer(fmpq_mpoly_t out, const fmpz_mpoly_t poly, const fmpq_mpoly_ctx_t ctx);
-
-/* The coefficient of variable^power. */
-void poly_coefficient(fmpq_mpoly_t out, const fmpq_mpoly_t poly, slong variable, ulong power,
-                      const fmpq_mpoly_ctx_t ctx);
 
 #endif

@@ -1,4 +1,5 @@
 #include "algebra/roots.h"
+#include "algebra/real_roots.h"
 #include "support/memory.h"
 
 void poly_at_defaults(fmpq_poly_t out, const fmpq_mpoly_t poly, const spec_model *m)
@@ -45,23 +46,19 @@ void point_list_clear(point_list *list)
 static void add_irreducible_roots(point_list *list, const fmpz_poly_t poly, const spec_model *m)
 {
     slong degree = fmpz_poly_degree(poly);
-    acb_ptr roots = _acb_vec_init(degree);
-    fmpq_t x;
-    fmpq_init(x);
-    if (degree > 1)
-        arb_fmpz_poly_complex_roots(roots, poly, 0, 128);
-    for (slong i = 0; i < degree && arb_is_zero(acb_imagref(roots + i)); i++) {
-        if (degree == 1) {
-            fmpq_set_fmpz_frac(x, poly->coeffs, poly->coeffs + 1);
-            fmpq_neg(x, x);
-        } else {
-            arf_get_fmpq(x, arb_midref(acb_realref(roots + i)));
-        }
-        if (model_contains(m, x))
-            point_list_add(list, x, degree == 1);
+    fmpq *roots = _fmpq_vec_init(degree);
+    slong count = 1;
+    if (degree == 1) {
+        fmpq_set_fmpz_frac(roots, poly->coeffs, poly->coeffs + 1);
+        fmpq_neg(roots, roots);
+    } else {
+        count = real_roots(roots, poly, m->infinite[0] ? NULL : m->domain[0],
+                           m->infinite[1] ? NULL : m->domain[1]);
     }
-    fmpq_clear(x);
-    _acb_vec_clear(roots, degree);
+    for (slong i = 0; i < count; i++)
+        if (model_contains(m, roots + i))
+            point_list_add(list, roots + i, degree == 1);
+    _fmpq_vec_clear(roots, degree);
 }
 
 int find_domain_roots(point_list *list, const fmpq_mpoly_t poly, const spec_model *m)

@@ -1,5 +1,7 @@
 #include "lower/centre.h"
 #include "algebra/roots.h"
+#include "runtime/description.h"
+#include "spec/limits.h"
 #include "support/rounding.h"
 #include <math.h>
 
@@ -71,22 +73,28 @@ static void shift_variable(fmpq_mpoly_t out, const fmpq_mpoly_t poly, const fmpq
 
 double recentre(fmpq_mpoly_t out, const fmpq_mpoly_t poly, const spec_model *m)
 {
-    enum { HIGHEST_DEGREE = 40 }; /* past this the coefficients would outgrow a double */
+    enum {
+        SAFE_DEGREE = 40,
+        MOST_TERMS = 400
+    }; /* past this degree, the shifted coefficients may outgrow a double */
+    slong degree = fmpq_mpoly_degree_si(poly, VAR_TAU, m->ctx);
     fmpq_poly_t special;
     fmpq_t exact;
     fmpq_poly_init(special);
     fmpq_init(exact);
-    if (fmpq_mpoly_degree_si(poly, VAR_TAU, m->ctx) <= HIGHEST_DEGREE)
+    if (degree <= SAFE_DEGREE || (degree <= LIMIT_DEGREE && poly->zpoly->length <= MOST_TERMS))
         poly_at_defaults(special, poly, m);
     double centre = better_centre(exact, special);
     /* Roots on the other side of zero cancel nothing in the domain. */
     if (centre != 0 && (fmpq_sgn(exact) > 0 ? !m->infinite[1] && fmpq_sgn(m->domain[1]) <= 0
                                             : !m->infinite[0] && fmpq_sgn(m->domain[0]) >= 0))
         centre = 0;
+    if (centre != 0)
+        shift_variable(out, poly, exact, m->ctx);
+    if (degree > SAFE_DEGREE && poly_bits(out) > MAX_COEFFICIENT_BITS)
+        centre = 0;
     if (centre == 0)
         fmpq_mpoly_set(out, poly, m->ctx);
-    else
-        shift_variable(out, poly, exact, m->ctx);
     fmpq_poly_clear(special);
     fmpq_clear(exact);
     return centre;

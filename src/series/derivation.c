@@ -88,7 +88,8 @@ static const char *derive_family(derivation *d, eigen_family *e, bool for_displa
     for (int i = 0; i < space.basis.rows * space.basis.columns; i++)
         frac_mark(&space.basis.entries[i], -1, ROOT_BREAKS_FORMS, &e->numbers);
     eigenspace_clear(&space, &e->numbers);
-    if (!e->is_zero && (for_display || !d->model->has_origin))
+    bool fits = fits_runtime(d, e);
+    if (is_regular && fits && !e->is_zero && (for_display || !d->model->has_origin))
         integrate_family(d, e, e->multiplicity > 1 ? 1 : d->depth + 1);
     if (d->base.exhausted)
         return d->size > d->size_budget ? "the closed forms swell past the budget"
@@ -97,12 +98,14 @@ static const char *derive_family(derivation *d, eigen_family *e, bool for_displa
         return "no one unknown can normalise all the modes of an eigenvalue without a pole";
     for (int i = 0; i < e->term_count; i++)
         frac_mark(&e->terms[i].value, -1, ROOT_BREAKS_FORMS, &e->numbers);
-    return fits_runtime(d, e) ? NULL : "the closed forms' degrees or coefficients are too large for doubles";
+    return fits ? NULL : "the closed forms' degrees or coefficients are too large for doubles";
 }
 
 static void try_exact_route(derivation *d, bool forced, bool for_display)
 {
-    const char *obstacle = d->has_spectrum ? NULL : "the eigenvalues' own closed forms are too large";
+    const char *obstacle = d->has_spectrum          ? NULL
+                           : d->base.has_composites ? "a denominator could not be factored"
+                                                    : "the eigenvalues' own closed forms are too large";
     d->size_budget = size_budget(d, forced);
     ring_allow(&d->base, fmin(SERIES_WORK_A_TERM * (double)d->size_budget, MOST_SERIES_WORK));
     for (int i = 0; i < d->family_count && !obstacle; i++)

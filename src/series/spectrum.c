@@ -131,7 +131,8 @@ static void find_families(derivation *d)
     frac_set_y(&y, f);
     divide_by_root(c, dim, &y, f); /* Horner's rule: c[0] is now the polynomial in y */
     factorisation found = {0};
-    d->base.exhausted = d->base.exhausted || !factorisation_init(&found, c[0].top, d->base.ctx);
+    d->base.exhausted =
+        d->base.exhausted || !factorisation_init_guided(&found, c[0].top, d->base.written, d->base.ctx);
     fmpq_mpoly_one(y.top, d->base.ctx);
     for (int i = 0; i < found.count && !d->base.exhausted; i++) {
         int degree = (int)fmpq_mpoly_degree_si(found.powers[i].poly, VAR_Y, d->base.ctx);
@@ -164,6 +165,9 @@ static void invert_gap(const derivation *d, eigen_family *e)
 void find_spectrum(derivation *d)
 {
     mark_triangular_determinant(d);
+    /* Factors that fail to cancel would pass for turning points, crossings and poles. */
+    if (d->base.has_composites)
+        return;
     divide_by_a(d);
     find_families(d);
     for (int i = 0; i < d->family_count && !d->base.exhausted; i++)

@@ -4,7 +4,7 @@
 #define FSNC_SERIES_SPECTRUM_H
 #include "series/findings.h"
 
-/* Sets has_spectrum unless the ring's budget runs out. */
+/* Sets has_spectrum unless the ring's budget runs out, or it has composites. */
 void find_spectrum(derivation *d);
 
 /* Divides a polynomial with `degree` + 1 coefficients by x - root, in place: the remainder is left first. */
