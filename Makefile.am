@@ -62,6 +62,7 @@ $(pkgconfig_DATA) $(cmake_DATA): $(configured) Makefile
 # make check [TESTS_ONLY='WORD -WORD']: see tests/run.py.
 check_PROGRAMS = tests/bessel_reference
 tests_bessel_reference_SOURCES = tests/bessel_reference.c
+include tests/algebra.am
 check-local: all $(check_PROGRAMS)
 	@FSNC_BUILD='$(abs_builddir)' CC='$(CC)' CFLAGS='$(CFLAGS)' $(PYTHON) $(srcdir)/tests/run.py $(TESTS_ONLY)
 

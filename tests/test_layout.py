@@ -1,0 +1,42 @@
+"""The compiler's files, and the folders under src, depend on each other one way."""
+import graphlib
+import re
+
+from support import SOURCE, Test
+
+SRC = SOURCE / "src"
+# The one include that still closes a circle: values.h takes complex_list from options.h.
+TOLERATED = ("cli/values.h", "cli/options.h")
+
+
+def includes():
+    """Each file under src with each file under src that it includes, both relative to src."""
+    for path in sorted(SRC.rglob("*.[ch]")):
+        for name in re.findall(r'^\s*#\s*include\s+"([^"]+)"', path.read_text(encoding="utf-8"), re.M):
+            found = [place for place in (path.parent / name, SRC / name) if place.exists()]
+            if found and (str(path.relative_to(SRC)), name) != TOLERATED:
+                yield path.relative_to(SRC), found[0].resolve().relative_to(SRC)
+
+
+def documented_folders():
+    page = (SOURCE / "docs" / "architecture.md").read_text(encoding="utf-8")
+    folders = re.findall(r"^\| `src/(\w+)`", page, re.M)
+    if "show" not in folders:
+        folders.insert(folders.index("emit"), "show")
+    return folders
+
+
+class Layout(Test):
+    def test_no_module_reaches_itself(self):
+        """A module is a .c file with its header. The runtime is pasted into one file, so it is left out."""
+        graph = graphlib.TopologicalSorter()
+        for user, used in includes():
+            if user.parts[0] != "runtime" and user.with_suffix("") != used.with_suffix(""):
+                graph.add(str(user.with_suffix("")), str(used.with_suffix("")))
+        self.assertIn("series/derivation", list(graph.static_order()))  # a CycleError names the circle
+
+    def test_folders_use_only_those_above(self):
+        order = documented_folders()
+        self.assertCountEqual(order, {path.relative_to(SRC).parts[0] for path in SRC.rglob("*.[ch]")})
+        self.assertEqual([f"{user} includes {used}" for user, used in includes()
+                          if order.index(used.parts[0]) > order.index(user.parts[0])], [])
