@@ -68,7 +68,7 @@ class Projects(Installed):
 
 
 class Docs(Installed):
-    def follow(self, page):
+    def follow(self, page, least=3):
         """A block after a line that ends in `NAME`: is a file. In a console block, each command must print
         the lines below it, where ... stands for anything."""
         (self.folder / "specs").symlink_to(prefix() / "share/fsnc/specs")
@@ -80,13 +80,16 @@ class Docs(Installed):
                 pattern = ".*".join(re.escape(" ".join(part.split())) for part in shown.split("..."))
                 self.assertRegex(" ".join(self.shell(command).split()), f"^{pattern}$")
                 commands += 1
-        self.assertGreater(commands, 2)
+        self.assertGreaterEqual(commands, least)
 
     def test_readme(self):
         self.follow("README.md")
 
     def test_tutorial(self):
         self.follow("docs/tutorial.md")
+
+    def test_commands(self):
+        self.follow("docs/commands.md", 1)
 
     def test_man_page_has_every_option(self):
         need("man")

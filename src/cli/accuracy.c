@@ -1,5 +1,5 @@
 /* fsnc errors and fsnc check: approximants against direct integration. */
-#include "cli/comparison.h"
+#include "cli/reference.h"
 #include "support/memory.h"
 #include <math.h>
 
@@ -25,36 +25,53 @@ static int check_points(const job *j, const double *tau, int count)
 }
 
 typedef struct {
-    double epsilon, estimate, measured;
+    double epsilon, estimate;
+    measurement measured;
 } order_errors;
+
+/* The order with the least measured error; where the reference cannot tell, `err` decides. */
+static int best_order(const order_errors *rows, int highest)
+{
+    int least = 0;
+    for (int s = 1; s <= highest; s++)
+        least = rows[s].measured.shown < rows[least].measured.shown ? s : least;
+    int best = least;
+    if (rows[least].measured.is_bound || isnan(rows[least].measured.shown))
+        for (int s = 0; s <= highest; s++)
+            if (!(rows[s].measured.least > rows[least].measured.most) &&
+                rows[s].estimate < rows[best].estimate)
+                best = s;
+    return best;
+}
 
 static void print_orders(const job *j, const comparison *c, int point, order_errors *rows)
 {
     mode_facts facts = runtime_mode(j->opened, j->mode);
     const double complex *reference = c->reference + point * c->size;
-    double tau = c->tau[point];
-    int best = 0;
+    double tau = c->tau[point], amplitude = largest_unknown(c, reference), doubt = 0;
+    for (int i = 0; i < j->model->dim; i++)
+        doubt = fmax(doubt, c->doubts[point * c->size + i]);
     for (int s = 0; s <= j->order; s++) {
-        double gap = 0, amplitude = 0;
+        double gap = 0;
         int status = runtime_eval(j->opened, j->mode, s, j->asked->k, tau, (double *)c->tested, NULL,
                                   &rows[s].estimate);
-        for (int i = 0; i < j->model->dim; i++) {
+        for (int i = 0; i < j->model->dim; i++)
             gap = fmax(gap, cabs(c->tested[i] - reference[i]));
-            amplitude = fmax(amplitude, cabs(reference[i]));
-        }
         rows[s].epsilon = facts.is_zero || facts.multiplicity > 1
                               ? NAN
                               : runtime_exponent_term(j->opened, j->mode, s + 1, j->asked->k, tau);
-        rows[s].measured = isnan(creal(*reference)) ? NAN : status ? INFINITY : gap / amplitude;
-        if (isnan(rows[s].measured) ? rows[s].estimate < rows[best].estimate
-                                    : rows[s].measured < rows[best].measured)
-            best = s;
+        rows[s].measured = measure(isnan(creal(*reference)) ? NAN
+                                   : status                 ? INFINITY
+                                                            : gap,
+                                   doubt, amplitude);
     }
+    int best = best_order(rows, j->order);
     for (int s = 0; s <= j->order; s++)
-        printf("%-12.10g %5d %13.6e %13.6e %13.6e %4d%s\n", tau, s, rows[s].epsilon, rows[s].measured,
-               rows[s].estimate, s == best, s == best ? "  # best" : "");
-    if (c->doubts[point] > rows[best].measured / 3)
-        printf("# here the reference itself is good to about %.0e\n", c->doubts[point]);
+        printf("%-12.10g %5d %13.6e %13.6e %13.6e %4d%s%s\n", tau, s, rows[s].epsilon, rows[s].measured.shown,
+               rows[s].estimate, s == best, s == best ? "  # best" : "",
+               rows[s].measured.is_bound ? "  # at most" : "");
+    if (rows[best].measured.is_bound)
+        printf("# here the reference itself is good to about %.0e\n", doubt / amplitude);
 }
 
 int run_errors(const job *j)
@@ -79,30 +96,72 @@ int run_errors(const job *j)
     return result;
 }
 
-/* Names the longest stretch on which a component is surely within a level of error. */
-static void print_verdict(const comparison *c, int component, double level, const char *level_name)
+typedef enum { GOOD, BAD, UNDECIDED } finding;
+
+/* A point that only just misses the level, by a reference well within it, counts as bad. */
+static finding judge(const measurement *m, double level)
 {
-    const char *variable = c->owner->model->variable;
-    int first = 0, length = 0;
-    bool resolved = false;
+    if (m->most <= level)
+        return GOOD;
+    return m->least > level || m->most - m->least <= level ? BAD : UNDECIDED;
+}
+
+typedef struct {
+    int first, length;
+} stretch;
+
+/* The longest run of a finding, and the stretch from its first point to its last. */
+static stretch longest_run(const comparison *c, int component, double level, finding wanted, stretch *span)
+{
+    stretch longest = {0, 0};
+    *span = longest;
     for (int i = 0, run = 0; i < c->count; i++) {
-        double error = c->errors[i * c->size + component];
-        resolved |= c->doubts[i] <= level / 2 || error > level + c->doubts[i];
-        run = error + c->doubts[i] <= level ? run + 1 : 0;
-        if (run > length) {
-            length = run;
-            first = i + 1 - run;
+        int at = i * c->size + component;
+        /* An approximant that overflows is bad by any reference. */
+        finding found = isnan(creal(c->tested[at])) ? BAD : judge(&c->errors[at], level);
+        run = found == wanted ? run + 1 : 0;
+        if (run > longest.length)
+            longest = (stretch){i + 1 - run, run};
+        if (run) {
+            span->first = span->length ? span->first : i;
+            span->length = i + 1 - span->first;
         }
     }
+    return longest;
+}
+
+static void print_stretch(const comparison *c, stretch s)
+{
+    printf("from %s = %.4g", c->owner->model->variable, c->tau[s.first]);
+    if (s.first + s.length < c->count)
+        printf(" to %.4g", c->tau[s.first + s.length - 1]);
+}
+
+/* Names the longest stretch on which a component is surely within a level of error, and where the reference
+   cannot tell. */
+static void print_verdict(const comparison *c, int component, double level, const char *level_name)
+{
+    enum { SHORTEST = 3 };
+    stretch span, good = longest_run(c, component, level, GOOD, &span);
+    bool undecided = longest_run(c, component, level, UNDECIDED, &span).length >= SHORTEST;
     printf("# %-12s good to %-5s ", c->owner->model->components[component], level_name);
-    if (length == c->count)
-        printf("throughout\n");
-    else if (length < 3)
-        printf(resolved ? "nowhere\n" : "undecided: the reference is not that good\n");
-    else if (first + length == c->count)
-        printf("from %s = %.4g\n", variable, c->tau[first]);
-    else
-        printf("from %s = %.4g to %.4g\n", variable, c->tau[first], c->tau[first + length - 1]);
+    if (good.length == c->count)
+        printf("throughout");
+    else if (good.length >= SHORTEST)
+        print_stretch(c, good);
+    else if (!undecided)
+        printf("nowhere");
+    if (undecided) {
+        if (good.length >= SHORTEST)
+            printf("\n# %26s ", "otherwise");
+        printf("undecided");
+        if (span.length < c->count) {
+            printf(" ");
+            print_stretch(c, span);
+        }
+        printf(": the reference is not that good");
+    }
+    printf("\n");
 }
 
 static void print_check(const comparison *c)
@@ -116,7 +175,10 @@ static void print_check(const comparison *c)
     for (int i = 0; i < c->count; i += c->count / ROWS) {
         printf("\n%-12.6g", c->tau[i]);
         for (int component = 0; component < c->size; component++)
-            printf(" %10.2e", c->errors[i * c->size + component]);
+            printf(" %10.2e", c->errors[i * c->size + component].shown);
+        for (int component = 0, named = 0; component < c->size; component++)
+            if (c->errors[i * c->size + component].is_bound)
+                printf("%s %s", named++ ? "" : "  # at most:", m->components[component]);
     }
     printf("\n#\n");
     for (int component = 0; component < c->size; component++) {

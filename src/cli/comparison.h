@@ -3,14 +3,21 @@
 #define FSNC_CLI_COMPARISON_H
 #include "cli/commands.h"
 
+/* A relative error, as far as a reference with a doubt can tell it. */
+typedef struct {
+    double shown;
+    double least, most; /* the true error lies between these */
+    bool is_bound;      /* the doubt hides the error, so `most` is shown */
+} measurement;
+
 typedef struct {
     const job *owner;
     int count, size;
-    bool logarithmic;
+    bool is_range, logarithmic;
     double *tau;                        /* with room for one more */
     double complex *tested, *reference; /* [count][size]; NaN where there is none */
-    double *doubts;                     /* by point: the reference's own relative error, at most */
-    double *errors;                     /* [count][size] */
+    double *doubts;                     /* [count][size]: the reference's own absolute error, at most */
+    measurement *errors;                /* [count][size] */
 } comparison;
 
 void comparison_init(comparison *c, const job *j, const double *tau, int count);
@@ -19,11 +26,10 @@ void comparison_init(comparison *c, const job *j, const double *tau, int count);
 void comparison_init_range(comparison *c, const job *j, double from, double to);
 void comparison_clear(comparison *c);
 
-/* Fills in the reference from initial values. Returns the status of the points that it could not. */
-int integrate_directly(comparison *c, double start, const double complex *f0, const double complex *df0);
+double largest_unknown(const comparison *c, const double complex *values);
 
-/* Fills in the reference with the true mode that the job's approximants tend to. */
-int integrate_mode(comparison *c);
+/* From a value's distance to the reference, and the reference's doubt and amplitude. */
+measurement measure(double gap, double doubt, double amplitude);
 
 /* Each error is relative to the largest size of its component within `reach` points. */
 void measure_errors(comparison *c, int reach);

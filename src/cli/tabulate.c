@@ -1,5 +1,6 @@
 /* fsnc eval and fsnc solve: tables of values and derivatives. */
-#include "cli/comparison.h"
+#include "cli/advice.h"
+#include "cli/reference.h"
 #include "support/memory.h"
 #include <math.h>
 
@@ -43,15 +44,21 @@ int run_eval(const job *j)
     else
         printf("order %d\n", j->order);
     print_heading(j->model, " err");
+    double *errs = NEW(double, o->point_count);
     for (int i = 0; i < o->point_count; i++) {
-        double err;
         int status = runtime_eval(j->opened, j->mode, j->order, o->k, o->points[i], (double *)f,
-                                  (double *)(f + size), &err);
+                                  (double *)(f + size), &errs[i]);
         print_row(o->points[i], f, f + size, size);
-        printf(" %.2e\n", err);
-        if (status && !result)
+        printf(" %.2e\n", errs[i]);
+        errs[i] = status ? NAN : errs[i];
+        if (status && !result) {
             result = report_failure(j, status, o->points[i]);
+            if (status == OUT_OF_RANGE)
+                blame_origin(j, o->points[i]);
+        }
     }
+    warn_of_useless_values(j, errs);
+    free(errs);
     free(f);
     return result;
 }
@@ -90,8 +97,12 @@ int run_solve(const job *j)
         o->k, o->from, o->tolerance, (const double *)o->initial.values, (const double *)o->slope.values,
         false};
     int status = runtime_solve(j->opened, &p, 0, NULL, NULL, NULL);
-    if (status)
-        return report_failure(j, status, o->from);
+    if (status) {
+        result = report_failure(j, status, o->from);
+        if (status == OUT_OF_PRECISION)
+            suggest_tolerance(j, p);
+        return result;
+    }
     size_t values = (size_t)o->point_count * (size_t)size;
     double complex *f = NEW(double complex, 2 * values), *df = f + values;
     status = runtime_solve(j->opened, &p, (size_t)o->point_count, o->points, (double *)f, (double *)df);
@@ -104,6 +115,8 @@ int run_solve(const job *j)
         if (isnan(creal(f[i * size])) && !result)
             result = report_failure(j, status, o->points[i]);
     }
+    if (status == OUT_OF_PRECISION)
+        suggest_tolerance(j, p);
     free(f);
     return result || !o->plot ? result : plot_solution(j, &p);
 }

@@ -80,6 +80,23 @@ static void add_curve(text *out, const figure *f, const axis *x, const axis *y, 
     text_add(out, "'/>\n");
 }
 
+/* Where a curve is only a bound, the error lies somewhere in the shade below it. */
+static void shade_bounds(text *out, const figure *f, const axis *x, const axis *y, int component)
+{
+    const bool *is_bound = f->is_bound + component;
+    for (int i = 0; i < f->count; i++) {
+        if (!is_bound[i * f->size])
+            continue;
+        double at = position(x, f->tau[i]);
+        if (i == 0 || !is_bound[(i - 1) * f->size])
+            text_printf(out, "<polygon fill='%s' fill-opacity='0.12' points='%.1f,%g", colours[component], at,
+                        y->from);
+        text_printf(out, " %.1f,%.1f", at, position(y, f->errors[i * f->size + component]));
+        if (i + 1 == f->count || !is_bound[(i + 1) * f->size])
+            text_printf(out, " %.1f,%g'/>\n", at, y->from);
+    }
+}
+
 static void add_key(text *out, int line, const char *colour, const char *style, const char *name,
                     double scale)
 {
@@ -103,12 +120,15 @@ static double largest_value(const figure *f, int component)
 void emit_plot(text *out, const figure *f)
 {
     static const char solid[] = "stroke-width='1.2'",
-                      band[] = "stroke-width='5' stroke-opacity='0.22' stroke-linejoin='round'";
+                      band[] = "stroke-width='5' stroke-opacity='0.22' stroke-linejoin='round'",
+                      shade[] = "stroke-width='12' stroke-opacity='0.12'";
     int curves = f->size < MOST_CURVES ? f->size : MOST_CURVES;
     double least = 1, most = 1e-15;
+    bool has_bounds = false;
     for (int i = 0; i < f->count * f->size; i++) {
         least = f->errors[i] > 0 ? fmin(least, f->errors[i]) : least;
         most = fmax(most, f->errors[i]);
+        has_bounds |= f->is_bound[i];
     }
     most = pow(10, ceil(log10(fmin(most, 10))));
     least = fmin(pow(10, floor(log10(fmax(least, 1e-16)))), most / 100);
@@ -134,11 +154,14 @@ void emit_plot(text *out, const figure *f)
         add_curve(out, f, &x, &above, (const double *)(f->tested + c), 2 * (size_t)f->size, scale, colours[c],
                   solid);
         add_curve(out, f, &x, &below, f->errors + c, (size_t)f->size, 1, colours[c], solid);
+        shade_bounds(out, f, &x, &below, c);
         add_key(out, c, colours[c], "stroke-width='2'", f->components[c], scale);
     }
     add_key(out, curves + 1, "#333", solid, f->tested_name, 1);
     add_key(out, curves + 2, "#333", band, "direct integration", 1);
+    if (has_bounds)
+        add_key(out, curves + 3, "#333", shade, "error at most", 1);
     if (curves < f->size)
-        add_key(out, curves + 4, "none", solid, "(the first 8 only)", 1);
+        add_key(out, curves + 5, "none", solid, "(the first 8 only)", 1);
     text_add(out, "</svg>\n");
 }

@@ -14,6 +14,7 @@ typedef struct {
     const double *tau;                        /* ascending */
     const double complex *tested, *reference; /* [count][size]; NaN leaves a gap */
     const double *errors;
+    const bool *is_bound; /* the error is at most that */
 } figure;
 
 void emit_plot(text *out, const figure *f);

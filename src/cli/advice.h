@@ -1,0 +1,15 @@
+/* What to tell a user whose table is of no use, on standard error. */
+#ifndef FSNC_CLI_ADVICE_H
+#define FSNC_CLI_ADVICE_H
+#include "cli/commands.h"
+
+/* After eval, given the `err` of each point, or NaN where it failed. */
+void warn_of_useless_values(const job *j, const double *errs);
+
+/* If eval is spoilt at this point by the spec's origin alone, says so and returns true. */
+bool blame_origin(const job *j, double tau);
+
+/* After solve has lacked precision: names the least power of ten that it can meet. */
+void suggest_tolerance(const job *j, initial_value_problem p);
+
+#endif
