@@ -6,6 +6,7 @@ import sys
 import numpy as np
 
 import test_cases
+import test_examples
 from generated_code import calls, counted, driver
 from support import CC, FSNC, SANITIZE, SOURCE, TESTS, Test, built_once, compiled, evaluate, for_each, need, run
 from support import solve, spec_path
@@ -62,7 +63,8 @@ class Interface(Test):
         self.assertLessEqual(clashes, {"is_complex"})  # a member of a struct
 
     def test_transfer_function(self):
-        """Against the fit of Bardeen, Bond, Kaiser and Szalay (1986), which also has free-streaming neutrinos."""
+        """Against the fit of Bardeen, Bond, Kaiser and Szalay (1986), which also has free-streaming neutrinos;
+        and, more closely, against the fluid equations."""
         run(FSNC, spec_path("lcdm"), cwd=self.folder)
         run(*CC, *SANITIZE, "-I.", SOURCE / "integration/examples/transfer/transfer.c", "lcdm.c", "-lm",
             "-o", "transfer", cwd=self.folder)
@@ -71,6 +73,9 @@ class Interface(Test):
         fit = np.log(1 + 2.34 * q) / (2.34 * q) * (1 + 3.89 * q + (16.1 * q)**2 + (5.46 * q)**3 + (6.71 * q)**4)**-0.25
         self.assertEqual(len(k), 1000)
         self.assert_near(transfer / fit, np.ones(1000), 0.15)
+        some = [0, 450, 620]
+        psi = np.array([test_examples.adiabatic_mode(q * 2997.92458, 9e-5, 0.31, 0.69 - 9e-5)[0][0] for q in k[some]])
+        self.assert_near(transfer[some] / (psi / psi[0]), np.ones(3), 1e-5)
 
 
 class Threads(Test):
