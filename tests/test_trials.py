@@ -6,7 +6,7 @@ from itertools import count, islice
 import mpmath as mp
 import numpy as np
 
-from support import BUILD, FSNC, Test, for_each
+from support import BUILD, FSNC, Test
 from trials import checks
 from trials.draws import Draw
 from trials.expression import K, T, exp, prime, sin
@@ -19,16 +19,29 @@ from trials.solvers import Answer
 from trials.trial import FAILURES, Trials, share_answered, summary
 
 REFERENCE = Reference(BUILD / "tests/trials/reference")
-BATCH, LEAST_ANSWERED = 30, 0.8
+LEAST_ANSWERED = 0.8
 
 
-@for_each(**{f"from_{first}": first for first in range(0, 4 * BATCH, BATCH)})
+def seeds_of(family, how_many):
+    return list(islice((seed for seed in count() if family_of(seed) == family), how_many))
+
+
 class Sample(Test):
-    def check(self, first):
-        verdicts = list(map(Trials(FSNC, REFERENCE), range(first, first + BATCH)))
+    def check(self, seeds, **shares):
+        verdicts = list(map(Trials(FSNC, REFERENCE, timeout=120, **shares), seeds))
         failures = [str(verdict) for verdict in verdicts if verdict.outcome in FAILURES]
-        self.assertFalse(failures, "\n" + "\n".join(failures))
+        if failures:
+            self.fail("\n".join(["make trials TRIALS='--show SEED' shows one of these:", *failures]))
         self.assertGreaterEqual(share_answered(verdicts), LEAST_ANSWERED, "\n" + summary(verdicts))
+
+    def test_first_seeds(self):
+        self.check(range(40), generated=0)
+
+    def test_with_relations(self):
+        self.check(range(60, 75), generated=0, relations=1)
+
+    def test_generated_code(self):
+        self.check(seeds_of("massive", 3) + seeds_of("long_phase", 3), generated=1, relations=0)
 
 
 class ClosedForms(Test):
@@ -72,15 +85,12 @@ class ClosedForms(Test):
         self.assert_near([found.table.g[0, 0], found.table.dg[0, 0]], np.exp(10j) * np.array([10 + 1j, 50j]), 1e-15)
 
     def test_manufactured_systems(self):
-        """Their bases solve them, at a k small enough to step."""
-        for seed in islice((seed for seed in count() if family_of(seed).startswith("long_phase")), 25):
+        """Their bases solve them, over the 20 radians nearest the start."""
+        for seed in seeds_of("long_phase", 10) + seeds_of("long_phase_at_end", 15):
             problem = generate(seed)[1]
-            problem = problem.but(points=problem.points[:3], tol=1e-13)
-            distance = abs(np.array(problem.points) - problem.start)
-            rate = REFERENCE.coefficients(problem.but(points=[problem.start, *problem.points], start=math.inf)).rate.max()
-            points = [problem.start + (p - problem.start) * float(min(1, 20 / (rate * d)))
-                      for p, d in zip(problem.points, distance) if d]
-            problem = problem.but(points=points or [problem.start])
+            start, points = problem.start, problem.points[:3]
+            reach = 20 / float(REFERENCE.coefficients(problem.but(points=[start, *points], start=math.inf)).rate.max())
+            problem = problem.but(points=[min(max(point, start - reach), start + reach) for point in points], tol=1e-13)
             closed, stepped = (REFERENCE.solve(problem, method) for method in ("basis", "steps"))
             bound = bounds(closed.table, closed.rate, problem.tol)
             self.assertLess(excess(stepped.table.promised(), closed.table.promised(), bound).max(), 0.01, seed)

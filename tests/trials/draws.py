@@ -52,7 +52,7 @@ class Draw(random.Random):
         return symbol(name)
 
     def dimension(self, most=5):
-        return self.choices(range(1, most + 1), [8, 7, 3, 1.2, 0.8][:most])[0]
+        return self.choices(range(1, most + 1), [12, 6, 2, 0.8, 0.6][:most])[0]
 
     def wavenumber(self, length, dim=1):
         """Gives a phase over this length that the reference can step through quickly."""

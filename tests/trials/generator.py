@@ -30,8 +30,9 @@ def with_outputs(draw, system):
         most = draw.choice([1, 2, MOST_POWER_OF_K])
         for power in draw.sample(range(-most, most + 1), draw.randint(1, 3)):
             shape = draw.choice([1, 1, T, 1 + T**2, 1 / (1 + T**2)])
-            # A slope may not have the very last power.
-            row[draw.randrange(len(row) if abs(power) < MOST_POWER_OF_K else system.dim)] += draw.constant(draw.number(-3, 3) or 1) * shape * K**power
+            # fsnc rejects a slope with the very last power.
+            column = draw.randrange(len(row) if abs(power) < MOST_POWER_OF_K else system.dim)
+            row[column] += draw.constant(draw.number(-3, 3) or 1) * shape * K**power
     return replace(system, u=parts[:, :system.dim], v=parts[:, system.dim:])
 
 
@@ -74,7 +75,8 @@ def positions(draw, sketch):
 def inside(domain, exact):
     """The nearest double that is in the domain, whether or not its ends are rounded."""
     near, rounded = float(exact), replace(domain, low=float(domain.low), high=float(domain.high))
-    return next(x for x in (near + n * math.ulp(near) for n in (0, 1, -1, 2, -2)) if x in domain and x in rounded)
+    candidates = (near + n * math.ulp(near) for n in (0, 1, -1, 2, -2))
+    return next(x for x in candidates if x in domain and x in rounded)
 
 
 def initial_values(draw, dim, rate):
@@ -117,6 +119,6 @@ def generate(seed):
         df0=[complex(z) * size * float(x) / float(scale) for z, x in zip(df0, units)],
         points=[inside(system.domain, shift + scale * point) for point in points],
         tol=float(f"1e-{draw.randint(3, 13)}"), defaults=draw.defaults, overrides=draw.overrides,
-        route=draw.choice(["auto"] * 4 + ["recursion"] * 2 + ["exact"] * (system.dim == 1)),
+        route=draw.choice(["auto"] * 4 + ["recursion"] + ["recursion", "exact"] * (system.dim == 1)),
         equations=draw.chance(0.5), variable=draw.choice(["t", "x", "tau"]),
         settings=draw.choice([(), (), (), (f"order {draw.randint(0, 16)}",)]))

@@ -471,5 +471,6 @@ int main(void)
     }
     _acb_vec_clear(initial, 2 * dim);
     flint_free(points);
+    flint_cleanup_master();
     return 0;
 }

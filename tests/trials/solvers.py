@@ -13,11 +13,21 @@ from support import CC, TESTS, rows, words
 
 from .promise import Table
 
-STATUS_NAME = r"M_(ERR_\w+)\W+{}\b"
-
 
 class NoAnswer(Exception):
-    """The arguments are the outcome (rejected, crash or timeout) and its message."""
+    """Each kind is named for its outcome."""
+
+
+class Rejected(NoAnswer):
+    pass
+
+
+class Crash(NoAnswer):
+    pass
+
+
+class Timeout(NoAnswer):
+    pass
 
 
 @dataclass
@@ -27,9 +37,9 @@ class Answer:
 
 
 def message(stderr):
-    """The first error without its place and numbers, so that like messages are counted together."""
-    found = re.search(r"error: (?:at \S+ = \S+: )?(.*)", stderr)
-    return re.sub(r"(?<![\w^-])-?\d[\d./]*(e[-+]?\d+)?", "#", found[1] if found else stderr.strip()[:200])
+    """The first error without its place, numbers and advice, so that like messages are counted together."""
+    found = re.search(r"error: (?:at \S+ = \S+: )?([^;\n]*)", stderr)
+    return re.sub(r"(\w+ = )?(?<![\w^-])-?\d[\d./]*(e[-+]?\d+)?", "#", found[1] if found else stderr.strip()[:200])
 
 
 @dataclass
@@ -47,9 +57,9 @@ class Solver:
             done = subprocess.run(command, input=script, cwd=self.folder, capture_output=True, text=True,
                                   errors="replace", timeout=self.timeout)
         except subprocess.TimeoutExpired:
-            raise NoAnswer("timeout", f"over {self.timeout:g} s") from None
+            raise Timeout(f"over {self.timeout:g} s") from None
         if done.returncode not in statuses or "Sanitizer" in done.stderr or "runtime error" in done.stderr:
-            raise NoAnswer("crash", f"{Path(command[0]).name} gave {done.returncode}: {message(done.stderr)}")
+            raise Crash(f"{Path(command[0]).name} gave {done.returncode}: {message(done.stderr)}")
         return done
 
     def write(self, problem):
@@ -61,7 +71,7 @@ class Solver:
 def table(problem, f, df):
     dim = problem.system.dim
     if f.shape != (len(problem.points), dim + len(problem.system.u)):
-        raise NoAnswer("crash", "the table has the wrong shape")
+        raise Crash("the table has the wrong shape")
     return Table(*(part.astype(np.clongdouble) for part in (f[:, :dim], df[:, :dim], f[:, dim:], df[:, dim:])))
 
 
@@ -74,7 +84,9 @@ class CommandLine(Solver):
                         "--slope", words(problem.df0), "--tol", problem.tol, "--at", ",".join(map(repr, problem.points)))
         found = rows(done.stdout)
         if done.returncode and not found:
-            raise NoAnswer("rejected", message(done.stderr))
+            raise Rejected(message(done.stderr))
+        if [row[0] for row in found] != problem.points:
+            raise Crash("the table's points are not those asked for")
         values = np.array([row[1:] for row in found], ndmin=2).view(complex)
         return Answer(table(problem, *np.hsplit(values, 2)), message(done.stderr) if done.returncode else "")
 
@@ -84,19 +96,18 @@ class GeneratedCode(Solver):
         self.write(problem)
         done = self.run(self.fsnc, "trial.fsn", "--route", problem.route, "--prefix", "m", "-o", "m.c")
         if done.returncode:
-            raise NoAnswer("rejected", message(done.stderr))
+            raise Rejected(message(done.stderr))
         self.run(*(["tcc"] if shutil.which("tcc") else CC), "-I.", TESTS / "driver.c", "m.c", "-lm", "-o", "driver",
                  statuses=[0])
-        opening = " ".join(map(str, ["open", *problem.parameters().values()]))
-        status = int(self.run("./driver", script=opening, statuses=[0]).stdout)
-        if status:
-            raise NoAnswer("rejected", self.name(status))
         state = [part for z in (*problem.f0, *problem.df0) for part in (z.real, z.imag)]
-        request = [opening, "solve", problem.k, problem.start, problem.tol, *state, *counted(problem.points)]
-        _, status, *parts = self.run("./driver", script=" ".join(map(str, request)), statuses=[0]).stdout.split()
+        request = ["open", *problem.parameters().values(),
+                   "solve", problem.k, problem.start, problem.tol, *state, *counted(problem.points)]
+        opened, status, *parts = self.run("./driver", script=" ".join(map(str, request)), statuses=[0]).stdout.split()
+        if int(opened):
+            raise Rejected(self.name(opened))
         values = np.array(list(map(float, parts))).view(complex).reshape(2, len(problem.points), -1)
         return Answer(table(problem, *values), self.name(status) if int(status) else "")
 
     def name(self, status):
-        found = re.search(STATUS_NAME.format(status), (self.folder / "m.h").read_text())
+        found = re.search(rf"M_(ERR_\w+)\W+{status}\b", (self.folder / "m.h").read_text())
         return found[1] if found else f"status {status}"

@@ -2,6 +2,7 @@
 import tempfile
 import time
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from . import checks
 from .draws import Draw
 from .generator import generate
 from .reference import Reference, Unsettled
-from .solvers import CommandLine, GeneratedCode, NoAnswer
+from .solvers import CommandLine, GeneratedCode, NoAnswer, Rejected
 
 FAILURES = ("wrong", "crash", "timeout")
 OUTCOMES = ("answered", "refused", "rejected", "unjudged", *FAILURES)
@@ -49,8 +50,8 @@ class Verdict:
 class Trials:
     fsnc: Path
     reference: Reference
-    generated: float = 0.02  # the share that goes through generated C
-    relations: float = 0.1   # the share that gets the checks which solve again
+    generated: float = 0.01  # the share that goes through generated C
+    relations: float = 0.1   # the share that gets the checks without a reference too
     timeout: float = 60
 
     def __call__(self, seed):
@@ -61,9 +62,8 @@ class Trials:
             try:
                 self.judge(problem, way(self.fsnc, Path(folder), self.timeout, verdict.log), draw, verdict)
             except NoAnswer as reason:
-                # A check's own spec may be rejected, say for passing a limit, without harm to the first answer.
-                if verdict.outcome != "wrong" and not (verdict.answered and reason.args[0] == "rejected"):
-                    verdict.outcome, verdict.message = reason.args
+                if verdict.outcome != "wrong":
+                    verdict.outcome, verdict.message = type(reason).__name__.lower(), str(reason)
             except Unsettled as reason:
                 if verdict.outcome != "wrong":
                     verdict.outcome, verdict.message, verdict.answered = "unjudged", str(reason), 0
@@ -81,12 +81,12 @@ class Trials:
             verdict.outcome, verdict.message = "refused", answer.refusal
         if missing.all():
             return
+        if problem.tol <= checks.LOOSEST and draw.chance(self.relations):
+            verdict.weigh(checks.definition, problem, checks.definition(problem, table, self.reference))
+            check = draw.choice([checks.change_of_variable] * 2 + [checks.there_and_back])
+            with suppress(Rejected):  # a moved spec may pass a limit that the first was within
+                verdict.weigh(check, problem, check(problem, table, self.reference, solver, draw))
         verdict.weigh(checks.against_reference, problem, checks.against_reference(problem, table, self.reference))
-        if problem.tol > checks.LOOSEST or not draw.chance(self.relations) or verdict.outcome == "wrong":
-            return
-        verdict.weigh(checks.definition, problem, checks.definition(problem, table, self.reference))
-        check = draw.choice([checks.change_of_variable] * 2 + [checks.there_and_back])
-        verdict.weigh(check, problem, check(problem, table, self.reference, solver, draw))
 
 
 def share_answered(verdicts):
