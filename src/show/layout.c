@@ -1,5 +1,5 @@
-/* Lays a report out as text, as a LaTeX document, as JSON, or as a script for SymPy or Mathematica. */
-#include "show/report.h"
+/* Lays a report out for programs: as JSON, or as a script for SymPy or Mathematica. */
+#include "show/pages.h"
 #include <stdlib.h>
 #include <string.h>
 
@@ -19,80 +19,6 @@ static void add_lines(text *out, const char *lines, brackets each)
         text_printf(out, "%s%.*s%s\n", each.before, (int)length, lines, each.after);
 }
 
-static void write_text(text *out, const report *r, const char *heading)
-{
-    text_add(out, heading);
-    for (const report_section *s = r->sections; s < r->sections + r->section_count; s++) {
-        text_printf(out, "\nMode %d\n", s->mode);
-        add_lines(out, text_string(&s->notes), (brackets){"  ", ""});
-        for (const report_item *item = s->items; item && item < s->items + s->item_count; item++)
-            text_printf(out, "%s  %s = %s\n",
-                        item == s->items || item->key.bytes[0] != item[-1].key.bytes[0] ? "\n" : "",
-                        item->key.bytes, item->value.bytes);
-    }
-}
-
-/* The words are the compiler's own, with the spec's identifiers. */
-static void add_latex_words(text *out, const char *words)
-{
-    for (; *words; words++)
-        text_printf(out, "%s%c%s", *words == '_' || *words == '^' ? "\\" : "", *words,
-                    *words == '^' ? "{}" : "");
-    text_add(out, "\n");
-}
-
-static void add_latex_key(text *out, const report_item *item)
-{
-    const notation *style = notation_of(FORMAT_LATEX);
-    const char *key = item->key.bytes, *underscore = strchr(key, '_'), *bracket = strchr(key, '[');
-    if (item->is_result) {
-        style->add_name(out, key);
-    } else if (!underscore) {
-        text_add(out, strcmp(key, "exponent") == 0     ? "\\mathcal{E}"
-                      : strcmp(key, "eigenvalue") == 0 ? "\\mu"
-                                                       : "\\mathrm{modulus}");
-    } else if (!bracket) {
-        text_printf(out, "%s\\omega_{%s}", key[0] == 'i' ? "\\int" : "", underscore + 1);
-    } else {
-        size_t length = strcspn(bracket + 1, ",]");
-        char *row = formatted("%.*s", (int)length, bracket + 1);
-        text_printf(out, "%c_{%.*s}[", key[0], (int)(bracket - underscore - 1), underscore + 1);
-        (row[0] > '9' ? style->add_name : text_add)(out, row);
-        text_add(out, bracket + 1 + length);
-        free(row);
-    }
-}
-
-/* TeX reads a line at a time, into a buffer of limited size. */
-static void add_folded(text *out, const char *formula)
-{
-    for (size_t column = 0; *formula; formula++, column++) {
-        bool folds = column > 90 && *formula == ' ';
-        text_add_char(out, (char)(folds ? '\n' : *formula));
-        column = folds ? 0 : column;
-    }
-}
-
-static void write_latex(text *out, const report *r, const char *heading)
-{
-    text_add(out, "\\documentclass{article}\n\\usepackage{amsmath}\n\\setlength{\\parskip}{1.5ex}"
-                  "\n\\setlength{\\lineskip}{1ex}\n"
-                  "\\setlength{\\lineskiplimit}{1ex}\n\\begin{document}\n\\raggedright\n");
-    add_latex_words(out, heading);
-    for (const report_section *s = r->sections; s < r->sections + r->section_count; s++) {
-        text_printf(out, "\\section*{Mode %d}\n", s->mode);
-        add_latex_words(out, text_string(&s->notes));
-        for (int i = 0; i < s->item_count; i++) {
-            text_add(out, "\\hangindent=2em $\\displaystyle ");
-            add_latex_key(out, &s->items[i]);
-            text_add(out, " = ");
-            add_folded(out, s->items[i].value.bytes);
-            text_add(out, "$\n\n");
-        }
-    }
-    text_add(out, "\\end{document}\n");
-}
-
 /* Each item as before + key + between + value + after. Approximants have keys such as f[psi]. */
 static void add_pairs(text *out, const report_section *s, const char *before, const char *between,
                       const char *after)
@@ -108,9 +34,10 @@ static void add_pairs(text *out, const report_section *s, const char *before, co
 
 static const char *symbol_name(const report *r, int index)
 {
-    const spec_model *m = r->model;
-    const char *const first[] = {m->variable, m->wavenumber, r->y_name};
-    return index < 3 ? first[index] : index - 3 < m->parameter_count ? m->parameters[index - 3] : NULL;
+    static const slong first[VAR_FIRST_PARAMETER] = {VAR_TAU, VAR_K, VAR_Y};
+    if (index >= fmpq_mpoly_ctx_nvars(r->model->ctx))
+        return NULL;
+    return ring_variable_name(r->model, index < VAR_FIRST_PARAMETER ? first[index] : index, r->y_name);
 }
 
 static void write_json(text *out, const report *r)

@@ -9,6 +9,23 @@ void add_bracketed(text *out, brackets b, const char *inside)
     text_printf(out, "%s%s%s", b.before, inside, b.after);
 }
 
+/* \left and \right would not let a line break between them. */
+void add_function(text *out, const notation *style, brackets function, const char *argument)
+{
+    bool is_tall = strstr(argument, "\\frac") || strstr(argument, "\\int");
+    const char *size = is_tall ? "bigg" : "big";
+    if (style->stacks_fractions && (is_tall || strchr(argument, '(')))
+        text_printf(out, "%.*s\\%sl(%s\\%sr)", (int)strlen(function.before) - 1, function.before, size,
+                    argument, size);
+    else
+        add_bracketed(out, function, argument);
+}
+
+void add_group(text *out, const notation *style, const char *inside)
+{
+    add_function(out, style, style->group, inside);
+}
+
 /* A name that Python or the formulas need gets an underscore, as does any that it could then be mistaken for.
  */
 static void add_python_name(text *out, const char *name)
@@ -83,7 +100,18 @@ static void add_text_integral(text *out, const char *integrand, const char *vari
 
 static void add_latex_integral(text *out, const char *integrand, const char *variable, const char *from)
 {
-    text_printf(out, "\\int_{%s}^{%s} \\Bigl(%s\\Bigr) \\, d%s", from, variable, integrand, variable);
+    bool is_sum = integrand[0] == '-';
+    int depth = 0;
+    for (const char *c = integrand; *c; c++) {
+        depth += (*c == '(' || *c == '{') - (*c == ')' || *c == '}');
+        is_sum |= !depth && (*c == '+' || *c == '-');
+    }
+    text_printf(out, "\\int_{%s}^{%s} ", from, variable);
+    if (is_sum)
+        add_group(out, notation_of(FORMAT_LATEX), integrand);
+    else
+        text_add(out, integrand);
+    text_printf(out, " \\, d%s", variable);
 }
 
 static void add_python_integral(text *out, const char *integrand, const char *variable, const char *from)
@@ -103,12 +131,12 @@ const notation *notation_of(format f)
         {"exp(", ")"}, text_add, text_add,   add_text_integral, false,          false};
     static const notation latex = {" \\, ",
                                    "i",
-                                   {"\\bigl(", "\\bigr)"},
+                                   {"(", ")"},
                                    {"^{", "}"},
                                    {"\\sqrt{", "}"},
-                                   {"\\log\\left(", "\\right)"},
-                                   {"\\arctan\\left(", "\\right)"},
-                                   {"\\exp\\Bigl[", "\\Bigr]"},
+                                   {"\\log(", ")"},
+                                   {"\\arctan(", ")"},
+                                   {"\\exp(", ")"},
                                    add_latex_name,
                                    add_latex_decimal,
                                    add_latex_integral,

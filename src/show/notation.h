@@ -31,6 +31,12 @@ typedef struct {
 const notation *notation_of(format f);
 const char *format_name(format f);
 
+static inline bool is_for_people(format f) { return f == FORMAT_TEXT || f == FORMAT_LATEX; }
+
 void add_bracketed(text *out, brackets b, const char *inside);
+
+/* These choose brackets as tall as what they hold. */
+void add_group(text *out, const notation *style, const char *inside);
+void add_function(text *out, const notation *style, brackets function, const char *argument);
 
 #endif

@@ -1,17 +1,17 @@
 #include "show/report.h"
 #include "show/antiderivative.h"
+#include "show/naming.h"
 #include "support/memory.h"
 #include "support/rounding.h"
 #include <string.h>
 
-static bool is_taken(const spec_model *m, const char *name)
+/* Programs never see a `let`, so for them it takes no name. */
+static bool is_taken(const report *r, const char *name)
 {
-    bool taken = strcmp(name, m->variable) == 0 || strcmp(name, m->wavenumber) == 0;
-    for (int i = 0; i < m->parameter_count; i++)
-        taken |= strcmp(name, m->parameters[i]) == 0;
-    for (int i = 0; i < m->size; i++)
-        taken |= strcmp(name, m->components[i]) == 0;
-    return taken;
+    for (int i = 0; r->names && i < r->names->count; i++)
+        if (strcmp(name, r->names->words[i].name) == 0)
+            return true;
+    return is_declared(r->model, name);
 }
 
 static report_item *add_item(report_section *s, const char *key)
@@ -69,7 +69,8 @@ static void add_eigenvalue(report_section *s, const formula_context *c, const ei
         text_printf(&s->notes, "Here %s is the root of the polynomial 'modulus' that is ", c->y_name);
         add_complex(&s->notes, s->facts.y);
         text_add(&s->notes, " there.\n");
-        add_polynomial(&add_item(s, "modulus")->value, c, e->numbers.modulus);
+        (c->names ? add_named_polynomial : add_polynomial)(&add_item(s, "modulus")->value, c,
+                                                           e->numbers.modulus);
     }
     sum_add_frac(&add_item(s, "eigenvalue")->value, c, &e->eigenvalue, 0, NULL);
 }
@@ -100,7 +101,7 @@ static void add_exponent(report_section *s, const formula_context *c, const eige
     for (int n = 0; n <= last; n++) {
         report_item *item = add_item(s, "");
         text_printf(&item->key, "integral_%d", n);
-        sum_add_integral(&item->value, c, e, n, 0);
+        sum_add_integrals(&item->value, c, e, n, n, false);
     }
 }
 
@@ -109,8 +110,7 @@ static void add_approximants(report_section *s, const formula_context *c, const 
 {
     const spec_model *m = c->model;
     text exponent = {0}, exponential = {0};
-    for (int n = 0; n <= m->order; n++)
-        sum_add_integral(&exponent, c, e, n, n - 1);
+    sum_add_integrals(&exponent, c, e, 0, m->order, true);
     add_bracketed(&exponential, c->style->exp,
                   style == FORMAT_TEXT    ? "exponent"
                   : style == FORMAT_LATEX ? "\\mathcal{E}"
@@ -123,11 +123,11 @@ static void add_approximants(report_section *s, const formula_context *c, const 
                 sum_add_frac(&prefactor, c, &t->value, t->power, NULL);
         report_item *item = add_item(s, m->components[row]);
         item->is_result = true;
-        if (strcmp(text_string(&prefactor), "1") == 0)
-            text_add(&item->value, exponential.bytes);
-        else if (prefactor.length)
-            text_printf(&item->value, "%s%s%s%s%s", c->style->group.before, prefactor.bytes,
-                        c->style->group.after, c->style->times, exponential.bytes);
+        if (prefactor.length && strcmp(prefactor.bytes, "1") != 0) {
+            add_group(&item->value, c->style, prefactor.bytes);
+            text_add(&item->value, c->style->times);
+        }
+        text_add(&item->value, prefactor.length ? exponential.bytes : "");
         text_clear(&prefactor);
     }
     text_clear(&exponential);
@@ -148,9 +148,14 @@ static void finish_value(text *value, const notation *style)
 static void add_formulas(report *r, report_section *s, const eigen_family *e)
 {
     const spec_model *m = r->model;
-    formula_context c = {notation_of(r->style), m,
-                         &e->numbers,           s->facts.y[0] + s->facts.y[1] < 0 ? -1 : 1,
-                         s->facts.y[1] != 0,    r->y_name};
+    formula_context c = {.style = notation_of(r->style),
+                         .model = m,
+                         .numbers = &e->numbers,
+                         .sign = s->facts.y[0] + s->facts.y[1] < 0 ? -1 : 1,
+                         .imaginary = s->facts.y[1] != 0,
+                         .y_name = r->y_name,
+                         .eigenvalue = &e->eigenvalue,
+                         .names = r->names};
     int width = family_width(e);
     add_eigenvalue(s, &c, e);
     if (!e->is_zero)
@@ -165,15 +170,54 @@ static void add_formulas(report *r, report_section *s, const eigen_family *e)
         finish_value(&s->items[i].value, c.style);
 }
 
+/* From the last word back, since a definition may use earlier ones. */
+static void add_definitions(report *r)
+{
+    vocabulary *v = r->names;
+    formula_context c = {.style = notation_of(r->style), .model = r->model, .y_name = r->y_name, .names = v};
+    report_section *s = &r->definitions;
+    bool has_primes = false;
+    for (int i = v->count - 1; i >= 0; i--) {
+        if (!v->words[i].is_used)
+            continue;
+        (void)APPEND(s->items, s->item_count);
+        memmove(s->items + 1, s->items, (size_t)(s->item_count - 1) * sizeof *s->items);
+        s->items[0] = (report_item){0};
+        add_variable(&s->items[0].key, &c, v->first_word + i);
+        add_definition(&s->items[0].value, &c, i);
+        has_primes |= v->words[i].primes > 0;
+    }
+    if (has_primes)
+        text_printf(&s->notes, "A prime is a derivative with respect to %s.\n", r->model->variable);
+}
+
+/* The matrices of a reduced system have fixed letters, which a spec may use too. */
+static void distinguish_matrices(report_section *s, const vocabulary *v)
+{
+    const char *letters = s->facts.is_zero ? "PQFG" : s->facts.multiplicity > 1 ? "PM" : "";
+    for (const word *w = v->words; w < v->words + v->count; w++)
+        if (w->is_used && !w->primes && !w->name[1] && strchr(letters, w->name[0]))
+            text_printf(&s->notes,
+                        "On the right of the formulas, %s is the name defined above, not the matrix.\n",
+                        w->name);
+}
+
 void report_init(report *r, const derivation *d, const runtime *opened, const char *name, format style,
                  int mode)
 {
     const spec_model *m = d->model;
     bool is_exact = runtime_mode(opened, 0).family >= 0;
-    *r = (report){m, name, style, is_exact, is_exact, text_string(&d->reason), copy_string("y"), NULL, 0};
+    *r = (report){.model = m,
+                  .name = name,
+                  .style = style,
+                  .is_exact = is_exact,
+                  .has_formulas = is_exact,
+                  .reason = text_string(&d->reason),
+                  .y_name = copy_string("y")};
+    r->names = is_exact && is_for_people(style) ? vocabulary_new(m) : NULL;
     if (d->is_exact && !r->is_exact)
         r->reason = "the closed forms do not hold for these special values of the parameters";
-    for (int suffix = 1; is_taken(m, r->y_name); suffix++) {
+    for (int suffix = 1; is_taken(r, r->y_name); suffix++) {
         free(r->y_name);
         r->y_name = formatted("y%d", suffix);
     }
@@ -184,24 +228,36 @@ void report_init(report *r, const derivation *d, const runtime *opened, const ch
         s->mode = i;
         s->facts = runtime_mode(opened, i);
         describe_mode(s, m);
-        if (r->is_exact && s->facts.column > 0 && mode == ALL_MODES && style <= FORMAT_LATEX)
+        if (r->is_exact && s->facts.column > 0 && mode == ALL_MODES && is_for_people(style))
             text_printf(&s->notes, "Its matrices are those of mode %d.\n",
                         i - s->facts.column * (s->facts.is_zero ? 1 : 2));
         else if (r->is_exact)
             add_formulas(r, s, &d->families[s->facts.family]);
     }
+    if (!r->names)
+        return;
+    add_definitions(r);
+    for (int i = 0; i < r->section_count; i++)
+        if (r->sections[i].item_count)
+            distinguish_matrices(&r->sections[i], r->names);
+}
+
+static void section_clear(report_section *s)
+{
+    for (int i = 0; i < s->item_count; i++) {
+        text_clear(&s->items[i].key);
+        text_clear(&s->items[i].value);
+    }
+    free(s->items);
+    text_clear(&s->notes);
 }
 
 void report_clear(report *r)
 {
-    for (report_section *s = r->sections; s < r->sections + r->section_count; s++) {
-        for (int i = 0; i < s->item_count; i++) {
-            text_clear(&s->items[i].key);
-            text_clear(&s->items[i].value);
-        }
-        free(s->items);
-        text_clear(&s->notes);
-    }
+    for (int i = 0; i < r->section_count; i++)
+        section_clear(&r->sections[i]);
+    section_clear(&r->definitions);
+    vocabulary_free(r->names);
     free(r->sections);
     free(r->y_name);
 }

@@ -3,7 +3,7 @@
 #define FSNC_SHOW_REPORT_H
 #include "runtime/runtime.h"
 #include "series/derivation.h"
-#include "show/notation.h"
+#include "show/polynomial.h"
 
 typedef struct {
     text key;       /* such as omega_2, p_3[psi], or the name of an unknown */
@@ -28,6 +28,8 @@ typedef struct {
     char *y_name;
     report_section *sections;
     int section_count;
+    vocabulary *names;          /* NULL for programs */
+    report_section definitions; /* of the names that are used; their keys are in the format's notation */
 } report;
 
 enum { ALL_MODES = -1 };
