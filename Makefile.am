@@ -23,6 +23,7 @@ include src/algebra/sources.am
 include src/series/sources.am
 include src/lower/sources.am
 include src/show/sources.am
+include src/formulas/sources.am
 include src/emit/sources.am
 include src/cli/sources.am
 
@@ -41,7 +42,7 @@ BUILT_SOURCES = grammar/parser.h
 # What is installed beside the program.
 dist_man_MANS = docs/fsnc.1
 dist_doc_DATA = README.md LICENSE docs/architecture.md docs/builds.md docs/check.svg docs/commands.md \
-	docs/interface.md docs/language.md docs/method.md docs/models.md docs/performance.md docs/show.md \
+	docs/formulas.md docs/interface.md docs/language.md docs/method.md docs/models.md docs/performance.md docs/show.md \
 	docs/tutorial.md
 specdir = $(pkgdatadir)/specs
 dist_spec_DATA = specs/acoustic.fsn specs/airy.fsn specs/axion.fsn specs/bessel.fsn specs/burst.fsn \
@@ -78,6 +79,8 @@ fuzz: all tests/fuzz
 regenerate: all
 	for model in bessel lcdm radmat tensor; do \
 		./fsnc $(srcdir)/specs/$$model.fsn -o $(srcdir)/generated/$$model.c || exit; done
+	for model in bessel radmat tensor; do \
+		./fsnc $(srcdir)/specs/$$model.fsn --formulas -o $(srcdir)/generated/$${model}_formulas.c || exit; done
 
 # The models get plain -O2, whatever CFLAGS says, and OpenMP for the rows that ask for threads.
 bench_models = bench-dense3.o bench-lcdm.o bench-radmat.o bench-tensor.o bench-two_field.o
@@ -88,7 +91,8 @@ $(bench_models): fsnc$(EXEEXT) $(dist_spec_DATA)
 		$(CC) -O2 -fopenmp -c bench-models/$$model.c -o $@
 bench: all $(bench_models)
 	@$(bench_compile) $(srcdir)/bench/solve.c $(srcdir)/bench/peer.c -lgsl -lgslcblas -lm -o bench-models/solve
-	@$(bench_compile) $(srcdir)/bench/eval.c -lmvec -lm -o bench-models/eval
+	@./fsnc $(srcdir)/specs/radmat.fsn --formulas --order 7 --prefix brief -o bench-models/radmat_formulas.c
+	@$(bench_compile) $(srcdir)/bench/eval.c bench-models/radmat_formulas.c -lmvec -lm -o bench-models/eval
 	@bench-models/solve && bench-models/eval && CC='$(CC)' $(PYTHON) $(srcdir)/bench/compiler.py ./fsnc $(srcdir)
 
 .PHONY: bench fuzz regenerate

@@ -1,6 +1,7 @@
 /* The speed of eval and eval_grid, beside the elementary functions that a closed form would need. */
 #include "lcdm.h"
 #include "radmat.h"
+#include "radmat_formulas.h"
 #include "timing.h"
 #include <complex.h>
 #include <immintrin.h>
@@ -18,6 +19,7 @@ __m256d vector_cos(__m256d x) __asm__("_ZGVdN4v_cos");
 enum { K_COUNT = 16, TAU_COUNT = 256, POINTS = K_COUNT * TAU_COUNT, MANY_K = 256, ORDER = 7 };
 
 static radmat_model *radmat;
+static brief_model *brief; /* radmat again, from --formulas */
 static lcdm_model *lcdm;
 static double k[MANY_K], tau[TAU_COUNT], scale_factor[TAU_COUNT], arguments[POINTS], results[4][POINTS];
 static double complex values[MANY_K * TAU_COUNT * RADMAT_SIZE], slopes[POINTS * RADMAT_SIZE];
@@ -68,6 +70,18 @@ static void run_points(void *df)
                             df, NULL));
 }
 
+static void run_brief_grid(void *df)
+{
+    require(brief_eval_grid(brief, 0, ORDER, K_COUNT, k, TAU_COUNT, tau, values, df));
+}
+
+static void run_brief_points(void *df)
+{
+    for (int i = 0; i < POINTS; i++)
+        require(brief_eval(brief, 0, ORDER, k[i / TAU_COUNT], tau[i % TAU_COUNT], values + i * BRIEF_SIZE, df,
+                           NULL));
+}
+
 static void run_threads(void *threads)
 {
     omp_set_num_threads(*(int *)threads);
@@ -105,7 +119,7 @@ static void compare(const char *work, void (*run)(void *), void *df, void (*peer
 
 int main(void)
 {
-    require(radmat_open(&radmat, NULL) || lcdm_open(&lcdm, NULL));
+    require(radmat_open(&radmat, NULL) || brief_open(&brief, NULL) || lcdm_open(&lcdm, NULL));
     for (int i = 0; i < MANY_K; i++)
         k[i] = 100 + 25 * i;
     for (int i = 0; i < TAU_COUNT; i++) {
@@ -119,16 +133,21 @@ int main(void)
     report_heading("eval_grid, 16 x 256, a point", "libmvec");
     compare("radmat, order 7", run_radmat_grid, NULL, run_libmvec, -1.5);
     compare("the same with df", run_radmat_grid, slopes, run_libmvec, 0);
+    compare("radmat --formulas, order 7", run_brief_grid, NULL, run_libmvec, -1.5);
+    compare("the same with df", run_brief_grid, slopes, run_libmvec, 0);
     compare("lcdm, order 8", run_lcdm_grid, NULL, run_libmvec, -4);
     report_heading("eval, one point", "libm");
-    compare("radmat, order 7", run_points, NULL, run_libm, -3);
+    compare("radmat, order 7", run_points, NULL, run_libm, -2);
     compare("the same with df", run_points, slopes, run_libm, 0);
+    compare("radmat --formulas, order 7", run_brief_points, NULL, run_libm, -2);
+    compare("the same with df", run_brief_points, slopes, run_libm, 0);
 
     contestant all = {run_threads, &(int){omp_get_num_procs()}, 0}, one = {run_threads, &(int){1}, 0};
     race(&all, &one);
     report_heading("eval_grid, 256 x 256", "before");
     report_row("with OpenMP, against one thread", all.seconds, one.seconds, 0, "");
     radmat_close(radmat);
+    brief_close(brief);
     lcdm_close(lcdm);
     return 0;
 }

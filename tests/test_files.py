@@ -74,7 +74,9 @@ class Files(Test):
     def test_generated_folder_is_current(self):
         """`make regenerate` mends it."""
         shipped = sorted((SOURCE / "generated").glob("*.[ch]"))
-        self.assertEqual({path.stem for path in shipped}, {"bessel", "radmat", "tensor", "lcdm"})
+        self.assertEqual({path.stem for path in shipped}, {"bessel", "radmat", "tensor", "lcdm", "bessel_formulas",
+                                                           "radmat_formulas", "tensor_formulas"})
         for path in shipped:
-            run(FSNC, spec_path(path.stem), cwd=self.folder)
+            name, _, kind = path.stem.partition("_")
+            run(FSNC, spec_path(name), *(["--formulas"] if kind else []), "-o", f"{path.stem}.c", cwd=self.folder)
             self.assertTrue((self.folder / path.name).read_bytes() == path.read_bytes(), path.name)

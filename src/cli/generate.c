@@ -1,6 +1,7 @@
 /* fsnc SPEC: writes the C files, and whatever goes with them. */
 #include "cli/commands.h"
 #include "emit/interface.h"
+#include "emit/provenance.h"
 #include "support/files.h"
 #include "support/memory.h"
 #include <string.h>
@@ -51,15 +52,34 @@ static void warn_if_stale(const job *j, const char *stem, bool is_python)
     free(path);
 }
 
+static int write_formulas(text *code, text *header, const char *header_name, const job *j)
+{
+    text asked = {0};
+    add_shaping_options(&asked, j->asked);
+    emit_provenance(code, text_string(&asked), j->model->from);
+    text_clear(&asked);
+    const char *obstacle = emit_formulas(code, header, header_name, j->data, j->name);
+    if (obstacle)
+        source_error(j->model->from, j->model->at[STATEMENT_B2],
+                     "--formulas cannot write this model: %s; without that option, fsnc writes a full file",
+                     obstacle);
+    return obstacle ? EXIT_FAULT : 0;
+}
+
 int run_generate(const job *j)
 {
     const options *o = j->asked;
     output_file files[MAX_OUTPUT_FILES] = {0};
     char *stem = without_extension(o->output ? o->output : base_name(o->spec_path));
     int count = 0, status = 0;
-    emit_c_source(add_file(files, &count, o->output ? o->output : stem, o->output ? "" : ".c"), j->data,
-                  j->name);
-    emit_c_header(add_file(files, &count, stem, ".h"), j->data, j->name);
+    text *code = add_file(files, &count, o->output ? o->output : stem, o->output ? "" : ".c");
+    text *header = add_file(files, &count, stem, ".h");
+    if (o->formulas) {
+        status = write_formulas(code, header, base_name(files[1].path), j);
+    } else {
+        emit_c_source(code, j->data, j->name);
+        emit_c_header(header, j->data, j->name);
+    }
     if (o->python)
         emit_python(add_file(files, &count, stem, ".py"), j->data, j->name);
     if (o->fortran && !emit_fortran(add_file(files, &count, stem, ".f90"), j->data, j->name))

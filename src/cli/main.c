@@ -11,6 +11,7 @@
 
 static const char help[] =
     "Usage: fsnc SPEC [-o OUT.c] [--prefix NAME] [--order N] [--depfile F] [--python] [--fortran]\n"
+    "       fsnc SPEC --formulas [-o OUT.c] [--prefix NAME] [--order N] [--depfile F]\n"
     "       fsnc show   SPEC [--order N] [--mode M] [--format text|latex|json|sympy|mathematica]\n"
     "       fsnc eval   SPEC --k K --at POINTS [--order N|best] [--mode M]\n"
     "       fsnc solve  SPEC --k K --from T0 --initial F,.. --slope DF,.. --at POINTS\n"
@@ -20,6 +21,7 @@ static const char help[] =
     "\n"
     "Derives the FSN series of A f'' + C f' + (k^2 B_-2 + k B_-1 + B_0) f = 0 from a .fsn spec.\n"
     "The first form writes OUT.c and OUT.h, which evaluate it and solve initial-value problems.\n"
+    "With --formulas they are short, and hold only the approximants, as C expressions.\n"
     "\n"
     "  show     print the series\n"
     "  eval     tabulate one mode's approximant\n"

@@ -8,6 +8,9 @@
 
 static const char *const command_names[COMMAND_COUNT] = {"", "show", "eval", "solve", "errors", "check"};
 
+static const char *const routes[] = {
+    [ROUTE_AUTO] = "auto", [ROUTE_EXACT] = "exact", [ROUTE_RECURSION] = "recursion"};
+
 enum {
     GENERATE = 1 << COMMAND_GENERATE,
     SHOW = 1 << COMMAND_SHOW,
@@ -37,6 +40,7 @@ typedef enum {
     SLOPE,
     PYTHON,
     FORTRAN,
+    FORMULAS,
     OPTION_COUNT
 } option;
 
@@ -63,6 +67,7 @@ static const struct {
     [SLOPE] = {"--slope", "numbers such as 1 or 0.5-2i, with commas between them", SOLVE, SOLVE},
     [PYTHON] = {"--python", NULL, GENERATE, 0},
     [FORTRAN] = {"--fortran", NULL, GENERATE, 0},
+    [FORMULAS] = {"--formulas", NULL, GENERATE, 0},
 };
 
 int usage_error(const char *format, ...)
@@ -79,8 +84,6 @@ int usage_error(const char *format, ...)
 
 static bool set_choice(options *o, option which, const char *value)
 {
-    static const char *const routes[] = {
-        [ROUTE_AUTO] = "auto", [ROUTE_EXACT] = "exact", [ROUTE_RECURSION] = "recursion"};
     for (int i = 0; i < (which == ROUTE ? ROUTE_RECURSION + 1 : FORMAT_COUNT); i++) {
         if (strcasecmp(value, which == ROUTE ? routes[i] : format_name(i)) != 0)
             continue;
@@ -124,7 +127,8 @@ static bool set_option(options *o, option which, const char *value)
         return parse_complex_list(which == INITIAL ? &o->initial : &o->slope, value);
     case PYTHON:
     case FORTRAN:
-        *(which == PYTHON ? &o->python : &o->fortran) = true;
+    case FORMULAS:
+        *(which == PYTHON ? &o->python : which == FORTRAN ? &o->fortran : &o->formulas) = true;
         return true;
     default:
         *strings[which] = value;
@@ -207,11 +211,27 @@ bool options_parse(options *o, int count, char **arguments)
     }
     if (!o->spec_path)
         return !usage_error("no spec was given");
+    if (o->formulas && (o->python || o->fortran))
+        return !usage_error("%s needs the full file, so it cannot go with --formulas",
+                            o->python ? "--python" : "--fortran");
     for (option which = 0; which < OPTION_COUNT; which++)
         if (table[which].required & 1 << o->task && !seen[which])
             return !usage_error("'fsnc %s' needs %s, with %s", command_names[o->task], table[which].name,
                                 table[which].expects);
     return true;
+}
+
+void add_shaping_options(text *out, const options *o)
+{
+    text_add(out, o->formulas ? " --formulas" : "");
+    if (o->order != NOT_GIVEN)
+        text_printf(out, " --order %d", o->order);
+    if (o->prefix)
+        text_printf(out, " --prefix %s", o->prefix);
+    if (o->wanted_route != ROUTE_AUTO)
+        text_printf(out, " --route %s", routes[o->wanted_route]);
+    for (int i = 0; i < o->definition_count; i++)
+        text_printf(out, " -D %s", o->definitions[i]);
 }
 
 void options_clear(options *o)

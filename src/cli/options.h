@@ -29,7 +29,7 @@ typedef struct {
     command task;
     bool help, version;
     const char *spec_path, *output, *prefix, *depfile, *plot;
-    bool python, fortran;
+    bool python, fortran, formulas;
     const char **definitions;
     int definition_count;
     route wanted_route;
@@ -44,6 +44,9 @@ typedef struct {
 /* Reports a mistake and returns false. Call options_clear in any case. */
 bool options_parse(options *o, int count, char **arguments);
 void options_clear(options *o);
+
+/* Appends the options on which generated C depends, each after a space. No path is among them. */
+void add_shaping_options(text *out, const options *o);
 
 /* Returns EXIT_USAGE. */
 PRINTF_LIKE(1) int usage_error(const char *format, ...);

@@ -24,6 +24,7 @@ struct excerpt {
     part *parts;
     int header_count, part_count;
     text system_includes;
+    bool is_compact;
 };
 
 static int find_header(const excerpt *e, const char *name)
@@ -152,6 +153,8 @@ excerpt *excerpt_new(const char *const *roots, const char *const *switches, cons
     return e;
 }
 
+void excerpt_make_compact(excerpt *e) { e->is_compact = true; }
+
 void excerpt_free(excerpt *e)
 {
     for (int i = 0; i < e->part_count; i++)
@@ -174,17 +177,22 @@ static void emit_header(text *out, excerpt *e, runtime_header *h)
     h->written = true;
     for (int i = 0; i < h->included_count; i++)
         emit_header(out, e, &e->headers[h->included[i]]);
-    bool started = false, blank = true;
+    bool started = false, follows_function = false, blank = !e->is_compact;
     for (int i = h->first_part; i < h->end_part; i++) {
         const item *it = &e->parts[i].source;
-        blank |= it->follows_blank;
+        bool is_long = it->is_function && strstr(it->lines, "\n{\n"),
+             is_short = e->is_compact && !is_long && !follows_function;
+        blank |= started && it->follows_blank && !is_short;
         if (!e->parts[i].kept)
             continue;
+        if (!started && !e->is_compact)
+            text_printf(out, "/* ---- %s ---- */\n", h->name);
         if (!started)
-            text_printf(out, "/* ---- %s ---- */\n%s", h->name, h->opening_comment);
+            text_add(out, h->opening_comment);
         text_printf(out, "%s%s", blank && it->kind != ITEM_ELSE && it->kind != ITEM_ENDIF ? "\n" : "",
                     it->lines);
         started = true;
+        follows_function = is_long;
         blank = false;
     }
     if (started)

@@ -12,6 +12,9 @@ typedef struct excerpt excerpt;
 excerpt *excerpt_new(const char *const *roots, const char *const *switches, const char *code);
 void excerpt_free(excerpt *e);
 
+/* For a short file: a header has no banner, and only functions are set apart by blank lines. */
+void excerpt_make_compact(excerpt *e);
+
 /* Appends what is kept of one header and of those that it includes, or of all if `header` is NULL.
    Nothing is written twice, and the first call writes the system's includes. */
 void emit_excerpt(text *out, excerpt *e, const char *header);

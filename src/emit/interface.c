@@ -2,11 +2,15 @@
 #include "emit/data.h"
 #include "emit/embedded.h"
 #include "emit/excerpt.h"
+#include "emit/switches.h"
+#include "formulas/code.h"
+#include "formulas/printer.h"
 #include "runtime/runtime.h"
 #include "support/memory.h"
 #include "support/rounding.h"
 #include <ctype.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <math.h>
 #include <string.h>
 #include <strings.h>
@@ -103,7 +107,25 @@ static void fill_template(text *out, const char *name, const lowered *model, con
     text_clear(constants);
 }
 
-static void emit_declarations(text *out, const lowered *model, const char *prefix)
+/* Appends the statuses as an enum: in the full file, each with its meaning. */
+static void add_statuses(text *out, const char *capitals, bool is_full)
+{
+    text line = {0};
+    text_add(out, "\nenum {\n");
+    for (int i = 0; i < STATUS_COUNT; i++) {
+        const char *comma = i + 1 < STATUS_COUNT ? "," : "";
+        if (is_full)
+            text_printf(out, "    /* %s */\n    %s_%s = %d%s\n", runtime_message(i), capitals,
+                        status_names[i], i, comma);
+        else
+            text_printf(&line, "%s%s_%s = %d%s", i ? " " : "", capitals, status_names[i], i, comma);
+    }
+    add_wrapped(out, text_string(&line), 4);
+    text_add(out, "};\n");
+    text_clear(&line);
+}
+
+static void emit_declarations(text *out, const lowered *model, const char *prefix, bool is_full)
 {
     const spec_model *m = model->source->model;
     char *capitals = in_capitals(prefix);
@@ -115,12 +137,11 @@ static void emit_declarations(text *out, const lowered *model, const char *prefi
         text_add_double(&constants, model->defaults[i]);
         text_add(&constants, " */\n");
     }
-    text_add(&constants, "\nenum {\n");
-    for (int i = 0; i < STATUS_COUNT; i++)
-        text_printf(&constants, "    /* %s */\n    %s_%s = %d%s\n", runtime_message(i), capitals,
-                    status_names[i], i, i + 1 < STATUS_COUNT ? "," : "");
-    text_add(&constants, "};\n");
-    fill_template(out, "header.h.in", model, prefix, &constants);
+    add_statuses(&constants, capitals, is_full);
+    text whole = {0};
+    fill_template(&whole, "header.h.in", model, prefix, &constants);
+    resolve_switches(out, whole.bytes, (const char *[]){is_full ? "WITH_SOLVE" : NULL, NULL});
+    text_clear(&whole);
     free(capitals);
 }
 
@@ -155,7 +176,7 @@ static void emit_banner(text *out, const lowered *model, const char *prefix)
 void emit_c_header(text *out, const lowered *model, const char *prefix)
 {
     emit_banner(out, model, prefix);
-    emit_declarations(out, model, prefix);
+    emit_declarations(out, model, prefix, true);
 }
 
 void emit_c_source(text *out, const lowered *model, const char *prefix)
@@ -167,7 +188,7 @@ void emit_c_source(text *out, const lowered *model, const char *prefix)
     text_add(out, "\n/* In order: the header again, so that this file stands alone under any name; the "
                   "runtime; the model's\n"
                   "   exact data; and the public functions. */\n\n");
-    emit_declarations(out, model, prefix);
+    emit_declarations(out, model, prefix, true);
     const char *const switches[] = {NULL};
     text code = {0};
     emit_data(&code, model);
@@ -179,6 +200,98 @@ void emit_c_source(text *out, const lowered *model, const char *prefix)
     fill_template(out, "interface.c.in", model, prefix, &(text){0});
     excerpt_free(runtime);
     text_clear(&code);
+}
+
+/* The short file has none of the full runtime, so it names the statuses that it can give. */
+static void add_short_statuses(text *out)
+{
+#define NAMED(status)                                                                                        \
+    {                                                                                                        \
+#status, status                                                                                      \
+    }
+    static const struct {
+        const char *name;
+        int value;
+    } given[] = {NAMED(SUCCESS),           NAMED(BAD_POINT),     NAMED(BAD_WAVENUMBER), NAMED(BAD_MODE),
+                 NAMED(BAD_TRUNCATION),    NAMED(BAD_ARGUMENT),  NAMED(BAD_PARAMETER),  NAMED(HAS_POLE),
+                 NAMED(HAS_TURNING_POINT), NAMED(HAS_CROSSING),  NAMED(OUT_OF_REACH),   NAMED(OUT_OF_RANGE),
+                 NAMED(OUT_OF_PRECISION),  NAMED(OUT_OF_MEMORY), {"BAD_ARITHMETIC", 18}};
+    text line = {0};
+    for (size_t i = 0; i < sizeof given / sizeof *given; i++)
+        text_printf(&line, "%s%s = %d", i ? ", " : "enum { ", given[i].name, given[i].value);
+    text_add(&line, " };");
+    add_wrapped(out, line.bytes, 0);
+    text_clear(&line);
+}
+
+static void add_messages(text *out)
+{
+    enum { LINE_WIDTH = 110, MARGIN = 7, PUNCTUATION = 4 };
+    for (size_t i = 0, column = 0; i < STATUS_COUNT; i++) {
+        size_t width = strlen(runtime_message((int)i)) + PUNCTUATION;
+        if (!i || column + width > LINE_WIDTH)
+            text_printf(out, "%s%*s", i ? "\n" : "", (int)(column = MARGIN), "");
+        text_printf(out, " \"%s\",", runtime_message((int)i));
+        column += width;
+    }
+}
+
+static bool is_plain_file_name(const char *name)
+{
+    for (; *name; name++)
+        if (!isalnum((unsigned char)*name) && !strchr("_-+.", *name))
+            return false;
+    return true;
+}
+
+/* The formulas come as early as they can, since they are what a reader looks for. */
+static void emit_short_source(text *out, const formulas *f, const lowered *model, const char *prefix)
+{
+    const char *const roots[] = {"formulas/evaluate.h", "formulas/modes.h", "arithmetic/ieee.h", NULL};
+    const char *switches[MOST_FORMULA_SWITCHES + 1] = {NULL};
+    list_formula_switches(switches, f, false);
+    text constants = {0}, functions = {0}, ending = {0}, messages = {0}, line = {0};
+    add_short_statuses(&constants);
+    write_formula_constants(&constants, f, false);
+    write_formula_functions(&functions, f);
+    write_formula_model(&ending, f, false);
+    add_messages(&messages);
+    fill_template(&ending, "formulas.c.in", model, prefix, &messages);
+    text_printf(&line, "%s%s%s", constants.bytes, functions.bytes, ending.bytes);
+    excerpt *runtime = excerpt_new(roots, switches, line.bytes);
+    excerpt_make_compact(runtime);
+    emit_excerpt(out, runtime, "arithmetic/portability.h");
+    text_add(out, constants.bytes);
+    emit_excerpt(out, runtime, "formulas/terms.h");
+    text_add(out, functions.bytes);
+    emit_excerpt(out, runtime, NULL);
+    text_add(out, ending.bytes);
+    excerpt_free(runtime);
+    text_clear(&constants);
+    text_clear(&functions);
+    text_clear(&ending);
+    text_clear(&line);
+}
+
+const char *emit_formulas(text *code, text *header, const char *header_name, const lowered *model,
+                          const char *prefix)
+{
+    formulas f;
+    const char *obstacle = formulas_init(&f, model->source, model->spec.reach, LONG_MAX);
+    if (!obstacle) {
+        text_printf(
+            header,
+            "/* The approximants of the model %s, for its modes 0 to %d. Generated by fsnc --formulas. */\n",
+            prefix, 2 * f.set_count - 1);
+        emit_declarations(header, model, prefix, false);
+        if (is_plain_file_name(header_name))
+            text_printf(code, "#include \"%s\"\n", header_name);
+        else
+            text_add(code, header->bytes);
+        emit_short_source(code, &f, model, prefix);
+    }
+    formulas_clear(&f);
+    return obstacle;
 }
 
 void emit_python(text *out, const lowered *model, const char *prefix)

@@ -24,6 +24,7 @@ typedef enum {
     FUNCTION_SIN,
     FUNCTION_COS,
     FUNCTION_ATAN,
+    FUNCTION_ABS,
     FUNCTION_KINDS
 } function_kind;
 

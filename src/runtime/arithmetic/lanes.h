@@ -49,11 +49,13 @@ typedef struct {
 #define FUSED __attribute__((target("avx2,fma"), optimize("fp-contract=fast")))
 #endif
 
+/* Call a function that is compiled for SHORTCUT_TARGET only if shortcuts_work(). */
+#if defined(FUSED) && defined(__x86_64__) && !defined(FSNC_PORTABLE)
+INLINE int shortcuts_work(void) { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
+#define SHORTCUT_TARGET FUSED
 /* KERNEL(f, T) turns the inlined f_inline(T *) into a function f(T *) that picks its form at run time.
    A SHORTCUT has a scalar equivalent, which serves the few x86 processors without AVX2: compiling it
    twice would be slow. Call it only if shortcuts_work(). */
-#if defined(FUSED) && defined(__x86_64__) && !defined(FSNC_PORTABLE)
-INLINE int shortcuts_work(void) { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
 #define SHORTCUT(name, job_type)                                                                             \
     FUSED static void name(job_type job[]) { name##_inline(job); }
 #define KERNEL(name, job_type)                                                                               \
@@ -62,6 +64,7 @@ INLINE int shortcuts_work(void) { return __builtin_cpu_supports("avx2") && __bui
     static void name(job_type job[]) { (shortcuts_work() ? name##_avx2 : name##_portable)(job); }
 #else
 INLINE int shortcuts_work(void) { return 1; }
+#define SHORTCUT_TARGET
 #define KERNEL(name, job_type)                                                                               \
     static void name(job_type job[]) { name##_inline(job); }
 #define SHORTCUT KERNEL
