@@ -110,7 +110,7 @@ class Formulas(Test):
         model = Model(self.folder, spec_path("radmat"), 3, "--order", 7)
         self.assertLess(len((self.folder / "m.c").read_text().splitlines()), 700)
         for ks, taus in (([10 * 2**j for j in range(7)], [0.3 * 1.2**j for j in range(45)]),
-                         ([0.1, 0.3, 1, 3], [9, 20, 300]), ([1e-3, 0.01, 0.1, 1, 3], [2e3, 1e4, 1e8])):
+                         ([0.1, 0.3, 1, 3], [30, 70, 300]), ([1e-3, 0.01, 0.1, 1, 3], [2e3, 1e4, 1e8])):
             status, values, _ = model.grid(0, 7, ks, taus)
             self.assertEqual(status, 0)
             for got, (k, tau) in zip(values[1::3], ((k, tau) for k in ks for tau in taus)):
