@@ -64,11 +64,12 @@ static void add_name(name_set *set, token t, const char *suffix)
 static void find_uses(item *it)
 {
     token before = token_at("");
+    bool is_type = is(token_at(it->lines), "typedef") || is(token_at(it->lines), "struct");
     for (token t = token_at(it->lines); *t.start; before = t, t = token_at(t.end)) {
         if (!is_name(t) || is(before, ".") || is(before, "->"))
             continue;
         add_name(&it->used, t, "");
-        bool follows_type = is(before, "*") || (is_name(before) && !is(before, "return"));
+        bool follows_type = is_type || is(before, "*") || (is_name(before) && !is(before, "return"));
         if (follows_type && is_among(token_at(t.end), "=;,)["))
             add_name(&it->variables, t, "");
     }
