@@ -107,3 +107,5 @@ EXTRA_DIST = $(embedded) $(configured) grammar/parser.y grammar/scanner.l src/em
 
 dist-hook:
 	cp -f $(srcdir)/tests/*.py $(srcdir)/tests/*.c '$(distdir)/tests/'
+
+include tests/trials.am

@@ -1,4 +1,5 @@
 #include "emit/data.h"
+#include "emit/program.h"
 #include "show/formula.h"
 #include "spec/keywords.h"
 #include "support/memory.h"
@@ -32,7 +33,7 @@ static void add_entry_label(text *out, const spec_model *m, const model_entry *e
     if (e->row < m->dim)
         text_printf(out, "%s[%d][%d]", statement_keyword(entry_matrix(e)), e->row, e->column);
     else
-        text_printf(out, "%s: %s^%d %s%s", m->components[e->row], m->wavenumber, e->k_power,
+        text_printf(out, "in %s, the factor of %s^%d %s%s", m->components[e->row], m->wavenumber, e->k_power,
                     m->components[e->column], e->derivative ? "'" : "");
 }
 
@@ -60,12 +61,6 @@ static text *label_polynomials(const lowered *model)
         else if (poly)
             text_add(&labels[i], "a shared factor");
     }
-    for (int i = 0; i < model->spec.entry_count; i++) {
-        span factors = model->entries[i].factors;
-        if (factors.count && !labels[model->factors[factors.first].polynomial].length)
-            add_entry_label(&labels[model->factors[factors.first].polynomial], d->model,
-                            &d->model->entries[i]);
-    }
     for (int i = 0; i < model->spec.family_count; i++) {
         const family *f = &model->families[i];
         for (int j = 0; j < f->degree && !f->is_zero; j++)
@@ -84,11 +79,13 @@ static void emit_polynomials(text *out, const lowered *model)
 {
     text *labels = label_polynomials(model), element = {0};
     size_t column = 0;
-    text_add(out,
-             "/* {coefficient, power of the variable, monomial} */\nstatic const term the_terms[] = {\n");
+    text_add(out, "/* Polynomials from which open builds the tables of the series, and finds faults in the "
+                  "domain.\n   {coefficient, power of the variable, monomial}; the last is not used "
+                  "*/\nstatic const term the_terms[] = {\n");
     for (int i = 0; i < model->spec.polynomial_count; i++) {
         span terms = model->polynomials[i].terms;
-        text_printf(out, "    /* %d. %s */", i, text_string(&labels[i]));
+        text_printf(out, "    /* %d. %s */", i,
+                    labels[i].length ? labels[i].bytes : "a long factor of a coefficient");
         column = labels[i].length + 16;
         for (const term *t = model->terms + terms.first; t < model->terms + terms.first + terms.count; t++) {
             text_add(&element, "{");
@@ -111,16 +108,22 @@ static void emit_polynomials(text *out, const lowered *model)
         text_printf(&element, ", %d, %d}", p->scale, p->roots);
         flow(out, &column, &element);
     }
-    text_add(out, " {{0, 0}, {0, 0}, 0, 0, 0}};\n\n/* {polynomial, exponent} */\nstatic const factor "
-                  "the_factors[] = {\n");
-    column = 0;
-    for (int i = 0; i < model->factor_count; i++) {
-        text_printf(&element, "{%d, %d}", model->factors[i].polynomial, model->factors[i].exponent);
-        flow(out, &column, &element);
-    }
-    text_add(out, " {0, 0}};\n\n");
+    text_add(out, "\n};\n\n");
     text_clear(&element);
     free(labels);
+}
+
+static void emit_integers(text *out, const char *comment, const char *name, const int *numbers, int count)
+{
+    text element = {0};
+    size_t column = 0;
+    text_printf(out, "/* %s */\nstatic const int %s[] = {\n", comment, name);
+    for (int i = 0; i < count; i++) {
+        text_printf(&element, "%d", numbers[i]);
+        flow(out, &column, &element);
+    }
+    text_add(out, "\n};\n\n");
+    text_clear(&element);
 }
 
 static void emit_parameters(text *out, const lowered *model)
@@ -134,10 +137,15 @@ static void emit_parameters(text *out, const lowered *model)
         text_add_double(out, spec->defaults[i]);
         text_printf(out, ", /* %s */\n", model->source->model->parameters[i]);
     }
-    text_add(out, "};\n\n/* The exponents of the parameters in each monomial. */\nstatic const int "
-                  "the_monomials[] = {\n");
-    for (int i = 0; i < spec->monomial_count * spec->parameter_count; i++) {
-        text_printf(&element, "%d", spec->monomials[i]);
+    text_add(out, "};\n\n");
+    if (spec->monomial_count)
+        emit_integers(out, "The exponents of the parameters in each monomial.", "the_monomials",
+                      spec->monomials, spec->monomial_count * spec->parameter_count);
+    if (!spec->denominator_count)
+        return;
+    text_add(out, "/* {entry, polynomial} */\nstatic const denominator the_denominators[] = {\n");
+    for (int i = 0; i < spec->denominator_count; i++) {
+        text_printf(&element, "{%d, %d}", spec->denominators[i].entry, spec->denominators[i].polynomial);
         flow(out, &column, &element);
     }
     text_add(out, "\n};\n\n");
@@ -146,17 +154,35 @@ static void emit_parameters(text *out, const lowered *model)
 
 static void emit_entries(text *out, const lowered *model)
 {
-    const spec_model *m = model->source->model;
-    text_add(out,
-             "/* {row, column, derivative, power of k, factors} */\nstatic const entry the_entries[] = {\n");
-    for (int i = 0; i < model->spec.entry_count; i++) {
-        const entry *e = &model->entries[i];
-        text_printf(out, "    {%d, %d, %d, %d, {%d, %d}}, /* ", e->row, e->column, e->derivative, e->k_power,
-                    e->factors.first, e->factors.count);
-        add_entry_label(out, m, &m->entries[i]);
-        text_add(out, " */\n");
+    text element = {0};
+    size_t column = 0;
+    text_add(out, "/* Where each result of the programs belongs: {row, column, derivative, power of k} "
+                  "*/\nstatic const entry the_entries[] = {\n");
+    for (const entry *e = model->entries; e < model->entries + model->source->model->entry_count; e++) {
+        text_printf(&element, "{%d, %d, %d, %d}", e->row, e->column, e->derivative, e->k_power);
+        flow(out, &column, &element);
     }
-    text_add(out, "};\n\n");
+    text_add(out, "\n};\n\n");
+    text_clear(&element);
+    emit_integers(out, "Where the state holds the slope of each unknown.", "the_top_states", model->top_state,
+                  model->spec.dim);
+}
+
+/* Appends the function to `out`, and its place in the description to `field`. */
+static void emit_coefficients(text *out, text *field, const lowered *model, const char *name,
+                              const listing *l, int first)
+{
+    const spec_model *m = model->source->model;
+    text *labels = NEW(text, l->result_count);
+    for (int i = 0; i < l->result_count; i++)
+        add_entry_label(&labels[i], m, &m->entries[first + i]);
+    if (l->result_count)
+        text_printf(field, "{%s, %d, %d}, ", name, emit_program(out, name, l, labels), l->result_count);
+    else
+        text_add(field, "{NULL, 0, 0}, ");
+    for (int i = 0; i < l->result_count; i++)
+        text_clear(&labels[i]);
+    free(labels);
 }
 
 static void emit_families(text *out, const lowered *model)
@@ -164,7 +190,14 @@ static void emit_families(text *out, const lowered *model)
     text element = {0};
     size_t column = 0;
     text_add(out,
-             "/* {series, power of 1/k, power of y, factors} */\nstatic const closed_form the_forms[] = {\n");
+             "/* {polynomial, exponent}; the last is not used */\nstatic const factor the_factors[] = {\n");
+    for (int i = 0; i < model->factor_count; i++) {
+        text_printf(&element, "{%d, %d}", model->factors[i].polynomial, model->factors[i].exponent);
+        flow(out, &column, &element);
+    }
+    column = 0;
+    text_add(out, " {0, 0}};\n\n/* {series, power of 1/k, power of y, factors} */\nstatic const closed_form "
+                  "the_forms[] = {\n");
     for (const closed_form *c = model->forms; c < model->forms + model->form_count; c++) {
         text_printf(&element, "{%d, %d, %d, {%d, %d}}", c->series, c->power, c->y_power, c->factors.first,
                     c->factors.count);
@@ -180,41 +213,56 @@ static void emit_families(text *out, const lowered *model)
     text_clear(&element);
 }
 
-static void emit_description(text *out, const description *spec)
+static const char *array_or_null(bool exists, const char *name) { return exists ? name : "NULL"; }
+
+static void emit_description(text *out, const description *spec, const char *programs)
 {
     text_printf(out,
-                "static const description the_description = {\n    %d, %d, /* dim, size */\n    %d, %d, %d, "
-                "/* order, depth, lift */\n",
-                spec->dim, spec->size, spec->order, spec->depth, spec->lift);
-    text_printf(out, "    %d, %d, %d, /* normalize, distinct, zeros */\n    %d, ", spec->normalize,
-                spec->distinct, spec->zeros, spec->has_origin);
+                "static const description the_description = {\n    %d, %d, %d, the_top_states, /* dim, size, "
+                "states */\n    %d, %s, ",
+                spec->dim, spec->size, spec->states, spec->parameter_count,
+                array_or_null(spec->parameter_count, "the_defaults"));
+    add_pair(out, spec->domain[0], spec->domain[1]);
+    text_printf(out,
+                ", {%d, %d}, /* parameters, domain, closed */\n    the_entries, %s/* with their registers "
+                "and results */\n",
+                spec->closed[0], spec->closed[1], programs);
+    text_printf(
+        out, "    %d, %d, %d, %d, %d, %d, /* order, depth, lift, normalize, distinct, zeros */\n    %d, ",
+        spec->order, spec->depth, spec->lift, spec->normalize, spec->distinct, spec->zeros, spec->has_origin);
     text_add_double(out, spec->reference);
     text_add(out, ", ");
     text_add_double(out, spec->origin_error);
     text_add(out, ", /* has_origin, reference, origin_error */\n    ");
-    add_pair(out, spec->domain[0], spec->domain[1]);
-    text_printf(out, ", {%d, %d}, /* domain, closed */\n    ", spec->closed[0], spec->closed[1]);
     add_pair(out, spec->reach[0], spec->reach[1]);
     text_add(out, ", /* reach */\n    ");
     add_pair(out, spec->recursion_reach[0], spec->recursion_reach[1]);
-    text_printf(out, ", /* recursion_reach */\n    %d, %s, %d, %s,\n", spec->parameter_count,
-                spec->parameter_count ? "the_defaults" : "NULL", spec->monomial_count,
-                spec->parameter_count ? "the_monomials" : "NULL");
-    text_printf(out, "    the_terms, %d, %d, the_polynomials, the_factors, %d, the_entries,\n",
-                spec->polynomial_count, spec->local_count, spec->entry_count);
+    text_printf(out, ", /* recursion_reach */\n    %d, %d, %s, %d, %s, %d, %s,\n", spec->polynomial_count,
+                spec->shared_count, spec->polynomial_count ? "the_polynomials, the_terms" : "NULL, NULL",
+                spec->monomial_count,
+                array_or_null(spec->parameter_count && spec->monomial_count, "the_monomials"),
+                spec->denominator_count, array_or_null(spec->denominator_count, "the_denominators"));
     text_printf(out, "    %d, %s};\n\n", spec->family_count,
-                spec->family_count ? "the_families, the_forms" : "NULL, NULL");
+                spec->family_count ? "the_families, the_forms, the_factors" : "NULL, NULL, NULL");
 }
 
 void emit_data(text *out, const lowered *model)
 {
-    text_add(out,
-             "/* ---- The model ---- */\n\n/* Arrays that could be empty end with an unused element. */\n\n");
+    text programs = {0};
+    text_add(out, "/* ---- The model ---- */\n\n/* The coefficients of the equations.");
+    for (int row = 0; row < model->spec.dim; row++)
+        if (model->is_cleared[row])
+            text_printf(out, "\n   Row %d has been multiplied by its denominators.", row);
+    text_add(out, " */\n");
+    emit_coefficients(out, &programs, model, "the_equations", &model->equations, 0);
+    emit_coefficients(out, &programs, model, "the_outputs", &model->outputs, model->equations.result_count);
+    emit_entries(out, model);
     if (model->spec.parameter_count)
         emit_parameters(out, model);
-    emit_polynomials(out, model);
-    emit_entries(out, model);
+    if (model->spec.polynomial_count)
+        emit_polynomials(out, model);
     if (model->spec.family_count)
         emit_families(out, model);
-    emit_description(out, &model->spec);
+    emit_description(out, &model->spec, programs.bytes);
+    text_clear(&programs);
 }

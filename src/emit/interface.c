@@ -2,6 +2,7 @@
 #include "emit/data.h"
 #include "emit/embedded.h"
 #include "emit/excerpt.h"
+#include "emit/parts.h"
 #include "emit/switches.h"
 #include "formulas/code.h"
 #include "formulas/printer.h"
@@ -34,6 +35,7 @@ static const char *const status_names[STATUS_COUNT] = {
     [OUT_OF_PRECISION] = "ERR_PRECISION",
     [OUT_OF_STEPS] = "ERR_STEPS",
     [OUT_OF_MEMORY] = "ERR_MEMORY",
+    [BAD_ARITHMETIC] = "ERR_ARITHMETIC",
 };
 
 static char *in_capitals(const char *word)
@@ -170,7 +172,7 @@ static void emit_banner(text *out, const lowered *model, const char *prefix)
     text_printf(out, "\n   Route:     %s, as %s\n", spec->family_count ? "exact" : "recursion",
                 text_string(&model->source->reason));
     text_printf(out, "   Size:      %d coefficients, %d closed forms, %d terms; series to order %d */\n",
-                spec->entry_count, model->form_count, model->term_count, spec->depth);
+                m->entry_count, model->form_count, model->term_count, spec->depth);
 }
 
 void emit_c_header(text *out, const lowered *model, const char *prefix)
@@ -181,22 +183,23 @@ void emit_c_header(text *out, const lowered *model, const char *prefix)
 
 void emit_c_source(text *out, const lowered *model, const char *prefix)
 {
-    const char *const roots[] = {
-        "messages.h", "lifetime.h", "evaluate.h", "batch.h", model->spec.family_count ? "closed.h" : NULL,
-        NULL};
+    const char *const roots[] = {"model/operations.h", "model/messages.h", "solve/lifetime.h",
+                                 "eval/evaluate.h",    "solve/batch.h",    NULL};
     emit_banner(out, model, prefix);
     text_add(out, "\n/* In order: the header again, so that this file stands alone under any name; the "
                   "runtime; the model's\n"
                   "   exact data; and the public functions. */\n\n");
     emit_declarations(out, model, prefix, true);
-    const char *const switches[] = {NULL};
+    const char *switches[MOST_SWITCHES];
+    choose_switches(switches, model, true);
     text code = {0};
     emit_data(&code, model);
     fill_template(&code, "interface.c.in", model, prefix, &(text){0});
     excerpt *runtime = excerpt_new(roots, switches, code.bytes);
     text_add(out, "\n");
-    emit_excerpt(out, runtime, NULL);
+    emit_excerpt(out, runtime, "model/operations.h");
     emit_data(out, model);
+    emit_excerpt(out, runtime, NULL);
     fill_template(out, "interface.c.in", model, prefix, &(text){0});
     excerpt_free(runtime);
     text_clear(&code);
@@ -215,7 +218,7 @@ static void add_short_statuses(text *out)
     } given[] = {NAMED(SUCCESS),           NAMED(BAD_POINT),     NAMED(BAD_WAVENUMBER), NAMED(BAD_MODE),
                  NAMED(BAD_TRUNCATION),    NAMED(BAD_ARGUMENT),  NAMED(BAD_PARAMETER),  NAMED(HAS_POLE),
                  NAMED(HAS_TURNING_POINT), NAMED(HAS_CROSSING),  NAMED(OUT_OF_REACH),   NAMED(OUT_OF_RANGE),
-                 NAMED(OUT_OF_PRECISION),  NAMED(OUT_OF_MEMORY), {"BAD_ARITHMETIC", 18}};
+                 NAMED(OUT_OF_PRECISION),  NAMED(OUT_OF_MEMORY), NAMED(BAD_ARITHMETIC)};
     text line = {0};
     for (size_t i = 0; i < sizeof given / sizeof *given; i++)
         text_printf(&line, "%s%s = %d", i ? ", " : "enum { ", given[i].name, given[i].value);

@@ -1,6 +1,6 @@
 #include "lower/centre.h"
 #include "algebra/roots.h"
-#include "runtime/description.h"
+#include "runtime/model/description.h"
 #include "spec/limits.h"
 #include "support/rounding.h"
 #include <math.h>

@@ -61,7 +61,10 @@ bool compile(compilation *c, const spec_model *m, route wanted, purpose use, boo
     if (!derive(&c->series, m, wanted, use) || !lower(&c->data, &c->series))
         return false;
     double point = 0;
-    int status = runtime_open(&c->opened, &c->data.spec, tabulate, &point);
+    /* Without parameters, one trial shows whether generated code can ever need the recursion. */
+    bool tries_forms = use == FOR_CODE && c->series.is_exact && !m->parameter_count;
+    int status = runtime_open(&c->opened, &c->data.spec, tabulate || tries_forms, &point);
+    c->data.needs_recursion = status || !tries_forms || runtime_mode(c->opened, 0).family < 0;
     if (status)
         report_status(&c->data, status, point);
     else

@@ -1,9 +1,8 @@
-#include "runtime.h"
-#include "batch.h"
-#include "closed.h"
-#include "evaluate.h"
-#include "lifetime.h"
-#include "messages.h"
+#include "runtime/runtime.h"
+#include "runtime/eval/evaluate.h"
+#include "runtime/model/messages.h"
+#include "runtime/solve/batch.h"
+#include "runtime/solve/lifetime.h"
 
 struct runtime {
     instance inner;
@@ -14,8 +13,7 @@ int runtime_open(runtime **model, const description *spec, bool tabulate, double
     *model = malloc(sizeof **model);
     if (!*model)
         return OUT_OF_MEMORY;
-    int status =
-        instance_init(&(*model)->inner, spec, NULL, spec->family_count ? plan_closed_forms : NULL, tabulate);
+    int status = instance_init(&(*model)->inner, spec, NULL, tabulate);
     *fault_point = (*model)->inner.fault_point;
     if (status) {
         runtime_close(*model);
@@ -36,16 +34,16 @@ const char *runtime_message(int status) { return status_message(status); }
 mode_facts runtime_mode(const runtime *model, int mode)
 {
     const instance *inner = &model->inner;
-    const mode_address *address = &inner->modes[mode];
-    const branch *b = &inner->branches[address->branch];
-    cx frequency = cx_scale(first_frequency(b), address->sign);
+    const mode_address *address = &inner->series->modes[mode];
+    const branch *b = &inner->series->branches[address->branch];
+    cx frequency = address->is_conjugate ? cx_scale(first_frequency(b), -1) : first_frequency(b);
     mode_facts facts = {.eigenvalue = {b->eigenvalue.re, b->eigenvalue.im},
                         .frequency = {frequency.re, frequency.im},
                         .multiplicity = b->multiplicity,
                         .column = address->column,
                         .is_zero = b->is_zero,
                         .pivot = b->pivot,
-                        .misnormalised = b->misnormalised,
+                        .misnormalised = b->is_misnormalised,
                         .vanishing_point = b->vanishing_point,
                         .family = inner->uses_closed_forms ? b->source / MAX_FAMILY : -1};
     if (inner->uses_closed_forms && !b->is_zero) {
@@ -72,9 +70,9 @@ double runtime_exponent_term(const runtime *model, int mode, int n, double k, do
 {
     const instance *inner = &model->inner;
     place at;
-    if (locate(inner, tau, &at))
+    if (locate(inner->series, tau, &at))
         return NAN;
-    const piece *p = &at.within->pieces[inner->modes[mode].branch];
+    const piece *p = &at.within->pieces[inner->series->modes[mode].branch];
     k_powers weights;
     cx terms[MAX_TERMS];
     k_powers_set(&weights, inner->spec, p, k, n - 1);

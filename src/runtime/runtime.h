@@ -2,7 +2,7 @@
    Complex numbers are pairs of doubles. */
 #ifndef FSNC_RUNTIME_H
 #define FSNC_RUNTIME_H
-#include "description.h"
+#include "runtime/model/description.h"
 #include <stdbool.h>
 #include <stddef.h>
 

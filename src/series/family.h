@@ -2,7 +2,7 @@
 #ifndef FSNC_SERIES_FAMILY_H
 #define FSNC_SERIES_FAMILY_H
 #include "algebra/hermite.h"
-#include "runtime/description.h"
+#include "runtime/model/description.h"
 
 /* The coefficient of 1/k^power in a series; see SERIES_RATE and its neighbours for their numbering. */
 typedef struct {

@@ -235,7 +235,7 @@ static int compare_entries(const void *left, const void *right)
         return a->row - b->row;
     if (a->derivative != b->derivative)
         return b->derivative - a->derivative;
-    return a->k_power != b->k_power ? b->k_power - a->k_power : a->column - b->column;
+    return a->column != b->column ? a->column - b->column : b->k_power - a->k_power;
 }
 
 void read_system(model_builder *b)

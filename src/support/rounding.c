@@ -69,3 +69,13 @@ void text_add_rational(text *t, const fmpq_t x)
         text_add_integer(t, fmpq_denref(x));
     }
 }
+
+double nearest_scaled(const fmpq_t x, slong shift, double *rest)
+{
+    fmpq_t scaled;
+    fmpq_init(scaled);
+    (shift < 0 ? fmpq_mul_2exp : fmpq_div_2exp)(scaled, x, (ulong)labs(shift));
+    double result = nearest_double(scaled, rest);
+    fmpq_clear(scaled);
+    return result;
+}

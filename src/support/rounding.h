@@ -8,6 +8,9 @@
 /* The double nearest to x, and the one nearest to what is left. `rest` may be NULL. */
 double nearest_double(const fmpq_t x, double *rest);
 
+/* The same for x / 2^shift. */
+double nearest_scaled(const fmpq_t x, slong shift, double *rest);
+
 /* Whether x is zero or lies between 1e-290 and 1e290 in size. */
 bool fits_double(const fmpq_t x);
 

@@ -106,7 +106,6 @@ def summary(verdicts):
         if v.outcome not in ("answered", "wrong"):
             reasons.setdefault(f"{v.outcome}: {v.message}", []).append(v.seed)
     for reason, seeds in sorted(reasons.items(), key=lambda item: -len(item[1])):
-        lines.append(f"{len(seeds):5} {reason} (seeds {', '.join(map(str, sorted(seeds)[:3]))})")
-    slowest = max(verdicts, key=lambda v: v.seconds)
-    return "\n".join([*lines, f"{share_answered(verdicts):.1%} of points answered; "
-                              f"the slowest is seed {slowest.seed}, at {slowest.seconds:.1f} s"])
+        lines.append(f"{len(seeds):5} {reason} (seeds {', '.join(map(str, sorted(seeds)[:8]))})")
+    slowest = ", ".join(f"{v.seed} ({v.seconds:.1f} s)" for v in sorted(verdicts, key=lambda v: -v.seconds)[:8])
+    return "\n".join([*lines, f"{share_answered(verdicts):.1%} of points answered; the slowest seeds are {slowest}"])

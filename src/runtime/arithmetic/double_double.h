@@ -36,6 +36,13 @@ SHARED wide wide_shift(wide a, int exponent)
     return w;
 }
 
+/* By a power of two. */
+INLINE wide wide_scale(wide a, double power)
+{
+    wide w = {a.hi * power, a.lo * power};
+    return w;
+}
+
 INLINE wide wide_neg(wide a)
 {
     wide w = {-a.hi, -a.lo};

@@ -19,6 +19,18 @@ static inline void set_identity(cx *a, int n)
         a[i] = cx_of(i % (n + 1) == 0, 0);
 }
 
+/* out (rows x columns) = a (rows x inner) b */
+static inline void multiply(cx *out, const cx *a, const cx *b, int rows, int inner, int columns)
+{
+    for (int i = 0; i < rows; i++)
+        for (int j = 0; j < columns; j++) {
+            cx sum = cx_of(0, 0);
+            for (int l = 0; l < inner; l++)
+                sum = cx_addmul(sum, a[i * inner + l], b[l * columns + j]);
+            out[i * columns + j] = sum;
+        }
+}
+
 /* Scales each row of [a b] by a power of two, so that pivoting does not depend on units. */
 static inline void equilibrate(cx *a, int n, cx *b, int columns)
 {
@@ -80,6 +92,25 @@ static int divide_left(cx *a, int n, cx *b, int columns)
 {
     equilibrate(a, n, b, columns);
     return cx_size(eliminate(a, n, b, columns)) > 0;
+}
+
+/* The largest modulus of an eigenvalue, to a few per cent, by Gelfand's formula. Destroys a. */
+static double spectral_radius(cx *a, int n, cx *scratch)
+{
+    enum { SQUARINGS = 10 };
+    double log_radius = 0;
+    for (int step = 0; step <= SQUARINGS; step++) {
+        double norm = 0;
+        for (int i = 0; i < n * n; i++)
+            norm += cx_size(a[i]);
+        if (!(norm > DBL_MIN))
+            return norm;
+        log_radius += log(norm) / (1 << step);
+        for (int i = 0; i < n * n; i++)
+            scratch[i] = cx_scale(a[i], 1 / norm);
+        multiply(a, scratch, scratch, n, n, n);
+    }
+    return exp(log_radius);
 }
 
 /* A basis (n x nullity) of the null space of a, which is destroyed. The basis is the identity on the rows

@@ -5,6 +5,9 @@
 
 #define TURN 6.283185307179586
 
+/* The largest relative error of one operation. */
+#define ROUNDOFF (DBL_EPSILON / 2)
+
 /* Adding this rounds to an integer, and leaves that integer in the low bits. */
 #define ROUNDER 6755399441055744.0
 

@@ -1,0 +1,55 @@
+#include "emit/parts.h"
+#include "algebra/poly.h"
+
+/* Whether the parameters can change the eigenvalues. */
+static bool spectrum_has_parameters(const derivation *d)
+{
+    const spec_model *m = d->model;
+    bool found = false;
+    for (int i = 0; i < m->entry_count && m->entries[i].row < m->dim; i++) {
+        const frac *x = &d->entries[i];
+        if (m->entries[i].derivative != 2 && m->entries[i].k_power != 2)
+            continue;
+        found |= poly_has_parameters(x->top, m->ctx);
+        for (int j = 0; j < x->count; j++)
+            found |= x->exponents[j] && d->base.factors[j].has_parameters;
+    }
+    return found;
+}
+
+static bool frequency_varies(const eigen_family *e)
+{
+    bool varies = !e->is_zero && !field_is_constant(&e->numbers);
+    for (int i = 0; i < e->ratio.count; i++)
+        varies |= e->ratio.exponents[i] && e->numbers.base->factors[i].has_variable;
+    return varies;
+}
+
+void choose_switches(const char *switches[MOST_SWITCHES], const lowered *model, bool has_tabled_eval)
+{
+    const description *spec = &model->spec;
+    bool is_algebraic = false, varies = !spec->family_count;
+    for (int i = 0; i < spec->family_count; i++) {
+        is_algebraic |= model->families[i].degree > 1;
+        varies |= frequency_varies(&model->source->families[i]);
+    }
+    bool is_reduced = spec->distinct < spec->dim || spectrum_has_parameters(model->source);
+    const struct {
+        const char *name;
+        bool is_on;
+    } all[] = {{"WITH_GUARDS", spec->parameter_count > 0},
+               {"WITH_POLYNOMIALS", spec->polynomial_count > 0},
+               {"WITH_CLOSED_FORMS", spec->family_count > 0},
+               {"WITH_ALGEBRAIC", is_algebraic},
+               {"WITH_RECURSION", model->needs_recursion},
+               {"WITH_REDUCED", is_reduced},
+               {"WITH_TRANSFERS", is_reduced && !spec->parameter_count},
+               {"WITH_COUPLING", spec->dim > 1},
+               {"WITH_OUTPUTS", 2 * spec->size != spec->states},
+               {"WITH_TABLED_EVAL", has_tabled_eval},
+               {"WITH_VARYING_FREQUENCY", varies}};
+    for (size_t i = 0; i < sizeof all / sizeof *all; i++)
+        if (all[i].is_on)
+            *switches++ = all[i].name;
+    *switches = NULL;
+}

@@ -1,0 +1,82 @@
+#include "lower/program.h"
+#include "spec/form.h"
+#include "support/memory.h"
+#include "support/rounding.h"
+#include <float.h>
+
+/* In the shortest form that is good to double-double. */
+static instruction number_instruction(const fmpq_t x)
+{
+    instruction i = {DO_LONG_NUMBER, -1, -1, 0, {0, 0}};
+    slong size = rational_log2(x);
+    i.index = labs(size) > DBL_MAX_EXP / 2 ? (int)size : 0;
+    i.numbers[0] = nearest_scaled(x, i.index, &i.numbers[1]);
+    if (i.numbers[1] == 0 && !i.index) {
+        i.operation = DO_NUMBER;
+    } else if (fmpq_height_bits(x) <= DBL_MANT_DIG) {
+        i.operation = DO_RATIO;
+        i.numbers[0] = fmpz_get_d(fmpq_numref(x));
+        i.numbers[1] = fmpz_get_d(fmpq_denref(x));
+    }
+    return i;
+}
+
+static instruction input_instruction(int input)
+{
+    if (input >= FIRST_TABLED_INPUT)
+        return (instruction){DO_TABLED, -1, -1, input - FIRST_TABLED_INPUT, {0, 0}};
+    return (instruction){
+        input == VAR_TAU ? DO_VARIABLE : DO_PARAMETER, -1, -1, input - VAR_FIRST_PARAMETER, {0, 0}};
+}
+
+/* `places` holds the instruction of each earlier vertex. */
+static instruction instruction_of(const vertex *v, const int *places)
+{
+    static const opcode operations[] = {[VERTEX_ADD] = DO_ADD,
+                                        [VERTEX_SUBTRACT] = DO_SUB,
+                                        [VERTEX_MULTIPLY] = DO_MUL,
+                                        [VERTEX_NEGATE] = DO_NEG,
+                                        [VERTEX_RECIPROCAL] = DO_INV};
+    if (v->kind == VERTEX_NUMBER)
+        return number_instruction(v->number);
+    if (v->kind == VERTEX_INPUT)
+        return input_instruction(v->index);
+    return (instruction){
+        operations[v->kind], places[v->left], v->right == NO_VERTEX ? -1 : places[v->right], 0, {0, 0}};
+}
+
+void listing_init(listing *l, const graph *g, const int *results, int result_count, const int *singular,
+                  int singular_count)
+{
+    int count = result_count + singular_count, *roots = NEW(int, count), *places = NEW(int, g->count);
+    for (int i = 0; i < count; i++)
+        roots[i] = i < singular_count ? singular[i] : results[i - singular_count];
+    int *uses = graph_uses(g, roots, count);
+    *l = (listing){NEW(instruction, g->count + count), NEW(const char *, g->count + count), 0, 0,
+                   result_count};
+    for (int v = 0; v < g->count; v++) {
+        if (!uses[v])
+            continue;
+        l->names[l->length] = g->vertices[v].name;
+        l->code[l->length] = instruction_of(&g->vertices[v], places);
+        places[v] = l->length++;
+    }
+    l->value_count = l->length;
+    for (int i = 0; i < count; i++)
+        l->code[l->length++] = (instruction){
+            i < singular_count ? DO_SINGULAR : DO_PUT, places[roots[i]], -1, i - singular_count, {0, 0}};
+    free(roots);
+    free(places);
+    free(uses);
+}
+
+void listing_clear(listing *l)
+{
+    free(l->code);
+    free((void *)l->names);
+}
+
+program listing_program(const listing *l)
+{
+    return (program){NULL, l->value_count, l->result_count, l->code, l->length};
+}

@@ -1,0 +1,113 @@
+/* The one way to the coefficients. `expand` gives their Taylor series on an interval, with bounds on the
+   errors and the distance to the nearest singular point; `expand_at_point` gives their precise values.
+   Nothing else knows what kind of function a coefficient is. */
+#ifndef FSNC_EXPANSION_H
+#define FSNC_EXPANSION_H
+#include "runtime/coefficients/taylor.h"
+#if WITH_POLYNOMIALS
+#include "runtime/coefficients/tabled.h"
+#endif
+#if WITH_ANY_SPEC
+#include "runtime/coefficients/interpreter.h"
+#endif
+
+static void arithmetic_init(arithmetic *at, const instance *model, const program *source, int most_terms,
+                            arena *memory)
+{
+    int room = most_terms + 2 * PRODUCT_BLOCK;
+    double *numbers = TAKE_RAW(memory, double, (size_t)2 * room * source->registers);
+    at->model = model;
+    at->source = source;
+    at->has_run = 0;
+    at->negligible = 0;
+    at->registers = TAKE_RAW(memory, taylor, source->registers);
+    at->results = TAKE_RAW(memory, value, source->results);
+    for (int i = 0; i < source->registers && !memory->failed; i++) {
+        at->registers[i].c = numbers + (size_t)2 * i * room;
+        at->registers[i].lo = at->registers[i].c + room;
+    }
+}
+
+/* The first `precise` of the terms are in double-double. `half` may be negative. */
+static void expand(arithmetic *at, wide centre, double half, int terms, int precise)
+{
+    at->centre = centre;
+    at->half = half;
+    at->terms = terms;
+    at->precise = precise;
+    at->radius = INFINITY;
+    at->next = at->registers;
+#if WITH_ANY_SPEC
+    interpret(at);
+#else
+    if (at->source->results)
+        at->source->run(at);
+#endif
+    at->has_run = 1;
+}
+
+static inline void expand_at_point(arithmetic *at, wide tau) { expand(at, tau, 0, 1, 1); }
+
+static int has_converged(const arithmetic *at)
+{
+    double total = 0;
+    for (int i = 0; i < at->source->results; i++)
+        total += at->results[i]->size + at->results[i]->truncation;
+    return is_finite(total);
+}
+
+INLINE double taylor_at(value a, double x) { return horner(a->c, a->length - 1, x); }
+
+/* The exponent by which a whole equation may be divided: that of its first entry, a highest derivative.
+   `i` goes through the entries in order, and `before` is the last result. */
+INLINE int row_exponent(const arithmetic *at, int i, int before)
+{
+    const entry *e = spec_of(at->model)->entries + i;
+    return i == 0 || e->row != e[-1].row ? at->results[i]->exponent : before;
+}
+
+/* k^k_power unit^unit_power 2^exponent, with no overflow on the way. */
+static double entry_weight(double k, int k_power, double unit, int unit_power, int exponent)
+{
+    int k_exponent = binary_exponent(k), unit_exponent = binary_exponent(unit);
+    if (exponent == 0 && abs(k_exponent * k_power) + abs(unit_exponent * unit_power) < DBL_MAX_EXP / 2)
+        return integer_power(k, k_power) * integer_power(unit, unit_power);
+    return times_two_to(integer_power(times_two_to(k, -k_exponent), k_power) *
+                            integer_power(times_two_to(unit, -unit_exponent), unit_power),
+                        exponent + k_exponent * k_power + unit_exponent * unit_power);
+}
+
+/* The largest error of any result, from truncation or else from rounding, relative to its own size plus a
+   share of its row's. That is the sum of its entries at this k, with derivatives by x. */
+static double expansion_error(const arithmetic *at, double k, double share, int of_truncation)
+{
+    const description *spec = spec_of(at->model);
+    const entry *entries = spec->entries + (at->source == &spec->outputs ? spec->equations.results : 0);
+    double worst = 0;
+    for (int i = 0; i < at->source->results; i++) {
+        value v = at->results[i];
+        double error = of_truncation ? v->truncation : v->rounding, size = v->size;
+        for (int j = 0; j < at->source->results && share > 0 && error > worst * v->size; j++)
+            if (entries[j].row == entries[i].row)
+                size += share * at->results[j]->size *
+                        entry_weight(k, entries[j].k_power - entries[i].k_power, at->half,
+                                     entries[i].derivative - entries[j].derivative,
+                                     at->results[j]->exponent - v->exponent);
+        if (error > worst * size)
+            worst = error / size;
+    }
+    return has_converged(at) ? worst : INFINITY;
+}
+
+/* For tables, which need every coefficient to rounding: in double-double if some of them cancel. Returns the
+   error of truncation, as expansion_error does. */
+static double expand_fully(arithmetic *at, double centre, double half, int terms, double k, double share)
+{
+    expand(at, wide_of(centre), half, terms, 0);
+    double truncation = expansion_error(at, k, share, 1);
+    if (truncation <= DBL_EPSILON && expansion_error(at, k, share, 0) > TOLERABLE_CANCELLATION * DBL_EPSILON)
+        expand(at, wide_of(centre), half, terms, terms);
+    return truncation;
+}
+
+#endif

@@ -1,0 +1,113 @@
+/* Covers an interval with panels, each as wide as its functions and the nearest singular point allow.
+   The error of a fit goes as the width to the power NODES, which predicts the next width to try. */
+#ifndef FSNC_MARCH_H
+#define FSNC_MARCH_H
+#include "runtime/coefficients/fit_quality.h"
+#include "runtime/model/instance.h"
+
+typedef struct {
+    double lo, hi;       /* what it adds */
+    double centre, half; /* what its polynomials cover: that, or more */
+    /* Near a zero of high order no polynomial is good to a share of its own size. So a panel that is narrow
+       for no other reason holds functions only to this share of their natural unit; otherwise it is zero. */
+    double floor_share;
+} interval;
+
+typedef struct {
+    void *context;
+    /* The distance from tau to the nearest singular point; `scale` is a guess at it. */
+    double (*radius)(void *context, double tau, double scale);
+    /* Keeps the panel if the result is at most 1. A negative result ends the march. */
+    double (*attempt)(void *context, const interval *where, int direction);
+} marcher;
+
+/* A sliver would give poor derivatives, so its polynomials also cover ground behind it, but not past
+ * `behind`. */
+static interval next_interval(double tau, double to, double behind, double *width)
+{
+    double left = fabs(to - tau), direction = to > tau ? 1 : -1;
+    *width = left < *width / 8 ? lesser(*width / 2, fabs(to - behind))
+             : left <= *width  ? left
+                               : lesser(*width, left / 2);
+    double end = *width >= left ? to : tau + direction * *width;
+    double back = *width > left ? end - direction * *width : tau, centre = back / 2 + end / 2;
+    interval next = {lesser(tau, end), greater(tau, end), centre,
+                     greater(fabs(end - centre), fabs(centre - back)), 0};
+    return next;
+}
+
+typedef struct {
+    double tau, to, behind, start, scale;
+    double width, last_width, last_radius, trend;
+    int count;
+    int noisy, cramped, erratic; /* tallies of the signs that rounding has caught up */
+} march_state;
+
+/* From `start` toward reach[side]. */
+static march_state march_from(double start, const double *reach, int side)
+{
+    double width = lesser(reach[1] - reach[0], greater(fabs(start), 1));
+    march_state s = {start,
+                     reach[side],
+                     reach[!side],
+                     start,
+                     start == 0 ? width : fabs(start),
+                     width,
+                     0,
+                     INFINITY,
+                     1,
+                     0,
+                     0,
+                     0,
+                     0};
+    return s;
+}
+
+/* Adds one panel, or returns zero if the march is over. */
+static int march_on(const marcher *m, march_state *s)
+{
+    if (s->tau == s->to || s->count++ == MOST_PANELS || s->cramped > MOST_CRAMPED_PANELS ||
+        s->erratic > MOST_NOISY_PANELS)
+        return 0;
+    double radius = m->radius(m->context, s->tau, s->width), left = fabs(s->to - s->tau), excess = INFINITY;
+    double room = lesser(radius, fabs(s->tau - s->start) + s->scale);
+    s->width *= is_finite(radius + s->last_radius)
+                    ? lesser(radius / s->last_radius, s->trend < 1 ? s->trend : 2)
+                    : s->trend;
+    s->width = lesser(s->width, PANEL_SHARE * radius);
+    s->width = left < PANEL_STRETCH * s->width ? greater(left, s->width) : s->width;
+    s->last_radius = radius;
+    interval next = {s->tau, s->tau, s->tau, 0, 0};
+    int attempts = 0;
+    for (; !(excess <= 1); attempts++) {
+        if (attempts > MOST_REFUSALS || s->width < 8 * DBL_EPSILON * fabs(s->tau) || s->width < LEAST_SIZE)
+            return 0;
+        next = next_interval(s->tau, s->to, s->behind, &s->width);
+        next.floor_share = s->width < NARROW_SHARE * room ? NARROW_FLOOR : 0;
+        excess = m->attempt(m->context, &next, s->to > s->tau ? 1 : -1);
+        s->noisy = int_max(0, s->noisy + (excess == TOO_NOISY ? 2 : -1));
+        if (excess < 0 || s->noisy > MOST_NOISY_PANELS)
+            return 0;
+        double change = pow(excess, -1.0 / NODES);
+        s->width *= excess <= 1 ? lesser(greater(0.95 * change, 1), 2) : change > 0.3 ? 0.9 * change : 0.25;
+    }
+    /* Toward a singular point that the radius does not show, the refusals do. */
+    int is_closing = attempts > 1 || (s->trend < 1 && excess > EASY_FIT);
+    s->trend = is_closing ? greater(0.5, lesser((next.hi - next.lo) / s->last_width, 1)) : 1;
+    s->erratic = int_max(0, s->erratic + (attempts > 2 && next.hi - next.lo > s->last_width / 2 ? 2 : -1));
+    s->cramped = s->width < CRAMPED_SHARE * lesser(room, left) ? s->cramped + 1 : 0;
+    s->last_width = next.hi - next.lo;
+    s->tau = s->to > s->tau ? next.hi : next.lo;
+    return 1;
+}
+
+/* Returns how far it came. */
+static double march(const marcher *m, double start, const double *reach, int side)
+{
+    march_state s = march_from(start, reach, side);
+    while (march_on(m, &s))
+        continue;
+    return s.tau;
+}
+
+#endif

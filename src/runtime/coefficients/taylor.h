@@ -1,0 +1,239 @@
+/* Taylor models (Makino and Berz): a function near a point is a truncated series in
+   x = (tau - centre) / half, with bounds on all that the series leaves out for |x| <= 1. A narrow feature or
+   a term beyond the last one cannot hide, since it shows in the bound.
+
+   The constant term is always in double-double, as are as many more as `precise` asks for. This file has
+   the numbers and the algebraic operations of operations.h. */
+#ifndef FSNC_TAYLOR_H
+#define FSNC_TAYLOR_H
+#include "runtime/arithmetic/double_double.h"
+#include "runtime/arithmetic/power_series.h"
+#include "runtime/model/instance.h"
+#include "runtime/model/operations.h"
+
+/* 2^exponent * (sum of (c[t] + lo[t]) x^t), give or take rounding + truncation |x|^terms */
+typedef struct taylor {
+    double *c, *lo;
+    int length; /* 0 for exactly zero */
+    int exponent, is_constant;
+    double size; /* the sum of |c[t]| */
+    double rounding, truncation;
+} taylor;
+
+struct arithmetic {
+    const instance *model;
+    const program *source;
+    wide centre;
+    double half;
+    int terms, precise;
+    double negligible; /* last terms below this share of the others are dropped */
+
+    double radius; /* the distance from the centre to the nearest singular point, as far as it is known */
+    value *results;
+
+    taylor *registers, *next;
+    int has_run; /* so the constants are in their registers already */
+};
+
+INLINE int wide_terms(const arithmetic *at, int length) { return int_min(length, int_max(at->precise, 1)); }
+
+INLINE wide wide_term(value a, int t)
+{
+    wide w = {t < a->length ? a->c[t] : 0, t < a->length ? a->lo[t] : 0};
+    return w;
+}
+
+INLINE void set_wide_term(taylor *out, int t, wide w)
+{
+    out->c[t] = w.hi;
+    out->lo[t] = w.lo;
+}
+
+/* Takes the next register. Returns whether it still has to be computed. */
+INLINE int begin(arithmetic *at, taylor **out, int is_constant)
+{
+    ASSERT(at->next < at->registers + at->source->registers);
+    *out = at->next++;
+    if (is_constant && at->has_run)
+        return 0;
+    (*out)->is_constant = is_constant;
+    (*out)->length = (*out)->exponent = 0;
+    (*out)->size = (*out)->rounding = (*out)->truncation = 0;
+    return 1;
+}
+
+SHARED void rescale(const arithmetic *at, taylor *out, int shift)
+{
+    for (int t = 0; t < out->length; t++)
+        out->c[t] = times_two_to(out->c[t], -shift);
+    for (int t = 0; t < wide_terms(at, out->length); t++)
+        out->lo[t] = times_two_to(out->lo[t], -shift);
+    out->size = times_two_to(out->size, -shift);
+    out->rounding = times_two_to(out->rounding, -shift);
+    out->truncation = times_two_to(out->truncation, -shift);
+    out->exponent = int_max(-LARGEST_EXPONENT, int_min(out->exponent + shift, LARGEST_EXPONENT));
+}
+
+/* Adds the operation's own rounding, for which terms of total size `operands` were summed; drops the
+   negligible terms; and keeps the rest in range. */
+static value finish(const arithmetic *at, taylor *out, double operands)
+{
+    int exact = wide_terms(at, out->length);
+    double plain = absolute_sum(out->c + exact, out->length - exact);
+    out->size = plain + absolute_sum(out->c, exact);
+    if (plain > 0)
+        out->rounding += ROUNDOFF * plain * greater(1, operands / out->size);
+    out->rounding += DBL_EPSILON * DBL_EPSILON * out->size;
+    double least = at->negligible * (plain > 0 ? plain : out->size);
+    while (out->length > 1 && fabs(out->c[out->length - 1]) <= least)
+        out->rounding += fabs(out->c[--out->length]);
+    if (out->is_constant && out->size == 0)
+        out->length = 0;
+    double magnitude = out->size > 0 ? out->size : out->truncation;
+    if (abs(binary_exponent(magnitude)) > DBL_MAX_EXP / 4 && magnitude > 0 && is_finite(magnitude))
+        rescale(at, out, binary_exponent(magnitude));
+    return out;
+}
+
+/* What has no Taylor series here. */
+static value undefined(arithmetic *at, taylor *out)
+{
+    out->length = 1;
+    out->c[0] = out->lo[0] = out->size = NAN;
+    out->truncation = INFINITY;
+    (void)at;
+    return out;
+}
+
+static value long_number(arithmetic *at, double hi, double lo, int exponent)
+{
+    taylor *out;
+    if (!begin(at, &out, 1))
+        return out;
+    out->length = 1;
+    out->exponent = exponent;
+    set_wide_term(out, 0, exact_sum(hi, lo));
+    finish(at, out, 0);
+    out->rounding = lo == 0 ? 0 : out->rounding;
+    return out;
+}
+
+static value number(arithmetic *at, double x) { return long_number(at, x, 0, 0); }
+static value parameter(arithmetic *at, int index) { return number(at, at->model->parameters[index]); }
+
+static value ratio(arithmetic *at, double top, double bottom)
+{
+    wide x = at->has_run ? wide_of(0) : wide_div(wide_of(top), wide_of(bottom));
+    return long_number(at, x.hi, x.lo, 0);
+}
+
+static value variable(arithmetic *at)
+{
+    taylor *out;
+    begin(at, &out, 0);
+    out->length = int_min(2, at->terms);
+    set_wide_term(out, 0, at->centre);
+    set_wide_term(out, 1, wide_of(at->half));
+    finish(at, out, 0);
+    out->rounding = out->length > 1 ? 0 : out->rounding;
+    return out;
+}
+
+/* a + sign b */
+static value combine(arithmetic *at, value a, value b, double sign)
+{
+    taylor *out;
+    if (!begin(at, &out, a->is_constant && b->is_constant))
+        return out;
+    out->exponent = !a->length ? b->exponent : !b->length ? a->exponent : int_max(a->exponent, b->exponent);
+    double of_a = times_two_to(a->length > 0, a->exponent - out->exponent),
+           of_b = times_two_to(b->length > 0, b->exponent - out->exponent);
+    out->length = int_max(a->length, b->length);
+    out->rounding = of_a * a->rounding + of_b * b->rounding;
+    out->truncation = of_a * a->truncation + of_b * b->truncation;
+    of_b *= sign;
+    int t = 0;
+    for (; t < wide_terms(at, out->length); t++)
+        set_wide_term(out, t, wide_add(wide_scale(wide_term(a, t), of_a), wide_scale(wide_term(b, t), of_b)));
+    for (; t < out->length; t++)
+        out->c[t] = (t < a->length ? of_a * a->c[t] : 0) + (t < b->length ? of_b * b->c[t] : 0);
+    return finish(at, out, 0);
+}
+
+static value add(arithmetic *at, value a, value b) { return combine(at, a, b, 1); }
+static value sub(arithmetic *at, value a, value b) { return combine(at, a, b, -1); }
+
+static value neg(arithmetic *at, value a)
+{
+    static const taylor zero = {NULL, NULL, 0, 0, 1, 0, 0, 0};
+    return combine(at, &zero, a, -1);
+}
+
+/* The sum of a[j] b[t - j] from j = first on. */
+static wide wide_product_term(value a, value b, int t, int first)
+{
+    wide sum = wide_of(0);
+    for (int j = int_max(first, t - b->length + 1); j <= int_min(t, a->length - 1); j++)
+        sum = wide_add(sum, wide_mul(wide_term(a, j), wide_term(b, t - j)));
+    return sum;
+}
+
+static value mul(arithmetic *at, value a, value b)
+{
+    taylor *out;
+    /* Zero times anything is zero, so a parameter can switch off a pole. */
+    if (!begin(at, &out, a->is_constant && b->is_constant) || !a->length || !b->length)
+        return out;
+    out->length = int_min(a->length + b->length - 1, at->terms);
+    out->exponent = a->exponent + b->exponent;
+    if (out->length > PRODUCT_BLOCK) {
+        memset(out->c, 0, sizeof(double) * (out->length + PRODUCT_BLOCK));
+        add_product(out->c, a->c, a->length, b->c, b->length, 1, out->length);
+    }
+    for (int t = 1; t < out->length && out->length <= PRODUCT_BLOCK; t++)
+        out->c[t] = product_term(a->c, b->c, t, int_max(0, t - b->length + 1), int_min(t, a->length - 1));
+    set_wide_term(out, 0, wide_mul(wide_term(a, 0), wide_term(b, 0)));
+    for (int t = 1; t < wide_terms(at, out->length); t++)
+        set_wide_term(out, t, wide_product_term(a, b, t, 0));
+    out->rounding = a->rounding * (b->size + b->rounding) + a->size * b->rounding;
+    out->truncation = a->truncation * (b->size + b->truncation) + a->size * b->truncation;
+    if (a->length + b->length - 1 > at->terms)
+        out->truncation += product_tail(a->c, a->length, b->c, b->length, at->terms);
+    return finish(at, out, a->size * b->size);
+}
+
+static void singular(arithmetic *at, value a)
+{
+    if (a->length > 1)
+        at->radius =
+            lesser(at->radius, root_distance(a->c, int_min(a->length, ROOT_TERMS) - 1) * fabs(at->half));
+}
+
+/* If the series r leaves the residual 1 - a r, of size rho < 1, then r errs by less than |r| rho / (1 - rho).
+ */
+static value inv(arithmetic *at, value a)
+{
+    taylor *out;
+    if (!begin(at, &out, a->is_constant))
+        return out;
+    if (!a->length || a->c[0] == 0)
+        return undefined(at, out);
+    wide first = wide_div(wide_of(1), wide_term(a, 0));
+    int t = 1;
+    out->length = a->length > 1 ? at->terms : 1;
+    out->exponent = -a->exponent;
+    set_wide_term(out, 0, first);
+    for (; t < wide_terms(at, out->length); t++)
+        set_wide_term(out, t, wide_neg(wide_mul(first, wide_product_term(a, out, t, 1))));
+    for (; t < out->length; t++)
+        out->c[t] = -first.hi * product_term(a->c, out->c, t, 1, int_min(t, a->length - 1));
+    double size = absolute_sum(out->c, out->length);
+    double residual = product_tail(a->c, a->length, out->c, out->length, at->terms) + size * a->truncation;
+    out->rounding = size * a->rounding * greater(1 / a->size, size / 4);
+    out->truncation = residual + size * a->rounding < 1 ? size * residual / (1 - residual) : INFINITY;
+    return finish(at, out, size * size * a->size / 4);
+}
+
+static void put(arithmetic *at, int index, value result) { at->results[index] = result; }
+
+#endif

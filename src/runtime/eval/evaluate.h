@@ -1,0 +1,105 @@
+/* eval and eval_grid from the tables: checks the arguments, and picks the way for the mode. */
+#ifndef FSNC_EVALUATE_H
+#define FSNC_EVALUATE_H
+#include "runtime/eval/grid.h"
+#if WITH_REDUCED
+#include "runtime/eval/reduced_point.h"
+#endif
+
+INLINE int check_mode(const instance *model, int mode, int order)
+{
+    if (mode < 0 || mode >= 2 * spec_of(model)->dim)
+        return BAD_MODE;
+    if (order < BEST_TRUNCATION || order > spec_of(model)->order)
+        return BAD_TRUNCATION;
+    return model->series->branches[model->series->modes[mode].branch].is_misnormalised ? NO_NORMALIZATION
+                                                                                       : SUCCESS;
+}
+
+INLINE int is_wavenumber(double k) { return k > 0 && k <= DBL_MAX; }
+
+static int evaluate_checked(const region *r, const mode_address *mode, int order, double k, double tau,
+                            double *f, double *df, double *err)
+{
+    place at;
+    int status = locate(r, tau, &at);
+    if (status)
+        return status;
+#if WITH_REDUCED
+    if (is_reduced(&r->branches[mode->branch]))
+        return reduced_point(r, mode, order, k, &at, f, df, err);
+#endif
+    if (err || order == BEST_TRUNCATION) {
+        double errors[MAX_TERMS];
+        estimate_errors(r, mode, k, &at, errors);
+        order = order == BEST_TRUNCATION ? least_error(errors, spec_of(r->model)->order) : order;
+        if (err)
+            *err = errors[order];
+    }
+    return simple_point(r, mode, order, k, &at, f, df);
+}
+
+static int evaluate_point(const instance *model, int mode, int order, double k, double tau, double *f,
+                          double *df, double *err)
+{
+    int status = !f ? (int)BAD_ARGUMENT : check_mode(model, mode, order);
+    if (!status)
+        status = is_wavenumber(k)
+                     ? evaluate_checked(model->series, &model->series->modes[mode], order, k, tau, f, df, err)
+                     : (int)BAD_WAVENUMBER;
+    if (status)
+        fail_point(spec_of(model), f, df, 0);
+    if (status && err)
+        *err = NAN;
+    return status;
+}
+
+static int evaluate_tile(grid_job *tile, int mode)
+{
+    const instance *model = tile->tables->model;
+    int suits = tile->order != BEST_TRUNCATION && !is_reduced(&model->series->branches[tile->mode->branch]),
+        worst = SUCCESS;
+    for (int i = 0; i < tile->k_count; i++)
+        suits &= is_wavenumber(tile->k[i]);
+    if (suits)
+        return evaluate_in_lanes(tile);
+    for (int i = 0; i < tile->k_count; i++)
+        for (int j = 0; j < tile->point_count; j++) {
+            size_t offset = i * tile->row_length + (size_t)2 * j * spec_of(model)->size;
+            worst =
+                int_max(worst, evaluate_point(model, mode, tile->order, tile->k[i], tile->tau[j],
+                                              tile->f + offset, tile->df ? tile->df + offset : NULL, NULL));
+        }
+    return worst;
+}
+
+/* The tiles are the same with or without threads, and so are the results. */
+static int evaluate_grid(const instance *model, int mode, int order, size_t k_count, const double *k,
+                         size_t point_count, const double *tau, double *f, double *df)
+{
+    enum { TILE_POINTS = 128 };
+    size_t size = spec_of(model)->size, across = (point_count + TILE_POINTS - 1) / TILE_POINTS;
+    size_t tiles = across * ((k_count + TILE_K - 1) / TILE_K);
+    int worst = tiles && (!k || !tau || !f) ? (int)BAD_ARGUMENT : check_mode(model, mode, order);
+    if (worst) {
+        fill_with_nan(f, 0, k_count * point_count * size);
+        fill_with_nan(df, 0, k_count * point_count * size);
+        return worst;
+    }
+#ifdef _OPENMP
+#pragma omp parallel for schedule(static) reduction(max : worst) if (k_count * point_count >= 4096)
+#endif
+    for (size_t i = 0; i < tiles; i++) {
+        size_t row = i / across * TILE_K, column = i % across * TILE_POINTS,
+               offset = 2 * (row * point_count + column) * size;
+        int rows = k_count - row < TILE_K ? (int)(k_count - row) : (int)TILE_K;
+        int columns = point_count - column < TILE_POINTS ? (int)(point_count - column) : (int)TILE_POINTS;
+        grid_job tile = {model->series, &model->series->modes[mode], order,   rows,
+                         columns,       2 * point_count * size,      k + row, tau + column,
+                         f + offset,    df ? df + offset : NULL,     SUCCESS};
+        worst = int_max(worst, evaluate_tile(&tile, mode));
+    }
+    return worst;
+}
+
+#endif

@@ -1,0 +1,113 @@
+/* The approximant of a repeated or a zero eigenvalue at one point. Its reduced system is integrated from a
+   unit vector at the reference point, and its `err` is its distance from the next two orders. */
+#ifndef FSNC_REDUCED_POINT_H
+#define FSNC_REDUCED_POINT_H
+#include "runtime/eval/point.h"
+#include "runtime/series/reduced.h"
+
+typedef struct {
+    const region *tables;
+    branch_sums sums;
+    reduced_flow flow;
+    int column;
+    const place *at;
+} reduced_mode;
+
+static int integrate_unit_vector(reduced_mode *m)
+{
+    const region *r = m->tables;
+    reduced_flow *f = &m->flow;
+    double tau = m->at->tau, budget = WORK_LIMIT / 10, size = 0, error = 0;
+    int direction = tau > r->reference ? 1 : -1;
+    reduced_restart(f, r->reference, ROUNDOFF);
+    f->state[m->column].re = f->half = 1;
+    while (f->end != tau) {
+        int index = find_panel(r, f->end, direction);
+        sums_enter(&m->sums, &r->panels[index]);
+        int status = reduced_step(
+            f, direction > 0 ? lesser(tau, r->edges[index + 1]) : greater(tau, r->edges[index]), &budget);
+        if (status)
+            return status;
+    }
+    for (int j = 0; j < f->width; j++) {
+        size += cx_size(f->state[j]) * component_unit(f, j);
+        error += f->errors.deviation[j] * component_unit(f, j);
+    }
+    return error <= LARGEST_REDUCED_ERROR * size ? SUCCESS : OUT_OF_PRECISION;
+}
+
+/* `out` takes the values, then the slopes. */
+static int reduced_approximant(reduced_mode *m, int order, int is_conjugate, cx *out)
+{
+    branch_sums *s = &m->sums;
+    const int size = s->spec->size;
+    cx exponential = cx_of(1, 0);
+    s->order = order;
+    int status = integrate_unit_vector(m);
+    sums_enter(s, m->at->within);
+    if (!status && !s->of->is_zero)
+        status = exponential_at(s, m->at, &exponential);
+    if (status)
+        return status;
+    sum_columns(s, size, m->at, s->values, s->slopes);
+    multiply(out, s->values, m->flow.state, size, s->of->width, 1);
+    multiply(out + size, s->slopes, m->flow.state, size, s->of->width, 1);
+    return write_values(&out->re, out, 2 * size, exponential, is_conjugate);
+}
+
+static double reduced_error(reduced_mode *m, int order, cx *scratch)
+{
+    const branch_sums *s = &m->sums;
+    const place *at = m->at;
+    int size = s->spec->size;
+    cx *own = scratch, *next = scratch + 2 * size;
+    double error = 0, amplitude = 0;
+    double rate = s->k * cx_size(at->within->pieces[s->index].frequency) + 0.25 / at->within->half;
+    if (reduced_approximant(m, order, 0, own))
+        return INFINITY;
+    for (int deeper = 1; deeper <= 2; deeper++) {
+        if (reduced_approximant(m, order + deeper, 0, next))
+            return INFINITY;
+        for (int i = 0; i < s->spec->dim; i++) {
+            amplitude = greater(amplitude, cx_size(own[i]) + cx_size(own[size + i]) / rate);
+            error = greater(error, cx_size(cx_sub(own[i], next[i])) +
+                                       cx_size(cx_sub(own[size + i], next[size + i])) / rate);
+        }
+    }
+    return error / greater(amplitude, DBL_MIN) + 8 * DBL_EPSILON +
+           phase_rounding(s->of, piece_of(s), s->k, at);
+}
+
+static int reduced_point(const region *r, const mode_address *mode, int order, double k, const place *at,
+                         double *f, double *df, double *err)
+{
+    const description *spec = spec_of(r->model);
+    int status = OUT_OF_MEMORY;
+    arena memory = {NULL, NULL, 0, 0, 0};
+    reduced_mode m;
+    m.tables = r;
+    m.column = mode->column;
+    m.at = at;
+    m.sums.k = k;
+    sums_init(&m.sums, r, mode->branch, &memory);
+    reduced_init(&m.flow, &m.sums, 1, 1, &memory);
+    cx *scratch = TAKE(&memory, cx, 4 * spec->size);
+    if (!memory.failed) {
+        double errors[MAX_TERMS] = {0};
+        for (int s = 0; s <= spec->order; s++)
+            if (order == BEST_TRUNCATION || (err && s == order))
+                errors[s] = reduced_error(&m, s, scratch);
+        order = order == BEST_TRUNCATION ? least_error(errors, spec->order) : order;
+        status = reduced_approximant(&m, order, mode->is_conjugate, scratch);
+        if (err)
+            *err = errors[order];
+    }
+    if (!status)
+        memcpy(f, scratch, spec->size * sizeof *scratch);
+    if (!status && df)
+        memcpy(df, scratch + spec->size, spec->size * sizeof *scratch);
+    arena_clear(&memory);
+    return status;
+}
+
+#endif

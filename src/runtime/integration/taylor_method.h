@@ -1,0 +1,344 @@
+/* The Taylor series method for a linear system with polynomial coefficients in x.
+
+   Each row reads: the sum of (cell) * (slot) is zero, where a slot is a component of the state or the highest
+   derivative of an unknown. Term t of the rows gives term t of the highest derivatives, and so term t + 1 of
+   the state. The lanes of the vectors hold several solutions at once, among them the fundamental matrix.
+
+   The error comes from the residual that the truncated series leaves in the rows. Unlike the last terms of
+   the series, that does not vanish where the series has a gap. */
+#ifndef FSNC_TAYLOR_METHOD_H
+#define FSNC_TAYLOR_METHOD_H
+#include "runtime/arithmetic/arena.h"
+#include "runtime/arithmetic/linear.h"
+#include "runtime/arithmetic/power_series.h"
+#include "runtime/model/tuning.h"
+
+typedef struct {
+    int row, slot, length;
+    double *c;
+    double rounding, truncation; /* as in a Taylor model */
+    int is_imaginary;
+} cell;
+
+typedef struct {
+    int rows, states, slots;
+    const int *top_state; /* by row: the state whose derivative is the highest one of that unknown */
+    /* A slot's term is `blocks` vectors. Column j of the fundamental matrix is in the lane
+       first_lane + j * column_lanes; if that is 2, the next lane has its imaginary part. */
+    int blocks, first_lane, column_lanes;
+    vec *series; /* by term, slot and block */
+    int terms;   /* of the highest derivatives; the states have one more */
+
+    cell *cells; /* by row */
+    int cell_count, longest;
+    cx *leading, *inverse; /* the constant terms of the highest derivatives' cells */
+    int is_mixed;          /* they cannot be found row by row, so `inverse` is set */
+
+    /* The cells' terms, by row and part, the highest powers first; `starts` says where each power begins. */
+    int *offsets, *starts, *ends;
+    double *weights, *tails;
+    vec *sums;
+} taylor_method;
+
+static void method_init(taylor_method *m, int rows, int states, const int *top_state, int first_lane,
+                        int column_lanes, int most_cells, arena *memory)
+{
+    int blocks = (first_lane + states * column_lanes + LANES - 1) / LANES;
+    m->rows = rows;
+    m->states = states;
+    m->slots = states + rows;
+    m->top_state = top_state;
+    m->blocks = blocks > 1 ? blocks + blocks % 2 : 1; /* they are taken in pairs */
+    m->first_lane = first_lane;
+    m->column_lanes = column_lanes;
+    m->series = TAKE_RAW(memory, vec, (size_t)(MOST_STEP_TERMS + 1) * m->slots * m->blocks);
+    m->cells = TAKE_RAW(memory, cell, most_cells);
+    m->leading = TAKE_RAW(memory, cx, (size_t)2 * rows * rows);
+    m->inverse = TAKE_RAW(memory, cx, (size_t)rows * rows);
+    m->offsets = TAKE_RAW(memory, int, (size_t)most_cells *MOST_STEP_TERMS);
+    m->weights = TAKE_RAW(memory, double, (size_t)2 * most_cells * MOST_STEP_TERMS);
+    m->starts = TAKE_RAW(memory, int, (size_t)2 * rows * MOST_STEP_TERMS);
+    m->ends = TAKE_RAW(memory, int, (size_t)2 * rows);
+    m->tails = TAKE_RAW(memory, double, (size_t)m->slots *(MOST_STEP_TERMS + 1));
+    m->sums = TAKE_RAW(memory, vec, (size_t)m->slots * m->blocks);
+    for (int i = 0; i < most_cells && !memory->failed; i++)
+        m->cells[i].c = m->weights + (size_t)(most_cells + i) * MOST_STEP_TERMS;
+}
+
+/* The lanes of one term of a slot. */
+INLINE double *method_term(const taylor_method *m, int t, int slot)
+{
+    return (double *)(m->series + (t * m->slots + slot) * m->blocks);
+}
+
+/* Adds scale * c to a cell. Rows come in order, and the parts of one cell together. */
+static inline cell *method_add(taylor_method *m, int row, int slot, int is_imaginary, const double *c,
+                               int length, double scale)
+{
+    cell *to = m->cells + int_max(m->cell_count - 1, 0);
+    ASSERT(length <= MOST_STEP_TERMS && (!m->cell_count || to->row <= row));
+    if (!m->cell_count || to->row != row || to->slot != slot || to->is_imaginary != is_imaginary) {
+        cell empty = {row, slot, 0, m->cells[m->cell_count].c, 0, 0, is_imaginary};
+        *(to = m->cells + m->cell_count++) = empty;
+    }
+    for (int t = 0; t < length; t++)
+        to->c[t] = (t < to->length ? to->c[t] : 0) + scale * c[t];
+    to->length = int_max(to->length, length);
+    return to;
+}
+
+static int invert_leading(taylor_method *m)
+{
+    cx *copy = m->leading + m->rows * m->rows;
+    memcpy(copy, m->leading, sizeof(cx) * m->rows * m->rows);
+    set_identity(m->inverse, m->rows);
+    return divide_left(copy, m->rows, m->inverse, m->rows);
+}
+
+static int find_leading(taylor_method *m)
+{
+    memset(m->leading, 0, sizeof(cx) * m->rows * m->rows);
+    m->longest = 1;
+    m->is_mixed = 0;
+    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++) {
+        int column = c->slot - m->states;
+        m->longest = int_max(m->longest, c->length);
+        if (column < 0 || column >= m->rows || c->c[0] == 0)
+            continue;
+        cx *to = &m->leading[c->row * m->rows + column];
+        *(c->is_imaginary ? &to->im : &to->re) += c->c[0];
+        m->is_mixed |= column > c->row || (column == c->row && c->is_imaginary);
+    }
+    for (int i = 0; i < m->rows; i++)
+        m->is_mixed |= m->leading[i * (m->rows + 1)].re == 0;
+    return !m->is_mixed || invert_leading(m);
+}
+
+/* Lists the cells' terms, and makes the fundamental matrix the identity at x = 0, with every other lane zero.
+   Returns zero if the rows do not fix the highest derivatives. */
+static int method_begin(taylor_method *m)
+{
+    if (!find_leading(m))
+        return 0;
+    const cell *first = m->cells, *end = first;
+    for (int row = 0, count = 0; row < m->rows; row++, first = end) {
+        double scale = m->is_mixed ? -1 : -1 / m->leading[row * (m->rows + 1)].re;
+        int parts = 1;
+        for (; end < m->cells + m->cell_count && end->row == row; end++)
+            parts |= 2 * end->is_imaginary;
+        for (int part = 0; part < 2; part++) {
+            for (int lag = m->longest - 1; lag >= 0 && parts >> part; lag--) {
+                m->starts[(2 * row + part) * MOST_STEP_TERMS + lag] = count;
+                for (const cell *c = first; c < end; c++) {
+                    int column = c->slot - m->states;
+                    int is_leading = !lag && (m->is_mixed ? column >= 0 && column < m->rows : column == row);
+                    if (lag >= c->length || c->c[lag] == 0 || c->is_imaginary != part || is_leading)
+                        continue;
+                    m->offsets[count] = (c->slot - lag * m->slots) * m->blocks * (int)sizeof(vec);
+                    m->weights[count++] = c->c[lag] * scale;
+                }
+            }
+            m->ends[2 * row + part] = count;
+        }
+    }
+    m->terms = 0;
+    memset(m->series, 0, sizeof(vec) * m->slots * m->blocks);
+    for (int j = 0; j < m->states; j++)
+        method_term(m, 0, j)[m->first_lane + j * m->column_lanes] = 1;
+    return 1;
+}
+
+INLINE vec pairs_times_i(vec z) { return vec_mul(SHUFFLED(z, z, 1, 0, 3, 2), vec_of(-1, 1, -1, 1)); }
+
+/* One list's share of a term, in two blocks; or in one, as two halves. The newest terms come last, so that
+   the others need not wait for them. */
+INLINE vec_cx gather_terms(const taylor_method *m, const vec *now, int list, int lag, int blocks)
+{
+    const char *base = (const char *)now;
+    const int *offsets = m->offsets, end = m->ends[list];
+    const double *weights = m->weights;
+    vec first = splat(0), second = first;
+    int i = m->starts[list * MOST_STEP_TERMS + lag];
+    if (blocks == 1 && (end - i) % 2) {
+        second = vec_scale(*(const vec *)(base + offsets[i]), weights[i]);
+        i++;
+    }
+    for (; blocks == 1 && i < end; i += 2) {
+        first = vec_fma(*(const vec *)(base + offsets[i]), splat(weights[i]), first);
+        second = vec_fma(*(const vec *)(base + offsets[i + 1]), splat(weights[i + 1]), second);
+    }
+    for (; i < end; i++) {
+        const vec *from = (const vec *)(base + offsets[i]);
+        first = vec_fma(from[0], splat(weights[i]), first);
+        second = vec_fma(from[1], splat(weights[i]), second);
+    }
+    return vec_cx_of(blocks == 1 ? vec_add(first, second) : first, second);
+}
+
+INLINE void mix_rows(const taylor_method *m, vec *now, vec *next, vec inverse)
+{
+    vec *highest = now + m->states * m->blocks;
+    memcpy(m->sums, highest, sizeof(vec) * m->rows * m->blocks);
+    for (int i = 0; i < m->rows * m->blocks; i++) {
+        const cx *row = m->inverse + i / m->blocks * m->rows;
+        const vec *from = m->sums + i % m->blocks;
+        vec real = splat(0), imaginary = real;
+        for (int j = 0; j < m->rows; j++) {
+            real = vec_fma(from[j * m->blocks], splat(row[j].re), real);
+            imaginary = vec_fma(from[j * m->blocks], splat(row[j].im), imaginary);
+        }
+        highest[i] = vec_add(real, pairs_times_i(imaginary));
+        next[m->top_state[i / m->blocks] * m->blocks + i % m->blocks] = vec_mul(highest[i], inverse);
+    }
+}
+
+typedef struct {
+    taylor_method *method;
+    int terms;
+} terms_job;
+
+INLINE void next_terms(const taylor_method *m, int t, int blocks)
+{
+    vec *now = m->series + t * m->slots * blocks, *next = now + m->slots * blocks,
+        inverse = splat(1.0 / (t + 1));
+    const int lag = int_min(t, m->longest - 1);
+    for (int row = 0; row < m->rows; row++)
+        for (int b = 0, top = m->top_state[row]; b < blocks; b += 2) {
+            vec_cx sum = gather_terms(m, now + b, 2 * row, lag, blocks);
+            if (m->ends[2 * row + 1] > m->ends[2 * row]) {
+                vec_cx more = gather_terms(m, now + b, 2 * row + 1, lag, blocks);
+                sum = vec_cx_of(vec_add(sum.re, pairs_times_i(more.re)),
+                                vec_add(sum.im, pairs_times_i(more.im)));
+            }
+            for (int i = b; i < b + 1 + (blocks > 1); i++, sum.re = sum.im) {
+                next[row * blocks + i] = vec_mul(now[top * blocks + i], inverse);
+                next[top * blocks + i] = vec_mul(now[(m->states + row) * blocks + i] = sum.re, inverse);
+            }
+        }
+    if (m->is_mixed)
+        mix_rows(m, now, next, inverse);
+}
+
+INLINE void terms_kernel_inline(const terms_job *job)
+{
+    const taylor_method m = *job->method; /* a copy stays in registers */
+    for (int t = m.terms; t < job->terms && m.blocks == 1; t++)
+        next_terms(&m, t, 1);
+    for (int t = m.terms; t < job->terms && m.blocks > 1; t++)
+        next_terms(&m, t, m.blocks & ~1);
+    job->method->terms = job->terms;
+}
+KERNEL(terms_kernel, const terms_job)
+
+static inline void method_extend(taylor_method *m, int terms)
+{
+    terms_job job = {m, terms};
+    ASSERT(terms >= m->terms && terms <= MOST_STEP_TERMS);
+    terms_kernel(&job);
+}
+
+/* From errors of the rows to those of the highest derivatives, in place. */
+static void through_leading(const taylor_method *m, double *errors)
+{
+    double *given = (double *)m->sums;
+    memcpy(given, errors, sizeof(double) * m->rows);
+    for (int i = 0; i < m->rows; i++) {
+        const cx *row = (m->is_mixed ? m->inverse : m->leading) + i * m->rows;
+        double sum = m->is_mixed ? 0 : given[i];
+        for (int j = 0; j < (m->is_mixed ? m->rows : i); j++)
+            sum += cx_size(row[j]) * (m->is_mixed ? given[j] : errors[j]);
+        errors[i] = m->is_mixed ? sum : sum / fabs(row[i].re);
+    }
+}
+
+/* The first three terms of a slot's first lanes, as a measure of its mean size on the way to x. */
+INLINE double slot_size(const taylor_method *m, int slot, int lanes, double x)
+{
+    double later = absolute_sum(method_term(m, 1, slot), lanes) / 2 +
+                   absolute_sum(method_term(m, 2, slot), lanes) * x / 3;
+    return absolute_sum(method_term(m, 0, slot), lanes) + later * x;
+}
+
+enum { SLOPE_SHARE = 4 };
+
+/* By row: the error of truncation in its top state at |x|, summed over the first `lanes` lanes. If that state
+   is a slope, the unknown's own error is SLOPE_SHARE * x / terms times as large. */
+static void method_truncation(const taylor_method *m, int lanes, double x, double *errors)
+{
+    const int n = m->terms, lags = int_min(m->longest, n + 1);
+    double power = integer_power(x, n);
+    for (int slot = 0; slot < m->slots; slot++) {
+        double *tail = m->tails + slot * (MOST_STEP_TERMS + 1),
+               sum = 0; /* all that meets each power of a cell */
+        for (int lag = 0; lag < lags; lag++)
+            tail[lag] = sum =
+                sum * x + (lag || slot < m->states ? absolute_sum(method_term(m, n - lag, slot), lanes) : 0);
+    }
+    memset(errors, 0, sizeof(double) * m->rows);
+    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++) {
+        const double *tail = m->tails + c->slot * (MOST_STEP_TERMS + 1);
+        double sum = c->truncation != 0 ? c->truncation * slot_size(m, c->slot, lanes, x) : 0;
+        ASSERT(c->length <= lags);
+        for (int lag = 0; lag < c->length; lag++)
+            sum += fabs(c->c[lag]) * tail[lag];
+        errors[c->row] += sum * power * x * REMAINDER_FACTOR / n;
+    }
+    through_leading(m, errors);
+    /* That a slope is the derivative of its unknown is an equation too, with the last term as its residual.
+     */
+    for (int row = 0; row < m->rows; row++)
+        if (m->top_state[row] != row)
+            errors[row] += absolute_sum(method_term(m, n, m->top_state[row]), lanes) * power *
+                           REMAINDER_FACTOR / SLOPE_SHARE;
+}
+
+typedef struct {
+    const taylor_method *method;
+    double x;
+    double *unsigned_sums; /* by state, of the first two lanes; may be NULL */
+} sums_job;
+
+INLINE void sums_kernel_inline(const sums_job *job)
+{
+    const taylor_method *m = job->method;
+    const int stride = m->slots * m->blocks, last = m->terms;
+    vec square = splat(job->x * job->x);
+    for (int i = 0; i < m->states * m->blocks; i++) {
+        const vec *at = m->series + i + (last & ~1) * stride;
+        vec even = *at, odd = last % 2 ? at[stride] : splat(0), size = splat(0);
+        while (at > m->series + i) {
+            at -= 2 * stride;
+            even = vec_fma(even, square, *at);
+            odd = vec_fma(odd, square, at[stride]);
+            size = vec_fma(size, square, vec_abs(*at));
+        }
+        m->sums[i] = vec_fma(odd, splat(job->x), even);
+        size = vec_fma(vec_abs(odd), splat(fabs(job->x)), size);
+        if (job->unsigned_sums && i % m->blocks == 0)
+            job->unsigned_sums[i / m->blocks] = LANE(size, 0) + LANE(size, 1);
+    }
+}
+KERNEL(sums_kernel, const sums_job)
+
+/* Leaves every lane of the state at x in `sums`, and the fundamental matrix in `matrix`. The states from
+   `rows` on are slopes: in the series they are by x, and in the matrix by unit * x. */
+static void method_sum(const taylor_method *m, double x, double unit, cx *matrix, double *unsigned_sums)
+{
+    sums_job job = {m, x, unsigned_sums};
+    const double scales[3] = {1 / unit, 1, unit};
+    sums_kernel(&job);
+    for (int i = 0; i < m->states; i++) {
+        const double *lane = (const double *)(m->sums + i * m->blocks) + m->first_lane;
+        for (int j = 0; j < m->states; j++, lane += m->column_lanes)
+            *matrix++ = cx_scale(cx_of(lane[0], m->column_lanes > 1 ? lane[1] : 0),
+                                 scales[1 + (j >= m->rows) - (i >= m->rows)]);
+    }
+}
+
+/* About the multiplications of one step. */
+INLINE double method_cost(const taylor_method *m)
+{
+    return ((double)m->ends[2 * m->rows - 1] * (m->blocks + 1) / 2 + 30.0 * m->rows) * m->terms;
+}
+
+#endif

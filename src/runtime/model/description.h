@@ -1,0 +1,126 @@
+/* All that the compiler hands to the runtime about one model.
+
+   The system is a set of rows, each a sum of entries: coefficient * k^power * (a derivative of an unknown).
+   The first rows are the equations, and the rest are the outputs. Solved for the highest derivative of each
+   unknown, the equations read y' = M(tau, k) y + s, for the state y: the unknowns, then the slopes of those
+   of second order. Programs compute the coefficients. On the exact route, closed forms give the series. */
+#ifndef FSNC_DESCRIPTION_H
+#define FSNC_DESCRIPTION_H
+#include "runtime/arithmetic/wide.h"
+#include "runtime/model/status.h"
+#include "runtime/model/switches.h"
+
+enum { MAX_UNKNOWNS = 64, MAX_DEGREE = 512, MAX_COEFFICIENT_BITS = 1600, MAX_TERMS = 160, MAX_FAMILY = 8 };
+
+/* Consecutive elements of one of the description's arrays. */
+typedef struct {
+    int first, count;
+} span;
+
+/* value * variable^power * (a monomial in the parameters) */
+typedef struct {
+    wide value;
+    int power, monomial;
+} term;
+
+/* What a root of a polynomial in the domain would mean. */
+enum {
+    ROOT_HARMLESS = 0,
+    ROOT_POLE = 1,     /* of a coefficient or an output */
+    ROOT_SINGULAR = 2, /* det A = 0 */
+    ROOT_TURNING = 4,
+    ROOT_CROSSING = 8,
+    ROOT_BREAKS_FORMS = 16, /* the closed forms divide by zero */
+    ROOT_EXPECTED = 32      /* the closed forms assume that there is one */
+};
+
+/* content * 2^scale * (sum of terms), in powers of variable - centre */
+typedef struct {
+    span terms;
+    wide content;
+    double centre;
+    int scale, roots;
+} polynomial_source;
+
+typedef struct {
+    int polynomial, exponent;
+} factor;
+
+/* A polynomial that divides an entry. */
+typedef struct {
+    int entry, polynomial;
+} denominator;
+
+typedef struct {
+    int row, column, derivative, k_power;
+} entry;
+
+/* A program is straight-line code on Taylor series: see operations.h. Each operation takes one register. */
+typedef struct arithmetic arithmetic;
+typedef struct {
+    void (*run)(arithmetic *);
+    int registers, results;
+#if WITH_ANY_SPEC
+    const struct instruction *code; /* interpreted, in place of `run` */
+    int length;
+#endif
+} program;
+
+/* A mode is a set of power series in 1/k. After these two come the prefactors, by row and column, then
+   their derivatives, then the matrix of the reduced system. The anchors are values of the exponent at
+   the two ends of the reach and at the reference point; they fix the constants of integration. */
+enum { SERIES_ANCHOR = -3, SERIES_EXPONENT = 0, SERIES_RATE = 1, SERIES_PREFACTOR = 2 };
+
+/* Adds (product of factors) * y^y_power / k^power to a series. */
+typedef struct {
+    int series, power, y_power;
+    span factors;
+} closed_form;
+
+/* The eigenvalues that are roots of one irreducible factor of the determinant. They share their closed
+   forms, in which y stands for a root of y^(2 degree) + sum of modulus[j] y^(2 j). */
+typedef struct {
+    int degree, multiplicity, is_zero;
+    int pivot;      /* the normalised unknown of a simple eigenvalue */
+    int modulus;    /* the first of `degree` polynomials */
+    span frequency; /* omega_0 / y, as factors */
+    span forms;
+} family;
+
+typedef struct {
+    int dim, size, states; /* unknowns; unknowns and outputs; components of y */
+    const int *top_state;  /* by unknown: where y holds its slope, or itself if it is of first order */
+    int parameter_count;
+    const double *defaults;
+    double domain[2]; /* the largest double stands for infinity */
+    int closed[2];
+
+    const entry *entries; /* by row and column: those of the equations, then those of the outputs */
+    program equations, outputs;
+
+    int order;      /* the highest that eval offers */
+    int depth;      /* the highest that is kept, for err and solve */
+    int lift;       /* the highest positive power of k in any series, at least 1 */
+    int normalize;  /* an unknown, or -1 for the default */
+    int distinct;   /* non-zero eigenvalues, for general parameters */
+    int zeros;      /* multiplicity of the eigenvalue zero */
+    int has_origin; /* whether `reference` is the spec's origin */
+    double reference;
+    double origin_error;       /* the exact origin less `reference` */
+    double reach[2];           /* how far the tables go with closed forms */
+    double recursion_reach[2]; /* and with the recursion */
+
+    int polynomial_count, shared_count; /* the first ones are factors, which many formulas share */
+    const polynomial_source *polynomials;
+    const term *terms;
+    int monomial_count;
+    const int *monomials; /* one exponent for each parameter */
+    int denominator_count;
+    const denominator *denominators;
+    int family_count; /* zero without closed forms */
+    const family *families;
+    const closed_form *forms;
+    const factor *factors;
+} description;
+
+#endif

@@ -1,0 +1,49 @@
+/* An open model: its description, the values of its parameters, and what has been derived from them.
+   It is read-only once built, so threads may share it. */
+#ifndef FSNC_INSTANCE_H
+#define FSNC_INSTANCE_H
+#include "runtime/arithmetic/arena.h"
+#include "runtime/arithmetic/numbers.h"
+#include "runtime/model/description.h"
+#include "runtime/model/tuning.h"
+
+typedef struct {
+    const description *spec;
+    arena memory;
+    double *parameters;
+    struct polynomial *polynomials;
+    int *roots;          /* as in the description, less the poles of entries that are zero */
+    int has_linear_term; /* in k */
+    int uses_closed_forms;
+    struct region *series;
+    double fault_point; /* where a status of open arose */
+} instance;
+
+#if WITH_ANY_SPEC
+INLINE const description *spec_of(const instance *model) { return model->spec; }
+#else
+/* The structure is constant, so the C compiler can fold it into every loop. */
+INLINE const description *spec_of(const instance *model) { return (void)model, &the_description; }
+#endif
+
+INLINE int domain_holds(const instance *model, double tau)
+{
+    const description *spec = spec_of(model);
+    return (tau > spec->domain[0] || (spec->closed[0] && tau == spec->domain[0])) &&
+           (tau < spec->domain[1] || (spec->closed[1] && tau == spec->domain[1]));
+}
+
+/* Fails `count` complex results, from `first` on. `values` may be NULL. */
+static void fill_with_nan(double *values, size_t first, size_t count)
+{
+    for (size_t i = 2 * first; values && i < 2 * (first + count); i++)
+        values[i] = NAN;
+}
+
+static void fail_point(const description *spec, double *f, double *df, size_t index)
+{
+    fill_with_nan(f, index * spec->size, spec->size);
+    fill_with_nan(df, index * spec->size, spec->size);
+}
+
+#endif

@@ -1,0 +1,31 @@
+/* What each status means, in words. */
+#ifndef FSNC_MESSAGES_H
+#define FSNC_MESSAGES_H
+#include "runtime/model/status.h"
+
+static const char *status_message(int status)
+{
+    static const char *const messages[STATUS_COUNT] = {
+        "success",
+        "the point is outside the domain",
+        "k must be positive and finite",
+        "there is no such mode",
+        "the order is negative or higher than the one compiled in",
+        "the tolerance must lie between 0 and 1",
+        "a required pointer is NULL, or an initial value is not finite",
+        "a parameter is not finite, or makes a coefficient overflow",
+        "these parameters put a pole in the domain, or make A singular there",
+        "these parameters put a turning point in the domain",
+        "these parameters make two eigenvalues cross in the domain",
+        "these parameters make an eigenvalue defective, which needs fractional powers of k",
+        "the normalised unknown of this mode vanishes in the domain",
+        "the tables do not reach this point: it is too near a singular or infinite end",
+        "overflow: the result is outside the range of a double",
+        "double precision cannot give the accuracy asked for: the problem amplifies rounding errors",
+        "the series does not hold here, and direct integration needs too many steps",
+        "out of memory",
+        "this model was compiled with options that break IEEE arithmetic, such as -ffast-math"};
+    return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
+}
+
+#endif

@@ -1,0 +1,29 @@
+/* What a call can return. */
+#ifndef FSNC_STATUS_H
+#define FSNC_STATUS_H
+
+/* These values are public: never renumber them. */
+enum {
+    SUCCESS,
+    BAD_POINT,
+    BAD_WAVENUMBER,
+    BAD_MODE,
+    BAD_TRUNCATION,
+    BAD_TOLERANCE,
+    BAD_ARGUMENT,
+    BAD_PARAMETER,
+    HAS_POLE,
+    HAS_TURNING_POINT,
+    HAS_CROSSING,
+    HAS_DEFECT,
+    NO_NORMALIZATION,
+    OUT_OF_REACH,
+    OUT_OF_RANGE,
+    OUT_OF_PRECISION,
+    OUT_OF_STEPS,
+    OUT_OF_MEMORY,
+    BAD_ARITHMETIC,
+    STATUS_COUNT
+};
+
+#endif

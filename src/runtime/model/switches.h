@@ -1,0 +1,19 @@
+/* The optional parts of the runtime. The compiler's own copy has them all. In a generated file the tests
+   of these switches are resolved, and the parts that the model cannot reach are left out. */
+#ifndef FSNC_SWITCHES_H
+#define FSNC_SWITCHES_H
+
+#define WITH_ANY_SPEC 1     /* the description comes at run time, and its programs are interpreted */
+#define WITH_GUARDS 1       /* parameters can move a pole or a turning point */
+#define WITH_POLYNOMIALS 1  /* the description has tabled polynomials */
+#define WITH_CLOSED_FORMS 1 /* the exact route */
+#define WITH_ALGEBRAIC 1    /* some closed forms hold a root of a polynomial of degree 2 or more */
+#define WITH_RECURSION 1    /* the recursion route */
+#define WITH_REDUCED 1      /* an eigenvalue can be repeated, or zero */
+#define WITH_TRANSFERS 1    /* and the matrices of its reduced system are worth tabling */
+#define WITH_COUPLING 1     /* there are several unknowns */
+#define WITH_OUTPUTS 1      /* something must be derived from the state: an output, or a slope */
+#define WITH_TABLED_EVAL 1  /* eval reads the tables */
+#define WITH_VARYING_FREQUENCY 1
+
+#endif

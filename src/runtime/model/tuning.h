@@ -1,0 +1,143 @@
+/* Every threshold that is a matter of judgement, with its reason. Those under "Errors" decide whether a
+   result is trusted. Most of the others only trade speed, since the error of each choice is estimated
+   afterwards. */
+#ifndef FSNC_TUNING_H
+#define FSNC_TUNING_H
+
+/* Range. The limits leave room for the error of a number, and for one step's growth. */
+#define LEAST_SIZE 1e-280
+#define LARGEST_SIZE 1e295
+/* A Taylor model's own exponent is clamped, so that sums of two stay in an int. */
+#define LARGEST_EXPONENT 100000000
+/* Below this the exponential is zero, whatever its phase. */
+#define UNDERFLOWING_GROWTH (-800.0)
+/* A place in [-1, 1] that no symmetry singles out. */
+#define ANY_POINT 0.318
+
+/* Errors. A point passes if its estimated error is this many times under its bound. */
+#define ERROR_MARGIN 2.0
+/* An output may be a small difference of large terms, so it is promised three digits less. */
+#define OUTPUT_ALLOWANCE 1000.0
+/* The first term that a Taylor step omits stands for all: they fall by STEP_SHARE or faster. */
+#define REMAINDER_FACTOR 3.0
+/* eval refuses a phase that is less certain, in radians, or a reduced state, relative to its size. */
+#define LARGEST_PHASE_ERROR 1e-6
+#define LARGEST_REDUCED_ERROR 1e-9
+/* Relative errors of a phase: of a constant frequency in vector lanes, and of the 16-point Gauss rule. */
+#define CONSTANT_PHASE_ERROR 1e-23
+#define REFINED_PHASE_ERROR 1e-20
+/* A frequency is constant if its tables agree to the first, and three precise values to the second. */
+#define ROUGHLY_CONSTANT 1e-13
+#define EXACTLY_CONSTANT 1e-27
+/* A closed integral that was reached through sums this much larger than itself is no result. */
+#define LOST_CONSTANT 1e5
+/* A panel whose series is this much worse than at the start of a jump may mix the modes. */
+#define FEATURE_CONTRAST 30.0
+
+/* The error budget of a first run, as shares of the tolerance. Steps gain digits cheaply, and their errors
+   are amplified most, as they come first. Loose tolerances are capped, since estimates need small errors. */
+#define STEP_BUDGET 1e-4
+#define JUMP_BUDGET 0.025
+#define LARGEST_STEP_ERROR 1e-8
+#define LARGEST_JUMP_ERROR 1e-6
+/* A phase is integrated in double-double if its rounding on one panel would be this many jump budgets. */
+#define PHASE_SHARE 4.0
+/* A later run aims this far below what would just do, and at first gives the series at most the second. */
+#define RETRY_MARGIN 8.0
+#define FIRST_JUMP_GAIN 1000.0
+/* What a step can reach in doubles, and in double-double. */
+#define PLAIN_STEP_ERROR 1e-15
+#define LEAST_STEP_ERROR 1e-30
+/* In multiplications: a few seconds. */
+#define WORK_LIMIT 2e9
+/* Steps alone give up if, at their present length, they would need this many times the limit. */
+#define HOPELESS_WORK 100.0
+/* With no more points than this on a stretch, each gets its own error estimate. */
+#define FEW_POINTS 3
+
+/* Taylor steps. The cost of a given distance is least near these many terms for each bit of accuracy. */
+enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
+#define TERMS_A_BIT 0.45
+/* About how many radians a step covers. */
+#define STEP_PHASE 3.0
+/* A step goes at most this share of the way to the nearest singular point. */
+#define STEP_SHARE 0.7
+/* The next expansion is this much wider than the last step: away from a pole, steps grow by that. */
+#define STEP_STRETCH 1.7
+/* An expansion that is far wider than its step has loose bounds, and is made again. */
+#define LEAST_STEP 0.125
+/* By how much an expansion that overflows is narrowed, and how often anything is. */
+#define OVERFLOW_SHRINK 1e-4
+#define MOST_STEP_TRIES 200
+/* After so many steps, the budget of each falls as their number grows, which keeps the sum bounded. */
+#define MANY_STEPS 100.0
+/* The fundamental matrix carries errors only, so two digits of it are enough. */
+#define FUNDAMENTAL_ACCURACY 1e-2
+/* Below these shares, of the other unknowns and of the accuracy, an unknown and a term do not count. */
+#define NEGLIGIBLE_UNKNOWN 1e-25
+#define NEGLIGIBLE_TERM 0.01
+/* A reduced step inverts its fundamental matrix, which loses digits as that grows. */
+#define REDUCED_GROWTH 16.0
+/* Multiplications for each entry of M: of one step, and of entering and leaving the series. */
+#define STEP_COST 200.0
+#define JUMP_COST 200.0
+/* So many terms of a series show its nearest root well enough. */
+#define ROOT_TERMS 17
+/* Coefficients that lose more than this many roundings are tabulated from double-double. */
+#define TOLERABLE_CANCELLATION 32.0
+
+/* Tables. Leading terms are held to this share of their size, and each later order to twice the one before.
+   A term beyond those that eval offers is small wherever the series is of use. */
+#define TERM_TOLERANCE 2e-15
+#define DEEP_TERM_TOLERANCE 1e-9
+/* solve uses no deeper terms than this: they would not widen its range. */
+#define SOLVE_DEPTH 20
+/* Terms of a jet that reach as far as a fit on NODES nodes does. Below the second, its tail is no matter. */
+#define PANEL_TERMS 32
+#define NEGLIGIBLE_JET 0.01
+/* A panel spans at most this share of the way to a singular point, and is stretched so much to reach an end.
+ */
+#define PANEL_SHARE 0.6
+#define PANEL_STRETCH 1.25
+/* A panel is narrow under this share of the way to a singular point, and may then neglect so much. */
+#define NARROW_SHARE 0.02
+#define NARROW_FLOOR 1e-20
+/* A panel is cramped if it is this narrow for no reason. Many in a row mean rounding noise. */
+#define CRAMPED_SHARE 1e-4
+enum { MOST_PANELS = 4000, MOST_CRAMPED_PANELS = 200, MOST_NOISY_PANELS = 16, MOST_REFUSALS = 40 };
+/* Chebyshev coefficients that fall by less than these factors over four are not, or may not be, converging.
+ */
+#define STALLED_DECAY 0.1
+#define CLEAR_DECAY 0.01
+/* A stalled tail up to the first is accepted as noise, and counted in the error; up to the second it is still
+   noise. Such a panel counts as an easy fit, so that the next is wider. */
+#define TOLERABLE_NOISE 1e-7
+#define LARGEST_NOISE 1e-5
+#define EASY_FIT 1e-3
+/* A term with a rough fit, and so much smaller than what cancelled in it, is zero. */
+#define ROUGH_FIT 1e-3
+#define CANCELLED_TERM 1e-12
+/* The error at which a series is usually first used, and so at which its leading term is judged. */
+#define TYPICAL_SERIES_ERROR 1e-11
+/* A reduced system's matrix is tabled for k sigma above the first, where the series begins to hold. */
+#define TRANSFER_ONSET 16.0
+#define TRANSFER_ACCURACY 1e-14
+/* Halving the distance to a root crosses the range of a double in far fewer steps. */
+#define MOST_GUARD_STEPS 20000
+
+/* Eigenvalues. Eigenvectors are refined before use, and the gaps only show where to shrink the panels. */
+#define EIGENVECTOR_TOLERANCE 1e-13
+#define GAP_TOLERANCE 1e-7
+/* Relative to the matrix: the residual of an eigenspace, and the spread of eigenvalues that count as one. */
+#define NULL_SPACE_TOLERANCE 1e-11
+#define MERGED_SPREAD 1e-14
+/* Roots of a polynomial that are closer than this have too few digits for closed forms. */
+#define LEAST_ROOT_GAP 1e-6
+/* Real parts that differ by less, against the imaginary ones, are those of a conjugate pair. */
+#define EQUAL_REAL_PARTS 1e-11
+/* A component of an eigenvector that dips to this share of its size has a zero. */
+#define VANISHING 1e-10
+/* A quantity that has grown so much where the panels stall is the cause. */
+#define TELLING_GROWTH 30.0
+
+#endif

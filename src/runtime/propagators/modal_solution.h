@@ -1,0 +1,254 @@
+/* The solution as a sum of all 2d modes, where the series holds: y(tau) = W(tau) a, with the amplitudes
+   a = W^-1 y found on entry. A column of W is a mode's prefactor times its exponential, and for a reduced
+   branch times the transfer matrix of its reduced system. Meanwhile the trajectory's covariance is that of a.
+ */
+#ifndef FSNC_MODAL_SOLUTION_H
+#define FSNC_MODAL_SOLUTION_H
+#include "runtime/propagators/propagator.h"
+#include "runtime/series/branch_sums.h"
+#include "runtime/series/frequency.h"
+#include "runtime/series/truncation_error.h"
+#if WITH_REDUCED
+#include "runtime/series/reduced.h"
+#endif
+
+/* One branch's share. If it is paired, its conjugate modes take the columns after its own. */
+typedef struct {
+    branch_sums sums;
+    int first_column, copies;
+    wide_cx exponent;  /* gained up to `from`, apart from a constant frequency's */
+    cx at_from;        /* the panel's own exponent there */
+    int is_refined;    /* on this panel the phase is too large for the tables */
+    double error;      /* of the series on this panel, relative to the mode */
+    double drift;      /* of the exponent so far */
+    collapsed *series; /* for many points on one panel; set if `collapsed_on` is that panel */
+    const panel *collapsed_on;
+#if WITH_REDUCED
+    reduced_flow
+        flow; /* its columns: the state; the conjugate of the pair's; the transfer matrix since entry */
+    cx *state, *motion;
+#endif
+} modal_term;
+
+typedef struct {
+    const region *tables;
+    const trajectory *of;
+    modal_term *terms, *terms_end;
+    rayleigh phases;
+    const panel *within;
+    double entry, from; /* where the jump began; where it entered this panel */
+    cx *matrix;         /* W: the values of all components, then their slopes */
+    cx *amplitudes, *inverse, *scratch;
+    double *added;
+    vec_cx *lanes;
+    const panel *refused;
+} modal_solution;
+
+static void modal_init(modal_solution *s, const region *r, arena *memory)
+{
+    const description *spec = spec_of(r->model);
+    const int n = spec->states;
+    s->tables = r;
+    s->terms = TAKE_RAW(memory, modal_term, r->branch_count);
+    for (int index = 0, column = 0; index < r->branch_count && s->terms; index++) {
+        const branch *b = &r->branches[index];
+        modal_term *m = &s->terms[index];
+        s->terms_end = m + 1;
+        sums_init(&m->sums, r, index, memory);
+        m->sums.order = solve_depth(spec);
+        m->first_column = column;
+        m->copies = 1 + b->is_paired;
+        m->series = TAKE_RAW(memory, collapsed, b->series_count);
+        column += m->copies * b->width;
+#if WITH_REDUCED
+        if (!is_reduced(b))
+            continue;
+        reduced_init(&m->flow, &m->sums, m->copies, m->copies + b->width, memory);
+        m->state = TAKE_RAW(memory, cx, (size_t)b->width * m->flow.columns);
+        m->motion = TAKE_RAW(memory, cx, (size_t)2 * b->width * (MOST_STEP_TERMS + 1));
+#endif
+    }
+    rayleigh_init(&s->phases, r->model, memory);
+    s->matrix = TAKE_RAW(memory, cx, (size_t)2 * spec->size * n);
+    s->amplitudes = TAKE_RAW(memory, cx, n);
+    s->inverse = TAKE_RAW(memory, cx, (size_t)n * n);
+    s->scratch = TAKE_RAW(memory, cx, (size_t)n * n);
+    s->added = TAKE_RAW(memory, double, n);
+    s->lanes = TAKE_RAW(memory, vec_cx, 2 * spec->size);
+}
+
+/* The tables' exponent at a point, from the pivot. */
+static cx panel_exponent(modal_term *m, double tau)
+{
+    branch_sums *s = &m->sums;
+    if (tau == s->within->pivot || s->of->is_zero)
+        return cx_of(0, 0);
+    place at = place_in(s->within, tau);
+    double leading = K_POWER(&s->weights, -1);
+    K_POWER(&s->weights, -1) = m->is_refined ? 0 : leading;
+    cx mean = sum_at(s, SERIES_EXPONENT, &at);
+    K_POWER(&s->weights, -1) = leading;
+    return cx_scale(mean, tau - s->within->pivot);
+}
+
+/* Makes the tables of the current panel ready, which a panel that is merely passed does not need. */
+static void read_panel(modal_solution *s)
+{
+    for (modal_term *m = s->terms; m < s->terms_end; m++)
+        if (m->sums.within != s->within) {
+            sums_enter(&m->sums, s->within);
+            m->at_from = panel_exponent(m, s->from);
+        }
+}
+
+/* The exponent from the entry to a point of the current panel, apart from a constant frequency's. */
+static wide_cx exponent_to(modal_solution *s, modal_term *m, double tau)
+{
+    wide_cx sum = wide_cx_add(m->exponent, widened(cx_sub(panel_exponent(m, tau), m->at_from)));
+#if WITH_VARYING_FREQUENCY
+    if (m->is_refined)
+        sum = wide_cx_add(
+            sum, wide_cx_scale(refined_phase(&s->phases, s->tables, s->within, m->sums.index, s->from, tau),
+                               wide_of(m->sums.k)));
+#else
+    (void)s;
+#endif
+    return sum;
+}
+
+/* Adds a constant frequency's share, and reduces the phase. */
+static cx whole_exponent(const modal_solution *s, const modal_term *m, wide_cx exponent, double tau)
+{
+    exponent.im = in_turns(exponent.im);
+    if (m->sums.of->is_constant)
+        exponent =
+            wide_cx_add(exponent, wide_cx_scale(m->sums.of->frequency,
+                                                wide_mul(exact_sum(tau, -s->entry), wide_of(m->sums.k))));
+    return cx_of(exponent.re.hi, reduced_angle(exponent.im));
+}
+
+/* Row i of one term's columns of W, from its prefactors. Returns the error that its reduced system brings. */
+INLINE double term_columns(const modal_term *m, const cx *prefactors, cx exponential, int has_moved, cx *row)
+{
+    const int width = m->sums.of->width;
+    double error = 0;
+    for (int j = 0; j < width; j++) {
+        cx sum = prefactors[j];
+#if WITH_REDUCED
+        if (has_moved && is_reduced(m->sums.of)) {
+            sum = cx_of(0, 0);
+            for (int l = 0; l < width; l++)
+                sum = cx_addmul(sum, prefactors[l], m->state[l * m->flow.columns + m->copies + j]);
+            error += cx_size(prefactors[j]) * m->flow.bounds[j];
+        }
+#endif
+        row[j] = cx_mul(sum, exponential);
+        if (m->copies > 1)
+            row[width + j] = cx_conj(row[j]);
+    }
+    return has_moved * error * cx_size(exponential);
+}
+
+/* Sets W for the first `rows` components at a point. Before the amplitudes are known, `errors` is NULL;
+   afterwards it takes what the series adds to the error of each value, and then of each slope. */
+static void find_columns(modal_solution *s, int rows, double tau, double *errors)
+{
+    const description *spec = spec_of(s->tables->model);
+    const int n = spec->states;
+    place at = place_in(s->within, tau);
+    read_panel(s);
+    for (int i = 0; i < 2 * rows && errors; i++)
+        errors[i] = 0;
+    for (modal_term *m = s->terms; m < s->terms_end; m++) {
+        const int width = m->sums.of->width;
+        cx exponential = errors && !m->sums.of->is_zero
+                             ? cx_exp(whole_exponent(s, m, exponent_to(s, m, tau), tau))
+                             : cx_of(1, 0);
+        double of_outputs = rows > spec->dim ? series_error(spec, piece_of(&m->sums), 1, m->sums.k) : 0;
+        sum_columns(&m->sums, rows, &at, m->sums.values, m->sums.slopes);
+#if WITH_REDUCED
+        if (errors && is_reduced(m->sums.of))
+            reduced_state_at(&m->flow, tau, m->state);
+#endif
+        for (int i = 0; i < 2 * rows; i++) {
+            const cx *prefactors =
+                i < rows ? m->sums.values + i * width : m->sums.slopes + (i - rows) * width;
+            cx *row = s->matrix + i * n + m->first_column;
+            double error = term_columns(m, prefactors, exponential, errors != NULL, row), size = 0;
+            for (int j = 0; j < m->copies * width && errors; j++)
+                size += cx_size(cx_mul(row[j], s->amplitudes[m->first_column + j]));
+            if (errors)
+                errors[i] +=
+                    error + size * (m->drift + (i % rows < spec->dim ? m->error : of_outputs) + ROUNDOFF);
+        }
+    }
+}
+
+/* Improves the amplitudes by their residual. Leaves the error of each component of W a in `added`, and
+   returns whether the residual was at that level already. */
+static int refine_amplitudes(modal_solution *s, const cx *state)
+{
+    const int n = spec_of(s->tables->model)->states;
+    int is_settled = 1;
+    cx *residual = s->scratch, *correction = s->scratch + n;
+    for (int i = 0; i < n; i++) {
+        double error = 0;
+        residual[i] = state[i];
+        for (const modal_term *m = s->terms; m < s->terms_end; m++)
+            for (int j = m->first_column; j < m->first_column + m->copies * m->sums.of->width; j++) {
+                cx part = cx_mul(s->matrix[i * n + j], s->amplitudes[j]);
+                residual[i] = cx_sub(residual[i], part);
+                error += (m->error + DBL_EPSILON) * cx_size(part);
+            }
+        is_settled &= cx_size(residual[i]) <= 4 * error;
+        s->added[i] = error + cx_size(residual[i]);
+    }
+    multiply(correction, s->inverse, residual, n, n, 1);
+    for (int i = 0; i < n && !is_settled; i++)
+        s->amplitudes[i] = cx_add(s->amplitudes[i], correction[i]);
+    return is_settled;
+}
+
+/* Splits the trajectory's state into modes. Returns zero, and changes nothing, if they are not independent.
+ */
+static int project(modal_solution *s, trajectory *t)
+{
+    const description *spec = spec_of(t->model);
+    const int n = spec->states;
+    find_columns(s, spec->dim, t->tau, NULL);
+    memcpy(s->scratch, s->matrix, sizeof(cx) * n * n);
+    set_identity(s->inverse, n);
+    if (!divide_left(s->scratch, n, s->inverse, n))
+        return 0;
+    multiply(s->amplitudes, s->inverse, t->state, n, n, 1);
+    for (int round = 0; !refine_amplitudes(s, t->state); round++) /* modes of very different sizes need it */
+        if (round == 2)
+            return 0;
+    uncertainty_add(&t->errors, s->added);
+    memset(s->added, 0, sizeof(double) * n);
+    uncertainty_carry(&t->errors, s->inverse, s->added);
+#if WITH_REDUCED
+    for (modal_term *m = s->terms; m < s->terms_end; m++) {
+        if (!is_reduced(m->sums.of))
+            continue;
+        reduced_flow *f = &m->flow;
+        const cx *own = s->amplitudes + m->first_column;
+        reduced_restart(f, t->tau, greater(t->allowed.jump / 16, ROUNDOFF / 4));
+        for (int i = 0; i < m->copies * f->width; i++)
+            f->state[i % f->width * f->columns + i / f->width] = i < f->width ? own[i] : cx_conj(own[i]);
+    }
+#endif
+    return 1;
+}
+
+static void observe_modes(void *self, output_queue *q, double tau, int with_errors)
+{
+    modal_solution *s = (modal_solution *)self;
+    const description *spec = spec_of(s->tables->model);
+    find_columns(s, spec->size, tau, q->errors);
+    multiply(q->values, s->matrix, s->amplitudes, 2 * spec->size, spec->states, 1);
+    for (int i = 0; i < 2 * spec->size && with_errors; i++)
+        q->errors[i] = uncertainty_of(&s->of->errors, s->matrix + i * spec->states, q->errors[i]);
+}
+
+#endif

@@ -1,0 +1,201 @@
+/* The points at which the solution is wanted, in the order in which a trajectory meets them. Each is written
+   only if its estimated errors keep the promise of docs/interface.md, and is NaN otherwise. */
+#ifndef FSNC_OUTPUT_QUEUE_H
+#define FSNC_OUTPUT_QUEUE_H
+#include "runtime/propagators/trajectory.h"
+
+typedef struct {
+    double tau;
+    size_t index; /* its place in the caller's arrays */
+} output_point;
+
+typedef struct {
+    const trajectory *of;
+    double *f, *df;
+    double scale; /* by which the initial values were divided */
+    double tolerance;
+
+    const output_point *points; /* ascending */
+    ptrdiff_t next, left;
+
+    /* The point in hand: its values, then its slopes; and their errors. */
+    cx *values;
+    double *errors, *envelope;
+
+    double excess;     /* the worst error of a point that failed, over its bound */
+    double own_excess; /* likewise of any component, if it were held to its own size */
+    int status;
+
+    arithmetic equations;
+    first_order system;
+    cx *scratch;
+} output_queue;
+
+static void queue_init(output_queue *q, const trajectory *of, arena *memory)
+{
+    const description *spec = spec_of(of->model);
+    q->of = of;
+    q->values = TAKE_RAW(memory, cx, 2 * spec->size);
+    q->errors = TAKE_RAW(memory, double, 2 * spec->size);
+    q->envelope = TAKE_RAW(memory, double, spec->size);
+    q->scratch = TAKE_RAW(memory, cx, (size_t)spec->states * spec->states);
+    arithmetic_init(&q->equations, of->model, &spec->equations, 2, memory);
+    first_order_init(&q->system, spec, memory);
+}
+
+/* The pending point at this distance in the queue. */
+INLINE const output_point *pending(const output_queue *q, ptrdiff_t ahead)
+{
+    return &q->points[q->next + ahead * q->of->direction];
+}
+
+static inline ptrdiff_t points_up_to(const output_queue *q, double tau)
+{
+    ptrdiff_t count = 0;
+    while (count < q->left && (pending(q, count)->tau - tau) * q->of->direction <= 0)
+        count++;
+    return count;
+}
+
+static inline void drop_points(output_queue *q, ptrdiff_t count)
+{
+    q->next += count * q->of->direction;
+    q->left -= count;
+}
+
+/* Leaves M in `system`. */
+static int system_at(output_queue *q, double tau)
+{
+    expand(&q->equations, wide_of(tau), 0, 1, 0);
+    return first_order_at(&q->system, &q->equations, q->of->k, 0);
+}
+
+/* The fastest local rate: the spectral radius of M, or 1 / (the distance from the start) if that is more. */
+static double fastest_rate(output_queue *q, double tau)
+{
+    const description *spec = spec_of(q->of->model);
+    const int n = spec->states;
+    double distance = fabs(tau - q->of->start), rough = q->of->rate;
+    if (distance == 0 || !system_at(q, tau))
+        return INFINITY;
+    for (int i = 0; i < n * n; i++) /* in units of the rough rate, for range */
+        q->system.matrix[i] = cx_scale(q->system.matrix[i],
+                                       integer_power(rough, (i % n >= spec->dim) - (i / n >= spec->dim) - 1));
+    double rate = greater(1 / distance, rough * spectral_radius(q->system.matrix, n, q->scratch));
+    return is_finite(rate) ? rate : rough;
+}
+
+/* The worst error of the point in hand over its bound, where a component's size is
+   hypot(of_value * value, of_slope * slope). */
+static double point_excess(const output_queue *q, double of_value, double of_slope, double *own_excess)
+{
+    const description *spec = spec_of(q->of->model);
+    double amplitude = 0, excess = 0;
+    for (int c = 0; c < spec->size; c++) {
+        double size = hypot(of_value * cx_abs(q->values[c]), of_slope * cx_abs(q->values[spec->size + c]));
+        double error = greater(of_value * q->errors[c], of_slope * q->errors[spec->size + c]) / q->tolerance;
+        if (c < spec->dim) {
+            amplitude = greater(amplitude, size);
+            excess = greater(excess, error);
+        } else {
+            excess = greater(excess, error / OUTPUT_ALLOWANCE * (size > amplitude ? amplitude / size : 1));
+        }
+        if (own_excess && size > 0)
+            *own_excess = greater(*own_excess, error / size / (c < spec->dim ? 1 : OUTPUT_ALLOWANCE / 10));
+    }
+    return ERROR_MARGIN * excess / (amplitude + LEAST_SIZE * ROUNDOFF);
+}
+
+static int judge_point(output_queue *q, double tau)
+{
+    const description *spec = spec_of(q->of->model);
+    double total = 0, errors = 0, excess = 0;
+    for (int i = 0; i < 2 * spec->size; i++) {
+        total += cx_size(q->values[i]);
+        errors += q->errors[i];
+    }
+    if (!is_finite(total * q->scale) || total < LEAST_SIZE)
+        return OUT_OF_RANGE;
+    /* Values and slopes that pass on their own pass at any rate. */
+    if (!(point_excess(q, 1, 0, NULL) <= 1 && point_excess(q, 0, 1, NULL) <= 1))
+        excess = point_excess(q, 1, 1 / fastest_rate(q, tau), NULL);
+    if (excess <= 1 && is_finite(errors) && q->of->rate > 0)
+        point_excess(q, 1, 1 / q->of->rate, &q->own_excess);
+    if (excess <= 1 && is_finite(errors))
+        return SUCCESS;
+    q->excess = greater(q->excess, is_finite(excess + errors) ? excess : DBL_MAX);
+    return OUT_OF_PRECISION;
+}
+
+static void write_point(output_queue *q, size_t index)
+{
+    const int size = spec_of(q->of->model)->size;
+    for (int i = 0; i < (q->df ? 2 : 1) * size; i++) {
+        double *to = (i < size ? q->f : q->df) + 2 * (index * size + i % size);
+        to[0] = q->values[i].re * q->scale;
+        to[1] = q->values[i].im * q->scale;
+    }
+}
+
+/* What a propagator offers on the stretch that it is crossing. */
+typedef struct {
+    void *self;
+    /* Sets the point in hand. Without errors, the slopes are needed only if the caller asked for them. */
+    void (*observe)(void *self, output_queue *q, double tau, int with_errors);
+    /* Writes many pending points at once, unjudged, or returns zero. May be NULL. */
+    int (*write_many)(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count);
+} dense_output;
+
+static int deliver_point(output_queue *q, const dense_output *from, const output_point *point)
+{
+    from->observe(from->self, q, point->tau, 1);
+    int status = judge_point(q, point->tau);
+    q->status = int_max(q->status, status);
+    if (status)
+        fail_point(spec_of(q->of->model), q->f, q->df, point->index);
+    else
+        write_point(q, point->index);
+    return status;
+}
+
+/* Whether the values that were written are large enough for the errors in `envelope`, whatever their slopes.
+ */
+INLINE int clears_envelope(const output_queue *q, const double *f)
+{
+    const description *spec = spec_of(q->of->model);
+    double amplitude = 0, needed = 0;
+    for (int c = 0; c < spec->size; c++) {
+        double size = greater(fabs(f[2 * c]), fabs(f[2 * c + 1]));
+        amplitude = c < spec->dim ? greater(amplitude, size) : amplitude;
+        needed = greater(needed, size < q->envelope[c] ? q->envelope[c] : 0 * size);
+    }
+    return amplitude >= needed;
+}
+
+/* Delivers the points up to `end`. Errors change slowly along a stretch, so those at its first and last
+   points bound the others', which then need only their values. */
+static void deliver_stretch(output_queue *q, const dense_output *from, double end)
+{
+    const description *spec = spec_of(q->of->model);
+    ptrdiff_t count = points_up_to(q, end), outer = count > FEW_POINTS;
+    int is_bounded = count > FEW_POINTS;
+    for (int side = 0; side < 2 * outer; side++) {
+        is_bounded &= !deliver_point(q, from, pending(q, side ? count - 1 : 0));
+        for (int c = 0; c < spec->size; c++) {
+            double error = hypot(q->errors[c], q->errors[spec->size + c] / q->of->rate) * q->scale;
+            error *= ERROR_MARGIN / q->tolerance / (c < spec->dim ? 1 : OUTPUT_ALLOWANCE);
+            q->envelope[c] = greater(side ? q->envelope[c] : 0, error);
+        }
+    }
+    if (is_bounded && !(from->write_many && from->write_many(from->self, q, 1, count - 2)))
+        for (ptrdiff_t i = 1; i < count - 1; i++) {
+            from->observe(from->self, q, pending(q, i)->tau, 0);
+            write_point(q, pending(q, i)->index);
+        }
+    for (ptrdiff_t i = outer; i < count - outer; i++)
+        if (!is_bounded || !clears_envelope(q, q->f + 2 * pending(q, i)->index * spec->size))
+            deliver_point(q, from, pending(q, i));
+    drop_points(q, count);
+}
+
+#endif

@@ -1,0 +1,172 @@
+/* The propagator for large k: splits the state into the modes of the FSN series, and carries them across
+   every panel in a row on which the series is good enough. A panel with no point on it costs only its change
+   of the exponent, a polynomial in 1/k. */
+#ifndef FSNC_SERIES_JUMP_H
+#define FSNC_SERIES_JUMP_H
+#include "runtime/propagators/modal_lanes.h"
+#if WITH_TRANSFERS
+#include "runtime/series/reduced_transfer.h"
+#endif
+
+static void *jump_create(const instance *model, arena *memory)
+{
+    modal_solution *s = TAKE_RAW(memory, modal_solution, 1);
+    if (s)
+        modal_init(s, model->series, memory);
+    return s;
+}
+
+static void jump_restart(void *self) { ((modal_solution *)self)->refused = NULL; }
+
+/* The largest error of any branch on a panel. With less than a radian on it, the modes would cancel. */
+static double panel_error(const region *r, const panel *on, double k)
+{
+    double fastest = 0, worst = 0;
+    for (const piece *p = on->pieces; p < on->pieces + r->branch_count && is_finite(worst); p++) {
+        worst = greater(worst, series_error(spec_of(r->model), p, 0, k));
+        fastest = greater(fastest, cx_size(p->frequency));
+    }
+    return 2 * k * fastest * on->half >= 1 ? worst : INFINITY;
+}
+
+static offer jump_offer(void *self, const trajectory *t)
+{
+    modal_solution *s = (modal_solution *)self;
+    const int n = spec_of(t->model)->states;
+    offer o = {0, JUMP_COST * n * n};
+    if (t->allowed.steps_only || (s->refused && t->tau > s->refused->lo && t->tau < s->refused->hi))
+        return o;
+    int index = find_panel(s->tables, t->tau, t->direction);
+    s->within = index < 0 ? NULL : &s->tables->panels[index];
+    if (s->within && s->within != s->refused && panel_error(s->tables, s->within, t->k) <= t->allowed.jump)
+        o.length = fabs(t->goal - t->tau); /* one good panel usually has more behind it */
+    else
+        s->refused = s->within;
+    return o;
+}
+
+static void enter_panel(modal_solution *s, trajectory *t, const panel *within, double tau)
+{
+    s->within = within;
+    s->from = tau;
+    t->rate = 0;
+    for (modal_term *m = s->terms; m < s->terms_end; m++) {
+        const branch *b = m->sums.of;
+        const piece *p = &within->pieces[m->sums.index];
+        double frequency = t->k * cx_size(p->frequency);
+        double phase =
+            frequency * (b->is_constant ? lesser(2 * within->half, fabs(t->goal - tau)) : 2 * within->half);
+        m->sums.within = NULL;
+#if WITH_VARYING_FREQUENCY
+        m->is_refined = !b->is_constant && phase * p->phase_noise > PHASE_SHARE * t->allowed.jump;
+#endif
+        m->error = series_error(spec_of(t->model), p, 0, t->k);
+        m->drift += m->error / 4 + ROUNDOFF +
+                    phase * (b->splitting + (b->is_constant  ? EXACTLY_CONSTANT
+                                             : m->is_refined ? REFINED_PHASE_ERROR
+                                                             : p->phase_noise));
+        t->rate = greater(t->rate, frequency);
+    }
+}
+
+static void leave_panel(modal_solution *s, int direction, double edge)
+{
+    const int is_whole = s->from == (direction > 0 ? s->within->lo : s->within->hi);
+    for (modal_term *m = s->terms; m < s->terms_end; m++) {
+        const piece *p = &s->within->pieces[m->sums.index];
+        if (m->sums.of->is_zero)
+            continue;
+        if (!is_whole || m->is_refined) {
+            read_panel(s);
+            m->exponent = exponent_to(s, m, edge);
+            continue;
+        }
+        double large = m->sums.k * p->sigma, inverse = 1 / large;
+        cx sum = cx_of(0, 0);
+        for (int power = m->sums.order - 1; power >= 0; power--)
+            sum = cx_add(cx_scale(sum, inverse), p->change[power + 1]);
+        m->exponent = wide_cx_add(m->exponent,
+                                  widened(cx_scale(cx_add(sum, cx_scale(p->change[0], large)), direction)));
+    }
+}
+
+/* A stretch ends wherever a reduced system takes a new step. */
+static int cross_panel(modal_solution *s, trajectory *t, output_queue *q, double edge)
+{
+    const dense_output points = {s, observe_modes, write_in_lanes};
+    for (double tau = s->from, end = edge; tau != edge && q->left; tau = end) {
+        end = edge;
+#if WITH_REDUCED
+        for (modal_term *m = s->terms; m < s->terms_end; m++) {
+            if (!is_reduced(m->sums.of))
+                continue;
+#if WITH_TRANSFERS
+            if (t->direction > 0 && pending(q, 0)->tau > edge)
+                apply_transfer(&m->flow, s->within);
+#endif
+            if (m->flow.end == tau) {
+                read_panel(s);
+                int status = reduced_step(&m->flow, edge, &t->work_left);
+                if (status)
+                    return status;
+            }
+            end = (m->flow.end - end) * t->direction < 0 ? m->flow.end : end;
+        }
+#endif
+        if ((pending(q, 0)->tau - end) * t->direction <= 0)
+            deliver_stretch(q, &points, end);
+    }
+    return SUCCESS;
+}
+
+static void end_jump(modal_solution *s, trajectory *t, double tau)
+{
+    const description *spec = spec_of(t->model);
+    find_columns(s, spec->dim, tau, s->added);
+    multiply(t->state, s->matrix, s->amplitudes, spec->states, spec->states, 1);
+    memset(t->low, 0, sizeof(cx) * spec->states);
+    uncertainty_carry(&t->errors, s->matrix, s->added);
+    t->tau = tau;
+    t->intervals++;
+}
+
+static int jump_carry(void *self, trajectory *t, output_queue *q)
+{
+    modal_solution *s = (modal_solution *)self;
+    const region *r = s->tables;
+    s->of = t;
+    s->entry = t->tau;
+    for (modal_term *m = s->terms; m < s->terms_end; m++) {
+        m->sums.k = t->k;
+        m->exponent = widened(cx_of(0, 0));
+        m->drift = m->is_refined = 0;
+        m->collapsed_on = NULL;
+    }
+    enter_panel(s, t, s->within, t->tau);
+    if (!project(s, t)) {
+        s->refused = s->within;
+        return SUCCESS;
+    }
+    for (double error = panel_error(r, s->within, t->k), on_entry = error;;) {
+        double edge = t->direction > 0 ? s->within->hi : s->within->lo;
+        int status = cross_panel(s, t, q, edge), next = (int)(s->within - r->panels) + t->direction;
+        if (status || !q->left)
+            return status;
+        double next_error =
+            next >= 0 && next < r->panel_count ? panel_error(r, &r->panels[next], t->k) : INFINITY;
+        /* A feature can mix the modes by as much as its error. Only the end of a jump counts that in. */
+        int is_feature =
+            next_error < error / 2 && error > FEATURE_CONTRAST * greater(on_entry, TERM_TOLERANCE);
+        if (!(next_error <= t->allowed.jump) || is_feature) {
+            end_jump(s, t, edge);
+            return SUCCESS;
+        }
+        leave_panel(s, t->direction, edge);
+        enter_panel(s, t, &r->panels[next], edge);
+        error = next_error;
+    }
+}
+
+static const propagator series_jumps = {jump_create, jump_restart, jump_offer, jump_carry};
+
+#endif

@@ -1,0 +1,40 @@
+/* A solution on its way from its start: the state, and how wrong it may be. */
+#ifndef FSNC_TRAJECTORY_H
+#define FSNC_TRAJECTORY_H
+#include "runtime/coefficients/system.h"
+#include "runtime/integration/uncertainty.h"
+
+/* How much error one run allows itself. */
+typedef struct {
+    double step, jump; /* relative errors of one Taylor step, and of the series on one panel */
+    int is_precise;    /* steps are in double-double */
+    int steps_only;
+} error_budget;
+
+typedef struct {
+    const instance *model;
+    double k, start;
+    error_budget allowed;
+
+    int direction;
+    double tau, goal; /* where it is; the last point that is wanted */
+    cx *state, *low;  /* y, and the low parts that precise steps keep */
+    uncertainty errors;
+    double rate;      /* roughly the fastest local rate; zero before the first interval */
+    int intervals;    /* crossed so far */
+    double work_left; /* in multiplications */
+} trajectory;
+
+static void trajectory_init(trajectory *t, const instance *model, arena *memory)
+{
+    t->model = model;
+    t->state = TAKE_RAW(memory, cx, spec_of(model)->states);
+    t->low = TAKE_RAW(memory, cx, spec_of(model)->states);
+    uncertainty_init(&t->errors, spec_of(model)->states, memory);
+}
+
+/* The covariance takes errors as independent, but those of like steps are alike, and add up in line. With
+   this weight on each, n equal errors come to n / sqrt(8) of one, and not sqrt(n). */
+INLINE double correlation_weight(const trajectory *t) { return sqrt(1 + t->intervals / 4.0); }
+
+#endif

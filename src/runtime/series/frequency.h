@@ -1,0 +1,184 @@
+/* omega_0 and its integral to more than double precision, for phases of millions of radians. With left and
+   right null vectors l and r of A omega^2 + B_-2 in doubles, the Rayleigh quotient
+   omega^2 = -(l B_-2 r) / (l A r) is good to the square of their error. */
+#ifndef FSNC_FREQUENCY_H
+#define FSNC_FREQUENCY_H
+#include "runtime/arithmetic/linear.h"
+#include "runtime/coefficients/expansion.h"
+#include "runtime/series/lookup.h"
+
+typedef struct {
+    arithmetic equations;
+    wide *a, *b; /* A and B_-2 */
+    cx *pencil, *right, *left;
+    double splitting; /* of the last repeated eigenvalue, relative to its size */
+} rayleigh;
+
+static void rayleigh_init(rayleigh *r, const instance *model, arena *memory)
+{
+    int entries = spec_of(model)->dim * spec_of(model)->dim;
+    arithmetic_init(&r->equations, model, &spec_of(model)->equations, 1, memory);
+    r->a = TAKE_RAW(memory, wide, entries);
+    r->b = TAKE_RAW(memory, wide, entries);
+    r->pencil = TAKE_RAW(memory, cx, entries);
+    r->right = TAKE_RAW(memory, cx, entries);
+    r->left = TAKE_RAW(memory, cx, entries);
+}
+
+static void rayleigh_load(rayleigh *r, wide tau)
+{
+    const description *spec = spec_of(r->equations.model);
+    int d = spec->dim;
+    expand_at_point(&r->equations, tau);
+    memset(r->a, 0, sizeof(wide) * d * d);
+    memset(r->b, 0, sizeof(wide) * d * d);
+    for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
+        const entry *e = &spec->entries[i];
+        value c = r->equations.results[i];
+        exponent = row_exponent(&r->equations, i, exponent);
+        if (e->derivative == 2 || e->k_power == 2)
+            (e->derivative ? r->a : r->b)[e->row * d + e->column] =
+                wide_shift(wide_term(c, 0), c->exponent - exponent);
+    }
+    for (int row = 0; row < d; row++) {
+        double largest = 0;
+        for (int j = row * d; j < (row + 1) * d; j++)
+            largest = greater(largest, fabs(r->a[j].hi));
+        for (int j = row * d; j < (row + 1) * d; j++) {
+            r->a[j] = wide_shift(r->a[j], -binary_exponent(largest));
+            r->b[j] = wide_shift(r->b[j], -binary_exponent(largest));
+        }
+    }
+}
+
+/* (left vector `l`) * matrix * (right vector `v`) */
+static wide_cx bilinear(const rayleigh *r, const wide *matrix, int multiplicity, int l, int v)
+{
+    int d = spec_of(r->equations.model)->dim;
+    wide_cx sum = widened(cx_of(0, 0));
+    for (int i = 0; i < d; i++) {
+        wide_cx row = widened(cx_of(0, 0));
+        for (int j = 0; j < d; j++)
+            if (matrix[i * d + j].hi != 0)
+                row = wide_cx_add(row,
+                                  wide_cx_scale(widened(r->right[j * multiplicity + v]), matrix[i * d + j]));
+        sum = wide_cx_add(sum, wide_cx_mul(widened(r->left[i * multiplicity + l]), row));
+    }
+    return sum;
+}
+
+static int find_null_vectors(rayleigh *r, int multiplicity, cx square)
+{
+    r->left[0] = r->right[0] = cx_of(1, 0);
+#if WITH_COUPLING
+    int d = spec_of(r->equations.model)->dim, free_rows[MAX_UNKNOWNS];
+    for (int side = 0; side < 2 && d > 1; side++) {
+        for (int i = 0; i < d * d; i++)
+            r->pencil[side ? i % d * d + i / d : i] =
+                cx_addmul(cx_of(r->b[i].hi, 0), square, cx_of(r->a[i].hi, 0));
+        if (!is_finite(null_space(r->pencil, d, multiplicity, side ? r->left : r->right, free_rows)))
+            return 0;
+    }
+#endif
+    return multiplicity && is_finite(square.re);
+}
+
+/* One step of Newton's method, from a guess that is good to rounding. NaN if the vectors cannot be found. */
+static wide_cx refined_frequency(rayleigh *r, int m, wide tau, cx guess)
+{
+    wide_cx square = wide_cx_mul(widened(guess), widened(guess));
+    cx mass = cx_of(0, 0), residual = mass;
+    rayleigh_load(r, tau);
+    if (!find_null_vectors(r, m, narrowed(square)))
+        return widened(cx_of(NAN, NAN));
+    r->splitting = 0;
+    /* The pair with the largest product gives the step. Any others show whether they share its eigenvalue. */
+    for (int pass = 0; pass < 1 + (m > 1); pass++)
+        for (int i = 0; i < m * m; i++) {
+            wide_cx product = bilinear(r, r->a, m, i / m, i % m);
+            cx left_over =
+                narrowed(wide_cx_add(bilinear(r, r->b, m, i / m, i % m), wide_cx_mul(square, product)));
+            if (pass)
+                r->splitting +=
+                    cx_size(cx_div(cx_sub(left_over, cx_mul(cx_div(residual, mass), narrowed(product))),
+                                   cx_mul(mass, narrowed(square))));
+            if (!pass && cx_size(narrowed(product)) > cx_size(mass)) {
+                mass = narrowed(product);
+                residual = left_over;
+            }
+        }
+    return wide_cx_add(widened(guess), widened(cx_div(residual, cx_mul(mass, cx_scale(guess, -2)))));
+}
+
+/* Near a singular point the low part of tau can be a good share of the panel, so x must have it too. */
+static wide_cx frequency_on_panel(rayleigh *r, const region *within, const panel *on, int index, wide tau)
+{
+    k_powers weights;
+    place at = {on, tau.hi, ((tau.hi - on->centre) + tau.lo) / on->half};
+    k_powers_set(&weights, spec_of(within->model), &on->pieces[index], 1, -1);
+    cx guess = series_sum(&on->pieces[index], SERIES_RATE, -1, &weights, &at, 0);
+    return refined_frequency(r, within->branches[index].multiplicity, tau, guess);
+}
+
+/* The integral of omega_0 within one panel, by the 16-point Gauss rule. */
+static wide_cx refined_phase(rayleigh *r, const region *within, const panel *on, int index, double from,
+                             double to)
+{
+    static const wide nodes_and_weights[8][2] = {
+        {{0.09501250983763744, -3.275947755433097e-19}, {0.1894506104550685, -5.883843495582664e-18}},
+        {{0.2816035507792589, -2.1958791252592132e-18}, {0.18260341504492358, 5.090226510905207e-18}},
+        {{0.45801677765722737, 1.6662404170959257e-17}, {0.16915651939500254, 2.323299329564479e-18}},
+        {{0.6178762444026438, -2.2123521973463665e-17}, {0.14959598881657674, -3.887619883741701e-18}},
+        {{0.755404408355003, 3.5241085894430354e-17}, {0.12462897125553388, -4.841529802320495e-18}},
+        {{0.8656312023878318, -1.1315677979849837e-17}, {0.09515851168249279, -8.783003597087393e-19}},
+        {{0.9445750230732326, -2.4190068142444825e-17}, {0.062253523938647894, -7.690264522605704e-19}},
+        {{0.9894009349916499, -5.914095566469922e-18}, {0.027152459411754096, -1.56154670271636e-18}},
+    };
+    wide half = wide_shift(exact_sum(to, -from), -1), middle = wide_add(wide_of(from), half);
+    wide_cx sum = widened(cx_of(0, 0));
+    for (int i = 0; i < 16; i++) {
+        wide offset = wide_mul(half, nodes_and_weights[i / 2][0]);
+        wide tau = wide_add(middle, i % 2 ? offset : wide_neg(offset));
+        wide_cx here = frequency_on_panel(r, within, on, index, tau);
+        sum = wide_cx_add(sum, wide_cx_scale(here, nodes_and_weights[i / 2][1]));
+    }
+    return wide_cx_scale(sum, half);
+}
+
+static term_run *exponent_run(const piece *p, int power, int part)
+{
+    for (term_run *r = p->runs; r < p->runs + p->first_run[SERIES_EXPONENT + 1]; r++)
+        if (r->part == part && (power - r->first) % 2 == 0)
+            return r;
+    return NULL;
+}
+
+/* Moves omega_0 out of the tables and into double-double, if it is a constant. Also sets `splitting`. */
+static void examine_frequency(rayleigh *r, region *within, int index)
+{
+    branch *b = &within->branches[index];
+    cx first = within->panels[0].pieces[index].frequency;
+    b->is_constant = 1;
+    for (int i = 0; i < within->panel_count; i++)
+        b->is_constant &= cx_size(cx_sub(within->panels[i].pieces[index].frequency, first)) <=
+                          ROUGHLY_CONSTANT * cx_size(first);
+    for (int probe = 0; probe < 3 && (b->is_constant || b->multiplicity > 1); probe++) {
+        const panel *on = &within->panels[probe * (within->panel_count - 1) / 2];
+        wide_cx here = frequency_on_panel(r, within, on, index,
+                                          wide_of(on->centre + (ANY_POINT + (probe - 1) * 0.6) * on->half));
+        b->frequency = probe ? b->frequency : here;
+        b->is_constant &= cx_size(narrowed(wide_cx_add(here, wide_cx_scale(b->frequency, wide_of(-1))))) <=
+                          EXACTLY_CONSTANT * cx_size(first);
+        b->splitting = greater(b->splitting, r->splitting);
+    }
+    b->frequency.im = in_turns(b->frequency.im);
+    for (int i = 0; i < 2 * within->panel_count && b->is_constant; i++) {
+        const piece *p = &within->panels[i / 2].pieces[index];
+        term_run *leading = exponent_run(p, -1, i % 2);
+        p->change[0] = cx_of(0, 0);
+        for (int j = 0; leading && j < (leading->flat ? 1 : (int)NODES); j++)
+            LANE(leading->groups[j], 0) = 0;
+    }
+}
+
+#endif

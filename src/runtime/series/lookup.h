@@ -1,0 +1,169 @@
+/* Sums a series from the tables, for one k: at a point, term by term, or into one polynomial for the whole
+   panel. The lanes of a vector hold four terms. */
+#ifndef FSNC_LOOKUP_H
+#define FSNC_LOOKUP_H
+#include "runtime/series/tables.h"
+
+/* A point in its panel. */
+typedef struct {
+    const panel *within;
+    double tau, x;
+} place;
+
+INLINE place place_in(const panel *within, double tau)
+{
+    place at = {within, tau, (tau - within->centre) / within->half};
+    return at;
+}
+
+INLINE int terms_through(const term_run *r, int last)
+{
+    return last < r->first ? 0 : int_min(r->count, (last - r->first) / 2 + 1);
+}
+
+/* Four terms of a run. */
+INLINE vec group_at(const term_run *r, int group, double x)
+{
+    if (r->flat)
+        return r->groups[group];
+    const vec *c = r->groups + group * NODES;
+    vec x1 = splat(x), x2 = vec_mul(x1, x1), x4 = vec_mul(x2, x2);
+#define GROUP_TERM(j) c[j]
+    return FOUR_CHAINS(GROUP_TERM, x1, x2, x4);
+}
+
+/* The same, with the constants of an exponent. */
+INLINE vec anchored_group_at(const term_run *r, int group, const place *at)
+{
+    vec terms = group_at(r, group, at->x);
+    return r->base ? vec_fma(terms, splat(at->tau - at->within->pivot), vec_load(r->base + group * LANES))
+                   : terms;
+}
+
+/* The powers of 1/(k sigma) for one piece, with those of one parity side by side. */
+typedef struct {
+    int lift;
+    double by_parity[2][MAX_TERMS / 2 + LANES];
+} k_powers;
+
+static void k_powers_set(k_powers *w, const description *spec, const piece *p, double k, int last)
+{
+    double inverse = 1 / (k * p->sigma), power = 1;
+    for (w->lift = 0; w->lift < spec->lift; w->lift++)
+        power *= k * p->sigma;
+    for (int slot = 0; slot <= last + spec->lift; slot++, power *= inverse)
+        /* Never infinite, so that a term that is zero stays zero. */
+        w->by_parity[slot % 2][slot / 2] = greater(-DBL_MAX, lesser(DBL_MAX, power));
+}
+
+#define K_POWER(w, power) ((w)->by_parity[((power) + (w)->lift) & 1][((power) + (w)->lift) >> 1])
+
+/* The weights of one group of a run that is cut after `count` terms. */
+INLINE vec group_weights(const k_powers *w, const term_run *r, int group, int count)
+{
+    const double *from = &K_POWER(w, r->first) + group * LANES;
+    int left = count - group * LANES;
+    return vec_of(from[0], left > 1 ? from[1] : 0, left > 2 ? from[2] : 0, left > 3 ? from[3] : 0);
+}
+
+typedef struct {
+    const piece *from;
+    const k_powers *weights;
+    int series, last;
+    const place *at;
+    int is_anchored;
+    double parts[2];
+} sum_job;
+
+INLINE void sum_kernel_inline(sum_job *job)
+{
+    const piece *p = job->from;
+    for (const term_run *r = p->runs + p->first_run[job->series]; r < p->runs + p->first_run[job->series + 1];
+         r++) {
+        int count = terms_through(r, job->last);
+        vec sum = splat(0);
+        for (int group = 0; group * LANES < count; group++)
+            sum = vec_fma(job->is_anchored ? anchored_group_at(r, group, job->at)
+                                           : group_at(r, group, job->at->x),
+                          group_weights(job->weights, r, group, count), sum);
+        job->parts[(int)r->part] += vec_total(sum);
+    }
+}
+KERNEL(sum_kernel, sum_job)
+
+/* A series through 1/k^last. The exponent has its constants if it is anchored, all but `lead`; otherwise the
+   result is its factor of tau - pivot. */
+static inline cx series_sum(const piece *p, int series, int last, const k_powers *weights, const place *at,
+                            int is_anchored)
+{
+    sum_job job = {p, weights, series, last, at, is_anchored, {0, 0}};
+    if (p->first_run[series] < p->first_run[series + 1])
+        sum_kernel(&job);
+    return cx_of(job.parts[0], job.parts[1]);
+}
+
+/* The same one term at a time, into terms[power + lift]. The exponent is anchored. */
+static void series_terms(const piece *p, int series, int last, const k_powers *weights, const place *at,
+                         cx *terms)
+{
+    memset(terms, 0, (last + weights->lift + 1) * sizeof *terms);
+    for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++) {
+        double values[LANES] = {0};
+        for (int t = 0; t < terms_through(r, last); t++) {
+            if (t % LANES == 0)
+                vec_store(values, anchored_group_at(r, t / LANES, at));
+            cx *to = &terms[r->first + 2 * t + weights->lift];
+            *(r->part ? &to->im : &to->re) = values[t % LANES] * K_POWER(weights, r->first + 2 * t);
+        }
+    }
+}
+
+/* A series at one k, as a polynomial in x. */
+typedef struct {
+    int length[2];
+    double c[2][NODES];
+} collapsed;
+
+typedef struct {
+    const piece *from;
+    const k_powers *weights;
+    int series, last;
+    collapsed *out;
+} collapse_job;
+
+INLINE void collapse_kernel_inline(const collapse_job *job)
+{
+    const piece *p = job->from;
+    collapsed *out = job->out;
+    out->length[0] = out->length[1] = 0;
+    for (int j = 0; j < NODES; j += LANES) {
+        vec_store(out->c[0] + j, splat(0));
+        vec_store(out->c[1] + j, splat(0));
+    }
+    for (const term_run *r = p->runs + p->first_run[job->series]; r < p->runs + p->first_run[job->series + 1];
+         r++) {
+        int count = terms_through(r, job->last), length = r->flat ? 1 : (int)NODES, part = (int)r->part;
+        for (int group = 0; group * LANES < count; group++) {
+            vec w = group_weights(job->weights, r, group, count);
+            const vec *c = r->groups + group * length;
+            if (r->flat)
+                out->c[part][0] += vec_total(vec_mul(*c, w));
+            for (int j = 0; j < NODES && !r->flat; j += LANES) {
+                vec totals = vec_totals(vec_mul(c[j], w), vec_mul(c[j + 1], w), vec_mul(c[j + 2], w),
+                                        vec_mul(c[j + 3], w));
+                vec_store(out->c[part] + j, vec_add(vec_load(out->c[part] + j), totals));
+            }
+        }
+        out->length[part] = int_max(out->length[part], count ? length : 0);
+    }
+}
+KERNEL(collapse_kernel, const collapse_job)
+
+static inline void series_collapse(collapsed *out, const piece *p, int series, int last,
+                                   const k_powers *weights)
+{
+    collapse_job job = {p, weights, series, last, out};
+    collapse_kernel(&job);
+}
+
+#endif

@@ -1,0 +1,193 @@
+/* Integrates a branch's reduced system, z' = M z or w'' = F w + G w', which does not oscillate with k. Each
+   step expands the fundamental matrix about its own middle, where the series converges fastest, so one step
+   usually spans a panel. */
+#ifndef FSNC_REDUCED_H
+#define FSNC_REDUCED_H
+#include "runtime/integration/taylor_method.h"
+#include "runtime/integration/uncertainty.h"
+#include "runtime/series/branch_sums.h"
+
+typedef struct {
+    const branch_sums *sums;
+    taylor_method method;
+    collapsed *matrix; /* on the panel `loaded` */
+    const panel *loaded;
+    double accuracy;
+
+    /* The state at `end`, by component and column. The first `solutions` columns are those whose errors
+     * count. */
+    int width, columns, solutions;
+    cx *state;
+    uncertainty errors;
+    double *bounds; /* on those errors, anywhere in the last step */
+    double end;
+
+    double centre, half; /* of the last step */
+    cx *weights;         /* the state at its centre */
+    double length;       /* the longest step that is likely to work */
+    int terms;
+
+    cx *transfer, *fundamental, *inverse;
+    double *added;
+} reduced_flow;
+
+static void reduced_init(reduced_flow *f, const branch_sums *sums, int solutions, int columns, arena *memory)
+{
+    const int rows = sums->of->multiplicity, width = sums->of->width;
+    int *top_state = TAKE_RAW(memory, int, rows);
+    for (int i = 0; i < rows && top_state; i++)
+        top_state[i] = width - rows + i;
+    f->sums = sums;
+    f->width = width;
+    f->columns = columns;
+    f->solutions = solutions;
+    method_init(&f->method, rows, width, top_state, 0, sums->of->terms == TERMS_REAL ? 1 : 2,
+                rows * (2 * width + 1), memory);
+    uncertainty_init(&f->errors, width, memory);
+    f->matrix = TAKE_RAW(memory, collapsed, (size_t)rows * width);
+    f->state = TAKE_RAW(memory, cx, (size_t)width * columns);
+    f->weights = TAKE_RAW(memory, cx, (size_t)width * columns);
+    f->transfer = TAKE_RAW(memory, cx, (size_t)width * width);
+    f->fundamental = TAKE_RAW(memory, cx, (size_t)width * int_max(width, columns));
+    f->inverse = TAKE_RAW(memory, cx, (size_t)width * width);
+    f->bounds = TAKE_RAW(memory, double, width);
+    f->added = TAKE_RAW(memory, double, width);
+}
+
+/* The solutions are zero, and the other columns are unit vectors. */
+static void reduced_restart(reduced_flow *f, double tau, double accuracy)
+{
+    f->accuracy = accuracy;
+    f->end = tau;
+    f->length = INFINITY;
+    f->terms = NODES;
+    f->loaded = NULL;
+    uncertainty_reset(&f->errors);
+    memset(f->bounds, 0, sizeof(double) * f->width);
+    for (int i = 0; i < f->width * f->columns; i++)
+        f->state[i] = cx_of(i % f->columns - f->solutions == i / f->columns, 0);
+}
+
+/* A state holds w', and a series dw/dx. */
+INLINE double component_unit(const reduced_flow *f, int j) { return j < f->method.rows ? 1 : f->half; }
+
+/* Takes the state across an interval with the matrix `transfer`, which has this relative error. */
+static void reduced_apply(reduced_flow *f, double error)
+{
+    const int n = f->width, rows = f->method.rows;
+    double *sizes = f->bounds;
+    memset(sizes, 0, sizeof(double) * n);
+    for (int j = 0; j < n; j++) /* w and w' share theirs */
+        for (int column = 0; column < f->solutions; column++)
+            sizes[j % rows] += cx_size(f->state[j * f->columns + column]) * component_unit(f, j);
+    for (int i = 0; i < n; i++) {
+        f->added[i] = 0;
+        for (int j = 0; j < n; j++)
+            f->added[i] += error * cx_size(f->transfer[i * n + j]) * sizes[j % rows] / component_unit(f, j);
+    }
+    memcpy(f->bounds, f->errors.deviation, sizeof(double) * n);
+    uncertainty_carry(&f->errors, f->transfer, f->added);
+    for (int i = 0; i < n; i++)
+        f->bounds[i] = greater(f->bounds[i], f->errors.deviation[i]);
+    multiply(f->fundamental, f->transfer, f->state, n, n, f->columns);
+    memcpy(f->state, f->fundamental, sizeof(cx) * n * f->columns);
+}
+
+static void load_reduced_system(reduced_flow *f)
+{
+    const panel *within = f->sums->within;
+    const double minus_one = -1;
+    taylor_method *m = &f->method;
+    for (int i = 0; i < m->rows * f->width && f->loaded != within; i++)
+        sum_on_panel(f->sums, reduced_series(f->sums->spec, f->sums->of, 0, i), &f->matrix[i]);
+    f->loaded = within;
+    m->cell_count = 0;
+    for (int row = 0; row < m->rows; row++) {
+        method_add(m, row, f->width + row, 0, &minus_one, 1, 1);
+        for (int i = 0; i < 2 * f->width; i++) {
+            const collapsed *given = &f->matrix[row * f->width + i / 2];
+            if (!given->length[i % 2])
+                continue;
+            double unit = f->half * component_unit(f, f->width - 1) / component_unit(f, i / 2);
+            cell *c = method_add(m, row, i / 2, i % 2, given->c[i % 2], given->length[i % 2], unit);
+            if (f->half != within->half)
+                shift_and_scale(c->c, c->length - 1, place_in(within, f->centre).x, f->half / within->half);
+            while (c->length > 1 &&
+                   fabs(c->c[c->length - 1]) <= f->accuracy * NEGLIGIBLE_TERM * absolute_sum(c->c, 2))
+                c->length--;
+        }
+    }
+}
+
+/* Returns how far the terms of the fundamental matrix exceed their sum, or infinity if they do not converge.
+ */
+static double expand_fundamental(reduced_flow *f)
+{
+    taylor_method *m = &f->method;
+    load_reduced_system(f);
+    method_begin(m);
+    double error = INFINITY, growth = 0;
+    for (int terms = int_max(m->longest, f->terms - 2); !(error <= f->accuracy);
+         terms = int_min(terms + 4, MOST_STEP_TERMS)) {
+        if (m->terms == MOST_STEP_TERMS)
+            return INFINITY;
+        method_extend(m, terms);
+        method_truncation(m, f->width * m->column_lanes, 1, f->added);
+        error = absolute_sum(f->added, m->rows);
+    }
+    f->terms = m->terms;
+    /* The diagonal, unlike the rest, does not depend on the unknowns' units. */
+    for (int i = 0; i < f->width; i++) {
+        double sum = 0;
+        for (int t = 0; t <= m->terms; t++)
+            sum += absolute_sum(method_term(m, t, i) + i * m->column_lanes, m->column_lanes);
+        growth = greater(growth, sum);
+    }
+    return growth;
+}
+
+static void fundamental_at(reduced_flow *f, double tau)
+{
+    method_sum(&f->method, (tau - f->centre) / f->half, f->half, f->fundamental, NULL);
+}
+
+/* One more step, at most to `limit`, which is on the current panel. */
+static int reduced_step(reduced_flow *f, double limit, double *budget)
+{
+    const panel *within = f->sums->within;
+    const int n = f->width;
+    for (int tries = 0; tries < MOST_STEP_TRIES; tries++) {
+        double end = f->length < fabs(limit - f->end) ? f->end + copysign(f->length, limit - f->end) : limit;
+        int whole = f->length >= 2 * within->half;
+        f->centre = whole ? within->centre : f->end / 2 + end / 2;
+        f->half = whole ? within->half : fabs(end - f->end) / 2;
+        double growth = f->half > 0 ? expand_fundamental(f) : 0;
+        if (f->half == 0 || (*budget -= method_cost(&f->method)) < 0)
+            return OUT_OF_STEPS;
+        fundamental_at(f, f->end);
+        set_identity(f->inverse, n);
+        if (growth <= REDUCED_GROWTH && divide_left(f->fundamental, n, f->inverse, n)) {
+            f->length *= growth < REDUCED_GROWTH / 4 ? 2 : 1;
+            multiply(f->weights, f->inverse, f->state, n, n, f->columns);
+            fundamental_at(f, f->end = end);
+            multiply(f->transfer, f->fundamental, f->inverse, n, n, n);
+            reduced_apply(f, f->accuracy / 2 + DBL_EPSILON * growth);
+            return SUCCESS;
+        }
+        f->length = f->half * (tries < 2 ? 1.2 : 0.25);
+    }
+    return OUT_OF_RANGE;
+}
+
+/* The state at any point of the last step. */
+static void reduced_state_at(reduced_flow *f, double tau, cx *state)
+{
+    if (tau == f->end) {
+        memcpy(state, f->state, sizeof(cx) * f->width * f->columns);
+        return;
+    }
+    fundamental_at(f, tau);
+    multiply(state, f->fundamental, f->weights, f->width, f->width, f->columns);
+}
+
+#endif

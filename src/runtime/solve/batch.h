@@ -1,0 +1,140 @@
+/* solve and solve_batch: checks the arguments, sorts the points once, and shares out the wavenumbers. */
+#ifndef FSNC_BATCH_H
+#define FSNC_BATCH_H
+#include "runtime/solve/solver.h"
+
+typedef struct {
+    size_t k_count, point_count;
+    const double *k, *start, *f0, *df0; /* one for each wavenumber */
+    double tolerance;
+    const double *tau;
+    double *f, *df;
+    int *statuses;   /* may be NULL */
+    int direct_only; /* no series: a reference for testing the series */
+} batch;
+
+static int compare_points(const void *a, const void *b)
+{
+    double left = ((const output_point *)a)->tau, right = ((const output_point *)b)->tau;
+    return (left > right) - (left < right);
+}
+
+/* Returns how many of the points are in the domain. */
+static size_t sort_points(const instance *model, const batch *work, output_point *points)
+{
+    size_t count = 0;
+    int sorted = 1;
+    for (size_t i = 0; i < work->point_count; i++) {
+        if (!domain_holds(model, work->tau[i]))
+            continue;
+        sorted &= !count || points[count - 1].tau <= work->tau[i];
+        points[count].tau = work->tau[i];
+        points[count++].index = i;
+    }
+    if (!sorted)
+        qsort(points, count, sizeof *points, compare_points);
+    return count;
+}
+
+/* Makes one member's initial values the solver's, in units of a power of two near the largest. */
+static int load_problem(solver *s, const batch *work, size_t member)
+{
+    const description *spec = spec_of(s->path.model);
+    double largest = 0;
+    for (int i = 0; i < 2 * spec->dim; i++) {
+        const double *given =
+            (i < spec->dim ? work->f0 : work->df0) + 2 * (member * spec->dim + i % spec->dim);
+        if (!is_finite(given[0]) || !is_finite(given[1]))
+            return BAD_ARGUMENT;
+        s->initial[i < spec->dim ? i : spec->top_state[i - spec->dim]] = cx_of(given[0], given[1]);
+        largest = greater(largest, greater(fabs(given[0]), fabs(given[1])));
+    }
+    s->out.scale = largest > 0 ? times_two_to(1, binary_exponent(largest)) : 0;
+    for (int i = 0; i < spec->states && largest > 0; i++)
+        s->initial[i] = cx_of(s->initial[i].re / s->out.scale, s->initial[i].im / s->out.scale);
+    s->path.k = work->k[member];
+    s->path.start = work->start[member];
+    if (!(s->path.k > 0 && is_finite(s->path.k)))
+        return BAD_WAVENUMBER;
+    if (!(work->tolerance > 0 && work->tolerance < 1))
+        return BAD_TOLERANCE;
+    return !domain_holds(s->path.model, s->path.start) ? BAD_POINT
+           : work->tolerance < DBL_EPSILON             ? OUT_OF_PRECISION
+                                                       : SUCCESS;
+}
+
+static int solve_member(solver *s, const batch *work, size_t member, const output_point *points, size_t valid)
+{
+    const description *spec = spec_of(s->path.model);
+    size_t values = work->point_count * spec->size;
+    output_queue *out = &s->out;
+    out->f = work->f + 2 * member * values;
+    out->df = work->df ? work->df + 2 * member * values : NULL;
+    out->tolerance = work->tolerance;
+    int status = load_problem(s, work, member);
+    if (status || valid < work->point_count) {
+        fill_with_nan(out->f, 0, values);
+        fill_with_nan(out->df, 0, values);
+    }
+    if (status)
+        return status;
+    memset(out->values, 0, sizeof(cx) * 2 * spec->size);
+    if (out->scale > 0)
+        status = meet_tolerance(s, points, valid, work->direct_only);
+    for (size_t i = 0; out->scale == 0 && i < valid; i++)
+        write_point(out, points[i].index);
+    return status || valid == work->point_count ? status : (int)BAD_POINT;
+}
+
+static int fail_members(const description *spec, const batch *work, size_t first, size_t last, int status)
+{
+    size_t values = work->point_count * spec->size;
+    fill_with_nan(work->f, first * values, (last - first) * values);
+    fill_with_nan(work->df, first * values, (last - first) * values);
+    for (size_t i = first; i < last && work->statuses; i++)
+        work->statuses[i] = status;
+    return status;
+}
+
+static int solve_members(const instance *model, const batch *work, size_t first, size_t last,
+                         const output_point *points, size_t valid)
+{
+    solver s;
+    int worst = solver_init(&s, model, valid);
+    if (worst)
+        fail_members(spec_of(model), work, first, last, worst);
+    for (size_t i = first; i < last && !s.memory.failed; i++) {
+        int status = solve_member(&s, work, i, points, valid);
+        if (work->statuses)
+            work->statuses[i] = status;
+        worst = int_max(worst, status);
+    }
+    arena_clear(&s.memory);
+    return worst;
+}
+
+static int run_batch(const instance *model, const batch *work)
+{
+    enum { SHARE = 16 }; /* wavenumbers to one workspace */
+    if (!work->k_count)
+        return SUCCESS;
+    if (!work->k || !work->start || !work->f0 || !work->df0 ||
+        (work->point_count && (!work->tau || !work->f)))
+        return fail_members(spec_of(model), work, 0, work->k_count, BAD_ARGUMENT);
+    output_point *points = (output_point *)calloc(work->point_count + 1, sizeof *points);
+    if (!points)
+        return fail_members(spec_of(model), work, 0, work->k_count, OUT_OF_MEMORY);
+    size_t valid = sort_points(model, work, points), shares = (work->k_count + SHARE - 1) / SHARE;
+    int worst = SUCCESS;
+#ifdef _OPENMP
+#pragma omp parallel for schedule(dynamic) reduction(max : worst) if (shares > 1)
+#endif
+    for (size_t share = 0; share < shares; share++) {
+        size_t last = share + 1 < shares ? (share + 1) * SHARE : work->k_count;
+        worst = int_max(worst, solve_members(model, work, share * SHARE, last, points, valid));
+    }
+    free(points);
+    return worst;
+}
+
+#endif
