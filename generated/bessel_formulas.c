@@ -51,13 +51,8 @@ enum { SUCCESS = 0, BAD_POINT = 1, BAD_WAVENUMBER = 2, BAD_MODE = 3, BAD_TRUNCAT
 enum { FORMULA_UNKNOWNS = 1, FORMULA_COMPONENTS = 1, FORMULA_SIMPLE = 2 /* modes */ };
 enum { FORMULA_LIFT = 0, FORMULA_HIGHEST = 10, FORMULA_DEEPEST = 12, FORMULA_FIRST_ANCHORED = 2 };
 enum { FORMULA_ROWS = 13, FORMULA_COLUMNS = 3, TIMES_Y = 0 };
-
-INLINE int check_formula_point(double tau)
-{
-    if (!(tau > 0 && tau < INFINITY))
-        return BAD_POINT;
-    return tau >= 8.2718061255302767e-25 && tau <= 2.4178516392292583e+24 ? SUCCESS : OUT_OF_REACH;
-}
+#define IS_IN_REACH(x) ((x) >= 8.2718061255302767e-25 && (x) <= 2.4178516392292583e+24)
+#define POINT_STATUS(x) (IS_IN_REACH(x) ? SUCCESS : (x) > 0 && (x) < INFINITY ? OUT_OF_REACH : BAD_POINT)
 
 /* Small operations on doubles that need no call to libm. */
 #define TURN 6.283185307179586
@@ -221,7 +216,8 @@ static int refuse_points(int status, size_t count, double *f, double *df)
     return status;
 }
 
-INLINE cx with_y(const double *sum, cx y) { return cx_of(sum[0] + sum[1] * y.re, sum[1] * y.im); }
+#define REAL_PART(a, b, y) ((void)(b), (a)) /* of a + b y, where y is imaginary */
+INLINE cx with_y(const double *sum, cx y) { return cx_of(REAL_PART(sum[0], sum[1], y), sum[1] * y.im); }
 
 /* The exponent's rounding error, less 1e-14 of its leading term, for the worst k from `k` to `most_k`. */
 INLINE double doubt_of(const double *size, const double *row, int order, cx y, double k, double most_k)
@@ -373,12 +369,12 @@ enum { TILE_TIMES = 1 + 16000 / sizeof(formula_point) }; /* as many as stay in t
 SHORTCUT_TARGET static int quick_value(const formula_mode *mode, int order, double k, double tau, double *f)
 {
     static const cx axes[] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
-    const cx y = mode->y;
     formula_row terms[FORMULA_ROWS] = {{0}};
-    double sums[SIZE_OF + 1][2] = {{0}}, e = 1 / k, check = 0;
     INLINE_TERMS(mode, tau, int_min(order, FORMULA_HIGHEST), terms);
+    double sums[SIZE_OF + 1][2] = {{0}}, e = 1 / k, check = -0.0;
     SUM_TERMS(double, sums, terms);
-    double lead = k * terms[FORMULA_LIFT][TIMES_Y], growth = sums[0][0] + (sums[0][1] + lead) * y.re;
+    const cx y = mode->y;
+    double lead = k * terms[FORMULA_LIFT][TIMES_Y], growth = REAL_PART(sums[0][0], sums[0][1] + lead, y);
     double turns = (sums[0][1] + lead) * (y.im * (1 / TURN));
     double size = fabs(growth) < SMALL_GROWTH ? SMALL_EXP(growth) : exp(growth);
     double rounded = 4 * turns + ROUNDER, r = (turns - (rounded - ROUNDER) / 4) * TURN, r2 = r * r,
@@ -400,7 +396,7 @@ SHORTCUT_TARGET static int quick_value(const formula_mode *mode, int order, doub
 /* z += (a + b y) wave */
 INLINE void add_wave(lane_values *z, const lane_values *sum, cx y, const lane_values *wave)
 {
-    lane_values re = sum[0] + sum[1] * y.re, im = sum[1] * y.im;
+    lane_values re = REAL_PART(sum[0], sum[1], y), im = sum[1] * y.im;
     z[0] = z[0] + re * wave[0] - im * wave[1], z[1] = z[1] + re * wave[1] + im * wave[0];
 }
 
@@ -425,7 +421,7 @@ SHORTCUT_TARGET static int quick_tile(const formula_mode *mode, int order, int n
     for (int i = 0; i < nk; i++)
         least_k = ks[i] > 0 ? lesser(ks[i], least_k) : NAN, most_k = greater(ks[i], most_k);
     for (int j = 0; j < nt; j++) {
-        if (order < 0 || !(least_k > 0) || check_formula_point(tau[j]))
+        if (order < 0 || !(least_k > 0) || !IS_IN_REACH(tau[j]))
             return 0;
         INLINE_TERMS(mode, tau[j], int_min(order, FORMULA_HIGHEST), at[j].terms);
         if (df)
@@ -444,7 +440,7 @@ SHORTCUT_TARGET static int quick_tile(const formula_mode *mode, int order, int n
         for (int j = 0; j < nt; j++) {
             lane_values sums[SIZE_OF + 1][2] = {{{0}}}, lead = k * at[j].terms[FORMULA_LIFT][TIMES_Y];
             SUM_TERMS(lane_values, sums, at[j].terms);
-            waves[j][0] = sums[0][0] + (sums[0][1] + lead) * y.re;
+            waves[j][0] = REAL_PART(sums[0][0], sums[0][1] + lead, y);
             waves[j][1] = (sums[0][1] + lead) * (y.im * (1 / TURN));
             squares += waves[j][0] * waves[j][0];
             check += sums[0][1] * (y.im * 1e-9) * DBL_MAX * 0; /* overflows if the phase is blurred */
@@ -491,13 +487,14 @@ INLINE int check_formula_call(const formula_mode *modes, int mode, int order)
     return order < -1 || order > FORMULA_HIGHEST ? BAD_TRUNCATION : SUCCESS;
 }
 
-SHARED int check_and_sum(const formula_mode *mode, int order, double k, double tau, double *f, double *df,
-                         double *err, int status)
+SHARED int check_and_sum(const formula_mode *modes, int mode, int order, double k, double tau, double *f,
+                         double *df, double *err)
 {
     double error = NAN;
-    status = status ? status : k > 0 && k <= DBL_MAX ? check_formula_point(tau) : (int)BAD_WAVENUMBER;
-    order = !status && (err || order < 0) ? estimate_formulas(mode, order, k, tau, &error) : order;
-    status = status ? refuse_points(status, 1, f, df) : sum_formulas(mode, order, k, tau, f, df);
+    int status = check_formula_call(f ? modes : NULL, mode, order);
+    status = status ? status : k > 0 && k <= DBL_MAX ? POINT_STATUS(tau) : (int)BAD_WAVENUMBER;
+    order = !status && (err || order < 0) ? estimate_formulas(modes + mode, order, k, tau, &error) : order;
+    status = status ? refuse_points(status, 1, f, df) : sum_formulas(modes + mode, order, k, tau, f, df);
     if (err)
         *err = status ? NAN : error;
     return status;
@@ -506,11 +503,10 @@ SHARED int check_and_sum(const formula_mode *mode, int order, double k, double t
 INLINE int formulas_at_point(const formula_mode *modes, int mode, int order, double k, double tau, double *f,
                              double *df, double *err)
 {
-    int status = check_formula_call(f ? modes : NULL, mode, order);
-    if (status || df || err || order < 0 || !(k > 0 && k <= DBL_MAX) || check_formula_point(tau) ||
-        !shortcuts_work())
-        return check_and_sum(status ? NULL : modes + mode, order, k, tau, f, df, err, status);
-    return quick_value(modes + mode, order, k, tau, f);
+    if (modes && f && !df && !err && (unsigned)mode < FORMULA_SIMPLE && (unsigned)order <= FORMULA_HIGHEST &&
+        k > 0 && k <= DBL_MAX && IS_IN_REACH(tau) && shortcuts_work())
+        return quick_value(modes + mode, order, k, tau, f);
+    return check_and_sum(modes, mode, order, k, tau, f, df, err);
 }
 
 static int formulas_on_grid(const formula_mode *modes, int mode, int order, size_t nk, const double *k,
@@ -538,7 +534,7 @@ static int formulas_on_grid(const formula_mode *modes, int mode, int order, size
         for (int point = 0; point < m * n; point++) {
             size_t i = row + point / n, j = column + point % n, at = (i * nt + j) * STEP;
             worst =
-                int_max(worst, check_and_sum(own, order, k[i], tau[j], f + at, df ? df + at : df, NULL, 0));
+                int_max(worst, check_and_sum(own, 0, order, k[i], tau[j], f + at, df ? df + at : df, NULL));
         }
     }
     return worst;
@@ -555,9 +551,9 @@ static int arithmetic_is_sound(void)
     return keeps_order && keeps_specials && sizeof 0.1 == sizeof(double);
 }
 
-typedef struct { formula_mode modes[FORMULA_SIMPLE]; } formula_model;
+typedef struct { formula_mode modes[FORMULA_SIMPLE]; } formula_state;
 
-static int start_formulas(formula_model *model, const double *given)
+static int start_formulas(formula_state *model, const double *given)
 {
     const formula_mode modes[] = {
         {formula_terms_0, formula_slopes_0, {0, 1}, given},
@@ -567,7 +563,7 @@ static int start_formulas(formula_model *model, const double *given)
 }
 
 /* The public functions. */
-struct bessel_model { formula_model inner; };
+struct bessel_model { formula_state inner; };
 #define MODES_OF(model) ((model) ? (model)->inner.modes : NULL)
 
 int bessel_open(bessel_model **model, const double *params)
@@ -614,6 +610,7 @@ const char *bessel_strerror(int status)
         "the tables do not reach this point: it is too near a singular or infinite end",
         "overflow: the result is outside the range of a double",
         "double precision cannot give the accuracy asked for: the problem amplifies rounding errors",
-        "the series does not hold here, and direct integration needs too many steps", "out of memory",};
+        "the series does not hold here, and direct integration needs too many steps", "out of memory",
+        "this model was compiled with options that break IEEE arithmetic, such as -ffast-math",};
     return (size_t)status < sizeof messages / sizeof *messages ? messages[status] : "unknown status";
 }

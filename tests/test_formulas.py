@@ -174,3 +174,10 @@ class Formulas(Test):
         for compiler in (["gcc", "-std=c99"], ["gcc", "-std=c99", "-DFSNC_NO_VECTORS"], ["clang", "-std=c99"],
                          ["g++", "-std=c++11", "-x", "c++"], ["clang", "-std=c++11", "-x", "c++"], ["tcc"]):
             self.assertEqual(run(*compiler, *WARNINGS, "-c", "a b.c", cwd=self.folder).stderr, "")
+
+    def test_full_file_keeps_only_the_evaluators_that_it_needs(self):
+        for name, wanted in ("bessel", (True, False)), ("radmat", (True, True)), ("lcdm", (False, True)):
+            run(FSNC, spec_path(name), "-o", "m.c", cwd=self.folder)
+            code = (self.folder / "m.c").read_text()
+            self.assertEqual(("formulas_at_point(" in code, "evaluate_point(" in code), wanted)
+            self.assertNotRegex(code, r"#if !?WITH_")

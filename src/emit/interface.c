@@ -11,7 +11,6 @@
 #include "support/rounding.h"
 #include <ctype.h>
 #include <inttypes.h>
-#include <limits.h>
 #include <math.h>
 #include <string.h>
 #include <strings.h>
@@ -181,26 +180,94 @@ void emit_c_header(text *out, const lowered *model, const char *prefix)
     emit_declarations(out, model, prefix, true);
 }
 
+static void add_public_functions(text *out, const lowered *model, const char *prefix,
+                                 const char *const *switches)
+{
+    /* The signature digests all the text above it, so the template is filled in place. */
+    size_t start = out->length;
+    fill_template(out, "interface.c.in", model, prefix, &(text){0});
+    char *whole = copy_string(out->bytes + start);
+    out->length = start;
+    resolve_switches(out, whole, switches);
+    free(whole);
+}
+
+/* The parts of a file that come from the formulas, in their order. The runtime goes between them. */
+typedef struct {
+    text constants, functions, ending;
+} formula_code;
+
+static void write_formula_code(formula_code *code, const formulas *f, bool wide_phase)
+{
+    write_formula_constants(&code->constants, f, wide_phase);
+    write_formula_functions(&code->functions, f);
+    write_formula_model(&code->ending, f, wide_phase);
+}
+
+/* Clears the code. The formulas come as early as they can, since they are what a reader looks for. */
+static void emit_with_runtime(text *out, formula_code *code, excerpt *runtime)
+{
+    if (code->functions.length) {
+        emit_excerpt(out, runtime, "arithmetic/portability.h");
+        text_add(out, code->constants.bytes);
+        emit_excerpt(out, runtime, "formulas/terms.h");
+        text_add(out, code->functions.bytes);
+    }
+    emit_excerpt(out, runtime, NULL);
+    text_add(out, text_string(&code->ending));
+    text_clear(&code->constants);
+    text_clear(&code->functions);
+    text_clear(&code->ending);
+}
+
+static void add_formula_code(text *out, const formula_code *code)
+{
+    text_printf(out, "%s%s%s", text_string(&code->constants), text_string(&code->functions),
+                text_string(&code->ending));
+}
+
+/* Gives the full file its formulas, if it has any, and adds the switches that say how it evaluates. */
+static void choose_evaluators(formula_code *code, const char **switches, const lowered *model)
+{
+    while (*switches)
+        switches++;
+    formulas f;
+    bool has_formulas = !formulas_init(&f, model->source, model->spec.reach, true) && !f.has_moving_frequency;
+    if (has_formulas) {
+        switches += list_formula_switches(switches, &f, true);
+        *switches++ = "WITH_FORMULAS";
+        write_formula_code(code, &f, true);
+    }
+    if (!has_formulas || !formulas_suffice(&f, model->spec.reach))
+        *switches++ = "WITH_TABLE_EVALUATOR";
+    *switches = NULL;
+    formulas_clear(&f);
+}
+
 void emit_c_source(text *out, const lowered *model, const char *prefix)
 {
-    const char *const roots[] = {"model/operations.h", "model/messages.h", "solve/lifetime.h",
-                                 "eval/evaluate.h",    "solve/batch.h",    NULL};
+    const char *const roots[] = {
+        "model/operations.h", "model/messages.h",    "solve/lifetime.h", "eval/evaluate.h",
+        "solve/batch.h",      "formulas/evaluate.h", "formulas/modes.h", NULL};
     emit_banner(out, model, prefix);
     text_add(out, "\n/* In order: the header again, so that this file stands alone under any name; the "
-                  "runtime; the model's\n"
-                  "   exact data; and the public functions. */\n\n");
+                  "model's exact data;\n"
+                  "   any formulas; the runtime; and the public functions. */\n\n");
     emit_declarations(out, model, prefix, true);
-    const char *switches[MOST_SWITCHES];
+    const char *switches[MOST_SWITCHES + MOST_FORMULA_SWITCHES + 2];
     choose_switches(switches, model, true);
+    formula_code parts = {0};
+    choose_evaluators(&parts, switches, model);
     text code = {0};
     emit_data(&code, model);
-    fill_template(&code, "interface.c.in", model, prefix, &(text){0});
+    add_formula_code(&code, &parts);
+    add_public_functions(&code, model, prefix, switches);
     excerpt *runtime = excerpt_new(roots, switches, code.bytes);
     text_add(out, "\n");
     emit_excerpt(out, runtime, "model/operations.h");
     emit_data(out, model);
-    emit_excerpt(out, runtime, NULL);
-    fill_template(out, "interface.c.in", model, prefix, &(text){0});
+    emit_with_runtime(out, &parts, runtime);
+    add_public_functions(out, model, prefix, switches);
     excerpt_free(runtime);
     text_clear(&code);
 }
@@ -247,40 +314,30 @@ static bool is_plain_file_name(const char *name)
     return true;
 }
 
-/* The formulas come as early as they can, since they are what a reader looks for. */
 static void emit_short_source(text *out, const formulas *f, const lowered *model, const char *prefix)
 {
     const char *const roots[] = {"formulas/evaluate.h", "formulas/modes.h", "arithmetic/ieee.h", NULL};
     const char *switches[MOST_FORMULA_SWITCHES + 1] = {NULL};
     list_formula_switches(switches, f, false);
-    text constants = {0}, functions = {0}, ending = {0}, messages = {0}, line = {0};
-    add_short_statuses(&constants);
-    write_formula_constants(&constants, f, false);
-    write_formula_functions(&functions, f);
-    write_formula_model(&ending, f, false);
+    formula_code parts = {0};
+    text messages = {0}, code = {0};
+    add_short_statuses(&parts.constants);
+    write_formula_code(&parts, f, false);
     add_messages(&messages);
-    fill_template(&ending, "formulas.c.in", model, prefix, &messages);
-    text_printf(&line, "%s%s%s", constants.bytes, functions.bytes, ending.bytes);
-    excerpt *runtime = excerpt_new(roots, switches, line.bytes);
+    fill_template(&parts.ending, "formulas.c.in", model, prefix, &messages);
+    add_formula_code(&code, &parts);
+    excerpt *runtime = excerpt_new(roots, switches, code.bytes);
     excerpt_make_compact(runtime);
-    emit_excerpt(out, runtime, "arithmetic/portability.h");
-    text_add(out, constants.bytes);
-    emit_excerpt(out, runtime, "formulas/terms.h");
-    text_add(out, functions.bytes);
-    emit_excerpt(out, runtime, NULL);
-    text_add(out, ending.bytes);
+    emit_with_runtime(out, &parts, runtime);
     excerpt_free(runtime);
-    text_clear(&constants);
-    text_clear(&functions);
-    text_clear(&ending);
-    text_clear(&line);
+    text_clear(&code);
 }
 
 const char *emit_formulas(text *code, text *header, const char *header_name, const lowered *model,
                           const char *prefix)
 {
     formulas f;
-    const char *obstacle = formulas_init(&f, model->source, model->spec.reach, LONG_MAX);
+    const char *obstacle = formulas_init(&f, model->source, model->spec.reach, false);
     if (!obstacle) {
         text_printf(
             header,

@@ -318,14 +318,20 @@ static bounded factored_polynomial(workshop *w, const fmpq_mpoly_t poly)
         return bounded_polynomial(w, poly);
     fmpq *content = _fmpq_vec_init(2), *lead = content + 1;
     fmpq_mpoly_get_term_coeff_fmpq(content, poly, 0, context(w));
-    bounded product = plain(graph_integer(&w->expressions, 1));
-    for (const poly_power *p = found.powers; p < found.powers + found.count; p++) {
-        product = times_power(w, product, bounded_polynomial(w, p->poly), p->exponent);
+    poly_power *longest = NULL;
+    for (poly_power *p = found.powers; p < found.powers + found.count; p++) {
         fmpq_mpoly_get_term_coeff_fmpq(lead, p->poly, 0, context(w));
         fmpq_pow_si(lead, lead, p->exponent);
         fmpq_div(content, content, lead);
+        longest = p->exponent == 1 && fmpq_mpoly_degree_si(p->poly, VAR_TAU, context(w)) > 1 ? p : longest;
     }
-    product = bounded_multiply(w, plain(graph_number(&w->expressions, content)), product);
+    if (longest && w->folds_constants) {
+        fmpq_mpoly_scalar_mul_fmpq(longest->poly, longest->poly, content, context(w));
+        fmpq_one(content);
+    }
+    bounded product = plain(graph_number(&w->expressions, content));
+    for (const poly_power *p = found.powers; p < found.powers + found.count; p++)
+        product = times_power(w, product, bounded_polynomial(w, p->poly), p->exponent);
     _fmpq_vec_clear(content, 2);
     factorisation_clear(&found, context(w));
     return product;

@@ -28,6 +28,7 @@ typedef struct {
     int side;      /* the sign of that difference, or 0 if it changes in the domain */
     named_product *abbreviations;
     int abbreviation_count;
+    bool folds_constants; /* into a polynomial: this saves a multiplication, but reads less well */
 } workshop;
 
 void workshop_init(workshop *w, const spec_model *m, const field *rationals);

@@ -33,6 +33,15 @@ static bool is_listed(const formulas *f, int order, int column, bool needs_size)
 /* Whether a listed term can be missing from a set, so that its rows must be cleared first. */
 static bool has_gaps(const formulas *f) { return f->set_count > 1 || f->mixed_parity; }
 
+/* Or have a real part. */
+static bool y_can_be_real(const formulas *f)
+{
+    for (const formula_set *s = f->sets; s < f->sets + f->set_count; s++)
+        if (s->y_squared.value != NO_VERTEX || s->y[0] != 0)
+            return true;
+    return false;
+}
+
 bool formulas_suffice(const formulas *f, const double tables_reach[2])
 {
     enum {
@@ -59,6 +68,7 @@ int list_formula_switches(const char **switches, const formulas *f, bool wide_ph
                                     {"WITH_PREFACTOR_SIZES", has_prefactor_sizes(f)},
                                     {"WITH_MIXED_PARITY", f->mixed_parity},
                                     {"WITH_GAPS", has_gaps(f)},
+                                    {"WITH_REAL_Y", y_can_be_real(f)},
                                     {"WITH_CANCELLING_LEAD", is_listed(f, 0, 0, true)},
                                     {"WITH_QUADRATURE", has_quadrature(f)},
                                     {"WITH_FORMULA_PARAMETERS", f->shop.model->parameter_count > 0}};
@@ -105,6 +115,15 @@ static void write_quadrature_constants(text *out, const formulas *f)
         (double[]){f->degree + 20, 2 * (f->degree + 4) * farthest, m->has_origin ? rest : 0});
 }
 
+/* Whether every mode oscillates at a constant frequency. */
+static bool all_are_steady(const formulas *f)
+{
+    for (int i = 0; i < f->set_count; i++)
+        if (f->sets[i].turns[0] == 0)
+            return false;
+    return true;
+}
+
 void write_formula_constants(text *out, const formulas *f, bool wide_phase)
 {
     const spec_model *m = f->shop.model;
@@ -125,7 +144,7 @@ void write_formula_constants(text *out, const formulas *f, bool wide_phase)
             f->first_cancelling[0], f->first_cancelling[1]);
     if (has_quadrature(f))
         write_quadrature_constants(out, f);
-    double origin[2], limits[4] = {-INFINITY, INFINITY, f->reach[0], f->reach[1]};
+    double origin[2], limits[4] = {f->reach[0], f->reach[1], -INFINITY, INFINITY};
     origin[0] = nearest_double(m->reference, &origin[1]);
     if (needs_ordering(f))
         add_with_numbers(out, "#define FORMULA_REFERENCE (#)\n", origin);
@@ -135,12 +154,17 @@ void write_formula_constants(text *out, const formulas *f, bool wide_phase)
                              ? "#define FORMULA_ELAPSED(tau) wide_add(wide_of(tau), exact_sum(#, #))\n"
                              : "#define FORMULA_ELAPSED(tau) wide_of(tau)\n",
                          (double[]){0 - origin[0], 0 - origin[1]});
-    for (int end = 0; end < 2; end++)
-        limits[end] = m->infinite[end] ? limits[end] : nearest_double(m->domain[end], NULL);
-    char *pattern = formatted(
-        "\nINLINE int check_formula_point(double tau)\n{\n    if (!(tau >%s # && tau <%s #))\n"
-        "        return BAD_POINT;\n    return tau >= # && tau <= # ? SUCCESS : OUT_OF_REACH;\n}\n\n",
-        m->closed[0] ? "=" : "", m->closed[1] ? "=" : "");
+    if (wide_phase)
+        text_printf(out, "#define IS_STEADY(mode) %s\n", all_are_steady(f) ? "1" : "((mode)->turns.hi != 0)");
+    for (int end = 0; end < 2; end++) {
+        limits[2 + end] = m->infinite[end] ? limits[2 + end] : nearest_double(m->domain[end], NULL);
+        if (!m->closed[end] && limits[end] == limits[2 + end])
+            limits[end] = nextafter(limits[end], origin[0]);
+    }
+    char *pattern = formatted("#define IS_IN_REACH(x) ((x) >= # && (x) <= #)\n"
+                              "#define POINT_STATUS(x) (IS_IN_REACH(x) ? SUCCESS : (x) >%s # && (x) <%s # ? "
+                              "OUT_OF_REACH : BAD_POINT)\n\n",
+                              m->closed[0] ? "=" : "", m->closed[1] ? "=" : "");
     add_with_numbers(out, pattern, limits);
     free(pattern);
 }
@@ -255,6 +279,8 @@ static void write_function(text *out, const formulas *f, const names *n, int set
         if (x->order > reached) {
             text_printf(out, "    if (order < %d)\n        return;\n", x->order);
             reached = x->order | 1;
+            for (const formula *next = x; next < end && next->order <= reached; next++)
+                declare_calls(&p, next->expression.value);
             for (const formula *next = x; next < end && next->order <= reached; next++)
                 declare_constants(&p, next->expression.value);
         }
@@ -426,7 +452,7 @@ void write_formula_model(text *out, const formulas *f, bool wide_phase)
         text_printf(out, " double params[%d];", m->parameter_count);
     text_add(
         out,
-        " } formula_model;\n\nstatic int start_formulas(formula_model *model, const double *given)\n{\n");
+        " } formula_state;\n\nstatic int start_formulas(formula_state *model, const double *given)\n{\n");
     if (m->parameter_count)
         write_parameters(out, m);
     declare_parameters(&p, m);

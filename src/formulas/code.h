@@ -3,7 +3,7 @@
 #define FSNC_FORMULAS_CODE_H
 #include "formulas/formulas.h"
 
-enum { MOST_FORMULA_SWITCHES = 7 };
+enum { MOST_FORMULA_SWITCHES = 8 };
 
 /* Writes the runtime's switches that these formulas need, and returns how many there are. A wide phase
    keeps a constant frequency to 32 digits. */
@@ -18,7 +18,7 @@ void write_formula_constants(text *out, const formulas *f, bool wide_phase);
 /* The terms and their derivatives. They need runtime/formulas/terms.h. */
 void write_formula_functions(text *out, const formulas *f);
 
-/* The type formula_model, and start_formulas(formula_model *, params), which returns a status. */
+/* The type formula_state, and start_formulas(formula_state *, params), which returns a status. */
 void write_formula_model(text *out, const formulas *f, bool wide_phase);
 
 #endif

@@ -2,9 +2,13 @@
 #include "formulas/ranges.h"
 #include "support/memory.h"
 #include "support/rounding.h"
+#include <limits.h>
 
 /* Square factors up to this are taken out of a square root. */
 enum { LARGEST_TRIAL_DIVISOR = 1000 };
+
+/* Longer formulas would add much to the time that the full file takes to compile. */
+enum { FULL_FILE_TERMS = 400 };
 
 typedef struct {
     formulas *result;
@@ -276,14 +280,15 @@ static void add_guards(formulas *f, const ring *r)
                     (parameter_guard){bounded_polynomial(&f->shop, k->poly), statuses[kind]};
 }
 
-const char *formulas_init(formulas *f, const derivation *d, const double reach[2], long budget)
+const char *formulas_init(formulas *f, const derivation *d, const double reach[2], bool for_full_file)
 {
     *f = (formulas){.deepest = choose_depth(d), .reach = {reach[0], reach[1]}};
     f->first_cancelling[0] = f->first_cancelling[1] = d->model->order + 1;
-    const char *obstacle = model_obstacle(d, f->deepest, budget);
+    const char *obstacle = model_obstacle(d, f->deepest, for_full_file ? FULL_FILE_TERMS : LONG_MAX);
     if (obstacle)
         return obstacle;
     workshop_init(&f->shop, d->model, &d->rationals);
+    f->shop.folds_constants = for_full_file;
     for (const eigen_family *e = d->families; e < d->families + d->family_count; e++)
         if (is_simple(e))
             add_family(f, d, e);

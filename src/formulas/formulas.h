@@ -46,9 +46,9 @@ typedef struct {
     int pole_count, degree; /* the highest of any omega_n's numerator or denominator */
 } formulas;
 
-/* Returns why the model has no formulas, or NULL. `budget` limits the closed forms' terms, and `reach` is
-   that of the tables. Call formulas_clear in any case. */
-const char *formulas_init(formulas *f, const derivation *d, const double reach[2], long budget);
+/* Returns why the model has no formulas, or NULL. `reach` is that of the tables. The full file takes only
+   short formulas, and has them written for speed. Call formulas_clear in any case. */
+const char *formulas_init(formulas *f, const derivation *d, const double reach[2], bool for_full_file);
 void formulas_clear(formulas *f);
 
 #endif

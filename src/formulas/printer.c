@@ -190,6 +190,19 @@ int declare_constants(printer *p, int index)
     return 0;
 }
 
+void declare_calls(printer *p, int index)
+{
+    const vertex *v = &p->source->vertices[index];
+    if (v->kind == VERTEX_FUNCTION) {
+        declare_constants(p, index);
+    } else if (v->kind == VERTEX_ADD || v->kind == VERTEX_SUBTRACT) {
+        declare_calls(p, v->left);
+        declare_calls(p, v->right);
+    } else if (v->kind == VERTEX_MULTIPLY && p->source->vertices[v->right].kind == VERTEX_FUNCTION) {
+        declare_calls(p, v->right);
+    }
+}
+
 void print_statement(printer *p, const char *start, int root, const char *end)
 {
     declare_constants(p, root);

@@ -24,6 +24,10 @@ void printer_clear(printer *p);
 /* Declares the constants under a vertex. Returns how many operations are left to be written in place. */
 int declare_constants(printer *p, int index);
 
+/* Declares the shared calls to libm in a sum. They take longest and spill registers, so they best come first.
+ */
+void declare_calls(printer *p, int index);
+
 /* Appends `start`, the expression and `end` as one statement, after any constants that it needs. */
 void print_statement(printer *p, const char *start, int root, const char *end);
 

@@ -11,13 +11,14 @@ INLINE int check_formula_call(const formula_mode *modes, int mode, int order)
     return order < -1 || order > FORMULA_HIGHEST ? BAD_TRUNCATION : SUCCESS;
 }
 
-SHARED int check_and_sum(const formula_mode *mode, int order, double k, double tau, double *f, double *df,
-                         double *err, int status)
+SHARED int check_and_sum(const formula_mode *modes, int mode, int order, double k, double tau, double *f,
+                         double *df, double *err)
 {
     double error = NAN;
-    status = status ? status : k > 0 && k <= DBL_MAX ? check_formula_point(tau) : (int)BAD_WAVENUMBER;
-    order = !status && (err || order < 0) ? estimate_formulas(mode, order, k, tau, &error) : order;
-    status = status ? refuse_points(status, 1, f, df) : sum_formulas(mode, order, k, tau, f, df);
+    int status = check_formula_call(f ? modes : NULL, mode, order);
+    status = status ? status : k > 0 && k <= DBL_MAX ? POINT_STATUS(tau) : (int)BAD_WAVENUMBER;
+    order = !status && (err || order < 0) ? estimate_formulas(modes + mode, order, k, tau, &error) : order;
+    status = status ? refuse_points(status, 1, f, df) : sum_formulas(modes + mode, order, k, tau, f, df);
     if (err)
         *err = status ? NAN : error;
     return status;
@@ -26,11 +27,10 @@ SHARED int check_and_sum(const formula_mode *mode, int order, double k, double t
 INLINE int formulas_at_point(const formula_mode *modes, int mode, int order, double k, double tau, double *f,
                              double *df, double *err)
 {
-    int status = check_formula_call(f ? modes : NULL, mode, order);
-    if (status || df || err || order < 0 || !(k > 0 && k <= DBL_MAX) || check_formula_point(tau) ||
-        !shortcuts_work())
-        return check_and_sum(status ? NULL : modes + mode, order, k, tau, f, df, err, status);
-    return quick_value(modes + mode, order, k, tau, f);
+    if (modes && f && !df && !err && (unsigned)mode < FORMULA_SIMPLE && (unsigned)order <= FORMULA_HIGHEST &&
+        k > 0 && k <= DBL_MAX && IS_IN_REACH(tau) && shortcuts_work())
+        return quick_value(modes + mode, order, k, tau, f);
+    return check_and_sum(modes, mode, order, k, tau, f, df, err);
 }
 
 static int formulas_on_grid(const formula_mode *modes, int mode, int order, size_t nk, const double *k,
@@ -58,7 +58,7 @@ static int formulas_on_grid(const formula_mode *modes, int mode, int order, size
         for (int point = 0; point < m * n; point++) {
             size_t i = row + point / n, j = column + point % n, at = (i * nt + j) * STEP;
             worst =
-                int_max(worst, check_and_sum(own, order, k[i], tau[j], f + at, df ? df + at : df, NULL, 0));
+                int_max(worst, check_and_sum(own, 0, order, k[i], tau[j], f + at, df ? df + at : df, NULL));
         }
     }
     return worst;

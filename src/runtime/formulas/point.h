@@ -14,7 +14,12 @@ static int refuse_points(int status, size_t count, double *f, double *df)
     return status;
 }
 
-INLINE cx with_y(const double *sum, cx y) { return cx_of(sum[0] + sum[1] * y.re, sum[1] * y.im); }
+#if WITH_REAL_Y
+#define REAL_PART(a, b, y) ((a) + (b) * (y).re)
+#else
+#define REAL_PART(a, b, y) ((void)(b), (a)) /* of a + b y, where y is imaginary */
+#endif
+INLINE cx with_y(const double *sum, cx y) { return cx_of(REAL_PART(sum[0], sum[1], y), sum[1] * y.im); }
 
 /* The exponent's rounding error, less 1e-14 of its leading term, for the worst k from `k` to `most_k`. */
 INLINE double doubt_of(const double *size, const double *row, int order, cx y, double k, double most_k)

@@ -10,7 +10,6 @@ enum { TILE_TIMES = 1 + 16000 / sizeof(formula_point) }; /* as many as stay in t
 SHORTCUT_TARGET static int quick_value(const formula_mode *mode, int order, double k, double tau, double *f)
 {
     static const cx axes[] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
-    const cx y = mode->y;
 #if WITH_PREFACTOR_SIZES
     formula_point at;
     if (order >= FORMULA_VALUES_CANCEL)
@@ -19,10 +18,11 @@ SHORTCUT_TARGET static int quick_value(const formula_mode *mode, int order, doub
         return sum_formulas(mode, order, k, tau, f, NULL);
 #endif
     formula_row terms[FORMULA_ROWS] = {{0}};
-    double sums[SIZE_OF + 1][2] = {{0}}, e = 1 / k, check = 0;
     INLINE_TERMS(mode, tau, int_min(order, FORMULA_HIGHEST), terms);
+    double sums[SIZE_OF + 1][2] = {{0}}, e = 1 / k, check = -0.0;
     SUM_TERMS(double, sums, terms);
-    double lead = k * terms[FORMULA_LIFT][TIMES_Y], growth = sums[0][0] + (sums[0][1] + lead) * y.re;
+    const cx y = mode->y;
+    double lead = k * terms[FORMULA_LIFT][TIMES_Y], growth = REAL_PART(sums[0][0], sums[0][1] + lead, y);
 #if WITH_WIDE_PHASE
     wide whole = lead_in_turns(mode, tau, terms);
     double head = k * whole.hi, tail = fma(k, whole.hi, -head) + k * whole.lo;
@@ -50,7 +50,7 @@ SHORTCUT_TARGET static int quick_value(const formula_mode *mode, int order, doub
 /* z += (a + b y) wave */
 INLINE void add_wave(lane_values *z, const lane_values *sum, cx y, const lane_values *wave)
 {
-    lane_values re = sum[0] + sum[1] * y.re, im = sum[1] * y.im;
+    lane_values re = REAL_PART(sum[0], sum[1], y), im = sum[1] * y.im;
     z[0] = z[0] + re * wave[0] - im * wave[1], z[1] = z[1] + re * wave[1] + im * wave[0];
 }
 
@@ -75,7 +75,7 @@ SHORTCUT_TARGET static int quick_tile(const formula_mode *mode, int order, int n
     for (int i = 0; i < nk; i++)
         least_k = ks[i] > 0 ? lesser(ks[i], least_k) : NAN, most_k = greater(ks[i], most_k);
     for (int j = 0; j < nt; j++) {
-        if (order < 0 || !(least_k > 0) || check_formula_point(tau[j]))
+        if (order < 0 || !(least_k > 0) || !IS_IN_REACH(tau[j]))
             return 0;
 #if WITH_PREFACTOR_SIZES
         int cancels = order >= (df ? FORMULA_SLOPES_CANCEL : FORMULA_VALUES_CANCEL);
@@ -114,7 +114,7 @@ SHORTCUT_TARGET static int quick_tile(const formula_mode *mode, int order, int n
         for (int j = 0; j < nt; j++) {
             lane_values sums[SIZE_OF + 1][2] = {{{0}}}, lead = k * at[j].terms[FORMULA_LIFT][TIMES_Y];
             SUM_TERMS(lane_values, sums, at[j].terms);
-            waves[j][0] = sums[0][0] + (sums[0][1] + lead) * y.re;
+            waves[j][0] = REAL_PART(sums[0][0], sums[0][1] + lead, y);
 #if WITH_WIDE_PHASE
             vec all = {k}, whole = product_in_turns(all, splat(at[j].lead.hi), splat(at[j].lead.lo));
             waves[j][1] = sums[0][1] * (y.im * (1 / TURN)) + whole.lane;

@@ -49,15 +49,16 @@ INLINE cx formula_term(const formula_mode *mode, const double *rows, int n, int 
 #define FORMULA_GOAL 1e-12 /* a tenth of the error allowed: beyond it, a closed integral is not trusted */
 #define FORMULA_ROUNDING(order) ((2 + 0.25 * (order)) * DBL_EPSILON) /* of a term, relative to its size */
 #if WITH_WIDE_PHASE
-#define LEAD_ROUNDING(mode) ((mode)->turns.hi == 0 ? DBL_EPSILON : 1e-23)
+#define LEAD_ROUNDING(mode) (IS_STEADY(mode) ? 1e-23 : DBL_EPSILON)
 
 INLINE wide lead_in_turns(const formula_mode *mode, double tau, formula_row *rows)
 {
-    if (mode->turns.hi == 0)
+    if (!IS_STEADY(mode))
         return wide_of(rows[FORMULA_LIFT][TIMES_Y] * mode->y.im * (1 / TURN));
     wide elapsed = FORMULA_ELAPSED(tau), lead = {mode->turns.hi * elapsed.hi, 0};
-    lead.lo = fma(mode->turns.hi, elapsed.hi, -lead.hi) +
-              (mode->turns.lo * elapsed.hi + mode->turns.hi * elapsed.lo);
+    lead.lo = fma(mode->turns.hi, elapsed.hi, -lead.hi) + mode->turns.lo * elapsed.hi;
+    if (elapsed.lo != 0)
+        lead.lo += mode->turns.hi * elapsed.lo;
     return lead;
 }
 
