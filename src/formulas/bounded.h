@@ -36,7 +36,7 @@ void workshop_clear(workshop *w);
 
 /* These are free of y. */
 bounded bounded_polynomial(workshop *w, const fmpq_mpoly_t poly);
-bounded bounded_fraction(workshop *w, const frac *x);
+bounded bounded_fraction(workshop *w, const frac *fraction);
 
 bounded bounded_add(workshop *w, bounded a, bounded b);
 bounded bounded_multiply(workshop *w, bounded a, bounded b);

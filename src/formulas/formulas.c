@@ -1,4 +1,5 @@
 #include "formulas/formulas.h"
+#include "formulas/integrals.h"
 #include "formulas/ranges.h"
 #include "support/memory.h"
 #include "support/rounding.h"

@@ -1,4 +1,5 @@
 #include "formulas/ranges.h"
+#include "runtime/model/description.h"
 #include "support/memory.h"
 #include "support/rounding.h"
 #include <math.h>

@@ -2,7 +2,7 @@
  */
 #ifndef FSNC_FORMULAS_RANGES_H
 #define FSNC_FORMULAS_RANGES_H
-#include "formulas/formulas.h"
+#include "formulas/approximants.h"
 
 /* At a value of the variable, with the parameters at their defaults. */
 double value_at(const formulas *f, int vertex_index, double tau);
