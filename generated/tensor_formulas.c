@@ -499,7 +499,7 @@ INLINE void store_lanes(double *to, const size_t *rows, const lane_values *z, la
     *check += z[0] + z[1];
 }
 
-/* The terms at each point serve all k. Three short loops keep more work in flight than one long one. */
+/* The terms at each point serve all k. Short loops keep more work in flight than one long one would. */
 SHORTCUT_TARGET static int quick_tile(const formula_mode *mode, int order, int nk, const double *ks, int nt,
                                       const double *tau, size_t length, double *f, double *df)
 {
@@ -512,6 +512,8 @@ SHORTCUT_TARGET static int quick_tile(const formula_mode *mode, int order, int n
         if (order < 0 || !(least_k > 0) || !IS_IN_REACH(tau[j]))
             return 0;
         INLINE_TERMS(mode, tau[j], int_min(order, FORMULA_HIGHEST), at[j].terms);
+    }
+    for (int j = 0; j < nt; j++) {
         if (df)
             fill_rows(mode, mode->slopes, tau[j], order, at[j].slopes);
         if (!(exponent_doubt(at[j].terms, order, y, least_k, most_k) < FORMULA_GOAL) &&
@@ -534,12 +536,12 @@ SHORTCUT_TARGET static int quick_tile(const formula_mode *mode, int order, int n
             check += sums[0][1] * (y.im * 1e-9) * DBL_MAX * 0; /* overflows if the phase is blurred */
         }
         int is_small = squares[0] + squares[1] + squares[2] + squares[3] < SMALL_GROWTH * SMALL_GROWTH;
+        for (int j = 0; j < nt && is_small; j++)
+            waves[j][0] = SMALL_EXP(waves[j][0]);
+        for (int j = 0; j < nt && !is_small; j++)
+            check += waves[j][0] * (DBL_MAX / MAX_GROWTH) * 0, exponentiate_lanes(waves[j]);
         for (int j = 0; j < nt; j++) {
             lane_values size = waves[j][0], re, im;
-            if (is_small)
-                size = SMALL_EXP(size);
-            else
-                check += size * (DBL_MAX / MAX_GROWTH) * 0, exponentiate_lanes(&size);
             rotate_lanes(&waves[j][1], &re, &im);
             waves[j][0] = re * size, waves[j][1] = im * size;
         }

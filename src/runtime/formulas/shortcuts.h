@@ -65,7 +65,7 @@ INLINE void store_lanes(double *to, const size_t *rows, const lane_values *z, la
     *check += z[0] + z[1];
 }
 
-/* The terms at each point serve all k. Three short loops keep more work in flight than one long one. */
+/* The terms at each point serve all k. Short loops keep more work in flight than one long one would. */
 SHORTCUT_TARGET static int quick_tile(const formula_mode *mode, int order, int nk, const double *ks, int nt,
                                       const double *tau, size_t length, double *f, double *df)
 {
@@ -74,11 +74,13 @@ SHORTCUT_TARGET static int quick_tile(const formula_mode *mode, int order, int n
     double least_k = *ks, most_k = 0;
     for (int i = 0; i < nk; i++)
         least_k = ks[i] > 0 ? lesser(ks[i], least_k) : NAN, most_k = greater(ks[i], most_k);
+#if WITH_PREFACTOR_SIZES
+    int cancels = order >= (df ? FORMULA_SLOPES_CANCEL : FORMULA_VALUES_CANCEL);
+#endif
     for (int j = 0; j < nt; j++) {
         if (order < 0 || !(least_k > 0) || !IS_IN_REACH(tau[j]))
             return 0;
 #if WITH_PREFACTOR_SIZES
-        int cancels = order >= (df ? FORMULA_SLOPES_CANCEL : FORMULA_VALUES_CANCEL);
         if (cancels)
             memset(at[j].terms, 0, sizeof at[j].terms);
 #endif
@@ -86,6 +88,8 @@ SHORTCUT_TARGET static int quick_tile(const formula_mode *mode, int order, int n
         memset(at[j].terms, 0, sizeof at[j].terms);
 #endif
         INLINE_TERMS(mode, tau[j], int_min(order, FORMULA_HIGHEST), at[j].terms);
+    }
+    for (int j = 0; j < nt; j++) {
         if (df)
             fill_rows(mode, mode->slopes, tau[j], order, at[j].slopes);
         if (!(exponent_doubt(at[j].terms, order, y, least_k, most_k) < FORMULA_GOAL) &&
@@ -125,12 +129,12 @@ SHORTCUT_TARGET static int quick_tile(const formula_mode *mode, int order, int n
             check += sums[0][1] * (y.im * 1e-9) * DBL_MAX * 0; /* overflows if the phase is blurred */
         }
         int is_small = squares[0] + squares[1] + squares[2] + squares[3] < SMALL_GROWTH * SMALL_GROWTH;
+        for (int j = 0; j < nt && is_small; j++)
+            waves[j][0] = SMALL_EXP(waves[j][0]);
+        for (int j = 0; j < nt && !is_small; j++)
+            check += waves[j][0] * (DBL_MAX / MAX_GROWTH) * 0, exponentiate_lanes(waves[j]);
         for (int j = 0; j < nt; j++) {
             lane_values size = waves[j][0], re, im;
-            if (is_small)
-                size = SMALL_EXP(size);
-            else
-                check += size * (DBL_MAX / MAX_GROWTH) * 0, exponentiate_lanes(&size);
             rotate_lanes(&waves[j][1], &re, &im);
             waves[j][0] = re * size, waves[j][1] = im * size;
         }
