@@ -54,10 +54,6 @@ static void warn_if_stale(const job *j, const char *stem, bool is_python)
 
 static int write_formulas(text *code, text *header, const char *header_name, const job *j)
 {
-    text asked = {0};
-    add_shaping_options(&asked, j->asked);
-    emit_provenance(code, text_string(&asked), j->model->from);
-    text_clear(&asked);
     const char *obstacle = emit_formulas(code, header, header_name, j->data, j->name);
     if (obstacle)
         source_error(j->model->from, j->model->at[STATEMENT_B2],
@@ -74,6 +70,10 @@ int run_generate(const job *j)
     int count = 0, status = 0;
     text *code = add_file(files, &count, o->output ? o->output : stem, o->output ? "" : ".c");
     text *header = add_file(files, &count, stem, ".h");
+    text asked = {0};
+    add_shaping_options(&asked, o);
+    emit_provenance(code, text_string(&asked), j->model->from);
+    text_clear(&asked);
     if (o->formulas) {
         status = write_formulas(code, header, base_name(files[1].path), j);
     } else {

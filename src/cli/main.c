@@ -56,8 +56,10 @@ static int compile_and_run(job j)
                                                                 run_solve,    run_errors, run_check};
     const options *o = j.asked;
     compilation c;
-    bool done = compile(&c, j.model, o->wanted_route,
-                        o->task == COMMAND_SHOW ? FOR_CODE_AND_DISPLAY : FOR_CODE, o->task > COMMAND_SHOW);
+    bool done =
+        compile(&c, j.model, o->wanted_route, o->task == COMMAND_SHOW ? FOR_CODE_AND_DISPLAY : FOR_CODE);
+    if (done && o->task == COMMAND_GENERATE)
+        find_needed_routes(&c);
     j.data = &c.data;
     j.opened = c.opened;
     int status = done ? commands[o->task](&j) : EXIT_FAULT;

@@ -30,7 +30,7 @@ int run_show(const job *j)
     spec_model from_reference = *j->model;
     from_reference.has_origin = true;
     compilation shallow;
-    bool done = compile(&shallow, &from_reference, ROUTE_AUTO, FOR_DISPLAY, false);
+    bool done = compile(&shallow, &from_reference, ROUTE_AUTO, FOR_DISPLAY);
     if (done) {
         collect(&shown, j, &shallow.series, shallow.opened);
         shown.is_exact = false;

@@ -223,10 +223,9 @@ static void emit_description(text *out, const description *spec, const char *pro
                 spec->dim, spec->size, spec->states, spec->parameter_count,
                 array_or_null(spec->parameter_count, "the_defaults"));
     add_pair(out, spec->domain[0], spec->domain[1]);
-    text_printf(out,
-                ", {%d, %d}, /* parameters, domain, closed */\n    the_entries, %s/* with their registers "
-                "and results */\n",
-                spec->closed[0], spec->closed[1], programs);
+    text_printf(
+        out, ", {%d, %d}, /* parameters, domain, closed */\n    the_entries, %s%d, /* programs, k_step */\n",
+        spec->closed[0], spec->closed[1], programs, spec->k_step);
     text_printf(
         out, "    %d, %d, %d, %d, %d, %d, /* order, depth, lift, normalize, distinct, zeros */\n    %d, ",
         spec->order, spec->depth, spec->lift, spec->normalize, spec->distinct, spec->zeros, spec->has_origin);

@@ -226,46 +226,51 @@ static void add_formula_code(text *out, const formula_code *code)
                 text_string(&code->ending));
 }
 
-/* Gives the full file its formulas, if it has any, and adds the switches that say how it evaluates. */
-static void choose_evaluators(formula_code *code, const char **switches, const lowered *model)
+/* Gives the full file its formulas, if it has any, and lists its switches. Returns the part of the model that
+   it then needs. */
+static lowered choose_parts(formula_code *code, const char **switches, const lowered *model)
 {
-    while (*switches)
-        switches++;
     formulas f;
     bool has_formulas = !formulas_init(&f, model->source, model->spec.reach, true) && !f.has_moving_frequency;
+    bool suffice = has_formulas && formulas_suffice(&f, model->spec.reach),
+         jumps = suffice && suits_formula_jump(model);
+    lowered needed = jumps ? without_tables(model) : *model;
+    choose_switches(switches, &needed);
+    while (*switches)
+        switches++;
     if (has_formulas) {
         switches += list_formula_switches(switches, &f, true);
         *switches++ = "WITH_FORMULAS";
         write_formula_code(code, &f, true);
     }
-    if (!has_formulas || !formulas_suffice(&f, model->spec.reach))
-        *switches++ = "WITH_TABLE_EVALUATOR";
+    if (jumps || !suffice)
+        *switches++ = jumps ? "WITH_FORMULA_JUMP" : "WITH_TABLED_EVAL";
     *switches = NULL;
     formulas_clear(&f);
+    return needed;
 }
 
 void emit_c_source(text *out, const lowered *model, const char *prefix)
 {
     const char *const roots[] = {
-        "model/operations.h", "model/messages.h",    "solve/lifetime.h", "eval/evaluate.h",
-        "solve/batch.h",      "formulas/evaluate.h", "formulas/modes.h", NULL};
+        "model/operations.h", "model/messages.h",    "solve/lifetime.h", "solve/batch.h",
+        "eval/evaluate.h",    "formulas/evaluate.h", "formulas/modes.h", NULL};
     emit_banner(out, model, prefix);
     text_add(out, "\n/* In order: the header again, so that this file stands alone under any name; the "
-                  "model's exact data;\n"
+                  "model's coefficients;\n"
                   "   any formulas; the runtime; and the public functions. */\n\n");
     emit_declarations(out, model, prefix, true);
     const char *switches[MOST_SWITCHES + MOST_FORMULA_SWITCHES + 2];
-    choose_switches(switches, model, true);
     formula_code parts = {0};
-    choose_evaluators(&parts, switches, model);
+    const lowered needed = choose_parts(&parts, switches, model);
     text code = {0};
-    emit_data(&code, model);
+    emit_data(&code, &needed);
     add_formula_code(&code, &parts);
     add_public_functions(&code, model, prefix, switches);
     excerpt *runtime = excerpt_new(roots, switches, code.bytes);
     text_add(out, "\n");
     emit_excerpt(out, runtime, "model/operations.h");
-    emit_data(out, model);
+    emit_data(out, &needed);
     emit_with_runtime(out, &parts, runtime);
     add_public_functions(out, model, prefix, switches);
     excerpt_free(runtime);

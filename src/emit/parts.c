@@ -25,7 +25,41 @@ static bool frequency_varies(const eigen_family *e)
     return varies;
 }
 
-void choose_switches(const char *switches[MOST_SWITCHES], const lowered *model, bool has_tabled_eval)
+static bool has_tabled(const listing *l)
+{
+    bool found = false;
+    for (int i = 0; i < l->value_count; i++)
+        found |= l->code[i].operation == DO_TABLED;
+    return found;
+}
+
+bool suits_formula_jump(const lowered *model)
+{
+    enum { LEAST_ORDER = 8 }; /* below which the jump would start too late */
+    const derivation *d = model->source;
+    const description *spec = &model->spec;
+    bool suits = spec->family_count == spec->dim && spec->size == spec->dim && spec->order >= LEAST_ORDER &&
+                 !spec->has_origin && !has_tabled(&model->equations);
+    for (const eigen_family *e = d->families; suits && e < d->families + d->family_count; e++) {
+        const fmpq_mpoly_struct *modulus = e->numbers.modulus; /* y^2 + a positive constant */
+        suits = !family_is_reduced(e) && !frequency_varies(e) && fmpz_sgn(modulus->zpoly->coeffs + 1) > 0;
+    }
+    for (int i = 0; i < d->base.factor_count; i++)
+        suits &= !d->base.factors[i].roots ||
+                 fmpq_mpoly_degree_si(d->base.factors[i].poly, VAR_TAU, d->base.ctx) <= 1;
+    return suits;
+}
+
+lowered without_tables(const lowered *model)
+{
+    lowered less = *model;
+    less.spec.polynomial_count = less.spec.shared_count = less.spec.family_count = less.spec.monomial_count =
+        0;
+    less.needs_recursion = false;
+    return less;
+}
+
+void choose_switches(const char *switches[MOST_SWITCHES], const lowered *model)
 {
     const description *spec = &model->spec;
     bool is_algebraic = false, varies = !spec->family_count;
@@ -39,14 +73,15 @@ void choose_switches(const char *switches[MOST_SWITCHES], const lowered *model, 
         bool is_on;
     } all[] = {{"WITH_GUARDS", spec->parameter_count > 0},
                {"WITH_POLYNOMIALS", spec->polynomial_count > 0},
+               {"WITH_SERIES_TABLES", spec->family_count || model->needs_recursion},
                {"WITH_CLOSED_FORMS", spec->family_count > 0},
                {"WITH_ALGEBRAIC", is_algebraic},
                {"WITH_RECURSION", model->needs_recursion},
                {"WITH_REDUCED", is_reduced},
                {"WITH_TRANSFERS", is_reduced && !spec->parameter_count},
+               {"WITH_CELLS", spec->k_step > 0},
                {"WITH_COUPLING", spec->dim > 1},
                {"WITH_OUTPUTS", 2 * spec->size != spec->states},
-               {"WITH_TABLED_EVAL", has_tabled_eval},
                {"WITH_VARYING_FREQUENCY", varies}};
     for (size_t i = 0; i < sizeof all / sizeof *all; i++)
         if (all[i].is_on)

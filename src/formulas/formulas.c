@@ -121,8 +121,9 @@ static void add_order(builder *b, int n, int part)
     frac_vec_clear(x, 2, rationals);
 }
 
-/* Adds the formulas in the builder's basis, with u for the code's y; or with NULL, if that has parameters. */
-static formula_set *add_set(builder *b, acb_srcptr u)
+/* Adds the formulas in the builder's basis, with u[0] + i u[1] for the code's y; or with NULL, if that has
+ * parameters. */
+static formula_set *add_set(builder *b, arb_srcptr u)
 {
     formulas *f = b->result;
     const graph *g = &f->shop.expressions;
@@ -141,14 +142,14 @@ static formula_set *add_set(builder *b, acb_srcptr u)
     f->has_moving_frequency |= is_constant && (!u || omega->kind != VERTEX_NUMBER);
     if (!u)
         return s;
-    s->y[0] = arf_get_d(arb_midref(acb_realref(u)), ARF_RND_NEAR);
-    s->y[1] = arf_get_d(arb_midref(acb_imagref(u)), ARF_RND_NEAR);
+    s->y[0] = arf_get_d(arb_midref(u), ARF_RND_NEAR);
+    s->y[1] = arf_get_d(arb_midref(u + 1), ARF_RND_NEAR);
     arb_ptr turns = _arb_vec_init(2);
     fmpq_t exact;
     fmpq_init(exact);
     arb_const_pi(turns + 1, CONSTANT_BITS);
     arb_set_fmpq(turns, omega->number, CONSTANT_BITS); /* zero unless it is a number */
-    arb_mul(turns, turns, acb_imagref(u), CONSTANT_BITS);
+    arb_mul(turns, turns, u + 1, CONSTANT_BITS);
     arb_div(turns, turns, turns + 1, CONSTANT_BITS);
     arb_mul_2exp_si(turns, turns, -1);
     simplest_rational(exact, turns);
@@ -177,7 +178,7 @@ static void add_square_root(builder *b, const fmpq_t square)
     fmpq_canonicalise(scale);
     acb_set_fmpz(u, radicand);
     acb_sqrt(u, u, CONSTANT_BITS);
-    formula_set *s = add_set(b, u);
+    formula_set *s = add_set(b, (arb_srcptr)u);
     int ratio = bounded_fraction(&b->result->shop, &b->family->ratio).value;
     if ((value_at(b->result, ratio, nearest_double(b->source->model->reference, NULL)) < 0) == (s->y[0] == 0))
         for (int i = 0; i < 2; i++) {
@@ -212,7 +213,7 @@ static void add_algebraic_root(builder *b, const acb_t y)
     acb_set(power, y);
     if (arb_contains_zero(acb_realref(y)))
         arb_zero(acb_realref(power));
-    add_set(b, power)->has_conjugate = !is_real;
+    add_set(b, (arb_srcptr)power)->has_conjugate = !is_real;
     acb_clear(power);
     _arb_vec_clear(parts, 2);
 }

@@ -55,21 +55,23 @@ static void check_normalisation(const lowered *model, const runtime *opened)
     }
 }
 
-bool compile(compilation *c, const spec_model *m, route wanted, purpose use, bool tabulate)
+bool compile(compilation *c, const spec_model *m, route wanted, purpose use)
 {
     *c = (compilation){.opened = NULL};
     if (!derive(&c->series, m, wanted, use) || !lower(&c->data, &c->series))
         return false;
     double point = 0;
-    /* Without parameters, one trial shows whether generated code can ever need the recursion. */
-    bool tries_forms = use == FOR_CODE && c->series.is_exact && !m->parameter_count;
-    int status = runtime_open(&c->opened, &c->data.spec, tabulate || tries_forms, &point);
-    c->data.needs_recursion = status || !tries_forms || runtime_mode(c->opened, 0).family < 0;
+    int status = runtime_open(&c->opened, &c->data.spec, &point);
     if (status)
         report_status(&c->data, status, point);
     else
         check_normalisation(&c->data, c->opened);
     return m->from->error_count == 0;
+}
+
+void find_needed_routes(compilation *c)
+{
+    c->data.needs_recursion = c->data.spec.parameter_count || !runtime_keeps_forms(c->opened);
 }
 
 void compilation_clear(compilation *c)

@@ -12,7 +12,11 @@ typedef struct {
 } compilation;
 
 /* Reports any fault at its place in the spec, and then returns false. Call compilation_clear in any case. */
-bool compile(compilation *c, const spec_model *m, route wanted, purpose use, bool tabulate);
+bool compile(compilation *c, const spec_model *m, route wanted, purpose use);
+
+/* Without parameters, one trial shows whether generated code can ever need the recursion. */
+void find_needed_routes(compilation *c);
+
 void compilation_clear(compilation *c);
 
 #endif

@@ -3,8 +3,10 @@
 #include "lower/coefficients.h"
 #include "lower/polynomials.h"
 #include "lower/reach.h"
+#include "runtime/model/tuning.h"
 #include "support/memory.h"
 #include "support/rounding.h"
+#include <flint/ulong_extras.h>
 
 /* `numerator` is a polynomial's index, or -1 for none. */
 static span add_product(lowered *out, int numerator, const frac *x)
@@ -61,6 +63,15 @@ static void check_magnitudes(const spec_model *m)
                 m->from, e->where,
                 "a constant here does not fit a double; choose units that bring it between 1e-290 and 1e290");
     }
+}
+
+/* The greatest common divisor of the powers of k in the equations, if they suit tabled transfer matrices. */
+static int find_k_step(const spec_model *m, int states)
+{
+    ulong step = 0;
+    for (const model_entry *e = m->entries; e < m->entries + m->entry_count && e->row < m->dim; e++)
+        step = n_gcd(step, (ulong)e->k_power);
+    return states <= LARGEST_TABLED_SYSTEM ? (int)step : 0;
 }
 
 static void add_families(lowered *out)
@@ -140,6 +151,7 @@ bool lower(lowered *out, const derivation *d)
     for (int i = 0; i < m->dim; i++)
         out->top_state[i] = m->dim + i;
 
+    spec->k_step = find_k_step(m, spec->states);
     check_magnitudes(m);
     add_shared_factors(out);
     if (d->is_exact)

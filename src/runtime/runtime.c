@@ -8,12 +8,12 @@ struct runtime {
     instance inner;
 };
 
-int runtime_open(runtime **model, const description *spec, bool tabulate, double *fault_point)
+int runtime_open(runtime **model, const description *spec, double *fault_point)
 {
     *model = malloc(sizeof **model);
     if (!*model)
         return OUT_OF_MEMORY;
-    int status = instance_init(&(*model)->inner, spec, NULL, tabulate);
+    int status = instance_init(&(*model)->inner, spec, NULL);
     *fault_point = (*model)->inner.fault_point;
     if (status) {
         runtime_close(*model);
@@ -27,6 +27,11 @@ void runtime_close(runtime *model)
     if (model)
         instance_clear(&model->inner);
     free(model);
+}
+
+bool runtime_keeps_forms(const runtime *model)
+{
+    return model->inner.uses_closed_forms && complete_tables(&model->inner) == model->inner.series;
 }
 
 const char *runtime_message(int status) { return status_message(status); }
@@ -70,9 +75,9 @@ double runtime_exponent_term(const runtime *model, int mode, int n, double k, do
 {
     const instance *inner = &model->inner;
     place at;
-    if (locate(inner->series, tau, &at))
+    if (locate(complete_tables(inner), tau, &at))
         return NAN;
-    const piece *p = &at.within->pieces[inner->series->modes[mode].branch];
+    const piece *p = &at.within->pieces[complete_tables(inner)->modes[mode].branch];
     k_powers weights;
     cx terms[MAX_TERMS];
     k_powers_set(&weights, inner->spec, p, k, n - 1);

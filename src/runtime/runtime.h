@@ -10,10 +10,13 @@ typedef struct runtime runtime;
 
 enum { RUNTIME_BEST = -1 };
 
-/* Opens with the default parameters. Without `tabulate`, only runtime_mode may follow. On a failure,
- *fault_point tells where it arose. */
-int runtime_open(runtime **model, const description *spec, bool tabulate, double *fault_point);
+/* Opens with the default parameters. On a failure, *fault_point tells where it arose. */
+int runtime_open(runtime **model, const description *spec, double *fault_point);
 void runtime_close(runtime *model);
+
+/* Whether closed forms give all the tables, with no need of the recursion. */
+bool runtime_keeps_forms(const runtime *model);
+
 const char *runtime_message(int status);
 
 typedef struct {

@@ -20,7 +20,7 @@ INLINE cx cx_addmul(cx sum, cx a, cx b) { return cx_add(sum, cx_mul(a, b)); }
 INLINE cx cx_scale(cx a, double s) { return cx_of(a.re * s, a.im * s); }
 INLINE cx cx_conj(cx a) { return cx_of(a.re, -a.im); }
 INLINE double cx_size(cx a) { return fabs(a.re) + fabs(a.im); }
-INLINE double cx_abs(cx a) { return hypot(a.re, a.im); }
+INLINE double cx_abs(cx a) { return length_of(a.re, a.im); }
 
 SHARED cx cx_div(cx a, cx b)
 {

@@ -18,6 +18,15 @@ INLINE double lesser(double a, double b) { return a < b ? a : b; }
 INLINE double greater(double a, double b) { return a > b ? a : b; }
 INLINE int is_finite(double x) { return fabs(x) <= DBL_MAX; }
 
+/* hypot, which is slow, only where the squares would leave the range. */
+static inline double length_of(double a, double b)
+{
+    double square = a * a + b * b;
+    return square > DBL_MIN / DBL_EPSILON && square <= DBL_MAX ? sqrt(square)
+           : b == 0                                            ? fabs(a)
+                                                               : hypot(a, b);
+}
+
 INLINE int binary_exponent(double x)
 {
     uint64_t bits;

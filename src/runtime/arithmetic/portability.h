@@ -25,6 +25,13 @@
 #define SHARED static
 #endif
 
+/* Before a short loop whose length is a constant of the model. */
+#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
+#define UNROLLED _Pragma("GCC unroll 4")
+#else
+#define UNROLLED
+#endif
+
 /* With the hot loops in kernels, these passes gain little and would add half to the time to compile.
    The "expensive" ones must stay: they fuse multiplications. */
 #if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12 && defined(__OPTIMIZE__) &&                   \

@@ -17,7 +17,7 @@ static int stalls_between(const polynomial *p, double from, double to, double *w
         double radius = root_distance(c, here.degree) * (step > 0 ? step : 1);
         if (!count)
             first_sign = copysign(1, c[0]);
-        if (c[0] * first_sign <= 0 || radius <= 4 * DBL_EPSILON * fabs(*where) || radius < LEAST_SIZE)
+        if (c[0] * first_sign <= 0 || radius <= 4 * DBL_EPSILON * fabs(*where) || radius < TINY)
             return 1;
         if (*where == to)
             return 0;

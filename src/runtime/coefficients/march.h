@@ -80,7 +80,7 @@ static int march_on(const marcher *m, march_state *s)
     interval next = {s->tau, s->tau, s->tau, 0, 0};
     int attempts = 0;
     for (; !(excess <= 1); attempts++) {
-        if (attempts > MOST_REFUSALS || s->width < 8 * DBL_EPSILON * fabs(s->tau) || s->width < LEAST_SIZE)
+        if (attempts > MOST_REFUSALS || s->width < 8 * DBL_EPSILON * fabs(s->tau) || s->width < TINY)
             return 0;
         next = next_interval(s->tau, s->to, s->behind, &s->width);
         next.floor_share = s->width < NARROW_SHARE * room ? NARROW_FLOOR : 0;

@@ -206,7 +206,7 @@ static double attempt_eigen_panel(void *context, const interval *where, int dire
     continuation *s = (continuation *)context;
     int d = spec_of(s->model)->dim;
     double truncation = expand_fully(&s->equations, where->centre, where->half, MOST_STEP_TERMS,
-                                     1 / (where->half * sqrt(s->norm + LEAST_SIZE)), where->floor_share);
+                                     1 / (where->half * sqrt(s->norm + TINY)), where->floor_share);
     if (!(truncation <= DBL_EPSILON))
         return series_excess(truncation / DBL_EPSILON, MOST_STEP_TERMS);
     memcpy(s->trial, s->kept, sizeof s->trial);

@@ -9,8 +9,8 @@ static double phase_rounding(const branch *b, const piece *p, double k, const pl
 {
     double lead = fabs(k) * (fabs(p->lead.re.hi) + TURN * fabs(p->lead.im.hi));
     double local_part = fabs(k * (at->tau - at->within->pivot)) * cx_size(p->frequency);
-    return b->is_constant ? CONSTANT_PHASE_ERROR * (lead + local_part)
-                          : DBL_EPSILON * lead + p->phase_noise * local_part;
+    return (b->is_constant ? CONSTANT_PHASE_ERROR : DBL_EPSILON) * lead +
+           (p->is_constant ? CONSTANT_PHASE_ERROR : p->phase_noise) * local_part;
 }
 
 /* errors[s] for every order s that eval offers. Two terms count, since parity can make one zero; they

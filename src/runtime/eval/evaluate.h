@@ -1,6 +1,7 @@
 /* eval and eval_grid from the tables: checks the arguments, and picks the way for the mode. */
 #ifndef FSNC_EVALUATE_H
 #define FSNC_EVALUATE_H
+#include "runtime/eval/complete_tables.h"
 #include "runtime/eval/grid.h"
 #if WITH_REDUCED
 #include "runtime/eval/reduced_point.h"
@@ -12,8 +13,10 @@ INLINE int check_mode(const instance *model, int mode, int order)
         return BAD_MODE;
     if (order < BEST_TRUNCATION || order > spec_of(model)->order)
         return BAD_TRUNCATION;
-    return model->series->branches[model->series->modes[mode].branch].is_misnormalised ? NO_NORMALIZATION
-                                                                                       : SUCCESS;
+    const region *r = complete_tables(model);
+    return r->status                                             ? r->status
+           : r->branches[r->modes[mode].branch].is_misnormalised ? NO_NORMALIZATION
+                                                                 : SUCCESS;
 }
 
 INLINE int is_wavenumber(double k) { return k > 0 && k <= DBL_MAX; }
@@ -45,7 +48,8 @@ static int evaluate_point(const instance *model, int mode, int order, double k, 
     int status = !f ? (int)BAD_ARGUMENT : check_mode(model, mode, order);
     if (!status)
         status = is_wavenumber(k)
-                     ? evaluate_checked(model->series, &model->series->modes[mode], order, k, tau, f, df, err)
+                     ? evaluate_checked(complete_tables(model), &complete_tables(model)->modes[mode], order,
+                                        k, tau, f, df, err)
                      : (int)BAD_WAVENUMBER;
     if (status)
         fail_point(spec_of(model), f, df, 0);
@@ -57,7 +61,7 @@ static int evaluate_point(const instance *model, int mode, int order, double k, 
 static int evaluate_tile(grid_job *tile, int mode)
 {
     const instance *model = tile->tables->model;
-    int suits = tile->order != BEST_TRUNCATION && !is_reduced(&model->series->branches[tile->mode->branch]),
+    int suits = tile->order != BEST_TRUNCATION && !is_reduced(&tile->tables->branches[tile->mode->branch]),
         worst = SUCCESS;
     for (int i = 0; i < tile->k_count; i++)
         suits &= is_wavenumber(tile->k[i]);
@@ -94,9 +98,17 @@ static int evaluate_grid(const instance *model, int mode, int order, size_t k_co
                offset = 2 * (row * point_count + column) * size;
         int rows = k_count - row < TILE_K ? (int)(k_count - row) : (int)TILE_K;
         int columns = point_count - column < TILE_POINTS ? (int)(point_count - column) : (int)TILE_POINTS;
-        grid_job tile = {model->series, &model->series->modes[mode], order,   rows,
-                         columns,       2 * point_count * size,      k + row, tau + column,
-                         f + offset,    df ? df + offset : NULL,     SUCCESS};
+        grid_job tile = {complete_tables(model),
+                         &complete_tables(model)->modes[mode],
+                         order,
+                         rows,
+                         columns,
+                         2 * point_count * size,
+                         k + row,
+                         tau + column,
+                         f + offset,
+                         df ? df + offset : NULL,
+                         SUCCESS};
         worst = int_max(worst, evaluate_tile(&tile, mode));
     }
     return worst;

@@ -170,7 +170,7 @@ INLINE vec exponentiate(sum_vectors *z, const branch *b, const piece *p, const f
 {
     double leads[3][LANES], fits = 0;
     FOR_LANES (i) {
-        wide_cx lead = leading_exponent(b, p, &q->at[i]);
+        wide_cx lead = leading_exponent(p, &q->at[i]);
         leads[0][i] = lead.re.hi;
         leads[1][i] = lead.im.hi;
         leads[2][i] = lead.im.lo;

@@ -18,20 +18,20 @@ static int locate(const region *r, double tau, place *at)
 }
 
 /* The exponent's leading term, without its factor k, as far as it is not in the tables. */
-INLINE wide_cx leading_exponent(const branch *b, const piece *p, const place *at)
+INLINE wide_cx leading_exponent(const piece *p, const place *at)
 {
-    if (!b->is_constant)
+    if (!p->is_constant)
         return p->lead;
     wide elapsed = exact_sum(at->tau, -at->within->pivot);
-    return wide_cx_of(wide_of(p->lead.re.hi + b->frequency.re.hi * elapsed.hi),
-                      wide_add(p->lead.im, wide_mul(b->frequency.im, elapsed)));
+    return wide_cx_of(wide_of(p->lead.re.hi + p->constant.re.hi * elapsed.hi),
+                      wide_add(p->lead.im, wide_mul(p->turns, elapsed)));
 }
 
 static int exponential_at(const branch_sums *s, const place *at, cx *result)
 {
     const piece *p = piece_of(s);
     cx sum = series_sum(p, SERIES_EXPONENT, s->order - 1, &s->weights, at, 1);
-    wide_cx lead = wide_cx_scale(leading_exponent(s->of, p, at), wide_of(s->k));
+    wide_cx lead = wide_cx_scale(leading_exponent(p, at), wide_of(s->k));
     sum.re += lead.re.hi;
     *result = cx_of(0, 0);
     if (sum.re < UNDERFLOWING_GROWTH)

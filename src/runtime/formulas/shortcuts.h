@@ -7,9 +7,30 @@
 
 enum { TILE_TIMES = 1 + 16000 / sizeof(formula_point) }; /* as many as stay in the first cache */
 
-SHORTCUT_TARGET static int quick_value(const formula_mode *mode, int order, double k, double tau, double *f)
+/* The exponential of the leading term in `terms` plus rest[0] + rest[1] y. */
+INLINE cx quick_wave(const formula_mode *mode, double k, double tau, formula_row *terms, const double *rest)
 {
     static const cx axes[] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
+    const cx y = mode->y;
+    double lead = k * terms[FORMULA_LIFT][TIMES_Y], growth = REAL_PART(rest[0], rest[1] + lead, y);
+#if WITH_WIDE_PHASE
+    wide whole = lead_in_turns(mode, tau, terms);
+    double head = k * whole.hi, tail = fma(k, whole.hi, -head) + k * whole.lo;
+    double turns = (head - ((head + ROUNDER) - ROUNDER)) + tail + rest[1] * (y.im * (1 / TURN));
+#else
+    (void)tau;
+    double turns = (rest[1] + lead) * (y.im * (1 / TURN));
+#endif
+    double size = fabs(growth) < SMALL_GROWTH ? SMALL_EXP(growth) : exp(growth);
+    double rounded = 4 * turns + ROUNDER, r = (turns - (rounded - ROUNDER) / 4) * TURN, r2 = r * r,
+           r4 = r2 * r2;
+    uint64_t quadrant;
+    memcpy(&quadrant, &rounded, sizeof rounded);
+    return cx_mul(cx_of(SMALL_COSINE(r2, r4), SMALL_SINE(r, r2, r4)), cx_scale(axes[quadrant % 4], size));
+}
+
+SHORTCUT_TARGET static int quick_value(const formula_mode *mode, int order, double k, double tau, double *f)
+{
 #if WITH_PREFACTOR_SIZES
     formula_point at;
     if (order >= FORMULA_VALUES_CANCEL)
@@ -22,20 +43,8 @@ SHORTCUT_TARGET static int quick_value(const formula_mode *mode, int order, doub
     double sums[SIZE_OF + 1][2] = {{0}}, e = 1 / k, check = -0.0;
     SUM_TERMS(double, sums, terms);
     const cx y = mode->y;
-    double lead = k * terms[FORMULA_LIFT][TIMES_Y], growth = REAL_PART(sums[0][0], sums[0][1] + lead, y);
-#if WITH_WIDE_PHASE
-    wide whole = lead_in_turns(mode, tau, terms);
-    double head = k * whole.hi, tail = fma(k, whole.hi, -head) + k * whole.lo;
-    double turns = (head - ((head + ROUNDER) - ROUNDER)) + tail + sums[0][1] * (y.im * (1 / TURN));
-#else
-    double turns = (sums[0][1] + lead) * (y.im * (1 / TURN));
-#endif
-    double size = fabs(growth) < SMALL_GROWTH ? SMALL_EXP(growth) : exp(growth);
-    double rounded = 4 * turns + ROUNDER, r = (turns - (rounded - ROUNDER) / 4) * TURN, r2 = r * r,
-           r4 = r2 * r2;
-    uint64_t quadrant;
-    memcpy(&quadrant, &rounded, sizeof rounded);
-    cx wave = cx_mul(cx_of(SMALL_COSINE(r2, r4), SMALL_SINE(r, r2, r4)), cx_scale(axes[quadrant % 4], size));
+    double lead = k * terms[FORMULA_LIFT][TIMES_Y];
+    cx wave = quick_wave(mode, k, tau, terms, sums[0]);
 #pragma GCC unroll 8
     for (int i = 1; i <= FORMULA_COMPONENTS; i++) {
         cx z = cx_mul(with_y(sums[i], y), wave);

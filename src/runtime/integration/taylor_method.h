@@ -18,6 +18,7 @@ typedef struct {
     double *c;
     double rounding, truncation; /* as in a Taylor model */
     int is_imaginary;
+    int shift; /* it multiplies the lanes this far before those that it adds to */
 } cell;
 
 typedef struct {
@@ -26,8 +27,9 @@ typedef struct {
     /* A slot's term is `blocks` vectors. Column j of the fundamental matrix is in the lane
        first_lane + j * column_lanes; if that is 2, the next lane has its imaginary part. */
     int blocks, first_lane, column_lanes;
-    vec *series; /* by term, slot and block */
-    int terms;   /* of the highest derivatives; the states have one more */
+    int first_block; /* those before it are zero, for shifted cells to read */
+    vec *series;     /* by term, slot and block */
+    int terms;       /* of the highest derivatives; the states have one more */
 
     cell *cells; /* by row */
     int cell_count, longest;
@@ -50,6 +52,7 @@ static void method_init(taylor_method *m, int rows, int states, const int *top_s
     m->top_state = top_state;
     m->blocks = blocks > 1 ? blocks + blocks % 2 : 1; /* they are taken in pairs */
     m->first_lane = first_lane;
+    m->first_block = 0;
     m->column_lanes = column_lanes;
     m->series = TAKE_RAW(memory, vec, (size_t)(MOST_STEP_TERMS + 1) * m->slots * m->blocks);
     m->cells = TAKE_RAW(memory, cell, most_cells);
@@ -58,7 +61,7 @@ static void method_init(taylor_method *m, int rows, int states, const int *top_s
     m->offsets = TAKE_RAW(memory, int, (size_t)most_cells *MOST_STEP_TERMS);
     m->weights = TAKE_RAW(memory, double, (size_t)2 * most_cells * MOST_STEP_TERMS);
     m->starts = TAKE_RAW(memory, int, (size_t)2 * rows * MOST_STEP_TERMS);
-    m->ends = TAKE_RAW(memory, int, (size_t)2 * rows);
+    m->ends = TAKE_RAW(memory, int, (size_t)2 * rows + MOST_STEP_TERMS);
     m->tails = TAKE_RAW(memory, double, (size_t)m->slots *(MOST_STEP_TERMS + 1));
     m->sums = TAKE_RAW(memory, vec, (size_t)m->slots * m->blocks);
     for (int i = 0; i < most_cells && !memory->failed; i++)
@@ -72,13 +75,14 @@ INLINE double *method_term(const taylor_method *m, int t, int slot)
 }
 
 /* Adds scale * c to a cell. Rows come in order, and the parts of one cell together. */
-static inline cell *method_add(taylor_method *m, int row, int slot, int is_imaginary, const double *c,
-                               int length, double scale)
+static inline cell *method_add(taylor_method *m, int row, int slot, int is_imaginary, int shift,
+                               const double *c, int length, double scale)
 {
     cell *to = m->cells + int_max(m->cell_count - 1, 0);
     ASSERT(length <= MOST_STEP_TERMS && (!m->cell_count || to->row <= row));
-    if (!m->cell_count || to->row != row || to->slot != slot || to->is_imaginary != is_imaginary) {
-        cell empty = {row, slot, 0, m->cells[m->cell_count].c, 0, 0, is_imaginary};
+    if (!m->cell_count || to->row != row || to->slot != slot || to->is_imaginary != is_imaginary ||
+        to->shift != shift) {
+        cell empty = {row, slot, 0, m->cells[m->cell_count].c, 0, 0, is_imaginary, shift};
         *(to = m->cells + m->cell_count++) = empty;
     }
     for (int t = 0; t < length; t++)
@@ -114,7 +118,34 @@ static int find_leading(taylor_method *m)
     return !m->is_mixed || invert_leading(m);
 }
 
-/* Lists the cells' terms, and makes the fundamental matrix the identity at x = 0, with every other lane zero.
+/* Lists the terms of the cells from `first` up to `end` that are in one part of their row. */
+static int list_terms(taylor_method *m, const cell *first, const cell *end, int part, int count)
+{
+    const int row = first->row, stride = m->slots * m->blocks * (int)sizeof(vec);
+    const double scale = m->is_mixed ? -1 : -1 / m->leading[row * (m->rows + 1)].re;
+    int *starts = m->starts + (2 * row + part) * MOST_STEP_TERMS, *places = m->ends + 2 * m->rows,
+        total = count;
+    memset(places, 0, sizeof(int) * m->longest);
+    for (const cell *c = first; c < end; c++)
+        places[c->length - 1] += c->is_imaginary == part;
+    for (int lag = m->longest - 1, reaching = 0; lag >= 0; lag--) {
+        reaching += places[lag];
+        places[lag] = starts[lag] = total;
+        total += reaching;
+    }
+    for (const cell *c = first; c < end; c++) {
+        int column = c->slot - m->states,
+            offset = c->slot * m->blocks * (int)sizeof(vec) - c->shift * (int)sizeof(double);
+        int is_leading = m->is_mixed ? column >= 0 && column < m->rows : column == row;
+        for (int lag = is_leading; lag < c->length && c->is_imaginary == part; lag++) {
+            m->offsets[places[lag]] = offset - lag * stride;
+            m->weights[places[lag]++] = c->c[lag] * scale;
+        }
+    }
+    return m->ends[2 * row + part] = places[0];
+}
+
+/* Gets the cells ready, and makes the fundamental matrix the identity at x = 0, with every other lane zero.
    Returns zero if the rows do not fix the highest derivatives. */
 static int method_begin(taylor_method *m)
 {
@@ -122,27 +153,16 @@ static int method_begin(taylor_method *m)
         return 0;
     const cell *first = m->cells, *end = first;
     for (int row = 0, count = 0; row < m->rows; row++, first = end) {
-        double scale = m->is_mixed ? -1 : -1 / m->leading[row * (m->rows + 1)].re;
-        int parts = 1;
+        int has_imaginary = 0;
         for (; end < m->cells + m->cell_count && end->row == row; end++)
-            parts |= 2 * end->is_imaginary;
-        for (int part = 0; part < 2; part++) {
-            for (int lag = m->longest - 1; lag >= 0 && parts >> part; lag--) {
-                m->starts[(2 * row + part) * MOST_STEP_TERMS + lag] = count;
-                for (const cell *c = first; c < end; c++) {
-                    int column = c->slot - m->states;
-                    int is_leading = !lag && (m->is_mixed ? column >= 0 && column < m->rows : column == row);
-                    if (lag >= c->length || c->c[lag] == 0 || c->is_imaginary != part || is_leading)
-                        continue;
-                    m->offsets[count] = (c->slot - lag * m->slots) * m->blocks * (int)sizeof(vec);
-                    m->weights[count++] = c->c[lag] * scale;
-                }
-            }
-            m->ends[2 * row + part] = count;
-        }
+            has_imaginary |= end->is_imaginary;
+        count = list_terms(m, first, end, 0, count);
+        count = m->ends[2 * row + 1] = has_imaginary ? list_terms(m, first, end, 1, count) : count;
     }
     m->terms = 0;
     memset(m->series, 0, sizeof(vec) * m->slots * m->blocks);
+    for (int i = m->slots; i < (MOST_STEP_TERMS + 1) * m->slots && m->first_block; i++)
+        memset(m->series + i * m->blocks, 0, sizeof(vec) * m->first_block);
     for (int j = 0; j < m->states; j++)
         method_term(m, 0, j)[m->first_lane + j * m->column_lanes] = 1;
     return 1;
@@ -203,7 +223,7 @@ INLINE void next_terms(const taylor_method *m, int t, int blocks)
         inverse = splat(1.0 / (t + 1));
     const int lag = int_min(t, m->longest - 1);
     for (int row = 0; row < m->rows; row++)
-        for (int b = 0, top = m->top_state[row]; b < blocks; b += 2) {
+        for (int b = blocks > 1 ? m->first_block : 0, top = m->top_state[row]; b < blocks; b += 2) {
             vec_cx sum = gather_terms(m, now + b, 2 * row, lag, blocks);
             if (m->ends[2 * row + 1] > m->ends[2 * row]) {
                 vec_cx more = gather_terms(m, now + b, 2 * row + 1, lag, blocks);
@@ -225,7 +245,7 @@ INLINE void terms_kernel_inline(const terms_job *job)
     for (int t = m.terms; t < job->terms && m.blocks == 1; t++)
         next_terms(&m, t, 1);
     for (int t = m.terms; t < job->terms && m.blocks > 1; t++)
-        next_terms(&m, t, m.blocks & ~1);
+        next_terms(&m, t, int_max(m.blocks, 2));
     job->method->terms = job->terms;
 }
 KERNEL(terms_kernel, const terms_job)

@@ -82,7 +82,7 @@ static void uncertainty_add(uncertainty *u, const double *added)
 {
     const int n = u->count;
     for (int i = 0; i < n; i++) {
-        double total = hypot(u->deviation[i], added[i]) + DBL_MIN;
+        double total = length_of(u->deviation[i], added[i]) + DBL_MIN;
         u->norms[i] = u->deviation[i] / total;
         u->deviation[i] = total;
         for (int j = 0; j < i; j++) {

@@ -97,6 +97,7 @@ typedef struct {
 
     const entry *entries; /* by row and column: those of the equations, then those of the outputs */
     program equations, outputs;
+    int k_step; /* the equations are polynomials in k^k_step; zero if that is of no use to tabled transfers */
 
     int order;      /* the highest that eval offers */
     int depth;      /* the highest that is kept, for err and solve */

@@ -1,5 +1,5 @@
 /* An open model: its description, the values of its parameters, and what has been derived from them.
-   It is read-only once built, so threads may share it. */
+   Threads may share it: see sharing.h. */
 #ifndef FSNC_INSTANCE_H
 #define FSNC_INSTANCE_H
 #include "runtime/arithmetic/arena.h"
@@ -16,7 +16,9 @@ typedef struct {
     int has_linear_term; /* in k */
     int uses_closed_forms;
     struct region *series;
-    double fault_point; /* where a status of open arose */
+    const void *formulas;             /* the modes, in a file that jumps by formulas */
+    struct transfer_store *transfers; /* NULL if there are none to share */
+    double fault_point;               /* where a status of open arose */
 } instance;
 
 #if WITH_ANY_SPEC

@@ -3,17 +3,20 @@
 #ifndef FSNC_SWITCHES_H
 #define FSNC_SWITCHES_H
 
-#define WITH_ANY_SPEC 1     /* the description comes at run time, and its programs are interpreted */
-#define WITH_GUARDS 1       /* parameters can move a pole or a turning point */
-#define WITH_POLYNOMIALS 1  /* the description has tabled polynomials */
-#define WITH_CLOSED_FORMS 1 /* the exact route */
-#define WITH_ALGEBRAIC 1    /* some closed forms hold a root of a polynomial of degree 2 or more */
-#define WITH_RECURSION 1    /* the recursion route */
-#define WITH_REDUCED 1      /* an eigenvalue can be repeated, or zero */
-#define WITH_TRANSFERS 1    /* and the matrices of its reduced system are worth tabling */
-#define WITH_COUPLING 1     /* there are several unknowns */
-#define WITH_OUTPUTS 1      /* something must be derived from the state: an output, or a slope */
-#define WITH_TABLED_EVAL 1  /* eval reads the tables */
+#define WITH_ANY_SPEC 1      /* the description comes at run time, and its programs are interpreted */
+#define WITH_GUARDS 1        /* parameters can move a pole or a turning point */
+#define WITH_POLYNOMIALS 1   /* the description has tabled polynomials */
+#define WITH_SERIES_TABLES 1 /* solve or eval reads the series from tables */
+#define WITH_FORMULA_JUMP 0  /* solve reads it from formulas, which only generated files have */
+#define WITH_CLOSED_FORMS 1  /* the exact route */
+#define WITH_ALGEBRAIC 1     /* some closed forms hold a root of a polynomial of degree 2 or more */
+#define WITH_RECURSION 1     /* the recursion route */
+#define WITH_REDUCED 1       /* an eigenvalue can be repeated, or zero */
+#define WITH_TRANSFERS 1     /* and the matrices of its reduced system are worth tabling */
+#define WITH_CELLS 1         /* transfer matrices of the whole system can be tabled */
+#define WITH_COUPLING 1      /* there are several unknowns */
+#define WITH_OUTPUTS 1       /* something must be derived from the state: an output, or a slope */
+#define WITH_TABLED_EVAL 1   /* eval reads the tables */
 #define WITH_VARYING_FREQUENCY 1
 
 #endif

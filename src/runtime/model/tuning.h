@@ -5,8 +5,8 @@
 #define FSNC_TUNING_H
 
 /* Range. The limits leave room for the error of a number, and for one step's growth. */
-#define LEAST_SIZE 1e-280
-#define LARGEST_SIZE 1e295
+#define TINY 1e-280
+#define HUGE_STATE 1e295
 /* A Taylor model's own exponent is clamped, so that sums of two stay in an int. */
 #define LARGEST_EXPONENT 100000000
 /* Below this the exponential is zero, whatever its phase. */
@@ -26,7 +26,7 @@
 /* Relative errors of a phase: of a constant frequency in vector lanes, and of the 16-point Gauss rule. */
 #define CONSTANT_PHASE_ERROR 1e-23
 #define REFINED_PHASE_ERROR 1e-20
-/* A frequency is constant if its tables agree to the first, and three precise values to the second. */
+/* A frequency is constant if its tables agree to the first, and two precise values to the second. */
 #define ROUGHLY_CONSTANT 1e-13
 #define EXACTLY_CONSTANT 1e-27
 /* A closed integral that was reached through sums this much larger than itself is no result. */
@@ -36,7 +36,7 @@
 
 /* The error budget of a first run, as shares of the tolerance. Steps gain digits cheaply, and their errors
    are amplified most, as they come first. Loose tolerances are capped, since estimates need small errors. */
-#define STEP_BUDGET 1e-4
+#define STEP_BUDGET 1e-5
 #define JUMP_BUDGET 0.025
 #define LARGEST_STEP_ERROR 1e-8
 #define LARGEST_JUMP_ERROR 1e-6
@@ -45,11 +45,19 @@
 /* A later run aims this far below what would just do, and at first gives the series at most the second. */
 #define RETRY_MARGIN 8.0
 #define FIRST_JUMP_GAIN 1000.0
+/* Precise steps gain digits so cheaply that they aim lower still. */
+#define PRECISE_MARGIN 1e-3
+/* A small component that misses its own bound by this much gets a second run, if steps have digits to gain.
+ */
+#define OWN_EXCESS 2.0
+#define ROOMY_STEP_ERROR 1e-13
 /* What a step can reach in doubles, and in double-double. */
 #define PLAIN_STEP_ERROR 1e-15
 #define LEAST_STEP_ERROR 1e-30
 /* In multiplications: a few seconds. */
 #define WORK_LIMIT 2e9
+/* Points of a jump by formulas that share one bound on their errors. */
+#define POINTS_TOGETHER 64
 /* Steps alone give up if, at their present length, they would need this many times the limit. */
 #define HOPELESS_WORK 100.0
 /* With no more points than this on a stretch, each gets its own error estimate. */
@@ -78,11 +86,31 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define NEGLIGIBLE_TERM 0.01
 /* A reduced step inverts its fundamental matrix, which loses digits as that grows. */
 #define REDUCED_GROWTH 16.0
-/* Multiplications for each entry of M: of one step, and of entering and leaving the series. */
+/* Multiplications for each entry of M: of a tabled cell, of one step, and of entering and leaving the series.
+ */
+#define CELL_COST 20.0
 #define STEP_COST 200.0
 #define JUMP_COST 200.0
 /* So many terms of a series show its nearest root well enough. */
 #define ROOT_TERMS 17
+/* Tabled transfer matrices serve systems of up to so many components. A cell spans at most this share of the
+   way to a singular point, and so many radians, or e-folds of growth, to each side of its centre. */
+#define LARGEST_TABLED_SYSTEM 8
+#define CELL_SHARE 0.37
+#define CELL_PHASE 3.0
+#define CELL_GROWTH 16.0
+/* Its series in x and in k are cut where they reach this share of their sum. */
+#define CELL_ACCURACY 4e-16
+/* Few need fewer terms in x than this. */
+#define CELL_TERMS 24
+/* Cells are split this many times at most: a shorter distance is left to a step, and a longer phase to the
+   series. The variable, the state and k keep within the second, so that squared errors are in range. */
+#define MOST_SPLITS 6
+#define CELL_RANGE 1e60
+/* So many split cells are crossed in a row before the series is asked again. */
+#define SPLIT_CELLS 2
+/* A model keeps so many bytes of cells; beyond that each call builds its own. */
+#define CELL_MEMORY 33554432
 /* Coefficients that lose more than this many roundings are tabulated from double-double. */
 #define TOLERABLE_CANCELLATION 32.0
 
@@ -95,6 +123,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 /* Terms of a jet that reach as far as a fit on NODES nodes does. Below the second, its tail is no matter. */
 #define PANEL_TERMS 32
 #define NEGLIGIBLE_JET 0.01
+/* Rounding in a long jet grows toward the far end of its panel, so the recursion's panels are narrower. */
+#define JET_SHARE 0.6
 /* A panel spans at most this share of the way to a singular point, and is stretched so much to reach an end.
  */
 #define PANEL_SHARE 0.6

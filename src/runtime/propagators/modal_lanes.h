@@ -33,6 +33,7 @@ INLINE vec_cx collapsed_lanes(const collapsed *p, const four_points *at)
 INLINE vec_cx exponential_lanes(const lanes_job *job, const modal_term *m, const four_points *at)
 {
     const branch *b = m->sums.of;
+    const piece *p = piece_of(&m->sums);
     const cx constant = job->exponents[m->sums.index];
     const double from = job->modes->from;
     if (b->is_zero)
@@ -41,11 +42,11 @@ INLINE vec_cx exponential_lanes(const lanes_job *job, const modal_term *m, const
     vec from_pivot = vec_sub(at->tau, splat(m->sums.within->pivot));
     vec growth = vec_fma(mean.re, from_pivot, splat(constant.re));
     vec turns = vec_scale(vec_fma(mean.im, from_pivot, splat(constant.im)), 1 / TURN);
-    if (b->is_constant) {
-        wide frequency = wide_mul(b->frequency.im, wide_of(m->sums.k));
+    if (p->is_constant) {
+        wide frequency = wide_mul(p->turns, wide_of(m->sums.k));
         vec elapsed = vec_sub(at->tau, splat(from)), from_part = vec_sub(elapsed, at->tau);
         vec lost = vec_sub(vec_sub(at->tau, vec_sub(elapsed, from_part)), vec_add(splat(from), from_part));
-        growth = vec_fma(elapsed, splat(b->frequency.re.hi * m->sums.k), growth);
+        growth = vec_fma(elapsed, splat(p->constant.re.hi * m->sums.k), growth);
         turns = vec_add(vec_fma(lost, splat(frequency.hi), turns),
                         product_in_turns(elapsed, splat(frequency.hi), splat(frequency.lo)));
     }
@@ -192,11 +193,10 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
     lanes_job job = {s, q, first, count, s->scratch};
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         cx across = cx_scale(piece_of(&m->sums)->frequency, 2 * s->within->half * m->sums.k);
-        cx constant = s->scratch[m->sums.index] =
-            cx_sub(whole_exponent(s, m, m->exponent, s->from), m->at_from);
+        cx constant = s->scratch[m->sums.index] = cx_sub(reduced_exponent(m->exponent), m->at_from);
         if (m->is_refined || fabs(constant.re) + 2 * fabs(across.re) > MAX_GROWTH || !shortcuts_work() ||
             CONSTANT_PHASE_ERROR * fabs(across.im) > s->of->allowed.jump)
-            return 0;
+            return NOT_WRITTEN;
 #if WITH_REDUCED
         if (is_reduced(m->sums.of))
             expand_motion(m);
@@ -207,7 +207,12 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
         m->collapsed_on = s->within;
     }
     lanes_kernel(&job);
-    return 1;
+    /* With one frequency there are no beats. */
+    const branch *b = s->tables->branches;
+    return b->is_paired && !is_reduced(b) &&
+                   s->tables->branch_count - b[s->tables->branch_count - 1].is_zero == 1
+               ? WRITTEN_STEADY
+               : WRITTEN;
 }
 
 #endif

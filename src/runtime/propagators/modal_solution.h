@@ -16,7 +16,7 @@
 typedef struct {
     branch_sums sums;
     int first_column, copies;
-    wide_cx exponent;  /* gained up to `from`, apart from a constant frequency's */
+    wide_cx exponent;  /* gained up to `from` */
     cx at_from;        /* the panel's own exponent there */
     int is_refined;    /* on this panel the phase is too large for the tables */
     double error;      /* of the series on this panel, relative to the mode */
@@ -31,24 +31,25 @@ typedef struct {
 } modal_term;
 
 typedef struct {
-    const region *tables;
+    region *tables;
     const trajectory *of;
     modal_term *terms, *terms_end;
     rayleigh phases;
-    const panel *within;
-    double entry, from; /* where the jump began; where it entered this panel */
-    cx *matrix;         /* W: the values of all components, then their slopes */
+    const panel *within, *nearby;
+    double from; /* where it entered this panel */
+    cx *matrix;  /* W: the values of all components, then their slopes */
     cx *amplitudes, *inverse, *scratch;
     double *added;
     vec_cx *lanes;
     const panel *refused;
 } modal_solution;
 
-static void modal_init(modal_solution *s, const region *r, arena *memory)
+static void modal_init(modal_solution *s, region *r, arena *memory)
 {
     const description *spec = spec_of(r->model);
     const int n = spec->states;
     s->tables = r;
+    s->nearby = &r->origin;
     s->terms = TAKE_RAW(memory, modal_term, r->branch_count);
     for (int index = 0, column = 0; index < r->branch_count && s->terms; index++) {
         const branch *b = &r->branches[index];
@@ -101,30 +102,25 @@ static void read_panel(modal_solution *s)
         }
 }
 
-/* The exponent from the entry to a point of the current panel, apart from a constant frequency's. */
+/* The exponent from the entry to a point of the current panel. */
 static wide_cx exponent_to(modal_solution *s, modal_term *m, double tau)
 {
     wide_cx sum = wide_cx_add(m->exponent, widened(cx_sub(panel_exponent(m, tau), m->at_from)));
+    if (piece_of(&m->sums)->is_constant)
+        return wide_cx_add(sum, wide_cx_scale(piece_of(&m->sums)->constant,
+                                              wide_mul(exact_sum(tau, -s->from), wide_of(m->sums.k))));
 #if WITH_VARYING_FREQUENCY
     if (m->is_refined)
         sum = wide_cx_add(
             sum, wide_cx_scale(refined_phase(&s->phases, s->tables, s->within, m->sums.index, s->from, tau),
                                wide_of(m->sums.k)));
-#else
-    (void)s;
 #endif
     return sum;
 }
 
-/* Adds a constant frequency's share, and reduces the phase. */
-static cx whole_exponent(const modal_solution *s, const modal_term *m, wide_cx exponent, double tau)
+INLINE cx reduced_exponent(wide_cx exponent)
 {
-    exponent.im = in_turns(exponent.im);
-    if (m->sums.of->is_constant)
-        exponent =
-            wide_cx_add(exponent, wide_cx_scale(m->sums.of->frequency,
-                                                wide_mul(exact_sum(tau, -s->entry), wide_of(m->sums.k))));
-    return cx_of(exponent.re.hi, reduced_angle(exponent.im));
+    return cx_of(exponent.re.hi, reduced_angle(in_turns(exponent.im)));
 }
 
 /* Row i of one term's columns of W, from its prefactors. Returns the error that its reduced system brings. */
@@ -161,9 +157,8 @@ static void find_columns(modal_solution *s, int rows, double tau, double *errors
         errors[i] = 0;
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         const int width = m->sums.of->width;
-        cx exponential = errors && !m->sums.of->is_zero
-                             ? cx_exp(whole_exponent(s, m, exponent_to(s, m, tau), tau))
-                             : cx_of(1, 0);
+        cx exponential =
+            errors && !m->sums.of->is_zero ? cx_exp(reduced_exponent(exponent_to(s, m, tau))) : cx_of(1, 0);
         double of_outputs = rows > spec->dim ? series_error(spec, piece_of(&m->sums), 1, m->sums.k) : 0;
         sum_columns(&m->sums, rows, &at, m->sums.values, m->sums.slopes);
 #if WITH_REDUCED
@@ -233,7 +228,7 @@ static int project(modal_solution *s, trajectory *t)
             continue;
         reduced_flow *f = &m->flow;
         const cx *own = s->amplitudes + m->first_column;
-        reduced_restart(f, t->tau, greater(t->allowed.jump / 16, ROUNDOFF / 4));
+        reduced_restart(f, t->tau, greater(t->allowed.jump / 4, ROUNDOFF / 4));
         for (int i = 0; i < m->copies * f->width; i++)
             f->state[i % f->width * f->columns + i / f->width] = i < f->width ? own[i] : cx_conj(own[i]);
     }
@@ -241,13 +236,13 @@ static int project(modal_solution *s, trajectory *t)
     return 1;
 }
 
-static void observe_modes(void *self, output_queue *q, double tau, int with_errors)
+static void observe_modes(void *self, output_queue *q, double tau)
 {
     modal_solution *s = (modal_solution *)self;
     const description *spec = spec_of(s->tables->model);
     find_columns(s, spec->size, tau, q->errors);
     multiply(q->values, s->matrix, s->amplitudes, 2 * spec->size, spec->states, 1);
-    for (int i = 0; i < 2 * spec->size && with_errors; i++)
+    for (int i = 0; i < 2 * spec->size; i++)
         q->errors[i] = uncertainty_of(&s->of->errors, s->matrix + i * spec->states, q->errors[i]);
 }
 

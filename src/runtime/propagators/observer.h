@@ -17,8 +17,8 @@ static void observer_init(observer *o, const instance *model, arena *memory)
     o->carried = TAKE_RAW(memory, cx, spec->states);
 }
 
-/* Slopes that are no part of the state need the equations. They are left out unless `with_slopes`. */
-static void find_rows(observer *o, output_queue *q, double tau, int with_slopes)
+/* Slopes that are no part of the state need the equations. */
+static void find_rows(observer *o, output_queue *q, double tau)
 {
     const description *spec = spec_of(q->of->model);
     const int n = spec->states;
@@ -26,28 +26,47 @@ static void find_rows(observer *o, output_queue *q, double tau, int with_slopes)
     const cx *matrix = q->system.matrix;
     double unit = q->of->rate > 0 ? 1 / q->of->rate : 1;
     memset(values, 0, sizeof(cx) * 2 * spec->size * n);
-    if (with_slopes && !system_at(q, tau))
+    if (!system_at(q, tau))
         values[0].re = NAN;
     for (int u = 0; u < spec->dim; u++) {
         values[u * n + u].re += 1;
         slopes[u * n + spec->top_state[u]].re = 1;
     }
-    expand(&o->outputs, wide_of(tau), unit, 1 + with_slopes, 0);
+    expand(&o->outputs, wide_of(tau), unit, 2, 0);
     for (int i = 0; i < spec->outputs.results; i++) {
         const entry *e = &spec->entries[spec->equations.results + i];
         value c = o->outputs.results[i];
         double weight = entry_weight(q->of->k, e->k_power, 1, 0, c->exponent);
         int state = e->derivative ? spec->top_state[e->column] : e->column;
         values[e->row * n + state].re += weight * taylor_at(c, 0);
-        if (!with_slopes)
-            continue;
         slopes[e->row * n + state].re += c->length > 1 ? weight * c->c[1] / unit : 0;
         subtract_row(slopes + e->row * n, matrix + state * n, cx_of(-weight * taylor_at(c, 0), 0), n);
     }
 }
 
-/* Makes `state` the point in hand. Its errors are those of the trajectory through `transfer`, and `added`;
-   with no transfer matrix they are not wanted. */
+/* Adds the outputs to the unknowns and slopes in hand, given the second derivatives. */
+static void add_outputs(observer *o, output_queue *q, double tau, const cx *second)
+{
+    const description *spec = spec_of(q->of->model);
+    cx *values = q->values, *slopes = values + spec->size;
+    double unit = 1 / q->of->rate;
+    expand(&o->outputs, wide_of(tau), unit, q->df ? 2 : 1, 0);
+    for (int row = spec->dim; row < spec->size; row++)
+        values[row] = slopes[row] = cx_of(0, 0);
+    for (int i = 0; i < spec->outputs.results; i++) {
+        const entry *e = &spec->entries[spec->equations.results + i];
+        value c = o->outputs.results[i];
+        double weight = entry_weight(q->of->k, e->k_power, 1, 0, c->exponent),
+               change = c->length > 1 ? weight * c->c[1] / unit : 0;
+        cx own = (e->derivative ? slopes : values)[e->column],
+           next = (e->derivative ? second : slopes)[e->column];
+        weight *= taylor_at(c, 0);
+        values[e->row] = cx_add(values[e->row], cx_scale(own, weight));
+        slopes[e->row] = cx_add(slopes[e->row], cx_add(cx_scale(own, change), cx_scale(next, weight)));
+    }
+}
+
+/* Makes `state` the point in hand. Its errors are those of the trajectory through `transfer`, and `added`. */
 static void observe_state(observer *o, output_queue *q, double tau, const cx *state, const cx *transfer,
                           const double *added)
 {
@@ -55,14 +74,14 @@ static void observe_state(observer *o, output_queue *q, double tau, const cx *st
     const int n = spec->states;
     if (2 * spec->size == n) {
         memcpy(q->values, state, sizeof(cx) * n);
-        for (int i = 0; i < n && transfer; i++)
+        for (int i = 0; i < n; i++)
             q->errors[i] = uncertainty_of(&q->of->errors, transfer + i * n, added[i]);
         return;
     }
 #if WITH_OUTPUTS
-    find_rows(o, q, tau, transfer || q->df);
+    find_rows(o, q, tau);
     multiply(q->values, o->rows, state, 2 * spec->size, n, 1);
-    for (int i = 0; i < 2 * spec->size && transfer; i++) {
+    for (int i = 0; i < 2 * spec->size; i++) {
         const cx *row = o->rows + i * n;
         double own = 0, rounding = i % spec->size < spec->dim ? 0 : 2 * DBL_EPSILON;
         for (int j = 0; j < n; j++)

@@ -92,7 +92,8 @@ static double point_excess(const output_queue *q, double of_value, double of_slo
     const description *spec = spec_of(q->of->model);
     double amplitude = 0, excess = 0;
     for (int c = 0; c < spec->size; c++) {
-        double size = hypot(of_value * cx_abs(q->values[c]), of_slope * cx_abs(q->values[spec->size + c]));
+        double size =
+            length_of(of_value * cx_abs(q->values[c]), of_slope * cx_abs(q->values[spec->size + c]));
         double error = greater(of_value * q->errors[c], of_slope * q->errors[spec->size + c]) / q->tolerance;
         if (c < spec->dim) {
             amplitude = greater(amplitude, size);
@@ -103,7 +104,7 @@ static double point_excess(const output_queue *q, double of_value, double of_slo
         if (own_excess && size > 0)
             *own_excess = greater(*own_excess, error / size / (c < spec->dim ? 1 : OUTPUT_ALLOWANCE / 10));
     }
-    return ERROR_MARGIN * excess / (amplitude + LEAST_SIZE * ROUNDOFF);
+    return ERROR_MARGIN * excess / (amplitude + TINY * ROUNDOFF);
 }
 
 static int judge_point(output_queue *q, double tau)
@@ -114,7 +115,7 @@ static int judge_point(output_queue *q, double tau)
         total += cx_size(q->values[i]);
         errors += q->errors[i];
     }
-    if (!is_finite(total * q->scale) || total < LEAST_SIZE)
+    if (!is_finite(total * q->scale) || total < TINY)
         return OUT_OF_RANGE;
     /* Values and slopes that pass on their own pass at any rate. */
     if (!(point_excess(q, 1, 0, NULL) <= 1 && point_excess(q, 0, 1, NULL) <= 1))
@@ -137,18 +138,20 @@ static void write_point(output_queue *q, size_t index)
     }
 }
 
-/* What a propagator offers on the stretch that it is crossing. */
+/* How a propagator wrote many points: not at all; or it did; or it did, and its amplitude cannot dip. */
+enum { NOT_WRITTEN, WRITTEN, WRITTEN_STEADY };
+
+/* What a propagator can tell of the stretch that it is crossing. */
 typedef struct {
     void *self;
-    /* Sets the point in hand. Without errors, the slopes are needed only if the caller asked for them. */
-    void (*observe)(void *self, output_queue *q, double tau, int with_errors);
-    /* Writes many pending points at once, unjudged, or returns zero. May be NULL. */
-    int (*write_many)(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count);
+    void (*observe)(void *self, output_queue *q, double tau); /* sets the point in hand */
+    int (*write_many)(void *self, output_queue *q, ptrdiff_t first,
+                      ptrdiff_t count); /* unjudged; may be NULL */
 } dense_output;
 
 static int deliver_point(output_queue *q, const dense_output *from, const output_point *point)
 {
-    from->observe(from->self, q, point->tau, 1);
+    from->observe(from->self, q, point->tau);
     int status = judge_point(q, point->tau);
     q->status = int_max(q->status, status);
     if (status)
@@ -158,42 +161,39 @@ static int deliver_point(output_queue *q, const dense_output *from, const output
     return status;
 }
 
-/* Whether the values that were written are large enough for the errors in `envelope`, whatever their slopes.
- */
-INLINE int clears_envelope(const output_queue *q, const double *f)
+/* Whether what was written at a point is large enough for the errors in `envelope`. */
+INLINE int clears_envelope(const output_queue *q, size_t index)
 {
     const description *spec = spec_of(q->of->model);
-    double amplitude = 0, needed = 0;
+    const double *f = q->f + 2 * index * spec->size, *df = q->df ? q->df + 2 * index * spec->size : NULL;
+    double amplitude = 0, needed = 0, of_slope = df ? 1 / q->of->rate : 0;
     for (int c = 0; c < spec->size; c++) {
         double size = greater(fabs(f[2 * c]), fabs(f[2 * c + 1]));
+        size = df ? greater(of_slope * greater(fabs(df[2 * c]), fabs(df[2 * c + 1])), size) : size;
         amplitude = c < spec->dim ? greater(amplitude, size) : amplitude;
         needed = greater(needed, size < q->envelope[c] ? q->envelope[c] : 0 * size);
     }
     return amplitude >= needed;
 }
 
-/* Delivers the points up to `end`. Errors change slowly along a stretch, so those at its first and last
-   points bound the others', which then need only their values. */
-static void deliver_stretch(output_queue *q, const dense_output *from, double end)
+/* Errors change slowly along a stretch, so those at its first and last points bound the others', which then
+   need only their values. */
+static void deliver_points(output_queue *q, const dense_output *from, ptrdiff_t count)
 {
     const description *spec = spec_of(q->of->model);
-    ptrdiff_t count = points_up_to(q, end), outer = count > FEW_POINTS;
-    int is_bounded = count > FEW_POINTS;
+    const int outer = count > FEW_POINTS && from->write_many;
+    int written = outer;
     for (int side = 0; side < 2 * outer; side++) {
-        is_bounded &= !deliver_point(q, from, pending(q, side ? count - 1 : 0));
+        written &= !deliver_point(q, from, pending(q, side ? count - 1 : 0));
         for (int c = 0; c < spec->size; c++) {
-            double error = hypot(q->errors[c], q->errors[spec->size + c] / q->of->rate) * q->scale;
+            double error = length_of(q->errors[c], q->errors[spec->size + c] / q->of->rate) * q->scale;
             error *= ERROR_MARGIN / q->tolerance / (c < spec->dim ? 1 : OUTPUT_ALLOWANCE);
             q->envelope[c] = greater(side ? q->envelope[c] : 0, error);
         }
     }
-    if (is_bounded && !(from->write_many && from->write_many(from->self, q, 1, count - 2)))
-        for (ptrdiff_t i = 1; i < count - 1; i++) {
-            from->observe(from->self, q, pending(q, i)->tau, 0);
-            write_point(q, pending(q, i)->index);
-        }
-    for (ptrdiff_t i = outer; i < count - outer; i++)
-        if (!is_bounded || !clears_envelope(q, q->f + 2 * pending(q, i)->index * spec->size))
+    written = written ? from->write_many(from->self, q, 1, count - 2) : (int)NOT_WRITTEN;
+    for (ptrdiff_t i = outer; i < count - outer && written != WRITTEN_STEADY; i++)
+        if (!written || !clears_envelope(q, pending(q, i)->index))
             deliver_point(q, from, pending(q, i));
     drop_points(q, count);
 }

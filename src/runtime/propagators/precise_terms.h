@@ -8,6 +8,7 @@
 
 typedef struct {
     int count;       /* of terms in double-double; zero for a plain step */
+    int parts;       /* 1 if the solution is real */
     wide_cx *series; /* by term and slot */
     wide *weights;   /* by entry */
     wide_cx *rows;
@@ -33,22 +34,32 @@ static wide precise_weight(double k, int k_power, double unit, int unit_power, i
                     wide_of(entry_weight(1, 0, unit, unit_power, exponent + binary_exponent(k) * k_power)));
 }
 
+typedef struct {
+    precise_terms *terms;
+    const arithmetic *at;
+    int slots, t, of_highest;
+} rows_job;
+
 /* Adds term t of the rows: either what the highest derivatives' own term t gives, or all the rest. */
-static void add_precise_rows(precise_terms *p, const taylor_method *m, const arithmetic *at, int t,
-                             int of_highest)
+INLINE void rows_kernel_inline(const rows_job *job)
 {
-    const description *spec = spec_of(at->model);
-    for (int i = 0; i < spec->equations.results; i++) {
-        value c = at->results[i];
-        int slot = slot_of(spec, &spec->entries[i]), is_highest = slot >= spec->states;
-        int last = of_highest ? is_highest - 1 : t;
-        wide_cx sum = widened(cx_of(0, 0));
-        for (int lag = of_highest ? 0 : is_highest; lag <= int_min(last, c->length - 1); lag++)
-            sum = wide_cx_add(sum, wide_cx_scale(p->series[(t - lag) * m->slots + slot], wide_term(c, lag)));
-        wide_cx *row = &p->rows[spec->entries[i].row];
-        *row = wide_cx_add(*row, wide_cx_scale(sum, p->weights[i]));
+    const description *spec = spec_of(job->at->model);
+    precise_terms *p = job->terms;
+    for (int i = 0; i < spec->equations.results * p->parts; i++) {
+        const entry *e = &spec->entries[i / p->parts];
+        value c = job->at->results[i / p->parts];
+        const int slot = slot_of(spec, e), is_highest = slot >= spec->states, part = i % p->parts;
+        const int last = int_min(job->of_highest ? is_highest - 1 : job->t, c->length - 1);
+        wide sum = wide_of(0), *row = part ? &p->rows[e->row].im : &p->rows[e->row].re;
+        for (int lag = job->of_highest ? 0 : is_highest; lag <= last; lag++) {
+            const wide_cx *z = &p->series[(job->t - lag) * job->slots + slot];
+            sum = wide_add(sum, wide_mul(part ? z->im : z->re, wide_term(c, lag)));
+        }
+        if (last >= 0)
+            *row = wide_add(*row, wide_mul(sum, p->weights[i / p->parts]));
     }
 }
+KERNEL(rows_kernel, const rows_job)
 
 /* Term t of the highest derivatives, by iterative refinement, and so term t + 1 of the state. */
 static void next_precise_terms(precise_terms *p, const taylor_method *m, const arithmetic *at, int t)
@@ -58,7 +69,8 @@ static void next_precise_terms(precise_terms *p, const taylor_method *m, const a
     memset(p->rows, 0, sizeof(wide_cx) * m->rows);
     memset(total, 0, sizeof(wide_cx) * m->rows);
     for (int round = 0; round < 2 + m->is_mixed; round++) {
-        add_precise_rows(p, m, at, t, round > 0);
+        rows_job job = {p, at, m->slots, t, round > 0};
+        rows_kernel(&job);
         for (int i = 0; i < m->rows; i++)
             p->residual[i] = cx_scale(narrowed(p->rows[i]), -1);
         multiply(p->correction, m->inverse, p->residual, m->rows, m->rows, 1);
@@ -78,6 +90,9 @@ static int find_precise_terms(precise_terms *p, taylor_method *m, const arithmet
 {
     if (!invert_leading(m))
         return 0;
+    p->parts = 1;
+    for (int j = 0; j < m->states; j++)
+        p->parts = t->state[j].im != 0 ? 2 : p->parts;
     for (int j = 0; j < m->states; j++)
         p->series[j] = wide_cx_scale(wide_cx_add(widened(t->state[j]), widened(t->low[j])),
                                      wide_of(j < m->rows ? 1 : at->half));

@@ -4,9 +4,7 @@
 #ifndef FSNC_SERIES_JUMP_H
 #define FSNC_SERIES_JUMP_H
 #include "runtime/propagators/modal_lanes.h"
-#if WITH_TRANSFERS
-#include "runtime/series/reduced_transfer.h"
-#endif
+#include "runtime/series/regions.h"
 
 static void *jump_create(const instance *model, arena *memory)
 {
@@ -29,19 +27,20 @@ static double panel_error(const region *r, const panel *on, double k)
     return 2 * k * fastest * on->half >= 1 ? worst : INFINITY;
 }
 
-static offer jump_offer(void *self, const trajectory *t)
+static offer jump_offer(void *self, trajectory *t, const output_queue *q)
 {
+    (void)q;
     modal_solution *s = (modal_solution *)self;
     const int n = spec_of(t->model)->states;
-    offer o = {0, JUMP_COST * n * n};
+    offer o = {0, JUMP_COST * n * n, 0};
     if (t->allowed.steps_only || (s->refused && t->tau > s->refused->lo && t->tau < s->refused->hi))
         return o;
-    int index = find_panel(s->tables, t->tau, t->direction);
-    s->within = index < 0 ? NULL : &s->tables->panels[index];
+    s->within = panel_ahead(s->tables, &s->nearby, t->tau, t->direction);
     if (s->within && s->within != s->refused && panel_error(s->tables, s->within, t->k) <= t->allowed.jump)
         o.length = fabs(t->goal - t->tau); /* one good panel usually has more behind it */
     else
         s->refused = s->within;
+    o.is_enough = o.length > 0;
     return o;
 }
 
@@ -51,18 +50,17 @@ static void enter_panel(modal_solution *s, trajectory *t, const panel *within, d
     s->from = tau;
     t->rate = 0;
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
-        const branch *b = m->sums.of;
         const piece *p = &within->pieces[m->sums.index];
         double frequency = t->k * cx_size(p->frequency);
         double phase =
-            frequency * (b->is_constant ? lesser(2 * within->half, fabs(t->goal - tau)) : 2 * within->half);
+            frequency * (p->is_constant ? lesser(2 * within->half, fabs(t->goal - tau)) : 2 * within->half);
         m->sums.within = NULL;
 #if WITH_VARYING_FREQUENCY
-        m->is_refined = !b->is_constant && phase * p->phase_noise > PHASE_SHARE * t->allowed.jump;
+        m->is_refined = !p->is_constant && phase * p->phase_noise > PHASE_SHARE * t->allowed.jump;
 #endif
         m->error = series_error(spec_of(t->model), p, 0, t->k);
-        m->drift += m->error / 4 + ROUNDOFF +
-                    phase * (b->splitting + (b->is_constant  ? EXACTLY_CONSTANT
+        m->drift += m->error / 4 + ROUNDOFF + ROUNDOFF * fabs(t->k * p->lead_change.re.hi) +
+                    phase * (p->splitting + (p->is_constant  ? EXACTLY_CONSTANT
                                              : m->is_refined ? REFINED_PHASE_ERROR
                                                              : p->phase_noise));
         t->rate = greater(t->rate, frequency);
@@ -81,12 +79,14 @@ static void leave_panel(modal_solution *s, int direction, double edge)
             m->exponent = exponent_to(s, m, edge);
             continue;
         }
-        double large = m->sums.k * p->sigma, inverse = 1 / large;
+        double inverse = 1 / (m->sums.k * p->sigma);
         cx sum = cx_of(0, 0);
         for (int power = m->sums.order - 1; power >= 0; power--)
             sum = cx_add(cx_scale(sum, inverse), p->change[power + 1]);
-        m->exponent = wide_cx_add(m->exponent,
-                                  widened(cx_scale(cx_add(sum, cx_scale(p->change[0], large)), direction)));
+        m->exponent.re =
+            wide_add(m->exponent.re, wide_of(direction * (sum.re + m->sums.k * p->lead_change.re.hi)));
+        m->exponent.im = wide_add(wide_add(m->exponent.im, wide_of(direction * sum.im)),
+                                  wide_mul(p->lead_change.im, wide_of(direction * m->sums.k)));
     }
 }
 
@@ -114,7 +114,7 @@ static int cross_panel(modal_solution *s, trajectory *t, output_queue *q, double
         }
 #endif
         if ((pending(q, 0)->tau - end) * t->direction <= 0)
-            deliver_stretch(q, &points, end);
+            deliver_points(q, &points, points_up_to(q, end));
     }
     return SUCCESS;
 }
@@ -133,9 +133,8 @@ static void end_jump(modal_solution *s, trajectory *t, double tau)
 static int jump_carry(void *self, trajectory *t, output_queue *q)
 {
     modal_solution *s = (modal_solution *)self;
-    const region *r = s->tables;
+    region *r = s->tables;
     s->of = t;
-    s->entry = t->tau;
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         m->sums.k = t->k;
         m->exponent = widened(cx_of(0, 0));
@@ -149,11 +148,11 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
     }
     for (double error = panel_error(r, s->within, t->k), on_entry = error;;) {
         double edge = t->direction > 0 ? s->within->hi : s->within->lo;
-        int status = cross_panel(s, t, q, edge), next = (int)(s->within - r->panels) + t->direction;
+        int status = cross_panel(s, t, q, edge);
         if (status || !q->left)
             return status;
-        double next_error =
-            next >= 0 && next < r->panel_count ? panel_error(r, &r->panels[next], t->k) : INFINITY;
+        const panel *next = next_panel(r, s->within, t->direction);
+        double next_error = next ? panel_error(r, next, t->k) : INFINITY;
         /* A feature can mix the modes by as much as its error. Only the end of a jump counts that in. */
         int is_feature =
             next_error < error / 2 && error > FEATURE_CONTRAST * greater(on_entry, TERM_TOLERANCE);
@@ -162,11 +161,11 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
             return SUCCESS;
         }
         leave_panel(s, t->direction, edge);
-        enter_panel(s, t, &r->panels[next], edge);
+        enter_panel(s, t, s->nearby = next, edge);
         error = next_error;
     }
 }
 
-static const propagator series_jumps = {jump_create, jump_restart, jump_offer, jump_carry};
+static const propagator series_jumps = {jump_create, jump_restart, jump_offer, jump_carry, NULL};
 
 #endif

@@ -16,6 +16,7 @@ typedef struct {
     double natural;     /* the last step that nothing cut short; zero if there is none */
     double stretch;     /* how much longer the next one may be */
     int natural_after;  /* the interval that it was */
+    double judged;      /* the x at which `truncation` holds */
 
     /* At some point of the step: */
     cx *state, *low, *transfer;
@@ -52,10 +53,11 @@ static double likely_step(const taylor_stepper *s, const trajectory *t)
                                                               : 0;
 }
 
-static offer stepper_offer(void *self, const trajectory *t)
+static offer stepper_offer(void *self, trajectory *t, const output_queue *q)
 {
+    (void)q;
     const int n = spec_of(t->model)->states;
-    offer o = {greater(likely_step((const taylor_stepper *)self, t), LEAST_SIZE), STEP_COST * n * n};
+    offer o = {greater(likely_step((const taylor_stepper *)self, t), TINY), STEP_COST * n * n, 0};
     return o;
 }
 
@@ -74,7 +76,7 @@ static void load_equations(taylor_stepper *s, const trajectory *t)
                 precise_weight(t->k, e->k_power, s->unit, 2 - e->derivative, c->exponent - exponent);
         if (!c->length)
             continue;
-        cell *to = method_add(&s->method, e->row, slot_of(spec, e), 0, c->c, c->length, weight);
+        cell *to = method_add(&s->method, e->row, slot_of(spec, e), 0, 0, c->c, c->length, weight);
         to->truncation += fabs(weight) * c->truncation;
         to->rounding += fabs(weight) * (c->rounding + (t->allowed.is_precise ? 0 : ROUNDOFF * fabs(c->c[0])));
     }
@@ -103,7 +105,7 @@ static double step_excess(taylor_stepper *s, double x, double accuracy)
 {
     const taylor_method *m = &s->method;
     double *sizes = s->rounding, all = DBL_MIN, diagonal = 0;
-    method_truncation(m, 2, x, s->truncation);
+    method_truncation(m, 2, s->judged = x, s->truncation);
     for (int row = 0; row < m->rows; row++) {
         sizes[row] = 0;
         for (int t = 5; t >= 0; t--)
@@ -143,7 +145,7 @@ INLINE double few_bits(double x)
 /* Expands the solution, and sets *end to where the step ends. */
 static int prepare_step(taylor_stepper *s, const trajectory *t, double *end)
 {
-    double room = fabs(t->goal - t->tau), likely = likely_step(s, t);
+    double room = fabs(t->waypoint - t->tau), likely = likely_step(s, t);
     double length = likely > 0 ? lesser(room, likely * (likely == s->natural ? s->stretch : 1)) : room;
     double accuracy =
         greater(t->allowed.step / (1 + t->intervals / MANY_STEPS), t->allowed.is_precise ? 0 : ROUNDOFF / 16);
@@ -162,8 +164,8 @@ static int prepare_step(taylor_stepper *s, const trajectory *t, double *end)
         else if (x >= LEAST_STEP)
             x = expand_solution(s, t, terms) ? longest_step(s, x, accuracy) : 0;
         if (x >= LEAST_STEP) {
-            *end = x == room / length ? t->goal : s->start + x * s->unit;
-            s->natural = *end == t->goal ? greater(likely, room) : x * length;
+            *end = x == room / length ? t->waypoint : s->start + x * s->unit;
+            s->natural = *end == t->waypoint ? greater(likely, room) : x * length;
             s->stretch = x == 1 ? 2 * STEP_STRETCH : STEP_STRETCH;
             return *end == s->start ? OUT_OF_PRECISION : SUCCESS;
         }
@@ -180,27 +182,26 @@ static void bound_step(taylor_stepper *s, double x)
 {
     const taylor_method *m = &s->method;
     const double roundoff = s->precise.count ? ROUNDOFF * DBL_EPSILON : ROUNDOFF / 2;
-    method_truncation(m, 2, x, s->truncation);
     memset(s->rounding, 0, sizeof(double) * m->rows);
     for (const cell *c = m->cells; c < m->cells + m->cell_count; c++)
         s->rounding[c->row] +=
             x * (c->rounding + roundoff * majorant(c->c, c->length, x)) * slot_size(m, c->slot, 2, x);
     through_leading(m, s->rounding);
-    double weight = correlation_weight(s->of);
+    double weight = correlation_weight(s->of), fall = integer_power(x / s->judged, m->terms);
     for (int j = 0; j < m->states; j++)
         s->added[j] *= ROUNDOFF;
     for (int row = 0; row < m->rows; row++) {
         int top = m->top_state[row];
-        s->added[top] = weight * (s->added[top] + s->truncation[row] + s->rounding[row]) /
+        s->added[top] = weight * (s->added[top] + fall * s->truncation[row] + s->rounding[row]) /
                         (top == row ? 1 : fabs(s->unit));
         if (top != row)
             s->added[row] =
-                weight *
-                (s->added[row] + x * (s->truncation[row] * SLOPE_SHARE / m->terms + s->rounding[row] / 4));
+                weight * (s->added[row] +
+                          x * (fall * s->truncation[row] * SLOPE_SHARE / m->terms + s->rounding[row] / 4));
     }
 }
 
-static void step_to(taylor_stepper *s, double tau, int with_errors)
+static void step_to(taylor_stepper *s, double tau)
 {
     const taylor_method *m = &s->method;
     double x = (tau - s->start) / s->unit;
@@ -216,23 +217,53 @@ static void step_to(taylor_stepper *s, double tau, int with_errors)
         s->state[j] = narrowed(y);
         s->low[j] = cx_of(y.re.lo, y.im.lo);
     }
-    if (with_errors)
-        bound_step(s, x);
+    bound_step(s, x);
 }
 
-static void observe_step(void *self, output_queue *q, double tau, int with_errors)
+static void observe_step(void *self, output_queue *q, double tau)
 {
     taylor_stepper *s = (taylor_stepper *)self;
-    step_to(s, tau, with_errors);
+    step_to(s, tau);
     for (int j = 0; j < s->method.states; j++)
         s->added[j] += cx_size(s->low[j]);
-    observe_state(&s->results, q, tau, s->state, with_errors ? s->transfer : NULL, s->added);
+    observe_state(&s->results, q, tau, s->state, s->transfer, s->added);
+}
+
+/* The solution's polynomials and their derivatives, by Horner's rule. Their rounding is no more than a plain
+ * step's. */
+static int write_from_step(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
+{
+    taylor_stepper *s = (taylor_stepper *)self;
+    const taylor_method *m = &s->method;
+    const description *spec = spec_of(s->of->model);
+    if (s->precise.count)
+        return NOT_WRITTEN;
+    for (ptrdiff_t i = first; i < first + count; i++) {
+        const double tau = pending(q, i)->tau, x = (tau - s->start) / s->unit;
+        for (int row = 0; row < spec->dim; row++) {
+            cx sum = cx_of(0, 0), slope = sum, second = sum;
+            for (int t = m->terms; t >= 0; t--) {
+                const double *z = method_term(m, t, row);
+                second = spec->size > spec->dim ? cx_add(cx_scale(second, x), slope) : second;
+                slope = cx_add(cx_scale(slope, x), sum);
+                sum = cx_add(cx_scale(sum, x), cx_of(z[0], z[1]));
+            }
+            q->values[row] = sum;
+            q->values[spec->size + row] = cx_scale(slope, 1 / s->unit);
+            s->state[row] = cx_scale(cx_scale(second, 2 / s->unit), 1 / s->unit);
+        }
+#if WITH_OUTPUTS
+        add_outputs(&s->results, q, tau, s->state);
+#endif
+        write_point(q, pending(q, i)->index);
+    }
+    return WRITTEN;
 }
 
 static int stepper_carry(void *self, trajectory *t, output_queue *q)
 {
     taylor_stepper *s = (taylor_stepper *)self;
-    const dense_output points = {s, observe_step, NULL};
+    const dense_output points = {s, observe_step, write_from_step};
     double end;
     s->of = t;
     int status = prepare_step(s, t, &end);
@@ -244,10 +275,10 @@ static int stepper_carry(void *self, trajectory *t, output_queue *q)
     if (t->allowed.steps_only && t->intervals > MANY_STEPS &&
         fabs(t->goal - end) / s->natural * method_cost(&s->method) > HOPELESS_WORK * t->work_left)
         t->work_left = -1;
-    deliver_stretch(q, &points, end);
+    deliver_points(q, &points, points_up_to(q, end));
     if (!q->left)
         return SUCCESS;
-    step_to(s, end, 1);
+    step_to(s, end);
     memcpy(t->state, s->state, sizeof(cx) * s->method.states);
     memcpy(t->low, s->low, sizeof(cx) * s->method.states);
     uncertainty_carry(&t->errors, s->transfer, s->added);
@@ -256,6 +287,6 @@ static int stepper_carry(void *self, trajectory *t, output_queue *q)
     return SUCCESS;
 }
 
-static const propagator taylor_steps = {stepper_create, stepper_restart, stepper_offer, stepper_carry};
+static const propagator taylor_steps = {stepper_create, stepper_restart, stepper_offer, stepper_carry, NULL};
 
 #endif

@@ -9,6 +9,7 @@ typedef struct {
     double step, jump; /* relative errors of one Taylor step, and of the series on one panel */
     int is_precise;    /* steps are in double-double */
     int steps_only;
+    int uses_cells; /* tabled transfer matrices, whose accuracy is fixed, will do */
 } error_budget;
 
 typedef struct {
@@ -18,6 +19,7 @@ typedef struct {
 
     int direction;
     double tau, goal; /* where it is; the last point that is wanted */
+    double waypoint;  /* the next step should end no later than this, for the sake of another propagator */
     cx *state, *low;  /* y, and the low parts that precise steps keep */
     uncertainty errors;
     double rate;      /* roughly the fastest local rate; zero before the first interval */

@@ -16,7 +16,7 @@ typedef struct {
 } root_track;
 
 typedef struct {
-    root_track first, kept, trial;
+    root_track kept[2], trial; /* at the end of each sweep; on the panel in hand */
     cx y[NODES];
     wide_cx precise_y[NODES];
     int has_precise_y;

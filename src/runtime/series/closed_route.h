@@ -35,7 +35,7 @@ static int sample_roots(sampler *s, int index, int direction)
     const branch *b = &s->built->branches[index];
     const family *f = family_of(s->model, b);
     closed_branch *own = &closed_state_of(s)->branches[index];
-    own->trial = own->kept;
+    own->trial = own->kept[direction > 0];
     own->has_precise_y = 0;
     for (int i = 0; i < NODES; i++) {
         int node = direction > 0 ? i : NODES - 1 - i;
@@ -80,11 +80,11 @@ static double radius_of_forms(void *state, double tau, double scale)
     return cached_radius(here, ~ROOT_EXPECTED);
 }
 
-static void advance_roots(sampler *s, int keep)
+static void keep_roots(sampler *s, int direction)
 {
     closed_branch *branches = closed_state_of(s)->branches;
     for (int b = 0; b < s->built->branch_count; b++)
-        branches[b].kept = keep ? branches[b].trial : branches[b].first;
+        branches[b].kept[direction > 0] = branches[b].trial;
 }
 
 /* An anchor depends on y only if y is constant, so the reference point serves for all three. */
@@ -140,7 +140,7 @@ static int squares_at_reference(const instance *model, const family *f, cx *squa
 
 static int plan_closed_forms(sampler *s)
 {
-    instance *model = s->model;
+    const instance *model = s->model;
     region *r = s->built;
     const description *spec = spec_of(model);
     closed_state *state = TAKE(&s->memory, closed_state, 1);
@@ -166,20 +166,21 @@ static int plan_closed_forms(sampler *s)
             found[count].pivot = f->pivot;
         }
     }
-    int status = arrange_branches(r, found, count, &model->memory);
+    int status = arrange_branches(r, found, count, &r->memory);
     cache_init(&state->here, model, &s->memory);
     state->branches = TAKE(&s->memory, closed_branch, r->branch_count);
     state->factors = TAKE(&s->memory, factor_values, spec->shared_count);
-    r->anchors = TAKE(&model->memory, anchor, (size_t)r->branch_count * (spec->depth + 1) * ANCHORS);
+    r->anchors = TAKE(&r->memory, anchor, (size_t)r->branch_count * (spec->depth + 1) * ANCHORS);
     if (status || s->memory.failed || !r->anchors)
         return OUT_OF_MEMORY;
     for (int i = 0; i < r->branch_count; i++) {
         const branch *b = &r->branches[i];
-        root_track *track = &state->branches[i].first;
+        root_track *track = state->branches[i].kept;
         memcpy(track->squares, squares + b->source / MAX_FAMILY * MAX_FAMILY, sizeof track->squares);
         if (!b->is_zero)
             track->y = cx_scale(first_frequency(b),
                                 1 / frequency_factor(model, family_of(model, b), spec->reference));
+        track[1] = track[0];
 #if WITH_TABLED_EVAL
         evaluate_anchors(r, i, track->y);
 #endif
@@ -189,7 +190,7 @@ static int plan_closed_forms(sampler *s)
     s->state = state;
     memcpy(s->reach, spec->reach, sizeof s->reach);
     s->radius = radius_of_forms;
-    s->advance = advance_roots;
+    s->keep = keep_roots;
     s->fill = fill_from_forms;
     return SUCCESS;
 }

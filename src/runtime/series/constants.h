@@ -78,17 +78,15 @@ static void set_constant(piece *p, int power, const exponent_term *own)
 
 static void fix_branch_constants(region *r, int index, exponent_term *parts)
 {
-    const branch *b = &r->branches[index];
-    wide_cx frequency = wide_cx_of(b->frequency.re, wide_div(b->frequency.im, in_turns(wide_of(1))));
+    r->branches[index].is_constant = 1;
+    for (int i = 0; i < r->panel_count; i++)
+        r->branches[index].is_constant &= r->panels[i].pieces[index].is_constant;
     for (int power = -1; power < spec_of(r->model)->depth; power++) {
         for (int i = 0; i < r->panel_count; i++) {
-            const panel *within = &r->panels[i];
-            parts[i].shift = power * binary_exponent(within->pieces[index].sigma);
-            if (b->is_constant && power < 0)
-                parts[i].change =
-                    wide_cx_scale(frequency, wide_shift(exact_sum(within->hi, -within->lo), parts[i].shift));
-            else
-                parts[i].change = widened(within->pieces[index].change[power + 1]);
+            const piece *p = &r->panels[i].pieces[index];
+            parts[i].shift = power * binary_exponent(p->sigma);
+            parts[i].change =
+                power < 0 ? wide_cx_shift(p->lead_change, parts[i].shift) : widened(p->change[power + 1]);
             parts[i].at_pivot = widened(cx_of(NAN, NAN));
             parts[i].magnitude = INFINITY;
         }

@@ -153,29 +153,28 @@ static term_run *exponent_run(const piece *p, int power, int part)
     return NULL;
 }
 
-/* Moves omega_0 out of the tables and into double-double, if it is a constant. Also sets `splitting`. */
-static void examine_frequency(rayleigh *r, region *within, int index)
+/* Moves omega_0 out of a new panel's polynomials and into double-double, if it is a constant there. */
+static void examine_frequency(rayleigh *r, const region *within, const panel *on, int index)
 {
-    branch *b = &within->branches[index];
-    cx first = within->panels[0].pieces[index].frequency;
-    b->is_constant = 1;
-    for (int i = 0; i < within->panel_count; i++)
-        b->is_constant &= cx_size(cx_sub(within->panels[i].pieces[index].frequency, first)) <=
-                          ROUGHLY_CONSTANT * cx_size(first);
-    for (int probe = 0; probe < 3 && (b->is_constant || b->multiplicity > 1); probe++) {
-        const panel *on = &within->panels[probe * (within->panel_count - 1) / 2];
-        wide_cx here = frequency_on_panel(r, within, on, index,
-                                          wide_of(on->centre + (ANY_POINT + (probe - 1) * 0.6) * on->half));
-        b->frequency = probe ? b->frequency : here;
-        b->is_constant &= cx_size(narrowed(wide_cx_add(here, wide_cx_scale(b->frequency, wide_of(-1))))) <=
-                          EXACTLY_CONSTANT * cx_size(first);
-        b->splitting = greater(b->splitting, r->splitting);
+    piece *p = &on->pieces[index];
+    wide_cx probes[2];
+    p->lead_change = widened(cx_scale(p->change[0], p->sigma));
+    if (!p->is_constant && within->branches[index].multiplicity == 1)
+        return;
+    for (int i = 0; i < 2; i++) {
+        probes[i] = frequency_on_panel(r, within, on, index,
+                                       wide_of(on->centre + (ANY_POINT + (i ? 0.6 : -1.2)) * on->half));
+        p->splitting = greater(p->splitting, r->splitting);
     }
-    b->frequency.im = in_turns(b->frequency.im);
-    for (int i = 0; i < 2 * within->panel_count && b->is_constant; i++) {
-        const piece *p = &within->panels[i / 2].pieces[index];
-        term_run *leading = exponent_run(p, -1, i % 2);
-        p->change[0] = cx_of(0, 0);
+    cx gap = narrowed(wide_cx_add(probes[0], wide_cx_scale(probes[1], wide_of(-1))));
+    p->is_constant &= cx_size(gap) <= EXACTLY_CONSTANT * cx_size(p->frequency);
+    if (!p->is_constant)
+        return;
+    p->constant = probes[0];
+    p->turns = in_turns(p->constant.im);
+    p->lead_change = wide_cx_scale(p->constant, exact_sum(on->hi, -on->lo));
+    for (int part = 0; part < 2; part++) {
+        term_run *leading = exponent_run(p, -1, part);
         for (int j = 0; leading && j < (leading->flat ? 1 : (int)NODES); j++)
             LANE(leading->groups[j], 0) = 0;
     }

@@ -187,7 +187,7 @@ static double fill_by_recursion(sampler *s, int direction)
 
 static double radius_of_recursion(void *state, double tau, double scale)
 {
-    return singular_distance(&((recursion_state *)state)->spaces, tau, scale);
+    return singular_distance(&((recursion_state *)state)->spaces, tau, scale) * JET_SHARE;
 }
 
 static jets *jets_array(int count, int rows, int columns, int room, arena *memory)
@@ -246,9 +246,9 @@ static int plan_recursion(sampler *s)
         status = choose_normalisation(&r->spaces, &r->spaces.clusters[i]);
         found[i] = branch_of_cluster(&r->spaces.clusters[i], i);
     }
-    s->model->fault_point = r->spaces.fault_point;
+    s->fault_point = r->spaces.fault_point;
     if (!status)
-        status = arrange_branches(s->built, found, r->spaces.cluster_count, &s->model->memory);
+        status = arrange_branches(s->built, found, r->spaces.cluster_count, &s->built->memory);
     if (status)
         return status;
     recursion_init(r, s);

@@ -103,17 +103,20 @@ static void load_reduced_system(reduced_flow *f)
     f->loaded = within;
     m->cell_count = 0;
     for (int row = 0; row < m->rows; row++) {
-        method_add(m, row, f->width + row, 0, &minus_one, 1, 1);
+        method_add(m, row, f->width + row, 0, 0, &minus_one, 1, 1);
         for (int i = 0; i < 2 * f->width; i++) {
             const collapsed *given = &f->matrix[row * f->width + i / 2];
             if (!given->length[i % 2])
                 continue;
             double unit = f->half * component_unit(f, f->width - 1) / component_unit(f, i / 2);
-            cell *c = method_add(m, row, i / 2, i % 2, given->c[i % 2], given->length[i % 2], unit);
+            cell *c = method_add(m, row, i / 2, i % 2, 0, given->c[i % 2], given->length[i % 2], unit);
             if (f->half != within->half)
                 shift_and_scale(c->c, c->length - 1, place_in(within, f->centre).x, f->half / within->half);
-            while (c->length > 1 &&
-                   fabs(c->c[c->length - 1]) <= f->accuracy * NEGLIGIBLE_TERM * absolute_sum(c->c, 2))
+            /* The diagonal, unlike the rest, has a natural size. */
+            double size = i / 2 == f->width - m->rows + row
+                              ? 1
+                              : (absolute_sum(given->c[0], 2) + absolute_sum(given->c[1], 2)) * unit;
+            while (c->length > 1 && fabs(c->c[c->length - 1]) <= f->accuracy / 4 * lesser(size, 1))
                 c->length--;
         }
     }

@@ -1,6 +1,6 @@
 /* The transfer matrices of the reduced systems across whole panels, as polynomials in
-   x = TRANSFER_ONSET / (k sigma) for |x| <= 1: work that all wavenumbers can share. It doubles the cost of
-   open, so only models without parameters, which are opened once, have it. */
+   x = TRANSFER_ONSET / (k sigma) for |x| <= 1: work that all wavenumbers can share. It doubles the cost of a
+   panel, so only models without parameters, which are opened once, have it. */
 #ifndef FSNC_REDUCED_TRANSFER_H
 #define FSNC_REDUCED_TRANSFER_H
 #include "runtime/series/reduced.h"
@@ -45,27 +45,30 @@ static void build_transfer(sampler *s, reduced_flow *f, branch_sums *sums, panel
             return;
     }
     double *kept = within->pieces[sums->index].transfer =
-        TAKE_RAW(&s->model->memory, double, (size_t)NODES *count);
+        TAKE_RAW(&s->built->memory, double, (size_t)NODES *count);
     for (int i = 0; i < NODES * count && kept; i++)
         kept[i] = entries[i % count].c[i / count];
 }
 
-static int build_transfers(sampler *s)
+/* A workspace for one branch; `sums.of` is NULL if its matrices are not tabled. */
+typedef struct {
+    branch_sums sums;
+    reduced_flow flow;
+} transfer_maker;
+
+static transfer_maker *take_transfer_makers(sampler *s)
 {
-    region *r = s->built;
-    for (int b = 0; b < r->branch_count && !spec_of(s->model)->parameter_count; b++) {
+    const region *r = s->built;
+    transfer_maker *makers = TAKE(&s->memory, transfer_maker, r->branch_count);
+    for (int b = 0; b < r->branch_count && makers && !spec_of(s->model)->parameter_count; b++) {
         if (!is_reduced(&r->branches[b]) || r->branches[b].width > WIDEST_TRANSFER ||
             r->branches[b].width % 2)
             continue;
-        branch_sums sums;
-        reduced_flow flow;
-        sums_init(&sums, r, b, &s->memory);
-        reduced_init(&flow, &sums, 1, 1, &s->memory);
-        sums.order = solve_depth(spec_of(s->model));
-        for (int i = 0; i < r->panel_count && !s->memory.failed; i++)
-            build_transfer(s, &flow, &sums, &r->panels[i]);
+        sums_init(&makers[b].sums, r, b, &s->memory);
+        reduced_init(&makers[b].flow, &makers[b].sums, 1, 1, &s->memory);
+        makers[b].sums.order = solve_depth(spec_of(s->model));
     }
-    return s->memory.failed || s->model->memory.failed ? OUT_OF_MEMORY : SUCCESS;
+    return makers;
 }
 
 typedef struct {

@@ -13,19 +13,20 @@ typedef struct {
 } sample;
 
 typedef struct sampler {
-    instance *model;
+    const instance *model;
     region *built;
     arena memory; /* freed when the tables are done */
     chebyshev transform;
     interval where;
     sample *samples;
+    panel *newest;
+    double fault_point;
 
     /* Set by the route: */
     void *state;
     double reach[2];
     double (*radius)(void *state, double tau, double scale);
-    /* Before each sweep from the reference point (0), and on keeping a panel (1). May be NULL. */
-    void (*advance)(struct sampler *, int keep);
+    void (*keep)(struct sampler *, int direction); /* when a panel will do; may be NULL */
     /* Returns at most 1 if the samples will do, as a marcher's attempt does. */
     double (*fill)(struct sampler *, int direction);
 } sampler;

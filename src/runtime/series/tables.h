@@ -26,9 +26,7 @@ typedef struct {
     int sign, is_paired, terms;
     int width; /* columns of the prefactor: the size of the reduced state */
     int series_count;
-    int is_constant;   /* omega_0 is a constant, and is left out of the exponent's tables */
-    wide_cx frequency; /* that constant, with the imaginary part in turns */
-    double splitting;  /* how far frequencies that count as one really differ, relative to their size */
+    int is_constant; /* omega_0 is so on every panel; known once the tables are complete */
 } branch;
 
 typedef struct {
@@ -48,19 +46,25 @@ typedef struct {
    base + (tau - pivot) * polynomial, with the base of its leading term held in `lead`. */
 typedef struct {
     double sigma;
-    cx frequency;       /* omega_0 at the centre */
-    double phase_noise; /* the relative error of omega_0 */
-    wide_cx lead;       /* imaginary part in turns */
+    cx frequency;        /* omega_0 at the centre */
+    double phase_noise;  /* the relative error of omega_0 */
+    double splitting;    /* how far frequencies that count as one really differ, relative to their size */
+    int is_constant;     /* omega_0 is a constant, and is left out of the exponent's polynomials */
+    wide_cx constant;    /* that constant */
+    wide turns;          /* its imaginary part, in turns */
+    wide_cx lead;        /* imaginary part in turns */
+    wide_cx lead_change; /* the integral of omega_0 across the panel */
     term_run *runs;
     int *first_run;   /* by series */
-    cx *change;       /* of the exponent across the panel, by power from -1 */
+    cx *change;       /* of the exponent across the panel, by power from -1, of which that is the first */
     double *error;    /* see truncation_error.h */
     double *transfer; /* see reduced_transfer.h; may be NULL */
 } piece;
 
-typedef struct {
+typedef struct panel {
     double lo, hi, centre, half, pivot;
     piece *pieces;
+    struct panel *neighbours[2]; /* below and above; NULL until it is built */
 } panel;
 
 /* A term of an exponent at an anchor: 2^exponent * value. */
@@ -74,12 +78,23 @@ enum { ANCHORS = 3 };
 /* An interval on which the eigenvalues keep apart. */
 typedef struct region {
     const instance *model;
+    arena memory;
     double reference;
     int branch_count;
     branch *branches;
     mode_address *modes;
     anchor *anchors; /* by branch, order and place; NULL without closed forms */
-    int panel_count;
+
+    /* solve builds the panels that it needs, outward from one of no width at the reference point. */
+    panel origin;
+    int is_finished[2];
+    int lock;
+    struct table_builder *builder;
+
+    /* eval needs them all, in order and with their constants. This may be another region, on the other route.
+     */
+    struct region *complete;
+    int status, panel_count;
     panel *panels;
     double *edges;
 } region;

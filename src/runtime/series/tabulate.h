@@ -1,4 +1,4 @@
-/* Builds a region's panels outward from its reference point: samples every term of every branch, fits it,
+/* Builds one panel: samples every term of every branch, fits it,
    integrates the rates into exponents, and packs the polynomials into vectors. */
 #ifndef FSNC_TABULATE_H
 #define FSNC_TABULATE_H
@@ -89,9 +89,9 @@ static term_run differentiated(const term_run *r, double half, arena *memory)
 }
 
 /* Packs the terms first, first + 2, ... of one part of a series. Returns zero if none is present. */
-static int pack_run(term_run *r, instance *model, const sample *values, int series, int first, int part)
+static int pack_run(term_run *r, region *owner, const sample *values, int series, int first, int part)
 {
-    const description *spec = spec_of(model);
+    const description *spec = spec_of(owner->model);
     const int next = 4; /* from a function to the one two powers on */
     int index = function_index(spec, series, first, part), count = (spec->depth - first) / 2 + 1;
     for (; count > 0 && !values->present[index]; count--, first += 2)
@@ -105,9 +105,9 @@ static int pack_run(term_run *r, instance *model, const sample *values, int seri
         flat &= !values->present[index + next * t] || values->functions[index + next * t].flat;
     int length = flat ? 1 : (int)NODES;
     term_run packed = {NULL, NULL, (short)first, (short)count, (char)part, (char)flat};
-    packed.groups = TAKE_RAW(&model->memory, vec, (size_t)groups * length);
+    packed.groups = TAKE_RAW(&owner->memory, vec, (size_t)groups * length);
     if (series == SERIES_EXPONENT)
-        packed.base = TAKE(&model->memory, double, (size_t)groups *LANES);
+        packed.base = TAKE(&owner->memory, double, (size_t)groups *LANES);
     for (int group = 0; group < groups && packed.groups; group++) {
         static const double zeros[NODES] = {0};
         const double *from[LANES];
@@ -128,24 +128,26 @@ static int pack_run(term_run *r, instance *model, const sample *values, int seri
     return 1;
 }
 
-static void pack_piece(instance *model, const panel *where, const branch *b, sample *values, piece *out)
+static void pack_piece(region *owner, const panel *where, const branch *b, sample *values, piece *out)
 {
-    const description *spec = spec_of(model);
+    const description *spec = spec_of(owner->model);
     out->sigma = values->sigma;
-    out->runs = TAKE_RAW(&model->memory, term_run, 4 * b->series_count);
-    out->first_run = TAKE(&model->memory, int, b->series_count + 1);
-    out->error = TAKE(&model->memory, double, 2 * error_length(spec));
-    out->change = TAKE(&model->memory, cx, spec->depth + 1);
-    if (model->memory.failed)
+    out->runs = TAKE_RAW(&owner->memory, term_run, 4 * b->series_count);
+    out->first_run = TAKE(&owner->memory, int, b->series_count + 1);
+    out->error = TAKE(&owner->memory, double, 2 * error_length(spec));
+    out->change = TAKE(&owner->memory, cx, spec->depth + 1);
+    if (owner->memory.failed)
         return;
     if (!b->is_zero) {
-        double parts[2] = {0, 0}, tail = 0;
+        double parts[2] = {0, 0}, tail = 0, size = 0;
         for (int part = 0; part < 2; part++) {
             int index = function_index(spec, SERIES_RATE, -1, part);
             parts[part] = values->present[index] ? values->functions[index].c[0] : 0;
             tail += values->present[index] ? values->functions[index].tail : 0;
+            size += values->present[index] ? values->functions[index].size : 0;
         }
         out->frequency = cx_scale(cx_of(parts[0], parts[1]), values->sigma);
+        out->is_constant = size <= (1 + ROUGHLY_CONSTANT) * absolute_sum(parts, 2);
         out->phase_noise = 2 * DBL_EPSILON + tail / absolute_sum(parts, 2);
         integrate_rates(spec, b, values, where, out->change);
     }
@@ -156,10 +158,10 @@ static void pack_piece(instance *model, const panel *where, const branch *b, sam
             const int *own = out->first_run + (series - slopes + SERIES_PREFACTOR);
             for (int i = own[0]; i < own[1]; i++)
                 if (!out->runs[i].flat)
-                    out->runs[count++] = differentiated(&out->runs[i], where->half, &model->memory);
+                    out->runs[count++] = differentiated(&out->runs[i], where->half, &owner->memory);
         } else {
             for (int i = 0; i < 4; i++)
-                count += pack_run(&out->runs[count], model, values, series, i / 2 - spec->lift, i % 2);
+                count += pack_run(&out->runs[count], owner, values, series, i / 2 - spec->lift, i % 2);
         }
         out->first_run[series + 1] = count;
     }
@@ -169,7 +171,7 @@ static double attempt_panel(void *context, const interval *where, int direction)
 {
     sampler *s = (sampler *)context;
     region *r = s->built;
-    arena *memory = &s->model->memory;
+    arena *memory = &r->memory;
     const description *spec = spec_of(s->model);
     s->where = *where;
     for (int b = 0; b < r->branch_count; b++)
@@ -185,16 +187,17 @@ static double attempt_panel(void *context, const interval *where, int direction)
 
     /* The pivot is the edge at which the exponent is likely to be smaller. */
     int from_lo = spec->has_origin ? direction > 0 : fabs(where->lo) < fabs(where->hi);
-    panel kept = {where->lo, where->hi, where->centre, where->half, from_lo ? where->lo : where->hi, NULL};
+    panel kept = {where->lo, where->hi,   where->centre, where->half, from_lo ? where->lo : where->hi,
+                  NULL,      {NULL, NULL}};
     kept.pieces = TAKE(memory, piece, r->branch_count);
     for (int b = 0; b < r->branch_count && !memory->failed; b++)
-        pack_piece(s->model, &kept, &r->branches[b], &s->samples[b], &kept.pieces[b]);
-    r->panels = (panel *)arena_extend(memory, r->panels, r->panel_count, sizeof kept);
+        pack_piece(r, &kept, &r->branches[b], &s->samples[b], &kept.pieces[b]);
+    s->newest = TAKE_RAW(memory, panel, 1);
     if (memory->failed)
         return -1;
-    r->panels[r->panel_count++] = kept;
-    if (s->advance)
-        s->advance(s, 1);
+    *s->newest = kept;
+    if (s->keep)
+        s->keep(s, direction);
     return greater(excess, fit_excess(&v));
 }
 
@@ -204,59 +207,16 @@ static double sampler_radius(void *context, double tau, double scale)
     return s->radius(s->state, tau, scale);
 }
 
-static void reverse_panels(region *r)
+static void take_samples(sampler *s)
 {
-    for (int i = 0, j = r->panel_count - 1; i < j; i++, j--) {
-        panel held = r->panels[i];
-        r->panels[i] = r->panels[j];
-        r->panels[j] = held;
-    }
-}
-
-static int index_panels(instance *model, region *r)
-{
-    int count = r->panel_count;
-    r->edges = TAKE(&model->memory, double, count + 1);
-    if (model->memory.failed)
-        return OUT_OF_MEMORY;
-    for (int i = 0; i < count; i++) {
-        r->edges[i] = r->panels[i].lo;
-        r->edges[i + 1] = r->panels[i].hi;
-    }
-    /* Panels that stay wide up to an open end show that it is regular: they hold to the very end. */
-    for (int end = 0; end < 2 && count; end++) {
-        double *edge = &r->edges[end ? count : 0];
-        if (fabs(*edge - spec_of(model)->domain[end]) < CRAMPED_SHARE * r->panels[end ? count - 1 : 0].half)
-            *edge = spec_of(model)->domain[end];
-    }
-    return SUCCESS;
-}
-
-static int build_tables(sampler *s)
-{
-    instance *model = s->model;
-    region *r = s->built;
-    const marcher m = {s, sampler_radius, attempt_panel};
+    const region *r = s->built;
     s->samples = TAKE(&s->memory, sample, r->branch_count);
     for (int b = 0; b < r->branch_count && s->samples; b++) {
-        int count = function_count(spec_of(model), &r->branches[b]);
+        int count = function_count(spec_of(s->model), &r->branches[b]);
         s->samples[b].functions = TAKE_RAW(&s->memory, fitted, count);
         s->samples[b].present = TAKE(&s->memory, char, count);
         s->samples[b].scales = TAKE(&s->memory, double, r->branches[b].series_count);
     }
-    if (s->memory.failed)
-        return OUT_OF_MEMORY;
-    r->panel_count = 0;
-    for (int end = 0; end < 2; end++) {
-        if (s->advance)
-            s->advance(s, 0);
-        march(&m, r->reference, s->reach, end);
-        if (model->memory.failed)
-            return OUT_OF_MEMORY;
-        if (end == 0)
-            reverse_panels(r);
-    }
-    return index_panels(model, r);
 }
 
 #endif

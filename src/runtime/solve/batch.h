@@ -103,13 +103,13 @@ static int solve_members(const instance *model, const batch *work, size_t first,
     int worst = solver_init(&s, model, valid);
     if (worst)
         fail_members(spec_of(model), work, first, last, worst);
-    for (size_t i = first; i < last && !s.memory.failed; i++) {
+    for (size_t i = first, is_ready = !worst; i < last && is_ready; i++) {
         int status = solve_member(&s, work, i, points, valid);
         if (work->statuses)
             work->statuses[i] = status;
         worst = int_max(worst, status);
     }
-    arena_clear(&s.memory);
+    solver_clear(&s);
     return worst;
 }
 

@@ -3,11 +3,29 @@
    tolerance, the points that failed get another with a smaller error budget. */
 #ifndef FSNC_SOLVER_H
 #define FSNC_SOLVER_H
+#if WITH_SERIES_TABLES
 #include "runtime/propagators/series_jump.h"
+#endif
+#if WITH_FORMULA_JUMP
+#include "runtime/propagators/formula_jump.h"
+#endif
 #include "runtime/propagators/taylor_step.h"
+#if WITH_CELLS
+#include "runtime/propagators/tabled_transfer.h"
+#endif
 
-/* The last one must always make an offer. */
-static const propagator *const propagators[] = {&series_jumps, &taylor_steps};
+/* In the order in which they are asked. The last one needs no offer to go on. */
+static const propagator *const propagators[] = {
+#if WITH_CELLS
+    &tabled_transfers,
+#endif
+#if WITH_SERIES_TABLES
+    &series_jumps,
+#endif
+#if WITH_FORMULA_JUMP
+    &formula_jumps,
+#endif
+    &taylor_steps};
 enum { PROPAGATORS = sizeof propagators / sizeof(const propagator *) };
 
 typedef struct {
@@ -15,7 +33,7 @@ typedef struct {
     trajectory path;
     output_queue out;
     observer results;
-    void *workspaces[PROPAGATORS];
+    void *workspaces[PROPAGATORS]; /* each is NULL until its propagator is first asked */
     cx *initial, *identity;
     double *no_errors;
     output_point *failed; /* room for the points of a second run */
@@ -28,8 +46,7 @@ static int solver_init(solver *s, const instance *model, size_t point_count)
     trajectory_init(&s->path, model, &s->memory);
     queue_init(&s->out, &s->path, &s->memory);
     observer_init(&s->results, model, &s->memory);
-    for (int i = 0; i < PROPAGATORS; i++)
-        s->workspaces[i] = propagators[i]->create(model, &s->memory);
+    memset((void *)s->workspaces, 0, sizeof s->workspaces);
     s->initial = TAKE_RAW(&s->memory, cx, n);
     s->identity = TAKE_RAW(&s->memory, cx, (size_t)n * n);
     s->no_errors = TAKE(&s->memory, double, n);
@@ -40,10 +57,18 @@ static int solver_init(solver *s, const instance *model, size_t point_count)
     return SUCCESS;
 }
 
-static void observe_start(void *self, output_queue *q, double tau, int with_errors)
+static void solver_clear(solver *s)
+{
+    for (int i = 0; i < PROPAGATORS; i++)
+        if (s->workspaces[i] && propagators[i]->clear)
+            propagators[i]->clear(s->workspaces[i]);
+    arena_clear(&s->memory);
+}
+
+static void observe_here(void *self, output_queue *q, double tau)
 {
     solver *s = (solver *)self;
-    observe_state(&s->results, q, tau, s->initial, with_errors ? s->identity : NULL, s->no_errors);
+    observe_state(&s->results, q, tau, s->path.state, s->identity, s->no_errors);
 }
 
 static int check_range(const trajectory *t)
@@ -53,16 +78,42 @@ static int check_range(const trajectory *t)
         size += cx_size(t->state[i]);
         error += t->errors.deviation[i];
     }
-    if (!(size > LEAST_SIZE && size < LARGEST_SIZE))
+    if (!(size > TINY && size < HUGE_STATE))
         return OUT_OF_RANGE;
-    return !(error < LARGEST_SIZE) ? OUT_OF_PRECISION : t->work_left < 0 ? OUT_OF_STEPS : SUCCESS;
+    return !(error < HUGE_STATE) ? OUT_OF_PRECISION : t->work_left < 0 ? OUT_OF_STEPS : SUCCESS;
+}
+
+/* Lets the propagator that goes farthest for its work move the trajectory on. */
+static int advance(solver *s)
+{
+    trajectory *t = &s->path;
+    int best = PROPAGATORS - 1;
+    double best_speed = 0;
+    t->waypoint = t->goal;
+    for (int i = 0, is_enough = 0; i < PROPAGATORS && !is_enough; i++) {
+        if (!s->workspaces[i]) {
+            void *workspace = propagators[i]->create(t->model, &s->memory);
+            if (s->memory.failed)
+                return OUT_OF_MEMORY;
+            propagators[i]->restart(s->workspaces[i] = workspace);
+        }
+        offer o = propagators[i]->make_offer(s->workspaces[i], t, &s->out);
+        is_enough = o.is_enough && o.length > 0;
+        i = o.is_enough && !is_enough ? int_max(i, PROPAGATORS - 2) : i;
+        if (o.length / o.cost > best_speed) {
+            best_speed = o.length / o.cost;
+            best = i;
+        }
+    }
+    int status = propagators[best]->carry(s->workspaces[best], t, &s->out);
+    return status || !s->out.left ? status : check_range(t);
 }
 
 /* Follows the solution from its start until no point is left. */
 static int travel(solver *s, double work)
 {
     trajectory *t = &s->path;
-    const dense_output at_start = {s, observe_start, NULL};
+    const dense_output here = {s, observe_here, NULL};
     t->tau = t->start;
     t->goal = pending(&s->out, s->out.left - 1)->tau;
     t->rate = t->intervals = 0;
@@ -70,23 +121,17 @@ static int travel(solver *s, double work)
     memcpy(t->state, s->initial, sizeof(cx) * t->errors.count);
     memset(t->low, 0, sizeof(cx) * t->errors.count);
     uncertainty_reset(&t->errors);
-    for (; s->out.left && pending(&s->out, 0)->tau == t->start; drop_points(&s->out, 1))
-        deliver_point(&s->out, &at_start, pending(&s->out, 0));
     for (int i = 0; i < PROPAGATORS; i++)
-        propagators[i]->restart(s->workspaces[i]);
+        if (s->workspaces[i])
+            propagators[i]->restart(s->workspaces[i]);
     int status = SUCCESS;
     while (s->out.left && !status) {
-        int best = PROPAGATORS - 1;
-        double best_speed = 0;
-        for (int i = 0; i < PROPAGATORS; i++) {
-            offer o = propagators[i]->make_offer(s->workspaces[i], t);
-            if (o.length / o.cost > best_speed) {
-                best_speed = o.length / o.cost;
-                best = i;
-            }
+        if (pending(&s->out, 0)->tau == t->tau) {
+            deliver_point(&s->out, &here, pending(&s->out, 0));
+            drop_points(&s->out, 1);
+            continue;
         }
-        status = propagators[best]->carry(s->workspaces[best], t, &s->out);
-        status = status || !s->out.left ? status : check_range(t);
+        status = advance(s);
     }
     return status;
 }
@@ -131,6 +176,9 @@ static error_budget tightened(error_budget allowed, double excess, int attempt)
     allowed.jump =
         greater(allowed.jump / (attempt < 2 ? lesser(factor, FIRST_JUMP_GAIN) : factor), TERM_TOLERANCE);
     allowed.is_precise = allowed.step < PLAIN_STEP_ERROR;
+    allowed.step =
+        allowed.is_precise ? greater(allowed.step * PRECISE_MARGIN, LEAST_STEP_ERROR) : allowed.step;
+    allowed.uses_cells = 0;
     allowed.steps_only |= attempt >= 3;
     return allowed;
 }
@@ -140,10 +188,10 @@ static int meet_tolerance(solver *s, const output_point *points, size_t count, i
     const double tolerance = s->out.tolerance;
     const error_budget first = {lesser(tolerance * STEP_BUDGET, LARGEST_STEP_ERROR),
                                 greater(lesser(tolerance * JUMP_BUDGET, LARGEST_JUMP_ERROR), TERM_TOLERANCE),
-                                0, steps_only};
+                                0, steps_only, !steps_only};
     error_budget allowed = first;
     int status = run_problem(s, points, count, first, WORK_LIMIT);
-    if (!status && s->out.own_excess > 1 && first.jump > TERM_TOLERANCE) {
+    if (!status && s->out.own_excess > OWN_EXCESS && first.step > ROOMY_STEP_ERROR) {
         /* For the sake of a small component, as far as doubles allow. */
         allowed = tightened(first, s->out.own_excess, 2);
         allowed.is_precise = 0;

@@ -1,0 +1,138 @@
+/* The life of a region's tables. `open` finds its branches, by the exact route if the closed forms hold for
+   the parameters and otherwise by the recursion. Its panels are then built outward from the reference point,
+   as far as any call has needed them. */
+#ifndef FSNC_REGIONS_H
+#define FSNC_REGIONS_H
+#include "runtime/arithmetic/sharing.h"
+#include "runtime/series/frequency.h"
+#include "runtime/series/tabulate.h"
+#if WITH_CLOSED_FORMS
+#include "runtime/series/closed_route.h"
+#endif
+#if WITH_RECURSION
+#include "runtime/series/recursion_route.h"
+#endif
+#if WITH_TRANSFERS
+#include "runtime/series/reduced_transfer.h"
+#endif
+
+typedef struct table_builder {
+    sampler samples;
+    march_state sweeps[2];
+    panel *outermost[2];
+    rayleigh frequencies;
+#if WITH_TRANSFERS
+    transfer_maker *transfers;
+#endif
+} table_builder;
+
+static void drop_builder(region *r)
+{
+    if (r->builder)
+        arena_clear(&r->builder->samples.memory);
+    r->builder = NULL;
+}
+
+/* The result is in `status`. Call region_clear whatever it is. */
+static void region_init(region *r, const instance *model, double reference, route_plan *plan,
+                        double *fault_point)
+{
+    const panel origin = {reference, reference, reference, 0, reference, NULL, {NULL, NULL}};
+    memset(r, 0, sizeof *r);
+    r->model = model;
+    r->reference = reference;
+    r->origin = origin;
+    r->status = OUT_OF_MEMORY;
+    table_builder *b = r->builder = TAKE(&r->memory, table_builder, 1);
+    if (!b)
+        return;
+    b->samples.model = model;
+    b->samples.built = r;
+    b->samples.fault_point = reference;
+    chebyshev_init(&b->samples.transform);
+    r->status = plan(&b->samples);
+    *fault_point = b->samples.fault_point;
+    for (int side = 0; side < 2; side++) {
+        b->sweeps[side] = march_from(reference, b->samples.reach, side);
+        b->outermost[side] = &r->origin;
+    }
+}
+
+static void region_clear(region *r)
+{
+    if (r->complete && r->complete != r)
+        region_clear(r->complete);
+    drop_builder(r);
+    arena_clear(&r->memory);
+}
+
+/* Builds and publishes the next panel on one side, or says that there is none. The caller holds the lock. */
+static void extend_region(region *r, int side)
+{
+    table_builder *b = r->builder;
+    sampler *s = &b->samples;
+    const marcher m = {s, sampler_radius, attempt_panel};
+    if (!s->samples) {
+        take_samples(s);
+        rayleigh_init(&b->frequencies, r->model, &s->memory);
+#if WITH_TRANSFERS
+        b->transfers = take_transfer_makers(s);
+#endif
+    }
+    if (s->memory.failed || !march_on(&m, &b->sweeps[side])) {
+        r->memory.failed |= s->memory.failed;
+        PUBLISH(r->is_finished[side], 1);
+        return;
+    }
+    for (int i = 0; i < r->branch_count; i++) {
+        if (!r->branches[i].is_zero)
+            examine_frequency(&b->frequencies, r, s->newest, i);
+#if WITH_TRANSFERS
+        if (b->transfers[i].sums.of)
+            build_transfer(s, &b->transfers[i].flow, &b->transfers[i].sums, s->newest);
+#endif
+    }
+    s->newest->neighbours[!side] = b->outermost[side];
+    PUBLISH(b->outermost[side]->neighbours[side], s->newest);
+    b->outermost[side] = s->newest;
+}
+
+static void finish_region(region *r)
+{
+    for (int side = 0; side < 2; side++)
+        while (!r->is_finished[side])
+            extend_region(r, side);
+    drop_builder(r);
+}
+
+/* The panel after this one, which is built if need be, or NULL where the tables end. */
+static const panel *next_panel(region *r, const panel *from, int direction)
+{
+    const int side = direction > 0;
+    const panel *next = PUBLISHED(from->neighbours[side]);
+    if (!next && !PUBLISHED(r->is_finished[side])) {
+        take_lock(&r->lock);
+        if (!from->neighbours[side] && !r->is_finished[side])
+            extend_region(r, side);
+        release_lock(&r->lock);
+    }
+    next = next ? next : PUBLISHED(from->neighbours[side]);
+    return next == &r->origin ? next_panel(r, next, direction) : next;
+}
+
+/* The panel that holds tau and what follows it in a direction, or NULL. The search starts from `*nearby`,
+   which is left at the last panel that it saw. */
+static const panel *panel_ahead(region *r, const panel **nearby, double tau, int direction)
+{
+    for (const panel *p = *nearby; p;) {
+        *nearby = p;
+        int is_below = tau < p->lo || (tau == p->lo && direction < 0),
+            is_above = tau > p->hi || (tau == p->hi && direction > 0);
+        if (!is_below && !is_above)
+            return p;
+        p = next_panel(r, p, is_below ? -1 : 1);
+    }
+    return NULL;
+}
+
+#endif
