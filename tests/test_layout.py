@@ -1,4 +1,4 @@
-"""The compiler's files, and the folders under src, depend on each other one way."""
+"""The compiler's files, its folders and those of the runtime depend on each other one way."""
 import graphlib
 import re
 
@@ -18,12 +18,9 @@ def includes():
                 yield path.relative_to(SRC), found[0].resolve().relative_to(SRC)
 
 
-def documented_folders():
-    page = (SOURCE / "docs" / "architecture.md").read_text(encoding="utf-8")
-    folders = re.findall(r"^\| `src/(\w+)`", page, re.M)
-    if "show" not in folders:
-        folders.insert(folders.index("emit"), "show")
-    return folders
+def documented_folders(pattern):
+    """The folders in the first column of a table of the architecture page, in order."""
+    return re.findall(rf"^\| `{pattern}`", (SOURCE / "docs" / "architecture.md").read_text(encoding="utf-8"), re.M)
 
 
 class Layout(Test):
@@ -36,7 +33,15 @@ class Layout(Test):
         self.assertIn("series/derivation", list(graph.static_order()))  # a CycleError names the circle
 
     def test_folders_use_only_those_above(self):
-        order = documented_folders()
+        order = documented_folders(r"src/(\w+)")
         self.assertCountEqual(order, {path.relative_to(SRC).parts[0] for path in SRC.rglob("*.[ch]")})
         self.assertEqual([f"{user} includes {used}" for user, used in includes()
                           if order.index(used.parts[0]) > order.index(user.parts[0])], [])
+
+    def test_runtime_folders_use_only_those_above(self):
+        order = documented_folders(r"(\w+)/")
+        self.assertCountEqual(order, {path.parent.name for path in SRC.glob("runtime/*/*.h")})
+        pairs = [(user, used) for user, used in includes() if user.parts[0] == "runtime" and len(user.parts) > 2]
+        self.assertGreater(len(pairs), len(order))
+        self.assertEqual([f"{user} includes {used}" for user, used in pairs
+                          if order.index(used.parts[1]) > order.index(user.parts[1])], [])
