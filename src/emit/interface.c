@@ -35,6 +35,11 @@ static const char *const status_names[STATUS_COUNT] = {
     [OUT_OF_STEPS] = "ERR_STEPS",
     [OUT_OF_MEMORY] = "ERR_MEMORY",
     [BAD_ARITHMETIC] = "ERR_ARITHMETIC",
+    [BAD_TABLE] = "ERR_TABLE",
+    [BLOWS_UP] = "ERR_BLOW_UP",
+    [UNDEFINED] = "ERR_UNDEFINED",
+    [NO_SERIES] = "ERR_NO_SERIES",
+    [BAD_SINGULAR_START] = "ERR_SINGULAR_START",
 };
 
 static char *in_capitals(const char *word)

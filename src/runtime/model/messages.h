@@ -24,7 +24,12 @@ static const char *status_message(int status)
         "double precision cannot give the accuracy asked for: the problem amplifies rounding errors",
         "the series does not hold here, and direct integration needs too many steps",
         "out of memory",
-        "this model was compiled with options that break IEEE arithmetic, such as -ffast-math"};
+        "this model was compiled with options that break IEEE arithmetic, such as -ffast-math",
+        "a table is missing, has too few or too many rows or one that is not finite, or misses the domain",
+        "the background blows up inside the domain",
+        "a function is taken outside its domain, as in the root or the logarithm of a negative number",
+        "this system has no FSN series",
+        "no solution, or more than one, has these initial values at this singular point"};
     return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
 }
 
