@@ -1,0 +1,171 @@
+/* How far each row can be trusted. A high difference of neighbouring rows removes a smooth function and
+   leaves the noise; medians keep a narrow feature from counting as noise. */
+#ifndef FSNC_FIT_NOISE_H
+#define FSNC_FIT_NOISE_H
+#include "runtime/background/fit_samples.h"
+
+/* Sorts the few elements. */
+static double fit_median(double *a, int count)
+{
+    for (int i = 1; i < count; i++) {
+        double x = a[i];
+        int j = i;
+        for (; j > 0 && a[j - 1] > x; j--)
+            a[j] = a[j - 1];
+        a[j] = x;
+    }
+    return a[count / 2];
+}
+
+static int difference_order(const fit_samples *s) { return fit_clamp(s->count / 6 * 2, 2, FIT_TERMS); }
+
+/* The standard deviation of the differences that start at `count` rows, `step` apart. */
+static double difference_spread(const fit_samples *s, int first, int count, int step, int order, int stride,
+                                int is_relative)
+{
+    double d[2 * FIT_NOISE_BLOCK] = {0};
+    for (int i = 0, row = first; i < count; i++, row += step)
+        d[i] = fabs(unit_difference(s->u + row, s->y + row, order, stride)) /
+               (is_relative ? s->size[row + order / 2 * stride] : 1);
+    return 1.5 * fit_median(d, count);
+}
+
+/* The median of five blocks drops a feature and keeps a step in the noise, whose place within its block is
+   unknown: hence the largest of three. */
+static void smooth_levels(double *level, double *spare, int blocks)
+{
+    int width = blocks < 5 ? blocks : 5;
+    for (int b = 0; b < blocks; b++) {
+        double near[5];
+        memcpy(near, level + fit_clamp(b - 2, 0, blocks - width), width * sizeof *near);
+        spare[b] = fit_median(near, width);
+    }
+    for (int b = 0; b < blocks; b++)
+        level[b] = fit_larger(spare[b], fit_larger(spare[b - (b > 0)], spare[b + (b + 1 < blocks)]));
+}
+
+/* Errors that are independent from row to row. Returns how many differences are more than arithmetic. */
+static int measure_scatter(fit_samples *s, arena *scratch)
+{
+    int n = s->count, order = difference_order(s), windows = n - order, rough = 0;
+    int blocks = windows < FIT_NOISE_BLOCK ? 1 : windows / FIT_NOISE_BLOCK;
+    double *d = s->prominence, *usual = TAKE(scratch, double, 3 * blocks);
+    if (!usual)
+        return 0;
+    double *level = usual + blocks, *spare = level + blocks;
+    for (int i = 0; i < windows; i++) {
+        d[i] = unit_difference(s->u + i, s->y + i, order, 1);
+        rough += fabs(d[i]) > 3 * s->band[i + order / 2];
+    }
+    for (int b = 0; b < blocks; b++) {
+        int first = (int)((double)b * windows / blocks), flips = 0;
+        int count = (int)((b + 1.0) * windows / blocks) - first;
+        double sizes[2 * FIT_NOISE_BLOCK] = {0};
+        for (int i = 0; i < count; i++) {
+            sizes[i] = fabs(d[first + i]);
+            flips += i && (d[first + i] < 0) != (d[first + i - 1] < 0);
+        }
+        usual[b] = 1.5 * fit_median(sizes, count);
+        if (n < FIT_NOISY_ROWS)
+            continue;
+        /* Differences of noise alternate in sign, and are as large at a low order as at a high one. */
+        double low = difference_spread(s, first + order / 2 - 2, count, 1, 4, 1, 0);
+        int is_noise =
+            flips > 0.6 * count && low > usual[b] / 3 && (n > FIT_SPARSE_ROWS || low < 3 * usual[b]);
+        if (is_noise)
+            level[b] = low < 3 * usual[b] ? fit_larger(low, usual[b]) : usual[b];
+        else
+            level[b] = fit_smaller(usual[b], low) / (n > FIT_SPARSE_ROWS ? 10 : 1000);
+    }
+    smooth_levels(usual, spare, blocks);
+    smooth_levels(level, spare, blocks);
+    for (int i = 0; i < n; i++) {
+        int b = fit_clamp((int)((i - 0.5 * order) * blocks / windows), 0, blocks - 1);
+        s->noise[i] = fit_larger(s->noise[i], level[b]);
+        d[i] = i < windows ? fabs(d[i]) / fit_larger(usual[b], s->noise[i]) : 0;
+    }
+    return rough;
+}
+
+/* The power of ten of a number's last digit, or zero if it has too many. */
+static double last_digit(double x, int *digits)
+{
+    double place = pow(10, floor(log10(fabs(x)) + 1e-14));
+    for (*digits = 1; *digits <= FIT_MOST_DIGITS && place > DBL_MIN; ++*digits) {
+        double multiple = fabs(x) / place;
+        if (fabs(multiple - floor(multiple + 0.5)) < 4e-15 * multiple)
+            return place;
+        place /= 10;
+    }
+    return 0;
+}
+
+/* Values that were printed to so many digits or decimals, or stored as floats. In a dense table they make a
+   staircase, which differences do not see as noise. Few digits, or few steps, are taken to be exact. */
+static void allow_for_rounding(fit_samples *s, int is_logarithm, int rough)
+{
+    int most = 0, changes = 0, are_floats = 1;
+    double finest = HUGE_VAL;
+    for (int i = 0; i < s->count && (finest > 0 || are_floats); i++) {
+        double v = s->value[i];
+        int digits = 0;
+        are_floats = are_floats && fabs(v) < FLT_MAX && v == (float)v;
+        if (v == 0 || (i && v == s->value[i - 1]))
+            continue;
+        changes++;
+        finest = finest > 0 ? fit_smaller(finest, last_digit(v, &digits)) : 0;
+        most = digits > most ? digits : most;
+    }
+    if ((finest == 0 && !are_floats) || most < 3 || changes < 10 || rough < changes / 3)
+        return;
+    for (int i = 0; i < s->count; i++) {
+        double v = fabs(s->value[i]), step = v * FLT_EPSILON;
+        if (finest > 0)
+            step = v > 0 ? fit_larger(finest, pow(10, floor(log10(v) + 1e-14) + 1 - most)) : finest;
+        step /= is_logarithm ? v : s->unit;
+        s->noise[i] = fit_larger(s->noise[i], step / sqrt(12));
+        s->band[i] = fit_larger(s->band[i], FIT_ROUNDING_BAND * step);
+    }
+}
+
+/* A solver's errors are smooth over some rows, and noise to rows farther apart: there the differences stop
+   growing with the stride. */
+static void allow_for_wiggles(fit_samples *s)
+{
+    double previous = 0, scatter = 0, wiggle = 0;
+    for (int stride = 1; 3 * FIT_TERMS * stride < s->count; stride *= 2) {
+        int room = s->count - FIT_TERMS * stride, count = fit_clamp(room, 1, FIT_NOISE_BLOCK);
+        double level = difference_spread(s, room % count / 2, count, room / count, FIT_TERMS, stride, 1);
+        if (level > FIT_LARGEST_WIGGLE)
+            break;
+        if (stride == 1)
+            scatter = fit_larger(level, FIT_ARITHMETIC);
+        else if (level < 4 * previous && previous > 4 * scatter)
+            wiggle = fit_larger(wiggle, previous);
+        previous = level;
+    }
+    for (int i = 0; i < s->count; i++) {
+        s->noise[i] = fit_larger(s->noise[i], wiggle * s->size[i]);
+        s->band[i] = fit_larger(s->band[i], 4 * wiggle * s->size[i]);
+    }
+}
+
+static void estimate_noise(fit_samples *s, int is_logarithm, arena *scratch)
+{
+    int n = s->count;
+    for (int i = 0; i < n; i++) {
+        /* The gentler side, since the other may be a jump. */
+        int j = fit_clamp(i, 1, n - 2);
+        double slope = fit_smaller(fabs(s->y[j] - s->y[j - 1]) / (s->u[j] - s->u[j - 1]),
+                                   fabs(s->y[j + 1] - s->y[j]) / (s->u[j + 1] - s->u[j]));
+        double moved = fit_smaller(slope * fabs(s->u[i]) / 4, 1e9 * s->size[i]);
+        s->noise[i] = FIT_ARITHMETIC * (s->size[i] + fabs(s->y[i]) / 2 + moved);
+        s->band[i] = 8 * s->noise[i];
+    }
+    allow_for_rounding(s, is_logarithm, measure_scatter(s, scratch));
+    allow_for_wiggles(s);
+    for (int i = 0; i < n; i++)
+        s->band[i] = fit_larger(s->band[i], FIT_CLOSE_ENOUGH * s->size[i]);
+}
+
+#endif
