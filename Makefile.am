@@ -64,6 +64,7 @@ $(pkgconfig_DATA) $(cmake_DATA): $(configured) Makefile
 check_PROGRAMS = tests/bessel_reference
 tests_bessel_reference_SOURCES = tests/bessel_reference.c
 include tests/algebra.am
+include tests/numerics.am
 check-local: all $(check_PROGRAMS)
 	@FSNC_BUILD='$(abs_builddir)' CC='$(CC)' CFLAGS='$(CFLAGS)' $(PYTHON) $(srcdir)/tests/run.py $(TESTS_ONLY)
 
@@ -103,7 +104,7 @@ CLEANFILES = embedded_files.c $(pkgconfig_DATA) $(cmake_DATA) $(EXTRA_PROGRAMS)
 MAINTAINERCLEANFILES = grammar/parser.c grammar/parser.h grammar/scanner.c
 EXTRA_DIST = $(embedded) $(configured) grammar/parser.y grammar/scanner.l src/emit/embed.awk \
 	bench/baseline.gp bench/compiler.py bench/equations.h bench/eval.c bench/peer.c bench/peer.h \
-	bench/solve.c bench/timing.c bench/timing.h generated integration/examples quickstart tests/cases
+	bench/solve.c bench/timing.c bench/timing.h generated integration/examples quickstart tests/cases tests/released
 
 dist-hook:
 	cp -f $(srcdir)/tests/*.py $(srcdir)/tests/*.c '$(distdir)/tests/'

@@ -1,0 +1,156 @@
+/* Elimination and eigenvalues against Arb, and the covariance against its formula in long double. */
+#include "checks.h"
+#include "runtime/eigen/eigenvalues.h"
+#include "runtime/integration/uncertainty.h"
+
+enum { MOST = 8, ROOM = MOST * MOST };
+
+static void random_matrix(cx *a, int count)
+{
+    for (int i = 0; i < count; i++)
+        a[i] = random_cx();
+}
+
+static void init_exact(acb_mat_t out, const cx *a, int rows, int columns)
+{
+    acb_mat_init(out, rows, columns);
+    for (int i = 0; i < rows * columns; i++)
+        acb_set_d_d(acb_mat_entry(out, i / columns, i % columns), a[i].re, a[i].im);
+}
+
+static cx rounded_cx(const acb_t z) { return cx_of(rounded(acb_realref(z)), rounded(acb_imagref(z))); }
+
+/* Rows in wildly different units, and a zero where the first pivot would be. */
+void check_linear(void)
+{
+    const int n = integer(1, MOST);
+    cx a[ROOM] = {{0, 0}}, copy[ROOM], inverse[ROOM];
+    int units[MOST];
+    acb_mat_t exact;
+    acb_t determinant;
+    random_matrix(a, n * n);
+    a[0] = cx_scale(a[0], n == 1);
+    init_exact(exact, a, n, n);
+    acb_init(determinant);
+    acb_mat_det(determinant, exact, BITS);
+    HOLDS(acb_mat_inv(exact, exact, BITS));
+    double size = 0;
+    for (int i = 0; i < n * n; i++)
+        size += cx_abs(rounded_cx(acb_mat_entry(exact, i / n, i % n)));
+    const double relative = 4 * n * DBL_EPSILON * (1 + size); /* size stands for the condition number */
+
+    memcpy(copy, a, sizeof a);
+    cx wanted = rounded_cx(determinant);
+    WITHIN(cx_abs(cx_sub(eliminate(copy, n, inverse, 0), wanted)), relative * cx_abs(wanted));
+    for (int i = 0; i < n; i++)
+        units[i] = integer(-200, 200);
+    for (int i = 0; i < n * n; i++) {
+        copy[i] = cx_scale(a[i], ldexp(1, units[i / n]));
+        inverse[i] = cx_of(i / n == i % n ? ldexp(1, units[i / n]) : 0, 0);
+    }
+    HOLDS(divide_left(copy, n, inverse, n));
+    for (int i = 0; i < n * n; i++)
+        WITHIN(cx_abs(cx_sub(inverse[i], rounded_cx(acb_mat_entry(exact, i / n, i % n)))), relative * size);
+    for (int i = 0; i < n; i++)
+        a[i * n + n / 2] = cx_of(0, 0);
+    HOLDS(!divide_left(a, n, inverse, n));
+    acb_mat_clear(exact);
+    acb_clear(determinant);
+}
+
+void check_null_space(void)
+{
+    const int n = integer(2, MOST), nullity = integer(1, n - 1), rank = n - nullity;
+    cx left[ROOM], right[ROOM], a[ROOM], basis[ROOM];
+    int free_rows[MOST];
+    random_matrix(left, ROOM);
+    random_matrix(right, ROOM);
+    multiply(a, left, right, n, rank, n);
+    WITHIN(null_space(a, n, nullity, basis, free_rows), 1e-13);
+    for (int v = 0; v < nullity; v++) {
+        for (int i = 0; i < rank; i++) {
+            long double complex sum = 0;
+            for (int j = 0; j < n; j++)
+                sum += long_cx(right[i * n + j]) * long_cx(basis[j * nullity + v]);
+            WITHIN(cabsl(sum), 1e-12);
+        }
+        for (int w = 0; w < nullity; w++)
+            HOLDS(long_cx(basis[free_rows[w] * nullity + v]) == (v == w));
+    }
+}
+
+/* Complex and real matrices, and the cyclic shift, on which plain QR stalls; each in bad units. */
+void check_eigenvalues(void)
+{
+    const int n = integer(1, MOST), kind = integer(0, 4);
+    cx a[ROOM], copy[ROOM], scratch[ROOM], found[MOST];
+    double units[MOST], radius = 0;
+    for (int i = 0; i < n * n; i++)
+        a[i] = kind > 2 ? random_cx() : cx_of(kind ? uniform(-1, 1) : (i / n + 1) % n == i % n, 0);
+    acb_mat_t exact;
+    acb_ptr wanted = _acb_vec_init(n);
+    init_exact(exact, a, n, n);
+    HOLDS(acb_mat_approx_eig_qr(wanted, NULL, NULL, exact, NULL, 0, 128));
+    memcpy(copy, a, sizeof(cx) * n * n);
+    for (int i = 0; i < n; i++)
+        units[i] = ldexp(1, integer(-20, 20));
+    for (int i = 0; i < n * n; i++)
+        a[i] = cx_scale(a[i], units[i / n] / units[i % n]);
+    balance(a, n, units);
+    HOLDS(eigenvalues(a, n, found));
+    for (int i = 0; i < n; i++) { /* they are distinct, so none can be matched twice */
+        double nearest = INFINITY;
+        for (int j = 0; j < n; j++)
+            nearest = lesser(nearest, cx_abs(cx_sub(found[j], rounded_cx(wanted + i))));
+        WITHIN(nearest, 1e-13);
+        radius = greater(radius, cx_abs(rounded_cx(wanted + i)));
+    }
+    WITHIN(fabs(spectral_radius(copy, n, scratch) / radius - 1), 0.03);
+    _acb_vec_clear(wanted, n);
+    acb_mat_clear(exact);
+}
+
+/* left P right^H */
+static long double complex form(const cx *left, const long double complex *p, const cx *right, int n)
+{
+    long double complex sum = 0;
+    for (int i = 0; i < n * n; i++)
+        sum += long_cx(left[i / n]) * p[i] * conjl(long_cx(right[i % n]));
+    return sum;
+}
+
+/* The errors are in a unit whose square a double cannot hold. */
+void check_uncertainty(void)
+{
+    const int n = integer(1, MOST);
+    const double unit = ldexp(1, integer(-800, 800));
+    long double complex p[ROOM] = {0}, next[ROOM];
+    arena memory = {0};
+    uncertainty u;
+    uncertainty_init(&u, n, &memory);
+    if (memory.failed)
+        abort();
+    uncertainty_reset(&u);
+    for (int interval = 0; interval < 6; interval++) {
+        cx transfer[ROOM], row[MOST];
+        double added[MOST];
+        for (int i = 0; i < n; i++)
+            added[i] = unit * uniform(0.1, 1);
+        random_matrix(transfer, ROOM);
+        if (integer(0, 2)) {
+            uncertainty_carry(&u, transfer, added);
+        } else {
+            uncertainty_add(&u, added);
+            set_identity(transfer, n);
+        }
+        for (int i = 0; i < n * n; i++)
+            next[i] = form(transfer + i / n * n, p, transfer + i % n * n, n) +
+                      (i / n == i % n ? pow(added[i / n] / unit, 2) : 0);
+        memcpy(p, next, sizeof(long double complex) * n * n);
+        random_matrix(row, n);
+        WITHIN(
+            fabsl(uncertainty_of(&u, row, unit / 2) / unit / sqrtl(creall(form(row, p, row, n)) + 0.25) - 1),
+            1e-12);
+    }
+    arena_clear(&memory);
+}
