@@ -14,6 +14,7 @@ BUILD = Path(os.environ.get("FSNC_BUILD", SOURCE / "build")).resolve()
 FSNC = BUILD / "fsnc"
 CC = shlex.split(os.environ.get("CC", "cc"))
 WARNINGS = ["-Wall", "-Wextra", "-pedantic", "-Werror"]
+CHECKED = "-DFSNC_CHECKED"  # switches on the runtime's assertions
 # The -fsanitize options that fsnc was built with; generated code gets them too.
 SANITIZE = [flag for flag in shlex.split(os.environ.get("CFLAGS", "")) if "sanitize" in flag]
 
@@ -56,7 +57,7 @@ def compiled(name, *flags, compiler=None):
     def build(folder):
         run(FSNC, spec_path(name), "--prefix", "m", "-o", folder / "m.c")
         usual = [*CC, "-std=c99", *SANITIZE, "-O0" if SANITIZE else "-O2"]
-        done = run(*(compiler or usual), *WARNINGS, *flags, "-fPIC", "-c", "m.c", cwd=folder)
+        done = run(*(compiler or usual), *WARNINGS, CHECKED, *flags, "-fPIC", "-c", "m.c", cwd=folder)
         assert done.stderr == "", done.stderr
     return built_once("".join([name, *flags, *(compiler or [])]), build)
 

@@ -7,7 +7,7 @@ import math
 import mpmath
 import sympy
 
-from support import CC, FSNC, TESTS, WARNINGS, Test, for_each, need, run, spec_path
+from support import CC, CHECKED, FSNC, TESTS, WARNINGS, Test, for_each, need, run, spec_path
 
 BEST = -1
 
@@ -25,7 +25,7 @@ class Model:
 
     def __init__(self, folder, spec, size, *options, params=None):
         run(FSNC, spec, "--formulas", "--prefix", "m", "-o", "m.c", *options, cwd=folder)
-        run(*CC, "-std=c99", *WARNINGS, "-shared", "-fPIC", "m.c", "-lm", "-o", "m.so", cwd=folder)
+        run(*CC, "-std=c99", *WARNINGS, CHECKED, "-shared", "-fPIC", "m.c", "-lm", "-o", "m.so", cwd=folder)
         self.library, self.handle, self.size = ctypes.CDLL(str(folder / "m.so")), ctypes.c_void_p(), size
         self.status = self.open(params)
 

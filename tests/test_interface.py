@@ -8,8 +8,8 @@ import numpy as np
 import test_cases
 import test_examples
 from generated_code import calls, counted, driver
-from support import CC, FSNC, SANITIZE, SOURCE, TESTS, Test, built_once, compiled, evaluate, for_each, need, run
-from support import solve, spec_path
+from support import CC, CHECKED, FSNC, SANITIZE, SOURCE, TESTS, Test, built_once, compiled, evaluate, for_each, need
+from support import run, solve, spec_path
 
 K = [100.0 + 37 * i for i in range(70)]
 POINTS = [0.02 * 1.1**i for i in range(58)]
@@ -51,7 +51,7 @@ class Interface(Test):
             spec = self.spec(f"variable tau in [1, 3]\norigin 1\nparameter p = 0.5\n{text}")
             for route in ("exact", "recursion"):
                 run(FSNC, spec, "--prefix", "m", "-o", "m.c", "--route", route, cwd=self.folder)
-                run("tcc", "-I.", "m.c", TESTS / "driver.c", "-lm", "-o", "driver", cwd=self.folder)
+                run("tcc", CHECKED, "-I.", "m.c", TESTS / "driver.c", "-lm", "-o", "driver", cwd=self.folder)
                 found = calls(self.folder / "driver", [["open", p] for p in statuses])
                 self.assertEqual([status for status, _, _ in found], list(statuses.values()), text)
 
@@ -66,7 +66,7 @@ class Interface(Test):
         """Against the fit of Bardeen, Bond, Kaiser and Szalay (1986), which also has free-streaming neutrinos;
         and, more closely, against the fluid equations."""
         run(FSNC, spec_path("lcdm"), cwd=self.folder)
-        run(*CC, *SANITIZE, "-I.", SOURCE / "integration/examples/transfer/transfer.c", "lcdm.c", "-lm",
+        run(*CC, *SANITIZE, CHECKED, "-I.", SOURCE / "integration/examples/transfer/transfer.c", "lcdm.c", "-lm",
             "-o", "transfer", cwd=self.folder)
         k, transfer = np.loadtxt(run(self.folder / "transfer").stdout.splitlines()).T
         q = k / 0.31 * (9e-5 / 4.18e-5)**0.5

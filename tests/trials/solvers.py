@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from generated_code import counted
-from support import CC, TESTS, rows, words
+from support import CC, CHECKED, TESTS, rows, words
 
 from .promise import Table
 
@@ -97,7 +97,7 @@ class GeneratedCode(Solver):
         done = self.run(self.fsnc, "trial.fsn", "--route", problem.route, "--prefix", "m", "-o", "m.c")
         if done.returncode:
             raise Rejected(message(done.stderr))
-        self.run(*(["tcc"] if shutil.which("tcc") else CC), "-I.", TESTS / "driver.c", "m.c", "-lm", "-o", "driver",
+        self.run(*(["tcc"] if shutil.which("tcc") else CC), CHECKED, "-I.", TESTS / "driver.c", "m.c", "-lm", "-o", "driver",
                  statuses=[0])
         state = [part for z in (*problem.f0, *problem.df0) for part in (z.real, z.imag)]
         request = ["open", *problem.parameters().values(),
