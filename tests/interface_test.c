@@ -37,11 +37,12 @@ static void check_open(void)
     EXPECT(m_open(&model, (double[]){9e-5, 1.5}) == M_ERR_POLE && !model); /* it recollapses */
     EXPECT(m_open(NULL, NULL) == M_ERR_ARGUMENT);
     m_close(NULL);
-    for (int status = 0; status <= M_ERR_MEMORY; status++)
+    for (int status = 0; status <= M_ERR_ARITHMETIC; status++)
         EXPECT(strcmp(m_strerror(status), m_strerror(status + 1)) != 0 &&
                strcmp(m_strerror(status), m_strerror(-1)) != 0);
     EXPECT(M_DIM == 2 && M_SIZE == 3 && M_MODES == 4 && M_ORDER == 8 && M_PARAMS == 2 && M_BEST == -1);
     EXPECT(M_PARAM_Omega_m == 1 && M_INDEX_delta_m == 2 && M_ERR_DOMAIN == 1 && M_ERR_MEMORY == 17);
+    EXPECT(M_ERR_ARITHMETIC == 18);
 }
 
 static void check_eval(const m_model *model)
@@ -94,8 +95,10 @@ static void check_solve(const m_model *model)
     EXPECT(m_solve(model, NAN, 1, f0, rest, 1e-9, 1, tau, f[0], NULL) == M_ERR_K);
     EXPECT(m_solve(model, 500, 1, f0, rest, 0, 1, tau, f[0], NULL) == M_ERR_TOLERANCE);
     EXPECT(m_solve(model, 500, 1, f0, rest, NAN, 1, tau, f[0], NULL) == M_ERR_TOLERANCE);
-    EXPECT(m_solve(model, 500, 1e-7, f0, rest, 3e-16, 1, tau, f[0], NULL) == M_ERR_PRECISION &&
+    /* A tolerance below the rounding of the result, and a phase beyond double-double. */
+    EXPECT(m_solve(model, 500, 1e-7, f0, rest, 5e-17, 1, tau, f[0], NULL) == M_ERR_PRECISION &&
            all_nan(f[0]));
+    EXPECT(m_solve(model, 1e28, 0.5, f0, rest, 1e-9, 1, tau, f[0], NULL) == M_ERR_PRECISION && all_nan(f[0]));
     EXPECT(m_solve(model, 500, 1, (m_complex[]){1, NAN}, rest, 1e-9, 1, tau, f[0], NULL) == M_ERR_ARGUMENT);
     EXPECT(m_solve(model, 500, 1, NULL, rest, 1e-9, 1, tau, f[0], NULL) == M_ERR_ARGUMENT);
 }

@@ -1,11 +1,13 @@
 """Seeded random systems of every kind, and their solutions by GSL."""
 import random
 import unittest
+from types import SimpleNamespace
 
 import numpy as np
 import sympy as sp
 
 from support import CC, TESTS, built_once, run
+from trials import promise
 
 tau = sp.Symbol("tau")
 NAMES = ("A", "C", "B_-2", "B_-1", "B_0")
@@ -34,6 +36,20 @@ class System:
                     states[point] = states.get(point, 0) + unit * np.array(line.split(), float)
         found = np.array([states[p] for p in points])
         return found[:, :self.dim], found[:, self.dim:]
+
+    def rates(self, k, start, points):
+        """The fastest local rate at each point."""
+        a, c, b2, b1, b0 = (np.array(list(map(sp.lambdify(tau, m.tolist(), "math"), points)), float) for m in self.matrices)
+        return promise.rates(SimpleNamespace(start=start, points=points), np.linalg.solve(a, c),
+                             np.linalg.solve(a, k * k * b2 + k * b1 + b0))
+
+
+def worst_excess(found, f, df, rates, tol):
+    """The largest error in the points that solve found, over what it promises. A NaN is infinite."""
+    truth = promise.Table(np.array(f), np.array(df), *2 * [np.empty((len(f), 0))])
+    got = np.array([point.f + point.df for point in found])
+    excess = promise.excess(got, truth.promised(), promise.bounds(truth, np.array(rates), tol))
+    return np.where(np.isnan(got), np.inf, excess).max()
 
 
 def reference_program():

@@ -31,6 +31,10 @@ class HardPolynomials(Test):
         self.assert_first_order("variable t in [1, 3]; B_-2 = 1 + 1000*(t - 2)^18",
                                 lambda t: 1e-3 + (t - 2) ** 18, [1, 2, 2.7])
 
+    def test_clustered_roots_of_degree_twenty(self):
+        self.assert_first_order("variable t in [1, 3]; B_-2 = 1 + 1000*(t - 2)^20",
+                                lambda t: 1e-3 + (t - 2) ** 20, [1, 2, 2.7])
+
     def test_clustered_poles(self):
         """omega_2 = i B_0 / 2, and the closed form of its integral is odd about t = 2, by the poles' symmetry."""
         spec = self.spec("variable t in [1, 3]; order 2; B_-2 = 1; B_0 = 1/(1 + 1000*(t - 2)^16)")

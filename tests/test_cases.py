@@ -1,4 +1,4 @@
-"""Every model against the 115-digit values in cases/."""
+"""Every model against the reference values in cases/."""
 import json
 import math
 import re
@@ -6,7 +6,7 @@ import shutil
 from functools import partial
 
 from generated_code import calls, driver
-from support import TESTS, Test, evaluate, for_each, solve, spec_path
+from support import CC, TESTS, Test, evaluate, for_each, solve, spec_path
 
 CASES = {path.stem: path.stem for path in sorted((TESTS / "cases").glob("*.jsonl"))}
 TOLERANCES = (1e-6, 1e-10)
@@ -17,6 +17,24 @@ def references(name):
         row = json.loads(line)
         yield {key: [complex(*z) for z in value] if key in ("f", "df", "f0", "df0") else value
                for key, value in row.items()}
+
+
+def initial_values(row):
+    return [x for z in row["f0"] + row["df0"] for x in (z.real, z.imag)]
+
+
+def definitions(name, row):
+    """The options that give the commands this row's parameters."""
+    parameters = re.findall(r"^parameter (\w+)", spec_path(name).read_text(), re.M)
+    return [f"-D{p}={v}" for p, v in zip(parameters, row["params"])]
+
+
+def program_of(name):
+    """All models share one runtime, so a few are enough to try the optimiser, which is slow."""
+    if name == "massive":  # its 100,000 radians are stepped
+        return driver(name, compiler=[*CC, "-O1"])
+    quick = name not in ("radmat", "lcdm", "two_field", "dense8") and shutil.which("tcc")
+    return driver(name, compiler=["tcc"] if quick else None)
 
 
 class Bounds(Test):
@@ -30,8 +48,8 @@ class Bounds(Test):
     def check_solve(self, row, tol, f, df):
         dim = len(row["df"])
         size = max(math.hypot(abs(z), abs(dz) / row["rate"]) for z, dz in zip(row["f"], row["df"]))
-        self.assert_near(f[:dim], row["f"][:dim], 10 * tol, size)
-        self.assert_near(df[:dim], row["df"], 10 * tol, size * row["rate"])
+        self.assert_near(f[:dim], row["f"][:dim], tol, size)
+        self.assert_near(df[:dim], row["df"], tol, size * row["rate"])
         for got, want in zip(f[dim:], row["f"][dim:]):
             self.assert_near(got, want, 1000 * tol, max(abs(want), size))
 
@@ -47,9 +65,9 @@ class Bounds(Test):
                 requests += [["eval", *head, row["k"], row["at"]], ["grid", *head, 1, row["k"], 1, row["at"]]]
                 checks += 2 * [partial(self.check_eval, row)]
             else:
-                start = [x for z in row["f0"] + row["df0"] for x in (z.real, z.imag)]
-                requests += [["solve", row["k"], row["start"], tol, *start, 1, row["at"]] for tol in TOLERANCES]
-                checks += [partial(self.check_solve, row, tol) for tol in TOLERANCES]
+                for tol in row.get("tols", TOLERANCES):
+                    requests.append(["solve", row["k"], row["start"], tol, *initial_values(row), 1, row["at"]])
+                    checks.append(partial(self.check_solve, row, tol))
         for request, check, (status, f, df) in zip(requests, checks, calls(program, requests)):
             self.assertEqual(status, 0, request)
             if check:
@@ -58,11 +76,31 @@ class Bounds(Test):
 
 @for_each(**CASES)
 class GeneratedC(Bounds):
-    """All models share one runtime, so a few are enough to try the optimiser, which is slow."""
+    def check(self, name):
+        self.check_program(name, program_of(name))
+
+
+@for_each(**CASES)
+class CommandsAgreeWithC(Bounds):
+    """The commands interpret the programs that a file has as C. They are compared between the reference points,
+    within what each may be wrong by."""
 
     def check(self, name):
-        quick = name not in ("radmat", "lcdm", "two_field", "dense8") and shutil.which("tcc")
-        self.check_program(name, driver(name, compiler=["tcc"] if quick else None))
+        spec, firsts = spec_path(name), {row["call"]: row for row in reversed(list(references(name)))}
+        row, tol = firsts["solve"], 1e-9
+        points = [row["start"] + (row["at"] - row["start"]) * share for share in (0.37, 0.71)]
+        for point in solve(spec, row["k"], row["start"], row["f0"], row["df0"], points, "--tol", tol,
+                           *definitions(name, row)):
+            _, (status, f, df) = calls(program_of(name), [
+                ["open", *row["params"]], ["solve", row["k"], row["start"], tol, *initial_values(row), 1, point.tau]])
+            self.assertEqual(status, 0)
+            self.check_solve({**row, "f": point.f, "df": point.df[:len(row["df"])]}, 2 * tol, f, df)
+        if row := firsts.get("eval"):
+            k = 1.1 * row["k"]
+            point, = evaluate(spec, k, [row["at"]], "--mode", 1, "--order", 4, *definitions(name, row))
+            _, (status, f, df) = calls(program_of(name), [["open", *row["params"]], ["eval", 1, 4, k, row["at"]]])
+            self.assertEqual(status, 0)
+            self.check_eval({**row, "f": point.f, "df": point.df}, f, df)
 
 
 @for_each(**CASES)
@@ -71,12 +109,12 @@ class Recursion(Bounds):
 
     def check(self, name):
         spec = spec_path(name)
-        parameters = re.findall(r"^parameter (\w+)", spec.read_text(), re.M)
         for row in references(name):
-            options = ["--route", "recursion", *(f"-D{p}={v}" for p, v in zip(parameters, row["params"]))]
+            options = ["--route", "recursion", *definitions(name, row)]
             if row["call"] == "solve":
-                point, = solve(spec, row["k"], row["start"], row["f0"], row["df0"], [row["at"]], *options)
-                self.check_solve(row, 1e-10, point.f, point.df)
+                tol = min(row.get("tols", TOLERANCES))
+                point, = solve(spec, row["k"], row["start"], row["f0"], row["df0"], [row["at"]], "--tol", tol, *options)
+                self.check_solve(row, tol, point.f, point.df)
             elif "\norigin" in spec.read_text():
                 point, = evaluate(spec, row["k"], [row["at"]], "--mode", row["mode"], "--order", row["order"], *options)
                 self.check_eval(row, point.f, point.df)

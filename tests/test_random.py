@@ -4,7 +4,7 @@ import random
 import numpy as np
 
 from support import Test, evaluate, for_each, solve
-from systems import random_system
+from systems import random_system, worst_excess
 
 KINDS = ("pV nV pVL pp ppVT pnT cV ci iV iVL pcVL r rVT prL rpVT pz pzVT pzzT pzVL zrp nzrT ppppVT rrL").split()
 SMALL = ("pV nVL pp ppV pnL c cV i iV rV prL pz pzVL zr").split()
@@ -21,11 +21,10 @@ class Solve(Test):
             start = rng.uniform(1, 3)
             points = [3.0, 1.0, start] + [rng.uniform(1, 3) for _ in range(60)]
             f, df = system.integrate(k, start, f0, df0, points)
+            rates = system.rates(k, start, points)
             for tol in (1e-4, 1e-8, 1e-11):
-                for i, got in enumerate(solve(spec, k, start, f0, df0, points, "--tol", tol)):
-                    amplitude = max(np.hypot(abs(f[i]), abs(df[i]) / (3 * k)))
-                    self.assert_near(got.f, f[i], 10 * tol, amplitude)
-                    self.assert_near(got.df, df[i], 10 * tol, 3 * k * amplitude)
+                found = solve(spec, k, start, f0, df0, points, "--tol", tol)
+                self.assertLessEqual(worst_excess(found, f, df, rates, tol), 1, (k, tol))
 
 
 @for_each(**{kind: kind for kind in KINDS})

@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from support import FSNC, Test, evaluate, run, solve, spec_path
-from systems import System, tau
+from systems import System, tau, worst_excess
 
 
 def scalar(mu, mass, domain):
@@ -18,15 +18,24 @@ class HardProblems(Test):
     def against_gsl(self, system, k, start, points):
         f0, df0 = [1] * system.dim, [0.3j * k] * system.dim
         truth, slopes = system.integrate(k, start, f0, df0, points)
-        for got, f, df in zip(solve(self.spec(system.text()), k, start, f0, df0, points), truth, slopes):
-            self.assert_near(got.f, f, 1e-9, max(np.hypot(abs(f), abs(df) / k)))
+        found = solve(self.spec(system.text()), k, start, f0, df0, points)
+        self.assertLessEqual(worst_excess(found, truth, slopes, system.rates(k, start, points), 1e-10), 1)
+
+    def test_decay_between_two_barriers(self):
+        """exp(-x^2/2) is one solution, and this is the other. At x = 5 it is 0.20426815."""
+        spec = self.spec("variable x in [-5, 5]\nunknowns y\nequation y'' + (k^2 - x^2)*y = 0")
+        y = float(mp.sqrt(mp.pi) * mp.erfi(5) * mp.exp(-25))
+        for tol in (1e-3, 1e-5, 2e-7, 1e-8, 1e-10, 1e-12):
+            found = solve(spec, 1, -5, [0], [1], [5.0], "--tol", tol)
+            self.assertLessEqual(worst_excess(found, [[y]], [[1 - 5 * y]], [24**0.5], tol), 1, tol)
 
     def test_narrow_feature_between_quiet_ends(self):
         """GSL gets the feature at zero, where its expanded polynomials do not cancel."""
         truth, _ = scalar(1 + 1 / (1 + (500 * tau)**2)**4 / 100, 0, "").integrate(1000, -1.25, [1], [300j], [0.75])
         spec = self.spec("variable tau in [-1, 1]\nB_-2 = 1 + 0.01/(1 + (500*(tau - 0.25))^2)^4")
         for route in ("auto", "recursion"):
-            self.assert_near(solve(spec, 1000, -1, [1], [300j], [1], "--route", route)[0].f, truth[0], 1e-9, 1)
+            point, = solve(spec, 1000, -1, [1], [300j], [1], "--route", route)
+            self.assert_near(point.f, truth[0], 1e-10, abs(truth[0, 0]))
 
     def test_leaves_and_enters_the_series_many_times(self):
         bumps = sum(4 / (1 + 400 * (tau - c)**2) for c in (-1, 0, 1))
@@ -59,7 +68,7 @@ class HardProblems(Test):
         point, = solve(self.spec("C = 2/tau\nB_-2 = 1\n"), 3, 1e-60, [1], [0], [5.0], "--tol", 1e-8, status=None)
         self.assertTrue(math.isnan(point.f[0].real) or abs(point.f[0] - math.sin(15) / 15) < 1e-8)
         point, = solve(self.spec("C = 3/tau\nB_-2 = 1\n"), 3, 1e-60, [1], [0], [5.0])
-        self.assert_near(point.f, [float(mp.besselj(1, 15)) * 2 / 15], 1e-9)
+        self.assert_near(point.f, [float(mp.besselj(1, 15)) * 2 / 15], 1e-10)
 
     def test_small_component_keeps_its_accuracy(self):
         """psi is 1e-6 of delta_r here. The values are those of cases/radmat.jsonl."""
