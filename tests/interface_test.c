@@ -128,17 +128,21 @@ static void *run_workload(void *context)
     return NULL;
 }
 
+/* The threads race to build a fresh model's tables. Their results must be those of a model used before. */
 static void check_threads(const m_model *model)
 {
     enum { THREADS = 3 };
     static workload work[THREADS];
     pthread_t threads[THREADS];
+    m_model *fresh;
+    EXPECT(m_open(&fresh, NULL) == 0);
     for (int i = 0; i < THREADS; i++) {
-        work[i].model = model;
+        work[i].model = fresh;
         EXPECT(pthread_create(&threads[i], NULL, run_workload, &work[i]) == 0);
     }
     for (int i = 0; i < THREADS; i++)
         pthread_join(threads[i], NULL);
+    m_close(fresh);
     for (int i = 0; i < BATCH; i++) {
         const workload *w = &work[i % THREADS];
         m_complex alone[STOPS][M_SIZE];
