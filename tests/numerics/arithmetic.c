@@ -77,7 +77,7 @@ static int random_series(double *c, int longest)
 void check_power_series(void)
 {
     enum { LONGEST = 40 };
-    double a[LONGEST], b[LONGEST], sum[2 * LONGEST + PRODUCT_BLOCK] = {0}, before[2 * LONGEST];
+    double a[LONGEST] = {0}, b[LONGEST] = {0}, sum[2 * LONGEST + PRODUCT_BLOCK] = {0}, before[2 * LONGEST];
     long double exact[2 * LONGEST] = {0}, sizes[2 * LONGEST] = {0}, tail = 0;
     int a_length = random_series(a, LONGEST), b_length = random_series(b, LONGEST);
     int count = random_series(sum, a_length + b_length - 1);

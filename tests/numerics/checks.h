@@ -24,8 +24,13 @@ enum { BITS = 400 };
 void within(double error, double bound, const char *file, int line, const char *what);
 
 double uniform(double low, double high);
-int integer(int low, int high); /* both included */
 cx random_cx(void);
+
+/* Both ends are included. The clamp tells the static analyser so. */
+static inline int integer(int low, int high)
+{
+    return int_max(low, int_min(high, low + (int)uniform(0, high - low + 1)));
+}
 
 static inline long double complex long_cx(cx z) { return z.re + (long double)z.im * I; }
 static inline double rounded(const arb_t x) { return arf_get_d(arb_midref(x), ARF_RND_NEAR); }

@@ -20,8 +20,6 @@ double uniform(double low, double high)
     return low + (high - low) * ldexp((double)((z ^ z >> 31) >> 11), -53);
 }
 
-int integer(int low, int high) { return low + (int)uniform(0, high - low + 1); }
-
 cx random_cx(void)
 {
     double re = uniform(-1, 1);

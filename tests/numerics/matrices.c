@@ -24,8 +24,8 @@ static cx rounded_cx(const acb_t z) { return cx_of(rounded(acb_realref(z)), roun
 void check_linear(void)
 {
     const int n = integer(1, MOST);
-    cx a[ROOM] = {{0, 0}}, copy[ROOM], inverse[ROOM];
-    int units[MOST];
+    cx a[ROOM] = {{0, 0}}, copy[ROOM], inverse[ROOM] = {{0, 0}};
+    int units[MOST] = {0};
     acb_mat_t exact;
     acb_t determinant;
     random_matrix(a, n * n);
@@ -61,8 +61,8 @@ void check_linear(void)
 void check_null_space(void)
 {
     const int n = integer(2, MOST), nullity = integer(1, n - 1), rank = n - nullity;
-    cx left[ROOM], right[ROOM], a[ROOM], basis[ROOM];
-    int free_rows[MOST];
+    cx left[ROOM], right[ROOM], a[ROOM] = {{0, 0}}, basis[ROOM] = {{0, 0}};
+    int free_rows[MOST] = {0};
     random_matrix(left, ROOM);
     random_matrix(right, ROOM);
     multiply(a, left, right, n, rank, n);
@@ -83,8 +83,8 @@ void check_null_space(void)
 void check_eigenvalues(void)
 {
     const int n = integer(1, MOST), kind = integer(0, 4);
-    cx a[ROOM], copy[ROOM], scratch[ROOM], found[MOST];
-    double units[MOST], radius = 0;
+    cx a[ROOM] = {{0, 0}}, copy[ROOM] = {{0, 0}}, scratch[ROOM] = {{0, 0}}, found[MOST] = {{0, 0}};
+    double units[MOST] = {0}, radius = 0;
     for (int i = 0; i < n * n; i++)
         a[i] = kind > 2 ? random_cx() : cx_of(kind ? uniform(-1, 1) : (i / n + 1) % n == i % n, 0);
     acb_mat_t exact;
@@ -132,8 +132,8 @@ void check_uncertainty(void)
         abort();
     uncertainty_reset(&u);
     for (int interval = 0; interval < 6; interval++) {
-        cx transfer[ROOM], row[MOST];
-        double added[MOST];
+        cx transfer[ROOM], row[MOST] = {{0, 0}};
+        double added[MOST] = {0};
         for (int i = 0; i < n; i++)
             added[i] = unit * uniform(0.1, 1);
         random_matrix(transfer, ROOM);
