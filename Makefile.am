@@ -65,6 +65,7 @@ check_PROGRAMS = tests/bessel_reference
 tests_bessel_reference_SOURCES = tests/bessel_reference.c
 include tests/algebra.am
 include tests/numerics.am
+include tests/tables.am
 check-local: all $(check_PROGRAMS)
 	@FSNC_BUILD='$(abs_builddir)' CC='$(CC)' CFLAGS='$(CFLAGS)' $(PYTHON) $(srcdir)/tests/run.py $(TESTS_ONLY)
 
