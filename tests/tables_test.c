@@ -1,5 +1,5 @@
 /* Fits tables made from closed forms, or reads one from a file, and prints what test_tables.py judges.
-       tables_test fit SHAPE ROWS LO HI even|log|redshift|random FORMAT NOISE
+       tables_test fit SHAPE ROWS LO HI even|log|redshift|random|rounded FORMAT NOISE
        tables_test read FILE:X:Y
        tables_test refusals */
 #include "runtime/background/table_fitting.h"
@@ -41,7 +41,7 @@ static double shape_at(const char *name, double t)
     SHAPE("jump", 2 + sin(t) + (t > 3.3137));
     SHAPE("step", 1 + (t > 3.3137));
     SHAPE("bend", t < 3.3137 ? 1 / (4.3137 - t) : t - 2.3137);
-    SHAPE("root", sqrt(t));
+    SHAPE("line", 1 + t);
     abort();
 }
 
@@ -73,6 +73,8 @@ static int fit_shape(char **words)
         snprintf(printed, sizeof printed, words[5][0] == 'f' ? "%.*f" : "%.*g", digits,
                  shape_at(shape, tau[i]) * (1 + error));
         value[i] = strtod(printed, NULL);
+        snprintf(printed, sizeof printed, "%.*g", strcmp(spacing, "rounded") == 0 ? 6 : 17, tau[i]);
+        tau[i] = strtod(printed, NULL);
     }
     table_fit fit;
     int status = fit_rows(&fit, n, tau, value, &memory);

@@ -72,9 +72,13 @@ static bool splits_into_row(table_reader *r, const char *line, char separator)
     int numbers = 0;
     for (int i = 0; i < r->cells.filled; i++) {
         const char *cell = r->cells.cell[i];
-        numbers += is_number(cell);
-        /* Blanks between numbers: the commas are decimal, or the tabs only align. */
-        if (separator != ';' && strpbrk(cell, " \t;") && !cell[strspn(cell, "0123456789+-.,;eEdD \t")])
+        /* Blanks between numbers: the commas are decimal, or the tabs only align. One before three digits may
+           group thousands, and must not split a cell. */
+        const char *blank = strchr(cell, ' ');
+        bool is_grouped = separator == '\t' && blank && strspn(blank + 1, "0123456789") == 3;
+        numbers += is_number(cell) || (is_grouped && isdigit((unsigned char)blank[-1]));
+        if (separator != ';' && !is_grouped && strpbrk(cell, " \t;") &&
+            !cell[strspn(cell, "0123456789+-.,;eEdD \t")])
             return false;
         /* Two tabs in a row enclose an empty cell only if it has a heading. */
         if (separator == '\t' && !*cell &&

@@ -32,8 +32,8 @@ static int break_between(const fit_samples *s, int start, int lo, int hi)
         }
         if (!best)
             continue;
-        /* Short probes pass by chance, so they always need the greater contrast. */
-        int is_clean = sides < FIT_BREAK_CLEAN * sqrt(2) && rows >= 8;
+        /* Probes with few rows to a term pass by chance, so they need the greater contrast. */
+        int is_clean = sides < FIT_BREAK_CLEAN * sqrt(2) && rows >= 2 * terms + 2;
         double contrast = is_clean ? FIT_BREAK_CONTRAST : FIT_BREAK_SHARP;
         if (local_misfit(s, best - rows / 2, rows, terms) > contrast * fit_larger(sides, 1))
             return best;

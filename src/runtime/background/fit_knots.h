@@ -56,7 +56,7 @@ static int mark_splits(fit_spline *f, double share)
     int marked = 0;
     for (int k = 0; k < f->count; k++) {
         double nearby = 0;
-        for (int j = fit_clamp(k - 4, 0, k); j <= k + 4 && j < f->count; j++)
+        for (int j = fit_clamp(k - FIT_ECHO_SPANS, 0, k); j <= k + FIT_ECHO_SPANS && j < f->count; j++)
             nearby = fit_larger(nearby, f->spans[j].misfit);
         if (f->spans[k].misfit <= 1 || f->spans[k].misfit < share * nearby)
             continue;

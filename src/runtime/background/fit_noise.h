@@ -100,32 +100,81 @@ static double last_digit(double x, int *digits)
     return 0;
 }
 
-/* Values that were printed to so many digits or decimals, or stored as floats. In a dense table they make a
-   staircase, which differences do not see as noise. Few digits, or few steps, are taken to be exact. */
-static void allow_for_rounding(fit_samples *s, int is_logarithm, int rough)
+/* How a column was rounded: to so many digits or decimals, or to floats. */
+typedef struct {
+    int digits, changes, are_floats;
+    double finest; /* the lowest place of a digit, or zero if there are too many */
+} column_rounding;
+
+/* Returns zero if the column is not rounded. Few digits, or few steps, are taken to be exact. */
+static int find_rounding(column_rounding *r, const double *column, int count)
 {
-    int most = 0, changes = 0, are_floats = 1;
-    double finest = HUGE_VAL;
-    for (int i = 0; i < s->count && (finest > 0 || are_floats); i++) {
-        double v = s->value[i];
+    r->digits = r->changes = 0;
+    r->are_floats = 1;
+    r->finest = HUGE_VAL;
+    for (int i = 0; i < count && (r->finest > 0 || r->are_floats); i++) {
+        double v = column[i];
         int digits = 0;
-        are_floats = are_floats && fabs(v) < FLT_MAX && v == (float)v;
-        if (v == 0 || (i && v == s->value[i - 1]))
+        r->are_floats = r->are_floats && fabs(v) < FLT_MAX && v == (float)v;
+        if (v == 0 || (i && v == column[i - 1]))
             continue;
-        changes++;
-        finest = finest > 0 ? fit_smaller(finest, last_digit(v, &digits)) : 0;
-        most = digits > most ? digits : most;
+        r->changes++;
+        r->finest = r->finest > 0 ? fit_smaller(r->finest, last_digit(v, &digits)) : 0;
+        r->digits = digits > r->digits ? digits : r->digits;
     }
-    if ((finest == 0 && !are_floats) || most < 3 || changes < 10 || rough < changes / 3)
+    return (r->finest > 0 || r->are_floats) && r->digits >= 3 && r->changes >= 10;
+}
+
+static double rounding_step(const column_rounding *r, double x)
+{
+    if (r->finest == 0)
+        return fabs(x) * FLT_EPSILON;
+    return x == 0 ? r->finest : fit_larger(r->finest, pow(10, floor(log10(fabs(x)) + 1e-14) + 1 - r->digits));
+}
+
+static void allow_for_step(fit_samples *s, int row, double step)
+{
+    s->noise[row] = fit_larger(s->noise[row], step / sqrt(12));
+    s->band[row] += FIT_ROUNDING_BAND * step;
+}
+
+/* In a dense table, rounded values make a staircase, which differences do not see as noise. An exact
+   polygon also has short values, but is rough in only a few places. */
+static void allow_for_rounded_values(fit_samples *s, int is_logarithm, int rough)
+{
+    column_rounding r;
+    if (!find_rounding(&r, s->value, s->count) || rough < fit_clamp(r.changes / 3, 0, 4 * FIT_TERMS))
         return;
-    for (int i = 0; i < s->count; i++) {
-        double v = fabs(s->value[i]), step = v * FLT_EPSILON;
-        if (finest > 0)
-            step = v > 0 ? fit_larger(finest, pow(10, floor(log10(v) + 1e-14) + 1 - most)) : finest;
-        step /= is_logarithm ? v : s->unit;
-        s->noise[i] = fit_larger(s->noise[i], step / sqrt(12));
-        s->band[i] = fit_larger(s->band[i], FIT_ROUNDING_BAND * step);
+    for (int i = 0; i < s->count; i++)
+        allow_for_step(s, i, rounding_step(&r, s->value[i]) / (is_logarithm ? fabs(s->value[i]) : s->unit));
+}
+
+/* The gentler side's, since the other may be a jump. */
+static double slope_at_row(const fit_samples *s, const double *x, int row)
+{
+    int j = fit_clamp(row, 1, s->count - 2);
+    return fit_smaller(fabs(s->y[j] - s->y[j - 1]) / (x[j] - x[j - 1]),
+                       fabs(s->y[j + 1] - s->y[j]) / (x[j + 1] - x[j]));
+}
+
+/* Points rounded after their values were computed make a sawtooth. Points rounded before are exact, so the
+   differences must show teeth of the right size. */
+static void allow_for_rounded_points(fit_samples *s)
+{
+    column_rounding r;
+    if (s->count <= FIT_SPARSE_ROWS || !find_rounding(&r, s->tau, s->count))
+        return;
+    int tried = 0, fitting = 0, larger = 0, order = difference_order(s);
+    for (int i = 0; i + order < s->count; i += 1 + s->count / 200, tried++) {
+        int row = i + order / 2;
+        double step = rounding_step(&r, s->tau[row]), tooth = step * slope_at_row(s, s->tau, row);
+        double d = fabs(unit_difference(s->u + i, s->y + i, order, 1));
+        fitting +=
+            d > tooth / 20 + 2 * s->band[row] && d < tooth && 10 * step < s->tau[row + 1] - s->tau[row];
+        larger += d > 2 * tooth + 3 * s->band[row];
     }
+    for (int i = 0; i < s->count && 25 * fitting > tried && fitting > 2 * larger; i++)
+        allow_for_step(s, i, rounding_step(&r, s->tau[i]) * slope_at_row(s, s->tau, i));
 }
 
 /* A solver's errors are smooth over some rows, and noise to rows farther apart: there the differences stop
@@ -154,15 +203,12 @@ static void estimate_noise(fit_samples *s, int is_logarithm, arena *scratch)
 {
     int n = s->count;
     for (int i = 0; i < n; i++) {
-        /* The gentler side, since the other may be a jump. */
-        int j = fit_clamp(i, 1, n - 2);
-        double slope = fit_smaller(fabs(s->y[j] - s->y[j - 1]) / (s->u[j] - s->u[j - 1]),
-                                   fabs(s->y[j + 1] - s->y[j]) / (s->u[j + 1] - s->u[j]));
-        double moved = fit_smaller(slope * fabs(s->u[i]) / 4, 1e9 * s->size[i]);
+        double moved = fit_smaller(slope_at_row(s, s->u, i) * fabs(s->u[i]) / 4, 1e9 * s->size[i]);
         s->noise[i] = FIT_ARITHMETIC * (s->size[i] + fabs(s->y[i]) / 2 + moved);
         s->band[i] = 8 * s->noise[i];
     }
-    allow_for_rounding(s, is_logarithm, measure_scatter(s, scratch));
+    allow_for_rounded_values(s, is_logarithm, measure_scatter(s, scratch));
+    allow_for_rounded_points(s);
     allow_for_wiggles(s);
     for (int i = 0; i < n; i++)
         s->band[i] = fit_larger(s->band[i], FIT_CLOSE_ENOUGH * s->size[i]);

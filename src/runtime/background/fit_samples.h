@@ -124,8 +124,8 @@ static void choose_scales(fit_samples *s, table_fit *fit)
     double first = s->tau[middle] - lo, second = s->tau[2 * middle] - s->tau[middle];
     double shifts[] = {0, -1, lo - first * (first / (second - first)), 2 * lo - s->tau[1],
                        2 * hi - s->tau[n - 2]};
-    for (int logarithm = sign && largest > 1e3 * least; logarithm <= (sign && largest > 2 * least);
-         logarithm++)
+    int is_wide = largest > (n < FIT_NOISY_ROWS ? FIT_WIDE_RANGE : 1) * FIT_WIDE_RANGE * least;
+    for (int logarithm = sign && is_wide; logarithm <= (sign && largest > 2 * least); logarithm++)
         for (int i = -1; i < (int)(sizeof shifts / sizeof *shifts); i++) {
             table_fit trial = *fit;
             trial.value_sign = logarithm * sign;
