@@ -40,12 +40,15 @@ static node *negated(reader *r, location where, node *operand)
     node *node;
     location where;
     bool closed;
+    char relation;
 }
 
 %token MATRIX TAKES_NAME TAKES_VALUE VARIABLE UNKNOWNS DEFINITION EQUATION IN END STRAY
 %token <node> NAME NUMBER
+%token <relation> RELATION
 %token <where> '-' '^' '\'' '[' '{' '('
-%type <node> names matrix rows row bare_rows bare_row entries sum product signed power postfix atom
+%type <node> names matrix rows row bare_rows bare_row entries sum product signed power postfix primed atom
+%type <node> arguments argument comparison
 %type <closed> domain_start domain_end
 
 %%
@@ -65,6 +68,7 @@ statement:
   | VARIABLE name IN domain
   | UNKNOWNS equals names       { r->current.value = $3; }
   | DEFINITION name '=' sum     { r->current.value = $4; }
+  | DEFINITION name '(' names ')' '=' sum  { r->current.other = $4; r->current.value = $7; }
   | EQUATION sum '=' sum        { r->current.value = $2; r->current.other = $4; }
   ;
 
@@ -146,16 +150,31 @@ power:
   | postfix '^' '{' sum '}'  { $$ = BRANCH(NODE_POWER, $2, $1, $4); }
   ;
 
-postfix:
-    atom
-  | postfix '\''  { $$ = BRANCH(NODE_DERIVATIVE, $1->where, $1, NULL); }
+postfix: primed | atom ;
+
+primed:
+    NAME
+  | primed '\''  { $$ = BRANCH(NODE_DERIVATIVE, $1->where, $1, NULL); }
   ;
 
 atom:
     NUMBER
-  | NAME
-  | NAME '(' entries ')'  { $$ = $1; $$->kind = NODE_CALL; (void)$3; }
-  | '(' sum ')'           { $$ = $2; $$->parenthesised = true; }
+  | primed '(' arguments ')'  { $$ = BRANCH(NODE_CALL, $1->where, $1, $3); }
+  | primed '[' arguments ']'  { $$ = BRANCH(NODE_CALL, $1->where, $1, $3); }
+  | '(' sum ')'               { $$ = $2; $$->parenthesised = true; }
+  | atom '\''                 { $$ = BRANCH(NODE_DERIVATIVE, $1->where, $1, NULL); }
+  ;
+
+arguments:
+    argument                { $$ = BRANCH(NODE_LIST, $1->where, $1, NULL); }
+  | arguments ',' argument  { $$ = node_append($1, $3); }
+  ;
+
+argument: sum | comparison | '(' comparison ')' { $$ = $2; } ;
+
+comparison:
+    sum RELATION sum         { $3->relation = $2; $$ = BRANCH(NODE_COMPARISON, $1->where, $1, $3); }
+  | comparison RELATION sum  { $3->relation = $2; $$ = node_append($1, $3); }
   ;
 
 %%

@@ -29,7 +29,8 @@ static int first_word(reader *r, YYSTYPE *value, const char *word, size_t length
 {
     static const int tokens[STATEMENT_KINDS] = {
         MATRIX, MATRIX, MATRIX, MATRIX, MATRIX, TAKES_NAME, VARIABLE, TAKES_NAME, UNKNOWNS,
-        TAKES_VALUE, TAKES_VALUE, TAKES_NAME, DEFINITION, DEFINITION, EQUATION, DEFINITION};
+        TAKES_VALUE, TAKES_VALUE, TAKES_NAME, DEFINITION, DEFINITION, EQUATION, DEFINITION,
+        EQUATION, EQUATION, EQUATION, UNKNOWNS};
     int kind = keyword_kind(word, length);
     if (kind < 0)
         return leaf(r, value, NODE_NAME, word, length);
@@ -45,6 +46,7 @@ static int first_word(reader *r, YYSTYPE *value, const char *word, size_t length
 
 NAME    [A-Za-z_][A-Za-z0-9_]*
 NUMBER  ([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][-+]?[0-9]+)?
+LIBRARY (np|jnp|numpy|math|cmath|sp|sympy|scipy\.special|special)\.|std::
 
 %%
     if (yyextra->halted)
@@ -69,7 +71,13 @@ NUMBER  ([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][-+]?[0-9]+)?
                                     TOKEN(IN);
                                 return leaf(yyextra, yylval, NODE_NAME, yytext, (size_t)yyleng);
                               }
-{NUMBER}                      { return leaf(yyextra, yylval, NODE_NUMBER, yytext, (size_t)yyleng); }
+({LIBRARY}){NAME}             { return leaf(yyextra, yylval, NODE_NAME, yytext, (size_t)yyleng); }
+[<>]=?                        {
+                                reader_note_token(yyextra, yytext, (size_t)yyleng);
+                                yylval->relation = "<[>]"[2 * (yytext[0] == '>') + yyleng - 1];
+                                return RELATION;
+                              }
+{NUMBER}[ij]?                 { return leaf(yyextra, yylval, NODE_NUMBER, yytext, (size_t)yyleng); }
 "**"                          { TOKEN('^'); }
 [-+*/^'=()\[\]{}]             { TOKEN(yytext[0]); }
 .                             { TOKEN(STRAY); }

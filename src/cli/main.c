@@ -60,6 +60,8 @@ static int compile_and_run(job j)
         compile(&c, j.model, o->wanted_route, o->task == COMMAND_SHOW ? FOR_CODE_AND_DISPLAY : FOR_CODE);
     if (done && o->task == COMMAND_GENERATE)
         find_needed_routes(&c);
+    if (done && o->task != COMMAND_GENERATE && o->task != COMMAND_SHOW && !c.opened)
+        done = false;
     j.data = &c.data;
     j.opened = c.opened;
     int status = done ? commands[o->task](&j) : EXIT_FAULT;

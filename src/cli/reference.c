@@ -128,7 +128,7 @@ static int launch_run(comparison *c, int run, launch start, double *factor_doubt
     int status = start.order < 0 ? BAD_TRUNCATION : state_at(j, start.order, start.tau, state);
     *factor_doubt = INFINITY;
     if (!status) {
-        c->tau[c->count] = j->data->spec.reference;
+        c->tau[c->count] = j->data->spec.range.reference;
         c->count += j->model->has_origin;
         status = integrate_run(c, run, start.tau, state);
         c->count -= j->model->has_origin;

@@ -4,6 +4,7 @@
 #include "spec/keywords.h"
 #include "support/memory.h"
 #include "support/rounding.h"
+#include <string.h>
 
 enum { LINE_WIDTH = 110 };
 
@@ -30,11 +31,19 @@ static void flow(text *out, size_t *column, text *element)
 
 static void add_entry_label(text *out, const spec_model *m, const model_entry *e)
 {
-    if (e->row < m->dim)
+    if (!e) {
+        text_add(out, "the sources multiply one more unknown, whose derivative is zero; its factor");
+    } else if (e->row < m->dim && !m->without_series) {
         text_printf(out, "%s[%d][%d]", statement_keyword(entry_matrix(e)), e->row, e->column);
-    else
-        text_printf(out, "in %s, the factor of %s^%d %s%s", m->components[e->row], m->wavenumber, e->k_power,
-                    m->components[e->column], e->derivative ? "'" : "");
+    } else {
+        if (e->row < m->dim)
+            text_printf(out, "in equation %d, ", e->row);
+        else
+            text_printf(out, "in %s, ", m->components[e->row]);
+        text_printf(out, "the factor of %s%s^%d %s%.*s", e->is_imaginary ? "i " : "", m->wavenumber,
+                    e->k_power, e->column < m->dim ? m->components[e->column] : "in the source",
+                    e->derivative, "''");
+    }
 }
 
 static void add_form_label(text *out, const lowered *model, int family_index, const closed_form *c)
@@ -156,10 +165,13 @@ static void emit_entries(text *out, const lowered *model)
 {
     text element = {0};
     size_t column = 0;
-    text_add(out, "/* Where each result of the programs belongs: {row, column, derivative, power of k} "
-                  "*/\nstatic const entry the_entries[] = {\n");
-    for (const entry *e = model->entries; e < model->entries + model->source->model->entry_count; e++) {
-        text_printf(&element, "{%d, %d, %d, %d}", e->row, e->column, e->derivative, e->k_power);
+    text_add(
+        out,
+        "/* Where each result of the programs belongs: {row, column, derivative, power of k, is imaginary} "
+        "*/\nstatic const entry the_entries[] = {\n");
+    for (const entry *e = model->entries; e < model->entries + model->entry_count; e++) {
+        text_printf(&element, "{%d, %d, %d, %d, %d}", e->row, e->column, e->derivative, e->k_power,
+                    e->is_imaginary);
         flow(out, &column, &element);
     }
     text_add(out, "\n};\n\n");
@@ -168,14 +180,9 @@ static void emit_entries(text *out, const lowered *model)
                   model->spec.dim);
 }
 
-/* Appends the function to `out`, and its place in the description to `field`. */
-static void emit_coefficients(text *out, text *field, const lowered *model, const char *name,
-                              const listing *l, int first)
+/* Appends the function to `out`, and its place in the description to `field`. Takes over the labels. */
+static void emit_labelled(text *out, text *field, const char *name, const listing *l, text *labels)
 {
-    const spec_model *m = model->source->model;
-    text *labels = NEW(text, l->result_count);
-    for (int i = 0; i < l->result_count; i++)
-        add_entry_label(&labels[i], m, &m->entries[first + i]);
     if (l->result_count)
         text_printf(field, "{%s, %d, %d}, ", name, emit_program(out, name, l, labels), l->result_count);
     else
@@ -183,6 +190,71 @@ static void emit_coefficients(text *out, text *field, const lowered *model, cons
     for (int i = 0; i < l->result_count; i++)
         text_clear(&labels[i]);
     free(labels);
+}
+
+static void emit_coefficients(text *out, text *field, const lowered *model, const char *name,
+                              const listing *l, int first)
+{
+    text *labels = NEW(text, l->result_count);
+    for (int i = 0; i < l->result_count; i++)
+        add_entry_label(&labels[i], model->source->model, model->origins[first + i]);
+    emit_labelled(out, field, name, l, labels);
+}
+
+static void emit_background(text *out, text *field, const lowered *model)
+{
+    const spec_model *m = model->source->model;
+    text *rates = NEW(text, model->background.result_count), *values = NEW(text, model->start.result_count);
+    for (int i = 0; i < model->background.result_count; i++)
+        text_printf(&rates[i], "%s%s",
+                    i < m->background_count ? m->background[i].name : "the domain ends at a zero of this",
+                    i < m->background_count ? "'" : "");
+    for (int i = 0; i < model->start.result_count; i++)
+        text_printf(&values[i], "the initial %s", i ? m->background[i - 1].name : m->variable);
+    if (m->background_count)
+        text_add(out, "/* The equations of the background, and its initial values. */\n");
+    emit_labelled(out, field, "the_background_rates", &model->background, rates);
+    emit_labelled(out, field, "the_background_start", &model->start, values);
+}
+
+static void add_numbers(text *out, size_t *column, const double *numbers, int count)
+{
+    text element = {0};
+    for (int i = 0; i < count; i++) {
+        text_add(&element, i == 0 || i == count - FIT_TERMS ? "{" : "");
+        text_add_double(&element, numbers[i]);
+        text_add(&element, i + 1 == count ? "}}" : "");
+        flow(out, column, &element);
+    }
+    text_clear(&element);
+}
+
+static void emit_fits(text *out, const spec_model *m)
+{
+    text list = {0};
+    for (int i = 0; i < m->table_count; i++) {
+        const table_fit *f = &m->fits[i];
+        if (f->count)
+            text_printf(out,
+                        "/* The fit of %s: {lo, hi, centre, half, coefficients} */\nstatic const fit_segment "
+                        "the_segments_%d[] = {\n",
+                        m->tables[i], i);
+        for (int j = 0; j < f->count; j++) {
+            const fit_segment *s = &f->segments[j];
+            double numbers[4 + FIT_TERMS] = {s->lo, s->hi, s->centre, s->half};
+            memcpy(numbers + 4, s->c, sizeof s->c);
+            add_numbers(out, &(size_t){0}, numbers, 4 + FIT_TERMS);
+            text_add(out, j + 1 < f->count ? "\n" : "\n};\n\n");
+        }
+        text_printf(&list, f->count ? "    {%d, the_segments_%d, " : "    {0, NULL, ", f->count, i);
+        text_printf(&list, "%d, ", f->variable_sign);
+        text_add_double(&list, f->shift);
+        text_printf(&list, ", %d, %.3g, %.3g, ", f->value_sign, f->scatter, f->worst);
+        text_add_double(&list, f->worst_at);
+        text_add(&list, "},\n");
+    }
+    text_printf(out, "static const table_fit the_fits[] = {\n%s};\n\n", list.bytes);
+    text_clear(&list);
 }
 
 static void emit_families(text *out, const lowered *model)
@@ -215,30 +287,41 @@ static void emit_families(text *out, const lowered *model)
 
 static const char *array_or_null(bool exists, const char *name) { return exists ? name : "NULL"; }
 
-static void emit_description(text *out, const description *spec, const char *programs)
+static void add_range(text *out, const extent *r)
+{
+    text_add(out, "    {");
+    add_pair(out, r->domain[0], r->domain[1]);
+    text_printf(out, ", {%d, %d}, ", r->closed[0], r->closed[1]);
+    text_add_double(out, r->reference);
+    text_add(out, ", /* domain, closed, reference */\n     ");
+    add_pair(out, r->reach[0], r->reach[1]);
+    text_add(out, ", ");
+    add_pair(out, r->recursion_reach[0], r->recursion_reach[1]);
+    text_add(out, "}, /* reaches */\n");
+}
+
+static void emit_description(text *out, const description *spec, const char *programs, const char *background)
 {
     text_printf(out,
                 "static const description the_description = {\n    %d, %d, %d, the_top_states, /* dim, size, "
-                "states */\n    %d, %s, ",
+                "states */\n    %d, %s, /* parameters */\n",
                 spec->dim, spec->size, spec->states, spec->parameter_count,
                 array_or_null(spec->parameter_count, "the_defaults"));
-    add_pair(out, spec->domain[0], spec->domain[1]);
+    add_range(out, &spec->range);
     text_printf(
-        out, ", {%d, %d}, /* parameters, domain, closed */\n    the_entries, %s%d, /* programs, k_step */\n",
-        spec->closed[0], spec->closed[1], programs, spec->k_step);
+        out,
+        "    %d, %d, %d, %d, %d, /* has_source, has_wavenumber, is_complex, is_rational, has_series */\n",
+        spec->has_source, spec->has_wavenumber, spec->is_complex, spec->is_rational, spec->has_series);
+    text_printf(out, "    the_entries, %s%d, /* programs, k_step */\n", programs, spec->k_step);
+    text_printf(out, "    %d, %d, %s%s, /* backgrounds, tables */\n", spec->background_count,
+                spec->table_count, background, array_or_null(spec->fits, "the_fits"));
     text_printf(
         out, "    %d, %d, %d, %d, %d, %d, /* order, depth, lift, normalize, distinct, zeros */\n    %d, ",
         spec->order, spec->depth, spec->lift, spec->normalize, spec->distinct, spec->zeros, spec->has_origin);
-    text_add_double(out, spec->reference);
-    text_add(out, ", ");
     text_add_double(out, spec->origin_error);
-    text_add(out, ", /* has_origin, reference, origin_error */\n    ");
-    add_pair(out, spec->reach[0], spec->reach[1]);
-    text_add(out, ", /* reach */\n    ");
-    add_pair(out, spec->recursion_reach[0], spec->recursion_reach[1]);
-    text_printf(out, ", /* recursion_reach */\n    %d, %d, %s, %d, %s, %d, %s,\n", spec->polynomial_count,
-                spec->shared_count, spec->polynomial_count ? "the_polynomials, the_terms" : "NULL, NULL",
-                spec->monomial_count,
+    text_printf(out, ", /* has_origin, origin_error */\n    %d, %d, %s, %d, %s, %d, %s,\n",
+                spec->polynomial_count, spec->shared_count,
+                spec->polynomial_count ? "the_polynomials, the_terms" : "NULL, NULL", spec->monomial_count,
                 array_or_null(spec->parameter_count && spec->monomial_count, "the_monomials"),
                 spec->denominator_count, array_or_null(spec->denominator_count, "the_denominators"));
     text_printf(out, "    %d, %s};\n\n", spec->family_count,
@@ -247,9 +330,11 @@ static void emit_description(text *out, const description *spec, const char *pro
 
 void emit_data(text *out, const lowered *model)
 {
-    text programs = {0};
-    text_add(out, "/* ---- The model ---- */\n\n/* The coefficients of the equations.");
-    for (int row = 0; row < model->spec.dim; row++)
+    text programs = {0}, background = {0};
+    text_add(out, "/* ---- The model ---- */\n\n");
+    emit_background(out, &background, model);
+    text_add(out, "/* The coefficients of the equations.");
+    for (int row = 0; row < model->source->model->dim; row++)
         if (model->is_cleared[row])
             text_printf(out, "\n   Row %d has been multiplied by its denominators.", row);
     text_add(out, " */\n");
@@ -262,6 +347,9 @@ void emit_data(text *out, const lowered *model)
         emit_polynomials(out, model);
     if (model->spec.family_count)
         emit_families(out, model);
-    emit_description(out, &model->spec, programs.bytes);
+    if (model->spec.fits)
+        emit_fits(out, model->source->model);
+    emit_description(out, &model->spec, programs.bytes, background.bytes);
+    text_clear(&background);
     text_clear(&programs);
 }

@@ -6,7 +6,7 @@ static bool spectrum_has_parameters(const derivation *d)
 {
     const spec_model *m = d->model;
     bool found = false;
-    for (int i = 0; i < m->entry_count && m->entries[i].row < m->dim; i++) {
+    for (int i = 0; m->is_rational && i < m->entry_count && m->entries[i].row < m->dim; i++) {
         const frac *x = &d->entries[i];
         if (m->entries[i].derivative != 2 && m->entries[i].k_power != 2)
             continue;
@@ -25,11 +25,11 @@ static bool frequency_varies(const eigen_family *e)
     return varies;
 }
 
-static bool has_tabled(const listing *l)
+static bool has_operation(const listing *l, opcode operation)
 {
     bool found = false;
     for (int i = 0; i < l->value_count; i++)
-        found |= l->code[i].operation == DO_TABLED;
+        found |= l->code[i].operation == operation;
     return found;
 }
 
@@ -39,7 +39,7 @@ bool suits_formula_jump(const lowered *model)
     const derivation *d = model->source;
     const description *spec = &model->spec;
     bool suits = spec->family_count == spec->dim && spec->size == spec->dim && spec->order >= LEAST_ORDER &&
-                 !spec->has_origin && !has_tabled(&model->equations);
+                 !spec->has_origin && !has_operation(&model->equations, DO_TABLED);
     for (const eigen_family *e = d->families; suits && e < d->families + d->family_count; e++) {
         const fmpq_mpoly_struct *modulus = e->numbers.modulus; /* y^2 + a positive constant */
         suits = !family_is_reduced(e) && !frequency_varies(e) && fmpz_sgn(modulus->zpoly->coeffs + 1) > 0;
@@ -67,21 +67,34 @@ void choose_switches(const char *switches[MOST_SWITCHES], const lowered *model)
         is_algebraic |= model->families[i].degree > 1;
         varies |= frequency_varies(&model->source->families[i]);
     }
-    bool is_reduced = spec->distinct < spec->dim || spectrum_has_parameters(model->source);
+    const derivation *d = model->source;
+    const bool is_reduced =
+        spec->has_series && (spec->distinct < spec->dim || spectrum_has_parameters(d) || !spec->is_rational);
+    const bool has_pieces = spec->table_count || spec->background_count ||
+                            has_operation(&model->equations, DO_CHOICE) ||
+                            has_operation(&model->outputs, DO_CHOICE);
     const struct {
         const char *name;
         bool is_on;
-    } all[] = {{"WITH_GUARDS", spec->parameter_count > 0},
+    } all[] = {{"WITH_FUNCTIONS", !spec->is_rational},
+               {"WITH_PIECES", has_pieces},
+               {"WITH_BACKGROUND", spec->background_count > 0},
+               {"WITH_TABLES", spec->table_count > 0},
+               {"WITH_FIRST_ORDER", spec->states < 2 * spec->dim},
+               {"WITH_SERIES", spec->has_series},
+               {"WITH_REGIONS",
+                model->needs_recursion && (!d->has_spectrum || d->is_divided || spectrum_has_parameters(d))},
+               {"WITH_GUARDS", spec->parameter_count && spec->polynomial_count},
                {"WITH_POLYNOMIALS", spec->polynomial_count > 0},
                {"WITH_SERIES_TABLES", spec->family_count || model->needs_recursion},
                {"WITH_CLOSED_FORMS", spec->family_count > 0},
                {"WITH_ALGEBRAIC", is_algebraic},
                {"WITH_RECURSION", model->needs_recursion},
                {"WITH_REDUCED", is_reduced},
-               {"WITH_TRANSFERS", is_reduced && !spec->parameter_count},
+               {"WITH_TRANSFERS", is_reduced && !spec->parameter_count && spec->distinct < spec->dim},
                {"WITH_CELLS", spec->k_step > 0},
                {"WITH_COUPLING", spec->dim > 1},
-               {"WITH_OUTPUTS", 2 * spec->size != spec->states},
+               {"WITH_OUTPUTS", 2 * spec->dim != spec->states || spec->size != spec->dim},
                {"WITH_VARYING_FREQUENCY", varies}};
     for (size_t i = 0; i < sizeof all / sizeof *all; i++)
         if (all[i].is_on)

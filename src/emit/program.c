@@ -11,6 +11,10 @@ enum {
 
 static const char *const calls[] = {[DO_VARIABLE] = "variable",
                                     [DO_PARAMETER] = "parameter",
+                                    [DO_WAVENUMBER] = "wavenumber",
+                                    [DO_BACKGROUND] = "background",
+                                    [DO_TABLE] = "table",
+                                    [DO_PI] = "pi",
                                     [DO_NUMBER] = "number",
                                     [DO_RATIO] = "ratio",
                                     [DO_LONG_NUMBER] = "long_number",
@@ -20,11 +24,17 @@ static const char *const calls[] = {[DO_VARIABLE] = "variable",
                                     [DO_MUL] = "mul",
                                     [DO_NEG] = "neg",
                                     [DO_INV] = "inv",
+                                    [DO_RECIPROCAL] = "reciprocal",
+                                    [DO_POWER] = "power_of",
+                                    [DO_CHOICE] = "if_negative",
                                     [DO_SINGULAR] = "singular",
                                     [DO_PUT] = "put"};
 
 static const char taken[] =
-    " at value variable parameter number ratio long_number tabled add sub mul neg inv singular put ";
+    " at value variable parameter number ratio long_number tabled add sub mul neg inv singular put "
+    " wavenumber background table pi reciprocal power_of if_negative exp_of log_of sqrt_of sin_of cos_of "
+    "tan_of "
+    " sinh_of cosh_of tanh_of sech_of asin_of acos_of atan_of asinh_of acosh_of atanh_of erf_of logistic_of ";
 
 /* How tightly a formula holds together. */
 typedef enum { SUM, PRODUCT, ATOM } precedence;
@@ -48,28 +58,42 @@ static bool is_number(opcode operation)
     return operation == DO_NUMBER || operation == DO_RATIO || operation == DO_LONG_NUMBER;
 }
 
+/* The condition, the left and the right, in the order in which they are written; -1 where there is none. */
+static int operand_of(const instruction *i, int which)
+{
+    return which == 2 ? i->right : which == 1 ? i->left : i->operation == DO_CHOICE ? i->index : -1;
+}
+
 /* Notes one more use of an instruction. Returns how many more are needed now than before. */
 static int count_uses(printer *p, int place)
 {
     const instruction *i = &p->source->code[place];
     if (p->values[place].uses++)
         return 0;
-    return 1 + (i->left < 0 ? 0 : count_uses(p, i->left)) + (i->right < 0 ? 0 : count_uses(p, i->right));
+    int count = 1;
+    for (int which = 0; which < 3; which++)
+        count += operand_of(i, which) < 0 ? 0 : count_uses(p, operand_of(i, which));
+    return count;
 }
 
 static void spell_call(spelling *s, const printer *p, const instruction *i)
 {
-    text_printf(&s->call, "%s(at", calls[i->operation]);
-    s->registers = i->operation != DO_PUT && i->operation != DO_SINGULAR;
+    if (i->operation == DO_FUNCTION)
+        text_printf(&s->call, "%s_of(at", function_name((function_kind)i->index));
+    else
+        text_printf(&s->call, "%s(at", calls[i->operation]);
+    s->registers = register_count(i);
     for (int n = 0; is_number(i->operation) && n < (i->operation == DO_NUMBER ? 1 : 2); n++) {
         text_add(&s->call, ", ");
         text_add_double(&s->call, i->numbers[n]);
     }
     if (i->operation == DO_PARAMETER || i->operation == DO_TABLED || i->operation == DO_LONG_NUMBER ||
-        i->operation == DO_PUT)
+        i->operation == DO_PUT || i->operation == DO_BACKGROUND || i->operation == DO_TABLE)
         text_printf(&s->call, ", %d", i->index);
-    for (int side = 0; side < 2; side++) {
-        int operand = side ? i->right : i->left;
+    if (i->operation == DO_TABLE)
+        text_printf(&s->call, ", %d", (int)i->numbers[0]);
+    for (int which = 0; which < 3; which++) {
+        int operand = operand_of(i, which);
         if (operand < 0)
             continue;
         text_printf(&s->call, ", %s", text_string(&p->values[operand].call));
@@ -87,15 +111,29 @@ static void spell_formula(spelling *s, const printer *p, const instruction *i)
 {
     const spelling *left = p->values + FLINT_MAX(i->left, 0), *right = p->values + FLINT_MAX(i->right, 0);
     bool is_sum = i->operation == DO_ADD || i->operation == DO_SUB;
-    s->binds = is_sum || i->operation == DO_NEG                         ? SUM
-               : i->operation == DO_NUMBER || i->operation == DO_TABLED ? ATOM
-                                                                        : PRODUCT;
+    s->binds = is_sum || i->operation == DO_NEG ? SUM
+               : i->operation == DO_NUMBER || i->operation == DO_PI || i->operation == DO_TABLED ||
+                       i->operation >= DO_CHOICE
+                   ? ATOM
+                   : PRODUCT;
     if (is_number(i->operation)) {
         text_add_double(&s->formula, i->numbers[0]);
         if (i->operation == DO_RATIO || i->index)
             text_printf(&s->formula, i->index ? "*2^%.0f" : "/%.0f", i->index ? i->index : i->numbers[1]);
+    } else if (i->operation == DO_PI) {
+        text_add(&s->formula, "pi");
     } else if (i->operation == DO_TABLED) {
         text_printf(&s->formula, "polynomial_%d", i->index);
+    } else if (i->operation == DO_FUNCTION) {
+        text_printf(&s->formula, "%s(%s)", function_name((function_kind)i->index),
+                    text_string(&left->formula));
+    } else if (i->operation == DO_CHOICE) {
+        text_printf(&s->formula, "if(%s < 0, %s, %s)", text_string(&p->values[i->index].formula),
+                    text_string(&left->formula), text_string(&right->formula));
+    } else if (i->operation == DO_POWER) {
+        add_operand(&s->formula, left, ATOM);
+        text_add(&s->formula, "^");
+        add_operand(&s->formula, right, ATOM);
     } else if (i->right < 0) {
         text_add(&s->formula, i->operation == DO_NEG ? "-" : "1/");
         add_operand(&s->formula, left, i->operation == DO_NEG ? PRODUCT : ATOM);
@@ -126,12 +164,15 @@ static void print_value(printer *p, int place)
     const char *given = p->source->names[place];
     spelling *s = &p->values[place];
     spell_call(s, p, i);
-    if (i->operation != DO_VARIABLE && i->operation != DO_PARAMETER)
+    if (i->operation >= DO_PI)
         spell_formula(s, p, i);
     if (!given && (is_number(i->operation) || (s->uses == 1 && s->call.length <= WIDEST_CALL)))
         return;
     text name = {0};
-    if (given)
+    if (given && strchr(given, '\''))
+        text_printf(&name, "%.*s_prime%d_", (int)strcspn(given, "'"), given,
+                    (int)strlen(strchr(given, '\'')));
+    else if (given)
         add_local_name(&name, given, taken);
     else
         text_printf(&name, "t_%d", ++p->temporaries);

@@ -89,7 +89,7 @@ int distance_from(workshop *w, int variable, const fmpq_t root)
     graph *g = &w->expressions;
     double parts[2];
     parts[0] = nearest_double(root, &parts[1]);
-    int distance = graph_input(g, variable);
+    int distance = graph_input(g, ROLE_POLYNOMIAL, variable);
     if (!fits_double(root))
         return graph_subtract(g, distance, graph_number(g, root));
     fmpq_t part;
@@ -188,7 +188,7 @@ static int horner_form(workshop *w, const fmpq_mpoly_t centred, bool in_size)
     graph *g = &w->expressions;
     int count = (int)fmpq_mpoly_ctx_nvars(context(w)), *inputs = NEW(int, count);
     for (int v = 0; v < count; v++) {
-        inputs[v] = v == VAR_TAU ? distance_from(w, v, w->centre) : graph_input(g, v);
+        inputs[v] = v == VAR_TAU ? distance_from(w, v, w->centre) : graph_input(g, ROLE_POLYNOMIAL, v);
         if (in_size && !(v == VAR_TAU && w->side > 0))
             inputs[v] = absolute(w, inputs[v]);
     }
@@ -510,7 +510,8 @@ void workshop_init(workshop *w, const spec_model *m, const field *rationals)
     fmpq_init(w->centre);
     choose_centre(w);
     for (int i = 0; i < m->abbreviation_count; i++)
-        add_abbreviation(w, &m->abbreviations[i]);
+        if (m->abbreviations[i].is_exact)
+            add_abbreviation(w, &m->abbreviations[i]);
 }
 
 void workshop_clear(workshop *w)

@@ -1,5 +1,11 @@
 #include "graph/graph.h"
 #include "support/memory.h"
+#include <flint/ulong_extras.h>
+
+/* Two rational functions that differ agree at an arbitrary point modulo this about once in 1e17 times. */
+#define FINGERPRINT_PRIME UWORD(4434928715263540133)
+
+enum { LARGEST_INTEGER_POWER = 10000, LARGEST_FOLDED_BITS = 1 << 22 };
 
 void graph_clear(graph *g)
 {
@@ -17,7 +23,7 @@ static int *bucket_of(const graph *g, const vertex *v)
     enum { PRIME = 1000003 };
     ulong hash =
         fmpz_fdiv_ui(fmpq_numref(v->number), PRIME) * 31 + fmpz_fdiv_ui(fmpq_denref(v->number), PRIME);
-    const int parts[] = {(int)v->kind, v->left, v->right, v->index};
+    const int parts[] = {(int)v->kind, v->left, v->right, v->condition, v->index, v->holds};
     for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
         hash = hash * PRIME + (ulong)parts[i];
     return &g->buckets[hash % (ulong)g->bucket_count];
@@ -40,10 +46,48 @@ static void grow_buckets(graph *g)
         link_vertex(g, i);
 }
 
-/* `number` may be NULL. */
-static int find_or_add(graph *g, vertex_kind kind, int left, int right, int index, const fmpq *number)
+static ulong scrambled(ulong seed, ulong x)
 {
-    vertex wanted = {.kind = kind, .left = left, .right = right, .index = index};
+    return n_powmod2(n_addmod(n_mulmod2(seed, FINGERPRINT_PRIME / 3, FINGERPRINT_PRIME),
+                              (x + 1) % FINGERPRINT_PRIME, FINGERPRINT_PRIME),
+                     65537, FINGERPRINT_PRIME);
+}
+
+static ulong inverse_modulo(ulong x) { return x ? n_invmod(x, FINGERPRINT_PRIME) : scrambled(1, 1); }
+
+static ulong fingerprint_of(const graph *g, const vertex *v)
+{
+    const ulong p = FINGERPRINT_PRIME, a = v->left < 0 ? 0 : g->vertices[v->left].fingerprint,
+                b = v->right < 0 ? 0 : g->vertices[v->right].fingerprint,
+                c = v->condition < 0 ? 0 : g->vertices[v->condition].fingerprint;
+    switch (v->kind) {
+    case VERTEX_NUMBER:
+        return n_mulmod2(fmpz_fdiv_ui(fmpq_numref(v->number), p),
+                         inverse_modulo(fmpz_fdiv_ui(fmpq_denref(v->number), p)), p);
+    case VERTEX_INPUT:
+        return scrambled(scrambled(2, (ulong)v->holds), (ulong)v->index);
+    case VERTEX_ADD:
+        return n_addmod(a, b, p);
+    case VERTEX_SUBTRACT:
+        return n_submod(a, b, p);
+    case VERTEX_MULTIPLY:
+        return n_mulmod2(a, b, p);
+    case VERTEX_NEGATE:
+        return n_negmod(a, p);
+    case VERTEX_RECIPROCAL:
+        return inverse_modulo(a);
+    default:
+        return scrambled(scrambled(scrambled(scrambled(v->kind, (ulong)v->index), a), b), c);
+    }
+}
+
+/* `number` may be NULL. */
+static int find_or_add(graph *g, vertex wanted, const fmpq *number)
+{
+    const int operands[] = {wanted.left, wanted.right, wanted.condition};
+    for (int i = 0; i < 3; i++)
+        wanted.holds |= operands[i] == NO_VERTEX ? 0 : g->vertices[operands[i]].holds;
+    g->work++;
     fmpq_init(wanted.number);
     if (number)
         fmpq_set(wanted.number, number);
@@ -51,27 +95,36 @@ static int find_or_add(graph *g, vertex_kind kind, int left, int right, int inde
         grow_buckets(g);
     for (int i = *bucket_of(g, &wanted); i != NO_VERTEX; i = g->vertices[i].next) {
         const vertex *v = &g->vertices[i];
-        if (v->kind == kind && v->left == left && v->right == right && v->index == index &&
+        if (v->kind == wanted.kind && v->left == wanted.left && v->right == wanted.right &&
+            v->condition == wanted.condition && v->index == wanted.index && v->holds == wanted.holds &&
             fmpq_equal(v->number, wanted.number)) {
             fmpq_clear(wanted.number);
             return i;
         }
     }
+    wanted.fingerprint = fingerprint_of(g, &wanted);
+    g->work += 4 + (double)fmpq_height_bits(wanted.number) / 256;
     *APPEND(g->vertices, g->count) = wanted;
     link_vertex(g, g->count - 1);
     return g->count - 1;
 }
 
+static vertex blank(vertex_kind kind, int left, int right, int index, int holds)
+{
+    return (vertex){
+        .kind = kind, .left = left, .right = right, .condition = NO_VERTEX, .index = index, .holds = holds};
+}
+
 static int operation(graph *g, vertex_kind kind, int left, int right)
 {
-    return find_or_add(g, kind, left, right, 0, NULL);
+    return find_or_add(g, blank(kind, left, right, 0, kind == VERTEX_POWER ? HOLDS_FUNCTION : 0), NULL);
 }
 
 static bool is_kind(const graph *g, int a, vertex_kind kind) { return g->vertices[a].kind == kind; }
 
 int graph_number(graph *g, const fmpq_t x)
 {
-    return find_or_add(g, VERTEX_NUMBER, NO_VERTEX, NO_VERTEX, 0, x);
+    return find_or_add(g, blank(VERTEX_NUMBER, NO_VERTEX, NO_VERTEX, 0, 0), x);
 }
 
 int graph_integer(graph *g, slong n)
@@ -90,13 +143,19 @@ bool graph_is_integer(const graph *g, int a, slong n)
     return is_kind(g, a, VERTEX_NUMBER) && fmpz_is_one(fmpq_denref(x)) && fmpz_equal_si(fmpq_numref(x), n);
 }
 
-int graph_input(graph *g, int index)
+int graph_input(graph *g, input_role role, int index)
 {
-    return find_or_add(g, VERTEX_INPUT, NO_VERTEX, NO_VERTEX, index, NULL);
+    return find_or_add(g, blank(VERTEX_INPUT, NO_VERTEX, NO_VERTEX, index, (int)role), NULL);
 }
 
 static int folded(graph *g, void (*op)(fmpq_t, const fmpq_t, const fmpq_t), int a, int b)
 {
+    if (g->work_limit > 0 &&
+        fmpq_height_bits(g->vertices[a].number) + fmpq_height_bits(g->vertices[b].number) >
+            LARGEST_FOLDED_BITS)
+        g->work += g->work_limit;
+    if (graph_is_overgrown(g))
+        return graph_integer(g, 1);
     fmpq_t x;
     fmpq_init(x);
     op(x, g->vertices[a].number, g->vertices[b].number);
@@ -122,9 +181,11 @@ int graph_add(graph *g, int a, int b)
         return folded(g, fmpq_add, a, b);
     if (graph_is_integer(g, a, 0) || graph_is_integer(g, b, 0))
         return graph_is_integer(g, a, 0) ? b : a;
+    if (!n_addmod(g->vertices[a].fingerprint, g->vertices[b].fingerprint, FINGERPRINT_PRIME))
+        return graph_integer(g, 0);
     if (looks_negative(g, a) || looks_negative(g, b)) {
         int plain = looks_negative(g, b) ? a : b, negated = graph_negate(g, looks_negative(g, b) ? b : a);
-        return plain == negated ? graph_integer(g, 0) : operation(g, VERTEX_SUBTRACT, plain, negated);
+        return operation(g, VERTEX_SUBTRACT, plain, negated);
     }
     bool swaps = is_kind(g, a, VERTEX_NUMBER) || (b < a && !is_kind(g, b, VERTEX_NUMBER));
     return operation(g, VERTEX_ADD, swaps ? b : a, swaps ? a : b);
@@ -163,6 +224,8 @@ int graph_multiply(graph *g, int a, int b)
 
 int graph_reciprocal(graph *g, int a)
 {
+    if (graph_is_integer(g, a, 0)) /* whoever evaluates it finds it undefined */
+        return operation(g, VERTEX_RECIPROCAL, a, NO_VERTEX);
     int number = split_number(g, a, &a), one = graph_integer(g, 1);
     int rest = a == one                           ? one
                : is_kind(g, a, VERTEX_RECIPROCAL) ? g->vertices[a].left
@@ -182,9 +245,81 @@ int graph_power(graph *g, int a, slong n)
     return n % 2 ? graph_multiply(g, square, a) : square;
 }
 
+bool graph_is_function(const graph *g, int a, function_kind f)
+{
+    return is_kind(g, a, VERTEX_FUNCTION) && g->vertices[a].index == (int)f;
+}
+
+const char *function_name(function_kind f)
+{
+    static const char *const names[FUNCTION_KINDS] = {
+        "exp",  "log",  "sqrt", "sin",   "cos",   "tan",   "sinh", "cosh",     "tanh", "sech",
+        "asin", "acos", "atan", "asinh", "acosh", "atanh", "erf",  "logistic", "abs"};
+    return names[f];
+}
+
 int graph_function(graph *g, function_kind f, int a)
 {
-    return find_or_add(g, VERTEX_FUNCTION, a, NO_VERTEX, (int)f, NULL);
+    bool is_even = f == FUNCTION_COS || f == FUNCTION_COSH || f == FUNCTION_SECH;
+    bool starts_at_one = f == FUNCTION_LOG || f == FUNCTION_ACOS || f == FUNCTION_ACOSH;
+    if (graph_is_integer(g, a, starts_at_one) && f != FUNCTION_LOGISTIC)
+        return graph_integer(g, is_even || f == FUNCTION_EXP);
+    if (f == FUNCTION_LOG && graph_is_function(g, a, FUNCTION_EXP) && !graph_holds(g, a, ROLE_IMAGINARY_UNIT))
+        return g->vertices[a].left;
+    return find_or_add(g, blank(VERTEX_FUNCTION, a, NO_VERTEX, (int)f, HOLDS_FUNCTION), NULL);
+}
+
+int graph_choice(graph *g, int condition, int if_negative, int otherwise)
+{
+    if (is_kind(g, condition, VERTEX_NUMBER) || if_negative == otherwise)
+        return fmpq_sgn(g->vertices[condition].number) < 0 ? if_negative : otherwise;
+    vertex wanted = blank(VERTEX_CHOICE, if_negative, otherwise, 0, HOLDS_FUNCTION);
+    wanted.condition = condition;
+    return find_or_add(g, wanted, NULL);
+}
+
+int graph_raise(graph *g, int a, int exponent)
+{
+    const fmpq *n = g->vertices[exponent].number;
+    bool is_small = is_kind(g, exponent, VERTEX_NUMBER) && fmpq_height_bits(n) < 30;
+    slong top = is_small ? fmpz_get_si(fmpq_numref(n)) : 0,
+          bottom = is_small ? fmpz_get_si(fmpq_denref(n)) : 0;
+    if (bottom == 1 && labs(top) <= LARGEST_INTEGER_POWER)
+        return graph_power(g, a, top);
+    if (bottom == 2 && top == 1)
+        return graph_function(g, FUNCTION_SQRT, a);
+    if (graph_holds(g, exponent, HOLDS_MOTION) ||
+        (graph_is_function(g, a, FUNCTION_EXP) && !graph_holds(g, a, ROLE_IMAGINARY_UNIT)))
+        return graph_function(g, FUNCTION_EXP,
+                              graph_multiply(g, exponent, graph_function(g, FUNCTION_LOG, a)));
+    return graph_is_integer(g, a, 1) ? a : operation(g, VERTEX_POWER, a, exponent);
+}
+
+int graph_rebuild(graph *g, vertex like, const int *operands)
+{
+    const int a = operands[0], b = operands[1];
+    switch (like.kind) {
+    case VERTEX_NUMBER:
+        return graph_number(g, like.number);
+    case VERTEX_INPUT:
+        return graph_input(g, (input_role)like.holds, like.index);
+    case VERTEX_ADD:
+        return graph_add(g, a, b);
+    case VERTEX_SUBTRACT:
+        return graph_subtract(g, a, b);
+    case VERTEX_MULTIPLY:
+        return graph_multiply(g, a, b);
+    case VERTEX_NEGATE:
+        return graph_negate(g, a);
+    case VERTEX_RECIPROCAL:
+        return graph_reciprocal(g, a);
+    case VERTEX_FUNCTION:
+        return graph_function(g, (function_kind)like.index, a);
+    case VERTEX_POWER:
+        return graph_raise(g, a, b);
+    default:
+        return graph_choice(g, operands[2], a, b);
+    }
 }
 
 /* The terms from `first` up to `end`, which agree in the variables before `variable`, without those. The
@@ -235,6 +370,8 @@ int *graph_uses(const graph *g, const int *roots, int count)
             uses[v->left]++;
         if (uses[i] && v->right != NO_VERTEX)
             uses[v->right]++;
+        if (uses[i] && v->condition != NO_VERTEX)
+            uses[v->condition]++;
     }
     return uses;
 }

@@ -19,11 +19,12 @@ static bool could_be_macro(const char *name)
     bool has_lower = false;
     for (const char *c = name; *c; c++)
         has_lower |= islower((unsigned char)*c) != 0;
-    /* <math.h> has M_E, M_PIl and their kin; the generated header's own macros hold these two words. */
+    /* <math.h> has M_E, M_PIl and their kin; the generated header's own macros hold these words. */
     return (!has_lower && strlen(name) > 2 &&
             isupper((unsigned char)name[1]) + isupper((unsigned char)name[2])) ||
            (strncmp(name, "M_", 2) == 0 && strchr("ELPS12", name[2])) || strstr(name, "_INDEX_") ||
-           strstr(name, "_PARAM_");
+           strstr(name, "_PARAM_") || strstr(name, "_VALUE_") || strstr(name, "_SLOPE_") ||
+           strstr(name, "_TABLE_");
 }
 
 void add_local_name(text *out, const char *name, const char *taken)

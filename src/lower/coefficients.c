@@ -50,7 +50,7 @@ static int polynomial_vertex(builder *b, const fmpq_mpoly_t poly)
 {
     if (poly->zpoly->length <= LONGEST_WRITTEN && !may_cancel(poly, b->model))
         return graph_polynomial(b->g, poly, b->inputs, b->model->ctx);
-    return graph_input(b->g, FIRST_TABLED_INPUT + lower_polynomial(b->out, poly));
+    return graph_input(b->g, ROLE_POLYNOMIAL, lower_polynomial(b->out, poly));
 }
 
 static int factor_vertex(builder *b, int index)
@@ -216,7 +216,7 @@ static void add_row(builder *b, int first, int end, const bool *certain, int *ve
 /* The program for the entries from `first` up to `end`. `kinds` are the other roots that are singular. */
 static void add_program(builder *b, listing *l, int first, int end, int kinds)
 {
-    int *vertices = NEW(int, end), *singular = NEW(int, b->factor_count), count = 0;
+    int *vertices = NEW(int, end + 1), *singular = NEW(int, b->factor_count), count = 0;
     bool *certain = find_certain_poles(b, first, end);
     for (int i = first, next = first; i < end; i = next) {
         while (next < end && b->model->entries[next].row == b->model->entries[i].row)
@@ -226,26 +226,27 @@ static void add_program(builder *b, listing *l, int first, int end, int kinds)
     for (int i = 0; i < b->factor_count; i++)
         if (certain[i] || (b->factors[i].roots & kinds && b->factors[i].has_variable))
             singular[count++] = factor_vertex(b, i);
-    listing_init(l, b->g, vertices + first, end - first, singular, count);
+    vertices[end] = graph_integer(b->g, 1);
+    listing_init(l, b->g, vertices + first, end - first + (!first && b->model->has_source), singular, count,
+                 true);
     free(vertices);
     free(singular);
     free(certain);
 }
 
-/* Returns how many belong to the equations. */
-static int add_entries(lowered *out)
+/* Returns how many of the model's entries belong to the equations. */
+static int add_denominators(lowered *out)
 {
     const spec_model *m = out->source->model;
     int count = 0;
-    out->entries = NEW(entry, m->entry_count);
     for (int i = 0; i < m->entry_count; i++) {
-        const model_entry *e = &m->entries[i];
         const frac *x = &out->source->entries[i];
-        out->entries[i] = (entry){e->row, e->column, e->derivative, e->k_power};
-        count += e->row < m->dim;
+        const bool is_output = m->entries[i].row >= m->dim;
+        count += !is_output;
         for (int j = 0; j < x->count && m->parameter_count; j++)
             if (x->exponents[j] < 0)
-                *APPEND(out->denominators, out->spec.denominator_count) = (denominator){i, out->shared[j]};
+                *APPEND(out->denominators, out->spec.denominator_count) =
+                    (denominator){i + (is_output && m->has_source), out->shared[j]};
     }
     return count;
 }
@@ -266,14 +267,14 @@ void lower_coefficients(lowered *out)
                  0};
     for (int i = 0; i < b.factor_count; i++)
         b.factor_vertices[i] = NO_VERTEX;
-    b.inputs[VAR_TAU] = graph_name(b.g, graph_input(b.g, VAR_TAU), m->variable);
+    b.inputs[VAR_TAU] = graph_name(b.g, graph_input(b.g, ROLE_VARIABLE, 0), m->variable);
     for (int i = 0; i < m->parameter_count; i++)
         b.inputs[VAR_FIRST_PARAMETER + i] =
-            graph_name(b.g, graph_input(b.g, VAR_FIRST_PARAMETER + i), m->parameters[i]);
+            graph_name(b.g, graph_input(b.g, ROLE_PARAMETER, i), m->parameters[i]);
     for (int i = 0; i < FLINT_MIN(m->abbreviation_count, MOST_NAMES); i++)
-        add_name(&b, &m->abbreviations[i]);
-    out->is_cleared = NEW(bool, m->dim);
-    int equation_entries = add_entries(out);
+        if (m->abbreviations[i].is_exact)
+            add_name(&b, &m->abbreviations[i]);
+    int equation_entries = add_denominators(out);
     add_program(&b, &out->equations, 0, equation_entries, ROOT_SINGULAR);
     add_program(&b, &out->outputs, equation_entries, m->entry_count, 0);
     for (int i = 0; i < b.name_count; i++)

@@ -6,7 +6,8 @@
 /* A search that stalls beside zero means zero. */
 static double tidied(const description *spec, double point)
 {
-    return fabs(point) < 1e-7 * fmin(fabs(spec->reference), 1) && spec->domain[0] <= 0 && spec->domain[1] >= 0
+    return fabs(point) < 1e-7 * fmin(fabs(spec->range.reference), 1) && spec->range.domain[0] <= 0 &&
+                   spec->range.domain[1] >= 0
                ? 0
                : point;
 }
@@ -14,11 +15,33 @@ static double tidied(const description *spec, double point)
 static void report_status(const lowered *model, int status, double point)
 {
     const spec_model *m = model->source->model;
-    int kind = status == HAS_POLE            ? ROOT_SINGULAR
-               : status == HAS_TURNING_POINT ? ROOT_TURNING
-               : status == HAS_CROSSING      ? ROOT_CROSSING
-                                             : 0;
-    location where = m->at[kind == ROOT_SINGULAR ? STATEMENT_A : STATEMENT_B2];
+    const int kind = status == HAS_POLE ? ROOT_SINGULAR : 0;
+    const location where = m->at[kind ? STATEMENT_A : STATEMENT_B2];
+    if (status == BAD_POINT && m->background_count && !m->has_origin) {
+        source_error(m->from, m->at[STATEMENT_INITIAL],
+                     "the initial values are at %s = %.15g, outside the domain; state the domain with "
+                     "'variable %s in [LO, HI]'",
+                     m->variable, point, m->variable);
+        return;
+    }
+    if (status == BAD_POINT) {
+        source_error(m->from, m->at[m->has_origin ? STATEMENT_ORIGIN : STATEMENT_VARIABLE],
+                     "%s = %.15g is outside the domain that the tables and the background leave; move the "
+                     "origin or the initial values",
+                     m->variable, point);
+        return;
+    }
+    if (m->background_count && (status == BLOWS_UP || status == UNDEFINED || status == OUT_OF_STEPS)) {
+        source_error(
+            m->from, m->at[STATEMENT_BACKGROUND],
+            "at %s = %.10g, %s; end the domain before that, with 'until' or 'variable %s in [LO, HI]'",
+            m->variable, point,
+            status == OUT_OF_STEPS
+                ? "the background has taken too many steps: it is stiff, or oscillates too often"
+                : runtime_message(status),
+            m->variable);
+        return;
+    }
     if (!kind || !isfinite(point)) {
         source_error(m->from, where,
                      "the model cannot be opened: %s; choose other defaults, units or a narrower domain",
@@ -38,7 +61,7 @@ static void report_status(const lowered *model, int status, double point)
 static void check_normalisation(const lowered *model, const runtime *opened)
 {
     const spec_model *m = model->source->model;
-    for (int mode = 0; mode < 2 * m->dim; mode += 2) {
+    for (int mode = 0; mode < 2 * m->dim && !runtime_series_status(opened); mode += 2) {
         mode_facts facts = runtime_mode(opened, mode);
         if (!facts.misnormalised)
             continue;
@@ -55,11 +78,21 @@ static void check_normalisation(const lowered *model, const runtime *opened)
     }
 }
 
+bool lacks_tables(const spec_model *m)
+{
+    bool lacks = false;
+    for (int i = 0; i < m->table_count; i++)
+        lacks |= !m->fits || !m->fits[i].count;
+    return lacks;
+}
+
 bool compile(compilation *c, const spec_model *m, route wanted, purpose use)
 {
     *c = (compilation){.opened = NULL};
     if (!derive(&c->series, m, wanted, use) || !lower(&c->data, &c->series))
         return false;
+    if (lacks_tables(m))
+        return true;
     double point = 0;
     int status = runtime_open(&c->opened, &c->data.spec, &point);
     if (status)
@@ -71,7 +104,9 @@ bool compile(compilation *c, const spec_model *m, route wanted, purpose use)
 
 void find_needed_routes(compilation *c)
 {
-    c->data.needs_recursion = c->data.spec.parameter_count || !runtime_keeps_forms(c->opened);
+    const description *spec = &c->data.spec;
+    c->data.needs_recursion =
+        spec->has_series && (spec->parameter_count || !spec->family_count || !runtime_keeps_forms(c->opened));
 }
 
 void compilation_clear(compilation *c)

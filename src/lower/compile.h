@@ -8,8 +8,10 @@
 typedef struct {
     derivation series;
     lowered data;
-    runtime *opened;
+    runtime *opened; /* NULL if it lacks tables */
 } compilation;
+
+bool lacks_tables(const spec_model *m);
 
 /* Reports any fault at its place in the spec, and then returns false. Call compilation_clear in any case. */
 bool compile(compilation *c, const spec_model *m, route wanted, purpose use);

@@ -1,6 +1,7 @@
 #include "lower/lower.h"
 #include "lower/anchors.h"
 #include "lower/coefficients.h"
+#include "lower/expressions.h"
 #include "lower/polynomials.h"
 #include "lower/reach.h"
 #include "runtime/model/tuning.h"
@@ -71,7 +72,26 @@ static int find_k_step(const spec_model *m, int states)
     ulong step = 0;
     for (const model_entry *e = m->entries; e < m->entries + m->entry_count && e->row < m->dim; e++)
         step = n_gcd(step, (ulong)e->k_power);
-    return states <= LARGEST_TABLED_SYSTEM ? (int)step : 0;
+    return states <= LARGEST_TABLED_SYSTEM && !m->without_series ? (int)step : 0;
+}
+
+/* A source multiplies one more unknown, whose equation says that it is constant. */
+static void add_entries(lowered *out)
+{
+    const spec_model *m = out->source->model;
+    out->entries = NEW(entry, m->entry_count + 1);
+    out->origins = NEW(const model_entry *, m->entry_count + 1);
+    for (const model_entry *e = m->entries, *end = e + m->entry_count; e < end; e++) {
+        out->origins[out->entry_count] = e;
+        out->entries[out->entry_count++] =
+            (entry){e->row, e->column, e->derivative, e->k_power, e->is_imaginary};
+        out->spec.is_complex |= e->is_imaginary && e->row < m->dim;
+        if (m->has_source && e->row < m->dim && (e + 1 == end || e[1].row >= m->dim))
+            out->entries[out->entry_count++] = (entry){m->dim, m->dim, 1, 0, 0};
+    }
+    out->top_state = NEW(int, out->spec.dim);
+    for (int i = 0; i < out->spec.dim; i++)
+        out->top_state[i] = i < m->dim && m->orders[i] == 2 ? out->spec.states++ : i;
 }
 
 static void add_families(lowered *out)
@@ -113,7 +133,7 @@ static void add_forms(lowered *out, int series, int power, const frac *value)
 
 static void add_series(lowered *out, const eigen_family *e, family *added)
 {
-    const double points[3] = {out->spec.reach[0], out->spec.reference, out->spec.reach[1]};
+    const double points[3] = {out->spec.range.reach[0], out->spec.range.reference, out->spec.range.reach[1]};
     added->forms.first = out->form_count;
     for (int anchor = 0; anchor < 3 && !out->spec.has_origin; anchor++) {
         frac *values = frac_vec_init(e->integral_count, &e->numbers);
@@ -131,10 +151,17 @@ bool lower(lowered *out, const derivation *d)
 {
     const spec_model *m = d->model;
     description *spec = &out->spec;
-    *out = (lowered){.source = d, .needs_recursion = true};
-    *spec = (description){.dim = m->dim,
+    *out = (lowered){.source = d, .needs_recursion = !d->without_series};
+    *spec = (description){.dim = m->dim + m->has_source,
                           .size = m->size,
-                          .states = 2 * m->dim,
+                          .states = m->dim + m->has_source,
+                          .has_source = m->has_source,
+                          .has_wavenumber = m->has_wavenumber,
+                          .is_rational = m->is_rational,
+                          .has_series = !d->without_series,
+                          .background_count = m->background_count,
+                          .table_count = m->table_count,
+                          .fits = m->fits,
                           .order = m->order,
                           .depth = d->depth,
                           .lift = d->lift,
@@ -147,17 +174,17 @@ bool lower(lowered *out, const derivation *d)
     out->defaults = NEW(double, m->parameter_count);
     for (int i = 0; i < m->parameter_count; i++)
         out->defaults[i] = nearest_double(m->defaults + i, NULL);
-    out->top_state = NEW(int, m->dim);
-    for (int i = 0; i < m->dim; i++)
-        out->top_state[i] = m->dim + i;
+    add_entries(out);
+    out->is_cleared = NEW(bool, m->dim);
 
     spec->k_step = find_k_step(m, spec->states);
-    check_magnitudes(m);
+    if (m->is_rational)
+        check_magnitudes(m);
     add_shared_factors(out);
     if (d->is_exact)
         add_families(out);
     spec->shared_count = spec->polynomial_count;
-    lower_coefficients(out);
+    (m->is_rational ? lower_coefficients : lower_expressions)(out);
     for (int i = 0; i < spec->family_count; i++)
         add_series(out, &d->families[i], &out->families[i]);
 
@@ -166,6 +193,8 @@ bool lower(lowered *out, const derivation *d)
     spec->denominators = out->denominators;
     spec->equations = listing_program(&out->equations);
     spec->outputs = listing_program(&out->outputs);
+    spec->background = listing_program(&out->background);
+    spec->start = listing_program(&out->start);
     spec->monomials = out->monomials;
     spec->terms = out->terms;
     spec->polynomials = out->polynomials;
@@ -182,12 +211,14 @@ bool lower(lowered *out, const derivation *d)
 
 void lowered_clear(lowered *out)
 {
-    void *arrays[] = {out->defaults,  out->monomials,    out->terms,     out->polynomials,  out->factors,
-                      out->entries,   out->families,     out->forms,     out->known_factor, out->shared,
-                      out->top_state, out->denominators, out->is_cleared};
+    void *arrays[] = {out->defaults,  out->monomials,    out->terms,      out->polynomials,    out->factors,
+                      out->entries,   out->families,     out->forms,      out->known_factor,   out->shared,
+                      out->top_state, out->denominators, out->is_cleared, (void *)out->origins};
     for (size_t i = 0; i < sizeof arrays / sizeof *arrays; i++)
         free(arrays[i]);
     listing_clear(&out->equations);
     listing_clear(&out->outputs);
+    listing_clear(&out->background);
+    listing_clear(&out->start);
     graph_clear(&out->expressions);
 }

@@ -13,7 +13,9 @@ typedef struct {
     entry *entries;
     denominator *denominators;
     graph expressions;
-    listing equations, outputs;
+    listing equations, outputs, background, start;
+    const model_entry **origins; /* by entry; NULL for the equation of the unknown that carries the source */
+    int entry_count;
     bool *is_cleared; /* by equation: it was multiplied by its denominators */
 
     int *monomials;

@@ -1,5 +1,4 @@
 #include "lower/program.h"
-#include "spec/form.h"
 #include "support/memory.h"
 #include "support/rounding.h"
 #include <float.h>
@@ -21,32 +20,40 @@ static instruction number_instruction(const fmpq_t x)
     return i;
 }
 
-static instruction input_instruction(int input)
+static instruction input_instruction(const vertex *v)
 {
-    if (input >= FIRST_TABLED_INPUT)
-        return (instruction){DO_TABLED, -1, -1, input - FIRST_TABLED_INPUT, {0, 0}};
-    return (instruction){
-        input == VAR_TAU ? DO_VARIABLE : DO_PARAMETER, -1, -1, input - VAR_FIRST_PARAMETER, {0, 0}};
+    static const struct {
+        input_role role;
+        opcode operation;
+    } inputs[] = {{ROLE_VARIABLE, DO_VARIABLE},     {ROLE_WAVENUMBER, DO_WAVENUMBER},
+                  {ROLE_PARAMETER, DO_PARAMETER},   {ROLE_PI, DO_PI},
+                  {ROLE_BACKGROUND, DO_BACKGROUND}, {ROLE_POLYNOMIAL, DO_TABLED}};
+    for (size_t i = 0; i < sizeof inputs / sizeof *inputs; i++)
+        if (v->holds == (int)inputs[i].role)
+            return (instruction){inputs[i].operation, -1, -1, v->index, {0, 0}};
+    return (instruction){DO_TABLE, -1, -1, v->index / TABLE_DERIVATIVES, {v->index % TABLE_DERIVATIVES, 0}};
 }
 
 /* `places` holds the instruction of each earlier vertex. */
-static instruction instruction_of(const vertex *v, const int *places)
+static instruction instruction_of(const vertex *v, const int *places, bool knows_poles)
 {
-    static const opcode operations[] = {[VERTEX_ADD] = DO_ADD,
-                                        [VERTEX_SUBTRACT] = DO_SUB,
-                                        [VERTEX_MULTIPLY] = DO_MUL,
-                                        [VERTEX_NEGATE] = DO_NEG,
-                                        [VERTEX_RECIPROCAL] = DO_INV};
+    static const opcode operations[] = {
+        [VERTEX_ADD] = DO_ADD,     [VERTEX_SUBTRACT] = DO_SUB,          [VERTEX_MULTIPLY] = DO_MUL,
+        [VERTEX_NEGATE] = DO_NEG,  [VERTEX_RECIPROCAL] = DO_RECIPROCAL, [VERTEX_FUNCTION] = DO_FUNCTION,
+        [VERTEX_POWER] = DO_POWER, [VERTEX_CHOICE] = DO_CHOICE};
     if (v->kind == VERTEX_NUMBER)
         return number_instruction(v->number);
     if (v->kind == VERTEX_INPUT)
-        return input_instruction(v->index);
-    return (instruction){
-        operations[v->kind], places[v->left], v->right == NO_VERTEX ? -1 : places[v->right], 0, {0, 0}};
+        return input_instruction(v);
+    return (instruction){v->kind == VERTEX_RECIPROCAL && knows_poles ? DO_INV : operations[v->kind],
+                         places[v->left],
+                         v->right == NO_VERTEX ? -1 : places[v->right],
+                         v->kind == VERTEX_CHOICE ? places[v->condition] : v->index,
+                         {0, 0}};
 }
 
 void listing_init(listing *l, const graph *g, const int *results, int result_count, const int *singular,
-                  int singular_count)
+                  int singular_count, bool knows_poles)
 {
     int count = result_count + singular_count, *roots = NEW(int, count), *places = NEW(int, g->count);
     for (int i = 0; i < count; i++)
@@ -58,7 +65,7 @@ void listing_init(listing *l, const graph *g, const int *results, int result_cou
         if (!uses[v])
             continue;
         l->names[l->length] = g->vertices[v].name;
-        l->code[l->length] = instruction_of(&g->vertices[v], places);
+        l->code[l->length] = instruction_of(&g->vertices[v], places, knows_poles);
         places[v] = l->length++;
     }
     l->value_count = l->length;
@@ -78,5 +85,8 @@ void listing_clear(listing *l)
 
 program listing_program(const listing *l)
 {
-    return (program){NULL, l->value_count, l->result_count, l->code, l->length};
+    int registers = 0;
+    for (int i = 0; i < l->value_count; i++)
+        registers += register_count(&l->code[i]);
+    return (program){NULL, registers, l->result_count, l->code, l->length};
 }

@@ -5,18 +5,16 @@
 #include "runtime/model/description.h"
 #include "runtime/model/instruction.h"
 
-/* An input of the graph is a variable of the ring, or from here on a tabled polynomial. */
-enum { FIRST_TABLED_INPUT = 1 << 20 };
-
 typedef struct {
     instruction *code;  /* those that give a value come first */
     const char **names; /* by instruction: the user's name, which the graph owns, or NULL */
     int length, value_count, result_count;
 } listing;
 
-/* The program puts `results` in order, and declares the equations singular at the zeros of `singular`. */
+/* The program puts `results` in order, and declares the equations singular at the zeros of `singular`.
+   Unless `knows_poles`, each reciprocal looks for its own. */
 void listing_init(listing *l, const graph *g, const int *results, int result_count, const int *singular,
-                  int singular_count);
+                  int singular_count, bool knows_poles);
 void listing_clear(listing *l);
 
 program listing_program(const listing *l);

@@ -22,12 +22,12 @@ static void widen_by_roots(double *least, double *most, const fmpq_poly_t poly)
 
 static double reach_toward(const description *spec, int end, double least, double most, int octaves)
 {
-    double limit = spec->domain[end], inward = end ? -1 : 1;
-    if (spec->closed[end])
+    double limit = spec->range.domain[end], inward = end ? -1 : 1;
+    if (spec->range.closed[end])
         return limit;
     if (isinf(limit))
         return -inward * ldexp(1, (int)fmin(ceil(most) + octaves, 1000));
-    double room = fabs(spec->reference - limit);
+    double room = fabs(spec->range.reference - limit);
     double gap =
         fmax(ldexp(1, (int)fmax(fmin(floor(least), logb(room)) - octaves, -900)), ldexp(fabs(limit), -44));
     return limit + inward * fmin(gap, room / 2);
@@ -36,8 +36,8 @@ static double reach_toward(const description *spec, int end, double least, doubl
 void set_reach(description *spec, const derivation *d)
 {
     const spec_model *m = d->model;
-    spec->reference = nearest_double(m->reference, &spec->origin_error);
-    double least = 0, most = spec->reference == 0 ? 0 : fmax(0, logb(spec->reference) + 1);
+    spec->range.reference = nearest_double(m->reference, &spec->origin_error);
+    double least = 0, most = spec->range.reference == 0 ? 0 : fmax(0, logb(spec->range.reference) + 1);
     fmpq_poly_t poly;
     fmpq_poly_init(poly);
     for (int i = 0; i < d->base.factor_count; i++) {
@@ -49,11 +49,11 @@ void set_reach(description *spec, const derivation *d)
     /* Deep series need narrow panels, and the recursion pays much more for each. */
     int octaves = FLINT_MIN(80, 1280 / d->depth);
     for (int end = 0; end < 2; end++) {
-        spec->closed[end] = m->closed[end];
-        spec->domain[end] =
+        spec->range.closed[end] = m->closed[end];
+        spec->range.domain[end] =
             m->infinite[end] ? (end ? INFINITY : -INFINITY) : nearest_double(m->domain[end], NULL);
-        spec->reach[end] = reach_toward(spec, end, least, most, octaves);
-        spec->recursion_reach[end] = reach_toward(spec, end, least, most, octaves / 2);
-        spec->domain[end] = fmax(-DBL_MAX, fmin(spec->domain[end], DBL_MAX));
+        spec->range.reach[end] = reach_toward(spec, end, least, most, octaves);
+        spec->range.recursion_reach[end] = reach_toward(spec, end, least, most, octaves / 2);
+        spec->range.domain[end] = fmax(-DBL_MAX, fmin(spec->range.domain[end], DBL_MAX));
     }
 }

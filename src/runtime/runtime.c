@@ -13,7 +13,7 @@ int runtime_open(runtime **model, const description *spec, double *fault_point)
     *model = malloc(sizeof **model);
     if (!*model)
         return OUT_OF_MEMORY;
-    int status = instance_init(&(*model)->inner, spec, NULL);
+    int status = instance_init(&(*model)->inner, spec, NULL, NULL);
     *fault_point = (*model)->inner.fault_point;
     if (status) {
         runtime_close(*model);
@@ -28,6 +28,25 @@ void runtime_close(runtime *model)
         instance_clear(&model->inner);
     free(model);
 }
+
+void runtime_domain(const runtime *model, double *lo, double *hi) { give_ends(&model->inner, lo, hi); }
+
+int runtime_background(const runtime *model, size_t count, const double *tau, double *values)
+{
+    return setting_at_points(&model->inner, count, tau, values);
+}
+
+int runtime_fit(table_fit *out, size_t count, const double *tau, const double *value)
+{
+    arena memory = {0};
+    int status = fit_rows(out, count, tau, value, &memory);
+    fit_segment *copy = status ? NULL : malloc(out->count * sizeof *copy);
+    out->segments = copy ? memcpy(copy, out->segments, out->count * sizeof *copy) : NULL;
+    arena_clear(&memory);
+    return status || copy ? status : OUT_OF_MEMORY;
+}
+
+int runtime_series_status(const runtime *model) { return model->inner.series->status; }
 
 bool runtime_keeps_forms(const runtime *model)
 {
@@ -52,7 +71,7 @@ mode_facts runtime_mode(const runtime *model, int mode)
                         .vanishing_point = b->vanishing_point,
                         .family = inner->uses_closed_forms ? b->source / MAX_FAMILY : -1};
     if (inner->uses_closed_forms && !b->is_zero) {
-        double ratio = frequency_factor(inner, family_of(inner, b), inner->spec->reference);
+        double ratio = frequency_factor(inner, family_of(inner, b), inner->range.reference);
         facts.y[0] = frequency.re / ratio;
         facts.y[1] = frequency.im / ratio;
     }

@@ -10,9 +10,21 @@ typedef struct runtime runtime;
 
 enum { RUNTIME_BEST = -1 };
 
-/* Opens with the default parameters. On a failure, *fault_point tells where it arose. */
+/* Opens with the default parameters and the embedded fits. On a failure, *fault_point tells where it arose.
+ */
 int runtime_open(runtime **model, const description *spec, double *fault_point);
 void runtime_close(runtime *model);
+
+void runtime_domain(const runtime *model, double *lo, double *hi);
+
+/* values[count][backgrounds and tables] */
+int runtime_background(const runtime *model, size_t count, const double *tau, double *values);
+
+/* Fits a table, for a description to embed. Its segments are the caller's to free. */
+int runtime_fit(table_fit *out, size_t count, const double *tau, const double *value);
+
+/* Why eval has no series at the reference point; or zero, and only then are there modes. */
+int runtime_series_status(const runtime *model);
 
 /* Whether closed forms give all the tables, with no need of the recursion. */
 bool runtime_keeps_forms(const runtime *model);

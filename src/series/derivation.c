@@ -125,26 +125,35 @@ static void try_exact_route(derivation *d, bool forced, bool for_display)
 
 bool derive(derivation *d, const spec_model *m, route wanted, purpose use)
 {
-    *d = (derivation){.model = m};
+    *d = (derivation){.model = m, .without_series = m->without_series};
     ring_init(&d->base, m);
     field_init(&d->rationals, &d->base);
     d->entries = frac_vec_init(m->entry_count, &d->rationals);
     choose_depth(d, use);
-    if (!factor_entries(d) || !check_denominators(d) || !check_structure(d))
+    if (m->is_rational && (!factor_entries(d) || !check_denominators(d)))
+        return false;
+    if (!check_structure(d))
         return false;
     ring_allow(&d->base, SPECTRUM_WORK * (wanted == ROUTE_EXACT ? 20 : 1));
-    find_spectrum(d);
+    if (m->is_rational)
+        find_spectrum(d);
     if (!check_domain(d))
         return false;
-    if (wanted == ROUTE_RECURSION)
+    if (d->without_series)
+        text_printf(&d->reason, "the system has no FSN series, as %s", d->without_series);
+    else if (!m->is_rational)
+        text_add(&d->reason, "the coefficients are not rational");
+    else if (wanted == ROUTE_RECURSION)
         text_add(&d->reason, "--route recursion asks for it");
+    else if (d->is_divided && use != FOR_DISPLAY)
+        text_add(&d->reason, "a turning point or a crossing divides the domain");
     else
         try_exact_route(d, wanted == ROUTE_EXACT, use != FOR_CODE);
     ring_allow(&d->base, INFINITY);
     if (!d->is_exact && wanted == ROUTE_EXACT)
         source_error(m->from, m->at[STATEMENT_B2],
                      "the exact route cannot be taken: %s; leave out --route exact", text_string(&d->reason));
-    else if (!d->is_exact && m->dim * d->depth > RECURSION_LIMIT)
+    else if (!d->is_exact && !d->without_series && m->dim * d->depth > RECURSION_LIMIT)
         source_error(m->from, m->at[STATEMENT_ORDER],
                      "the number of unknowns times the series' depth (%d x %d) is past the limit of %d; "
                      "lower the order",

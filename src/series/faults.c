@@ -79,10 +79,7 @@ void report_fault(const spec_model *m, int kind, location where, const domain_po
                   const point_list *all)
 {
     text t = {0};
-    text_add(&t, kind == ROOT_POLE       ? "a coefficient has a pole"
-                 : kind == ROOT_SINGULAR ? "A is singular"
-                 : kind == ROOT_TURNING  ? "there is a turning point (an eigenvalue of A^-1 B_-2 vanishes)"
-                                         : "there is a crossing (two eigenvalues of A^-1 B_-2 meet)");
+    text_add(&t, kind == ROOT_POLE ? "a coefficient has a pole" : "A is singular");
     text_printf(&t, " at %s = ", m->variable);
     text_add_point(&t, point);
     text_add(&t, m->parameter_count ? ", inside the domain, with the parameters' defaults"
@@ -95,15 +92,14 @@ void report_fault(const spec_model *m, int kind, location where, const domain_po
 /* The gravest meaning of a root of this factor, or zero. */
 static int fault_kind(const derivation *d, int factor_index, location *where)
 {
-    int roots =
-        d->base.factors[factor_index].roots & (ROOT_POLE | ROOT_SINGULAR | ROOT_TURNING | ROOT_CROSSING);
+    int roots = d->base.factors[factor_index].roots & (ROOT_POLE | ROOT_SINGULAR);
     const model_entry *e = roots & ROOT_POLE ? entry_divided_by(d, factor_index, false) : NULL;
     roots &= e ? ROOT_POLE : ~ROOT_POLE;
-    *where = e ? e->where : d->model->at[roots & ROOT_SINGULAR ? STATEMENT_A : STATEMENT_B2];
+    *where = e ? e->where : d->model->at[STATEMENT_A];
     return roots & -roots;
 }
 
-bool check_domain(const derivation *d)
+bool check_domain(derivation *d)
 {
     const spec_model *m = d->model;
     point_list all = {0};
@@ -113,6 +109,9 @@ bool check_domain(const derivation *d)
         if (d->base.factors[i].has_variable && all.count < MAX_ERRORS && fault_kind(d, i, &where))
             find_domain_roots(&all, d->base.factors[i].poly, m);
         ends[i + 1] = all.count;
+        d->is_divided = d->is_divided || (d->base.factors[i].has_variable &&
+                                          d->base.factors[i].roots & (ROOT_TURNING | ROOT_CROSSING) &&
+                                          has_domain_root(d->base.factors[i].poly, m));
     }
     for (int i = 0; i < d->base.factor_count && all.points; i++)
         for (int j = ends[i]; j < ends[i + 1]; j++) {

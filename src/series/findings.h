@@ -7,6 +7,8 @@
 typedef struct {
     const spec_model *model;
     int depth, lift, distinct, zeros; /* as in the runtime's description */
+    const char *without_series;       /* why there is no FSN series, or NULL */
+    bool is_divided;                  /* by a turning point or a crossing, with the parameters' defaults */
     ring base;
     field rationals;
     frac *entries; /* the model's, in factors */

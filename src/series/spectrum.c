@@ -15,11 +15,12 @@ static void mark_triangular_determinant(derivation *d)
     const spec_model *m = d->model;
     bool above = false, below = false;
     for (const model_entry *e = m->entries; e < m->entries + m->entry_count; e++) {
-        above |= e->derivative == 2 && e->column > e->row;
-        below |= e->derivative == 2 && e->column < e->row;
+        above |= is_leading(m, e) && e->column > e->row;
+        below |= is_leading(m, e) && (e->column < e->row || (e->column == e->row && e->k_power));
+        above |= is_leading(m, e) && e->k_power;
     }
     for (int i = 0; i < m->entry_count && !(above && below); i++)
-        if (m->entries[i].derivative == 2 && m->entries[i].column == m->entries[i].row)
+        if (is_leading(m, &m->entries[i]) && m->entries[i].column == m->entries[i].row)
             frac_mark(&d->entries[i], 1, ROOT_SINGULAR, &d->rationals);
 }
 
@@ -166,7 +167,7 @@ void find_spectrum(derivation *d)
 {
     mark_triangular_determinant(d);
     /* Factors that fail to cancel would pass for turning points, crossings and poles. */
-    if (d->base.has_composites)
+    if (d->base.has_composites || d->without_series)
         return;
     divide_by_a(d);
     find_families(d);

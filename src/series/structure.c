@@ -1,4 +1,5 @@
 #include "series/structure.h"
+#include "series/numerical_structure.h"
 #include "support/memory.h"
 #include <flint/nmod_mat.h>
 #include <flint/nmod_poly.h>
@@ -16,7 +17,7 @@ static bool quotient_modulo(ulong *out, ulong top, ulong bottom, ulong prime)
     return bottom != 0;
 }
 
-/* A, B_-2 and B_-1. Returns false if a denominator is zero. */
+/* A, or its like in a system of another form; then B_-2 and B_-1. Returns false if a denominator is zero. */
 static bool evaluate_matrices(nmod_mat_t *out, const spec_model *m, bool at_defaults)
 {
     nmod_t modulus = out[0]->mod;
@@ -32,12 +33,16 @@ static bool evaluate_matrices(nmod_mat_t *out, const spec_model *m, bool at_defa
                                      fmpz_fdiv_ui(fmpq_denref(value), modulus.n), modulus.n);
     }
     for (const model_entry *e = m->entries; e < m->entries + m->entry_count && e->row < m->dim; e++) {
-        if (e->derivative != 2 && e->k_power == 0)
+        const bool leads = is_leading(m, e);
+        if (!leads && (m->without_series || e->k_power == 0))
             continue;
         ulong top = fmpz_mpoly_evaluate_all_nmod(&e->value->num, point, m->ctx->zctx, modulus);
         ulong bottom = fmpz_mpoly_evaluate_all_nmod(&e->value->den, point, m->ctx->zctx, modulus);
-        valid &= quotient_modulo(&nmod_mat_entry(out[e->derivative ? 0 : 3 - e->k_power], e->row, e->column),
-                                 top, bottom, modulus.n);
+        ulong value, *to = &nmod_mat_entry(out[leads ? 0 : 3 - e->k_power], e->row, e->column);
+        valid &= quotient_modulo(&value, top, bottom, modulus.n);
+        *to = nmod_add(*to,
+                       nmod_mul(value, n_powmod2(point[VAR_K], leads ? e->k_power : 0, modulus.n), modulus),
+                       modulus);
     }
     free(point);
     return valid;
@@ -98,33 +103,33 @@ bool check_structure(derivation *d)
 {
     const spec_model *m = d->model;
     multiplicities general = {0, 0}, special = {0, 0};
-    finding result = examine(&general, m, false);
+    finding result = m->is_rational                                              ? examine(&general, m, false)
+                     : examine_numerically(&general.distinct, &general.zeros, m) ? REGULAR
+                                                                                 : SINGULAR;
     const char *when = "";
-    if (result == REGULAR && m->parameter_count) {
-        result = examine(&special, m, true);
-        when = "with the parameters' defaults, ";
-    }
     d->distinct = general.distinct;
     d->zeros = general.zeros;
+    for (int i = 0; i < m->entry_count && !m->is_rational && result == REGULAR && d->zeros; i++)
+        result = m->entries[i].row < m->dim && m->entries[i].k_power == 1 ? DRIVEN_ZERO : REGULAR;
+    if (!d->without_series && result >= DEFECTIVE)
+        d->without_series =
+            result == DEFECTIVE
+                ? "a repeated eigenvalue of A^-1 B_-2 is defective, so it would need fractional powers of k"
+            : result == DEFECTIVE_ZERO
+                ? "the eigenvalue zero of A^-1 B_-2 is defective, so it would need fractional powers of k"
+                : "B_-1 acts on the eigenvalue zero of A^-1 B_-2, so it would need fractional powers of k";
+    if (result != SINGULAR && result != UNLUCKY && m->parameter_count && m->is_rational) {
+        result = examine(&special, m, true);
+        d->is_divided = result >= DEFECTIVE;
+        when = "with the parameters' defaults, ";
+    }
     if (result == SINGULAR)
         source_error(m->from, m->at[STATEMENT_A],
-                     "%sA is singular: the equations do not fix every second derivative; eliminate each "
-                     "constraint, or differentiate a first-order equation",
+                     "%sA is singular: the equations do not fix the highest derivative of every unknown; "
+                     "eliminate each constraint, or differentiate it",
                      when);
-    else if (result == DEFECTIVE || result == DEFECTIVE_ZERO)
-        source_error(
-            m->from, m->at[STATEMENT_B2],
-            "%s%s of A^-1 B_-2 is defective: it has too few eigenvectors, so its series needs fractional "
-            "powers of %s; rescale an unknown by a power of %s, or make the eigenvalues differ",
-            when, result == DEFECTIVE ? "a repeated eigenvalue" : "the eigenvalue zero", m->wavenumber,
-            m->wavenumber);
-    else if (result == DRIVEN_ZERO)
-        source_error(m->from, m->at[STATEMENT_B1],
-                     "%sB_-1 acts on the eigenvalue zero, which makes it defective: its series needs "
-                     "fractional powers of %s; if B_-2 is zero, take the square root of %s as the wavenumber",
-                     when, m->wavenumber, m->wavenumber);
     else if (result == UNLUCKY)
         source_error(m->from, m->at[STATEMENT_B2], "%sa coefficient divides by zero; change the constants",
                      when);
-    return result == REGULAR;
+    return result != SINGULAR && result != UNLUCKY;
 }

@@ -143,7 +143,7 @@ vocabulary *vocabulary_new(const spec_model *m)
     const abbreviation *chosen[MOST_NAMES];
     int count = 0;
     for (int i = 0; i < m->abbreviation_count && count < MOST_NAMES; i++) {
-        if (!is_worth_naming(&m->abbreviations[i], m))
+        if (!m->abbreviations[i].is_exact || !is_worth_naming(&m->abbreviations[i], m))
             continue;
         int slot = count++;
         for (; slot > 0 && is_simpler(&m->abbreviations[i], chosen[slot - 1], m); slot--)

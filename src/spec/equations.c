@@ -6,6 +6,11 @@ statement_kind entry_matrix(const model_entry *e)
                          : (statement_kind)(STATEMENT_B0 - e->k_power);
 }
 
+bool is_leading(const spec_model *m, const model_entry *e)
+{
+    return e->row < m->dim && e->column < m->dim && e->derivative == m->orders[e->column];
+}
+
 bool model_contains(const spec_model *m, const fmpq_t x)
 {
     int above = m->infinite[0] ? 1 : fmpq_cmp(x, m->domain[0]),

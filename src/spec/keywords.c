@@ -21,6 +21,10 @@ static const char *const spellings[STATEMENT_KINDS][7] = {
     [STATEMENT_LET] = {"let"},
     [STATEMENT_EQUATION] = {"equation"},
     [STATEMENT_OUTPUT] = {"output"},
+    [STATEMENT_BACKGROUND] = {"background"},
+    [STATEMENT_INITIAL] = {"initial"},
+    [STATEMENT_UNTIL] = {"until"},
+    [STATEMENT_FUNCTION] = {"function", "functions"},
 };
 
 const char *statement_keyword(statement_kind kind) { return spellings[kind][0]; }

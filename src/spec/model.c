@@ -43,13 +43,15 @@ static bool within_limit(const model_builder *b, int count, int limit, statement
     return count <= limit;
 }
 
-static char *declare_variable(model_builder *b, statement_kind kind, const char *fallback, int index,
-                              const char *role)
+static char *declare_variable(model_builder *b, statement_kind kind, const char *fallback,
+                              input_role stands_for, const char *role)
 {
     const node *name = b->first[kind] ? b->first[kind]->name : NULL;
     char *word = copy_string(name ? name->word : fallback);
     scope_declare(&b->names,
-                  (symbol){word, role, name ? name->where : IMPLICIT, SYMBOL_VARIABLE, .index = index});
+                  (symbol){word, role, name ? name->where : IMPLICIT, SYMBOL_INPUT,
+                           .index = graph_name(&b->model->expressions,
+                                               graph_input(&b->model->expressions, stands_for, 0), word)});
     return word;
 }
 
@@ -77,25 +79,52 @@ static void declare_unknowns(model_builder *b)
     }
 }
 
+static void check_arguments(const model_builder *b, const statement *s)
+{
+    if (s->other && s->kind == STATEMENT_PARAMETER)
+        source_error(b->model->from, s->other->where, "a parameter is a number; for a function write 'let'");
+    if (s->other && s->kind == STATEMENT_OUTPUT &&
+        (s->other->count > 1 || strcmp(s->other->first->word, b->model->variable) != 0))
+        source_error(b->model->from, s->other->where, "an output is a function of '%s' alone",
+                     b->model->variable);
+    if (s->other && !within_limit(b, s->other->count, LIMIT_PARAMETERS, STATEMENT_LET, "arguments"))
+        return;
+    for (const node *n = s->other ? s->other->first : NULL; n; n = n->next)
+        for (const node *before = s->other->first; before != n; before = before->next)
+            if (strcmp(before->word, n->word) == 0)
+                source_error(b->model->from, n->where, "two arguments are named '%s'; rename one", n->word);
+}
+
 static void declare_names(model_builder *b)
 {
     spec_model *m = b->model;
-    m->variable = declare_variable(b, STATEMENT_VARIABLE, "tau", VAR_TAU, "the variable");
-    m->wavenumber = declare_variable(b, STATEMENT_WAVENUMBER, "k", VAR_K, "the wavenumber");
+    m->variable = declare_variable(b, STATEMENT_VARIABLE, "tau", ROLE_VARIABLE, "the variable");
+    m->wavenumber = declare_variable(b, STATEMENT_WAVENUMBER, "k", ROLE_WAVENUMBER, "the wavenumber");
     declare_unknowns(b);
+    declare_backgrounds(b);
     for (int i = 0; i < b->syntax->count; i++) {
         const statement *s = &b->syntax->statements[i];
-        bool declares = s->kind != STATEMENT_EQUATION && s->kind >= STATEMENT_PARAMETER;
-        b->names.incomplete |= s->broken && !s->name &&
-                               (declares || (s->kind >= STATEMENT_VARIABLE && s->kind <= STATEMENT_UNKNOWNS));
+        bool declares =
+            s->kind == STATEMENT_PARAMETER || s->kind == STATEMENT_LET || s->kind == STATEMENT_OUTPUT;
+        b->names.incomplete |=
+            s->broken && !s->name &&
+            (declares || s->kind == STATEMENT_BACKGROUND || s->kind == STATEMENT_FUNCTION ||
+             (s->kind >= STATEMENT_VARIABLE && s->kind <= STATEMENT_UNKNOWNS));
         if (!declares || !s->name)
             continue;
-        symbol declared = {s->name->word, "an abbreviation", s->name->where, SYMBOL_EXPRESSION,
-                           .definition = s->broken ? NULL : s->value};
+        symbol declared = {s->name->word,
+                           "an abbreviation",
+                           s->name->where,
+                           SYMBOL_EXPRESSION,
+                           .definition = s->broken ? NULL : s->value,
+                           .arguments = s->kind == STATEMENT_LET ? s->other : NULL};
+        check_arguments(b, s);
         if (s->kind == STATEMENT_PARAMETER) {
             declared.role = "a parameter";
-            declared.kind = SYMBOL_VARIABLE;
-            declared.index = VAR_FIRST_PARAMETER + m->parameter_count;
+            declared.kind = SYMBOL_INPUT;
+            declared.index =
+                graph_name(&m->expressions, graph_input(&m->expressions, ROLE_PARAMETER, m->parameter_count),
+                           declared.name);
             m->parameters[m->parameter_count++] = copy_string(s->name->word);
         } else if (s->kind == STATEMENT_OUTPUT) {
             declared.role = "an output";
@@ -115,24 +144,33 @@ static void build(model_builder *b)
     fits &= within_limit(b, b->counts[STATEMENT_OUTPUT], LIMIT_OUTPUTS, STATEMENT_OUTPUT, "outputs");
     fits &=
         within_limit(b, b->counts[STATEMENT_PARAMETER], LIMIT_PARAMETERS, STATEMENT_PARAMETER, "parameters");
+    fits &= within_limit(b, b->counts[STATEMENT_BACKGROUND], LIMIT_BACKGROUNDS, STATEMENT_BACKGROUND,
+                         "backgrounds");
     if (!fits)
         return;
     if (given(b, STATEMENT_MODEL))
         m->name = copy_string(b->first[STATEMENT_MODEL]->name->word);
     declare_names(b);
     read_settings(b);
+    read_backgrounds(b);
     read_system(b);
+    if (!m->from->error_count)
+        make_entries(b);
+    for (int i = 0; i < b->row_count; i++)
+        form_clear(&b->rows[i].value, &b->names.forms);
+    free(b->rows);
 }
 
 bool model_read(spec_model *m, source *s)
 {
     tree syntax;
     read_tree(&syntax, s);
-    *m = (spec_model){.from = s, .order = 10, .normalize = -1};
-    model_builder b = {.model = m, .syntax = &syntax, .names = {.from = s, .written = &m->written}};
+    *m = (spec_model){.from = s, .order = 10, .normalize = -1, .expressions.work_limit = LIMIT_GRAPH_WORK};
+    model_builder b = {
+        .model = m, .syntax = &syntax, .names = {.from = s, .written = &m->written, .start = NO_VERTEX}};
     index_statements(&b);
     fmpq_mpoly_ctx_init(m->ctx, VAR_FIRST_PARAMETER + b.counts[STATEMENT_PARAMETER], ORD_LEX);
-    b.names.forms.ctx = m->ctx->zctx;
+    b.names.forms = (form_context){.ctx = m->ctx->zctx, .expressions = &m->expressions};
     m->components = NEW(char *, LIMIT_UNKNOWNS + LIMIT_OUTPUTS);
     m->parameters = NEW(char *, LIMIT_PARAMETERS);
     m->defaults = _fmpq_vec_init(LIMIT_PARAMETERS);
@@ -158,6 +196,18 @@ void model_clear(spec_model *m)
         free(m->components[i]);
     for (int i = 0; i < m->parameter_count; i++)
         free(m->parameters[i]);
+    for (int i = 0; i < m->background_count; i++)
+        free(m->background[i].name);
+    for (int i = 0; i < m->table_count; i++) {
+        free(m->tables[i]);
+        free(m->fits ? (void *)m->fits[i].segments : NULL);
+    }
+    free(m->fits);
+    graph_clear(&m->expressions);
+    free(m->background);
+    free(m->stops);
+    free(m->tables);
+    free(m->orders);
     written_factors_clear(&m->written, m->ctx->zctx);
     free(m->entries);
     free(m->abbreviations);
@@ -178,7 +228,8 @@ static bool define(spec_model *m, source *s, const statement *assignment)
     suggestion near;
     suggestion_init(&near, assignment->name->word);
     for (int i = 0; i < m->parameter_count; i++) {
-        scope none = {.from = s, .forms = {.ctx = m->ctx->zctx}};
+        scope none = {
+            .from = s, .forms = {.ctx = m->ctx->zctx, .expressions = &m->expressions}, .start = NO_VERTEX};
         if (strcmp(m->parameters[i], assignment->name->word) == 0)
             return read_double(&none, assignment->value, "a parameter's default", m->defaults + i);
         suggestion_offer(&near, m->parameters[i]);

@@ -25,7 +25,7 @@ void reader_note_token(reader *r, const char *lexeme, size_t length)
     r->token_count++;
     r->follows_value = r->after_value;
     r->after_value = (is_name_character(last) || strchr(")]}'.", last)) && r->token_count > 1;
-    r->after_operator = strchr("+-*/^=", last) != NULL;
+    r->after_operator = strchr("+-*/^=<>", last) != NULL;
     if (length == 1 && strchr("([{", last) && r->depth++ == 0)
         r->outermost = r->token;
     if (length == 1 && strchr(")]}", last) && r->depth > 0)
@@ -43,8 +43,8 @@ bool reader_continues(const reader *r, bool is_comma)
         rest += strspn(rest, " ");
         if (r->depth > 0 || (*rest != '\n' && *rest != ';'))
             return true;
-        return r->current.kind == STATEMENT_UNKNOWNS && *rest == '\n' &&
-               !begins_statement(rest + strspn(rest, " \n"), false);
+        return (r->current.kind == STATEMENT_UNKNOWNS || r->current.kind == STATEMENT_FUNCTION) &&
+               *rest == '\n' && !begins_statement(rest + strspn(rest, " \n"), false);
     }
     bool after_comma = r->token_count > 0 && r->from->plain.bytes[r->token] == ',';
     return (r->depth > 0 || r->after_operator || after_comma) && !begins_statement(rest, r->after_operator);
@@ -116,6 +116,10 @@ static const char *statement_form(statement_kind kind)
         [STATEMENT_LET] = "let NAME = EXPRESSION",
         [STATEMENT_EQUATION] = "equation LEFT = RIGHT",
         [STATEMENT_OUTPUT] = "output NAME = EXPRESSION",
+        [STATEMENT_BACKGROUND] = "background NAME' = EXPRESSION",
+        [STATEMENT_INITIAL] = "initial NAME(POINT) = EXPRESSION",
+        [STATEMENT_UNTIL] = "until LEFT = RIGHT",
+        [STATEMENT_FUNCTION] = "function NAME, NAME",
     };
     return forms[kind] ? forms[kind] : "MATRIX = [[a, b], [c, d]]";
 }
@@ -124,7 +128,8 @@ static bool takes_expression(const reader *r)
 {
     statement_kind kind = r->current.kind;
     return kind != STATEMENT_MODEL && kind != STATEMENT_WAVENUMBER && kind != STATEMENT_UNKNOWNS &&
-           kind != STATEMENT_NORMALIZE && (kind != STATEMENT_VARIABLE || r->depth > 0);
+           kind != STATEMENT_NORMALIZE && kind != STATEMENT_FUNCTION &&
+           (kind != STATEMENT_VARIABLE || r->depth > 0);
 }
 
 void reader_syntax_error(reader *r)
@@ -152,6 +157,8 @@ void reader_syntax_error(reader *r)
         source_error(r->from, r->token,
                      "this looks like a decimal comma; write a decimal point, as in 0.31, and no separator "
                      "of thousands");
+    else if ((*at == '<' || *at == '>') && r->current.kind != STATEMENT_UNTIL && takes_expression(r))
+        source_error(r->from, r->token, "a comparison belongs in the first argument of if(a < b, ..., ...)");
     else if (r->follows_value && takes_expression(r) && (is_name_character(*at) || *at == '(' || *at == '.'))
         source_error(r->from, r->token, "an operator is missing; write '*' for a product, as in 2*tau%s",
                      r->depth && r->current.kind <= STATEMENT_B0 ? ", or ',' between entries" : "");

@@ -1,11 +1,11 @@
-/* The names of a spec, and the values of its expressions. */
+/* The names of a spec, and what they stand for. */
 #ifndef FSNC_SPEC_SCOPE_H
 #define FSNC_SPEC_SCOPE_H
 #include "spec/form.h"
 #include "spec/tree.h"
 #include "spec/written.h"
 
-typedef enum { SYMBOL_VARIABLE, SYMBOL_UNKNOWN, SYMBOL_EXPRESSION } symbol_kind;
+typedef enum { SYMBOL_INPUT, SYMBOL_UNKNOWN, SYMBOL_EXPRESSION } symbol_kind;
 
 enum { IMPLICIT = -1 }; /* the location of a default name */
 
@@ -13,8 +13,9 @@ typedef struct {
     const char *name, *role; /* the role is in words, for messages */
     location where;
     symbol_kind kind;
-    int index;              /* of a variable or an unknown */
+    int index;              /* an input's vertex, or an unknown's place */
     const node *definition; /* of an expression; NULL if it is broken */
+    const node *arguments;  /* the list of a function's; NULL for any other */
     enum { UNSEEN, IN_PROGRESS, KNOWN, FAILED } state;
     form value;
 } symbol;
@@ -25,7 +26,12 @@ typedef struct {
     written_factors *written; /* NULL if they are not wanted */
     symbol *symbols;
     int count, depth;
-    bool incomplete; /* a broken statement may have declared names, so a missing one is no news */
+    symbol
+        *rates; /* by component of the background: its derivative, as a symbol that has no entry of its own */
+    int rate_count;
+    const symbol *inside; /* the function whose definition is being read, or NULL */
+    int start;            /* in an initial value, the vertex of its point; elsewhere NO_VERTEX */
+    bool incomplete;      /* a broken statement may have declared names, so a missing one is no news */
 } scope;
 
 void scope_clear(scope *s);
@@ -34,9 +40,26 @@ void scope_declare(scope *s, symbol declared);
 /* Ends the declarations, and reports names that were given twice. */
 void scope_seal(scope *s);
 
+/* NULL if it is not declared. */
+symbol *scope_find(const scope *s, const char *name);
+
 /* These report what is wrong, and then return false. `out` starts as zero, and is the caller's to clear. */
-bool scope_evaluate(scope *s, const node *expression, form *out);
 bool scope_look_up(scope *s, const node *name, form *out);
-bool scope_constant(scope *s, const node *expression, const char *purpose, fmpq_t out);
+bool scope_resolve(scope *s, symbol *named, location used_at);
+bool scope_refuse(scope *s, const node *at, const char *message);
+
+/* The input that stands for an argument in a function's definition. An argument that is named after the
+   variable, a parameter or a background quantity is that input, so that other definitions depend on it too.
+ */
+int scope_argument(scope *s, const node *name);
+
+/* The input of an argument of the function being read, or NO_VERTEX. */
+int scope_find_argument(scope *s, const char *name);
+
+/* Replaces f by its derivative by the variable. */
+bool scope_differentiate(scope *s, const node *at, form *f);
+
+/* Reports a name that is not declared, with what was probably meant. */
+void scope_explain(scope *s, const node *name);
 
 #endif

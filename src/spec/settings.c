@@ -8,7 +8,7 @@
 
 bool read_double(scope *names, const node *expression, const char *purpose, fmpq_t out)
 {
-    if (!scope_constant(names, expression, purpose, out))
+    if (!evaluate_constant(names, expression, purpose, out))
         return false;
     if (!fits_double(out))
         source_error(names->from, expression->where,
@@ -99,7 +99,7 @@ static void read_order(model_builder *b)
     const statement *s = given(b, STATEMENT_ORDER);
     fmpq_t order;
     fmpq_init(order);
-    if (s && scope_constant(&b->names, s->value, "the order", order)) {
+    if (s && evaluate_constant(&b->names, s->value, "the order", order)) {
         if (fmpz_is_one(fmpq_denref(order)) && fmpq_sgn(order) >= 0 && fmpq_cmp_ui(order, LIMIT_ORDER) <= 0)
             b->model->order = (int)fmpz_get_si(fmpq_numref(order));
         else

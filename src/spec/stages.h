@@ -2,7 +2,14 @@
 #ifndef FSNC_SPEC_STAGES_H
 #define FSNC_SPEC_STAGES_H
 #include "spec/equations.h"
-#include "spec/scope.h"
+#include "spec/evaluate.h"
+
+/* An equation, an output, or one entry of a matrix, before it is split into entries. */
+typedef struct {
+    form value;
+    int row, k_power;
+    location where;
+} written_row;
 
 typedef struct {
     spec_model *model;
@@ -10,6 +17,8 @@ typedef struct {
     scope names;
     const statement *first[STATEMENT_KINDS];
     int counts[STATEMENT_KINDS];
+    written_row *rows;
+    int row_count;
 } model_builder;
 
 /* The first statement of a kind, unless there is none or it is broken. */
@@ -21,8 +30,15 @@ static inline const statement *given(const model_builder *b, statement_kind kind
 /* The domain, origin, order, normalisation and parameters' defaults. */
 void read_settings(model_builder *b);
 
-/* The matrices or equations, and the outputs. */
+/* The backgrounds and the functions: first their names, then their equations, initial values and ends. */
+void declare_backgrounds(model_builder *b);
+void read_backgrounds(model_builder *b);
+
+/* The matrices or equations, and the outputs, as rows. */
 void read_system(model_builder *b);
+
+/* Splits the rows into entries, and finds what form the system has. */
+void make_entries(model_builder *b);
 
 /* A number that fits a double. */
 bool read_double(scope *names, const node *expression, const char *purpose, fmpq_t out);

@@ -44,3 +44,10 @@ node *tree_chain(tree *t, node_kind kind, node *left, node *right, bool inverted
         return node_append(left, right);
     return tree_branch(t, kind, left->where, left, right);
 }
+
+const node *node_without_primes(const node *n, int *primes)
+{
+    for (; n->kind == NODE_DERIVATIVE; n = n->first)
+        ++*primes;
+    return n;
+}

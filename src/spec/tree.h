@@ -11,15 +11,17 @@ typedef enum {
     NODE_PRODUCT, /* likewise, divided by */
     NODE_POWER,
     NODE_DERIVATIVE,
-    NODE_CALL,
-    NODE_LIST /* names, a row, or the rows of a matrix */
+    NODE_CALL,       /* a name with its primes, then the list of arguments */
+    NODE_COMPARISON, /* of each child with the next */
+    NODE_LIST        /* names, a row, or the rows of a matrix */
 } node_kind;
 
 typedef struct node {
     node_kind kind;
     location where;
-    const char *word; /* of a number, a name or a call */
+    const char *word; /* of a number or a name */
     bool inverted, parenthesised;
+    char relation; /* in a comparison, of the node before to this one: < or >, or with equality [ or ] */
     int count;
     struct node *first, *last, *next;
     struct node *allocated_before;
@@ -43,6 +45,10 @@ typedef enum {
     STATEMENT_LET,
     STATEMENT_EQUATION,
     STATEMENT_OUTPUT,
+    STATEMENT_BACKGROUND,
+    STATEMENT_INITIAL,
+    STATEMENT_UNTIL,
+    STATEMENT_FUNCTION,
     STATEMENT_KINDS
 } statement_kind;
 
@@ -52,7 +58,7 @@ typedef struct {
     statement_kind kind;
     location where;
     node *name;
-    node *value, *other; /* `other` is an equation's right side, or a domain's upper end */
+    node *value, *other; /* `other` is a right side, a domain's upper end, or a function's arguments */
     bool closed[2];
     bool broken; /* it had a syntax error: only its kind, and perhaps its name, are known */
 } statement;
@@ -74,5 +80,8 @@ node *node_append(node *parent, node *child);
 
 /* left + right, left / right and so on. A long chain stays one node, so that it needs no deep recursion. */
 node *tree_chain(tree *t, node_kind kind, node *left, node *right, bool inverted);
+
+/* What the primes stand on. Adds their number to *primes. */
+const node *node_without_primes(const node *n, int *primes);
 
 #endif

@@ -26,6 +26,8 @@ static void note(written_factors *w, const fmpz_mpoly_t poly, const fmpz_mpoly_c
 void written_factors_note(written_factors *w, const form *operand, const fmpz_mpoly_ctx_t ctx)
 {
     for (int i = 0; i < operand->count; i++) {
+        if (!operand->terms[i].is_exact)
+            continue;
         note(w, &operand->terms[i].coefficient->num, ctx);
         note(w, &operand->terms[i].coefficient->den, ctx);
     }

@@ -21,12 +21,16 @@
 
 #if __FLINT_RELEASE >= 30000
 #include <flint/acb.h>
+#include <flint/acb_hypgeom.h>
+#include <flint/acb_mat.h>
 #include <flint/arb.h>
 #include <flint/arb_fmpz_poly.h>
 #include <flint/arf.h>
 #include <flint/fmpz_mpoly_q.h>
 #else
 #include <acb.h>
+#include <acb_hypgeom.h>
+#include <acb_mat.h>
 #include <arb.h>
 #include <arb_fmpz_poly.h>
 #include <arf.h>

@@ -7,6 +7,11 @@
 #if WITH_POLYNOMIALS
 #include "runtime/coefficients/tabled.h"
 #endif
+#if WITH_FUNCTIONS
+#include "runtime/coefficients/composites.h"
+#include "runtime/coefficients/history.h"
+#include "runtime/coefficients/table_series.h"
+#endif
 #if WITH_ANY_SPEC
 #include "runtime/coefficients/interpreter.h"
 #endif
@@ -14,18 +19,30 @@
 static void arithmetic_init(arithmetic *at, const instance *model, const program *source, int most_terms,
                             arena *memory)
 {
-    int room = most_terms + 2 * PRODUCT_BLOCK;
+    int room = most_terms +
+               (spec_of(model)->table_count ? 3 : 2) * PRODUCT_BLOCK; /* a derivative takes more terms */
     double *numbers = TAKE_RAW(memory, double, (size_t)2 * room * source->registers);
     at->model = model;
     at->source = source;
     at->has_run = 0;
-    at->negligible = 0;
+    at->negligible = at->k = 0;
+    at->trial = NULL;
+#if WITH_ANY_SPEC
+    at->values = TAKE_RAW(memory, value, source->length);
+#endif
     at->registers = TAKE_RAW(memory, taylor, source->registers);
     at->results = TAKE_RAW(memory, value, source->results);
     for (int i = 0; i < source->registers && !memory->failed; i++) {
         at->registers[i].c = numbers + (size_t)2 * i * room;
         at->registers[i].lo = at->registers[i].c + room;
     }
+}
+
+/* For the coefficients that hold k other than as a factor. They take it for a constant. */
+INLINE void set_wavenumber(arithmetic *at, double k)
+{
+    at->has_run &= k == at->k || spec_of(at->model)->is_rational;
+    at->k = k;
 }
 
 /* The first `precise` of the terms are in double-double. `half` may be negative. */
@@ -35,7 +52,9 @@ static void expand(arithmetic *at, wide centre, double half, int terms, int prec
     at->half = half;
     at->terms = terms;
     at->precise = precise;
-    at->radius = INFINITY;
+    at->radius = at->reach = at->edges[1] = INFINITY;
+    at->edges[0] = -INFINITY;
+    at->misplacement = at->is_on_edge = 0;
     at->next = at->registers;
 #if WITH_ANY_SPEC
     interpret(at);
@@ -54,6 +73,16 @@ static int has_converged(const arithmetic *at)
     for (int i = 0; i < at->source->results; i++)
         total += at->results[i]->size + at->results[i]->truncation;
     return is_finite(total);
+}
+
+/* Whether the series are those of the coefficients on the whole interval about the centre. */
+INLINE int covers_interval(const arithmetic *at)
+{
+#if WITH_PIECES
+    if (has_inner_edge(at))
+        return 0;
+#endif
+    return fabs(at->half) <= at->reach;
 }
 
 INLINE double taylor_at(value a, double x) { return horner(a->c, a->length - 1, x); }
@@ -104,8 +133,10 @@ static double expansion_error(const arithmetic *at, double k, double share, int 
 static double expand_fully(arithmetic *at, double centre, double half, int terms, double k, double share)
 {
     expand(at, wide_of(centre), half, terms, 0);
-    double truncation = expansion_error(at, k, share, 1);
-    if (truncation <= DBL_EPSILON && expansion_error(at, k, share, 0) > TOLERABLE_CANCELLATION * DBL_EPSILON)
+    const description *spec = spec_of(at->model);
+    const double truncation = covers_interval(at) ? expansion_error(at, k, share, 1) : INFINITY;
+    if (truncation <= DBL_EPSILON && !spec->background_count && !spec->table_count &&
+        expansion_error(at, k, share, 0) > TOLERABLE_CANCELLATION * DBL_EPSILON)
         expand(at, wide_of(centre), half, terms, terms);
     return truncation;
 }

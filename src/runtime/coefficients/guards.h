@@ -29,12 +29,13 @@ static int stalls_between(const polynomial *p, double from, double to, double *w
 
 static int has_root(const instance *model, int index, double *where)
 {
-    const description *spec = spec_of(model);
+    const extent *r = &model->range;
     const polynomial *p = &model->polynomials[index];
-    return p->degree > 0 && (stalls_between(p, spec->reference, spec->reach[0], where) ||
-                             stalls_between(p, spec->reference, spec->reach[1], where));
+    return p->degree > 0 && (stalls_between(p, r->reference, r->reach[0], where) ||
+                             stalls_between(p, r->reference, r->reach[1], where));
 }
 
+/* The gravest that it finds. */
 static int check_guards(instance *model)
 {
     static const int kinds[] = {ROOT_POLE | ROOT_SINGULAR, ROOT_TURNING, ROOT_CROSSING};

@@ -2,23 +2,27 @@
    The error of a fit goes as the width to the power NODES, which predicts the next width to try. */
 #ifndef FSNC_MARCH_H
 #define FSNC_MARCH_H
+#include "runtime/coefficients/expansion.h"
 #include "runtime/coefficients/fit_quality.h"
-#include "runtime/model/instance.h"
 
 typedef struct {
     double lo, hi;       /* what it adds */
     double centre, half; /* what its polynomials cover: that, or more */
-    /* Near a zero of high order no polynomial is good to a share of its own size. So a panel that is narrow
-       for no other reason holds functions only to this share of their natural unit; otherwise it is zero. */
+    /* Near a zero of high order no polynomial is good to a share of its own size. Nor is any in the tail of a
+       pulse. So a panel that is narrow for no other reason, or whose coefficients are not rational, holds
+       functions only to this share of their natural unit; otherwise it is zero. */
     double floor_share;
+    int is_after_edge; /* a piece of the coefficients begins where the march entered it */
 } interval;
 
 typedef struct {
     void *context;
-    /* The distance from tau to the nearest singular point; `scale` is a guess at it. */
+    /* The distance from tau to the nearest singular point; `scale` is a guess at it, with the sign of the
+     * march. */
     double (*radius)(void *context, double tau, double scale);
     /* Keeps the panel if the result is at most 1. A negative result ends the march. */
     double (*attempt)(void *context, const interval *where, int direction);
+    arithmetic *programs[2]; /* whose edges no panel may cross; NULL for rational coefficients */
 } marcher;
 
 /* A sliver would give poor derivatives, so its polynomials also cover ground behind it, but not past
@@ -31,8 +35,8 @@ static interval next_interval(double tau, double to, double behind, double *widt
                                : lesser(*width, left / 2);
     double end = *width >= left ? to : tau + direction * *width;
     double back = *width > left ? end - direction * *width : tau, centre = back / 2 + end / 2;
-    interval next = {lesser(tau, end), greater(tau, end), centre,
-                     greater(fabs(end - centre), fabs(centre - back)), 0};
+    interval next = {
+        lesser(tau, end), greater(tau, end), centre, greater(fabs(end - centre), fabs(centre - back)), 0, 0};
     return next;
 }
 
@@ -63,13 +67,35 @@ static march_state march_from(double start, const double *reach, int side)
     return s;
 }
 
+/* Where the next panel must end at the latest. It also notes an edge at its start. */
+static double next_stop(const marcher *m, march_state *s)
+{
+    double stop = s->to;
+#if WITH_PIECES
+    for (int i = 0, side = s->to > s->tau; i < 2 && m->programs[i]; i++) {
+        arithmetic *at = m->programs[i];
+        expand(at, wide_of(s->tau), copysign(s->width, s->to - s->tau), MOST_STEP_TERMS, 0);
+        const double distance = fabs(at->edges[side] - s->tau);
+        s->behind = at->is_on_edge ? s->tau : s->behind;
+        if (distance < s->width && distance > at->reach) /* its place is not known yet */
+            s->width = at->reach;
+        else if (distance < fabs(stop - s->tau) - edge_tolerance(at))
+            stop = at->edges[side];
+    }
+#else
+    (void)m;
+#endif
+    return stop;
+}
+
 /* Adds one panel, or returns zero if the march is over. */
 static int march_on(const marcher *m, march_state *s)
 {
     if (s->tau == s->to || s->count++ == MOST_PANELS || s->cramped > MOST_CRAMPED_PANELS ||
         s->erratic > MOST_NOISY_PANELS)
         return 0;
-    double radius = m->radius(m->context, s->tau, s->width), left = fabs(s->to - s->tau), excess = INFINITY;
+    double radius = m->radius(m->context, s->tau, copysign(s->width, s->to - s->tau)),
+           left = fabs(s->to - s->tau), excess = INFINITY;
     double room = lesser(radius, fabs(s->tau - s->start) + s->scale);
     s->width *= is_finite(radius + s->last_radius)
                     ? lesser(radius / s->last_radius, s->trend < 1 ? s->trend : 2)
@@ -77,13 +103,15 @@ static int march_on(const marcher *m, march_state *s)
     s->width = lesser(s->width, PANEL_SHARE * radius);
     s->width = left < PANEL_STRETCH * s->width ? greater(left, s->width) : s->width;
     s->last_radius = radius;
-    interval next = {s->tau, s->tau, s->tau, 0, 0};
+    interval next = {s->tau, s->tau, s->tau, 0, 0, 0};
     int attempts = 0;
     for (; !(excess <= 1); attempts++) {
         if (attempts > MOST_REFUSALS || s->width < 8 * DBL_EPSILON * fabs(s->tau) || s->width < TINY)
             return 0;
-        next = next_interval(s->tau, s->to, s->behind, &s->width);
-        next.floor_share = s->width < NARROW_SHARE * room ? NARROW_FLOOR : 0;
+        const double stop = next_stop(m, s);
+        next = next_interval(s->tau, stop, s->behind, &s->width);
+        next.is_after_edge = s->behind == s->tau && m->programs[0];
+        next.floor_share = s->width < NARROW_SHARE * room || m->programs[0] ? NARROW_FLOOR : 0;
         excess = m->attempt(m->context, &next, s->to > s->tau ? 1 : -1);
         s->noisy = int_max(0, s->noisy + (excess == TOO_NOISY ? 2 : -1));
         if (excess < 0 || s->noisy > MOST_NOISY_PANELS)

@@ -54,10 +54,17 @@ static int set_parameters(instance *model, const double *parameters)
     for (int p = 0; p < spec->parameter_count; p++)
         if (!is_finite(model->parameters[p] = parameters[p]))
             return BAD_PARAMETER;
-    int status = SUCCESS;
 #if WITH_POLYNOMIALS
-    status = specialise_polynomials(model);
+    return specialise_polynomials(model);
+#else
+    return SUCCESS;
 #endif
+}
+
+static int examine_coefficients(instance *model)
+{
+    const description *spec = spec_of(model);
+    int status = SUCCESS;
     arena scratch = {NULL, NULL, 0, 0, 0};
     arithmetic at[2];
     for (int i = 0; i < 2 && !status; i++) {
@@ -65,7 +72,7 @@ static int set_parameters(instance *model, const double *parameters)
         if (scratch.failed)
             status = OUT_OF_MEMORY;
         else
-            expand_at_point(&at[i], wide_of(spec->reference));
+            expand_at_point(&at[i], wide_of(model->range.reference));
     }
     status = status ? status : examine_entries(model, at);
     arena_clear(&scratch);

@@ -18,7 +18,16 @@ typedef struct taylor {
     int exponent, is_constant;
     double size; /* the sum of |c[t]| */
     double rounding, truncation;
+#if WITH_FUNCTIONS
+    double radius; /* as in the arithmetic, of this value alone */
+    /* How it was made, for background/tape.h: */
+    int rule, follows_state;
+    value left, right;
+    double of_left, of_right;
+#endif
 } taylor;
+
+enum { BY_SUM, BY_PRODUCT, BY_RECIPROCAL, BY_ROOT, BY_CHAIN, BY_STATE };
 
 struct arithmetic {
     const instance *model;
@@ -29,9 +38,21 @@ struct arithmetic {
     double negligible; /* last terms below this share of the others are dropped */
 
     double radius; /* the distance from the centre to the nearest singular point, as far as it is known */
+    double reach;  /* the series mean nothing farther from it */
     value *results;
+    double k; /* see set_wavenumber */
+
+    /* An edge is a point where one piece of a function ends and another begins. The series are those of the
+       piece that follows the centre, in the direction of `half`. */
+    double edges[2];     /* the nearest, below and above; infinite if there is none within `half` */
+    int is_on_edge;      /* one is at the centre, to within rounding */
+    double misplacement; /* and lies this far from it */
+    const struct background_piece *trial; /* while the background is being solved, its state */
 
     taylor *registers, *next;
+#if WITH_ANY_SPEC
+    value *values; /* by instruction */
+#endif
     int has_run; /* so the constants are in their registers already */
 };
 
@@ -59,6 +80,28 @@ INLINE int begin(arithmetic *at, taylor **out, int is_constant)
     (*out)->is_constant = is_constant;
     (*out)->length = (*out)->exponent = 0;
     (*out)->size = (*out)->rounding = (*out)->truncation = 0;
+#if WITH_FUNCTIONS
+    (*out)->radius = INFINITY;
+    (*out)->follows_state = 0;
+#endif
+    return 1;
+}
+
+/* The same for a value that a rule makes of two others, which may be one. */
+INLINE int begin_rule(arithmetic *at, taylor **out, int rule, value a, value b)
+{
+    if (!begin(at, out, a->is_constant && b->is_constant))
+        return 0;
+#if WITH_FUNCTIONS
+    (*out)->radius = lesser(a->radius, b->radius);
+    (*out)->follows_state = a->follows_state || b->follows_state;
+    (*out)->rule = rule;
+    (*out)->left = a;
+    (*out)->right = b;
+    (*out)->of_left = 1;
+#else
+    (void)rule;
+#endif
     return 1;
 }
 
@@ -89,7 +132,7 @@ static value finish(const arithmetic *at, taylor *out, double operands)
         out->rounding += fabs(out->c[--out->length]);
     if (out->is_constant && out->size == 0)
         out->length = 0;
-    double magnitude = out->size > 0 ? out->size : out->truncation;
+    double magnitude = is_finite(out->truncation) ? greater(out->truncation, out->size) : out->size;
     if (abs(binary_exponent(magnitude)) > DBL_MAX_EXP / 4 && magnitude > 0 && is_finite(magnitude))
         rescale(at, out, binary_exponent(magnitude));
     return out;
@@ -119,6 +162,7 @@ static value long_number(arithmetic *at, double hi, double lo, int exponent)
 }
 
 static value number(arithmetic *at, double x) { return long_number(at, x, 0, 0); }
+static value wavenumber(arithmetic *at) { return number(at, at->k); }
 static value parameter(arithmetic *at, int index) { return number(at, at->model->parameters[index]); }
 
 static value ratio(arithmetic *at, double top, double bottom)
@@ -139,19 +183,22 @@ static value variable(arithmetic *at)
     return out;
 }
 
-/* a + sign b */
-static value combine(arithmetic *at, value a, value b, double sign)
+/* of_a a + of_b b, for weights that are powers of two */
+static value combine(arithmetic *at, double of_a, value a, double of_b, value b)
 {
     taylor *out;
-    if (!begin(at, &out, a->is_constant && b->is_constant))
+    if (!begin_rule(at, &out, BY_SUM, a, b))
         return out;
+#if WITH_FUNCTIONS
+    out->of_left = of_a;
+    out->of_right = of_b;
+#endif
     out->exponent = !a->length ? b->exponent : !b->length ? a->exponent : int_max(a->exponent, b->exponent);
-    double of_a = times_two_to(a->length > 0, a->exponent - out->exponent),
-           of_b = times_two_to(b->length > 0, b->exponent - out->exponent);
+    of_a = times_two_to(a->length ? of_a : 0, a->exponent - out->exponent);
+    of_b = times_two_to(b->length ? of_b : 0, b->exponent - out->exponent);
     out->length = int_max(a->length, b->length);
-    out->rounding = of_a * a->rounding + of_b * b->rounding;
-    out->truncation = of_a * a->truncation + of_b * b->truncation;
-    of_b *= sign;
+    out->rounding = fabs(of_a) * a->rounding + fabs(of_b) * b->rounding;
+    out->truncation = fabs(of_a) * a->truncation + fabs(of_b) * b->truncation;
     int t = 0;
     for (; t < wide_terms(at, out->length); t++)
         set_wide_term(out, t, wide_add(wide_scale(wide_term(a, t), of_a), wide_scale(wide_term(b, t), of_b)));
@@ -160,14 +207,10 @@ static value combine(arithmetic *at, value a, value b, double sign)
     return finish(at, out, 0);
 }
 
-static value add(arithmetic *at, value a, value b) { return combine(at, a, b, 1); }
-static value sub(arithmetic *at, value a, value b) { return combine(at, a, b, -1); }
+static value add(arithmetic *at, value a, value b) { return combine(at, 1, a, 1, b); }
+static value sub(arithmetic *at, value a, value b) { return combine(at, 1, a, -1, b); }
 
-static value neg(arithmetic *at, value a)
-{
-    static const taylor zero = {NULL, NULL, 0, 0, 1, 0, 0, 0};
-    return combine(at, &zero, a, -1);
-}
+static value neg(arithmetic *at, value a) { return combine(at, -0.5, a, -0.5, a); }
 
 /* The sum of a[j] b[t - j] from j = first on. */
 static wide wide_product_term(value a, value b, int t, int first)
@@ -182,7 +225,8 @@ static value mul(arithmetic *at, value a, value b)
 {
     taylor *out;
     /* Zero times anything is zero, so a parameter can switch off a pole. */
-    if (!begin(at, &out, a->is_constant && b->is_constant) || !a->length || !b->length)
+    if (!begin_rule(at, &out, BY_PRODUCT, a->length && !b->length ? b : a, a->length ? b : a) || !a->length ||
+        !b->length)
         return out;
     out->length = int_min(a->length + b->length - 1, at->terms);
     out->exponent = a->exponent + b->exponent;
@@ -202,19 +246,20 @@ static value mul(arithmetic *at, value a, value b)
     return finish(at, out, a->size * b->size);
 }
 
-static void singular(arithmetic *at, value a)
+static double distance_to_zero(const arithmetic *at, value a)
 {
-    if (a->length > 1)
-        at->radius =
-            lesser(at->radius, root_distance(a->c, int_min(a->length, ROOT_TERMS) - 1) * fabs(at->half));
+    return a->length > 1 ? root_distance(a->c, int_min(a->length, ROOT_TERMS) - 1) * fabs(at->half)
+                         : INFINITY;
 }
+
+static void singular(arithmetic *at, value a) { at->radius = lesser(distance_to_zero(at, a), at->radius); }
 
 /* If the series r leaves the residual 1 - a r, of size rho < 1, then r errs by less than |r| rho / (1 - rho).
  */
 static value inv(arithmetic *at, value a)
 {
     taylor *out;
-    if (!begin(at, &out, a->is_constant))
+    if (!begin_rule(at, &out, BY_RECIPROCAL, a, a))
         return out;
     if (!a->length || a->c[0] == 0)
         return undefined(at, out);
@@ -234,6 +279,12 @@ static value inv(arithmetic *at, value a)
     return finish(at, out, size * size * a->size / 4);
 }
 
-static void put(arithmetic *at, int index, value result) { at->results[index] = result; }
+static void put(arithmetic *at, int index, value result)
+{
+    at->results[index] = result;
+#if WITH_FUNCTIONS
+    at->radius = lesser(result->radius, at->radius);
+#endif
+}
 
 #endif

@@ -35,6 +35,7 @@ typedef struct {
     const chebyshev *transform;
     arithmetic equations, outputs;
     double reference, reach[2], fault_point;
+    int beyond[2]; /* the fault that ends each side, or zero */
     int is_merged; /* there are fewer clusters than for general parameters */
     int cluster_count, function_count;
     cluster *clusters;
@@ -108,6 +109,10 @@ static int follow_cluster(continuation *s, int index, int node, int is_first)
                         cx_scale(cx_of(s->trial[i].re, c->eigenvalue.im == 0 ? 0 : s->trial[i].im), 1.0 / m));
     for (int i = 0; i < d; i++)
         spread += s->member_of[i] == index ? cx_size(cx_sub(s->trial[i], mu)) : 0;
+    if (c->eigenvalue.im == 0 && mu.re * c->eigenvalue.re < 0) { /* across an edge */
+        s->suspected = HAS_TURNING_POINT;
+        return 0;
+    }
     for (int i = 0; i < d * d; i++)
         s->scratch[i] = i % (d + 1) ? s->matrix[i] : cx_sub(s->matrix[i], mu);
     if (!(null_space(s->scratch, d, m, s->basis, free_rows) <= NULL_SPACE_TOLERANCE * s->norm) ||
@@ -198,15 +203,39 @@ static double singular_distance(void *context, double tau, double scale)
     continuation *s = (continuation *)context;
     expand(&s->equations, wide_of(tau), scale, ROOT_TERMS, 0);
     expand(&s->outputs, wide_of(tau), scale, ROOT_TERMS, 0);
-    return lesser(s->equations.radius, s->outputs.radius);
+    return lesser(lesser(s->equations.radius, s->outputs.radius),
+                  REACH_AS_RADIUS * lesser(s->equations.reach, s->outputs.reach));
+}
+
+/* Coefficients that are not rational can oscillate for ever, so only those of the eigenvalues are held to
+ * this. */
+static double expand_spectrum(continuation *s, const interval *where)
+{
+    const description *spec = spec_of(s->model);
+    const double k = 1 / (where->half * sqrt(s->norm + TINY));
+    if (spec->is_rational)
+        return expand_fully(&s->equations, where->centre, where->half, MOST_STEP_TERMS, k,
+                            where->floor_share);
+    double worst = 0, leading = 0;
+    expand(&s->equations, wide_of(where->centre), where->half, MOST_STEP_TERMS, 0);
+    for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
+        const entry *e = &spec->entries[i];
+        value c = s->equations.results[i];
+        exponent = row_exponent(&s->equations, i, exponent);
+        leading = i == 0 || e->row != e[-1].row ? c->size : leading;
+        const double least = times_two_to(where->floor_share * leading * (e->derivative ? 1 : s->norm),
+                                          exponent - c->exponent);
+        if ((e->derivative == 2 || e->k_power == 2) && !(c->truncation <= worst * (c->size + least)))
+            worst = is_finite(c->truncation + c->size + worst) ? c->truncation / (c->size + least) : INFINITY;
+    }
+    return covers_interval(&s->equations) ? worst : INFINITY;
 }
 
 static double attempt_eigen_panel(void *context, const interval *where, int direction)
 {
     continuation *s = (continuation *)context;
     int d = spec_of(s->model)->dim;
-    double truncation = expand_fully(&s->equations, where->centre, where->half, MOST_STEP_TERMS,
-                                     1 / (where->half * sqrt(s->norm + TINY)), where->floor_share);
+    double truncation = expand_spectrum(s, where);
     if (!(truncation <= DBL_EPSILON))
         return series_excess(truncation / DBL_EPSILON, MOST_STEP_TERMS);
     memcpy(s->trial, s->kept, sizeof s->trial);
@@ -244,17 +273,17 @@ static double attempt_eigen_panel(void *context, const interval *where, int dire
 static int explain_stall(const continuation *s, int first, int end, double tau)
 {
     static const int causes[EXTREMES] = {HAS_POLE, HAS_TURNING_POINT, HAS_CROSSING};
-    const description *spec = spec_of(s->model);
+    const extent *range = &s->model->range;
     if (s->is_noisy)
         return SUCCESS;
     if (first == s->panel_count)
         return s->suspected || s->cluster_count == 1 ? s->suspected : (int)HAS_CROSSING;
     const eigen_panel *last = &s->panels[s->panel_count - 1], *calm = last;
     double room = greater(fabs(tau - s->reference), s->reference == 0 ? 1 : fabs(s->reference));
-    if (!spec->closed[end])
-        room = lesser(room, fabs(tau - spec->domain[end]));
+    if (!range->closed[end])
+        room = lesser(room, fabs(tau - range->domain[end]));
     if (last->span.half > CRAMPED_SHARE * room)
-        return SUCCESS;
+        return spec_of(s->model)->is_rational ? (int)SUCCESS : s->suspected;
     while (calm > s->panels + first && calm->span.half < room / 100)
         calm--;
     int cause = s->suspected;
@@ -267,25 +296,27 @@ static int explain_stall(const continuation *s, int first, int end, double tau)
     return cause;
 }
 
-static int continue_eigenspaces(continuation *s)
+/* Toward both limits. A pole of rational coefficients is a fault of the whole model. */
+static int continue_eigenspaces(continuation *s, const double *limits)
 {
-    const description *spec = spec_of(s->model);
-    const marcher m = {s, singular_distance, attempt_eigen_panel};
+    const int is_rational = spec_of(s->model)->is_rational;
+    const marcher m = {s, singular_distance, attempt_eigen_panel, {is_rational ? NULL : &s->equations, NULL}};
     take_eigen_panel(s);
     for (int end = 0; end < 2 && !s->memory->failed; end++) {
         int first = s->panel_count;
         memcpy(s->kept, s->first, sizeof s->kept);
         for (int c = 0; c < s->cluster_count; c++)
             s->clusters[c].root = cx_sqrt(s->clusters[c].eigenvalue);
-        double tau = march(&m, s->reference, spec->recursion_reach, end);
+        double tau = march(&m, s->reference, limits, end);
         s->reach[end] = tau;
-        int status =
-            tau == spec->recursion_reach[end] || s->memory->failed ? 0 : explain_stall(s, first, end, tau);
-        if (status) {
+        s->beyond[end] = tau == limits[end] || s->memory->failed ? 0 : explain_stall(s, first, end, tau);
+        if (s->beyond[end] == HAS_POLE && is_rational) {
             s->fault_point = tau;
-            return status;
+            return HAS_POLE;
         }
     }
+    if (!s->panel_count && !s->memory->failed)
+        return int_max(s->beyond[0], s->beyond[1]) ? int_max(s->beyond[0], s->beyond[1]) : (int)OUT_OF_REACH;
     return s->memory->failed ? OUT_OF_MEMORY : SUCCESS;
 }
 

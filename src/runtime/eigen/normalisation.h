@@ -31,14 +31,14 @@ static double lowest_point(continuation *s, const cluster *c, const eigen_panel 
     return (lo + hi) / 2;
 }
 
-/* Whether a zero at x is merely one at an open end of the domain. */
+/* Whether a zero at x is merely one at an open end of the domain, or where the region ends. */
 static int belongs_to_open_end(continuation *s, const cluster *c, const eigen_panel *p, double x,
                                double floor_level)
 {
     int end = x > 0;
     double edge = end ? 1 : -1;
-    return !spec_of(s->model)->closed[end] && (end ? p->span.hi : p->span.lo) == s->reach[end] &&
-           normal_overlap(s, c, p, edge) <= floor_level &&
+    return (!s->model->range.closed[end] || s->beyond[end]) &&
+           (end ? p->span.hi : p->span.lo) == s->reach[end] && normal_overlap(s, c, p, edge) <= floor_level &&
            normal_overlap(s, c, p, (x + edge) / 2) <= floor_level;
 }
 

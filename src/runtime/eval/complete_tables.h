@@ -27,9 +27,8 @@ static int index_panels(region *r)
     /* Panels that stay wide up to an open end show that it is regular: they hold to the very end. */
     for (int end = 0; end < 2 && count; end++) {
         double *edge = &r->edges[end ? count : 0];
-        if (fabs(*edge - spec_of(r->model)->domain[end]) <
-            CRAMPED_SHARE * r->panels[end ? count - 1 : 0].half)
-            *edge = spec_of(r->model)->domain[end];
+        if (fabs(*edge - r->model->range.domain[end]) < CRAMPED_SHARE * r->panels[end ? count - 1 : 0].half)
+            *edge = r->model->range.domain[end];
     }
     return SUCCESS;
 }
@@ -39,29 +38,29 @@ static int index_panels(region *r)
 static region *best_route(region *r)
 {
 #if WITH_RECURSION
-    const double *reach = spec_of(r->model)->recursion_reach;
+    const double *reach = r->model->range.recursion_reach;
     double fault_point;
-    if (r->status || !r->model->uses_closed_forms ||
+    if (r->complete_status || !r->model->uses_closed_forms ||
         (r->panel_count && r->edges[0] <= reach[0] && r->edges[r->panel_count] >= reach[1]))
         return r;
     region *other = TAKE_RAW(&r->memory, region, 1);
     if (!other)
         return r;
-    region_init(other, r->model, r->reference, plan_recursion, &fault_point);
+    region_init(other, r->model, r->reference, reach, plan_recursion, &fault_point);
     if (other->status) {
         region_clear(other);
         return r;
     }
     other->anchors = other->branch_count == r->branch_count ? r->anchors : NULL;
     finish_region(other);
-    other->status = index_panels(other);
+    other->complete_status = index_panels(other);
     return other;
 #else
     return r;
 #endif
 }
 
-/* Its `status` says whether they could be built. */
+/* Its `complete_status` says whether they could be built. The region itself has no fault. */
 static const region *complete_tables(const instance *model)
 {
     region *r = model->series, *found = PUBLISHED(r->complete);
@@ -71,9 +70,10 @@ static const region *complete_tables(const instance *model)
     if (!r->complete) {
         arena scratch = {NULL, NULL, 0, 0, 0};
         finish_region(r);
-        r->status = index_panels(r);
+        r->complete_status = index_panels(r);
         found = best_route(r);
-        found->status = found->status ? found->status : fix_constants(found, &scratch);
+        found->complete_status =
+            found->complete_status ? found->complete_status : fix_constants(found, &scratch);
         arena_clear(&scratch);
         PUBLISH(r->complete, found);
     }

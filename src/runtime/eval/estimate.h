@@ -9,7 +9,7 @@ static double phase_rounding(const branch *b, const piece *p, double k, const pl
 {
     double lead = fabs(k) * (fabs(p->lead.re.hi) + TURN * fabs(p->lead.im.hi));
     double local_part = fabs(k * (at->tau - at->within->pivot)) * cx_size(p->frequency);
-    return (b->is_constant ? CONSTANT_PHASE_ERROR : DBL_EPSILON) * lead +
+    return ((b->is_constant ? CONSTANT_PHASE_ERROR : DBL_EPSILON) + p->splitting) * lead +
            (p->is_constant ? CONSTANT_PHASE_ERROR : p->phase_noise) * local_part;
 }
 

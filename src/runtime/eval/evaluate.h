@@ -9,12 +9,14 @@
 
 INLINE int check_mode(const instance *model, int mode, int order)
 {
+    if (model->series->status)
+        return model->series->status;
     if (mode < 0 || mode >= 2 * spec_of(model)->dim)
         return BAD_MODE;
     if (order < BEST_TRUNCATION || order > spec_of(model)->order)
         return BAD_TRUNCATION;
     const region *r = complete_tables(model);
-    return r->status                                             ? r->status
+    return r->complete_status                                    ? r->complete_status
            : r->branches[r->modes[mode].branch].is_misnormalised ? NO_NORMALIZATION
                                                                  : SUCCESS;
 }

@@ -11,6 +11,9 @@ static int locate(const region *r, double tau, place *at)
     if (!domain_holds(r->model, tau))
         return BAD_POINT;
     int index = find_panel(r, tau, 0);
+    const int side = tau > r->reference;
+    if (index < 0 && r->beyond[side] && (side ? tau >= r->ends[1] : tau <= r->ends[0]))
+        return r->beyond[side];
     if (index < 0)
         return r->panel_count ? OUT_OF_REACH : OUT_OF_PRECISION;
     *at = place_in(&r->panels[index], tau);

@@ -136,7 +136,7 @@ static int list_terms(taylor_method *m, const cell *first, const cell *end, int 
     for (const cell *c = first; c < end; c++) {
         int column = c->slot - m->states,
             offset = c->slot * m->blocks * (int)sizeof(vec) - c->shift * (int)sizeof(double);
-        int is_leading = m->is_mixed ? column >= 0 && column < m->rows : column == row;
+        int is_leading = m->is_mixed ? column >= 0 && column < m->rows : column >= row && column < m->rows;
         for (int lag = is_leading; lag < c->length && c->is_imaginary == part; lag++) {
             m->offsets[places[lag]] = offset - lag * stride;
             m->weights[places[lag]++] = c->c[lag] * scale;

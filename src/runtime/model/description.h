@@ -2,13 +2,15 @@
 
    The system is a set of rows, each a sum of entries: coefficient * k^power * (a derivative of an unknown).
    The first rows are the equations, and the rest are the outputs. Solved for the highest derivative of each
-   unknown, the equations read y' = M(tau, k) y + s, for the state y: the unknowns, then the slopes of those
-   of second order. Programs compute the coefficients. On the exact route, closed forms give the series. */
+   unknown, the equations read y' = M(tau, k) y, for the state y: the unknowns, then the slopes of those
+   of second order. A source multiplies one more unknown, the last, which stays 1. Programs compute the
+   coefficients. On the exact route, closed forms give the series. */
 #ifndef FSNC_DESCRIPTION_H
 #define FSNC_DESCRIPTION_H
 #include "runtime/arithmetic/wide.h"
 #include "runtime/model/status.h"
 #include "runtime/model/switches.h"
+#include "runtime/model/table_fit.h"
 
 enum { MAX_UNKNOWNS = 64, MAX_DEGREE = 512, MAX_COEFFICIENT_BITS = 1600, MAX_TERMS = 160, MAX_FAMILY = 8 };
 
@@ -52,10 +54,18 @@ typedef struct {
 } denominator;
 
 typedef struct {
-    int row, column, derivative, k_power;
+    int row, column, derivative, k_power, is_imaginary;
 } entry;
 
-/* A program is straight-line code on Taylor series: see operations.h. Each operation takes one register. */
+typedef struct {
+    double domain[2]; /* the largest double stands for infinity */
+    int closed[2];
+    double reference;          /* the series starts from here */
+    double reach[2];           /* how far its tables go with closed forms */
+    double recursion_reach[2]; /* and with the recursion */
+} extent;
+
+/* A program is straight-line code on Taylor series: see operations.h. Each value takes a register. */
 typedef struct arithmetic arithmetic;
 typedef struct {
     void (*run)(arithmetic *);
@@ -88,28 +98,31 @@ typedef struct {
 } family;
 
 typedef struct {
-    int dim, size, states; /* unknowns; unknowns and outputs; components of y */
+    int dim, size, states; /* unknowns; values that a caller gets; components of y */
     const int *top_state;  /* by unknown: where y holds its slope, or itself if it is of first order */
     int parameter_count;
     const double *defaults;
-    double domain[2]; /* the largest double stands for infinity */
-    int closed[2];
+    extent range;
+    int has_source, has_wavenumber, is_complex, is_rational, has_series;
 
     const entry *entries; /* by row and column: those of the equations, then those of the outputs */
     program equations, outputs;
     int k_step; /* the equations are polynomials in k^k_step; zero if that is of no use to tabled transfers */
 
-    int order;      /* the highest that eval offers */
-    int depth;      /* the highest that is kept, for err and solve */
-    int lift;       /* the highest positive power of k in any series, at least 1 */
-    int normalize;  /* an unknown, or -1 for the default */
-    int distinct;   /* non-zero eigenvalues, for general parameters */
-    int zeros;      /* multiplicity of the eigenvalue zero */
-    int has_origin; /* whether `reference` is the spec's origin */
-    double reference;
-    double origin_error;       /* the exact origin less `reference` */
-    double reach[2];           /* how far the tables go with closed forms */
-    double recursion_reach[2]; /* and with the recursion */
+    /* The background's program gives the derivative of each component, then what `until` watches. That of its
+       start gives the point, then the initial values. */
+    int background_count, table_count;
+    program background, start;
+    const table_fit *fits; /* embedded ones, by table; without segments if it is not. May be NULL. */
+
+    int order;           /* the highest that eval offers */
+    int depth;           /* the highest that is kept, for err and solve */
+    int lift;            /* the highest positive power of k in any series, at least 1 */
+    int normalize;       /* an unknown, or -1 for the default */
+    int distinct;        /* non-zero eigenvalues, for general parameters */
+    int zeros;           /* multiplicity of the eigenvalue zero */
+    int has_origin;      /* whether the reference point is the spec's origin */
+    double origin_error; /* the exact origin less the reference point */
 
     int polynomial_count, shared_count; /* the first ones are factors, which many formulas share */
     const polynomial_source *polynomials;

@@ -11,6 +11,10 @@ typedef struct {
     const description *spec;
     arena memory;
     double *parameters;
+    extent range; /* as in the description, less what the tables and the background do not cover */
+    table_fit *fits;
+    struct background_piece *history; /* the background's solution, ascending */
+    int history_length;
     struct polynomial *polynomials;
     int *roots;          /* as in the description, less the poles of entries that are zero */
     int has_linear_term; /* in k */
@@ -28,11 +32,14 @@ INLINE const description *spec_of(const instance *model) { return model->spec; }
 INLINE const description *spec_of(const instance *model) { return (void)model, &the_description; }
 #endif
 
+/* Those that the caller knows of. */
+INLINE int unknown_count(const description *spec) { return spec->dim - spec->has_source; }
+
 INLINE int domain_holds(const instance *model, double tau)
 {
-    const description *spec = spec_of(model);
-    return (tau > spec->domain[0] || (spec->closed[0] && tau == spec->domain[0])) &&
-           (tau < spec->domain[1] || (spec->closed[1] && tau == spec->domain[1]));
+    const extent *r = &model->range;
+    return (tau > r->domain[0] || (r->closed[0] && tau == r->domain[0])) &&
+           (tau < r->domain[1] || (r->closed[1] && tau == r->domain[1]));
 }
 
 /* Fails `count` complex results, from `first` on. `values` may be NULL. */

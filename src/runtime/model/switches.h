@@ -4,6 +4,13 @@
 #define FSNC_SWITCHES_H
 
 #define WITH_ANY_SPEC 1      /* the description comes at run time, and its programs are interpreted */
+#define WITH_FUNCTIONS 1     /* the coefficients are not rational */
+#define WITH_PIECES 1        /* they can jump, or have a kink */
+#define WITH_BACKGROUND 1    /* a background solves its own equation */
+#define WITH_TABLES 1        /* a function is given by a table */
+#define WITH_FIRST_ORDER 1   /* an unknown is of first order */
+#define WITH_SERIES 1        /* the system has an FSN series */
+#define WITH_REGIONS 1       /* a turning point or a crossing can divide the domain */
 #define WITH_GUARDS 1        /* parameters can move a pole or a turning point */
 #define WITH_POLYNOMIALS 1   /* the description has tabled polynomials */
 #define WITH_SERIES_TABLES 1 /* solve or eval reads the series from tables */

@@ -77,6 +77,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 /* By how much an expansion that overflows is narrowed, and how often anything is. */
 #define OVERFLOW_SHRINK 1e-4
 #define MOST_STEP_TRIES 200
+/* What has stalled the steps lies within this share of the variable. */
+#define STALL_DISTANCE 1e-11
 /* After so many steps, the budget of each falls as their number grows, which keeps the sum bounded. */
 #define MANY_STEPS 100.0
 /* The fundamental matrix carries errors only, so two digits of it are enough. */
@@ -113,6 +115,33 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define CELL_MEMORY 33554432
 /* Coefficients that lose more than this many roundings are tabulated from double-double. */
 #define TOLERABLE_CANCELLATION 32.0
+
+/* Functions. Their double-double values have this error, relative to their argument or to 1. */
+#define WIDE_FUNCTION_ERROR 4e-31
+/* An exponential whose argument spreads more than this gets a bound in place of a series. */
+#define WIDEST_EXPONENTIAL 100.0
+/* A parameter that is an integer up to this is an exponent by multiplication. */
+#define LARGEST_PLAIN_POWER 63
+/* An edge this near, in roundings of the variable, has been reached. */
+#define EDGE_ROUNDINGS 8.0
+
+/* Backgrounds. Each polynomial is good to this share of its size, and the next begins this far along it. */
+#define BACKGROUND_ACCURACY 2e-17
+#define BACKGROUND_ADVANCE 0.6
+/* A polynomial reaches about as far as a Taylor series whose nearest singular point is this much farther. */
+#define REACH_AS_RADIUS 4.0
+/* Toward an infinite end, the domain ends after the first number of steps. The second is an error. */
+enum { ENDLESS_BACKGROUND_STEPS = 5000, MOST_BACKGROUND_STEPS = 200000 };
+/* One that stalls within this share of the way from an open end is singular there, as the spec expects. */
+#define OPEN_END_SHARE 1e-4
+/* One that stalls with its rate grown so much has blown up; any other has left the domain of a function. */
+#define BLOW_UP_GROWTH 1e3
+/* Relative steps for its Jacobian, which only carries errors; and the largest error that is given out. */
+#define JACOBIAN_STEP 1e-7
+#define LARGEST_BACKGROUND_ERROR 1e-9
+/* An error of the friction acts once on a panel, and one of the frequency once for each of about so many
+ * radians. */
+#define TYPICAL_PANEL_PHASE 30.0
 
 /* Tables. Leading terms are held to this share of their size, and each later order to twice the one before.
    A term beyond those that eval offers is small wherever the series is of use. */
@@ -152,6 +181,8 @@ enum { MOST_PANELS = 4000, MOST_CRAMPED_PANELS = 200, MOST_NOISY_PANELS = 16, MO
 /* A reduced system's matrix is tabled for k sigma above the first, where the series begins to hold. */
 #define TRANSFER_ONSET 16.0
 #define TRANSFER_ACCURACY 1e-14
+/* So many turning points and crossings to each side still leave the series a region between them. */
+#define MOST_REGIONS 8
 /* Halving the distance to a root crosses the range of a double in far fewer steps. */
 #define MOST_GUARD_STEPS 20000
 

@@ -49,7 +49,7 @@ static offer formula_jump_offer(void *self, trajectory *t, const output_queue *q
     const double rate = t->k * fabs(s->modes->turns.hi) * TURN;
     offer o = {0, JUMP_COST * FORMULA_STATES * FORMULA_STATES, 0};
     s->of = q->of;
-    if (t->allowed.steps_only || s->has_failed ||
+    if (t->allowed.steps_only || !(t->k > 0) || s->has_failed ||
         !((s->entry_error = formula_error(s, t->tau)) <= t->allowed.jump))
         return o;
     for (s->end = t->goal; !o.is_enough && fabs(s->end - t->tau) * rate > STEP_PHASE;

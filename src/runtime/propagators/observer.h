@@ -7,6 +7,7 @@
 typedef struct {
     arithmetic outputs;
     cx *rows, *carried; /* those combinations; one of them, times the transfer matrix */
+    cx *changes;        /* see first_order_slopes */
 } observer;
 
 static void observer_init(observer *o, const instance *model, arena *memory)
@@ -14,33 +15,59 @@ static void observer_init(observer *o, const instance *model, arena *memory)
     const description *spec = spec_of(model);
     arithmetic_init(&o->outputs, model, &spec->outputs, 2, memory);
     o->rows = TAKE_RAW(memory, cx, (size_t)2 * spec->size * spec->states);
+    o->changes = TAKE_RAW(memory, cx, spec->states < 2 * spec->dim ? (size_t)spec->dim * spec->states : 0);
     o->carried = TAKE_RAW(memory, cx, spec->states);
 }
 
-/* Slopes that are no part of the state need the equations. */
+/* Adds weight times a derivative of an unknown to a row. Beyond the state they come from y' = M y, and from
+   y'' = (M' + M M) y. */
+static void add_derivative(const observer *o, const output_queue *q, cx *row, cx weight, int unknown,
+                           int derivative)
+{
+    const description *spec = spec_of(q->of->model);
+    const int n = spec->states, order = order_of(spec, unknown);
+    const cx *matrix = q->system.matrix, *highest = matrix + spec->top_state[unknown] * n,
+             minus = cx_scale(weight, -1);
+    if (derivative < order) {
+        cx *to = &row[derivative ? spec->top_state[unknown] : unknown];
+        *to = cx_add(*to, weight);
+    } else if (derivative == order) {
+        subtract_row(row, highest, minus, n);
+    } else {
+        subtract_row(row, o->changes + unknown * n, cx_scale(minus, 1 / q->equations.half), n);
+        for (int j = 0; j < n; j++)
+            subtract_row(row, matrix + j * n, cx_mul(minus, highest[j]), n);
+    }
+}
+
 static void find_rows(observer *o, output_queue *q, double tau)
 {
     const description *spec = spec_of(q->of->model);
-    const int n = spec->states;
+    const int n = spec->states, needs_changes = n < 2 * spec->dim && spec->outputs.results;
+    const double unit = q->of->rate > 0 ? 1 / q->of->rate : 1;
     cx *values = o->rows, *slopes = values + spec->size * n;
-    const cx *matrix = q->system.matrix;
-    double unit = q->of->rate > 0 ? 1 / q->of->rate : 1;
     memset(values, 0, sizeof(cx) * 2 * spec->size * n);
-    if (!system_at(q, tau))
+    if (!system_at(q, tau, needs_changes ? unit : 0))
         values[0].re = NAN;
-    for (int u = 0; u < spec->dim; u++) {
-        values[u * n + u].re += 1;
-        slopes[u * n + spec->top_state[u]].re = 1;
-    }
+#if WITH_FIRST_ORDER
+    if (needs_changes)
+        first_order_slopes(&q->system, &q->equations, q->of->k, o->changes);
+#endif
+    for (int u = 0; u < unknown_count(spec); u++)
+        for (int level = 0; level < 2; level++)
+            add_derivative(o, q, (level ? slopes : values) + u * n, cx_of(1, 0), u, level);
+    set_wavenumber(&o->outputs, q->of->k);
     expand(&o->outputs, wide_of(tau), unit, 2, 0);
     for (int i = 0; i < spec->outputs.results; i++) {
         const entry *e = &spec->entries[spec->equations.results + i];
         value c = o->outputs.results[i];
-        double weight = entry_weight(q->of->k, e->k_power, 1, 0, c->exponent);
-        int state = e->derivative ? spec->top_state[e->column] : e->column;
-        values[e->row * n + state].re += weight * taylor_at(c, 0);
-        slopes[e->row * n + state].re += c->length > 1 ? weight * c->c[1] / unit : 0;
-        subtract_row(slopes + e->row * n, matrix + state * n, cx_of(-weight * taylor_at(c, 0), 0), n);
+        const cx weight = entry_unit(e, entry_weight(q->of->k, e->k_power, 1, 0, c->exponent));
+        add_derivative(o, q, values + e->row * n, cx_scale(weight, taylor_at(c, 0)), e->column,
+                       e->derivative);
+        add_derivative(o, q, slopes + e->row * n, cx_scale(weight, c->length > 1 ? c->c[1] / unit : 0),
+                       e->column, e->derivative);
+        add_derivative(o, q, slopes + e->row * n, cx_scale(weight, taylor_at(c, 0)), e->column,
+                       e->derivative + 1);
     }
 }
 
@@ -50,19 +77,22 @@ static void add_outputs(observer *o, output_queue *q, double tau, const cx *seco
     const description *spec = spec_of(q->of->model);
     cx *values = q->values, *slopes = values + spec->size;
     double unit = 1 / q->of->rate;
+    set_wavenumber(&o->outputs, q->of->k);
     expand(&o->outputs, wide_of(tau), unit, q->df ? 2 : 1, 0);
-    for (int row = spec->dim; row < spec->size; row++)
+    for (int row = unknown_count(spec); row < spec->size; row++)
         values[row] = slopes[row] = cx_of(0, 0);
     for (int i = 0; i < spec->outputs.results; i++) {
         const entry *e = &spec->entries[spec->equations.results + i];
         value c = o->outputs.results[i];
         double weight = entry_weight(q->of->k, e->k_power, 1, 0, c->exponent),
                change = c->length > 1 ? weight * c->c[1] / unit : 0;
-        cx own = (e->derivative ? slopes : values)[e->column],
-           next = (e->derivative ? second : slopes)[e->column];
+        const int is_source = e->column == unknown_count(spec);
+        cx own = is_source ? cx_of(1 / q->scale, 0) : (e->derivative ? slopes : values)[e->column],
+           next = is_source ? cx_of(0, 0) : (e->derivative ? second : slopes)[e->column];
         weight *= taylor_at(c, 0);
-        values[e->row] = cx_add(values[e->row], cx_scale(own, weight));
-        slopes[e->row] = cx_add(slopes[e->row], cx_add(cx_scale(own, change), cx_scale(next, weight)));
+        values[e->row] = cx_addmul(values[e->row], own, entry_unit(e, weight));
+        slopes[e->row] =
+            cx_addmul(cx_addmul(slopes[e->row], own, entry_unit(e, change)), next, entry_unit(e, weight));
     }
 }
 
@@ -72,7 +102,7 @@ static void observe_state(observer *o, output_queue *q, double tau, const cx *st
 {
     const description *spec = spec_of(q->of->model);
     const int n = spec->states;
-    if (2 * spec->size == n) {
+    if (2 * spec->dim == n && spec->size == spec->dim) {
         memcpy(q->values, state, sizeof(cx) * n);
         for (int i = 0; i < n; i++)
             q->errors[i] = uncertainty_of(&q->of->errors, transfer + i * n, added[i]);
@@ -83,7 +113,7 @@ static void observe_state(observer *o, output_queue *q, double tau, const cx *st
     multiply(q->values, o->rows, state, 2 * spec->size, n, 1);
     for (int i = 0; i < 2 * spec->size; i++) {
         const cx *row = o->rows + i * n;
-        double own = 0, rounding = i % spec->size < spec->dim ? 0 : 2 * DBL_EPSILON;
+        double own = 0, rounding = i < unknown_count(spec) ? 0 : 2 * DBL_EPSILON;
         for (int j = 0; j < n; j++)
             own += cx_size(row[j]) * (added[j] + rounding * cx_size(state[j]));
         multiply(o->carried, row, transfer, 1, n, n);

@@ -39,7 +39,7 @@ static void queue_init(output_queue *q, const trajectory *of, arena *memory)
     q->errors = TAKE_RAW(memory, double, 2 * spec->size);
     q->envelope = TAKE_RAW(memory, double, spec->size);
     q->scratch = TAKE_RAW(memory, cx, (size_t)spec->states * spec->states);
-    arithmetic_init(&q->equations, of->model, &spec->equations, 2, memory);
+    arithmetic_init(&q->equations, of->model, &spec->equations, 3, memory);
     first_order_init(&q->system, spec, memory);
 }
 
@@ -63,10 +63,11 @@ static inline void drop_points(output_queue *q, ptrdiff_t count)
     q->left -= count;
 }
 
-/* Leaves M in `system`. */
-static int system_at(output_queue *q, double tau)
+/* Leaves M in `system`. With a unit other than zero, the expansion also has the slopes. */
+static int system_at(output_queue *q, double tau, double unit)
 {
-    expand(&q->equations, wide_of(tau), 0, 1, 0);
+    set_wavenumber(&q->equations, q->of->k);
+    expand(&q->equations, wide_of(tau), unit, unit != 0 ? 2 : 1, 0);
     return first_order_at(&q->system, &q->equations, q->of->k, 0);
 }
 
@@ -76,7 +77,7 @@ static double fastest_rate(output_queue *q, double tau)
     const description *spec = spec_of(q->of->model);
     const int n = spec->states;
     double distance = fabs(tau - q->of->start), rough = q->of->rate;
-    if (distance == 0 || !system_at(q, tau))
+    if (distance == 0 || !system_at(q, tau, 0))
         return INFINITY;
     for (int i = 0; i < n * n; i++) /* in units of the rough rate, for range */
         q->system.matrix[i] = cx_scale(q->system.matrix[i],
@@ -95,14 +96,15 @@ static double point_excess(const output_queue *q, double of_value, double of_slo
         double size =
             length_of(of_value * cx_abs(q->values[c]), of_slope * cx_abs(q->values[spec->size + c]));
         double error = greater(of_value * q->errors[c], of_slope * q->errors[spec->size + c]) / q->tolerance;
-        if (c < spec->dim) {
+        if (c < unknown_count(spec)) {
             amplitude = greater(amplitude, size);
             excess = greater(excess, error);
         } else {
             excess = greater(excess, error / OUTPUT_ALLOWANCE * (size > amplitude ? amplitude / size : 1));
         }
         if (own_excess && size > 0)
-            *own_excess = greater(*own_excess, error / size / (c < spec->dim ? 1 : OUTPUT_ALLOWANCE / 10));
+            *own_excess =
+                greater(*own_excess, error / size / (c < unknown_count(spec) ? 1 : OUTPUT_ALLOWANCE / 10));
     }
     return ERROR_MARGIN * excess / (amplitude + TINY * ROUNDOFF);
 }
@@ -115,7 +117,7 @@ static int judge_point(output_queue *q, double tau)
         total += cx_size(q->values[i]);
         errors += q->errors[i];
     }
-    if (!is_finite(total * q->scale) || total < TINY)
+    if (!is_finite(total * q->scale) || (total < TINY && !spec->has_source))
         return OUT_OF_RANGE;
     /* Values and slopes that pass on their own pass at any rate. */
     if (!(point_excess(q, 1, 0, NULL) <= 1 && point_excess(q, 0, 1, NULL) <= 1))
@@ -170,7 +172,7 @@ INLINE int clears_envelope(const output_queue *q, size_t index)
     for (int c = 0; c < spec->size; c++) {
         double size = greater(fabs(f[2 * c]), fabs(f[2 * c + 1]));
         size = df ? greater(of_slope * greater(fabs(df[2 * c]), fabs(df[2 * c + 1])), size) : size;
-        amplitude = c < spec->dim ? greater(amplitude, size) : amplitude;
+        amplitude = c < unknown_count(spec) ? greater(amplitude, size) : amplitude;
         needed = greater(needed, size < q->envelope[c] ? q->envelope[c] : 0 * size);
     }
     return amplitude >= needed;
@@ -187,7 +189,7 @@ static void deliver_points(output_queue *q, const dense_output *from, ptrdiff_t 
         written &= !deliver_point(q, from, pending(q, side ? count - 1 : 0));
         for (int c = 0; c < spec->size; c++) {
             double error = length_of(q->errors[c], q->errors[spec->size + c] / q->of->rate) * q->scale;
-            error *= ERROR_MARGIN / q->tolerance / (c < spec->dim ? 1 : OUTPUT_ALLOWANCE);
+            error *= ERROR_MARGIN / q->tolerance / (c < unknown_count(spec) ? 1 : OUTPUT_ALLOWANCE);
             q->envelope[c] = greater(side ? q->envelope[c] : 0, error);
         }
     }

@@ -53,10 +53,11 @@ INLINE void rows_kernel_inline(const rows_job *job)
         wide sum = wide_of(0), *row = part ? &p->rows[e->row].im : &p->rows[e->row].re;
         for (int lag = job->of_highest ? 0 : is_highest; lag <= last; lag++) {
             const wide_cx *z = &p->series[(job->t - lag) * job->slots + slot];
-            sum = wide_add(sum, wide_mul(part ? z->im : z->re, wide_term(c, lag)));
+            sum = wide_add(sum, wide_mul(part == e->is_imaginary ? z->re : z->im, wide_term(c, lag)));
         }
         if (last >= 0)
-            *row = wide_add(*row, wide_mul(sum, p->weights[i / p->parts]));
+            *row = wide_add(
+                *row, wide_mul(e->is_imaginary && !part ? wide_neg(sum) : sum, p->weights[i / p->parts]));
     }
 }
 KERNEL(rows_kernel, const rows_job)
@@ -65,7 +66,7 @@ KERNEL(rows_kernel, const rows_job)
 static void next_precise_terms(precise_terms *p, const taylor_method *m, const arithmetic *at, int t)
 {
     wide_cx *now = p->series + t * m->slots, *highest = now + m->states, *next = now + m->slots,
-            total[MAX_UNKNOWNS];
+            total[MAX_UNKNOWNS + 1];
     memset(p->rows, 0, sizeof(wide_cx) * m->rows);
     memset(total, 0, sizeof(wide_cx) * m->rows);
     for (int round = 0; round < 2 + m->is_mixed; round++) {
@@ -90,7 +91,7 @@ static int find_precise_terms(precise_terms *p, taylor_method *m, const arithmet
 {
     if (!invert_leading(m))
         return 0;
-    p->parts = 1;
+    p->parts = 1 + spec_of(at->model)->is_complex;
     for (int j = 0; j < m->states; j++)
         p->parts = t->state[j].im != 0 ? 2 : p->parts;
     for (int j = 0; j < m->states; j++)

@@ -6,15 +6,47 @@
 #include "runtime/propagators/modal_lanes.h"
 #include "runtime/series/regions.h"
 
+/* Each region has branches of its own, and so a modal solution of its own. */
+typedef struct {
+    arena *memory;
+    modal_solution *solutions[2 * MOST_REGIONS + 1], *current;
+    int count;
+} series_jumper;
+
 static void *jump_create(const instance *model, arena *memory)
 {
-    modal_solution *s = TAKE_RAW(memory, modal_solution, 1);
-    if (s)
-        modal_init(s, model->series, memory);
-    return s;
+    series_jumper *j = TAKE(memory, series_jumper, 1);
+    (void)model;
+    if (j)
+        j->memory = memory;
+    return j;
 }
 
-static void jump_restart(void *self) { ((modal_solution *)self)->refused = NULL; }
+static void jump_restart(void *self)
+{
+    series_jumper *j = (series_jumper *)self;
+    for (int i = 0; i < j->count; i++)
+        j->solutions[i]->refused = NULL;
+}
+
+/* NULL if there is no series here. */
+static modal_solution *solution_at(series_jumper *j, const trajectory *t)
+{
+    region *r = t->model->series;
+#if WITH_REGIONS
+    r = spec_of(t->model)->has_series ? region_at(r, t->tau) : r;
+#endif
+    for (int i = 0; i < j->count; i++)
+        if (j->solutions[i]->tables == r)
+            return j->solutions[i];
+    modal_solution *s = r->status || !(t->k > 0) ? NULL : TAKE_RAW(j->memory, modal_solution, 1);
+    if (s)
+        modal_init(s, r, j->memory);
+    if (!s || j->memory->failed)
+        return NULL;
+    s->refused = NULL;
+    return j->solutions[j->count++] = s;
+}
 
 /* The largest error of any branch on a panel. With less than a radian on it, the modes would cancel. */
 static double panel_error(const region *r, const panel *on, double k)
@@ -30,10 +62,11 @@ static double panel_error(const region *r, const panel *on, double k)
 static offer jump_offer(void *self, trajectory *t, const output_queue *q)
 {
     (void)q;
-    modal_solution *s = (modal_solution *)self;
+    series_jumper *j = (series_jumper *)self;
+    modal_solution *s = j->current = t->allowed.steps_only ? NULL : solution_at(j, t);
     const int n = spec_of(t->model)->states;
     offer o = {0, JUMP_COST * n * n, 0};
-    if (t->allowed.steps_only || (s->refused && t->tau > s->refused->lo && t->tau < s->refused->hi))
+    if (!s || (s->refused && t->tau > s->refused->lo && t->tau < s->refused->hi))
         return o;
     s->within = panel_ahead(s->tables, &s->nearby, t->tau, t->direction);
     if (s->within && s->within != s->refused && panel_error(s->tables, s->within, t->k) <= t->allowed.jump)
@@ -132,7 +165,7 @@ static void end_jump(modal_solution *s, trajectory *t, double tau)
 
 static int jump_carry(void *self, trajectory *t, output_queue *q)
 {
-    modal_solution *s = (modal_solution *)self;
+    modal_solution *s = ((series_jumper *)self)->current;
     region *r = s->tables;
     s->of = t;
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
@@ -156,7 +189,8 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
         /* A feature can mix the modes by as much as its error. Only the end of a jump counts that in. */
         int is_feature =
             next_error < error / 2 && error > FEATURE_CONTRAST * greater(on_entry, TERM_TOLERANCE);
-        if (!(next_error <= t->allowed.jump) || is_feature) {
+        t->is_on_edge = s->within->edge_side == t->direction || (next && next->edge_side == -t->direction);
+        if (!(next_error <= t->allowed.jump) || is_feature || t->is_on_edge) {
             end_jump(s, t, edge);
             return SUCCESS;
         }

@@ -62,8 +62,8 @@ static const transfer_cell *make_cell(cell_walker *w, const cell_key *key, const
                        summary ? summary->unit : 0,
                        -1,
                        NULL};
-    c.lo = greater(c.lo, spec->domain[0]);
-    c.hi = lesser(c.hi, spec->domain[1]);
+    c.lo = greater(c.lo, w->model->range.domain[0]);
+    c.hi = lesser(c.hi, w->model->range.domain[1]);
     if (!w->builder && (w->builder = TAKE_RAW(w->memory, cell_builder, 1)) != NULL)
         cell_builder_init(w->builder, w->model, w->memory);
     if (w->memory->failed)
@@ -111,6 +111,8 @@ static const transfer_cell *widest_cell(cell_walker *w, const trajectory *t, dou
         const transfer_cell *c = summary_ahead(w, tau, t->direction, w->level);
         if (!c || c->limit >= 0)
             return c;
+        if (c->limit == CELL_ON_EDGE) /* cells would shrink toward it for ever, and a step can end on it */
+            return NULL;
     }
 }
 

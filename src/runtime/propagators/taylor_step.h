@@ -31,7 +31,8 @@ static void *stepper_create(const instance *model, arena *memory)
     if (!s)
         return NULL;
     arithmetic_init(&s->equations, model, &spec->equations, MOST_STEP_TERMS, memory);
-    method_init(&s->method, spec->dim, spec->states, spec->top_state, 2, 1, spec->equations.results, memory);
+    method_init(&s->method, spec->dim, spec->states, spec->top_state, 2, 1 + spec->is_complex,
+                spec->equations.results, memory);
     precise_init(&s->precise, spec, memory);
     observer_init(&s->results, model, memory);
     s->state = TAKE_RAW(memory, cx, spec->states);
@@ -76,7 +77,8 @@ static void load_equations(taylor_stepper *s, const trajectory *t)
                 precise_weight(t->k, e->k_power, s->unit, 2 - e->derivative, c->exponent - exponent);
         if (!c->length)
             continue;
-        cell *to = method_add(&s->method, e->row, slot_of(spec, e), 0, 0, c->c, c->length, weight);
+        cell *to =
+            method_add(&s->method, e->row, slot_of(spec, e), e->is_imaginary, 0, c->c, c->length, weight);
         to->truncation += fabs(weight) * c->truncation;
         to->rounding += fabs(weight) * (c->rounding + (t->allowed.is_precise ? 0 : ROUNDOFF * fabs(c->c[0])));
     }
@@ -110,7 +112,7 @@ static double step_excess(taylor_stepper *s, double x, double accuracy)
         sizes[row] = 0;
         for (int t = 5; t >= 0; t--)
             sizes[row] = sizes[row] * x / 3 + absolute_sum(method_term(m, t, row), 2);
-        all += sizes[row];
+        all += row < unknown_count(spec_of(s->of->model)) ? sizes[row] : TINY / NEGLIGIBLE_UNKNOWN;
     }
     for (int i = 0; i < 2 * m->states; i++)
         diagonal +=
@@ -142,8 +144,21 @@ INLINE double few_bits(double x)
     return times_two_to(ceil(times_two_to(x, -exponent)), exponent);
 }
 
+/* Steps have shrunk to nothing. If the coefficients have no value just ahead, or no series, that is why. */
+static int explain_stalled_step(taylor_stepper *s, const trajectory *t)
+{
+    const double near = t->direction * greater(TINY, STALL_DISTANCE * fabs(t->tau));
+    if (spec_of(t->model)->is_rational)
+        return OUT_OF_PRECISION;
+    expand(&s->equations, wide_of(t->tau + near), 2 * near, ROOT_TERMS, 0);
+    for (int i = 0; i < s->equations.source->results; i++)
+        if (!is_finite(wide_term(s->equations.results[i], 0).hi))
+            return UNDEFINED;
+    return has_converged(&s->equations) && s->equations.radius > 2 * fabs(near) ? OUT_OF_PRECISION : HAS_POLE;
+}
+
 /* Expands the solution, and sets *end to where the step ends. */
-static int prepare_step(taylor_stepper *s, const trajectory *t, double *end)
+static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
 {
     double room = fabs(t->waypoint - t->tau), likely = likely_step(s, t);
     double length = likely > 0 ? lesser(room, likely * (likely == s->natural ? s->stretch : 1)) : room;
@@ -152,26 +167,32 @@ static int prepare_step(taylor_stepper *s, const trajectory *t, double *end)
     int terms = int_min(t->allowed.is_precise ? MOST_STEP_TERMS : PLAIN_STEP_TERMS,
                         LEAST_STEP_TERMS - (int)(binary_exponent(accuracy) * TERMS_A_BIT));
     s->start = t->tau;
+    set_wavenumber(&s->equations, t->k);
     s->equations.negligible = accuracy * NEGLIGIBLE_TERM;
     for (int tries = 0; tries < MOST_STEP_TRIES; tries++) {
         length = few_bits(lesser(length, sqrt(DBL_MAX) / 16));
         s->unit = t->direction * length;
         expand(&s->equations, wide_of(s->start), s->unit, terms, t->allowed.is_precise ? terms : 0);
         /* However weak a pole, no step may pass it. */
-        double x = lesser(lesser(1, room / length), STEP_SHARE * s->equations.radius / length);
+        const double edge = s->equations.edges[t->direction > 0],
+                     stop = fabs(edge - s->start) <= room ? edge : t->waypoint;
+        const double to_stop = fabs(stop - s->start) / length;
+        double x =
+            lesser(lesser(1, to_stop), lesser(s->equations.reach, STEP_SHARE * s->equations.radius) / length);
         if (x >= LEAST_STEP && !has_converged(&s->equations))
             x = lesser(x, LEAST_STEP) / (2 + tries * tries);
         else if (x >= LEAST_STEP)
             x = expand_solution(s, t, terms) ? longest_step(s, x, accuracy) : 0;
         if (x >= LEAST_STEP) {
-            *end = x == room / length ? t->waypoint : s->start + x * s->unit;
-            s->natural = *end == t->waypoint ? greater(likely, room) : x * length;
+            *end = x == to_stop ? stop : s->start + x * s->unit;
+            t->is_on_edge = *end == edge;
+            s->natural = *end == stop ? greater(likely, x * length) : x * length;
             s->stretch = x == 1 ? 2 * STEP_STRETCH : STEP_STRETCH;
-            return *end == s->start ? OUT_OF_PRECISION : SUCCESS;
+            return *end == s->start ? explain_stalled_step(s, t) : (int)SUCCESS;
         }
         length *= 2 * greater(x, OVERFLOW_SHRINK * OVERFLOW_SHRINK);
         if (s->start + t->direction * length == s->start)
-            return OUT_OF_PRECISION;
+            return explain_stalled_step(s, t);
     }
     return OUT_OF_RANGE;
 }
@@ -240,11 +261,11 @@ static int write_from_step(void *self, output_queue *q, ptrdiff_t first, ptrdiff
         return NOT_WRITTEN;
     for (ptrdiff_t i = first; i < first + count; i++) {
         const double tau = pending(q, i)->tau, x = (tau - s->start) / s->unit;
-        for (int row = 0; row < spec->dim; row++) {
+        for (int row = 0; row < unknown_count(spec); row++) {
             cx sum = cx_of(0, 0), slope = sum, second = sum;
             for (int t = m->terms; t >= 0; t--) {
                 const double *z = method_term(m, t, row);
-                second = spec->size > spec->dim ? cx_add(cx_scale(second, x), slope) : second;
+                second = spec->size > unknown_count(spec) ? cx_add(cx_scale(second, x), slope) : second;
                 slope = cx_add(cx_scale(slope, x), sum);
                 sum = cx_add(cx_scale(sum, x), cx_of(z[0], z[1]));
             }

@@ -23,6 +23,7 @@ typedef struct {
     cx *state, *low;  /* y, and the low parts that precise steps keep */
     uncertainty errors;
     double rate;      /* roughly the fastest local rate; zero before the first interval */
+    int is_on_edge;   /* the last interval ended where a piece of the coefficients does */
     int intervals;    /* crossed so far */
     double work_left; /* in multiplications */
 } trajectory;

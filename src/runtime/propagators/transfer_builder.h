@@ -60,7 +60,7 @@ static int begin_cell(cell_builder *b, const transfer_cell *c, int k_terms, doub
     taylor_method *m = &b->method;
     int blocks = (k_terms * spec->states + LANES - 1) / LANES;
     expand(&b->equations, wide_scale(exact_sum(c->lo, c->hi), 0.5), half, MOST_STEP_TERMS - 4, 0);
-    if (!(fabs(half) <= CELL_SHARE * b->equations.radius &&
+    if (!(fabs(half) <= lesser(CELL_SHARE * b->equations.radius, b->equations.reach) &&
           expansion_error(&b->equations, c->unit, NARROW_FLOOR, 1) <= CELL_ACCURACY))
         return 0;
     b->k_terms = k_terms;
@@ -111,6 +111,10 @@ static void summarise_cell(cell_builder *b, transfer_cell *c)
     c->unit = 1;
     if (!begin_cell(b, c, FEWEST_K_TERMS, (c->hi - c->lo) / 2))
         return;
+    if (!covers_interval(&b->equations)) {
+        c->limit = CELL_ON_EDGE;
+        return;
+    }
     method_extend(&b->method, int_min(int_max(SUMMARY_TERMS, b->method.longest + 2), MOST_STEP_TERMS));
     sizes_kernel(b);
     for (int power = 1; power <= 2; power++) /* as in cosh(CELL_PHASE) */
@@ -136,7 +140,8 @@ static double converge_cell(cell_builder *b)
             error =
                 greater(error, b->errors[row] / absolute_sum(b->sizes + m->top_state[row] * count, count));
         /* As if they had fallen steadily. */
-        double needed = error < 1 ? m->terms * log(CELL_ACCURACY) / log(error + DBL_MIN) : MOST_STEP_TERMS;
+        double needed =
+            error < 1 ? m->terms * log(CELL_ACCURACY) / log(error + DBL_MIN) : (double)MOST_STEP_TERMS;
         terms = int_min((int)needed + 2, MOST_STEP_TERMS);
     }
     return error;
@@ -209,7 +214,8 @@ static void build_cell(cell_builder *b, transfer_cell *c, double reach)
     const int n = spec->states, k_terms = c->key.k_terms;
     const double half = c->key.direction * (c->hi - c->lo) / 2;
     c->unit *= reach;
-    double error = begin_cell(b, c, k_terms, half) ? converge_cell(b) : INFINITY;
+    double error =
+        begin_cell(b, c, k_terms, half) && covers_interval(&b->equations) ? converge_cell(b) : INFINITY;
     if (!(error <= 4 * CELL_ACCURACY) || !find_matrices(b))
         return;
     error += ROUNDOFF + expansion_error(&b->equations, c->unit, 1, 0);

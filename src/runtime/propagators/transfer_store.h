@@ -19,11 +19,12 @@ typedef struct transfer_cell {
     struct transfer_cell *next; /* in its bucket */
     double lo, hi;
     double unit;  /* the k at which it spans CELL_PHASE to each side: its series are in (k / unit)^k_step */
-    double limit; /* the largest k that it serves; negative for none */
+    double limit; /* the largest k that it serves; negative for none, and CELL_ON_EDGE if only an edge is in
+                     the way */
     const vec *c; /* by power: three transposed matrices, with rows padded to whole vectors */
 } transfer_cell;
 
-enum { CELL_BUCKETS = 512 };
+enum { CELL_BUCKETS = 512, CELL_ON_EDGE = -2 };
 
 typedef struct transfer_store {
     int lock;

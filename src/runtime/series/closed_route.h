@@ -95,7 +95,7 @@ static void evaluate_anchors(const region *r, int index, cx root)
     const closed_form *form = spec_of(model)->forms + f->forms.first, *last = form + f->forms.count;
     if (form->series >= 0)
         return;
-    wide tau = wide_of(spec_of(model)->reference), modulus[MAX_FAMILY];
+    wide tau = wide_of(model->range.reference), modulus[MAX_FAMILY];
     modulus_at(model, f, tau, modulus);
     wide_cx y = polished_root(modulus, f->degree, root);
     for (; form->series < 0; form = end_of_term(form, last)) {
@@ -128,7 +128,7 @@ static int closed_forms_hold(const instance *model)
 static int squares_at_reference(const instance *model, const family *f, cx *squares)
 {
     wide modulus[MAX_FAMILY];
-    modulus_at(model, f, wide_of(spec_of(model)->reference), modulus);
+    modulus_at(model, f, wide_of(model->range.reference), modulus);
     if (!modulus_roots(modulus, f->degree, squares))
         return 0;
 #if WITH_ALGEBRAIC
@@ -157,7 +157,7 @@ static int plan_closed_forms(sampler *s)
         const family *f = &spec->families[i];
         if (!f->is_zero && !squares_at_reference(model, f, squares + i * MAX_FAMILY))
             return ROUTE_UNFIT;
-        double ratio = f->is_zero ? 0 : frequency_factor(model, f, spec->reference);
+        double ratio = f->is_zero ? 0 : frequency_factor(model, f, model->range.reference);
         for (int j = 0; j < f->degree; j++, count++) {
             found[count].source = i * MAX_FAMILY + j;
             found[count].eigenvalue = cx_scale(squares[found[count].source], -ratio * ratio);
@@ -179,7 +179,7 @@ static int plan_closed_forms(sampler *s)
         memcpy(track->squares, squares + b->source / MAX_FAMILY * MAX_FAMILY, sizeof track->squares);
         if (!b->is_zero)
             track->y = cx_scale(first_frequency(b),
-                                1 / frequency_factor(model, family_of(model, b), spec->reference));
+                                1 / frequency_factor(model, family_of(model, b), model->range.reference));
         track[1] = track[0];
 #if WITH_TABLED_EVAL
         evaluate_anchors(r, i, track->y);
@@ -188,7 +188,7 @@ static int plan_closed_forms(sampler *s)
     for (int i = 0; i < PROBED; i++)
         state->x[i] = s->transform.nodes[i < NODES ? i : probe_nodes[i - NODES]];
     s->state = state;
-    memcpy(s->reach, spec->reach, sizeof s->reach);
+    memcpy(s->reach, model->range.reach, sizeof s->reach);
     s->radius = radius_of_forms;
     s->keep = keep_roots;
     s->fill = fill_from_forms;

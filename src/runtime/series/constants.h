@@ -39,10 +39,11 @@ static void carry_from_anchors(const region *r, int index, int power, exponent_t
 {
     const description *spec = spec_of(r->model);
     int last = r->panel_count - 1, middle = 0, has_closed_form = 0;
-    while (middle <= last && r->panels[middle].lo < spec->reference)
+    while (middle <= last && r->panels[middle].lo < r->reference)
         middle++;
     const int edges[ANCHORS] = {0, middle, last + 1};
-    const int reached[ANCHORS] = {r->panels[0].lo == spec->reach[0], 1, r->panels[last].hi == spec->reach[1]};
+    const int reached[ANCHORS] = {r->panels[0].lo == r->model->range.reach[0], 1,
+                                  r->panels[last].hi == r->model->range.reach[1]};
     for (int i = 0; i < ANCHORS; i++) {
         anchor a = {{{0, 0}, {0, 0}}, 0, 0};
         if (r->anchors)

@@ -241,7 +241,8 @@ static int plan_recursion(sampler *s)
         return OUT_OF_MEMORY;
     int status = find_clusters(&r->spaces);
     if (!status)
-        status = continue_eigenspaces(&r->spaces);
+        status = continue_eigenspaces(&r->spaces, s->built->limits);
+    memcpy(s->built->beyond, r->spaces.beyond, sizeof r->spaces.beyond);
     for (int i = 0; i < r->spaces.cluster_count && !status; i++) {
         status = choose_normalisation(&r->spaces, &r->spaces.clusters[i]);
         found[i] = branch_of_cluster(&r->spaces.clusters[i], i);
@@ -253,6 +254,8 @@ static int plan_recursion(sampler *s)
         return status;
     recursion_init(r, s);
     memcpy(s->reach, r->spaces.reach, sizeof s->reach);
+    s->programs[0] = spec->is_rational ? NULL : &r->spaces.equations;
+    s->programs[1] = spec->is_rational ? NULL : &r->spaces.outputs;
     s->state = r;
     s->radius = radius_of_recursion;
     s->fill = fill_by_recursion;

@@ -34,14 +34,15 @@ static void drop_builder(region *r)
 }
 
 /* The result is in `status`. Call region_clear whatever it is. */
-static void region_init(region *r, const instance *model, double reference, route_plan *plan,
-                        double *fault_point)
+static void region_init(region *r, const instance *model, double reference, const double *limits,
+                        route_plan *plan, double *fault_point)
 {
-    const panel origin = {reference, reference, reference, 0, reference, NULL, {NULL, NULL}};
+    const panel origin = {reference, reference, reference, 0, reference, NULL, {NULL, NULL}, 0};
     memset(r, 0, sizeof *r);
     r->model = model;
     r->reference = reference;
     r->origin = origin;
+    memcpy(r->limits, limits, sizeof r->limits);
     r->status = OUT_OF_MEMORY;
     table_builder *b = r->builder = TAKE(&r->memory, table_builder, 1);
     if (!b)
@@ -53,6 +54,9 @@ static void region_init(region *r, const instance *model, double reference, rout
     r->status = plan(&b->samples);
     *fault_point = b->samples.fault_point;
     for (int side = 0; side < 2; side++) {
+        r->ends[side] = r->status ? reference : b->samples.reach[side];
+        r->beyond[side] = r->status ? r->status : r->beyond[side];
+        r->is_finished[side] = r->status != SUCCESS;
         b->sweeps[side] = march_from(reference, b->samples.reach, side);
         b->outermost[side] = &r->origin;
     }
@@ -62,6 +66,9 @@ static void region_clear(region *r)
 {
     if (r->complete && r->complete != r)
         region_clear(r->complete);
+    for (int side = 0; side < 2; side++)
+        if (r->neighbours[side] && r->neighbours[side] != r)
+            region_clear(r->neighbours[side]);
     drop_builder(r);
     arena_clear(&r->memory);
 }
@@ -71,7 +78,7 @@ static void extend_region(region *r, int side)
 {
     table_builder *b = r->builder;
     sampler *s = &b->samples;
-    const marcher m = {s, sampler_radius, attempt_panel};
+    const marcher m = {s, sampler_radius, attempt_panel, {s->programs[0], s->programs[1]}};
     if (!s->samples) {
         take_samples(s);
         rayleigh_init(&b->frequencies, r->model, &s->memory);
@@ -119,6 +126,42 @@ static const panel *next_panel(region *r, const panel *from, int direction)
     next = next ? next : PUBLISHED(from->neighbours[side]);
     return next == &r->origin ? next_panel(r, next, direction) : next;
 }
+
+#if WITH_REGIONS
+/* The region past a turning point or a crossing, or `r` itself if there is none. Its reference point depends
+   on no call, so neither do the results. It stays near the fault, so that it is unlikely to miss a region
+   between. */
+static region *next_region(region *r, int side)
+{
+    region *next = PUBLISHED(r->neighbours[side]);
+    if (next)
+        return next;
+    take_lock(&r->lock);
+    if (!r->neighbours[side]) {
+        const double end = r->ends[side], room = r->limits[side] - end;
+        const double limits[2] = {side ? end : r->limits[0], side ? r->limits[1] : end};
+        const double step = lesser(fabs(room), r->status ? greater(fabs(end), 1) : fabs(end - r->reference));
+        double fault_point;
+        next = TAKE_RAW(&r->memory, region, 1);
+        if (next)
+            region_init(next, r->model, end + copysign(ANY_POINT * step, room), limits, plan_recursion,
+                        &fault_point);
+        PUBLISH(r->neighbours[side], next ? next : r);
+    }
+    release_lock(&r->lock);
+    return r->neighbours[side];
+}
+
+static region *region_at(region *r, double tau)
+{
+    const int side = tau > r->reference;
+    for (int count = 0; count < MOST_REGIONS * HAVE_ATOMICS && r->beyond[side] &&
+                        r->ends[side] != r->limits[side] && (side ? tau > r->ends[1] : tau < r->ends[0]);
+         count++)
+        r = next_region(r, side);
+    return r;
+}
+#endif
 
 /* The panel that holds tau and what follows it in a direction, or NULL. The search starts from `*nearby`,
    which is left at the last panel that it saw. */

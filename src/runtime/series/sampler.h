@@ -25,6 +25,7 @@ typedef struct sampler {
     /* Set by the route: */
     void *state;
     double reach[2];
+    arithmetic *programs[2]; /* as in a marcher */
     double (*radius)(void *state, double tau, double scale);
     void (*keep)(struct sampler *, int direction); /* when a panel will do; may be NULL */
     /* Returns at most 1 if the samples will do, as a marcher's attempt does. */

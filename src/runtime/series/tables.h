@@ -46,13 +46,14 @@ typedef struct {
    base + (tau - pivot) * polynomial, with the base of its leading term held in `lead`. */
 typedef struct {
     double sigma;
-    cx frequency;        /* omega_0 at the centre */
-    double phase_noise;  /* the relative error of omega_0 */
-    double splitting;    /* how far frequencies that count as one really differ, relative to their size */
-    int is_constant;     /* omega_0 is a constant, and is left out of the exponent's polynomials */
-    wide_cx constant;    /* that constant */
-    wide turns;          /* its imaginary part, in turns */
-    wide_cx lead;        /* imaginary part in turns */
+    cx frequency;       /* omega_0 at the centre */
+    double phase_noise; /* the relative error of omega_0 */
+    double splitting; /* the relative error that no refinement removes: the gap between frequencies that count
+                         as one, or the error of a background */
+    int is_constant;  /* omega_0 is a constant, and is left out of the exponent's polynomials */
+    wide_cx constant; /* that constant */
+    wide turns;       /* its imaginary part, in turns */
+    wide_cx lead;     /* imaginary part in turns */
     wide_cx lead_change; /* the integral of omega_0 across the panel */
     term_run *runs;
     int *first_run;   /* by series */
@@ -65,6 +66,7 @@ typedef struct panel {
     double lo, hi, centre, half, pivot;
     piece *pieces;
     struct panel *neighbours[2]; /* below and above; NULL until it is built */
+    int edge_side; /* -1 or 1 if its inner end, below or above, is an edge of the coefficients */
 } panel;
 
 /* A term of an exponent at an anchor: 2^exponent * value. */
@@ -80,6 +82,10 @@ typedef struct region {
     const instance *model;
     arena memory;
     double reference;
+    int status;                   /* why it has no series at all */
+    double limits[2], ends[2];    /* how far it was to go, and how far its eigenvalues let it */
+    int beyond[2];                /* the fault at each end, or zero */
+    struct region *neighbours[2]; /* past those faults; NULL until they are needed */
     int branch_count;
     branch *branches;
     mode_address *modes;
@@ -94,7 +100,7 @@ typedef struct region {
     /* eval needs them all, in order and with their constants. This may be another region, on the other route.
      */
     struct region *complete;
-    int status, panel_count;
+    int complete_status, panel_count;
     panel *panels;
     double *edges;
 } region;

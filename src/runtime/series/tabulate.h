@@ -187,8 +187,14 @@ static double attempt_panel(void *context, const interval *where, int direction)
 
     /* The pivot is the edge at which the exponent is likely to be smaller. */
     int from_lo = spec->has_origin ? direction > 0 : fabs(where->lo) < fabs(where->hi);
-    panel kept = {where->lo, where->hi,   where->centre, where->half, from_lo ? where->lo : where->hi,
-                  NULL,      {NULL, NULL}};
+    panel kept = {where->lo,
+                  where->hi,
+                  where->centre,
+                  where->half,
+                  from_lo ? where->lo : where->hi,
+                  NULL,
+                  {NULL, NULL},
+                  -direction * where->is_after_edge};
     kept.pieces = TAKE(memory, piece, r->branch_count);
     for (int b = 0; b < r->branch_count && !memory->failed; b++)
         pack_piece(r, &kept, &r->branches[b], &s->samples[b], &kept.pieces[b]);

@@ -40,21 +40,24 @@ static size_t sort_points(const instance *model, const batch *work, output_point
 static int load_problem(solver *s, const batch *work, size_t member)
 {
     const description *spec = spec_of(s->path.model);
-    double largest = 0;
-    for (int i = 0; i < 2 * spec->dim; i++) {
-        const double *given =
-            (i < spec->dim ? work->f0 : work->df0) + 2 * (member * spec->dim + i % spec->dim);
+    const int d = unknown_count(spec);
+    double largest = spec->has_source;
+    s->initial[spec->dim - 1] = cx_of(1, 0);
+    for (int i = 0; i < 2 * d; i++) {
+        if (i >= d && order_of(spec, i - d) == 1)
+            continue;
+        const double *given = (i < d ? work->f0 : work->df0) + 2 * (member * d + i % d);
         if (!is_finite(given[0]) || !is_finite(given[1]))
             return BAD_ARGUMENT;
-        s->initial[i < spec->dim ? i : spec->top_state[i - spec->dim]] = cx_of(given[0], given[1]);
+        s->initial[i < d ? i : spec->top_state[i - d]] = cx_of(given[0], given[1]);
         largest = greater(largest, greater(fabs(given[0]), fabs(given[1])));
     }
     s->out.scale = largest > 0 ? times_two_to(1, binary_exponent(largest)) : 0;
     for (int i = 0; i < spec->states && largest > 0; i++)
         s->initial[i] = cx_of(s->initial[i].re / s->out.scale, s->initial[i].im / s->out.scale);
-    s->path.k = work->k[member];
+    s->path.k = spec->has_wavenumber ? work->k[member] : 1;
     s->path.start = work->start[member];
-    if (!(s->path.k > 0 && is_finite(s->path.k)))
+    if (!(s->path.k >= 0 && is_finite(s->path.k)))
         return BAD_WAVENUMBER;
     if (!(work->tolerance > 0 && work->tolerance < 1))
         return BAD_TOLERANCE;
@@ -118,12 +121,13 @@ static int run_batch(const instance *model, const batch *work)
     enum { SHARE = 16 }; /* wavenumbers to one workspace */
     if (!work->k_count)
         return SUCCESS;
-    if (!work->k || !work->start || !work->f0 || !work->df0 ||
-        (work->point_count && (!work->tau || !work->f)))
-        return fail_members(spec_of(model), work, 0, work->k_count, BAD_ARGUMENT);
+    const description *spec = spec_of(model);
+    if ((!work->k && spec->has_wavenumber) || !work->start || !work->f0 ||
+        (!work->df0 && spec->states > spec->dim) || (work->point_count && (!work->tau || !work->f)))
+        return fail_members(spec, work, 0, work->k_count, BAD_ARGUMENT);
     output_point *points = (output_point *)calloc(work->point_count + 1, sizeof *points);
     if (!points)
-        return fail_members(spec_of(model), work, 0, work->k_count, OUT_OF_MEMORY);
+        return fail_members(spec, work, 0, work->k_count, OUT_OF_MEMORY);
     size_t valid = sort_points(model, work, points), shares = (work->k_count + SHARE - 1) / SHARE;
     int worst = SUCCESS;
 #ifdef _OPENMP

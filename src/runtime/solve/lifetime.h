@@ -1,8 +1,9 @@
-/* Opens and closes a model: puts in the parameters, looks for faults in the domain, and finds the branches of
-   the series. Tables come later, when a call needs them. */
+/* Opens and closes a model: puts in the parameters, solves the background, looks for faults in the domain,
+   and finds the branches of the series. Tables come later, when a call needs them. */
 #ifndef FSNC_LIFETIME_H
 #define FSNC_LIFETIME_H
 #include "runtime/arithmetic/ieee.h"
+#include "runtime/background/setting.h"
 #include "runtime/coefficients/guards.h"
 #include "runtime/coefficients/parameters.h"
 #if WITH_SERIES_TABLES
@@ -15,49 +16,71 @@
 #include "runtime/propagators/transfer_store.h"
 #endif
 
-static int find_series(instance *model)
+#if WITH_SERIES_TABLES
+/* A turning point or a crossing rules out the closed forms, which would pass through it. Whatever keeps the
+   series from being used is a status of eval alone. */
+static int find_series(instance *model, int has_fault)
 {
     const description *spec = spec_of(model);
+    const extent *range = &model->range;
     region *r = model->series = TAKE(&model->memory, region, 1);
     if (!r)
         return OUT_OF_MEMORY;
-    r->status = ROUTE_UNFIT;
+    r->status = spec->has_series ? (int)ROUTE_UNFIT : (int)NO_SERIES;
 #if WITH_CLOSED_FORMS
-    if (spec->family_count)
-        region_init(r, model, spec->reference, plan_closed_forms, &model->fault_point);
+    if (spec->family_count && !has_fault)
+        region_init(r, model, range->reference, range->reach, plan_closed_forms, &model->fault_point);
+#else
+    (void)has_fault;
 #endif
-    model->uses_closed_forms = r->status != ROUTE_UNFIT;
+    model->uses_closed_forms = !r->status;
 #if WITH_RECURSION
-    if (!model->uses_closed_forms) {
+    if (r->status == ROUTE_UNFIT) {
         region_clear(r);
-        region_init(r, model, spec->reference, plan_recursion, &model->fault_point);
+        region_init(r, model, range->reference, range->recursion_reach, plan_recursion, &model->fault_point);
     }
 #endif
+    if (r->status == ROUTE_UNFIT)
+        r->status = OUT_OF_PRECISION;
     if (r->status || HAVE_ATOMICS)
-        return r->status == ROUTE_UNFIT ? (int)OUT_OF_PRECISION : r->status;
+        return r->status == OUT_OF_MEMORY || r->status == BAD_PARAMETER ||
+                       (r->status == HAS_POLE && spec->is_rational)
+                   ? r->status
+                   : (int)SUCCESS;
     finish_region(r);
 #if WITH_TABLED_EVAL
     complete_tables(model);
 #endif
     return SUCCESS;
 }
+#endif
 
 /* Call instance_clear whatever the result. */
-static int instance_init(instance *model, const description *spec, const double *parameters)
+static int instance_init(instance *model, const description *spec, const double *parameters,
+                         const given_rows *tables)
 {
     memset(model, 0, sizeof *model);
     model->spec = spec;
-    model->fault_point = spec->reference;
-    int status = arithmetic_is_sound() ? set_parameters(model, parameters ? parameters : spec->defaults)
-                                       : (int)BAD_ARITHMETIC;
-#if WITH_GUARDS
-    status = status ? status : check_guards(model);
+    model->range = spec->range;
+    model->fault_point = spec->range.reference;
+    int fault = SUCCESS, status = arithmetic_is_sound()
+                                      ? set_parameters(model, parameters ? parameters : spec->defaults)
+                                      : (int)BAD_ARITHMETIC;
+#if WITH_FUNCTIONS
+    status = status ? status : prepare_setting(model, tables);
+#else
+    (void)tables;
 #endif
+    status = status ? status : examine_coefficients(model);
+#if WITH_GUARDS
+    fault = status ? fault : check_guards(model);
+#endif
+    status = fault == HAS_POLE ? fault : status;
 #if WITH_CELLS
     model->transfers = HAVE_ATOMICS ? TAKE(&model->memory, transfer_store, 1) : NULL;
 #endif
 #if WITH_SERIES_TABLES
-    status = status ? status : find_series(model);
+    status = status ? status : find_series(model, fault);
 #endif
     return status;
 }

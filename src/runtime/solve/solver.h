@@ -36,6 +36,8 @@ typedef struct {
     void *workspaces[PROPAGATORS]; /* each is NULL until its propagator is first asked */
     cx *initial, *identity;
     double *no_errors;
+    cx *edge_slopes;
+    double *edge_errors;
     output_point *failed; /* room for the points of a second run */
 } solver;
 
@@ -50,6 +52,10 @@ static int solver_init(solver *s, const instance *model, size_t point_count)
     s->initial = TAKE_RAW(&s->memory, cx, n);
     s->identity = TAKE_RAW(&s->memory, cx, (size_t)n * n);
     s->no_errors = TAKE(&s->memory, double, n);
+#if WITH_PIECES
+    s->edge_slopes = TAKE(&s->memory, cx, n);
+    s->edge_errors = TAKE(&s->memory, double, n);
+#endif
     s->failed = TAKE_RAW(&s->memory, output_point, point_count);
     if (s->memory.failed)
         return OUT_OF_MEMORY;
@@ -83,6 +89,31 @@ static int check_range(const trajectory *t)
     return !(error < HUGE_STATE) ? OUT_OF_PRECISION : t->work_left < 0 ? OUT_OF_STEPS : SUCCESS;
 }
 
+#if WITH_PIECES
+/* An edge need not be a double. Over the distance by which it was missed, the wrong piece's M has acted. */
+static void count_misplaced_edge(solver *s)
+{
+    trajectory *t = &s->path;
+    output_queue *q = &s->out;
+    const int n = t->errors.count;
+    double misplacement = 0;
+    for (int side = 0; side < 2; side++) {
+        set_wavenumber(&q->equations, t->k);
+        expand(&q->equations, wide_of(t->tau), (side ? 1 : -1) * lesser(1 / t->rate, fabs(t->tau - t->start)),
+               3, 0);
+        misplacement = greater(misplacement, q->equations.misplacement);
+        if (misplacement == 0 || !first_order_at(&q->system, &q->equations, t->k, 0))
+            return;
+        multiply(q->scratch, q->system.matrix, t->state, n, n, 1);
+        for (int i = 0; i < n; i++) {
+            s->edge_errors[i] = misplacement * cx_size(cx_sub(q->scratch[i], s->edge_slopes[i]));
+            s->edge_slopes[i] = q->scratch[i];
+        }
+    }
+    uncertainty_add(&t->errors, s->edge_errors);
+}
+#endif
+
 /* Lets the propagator that goes farthest for its work move the trajectory on. */
 static int advance(solver *s)
 {
@@ -105,7 +136,13 @@ static int advance(solver *s)
             best = i;
         }
     }
-    int status = propagators[best]->carry(s->workspaces[best], t, &s->out);
+    t->is_on_edge = 0;
+    int status =
+        s->memory.failed ? (int)OUT_OF_MEMORY : propagators[best]->carry(s->workspaces[best], t, &s->out);
+#if WITH_PIECES
+    if (!status && s->out.left && t->is_on_edge)
+        count_misplaced_edge(s);
+#endif
     return status || !s->out.left ? status : check_range(t);
 }
 

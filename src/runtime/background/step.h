@@ -1,0 +1,197 @@
+/* One Taylor step of the background. The tape gives the series, and their decay suggests a length. A run of
+   the program on the whole polynomials then bounds what they leave over in the equations, so no narrow
+   feature of a potential can be missed. A covariance, carried by the Jacobian, tells how far rounding has
+   been amplified. */
+#ifndef FSNC_STEP_H
+#define FSNC_STEP_H
+#include "runtime/background/tape.h"
+#include "runtime/integration/uncertainty.h"
+
+typedef struct {
+    arithmetic rates;
+    int count;
+    background_piece now, probe;
+    uncertainty errors;
+    cx *transfer, *scratch;
+    double *added, *middle_rates;
+} background_stepper;
+
+static void background_stepper_init(background_stepper *s, const instance *model, arena *memory)
+{
+    const int n = s->count = spec_of(model)->background_count;
+    arithmetic_init(&s->rates, model, &spec_of(model)->background, BACKGROUND_TERMS, memory);
+    uncertainty_init(&s->errors, n, memory);
+    s->now.components = TAKE(memory, background_series, n);
+    s->probe.components = TAKE(memory, background_series, n);
+    s->transfer = TAKE_RAW(memory, cx, (size_t)n * n);
+    s->scratch = TAKE_RAW(memory, cx, (size_t)n * n);
+    s->added = TAKE_RAW(memory, double, n);
+    s->middle_rates = TAKE_RAW(memory, double, n);
+}
+
+static void run_rates(background_stepper *s, const background_piece *on, int terms)
+{
+    s->rates.trial = on;
+    expand(&s->rates, wide_of(on->start), on->half, terms, 0);
+}
+
+INLINE double rate_at(const background_stepper *s, int i, double x)
+{
+    return times_two_to(taylor_at(s->rates.results[i], x), s->rates.results[i]->exponent);
+}
+
+INLINE double series_size(const background_series *y) { return absolute_sum(y->c, y->length) + TINY; }
+
+static void rescale_piece(background_stepper *s, double factor)
+{
+    const double half = s->now.half * factor;
+    for (background_series *y = s->now.components; y < s->now.components + s->count; y++) {
+        double power = 1;
+        for (int t = 1; t < y->length; t++)
+            y->c[t] *= power *= half / s->now.half;
+    }
+    s->now.half = half;
+}
+
+/* The factor on the length that brings the last terms down to the accuracy. */
+static double suggested_stretch(const background_stepper *s)
+{
+    double x = 2;
+    for (int round = 0; round < 2; round++)
+        for (const background_series *y = s->now.components; y < s->now.components + s->count; y++) {
+            const double last =
+                majorant(y->c + BACKGROUND_TERMS - 2, 2, x) * integer_power(x, BACKGROUND_TERMS - 2);
+            const double excess = last / (BACKGROUND_ACCURACY * (majorant(y->c, BACKGROUND_TERMS, x) + TINY));
+            x *= !is_finite(excess) ? 0 : excess > 1 ? pow(excess, -1.0 / (BACKGROUND_TERMS - 2)) : 1;
+        }
+    return x;
+}
+
+/* The error of the polynomials over what is allowed. Leaves the expansion of the rates along them. */
+static double piece_excess(background_stepper *s)
+{
+    const double half = s->now.half;
+    double excess = 0;
+    run_rates(s, &s->now, BACKGROUND_TERMS);
+    for (int i = 0; i < s->rates.source->results && is_finite(excess); i++) {
+        value f = s->rates.results[i];
+        if (i >= s->count) { /* what `until` watches, if it can be zero */
+            excess = f->truncation <= fabs(term_or_zero(f, 0)) - f->size / 2
+                         ? excess
+                         : greater(excess, f->truncation / (ROUNDOFF * f->size + DBL_MIN));
+            continue;
+        }
+        background_series *y = &s->now.components[i];
+        const double unit = times_two_to(half, f->exponent), size = series_size(y);
+        double mismatch = 0;
+        for (int t = 1; t < BACKGROUND_TERMS; t++)
+            mismatch += fabs(unit * term_or_zero(f, t - 1) / t - y->c[t]);
+        const double left =
+            fabs(unit) * (fabs(term_or_zero(f, BACKGROUND_TERMS - 1)) + f->truncation) / BACKGROUND_TERMS;
+        s->added[i] = fabs(unit) * f->rounding;
+        excess = greater(excess, mismatch <= 16 * (s->added[i] + DBL_EPSILON * size)
+                                     ? left / (BACKGROUND_ACCURACY * size)
+                                     : INFINITY);
+        const wide slope = wide_mul(wide_term(f, 0), wide_of(unit));
+        y->c[1] = slope.hi;
+        y->lo[1] = slope.lo;
+    }
+    return excess;
+}
+
+/* On entry `now` has the state, its slope roughly, and a guess at the length. Returns zero if no length will
+ * do. */
+static int expand_history(background_stepper *s)
+{
+    for (int tries = 0; tries < MOST_STEP_TRIES; tries++) {
+        if (!(fabs(s->now.half) > greater(TINY, 4 * EDGE_ROUNDINGS * DBL_EPSILON * fabs(s->now.start))))
+            break;
+        run_rates(s, &s->now, BACKGROUND_TERMS);
+        run_tape(&s->rates, s->now.components, s->count);
+        double stretch = suggested_stretch(s);
+        for (int round = 0; round < 4 && stretch > OVERFLOW_SHRINK; round++) {
+            rescale_piece(s, stretch);
+            const double excess = piece_excess(s);
+            if (excess <= 1)
+                return 1;
+            stretch = is_finite(excess) ? 0.95 * pow(excess, -1.0 / BACKGROUND_TERMS) : 0.25;
+            if (!is_finite(excess)) /* the tape itself may have been too wide */
+                break;
+        }
+        for (int i = 0; i < s->count; i++) {
+            s->now.components[i].length = 2;
+            s->now.components[i].c[1] = is_finite(s->now.components[i].c[1]) ? s->now.components[i].c[1] : 0;
+        }
+        rescale_piece(s, greater(stretch, 0.01));
+    }
+    return 0;
+}
+
+/* Replaces a by exp(a), roughly, by squaring. */
+static void rough_exponential(cx *a, cx *scratch, int n)
+{
+    memcpy(scratch, a, sizeof(cx) * n * n);
+    double size = 0;
+    for (int i = 0; i < n * n; i++)
+        size += sqrt(fabs(a[i].re * a[i % n * n + i / n].re));
+    const int squarings = int_max(3, int_min(binary_exponent(size) + 5, 60));
+    multiply(a, scratch, scratch, n, n, n);
+    for (int i = 0; i < n * n; i++)
+        a[i].re = (i % (n + 1) == 0) +
+                  times_two_to(scratch[i].re + times_two_to(a[i].re, -squarings - 1), -squarings);
+    for (int left = squarings; left > 0; left--) {
+        memcpy(scratch, a, sizeof(cx) * n * n);
+        multiply(a, scratch, scratch, n, n, n);
+    }
+}
+
+/* Carries the errors to the point x of the piece, by the Jacobian half way there. */
+static void carry_background_errors(background_stepper *s, double x)
+{
+    const int n = s->count;
+    s->probe.start = s->now.start + x / 2 * s->now.half;
+    s->probe.half = s->now.half;
+    const wide middle = place_in_piece(&s->now, wide_of(s->probe.start));
+    for (int i = 0; i < n; i++) {
+        const background_series *y = &s->now.components[i];
+        s->middle_rates[i] = rate_at(s, i, middle.hi);
+        s->probe.components[i].c[0] = component_at(y, middle).hi;
+        s->probe.components[i].length = 1;
+        s->added[i] = s->added[i] * x * x / 2 + component_error(y, x) - y->error;
+    }
+    for (int j = 0; j < n; j++) {
+        const double held = s->probe.components[j].c[0],
+                     step = JACOBIAN_STEP * series_size(&s->now.components[j]);
+        s->probe.components[j].c[0] += step;
+        run_rates(s, &s->probe, 1);
+        s->probe.components[j].c[0] = held;
+        for (int i = 0; i < n; i++) {
+            const double change = rate_at(s, i, 0) - s->middle_rates[i],
+                         noise = 16 * (DBL_EPSILON * fabs(s->middle_rates[i]) +
+                                       s->added[i] / fabs(x * s->now.half));
+            s->transfer[i * n + j] =
+                cx_of(fabs(change) > noise && step > TINY ? change / step * x * s->now.half : 0, 0);
+        }
+    }
+    rough_exponential(s->transfer, s->scratch, n);
+    uncertainty_carry(&s->errors, s->transfer, s->added);
+}
+
+/* Makes the state at `end` that of the next piece. */
+static void move_history(background_stepper *s, double end)
+{
+    const wide x = place_in_piece(&s->now, wide_of(end));
+    for (background_series *y = s->now.components; y < s->now.components + s->count; y++) {
+        const wide state = component_at(y, x);
+        double slope = 0;
+        for (int t = y->length - 1; t > 0; t--)
+            slope = slope * x.hi + t * y->c[t];
+        y->c[0] = state.hi;
+        y->lo[0] = state.lo;
+        y->c[1] = slope;
+        y->length = 2;
+    }
+    s->now.start = end;
+}
+
+#endif

@@ -1,0 +1,87 @@
+/* Functions in pieces. An expansion is that of one piece, and tells where the piece ends, so that no step,
+   cell or panel crosses an edge. An edge within rounding of the centre counts as passed. */
+#ifndef FSNC_PIECES_H
+#define FSNC_PIECES_H
+#include "runtime/arithmetic/sign_changes.h"
+#include "runtime/coefficients/taylor.h"
+
+/* An expansion of so few terms gives values at its centre, whichever side that belongs to. */
+INLINE int is_pointwise(const arithmetic *at) { return at->terms <= 2; }
+
+INLINE double edge_tolerance(const arithmetic *at)
+{
+    return is_pointwise(at) ? 0 : EDGE_ROUNDINGS * DBL_EPSILON * (fabs(at->centre.hi) + fabs(at->half));
+}
+
+/* A point of the piece that follows the centre. */
+INLINE double just_ahead(const arithmetic *at)
+{
+    return at->centre.hi + copysign(edge_tolerance(at), at->half);
+}
+
+static void note_edge(arithmetic *at, wide edge)
+{
+    const double distance = wide_add(edge, wide_neg(at->centre)).hi;
+    if (fabs(distance) <= edge_tolerance(at)) {
+        at->is_on_edge = 1;
+        at->misplacement = greater(fabs(distance), at->misplacement);
+    } else if (distance > 0) {
+        at->edges[1] = lesser(edge.hi, at->edges[1]);
+    } else if (distance < 0) {
+        at->edges[0] = greater(edge.hi, at->edges[0]);
+    }
+}
+
+/* Whether the interval about the centre holds more than one piece. */
+static int has_inner_edge(const arithmetic *at)
+{
+    const double inside = fabs(at->half) - 4 * edge_tolerance(at);
+    return at->is_on_edge || at->edges[1] - at->centre.hi < inside || at->centre.hi - at->edges[0] < inside;
+}
+
+/* Notes where a condition changes sign. Returns its sign on the piece that follows the centre. */
+static double follow_condition(arithmetic *at, value u)
+{
+    if (is_pointwise(at) || u->length < 2)
+        return wide_term(u, 0).hi;
+    if (u->length == 2) {
+        note_edge(at, wide_add(at->centre, wide_neg(wide_div(wide_term(u, 0), wide_of(u->c[1] / at->half)))));
+        return u->c[0] + u->c[1] * edge_tolerance(at) / fabs(at->half);
+    }
+    /* Rounding blurs the place of the edge, and two conditions must agree that it has been passed. */
+    const double near = edge_tolerance(at) / fabs(at->half),
+                 blur = near + lesser(4 * u->rounding / fabs(u->c[1]), sqrt(near));
+    for (int side = -1; side <= 1 && fabs(u->c[0]) <= u->size / 2; side += 2) {
+        const double x = first_sign_change(u->c, u->length - 1, side * blur, side);
+        note_edge(at, wide_add(at->centre, wide_of(x * at->half)));
+    }
+    const double sign = horner(u->c, u->length - 1, blur);
+    if ((sign < 0) != (horner(u->c, u->length - 1, -blur) < 0)) {
+        at->is_on_edge = 1;
+        at->misplacement = greater(lesser(blur, fabs(u->c[0] / u->c[1])) * fabs(at->half), at->misplacement);
+    }
+    return sign;
+}
+
+static value if_negative(arithmetic *at, value condition, value then, value otherwise)
+{
+    const double sign = follow_condition(at, condition);
+    value chosen = sign < 0 ? then : otherwise, other = sign < 0 ? otherwise : then;
+    taylor *out, moving = *chosen;
+    moving.is_constant &= condition->is_constant;
+    combine(at, 0.5, &moving, 0.5, &moving);
+    out = at->next - 1;
+    out->left = out->right = chosen;
+    if (!is_finite(sign))
+        return undefined(at, out);
+    if (!out->length && !out->is_constant)
+        set_wide_term(out, out->length++, wide_of(0));
+    /* What the condition's series leaves out can move an edge, or hide one. */
+    if (!(condition->truncation <= greater(0, 2 * fabs(wide_term(condition, 0).hi) - condition->size) / 2)) {
+        const double jump = out->size + times_two_to(other->size, other->exponent - out->exponent);
+        out->truncation += (is_finite(jump) ? jump : 1 + out->size) * condition->truncation / condition->size;
+    }
+    return out;
+}
+
+#endif

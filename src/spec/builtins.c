@@ -1,0 +1,145 @@
+#include "spec/builtins.h"
+#include "graph/complex_parts.h"
+#include <string.h>
+#include <strings.h>
+
+static int plain(graph *g, const builtin *self, const int *x) { return graph_function(g, self->kind, *x); }
+static int one_over(graph *g, const builtin *self, const int *x)
+{
+    return graph_reciprocal(g, plain(g, self, x));
+}
+
+static int cotangent(graph *g, const builtin *self, const int *x)
+{
+    int inverse = one_over(g, self, x);
+    return graph_multiply(g, graph_function(g, FUNCTION_COS, *x), inverse);
+}
+
+static int less_one(graph *g, const builtin *self, const int *x)
+{
+    int y = plain(g, self, x);
+    return graph_add(g, y, graph_integer(g, -1));
+}
+
+static int complement(graph *g, const builtin *self, const int *x)
+{
+    return graph_negate(g, less_one(g, self, x));
+}
+
+static int of_one_more(graph *g, const builtin *self, const int *x)
+{
+    return graph_function(g, self->kind, graph_add(g, *x, graph_integer(g, 1)));
+}
+
+static int decimal(graph *g, const builtin *self, const int *x)
+{
+    int y = plain(g, self, x);
+    return graph_divide(g, y, graph_function(g, FUNCTION_LOG, graph_integer(g, 10)));
+}
+
+/* The operations that need no `kind` are told apart by their names. */
+static int of_parts(graph *g, const builtin *self, const int *x)
+{
+    const complex_vertex z = graph_complex_parts(g, *x);
+    if (z.re == NO_VERTEX || builtin_is(self, "re"))
+        return z.re;
+    if (builtin_is(self, "im"))
+        return z.im;
+    if (builtin_is(self, "conj"))
+        return graph_subtract(g, z.re, graph_multiply(g, z.im, graph_input(g, ROLE_IMAGINARY_UNIT, 0)));
+    if (graph_is_integer(g, z.im, 0))
+        return graph_choice(g, z.re, graph_negate(g, z.re), z.re);
+    int square = graph_power(g, z.re, 2);
+    return graph_function(g, FUNCTION_SQRT, graph_add(g, square, graph_power(g, z.im, 2)));
+}
+
+static int of_two(graph *g, const builtin *self, const int *x)
+{
+    const bool is_max = builtin_is(self, "max");
+    return builtin_is(self, "pow") ? graph_raise(g, x[0], x[1])
+                                   : graph_choice(g, graph_subtract(g, x[0], x[1]), x[is_max], x[!is_max]);
+}
+
+static int cube_root(graph *g, const builtin *self, const int *x)
+{
+    const int third = graph_reciprocal(g, graph_integer(g, 3)),
+              negative = graph_negate(g, graph_raise(g, graph_negate(g, *x), third));
+    (void)self;
+    return graph_choice(g, *x, negative, graph_raise(g, *x, third));
+}
+
+static const builtin builtins[] = {
+    {" exp ", 1, plain, FUNCTION_EXP},
+    {" log ln ", 1, plain, FUNCTION_LOG},
+    {" sqrt ", 1, plain, FUNCTION_SQRT},
+    {" sin ", 1, plain, FUNCTION_SIN},
+    {" cos ", 1, plain, FUNCTION_COS},
+    {" tan ", 1, plain, FUNCTION_TAN},
+    {" sinh ", 1, plain, FUNCTION_SINH},
+    {" cosh ", 1, plain, FUNCTION_COSH},
+    {" tanh ", 1, plain, FUNCTION_TANH},
+    {" sech ", 1, plain, FUNCTION_SECH},
+    {" asin arcsin ", 1, plain, FUNCTION_ASIN},
+    {" acos arccos ", 1, plain, FUNCTION_ACOS},
+    {" atan arctan ", 1, plain, FUNCTION_ATAN},
+    {" asinh arcsinh arsinh ", 1, plain, FUNCTION_ASINH},
+    {" acosh arccosh arcosh ", 1, plain, FUNCTION_ACOSH},
+    {" atanh arctanh artanh ", 1, plain, FUNCTION_ATANH},
+    {" erf ", 1, plain, FUNCTION_ERF},
+    {" erfc ", 1, complement, FUNCTION_ERF},
+    {" sec ", 1, one_over, FUNCTION_COS},
+    {" csc ", 1, one_over, FUNCTION_SIN},
+    {" cot ", 1, cotangent, FUNCTION_SIN},
+    {" csch ", 1, one_over, FUNCTION_SINH},
+    {" coth ", 1, one_over, FUNCTION_TANH},
+    {" expm1 ", 1, less_one, FUNCTION_EXP},
+    {" log1p ", 1, of_one_more, FUNCTION_LOG},
+    {" log10 ", 1, decimal, FUNCTION_LOG},
+    {" cbrt cuberoot ", 1, cube_root, FUNCTION_KINDS},
+    {" abs fabs ", 1, of_parts, FUNCTION_KINDS},
+    {" re real ", 1, of_parts, FUNCTION_KINDS},
+    {" im imag ", 1, of_parts, FUNCTION_KINDS},
+    {" conj conjugate ", 1, of_parts, FUNCTION_KINDS},
+    {" pow power ", 2, of_two, FUNCTION_KINDS},
+    {" min minimum ", 2, of_two, FUNCTION_KINDS},
+    {" max maximum ", 2, of_two, FUNCTION_KINDS},
+    {" if where ", 0, NULL, FUNCTION_KINDS},
+    {" diff ", 0, NULL, FUNCTION_KINDS},
+};
+
+/* np.exp is exp. */
+static const char *without_library(const char *word)
+{
+    for (const char *mark; (mark = strpbrk(word, ".:")) != NULL;)
+        word = mark + 1;
+    return word;
+}
+
+bool builtin_is(const builtin *b, const char *word)
+{
+    const size_t length = strlen(word);
+    for (const char *at = b->spellings + 1; *at; at = strchr(at, ' ') + 1)
+        if (strncasecmp(at, word, length) == 0 && at[length] == ' ')
+            return true;
+    return false;
+}
+
+const builtin *find_builtin(const char *word)
+{
+    for (size_t i = 0; i < sizeof builtins / sizeof *builtins; i++)
+        if (builtin_is(&builtins[i], without_library(word)))
+            return &builtins[i];
+    return NULL;
+}
+
+int builtin_constant(graph *g, const char *word)
+{
+    const char *plain_word = without_library(word);
+    if (strcasecmp(plain_word, "pi") == 0 || strcmp(word, "M_PI") == 0)
+        return graph_input(g, ROLE_PI, 0);
+    if (plain_word != word && is_eulers_letter(plain_word))
+        return graph_function(g, FUNCTION_EXP, graph_integer(g, 1));
+    return strcasecmp(plain_word, "i") == 0 ? graph_input(g, ROLE_IMAGINARY_UNIT, 0) : NO_VERTEX;
+}
+
+bool is_eulers_letter(const char *word) { return strcasecmp(word, "e") == 0; }
