@@ -5,8 +5,6 @@ import re
 from support import SOURCE, Test
 
 SRC = SOURCE / "src"
-# The one include that still closes a circle: values.h takes complex_list from options.h.
-TOLERATED = ("cli/values.h", "cli/options.h")
 
 
 def includes():
@@ -14,7 +12,7 @@ def includes():
     for path in sorted(SRC.rglob("*.[ch]")):
         for name in re.findall(r'^\s*#\s*include\s+"([^"]+)"', path.read_text(encoding="utf-8"), re.M):
             found = [place for place in (path.parent / name, SRC / name) if place.exists()]
-            if found and (str(path.relative_to(SRC)), name) != TOLERATED:
+            if found:
                 yield path.relative_to(SRC), found[0].resolve().relative_to(SRC)
 
 

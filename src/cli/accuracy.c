@@ -1,4 +1,6 @@
 /* fsnc errors and fsnc check: approximants against direct integration. */
+#include "cli/advice.h"
+#include "cli/failures.h"
 #include "cli/reference.h"
 #include "support/memory.h"
 #include <math.h>
@@ -18,7 +20,9 @@ static int check_points(const job *j, const double *tau, int count)
     int result = 0;
     for (int i = 0; i < count && !result; i++) {
         int status = runtime_eval(j->opened, j->mode, 0, j->asked->k, tau[i], (double *)f, NULL, NULL);
-        result = status == BAD_POINT || status == OUT_OF_REACH ? report_failure(j, status, tau[i]) : 0;
+        result = status && status != OUT_OF_RANGE && status != OUT_OF_PRECISION
+                     ? report_failure(j, status, tau[i])
+                     : 0;
     }
     free(f);
     return result;
@@ -77,10 +81,10 @@ static void print_orders(const job *j, const comparison *c, int point, order_err
 int run_errors(const job *j)
 {
     const options *o = j->asked;
-    if (check_points(j, o->points, o->point_count))
+    if (check_points(j, o->at.values, o->at.count))
         return EXIT_FAULT;
     comparison c;
-    comparison_init(&c, j, o->points, o->point_count);
+    comparison_init(&c, j, o->at.values, o->at.count);
     order_errors *rows = NEW(order_errors, j->order + 1);
     int status = integrate_mode(&c);
     printf("# %s, mode %d, %s = %.15g. epsilon is the size of the exponent's next term; measured is the\n",
@@ -90,6 +94,7 @@ int run_errors(const job *j)
            "best");
     for (int i = 0; i < c.count; i++)
         print_orders(j, &c, i, rows);
+    blame_origin(j, c.tau[0]);
     int result = status ? report_failure(j, status, c.tau[first_missing(&c)]) : 0;
     free(rows);
     comparison_clear(&c);
@@ -205,6 +210,8 @@ int run_check(const job *j)
         formatted("%s: mode %d at order %d, %s = %g", j->name, j->mode, j->order, j->model->wavenumber, o->k);
     printf("# %s\n", title);
     print_check(&c);
+    if (!blame_origin(j, o->from))
+        blame_origin(j, o->to);
     int result = status    ? report_failure(j, status, c.tau[first_missing(&c)])
                  : o->plot ? write_plot(&c, title, "approximant")
                            : 0;

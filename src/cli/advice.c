@@ -1,4 +1,5 @@
 #include "cli/advice.h"
+#include "cli/failures.h"
 #include "cli/launch.h"
 #include "support/memory.h"
 #include <math.h>
@@ -13,8 +14,8 @@ static bool fails_at_reference(const job *j)
 {
     double complex *f = NEW(double complex, j->model->size);
     double err;
-    int status = runtime_eval(j->opened, j->mode, j->order, j->asked->k, j->data->spec.range.reference,
-                              (double *)f, NULL, &err);
+    int status =
+        runtime_eval(j->opened, j->mode, j->order, j->asked->k, reference_point(j), (double *)f, NULL, &err);
     free(f);
     return status ? status == OUT_OF_RANGE : err >= sound;
 }
@@ -24,11 +25,12 @@ bool blame_origin(const job *j, double tau)
     const spec_model *m = j->model;
     if (!fails_at_reference(j) || !series_holds(j, tau))
         return false;
+    fflush(stdout);
     fprintf(stderr,
             "%s: note: the series holds at %s = %.15g, but for this %s not at the %s, %s = %.15g, where its "
             "integrals start; give the spec an origin where it holds\n",
             j->asked->spec_path, m->variable, tau, m->wavenumber,
-            m->has_origin ? "origin" : "reference point", m->variable, j->data->spec.range.reference);
+            m->has_origin ? "origin" : "reference point", m->variable, reference_point(j));
     return true;
 }
 
@@ -36,19 +38,19 @@ void warn_of_useless_values(const job *j, const double *errs)
 {
     const options *o = j->asked;
     int count = 0, first = 0;
-    for (int i = 0; i < o->point_count; i++)
+    for (int i = 0; i < o->at.count; i++)
         if (errs[i] >= useless && count++ == 0)
             first = i;
     if (!count)
         return;
     fflush(stdout);
     fprintf(stderr, "%s: warning: at %s = %.15g: the value is useless, since err is %.2g", o->spec_path,
-            j->model->variable, o->points[first], errs[first]);
+            j->model->variable, o->at.values[first], errs[first]);
     if (count > 1)
-        fprintf(stderr, " (%d of the %d values are useless)", count, o->point_count);
+        fprintf(stderr, " (%d of the %d values are useless)", count, o->at.count);
     fprintf(stderr, "\n");
-    for (int i = first; i < o->point_count; i++)
-        if (errs[i] >= useless && blame_origin(j, o->points[i]))
+    for (int i = first; i < o->at.count; i++)
+        if (errs[i] >= useless && blame_origin(j, o->at.values[i]))
             return;
     fprintf(stderr,
             "%s: note: 'fsnc errors' compares the orders, and 'fsnc solve' works where the series fails\n",
@@ -58,13 +60,13 @@ void warn_of_useless_values(const job *j, const double *errs)
 void suggest_tolerance(const job *j, initial_value_problem p)
 {
     const options *o = j->asked;
-    double complex *f = NEW(double complex, (size_t)o->point_count *(size_t)j->model->size);
+    double complex *f = NEW(double complex, (size_t)o->at.count *(size_t)j->model->size);
     bool met = false;
     /* Each is tried in turn: looser steps make larger errors, so success need not be monotonic. */
     for (int digits = 16; digits > 0 && !met; digits--) {
         p.tolerance = 1 / pow(10, digits);
         met = p.tolerance > o->tolerance &&
-              runtime_solve(j->opened, &p, (size_t)o->point_count, o->points, (double *)f, NULL) <= BAD_POINT;
+              runtime_solve(j->opened, &p, (size_t)o->at.count, o->at.values, (double *)f, NULL) <= BAD_POINT;
     }
     free(f);
     fflush(stdout);

@@ -19,8 +19,6 @@ int run_eval(const job *j);
 int run_solve(const job *j);
 int run_errors(const job *j);
 int run_check(const job *j);
-
-/* Says why a computation failed at a point, and returns EXIT_FAULT. */
-int report_failure(const job *j, int status, double tau);
+int run_background(const job *j);
 
 #endif

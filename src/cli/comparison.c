@@ -1,5 +1,5 @@
 #include "cli/comparison.h"
-#include "cli/values.h"
+#include "cli/tables.h"
 #include "emit/plot.h"
 #include "support/files.h"
 #include "support/memory.h"
@@ -92,7 +92,7 @@ int write_plot(const comparison *c, const char *title, const char *tested_name)
                 c->tested, reference,          errors,         is_bound};
     output_file file = {copy_string(j->asked->plot), {0}};
     emit_plot(&file.contents, &f);
-    bool written = files_write(&file, 1, j->asked->spec_path);
+    bool written = spares_tables(j->asked, file.path) && files_write(&file, 1, j->asked->spec_path);
     text_clear(&file.contents);
     free(file.path);
     free(reference);

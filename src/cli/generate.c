@@ -1,5 +1,6 @@
 /* fsnc SPEC: writes the C files, and whatever goes with them. */
 #include "cli/commands.h"
+#include "cli/tables.h"
 #include "emit/interface.h"
 #include "emit/provenance.h"
 #include "support/files.h"
@@ -16,14 +17,20 @@ static bool add_make_word(text *out, const char *path)
     return !strpbrk(path, "\n\r\t\\;|=`%");
 }
 
-static bool write_rule(text *out, const output_file *targets, int count, const char *spec_path)
+static bool write_rule(text *out, const output_file *targets, int count, const options *o)
 {
     bool valid = true;
     for (int i = 0; i < count; i++) {
         valid &= add_make_word(out, targets[i].path);
         text_add(out, i + 1 < count ? " " : ": ");
     }
-    valid &= add_make_word(out, spec_path);
+    valid &= add_make_word(out, o->spec_path);
+    for (int i = 0; i < o->table_count; i++) {
+        char *path = table_path(o->tables[i]);
+        text_add(out, " ");
+        valid &= add_make_word(out, path);
+        free(path);
+    }
     text_add(out, "\n");
     return valid;
 }
@@ -86,9 +93,11 @@ int run_generate(const job *j)
         status = usage_error("--fortran needs a prefix that begins with a letter and has at most 40 "
                              "characters, and whole names of at most 63; choose one with --prefix");
     int targets = count;
-    if (o->depfile && !write_rule(add_file(files, &count, o->depfile, ""), files, targets, o->spec_path))
+    if (o->depfile && !write_rule(add_file(files, &count, o->depfile, ""), files, targets, o))
         status = usage_error("--depfile: a make rule cannot hold a file name with a line break, a tab or any "
                              "of \\ ; | = ` %%");
+    for (int i = 0; i < count && !status; i++)
+        status = spares_tables(o, files[i].path) ? 0 : EXIT_FAULT;
     if (!status && !files_write(files, count, o->spec_path))
         status = EXIT_FAULT;
     if (!status && !o->python)

@@ -1,5 +1,6 @@
 /* Takes a spec through the stages, then hands it to a command. */
-#include "cli/commands.h"
+#include "cli/failures.h"
+#include "cli/tables.h"
 #include "config.h"
 
 #include "spec/limits.h"
@@ -14,28 +15,32 @@ static const char help[] =
     "       fsnc SPEC --formulas [-o OUT.c] [--prefix NAME] [--order N] [--depfile F]\n"
     "       fsnc show   SPEC [--order N] [--mode M] [--format text|latex|json|sympy|mathematica]\n"
     "       fsnc eval   SPEC --k K --at POINTS [--order N|best] [--mode M]\n"
-    "       fsnc solve  SPEC --k K --from T0 --initial F,.. --slope DF,.. --at POINTS\n"
+    "       fsnc solve  SPEC [--k K] --from T0 --initial F,.. [--slope DF,..] --at POINTS\n"
     "                        [--tol T] [--plot F.svg]\n"
     "       fsnc errors SPEC --k K --at POINTS [--order N] [--mode M]\n"
     "       fsnc check  SPEC --k K --from T0 --to T1 [--order N] [--mode M] [--plot F.svg]\n"
+    "       fsnc background SPEC --at POINTS\n"
     "\n"
-    "Derives the FSN series of A f'' + C f' + (k^2 B_-2 + k B_-1 + B_0) f = 0 from a .fsn spec.\n"
-    "The first form writes OUT.c and OUT.h, which evaluate it and solve initial-value problems.\n"
+    "Reads a system of linear ODEs from a .fsn spec, and derives its FSN series if it has the form\n"
+    "A f'' + C f' + (k^2 B_-2 + k B_-1 + B_0) f = 0.\n"
+    "The first form writes OUT.c and OUT.h, which solve initial-value problems and evaluate the series.\n"
     "With --formulas they are short, and hold only the approximants, as C expressions.\n"
     "\n"
-    "  show     print the series\n"
-    "  eval     tabulate one mode's approximant\n"
-    "  solve    tabulate the true solution from initial values, such as 1 or 0.5-2i\n"
-    "  errors   tabulate the estimated and the measured error of every order\n"
-    "  check    say where an approximant is good, against direct integration\n"
+    "  show        print the series\n"
+    "  eval        tabulate one mode's approximant\n"
+    "  solve       tabulate the true solution from initial values, such as 1 or 0.5-2i\n"
+    "  errors      tabulate the estimated and the measured error of every order\n"
+    "  check       say where an approximant is good, against direct integration\n"
+    "  background  tabulate the spec's backgrounds and functions, and give the domain\n"
     "\n"
     "Every form takes:\n"
     "  -D NAME=VALUE                  set a parameter's default\n"
+    "  --table NAME=FILE:X:Y          give a function two columns of a file, by number or heading\n"
     "  --route auto|exact|recursion   closed forms, or the recursion run when the model is opened\n"
     "  --help, --version\n"
     "\n"
-    "POINTS is a list with commas, or LO:HI:COUNT. Exit status: 0 success, 1 a fault in the spec or\n"
-    "the computation, 2 usage. See also 'man fsnc'.\n";
+    "POINTS is a list with commas, or LO:HI:COUNT. The point 'end' is the upper end of the domain.\n"
+    "Exit status: 0 success, 1 a fault in the spec or the computation, 2 usage. See also 'man fsnc'.\n";
 
 /* The file's stem, made an identifier. */
 static char *name_from_path(const char *path)
@@ -50,26 +55,62 @@ static char *name_from_path(const char *path)
     return stem;
 }
 
-static int compile_and_run(job j)
+static bool needs_series(command task)
 {
-    static int (*const commands[COMMAND_COUNT])(const job *) = {run_generate, run_show,   run_eval,
-                                                                run_solve,    run_errors, run_check};
-    const options *o = j.asked;
+    return task == COMMAND_EVAL || task == COMMAND_ERRORS || task == COMMAND_CHECK;
+}
+
+/* What only the open model can tell: its domain, and whether it has a series. */
+static int prepare_job(const job *j, options *o)
+{
+    if (!j->opened)
+        return 0;
+    if (o->table_count) {
+        text domain = {0};
+        add_domain(&domain, j);
+        fprintf(stderr, "%s: note: the tables leave the domain %s\n", o->spec_path, text_string(&domain));
+        text_clear(&domain);
+    }
+    double end;
+    runtime_domain(j->opened, NULL, &end);
+    if (!options_settle(o, end))
+        return EXIT_USAGE;
+    int status = needs_series(o->task) ? runtime_series_status(j->opened) : SUCCESS;
+    if (status && j->data->source->without_series)
+        return report_missing_series(j, j->data->source->without_series);
+    return status ? report_failed_series(j, status) : 0;
+}
+
+static int compile_and_run(job j, options *o)
+{
+    static int (*const commands[COMMAND_COUNT])(const job *) = {
+        run_generate, run_show, run_eval, run_solve, run_errors, run_check, run_background};
     compilation c;
     bool done =
         compile(&c, j.model, o->wanted_route, o->task == COMMAND_SHOW ? FOR_CODE_AND_DISPLAY : FOR_CODE);
     if (done && o->task == COMMAND_GENERATE)
         find_needed_routes(&c);
-    if (done && o->task != COMMAND_GENERATE && o->task != COMMAND_SHOW && !c.opened)
-        done = false;
     j.data = &c.data;
     j.opened = c.opened;
-    int status = done ? commands[o->task](&j) : EXIT_FAULT;
+    int status = done ? prepare_job(&j, o) : EXIT_FAULT;
+    status = status ? status : commands[o->task](&j);
     compilation_clear(&c);
     return status;
 }
 
-static int run_model(const options *o, spec_model *m)
+/* All that can be checked before the model is compiled. */
+static int prepare_model(const job *j, options *o, spec_model *m)
+{
+    if (needs_series(o->task) && m->without_series)
+        return report_missing_series(j, m->without_series);
+    if (!options_suit(o, m))
+        return EXIT_USAGE;
+    int status = load_tables(m, o);
+    bool opens = o->task != COMMAND_GENERATE && o->task != COMMAND_SHOW;
+    return !status && opens && lacks_tables(m) ? demand_tables(m) : status;
+}
+
+static int run_model(options *o, spec_model *m)
 {
     for (int i = 0; i < o->definition_count; i++)
         if (!model_define(m, o->definitions[i]))
@@ -94,12 +135,13 @@ static int run_model(const options *o, spec_model *m)
         m->order = FLINT_MAX(12, j.order + 3);
     else if (o->task != COMMAND_EVAL || j.order > m->order)
         m->order = j.order;
-    int status = compile_and_run(j);
+    int status = prepare_model(&j, o, m);
+    status = status ? status : compile_and_run(j, o);
     free(name);
     return status;
 }
 
-static int run_file(const options *o)
+static int run_file(options *o)
 {
     text bytes = {0};
     int status = EXIT_FAULT;

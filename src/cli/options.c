@@ -1,12 +1,14 @@
 #include "cli/options.h"
-#include "cli/values.h"
 #include "runtime/runtime.h"
+#include "support/files.h"
 #include "support/memory.h"
 #include "support/spelling.h"
+#include <math.h>
 #include <string.h>
 #include <strings.h>
 
-static const char *const command_names[COMMAND_COUNT] = {"", "show", "eval", "solve", "errors", "check"};
+static const char *const command_names[COMMAND_COUNT] = {"",       "show",  "eval",      "solve",
+                                                         "errors", "check", "background"};
 
 static const char *const routes[] = {
     [ROUTE_AUTO] = "auto", [ROUTE_EXACT] = "exact", [ROUTE_RECURSION] = "recursion"};
@@ -18,6 +20,7 @@ enum {
     SOLVE = 1 << COMMAND_SOLVE,
     ERRORS = 1 << COMMAND_ERRORS,
     CHECK = 1 << COMMAND_CHECK,
+    BACKGROUND = 1 << COMMAND_BACKGROUND,
     ALL = (1 << COMMAND_COUNT) - 1
 };
 
@@ -27,6 +30,7 @@ typedef enum {
     DEPFILE,
     PLOT,
     DEFINE,
+    TABLE,
     ROUTE,
     FORMAT,
     ORDER,
@@ -53,18 +57,19 @@ static const struct {
     [DEPFILE] = {"--depfile", "a file name", GENERATE, 0},
     [PLOT] = {"--plot", "a file name", SOLVE | CHECK, 0},
     [DEFINE] = {"-D", "NAME=VALUE", ALL, 0},
+    [TABLE] = {"--table", "NAME=FILE:X:Y", ALL, 0},
     [ROUTE] = {"--route", "auto, exact or recursion", ALL, 0},
     [FORMAT] = {"--format", "text, latex, json, sympy or mathematica", SHOW, 0},
     [ORDER] = {"--order", "a whole number (or, for eval, 'best')", ALL, 0},
     [MODE] = {"--mode", "a whole number from 0", SHOW | EVAL | ERRORS | CHECK, 0},
-    [K] = {"--k", "a positive number", ALL & ~(GENERATE | SHOW), ALL & ~(GENERATE | SHOW)},
-    [FROM] = {"--from", "a number", SOLVE | CHECK, SOLVE | CHECK},
-    [TO] = {"--to", "a number", CHECK, CHECK},
+    [K] = {"--k", "a positive number (or, for solve, 0)", EVAL | SOLVE | ERRORS | CHECK, 0},
+    [FROM] = {"--from", "a number or 'end'", SOLVE | CHECK, SOLVE | CHECK},
+    [TO] = {"--to", "a number or 'end'", CHECK, CHECK},
     [TOLERANCE] = {"--tol", "a number between 0 and 1", SOLVE, 0},
-    [AT] = {"--at", "numbers with commas between them, or LO:HI:COUNT", EVAL | SOLVE | ERRORS,
-            EVAL | SOLVE | ERRORS},
+    [AT] = {"--at", "numbers with commas between them, or LO:HI:COUNT", EVAL | SOLVE | ERRORS | BACKGROUND,
+            EVAL | SOLVE | ERRORS | BACKGROUND},
     [INITIAL] = {"--initial", "numbers such as 1 or 0.5-2i, with commas between them", SOLVE, SOLVE},
-    [SLOPE] = {"--slope", "numbers such as 1 or 0.5-2i, with commas between them", SOLVE, SOLVE},
+    [SLOPE] = {"--slope", "numbers such as 1 or 0.5-2i, with commas between them", SOLVE, 0},
     [PYTHON] = {"--python", NULL, GENERATE, 0},
     [FORTRAN] = {"--fortran", NULL, GENERATE, 0},
     [FORMULAS] = {"--formulas", NULL, GENERATE, 0},
@@ -105,6 +110,9 @@ static bool set_option(options *o, option which, const char *value)
     case DEFINE:
         *APPEND(o->definitions, o->definition_count) = value;
         return strchr(value, '=') != NULL;
+    case TABLE:
+        *APPEND(o->tables, o->table_count) = value;
+        return is_table_assignment(value);
     case ROUTE:
     case FORMAT:
         return set_choice(o, which, value);
@@ -114,14 +122,14 @@ static bool set_option(options *o, option which, const char *value)
     case MODE:
         return parse_whole(&o->mode, value);
     case K:
-        return parse_real(&o->k, value) && o->k > 0;
+        return parse_real(&o->k, value) && (o->k > 0 || (o->k == 0 && o->task == COMMAND_SOLVE));
     case FROM:
     case TO:
-        return parse_real(which == FROM ? &o->from : &o->to, value);
+        return parse_point(which == FROM ? &o->from : &o->to, value);
     case TOLERANCE:
         return parse_real(&o->tolerance, value) && o->tolerance > 0 && o->tolerance < 1;
     case AT:
-        return parse_points(&o->points, &o->point_count, value);
+        return parse_points(&o->at, value);
     case INITIAL:
     case SLOPE:
         return parse_complex_list(which == INITIAL ? &o->initial : &o->slope, value);
@@ -187,9 +195,15 @@ static bool refuse_second_operand(const options *o, const char *operand)
     return !usage_error("one spec at a time: both '%s' and '%s' were given", o->spec_path, operand);
 }
 
+static bool demand(const options *o, option which)
+{
+    return !usage_error("'fsnc %s' needs %s, with %s", command_names[o->task], table[which].name,
+                        table[which].expects);
+}
+
 bool options_parse(options *o, int count, char **arguments)
 {
-    *o = (options){.order = NOT_GIVEN, .mode = NOT_GIVEN, .tolerance = 1e-10};
+    *o = (options){.order = NOT_GIVEN, .mode = NOT_GIVEN, .k = NAN, .tolerance = 1e-10};
     for (int task = 1; task < COMMAND_COUNT && count > 1; task++)
         o->task = strcmp(arguments[1], command_names[task]) == 0 ? (command)task : o->task;
     bool seen[OPTION_COUNT] = {false}, only_operands = false;
@@ -216,8 +230,38 @@ bool options_parse(options *o, int count, char **arguments)
                             o->python ? "--python" : "--fortran");
     for (option which = 0; which < OPTION_COUNT; which++)
         if (table[which].required & 1 << o->task && !seen[which])
-            return !usage_error("'fsnc %s' needs %s, with %s", command_names[o->task], table[which].name,
-                                table[which].expects);
+            return demand(o, which);
+    return true;
+}
+
+bool options_suit(options *o, const spec_model *m)
+{
+    if (m->has_wavenumber && isnan(o->k) && table[K].allowed & 1 << o->task)
+        return demand(o, K);
+    if (o->task != COMMAND_SOLVE)
+        return true;
+    for (int i = 0; i < m->dim && !o->slope.count; i++)
+        if (m->orders[i] == 2)
+            return demand(o, SLOPE);
+    const char *names = o->slope.count ? "--initial and --slope need" : "--initial needs";
+    if (o->initial.count != m->dim || (o->slope.count && o->slope.count != m->dim))
+        return !usage_error("%s %d value%s%s, one for every unknown", names, m->dim, m->dim == 1 ? "" : "s",
+                            o->slope.count ? " each" : "");
+    if (!o->slope.count)
+        o->slope = (complex_list){NEW(double complex, m->dim), m->dim};
+    return true;
+}
+
+bool options_settle(options *o, double end)
+{
+    bool names_end = isinf(o->from) || isinf(o->to);
+    for (int i = 0; i < o->at.count; i++)
+        names_end |= isinf(o->at.values[i]) != 0;
+    if (names_end && isinf(end))
+        return !usage_error("'end' is no point here, since the domain has no upper end");
+    o->from = isinf(o->from) ? end : o->from;
+    o->to = isinf(o->to) ? end : o->to;
+    settle_points(&o->at, end);
     return true;
 }
 
@@ -232,12 +276,20 @@ void add_shaping_options(text *out, const options *o)
         text_printf(out, " --route %s", routes[o->wanted_route]);
     for (int i = 0; i < o->definition_count; i++)
         text_printf(out, " -D %s", o->definitions[i]);
+    for (int i = 0; i < o->table_count; i++) {
+        char *path = table_path(o->tables[i]);
+        int before = (int)strcspn(o->tables[i], "=") + 1;
+        text_printf(out, " --table %.*s%s%s", before, o->tables[i], base_name(path),
+                    o->tables[i] + before + strlen(path));
+        free(path);
+    }
 }
 
 void options_clear(options *o)
 {
     free((void *)o->definitions);
-    free(o->points);
+    free((void *)o->tables);
+    free(o->at.values);
     free(o->initial.values);
     free(o->slope.values);
 }

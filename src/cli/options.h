@@ -1,9 +1,9 @@
 /* The command line. */
 #ifndef FSNC_CLI_OPTIONS_H
 #define FSNC_CLI_OPTIONS_H
+#include "cli/values.h"
 #include "series/derivation.h"
 #include "show/notation.h"
-#include <complex.h>
 
 enum { EXIT_FAULT = 1, EXIT_USAGE = 2 };
 
@@ -14,6 +14,7 @@ typedef enum {
     COMMAND_SOLVE,
     COMMAND_ERRORS,
     COMMAND_CHECK,
+    COMMAND_BACKGROUND,
     COMMAND_COUNT
 } command;
 
@@ -21,29 +22,30 @@ typedef enum {
 enum { NOT_GIVEN = -2 };
 
 typedef struct {
-    double complex *values;
-    int count;
-} complex_list;
-
-typedef struct {
     command task;
     bool help, version;
     const char *spec_path, *output, *prefix, *depfile, *plot;
     bool python, fortran, formulas;
-    const char **definitions;
-    int definition_count;
+    const char **definitions, **tables;
+    int definition_count, table_count;
     route wanted_route;
     format style;
     int order, mode;
-    double k, from, to, tolerance;
-    double *points;
-    int point_count;
+    double k; /* NaN if it is not given */
+    double from, to, tolerance;
+    point_set at;
     complex_list initial, slope;
 } options;
 
-/* Reports a mistake and returns false. Call options_clear in any case. */
+/* Those that return false have reported a mistake. Call options_clear in any case. */
 bool options_parse(options *o, int count, char **arguments);
 void options_clear(options *o);
+
+/* Checks the options whose need depends on the model, and fills in those that it does without. */
+bool options_suit(options *o, const spec_model *m);
+
+/* Puts in the upper end of the open model's domain for `end`. */
+bool options_settle(options *o, double end);
 
 /* Appends the options on which generated C depends, each after a space. No path is among them. */
 void add_shaping_options(text *out, const options *o);

@@ -1,15 +1,15 @@
 /* fsnc eval and fsnc solve: tables of values and derivatives. */
 #include "cli/advice.h"
+#include "cli/failures.h"
 #include "cli/reference.h"
 #include "support/memory.h"
 #include <math.h>
 
-int report_failure(const job *j, int status, double tau)
+/* A new string, such as ", k = 5", or an empty one for a model without k. */
+static char *wavenumber_clause(const job *j)
 {
-    fflush(stdout);
-    fprintf(stderr, "%s: error: at %s = %.15g: %s\n", j->asked->spec_path, j->model->variable, tau,
-            runtime_message(status));
-    return EXIT_FAULT;
+    return j->model->has_wavenumber ? formatted(", %s = %.15g", j->model->wavenumber, j->asked->k)
+                                    : copy_string("");
 }
 
 static void print_heading(const spec_model *m, const char *last)
@@ -44,17 +44,17 @@ int run_eval(const job *j)
     else
         printf("order %d\n", j->order);
     print_heading(j->model, " err");
-    double *errs = NEW(double, o->point_count);
-    for (int i = 0; i < o->point_count; i++) {
-        int status = runtime_eval(j->opened, j->mode, j->order, o->k, o->points[i], (double *)f,
+    double *errs = NEW(double, o->at.count);
+    for (int i = 0; i < o->at.count; i++) {
+        int status = runtime_eval(j->opened, j->mode, j->order, o->k, o->at.values[i], (double *)f,
                                   (double *)(f + size), &errs[i]);
-        print_row(o->points[i], f, f + size, size);
+        print_row(o->at.values[i], f, f + size, size);
         printf(" %.2e\n", errs[i]);
         errs[i] = status ? NAN : errs[i];
         if (status && !result) {
-            result = report_failure(j, status, o->points[i]);
+            result = report_failure(j, status, o->at.values[i]);
             if (status == OUT_OF_RANGE)
-                blame_origin(j, o->points[i]);
+                blame_origin(j, o->at.values[i]);
         }
     }
     warn_of_useless_values(j, errs);
@@ -67,9 +67,9 @@ static int plot_solution(const job *j, const initial_value_problem *p)
 {
     const options *o = j->asked;
     double lo = o->from, hi = o->from;
-    for (int i = 0; i < o->point_count; i++) {
-        lo = fmin(lo, o->points[i]);
-        hi = fmax(hi, o->points[i]);
+    for (int i = 0; i < o->at.count; i++) {
+        lo = fmin(lo, o->at.values[i]);
+        hi = fmax(hi, o->at.values[i]);
     }
     if (lo == hi)
         return usage_error("--plot needs a point other than the start");
@@ -78,21 +78,28 @@ static int plot_solution(const job *j, const initial_value_problem *p)
     runtime_solve(j->opened, p, (size_t)c.count, c.tau, (double *)c.tested, NULL);
     integrate_directly(&c, o->from, o->initial.values, o->slope.values);
     measure_errors(&c, c.count / 50);
-    char *title = formatted("%s: the solution for %s = %g, to a tolerance of %g", j->name,
-                            j->model->wavenumber, o->k, o->tolerance);
+    char *clause = wavenumber_clause(j);
+    char *title = formatted("%s: the solution%s, to a tolerance of %g", j->name, clause, o->tolerance);
+    free(clause);
     int result = write_plot(&c, title, "solve");
     free(title);
     comparison_clear(&c);
     return result;
 }
 
+/* `status` is the highest of all points, and need not be that of one outside the domain. */
+static int explain_point(const job *j, initial_value_problem p, int status, double tau)
+{
+    status = is_in_domain(j, tau) ? status : BAD_POINT;
+    report_failure(j, status, tau);
+    locate_obstacle(j, p, status, tau);
+    return EXIT_FAULT;
+}
+
 int run_solve(const job *j)
 {
     const options *o = j->asked;
-    int dim = j->model->dim, size = j->model->size, result = 0;
-    if (o->initial.count != dim || o->slope.count != dim)
-        return usage_error("--initial and --slope need %d value%s each, one for every unknown", dim,
-                           dim == 1 ? "" : "s");
+    int size = j->model->size, result = 0;
     initial_value_problem p = {
         o->k, o->from, o->tolerance, (const double *)o->initial.values, (const double *)o->slope.values,
         false};
@@ -103,17 +110,19 @@ int run_solve(const job *j)
             suggest_tolerance(j, p);
         return result;
     }
-    size_t values = (size_t)o->point_count * (size_t)size;
+    size_t values = (size_t)o->at.count * (size_t)size;
     double complex *f = NEW(double complex, 2 * values), *df = f + values;
-    status = runtime_solve(j->opened, &p, (size_t)o->point_count, o->points, (double *)f, (double *)df);
-    printf("# %s, %s = %.15g, from %s = %.15g, tolerance %g\n", j->name, j->model->wavenumber, o->k,
-           j->model->variable, o->from, o->tolerance);
+    status = runtime_solve(j->opened, &p, (size_t)o->at.count, o->at.values, (double *)f, (double *)df);
+    char *clause = wavenumber_clause(j);
+    printf("# %s%s, from %s = %.15g, tolerance %g\n", j->name, clause, j->model->variable, o->from,
+           o->tolerance);
+    free(clause);
     print_heading(j->model, "");
-    for (size_t i = 0; i < (size_t)o->point_count; i++) {
-        print_row(o->points[i], f + i * size, df + i * size, size);
+    for (size_t i = 0; i < (size_t)o->at.count; i++) {
+        print_row(o->at.values[i], f + i * size, df + i * size, size);
         printf("\n");
         if (isnan(creal(f[i * size])) && !result)
-            result = report_failure(j, status, o->points[i]);
+            result = explain_point(j, p, status, o->at.values[i]);
     }
     if (status == OUT_OF_PRECISION)
         suggest_tolerance(j, p);

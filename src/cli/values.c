@@ -3,6 +3,8 @@
 #include "support/memory.h"
 #include <ctype.h>
 #include <math.h>
+#include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { MOST_POINTS = 10000000 };
@@ -48,25 +50,61 @@ double *spaced_points(double lo, double hi, int count, bool logarithmic)
     return points;
 }
 
-bool parse_points(double **points, int *count, const char *string)
+static bool take_point(double *out, const char **at)
 {
-    free(*points);
-    *points = NULL;
-    *count = 0;
+    const char *word = *at + strspn(*at, " ");
+    if (strncmp(word, "end", 3) != 0)
+        return take_real(out, at);
+    *out = INFINITY;
+    *at = word + 3 + strspn(word + 3, " ");
+    return true;
+}
+
+bool parse_point(double *out, const char *string) { return take_point(out, &string) && !*string; }
+
+bool parse_points(point_set *points, const char *string)
+{
+    free(points->values);
+    *points = (point_set){0};
     if (strchr(string, ':')) {
-        double lo, hi;
-        if (!take_real(&lo, &string) || *string++ != ':' || !take_real(&hi, &string) || *string++ != ':' ||
-            !parse_whole(count, string) || *count < 1 || *count > MOST_POINTS)
-            return false;
-        *points = spaced_points(lo, hi, *count, false);
-        return true;
+        for (int side = 0; side < 2; side++)
+            if (!take_point(APPEND(points->values, points->count), &string) || *string++ != ':')
+                return false;
+        return parse_whole(&points->range_count, string) && points->range_count >= 1 &&
+               points->range_count <= MOST_POINTS;
     }
-    while (take_real(APPEND(*points, *count), &string)) {
+    while (take_point(APPEND(points->values, points->count), &string)) {
         if (*string != ',')
             return !*string;
         string++;
     }
     return false;
+}
+
+void settle_points(point_set *points, double end)
+{
+    double *given = points->values;
+    for (int i = 0; i < points->count; i++)
+        given[i] = isinf(given[i]) ? end : given[i];
+    if (!points->range_count)
+        return;
+    *points =
+        (point_set){spaced_points(given[0], given[1], points->range_count, false), points->range_count, 0};
+    free(given);
+}
+
+bool is_table_assignment(const char *string)
+{
+    const char *sign = strchr(string, '='), *colon = sign ? strchr(sign, ':') : NULL;
+    return colon && sign > string && strchr(colon + 1, ':');
+}
+
+char *table_path(const char *assignment)
+{
+    char *path = copy_string(strchr(assignment, '=') + 1);
+    *strrchr(path, ':') = '\0';
+    *strrchr(path, ':') = '\0';
+    return path;
 }
 
 /* A real or an imaginary term, such as 2, -3i or +j. */

@@ -1,0 +1,109 @@
+#include "cli/failures.h"
+#include "support/memory.h"
+#include <float.h>
+#include <math.h>
+
+bool is_in_domain(const job *j, double tau)
+{
+    double *values = NEW(double, j->model->background_count + j->model->table_count);
+    bool holds = runtime_background(j->opened, 1, &tau, values) != BAD_POINT;
+    free(values);
+    return holds;
+}
+
+void add_domain(text *out, const job *j)
+{
+    double ends[2];
+    runtime_domain(j->opened, &ends[0], &ends[1]);
+    text_printf(out, "%s in %c", j->model->variable, is_in_domain(j, ends[0]) ? '[' : '(');
+    for (int side = 0; side < 2; side++) {
+        if (isinf(ends[side]))
+            text_add(out, side ? "inf" : "-inf");
+        else
+            text_add_double(out, ends[side]);
+        text_add(out, !side ? ", " : is_in_domain(j, ends[1]) ? "]" : ")");
+    }
+}
+
+double reference_point(const job *j)
+{
+    const extent *stated = &j->data->spec.range;
+    double lo, hi;
+    runtime_domain(j->opened, &lo, &hi);
+    bool has_shrunk = fmax(lo, -DBL_MAX) != stated->domain[0] || fmin(hi, DBL_MAX) != stated->domain[1];
+    return has_shrunk && !j->model->has_origin ? NAN : stated->reference;
+}
+
+int report_missing_series(const job *j, const char *reason)
+{
+    fprintf(stderr, "%s: error: this system has no FSN series, as %s; 'fsnc solve' needs none\n",
+            j->asked->spec_path, reason);
+    return EXIT_FAULT;
+}
+
+int report_failed_series(const job *j, int status)
+{
+    const char *path = j->asked->spec_path;
+    if (status != HAS_TURNING_POINT && status != HAS_CROSSING)
+        fprintf(stderr, "%s: error: the series cannot start at the reference point: %s\n", path,
+                runtime_message(status));
+    else
+        fprintf(stderr, "%s: error: the series cannot start at the reference point, which is %s\n", path,
+                status == HAS_CROSSING ? "a crossing of eigenvalues" : "a turning point");
+    fprintf(stderr, "%s: note: the statement 'origin' moves that point; 'fsnc solve' needs no series\n",
+            path);
+    return EXIT_FAULT;
+}
+
+int report_failure(const job *j, int status, double tau)
+{
+    const char *path = j->asked->spec_path;
+    fflush(stdout);
+    fprintf(stderr, "%s: error: at %s = %.15g: %s\n", path, j->model->variable, tau, runtime_message(status));
+    if (status == BAD_POINT) {
+        text domain = {0};
+        add_domain(&domain, j);
+        fprintf(stderr, "%s: note: the domain is %s\n", path, text_string(&domain));
+        text_clear(&domain);
+    }
+    if (status == HAS_TURNING_POINT || status == HAS_CROSSING)
+        fprintf(
+            stderr,
+            "%s: note: for the series on this side, give the spec an origin here, such as 'origin %.15g'; "
+            "'fsnc solve' passes through\n",
+            path, tau);
+    return EXIT_FAULT;
+}
+
+void locate_obstacle(const job *j, initial_value_problem p, int status, double beyond)
+{
+    if (status != HAS_POLE && status != UNDEFINED)
+        return;
+    /* The obstacle is the equation's, so any solution finds it, and each trial starts where the last ended.
+     */
+    double complex *ones = NEW(double complex, j->model->dim), *f = NEW(double complex, j->model->size);
+    for (int i = 0; i < j->model->dim; i++)
+        ones[i] = 1;
+    p.f0 = p.df0 = (const double *)ones;
+    p.tolerance = 1e-3;
+    double before = p.start, least = DBL_EPSILON * fabs(beyond - before);
+    bool has_moved = false;
+    while (fabs(beyond - before) > fmax(1e-9 * fabs(before), least)) {
+        double middle = before / 2 + beyond / 2;
+        int outcome = runtime_solve(j->opened, &p, 1, &middle, (double *)f, NULL);
+        if (outcome && outcome != HAS_POLE && outcome != UNDEFINED)
+            break;
+        *(outcome ? &beyond : &before) = middle;
+        p.start = before;
+        has_moved |= !outcome;
+    }
+    free(ones);
+    free(f);
+    if (!has_moved)
+        return;
+    fprintf(stderr, "%s: note: that happens ", j->asked->spec_path);
+    if (fabs(beyond - before) <= fmax(1e-7 * fabs(before), least))
+        fprintf(stderr, "at %s = %.7g\n", j->model->variable, fabs(before) <= 4 * least ? 0 : before);
+    else
+        fprintf(stderr, "between %s = %.7g and %.7g\n", j->model->variable, before, beyond);
+}
