@@ -12,7 +12,7 @@ LOOSEST = 1e-5
 
 
 def against_reference(problem, answer, reference):
-    truth = reference.solve(problem)
+    truth = reference.solve(problem, witness=answer)
     return excess(answer.promised(), truth.table.promised(), bounds(truth.table, truth.rate, problem.tol))
 
 

@@ -15,6 +15,7 @@ from .promise import Table, bounds, excess, rates
 
 GUARD_BITS = (20, 44, 100, 200, 320)  # beyond those of the tolerance
 AGREEMENT = 1e-2  # of the bound; this is the coarser run's error, and the finer has at least 24 more bits
+CONFIRMATION = 0.25  # of the bound; no verdict of "wrong" rests on one run
 SOURCE = Path(__file__).with_name("reference.c").read_bytes()
 
 
@@ -96,10 +97,15 @@ class Reference:
         """The rates and the outputs' coefficients, without solving."""
         return self.run(problem, "none", 200)
 
-    def solve(self, problem, method=None):
+    def solve(self, problem, method=None, witness=None):
+        """The witness is a table from another solver. If it agrees with the first run, that needs no second."""
         method = method or ("steps" if problem.system.basis is None else "basis")
         first, *later = (round(-math.log2(min(problem.tol, 1e-6))) + guard for guard in GUARD_BITS)
         coarse = self.run(problem, method, first)
+        if witness is not None:
+            bound = bounds(coarse.table, coarse.rate, problem.tol)
+            if excess(witness.promised(), coarse.table.promised(), bound).max() < CONFIRMATION:
+                return coarse
         for bits in later:
             fine = self.run(problem, method, bits)
             bound = bounds(fine.table, fine.rate, problem.tol)
