@@ -9,9 +9,10 @@ import numpy as np
 from support import BUILD, FSNC, Test
 from trials import checks
 from trials.draws import Draw
-from trials.expression import K, T, exp, prime, sin
+from trials.expression import K, T, exp, lift, prime, sin, sqrt
 from trials.families import HALF_LINE, LINE
-from trials.generator import family_of, generate
+from trials.functions import MEANINGS, Functions
+from trials.generator import GENERAL, family_of, generate
 from trials.problem import Problem, System, matrix
 from trials.promise import bounds, excess
 from trials.reference import Reference
@@ -22,8 +23,8 @@ REFERENCE = Reference(BUILD / "tests/trials/reference")
 LEAST_ANSWERED = 0.8
 
 
-def seeds_of(family, how_many):
-    return list(islice((seed for seed in count() if family_of(seed) == family), how_many))
+def seeds_of(family, how_many, first=0):
+    return list(islice((seed for seed in count(first) if family_of(seed) == family), how_many))
 
 
 class Sample(Test):
@@ -39,6 +40,10 @@ class Sample(Test):
 
     def test_with_relations(self):
         self.check(range(60, 75), generated=0, relations=1)
+
+    def test_general_coefficients(self):
+        families = ("elementary", "pulse", "pieces", "background", "table", "first_order", "mixed", "sourced")
+        self.check([seed for family in families for seed in seeds_of(family, 4, GENERAL)], generated=0.1)
 
     def test_generated_code(self):
         self.check(seeds_of("massive", 3) + seeds_of("long_phase", 3), generated=1, relations=0)
@@ -94,6 +99,49 @@ class ClosedForms(Test):
             closed, stepped = (REFERENCE.solve(problem, method) for method in ("basis", "steps"))
             bound = bounds(closed.table, closed.rate, problem.tol)
             self.assertLess(excess(stepped.table.promised(), closed.table.promised(), bound).max(), 0.01, seed)
+
+    def test_general_closed_forms(self):
+        """They agree with steps over the 20 radians after the start, which tests both."""
+        for family in ("heavy", "cluster", "stiff", "turning", "crossing", "centrifugal", "driven"):
+            for seed in seeds_of(family, 3, GENERAL):
+                problem = generate(seed)[1]
+                start, point = problem.start, problem.points[0]
+                reach = 20 / float(REFERENCE.coefficients(problem.but(points=[start, point], start=math.inf)).rate.max())
+                problem = problem.but(points=[min(max(point, start - reach), start + reach)], tol=1e-13)
+                closed, stepped = (REFERENCE.solve(problem, method) for method in ("basis", "steps"))
+                bound = bounds(closed.table, closed.rate, problem.tol)
+                self.assertLess(excess(stepped.table.promised(), closed.table.promised(), bound).max(), 0.01, seed)
+
+    def test_singular_starts(self):
+        """The given solution tends to the initial values, and steps carry it on."""
+        for seed in seeds_of("singular_start", 6, GENERAL):
+            problem = generate(seed)[1].but(tol=1e-13)
+            far = problem.points[0]
+            near = problem.start + (far - problem.start) / 2
+            given = REFERENCE.solve(problem.but(points=[near]))
+            ahead = problem.but(points=[near + math.copysign(1 / float(given.rate[0]), far - near) / 2])
+            onward = ahead.but(start=near, f0=given.table.f[0].astype(complex), df0=given.table.df[0].astype(complex))
+            self.assert_near(REFERENCE.solve(onward, "steps").table.f[0], REFERENCE.solve(ahead).table.f[0], 1e-12)
+            if problem.start == 0:
+                first = REFERENCE.solve(problem.but(points=[far * 1e-40])).table
+                self.assert_near([*first.f[0], *first.df[0]], [*problem.f0, *problem.df0], 1e-15)
+
+    def test_meanings(self):
+        for name, meaning in MEANINGS.items():
+            x = 1.5 if name == "acosh" else -0.75 if name not in ("log", "sqrt") else 0.75
+            known = REFERENCE.coefficients(Problem(System(LINE, 1, u=matrix(meaning(T)), v=matrix(prime(meaning(T)))),
+                                                   1.0, 0.0, [1], [0], [x]))
+            with mp.workdps(30):
+                expected = [complex(mp.diff(getattr(mp, name), x, n)) for n in (0, 1)]
+            self.assert_near([known.u.item(), known.v.item()], expected, 1e-15)
+
+    def test_pulse_and_jump_in_a_first_order_source(self):
+        centre, width, jump = Fraction(1, 3), Fraction(1, 10**8), sqrt(Fraction(1, 2))
+        source = exp(-((T - centre) / width)**2) / width + Functions(0).when(T, jump, 0, 3)
+        system = System(LINE, 0, a=0, c=1, u=matrix(0), v=matrix(1), source=matrix(source)[0], stops=(lift(centre), jump))
+        found = REFERENCE.solve(Problem(system, 0.0, 0.0, [0], [0], [1.0], 1e-13)).table
+        self.assert_near([found.f.item(), found.df.item(), found.g.item()],
+                         [math.sqrt(math.pi) + 3 - 3 * math.sqrt(0.5), 3, 3], 1e-15)
 
 
 class Checks(Test):

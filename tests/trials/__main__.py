@@ -4,21 +4,24 @@ import multiprocessing
 import sys
 from pathlib import Path
 
-from support import BUILD
+from support import BUILD, words
 
-from .families import FAMILIES
-from .generator import family_of
-from .reference import Reference
+from .families import FAMILIES, GENERAL_FAMILIES
+from .generator import GENERAL, family_of, generate
+from .reference import Reference, Unsettled
 from .trial import FAILURES, Trials, summary
 
 
 def arguments():
     parser = argparse.ArgumentParser(prog="trials", description=__doc__)
     add = parser.add_argument
-    add("--seed", type=int, default=0, help="the first seed")
-    add("--count", type=int, default=200, help="how many seeds")
-    add("--show", type=int, metavar="SEED", help="run one seed, and print its spec and commands as a shell script")
-    add("--family", choices=[family.__name__ for family in FAMILIES], help="skip the seeds of other families")
+    add("--seed", type=int, default=0, help=f"the first seed, modulo {GENERAL}")
+    add("--count", type=int, default=200, help="how many seeds of each range")
+    add("--range", choices=["rational", "general", "both"], default="both",
+        help=f"the general seeds are the rational ones plus {GENERAL}")
+    add("--show", type=int, metavar="SEED", help="run one seed, and print its commands and true values as a shell script")
+    add("--family", nargs="+", choices=[family.__name__ for family in (*FAMILIES, *GENERAL_FAMILIES)],
+        help="skip the seeds of other families")
     add("--build", type=Path, default=BUILD, help="the folder with tests/trials/reference, and for the cache")
     add("--fsnc", type=Path, help="the program to try, if not the build's")
     add("--generated", type=float, default=Trials.generated, help="the share that goes through generated C")
@@ -26,6 +29,15 @@ def arguments():
     add("--timeout", type=float, default=Trials.timeout, help="seconds for each command")
     add("--jobs", type=int, help="processes; by default, one for each core")
     return parser.parse_args()
+
+
+def true_values(reference, problem):
+    try:
+        rows = reference.solve(problem).table.promised()
+    except Unsettled as reason:
+        return [f"# no true values: {reason}"]
+    return ["# the true unknowns, slopes and outputs:",
+            *(f"# {point!r}: {words(row)}" for point, row in zip(problem.points, rows))]
 
 
 def main():
@@ -39,8 +51,11 @@ def main():
     if options.show is not None:
         verdict = trials(options.show)
         print(*verdict.log, f"# {verdict}", f"# the largest error is {verdict.excess:.3g} of its bound", sep="\n")
+        print(*true_values(reference, generate(options.show)[1]), sep="\n")
         return verdict.outcome in FAILURES
-    seeds = [seed for seed in range(options.seed, options.seed + options.count) if options.family in (None, family_of(seed))]
+    offsets = {"rational": [0], "general": [GENERAL], "both": [0, GENERAL]}[options.range]
+    seeds = [options.seed % GENERAL + n + offset for n in range(options.count) for offset in offsets]
+    seeds = [seed for seed in seeds if not options.family or family_of(seed) in options.family]
     if not seeds:
         sys.exit("there are no such seeds")
     verdicts = []

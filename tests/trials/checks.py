@@ -13,7 +13,8 @@ LOOSEST = 1e-5
 
 def against_reference(problem, answer, reference):
     truth = reference.solve(problem, witness=answer)
-    return excess(answer.promised(), truth.table.promised(), bounds(truth.table, truth.rate, problem.tol))
+    bound = bounds(truth.table, truth.rate, problem.tol + problem.table_error)
+    return excess(answer.promised(), truth.table.promised(), bound)
 
 
 def own_bounds(problem, answer, rate):

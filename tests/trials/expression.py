@@ -3,7 +3,9 @@ from fractions import Fraction
 
 
 class Expression:
-    """An operation of reference.c, or a symbol. `value` is a number's, a symbol's name, or a power's exponent."""
+    """An operation of reference.c, or a symbol. `value` is a number's, a symbol's name, or a power's exponent.
+
+    A "written" node is its first operand to the reference. To the spec it is the format `value` of the others."""
 
     def __init__(self, operation, *operands, value=None):
         self.operation, self.operands, self.value = operation, operands, value
@@ -77,13 +79,25 @@ T, K, UNIT = Expression("variable"), symbol("k"), Expression("i")
 exp, log, sqrt, sin = map(function, ("exp", "log", "sqrt", "sin"))
 
 
-def nodes(roots):
-    """Every node once, after its operands."""
+def written(form, meaning, *arguments):
+    return Expression("written", lift(meaning), *map(lift, arguments), value=form)
+
+
+def shown(node):
+    return node.operands[1:] if node.operation == "written" else node.operands
+
+
+def meant(node):
+    return node.operands[:1] if node.operation == "written" else node.operands
+
+
+def nodes(roots, operands):
+    """Every node once, after its operands: those that are `shown`, or those that are `meant`."""
     seen = {}
 
     def visit(node):
         if node not in seen:
-            for operand in node.operands:
+            for operand in operands(node):
                 visit(operand)
             seen[node] = None
     for root in roots:
@@ -120,13 +134,13 @@ def numeral(value):
 class Printer:
     """Prints trees in the language of specs. `lets` defines the nodes that are used twice."""
 
-    def __init__(self, roots, variable):
-        self.names, self.lets = {T: variable}, []
-        every, uses = nodes(roots), {}
-        for node in [*roots, *(operand for node in every for operand in node.operands)]:
+    def __init__(self, roots, variable, unit="i"):
+        self.names, self.lets = {T: variable, UNIT: unit}, []
+        every, uses = nodes(roots, shown), {}
+        for node in [*roots, *(operand for node in every for operand in shown(node))]:
             uses[node] = uses.get(node, 0) + 1
         for node in every:
-            if node.operands and uses[node] > 1:
+            if shown(node) and uses[node] > 1:
                 name = f"w{len(self.lets) + 1}"
                 self.lets.append(f"let {name} = {self(node)}")
                 self.names[node] = name
@@ -143,6 +157,9 @@ class Printer:
         if operation == "number":
             text = numeral(node.value)
             return text, 1 if "/" in text or text[0] == "-" else 3
+        if operation == "written":
+            is_call = node.value[0].isalpha() or node.value == "π"
+            return node.value.format(*(self(x, 0 if is_call else 4) for x in shown(node))), 4 if is_call else 2
         if operation == "+":
             return f"{self(a)} + {self(b)}".replace("+ -", "- "), 0
         if operation == "*" and a.equals(-1):

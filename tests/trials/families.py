@@ -1,8 +1,8 @@
-"""The families of systems. Each is a function of a Draw, and works in whatever variable suits it.
+"""The families of rational second-order systems. Each is a function of a Draw, and works in whatever variable suits it.
 
 generator.py then moves the variable, scales the system, and adds outputs, initial values and points."""
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
@@ -11,7 +11,7 @@ from .draws import rounded
 from .expression import K, T, UNIT, exp, lift, log, prime, sqrt
 from .problem import Domain, System, identity, in_unknowns, matrix
 
-FAMILIES = {}
+FAMILIES, GENERAL_FAMILIES = {}, {}
 UNIT_INTERVAL, HALF_LINE = Domain(0, 1), Domain(0, math.inf, (False, False))
 LINE = Domain(-math.inf, math.inf, (False, False))
 
@@ -26,11 +26,14 @@ class Sketch:
     singular: bool = False
     landmarks: tuple = ()
     initial: tuple = None  # the start, f and f', if it matters which
+    starts: tuple = ()     # likely starts that are no points, since a coefficient jumps there
+    forward: bool = False  # no point precedes the start
+    extras: dict = field(default_factory=dict)  # fields of the Problem
 
 
-def family(weight):
+def family(weight, among=FAMILIES):
     def register(function):
-        FAMILIES[function] = weight
+        among[function] = weight
         return function
     return register
 
@@ -49,7 +52,8 @@ def from_zero(draw, high):
 
 
 def premultiplied(system, m):
-    return replace(system, **{name: m @ getattr(system, name) for name in ("a", "c", "b2", "b1", "b0")})
+    names = ("a", "c", "b2", "b1", "b0") + ("source",) * (system.source is not None)
+    return replace(system, **{name: m @ getattr(system, name) for name in names})
 
 
 @family(5)

@@ -5,12 +5,15 @@ from fractions import Fraction
 
 import numpy as np
 
+from . import backgrounds, coefficients, fast, systems  # noqa: F401 (they register their families)
 from .draws import Draw
 from .expression import K, T, substitution
-from .families import FAMILIES
+from .families import FAMILIES, GENERAL_FAMILIES
+from .functions import Functions
 from .problem import MATRICES, Problem, each, matrix
 
 MOST_POWER_OF_K = 8
+GENERAL = 1000000  # the first seed of the general families
 
 
 def placement(draw):
@@ -94,18 +97,58 @@ def initial_values(draw, dim, rate):
     return f0, [z * rate for z in df0]
 
 
-def choose_family(draw):
-    return draw.choices(list(FAMILIES), FAMILIES.values())[0]
+def choose_family(draw, seed):
+    families = FAMILIES if seed < GENERAL else GENERAL_FAMILIES
+    return draw.choices(list(families), families.values())[0]
 
 
 def family_of(seed):
-    return choose_family(Draw(seed)).__name__
+    return choose_family(Draw(seed), seed).__name__
+
+
+def general_problem(draw, family):
+    sketch = family(draw)
+    system = sketch.system
+    if sketch.k:
+        system = with_outputs(draw, system)
+    if draw.chance(0.3):
+        row = matrix([draw.smooth(1 / (1 + T**2)) * draw.choice([0, 1, draw.phase()]) for _ in range(2 * system.dim)])
+        system = replace(system, u=np.vstack([system.u, row[:, :system.dim]]), v=np.vstack([system.v, row[:, system.dim:]]))
+    scale, shift = placement(draw)
+    is_singular = sketch.initial and sketch.initial[0] not in system.domain
+    if is_singular:  # the start must stay on the end, exactly
+        scale, shift = draw.sign() * Fraction(2)**draw.randint(-9, 9), draw.choice([0, 0, 1, -3])
+    if system.statements or draw.is_pinned:
+        scale, shift = 1, 0
+    else:
+        system = system.moved(scale, shift)
+    start, points = positions(draw, sketch)
+    if sketch.starts and draw.chance(0.3):
+        start = draw.choice(sketch.starts)
+    if sketch.forward:
+        start, *points = sorted([start, *points])
+    f0, df0 = sketch.initial[1:] if sketch.initial else initial_values(draw, system.dim, draw.choice([1, sketch.k or 1]))
+    if sketch.forward or not any(f0) and not system.is_second_order().all():
+        f0 = [draw.gauss(0, 1) for _ in f0]  # so that a mode that lasts is excited
+    if system.source is not None and not sketch.initial and draw.chance(0.5):
+        f0 = df0 = [0] * system.dim
+    start = shift + scale * Fraction(start)
+    return Problem(
+        replace(system, statements=(*draw.definitions, *system.statements)), sketch.k,
+        float(start) if is_singular else inside(system.domain, start),
+        f0=list(map(complex, f0)), df0=[complex(z) / float(scale) for z in df0],
+        points=[inside(system.domain, shift + scale * point) for point in points],
+        tol=float(f"1e-{draw.randint(3, 13)}"), defaults=draw.defaults, overrides=draw.overrides,
+        route=draw.choice(["auto"] * 5 + ["recursion"]), equations=True, variable=draw.choice(["t", "x", "tau"]),
+        unit=draw.choice(["i", "i", "I", "(1j)", "(1i)"]), is_terse=draw.chance(0.5), **sketch.extras)
 
 
 def generate(seed):
     """The family's name, and the problem."""
-    draw = Draw(seed)
-    family = choose_family(draw)
+    draw = Draw(seed) if seed < GENERAL else Functions(seed)
+    family = choose_family(draw, seed)
+    if seed >= GENERAL:
+        return family.__name__, general_problem(draw, family)
     sketch = family(draw)
     system, unit, units = in_units(draw, sketch.system)
     scale, shift = placement(draw)

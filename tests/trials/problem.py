@@ -45,9 +45,10 @@ class Domain:
 
 @dataclass
 class System:
-    """a f'' + c f' + (k^2 b2 + k b1 + b0) f = 0, with the outputs u f + v f'.
+    """a f'' + c f' + (k^2 b2 + k b1 + b0) f = source, with the outputs u f + v f'.
 
-    If the solutions have closed forms, they are the columns of `basis`."""
+    An unknown whose column of a is zero is of first order. If the solutions have closed forms, they are `particular`
+    plus the columns of `basis`; with no basis, `particular` is the solution that is asked for."""
     domain: Domain
     b2: object
     a: object = None
@@ -57,6 +58,10 @@ class System:
     u: object = None
     v: object = None
     basis: object = None
+    source: object = None
+    particular: object = None
+    stops: tuple = ()       # where the reference must end a step: breaks and pulses
+    statements: tuple = ()  # more of the spec, each a format and its trees
 
     def __post_init__(self):
         self.b2 = matrix(self.b2)
@@ -67,12 +72,17 @@ class System:
         if self.u is None:
             self.u = self.v = np.empty((0, self.dim), object)
 
+    def is_second_order(self):
+        return np.array([not all(x.equals(0) for x in column) for column in self.a.T])
+
     def moved(self, scale, shift):
         """The same system in the variable shift + scale*t."""
         rewrite = substitution({T: (T - shift) / scale}, scale)
-        new = {name: each(rewrite, getattr(self, name)) for name in (*MATRICES, "u", "v", "basis")}
+        new = {name: each(rewrite, getattr(self, name)) for name in (*MATRICES, "u", "v", "basis", "source", "particular")}
         new.update(c=new["c"] / scale, v=new["v"] * scale, **{b: new[b] / scale**2 for b in ("b2", "b1", "b0")})
-        return System(self.domain.moved(scale, shift), **new)
+        if self.source is not None:
+            new["source"] = new["source"] / scale**2
+        return replace(self, domain=self.domain.moved(scale, shift), stops=[x * scale + shift for x in self.stops], **new)
 
 
 @dataclass
@@ -90,6 +100,11 @@ class Problem:
     equations: bool = False
     variable: str = "t"
     settings: tuple = ()
+    unit: str = "i"                                 # its spelling
+    tables: dict = field(default_factory=dict)      # the text of each function's file
+    table_error: float = 0                          # what the tables' own error may add to tol
+    beyond: tuple = ()                              # points past an `until`, which must be refused
+    is_terse: bool = False                          # leave out the options that the system does not need
 
     def parameters(self):
         return {name: self.overrides.get(name, float(value)) for name, value in self.defaults.items()}
@@ -101,16 +116,18 @@ class Problem:
         system = self.system
         f = np.array([symbol(f"f{i + 1}") for i in range(system.dim)])
         df, ddf = (np.array([symbol(x.value + primes) for x in f]) for primes in ("'", "''"))
-        statements = [(f"output g{i + 1} = {{}}", [g]) for i, g in enumerate(system.u @ f + system.v @ df)]
+        statements = list(system.statements)
+        statements += [(f"output g{i + 1} = {{}}", [g]) for i, g in enumerate(system.u @ f + system.v @ df)]
         if self.equations:
             left = system.a @ ddf + system.c @ df + system.b2 @ f * K**2 + system.b1 @ f * K
-            statements += [("equation {} = {}", sides) for sides in zip(left, -(system.b0 @ f))]
+            right = -(system.b0 @ f) + (0 if system.source is None else system.source)
+            statements += [("equation {} = {}", sides) for sides in zip(left, right)]
         else:
             form = "[" + ", ".join(["[" + ", ".join(["{}"] * system.dim) + "]"] * system.dim) + "]"
             statements += [(f"{name} = {form if system.dim > 1 else '{}'}", list(getattr(system, key).flat))
                            for key, name in MATRICES.items()
                            if key == "b2" or not all(x.equals(0) for x in getattr(system, key).flat)]
-        printer = Printer([tree for _, trees in statements for tree in trees], self.variable)
+        printer = Printer([tree for _, trees in statements for tree in trees], self.variable, self.unit)
         return "\n".join([f"variable {self.variable} in {system.domain}", "unknowns " + ", ".join(x.value for x in f),
                           *(f"parameter {name} = {numeral(value)}" for name, value in self.defaults.items()),
                           *self.settings, *printer.lets,
@@ -120,7 +137,7 @@ class Problem:
 def in_unknowns(system, change, inverse):
     """The system for f, where the old unknowns are change @ f."""
     first = each(prime, change)
-    return System(system.domain, a=system.a @ change, c=2 * system.a @ first + system.c @ change,
-                  b2=system.b2 @ change, b1=system.b1 @ change,
-                  b0=system.a @ each(prime, first) + system.c @ first + system.b0 @ change,
-                  basis=None if system.basis is None else inverse @ system.basis)
+    closed = {name: inverse @ getattr(system, name) for name in ("basis", "particular") if getattr(system, name) is not None}
+    return replace(system, a=system.a @ change, c=2 * system.a @ first + system.c @ change,
+                   b2=system.b2 @ change, b1=system.b1 @ change,
+                   b0=system.a @ each(prime, first) + system.c @ first + system.b0 @ change, **closed)

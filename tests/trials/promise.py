@@ -1,6 +1,7 @@
 """What solve promises of a value with status 0. There is no slack in it.
 
-The rate is the largest of 1/|t - t0| and the moduli of the roots of det(A x^2 + C x + B) = 0.
+The rate is the largest of 1/|t - t0| and the moduli of the roots of det(A x^2 + C x + B) = 0, which are the
+eigenvalues of the first-order matrix.
 The amplitude is the largest hypot(|f|, |f'|/rate) of any unknown.
 """
 from dataclasses import dataclass

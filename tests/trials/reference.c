@@ -1,20 +1,23 @@
 /* Solves A f'' + C f' + B f = 0 in Arb, with coefficients given as expressions. It shares nothing with fsnc.
 
    Standard input holds, as words:
-     BITS METHOD DIM OUTPUTS DEPTH   the accuracy; steps, basis or none; the sizes; the nesting of primes
-     COUNT NODE...                   the expressions, each after its operands: see read_node
-     A C B U V                       matrices of node numbers; the outputs are U f + V f'
-     BASIS                           for that method, DIM x 2 DIM nodes whose columns are solutions
-     START STATE COUNT POINT...      doubles; STATE is f then f'; the points recede from START on each side
-   Each point gets a line of complex numbers: f, f', the outputs, their slopes, A^-1 C, A^-1 B, U and V.
+     BITS METHOD DIM OUTPUTS DEPTH   the accuracy; steps, basis, given or none; the sizes; the nesting of
+   primes COUNT NODE...                   the expressions, each after its operands: see read_node A C B U V W
+   matrices of node numbers; the outputs are U f + V f' + W f'' BASIS                           DIM x 2 DIM
+   nodes whose columns are solutions, or the one that is given COUNT NODE...                   constants at
+   which a step must end: the breaks of each `if`, and pulses START STATE COUNT POINT...      doubles; STATE
+   is f then f'; the points recede from START on each side Each point gets a line of complex numbers: f, f',
+   f'', the outputs, their slopes, A^-1 C, A^-1 B, U and V.
 
    BITS bounds the error of each step. The caller learns the global error by raising it. */
 #include <flint/flint.h>
 #include <flint/fmpq.h>
 #if __FLINT_RELEASE >= 30000
+#include <flint/acb_hypgeom.h>
 #include <flint/acb_mat.h>
 #include <flint/acb_poly.h>
 #else
+#include <acb_hypgeom.h>
 #include <acb_mat.h>
 #include <acb_poly.h>
 #endif
@@ -24,19 +27,44 @@
 #include <string.h>
 
 enum { MOST_STEPS = 20000, TAIL = 4 };
-enum operation { NUMBER, VARIABLE, UNIT, ADD, MUL, DIV, POWER, PRIME, EXP, LOG, SQRT, SIN, OPERATIONS };
-static const char *const names[OPERATIONS] = {"number", "variable", "i",   "+",   "*",    "/",
-                                              "^",      "prime",    "exp", "log", "sqrt", "sin"};
+enum operation {
+    NUMBER,
+    VARIABLE,
+    UNIT,
+    ADD,
+    MUL,
+    DIV,
+    POWER,
+    PRIME,
+    EXP,
+    LOG,
+    SQRT,
+    SIN,
+    ATAN,
+    ERF,
+    TANH,
+    SECH,
+    IF,
+    INTEGRAL,
+    HYP0F1,
+    HYP1F1,
+    OPERATIONS
+};
+static const char *const names[OPERATIONS] = {"number", "variable", "i",   "+",        "*",   "/",    "^",
+                                              "prime",  "exp",      "log", "sqrt",     "sin", "atan", "erf",
+                                              "tanh",   "sech",     "if",  "integral", "0f1", "1f1"};
 
 struct node {
     enum operation operation;
-    slong left, right; /* operands; a power's `right` is its exponent, which is positive */
+    slong left, right, third; /* operands; a power's `right` is its exponent, which is positive */
+    slong chosen;             /* `right` where an if's `left` is negative, and `third` elsewhere */
     acb_poly_t series;
 };
 
 static slong bits, precision, order, dim, outputs, depth, count;
 static struct node *nodes;
-static slong *A, *C, *B, *U, *V, *basis;
+static slong *A, *C, *B, *U, *V, *W, *basis, *stops, stop_count;
+static int is_within_piece; /* each `if` keeps its choice, even on a break */
 
 /* Input */
 
@@ -66,7 +94,7 @@ static slong *integers(slong size)
     return list;
 }
 
-/* "number P/Q", or any other operation and two integers. */
+/* "number P/Q", or any other operation and three integers. */
 static void read_node(struct node *node)
 {
     const char *name = word();
@@ -77,6 +105,7 @@ static void read_node(struct node *node)
     if (node->operation != NUMBER) {
         node->left = integer();
         node->right = integer();
+        node->third = integer();
         return;
     }
     fmpq_t value;
@@ -90,6 +119,68 @@ static void read_node(struct node *node)
 }
 
 /* Expressions */
+
+/* tanh or sech, from an exponential that decays, so that the far tails keep their relative accuracy. */
+static void expand_hyperbolic(acb_poly_t out, const acb_poly_t x, int is_tanh, slong length)
+{
+    int is_negative = x->length > 0 && arf_sgn(arb_midref(acb_realref(x->coeffs))) < 0;
+    acb_poly_t decay, denominator;
+    acb_poly_init(decay), acb_poly_init(denominator);
+    (is_negative ? acb_poly_set : acb_poly_neg)(decay, x);
+    acb_poly_exp_series(decay, decay, length, precision);
+    acb_poly_mullow(out, decay, decay, length, precision);
+    acb_poly_add_si(denominator, out, 1, precision);
+    acb_poly_div_series(out, is_tanh ? out : decay, denominator, length, precision);
+    acb_poly_scalar_mul_2exp_si(out, out, 1);
+    if (is_tanh)
+        acb_poly_add_si(out, out, -1, precision);
+    if (is_tanh && !is_negative)
+        acb_poly_neg(out, out);
+    acb_poly_clear(decay), acb_poly_clear(denominator);
+}
+
+/* 1F1(a; b; z), or 0F1(b; z) if there is no a, however much the sum cancels. */
+static void hypergeometric(acb_t out, const acb_t a, const acb_t b, const acb_t z)
+{
+    for (slong working = precision + 32; working < 100000; working *= 2) {
+        if (a)
+            acb_hypgeom_m(out, a, b, z, 0, working);
+        else
+            acb_hypgeom_0f1(out, b, z, 0, working);
+        if (acb_rel_accuracy_bits(out) >= precision)
+            return;
+    }
+    fail("a hypergeometric function does not settle");
+}
+
+/* The operands are z, b and a. Each derivative is the same function with a and b raised by 1. */
+static void expand_hypergeometric(struct node *node, slong length)
+{
+    acb_ptr z = _acb_vec_init(5), b = z + 1, a = z + 2, factor = z + 3, term = z + 4;
+    const slong operands[] = {node->left, node->right, node->third};
+    acb_poly_t outer, inner;
+    acb_poly_init(outer), acb_poly_init(inner);
+    for (slong i = 0; i < 3; i++) {
+        acb_poly_get_coeff_acb(z + i, nodes[operands[i]].series, 0);
+        acb_get_mid(z + i, z + i);
+    }
+    acb_one(factor);
+    for (slong n = 0; n < length; n++) {
+        hypergeometric(term, node->operation == HYP1F1 ? a : NULL, b, z);
+        acb_mul(term, term, factor, precision);
+        acb_poly_set_coeff_acb(outer, n, term);
+        if (node->operation == HYP1F1)
+            acb_mul(factor, factor, a, precision);
+        acb_div(factor, factor, b, precision);
+        acb_div_ui(factor, factor, n + 1, precision);
+        acb_add_ui(a, a, 1, ARF_PREC_EXACT), acb_add_ui(b, b, 1, ARF_PREC_EXACT);
+    }
+    acb_poly_set(inner, nodes[node->left].series);
+    acb_poly_set_coeff_si(inner, 0, 0);
+    acb_poly_compose_series(node->series, outer, inner, length, precision);
+    acb_poly_clear(outer), acb_poly_clear(inner);
+    _acb_vec_clear(z, 5);
+}
 
 static void expand_node(struct node *node, const acb_t t, slong length)
 {
@@ -129,6 +220,29 @@ static void expand_node(struct node *node, const acb_t t, slong length)
         break;
     case SIN:
         acb_poly_sin_series(out, a, length, precision);
+        break;
+    case ATAN:
+        acb_poly_atan_series(out, a, length, precision);
+        break;
+    case ERF:
+        acb_hypgeom_erf_series(out, a, length, precision);
+        break;
+    case TANH:
+    case SECH:
+        expand_hyperbolic(out, a, node->operation == TANH, length);
+        break;
+    case IF:
+        if (!is_within_piece)
+            node->chosen =
+                a->length > 0 && arf_sgn(arb_midref(acb_realref(a->coeffs))) < 0 ? node->right : node->third;
+        acb_poly_set(out, nodes[node->chosen].series);
+        break;
+    case INTEGRAL: /* from the point of expansion, so only its slope means anything */
+        acb_poly_integral(out, a, precision);
+        break;
+    case HYP0F1:
+    case HYP1F1:
+        expand_hypergeometric(node, length);
         break;
     default:
         break;
@@ -217,19 +331,25 @@ static void print_matrix(const acb_mat_struct *factor, const slong *entries, slo
 /* Needs two terms of the series about the point. */
 static void print_point(acb_srcptr state)
 {
-    acb_ptr second = _acb_vec_init(dim + 2 * outputs), g = second + dim, slope = g + outputs;
+    acb_ptr second = _acb_vec_init(3 * dim + 2 * outputs), force = second + dim, third = force + dim;
+    acb_ptr g = third + dim, slope = g + outputs;
     acb_mat_t inverse;
     invert_leading(inverse);
     accelerate(second, inverse, state);
     apply(g, U, outputs, 0, state), apply(g, V, outputs, 0, state + dim);
     apply(slope, U, outputs, 1, state), apply(slope, V, outputs, 1, state + dim);
     apply(slope, U, outputs, 0, state + dim), apply(slope, V, outputs, 0, second);
-    print_vector(state, 2 * dim), print_vector(g, 2 * outputs);
+    apply(force, B, dim, 1, state), apply(force, B, dim, 0, state + dim);
+    apply(force, C, dim, 1, state + dim), apply(force, C, dim, 0, second), apply(force, A, dim, 1, second);
+    for (slong i = 0; i < dim; i++)
+        acb_approx_dot(third + i, NULL, 1, acb_mat_entry(inverse, i, 0), 1, force, 1, dim, precision);
+    apply(g, W, outputs, 0, second), apply(slope, W, outputs, 1, second), apply(slope, W, outputs, 0, third);
+    print_vector(state, 2 * dim), print_vector(second, dim), print_vector(g, 2 * outputs);
     print_matrix(inverse, C, dim), print_matrix(inverse, B, dim);
     print_matrix(NULL, U, outputs), print_matrix(NULL, V, outputs);
     printf("\n");
     acb_mat_clear(inverse);
-    _acb_vec_clear(second, dim + 2 * outputs);
+    _acb_vec_clear(second, 3 * dim + 2 * outputs);
 }
 
 /* Taylor steps. A jet holds the series of f, f' and f'', each in DIM rows of order + 1 terms. */
@@ -366,19 +486,46 @@ static double distance(acb_t offset, double point, const acb_t t)
     return arf_get_d(arb_midref(acb_realref(offset)), ARF_RND_UP);
 }
 
+/* Sets `end` to the first stop after t on the way to `last`, or to `last`, and chooses the pieces up to it.
+ */
+static void enter_piece(acb_t end, const acb_t t, double last)
+{
+    acb_t x;
+    acb_init(x);
+    acb_set_d(end, last);
+    const arf_struct *from = arb_midref(acb_realref(t)), *to = arb_midref(acb_realref(end));
+    is_within_piece = 0;
+    expand(t, 1);
+    for (slong i = 0; i < stop_count; i++) {
+        acb_poly_get_coeff_acb(x, nodes[stops[i]].series, 0);
+        const arf_struct *stop = arb_midref(acb_realref(x));
+        if (arf_cmp(from, stop) * arf_cmp(stop, to) > 0)
+            arf_set(arb_midref(acb_realref(end)), stop);
+    }
+    acb_add(x, t, end, ARF_PREC_EXACT);
+    acb_mul_2exp_si(x, x, -1);
+    expand(x, 1);
+    is_within_piece = 1;
+    acb_clear(x);
+}
+
 /* The points are all on one side of the start, and recede from it. */
 static void march(double start, acb_srcptr initial, const double *points, slong size)
 {
-    acb_ptr jet = _acb_vec_init(3 * dim * (order + 1)), state = _acb_vec_init(2 * dim + 2);
-    acb_ptr t = state + 2 * dim, offset = t + 1;
+    acb_ptr jet = _acb_vec_init(3 * dim * (order + 1)), state = _acb_vec_init(2 * dim + 3);
+    acb_ptr t = state + 2 * dim, offset = t + 1, end = t + 2;
     _acb_vec_set(state, initial, 2 * dim);
-    acb_set_d(t, start);
+    acb_set_d(t, start), acb_set(end, t);
     for (slong done = 0, steps = 0; done < size; steps++) {
         if (steps == MOST_STEPS)
             fail("too many steps");
+        if (acb_equal(t, end))
+            enter_piece(end, t, points[size - 1]);
         expand(t, order);
         fill_jet(jet, state);
-        double left = distance(offset, points[size - 1], t), h = left == 0 ? 0 : choose_step(jet, t, left);
+        acb_sub(offset, end, t, ARF_PREC_EXACT);
+        double left = arf_get_d(arb_midref(acb_realref(offset)), ARF_RND_UP);
+        double h = left == 0 ? 0 : choose_step(jet, t, left);
         for (; done < size && fabs(distance(offset, points[done], t)) <= fabs(h); done++) {
             sum_jet(state, jet, 2, offset);
             acb_set_d(offset, points[done]);
@@ -386,10 +533,12 @@ static void march(double start, acb_srcptr initial, const double *points, slong 
             print_point(state);
         }
         acb_set_d(offset, h);
+        if (h == left)
+            acb_sub(offset, end, t, ARF_PREC_EXACT);
         sum_jet(state, jet, 2, offset);
         acb_add(t, t, offset, ARF_PREC_EXACT);
     }
-    _acb_vec_clear(jet, 3 * dim * (order + 1)), _acb_vec_clear(state, 2 * dim + 2);
+    _acb_vec_clear(jet, 3 * dim * (order + 1)), _acb_vec_clear(state, 2 * dim + 3);
 }
 
 /* Closed forms */
@@ -433,6 +582,16 @@ static void combine(double start, acb_srcptr initial, const double *points, slon
     _acb_vec_clear(state, 2 * dim);
 }
 
+static void print_given(double point)
+{
+    acb_ptr state = _acb_vec_init(2 * dim);
+    expand_at(point);
+    for (slong i = 0; i < 2 * dim; i++)
+        acb_poly_get_coeff_acb(state + i, nodes[basis[i % dim]].series, i / dim);
+    print_point(state);
+    _acb_vec_clear(state, 2 * dim);
+}
+
 int main(void)
 {
     bits = integer(), precision = bits + 56, order = 5 * bits / 8;
@@ -444,8 +603,9 @@ int main(void)
     for (slong i = 0; i < count; i++)
         read_node(nodes + i);
     A = integers(dim * dim), C = integers(dim * dim), B = integers(dim * dim);
-    U = integers(outputs * dim), V = integers(outputs * dim);
-    basis = integers(method == 'b' ? 2 * dim * dim : 0);
+    U = integers(outputs * dim), V = integers(outputs * dim), W = integers(outputs * dim);
+    basis = integers(method == 'b' ? 2 * dim * dim : method == 'g' ? dim : 0);
+    stop_count = integer(), stops = integers(stop_count);
 
     double start = real();
     acb_ptr initial = _acb_vec_init(2 * dim);
@@ -465,6 +625,9 @@ int main(void)
         march(start, initial, points + before, size - before);
     } else if (method == 'b') {
         combine(start, initial, points, size);
+    } else if (method == 'g') {
+        for (slong i = 0; i < size; i++)
+            print_given(points[i]);
     } else {
         for (slong i = 0; i < size; i++)
             expand_at(points[i]), print_point(initial);

@@ -10,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .expression import K, nodes
+from .expression import meant, nodes
+from .homogeneous import Homogeneous
 from .promise import Table, bounds, excess, rates
 
 GUARD_BITS = (20, 44, 100, 200, 320)  # beyond those of the tolerance
@@ -41,21 +42,25 @@ def receding(problem):
 
 def script(problem, method):
     """The input of reference.c, after its first word."""
-    system, values = problem.system, {"k": problem.k, **problem.parameters()}
-    matrices = [system.a, system.c, system.b2 * K**2 + system.b1 * K + system.b0, system.u, system.v]
-    roots = [entry for m in matrices + [system.basis] * (method == "basis") for entry in m.flat]
+    form, values = Homogeneous(problem), {"k": problem.k, **problem.parameters()}
+    closed = [form.basis()] if method == "basis" else [form.particular] if method == "given" else []
+    roots, stops = [entry for m in form.matrices + closed for entry in m.flat], problem.system.stops
     index, depth, lines = {}, {}, []
-    for node in nodes(roots):
-        index[node] = len(index)
-        depth[node] = max((depth[x] for x in node.operands), default=0) + (node.operation == "prime")
+    for node in nodes([*roots, *stops], meant):
+        depth[node] = max((depth[x] for x in meant(node)), default=0) + (node.operation == "prime")
+        if node.operation == "written":
+            index[node] = index[node.operands[0]]
+            continue
+        index[node] = len(lines)
         if node.operation in ("number", "symbol"):
             lines.append(f"number {Fraction(values.get(node.value, node.value))}")
         else:
-            left, right, *_ = [index[x] for x in node.operands] + [node.value or 0, 0]
-            lines.append(f"{node.operation} {left} {right}")
-    state = [part for z in (*problem.f0, *problem.df0) for part in (z.real, z.imag)]
-    return "\n".join(map(str, [method, system.dim, len(system.u), max(depth.values()), len(lines), *lines,
-                               *(index[root] for root in roots), problem.start, *state, len(problem.points),
+            left, right, third, *_ = [index[x] for x in node.operands] + [node.value or 0, 0, 0]
+            lines.append(f"{node.operation} {left} {right} {third}")
+    state = [part for z in form.state for part in (z.real, z.imag)]
+    return "\n".join(map(str, [method, form.dim, len(problem.system.u), max(depth.values()), len(lines), *lines,
+                               *(index[root] for root in roots), len(stops), *(index[stop] for stop in stops),
+                               problem.start, *state, len(problem.points),
                                *(problem.points[i] for i in receding(problem))]))
 
 
@@ -84,14 +89,16 @@ class Reference:
         return numbers
 
     def run(self, problem, method, bits):
-        count, (outputs, dim) = len(problem.points), problem.system.u.shape
+        count, (outputs, own) = len(problem.points), problem.system.u.shape
+        dim, is_second = own + (problem.system.source is not None), problem.system.is_second_order()
         rows = self.output(f"{bits} {script(problem, method)}").reshape(count, -1)[np.argsort(receding(problem))]
         if not np.isfinite(rows).all():
             raise Unsettled("out of range")
-        *table, damping, stiffness, u, v = np.hsplit(rows, np.cumsum(
-            [dim, dim, outputs, outputs, dim * dim, dim * dim, outputs * dim]))
-        rate = rates(problem, damping.reshape(count, dim, dim), stiffness.reshape(count, dim, dim))
-        return Truth(Table(*table), rate, u.reshape(count, outputs, dim), v.reshape(count, outputs, dim))
+        y, dy, ddy, g, dg, *matrices = np.hsplit(rows, np.cumsum(
+            [dim, dim, dim, outputs, outputs, dim * dim, dim * dim, outputs * dim]))
+        damping, stiffness, u, v = (m.reshape(count, m.shape[1] // dim, dim)[..., :own] for m in matrices)
+        f, df = (np.where(is_second, low[:, :own], high[:, :own]) for low, high in ((y, dy), (dy, ddy)))
+        return Truth(Table(f, df, g, dg), rates(problem, damping[:, :own], stiffness[:, :own]), u, v)
 
     def coefficients(self, problem):
         """The rates and the outputs' coefficients, without solving."""
@@ -99,7 +106,8 @@ class Reference:
 
     def solve(self, problem, method=None, witness=None):
         """The witness is a table from another solver. If it agrees with the first run, that needs no second."""
-        method = method or ("steps" if problem.system.basis is None else "basis")
+        system = problem.system
+        method = method or ("basis" if system.basis is not None else "steps" if system.particular is None else "given")
         first, *later = (round(-math.log2(min(problem.tol, 1e-6))) + guard for guard in GUARD_BITS)
         coarse = self.run(problem, method, first)
         if witness is not None:

@@ -1,5 +1,6 @@
 """The two ways to ask fsnc for a solution: its command line, and the C that it generates."""
 import re
+import resource
 import shlex
 import shutil
 import subprocess
@@ -42,6 +43,11 @@ def message(stderr):
     return re.sub(r"(\w+ = )?(?<![\w^-])-?\d[\d./]*(e[-+]?\d+)?", "#", found[1] if found else stderr.strip()[:200])
 
 
+def children_seconds():
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
 @dataclass
 class Solver:
     """Works in `folder`, and keeps in `log` the commands that it ran there."""
@@ -49,23 +55,30 @@ class Solver:
     folder: Path
     timeout: float
     log: list
+    slowest: float = 0  # the most CPU seconds that one command took
 
     def run(self, *command, statuses=(0, 1), script=None):
         command = list(map(str, command))
         self.log.append((f"echo {shlex.quote(script)} | " if script else "") + shlex.join(command))
+        before = children_seconds()
         try:
             done = subprocess.run(command, input=script, cwd=self.folder, capture_output=True, text=True,
                                   errors="replace", timeout=self.timeout)
         except subprocess.TimeoutExpired:
             raise Timeout(f"over {self.timeout:g} s") from None
+        finally:
+            self.slowest = max(self.slowest, children_seconds() - before)
         if done.returncode not in statuses or "Sanitizer" in done.stderr or "runtime error" in done.stderr:
             raise Crash(f"{Path(command[0]).name} gave {done.returncode}: {message(done.stderr)}")
         return done
 
     def write(self, problem):
-        text = problem.spec()
-        (self.folder / "trial.fsn").write_text(text)
-        self.log.append(f"cat >trial.fsn <<'END'\n{text}END")
+        """Writes the spec and its tables, and gives the words that name them."""
+        files = {"trial.fsn": problem.spec(), **{f"{name}.dat": text for name, text in problem.tables.items()}}
+        for name, text in files.items():
+            (self.folder / name).write_text(text, encoding="utf-8")
+            self.log.append(f"cat >{name} <<'END'\n{text}END")
+        return ["trial.fsn", *(word for name in problem.tables for word in ("--table", f"{name}={name}.dat:1:2"))]
 
 
 def table(problem, f, df):
@@ -77,11 +90,13 @@ def table(problem, f, df):
 
 class CommandLine(Solver):
     def __call__(self, problem):
-        self.write(problem)
-        done = self.run(self.fsnc, "solve", "trial.fsn", "--route", problem.route,
+        has_k = not problem.is_terse or re.search(r"\bk\b", problem.spec())
+        has_slope = not problem.is_terse or problem.system.is_second_order().any()
+        done = self.run(self.fsnc, "solve", *self.write(problem), "--route", problem.route,
                         *(word for name, value in problem.overrides.items() for word in ("-D", f"{name}={value!r}")),
-                        "--k", problem.k, "--from", problem.start, "--initial", words(problem.f0),
-                        "--slope", words(problem.df0), "--tol", problem.tol, "--at", ",".join(map(repr, problem.points)))
+                        *(["--k", problem.k] if has_k else []), "--from", problem.start, "--initial", words(problem.f0),
+                        *(["--slope", words(problem.df0)] if has_slope else []),
+                        "--tol", problem.tol, "--at", ",".join(map(repr, problem.points)))
         found = rows(done.stdout)
         if done.returncode and not found:
             raise Rejected(message(done.stderr))
@@ -93,8 +108,7 @@ class CommandLine(Solver):
 
 class GeneratedCode(Solver):
     def __call__(self, problem):
-        self.write(problem)
-        done = self.run(self.fsnc, "trial.fsn", "--route", problem.route, "--prefix", "m", "-o", "m.c")
+        done = self.run(self.fsnc, *self.write(problem), "--route", problem.route, "--prefix", "m", "-o", "m.c")
         if done.returncode:
             raise Rejected(message(done.stderr))
         self.run(*(["tcc"] if shutil.which("tcc") else CC), CHECKED, "-I.", TESTS / "driver.c", "m.c", "-lm", "-o", "driver",

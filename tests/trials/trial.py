@@ -10,12 +10,13 @@ import numpy as np
 
 from . import checks
 from .draws import Draw
-from .generator import generate
+from .generator import GENERAL, generate
 from .reference import Reference, Unsettled
 from .solvers import CommandLine, GeneratedCode, NoAnswer, Rejected
 
 FAILURES = ("wrong", "crash", "timeout")
 OUTCOMES = ("answered", "refused", "rejected", "unjudged", *FAILURES)
+SLOW = 1  # seconds of CPU in one command
 
 
 @dataclass
@@ -28,6 +29,7 @@ class Verdict:
     message: str = ""
     excess: float = 0
     seconds: float = 0
+    slowest: float = 0
     log: list = field(default_factory=list)
 
     def __str__(self):
@@ -59,15 +61,16 @@ class Trials:
         verdict = Verdict(seed, family, len(problem.points))
         with tempfile.TemporaryDirectory() as folder:
             way = GeneratedCode if draw.chance(self.generated) else CommandLine
+            solver = way(self.fsnc, Path(folder), self.timeout, verdict.log)
             try:
-                self.judge(problem, way(self.fsnc, Path(folder), self.timeout, verdict.log), draw, verdict)
+                self.judge(problem, solver, draw, verdict)
             except NoAnswer as reason:
                 if verdict.outcome != "wrong":
                     verdict.outcome, verdict.message = type(reason).__name__.lower(), str(reason)
             except Unsettled as reason:
                 if verdict.outcome != "wrong":
                     verdict.outcome, verdict.message, verdict.answered = "unjudged", str(reason), 0
-        verdict.seconds = time.monotonic() - began
+        verdict.seconds, verdict.slowest = time.monotonic() - began, solver.slowest
         return verdict
 
     def judge(self, problem, solver, draw, verdict):
@@ -81,7 +84,12 @@ class Trials:
             verdict.outcome, verdict.message = "refused", answer.refusal
         if missing.all():
             return
-        if problem.tol <= checks.LOOSEST and draw.chance(self.relations):
+        if problem.beyond:
+            with suppress(Rejected):
+                if not np.isnan(solver(problem.but(points=list(problem.beyond))).table.promised()).all():
+                    verdict.outcome, verdict.message = "wrong", "a value beyond the end that `until` sets"
+                    return
+        if verdict.seed < GENERAL and problem.tol <= checks.LOOSEST and draw.chance(self.relations):
             verdict.weigh(checks.definition, problem, checks.definition(problem, table, self.reference))
             check = draw.choice([checks.change_of_variable] * 2 + [checks.there_and_back])
             with suppress(Rejected):  # a moved spec may pass a limit that the first was within
@@ -95,16 +103,18 @@ def share_answered(verdicts):
 
 
 def summary(verdicts):
-    lines = [f"{'family':18}" + "".join(f"{name:>9}" for name in (*OUTCOMES, "seconds"))]
+    lines = [f"{'family':18}" + "".join(f"{name:>9}" for name in (*OUTCOMES, "slow", "seconds"))]
     for family in [*sorted({v.family for v in verdicts}), "all"]:
         own = [v for v in verdicts if family in (v.family, "all")]
         counts = Counter(v.outcome for v in own)
         lines.append(f"{family:18}" + "".join(f"{counts[name]:9}" for name in OUTCOMES)
-                     + f"{sum(v.seconds for v in own):9.1f}")
+                     + f"{sum(v.slowest > SLOW for v in own):9}{sum(v.seconds for v in own):9.1f}")
     reasons = {}
     for v in verdicts:
         if v.outcome not in ("answered", "wrong"):
             reasons.setdefault(f"{v.outcome}: {v.message}", []).append(v.seed)
+        if v.slowest > SLOW:
+            reasons.setdefault(f"slow: over {SLOW} s of CPU", []).append(v.seed)
     for reason, seeds in sorted(reasons.items(), key=lambda item: -len(item[1])):
         lines.append(f"{len(seeds):5} {reason} (seeds {', '.join(map(str, sorted(seeds)[:8]))})")
     slowest = ", ".join(f"{v.seed} ({v.seconds:.1f} s)" for v in sorted(verdicts, key=lambda v: -v.seconds)[:8])
