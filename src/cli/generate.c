@@ -1,6 +1,7 @@
 /* fsnc SPEC: writes the C files, and whatever goes with them. */
 #include "cli/commands.h"
 #include "cli/tables.h"
+#include "emit/bindings.h"
 #include "emit/interface.h"
 #include "emit/provenance.h"
 #include "support/files.h"

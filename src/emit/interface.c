@@ -2,6 +2,7 @@
 #include "emit/data.h"
 #include "emit/embedded.h"
 #include "emit/excerpt.h"
+#include "emit/filling.h"
 #include "emit/parts.h"
 #include "emit/switches.h"
 #include "formulas/code.h"
@@ -10,117 +11,8 @@
 #include "support/memory.h"
 #include "support/rounding.h"
 #include <ctype.h>
-#include <inttypes.h>
 #include <math.h>
 #include <string.h>
-#include <strings.h>
-
-static const char *const status_names[STATUS_COUNT] = {
-    [SUCCESS] = "STATUS_OK",
-    [BAD_POINT] = "ERR_DOMAIN",
-    [BAD_WAVENUMBER] = "ERR_K",
-    [BAD_MODE] = "ERR_MODE",
-    [BAD_TRUNCATION] = "ERR_ORDER",
-    [BAD_TOLERANCE] = "ERR_TOLERANCE",
-    [BAD_ARGUMENT] = "ERR_ARGUMENT",
-    [BAD_PARAMETER] = "ERR_PARAMETER",
-    [HAS_POLE] = "ERR_POLE",
-    [HAS_TURNING_POINT] = "ERR_TURNING_POINT",
-    [HAS_CROSSING] = "ERR_CROSSING",
-    [HAS_DEFECT] = "ERR_DEFECTIVE",
-    [NO_NORMALIZATION] = "ERR_NORMALIZE",
-    [OUT_OF_REACH] = "ERR_REACH",
-    [OUT_OF_RANGE] = "ERR_OVERFLOW",
-    [OUT_OF_PRECISION] = "ERR_PRECISION",
-    [OUT_OF_STEPS] = "ERR_STEPS",
-    [OUT_OF_MEMORY] = "ERR_MEMORY",
-    [BAD_ARITHMETIC] = "ERR_ARITHMETIC",
-    [BAD_TABLE] = "ERR_TABLE",
-    [BLOWS_UP] = "ERR_BLOW_UP",
-    [UNDEFINED] = "ERR_UNDEFINED",
-    [NO_SERIES] = "ERR_NO_SERIES",
-    [BAD_SINGULAR_START] = "ERR_SINGULAR_START",
-};
-
-static char *in_capitals(const char *word)
-{
-    char *copy = copy_string(word);
-    for (char *c = copy; *c; c++)
-        *c = (char)toupper((unsigned char)*c);
-    return copy;
-}
-
-/* A new string: the FNV-1a hash, in hexadecimal. */
-static char *digest(const text *t)
-{
-    uint64_t hash = UINT64_C(0xcbf29ce484222325);
-    for (size_t i = 0; i < t->length; i++)
-        hash = (hash ^ (unsigned char)t->bytes[i]) * UINT64_C(0x100000001b3);
-    return formatted("%016" PRIx64, hash);
-}
-
-/* Of the sizes and indices that a binding holds, and must share with the C. */
-static char *layout_digest(const lowered *model)
-{
-    const spec_model *m = model->source->model;
-    text layout = {0};
-    text_printf(&layout, "%d %d", m->dim, m->size);
-    for (int i = 0; i < m->size + m->parameter_count; i++)
-        text_printf(&layout, " %s", i < m->size ? m->components[i] : m->parameters[i - m->size]);
-    char *result = digest(&layout);
-    text_clear(&layout);
-    return result;
-}
-
-/* Of the values that a Python module passes where its caller gives none. */
-static char *defaults_digest(const lowered *model)
-{
-    text defaults = {0};
-    text_printf(&defaults, "%d", model->spec.order);
-    for (int i = 0; i < model->spec.parameter_count; i++) {
-        text_add(&defaults, " ");
-        text_add_double(&defaults, model->defaults[i]);
-    }
-    char *result = digest(&defaults);
-    text_clear(&defaults);
-    return result;
-}
-
-/* Takes over `constants`. */
-static void fill_template(text *out, const char *name, const lowered *model, const char *prefix,
-                          text *constants)
-{
-    const description *spec = &model->spec;
-    char *values[] = {in_capitals(prefix),
-                      formatted("%d", model->source->model->dim),
-                      formatted("%d", spec->size),
-                      formatted("%d", spec->has_series ? 2 * spec->dim : 0),
-                      formatted("%d", spec->order),
-                      formatted("%d", spec->parameter_count),
-                      formatted("%d", spec->background_count + spec->table_count),
-                      layout_digest(model),
-                      defaults_digest(model),
-                      digest(out),
-                      formatted("%d", spec->table_count)};
-    const substitution list[] = {{"prefix", prefix},
-                                 {"PREFIX", values[0]},
-                                 {"dim", values[1]},
-                                 {"size", values[2]},
-                                 {"modes", values[3]},
-                                 {"order", values[4]},
-                                 {"params", values[5]},
-                                 {"backgrounds", values[6]},
-                                 {"constants", text_string(constants)},
-                                 {"layout", values[7]},
-                                 {"defaults", values[8]},
-                                 {"text_above", values[9]},
-                                 {"tables", values[10]},
-                                 {NULL, NULL}};
-    emit_template(out, name, list);
-    for (size_t i = 0; i < sizeof values / sizeof *values; i++)
-        free(values[i]);
-    text_clear(constants);
-}
 
 /* Appends the statuses as an enum: in the full file, each with its meaning. */
 static void add_statuses(text *out, const char *capitals, bool is_full)
@@ -389,81 +281,4 @@ const char *emit_formulas(text *code, text *header, const char *header_name, con
     }
     formulas_clear(&f);
     return obstacle;
-}
-
-void emit_python(text *out, const lowered *model, const char *prefix)
-{
-    const spec_model *m = model->source->model;
-    text constants = {0};
-    text_add(&constants, "COMPONENTS = (\n");
-    for (int i = 0; i < m->size; i++)
-        text_printf(&constants, "    \"%s\",\n", m->components[i]);
-    text_add(&constants,
-             ")\nINDEX = {name: i for i, name in enumerate(COMPONENTS)}\nPARAMETERS: dict[str, float] = {\n");
-    for (int i = 0; i < m->parameter_count; i++) {
-        text_printf(&constants, "    \"%s\": ", m->parameters[i]);
-        text_add_double(&constants, model->defaults[i]);
-        text_add(&constants, ",\n");
-    }
-    text_add(&constants, "}\nSTATUSES = {\n");
-    for (int i = 1; i < STATUS_COUNT; i++)
-        text_printf(&constants, "    \"%s\": %d,\n", status_names[i], i);
-    text_add(&constants, "}\n");
-    fill_template(out, "module.py.in", model, prefix, &constants);
-}
-
-/* Fortran ignores case, so a name that differs from an earlier one only in that gets its index appended. */
-static bool add_fortran_indices(text *out, const char *prefix, const char *kind, char *const *names,
-                                int count)
-{
-    enum { LONGEST_NAME = 63 };
-    bool fits = true;
-    for (int i = 0; i < count; i++) {
-        bool repeats = false;
-        for (int j = 0; j < i; j++)
-            repeats |= strcasecmp(names[i], names[j]) == 0;
-        char *name = repeats ? formatted("%s_%s_%s_%d", prefix, kind, names[i], i + 1)
-                             : formatted("%s_%s_%s", prefix, kind, names[i]);
-        fits &= strlen(name) <= LONGEST_NAME;
-        text_printf(out, "  integer(c_int), parameter :: %s = %d\n", name, i + 1);
-        free(name);
-    }
-    return fits;
-}
-
-bool emit_fortran(text *out, const lowered *model, const char *prefix)
-{
-    const spec_model *m = model->source->model;
-    text constants = {0};
-    bool fits = isalpha((unsigned char)prefix[0]) && strlen(prefix) <= 40;
-    fits &= add_fortran_indices(&constants, prefix, "index", m->components, m->size);
-    fits &= add_fortran_indices(&constants, prefix, "param", m->parameters, m->parameter_count);
-    for (int i = 0; i < STATUS_COUNT; i++)
-        text_printf(&constants, "  integer(c_int), parameter :: %s_%s = %d\n", prefix, status_names[i], i);
-    fill_template(out, "module.f90.in", model, prefix, &constants);
-    return fits;
-}
-
-/* Whether `old` has the lines of `fresh` that run from the first mark to the second. */
-static bool shares_lines(const char *old, const char *fresh, const char *first, const char *last)
-{
-    const char *from = strstr(fresh, first), *to = strstr(from, last) + strlen(last);
-    char *lines = formatted("%.*s", (int)(to - from), from);
-    bool shared = strstr(old, lines) != NULL;
-    free(lines);
-    return shared;
-}
-
-bool binding_is_stale(const char *old, bool is_python, const lowered *model, const char *prefix)
-{
-    text fresh = {0};
-    if (is_python)
-        emit_python(&fresh, model, prefix);
-    else
-        emit_fortran(&fresh, model, prefix);
-    /* Every release writes these lines alike, whether or not its modules check a signature. */
-    bool fits = is_python ? shares_lines(old, fresh.bytes, "\nPREFIX = ", "\nSTATUSES = ")
-                          : shares_lines(old, fresh.bytes, "\nmodule ", "_STATUS_OK = 0\n");
-    text_clear(&fresh);
-    return !fits && strstr(old, "Generated by fsnc;");
 }

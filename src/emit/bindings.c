@@ -1,0 +1,128 @@
+#include "emit/bindings.h"
+#include "emit/filling.h"
+#include "support/memory.h"
+#include <ctype.h>
+#include <string.h>
+#include <strings.h>
+
+static void add_python_backgrounds(text *out, const spec_model *m)
+{
+    text_add(out, "BACKGROUNDS: tuple[str, ...] = (\n");
+    for (int i = 0; i < m->background_count + m->table_count; i++)
+        text_printf(out, "    \"%s\",\n",
+                    i < m->background_count ? m->background[i].name : m->tables[i - m->background_count]);
+    text_printf(out, ")\nTABLES = BACKGROUNDS[%d:]\n", m->background_count);
+}
+
+void emit_python(text *out, const lowered *model, const char *prefix)
+{
+    const spec_model *m = model->source->model;
+    text constants = {0};
+    text_add(&constants, "COMPONENTS = (\n");
+    for (int i = 0; i < m->size; i++)
+        text_printf(&constants, "    \"%s\",\n", m->components[i]);
+    text_add(&constants,
+             ")\nINDEX = {name: i for i, name in enumerate(COMPONENTS)}\nPARAMETERS: dict[str, float] = {\n");
+    for (int i = 0; i < m->parameter_count; i++) {
+        text_printf(&constants, "    \"%s\": ", m->parameters[i]);
+        text_add_double(&constants, model->defaults[i]);
+        text_add(&constants, ",\n");
+    }
+    text_add(&constants, "}\n");
+    /* The lines above STATUSES are those by which binding_is_stale knows a module of any release. */
+    bool has_backgrounds = m->background_count || m->table_count;
+    if (has_backgrounds)
+        add_python_backgrounds(&constants, m);
+    text_add(&constants, "STATUSES = {\n");
+    for (int i = 1; i < STATUS_COUNT; i++)
+        text_printf(&constants, "    \"%s\": %d,\n", status_names[i], i);
+    text_add(&constants, "}\n");
+    if (!has_backgrounds)
+        add_python_backgrounds(&constants, m);
+    bool needs_slopes = false;
+    for (int i = 0; i < m->dim; i++)
+        needs_slopes |= m->orders[i] == 2;
+    text_printf(&constants, "NEEDS_K = %s\nNEEDS_DF0 = %s\n", m->has_wavenumber ? "True" : "False",
+                needs_slopes ? "True" : "False");
+    fill_template(out, "module.py.in", model, prefix, &constants);
+}
+
+/* Fortran ignores case, so a name that differs from an earlier one only in that gets its index appended.
+   A name that is NULL is passed over. */
+static bool add_fortran_indices(text *out, const char *prefix, const char *kind, char *const *names,
+                                int count)
+{
+    enum { LONGEST_NAME = 63 };
+    bool fits = true;
+    for (int i = 0; i < count; i++) {
+        if (!names[i])
+            continue;
+        bool repeats = false;
+        for (int j = 0; j < i; j++)
+            repeats |= names[j] && strcasecmp(names[i], names[j]) == 0;
+        char *name = repeats ? formatted("%s_%s_%s_%d", prefix, kind, names[i], i + 1)
+                             : formatted("%s_%s_%s", prefix, kind, names[i]);
+        fits &= strlen(name) <= LONGEST_NAME;
+        text_printf(out, "  integer(c_int), parameter :: %s = %d\n", name, i + 1);
+        free(name);
+    }
+    return fits;
+}
+
+/* Indices into the values of `background`, and into the tables. */
+static bool add_fortran_backgrounds(text *out, const char *prefix, const spec_model *m)
+{
+    const int count = m->background_count + m->table_count;
+    char **values = NEW(char *, count), **slopes = NEW(char *, count);
+    for (int i = 0; i < count; i++) {
+        char *name = i < m->background_count ? m->background[i].name : m->tables[i - m->background_count];
+        if (strchr(name, '\''))
+            slopes[i] = m->background[i - 1].name;
+        else
+            values[i] = name;
+    }
+    bool fits = add_fortran_indices(out, prefix, "value", values, count);
+    fits &= add_fortran_indices(out, prefix, "slope", slopes, count);
+    fits &= add_fortran_indices(out, prefix, "table", m->tables, m->table_count);
+    free((void *)values);
+    free((void *)slopes);
+    return fits;
+}
+
+bool emit_fortran(text *out, const lowered *model, const char *prefix)
+{
+    const spec_model *m = model->source->model;
+    text constants = {0};
+    bool fits = isalpha((unsigned char)prefix[0]) && strlen(prefix) <= 40;
+    fits &= add_fortran_indices(&constants, prefix, "index", m->components, m->size);
+    fits &= add_fortran_indices(&constants, prefix, "param", m->parameters, m->parameter_count);
+    fits &= add_fortran_backgrounds(&constants, prefix, m);
+    for (int i = 0; i < STATUS_COUNT; i++)
+        text_printf(&constants, "  integer(c_int), parameter :: %s_%s = %d\n", prefix, status_names[i], i);
+    fill_template(out, "module.f90.in", model, prefix, &constants);
+    return fits;
+}
+
+/* Whether `old` has the lines of `fresh` that run from the first mark to the second. */
+static bool shares_lines(const char *old, const char *fresh, const char *first, const char *last)
+{
+    const char *from = strstr(fresh, first), *to = strstr(from, last) + strlen(last);
+    char *lines = formatted("%.*s", (int)(to - from), from);
+    bool shared = strstr(old, lines) != NULL;
+    free(lines);
+    return shared;
+}
+
+bool binding_is_stale(const char *old, bool is_python, const lowered *model, const char *prefix)
+{
+    text fresh = {0};
+    if (is_python)
+        emit_python(&fresh, model, prefix);
+    else
+        emit_fortran(&fresh, model, prefix);
+    /* Every release writes these lines alike, whether or not its modules check a signature. */
+    bool fits = is_python ? shares_lines(old, fresh.bytes, "\nPREFIX = ", "\nSTATUSES = ")
+                          : shares_lines(old, fresh.bytes, "\nmodule ", "_STATUS_OK = 0\n");
+    text_clear(&fresh);
+    return !fits && strstr(old, "Generated by fsnc;");
+}
