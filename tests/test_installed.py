@@ -91,6 +91,9 @@ class Docs(Installed):
     def test_commands(self):
         self.follow("docs/commands.md", 1)
 
+    def test_tables(self):
+        self.follow("docs/tables.md", 1)
+
     def test_man_page_has_every_option(self):
         need("man")
         page = self.shell('man --warnings -l "$PREFIX/share/man/man1/fsnc.1" 2>&1')
