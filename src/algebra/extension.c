@@ -13,10 +13,7 @@ void field_clear(field *f)
     frac_clear(&f->slope, f);
 }
 
-bool field_is_constant(const field *f)
-{
-    return fmpq_mpoly_degree_si(f->modulus, VAR_TAU, f->base->ctx) <= 0;
-}
+bool field_is_constant(const field *f) { return !ring_varies(f->base, f->modulus); }
 
 void field_adjoin(field *f, const fmpq_mpoly_t modulus)
 {
@@ -34,7 +31,7 @@ void field_adjoin(field *f, const fmpq_mpoly_t modulus)
     frac_mul(&part, &part, &y, f);
     frac_invert(&part, &part, 0, f);
     frac_mul(&part, &part, &y, f);
-    fmpq_mpoly_derivative(y.top, modulus, VAR_TAU, ctx);
+    frac_set_slope(&y, modulus, f);
     frac_mul(&f->slope, &part, &y, f);
     frac_scale(&f->slope, -1, 1, f);
     frac_normalise(&f->slope, f);

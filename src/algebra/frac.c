@@ -172,6 +172,61 @@ void frac_scale(frac *x, slong numerator, slong denominator, const field *f)
     fmpq_mpoly_scalar_div_si(x->top, x->top, denominator, f->base->ctx);
 }
 
+/* sum += the derivative of poly through the generators alone */
+static void add_generator_slopes(frac *sum, const fmpq_mpoly_t poly, const field *f)
+{
+    ring *r = f->base;
+    const slong count = fmpq_mpoly_ctx_nvars(r->ctx), first = count - r->generator_count;
+    if (!r->generator_count)
+        return;
+    slong *degrees = NEW(slong, count);
+    frac part;
+    frac_init(&part, f);
+    fmpq_mpoly_degrees_si(degrees, poly, r->ctx);
+    for (int i = 0; i < r->generator_count && !r->exhausted; i++) {
+        if (!r->generators[i].moves || degrees[first + i] <= 0)
+            continue;
+        fmpq_mpoly_derivative(part.top, poly, first + i, r->ctx);
+        if (r->generators[i].slope)
+            frac_addmul(sum, &part, r->generators[i].slope, f);
+        else
+            r->exhausted = true;
+    }
+    frac_clear(&part, f);
+    free(degrees);
+}
+
+void frac_set_slope(frac *out, const fmpq_mpoly_t poly, const field *f)
+{
+    out->count = 0;
+    fmpq_mpoly_derivative(out->top, poly, VAR_TAU, f->base->ctx);
+    add_generator_slopes(out, poly, f);
+}
+
+/* sum += the derivative of x through the generators alone: by its top, then by each of its factors. */
+static void add_generator_terms(frac *sum, const frac *x, const field *f)
+{
+    frac slope, rest;
+    frac_init(&slope, f);
+    frac_init(&rest, f);
+    for (int i = -1; i < x->count; i++) {
+        if (i >= 0 && !x->exponents[i])
+            continue;
+        frac_set_si(&slope, 0, f);
+        add_generator_slopes(&slope, i < 0 ? x->top : f->base->factors[i].poly, f);
+        frac_set(&rest, x, f);
+        if (i < 0) {
+            fmpq_mpoly_one(rest.top, f->base->ctx);
+        } else {
+            frac_scale(&rest, x->exponents[i], 1, f);
+            frac_set_exponent(&rest, i, x->exponents[i] - 1);
+        }
+        frac_addmul(sum, &slope, &rest, f);
+    }
+    frac_clear(&slope, f);
+    frac_clear(&rest, f);
+}
+
 void frac_derivative(frac *out, const frac *x, const field *f)
 {
     ring *r = f->base;
@@ -206,6 +261,8 @@ void frac_derivative(frac *out, const frac *x, const field *f)
         fmpq_mpoly_derivative(part.top, x->top, VAR_Y, r->ctx);
         frac_addmul(&result, &part, &f->slope, f);
     }
+    if (r->generator_count)
+        add_generator_terms(&result, x, f);
     frac_move(out, &result, f);
 
     frac_clear(&part, f);

@@ -4,7 +4,7 @@
 #define FSNC_ALGEBRA_FRAC_H
 #include "algebra/ring.h"
 
-typedef struct {
+typedef struct frac {
     fmpq_mpoly_t top;
     int *exponents, count; /* of the first `count` known factors */
 } frac;
@@ -41,6 +41,9 @@ void frac_mul(frac *out, const frac *a, const frac *b, const field *f);
 void frac_addmul(frac *sum, const frac *a, const frac *b, const field *f);
 void frac_scale(frac *x, slong numerator, slong denominator, const field *f);
 void frac_derivative(frac *out, const frac *x, const field *f);
+
+/* The derivative of a polynomial with y held fixed. `poly` is no part of `out`. */
+void frac_set_slope(frac *out, const fmpq_mpoly_t poly, const field *f);
 
 /* Multiplies the top by powers of a known factor until its exponent has come down to this. */
 void frac_lower_exponent(frac *x, int factor_index, int exponent, const field *f);

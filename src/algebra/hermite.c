@@ -199,10 +199,18 @@ static pole *separate_poles(integral *out, frac *x, const field *f)
     return poles;
 }
 
+static bool holds_motion(const frac *x, const ring *r)
+{
+    bool found = ring_holds_generator(r, x->top, true);
+    for (int i = 0; i < x->count; i++)
+        found |= x->exponents[i] && ring_holds_generator(r, r->factors[i].poly, true);
+    return found;
+}
+
 void integral_init(integral *out, const frac *integrand, const field *f)
 {
     const fmpq_mpoly_ctx_struct *ctx = f->base->ctx;
-    *out = (integral){.is_closed = has_closed_integral(integrand, f)};
+    *out = (integral){.is_closed = has_closed_integral(integrand, f) && !holds_motion(integrand, f->base)};
     frac_init(&out->rational, f);
     if (!out->is_closed)
         return;

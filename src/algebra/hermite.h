@@ -17,7 +17,8 @@ typedef struct {
     int logarithm_count;
 } integral;
 
-/* It is closed if y is constant or absent, and no pole moves with the parameters. */
+/* It is closed if y is constant or absent, no pole moves with the parameters, and it holds no generator that
+ * moves. */
 void integral_init(integral *out, const frac *integrand, const field *f);
 void integral_clear(integral *x, const field *f);
 

@@ -38,6 +38,13 @@ static const char *family_obstacle(const eigen_family *e, int deepest)
 
 static const char *model_obstacle(const derivation *d, int deepest, long budget)
 {
+    if (d->without_series)
+        return "the system has no FSN series; 'fsnc show' says why";
+    if (!d->model->is_rational)
+        return "the integrals are not closed, since the coefficients are not rational; 'fsnc show' prints "
+               "them as integrals";
+    if (d->is_divided)
+        return "a turning point or a crossing divides the domain, and no one formula holds on both sides";
     if (!d->is_exact)
         return "the integrals are not closed, since the model takes the recursion route";
     long size = 0;

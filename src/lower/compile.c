@@ -89,7 +89,13 @@ bool lacks_tables(const spec_model *m)
 bool compile(compilation *c, const spec_model *m, route wanted, purpose use)
 {
     *c = (compilation){.opened = NULL};
-    if (!derive(&c->series, m, wanted, use) || !lower(&c->data, &c->series))
+    if (!derive(&c->series, m, wanted, use))
+        return false;
+    if (use != FOR_CODE && is_shown_unopened(&c->series)) {
+        c->data.source = &c->series;
+        return true;
+    }
+    if (!lower(&c->data, &c->series))
         return false;
     if (lacks_tables(m))
         return true;

@@ -8,7 +8,7 @@
 typedef struct {
     derivation series;
     lowered data;
-    runtime *opened; /* NULL if it lacks tables */
+    runtime *opened; /* NULL if it lacks tables, or is_shown_unopened */
 } compilation;
 
 bool lacks_tables(const spec_model *m);

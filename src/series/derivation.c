@@ -43,6 +43,20 @@ static bool factor_entries(derivation *d)
     return true;
 }
 
+static bool has_pole_at_reference(const derivation *d, const frac *x)
+{
+    fmpq_mpoly_t value;
+    fmpq_mpoly_init(value, d->base.ctx);
+    bool found = false;
+    for (int i = 0; i < x->count && !found; i++)
+        found = x->exponents[i] < 0 &&
+                fmpq_mpoly_evaluate_one_fmpq(value, d->base.factors[i].poly, VAR_TAU, d->model->reference,
+                                             d->base.ctx) &&
+                fmpq_mpoly_is_zero(value, d->base.ctx);
+    fmpq_mpoly_clear(value, d->base.ctx);
+    return found;
+}
+
 static void integrate_family(derivation *d, eigen_family *e, int count)
 {
     frac zero;
@@ -51,6 +65,8 @@ static void integrate_family(derivation *d, eigen_family *e, int count)
     for (int n = 0; n < count && !d->base.exhausted; n++) {
         const frac *rate = family_term(e, SERIES_RATE, n - 1);
         integral_init(&e->integrals[e->integral_count++], rate ? rate : &zero, &e->numbers);
+        if (rate && (d->has_open_start || (d->sample && has_pole_at_reference(d, rate))))
+            e->integrals[n].is_closed = false;
         progress_show("integrating the exponent", n, count - 1);
     }
     frac_clear(&zero, &e->numbers);
@@ -101,16 +117,27 @@ static const char *derive_family(derivation *d, eigen_family *e, bool for_displa
     return fits ? NULL : "the closed forms' degrees or coefficients are too large for doubles";
 }
 
+const char *derive_closed_forms(derivation *d, long most_terms, double work, bool for_display)
+{
+    const char *obstacle = NULL;
+    d->size_budget = most_terms;
+    ring_allow(&d->base, work);
+    for (int i = 0; i < d->family_count && !obstacle; i++)
+        obstacle = derive_family(d, &d->families[i], for_display);
+    progress_erase();
+    return obstacle;
+}
+
 static void try_exact_route(derivation *d, bool forced, bool for_display)
 {
     const char *obstacle = d->has_spectrum          ? NULL
                            : d->base.has_composites ? "a denominator could not be factored"
                                                     : "the eigenvalues' own closed forms are too large";
     d->size_budget = size_budget(d, forced);
-    ring_allow(&d->base, fmin(SERIES_WORK_A_TERM * (double)d->size_budget, MOST_SERIES_WORK));
-    for (int i = 0; i < d->family_count && !obstacle; i++)
-        obstacle = derive_family(d, &d->families[i], for_display);
-    progress_erase();
+    if (!obstacle)
+        obstacle = derive_closed_forms(d, d->size_budget,
+                                       fmin(SERIES_WORK_A_TERM * (double)d->size_budget, MOST_SERIES_WORK),
+                                       for_display);
     d->is_exact = !obstacle;
     if (d->is_exact)
         text_printf(&d->reason, "the closed forms have %ld terms, within the budget of %ld", d->size,
@@ -150,6 +177,8 @@ bool derive(derivation *d, const spec_model *m, route wanted, purpose use)
     else
         try_exact_route(d, wanted == ROUTE_EXACT, use != FOR_CODE);
     ring_allow(&d->base, INFINITY);
+    if (use != FOR_CODE && is_shown_unopened(d))
+        return m->from->error_count == 0;
     if (!d->is_exact && wanted == ROUTE_EXACT)
         source_error(m->from, m->at[STATEMENT_B2],
                      "the exact route cannot be taken: %s; leave out --route exact", text_string(&d->reason));

@@ -12,4 +12,13 @@ typedef enum { FOR_CODE, FOR_CODE_AND_DISPLAY, FOR_DISPLAY } purpose;
 bool derive(derivation *d, const spec_model *m, route wanted, purpose use);
 void derivation_clear(derivation *d);
 
+/* Whether `show` does without the runtime. */
+static inline bool is_shown_unopened(const derivation *d)
+{
+    return d->without_series || d->is_divided || !d->model->is_rational;
+}
+
+/* Expands every family of a spectrum, within these terms and this work. Returns why it could not, or NULL. */
+const char *derive_closed_forms(derivation *d, long most_terms, double work, bool for_display);
+
 #endif

@@ -3,6 +3,7 @@
    stray pivots get into denominators. */
 #include "series/eigenspace.h"
 #include "algebra/roots.h"
+#include "series/modes.h"
 #include "series/spectrum.h"
 #include "support/memory.h"
 
@@ -19,6 +20,22 @@ static void evaluate_at_b(matrix *out, const frac *c, int degree, const derivati
     }
     matrix_scale(out, &e->gap_inverse, f);
     matrix_clear(&product, f);
+}
+
+/* The roots of a factor with generators cannot be found, but it must not vanish identically. Where the domain
+ * is divided, the series fails anyway. */
+static bool spoils_basis(const derivation *d, const known_factor *factor)
+{
+    if (factor->roots & (d->is_divided ? ROOT_POLE | ROOT_TURNING | ROOT_CROSSING : ROOT_POLE))
+        return false;
+    if (!ring_holds_generator(&d->base, factor->poly, false))
+        return has_domain_root(factor->poly, d->model);
+    acb_t value;
+    acb_init(value);
+    poly_enclose(value, factor->poly, d->sample, d->base.ctx);
+    const bool vanishes = acb_contains_zero(value);
+    acb_clear(value);
+    return vanishes;
 }
 
 /* Makes the basis from these columns of the projector, scaled to be the identity on the family's rows.
@@ -43,8 +60,7 @@ static int try_basis(eigenspace *s, const matrix *projector, const int *columns,
         bool divides = false;
         for (int j = 0; j < s->basis.rows * m; j++)
             divides |= frac_exponent(&s->basis.entries[j], i) < 0;
-        if (divides && !(d->base.factors[i].roots & ROOT_POLE) &&
-            has_domain_root(d->base.factors[i].poly, d->model))
+        if (divides && spoils_basis(d, &d->base.factors[i]))
             return i;
     }
     return -1;

@@ -9,6 +9,8 @@ typedef struct {
     int depth, lift, distinct, zeros; /* as in the runtime's description */
     const char *without_series;       /* why there is no FSN series, or NULL */
     bool is_divided;                  /* by a turning point or a crossing, with the parameters' defaults */
+    acb_srcptr sample;                /* in a ring with generators: its variables at an arbitrary point */
+    bool has_open_start;              /* the reference point is no number, so that no integral is closed */
     ring base;
     field rationals;
     frac *entries; /* the model's, in factors */

@@ -290,6 +290,9 @@ static void add_integrand(text *out, const formula_context *c, const frac *rate,
     enum { LONGEST = 32 };
     formula_context in_text = *c;
     in_text.style = notation_of(FORMAT_TEXT);
+    expression_writer plain = c->writer ? *c->writer : (expression_writer){0};
+    plain.style = FORMAT_TEXT;
+    in_text.writer = c->writer ? &plain : NULL;
     char *name = formatted("omega_%d", n);
     if (c->names && !is_declared(c->model, name))
         sum_add_frac(out, &in_text, rate, 0, NULL);
@@ -311,7 +314,10 @@ static void add_unevaluated(const limit *end, const frac *rate, int n)
     add_integrand(&integrand, c, rate, n);
     add_variable(&variable, c, VAR_TAU);
     fmpq_mpoly_set_fmpq(number.top, c->model->reference, c->model->ctx);
-    add_polynomial(&from, c, number.top);
+    if (c->writer)
+        add_expression(&from, c->writer, c->writer->start);
+    else
+        add_polynomial(&from, c, number.top);
     c->style->add_integral(&function, integrand.bytes, variable.bytes, from.bytes);
     frac_set_si(&number, 1, c->numbers);
     add_weighted(end, &number, &function);

@@ -1,5 +1,6 @@
 #include "show/formula.h"
 #include "show/naming.h"
+#include <string.h>
 
 /* Programs get y with all that is not a square under one root. */
 static void product_times_y(product *p, const formula_context *c)
@@ -34,7 +35,10 @@ static void product_times_polynomial(product *p, const formula_context *c, const
     text spelt = {0};
     if (exponent)
         add_polynomial(&spelt, c, poly);
-    product_times(p, text_string(&spelt), poly->zpoly->length > 1, exponent);
+    product_times(p, text_string(&spelt),
+                  poly->zpoly->length > 1 ||
+                      (c->writer && strstr(text_string(&spelt), c->style->power.before)),
+                  exponent);
     text_clear(&spelt);
 }
 

@@ -220,7 +220,7 @@ static bool add_named(text *out, const formula_context *c, const frac *x, const 
     product_times_monomial(&p, c, powers, c->names->unit);
     product_times_sums(&p, c, x);
     sum_add_product(out, &p, NULL);
-    return sums || names != 1 || !fmpq_is_one(x->top->content);
+    return sums || names != 1 || !fmpq_is_one(x->top->content) || (c->writer && strpbrk(out->bytes, "^'"));
 }
 
 /* Names x, writes it, and clears it. */

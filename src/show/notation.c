@@ -30,10 +30,12 @@ void add_group(text *out, const notation *style, const char *inside)
  */
 static void add_python_name(text *out, const char *name)
 {
-    static const char reserved[] = " False None True and as assert async await break class continue def del "
-                                   "elif else except finally for from global if import"
-                                   " in is lambda nonlocal not or pass raise return try while with yield I "
-                                   "Float Integral Rational Symbol atan exp log sqrt modes ";
+    static const char reserved[] =
+        " False None True and as assert async await break class continue def del "
+        "elif else except finally for from global if import"
+        " in is lambda nonlocal not or pass raise return try while with yield I "
+        "Float Integral Rational Symbol atan exp log sqrt modes Derivative Eq "
+        "Function Piecewise acosh asin asinh atanh erf tan equations acos cos cosh sech sin sinh tanh ";
     char *padded = formatted(" %s ", name);
     text_printf(out, "%s%s", name, strstr(reserved, padded) || name[strlen(name) - 1] == '_' ? "_" : "");
     free(padded);

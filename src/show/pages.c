@@ -11,7 +11,7 @@
 /* The terms of one kind of series stand together, and so do all the definitions. */
 static bool starts_block(const report *r, const report_section *s, int i)
 {
-    if (i == 0 || s == &r->definitions)
+    if (i == 0 || s == &r->definitions || s == &r->equations)
         return i == 0;
     const report_item *item = &s->items[i];
     return item->is_result != item[-1].is_result ||
@@ -36,6 +36,10 @@ void write_text(text *out, const report *r, const char *heading)
     if (r->definitions.item_count) {
         text_add(out, "\nNames\n");
         add_text_section(out, r, &r->definitions);
+    }
+    if (r->equations.item_count) {
+        text_add(out, "\nEquations\n");
+        add_text_section(out, r, &r->equations);
     }
     for (int i = 0; i < r->section_count; i++) {
         text_printf(out, "\nMode %d\n", r->sections[i].mode);
@@ -103,7 +107,7 @@ static void add_latex_block(text *out, const report *r, const report_section *s,
     double widest = 0;
     for (int i = first; i < end; i++) {
         text *key = &keys[i - first];
-        if (s == &r->definitions)
+        if (s == &r->definitions || s == &r->equations)
             text_add(key, s->items[i].key.bytes);
         else
             add_latex_key(key, &s->items[i]);
@@ -145,6 +149,10 @@ void write_latex(text *out, const report *r, const char *heading)
     if (r->definitions.item_count) {
         text_add(out, "\\section*{Names}\n");
         add_latex_section(out, r, &r->definitions);
+    }
+    if (r->equations.item_count) {
+        text_add(out, "\\section*{Equations}\n");
+        add_latex_section(out, r, &r->equations);
     }
     for (int i = 0; i < r->section_count; i++) {
         text_printf(out, "\\section*{Mode %d}\n", r->sections[i].mode);

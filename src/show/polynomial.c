@@ -2,6 +2,13 @@
 #include "support/memory.h"
 #include "support/rounding.h"
 
+/* Its place among the generators, or a negative number. */
+static int generator_index(const formula_context *c, slong variable)
+{
+    return c->writer ? (int)variable - VAR_FIRST_PARAMETER - c->writer->set->model->parameter_count
+                     : NO_GENERATOR;
+}
+
 void add_variable(text *out, const formula_context *c, slong variable)
 {
     if (!c->names || variable < c->names->first_word) {
@@ -20,8 +27,13 @@ void product_times_variable(product *p, const formula_context *c, slong variable
     if (!exponent)
         return;
     text spelt = {0};
-    add_variable(&spelt, c, variable);
-    product_times(p, spelt.bytes, false, (int)exponent);
+    const int index = generator_index(c, variable);
+    bool needs_group = false;
+    if (index >= 0)
+        needs_group = add_generator(&spelt, c->writer, index) && labs(exponent) != 1;
+    else
+        add_variable(&spelt, c, variable);
+    product_times(p, spelt.bytes, needs_group, (int)exponent);
     text_clear(&spelt);
 }
 
@@ -29,7 +41,8 @@ static bool is_constant(const formula_context *c, slong variable)
 {
     if (c->names && variable >= c->names->first_word)
         return !c->names->words[variable - c->names->first_word].varies;
-    return is_parameter(c->model, variable);
+    const int index = generator_index(c, variable);
+    return index >= 0 ? !c->writer->set->all[index].moves : is_parameter(c->model, variable);
 }
 
 /* Constants come first, and y last. */

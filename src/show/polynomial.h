@@ -1,6 +1,7 @@
 /* Writes variables and polynomials, and says what y stands for. */
 #ifndef FSNC_SHOW_POLYNOMIAL_H
 #define FSNC_SHOW_POLYNOMIAL_H
+#include "show/expression.h"
 #include "show/product.h"
 #include "show/vocabulary.h"
 
@@ -13,7 +14,8 @@ typedef struct {
     bool imaginary;
     const char *y_name;
     const frac *eigenvalue;
-    vocabulary *names; /* for people; NULL for programs */
+    vocabulary *names;         /* for people; NULL for programs */
+    expression_writer *writer; /* for a ring with generators */
 } formula_context;
 
 /* A variable of the ring or, past those, a word, which then counts as used. */

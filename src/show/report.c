@@ -11,7 +11,7 @@ static bool is_taken(const report *r, const char *name)
     for (int i = 0; r->names && i < r->names->count; i++)
         if (strcmp(name, r->names->words[i].name) == 0)
             return true;
-    return is_declared(r->model, name);
+    return is_declared(r->model, name) || (r->writer && name_is_taken(r->writer->set, name));
 }
 
 static report_item *add_item(report_section *s, const char *key)
@@ -31,25 +31,38 @@ static void add_complex(text *out, const double *z)
         text_printf(out, "%.12g%+.12gi", z[0], z[1]);
 }
 
-static void describe_mode(report_section *s, const spec_model *m)
+static void add_reference(text *out, const report *r)
 {
+    text_printf(out, "%s = ", r->model->variable);
+    if (r->writer && r->writer->set->expressions->vertices[r->writer->start].kind != VERTEX_NUMBER)
+        text_add(out, "the background's start");
+    else
+        text_printf(out, "%.12g", nearest_double(r->model->reference, NULL));
+}
+
+static void describe_mode(report_section *s, const report *r)
+{
+    const spec_model *m = r->model;
     const mode_facts *f = &s->facts;
     if (f->is_zero) {
         text_printf(&s->notes,
                     "The eigenvalue zero, of multiplicity %d: f = P u + Q u' and u'' = F u + G u'.\n",
                     f->multiplicity);
-        text_printf(
-            &s->notes,
-            "Each matrix is the sum of its terms over %s^j. This mode starts from u%s[%d] = 1 at %s = ",
-            m->wavenumber, f->column < f->multiplicity ? "" : "'", f->column % f->multiplicity, m->variable);
-        text_printf(&s->notes, "%.12g.\n", nearest_double(m->reference, NULL));
+        text_printf(&s->notes,
+                    "Each matrix is the sum of its terms over %s^j. This mode starts from u%s[%d] = 1 at ",
+                    m->wavenumber, f->column < f->multiplicity ? "" : "'", f->column % f->multiplicity);
+        add_reference(&s->notes, r);
+        text_add(&s->notes, ".\n");
         return;
     }
-    text_printf(&s->notes, "At %s = %.12g the eigenvalue is ", m->variable,
-                nearest_double(m->reference, NULL));
-    add_complex(&s->notes, f->eigenvalue);
-    text_add(&s->notes, " and omega_0 is ");
-    add_complex(&s->notes, f->frequency);
+    text_add(&s->notes, r->has_values ? "At " : "The reference point is ");
+    add_reference(&s->notes, r);
+    if (r->has_values) {
+        text_add(&s->notes, " the eigenvalue is ");
+        add_complex(&s->notes, f->eigenvalue);
+        text_add(&s->notes, " and omega_0 is ");
+        add_complex(&s->notes, f->frequency);
+    }
     if (f->multiplicity > 1)
         text_printf(&s->notes,
                     ".\nIt has multiplicity %d: f = P u exp(%s integral_0) and u' = M u, with P the sum of "
@@ -63,12 +76,18 @@ static void describe_mode(report_section *s, const spec_model *m)
                  ". Every unknown vanishes somewhere, so a complex combination of them is normalised.\n");
 }
 
-static void add_eigenvalue(report_section *s, const formula_context *c, const eigen_family *e)
+static void add_eigenvalue(report_section *s, const formula_context *c, const eigen_family *e,
+                           bool has_values)
 {
     if (e->degree > 1) {
-        text_printf(&s->notes, "Here %s is the root of the polynomial 'modulus' that is ", c->y_name);
-        add_complex(&s->notes, s->facts.y);
-        text_add(&s->notes, " there.\n");
+        if (has_values) {
+            text_printf(&s->notes, "Here %s is the root of the polynomial 'modulus' that is ", c->y_name);
+            add_complex(&s->notes, s->facts.y);
+            text_add(&s->notes, " there.\n");
+        } else {
+            text_printf(&s->notes, "Here %s is a root of the polynomial 'modulus'; each root gives a mode.\n",
+                        c->y_name);
+        }
         (c->names ? add_named_polynomial : add_polynomial)(&add_item(s, "modulus")->value, c,
                                                            e->numbers.modulus);
     }
@@ -155,9 +174,10 @@ static void add_formulas(report *r, report_section *s, const eigen_family *e)
                          .imaginary = s->facts.y[1] != 0,
                          .y_name = r->y_name,
                          .eigenvalue = &e->eigenvalue,
-                         .names = r->names};
+                         .names = r->names,
+                         .writer = r->writer};
     int width = family_width(e);
-    add_eigenvalue(s, &c, e);
+    add_eigenvalue(s, &c, e, r->has_values);
     if (!e->is_zero)
         add_exponent(s, &c, e);
     for (int i = 0; i < e->multiplicity * width && family_is_reduced(e); i++)
@@ -171,7 +191,7 @@ static void add_formulas(report *r, report_section *s, const eigen_family *e)
 }
 
 /* From the last word back, since a definition may use earlier ones. */
-static void add_definitions(report *r)
+void report_define_words(report *r)
 {
     vocabulary *v = r->names;
     formula_context c = {.style = notation_of(r->style), .model = r->model, .y_name = r->y_name, .names = v};
@@ -202,21 +222,24 @@ static void distinguish_matrices(report_section *s, const vocabulary *v)
                         w->name);
 }
 
-void report_init(report *r, const derivation *d, const runtime *opened, const char *name, format style,
-                 int mode)
+void report_init(report *r, const derivation *d, const char *name, format style)
 {
-    const spec_model *m = d->model;
-    bool is_exact = runtime_mode(opened, 0).family >= 0;
-    *r = (report){.model = m,
+    *r = (report){.model = d->model,
                   .name = name,
                   .style = style,
-                  .is_exact = is_exact,
-                  .has_formulas = is_exact,
-                  .reason = text_string(&d->reason),
-                  .y_name = copy_string("y")};
-    r->names = is_exact && is_for_people(style) ? vocabulary_new(m) : NULL;
-    if (d->is_exact && !r->is_exact)
-        r->reason = "the closed forms do not hold for these special values of the parameters";
+                  .has_series = true,
+                  .has_values = true,
+                  .symbol_count = (int)fmpq_mpoly_ctx_nvars(d->model->ctx),
+                  .reason = text_string(&d->reason)};
+}
+
+void report_add_modes(report *r, const derivation *d, const mode_facts *modes, int mode)
+{
+    const spec_model *m = d->model;
+    const format style = r->style;
+    r->has_formulas = modes->family >= 0;
+    r->names = r->has_formulas && is_for_people(style) ? vocabulary_new(m) : NULL;
+    r->y_name = copy_string("y");
     for (int suffix = 1; is_taken(r, r->y_name); suffix++) {
         free(r->y_name);
         r->y_name = formatted("y%d", suffix);
@@ -226,17 +249,17 @@ void report_init(report *r, const derivation *d, const runtime *opened, const ch
             continue;
         report_section *s = APPEND(r->sections, r->section_count);
         s->mode = i;
-        s->facts = runtime_mode(opened, i);
-        describe_mode(s, m);
-        if (r->is_exact && s->facts.column > 0 && mode == ALL_MODES && is_for_people(style))
+        s->facts = modes[i];
+        describe_mode(s, r);
+        if (r->has_formulas && s->facts.column > 0 && mode == ALL_MODES && is_for_people(style))
             text_printf(&s->notes, "Its matrices are those of mode %d.\n",
                         i - s->facts.column * (s->facts.is_zero ? 1 : 2));
-        else if (r->is_exact)
+        else if (r->has_formulas)
             add_formulas(r, s, &d->families[s->facts.family]);
     }
     if (!r->names)
         return;
-    add_definitions(r);
+    report_define_words(r);
     for (int i = 0; i < r->section_count; i++)
         if (r->sections[i].item_count)
             distinguish_matrices(&r->sections[i], r->names);
@@ -257,6 +280,9 @@ void report_clear(report *r)
     for (int i = 0; i < r->section_count; i++)
         section_clear(&r->sections[i]);
     section_clear(&r->definitions);
+    section_clear(&r->equations);
+    text_clear(&r->remarks);
+    free(r->functions);
     vocabulary_free(r->names);
     free(r->sections);
     free(r->y_name);
