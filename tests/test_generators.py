@@ -4,6 +4,7 @@ import re
 import tempfile
 from pathlib import Path
 
+import mpmath
 import sympy as sp
 from sympy.parsing.mathematica import parse_mathematica
 
@@ -45,12 +46,15 @@ class Generators(Test):
         """The residual of a series to this order has no power of k above 1 - order."""
         modes = script(spec, order)["modes"]
         self.assertEqual(len(modes), 2 * len(unknowns))
+        self.addCleanup(setattr, mpmath.mp, "dps", mpmath.mp.dps)
+        mpmath.mp.dps = 120
+        values = {name: mpmath.mpf(float(value)) for name, value in {**point, k: 1e20}.items()}
         for mode in modes.values():
             rate = sum(put(mode[f"omega_{n}"]) * k**(1 - n) for n in range(order + 1))
             f = [sum(put(mode.get(f"p_{j}[{u}]", sp.S(0))) / k**j for j in range(order + 1)) for u in unknowns]
             for residual in equations(lambda e: e.diff(variable) + rate * e, *f):
                 # Far above the terms that are left, and far below any that a wrong one would give.
-                size = abs(residual.evalf(30, subs={**point, k: sp.Float(10, 120)**20}))
+                size = abs(sp.lambdify(list(values), residual, "mpmath", cse=True)(*values.values()))
                 self.assertLess(size, 10.0**(20 * (1 - order) + 8), spec)
 
     def test_open_scale_factor(self):
@@ -103,6 +107,17 @@ class Generators(Test):
         b = (phi - 3 * sp.exp(phi) + phi**2).diff(tau)
         self.assert_solves(spec, "h", lambda D, h: [D(D(h)) + b * D(h) + k**2 * phi * h],
                            {tau: sp.Rational(7, 10)}, put=lambda e: e.subs(sp.Function("phi")(tau), phi).doit())
+
+    def test_text_has_the_values_of_the_script(self):
+        point = {tau: 0.7, sp.Symbol("p"): 0.3}
+        for speed in ("tau^p", "1/sqrt(2 + sin(tau))", "-exp(-tau)/(1 + tau)^(1/3)", "pi*tau^(-p)/log(2 + tau)"):
+            spec = f"unknowns h\nparameter p = 0.5\nequation h'' + tau^p*h' + k^2*({speed})*h = 0\n"
+            mode, shown = script(spec, 2, "--mode", 1)["modes"][1], fsnc("show", spec, "--order", 2, "--mode", 1)
+            found = re.findall(r"^  (omega_\d) = (.*)", shown.stdout.replace("\n    ", " "), re.M)
+            self.assertEqual(len(found), 3)
+            for key, value in found:
+                ratio = sp.sympify(value, {"i": sp.I}).xreplace(point) / mode[key].xreplace(point)
+                self.assertAlmostEqual(complex(ratio), 1, 10, (speed, key))
 
     def test_pieces(self):
         spec = "unknowns h\nequation h'' + if(tau < 1, 4/tau, 2/tau)*h' + k^2*h = 0\n"
