@@ -6,9 +6,10 @@ import shutil
 from functools import partial
 
 from generated_code import calls, driver
-from support import CC, TESTS, Test, evaluate, for_each, solve, spec_path
+from support import CC, FSNC, TESTS, Test, evaluate, for_each, rows, run, solve, spec_path
 
 CASES = {path.stem: path.stem for path in sorted((TESTS / "cases").glob("*.jsonl"))}
+GENERAL = {path.stem: f"{path.parent.name}/{path.stem}" for path in sorted((TESTS / "cases").glob("*/*.jsonl"))}
 TOLERANCES = (1e-6, 1e-10)
 
 
@@ -27,6 +28,12 @@ def definitions(name, row):
     """The options that give the commands this row's parameters."""
     parameters = re.findall(r"^parameter (\w+)", spec_path(name).read_text(), re.M)
     return [f"-D{p}={v}" for p, v in zip(parameters, row["params"])]
+
+
+def tables(name, row):
+    functions = re.findall(r"^function (\w+)", spec_path(name).read_text(), re.M)
+    return [f"--table={function}={spec_path(name).parent / file}:{x}:{y}"
+            for function, (file, x, y) in zip(functions, row.get("tables", ()))]
 
 
 def program_of(name):
@@ -52,6 +59,11 @@ class Bounds(Test):
         self.assert_near(df[:dim], row["df"], tol, size * row["rate"])
         for got, want in zip(f[dim:], row["f"][dim:]):
             self.assert_near(got, want, 1000 * tol, max(abs(want), size))
+
+    def check_background(self, row, values):
+        self.assertEqual(len(values), len(row["values"]))
+        for got, want in zip(values, row["values"]):
+            self.assert_near(got, want, 1e-11, max(abs(want), 1e-3 * max(map(abs, row["values"]))))
 
     def check_program(self, name, program):
         requests, checks, params = [], [], None
@@ -118,3 +130,23 @@ class Recursion(Bounds):
             elif "\norigin" in spec.read_text():
                 point, = evaluate(spec, row["k"], [row["at"]], "--mode", row["mode"], "--order", row["order"], *options)
                 self.check_eval(row, point.f, point.df)
+
+
+@for_each(**GENERAL)
+class General(Bounds):
+    """Backgrounds and other systems, through the commands. test_bindings has some of them as C."""
+
+    def check(self, name):
+        spec = spec_path(name)
+        for row in references(name):
+            options = [*definitions(name, row), *tables(name, row)]
+            if row["call"] == "background":
+                (_, *values), = rows(run(FSNC, "background", spec, "--at", row["at"], *options).stdout)
+                self.check_background(row, values)
+            elif row["call"] == "eval":
+                point, = evaluate(spec, row["k"], [row["at"]], "--mode", row["mode"], "--order", row["order"], *options)
+                self.check_eval(row, point.f, point.df)
+            else:
+                for tol in row.get("tols", TOLERANCES):
+                    point, = solve(spec, row["k"], row["start"], row["f0"], row["df0"], [row["at"]], "--tol", tol, *options)
+                    self.check_solve(row, tol + row.get("bound", 0), point.f, point.df)

@@ -49,11 +49,17 @@ class Interface(Test):
                                ("B_-2 = [[tau, p], [p, 2]]", {1e-3: 0, 0: 10}),
                                ("B_-2 = [[1, 1], [0, 1 + p]]", {0.5: 0, 0: 11})):
             spec = self.spec(f"variable tau in [1, 3]\norigin 1\nparameter p = 0.5\n{text}")
+            initial = [1] * (8 if "[[" in text else 4)
             for route in ("exact", "recursion"):
                 run(FSNC, spec, "--prefix", "m", "-o", "m.c", "--route", route, cwd=self.folder)
                 run("tcc", CHECKED, "-I.", "m.c", TESTS / "driver.c", "-lm", "-o", "driver", cwd=self.folder)
-                found = calls(self.folder / "driver", [["open", p] for p in statuses])
-                self.assertEqual([status for status, _, _ in found], list(statuses.values()), text)
+                for p, status in statuses.items():
+                    opened, beyond, solved = (found for found, _, _ in calls(self.folder / "driver", [
+                        ["open", p], ["eval", 0, 1, 1e3, 3], ["solve", 3, 1, 1e-6, *initial, 1, 3]]))
+                    if status == 8:
+                        self.assertEqual(opened, status, text)
+                    else:  # only the series is spoilt
+                        self.assertEqual((opened, beyond, solved), (0, status, 0), (text, route, p))
 
     def test_no_prefix_can_collide_with_the_runtime(self):
         run(FSNC, spec_path("lcdm"), "--prefix", "zz", cwd=self.folder)

@@ -1,7 +1,9 @@
 """Specs as people write and save them all mean the same."""
+import cmath
+import math
 import os
 
-from support import FSNC, Test, evaluate, for_each, run
+from support import FSNC, Test, evaluate, for_each, rows, run, solve
 
 CLEAN = """# A test model, d\xe9j\xe0 vu.
 variable tau in (0, inf)
@@ -52,6 +54,63 @@ class SameSpec(Test):
 
     def check(self, text):
         self.assertEqual(self.output(text), self.output(CLEAN))
+
+
+X = 0.4
+FUNCTIONS = {f"{name}(tau)": getattr(math, name)(X) for name in
+             "exp log sqrt sin cos tan sinh cosh tanh asin acos atan asinh atanh erf erfc expm1 log1p log10".split()}
+
+
+@for_each(
+    functions=("", {**FUNCTIONS, "acosh(1/tau)": math.acosh(1 / X), "sech(tau)": 1 / math.cosh(X),
+                    "sec(tau)": 1 / math.cos(X), "csc(tau)": 1 / math.sin(X), "cot(tau)": 1 / math.tan(X),
+                    "csch(tau)": 1 / math.sinh(X), "coth(tau)": 1 / math.tanh(X), "cbrt(-tau)": -X**(1 / 3)}),
+    powers=("parameter p = log(3)", {"tau^p": X**math.log(3), "2^tau": 2**X, "tau^tau": X**X, "pow(tau, -1/3)": X**(-1 / 3)}),
+    complex=("", {"exp(i*tau)": cmath.exp(1j * X), "1/(tau + 2i)": 1 / (X + 2j), "abs(tau + i)": abs(X + 1j),
+                  "conj(tau + i)": X - 1j, "re((tau + i)^2)": X * X - 1, "im((tau + i)^2)": 2 * X}),
+    pieces=("parameter T = 0.3", {"if(tau < T, 1, 2)": 2, "if(tau >= T, 1, 2)": 1, "if(T < tau <= 2*T, 3, 4)": 3,
+                                  "if(0 < tau < T, 3, 4)": 4, "if(tau > T, tau^2, 0)'": 2 * X, "abs(T - tau)": X - 0.3,
+                                  "min(tau, T)": 0.3, "max(tau, T)": X}),
+    own_functions=("let V(x) = x^3\nlet g(x, y) = x/y\nlet a = tau^2",
+                   {"V(2*tau)": 8 * X**3, "V'(2*tau)": 12 * X**2, "V(2*tau)'": 24 * X**2, "V''(tau)": 6 * X,
+                    "g(V(tau), 2)": X**3 / 2, "a'(tau)": 2 * X, "sin'(2*tau)": math.cos(2 * X)}),
+    diff=("parameter p = 2\nbackground a' = a\ninitial a(0.5) = exp(0.5)",
+          {"diff(tau^p, p)": X**2 * math.log(X), "diff(tau^3, tau, 2)": 6 * X, "diff(p*tau^2, p, tau)": 2 * X,
+           "diff(a^2, a)": 2 * math.exp(X), "diff(tau*a, tau)": math.exp(X), "(tau*a)'": (1 + X) * math.exp(X),
+           "(a'')'": math.exp(X)}),
+    pasted=("", {"ln(tau)": math.log(X), "Exp[tau]": math.exp(X), "Sqrt[tau]": X**0.5, "If[tau < 1, 2, 3]": 2,
+                 "np.exp(tau)": math.exp(X), "np.where(tau > 1, 2, 3)": 3, "std::sqrt(tau)": X**0.5, "E^tau": math.exp(X),
+                 "ArcTan[tau]": math.atan(X), "Pi": math.pi, "\u03c0": math.pi, "M_PI": math.pi, "np.pi": math.pi,
+                 "I": 1j, "1j": 1j, "2.5i": 2.5j}),
+    shadows=("parameter pi = 3\nparameter i = 5\nparameter E = 7\nlet exp = tau + 1\nlet sin(x) = 2*x\nlet if = 4\n"
+             "let diff = 6\nlet background = 8\nlet until = 9\nlet initial = 10\nlet function = 11",
+             {"pi": 3, "i": 5, "E^tau": 7**X, "exp": X + 1, "sin(tau)": 2 * X, "if*diff": 24, "np.exp(tau)": math.exp(X),
+              "background + until + initial + function": 38}))
+class Values(Test):
+    """Each expression is an output of a constant solution."""
+
+    def check(self, case):
+        head, values = case
+        outputs = "".join(f"\noutput g{i} = ({expression})*f" for i, expression in enumerate(values))
+        spec = self.spec(f"variable tau in [0.1, 0.9]\n{head}\nequation f' = 0{outputs}")
+        point, = solve(spec, 1, 0.2, [1], [0], [X])
+        for got, (expression, want) in zip(point.f[1:], values.items(), strict=True):
+            with self.subTest(expression):
+                self.assert_near(got, want, 1e-14)
+
+
+class Statements(Test):
+    def test_until_and_linked_initial_values(self):
+        """a = 2 cos(tau - 1) + sin(tau - 1), whose slope is first zero at tau = 1 + atan(1/2)."""
+        spec = self.spec("variable tau in [0, 9]\nbackground a'' = -a\ninitial a'(1) = a/2\ninitial a(1) = 2\n"
+                         "until a = -1\nuntil a' = 0\nB_-2 = 1")
+        first, last = rows(run(FSNC, "background", spec, "--at", "0:end:2").stdout)
+        self.assert_near(first, [0, 2 * math.cos(1) - math.sin(1), 2 * math.sin(1) + math.cos(1)], 1e-13)
+        self.assert_near(last, [1 + math.atan(0.5), 5**0.5, 0], 1e-13)
+
+    def test_a_prime_does_not_see_a_jump(self):
+        point, = solve(self.spec("equation f' = if(tau < 1, 0, 5)'*f"), 1, 0.5, [1], [0], [2])
+        self.assert_near(point.f, [1], 1e-14)
 
 
 class Names(Test):
