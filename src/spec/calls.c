@@ -1,6 +1,5 @@
 #include "spec/calls.h"
 #include "spec/builtins.h"
-#include "spec/evaluate.h"
 #include "spec/limits.h"
 #include "support/memory.h"
 
@@ -70,8 +69,8 @@ static bool evaluate_if(scope *s, const node *name, const node *arguments, form 
         return false;
     form yes = {0}, no = {0};
     int chosen;
-    bool valid = evaluate(s, comparison->next, &yes);
-    valid = evaluate(s, arguments->last, &no) && valid;
+    bool valid = s->evaluate(s, comparison->next, &yes);
+    valid = s->evaluate(s, arguments->last, &no) && valid;
     if (valid && (form_has_unknowns(&yes) || form_has_unknowns(&no))) {
         valid = add_piece(s, comparison, true, &yes, out) && add_piece(s, comparison, false, &no, out);
     } else if (valid) {
@@ -109,7 +108,7 @@ static bool evaluate_diff(scope *s, const node *name, const node *arguments, for
     graph *g = s->forms.expressions;
     if (arguments->count < 2)
         return scope_refuse(s, name, "say by what to differentiate, as in diff(V, phi)");
-    bool valid = evaluate(s, arguments->first, out);
+    bool valid = s->evaluate(s, arguments->first, out);
     for (const node *n = arguments->first->next; n && valid; n = n->next) {
         int input, count = 1, times = 1;
         valid = evaluate_vertex(s, n, &input) &&
@@ -211,7 +210,7 @@ static bool call_quantity(scope *s, const symbol *named, const node *call, int p
     graph *g = s->forms.expressions;
     const node *name = node_without_primes(call->first, &(int){0}), *argument = call->last->first;
     form given = {0};
-    if (!evaluate(s, argument, &given)) {
+    if (!s->evaluate(s, argument, &given)) {
         form_clear(&given, &s->forms);
         return false;
     }

@@ -41,26 +41,6 @@ static bool evaluate_number(scope *s, const node *number, form *out)
                &s->forms);
 }
 
-static const char nonlinear[] = "this is not linear in the unknowns; state a nonlinear equation as a "
-                                "'background', and linearise about that";
-static const char zero_divisor[] =
-    "division by an expression that is identically zero; check its terms and signs";
-
-bool evaluate_vertex(scope *s, const node *expression, int *out)
-{
-    form value = {0};
-    bool valid = evaluate(s, expression, &value) &&
-                 (!form_has_unknowns(&value) || scope_refuse(s, expression, nonlinear));
-    *out = form_vertex(&value, &s->forms);
-    form_clear(&value, &s->forms);
-    return valid;
-}
-
-bool set_expression(scope *s, const node *at, form *out, int a)
-{
-    return form_set_vertex(out, a, &s->forms) || scope_refuse(s, at, zero_divisor);
-}
-
 static void note_operand(scope *s, const form *operand)
 {
     if (s->written)
@@ -70,7 +50,7 @@ static void note_operand(scope *s, const form *operand)
 static bool multiply(scope *s, form *product, form *factor, const node *at)
 {
     if (form_has_unknowns(factor) && (at->inverted || form_has_unknowns(product)))
-        return scope_refuse(s, at, nonlinear);
+        return scope_refuse(s, at, not_linear);
     if (at->inverted && !factor->count)
         return scope_refuse(s, at, zero_divisor);
     if (form_has_unknowns(factor)) {
@@ -111,7 +91,7 @@ static bool raise_to(scope *s, const node *power, form *base, const form *expone
     slong count = is_small ? fmpz_get_si(fmpq_numref(n)) : 0;
     fmpq_clear(n);
     if (form_has_unknowns(exponent) || (!is_integer && form_has_unknowns(base)))
-        return scope_refuse(s, power, nonlinear);
+        return scope_refuse(s, power, not_linear);
     if (!is_integer) {
         int a = form_vertex(base, &s->forms);
         return set_expression(s, power, base,
@@ -122,7 +102,7 @@ static bool raise_to(scope *s, const node *power, form *base, const form *expone
         return false;
     }
     if (form_has_unknowns(base))
-        return count == 1 || scope_refuse(s, power, nonlinear);
+        return count == 1 || scope_refuse(s, power, not_linear);
     if (count < 0 && !base->count)
         return scope_refuse(s, power, zero_divisor);
     note_operand(s, base);

@@ -6,10 +6,6 @@
 /* `out` starts as zero, and is the caller's to clear. */
 bool evaluate(scope *s, const node *expression, form *out);
 
-/* For what may hold no unknown. */
-bool evaluate_vertex(scope *s, const node *expression, int *out);
 bool evaluate_constant(scope *s, const node *expression, const char *purpose, fmpq_t out);
-
-bool set_expression(scope *s, const node *at, form *out, int a);
 
 #endif

@@ -167,7 +167,9 @@ bool model_read(spec_model *m, source *s)
     read_tree(&syntax, s);
     *m = (spec_model){.from = s, .order = 10, .normalize = -1, .expressions.work_limit = LIMIT_GRAPH_WORK};
     model_builder b = {
-        .model = m, .syntax = &syntax, .names = {.from = s, .written = &m->written, .start = NO_VERTEX}};
+        .model = m,
+        .syntax = &syntax,
+        .names = {.evaluate = evaluate, .from = s, .written = &m->written, .start = NO_VERTEX}};
     index_statements(&b);
     fmpq_mpoly_ctx_init(m->ctx, VAR_FIRST_PARAMETER + b.counts[STATEMENT_PARAMETER], ORD_LEX);
     b.names.forms = (form_context){.ctx = m->ctx->zctx, .expressions = &m->expressions};
@@ -228,8 +230,10 @@ static bool define(spec_model *m, source *s, const statement *assignment)
     suggestion near;
     suggestion_init(&near, assignment->name->word);
     for (int i = 0; i < m->parameter_count; i++) {
-        scope none = {
-            .from = s, .forms = {.ctx = m->ctx->zctx, .expressions = &m->expressions}, .start = NO_VERTEX};
+        scope none = {.evaluate = evaluate,
+                      .from = s,
+                      .forms = {.ctx = m->ctx->zctx, .expressions = &m->expressions},
+                      .start = NO_VERTEX};
         if (strcmp(m->parameters[i], assignment->name->word) == 0)
             return read_double(&none, assignment->value, "a parameter's default", m->defaults + i);
         suggestion_offer(&near, m->parameters[i]);

@@ -1,6 +1,5 @@
 #include "spec/scope.h"
 #include "spec/builtins.h"
-#include "spec/evaluate.h"
 #include "spec/limits.h"
 #include "support/memory.h"
 #include "support/spelling.h"
@@ -119,7 +118,7 @@ bool scope_resolve(scope *s, symbol *named, location used_at)
     else if (named->kind == SYMBOL_UNKNOWN)
         form_set_unknown(&named->value, named->index, &s->forms);
     else
-        known = named->definition && evaluate(s, named->definition, &named->value);
+        known = named->definition && s->evaluate(s, named->definition, &named->value);
     if (known && !form_has_unknowns(&named->value) && !strchr(named->name, '\''))
         graph_name(s->forms.expressions, form_vertex(&named->value, &s->forms), named->name);
     s->inside = outer.inside;
@@ -181,4 +180,23 @@ bool scope_differentiate(scope *s, const node *at, form *f)
                                 "a prime on a function's argument is ambiguous; write diff(..., x) for the "
                                 "derivative by the argument x");
     return form_differentiate(f, rate_of_input, &(motion){s, at}, &s->forms);
+}
+
+const char not_linear[] = "this is not linear in the unknowns; state a nonlinear equation as a "
+                          "'background', and linearise about that";
+const char zero_divisor[] = "division by an expression that is identically zero; check its terms and signs";
+
+bool evaluate_vertex(scope *s, const node *expression, int *out)
+{
+    form value = {0};
+    bool valid = s->evaluate(s, expression, &value) &&
+                 (!form_has_unknowns(&value) || scope_refuse(s, expression, not_linear));
+    *out = form_vertex(&value, &s->forms);
+    form_clear(&value, &s->forms);
+    return valid;
+}
+
+bool set_expression(scope *s, const node *at, form *out, int a)
+{
+    return form_set_vertex(out, a, &s->forms) || scope_refuse(s, at, zero_divisor);
 }

@@ -20,7 +20,9 @@ typedef struct {
     form value;
 } symbol;
 
-typedef struct {
+typedef struct scope {
+    /* Expressions hold names and calls, which hold expressions: those two get back to evaluate.h by this. */
+    bool (*evaluate)(struct scope *, const node *expression, form *out);
     source *from;
     form_context forms;
     written_factors *written; /* NULL if they are not wanted */
@@ -47,6 +49,11 @@ symbol *scope_find(const scope *s, const char *name);
 bool scope_look_up(scope *s, const node *name, form *out);
 bool scope_resolve(scope *s, symbol *named, location used_at);
 bool scope_refuse(scope *s, const node *at, const char *message);
+
+/* Likewise. The first is for what may hold no unknown. */
+bool evaluate_vertex(scope *s, const node *expression, int *out);
+bool set_expression(scope *s, const node *at, form *out, int a);
+extern const char not_linear[], zero_divisor[]; /* their messages */
 
 /* The input that stands for an argument in a function's definition. An argument that is named after the
    variable, a parameter or a background quantity is that input, so that other definitions depend on it too.
