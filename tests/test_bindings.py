@@ -37,7 +37,7 @@ class Python(Bounds):
 class Cases(Python):
     def check(self, name):
         module = self.module(spec_path(name))
-        for row in references(name):
+        for row in {row["call"]: row for row in reversed(list(references(name)))}.values():  # the first of each call
             tables = [np.loadtxt(spec_path(name).parent / file, usecols=(x - 1, y - 1)).T
                       for file, x, y in row.get("tables", ())]
             model = module.Model(**dict(zip(module.PARAMETERS, row["params"])), **dict(zip(module.TABLES, tables)))

@@ -87,7 +87,7 @@ GROWING = "variable tau in [0, 2]\nbackground a' = a\ninitial a(0) = 1\n"
     undefined=(GROWING.replace("= a", "= sqrt(1 - tau)") + WAVE, "at tau = 1,", "outside its domain"),
     table_derivative=("function a\nB_-2 = a" + 7 * "'", "limit of 6"),
     many_functions=("function " + ", ".join(f"a{i}" for i in range(33)) + WAVE, "limit of 32"),
-    many_backgrounds=("".join(f"background a{i}' = 1\ninitial a{i}(1) = 0\n" for i in range(33)) + WAVE, "limit of 32"))
+    many_backgrounds=("".join(f"background a{i}' = 1\ninitial a{i}(1) = 0\n" for i in range(33)) + WAVE, "limit is 32"))
 class FunctionsAndBackgrounds(Test):
     def check(self, case):
         self.refused(*case)

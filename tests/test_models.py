@@ -11,10 +11,9 @@ from test_examples import adiabatic_mode
 class Tensors(Bounds):
     """Each can be made LCDM, for which there are reference values."""
 
-    def check_as_lcdm(self, name, variable, rate, *options, lowest=0, bound=1e-9):
+    def check_as_lcdm(self, name, variable, rate, *options, bound=1e-9):
         """`rate` is the variable's derivative by the scale factor."""
-        chosen = [row for row in references("lcdm_tensor") if row["call"] == "solve" and row["params"] == [9e-5, 0.31]
-                  and lowest <= min(row["start"], row["at"]) and max(row["start"], row["at"]) <= 1]
+        chosen = [row for row in references("lcdm_tensor") if row["call"] == "solve" and row["params"] == [9e-5, 0.31]]
         self.assertTrue(chosen)
         for row in chosen[:2]:
             point, = solve(spec_path(name), row["k"], variable(row["start"]), row["f0"],
@@ -25,12 +24,12 @@ class Tensors(Bounds):
         self.check_as_lcdm("w0wa", float, lambda a: 1, "-Dw0=-1", "-Dwa=0")
 
     def test_quintessence(self):
-        self.check_as_lcdm("quintessence", math.log, lambda a: 1 / a, "-Dlambda=0", "-DV0=0.68991", lowest=math.exp(-18))
+        self.check_as_lcdm("quintessence", math.log, lambda a: 1 / a, "-Dlambda=0", "-DV0=0.68991")
 
     def test_tabulated(self):
         """The table has 13 digits, and twenty rows to a decade."""
         self.check_as_lcdm("tabulated_tensor", lambda a: 1 / a - 1, lambda a: -1 / a**2,
-                           f"--table=H={SOURCE}/specs/expansion.dat:z:H", lowest=1e-8, bound=1e-7)
+                           f"--table=H={SOURCE}/specs/expansion.dat:z:H", bound=1e-7)
 
 
 class Others(Test):
