@@ -27,7 +27,7 @@ class Tensors(Bounds):
         self.check_as_lcdm("quintessence", math.log, lambda a: 1 / a, "-Dlambda=0", "-DV0=0.68991")
 
     def test_tabulated(self):
-        """The table has 13 digits, and twenty rows to a decade."""
+        """The table has 13 digits, and twenty or more rows to a decade."""
         self.check_as_lcdm("tabulated_tensor", lambda a: 1 / a - 1, lambda a: -1 / a**2,
                            f"--table=H={SOURCE}/specs/expansion.dat:z:H", bound=1e-7)
 
