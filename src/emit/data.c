@@ -291,9 +291,11 @@ static void add_range(text *out, const extent *r)
 {
     text_add(out, "    {");
     add_pair(out, r->domain[0], r->domain[1]);
+    text_add(out, ", ");
+    add_pair(out, r->end_errors[0], r->end_errors[1]);
     text_printf(out, ", {%d, %d}, ", r->closed[0], r->closed[1]);
     text_add_double(out, r->reference);
-    text_add(out, ", /* domain, closed, reference */\n     ");
+    text_add(out, ", /* domain, its rounding, closed, reference */\n     ");
     add_pair(out, r->reach[0], r->reach[1]);
     text_add(out, ", ");
     add_pair(out, r->recursion_reach[0], r->recursion_reach[1]);

@@ -82,6 +82,9 @@ void choose_switches(const char *switches[MOST_SWITCHES], const lowered *model)
                {"WITH_TABLES", spec->table_count > 0},
                {"WITH_FIRST_ORDER", spec->states < 2 * spec->dim},
                {"WITH_SERIES", spec->has_series},
+               {"WITH_SINGULAR_ENDS", !spec->is_rational ||
+                                          (!d->model->infinite[0] && !d->model->closed[0]) ||
+                                          (!d->model->infinite[1] && !d->model->closed[1])},
                {"WITH_REGIONS",
                 model->needs_recursion && (!d->has_spectrum || d->is_divided || spectrum_has_parameters(d))},
                {"WITH_GUARDS", spec->parameter_count && spec->polynomial_count},

@@ -50,8 +50,9 @@ void set_reach(description *spec, const derivation *d)
     int octaves = FLINT_MIN(80, 1280 / d->depth);
     for (int end = 0; end < 2; end++) {
         spec->range.closed[end] = m->closed[end];
-        spec->range.domain[end] =
-            m->infinite[end] ? (end ? INFINITY : -INFINITY) : nearest_double(m->domain[end], NULL);
+        spec->range.domain[end] = m->infinite[end]
+                                      ? (end ? INFINITY : -INFINITY)
+                                      : nearest_double(m->domain[end], &spec->range.end_errors[end]);
         spec->range.reach[end] = reach_toward(spec, end, least, most, octaves);
         spec->range.recursion_reach[end] = reach_toward(spec, end, least, most, octaves / 2);
         spec->range.domain[end] = fmax(-DBL_MAX, fmin(spec->range.domain[end], DBL_MAX));

@@ -29,6 +29,8 @@ void runtime_close(runtime *model)
     free(model);
 }
 
+double runtime_reference(const runtime *model) { return model->inner.range.reference; }
+
 void runtime_domain(const runtime *model, double *lo, double *hi) { give_ends(&model->inner, lo, hi); }
 
 int runtime_background(const runtime *model, size_t count, const double *tau, double *values)

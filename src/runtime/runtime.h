@@ -15,6 +15,7 @@ enum { RUNTIME_BEST = -1 };
 int runtime_open(runtime **model, const description *spec, double *fault_point);
 void runtime_close(runtime *model);
 
+double runtime_reference(const runtime *model);
 void runtime_domain(const runtime *model, double *lo, double *hi);
 
 /* values[count][backgrounds and tables] */

@@ -106,6 +106,18 @@ static double entry_weight(double k, int k_power, double unit, int unit_power, i
                         exponent + k_exponent * k_power + unit_exponent * unit_power);
 }
 
+/* The same in double-double. */
+static wide precise_weight(double k, int k_power, double unit, int unit_power, int exponent)
+{
+    const wide mantissa = wide_of(times_two_to(k, -binary_exponent(k)));
+    wide power = wide_of(1);
+    for (int left = abs(k_power); left > 0; left--)
+        power = k_power > 0 ? wide_mul(power, mantissa) : wide_div(power, mantissa);
+    for (int left = unit_power; left > 0; left--)
+        power = wide_mul(power, wide_of(times_two_to(unit, -binary_exponent(unit))));
+    return wide_shift(power, exponent + binary_exponent(k) * k_power + binary_exponent(unit) * unit_power);
+}
+
 /* The largest error of any result, from truncation or else from rounding, relative to its own size plus a
    share of its row's. That is the sum of its entries at this k, with derivatives by x. */
 static double expansion_error(const arithmetic *at, double k, double share, int of_truncation)

@@ -23,10 +23,12 @@ INLINE int slot_of(const description *spec, const entry *e)
 typedef struct {
     cx *leading, *rest; /* E, and the highest derivatives as rows over y */
     cx *matrix;         /* M */
+    double unit;        /* of the variable, in which all derivatives are taken */
 } first_order;
 
 static void first_order_init(first_order *s, const description *spec, arena *memory)
 {
+    s->unit = 1;
     s->leading = TAKE_RAW(memory, cx, (size_t)spec->dim * spec->dim);
     s->rest = TAKE_RAW(memory, cx, (size_t)spec->dim * spec->states);
     s->matrix = TAKE_RAW(memory, cx, (size_t)spec->states * spec->states);
@@ -47,7 +49,7 @@ static void gather_rows(first_order *s, const arithmetic *at, double k, double x
         exponent = row_exponent(at, i, exponent);
         const int slot = slot_of(spec, e);
         const double c = (of_slopes ? v->length > 1 ? v->c[1] : 0 : taylor_at(v, x)) *
-                         entry_weight(k, e->k_power, 1, 0, v->exponent - exponent);
+                         entry_weight(k, e->k_power, s->unit, 2 - e->derivative, v->exponent - exponent);
         cx *to = slot < n ? &s->rest[e->row * n + slot] : &s->leading[e->row * d + slot - n];
         *to = cx_add(*to, entry_unit(e, slot < n ? -c : c));
     }

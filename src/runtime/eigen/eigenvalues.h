@@ -68,6 +68,11 @@ static cx wilkinson_shift(const cx *a, int n, int last)
 /* Destroys a, which should be balanced. Returns whether the iteration converged. */
 static int eigenvalues(cx *a, int n, cx *values)
 {
+    if (n == 2) {
+        values[1] = wilkinson_shift(a, 2, 1);
+        values[0] = cx_add(a[0], cx_sub(a[3], values[1]));
+        return 1;
+    }
     for (int column = 0; column + 2 < n; column++)
         for (int row = column + 2; row < n; row++)
             annihilate(a, n, row, column);

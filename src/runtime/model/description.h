@@ -58,7 +58,8 @@ typedef struct {
 } entry;
 
 typedef struct {
-    double domain[2]; /* the largest double stands for infinity */
+    double domain[2];     /* the largest double stands for infinity */
+    double end_errors[2]; /* the exact ends less those */
     int closed[2];
     double reference;          /* the series starts from here */
     double reach[2];           /* how far its tables go with closed forms */

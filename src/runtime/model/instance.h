@@ -19,6 +19,7 @@ typedef struct {
     int *roots;          /* as in the description, less the poles of entries that are zero */
     int has_linear_term; /* in k */
     int uses_closed_forms;
+    struct collocation *collocation;
     struct region *series;
     const void *formulas;             /* the modes, in a file that jumps by formulas */
     struct transfer_store *transfers; /* NULL if there are none to share */

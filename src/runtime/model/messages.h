@@ -30,7 +30,8 @@ static const char *status_message(int status)
         "the background blows up inside the domain",
         "a function is taken outside its domain, as in the root or the logarithm of a negative number",
         "this system has no FSN series",
-        "no solution, or more than one, has these initial values at this singular point"};
+        "no solution, or more than one, has these initial values at this end; or it is no regular singular "
+        "point"};
     return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
 }
 

@@ -23,7 +23,7 @@
 /* eval refuses a phase that is less certain, in radians, or a reduced state, relative to its size. */
 #define LARGEST_PHASE_ERROR 1e-6
 #define LARGEST_REDUCED_ERROR 1e-9
-/* Relative errors of a phase: of a constant frequency in vector lanes, and of the 16-point Gauss rule. */
+/* Relative errors of a phase: of a constant frequency in vector lanes, and of the Gauss rule. */
 #define CONSTANT_PHASE_ERROR 1e-23
 #define REFINED_PHASE_ERROR 1e-20
 /* A frequency is constant if its tables agree to the first, and two precise values to the second. */
@@ -115,6 +115,55 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define CELL_MEMORY 33554432
 /* Coefficients that lose more than this many roundings are tabulated from double-double. */
 #define TOLERABLE_CANCELLATION 32.0
+
+/* Adiabatic intervals. Rates and gaps are in radians to each side of the centre. One is first tried after so
+   many radians of steps, and after a failure waits for the second number, times the third for each further
+   failure. */
+#define FIRST_PATIENCE 36.0
+#define LEAST_PATIENCE 12.0
+#define PATIENCE_GROWTH 1.3
+/* Two rates are kept apart if their gap is at least the first, changes by at most the second times itself,
+   and has gap^2 / gap' of the third for each e-fold of accuracy. */
+#define LEAST_GAP 12.0
+#define GAP_CHANGE 2.0
+#define ADIABATIC_RATIO 2.0
+/* A cluster spreads over at most this share of the way to the next, and so many radians. It is stepped, which
+   pays only if some rate is the third number times its spread. */
+#define CLUSTER_SHARE 0.4
+#define WIDEST_CLUSTER 60.0
+#define BLOCK_GAIN 4.0
+/* Squares of rates must be in range. */
+#define LARGEST_RATE 1e100
+/* An interval spans at most this share of the way to a singular point, and is stretched so much to reach the
+ * goal. */
+#define INTERVAL_SHARE 0.7
+#define INTERVAL_STRETCH 1.1
+/* Its errors go roughly as this power of its length, and rounding keeps them above the second number. */
+#define INTERVAL_ORDER 16.0
+#define LEAST_INTERVAL_ERROR 2e-14
+/* The frames need not be exact, since the Riccati equation takes what is left. Under the second, a change
+   that no longer falls is rounding. */
+#define FRAME_ACCURACY 1e-14
+#define SETTLED_FRAME 1e-4
+#define MOST_DECOUPLING_ROUNDS 40
+/* The error of a polynomial is this share of its last two Legendre coefficients. Up to the second number
+   times the rounding of the values, those are noise. The Gauss rule gains at most the third over them. */
+#define BASIS_TAIL_SHARE 0.5
+#define NOISY_TAIL 16.0
+#define LEAST_QUADRATURE_GAIN 1e-8
+/* Multiplications: of an attempt, for each n^3; and what a step takes besides its series. */
+#define INTERVAL_COST 1000.0
+#define STEP_OVERHEAD 3000.0
+
+/* Singular ends. A coefficient's lowest power is read so many octaves inside the first interval. Its series,
+   and the solution's, are held to the second number, which leaves digits for the terms at the very end. */
+#define VALUATION_OCTAVES 36
+#define LAURENT_ACCURACY 1e-20
+/* Powers of the distance may be in halves or thirds. The interval is shortened so many times for each kind.
+ */
+enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
+/* A double root of the indicial equation is found only to the square root of rounding. */
+#define EXPONENT_TOLERANCE 1e-6
 
 /* Functions. Their double-double values have this error, relative to their argument or to 1. */
 #define WIDE_FUNCTION_ERROR 4e-31

@@ -24,16 +24,6 @@ static void precise_init(precise_terms *p, const description *spec, arena *memor
     p->correction = TAKE_RAW(memory, cx, spec->dim);
 }
 
-/* The weight that entry_weight rounds. The unit has so few bits that its powers are exact. */
-static wide precise_weight(double k, int k_power, double unit, int unit_power, int exponent)
-{
-    wide mantissa = wide_of(times_two_to(k, -binary_exponent(k))), power = wide_of(1);
-    for (int left = abs(k_power); left > 0; left--)
-        power = k_power > 0 ? wide_mul(power, mantissa) : wide_div(power, mantissa);
-    return wide_mul(power,
-                    wide_of(entry_weight(1, 0, unit, unit_power, exponent + binary_exponent(k) * k_power)));
-}
-
 typedef struct {
     precise_terms *terms;
     const arithmetic *at;

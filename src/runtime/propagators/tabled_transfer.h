@@ -167,7 +167,7 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
         return o;
     choose_cell(w, t, t->tau, pending(q, 0)->tau, &t->waypoint);
     o.length = w->next ? w->next->hi - w->next->lo : 0;
-    o.is_enough = w->is_widest;
+    o.is_enough = w->is_widest && !is_monotonous(t);
     return o;
 }
 
@@ -257,7 +257,7 @@ static int walker_carry(void *self, trajectory *t, output_queue *q)
 {
     cell_walker *w = (cell_walker *)self;
     const description *spec = spec_of(t->model);
-    double size = 0, first_point = pending(q, 0)->tau, waypoint, width;
+    double size = 0, first_point = pending(q, 0)->tau, waypoint;
     for (int i = 0; i < spec->states; i++)
         size += cx_size(t->state[i]);
     const double scale = times_two_to(1, -binary_exponent(size));
@@ -269,8 +269,8 @@ static int walker_carry(void *self, trajectory *t, output_queue *q)
         t->tau = far_edge(w->next, t->direction);
         t->intervals++;
         t->work_left -= CELL_COST * spec->states * spec->states;
-        width = w->next->hi - w->next->lo;
-        if (t->tau == first_point || !(w->size > 1 / CELL_RANGE && w->size < CELL_RANGE))
+        t->rate = STEP_PHASE / (w->next->hi - w->next->lo);
+        if (t->tau == first_point || is_monotonous(t) || !(w->size > 1 / CELL_RANGE && w->size < CELL_RANGE))
             break;
         int level = w->level;
         choose_cell(w, t, t->tau, first_point, &waypoint);
@@ -280,7 +280,6 @@ static int walker_carry(void *self, trajectory *t, output_queue *q)
         }
     }
     give_state(w, t, scale);
-    t->rate = STEP_PHASE / width;
     return SUCCESS;
 }
 

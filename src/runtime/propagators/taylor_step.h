@@ -291,10 +291,11 @@ static int stepper_carry(void *self, trajectory *t, output_queue *q)
     if (status)
         return status;
     t->rate = STEP_PHASE / s->natural;
-    t->work_left -= method_cost(&s->method) * (1 + s->precise.count / 4.0);
+    const double cost = (method_cost(&s->method) + STEP_OVERHEAD) * (1 + s->precise.count / 4.0);
+    t->work_left -= cost;
     /* With nothing to take over, a hopeless distance shows early. */
     if (t->allowed.steps_only && t->intervals > MANY_STEPS &&
-        fabs(t->goal - end) / s->natural * method_cost(&s->method) > HOPELESS_WORK * t->work_left)
+        fabs(t->goal - end) / s->natural * cost > HOPELESS_WORK * t->work_left)
         t->work_left = -1;
     deliver_points(q, &points, points_up_to(q, end));
     if (!q->left)

@@ -15,6 +15,7 @@ typedef struct {
 typedef struct {
     const instance *model;
     double k, start;
+    int starts_singular; /* on an end of the domain, with the initial values as limits */
     error_budget allowed;
 
     int direction;
@@ -22,10 +23,11 @@ typedef struct {
     double waypoint;  /* the next step should end no later than this, for the sake of another propagator */
     cx *state, *low;  /* y, and the low parts that precise steps keep */
     uncertainty errors;
-    double rate;      /* roughly the fastest local rate; zero before the first interval */
-    int is_on_edge;   /* the last interval ended where a piece of the coefficients does */
-    int intervals;    /* crossed so far */
-    double work_left; /* in multiplications */
+    double rate;                 /* roughly the fastest local rate; zero before the first interval */
+    double calm_since, patience; /* see is_monotonous */
+    int is_on_edge;              /* the last interval ended where a piece of the coefficients does */
+    int intervals;               /* crossed so far */
+    double work_left;            /* in multiplications */
 } trajectory;
 
 static void trajectory_init(trajectory *t, const instance *model, arena *memory)
@@ -39,5 +41,19 @@ static void trajectory_init(trajectory *t, const instance *model, arena *memory)
 /* The covariance takes errors as independent, but those of like steps are alike, and add up in line. With
    this weight on each, n equal errors come to n / sqrt(8) of one, and not sqrt(n). */
 INLINE double correlation_weight(const trajectory *t) { return sqrt(1 + t->intervals / 4.0); }
+
+/* Whether it has come so many radians, by small intervals, that an adiabatic one is worth trying. */
+INLINE int is_monotonous(const trajectory *t)
+{
+    return t->rate * fabs(t->tau - t->calm_since) >= t->patience &&
+           t->rate * fabs(t->goal - t->tau) > LEAST_PATIENCE + 2 * t->errors.count;
+}
+
+/* After a failed attempt. The waits grow, so that the attempts cost little beside the steps. */
+static inline void lose_patience(trajectory *t)
+{
+    t->calm_since = t->tau;
+    t->patience = greater(LEAST_PATIENCE + 2 * t->errors.count, PATIENCE_GROWTH * t->patience);
+}
 
 #endif

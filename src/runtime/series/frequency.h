@@ -3,6 +3,7 @@
    omega^2 = -(l B_-2 r) / (l A r) is good to the square of their error. */
 #ifndef FSNC_FREQUENCY_H
 #define FSNC_FREQUENCY_H
+#include "runtime/arithmetic/gauss_rule.h"
 #include "runtime/arithmetic/linear.h"
 #include "runtime/coefficients/expansion.h"
 #include "runtime/series/lookup.h"
@@ -120,27 +121,16 @@ static wide_cx frequency_on_panel(rayleigh *r, const region *within, const panel
     return refined_frequency(r, within->branches[index].multiplicity, tau, guess);
 }
 
-/* The integral of omega_0 within one panel, by the 16-point Gauss rule. */
+/* The integral of omega_0 within one panel. */
 static wide_cx refined_phase(rayleigh *r, const region *within, const panel *on, int index, double from,
                              double to)
 {
-    static const wide nodes_and_weights[8][2] = {
-        {{0.09501250983763744, -3.275947755433097e-19}, {0.1894506104550685, -5.883843495582664e-18}},
-        {{0.2816035507792589, -2.1958791252592132e-18}, {0.18260341504492358, 5.090226510905207e-18}},
-        {{0.45801677765722737, 1.6662404170959257e-17}, {0.16915651939500254, 2.323299329564479e-18}},
-        {{0.6178762444026438, -2.2123521973463665e-17}, {0.14959598881657674, -3.887619883741701e-18}},
-        {{0.755404408355003, 3.5241085894430354e-17}, {0.12462897125553388, -4.841529802320495e-18}},
-        {{0.8656312023878318, -1.1315677979849837e-17}, {0.09515851168249279, -8.783003597087393e-19}},
-        {{0.9445750230732326, -2.4190068142444825e-17}, {0.062253523938647894, -7.690264522605704e-19}},
-        {{0.9894009349916499, -5.914095566469922e-18}, {0.027152459411754096, -1.56154670271636e-18}},
-    };
     wide half = wide_shift(exact_sum(to, -from), -1), middle = wide_add(wide_of(from), half);
     wide_cx sum = widened(cx_of(0, 0));
-    for (int i = 0; i < 16; i++) {
-        wide offset = wide_mul(half, nodes_and_weights[i / 2][0]);
-        wide tau = wide_add(middle, i % 2 ? offset : wide_neg(offset));
+    for (int i = 0; i < GAUSS_NODES; i++) {
+        wide tau = wide_add(middle, wide_mul(half, gauss_node(i)));
         wide_cx here = frequency_on_panel(r, within, on, index, tau);
-        sum = wide_cx_add(sum, wide_cx_scale(here, nodes_and_weights[i / 2][1]));
+        sum = wide_cx_add(sum, wide_cx_scale(here, gauss_weight(i)));
     }
     return wide_cx_scale(sum, half);
 }

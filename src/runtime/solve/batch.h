@@ -61,9 +61,15 @@ static int load_problem(solver *s, const batch *work, size_t member)
         return BAD_WAVENUMBER;
     if (!(work->tolerance > 0 && work->tolerance < 1))
         return BAD_TOLERANCE;
-    return !domain_holds(s->path.model, s->path.start) ? BAD_POINT
-           : work->tolerance < DBL_EPSILON             ? OUT_OF_PRECISION
-                                                       : SUCCESS;
+    s->path.starts_singular = 0;
+#if WITH_SINGULAR_ENDS
+    set_wavenumber(&s->out.equations, s->path.k);
+    s->path.starts_singular = is_singular_end(s->path.model, &s->out.equations, s->path.start);
+#endif
+    s->out.scale += s->path.starts_singular && largest == 0; /* zero may not be the only solution */
+    return !domain_holds(s->path.model, s->path.start) && !s->path.starts_singular ? BAD_POINT
+           : work->tolerance < DBL_EPSILON                                         ? OUT_OF_PRECISION
+                                                                                   : SUCCESS;
 }
 
 static int solve_member(solver *s, const batch *work, size_t member, const output_point *points, size_t valid)

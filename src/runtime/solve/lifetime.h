@@ -2,6 +2,7 @@
    and finds the branches of the series. Tables come later, when a call needs them. */
 #ifndef FSNC_LIFETIME_H
 #define FSNC_LIFETIME_H
+#include "runtime/adiabatic/collocation.h"
 #include "runtime/arithmetic/ieee.h"
 #include "runtime/background/setting.h"
 #include "runtime/coefficients/guards.h"
@@ -76,6 +77,9 @@ static int instance_init(instance *model, const description *spec, const double 
     fault = status ? fault : check_guards(model);
 #endif
     status = fault == HAS_POLE ? fault : status;
+    if ((model->collocation = TAKE_RAW(&model->memory, collocation, 1)) == NULL)
+        return OUT_OF_MEMORY;
+    collocation_init(model->collocation);
 #if WITH_CELLS
     model->transfers = HAVE_ATOMICS ? TAKE(&model->memory, transfer_store, 1) : NULL;
 #endif

@@ -9,13 +9,20 @@
 #if WITH_FORMULA_JUMP
 #include "runtime/propagators/formula_jump.h"
 #endif
+#include "runtime/propagators/adiabatic_jump.h"
 #include "runtime/propagators/taylor_step.h"
+#if WITH_SINGULAR_ENDS
+#include "runtime/propagators/singular_start.h"
+#endif
 #if WITH_CELLS
 #include "runtime/propagators/tabled_transfer.h"
 #endif
 
 /* In the order in which they are asked. The last one needs no offer to go on. */
 static const propagator *const propagators[] = {
+#if WITH_SINGULAR_ENDS
+    &singular_starts,
+#endif
 #if WITH_CELLS
     &tabled_transfers,
 #endif
@@ -25,7 +32,7 @@ static const propagator *const propagators[] = {
 #if WITH_FORMULA_JUMP
     &formula_jumps,
 #endif
-    &taylor_steps};
+    &adiabatic_jumps,  &taylor_steps};
 enum { PROPAGATORS = sizeof propagators / sizeof(const propagator *) };
 
 typedef struct {
@@ -155,6 +162,8 @@ static int travel(solver *s, double work)
     t->goal = pending(&s->out, s->out.left - 1)->tau;
     t->rate = t->intervals = 0;
     t->work_left = work;
+    t->calm_since = t->start;
+    t->patience = FIRST_PATIENCE + 2 * t->errors.count;
     memcpy(t->state, s->initial, sizeof(cx) * t->errors.count);
     memset(t->low, 0, sizeof(cx) * t->errors.count);
     uncertainty_reset(&t->errors);

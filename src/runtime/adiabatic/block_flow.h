@@ -1,0 +1,99 @@
+/* Steps what is left within the clusters once their mean rates are taken out: a block diagonal system with
+   polynomial coefficients, which turns through a few radians however large the rates were. */
+#ifndef FSNC_BLOCK_FLOW_H
+#define FSNC_BLOCK_FLOW_H
+#include "runtime/adiabatic/decoupling.h"
+#include "runtime/integration/taylor_method.h"
+
+typedef struct {
+    taylor_method method;
+    double (
+        *entries)[2][GAUSS_NODES]; /* by row and column: the real and the imaginary part, in powers of x */
+    int *lengths;
+    double accuracy, from, length, end; /* the last step covers [from, end] */
+    int steps;
+    cx *before, *within; /* the transfer matrices from -1 to `from`, and from there on */
+    double *errors;
+} block_flow;
+
+static void block_flow_init(block_flow *f, int n, arena *memory)
+{
+    int *top_state = TAKE_RAW(memory, int, n);
+    for (int i = 0; i < n && top_state; i++)
+        top_state[i] = i;
+    method_init(&f->method, n, n, top_state, 0, 2, n * (2 * n + 1), memory);
+    f->entries = (double(*)[2][GAUSS_NODES])arena_bytes(memory, (size_t)n * n, sizeof *f->entries);
+    f->lengths = TAKE_RAW(memory, int, (size_t)n *n);
+    f->before = TAKE_RAW(memory, cx, (size_t)n * n);
+    f->within = TAKE_RAW(memory, cx, (size_t)n * n);
+    f->errors = TAKE_RAW(memory, double, n);
+}
+
+/* `blocks` has the matrix at the nodes. */
+static void block_flow_start(block_flow *f, const decoupling *d, const vec_cx *blocks, const double *noise)
+{
+    const int n = f->method.rows;
+    f->accuracy = greater(d->accuracy / (4 + d->clusters->widest), ROUNDOFF);
+    for (int e = 0; e < n * n; e++) {
+        const int j = e % n,
+                  is_stepped = same_cluster(d, e / n, j) && d->clusters->end[j] - d->clusters->first[j] > 1;
+        f->lengths[e] = is_stepped ? to_powers(d->rule, blocks + e, n * n,
+                                               greater(d->accuracy, noise[j]) / (16 * n), f->entries[e])
+                                   : 0;
+    }
+    f->from = f->end = -1;
+    f->length = lesser(2, 2 * STEP_PHASE / (1 + d->clusters->widest));
+    f->steps = 0;
+    set_identity(f->before, n);
+}
+
+static int expand_blocks(block_flow *f)
+{
+    taylor_method *m = &f->method;
+    const double minus_one = -1;
+    m->cell_count = 0;
+    for (int row = 0; row < m->rows; row++) {
+        method_add(m, row, m->rows + row, 0, 0, &minus_one, 1, 1);
+        for (int i = 0, e = row * m->rows; i < 2 * m->rows; e += i++ % 2) {
+            if (absolute_sum(f->entries[e][i % 2], f->lengths[e]) == 0)
+                continue;
+            cell *c = method_add(m, row, i / 2, i % 2, 0, f->entries[e][i % 2], f->lengths[e], f->length);
+            shift_and_scale(c->c, c->length - 1, f->from, f->length);
+            while (c->length > 1 && fabs(c->c[c->length - 1]) < f->accuracy / (4 * m->rows))
+                c->length--;
+        }
+    }
+    method_begin(m);
+    for (int terms = int_max(m->longest, PLAIN_STEP_TERMS - 16); terms <= MOST_STEP_TERMS; terms += 6) {
+        method_extend(m, terms);
+        method_truncation(m, 2 * m->rows, 1, f->errors);
+        if (absolute_sum(f->errors, m->rows) <= f->accuracy)
+            return 1;
+    }
+    return 0;
+}
+
+/* The transfer matrix from -1 to x, which may not go back. Returns zero if the steps fail. */
+static int block_flow_to(block_flow *f, double x, cx *transfer)
+{
+    const int n = f->method.rows;
+    for (;;) {
+        if (f->steps) {
+            method_sum(&f->method, (lesser(x, f->end) - f->from) / f->length, 1, f->within, NULL);
+            multiply(transfer, f->within, f->before, n, n, n);
+            if (x <= f->end)
+                return 1;
+            memcpy(f->before, transfer, sizeof(cx) * n * n);
+        }
+        f->from = f->end;
+        f->length =
+            (1 - f->from) / ceil((1 - f->from) / f->length - ANY_POINT / 4 * (1 - f->from > f->length));
+        for (; !expand_blocks(f); f->length /= 2)
+            if (f->length < 1.0 / MOST_STEP_TRIES)
+                return 0;
+        f->end = f->from + f->length < 1 - f->length / 4 ? f->from + f->length : 1;
+        f->steps++;
+    }
+}
+
+#endif

@@ -1,0 +1,280 @@
+/* One adiabatic interval: the fundamental matrix W(x) exp(integral of the mean rates) Z(x), where Z is what
+   the blocks add, with the errors of each factor. Nothing in it oscillates, so its cost does not depend on
+   the rates. */
+#ifndef FSNC_INTERVAL_H
+#define FSNC_INTERVAL_H
+#include "runtime/adiabatic/block_flow.h"
+#include "runtime/adiabatic/rate_errors.h"
+
+typedef struct {
+    arithmetic equations;
+    splitting clusters;
+    decoupling basis;
+    rate_refiner refiner;
+    block_flow blocks;
+    const instance *model;
+    arena *memory;
+    int has_refiner, has_block_flow; /* these are set up when first needed */
+
+    double start, end, half, first_point;
+    int is_refined;
+    cx *ends[2];                 /* W there. Its slopes are by x. */
+    double *errors;              /* of each entry of W */
+    vec_cx *means;               /* by column: the mean of L in its cluster, then that of S */
+    double *drift, *inner_drift; /* by column: the error of its exponent at the end, and elsewhere */
+    double *noise;
+    double excess; /* of the errors that a shorter interval would cure, over what is allowed */
+    cx *scratch;
+} adiabatic_interval;
+
+static void interval_init(adiabatic_interval *a, const instance *model, arena *memory)
+{
+    const description *spec = spec_of(model);
+    const size_t n = (size_t)spec->states;
+    arithmetic_init(&a->equations, model, &spec->equations, MOST_STEP_TERMS, memory);
+    splitting_init(&a->clusters, spec, memory);
+    decoupling_init(&a->basis, spec->states, memory);
+    a->equations.negligible = ROUNDOFF * NEGLIGIBLE_TERM;
+    a->basis.rule = model->collocation;
+    a->basis.at = &a->equations;
+    a->model = model;
+    a->memory = memory;
+    a->has_refiner = a->has_block_flow = 0;
+    a->ends[0] = TAKE_RAW(memory, cx, n * n);
+    a->ends[1] = TAKE_RAW(memory, cx, n * n);
+    a->errors = TAKE_RAW(memory, double, n *n);
+    a->means = TAKE_RAW(memory, vec_cx, 2 * n * NODE_GROUPS);
+    a->drift = TAKE_RAW(memory, double, n);
+    a->inner_drift = TAKE_RAW(memory, double, n);
+    a->noise = TAKE_RAW(memory, double, n);
+    a->scratch = TAKE_RAW(memory, cx, 2 * n * n);
+}
+
+INLINE void judge_basis(adiabatic_interval *a, int n)
+{
+    const decoupling *d = &a->basis;
+    const double *scales = a->clusters.scales;
+    for (int j = 0; j < n; j++) {
+        double size = 0, tails = 0;
+        for (int e = j; e < n * n; e += n) {
+            const double tail = legendre_pair(d->rule, GAUSS_NODES - 1, d->frame + e, n * n);
+            for (int side = 0; side < 2; side++)
+                a->ends[side][e] = weighted_sum(&d->rule->ends[side], 1, d->frame + e, n * n);
+            const double own = greater(cx_size(a->ends[0][e]), cx_size(a->ends[1][e]));
+            a->errors[e] = BASIS_TAIL_SHARE * tail + 4 * ROUNDOFF * own;
+            size += own / scales[e / n];
+            tails += BASIS_TAIL_SHARE * tail / scales[e / n];
+        }
+        a->excess = greater(a->excess, tails / size / d->accuracy) + 0 * a->excess;
+    }
+    for (int e = 0; e < n * n; e++)
+        for (int l = 0; l < n; l++)
+            a->errors[e] += greater(cx_size(a->ends[0][e - e % n + l]), cx_size(a->ends[1][e - e % n + l])) *
+                            d->changes[l * n + e % n];
+}
+
+/* Splits L + S into the clusters' means and the blocks that are left, which go into `residual`. */
+INLINE void separate_means(adiabatic_interval *a, int n)
+{
+    decoupling *d = &a->basis;
+    for (int g = 0, at = 0; g < NODE_GROUPS; g++, at += n * n)
+        for (int j = 0; j < n; j++) {
+            const vec_cx fast = a->means[2 * n * g + j] = mean_rate(d, n, d->leading + at, j);
+            const vec_cx slow = a->means[2 * n * g + n + j] = mean_rate(d, n, d->slow + at, j);
+            for (int i = a->clusters.first[j]; i < a->clusters.end[j] && a->clusters.has_blocks; i++) {
+                const int e = at + i * n + j;
+                d->residual[e] =
+                    i == j ? vec_cx_add(vec_cx_sub(d->leading[e], fast), vec_cx_sub(d->slow[e], slow))
+                           : vec_cx_add(d->leading[e], d->slow[e]);
+            }
+        }
+}
+
+/* The Gauss rule has twice the order of the polynomials, so a whole exponent is far better than a part of
+ * one. */
+INLINE void judge_rates(adiabatic_interval *a, int n)
+{
+    const decoupling *d = &a->basis;
+    for (int j = 0; j < n; j = a->clusters.end[j]) {
+        const int end = a->clusters.end[j];
+        const double tail = legendre_pair(d->rule, GAUSS_NODES - 1, a->means + j, 2 * n),
+                     slow_tail = legendre_pair(d->rule, GAUSS_NODES - 1, a->means + n + j, 2 * n);
+        const double decay = tail / (legendre_pair(d->rule, GAUSS_NODES - 7, a->means + j, 2 * n) + DBL_MIN);
+        const double rough = NOISY_TAIL * (a->is_refined ? a->inner_drift[j] : a->noise[j]);
+        double blocks = 0;
+        for (int e = j * n; e < end * n && end - j > 1; e++)
+            blocks += e % n >= j && e % n < end
+                          ? legendre_pair(d->rule, GAUSS_NODES - 1, d->residual + e, n * n) *
+                                BASIS_TAIL_SHARE / (end - j)
+                          : 0;
+        const double whole =
+            (tail + slow_tail * a->is_refined) *
+                (tail < rough ? LEAST_QUADRATURE_GAIN
+                              : greater(lesser(decay * decay * decay, 1), LEAST_QUADRATURE_GAIN)) +
+            (a->is_refined && slow_tail < rough ? 0 : slow_tail / GAUSS_NODES) + blocks;
+        const double partial = (tail + slow_tail) / GAUSS_NODES + blocks;
+        /* What has died away needs no accuracy. */
+        const double left = exp(lesser(0, 2 * greater(node_value(a->means + j, 2 * n, 0).re,
+                                                      node_value(a->means + j, 2 * n, GAUSS_NODES - 1).re)));
+        const double needed = a->first_point == a->end
+                                  ? whole * left
+                                  : partial * pow(left, (a->first_point - a->start) / (a->end - a->start));
+        a->excess = greater(a->excess, needed / (d->accuracy + 4 * a->noise[j])) + 0 * a->excess;
+        for (int l = j; l < end; l++) {
+            a->drift[l] = 2 * a->noise[j] + whole;
+            a->inner_drift[l] = 2 * a->noise[j] + partial;
+        }
+    }
+}
+
+INLINE void judging_kernel_inline(adiabatic_interval *a)
+{
+    const int n = spec_of(a->model)->states;
+    a->excess = 0;
+    judge_basis(a, n);
+    separate_means(a, n);
+    judge_rates(a, n);
+}
+KERNEL(judging_kernel, adiabatic_interval)
+
+/* Returns whether the rounding of some rate that does not die away would spoil its phase. */
+static int needs_refining(adiabatic_interval *a)
+{
+    const int n = spec_of(a->model)->states;
+    estimate_rate_noise(&a->basis, a->scratch, a->drift, a->noise);
+    for (int j = 0; j < n; j++)
+        if (2 * a->noise[j] > PHASE_SHARE * a->basis.accuracy &&
+            a->noise[j] * exp(lesser(0, node_value(a->basis.leading + j * (n + 1), n * n, 0).re *
+                                            (a->first_point - a->start) / a->half)) >
+                a->basis.accuracy)
+            return 1;
+    return 0;
+}
+
+static int refine_interval(adiabatic_interval *a)
+{
+    if (!a->has_refiner++)
+        rate_refiner_init(&a->refiner, a->model, a->memory);
+    const double share = a->memory->failed ? INFINITY : refine_rates(&a->refiner, &a->basis);
+    for (int j = 0; j < a->clusters.count; j++) {
+        a->inner_drift[j] = a->noise[j];
+        a->noise[j] = lesser(share, 1) * a->noise[j] + ROUNDOFF * a->clusters.widest;
+    }
+    return is_finite(share);
+}
+
+/* Returns 1 if the coefficients converge on the interval, or else a factor on its length. It may move `end`.
+ */
+static double expand_interval(adiabatic_interval *a)
+{
+    arithmetic *at = &a->equations;
+    const int side = a->end > a->start;
+    a->half = (a->end - a->start) / 2;
+    set_wavenumber(at, a->basis.k);
+    expand(at, exact_sum(a->start, a->half), a->half, MOST_STEP_TERMS, 0);
+    if (fabs(a->half) > lesser(INTERVAL_SHARE * at->radius, at->reach))
+        return greater(0.25, 0.85 * lesser(INTERVAL_SHARE * at->radius, at->reach) / fabs(a->half));
+    if (!covers_interval(at)) {
+        expand(at, wide_of(a->start), 2 * a->half, MOST_STEP_TERMS, 0);
+        if (fabs(at->edges[side] - a->start) >= fabs(2 * a->half) || !has_converged(at))
+            return 0.5;
+        a->end = at->edges[side];
+        return expand_interval(a);
+    }
+    const double excess = expansion_error(at, a->basis.k, NARROW_FLOOR, 1) / ROUNDOFF;
+    return excess <= 1 ? 1 : greater(0.2, 0.9 * pow(excess, -1.0 / MOST_STEP_TERMS));
+}
+
+/* Tries the interval from `start` to `end`. Returns as split_rates does. */
+static double attempt_interval(adiabatic_interval *a, double next_point)
+{
+    decoupling *d = &a->basis;
+    double factor = expand_interval(a);
+    factor = factor == 1 ? split_rates(&a->clusters, &a->equations, d->k, -log(d->accuracy)) : factor;
+    if (factor != 1 || !find_frames(d, &a->clusters, a->scratch))
+        return factor != 1 ? factor : 0.5;
+    a->first_point = (next_point - a->end) * a->half < 0 ? next_point : a->end;
+    a->is_refined = needs_refining(a);
+    /* Only a whole exponent can be had in double-double. */
+    if (a->is_refined && a->first_point != a->end &&
+        a->clusters.fastest * (next_point - a->start) / a->half > 4 * LEAST_GAP) {
+        a->end = next_point;
+        return attempt_interval(a, next_point);
+    }
+    if (a->is_refined && !refine_interval(a))
+        return 0.5;
+    riccati_kernel(d);
+    if (!(d->error <= 4 * d->accuracy))
+        return 0.6;
+    judging_kernel(a);
+    if (!(a->excess <= 1))
+        return greater(0.3, lesser(0.9, pow(4 * a->excess, -1.0 / INTERVAL_ORDER)));
+    if (a->clusters.has_blocks && !a->has_block_flow++)
+        block_flow_init(&a->blocks, a->clusters.count, a->memory);
+    if (a->clusters.has_blocks && !a->memory->failed)
+        block_flow_start(&a->blocks, d, d->residual, a->noise);
+    return !a->memory->failed;
+}
+
+/* `weights` integrate up to the point, or are NULL at the end. */
+static cx interval_exponential(const adiabatic_interval *a, int j, const node_weights *weights, double x)
+{
+    const int stride = 2 * a->clusters.count;
+    const vec_cx *fast = a->means + j, *slow = fast + a->clusters.count;
+    if (weights)
+        return cx_exp(
+            cx_add(weighted_sum(weights, x + 1, fast, stride), weighted_sum(weights, x + 1, slow, stride)));
+    /* `half` has been rounded. */
+    const double short_by = wide_add(exact_sum(a->end, -a->start), wide_of(-2 * a->half)).hi / a->half;
+    const node_weights *mean = &a->basis.rule->legendre[0];
+    wide_cx sum = widened(cx_add(cx_scale(weighted_sum(mean, 1, slow, stride), 2),
+                                 cx_scale(weighted_sum(&a->basis.rule->ends[1], 1, fast, stride), short_by)));
+    if (!a->is_refined)
+        return cx_exp(cx_add(narrowed(sum), cx_scale(weighted_sum(mean, 1, fast, stride), 2)));
+    for (int node = 0; node < GAUSS_NODES; node++)
+        sum = wide_cx_add(sum, wide_cx_scale(widened(node_value(fast, stride, node)), gauss_weight(node)));
+    return cx_exp(cx_of(sum.re.hi, reduced_angle(in_turns(sum.im))));
+}
+
+/* Sets the fundamental matrix at a point, with slopes by x, and the errors that it adds to its product with
+   these amplitudes. Points may not go back. */
+static void interval_matrix(adiabatic_interval *a, double tau, const cx *amplitudes, cx *matrix,
+                            double *added)
+{
+    const int n = spec_of(a->model)->states, is_end = tau == a->end;
+    const double x = is_end ? 1 : (tau - a->start) / a->half - 1;
+    node_weights of_value, of_integral;
+    cx *flow = a->scratch, *basis = is_end ? a->ends[1] : a->scratch + n * n, exponential = cx_of(1, 0);
+    double stepping = 0;
+    if (!is_end)
+        weights_at(a->basis.rule, x, &of_value, &of_integral);
+    for (int e = 0; e < n * n && !is_end; e++)
+        basis[e] = weighted_sum(&of_value, 1, a->basis.frame + e, n * n);
+    if (a->clusters.has_blocks)
+        stepping = block_flow_to(&a->blocks, x, flow) ? (a->blocks.accuracy + 8 * ROUNDOFF) * a->blocks.steps
+                                                      : INFINITY;
+    else
+        set_identity(flow, n);
+    memset(added, 0, sizeof(double) * n);
+    for (int j = 0; j < n; j++) {
+        const int first = a->clusters.first[j], end = a->clusters.end[j];
+        double own = 0, all = 0;
+        exponential = j == first ? interval_exponential(a, j, is_end ? NULL : &of_integral, x) : exponential;
+        for (int l = first; l < end; l++) {
+            flow[j * n + l] = cx_mul(flow[j * n + l], exponential);
+            own += cx_size(cx_mul(flow[j * n + l], amplitudes[l]));
+            all += cx_size(amplitudes[l]) * cx_size(exponential) / (end - first);
+        }
+        const double drift =
+            (is_end ? a->drift[j]
+                    : a->inner_drift[j] +
+                          ROUNDOFF * (x + 1) * cx_size(node_value(a->means + j, 2 * n, GAUSS_NODES / 2))) +
+            (end - first > 1 ? stepping : 0);
+        for (int i = 0; i < n; i++)
+            added[i] += a->errors[i * n + j] * own +
+                        cx_size(basis[i * n + j]) * drift * greater(own, end - first > 1 ? all : 0);
+    }
+    multiply(matrix, basis, flow, n, n, n);
+}
+
+#endif
