@@ -21,6 +21,7 @@ from trials.trial import FAILURES, Trials, share_answered, summary
 
 REFERENCE = Reference(BUILD / "tests/trials/reference")
 LEAST_ANSWERED = 0.8
+MANUFACTURED = ("heavy", "cluster", "stiff", "turning", "crossing", "centrifugal", "driven")
 
 
 def seeds_of(family, how_many, first=0):
@@ -44,6 +45,10 @@ class Sample(Test):
     def test_general_coefficients(self):
         families = ("elementary", "pulse", "pieces", "background", "table", "first_order", "mixed", "sourced")
         self.check([seed for family in families for seed in seeds_of(family, 4, GENERAL)], generated=0.1)
+
+    def test_large_rates_and_singular_starts(self):
+        self.check([seed for family in (*MANUFACTURED, "singular_start") for seed in seeds_of(family, 3, GENERAL)],
+                   generated=0)
 
     def test_generated_code(self):
         self.check(seeds_of("massive", 3) + seeds_of("long_phase", 3), generated=1, relations=0)
@@ -102,7 +107,7 @@ class ClosedForms(Test):
 
     def test_general_closed_forms(self):
         """They agree with steps over the 20 radians after the start, which tests both."""
-        for family in ("heavy", "cluster", "stiff", "turning", "crossing", "centrifugal", "driven"):
+        for family in MANUFACTURED:
             for seed in seeds_of(family, 3, GENERAL):
                 problem = generate(seed)[1]
                 start, point = problem.start, problem.points[0]
