@@ -52,8 +52,10 @@ GROWING = "variable tau in [0, 2]\nbackground a' = a\ninitial a(0) = 1\n"
     no_function=("B_-2 = zeta(tau)", "no function 'zeta'", "'background'"),
     argument_count=("B_-2 = exp(tau, 1)", "takes 1 argument, not 2"),
     no_comparison=("B_-2 = if(tau, 1, 2)", ":1:11:", "must be a comparison"),
-    stray_comparison=("B_-2 = exp(tau < 1)", "first argument of if"), primed_if=("B_-2 = max'(tau, 1)", "after the closing"),
-    function_of_unknown=("equation f'' + sin(f) = 0", "not linear"), root_of_unknown=("equation f' = f^(1/2)", "not linear"),
+    stray_comparison=("B_-2 = exp(tau < 1)", "first argument of if"),
+    primed_if=("B_-2 = max'(tau, 1)", "after the closing"),
+    function_of_unknown=("equation f'' + sin(f) = 0", "not linear"),
+    root_of_unknown=("equation f' = f^(1/2)", "not linear"),
     diff_alone=("B_-2 = diff(tau)", "by what"), diff_by_sum=("B_-2 = diff(tau, tau + 1)", "must be the variable"),
     diff_order=("B_-2 = diff(tau, tau, 21)", "limit of 20"),
     diff_of_unknown=("parameter p = 1\nequation f' = diff(p*f, p)", "no partial derivative"),
@@ -64,7 +66,8 @@ GROWING = "variable tau in [0, 2]\nbackground a' = a\ninitial a(0) = 1\n"
     delayed_unknown=("let g(tau) = f\nequation f' = g(tau - 1)", "holds an unknown"),
     delayed_background=(GROWING + "B_-2 = a(tau - 1)", "only at the variable itself"),
     delayed_inside=(GROWING + "let g(tau) = a\nB_-2 = g(tau - 1)", "holds a background"),
-    complex_erf=("equation f' = erf(i*tau)*f", "complex argument"), complex_abs=("B_-2 = abs(erf(i*tau))", "complex argument"),
+    complex_erf=("equation f' = erf(i*tau)*f", "complex argument"),
+    complex_abs=("B_-2 = abs(erf(i*tau))", "complex argument"),
     complex_default=("parameter p = sqrt(-1)" + WAVE, "real number"), shadowed_unit=("let i = 2\nB_-2 = 3i", "2*tau"),
     no_unknown=("equation tau = 1", "has no unknown"),
     no_derivative=("unknowns f, g\nequation f' = g\nequation g = f", "derivative of 'g'"),
@@ -109,6 +112,7 @@ class WithoutSeries(Test):
             self.assertEqual(done.stdout, "")
             for word in ("no FSN series", "'fsnc solve'", *case[1:]):
                 self.assertIn(word, done.stderr)
+        self.assertIn(case[1], run(FSNC, spec, "--formulas", cwd=self.folder, status=1).stderr)
 
 
 @for_each(

@@ -1,5 +1,5 @@
 /* fsnc SPEC: writes the C files, and whatever goes with them. */
-#include "cli/commands.h"
+#include "cli/failures.h"
 #include "cli/tables.h"
 #include "emit/bindings.h"
 #include "emit/interface.h"
@@ -62,6 +62,8 @@ static void warn_if_stale(const job *j, const char *stem, bool is_python)
 
 static int write_formulas(text *code, text *header, const char *header_name, const job *j)
 {
+    if (j->data->source->without_series)
+        return report_missing_series(j, j->data->source->without_series);
     const char *obstacle = emit_formulas(code, header, header_name, j->data, j->name);
     if (obstacle)
         source_error(j->model->from, j->model->at[STATEMENT_B2],

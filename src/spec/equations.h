@@ -52,12 +52,10 @@ typedef struct {
     graph expressions;
 
     background_component *background;
-    int background_count;
-    int start;  /* the vertex of the point of the initial values */
-    int *stops; /* vertices: the domain ends where one of them is zero */
-    int stop_count;
+    int *stops;    /* vertices: the domain ends where one of them is zero */
     char **tables; /* the names of the functions */
-    int table_count;
+    int background_count, stop_count, table_count;
+    int start;       /* the vertex of the point of the initial values */
     table_fit *fits; /* by table, or NULL: those that were given when generating. The segments are owned. */
 
     int *orders; /* by unknown: 1 or 2 */
