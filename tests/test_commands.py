@@ -114,6 +114,10 @@ class Accuracy(Commands):
         self.assertIn("not at the reference point, N = -2,",
                       self.fsnc(text, "check", "--k", 3, "--from", 4, "--to", "end").stderr)
 
+    def test_it_is_named_where_until_has_moved_it(self):
+        text = "variable N in [-9, 99]\nbackground b' = 1\ninitial b(0) = 0\nuntil b = 5\nB_-2 = exp(2*b)"
+        self.assertIn("not at the reference point, N = -2,", self.fsnc(text, "eval", "--k", 3, "--at", "end").stderr)
+
     def test_a_turning_point_at_the_reference_point(self):
         told = self.fsnc("variable x in [-1, 1]\nB_-2 = x", "eval", "--k", 9, "--at", 0.5, status=1).stderr
         self.assertRegex(told, "reference point.*\n.*'origin'")

@@ -40,7 +40,7 @@ class Others(Test):
     def test_heavy_field(self):
         """Against the power series of its Bessel function, at m t = 5."""
         want = sum((-6.25)**n / math.factorial(n) * math.gamma(1.25) / math.gamma(n + 1.25) for n in range(30))
-        point, = solve(spec_path("heavy_field"), 0, 1e-13, [1], [0], [5e-6])
+        point, = solve(spec_path("heavy_field"), 0, 0, [1], [0], [5e-6])
         self.assert_near(point.f, [want], 1e-9)
 
     def test_landau_zener(self):

@@ -1,5 +1,4 @@
 #include "cli/advice.h"
-#include "cli/failures.h"
 #include "cli/launch.h"
 #include "support/memory.h"
 #include <math.h>
@@ -14,8 +13,8 @@ static bool fails_at_reference(const job *j)
 {
     double complex *f = NEW(double complex, j->model->size);
     double err;
-    int status =
-        runtime_eval(j->opened, j->mode, j->order, j->asked->k, reference_point(j), (double *)f, NULL, &err);
+    int status = runtime_eval(j->opened, j->mode, j->order, j->asked->k, runtime_reference(j->opened),
+                              (double *)f, NULL, &err);
     free(f);
     return status ? status == OUT_OF_RANGE : err >= sound;
 }
@@ -30,7 +29,7 @@ bool blame_origin(const job *j, double tau)
             "%s: note: the series holds at %s = %.15g, but for this %s not at the %s, %s = %.15g, where its "
             "integrals start; give the spec an origin where it holds\n",
             j->asked->spec_path, m->variable, tau, m->wavenumber,
-            m->has_origin ? "origin" : "reference point", m->variable, reference_point(j));
+            m->has_origin ? "origin" : "reference point", m->variable, runtime_reference(j->opened));
     return true;
 }
 

@@ -25,15 +25,6 @@ void add_domain(text *out, const job *j)
     }
 }
 
-double reference_point(const job *j)
-{
-    const extent *stated = &j->data->spec.range;
-    double lo, hi;
-    runtime_domain(j->opened, &lo, &hi);
-    bool has_shrunk = fmax(lo, -DBL_MAX) != stated->domain[0] || fmin(hi, DBL_MAX) != stated->domain[1];
-    return has_shrunk && !j->model->has_origin ? NAN : stated->reference;
-}
-
 int report_missing_series(const job *j, const char *reason)
 {
     fprintf(stderr, "%s: error: this system has no FSN series, as %s; 'fsnc solve' needs none\n",

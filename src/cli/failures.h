@@ -8,9 +8,6 @@ bool is_in_domain(const job *j, double tau);
 /* As a spec would state it: `tau in (0, 5]`. It is that of the open model. */
 void add_domain(text *out, const job *j);
 
-/* Where the series starts; NaN if a table or a background may have moved it. */
-double reference_point(const job *j);
-
 /* These report, and return EXIT_FAULT. */
 int report_missing_series(const job *j, const char *reason);
 int report_failed_series(const job *j, int status);
