@@ -79,8 +79,10 @@ static void remark_on_extension(report *r, const extended_series *x, bool is_kno
     if (holds_choice(&x->generators))
         text_add(&r->remarks, "They hold within each piece, and leave out the wave that a joint reflects.\n");
     if (is_known && !holds)
-        text_add(&r->remarks, "With the parameters' defaults they fail at the reference point, so the "
-                              "numbers of the modes need not be those of eval.\n");
+        text_printf(&r->remarks,
+                    "%s fail at the reference point, so the integrals may diverge, and the modes cannot be "
+                    "numbered as in eval; move it with 'origin'.\n",
+                    m->parameter_count ? "With the parameters' defaults they" : "They");
     else if (!is_known)
         text_printf(&r->remarks,
                     "The numbers of the modes may differ from those of eval, which knows the background at "
@@ -190,7 +192,8 @@ static int show_divided(const job *j)
     } else if (!d.is_exact) {
         status = show_system(j, text_string(&d.reason));
     } else if (!find_regular_point(point, &m, &d)) {
-        status = show_system(j, "with the parameters' defaults, eigenvalues meet or vanish everywhere");
+        status =
+            show_system(j, "the parameters' defaults make them fail everywhere; change a default with -D");
     } else {
         report r;
         mode_facts *modes = number_modes(&d, point);
@@ -206,6 +209,9 @@ static int show_divided(const job *j)
             text_add(&r.remarks,
                      "That point stands in for the reference point, where they fail; move 'origin' "
                      "there to have these modes from eval.\n");
+        if (m.dim > 1 && m.normalize < 0)
+            text_add(&r.remarks,
+                     "Within one region eval may normalise another unknown; 'normalize' fixes it.\n");
         report_add_modes(&r, &d, modes, asked_mode(j));
         status = print(&r);
         free(modes);
