@@ -308,9 +308,14 @@ static extended_series *deepest_attempt(const derivation *checked, bool opens_le
     for (bool searches = best->may_fit_lower; searches && fails - fits > 1;) {
         const int order = FLINT_MIN((fits + fails) / 2, 2 * fits + 10);
         extended_series *x = attempt(checked, order, opens_lets, MOST_TERMS);
-        *(x->series.is_exact ? &fits : &fails) = order;
-        extended_series_free(x->series.is_exact ? best : x);
-        best = fits == order ? x : best;
+        if (x->series.is_exact) {
+            extended_series_free(best);
+            best = x;
+            fits = order;
+        } else {
+            extended_series_free(x);
+            fails = order;
+        }
     }
     return best;
 }
