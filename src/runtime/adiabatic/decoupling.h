@@ -22,7 +22,8 @@ typedef struct {
     vec_cx *matrix, *frame, *leading, *coupling, *mixing, *slow, *inverse_gaps, *residual;
     vec_cx *basis, *inverse, *work; /* for one group of nodes */
     double *changes;                /* of X, in the last round */
-    double error;                   /* their largest; infinite if either iteration failed */
+    double *lengths;                /* of the basis' columns, in the unknowns' own units */
+    double error;                   /* the changes' largest; infinite if either iteration failed */
 } decoupling;
 
 static void decoupling_init(decoupling *d, int n, arena *memory)
@@ -33,6 +34,7 @@ static void decoupling_init(decoupling *d, int n, arena *memory)
         *all[i] = TAKE_RAW(memory, vec_cx, (size_t)NODE_GROUPS * n * n);
     d->basis = TAKE_RAW(memory, vec_cx, (size_t)n * n);
     d->inverse = TAKE_RAW(memory, vec_cx, (size_t)n * n);
+    d->lengths = TAKE_RAW(memory, double, n);
     d->changes = TAKE_RAW(memory, double, (size_t)n *n);
 }
 
@@ -236,11 +238,12 @@ INLINE void riccati_residual(decoupling *d, int n, int at)
                         lanes_dot(x + i * n, d->work + j, n, d->clusters->first[j], d->clusters->end[j])));
 }
 
-/* One round of defect correction. Returns the largest change. */
+/* One round of defect correction. Returns the largest change, by the balanced units or by the unknowns' own.
+ */
 INLINE double correct_mixing(decoupling *d, int n, int is_first)
 {
     const int size = n * n;
-    double largest = 0;
+    double largest = d->error = 0;
     for (int e = 0; e < size; e++) {
         d->changes[e] = 0;
         if (same_cluster(d, e / n, e % n))
@@ -254,7 +257,8 @@ INLINE double correct_mixing(decoupling *d, int n, int is_first)
             sizes = vec_add(sizes, vec_cx_size(change));
         }
         d->changes[e] = largest_lane(sizes);
-        largest = greater(largest, d->changes[e]) + 0 * largest;
+        d->error = greater(d->error, d->changes[e]) + 0 * d->error;
+        largest = greater(largest, d->changes[e] * greater(1, d->lengths[e / n] / d->lengths[e % n]));
     }
     return largest;
 }
@@ -276,9 +280,9 @@ INLINE void riccati_kernel_inline(decoupling *d)
     double least = INFINITY;
     for (int round = 0, misses = 0; round < MOST_DECOUPLING_ROUNDS && misses < 2 && !(least <= d->accuracy);
          round++) {
-        d->error = correct_mixing(d, n, !round);
-        misses = d->error < 0.8 * least ? 0 : misses + 1;
-        least = lesser(d->error, least);
+        const double change = correct_mixing(d, n, !round);
+        misses = change < 0.8 * least ? 0 : misses + 1;
+        least = lesser(change, least);
         for (int at = 0; at < all; at += size)
             riccati_residual(d, n, at);
     }
@@ -301,6 +305,12 @@ static int find_frames(decoupling *d, splitting *s, cx *inverse)
         return 0;
     for (int i = 0; i < rows * rows; i++)
         d->slow[i] = splat_cx(inverse[i]);
+    for (int j = 0; j < s->count; j++) {
+        d->lengths[j] = TINY;
+        for (int i = 0; i < s->count; i++)
+            d->lengths[j] += cx_size(s->basis[i * s->count + j]) * s->scales[i] *
+                             (i >= rows ? 1 / s->fastest : i < unknown_count(spec_of(d->at->model)));
+    }
     d->clusters = s;
     matrix_kernel(d);
     frames_kernel(d);

@@ -23,6 +23,7 @@ typedef struct {
     vec_cx *means;               /* by column: the mean of L in its cluster, then that of S */
     double *drift, *inner_drift; /* by column: the error of its exponent at the end, and elsewhere */
     double *noise;
+    double room;   /* how much longer its coefficients would let it be */
     double excess; /* of the errors that a shorter interval would cure, over what is allowed */
     cx *scratch;
 } adiabatic_interval;
@@ -65,7 +66,7 @@ INLINE void judge_basis(adiabatic_interval *a, int n)
             size += own / scales[e / n];
             tails += BASIS_TAIL_SHARE * tail / scales[e / n];
         }
-        a->excess = greater(a->excess, tails / size / d->accuracy) + 0 * a->excess;
+        a->excess = greater(a->excess, (tails / size - NOISY_TAIL * ROUNDOFF) / d->accuracy) + 0 * a->excess;
     }
     for (int e = 0; e < n * n; e++)
         for (int l = 0; l < n; l++)
@@ -73,21 +74,24 @@ INLINE void judge_basis(adiabatic_interval *a, int n)
                             d->changes[l * n + e % n];
 }
 
-/* Splits L + S into the clusters' means and the blocks that are left, which go into `residual`. */
+/* Splits L + S into the clusters' means and the blocks that are left, which go into `residual`. The rounding
+   of a large mean passes to the small one. */
 INLINE void separate_means(adiabatic_interval *a, int n)
 {
     decoupling *d = &a->basis;
-    for (int g = 0, at = 0; g < NODE_GROUPS; g++, at += n * n)
-        for (int j = 0; j < n; j++) {
-            const vec_cx fast = a->means[2 * n * g + j] = mean_rate(d, n, d->leading + at, j);
-            const vec_cx slow = a->means[2 * n * g + n + j] = mean_rate(d, n, d->slow + at, j);
-            for (int i = a->clusters.first[j]; i < a->clusters.end[j] && a->clusters.has_blocks; i++) {
-                const int e = at + i * n + j;
-                d->residual[e] =
-                    i == j ? vec_cx_add(vec_cx_sub(d->leading[e], fast), vec_cx_sub(d->slow[e], slow))
-                           : vec_cx_add(d->leading[e], d->slow[e]);
-            }
+    for (int g = 0, at = 0; g < NODE_GROUPS; g++, at += n * n) {
+        vec_cx *means = a->means + 2 * n * g, *blocks = d->residual + at;
+        for (int e = 0; e < n * n && a->clusters.has_blocks; e++)
+            blocks[e] = vec_cx_add(d->leading[at + e], d->slow[at + e]);
+        for (int j = 0, e = 0; j < n; j++, e += n + 1) {
+            means[j] = mean_rate(d, n, d->leading + at, j);
+            blocks[e] = vec_cx_add(vec_cx_sub(d->leading[at + e], means[j]), d->slow[at + e]);
         }
+        for (int j = 0; j < n; j++)
+            means[n + j] = mean_rate(d, n, blocks, j);
+        for (int j = 0; j < n; j++)
+            blocks[j * (n + 1)] = vec_cx_sub(blocks[j * (n + 1)], means[n + j]);
+    }
 }
 
 /* The Gauss rule has twice the order of the polynomials, so a whole exponent is far better than a part of
@@ -119,7 +123,7 @@ INLINE void judge_rates(adiabatic_interval *a, int n)
         const double needed = a->first_point == a->end
                                   ? whole * left
                                   : partial * pow(left, (a->first_point - a->start) / (a->end - a->start));
-        a->excess = greater(a->excess, needed / (d->accuracy + 4 * a->noise[j])) + 0 * a->excess;
+        a->excess = greater(a->excess, (needed - 4 * a->noise[j]) / d->accuracy) + 0 * a->excess;
         for (int l = j; l < end; l++) {
             a->drift[l] = 2 * a->noise[j] + whole;
             a->inner_drift[l] = 2 * a->noise[j] + partial;
@@ -172,8 +176,11 @@ static double expand_interval(adiabatic_interval *a)
     a->half = (a->end - a->start) / 2;
     set_wavenumber(at, a->basis.k);
     expand(at, exact_sum(a->start, a->half), a->half, MOST_STEP_TERMS, 0);
-    if (fabs(a->half) > lesser(INTERVAL_SHARE * at->radius, at->reach))
-        return greater(0.25, 0.85 * lesser(INTERVAL_SHARE * at->radius, at->reach) / fabs(a->half));
+    const double room = lesser(INTERVAL_SHARE * at->radius, at->reach) / fabs(a->half);
+    const double excess = expansion_error(at, a->basis.k, NARROW_FLOOR, 1) / ROUNDOFF;
+    a->room = lesser(room, pow(excess + DBL_MIN, -1.0 / (MOST_STEP_TERMS - 8)));
+    if (!(a->room >= 1))
+        return greater(0.2, 0.9 * a->room * (a->room < 0.9 && a->room < room ? 0.9 : 1));
     if (!covers_interval(at)) {
         expand(at, wide_of(a->start), 2 * a->half, MOST_STEP_TERMS, 0);
         if (fabs(at->edges[side] - a->start) >= fabs(2 * a->half) || !has_converged(at))
@@ -181,8 +188,7 @@ static double expand_interval(adiabatic_interval *a)
         a->end = at->edges[side];
         return expand_interval(a);
     }
-    const double excess = expansion_error(at, a->basis.k, NARROW_FLOOR, 1) / ROUNDOFF;
-    return excess <= 1 ? 1 : greater(0.2, 0.9 * pow(excess, -1.0 / MOST_STEP_TERMS));
+    return 1;
 }
 
 /* Tries the interval from `start` to `end`. Returns as split_rates does. */

@@ -113,10 +113,11 @@ static value exp_of(arithmetic *at, value u)
     out->length = 1;
     set_wide_term(out, 0,
                   constant_term(u).hi > -limit ? wide_exp(constant_term(u), &out->exponent) : wide_of(0));
-    if (spread + missing > WIDEST_EXPONENTIAL || out->c[0] == 0) {
+    if ((spread + missing > WIDEST_EXPONENTIAL && !is_pointwise(at)) || out->c[0] == 0) {
         set_wide_term(out, 0, wide_of(0));
         out->exponent = (int)ceil(greater(-limit, lesser(highest, limit)) / wide_log_two.hi);
-        *(at->terms > 1 ? &out->truncation : &out->rounding) = highest < limit ? 1 : INFINITY;
+        out->exponent = is_pointwise(at) ? 0 : out->exponent;
+        out->truncation = is_pointwise(at) ? 0 : highest < limit ? 1 : INFINITY;
         return out;
     }
     chain_factor_set(&slope, u);

@@ -5,9 +5,6 @@
 #include "runtime/arithmetic/sign_changes.h"
 #include "runtime/coefficients/taylor.h"
 
-/* An expansion of so few terms gives values at its centre, whichever side that belongs to. */
-INLINE int is_pointwise(const arithmetic *at) { return at->terms <= 2; }
-
 INLINE double edge_tolerance(const arithmetic *at)
 {
     return is_pointwise(at) ? 0 : EDGE_ROUNDINGS * DBL_EPSILON * (fabs(at->centre.hi) + fabs(at->half));

@@ -56,6 +56,9 @@ struct arithmetic {
     int has_run; /* so the constants are in their registers already */
 };
 
+/* An expansion of so few terms is for the value and the slope at its centre. */
+INLINE int is_pointwise(const arithmetic *at) { return at->terms <= 2; }
+
 INLINE int wide_terms(const arithmetic *at, int length) { return int_min(length, int_max(at->precise, 1)); }
 
 INLINE wide wide_term(value a, int t)
@@ -132,6 +135,7 @@ static value finish(const arithmetic *at, taylor *out, double operands)
         out->rounding += fabs(out->c[--out->length]);
     if (out->is_constant && out->size == 0)
         out->length = 0;
+    out->truncation = is_pointwise(at) ? 0 : out->truncation;
     double magnitude = is_finite(out->truncation) ? greater(out->truncation, out->size) : out->size;
     if (abs(binary_exponent(magnitude)) > DBL_MAX_EXP / 4 && magnitude > 0 && is_finite(magnitude))
         rescale(at, out, binary_exponent(magnitude));

@@ -274,7 +274,7 @@ static int explain_stall(const continuation *s, int first, int end, double tau)
 {
     static const int causes[EXTREMES] = {HAS_POLE, HAS_TURNING_POINT, HAS_CROSSING};
     const extent *range = &s->model->range;
-    if (s->is_noisy)
+    if (s->is_noisy && first == s->panel_count)
         return SUCCESS;
     if (first == s->panel_count)
         return s->suspected || s->cluster_count == 1 ? s->suspected : (int)HAS_CROSSING;

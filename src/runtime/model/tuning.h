@@ -50,6 +50,7 @@
 /* A small component that misses its own bound by this much gets a second run, if steps have digits to gain.
  */
 #define OWN_EXCESS 2.0
+#define OWN_WORK 4.0 /* times that of the first run, at most */
 #define ROOMY_STEP_ERROR 1e-13
 /* What a step can reach in doubles, and in double-double. */
 #define PLAIN_STEP_ERROR 1e-15
@@ -119,7 +120,7 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 /* Adiabatic intervals. Rates and gaps are in radians to each side of the centre. One is first tried after so
    many radians of steps, and after a failure waits for the second number, times the third for each further
    failure. */
-#define FIRST_PATIENCE 36.0
+#define FIRST_PATIENCE 24.0
 #define LEAST_PATIENCE 12.0
 #define PATIENCE_GROWTH 1.3
 /* Two rates are kept apart if their gap is at least the first, changes by at most the second times itself,

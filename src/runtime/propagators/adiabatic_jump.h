@@ -14,6 +14,7 @@ typedef struct {
     adiabatic_interval *interval; /* NULL until the first attempt */
     observer results;
     double last_length, trend;
+    int was_shortened;
     int last_interval; /* the number of the trajectory's interval that it crossed last */
     cx *amplitudes, *matrix, *state;
     double *added;
@@ -75,6 +76,7 @@ static offer adiabatic_offer(void *self, trajectory *t, const output_queue *q)
         a->end = length == left ? t->goal : t->tau + t->direction * length;
         factor = a->end == t->tau ? 0 : attempt_interval(a, pending(q, 0)->tau);
         length = fabs(a->end - t->tau) * factor;
+        j->was_shortened = tries > 0;
         t->work_left -= INTERVAL_COST * n * n * n;
     }
     if (factor == 1) {
@@ -138,7 +140,8 @@ static int adiabatic_carry(void *self, trajectory *t, output_queue *q)
     adiabatic_jumper *j = (adiabatic_jumper *)self;
     adiabatic_interval *a = j->interval;
     const dense_output points = {j, observe_adiabatic, NULL};
-    const double length = fabs(2 * a->half), room = pow(8 * a->excess + DBL_EPSILON, -1.0 / INTERVAL_ORDER);
+    const double length = fabs(2 * a->half),
+                 room = lesser(0.9 * a->room, pow(8 * a->excess + DBL_EPSILON, -1.0 / INTERVAL_ORDER));
     j->of = t;
     if (!enter_interval(j, t)) {
         lose_patience(t);
@@ -152,7 +155,9 @@ static int adiabatic_carry(void *self, trajectory *t, output_queue *q)
     memcpy(t->state, j->state, sizeof(cx) * t->errors.count);
     memset(t->low, 0, sizeof(cx) * t->errors.count);
     uncertainty_carry(&t->errors, j->matrix, j->added);
-    j->trend = greater(0.3, lesser(j->last_length > 0 ? length / j->last_length : 1, 6)) * lesser(room, 2);
+    /* Only a length that something has limited shows a fall. */
+    const double least = j->was_shortened || room < INTERVAL_STRETCH ? 0.3 : 1;
+    j->trend = greater(least, lesser(j->last_length > 0 ? length / j->last_length : 1, 6)) * lesser(room, 2);
     j->last_length = length;
     j->last_interval = ++t->intervals;
     t->tau = t->calm_since = a->end;

@@ -143,7 +143,7 @@ static int formula_jump_carry(void *self, trajectory *t, output_queue *q)
         deliver_points(q, &points, left < POINTS_TOGETHER ? left : POINTS_TOGETHER);
     if (!q->left)
         return SUCCESS;
-    formula_columns(s, t->tau = t->calm_since = s->end, formula_error(s, s->end), errors);
+    formula_columns(s, t->tau = s->end, formula_error(s, s->end), errors);
     multiply(t->state, s->matrix[0], s->amplitudes, FORMULA_STATES, FORMULA_STATES, 1);
     memset(t->low, 0, sizeof(cx) * FORMULA_STATES);
     uncertainty_carry(&t->errors, s->matrix[0], errors);

@@ -241,7 +241,8 @@ static int meet_tolerance(solver *s, const output_point *points, size_t count, i
         /* For the sake of a small component, as far as doubles allow. */
         allowed = tightened(first, s->out.own_excess, 2);
         allowed.is_precise = 0;
-        if (run_problem(s, points, count, allowed, WORK_LIMIT / 10))
+        if (run_problem(s, points, count, allowed,
+                        OWN_WORK * (WORK_LIMIT - s->path.work_left + STEP_OVERHEAD * MANY_STEPS)))
             status =
                 run_problem(s, s->failed, keep_failed_points(s, points, count), allowed = first, WORK_LIMIT);
     }
