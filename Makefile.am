@@ -93,13 +93,35 @@ $(bench_models): fsnc$(EXEEXT) $(dist_spec_DATA)
 	$(AM_V_CC)model=`echo $@ | sed 's/bench-//; s/.o$$//'` && $(MKDIR_P) bench-models && \
 		./fsnc $(srcdir)/specs/$$model.fsn -o bench-models/$$model.c && \
 		$(CC) -O2 -fopenmp -c bench-models/$$model.c -o $@
-bench: all $(bench_models)
+
+bench_systems = bench-cosine.o bench-fluids.o bench-heavy_field.o bench-landau_zener.o bench-quintessence.o \
+	bench-tabulated_tensor.o bench-turning_point.o
+bench-cosine.o: tests/cases/backgrounds/cosine.fsn
+bench-fluids.o: tests/cases/systems/fluids.fsn
+bench-quintessence.o: tests/cases/backgrounds/quintessence.fsn
+bench-turning_point.o: bench/turning_point.fsn
+# The first folder that has a spec of the name gives it.
+$(bench_systems): fsnc$(EXEEXT) $(dist_spec_DATA)
+	$(AM_V_CC)model=`echo $@ | sed 's/bench-//; s/.o$$//'` && $(MKDIR_P) bench-models && \
+		for folder in bench tests/cases/backgrounds specs tests/cases/systems; do \
+			spec=$(srcdir)/$$folder/$$model.fsn; test ! -f $$spec || break; done && \
+		./fsnc $$spec -o bench-models/$$model.c && $(CC) -O2 -c bench-models/$$model.c -o $@
+bench-models/systems: $(bench_systems) bench/systems.c bench/systems_peer.c bench/systems_peer.h bench/timing.c \
+		bench/timing.h
+	$(AM_V_CCLD)$(CC) -O2 -D_GNU_SOURCE -Ibench-models $(srcdir)/bench/systems.c $(srcdir)/bench/systems_peer.c \
+		$(srcdir)/bench/timing.c $(bench_systems) -lgsl -lgslcblas -lm -o $@
+bench-systems: all bench-models/systems
+	@bench-models/systems
+
+# One recipe runs every program, so that under make -j nothing compiles beside a timing.
+bench: all $(bench_models) bench-models/systems
 	@$(bench_compile) $(srcdir)/bench/solve.c $(srcdir)/bench/peer.c -lgsl -lgslcblas -lm -o bench-models/solve
 	@./fsnc $(srcdir)/specs/radmat.fsn --formulas --order 7 --prefix brief -o bench-models/radmat_formulas.c
 	@$(bench_compile) $(srcdir)/bench/eval.c bench-models/radmat_formulas.c -lmvec -lm -o bench-models/eval
-	@bench-models/solve && bench-models/eval && CC='$(CC)' $(PYTHON) $(srcdir)/bench/compiler.py ./fsnc $(srcdir)
+	@bench-models/solve && bench-models/systems && bench-models/eval && \
+		CC='$(CC)' $(PYTHON) $(srcdir)/bench/compiler.py ./fsnc $(srcdir)
 
-.PHONY: bench fuzz regenerate
+.PHONY: bench bench-systems fuzz regenerate
 
 clean-local:
 	rm -rf bench-models corpus
@@ -107,7 +129,8 @@ CLEANFILES = embedded_files.c $(pkgconfig_DATA) $(cmake_DATA) $(EXTRA_PROGRAMS)
 MAINTAINERCLEANFILES = grammar/parser.c grammar/parser.h grammar/scanner.c
 EXTRA_DIST = $(embedded) $(configured) grammar/parser.y grammar/scanner.l src/emit/embed.awk \
 	bench/baseline.gp bench/compiler.py bench/equations.h bench/eval.c bench/peer.c bench/peer.h \
-	bench/solve.c bench/timing.c bench/timing.h generated integration/examples quickstart tests/cases tests/released
+	bench/solve.c bench/systems.c bench/systems_peer.c bench/systems_peer.h bench/timing.c bench/timing.h \
+	bench/turning_point.fsn generated integration/examples quickstart tests/cases tests/released
 
 dist-hook:
 	cp -f $(srcdir)/tests/*.py $(srcdir)/tests/*.c '$(distdir)/tests/'
