@@ -70,14 +70,15 @@ void choose_switches(const char *switches[MOST_SWITCHES], const lowered *model)
     const derivation *d = model->source;
     const bool is_reduced =
         spec->has_series && (spec->distinct < spec->dim || spectrum_has_parameters(d) || !spec->is_rational);
-    const bool has_pieces = spec->table_count || spec->background_count ||
-                            has_operation(&model->equations, DO_CHOICE) ||
-                            has_operation(&model->outputs, DO_CHOICE);
+    const bool has_choices = has_operation(&model->background, DO_CHOICE) ||
+                             has_operation(&model->equations, DO_CHOICE) ||
+                             has_operation(&model->outputs, DO_CHOICE);
     const struct {
         const char *name;
         bool is_on;
     } all[] = {{"WITH_FUNCTIONS", !spec->is_rational},
-               {"WITH_PIECES", has_pieces},
+               {"WITH_PIECES", has_choices || spec->table_count},
+               {"WITH_CHOICES", has_choices},
                {"WITH_BACKGROUND", spec->background_count > 0},
                {"WITH_TABLES", spec->table_count > 0},
                {"WITH_FIRST_ORDER", spec->states < 2 * spec->dim},

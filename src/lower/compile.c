@@ -31,7 +31,8 @@ static void report_status(const lowered *model, int status, double point)
                      m->variable, point);
         return;
     }
-    if (m->background_count && (status == BLOWS_UP || status == UNDEFINED || status == OUT_OF_STEPS)) {
+    if (m->background_count &&
+        (status == BLOWS_UP || status == UNDEFINED || status == OUT_OF_STEPS || status == OUT_OF_PRECISION)) {
         source_error(
             m->from, m->at[STATEMENT_BACKGROUND],
             "at %s = %.10g, %s; end the domain before that, with 'until' or 'variable %s in [LO, HI]'",

@@ -192,7 +192,8 @@ INLINE void frames_kernel_inline(decoupling *d)
         double before = INFINITY;
         for (int round = 0;; round++) {
             const double change = transform_group(d, n, groups[i]);
-            if (change <= FRAME_ACCURACY || (change < SETTLED_FRAME && change > 0.75 * before))
+            if (change <= FRAME_ACCURACY * d->accuracy || change <= 8 * DBL_EPSILON ||
+                (change < SETTLED_FRAME && change > 0.75 * before))
                 break;
             if (!(change < n) || round == MOST_DECOUPLING_ROUNDS) {
                 d->error = INFINITY;

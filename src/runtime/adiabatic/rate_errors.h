@@ -22,7 +22,7 @@ static void estimate_rate_noise(const decoupling *d, const cx *inverse, double *
             const int slot = slot_of(spec, e), state = slot < n ? slot : spec->top_state[slot - n];
             exponent = row_exponent(d->at, i, exponent);
             sizes[e->row] +=
-                (ROUNDOFF * v->size + v->rounding / 2 + v->truncation) * (slot < n ? 1 : rate) *
+                (ROUNDOFF * v->size + v->rounding / 4 + v->truncation) * (slot < n ? 1 : rate) *
                 cx_size(s->basis[state * n + j]) * s->scales[state] *
                 fabs(entry_weight(d->k, e->k_power, d->at->half, 2 - e->derivative, v->exponent - exponent));
         }
@@ -96,7 +96,7 @@ static double precise_rows(rate_refiner *r, const decoupling *d, int n)
                 r->rows[e->row * n + j],
                 wide_cx_scale(e->is_imaginary ? wide_cx_of(wide_neg(from[j].im), from[j].re) : from[j], c));
         worst = greater(worst, times_two_to(v->rounding, v->exponent - whole->exponent) /
-                                   (ROUNDOFF * whole->size + whole->rounding / 2 + DBL_MIN));
+                                   (ROUNDOFF * whole->size + whole->rounding / 4 + DBL_MIN));
     }
     return worst;
 }

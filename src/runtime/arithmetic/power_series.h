@@ -28,10 +28,13 @@ INLINE double horner(const double *c, int degree, double x)
 
 INLINE double absolute_sum(const double *c, int count)
 {
-    double sum = 0;
-    for (int j = 0; j < count; j++)
-        sum += fabs(c[j]);
-    return sum;
+    double even = 0, odd = 0; /* so that each addition need not wait for the last */
+    int j = 1;
+    for (; j < count; j += 2) {
+        even += fabs(c[j - 1]);
+        odd += fabs(c[j]);
+    }
+    return j == count ? even + odd + fabs(c[j - 1]) : even + odd;
 }
 
 /* The sum of |c[j]| x^j. */

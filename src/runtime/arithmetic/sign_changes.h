@@ -4,48 +4,65 @@
 #define FSNC_SIGN_CHANGES_H
 #include "runtime/arithmetic/power_series.h"
 
-/* `c` is the polynomial on [-1, 1], in which it is monotonic and changes sign. */
-static double only_root(const double *c, int degree)
+/* Between two points at which it has opposite signs, by Newton's method, kept inside them. */
+static double only_root(const double *c, int degree, double before, double after)
 {
-    double x = 0, lo = -1, hi = 1, step = 1;
-    for (int round = 0; round < 2 * DBL_MANT_DIG && fabs(step) > ROUNDOFF; round++) {
+    const int starts_negative = horner(c, degree, before) < 0;
+    double x = before, step = after - before;
+    for (int round = 0; round < 2 * DBL_MANT_DIG && fabs(step) > ROUNDOFF * fabs(x); round++) {
         double height = 0, slope = 0;
         for (int j = degree; j >= 0; j--) {
             slope = slope * x + height;
             height = height * x + c[j];
         }
-        *((height > 0) == (c[1] > 0) ? &hi : &lo) = x;
-        step = x - height / slope >= lo && x - height / slope <= hi ? -height / slope : (lo + hi) / 2 - x;
+        *((height < 0) == starts_negative ? &before : &after) = x;
+        const double next = x - height / slope;
+        step = (next >= lesser(before, after) && next <= greater(before, after) ? next
+                                                                                : before / 2 + after / 2) -
+               x;
         x += step;
     }
     return x;
 }
 
-/* The first such x on the way from `from` to `to`, or NaN. */
-static double first_sign_change(const double *c, int degree, double from, double to)
+/* The first such x on the way from `from` to `to`, or NaN. The polynomial has an error of `noise` times |x|.
+   Where
+   that leaves the place in doubt, or may hide two changes, the result is a little before it. */
+static double first_sign_change(const double *c, int degree, double from, double to, double noise)
 {
+    enum { ROUNDINGS = 32, SHARP_ROOT = 1024, DEEPEST = -130 };
     double local[LONGEST_SERIES];
-    const double least = DBL_EPSILON * fabs(to - from);
+    const double start = from;
     const int starts_negative = horner(c, degree, from) < 0;
-    for (double half = (to - from) / 2; (to - from) * half > 0 && fabs(to - from) > least;) {
+    for (double half = (to - from) / 2;
+         degree > 0 && (to - from) * half > 0 && fabs(to - from) > DBL_EPSILON;) {
         memcpy(local, c, sizeof(double) * (degree + 1));
         shift_and_scale(local, degree, from + half, half);
+        const double far = fabs(from + half) + fabs(half), rest = absolute_sum(local + 1, degree);
+        const double error = ROUNDINGS * DBL_EPSILON * majorant(c, degree + 1, far) + noise * far;
         double bending = 0;
         for (int j = 2; j <= degree; j++)
             bending += j * fabs(local[j]);
-        const int is_monotonic = degree > 0 && fabs(local[1]) > bending;
-        /* Within rounding of zero, halving would tell no more. */
-        const int is_flat =
-            absolute_sum(local, degree + 1) <= 4 * DBL_EPSILON * majorant(c, degree + 1, fabs(from + half)) ||
-            fabs(half) <= least;
         if (!is_finite(local[0] + bending))
             break;
-        if (!is_monotonic && !is_flat && fabs(local[0]) <= absolute_sum(local + 1, degree)) {
+        const int is_clear = fabs(local[0]) > rest + error,
+                  is_monotonic = fabs(local[1]) > bending + error * (degree > 1);
+        const int is_least = fabs(half) <= greater(DBL_EPSILON * fabs(from), times_two_to(1, DEEPEST));
+        if (!is_clear && !is_monotonic && rest > error && !is_least) {
+            half /= 2;
+            continue;
+        }
+        if (!is_clear && !is_monotonic && rest <= error && fabs(local[0]) + rest > 0)
+            return from == start ? from + half : from;
+        if (is_monotonic && !is_clear && !is_least &&
+            error * fabs(half) > SHARP_ROOT * DBL_EPSILON * far * (fabs(local[1]) - bending)) {
+            if (from != start)
+                return from;
             half /= 2;
             continue;
         }
         if ((horner(local, degree, 1) < 0) != starts_negative)
-            return from + half * (1 + (is_monotonic ? only_root(local, degree) : 0));
+            return is_monotonic ? only_root(c, degree, from, from + 2 * half) : from + half;
         from += 2 * half;
         half = copysign(lesser(2 * fabs(half), fabs(to - from) / 2), half);
     }

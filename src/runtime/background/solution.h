@@ -58,7 +58,7 @@ static double find_stop(const background_stepper *s, double x, int is_first)
                                               starts_at_zero ? sqrt(DBL_EPSILON)
                                               : is_first     ? 0
                                                              : -sqrt(DBL_EPSILON),
-                                              x);
+                                              x, f->rounding);
         found = root < found || !is_finite(found) ? root : found;
     }
     return s->now.start + found * s->now.half;
@@ -94,6 +94,9 @@ static int explain_background_stall(const background_solver *b, int side)
     const background_piece *last = b->pieces[side] + b->counts[side] - 1, *calm = last;
     while (calm > b->pieces[side] && fabs(calm->half) < fabs(last->half) / sqrt(DBL_EPSILON) / OPEN_END_SHARE)
         calm--;
+    for (const background_series *y = calm->components; y < calm->components + b->stepper.count; y++)
+        if (y->error > OPEN_END_SHARE * series_size(y))
+            return OUT_OF_PRECISION;
     return relative_rate(last, calm, b->stepper.count) * fabs(calm->half) > BLOW_UP_GROWTH ? BLOWS_UP
                                                                                            : UNDEFINED;
 }
@@ -102,8 +105,12 @@ static int explain_background_stall(const background_solver *b, int side)
 static int advance_history(background_solver *b, int side, int *is_over)
 {
     background_stepper *s = &b->stepper;
+    for (int i = 0; i < s->count; i++)
+        s->middle_rates[i] = s->now.components[i].c[1] / s->now.half;
     if (!expand_history(s))
         return explain_background_stall(b, side);
+    if (s->rates.is_on_edge && b->counts[side])
+        count_background_edge(s, s->middle_rates);
     const double limit = b->model->range.domain[side], length = fabs(s->now.half);
     double end = fabs(s->rates.edges[side] - s->now.start) < lesser(length, fabs(limit - s->now.start))
                      ? s->rates.edges[side]

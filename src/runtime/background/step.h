@@ -40,8 +40,6 @@ INLINE double rate_at(const background_stepper *s, int i, double x)
     return times_two_to(taylor_at(s->rates.results[i], x), s->rates.results[i]->exponent);
 }
 
-INLINE double series_size(const background_series *y) { return absolute_sum(y->c, y->length) + TINY; }
-
 static void rescale_piece(background_stepper *s, double factor)
 {
     const double half = s->now.half * factor;
@@ -96,7 +94,9 @@ static double piece_excess(background_stepper *s)
         y->c[1] = slope.hi;
         y->lo[1] = slope.lo;
     }
-    return excess;
+    return fabs(half) <= s->rates.radius
+               ? excess
+               : greater(excess, integer_power(lesser(fabs(half) / s->rates.radius, 4), BACKGROUND_TERMS));
 }
 
 /* On entry `now` has the state, its slope roughly, and a guess at the length. Returns zero if no length will
@@ -169,15 +169,23 @@ static void carry_background_errors(background_stepper *s, double x)
             const double change = rate_at(s, i, 0) - s->middle_rates[i],
                          noise = 16 * (DBL_EPSILON * fabs(s->middle_rates[i]) +
                                        s->added[i] / fabs(x * s->now.half));
-            s->transfer[i * n + j] =
-                cx_of(fabs(change) > noise && step > TINY ? change / step * x * s->now.half : 0, 0);
+            s->transfer[i * n + j] = cx_of(fabs(change) > noise ? change / step * x * s->now.half : 0, 0);
         }
     }
     rough_exponential(s->transfer, s->scratch, n);
     uncertainty_carry(&s->errors, s->transfer, s->added);
 }
 
-/* Makes the state at `end` that of the next piece. */
+/* An edge need not be a double. Over the distance by which it was missed, the rates were those of the wrong
+   piece. `before` has them. */
+static void count_background_edge(background_stepper *s, double *before)
+{
+    for (int i = 0; i < s->count; i++)
+        before[i] = s->rates.misplacement * fabs(rate_at(s, i, 0) - before[i]);
+    uncertainty_add(&s->errors, before);
+}
+
+/* Makes the state at `end` that of the next piece, whose length may be a few times the way that it came. */
 static void move_history(background_stepper *s, double end)
 {
     const wide x = place_in_piece(&s->now, wide_of(end));
@@ -191,6 +199,8 @@ static void move_history(background_stepper *s, double end)
         y->c[1] = slope;
         y->length = 2;
     }
+    if (fabs(x.hi) < 0.25 && x.hi != 0)
+        rescale_piece(s, greater(4 * fabs(x.hi), 0.01));
     s->now.start = end;
 }
 

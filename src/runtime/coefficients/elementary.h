@@ -3,6 +3,7 @@
    inverses. What the series leaves over in that equation bounds its error. */
 #ifndef FSNC_ELEMENTARY_H
 #define FSNC_ELEMENTARY_H
+#include "runtime/arithmetic/sign_changes.h"
 #include "runtime/arithmetic/wide_functions.h"
 #include "runtime/coefficients/taylor.h"
 
@@ -55,7 +56,12 @@ static value sqrt_of(arithmetic *at, value u)
     out->rounding = lesser(gain * scale * u->rounding / 2, sqrt(scale * u->rounding));
     out->truncation = gain * gain * residual < 0.25 ? gain * residual : INFINITY;
     finish(at, out, size * size * gain / 4);
-    return singular_with(at, u);
+    singular_with(at, u);
+    /* The root of a square has a series that passes through zero, where the root itself has a kink. */
+    if (!is_pointwise(at) && absolute_sum(out->c + 1, out->length - 1) >= out->c[0] && out->size > 0 &&
+        (out->radius < fabs(at->half) || is_finite(first_sign_change(out->c, out->length - 1, -1, 1, 0))))
+        out->truncation = INFINITY;
+    return out;
 }
 
 /* The terms of x u', in units of 1. */

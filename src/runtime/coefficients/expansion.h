@@ -34,6 +34,9 @@ static void arithmetic_init(arithmetic *at, const instance *model, const program
     at->results = TAKE_RAW(memory, value, source->results);
     for (int i = 0; i < source->registers && !memory->failed; i++) {
         at->registers[i].c = numbers + (size_t)2 * i * room;
+#if WITH_BACKGROUND
+        at->registers[i].follows_state = 0; /* the tape also passes those that are left unused */
+#endif
         at->registers[i].lo = at->registers[i].c + room;
     }
 }

@@ -34,6 +34,8 @@ INLINE wide place_in_piece(const background_piece *p, wide tau)
     return wide_div(wide_add(tau, wide_of(-p->start)), wide_of(p->half));
 }
 
+INLINE double series_size(const background_series *y) { return absolute_sum(y->c, y->length) + TINY; }
+
 static wide component_at(const background_series *y, wide x)
 {
     const wide first = {y->c[0], y->lo[0]}, second = {y->c[1], y->lo[1]};
@@ -43,7 +45,9 @@ static wide component_at(const background_series *y, wide x)
 
 static double component_error(const background_series *y, double x)
 {
-    return y->error + DBL_EPSILON * x * x * majorant(y->c + 2, y->length - 2, fabs(x));
+    const double truncation = BACKGROUND_ACCURACY * series_size(y) * integer_power(fabs(x), BACKGROUND_TERMS);
+    return y->error + truncation +
+           DBL_EPSILON * (DBL_EPSILON * series_size(y) + x * x * majorant(y->c + 2, y->length - 2, fabs(x)));
 }
 
 static value background(arithmetic *at, int index)

@@ -7,7 +7,7 @@
 
 INLINE double edge_tolerance(const arithmetic *at)
 {
-    return is_pointwise(at) ? 0 : EDGE_ROUNDINGS * DBL_EPSILON * (fabs(at->centre.hi) + fabs(at->half));
+    return is_pointwise(at) ? 0 : EDGE_ROUNDINGS * DBL_EPSILON * fabs(at->centre.hi) + TINY;
 }
 
 /* A point of the piece that follows the centre. */
@@ -16,7 +16,8 @@ INLINE double just_ahead(const arithmetic *at)
     return at->centre.hi + copysign(edge_tolerance(at), at->half);
 }
 
-static void note_edge(arithmetic *at, wide edge)
+/* Returns whether it counts as passed. */
+static int note_edge(arithmetic *at, wide edge)
 {
     const double distance = wide_add(edge, wide_neg(at->centre)).hi;
     if (fabs(distance) <= edge_tolerance(at)) {
@@ -27,29 +28,33 @@ static void note_edge(arithmetic *at, wide edge)
     } else if (distance < 0) {
         at->edges[0] = greater(edge.hi, at->edges[0]);
     }
+    return fabs(distance) <= edge_tolerance(at);
 }
 
 /* Whether the interval about the centre holds more than one piece. */
 static int has_inner_edge(const arithmetic *at)
 {
-    const double inside = fabs(at->half) - 4 * edge_tolerance(at);
+    const double inside = fabs(at->half) * (1 - 4 * EDGE_ROUNDINGS * DBL_EPSILON) - 4 * edge_tolerance(at);
     return at->is_on_edge || at->edges[1] - at->centre.hi < inside || at->centre.hi - at->edges[0] < inside;
 }
 
 /* Notes where a condition changes sign. Returns its sign on the piece that follows the centre. */
 static double follow_condition(arithmetic *at, value u)
 {
-    if (is_pointwise(at) || u->length < 2)
+    if (is_pointwise(at) || u->length < 2 || u->size < u->rounding)
         return wide_term(u, 0).hi;
-    if (u->length == 2) {
-        note_edge(at, wide_add(at->centre, wide_neg(wide_div(wide_term(u, 0), wide_of(u->c[1] / at->half)))));
-        return u->c[0] + u->c[1] * edge_tolerance(at) / fabs(at->half);
+    if (u->length == 2 && !u->follows_state) {
+        const wide edge =
+            wide_add(at->centre, wide_neg(wide_div(wide_term(u, 0), wide_of(u->c[1] / at->half))));
+        return u->c[note_edge(at, edge)];
     }
-    /* Rounding blurs the place of the edge, and two conditions must agree that it has been passed. */
-    const double near = edge_tolerance(at) / fabs(at->half),
-                 blur = near + lesser(4 * u->rounding / fabs(u->c[1]), sqrt(near));
-    for (int side = -1; side <= 1 && fabs(u->c[0]) <= u->size / 2; side += 2) {
-        const double x = first_sign_change(u->c, u->length - 1, side * blur, side);
+    /* The errors of a background blur the place of the edge, which must agree with the background's own. */
+    const double near = 2 * edge_tolerance(at) / fabs(at->half), slip = EDGE_ROUNDINGS * DBL_EPSILON;
+    const double blur =
+        near + (u->follows_state ? slip + lesser(4 * u->rounding / fabs(u->c[1]), sqrt(slip)) : 0);
+    for (int side = -1; side <= 1 && fabs(u->c[0]) <= u->size * (0.5 + sqrt(slip)); side += 2) {
+        const double x =
+            first_sign_change(u->c, u->length - 1, side * blur, side, u->follows_state ? 0 : u->rounding);
         note_edge(at, wide_add(at->centre, wide_of(x * at->half)));
     }
     const double sign = horner(u->c, u->length - 1, blur);
@@ -73,6 +78,10 @@ static value if_negative(arithmetic *at, value condition, value then, value othe
         return undefined(at, out);
     if (!out->length && !out->is_constant)
         set_wide_term(out, out->length++, wide_of(0));
+    /* A condition that is lost in its own rounding may have chosen the wrong piece. */
+    if (!is_pointwise(at) && condition->size < condition->rounding)
+        out->rounding += fabs(wide_term(out, 0).hi -
+                              times_two_to(wide_term(other, 0).hi, other->exponent - out->exponent));
     /* What the condition's series leaves out can move an edge, or hide one. */
     if (!(condition->truncation <= greater(0, 2 * fabs(wide_term(condition, 0).hi) - condition->size) / 2)) {
         const double jump = out->size + times_two_to(other->size, other->exponent - out->exponent);

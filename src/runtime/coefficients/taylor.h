@@ -128,7 +128,7 @@ static value finish(const arithmetic *at, taylor *out, double operands)
     double plain = absolute_sum(out->c + exact, out->length - exact);
     out->size = plain + absolute_sum(out->c, exact);
     if (plain > 0)
-        out->rounding += ROUNDOFF * plain * greater(1, operands / out->size);
+        out->rounding += TERM_ROUNDINGS * ROUNDOFF * plain * greater(1, operands / out->size);
     out->rounding += DBL_EPSILON * DBL_EPSILON * out->size;
     double least = at->negligible * (plain > 0 ? plain : out->size);
     while (out->length > 1 && fabs(out->c[out->length - 1]) <= least)
@@ -206,8 +206,13 @@ static value combine(arithmetic *at, double of_a, value a, double of_b, value b)
     int t = 0;
     for (; t < wide_terms(at, out->length); t++)
         set_wide_term(out, t, wide_add(wide_scale(wide_term(a, t), of_a), wide_scale(wide_term(b, t), of_b)));
-    for (; t < out->length; t++)
-        out->c[t] = (t < a->length ? of_a * a->c[t] : 0) + (t < b->length ? of_b * b->c[t] : 0);
+    double *c = out->c;
+    const double *x = a->c, *y = b->c, *longer = a->length > b->length ? x : y,
+                 weight = a->length > b->length ? of_a : of_b;
+    for (const int both = int_min(a->length, b->length); t < both; t++)
+        c[t] = of_a * x[t] + of_b * y[t];
+    for (const int length = out->length; t < length; t++)
+        c[t] = weight * longer[t];
     return finish(at, out, 0);
 }
 

@@ -282,6 +282,8 @@ static int explain_stall(const continuation *s, int first, int end, double tau)
     double room = greater(fabs(tau - s->reference), s->reference == 0 ? 1 : fabs(s->reference));
     if (!range->closed[end])
         room = lesser(room, fabs(tau - range->domain[end]));
+    if (last->extremes[0] > HUGE_STATE) /* it has overflowed */
+        return SUCCESS;
     if (last->span.half > CRAMPED_SHARE * room)
         return spec_of(s->model)->is_rational ? (int)SUCCESS : s->suspected;
     while (calm > s->panels + first && calm->span.half < room / 100)

@@ -3,6 +3,7 @@
 #ifndef FSNC_COMPLETE_TABLES_H
 #define FSNC_COMPLETE_TABLES_H
 #include "runtime/series/constants.h"
+#include "runtime/series/reflections.h"
 #include "runtime/series/regions.h"
 
 static int index_panels(region *r)
@@ -74,6 +75,9 @@ static const region *complete_tables(const instance *model)
         found = best_route(r);
         found->complete_status =
             found->complete_status ? found->complete_status : fix_constants(found, &scratch);
+#if WITH_PIECES
+        found->complete_status = found->complete_status ? found->complete_status : find_reflections(found);
+#endif
         arena_clear(&scratch);
         PUBLISH(r->complete, found);
     }

@@ -44,6 +44,8 @@ static void estimate_errors(const region *r, const mode_address *mode, double k,
         double error = hypot(added[s + 1], added[s + 2] / sqrt(greater(1, growth))) / sqrt(1 + growth);
         for (int n = s + 3; n <= spec->depth && error <= rounding; n++)
             error += added[n];
+        for (int n = 0; p->reflection && n <= int_min(s + 2, spec->depth); n++)
+            error += p->reflection[n] * K_POWER(&weights, n);
         errors[s] = is_finite(error) ? error + rounding : INFINITY;
     }
 }

@@ -7,10 +7,10 @@
 
 enum { TILE_TIMES = 1 + 16000 / sizeof(formula_point) }; /* as many as stay in the first cache */
 
-/* The exponential of the leading term in `terms` plus rest[0] + rest[1] y. */
-INLINE cx quick_wave(const formula_mode *mode, double k, double tau, formula_row *terms, const double *rest)
+/* The leading term in `terms` plus rest[0] + rest[1] y, with its imaginary part in turns. */
+INLINE cx quick_exponent(const formula_mode *mode, double k, double tau, formula_row *terms,
+                         const double *rest)
 {
-    static const cx axes[] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
     const cx y = mode->y;
     double lead = k * terms[FORMULA_LIFT][TIMES_Y], growth = REAL_PART(rest[0], rest[1] + lead, y);
 #if WITH_WIDE_PHASE
@@ -21,12 +21,7 @@ INLINE cx quick_wave(const formula_mode *mode, double k, double tau, formula_row
     (void)tau;
     double turns = (rest[1] + lead) * (y.im * (1 / TURN));
 #endif
-    double size = fabs(growth) < SMALL_GROWTH ? SMALL_EXP(growth) : exp(growth);
-    double rounded = 4 * turns + ROUNDER, r = (turns - (rounded - ROUNDER) / 4) * TURN, r2 = r * r,
-           r4 = r2 * r2;
-    uint64_t quadrant;
-    memcpy(&quadrant, &rounded, sizeof rounded);
-    return cx_mul(cx_of(SMALL_COSINE(r2, r4), SMALL_SINE(r, r2, r4)), cx_scale(axes[quadrant % 4], size));
+    return cx_of(growth, turns);
 }
 
 SHORTCUT_TARGET static int quick_value(const formula_mode *mode, int order, double k, double tau, double *f)
@@ -44,7 +39,14 @@ SHORTCUT_TARGET static int quick_value(const formula_mode *mode, int order, doub
     SUM_TERMS(double, sums, terms);
     const cx y = mode->y;
     double lead = k * terms[FORMULA_LIFT][TIMES_Y];
-    cx wave = quick_wave(mode, k, tau, terms, sums[0]);
+    static const cx axes[] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
+    const cx exponent = quick_exponent(mode, k, tau, terms, sums[0]);
+    double size = fabs(exponent.re) < SMALL_GROWTH ? SMALL_EXP(exponent.re) : exp(exponent.re);
+    double rounded = 4 * exponent.im + ROUNDER, r = (exponent.im - (rounded - ROUNDER) / 4) * TURN,
+           r2 = r * r, r4 = r2 * r2;
+    uint64_t quadrant;
+    memcpy(&quadrant, &rounded, sizeof rounded);
+    cx wave = cx_mul(cx_of(SMALL_COSINE(r2, r4), SMALL_SINE(r, r2, r4)), cx_scale(axes[quadrant % 4], size));
 #pragma GCC unroll 8
     for (int i = 1; i <= FORMULA_COMPONENTS; i++) {
         cx z = cx_mul(with_y(sums[i], y), wave);

@@ -40,7 +40,7 @@ static void known_part(frobenius *f, int at, int end, cx *right, double *errors)
     memset(right, 0, sizeof(cx) * spec->dim);
     memset(errors, 0, sizeof(double) * spec->dim);
     for (int i = 0; i < spec->equations.results; i++)
-        for (int earlier = int_max(0, at - GAUSS_NODES); earlier < end; earlier++) {
+        for (int earlier = 0; earlier < end; earlier++) {
             const int row = spec->entries[i].row, place = earlier * spec->dim + spec->entries[i].column;
             const cx share = entry_share(q, i, cx_of(f->lowest + earlier, 0), at - earlier),
                      part = cx_mul(share, f->terms[place]);
@@ -139,6 +139,28 @@ static int find_first_terms(frobenius *f, const cx *state, double tolerance)
     return solve_open_terms(f, rows, open, 16 + tolerance / (16 * DBL_EPSILON));
 }
 
+/* What the series leaves over in the equations goes to the error of its last term, so that no gap can hide
+ * it. */
+static void bound_omitted_terms(frobenius *f)
+{
+    const indicial *q = &f->exponents;
+    const description *spec = spec_of(f->coefficients.equations.model);
+    for (int i = 0; i < spec->equations.results; i++) {
+        const entry *e = &spec->entries[i];
+        const laurent_series *s = &f->coefficients.entries[i];
+        const int pivot = q->pivots[e->row], offset = entry_order(q, i) - q->row_orders[e->row];
+        double left = 0;
+        for (int at = 0; at < FROBENIUS_TERMS && !s->is_zero; at++) {
+            const int first = int_max(0, FROBENIUS_TERMS - offset - at);
+            left += first < GAUSS_NODES ? cx_size(f->terms[at * spec->dim + e->column]) *
+                                              absolute_sum(s->c + first, GAUSS_NODES - first)
+                                        : 0;
+        }
+        f->errors[(FROBENIUS_TERMS - 1) * spec->dim + spec->entries[pivot].column] +=
+            left / fabs(f->coefficients.entries[pivot].c[0]);
+    }
+}
+
 static int find_later_terms(frobenius *f)
 {
     const int d = spec_of(f->coefficients.equations.model)->dim;
@@ -152,6 +174,7 @@ static int find_later_terms(frobenius *f)
         for (int i = 0; i < d * d; i++)
             f->errors[at * d + i / d] += cx_size(f->inverse[i]) * f->sizes[i % d];
     }
+    bound_omitted_terms(f);
     return 1;
 }
 
@@ -165,7 +188,7 @@ static double sum_frobenius(const frobenius *f, double x, cx *state, double *err
     for (int u = 0; u < spec->dim; u++)
         for (int level = 0; level < order_of(spec, u); level++) {
             const int to = level ? spec->top_state[u] : u;
-            double early = 0, last = 0;
+            double early = 0, later = 0, last = 0;
             state[to] = cx_of(0, 0);
             errors[to] = 0;
             for (int at = 0; at < FROBENIUS_TERMS; at++) {
@@ -177,10 +200,13 @@ static double sum_frobenius(const frobenius *f, double x, cx *state, double *err
                 const cx part = cx_scale(f->terms[at * spec->dim + u], weight);
                 state[to] = cx_add(state[to], part);
                 errors[to] += f->errors[at * spec->dim + u] * fabs(weight) + ROUNDOFF * cx_size(part);
-                early += at < f->first_count + 3 * root ? cx_size(part) : 0;
-                last += at >= FROBENIUS_TERMS - GAUSS_NODES / 2 ? cx_size(part) : 0;
+                *(at < f->first_count + 2 * root ? &early : &later) += cx_size(part);
+                last += at >= FROBENIUS_TERMS - GAUSS_NODES / 2
+                            ? cx_size(part) + f->errors[at * spec->dim + u] * fabs(weight)
+                            : 0;
             }
             errors[to] += last;
+            shrink = later > early && later > 2 * cx_size(state[to]) ? lesser(shrink, 0.5) : shrink;
             const double excess =
                 last / (LAURENT_ACCURACY * (early > 0 ? early : cx_size(state[to])) + DBL_MIN);
             shrink = excess <= 1
@@ -201,8 +227,9 @@ static int expand_frobenius(frobenius *f, const cx *state, double longest, doubl
         e->unit = longest;
         for (int tries = 0; tries < MOST_END_TRIES && e->end.hi + e->unit != e->end.hi && shrink != 1;
              tries++) {
-            shrink = 0.25;
-            if (expand_at_end(e)) {
+            const double agrees = expand_at_end(e) ? check_toward_end(e) : 1 - DBL_EPSILON;
+            shrink = agrees / 2;
+            if (agrees == 1) {
                 if (!has_unique_solutions(&f->exponents) || !find_first_terms(f, state, tolerance) ||
                     !find_later_terms(f))
                     return BAD_SINGULAR_START;

@@ -8,6 +8,7 @@
 
 typedef struct {
     int valuation, is_zero;
+    int is_lost;           /* its factor of k is zero */
     double c[GAUSS_NODES]; /* times the entry's powers of k and of the unit */
     double error;          /* relative to the sum of their sizes */
     wide samples[GAUSS_NODES];
@@ -24,7 +25,7 @@ typedef struct {
 
 static void end_expansion_init(end_expansion *e, const instance *model, arena *memory)
 {
-    arithmetic_init(&e->equations, model, &spec_of(model)->equations, 1, memory);
+    arithmetic_init(&e->equations, model, &spec_of(model)->equations, MOST_STEP_TERMS, memory);
     e->entries = TAKE_RAW(memory, laurent_series, spec_of(model)->equations.results);
 }
 
@@ -105,10 +106,49 @@ static int expand_at_end(end_expansion *e)
         for (int t = 0; t < GAUSS_NODES; t++)
             s->c[t] = weight * s->samples[t].hi;
         s->is_zero |= weight == 0;
+        s->is_lost = e->k == 0 && own->k_power > 0;
         has_converged_all = s->is_zero || tail <= LAURENT_ACCURACY + 16 * s->error;
         s->error = ROUNDOFF + GAUSS_NODES * GAUSS_NODES * (s->error + tail);
     }
     return has_converged_all;
+}
+
+/* Samples can miss a core or a shell, so the series are held against the coefficients on every octave toward
+   the end, until rounding hides those. Returns 1, or the x at which they first differ. */
+static double check_toward_end(end_expansion *e)
+{
+    const description *spec = spec_of(e->equations.model);
+    arithmetic *at = &e->equations;
+    const int stride = spec->is_rational ? 4 : 1; /* these have no feature narrower than a power */
+    for (int octave = 0; octave < DEEPEST_END_OCTAVE; octave += stride) {
+        const double share = times_two_to(0.75, -octave), x = pow(share, 1.0 / e->root),
+                     distance = share * e->unit;
+        if (fabs(distance) < greater(TINY, DBL_EPSILON * fabs(e->end.hi) / OPEN_END_SHARE))
+            break;
+        expand(at, wide_add(e->end, wide_of(distance)), distance / 3,
+               spec->is_rational ? 1 : (int)MOST_STEP_TERMS, 0);
+        for (int i = 0; i < spec->equations.results; i++)
+            if (at->results[i]->rounding > sqrt(DBL_EPSILON) * at->results[i]->size &&
+                at->results[i]->size > 0)
+                return 1;
+        for (int i = 0; i < spec->equations.results; i++) {
+            value v = at->results[i];
+            const laurent_series *s = &e->entries[i];
+            const double octaves = v->exponent - s->exponent - s->valuation * log2(x),
+                         size = fabs(s->samples[0].hi);
+            double sum = 0;
+            for (int t = GAUSS_NODES - 1; t >= 0; t--)
+                sum = sum * x + s->samples[t].hi;
+            const double unit = v->length ? exp2(octaves) : 0, gap = fabs(unit * wide_term(v, 0).hi - sum);
+            if (s->is_lost || (gap <= (END_MISMATCH + s->error) * size + unit * v->rounding &&
+                               unit * v->truncation <= sqrt(DBL_EPSILON) * size))
+                continue;
+            return x;
+        }
+        if (!covers_interval(at) && !spec->is_rational)
+            return x;
+    }
+    return 1;
 }
 
 #endif

@@ -85,8 +85,12 @@ static inline cell *method_add(taylor_method *m, int row, int slot, int is_imagi
         cell empty = {row, slot, 0, m->cells[m->cell_count].c, 0, 0, is_imaginary, shift};
         *(to = m->cells + m->cell_count++) = empty;
     }
-    for (int t = 0; t < length; t++)
-        to->c[t] = (t < to->length ? to->c[t] : 0) + scale * c[t];
+    double *const sum = to->c;
+    int t = 0;
+    for (const int both = int_min(length, to->length); t < both; t++)
+        sum[t] += scale * c[t];
+    for (; t < length; t++)
+        sum[t] = scale * c[t];
     to->length = int_max(to->length, length);
     return to;
 }
@@ -125,6 +129,8 @@ static int list_terms(taylor_method *m, const cell *first, const cell *end, int 
     const double scale = m->is_mixed ? -1 : -1 / m->leading[row * (m->rows + 1)].re;
     int *starts = m->starts + (2 * row + part) * MOST_STEP_TERMS, *places = m->ends + 2 * m->rows,
         total = count;
+    int *const offsets = m->offsets;
+    double *const weights = m->weights;
     memset(places, 0, sizeof(int) * m->longest);
     for (const cell *c = first; c < end; c++)
         places[c->length - 1] += c->is_imaginary == part;
@@ -137,9 +143,11 @@ static int list_terms(taylor_method *m, const cell *first, const cell *end, int 
         int column = c->slot - m->states,
             offset = c->slot * m->blocks * (int)sizeof(vec) - c->shift * (int)sizeof(double);
         int is_leading = m->is_mixed ? column >= 0 && column < m->rows : column >= row && column < m->rows;
-        for (int lag = is_leading; lag < c->length && c->is_imaginary == part; lag++) {
-            m->offsets[places[lag]] = offset - lag * stride;
-            m->weights[places[lag]++] = c->c[lag] * scale;
+        const double *terms = c->c;
+        for (int lag = is_leading, length = c->is_imaginary == part ? c->length : 0; lag < length; lag++) {
+            const int place = places[lag]++;
+            offsets[place] = offset - lag * stride;
+            weights[place] = terms[lag] * scale;
         }
     }
     return m->ends[2 * row + part] = places[0];
@@ -285,12 +293,16 @@ enum { SLOPE_SHARE = 4 };
    is a slope, the unknown's own error is SLOPE_SHARE * x / terms times as large. */
 static void method_truncation(const taylor_method *m, int lanes, double x, double *errors)
 {
-    const int n = m->terms, lags = int_min(m->longest, n + 1);
+    const int n = m->terms;
     double power = integer_power(x, n);
+    int reaches[MAX_ROWS + MAX_ROWS];
+    memset(reaches, 0, sizeof(int) * m->slots);
+    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++)
+        reaches[c->slot] = int_max(reaches[c->slot], c->length);
     for (int slot = 0; slot < m->slots; slot++) {
         double *tail = m->tails + slot * (MOST_STEP_TERMS + 1),
                sum = 0; /* all that meets each power of a cell */
-        for (int lag = 0; lag < lags; lag++)
+        for (int lag = 0; lag < reaches[slot]; lag++)
             tail[lag] = sum =
                 sum * x + (lag || slot < m->states ? absolute_sum(method_term(m, n - lag, slot), lanes) : 0);
     }
@@ -298,7 +310,7 @@ static void method_truncation(const taylor_method *m, int lanes, double x, doubl
     for (const cell *c = m->cells; c < m->cells + m->cell_count; c++) {
         const double *tail = m->tails + c->slot * (MOST_STEP_TERMS + 1);
         double sum = c->truncation != 0 ? c->truncation * slot_size(m, c->slot, lanes, x) : 0;
-        ASSERT(c->length <= lags);
+        ASSERT(c->length <= n + 1);
         for (int lag = 0; lag < c->length; lag++)
             sum += fabs(c->c[lag]) * tail[lag];
         errors[c->row] += sum * power * x * REMAINDER_FACTOR / n;

@@ -14,7 +14,7 @@ static const char *status_message(int status)
         "the tolerance must lie between 0 and 1",
         "a required pointer is NULL, or an initial value is not finite",
         "a parameter is not finite, or makes a coefficient overflow",
-        "a coefficient has a pole in the domain, or A is singular there",
+        "a coefficient has a pole or a branch point in the domain, or A is singular there",
         "the series does not pass a turning point that lies between this point and the reference point",
         "the series does not pass a crossing of eigenvalues that lies between this point and the reference "
         "point",

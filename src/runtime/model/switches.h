@@ -6,6 +6,7 @@
 #define WITH_ANY_SPEC 1      /* the description comes at run time, and its programs are interpreted */
 #define WITH_FUNCTIONS 1     /* the coefficients are not rational */
 #define WITH_PIECES 1        /* they can jump, or have a kink */
+#define WITH_CHOICES 1       /* and a condition says where, which need not be a double */
 #define WITH_BACKGROUND 1    /* a background solves its own equation */
 #define WITH_TABLES 1        /* a function is given by a table */
 #define WITH_FIRST_ORDER 1   /* an unknown is of first order */

@@ -58,7 +58,7 @@
 /* In multiplications: a few seconds. */
 #define WORK_LIMIT 2e9
 /* Points of a jump by formulas that share one bound on their errors. */
-#define POINTS_TOGETHER 64
+#define POINTS_TOGETHER 256
 /* Steps alone give up if, at their present length, they would need this many times the limit. */
 #define HOPELESS_WORK 100.0
 /* With no more points than this on a stretch, each gets its own error estimate. */
@@ -115,12 +115,13 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 /* A model keeps so many bytes of cells; beyond that each call builds its own. */
 #define CELL_MEMORY 33554432
 /* Coefficients that lose more than this many roundings are tabulated from double-double. */
-#define TOLERABLE_CANCELLATION 32.0
+#define TOLERABLE_CANCELLATION 64.0
 
 /* Adiabatic intervals. Rates and gaps are in radians to each side of the centre. One is first tried after so
    many radians of steps, and after a failure waits for the second number, times the third for each further
    failure. */
 #define FIRST_PATIENCE 24.0
+#define SERIES_PATIENCE 25.0 /* in its place where there is a series, for each entry of M */
 #define LEAST_PATIENCE 12.0
 #define PATIENCE_GROWTH 1.3
 /* Two rates are kept apart if their gap is at least the first, changes by at most the second times itself,
@@ -142,9 +143,9 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 /* Its errors go roughly as this power of its length, and rounding keeps them above the second number. */
 #define INTERVAL_ORDER 16.0
 #define LEAST_INTERVAL_ERROR 2e-14
-/* The frames need not be exact, since the Riccati equation takes what is left. Under the second, a change
-   that no longer falls is rounding. */
-#define FRAME_ACCURACY 1e-14
+/* The frames need not be exact, since the Riccati equation takes what is left: they are found to the first
+   share of the accuracy. Under the second, a change that no longer falls is rounding. */
+#define FRAME_ACCURACY 0.01
 #define SETTLED_FRAME 1e-4
 #define MOST_DECOUPLING_ROUNDS 40
 /* The error of a polynomial is this share of its last two Legendre coefficients. Up to the second number
@@ -160,11 +161,17 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
    and the solution's, are held to the second number, which leaves digits for the terms at the very end. */
 #define VALUATION_OCTAVES 36
 #define LAURENT_ACCURACY 1e-20
+/* The series are checked over so many octaves toward the end, to the second number. */
+#define DEEPEST_END_OCTAVE 160
+#define END_MISMATCH 1e-11
 /* Powers of the distance may be in halves or thirds. The interval is shortened so many times for each kind.
  */
 enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
 /* A double root of the indicial equation is found only to the square root of rounding. */
 #define EXPONENT_TOLERANCE 1e-6
+
+/* Each later term of a Taylor model is a sum of products, with so many roundings. */
+#define TERM_ROUNDINGS 2.5
 
 /* Functions. Their double-double values have this error, relative to their argument or to 1. */
 #define WIDE_FUNCTION_ERROR 4e-31
@@ -201,9 +208,11 @@ enum { ENDLESS_BACKGROUND_STEPS = 5000, MOST_BACKGROUND_STEPS = 200000 };
 #define SOLVE_DEPTH 20
 /* Terms of a jet that reach as far as a fit on NODES nodes does. Below the second, its tail is no matter. */
 #define PANEL_TERMS 32
-#define NEGLIGIBLE_JET 0.01
+#define NEGLIGIBLE_JET 1e-4
 /* Rounding in a long jet grows toward the far end of its panel, so the recursion's panels are narrower. */
 #define JET_SHARE 0.6
+/* A sum of jets that is this much smaller than one of its terms is zero. */
+#define CANCELLED_JET 1e-14
 /* A panel spans at most this share of the way to a singular point, and is stretched so much to reach an end.
  */
 #define PANEL_SHARE 0.6

@@ -143,6 +143,7 @@ static int adiabatic_carry(void *self, trajectory *t, output_queue *q)
     const double length = fabs(2 * a->half),
                  room = lesser(0.9 * a->room, pow(8 * a->excess + DBL_EPSILON, -1.0 / INTERVAL_ORDER));
     j->of = t;
+    t->has_pooled_errors |= a->clusters.has_blocks;
     if (!enter_interval(j, t)) {
         lose_patience(t);
         return SUCCESS;

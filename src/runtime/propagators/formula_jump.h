@@ -85,18 +85,19 @@ static void observe_formulas(void *self, output_queue *q, double tau)
 }
 
 /* For one unknown: with z its mode, the solution is (a + b) Re z + i (a - b) Im z. */
-SHORTCUT_TARGET static int quick_points(const formula_jump *s, output_queue *q, ptrdiff_t first,
+SHORTCUT_TARGET static int quick_points(const formula_jump *s, output_queue *q, int order, ptrdiff_t first,
                                         ptrdiff_t count)
 {
     const formula_mode *mode = s->modes;
-    const int order = FORMULA_HIGHEST;
     const double k = s->of->k, e = 1 / k;
     const cx of_re = cx_add(s->amplitudes[0], s->amplitudes[1]),
              of_im = cx_mul(cx_of(0, 1), cx_sub(s->amplitudes[0], s->amplitudes[1]));
     formula_point at;
     memset(&at, 0, sizeof at);
-    for (ptrdiff_t i = first; i < first + count; i++) {
-        const double tau = pending(q, i)->tau;
+    double growth[POINTS_TOGETHER + LANES] = {0}, turns[POINTS_TOGETHER + LANES] = {0};
+    cx factors[POINTS_TOGETHER][2];
+    for (ptrdiff_t i = 0; i < count; i++) {
+        const double tau = pending(q, first + i)->tau;
         INLINE_TERMS(mode, tau, order, at.terms);
         if (q->df)
             mode->slopes(mode->params, tau, order, at.slopes + FORMULA_LIFT);
@@ -104,19 +105,46 @@ SHORTCUT_TARGET static int quick_points(const formula_jump *s, output_queue *q, 
                               slopes[SIZE_OF + 1][2] = {{0, k * at.slopes[FORMULA_LIFT][TIMES_Y]}};
         SUM_TERMS(double, sums, at.terms);
         SUM_TERMS(double, slopes, at.slopes);
-        cx wave = quick_wave(mode, k, tau, at.terms, sums[0]), z = cx_mul(with_y(sums[1], mode->y), wave);
-        cx slope = cx_addmul(cx_mul(with_y(slopes[1], mode->y), wave), with_y(slopes[0], mode->y), z);
-        q->values[0] = cx_add(cx_scale(of_re, z.re), cx_scale(of_im, z.im));
-        q->values[1] = cx_add(cx_scale(of_re, slope.re), cx_scale(of_im, slope.im));
-        write_point(q, pending(q, i)->index);
+        const cx exponent = quick_exponent(mode, k, tau, at.terms, sums[0]);
+        growth[i] = exponent.re;
+        turns[i] = exponent.im;
+        factors[i][0] = with_y(sums[1], mode->y);
+        factors[i][1] = cx_addmul(with_y(slopes[1], mode->y), with_y(slopes[0], mode->y), factors[i][0]);
     }
+    for (ptrdiff_t i = 0; i < count; i += LANES) {
+        const vec_cx wave = vec_cx_exp(vec_load(growth + i), vec_load(turns + i));
+        vec_store(growth + i, wave.re);
+        vec_store(turns + i, wave.im);
+    }
+    for (ptrdiff_t i = 0; i < count; i++)
+        for (int level = 0; level < (q->df ? 2 : 1); level++) {
+            const cx z = cx_scale(cx_mul(factors[i][level], cx_of(growth[i], turns[i])), q->scale);
+            double *to = (level ? q->df : q->f) + 2 * pending(q, first + i)->index;
+            to[0] = of_re.re * z.re + of_im.re * z.im;
+            to[1] = of_re.im * z.re + of_im.im * z.im;
+        }
     return WRITTEN_STEADY;
 }
 
+/* The lowest order that is within the budget at both ends serves the points between. */
 static int write_from_formulas(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
 {
-    return FORMULA_STATES == 2 && shortcuts_work() ? quick_points((const formula_jump *)self, q, first, count)
-                                                   : (int)NOT_WRITTEN;
+    const formula_jump *s = (const formula_jump *)self;
+    int order = 3;
+    for (int side = 0; side < 2; side++)
+        for (double error; order < FORMULA_HIGHEST; order = int_min(order + 2, FORMULA_HIGHEST)) {
+            estimate_formulas(s->modes, order, s->of->k, pending(q, first + side * (count - 1))->tau, &error);
+            if (error <= s->of->allowed.jump)
+                break;
+        }
+    /* The vector exponential has a limited range, and a mode's size is monotonic enough to show it at one
+     * end. */
+    const double size = cx_size(s->matrix[0][0]) * q->scale,
+                 entry = cx_size(s->amplitudes[0]) + cx_size(s->amplitudes[1]);
+    const int is_in_range =
+        size > 1 / CELL_RANGE && size < CELL_RANGE && entry > 1 / CELL_RANGE && entry < CELL_RANGE;
+    return FORMULA_STATES == 2 && is_in_range && shortcuts_work() ? quick_points(s, q, order, first, count)
+                                                                  : (int)NOT_WRITTEN;
 }
 
 static int formula_jump_carry(void *self, trajectory *t, output_queue *q)
@@ -143,7 +171,7 @@ static int formula_jump_carry(void *self, trajectory *t, output_queue *q)
         deliver_points(q, &points, left < POINTS_TOGETHER ? left : POINTS_TOGETHER);
     if (!q->left)
         return SUCCESS;
-    formula_columns(s, t->tau = s->end, formula_error(s, s->end), errors);
+    formula_columns(s, t->tau = t->calm_since = s->end, formula_error(s, s->end), errors);
     multiply(t->state, s->matrix[0], s->amplitudes, FORMULA_STATES, FORMULA_STATES, 1);
     memset(t->low, 0, sizeof(cx) * FORMULA_STATES);
     uncertainty_carry(&t->errors, s->matrix[0], errors);

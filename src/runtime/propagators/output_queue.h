@@ -20,7 +20,10 @@ typedef struct {
 
     /* The point in hand: its values, then its slopes; and their errors. */
     cx *values;
-    double *errors, *envelope;
+    double *errors;
+    double *envelope,
+        *last_bounds;    /* by component: the least size that the errors of a stretch allow; and of its end */
+    int has_last_bounds; /* the same interval has just delivered such a stretch */
 
     double excess;     /* the worst error of a point that failed, over its bound */
     double own_excess; /* likewise of any component, if it were held to its own size */
@@ -38,6 +41,7 @@ static void queue_init(output_queue *q, const trajectory *of, arena *memory)
     q->values = TAKE_RAW(memory, cx, 2 * spec->size);
     q->errors = TAKE_RAW(memory, double, 2 * spec->size);
     q->envelope = TAKE_RAW(memory, double, spec->size);
+    q->last_bounds = TAKE_RAW(memory, double, spec->size);
     q->scratch = TAKE_RAW(memory, cx, (size_t)spec->states * spec->states);
     arithmetic_init(&q->equations, of->model, &spec->equations, 3, memory);
     first_order_init(&q->system, spec, memory);
@@ -117,7 +121,8 @@ static int judge_point(output_queue *q, double tau)
         total += cx_size(q->values[i]);
         errors += q->errors[i];
     }
-    if (!is_finite(total * q->scale) || (total < TINY && !spec->has_source))
+    if (!is_finite(total * q->scale) ||
+        (!spec->has_source && (total < TINY || total * q->scale < 8 * DBL_EPSILON / q->tolerance * DBL_MIN)))
         return OUT_OF_RANGE;
     /* Values and slopes that pass on their own pass at any rate. */
     if (!(point_excess(q, 1, 0, NULL) <= 1 && point_excess(q, 0, 1, NULL) <= 1))
@@ -184,17 +189,20 @@ static void deliver_points(output_queue *q, const dense_output *from, ptrdiff_t 
 {
     const description *spec = spec_of(q->of->model);
     const int outer = count > FEW_POINTS && from->write_many;
+    const int first = outer && !q->has_last_bounds; /* or else the point before stands for it */
     int written = outer;
-    for (int side = 0; side < 2 * outer; side++) {
+    for (int side = !first; side < 2 * outer; side++) {
         written &= !deliver_point(q, from, pending(q, side ? count - 1 : 0));
         for (int c = 0; c < spec->size; c++) {
             double error = length_of(q->errors[c], q->errors[spec->size + c] / q->of->rate) * q->scale;
             error *= ERROR_MARGIN / q->tolerance / (c < unknown_count(spec) ? 1 : OUTPUT_ALLOWANCE);
-            q->envelope[c] = greater(side ? q->envelope[c] : 0, error);
+            q->envelope[c] = greater(side ? q->last_bounds[c] : 0, error);
+            q->last_bounds[c] = error;
         }
     }
-    written = written ? from->write_many(from->self, q, 1, count - 2) : (int)NOT_WRITTEN;
-    for (ptrdiff_t i = outer; i < count - outer && written != WRITTEN_STEADY; i++)
+    q->has_last_bounds = written;
+    written = written ? from->write_many(from->self, q, first, count - 1 - first) : (int)NOT_WRITTEN;
+    for (ptrdiff_t i = first; i < count - outer && written != WRITTEN_STEADY; i++)
         if (!written || !clears_envelope(q, pending(q, i)->index))
             deliver_point(q, from, pending(q, i));
     drop_points(q, count);

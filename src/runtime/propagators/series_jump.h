@@ -159,7 +159,8 @@ static void end_jump(modal_solution *s, trajectory *t, double tau)
     multiply(t->state, s->matrix, s->amplitudes, spec->states, spec->states, 1);
     memset(t->low, 0, sizeof(cx) * spec->states);
     uncertainty_carry(&t->errors, s->matrix, s->added);
-    t->tau = tau;
+    t->tau = t->calm_since = tau;
+    t->patience = first_patience(t);
     t->intervals++;
 }
 

@@ -25,6 +25,7 @@ typedef struct {
     uncertainty errors;
     double rate;                 /* roughly the fastest local rate; zero before the first interval */
     double calm_since, patience; /* see is_monotonous */
+    int has_pooled_errors;       /* an interval of this run has shared its errors among all components */
     int is_on_edge;              /* the last interval ended where a piece of the coefficients does */
     int intervals;               /* crossed so far */
     double work_left;            /* in multiplications */
@@ -47,6 +48,13 @@ INLINE int is_monotonous(const trajectory *t)
 {
     return t->rate * fabs(t->tau - t->calm_since) >= t->patience &&
            t->rate * fabs(t->goal - t->tau) > LEAST_PATIENCE + 2 * t->errors.count;
+}
+
+/* Where there is a series it usually takes over soon, and tabled cells make the wait cheap. */
+INLINE double first_patience(const trajectory *t)
+{
+    return spec_of(t->model)->has_series ? SERIES_PATIENCE * t->errors.count * t->errors.count
+                                         : FIRST_PATIENCE + 2 * t->errors.count;
 }
 
 /* After a failed attempt. The waits grow, so that the attempts cost little beside the steps. */

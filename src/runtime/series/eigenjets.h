@@ -151,6 +151,19 @@ static int refine_eigenpair(eigenjets *e, const cluster *c, const eigen_panel *p
     return renormalise(e, c->normaliser);
 }
 
+/* An equation with one second derivative and no term in k^2 makes that unknown exactly zero in an
+   eigenvector, which an output with a factor of k^2 relies on. Returns the unknown, or -1. */
+static int slow_unknown(const description *spec, int row)
+{
+    int found = -1, count = 0;
+    for (const entry *e = spec->entries; e < spec->entries + spec->equations.results; e++)
+        if (e->row == row && (e->derivative == 2 || e->k_power == 2)) {
+            found = e->column;
+            count += e->derivative == 2 ? 1 : 2;
+        }
+    return count == 1 ? found : -1;
+}
+
 /* `nearby` picks the sign of the frequency. */
 static int expand_eigenspace(eigenjets *e, const cluster *c, const eigen_panel *p, double x, cx nearby,
                              int is_real)
@@ -162,7 +175,10 @@ static int expand_eigenspace(eigenjets *e, const cluster *c, const eigen_panel *
         return 0;
     for (int t = 1; t < e->length; t++)
         correct_eigenpair(e, t, c->is_zero, is_real);
-    int m = c->multiplicity;
+    const int m = c->multiplicity;
+    for (int row = 0; row < e->basis.rows && !c->is_zero; row++)
+        for (int j = 0, unknown = slow_unknown(spec_of(e->spaces->model), row); j < m && unknown >= 0; j++)
+            e->basis.lengths[unknown * m + j] = 0;
     for (int i = 0; i < m * m && c->normal_rows; i++) {
         e->basis.lengths[c->normal_rows[i / m] * m + i % m] = 1;
         set_jet_term(&e->basis, c->normal_rows[i / m] * m + i % m, 0, cx_of(i / m == i % m, 0));

@@ -53,6 +53,11 @@ static void add_lower_terms(recursion_state *r, const jets *u, const jets *p1, c
         jets_addmul(&r->rest, &matrices[MATRIX_B0], p0, r->half * r->half, keep);
 }
 
+INLINE double jet_size(const jets *m, int i)
+{
+    return absolute_sum(jet_part(m, i, 0), m->lengths[i]) + absolute_sum(jet_part(m, i, 1), m->lengths[i]);
+}
+
 /* f = p z exp(K integral of L) and f' = K u z exp(...), where z' = (sum of rate[n] K^(1 - n)) z. */
 static void recur_oscillating(recursion_state *r, int depth)
 {
@@ -71,12 +76,16 @@ static void recur_oscillating(recursion_state *r, int depth)
         jets_zero(&r->rest, d, m);
         jets_add(v, 0, 0, &r->p[s - 1], 1, 1, keep.count);
         jets_add(&r->rest, 0, 0, &r->u[s - 1], 1, 1, keep.count);
+        const double first_size = d == 1 ? jet_size(&r->rest, 0) : 0;
         for (int n = 1; n < s; n++) {
             jets_addmul(v, &r->p[s - n], &r->rate[n], 1, keep);
             jets_addmul(&r->rest, &r->u[s - n], &r->rate[n], 1, keep);
         }
         add_times_frequency(&r->rest, e, v, keep);
         add_lower_terms(r, &r->u[s - 1], &r->p[s - 1], s > 1 ? &r->p[s - 2] : NULL, keep);
+        /* Where a scalar series ends, each later order would differentiate and amplify what rounding left. */
+        if (jet_size(&r->rest, 0) < CANCELLED_JET * first_size)
+            r->rest.lengths[0] = 0;
         solve_order(r, &r->p[s], &r->rate[s], keep);
         for (int i = 0; i < m * m; i++) /* that gave 2 L rate */
             for (int t = 0;

@@ -56,10 +56,12 @@ typedef struct {
     wide_cx lead;     /* imaginary part in turns */
     wide_cx lead_change; /* the integral of omega_0 across the panel */
     term_run *runs;
-    int *first_run;   /* by series */
-    cx *change;       /* of the exponent across the panel, by power from -1, of which that is the first */
-    double *error;    /* see truncation_error.h */
-    double *transfer; /* see reduced_transfer.h; may be NULL */
+    int *first_run;     /* by series */
+    cx *change;         /* of the exponent across the panel, by power from -1, of which that is the first */
+    double *error;      /* see truncation_error.h */
+    double *reflection; /* by order: how much the edges since the reference point mix the modes; NULL if none
+                           has */
+    double *transfer;   /* see reduced_transfer.h; may be NULL */
 } piece;
 
 typedef struct panel {

@@ -59,7 +59,7 @@ static int solver_init(solver *s, const instance *model, size_t point_count)
     s->initial = TAKE_RAW(&s->memory, cx, n);
     s->identity = TAKE_RAW(&s->memory, cx, (size_t)n * n);
     s->no_errors = TAKE(&s->memory, double, n);
-#if WITH_PIECES
+#if WITH_CHOICES
     s->edge_slopes = TAKE(&s->memory, cx, n);
     s->edge_errors = TAKE(&s->memory, double, n);
 #endif
@@ -96,7 +96,7 @@ static int check_range(const trajectory *t)
     return !(error < HUGE_STATE) ? OUT_OF_PRECISION : t->work_left < 0 ? OUT_OF_STEPS : SUCCESS;
 }
 
-#if WITH_PIECES
+#if WITH_CHOICES
 /* An edge need not be a double. Over the distance by which it was missed, the wrong piece's M has acted. */
 static void count_misplaced_edge(solver *s)
 {
@@ -143,10 +143,10 @@ static int advance(solver *s)
             best = i;
         }
     }
-    t->is_on_edge = 0;
+    t->is_on_edge = s->out.has_last_bounds = 0;
     int status =
         s->memory.failed ? (int)OUT_OF_MEMORY : propagators[best]->carry(s->workspaces[best], t, &s->out);
-#if WITH_PIECES
+#if WITH_CHOICES
     if (!status && s->out.left && t->is_on_edge)
         count_misplaced_edge(s);
 #endif
@@ -163,7 +163,7 @@ static int travel(solver *s, double work)
     t->rate = t->intervals = 0;
     t->work_left = work;
     t->calm_since = t->start;
-    t->patience = FIRST_PATIENCE + 2 * t->errors.count;
+    t->patience = first_patience(t);
     memcpy(t->state, s->initial, sizeof(cx) * t->errors.count);
     memset(t->low, 0, sizeof(cx) * t->errors.count);
     uncertainty_reset(&t->errors);
@@ -191,6 +191,7 @@ static int run_problem(solver *s, const output_point *points, size_t count, erro
     while (behind < (ptrdiff_t)count && points[behind].tau < t->start)
         behind++;
     t->allowed = allowed;
+    t->has_pooled_errors = 0;
     q->points = points;
     q->status = SUCCESS;
     q->excess = q->own_excess = 0;
@@ -237,7 +238,8 @@ static int meet_tolerance(solver *s, const output_point *points, size_t count, i
                                 0, steps_only, !steps_only};
     error_budget allowed = first;
     int status = run_problem(s, points, count, first, WORK_LIMIT);
-    if (!status && s->out.own_excess > OWN_EXCESS && first.step > ROOMY_STEP_ERROR) {
+    if (!status && s->out.own_excess > OWN_EXCESS && first.step > ROOMY_STEP_ERROR &&
+        !s->path.has_pooled_errors) {
         /* For the sake of a small component, as far as doubles allow. */
         allowed = tightened(first, s->out.own_excess, 2);
         allowed.is_precise = 0;
