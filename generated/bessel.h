@@ -27,6 +27,8 @@ typedef double _Complex bessel_complex;
 #define BESSEL_MODES 2
 #define BESSEL_ORDER 10
 #define BESSEL_PARAMS 0
+#define BESSEL_TABLES 0 /* functions that are given by tables */
+#define BESSEL_BACKGROUNDS 0 /* backgrounds, with the slopes of those of second order; then those functions */
 #define BESSEL_BEST (-1) /* as an order: the one with the least estimated error, point by point */
 
 #define BESSEL_INDEX_f 0
@@ -36,7 +38,7 @@ enum {
     BESSEL_STATUS_OK = 0,
     /* the point is outside the domain */
     BESSEL_ERR_DOMAIN = 1,
-    /* k must be positive and finite */
+    /* k must be finite and positive; solve also takes zero */
     BESSEL_ERR_K = 2,
     /* there is no such mode */
     BESSEL_ERR_MODE = 3,
@@ -48,11 +50,11 @@ enum {
     BESSEL_ERR_ARGUMENT = 6,
     /* a parameter is not finite, or makes a coefficient overflow */
     BESSEL_ERR_PARAMETER = 7,
-    /* these parameters put a pole in the domain, or make A singular there */
+    /* a coefficient has a pole or a branch point in the domain, or A is singular there */
     BESSEL_ERR_POLE = 8,
-    /* these parameters put a turning point in the domain */
+    /* the series does not pass a turning point that lies between this point and the reference point */
     BESSEL_ERR_TURNING_POINT = 9,
-    /* these parameters make two eigenvalues cross in the domain */
+    /* the series does not pass a crossing of eigenvalues that lies between this point and the reference point */
     BESSEL_ERR_CROSSING = 10,
     /* these parameters make an eigenvalue defective, which needs fractional powers of k */
     BESSEL_ERR_DEFECTIVE = 11,
@@ -67,7 +69,19 @@ enum {
     /* the series does not hold here, and direct integration needs too many steps */
     BESSEL_ERR_STEPS = 16,
     /* out of memory */
-    BESSEL_ERR_MEMORY = 17
+    BESSEL_ERR_MEMORY = 17,
+    /* this model was compiled with options that break IEEE arithmetic, such as -ffast-math */
+    BESSEL_ERR_ARITHMETIC = 18,
+    /* a table is missing, has too few or too many rows or one that is not finite, or misses the domain */
+    BESSEL_ERR_TABLE = 19,
+    /* the background blows up inside the domain */
+    BESSEL_ERR_BLOW_UP = 20,
+    /* a function is taken outside its domain, as in the root or the logarithm of a negative number */
+    BESSEL_ERR_UNDEFINED = 21,
+    /* this system has no FSN series */
+    BESSEL_ERR_NO_SERIES = 22,
+    /* no solution, or more than one, has these initial values at this end; or it is no regular singular point */
+    BESSEL_ERR_SINGULAR_START = 23
 };
 
 typedef struct bessel_model bessel_model;
@@ -76,6 +90,23 @@ typedef struct bessel_model bessel_model;
    read-only, so threads may share it. */
 int bessel_open(bessel_model **model, const double *params);
 void bessel_close(bessel_model *model);
+
+/* The same with a table for each function, in declaration order; they are not needed afterwards. One with no
+   rows takes the fit that was embedded when generating. */
+typedef struct {
+    size_t count;
+    const double *tau, *value;
+} bessel_table;
+int bessel_open_tables(bessel_model **model, const double *params, const bessel_table *tables);
+
+/* The ends of the domain, where the tables and `until` have put them. */
+int bessel_domain(const bessel_model *model, double *lo, double *hi);
+
+/* values[nt][BESSEL_BACKGROUNDS] */
+int bessel_background(const bessel_model *model, size_t nt, const double *tau, double *values);
+
+/* How far a table's rows lie from its fit, relative to the function: typically, and at worst, and where. */
+int bessel_fit_report(const bessel_model *model, int index, double *scatter, double *worst, double *worst_at);
 
 /* In the calls below, df, err and statuses may be NULL. A point that fails is NaN, and the others are
    still computed; if several fail, the result is the highest of their statuses. */
@@ -89,7 +120,8 @@ int bessel_eval_grid(const bessel_model *model, int mode, int order, size_t nk, 
         size_t nt, const double *tau, bessel_complex *f, bessel_complex *df);
 
 /* The true solution from f0[BESSEL_DIM] and df0[BESSEL_DIM] at tau0, to tol of its local amplitude:
-   f[nt][BESSEL_SIZE]. The points may come in any order, on either side of tau0. */
+   f[nt][BESSEL_SIZE]. The points may come in any order, on either side of tau0. A model without a
+   wavenumber ignores k. An unknown of first order ignores its entry of df0; if all do, df0 may be NULL. */
 int bessel_solve(const bessel_model *model, double k, double tau0, const bessel_complex *f0,
         const bessel_complex *df0, double tol, size_t nt, const double *tau,
         bessel_complex *f, bessel_complex *df);
@@ -100,6 +132,13 @@ int bessel_solve_batch(const bessel_model *model, size_t nk, const double *k, co
         bessel_complex *f, bessel_complex *df, int *statuses);
 
 const char *bessel_strerror(int status);
+
+/* For the bindings. The signature is three digests: of the sizes and names, of the defaults, and of the
+   source. The Fortran module opens by the long names, so that one with other sizes or names cannot link. */
+const char *bessel_signature(void);
+int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params);
+int bessel_open_tables_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params,
+        const bessel_table *tables);
 
 #ifdef __cplusplus
 }

@@ -4,7 +4,7 @@
    Domain:    a in [1e-09, 10]; eval reaches from 1e-09 to 10
    Integrals: zero at a = 1
    Route:     exact, as the closed forms have 831 terms, within the budget of 6000
-   Size:      14 coefficients, 61 closed forms, 871 terms; series to order 10 */
+   Size:      14 coefficients, 61 closed forms, 853 terms; series to order 10 */
 #ifndef LCDM_GENERATED_H
 #define LCDM_GENERATED_H
 
@@ -27,6 +27,8 @@ typedef double _Complex lcdm_complex;
 #define LCDM_MODES 4
 #define LCDM_ORDER 8
 #define LCDM_PARAMS 2
+#define LCDM_TABLES 0 /* functions that are given by tables */
+#define LCDM_BACKGROUNDS 0 /* backgrounds, with the slopes of those of second order; then those functions */
 #define LCDM_BEST (-1) /* as an order: the one with the least estimated error, point by point */
 
 #define LCDM_INDEX_psi 0
@@ -40,7 +42,7 @@ enum {
     LCDM_STATUS_OK = 0,
     /* the point is outside the domain */
     LCDM_ERR_DOMAIN = 1,
-    /* k must be positive and finite */
+    /* k must be finite and positive; solve also takes zero */
     LCDM_ERR_K = 2,
     /* there is no such mode */
     LCDM_ERR_MODE = 3,
@@ -52,11 +54,11 @@ enum {
     LCDM_ERR_ARGUMENT = 6,
     /* a parameter is not finite, or makes a coefficient overflow */
     LCDM_ERR_PARAMETER = 7,
-    /* these parameters put a pole in the domain, or make A singular there */
+    /* a coefficient has a pole or a branch point in the domain, or A is singular there */
     LCDM_ERR_POLE = 8,
-    /* these parameters put a turning point in the domain */
+    /* the series does not pass a turning point that lies between this point and the reference point */
     LCDM_ERR_TURNING_POINT = 9,
-    /* these parameters make two eigenvalues cross in the domain */
+    /* the series does not pass a crossing of eigenvalues that lies between this point and the reference point */
     LCDM_ERR_CROSSING = 10,
     /* these parameters make an eigenvalue defective, which needs fractional powers of k */
     LCDM_ERR_DEFECTIVE = 11,
@@ -71,7 +73,19 @@ enum {
     /* the series does not hold here, and direct integration needs too many steps */
     LCDM_ERR_STEPS = 16,
     /* out of memory */
-    LCDM_ERR_MEMORY = 17
+    LCDM_ERR_MEMORY = 17,
+    /* this model was compiled with options that break IEEE arithmetic, such as -ffast-math */
+    LCDM_ERR_ARITHMETIC = 18,
+    /* a table is missing, has too few or too many rows or one that is not finite, or misses the domain */
+    LCDM_ERR_TABLE = 19,
+    /* the background blows up inside the domain */
+    LCDM_ERR_BLOW_UP = 20,
+    /* a function is taken outside its domain, as in the root or the logarithm of a negative number */
+    LCDM_ERR_UNDEFINED = 21,
+    /* this system has no FSN series */
+    LCDM_ERR_NO_SERIES = 22,
+    /* no solution, or more than one, has these initial values at this end; or it is no regular singular point */
+    LCDM_ERR_SINGULAR_START = 23
 };
 
 typedef struct lcdm_model lcdm_model;
@@ -80,6 +94,23 @@ typedef struct lcdm_model lcdm_model;
    read-only, so threads may share it. */
 int lcdm_open(lcdm_model **model, const double *params);
 void lcdm_close(lcdm_model *model);
+
+/* The same with a table for each function, in declaration order; they are not needed afterwards. One with no
+   rows takes the fit that was embedded when generating. */
+typedef struct {
+    size_t count;
+    const double *tau, *value;
+} lcdm_table;
+int lcdm_open_tables(lcdm_model **model, const double *params, const lcdm_table *tables);
+
+/* The ends of the domain, where the tables and `until` have put them. */
+int lcdm_domain(const lcdm_model *model, double *lo, double *hi);
+
+/* values[nt][LCDM_BACKGROUNDS] */
+int lcdm_background(const lcdm_model *model, size_t nt, const double *tau, double *values);
+
+/* How far a table's rows lie from its fit, relative to the function: typically, and at worst, and where. */
+int lcdm_fit_report(const lcdm_model *model, int index, double *scatter, double *worst, double *worst_at);
 
 /* In the calls below, df, err and statuses may be NULL. A point that fails is NaN, and the others are
    still computed; if several fail, the result is the highest of their statuses. */
@@ -93,7 +124,8 @@ int lcdm_eval_grid(const lcdm_model *model, int mode, int order, size_t nk, cons
         size_t nt, const double *tau, lcdm_complex *f, lcdm_complex *df);
 
 /* The true solution from f0[LCDM_DIM] and df0[LCDM_DIM] at tau0, to tol of its local amplitude:
-   f[nt][LCDM_SIZE]. The points may come in any order, on either side of tau0. */
+   f[nt][LCDM_SIZE]. The points may come in any order, on either side of tau0. A model without a
+   wavenumber ignores k. An unknown of first order ignores its entry of df0; if all do, df0 may be NULL. */
 int lcdm_solve(const lcdm_model *model, double k, double tau0, const lcdm_complex *f0,
         const lcdm_complex *df0, double tol, size_t nt, const double *tau,
         lcdm_complex *f, lcdm_complex *df);
@@ -104,6 +136,13 @@ int lcdm_solve_batch(const lcdm_model *model, size_t nk, const double *k, const 
         lcdm_complex *f, lcdm_complex *df, int *statuses);
 
 const char *lcdm_strerror(int status);
+
+/* For the bindings. The signature is three digests: of the sizes and names, of the defaults, and of the
+   source. The Fortran module opens by the long names, so that one with other sizes or names cannot link. */
+const char *lcdm_signature(void);
+int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params);
+int lcdm_open_tables_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params,
+        const lcdm_table *tables);
 
 #ifdef __cplusplus
 }

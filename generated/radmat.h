@@ -4,7 +4,7 @@
    Domain:    tau in (0, inf); eval reaches from 8.271806125530277e-25 to 4.835703278458517e+24
    Integrals: closed forms carry no constant; any others are zero at tau = 1
    Route:     exact, as the closed forms have 538 terms, within the budget of 30000
-   Size:      12 coefficients, 124 closed forms, 593 terms; series to order 14 */
+   Size:      12 coefficients, 124 closed forms, 583 terms; series to order 14 */
 #ifndef RADMAT_GENERATED_H
 #define RADMAT_GENERATED_H
 
@@ -27,6 +27,8 @@ typedef double _Complex radmat_complex;
 #define RADMAT_MODES 4
 #define RADMAT_ORDER 12
 #define RADMAT_PARAMS 0
+#define RADMAT_TABLES 0 /* functions that are given by tables */
+#define RADMAT_BACKGROUNDS 0 /* backgrounds, with the slopes of those of second order; then those functions */
 #define RADMAT_BEST (-1) /* as an order: the one with the least estimated error, point by point */
 
 #define RADMAT_INDEX_psi 0
@@ -38,7 +40,7 @@ enum {
     RADMAT_STATUS_OK = 0,
     /* the point is outside the domain */
     RADMAT_ERR_DOMAIN = 1,
-    /* k must be positive and finite */
+    /* k must be finite and positive; solve also takes zero */
     RADMAT_ERR_K = 2,
     /* there is no such mode */
     RADMAT_ERR_MODE = 3,
@@ -50,11 +52,11 @@ enum {
     RADMAT_ERR_ARGUMENT = 6,
     /* a parameter is not finite, or makes a coefficient overflow */
     RADMAT_ERR_PARAMETER = 7,
-    /* these parameters put a pole in the domain, or make A singular there */
+    /* a coefficient has a pole or a branch point in the domain, or A is singular there */
     RADMAT_ERR_POLE = 8,
-    /* these parameters put a turning point in the domain */
+    /* the series does not pass a turning point that lies between this point and the reference point */
     RADMAT_ERR_TURNING_POINT = 9,
-    /* these parameters make two eigenvalues cross in the domain */
+    /* the series does not pass a crossing of eigenvalues that lies between this point and the reference point */
     RADMAT_ERR_CROSSING = 10,
     /* these parameters make an eigenvalue defective, which needs fractional powers of k */
     RADMAT_ERR_DEFECTIVE = 11,
@@ -69,7 +71,19 @@ enum {
     /* the series does not hold here, and direct integration needs too many steps */
     RADMAT_ERR_STEPS = 16,
     /* out of memory */
-    RADMAT_ERR_MEMORY = 17
+    RADMAT_ERR_MEMORY = 17,
+    /* this model was compiled with options that break IEEE arithmetic, such as -ffast-math */
+    RADMAT_ERR_ARITHMETIC = 18,
+    /* a table is missing, has too few or too many rows or one that is not finite, or misses the domain */
+    RADMAT_ERR_TABLE = 19,
+    /* the background blows up inside the domain */
+    RADMAT_ERR_BLOW_UP = 20,
+    /* a function is taken outside its domain, as in the root or the logarithm of a negative number */
+    RADMAT_ERR_UNDEFINED = 21,
+    /* this system has no FSN series */
+    RADMAT_ERR_NO_SERIES = 22,
+    /* no solution, or more than one, has these initial values at this end; or it is no regular singular point */
+    RADMAT_ERR_SINGULAR_START = 23
 };
 
 typedef struct radmat_model radmat_model;
@@ -78,6 +92,23 @@ typedef struct radmat_model radmat_model;
    read-only, so threads may share it. */
 int radmat_open(radmat_model **model, const double *params);
 void radmat_close(radmat_model *model);
+
+/* The same with a table for each function, in declaration order; they are not needed afterwards. One with no
+   rows takes the fit that was embedded when generating. */
+typedef struct {
+    size_t count;
+    const double *tau, *value;
+} radmat_table;
+int radmat_open_tables(radmat_model **model, const double *params, const radmat_table *tables);
+
+/* The ends of the domain, where the tables and `until` have put them. */
+int radmat_domain(const radmat_model *model, double *lo, double *hi);
+
+/* values[nt][RADMAT_BACKGROUNDS] */
+int radmat_background(const radmat_model *model, size_t nt, const double *tau, double *values);
+
+/* How far a table's rows lie from its fit, relative to the function: typically, and at worst, and where. */
+int radmat_fit_report(const radmat_model *model, int index, double *scatter, double *worst, double *worst_at);
 
 /* In the calls below, df, err and statuses may be NULL. A point that fails is NaN, and the others are
    still computed; if several fail, the result is the highest of their statuses. */
@@ -91,7 +122,8 @@ int radmat_eval_grid(const radmat_model *model, int mode, int order, size_t nk, 
         size_t nt, const double *tau, radmat_complex *f, radmat_complex *df);
 
 /* The true solution from f0[RADMAT_DIM] and df0[RADMAT_DIM] at tau0, to tol of its local amplitude:
-   f[nt][RADMAT_SIZE]. The points may come in any order, on either side of tau0. */
+   f[nt][RADMAT_SIZE]. The points may come in any order, on either side of tau0. A model without a
+   wavenumber ignores k. An unknown of first order ignores its entry of df0; if all do, df0 may be NULL. */
 int radmat_solve(const radmat_model *model, double k, double tau0, const radmat_complex *f0,
         const radmat_complex *df0, double tol, size_t nt, const double *tau,
         radmat_complex *f, radmat_complex *df);
@@ -102,6 +134,13 @@ int radmat_solve_batch(const radmat_model *model, size_t nk, const double *k, co
         radmat_complex *f, radmat_complex *df, int *statuses);
 
 const char *radmat_strerror(int status);
+
+/* For the bindings. The signature is three digests: of the sizes and names, of the defaults, and of the
+   source. The Fortran module opens by the long names, so that one with other sizes or names cannot link. */
+const char *radmat_signature(void);
+int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params);
+int radmat_open_tables_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params,
+        const radmat_table *tables);
 
 #ifdef __cplusplus
 }

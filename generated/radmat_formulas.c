@@ -537,19 +537,30 @@ INLINE void rotate_lanes(const lane_values *turns, lane_values *re, lane_values 
    doubt is left to sum_formulas: a tile then returns 0. */
 enum { TILE_TIMES = 1 + 16000 / sizeof(formula_point) }; /* as many as stay in the first cache */
 
+/* The leading term in `terms` plus rest[0] + rest[1] y, with its imaginary part in turns. */
+INLINE cx quick_exponent(const formula_mode *mode, double k, double tau, formula_row *terms,
+                         const double *rest)
+{
+    const cx y = mode->y;
+    double lead = k * terms[FORMULA_LIFT][TIMES_Y], growth = REAL_PART(rest[0], rest[1] + lead, y);
+    (void)tau;
+    double turns = (rest[1] + lead) * (y.im * (1 / TURN));
+    return cx_of(growth, turns);
+}
+
 SHORTCUT_TARGET static int quick_value(const formula_mode *mode, int order, double k, double tau, double *f)
 {
-    static const cx axes[] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
     formula_row terms[FORMULA_ROWS] = {{0}};
     INLINE_TERMS(mode, tau, int_min(order, FORMULA_HIGHEST), terms);
     double sums[SIZE_OF + 1][2] = {{0}}, e = 1 / k, check = -0.0;
     SUM_TERMS(double, sums, terms);
     const cx y = mode->y;
-    double lead = k * terms[FORMULA_LIFT][TIMES_Y], growth = REAL_PART(sums[0][0], sums[0][1] + lead, y);
-    double turns = (sums[0][1] + lead) * (y.im * (1 / TURN));
-    double size = fabs(growth) < SMALL_GROWTH ? SMALL_EXP(growth) : exp(growth);
-    double rounded = 4 * turns + ROUNDER, r = (turns - (rounded - ROUNDER) / 4) * TURN, r2 = r * r,
-           r4 = r2 * r2;
+    double lead = k * terms[FORMULA_LIFT][TIMES_Y];
+    static const cx axes[] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
+    const cx exponent = quick_exponent(mode, k, tau, terms, sums[0]);
+    double size = fabs(exponent.re) < SMALL_GROWTH ? SMALL_EXP(exponent.re) : exp(exponent.re);
+    double rounded = 4 * exponent.im + ROUNDER, r = (exponent.im - (rounded - ROUNDER) / 4) * TURN,
+           r2 = r * r, r4 = r2 * r2;
     uint64_t quadrant;
     memcpy(&quadrant, &rounded, sizeof rounded);
     cx wave = cx_mul(cx_of(SMALL_COSINE(r2, r4), SMALL_SINE(r, r2, r4)), cx_scale(axes[quadrant % 4], size));
@@ -770,14 +781,14 @@ int radmat_eval_grid(const radmat_model *model, int mode, int order, size_t nk, 
 const char *radmat_strerror(int status)
 {
     static const char *const messages[] = {
-        "success", "the point is outside the domain", "k must be positive and finite",
+        "success", "the point is outside the domain", "k must be finite and positive; solve also takes zero",
         "there is no such mode", "the order is negative or higher than the one compiled in",
         "the tolerance must lie between 0 and 1",
         "a required pointer is NULL, or an initial value is not finite",
         "a parameter is not finite, or makes a coefficient overflow",
-        "these parameters put a pole in the domain, or make A singular there",
-        "these parameters put a turning point in the domain",
-        "these parameters make two eigenvalues cross in the domain",
+        "a coefficient has a pole or a branch point in the domain, or A is singular there",
+        "the series does not pass a turning point that lies between this point and the reference point",
+        "the series does not pass a crossing of eigenvalues that lies between this point and the reference point",
         "these parameters make an eigenvalue defective, which needs fractional powers of k",
         "the normalised unknown of this mode vanishes in the domain",
         "the tables do not reach this point: it is too near a singular or infinite end",

@@ -4,7 +4,7 @@
    Domain:    tau in (0, inf); eval reaches from 8.271806125530277e-25 to 4.835703278458517e+24
    Integrals: closed forms carry no constant; any others are zero at tau = 1
    Route:     exact, as the closed forms have 94 terms, within the budget of 30000
-   Size:      3 coefficients, 61 closed forms, 146 terms; series to order 14 */
+   Size:      3 coefficients, 61 closed forms, 145 terms; series to order 14 */
 #ifndef TENSOR_GENERATED_H
 #define TENSOR_GENERATED_H
 
@@ -27,6 +27,8 @@ typedef double _Complex tensor_complex;
 #define TENSOR_MODES 2
 #define TENSOR_ORDER 12
 #define TENSOR_PARAMS 0
+#define TENSOR_TABLES 0 /* functions that are given by tables */
+#define TENSOR_BACKGROUNDS 0 /* backgrounds, with the slopes of those of second order; then those functions */
 #define TENSOR_BEST (-1) /* as an order: the one with the least estimated error, point by point */
 
 #define TENSOR_INDEX_h 0
@@ -36,7 +38,7 @@ enum {
     TENSOR_STATUS_OK = 0,
     /* the point is outside the domain */
     TENSOR_ERR_DOMAIN = 1,
-    /* k must be positive and finite */
+    /* k must be finite and positive; solve also takes zero */
     TENSOR_ERR_K = 2,
     /* there is no such mode */
     TENSOR_ERR_MODE = 3,
@@ -48,11 +50,11 @@ enum {
     TENSOR_ERR_ARGUMENT = 6,
     /* a parameter is not finite, or makes a coefficient overflow */
     TENSOR_ERR_PARAMETER = 7,
-    /* these parameters put a pole in the domain, or make A singular there */
+    /* a coefficient has a pole or a branch point in the domain, or A is singular there */
     TENSOR_ERR_POLE = 8,
-    /* these parameters put a turning point in the domain */
+    /* the series does not pass a turning point that lies between this point and the reference point */
     TENSOR_ERR_TURNING_POINT = 9,
-    /* these parameters make two eigenvalues cross in the domain */
+    /* the series does not pass a crossing of eigenvalues that lies between this point and the reference point */
     TENSOR_ERR_CROSSING = 10,
     /* these parameters make an eigenvalue defective, which needs fractional powers of k */
     TENSOR_ERR_DEFECTIVE = 11,
@@ -67,7 +69,19 @@ enum {
     /* the series does not hold here, and direct integration needs too many steps */
     TENSOR_ERR_STEPS = 16,
     /* out of memory */
-    TENSOR_ERR_MEMORY = 17
+    TENSOR_ERR_MEMORY = 17,
+    /* this model was compiled with options that break IEEE arithmetic, such as -ffast-math */
+    TENSOR_ERR_ARITHMETIC = 18,
+    /* a table is missing, has too few or too many rows or one that is not finite, or misses the domain */
+    TENSOR_ERR_TABLE = 19,
+    /* the background blows up inside the domain */
+    TENSOR_ERR_BLOW_UP = 20,
+    /* a function is taken outside its domain, as in the root or the logarithm of a negative number */
+    TENSOR_ERR_UNDEFINED = 21,
+    /* this system has no FSN series */
+    TENSOR_ERR_NO_SERIES = 22,
+    /* no solution, or more than one, has these initial values at this end; or it is no regular singular point */
+    TENSOR_ERR_SINGULAR_START = 23
 };
 
 typedef struct tensor_model tensor_model;
@@ -76,6 +90,23 @@ typedef struct tensor_model tensor_model;
    read-only, so threads may share it. */
 int tensor_open(tensor_model **model, const double *params);
 void tensor_close(tensor_model *model);
+
+/* The same with a table for each function, in declaration order; they are not needed afterwards. One with no
+   rows takes the fit that was embedded when generating. */
+typedef struct {
+    size_t count;
+    const double *tau, *value;
+} tensor_table;
+int tensor_open_tables(tensor_model **model, const double *params, const tensor_table *tables);
+
+/* The ends of the domain, where the tables and `until` have put them. */
+int tensor_domain(const tensor_model *model, double *lo, double *hi);
+
+/* values[nt][TENSOR_BACKGROUNDS] */
+int tensor_background(const tensor_model *model, size_t nt, const double *tau, double *values);
+
+/* How far a table's rows lie from its fit, relative to the function: typically, and at worst, and where. */
+int tensor_fit_report(const tensor_model *model, int index, double *scatter, double *worst, double *worst_at);
 
 /* In the calls below, df, err and statuses may be NULL. A point that fails is NaN, and the others are
    still computed; if several fail, the result is the highest of their statuses. */
@@ -89,7 +120,8 @@ int tensor_eval_grid(const tensor_model *model, int mode, int order, size_t nk, 
         size_t nt, const double *tau, tensor_complex *f, tensor_complex *df);
 
 /* The true solution from f0[TENSOR_DIM] and df0[TENSOR_DIM] at tau0, to tol of its local amplitude:
-   f[nt][TENSOR_SIZE]. The points may come in any order, on either side of tau0. */
+   f[nt][TENSOR_SIZE]. The points may come in any order, on either side of tau0. A model without a
+   wavenumber ignores k. An unknown of first order ignores its entry of df0; if all do, df0 may be NULL. */
 int tensor_solve(const tensor_model *model, double k, double tau0, const tensor_complex *f0,
         const tensor_complex *df0, double tol, size_t nt, const double *tau,
         tensor_complex *f, tensor_complex *df);
@@ -100,6 +132,13 @@ int tensor_solve_batch(const tensor_model *model, size_t nk, const double *k, co
         tensor_complex *f, tensor_complex *df, int *statuses);
 
 const char *tensor_strerror(int status);
+
+/* For the bindings. The signature is three digests: of the sizes and names, of the defaults, and of the
+   source. The Fortran module opens by the long names, so that one with other sizes or names cannot link. */
+const char *tensor_signature(void);
+int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params);
+int tensor_open_tables_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params,
+        const tensor_table *tables);
 
 #ifdef __cplusplus
 }
