@@ -2127,7 +2127,7 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define INTERVAL_SHARE 0.7
 #define INTERVAL_STRETCH 1.1
 /* Its errors go roughly as this power of its length, and rounding keeps them above the second number. */
-#define INTERVAL_ORDER 16.0
+#define INTERVAL_POWER 16.0
 #define LEAST_INTERVAL_ERROR 2e-14
 /* The frames need not be exact, since the Riccati equation takes what is left: they are found to the first
    share of the accuracy. Under the second, a change that no longer falls is rounding. */
@@ -2359,8 +2359,8 @@ static value finish(const arithmetic *at, taylor *out, double operands)
         out->rounding += fabs(out->c[--out->length]);
     if (out->is_constant && out->size == 0)
         out->length = 0;
-    out->truncation = is_pointwise(at) ? 0 : out->truncation;
-    double magnitude = is_finite(out->truncation) ? greater(out->truncation, out->size) : out->size;
+    double magnitude =
+        is_finite(out->truncation) && !is_pointwise(at) ? greater(out->truncation, out->size) : out->size;
     if (abs(binary_exponent(magnitude)) > DBL_MAX_EXP / 4 && magnitude > 0 && is_finite(magnitude))
         rescale(at, out, binary_exponent(magnitude));
     return out;
@@ -2500,7 +2500,7 @@ static value inv(arithmetic *at, value a)
         out->c[t] = -first.hi * product_term(a->c, out->c, t, 1, int_min(t, a->length - 1));
     double size = absolute_sum(out->c, out->length);
     double residual = product_tail(a->c, a->length, out->c, out->length, at->terms) + size * a->truncation;
-    out->rounding = size * a->rounding * greater(1 / a->size, size / 4);
+    out->rounding = size * a->rounding * lesser(size, greater(2 / a->size, size / 4));
     out->truncation = residual + size * a->rounding < 1 ? size * residual / (1 - residual) : INFINITY;
     return finish(at, out, size * size * a->size / 4);
 }
@@ -8430,7 +8430,7 @@ static double attempt_interval(adiabatic_interval *a, double next_point)
         return 0.6;
     judging_kernel(a);
     if (!(a->excess <= 1))
-        return greater(0.3, lesser(0.9, pow(4 * a->excess, -1.0 / INTERVAL_ORDER)));
+        return greater(0.3, lesser(0.9, pow(4 * a->excess, -1.0 / INTERVAL_POWER)));
     if (a->clusters.has_blocks && !a->has_block_flow++)
         block_flow_init(&a->blocks, a->clusters.count, a->memory);
     if (a->clusters.has_blocks && !a->memory->failed)
@@ -8639,7 +8639,7 @@ static int adiabatic_carry(void *self, trajectory *t, output_queue *q)
     adiabatic_interval *a = j->interval;
     const dense_output points = {j, observe_adiabatic, NULL};
     const double length = fabs(2 * a->half),
-                 room = lesser(0.9 * a->room, pow(8 * a->excess + DBL_EPSILON, -1.0 / INTERVAL_ORDER));
+                 room = lesser(0.9 * a->room, pow(8 * a->excess + DBL_EPSILON, -1.0 / INTERVAL_POWER));
     j->of = t;
     t->has_pooled_errors |= a->clusters.has_blocks;
     if (!enter_interval(j, t)) {
@@ -10306,7 +10306,8 @@ static const propagator *const propagators[] = {
     &singular_starts,
     &tabled_transfers,
     &series_jumps,
-    &adiabatic_jumps,  &taylor_steps};
+    &adiabatic_jumps,
+    &taylor_steps};
 enum { PROPAGATORS = sizeof propagators / sizeof(const propagator *) };
 
 typedef struct {
@@ -11788,7 +11789,7 @@ int radmat_solve_batch(const radmat_model *model, size_t nk, const double *k, co
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 1c0259c5b57110c3"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a e2af05b6d0096d5f"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -656,11 +656,6 @@ SHARED wide_cx wide_cx_add(wide_cx a, wide_cx b)
 
 SHARED wide_cx wide_cx_scale(wide_cx a, wide s) { return wide_cx_of(wide_mul(a.re, s), wide_mul(a.im, s)); }
 
-SHARED wide_cx wide_cx_mul(wide_cx a, wide_cx b)
-{
-    return wide_cx_add(wide_cx_scale(a, b.re), wide_cx_scale(wide_cx_of(wide_neg(a.im), a.re), b.im));
-}
-
 /* ---- formulas/terms.h ---- */
 /* Row n holds the integral of omega_n and each p_n, or their derivatives, without the factor y. A term that
    can cancel also has a size: the sum of its parts' absolute values, which bounds its rounding error. */
@@ -908,7 +903,6 @@ INLINE wide gauss_node(int j)
 {
     return j < GAUSS_NODES / 2 ? wide_neg(gauss_rule[j][0]) : gauss_rule[GAUSS_NODES - 1 - j][0];
 }
-INLINE wide gauss_weight(int j) { return gauss_rule[int_min(j, GAUSS_NODES - 1 - j)][1]; }
 
 /* ---- arithmetic/lanes.h ---- */
 /* Vectors of four doubles, and kernels that are compiled twice: for AVX2 with FMA, and for any processor.
@@ -994,7 +988,6 @@ INLINE vec splat(double x)
 INLINE vec vec_add(vec a, vec b) { return LANEWISE(a, +, b); }
 INLINE vec vec_sub(vec a, vec b) { return LANEWISE(a, -, b); }
 INLINE vec vec_mul(vec a, vec b) { return LANEWISE(a, *, b); }
-INLINE vec vec_div(vec a, vec b) { return LANEWISE(a, /, b); }
 INLINE vec vec_scale(vec a, double s) { return vec_mul(a, splat(s)); }
 INLINE double vec_total(vec a) { return (LANE(a, 0) + LANE(a, 2)) + (LANE(a, 1) + LANE(a, 3)); }
 
@@ -1053,162 +1046,6 @@ INLINE vec_cx vec_cx_of(vec re, vec im)
     return z;
 }
 
-INLINE vec_cx vec_cx_mul(vec_cx a, vec_cx b)
-{
-    return vec_cx_of(vec_sub(vec_mul(a.re, b.re), vec_mul(a.im, b.im)),
-                     vec_fma(a.re, b.im, vec_mul(a.im, b.re)));
-}
-
-INLINE vec_cx vec_cx_addmul(vec_cx sum, vec_cx a, vec_cx b)
-{
-    return vec_cx_of(vec_sub(vec_fma(a.re, b.re, sum.re), vec_mul(a.im, b.im)),
-                     vec_fma(a.im, b.re, vec_fma(a.re, b.im, sum.im)));
-}
-
-/* ---- adiabatic/collocation.h ---- */
-/* Functions on [-1, 1] by their values at the Gauss nodes, four nodes to a vector. A matrix of such functions
-   is stored by group of nodes, then by row and column. Everything done to a function is a weighted sum of its
-   values. */
-
-enum { NODE_GROUPS = GAUSS_NODES / LANES };
-
-typedef struct {
-    vec of_group[NODE_GROUPS];
-} node_weights;
-
-typedef struct collocation {
-    node_weights nodes, ends[2];        /* the nodes themselves; and what gives the values at -1 and 1 */
-    node_weights legendre[GAUSS_NODES]; /* what gives each Legendre coefficient */
-    node_weights slopes[GAUSS_NODES];   /* by node: what its value adds to the derivative at each */
-} collocation;
-
-#define AT_NODE(weights, j) LANE((weights).of_group[(j) / LANES], (j) % LANES)
-
-static void legendre_values(double x, double *p, int count)
-{
-    p[0] = 1;
-    p[1] = x;
-    for (int n = 2; n < count; n++)
-        p[n] = ((2 * n - 1) * x * p[n - 1] - (n - 1) * p[n - 2]) * (1.0 / n);
-}
-
-/* The derivatives and the ends come from the barycentric formula. */
-static void collocation_init(collocation *c)
-{
-    double p[GAUSS_NODES], barycentric[GAUSS_NODES], total = 0;
-    for (int j = 0; j < GAUSS_NODES; j++) {
-        const wide x = gauss_node(j);
-        legendre_values(AT_NODE(c->nodes, j) = x.hi, p, GAUSS_NODES);
-        for (int n = 0; n < GAUSS_NODES; n++)
-            AT_NODE(c->legendre[n], j) = (n + 0.5) * gauss_weight(j).hi * p[n];
-        const double to_end = (1 - x.hi) - x.lo;
-        barycentric[j] = (j % 2 ? 1 : -1) * sqrt(to_end * ((1 + x.hi) + x.lo) * gauss_weight(j).hi);
-        total += AT_NODE(c->ends[1], j) = barycentric[j] / to_end;
-    }
-    for (int i = 0; i < GAUSS_NODES; i++) {
-        double diagonal = 0;
-        AT_NODE(c->ends[0], GAUSS_NODES - 1 - i) = AT_NODE(c->ends[1], i) /= total;
-        for (int j = 0; j < GAUSS_NODES; j++)
-            if (j != i)
-                diagonal -= AT_NODE(c->slopes[j], i) =
-                    barycentric[j] / (barycentric[i] * (AT_NODE(c->nodes, i) - AT_NODE(c->nodes, j)));
-        AT_NODE(c->slopes[i], i) = diagonal;
-    }
-}
-
-/* What gives the value at x, and the integral from -1 to x. */
-static void weights_at(const collocation *c, double x, node_weights *of_value, node_weights *of_integral)
-{
-    double p[GAUSS_NODES + 1];
-    legendre_values(x, p, GAUSS_NODES + 1);
-    for (int g = 0; g < NODE_GROUPS; g++) {
-        vec height = c->legendre[0].of_group[g], area = vec_scale(height, x + 1);
-        for (int n = 1; n < GAUSS_NODES; n++) {
-            height = vec_fma(c->legendre[n].of_group[g], splat(p[n]), height);
-            area = vec_fma(c->legendre[n].of_group[g], splat((p[n + 1] - p[n - 1]) / (2 * n + 1)), area);
-        }
-        of_value->of_group[g] = height;
-        of_integral->of_group[g] = area;
-    }
-}
-
-INLINE cx node_value(const vec_cx *f, int stride, int j)
-{
-    return cx_of(LANE(f[j / LANES * stride].re, j % LANES), LANE(f[j / LANES * stride].im, j % LANES));
-}
-
-INLINE void set_node_value(vec_cx *f, int stride, int j, cx z)
-{
-    LANE(f[j / LANES * stride].re, j % LANES) = z.re;
-    LANE(f[j / LANES * stride].im, j % LANES) = z.im;
-}
-
-/* The weighted sum of f less its value at a middle node, which is all that can bring rounding errors. */
-INLINE cx weighted_change(const node_weights *w, const vec_cx *f, int stride)
-{
-    const cx middle = node_value(f, stride, GAUSS_NODES / 2);
-    vec re = splat(0), im = re;
-    UNROLLED for (int g = 0; g < NODE_GROUPS; g++)
-    {
-        re = vec_fma(w->of_group[g], vec_sub(f[g * stride].re, splat(middle.re)), re);
-        im = vec_fma(w->of_group[g], vec_sub(f[g * stride].im, splat(middle.im)), im);
-    }
-    return cx_of(vec_total(re), vec_total(im));
-}
-
-/* `total` is the sum of the weights. */
-INLINE cx weighted_sum(const node_weights *w, double total, const vec_cx *f, int stride)
-{
-    return cx_add(cx_scale(node_value(f, stride, GAUSS_NODES / 2), total), weighted_change(w, f, stride));
-}
-
-/* The sizes of the Legendre coefficients `last` and the one before. */
-INLINE double legendre_pair(const collocation *c, int last, const vec_cx *f, int stride)
-{
-    return cx_size(weighted_change(&c->legendre[last], f, stride)) +
-           cx_size(weighted_change(&c->legendre[last - 1], f, stride));
-}
-
-/* out -= f' */
-INLINE void subtract_slope(const collocation *c, vec_cx *out, const vec_cx *f, int stride)
-{
-    const cx middle = node_value(f, stride, GAUSS_NODES / 2);
-    vec_cx a = out[0], b = out[stride], d = out[2 * stride], e = out[3 * stride], h = out[4 * stride];
-    for (int j = 0; j < GAUSS_NODES; j++) {
-        const cx z = cx_sub(middle, node_value(f, stride, j));
-        const vec re = splat(z.re), im = splat(z.im), *w = c->slopes[j].of_group;
-#define ADD_SLOPE(sum, g) sum = vec_cx_of(vec_fma(w[g], re, (sum).re), vec_fma(w[g], im, (sum).im))
-        ADD_SLOPE(a, 0), ADD_SLOPE(b, 1), ADD_SLOPE(d, 2), ADD_SLOPE(e, 3), ADD_SLOPE(h, 4);
-    }
-    out[0] = a, out[stride] = b, out[2 * stride] = d, out[3 * stride] = e, out[4 * stride] = h;
-}
-
-/* The coefficients of x^j of the real and of the imaginary part, without the last ones that are under
-   `least`. Returns their number. */
-static int to_powers(const collocation *c, const vec_cx *f, int stride, double least,
-                     double parts[2][GAUSS_NODES])
-{
-    double before[GAUSS_NODES + 1] = {0}, now[GAUSS_NODES + 1] = {1};
-    cx series[GAUSS_NODES];
-    int length = 0;
-    for (int n = 0; n < GAUSS_NODES; n++) {
-        series[n] = weighted_sum(&c->legendre[n], n == 0, f, stride);
-        length = cx_size(series[n]) > least ? n + 1 : length;
-    }
-    memset(parts, 0, sizeof(double) * 2 * GAUSS_NODES);
-    for (int n = 0; n < length; n++)
-        for (int j = n + 1; j >= 0; j--) {
-            const double own = now[j];
-            if (j <= n) {
-                parts[0][j] += series[n].re * own;
-                parts[1][j] += series[n].im * own;
-            }
-            now[j] = ((j ? (2 * n + 1) * now[j - 1] : 0) - n * before[j]) / (n + 1);
-            before[j] = own;
-        }
-    return length;
-}
-
 /* ---- arithmetic/ieee.h ---- */
 /* Tests at run time that the compiler has kept IEEE arithmetic. Clang, and GCC before version 12, have
    options that break it and set no macro. */
@@ -1224,21 +1061,6 @@ static int arithmetic_is_sound(void)
 
 /* ---- arithmetic/power_series.h ---- */
 /* Polynomials and truncated power series as plain arrays of coefficients, from the constant up. */
-
-/* Replaces c(x) by c(centre + half x). */
-INLINE void shift_and_scale(double *c, int degree, double centre, double half)
-{
-    for (int i = 0; i < degree; i++) {
-        double carried = c[degree];
-        for (int j = degree - 1; j >= i; j--)
-            carried = c[j] += centre * carried;
-    }
-    double power = 1;
-    for (int j = 1; j <= degree; j++) {
-        power *= half;
-        c[j] *= power;
-    }
-}
 
 INLINE double horner(const double *c, int degree, double x)
 {
@@ -1436,8 +1258,6 @@ static void arena_clear(arena *memory)
 #define HUGE_STATE 1e295
 /* A Taylor model's own exponent is clamped, so that sums of two stay in an int. */
 #define LARGEST_EXPONENT 100000000
-/* A place in [-1, 1] that no symmetry singles out. */
-#define ANY_POINT 0.318
 
 /* Errors. A point passes if its estimated error is this many times under its bound. */
 #define ERROR_MARGIN 2.0
@@ -1445,7 +1265,6 @@ static void arena_clear(arena *memory)
 #define OUTPUT_ALLOWANCE 1000.0
 /* The first term that a Taylor step omits stands for all: they fall by STEP_SHARE or faster. */
 #define REMAINDER_FACTOR 3.0
-#define REFINED_PHASE_ERROR 1e-20
 
 /* The error budget of a first run, as shares of the tolerance. Steps gain digits cheaply, and their errors
    are amplified most, as they come first. Loose tolerances are capped, since estimates need small errors. */
@@ -1453,8 +1272,6 @@ static void arena_clear(arena *memory)
 #define JUMP_BUDGET 0.025
 #define LARGEST_STEP_ERROR 1e-8
 #define LARGEST_JUMP_ERROR 1e-6
-/* A phase is integrated in double-double if its rounding on one panel would be this many jump budgets. */
-#define PHASE_SHARE 4.0
 /* A later run aims this far below what would just do, and at first gives the series at most the second. */
 #define RETRY_MARGIN 8.0
 #define FIRST_JUMP_GAIN 1000.0
@@ -1531,39 +1348,6 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
    failure. */
 #define FIRST_PATIENCE 24.0
 #define SERIES_PATIENCE 25.0 /* in its place where there is a series, for each entry of M */
-#define LEAST_PATIENCE 12.0
-#define PATIENCE_GROWTH 1.3
-/* Two rates are kept apart if their gap is at least the first, changes by at most the second times itself,
-   and has gap^2 / gap' of the third for each e-fold of accuracy. */
-#define LEAST_GAP 12.0
-#define GAP_CHANGE 2.0
-#define ADIABATIC_RATIO 2.0
-/* A cluster spreads over at most this share of the way to the next, and so many radians. It is stepped, which
-   pays only if some rate is the third number times its spread. */
-#define CLUSTER_SHARE 0.4
-#define WIDEST_CLUSTER 60.0
-#define BLOCK_GAIN 4.0
-/* Squares of rates must be in range. */
-#define LARGEST_RATE 1e100
-/* An interval spans at most this share of the way to a singular point, and is stretched so much to reach the
- * goal. */
-#define INTERVAL_SHARE 0.7
-#define INTERVAL_STRETCH 1.1
-/* Its errors go roughly as this power of its length, and rounding keeps them above the second number. */
-#define INTERVAL_ORDER 16.0
-#define LEAST_INTERVAL_ERROR 2e-14
-/* The frames need not be exact, since the Riccati equation takes what is left: they are found to the first
-   share of the accuracy. Under the second, a change that no longer falls is rounding. */
-#define FRAME_ACCURACY 0.01
-#define SETTLED_FRAME 1e-4
-#define MOST_DECOUPLING_ROUNDS 40
-/* The error of a polynomial is this share of its last two Legendre coefficients. Up to the second number
-   times the rounding of the values, those are noise. The Gauss rule gains at most the third over them. */
-#define BASIS_TAIL_SHARE 0.5
-#define NOISY_TAIL 16.0
-#define LEAST_QUADRATURE_GAIN 1e-8
-/* Multiplications: of an attempt, for each n^3; and what a step takes besides its series. */
-#define INTERVAL_COST 1000.0
 #define STEP_OVERHEAD 3000.0
 
 /* Singular ends. A coefficient's lowest power is read so many octaves inside the first interval. Its series,
@@ -1589,7 +1373,6 @@ enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
    A term beyond those that eval offers is small wherever the series is of use. */
 #define TERM_TOLERANCE 2e-15
 #define NARROW_FLOOR 1e-20
-enum { MOST_PANELS = 4000, MOST_CRAMPED_PANELS = 200, MOST_NOISY_PANELS = 16, MOST_REFUSALS = 40 };
 #define CANCELLED_TERM 1e-12
 
 /* ---- model/instance.h ---- */
@@ -1604,12 +1387,9 @@ typedef struct {
     table_fit *fits;
     struct background_piece *history; /* the background's solution, ascending */
     int history_length;
-    struct polynomial *polynomials;
     int *roots;          /* as in the description, less the poles of entries that are zero */
     int has_linear_term; /* in k */
     int uses_closed_forms;
-    struct collocation *collocation;
-    struct region *series;
     const void *formulas;             /* the modes, in a file that jumps by formulas */
     struct transfer_store *transfers; /* NULL if there are none to share */
     double fault_point;               /* where a status of open arose */
@@ -1750,8 +1530,8 @@ static value finish(const arithmetic *at, taylor *out, double operands)
         out->rounding += fabs(out->c[--out->length]);
     if (out->is_constant && out->size == 0)
         out->length = 0;
-    out->truncation = is_pointwise(at) ? 0 : out->truncation;
-    double magnitude = is_finite(out->truncation) ? greater(out->truncation, out->size) : out->size;
+    double magnitude =
+        is_finite(out->truncation) && !is_pointwise(at) ? greater(out->truncation, out->size) : out->size;
     if (abs(binary_exponent(magnitude)) > DBL_MAX_EXP / 4 && magnitude > 0 && is_finite(magnitude))
         rescale(at, out, binary_exponent(magnitude));
     return out;
@@ -2187,9 +1967,6 @@ static int instance_init(instance *model, const description *spec, const double 
     (void)tables;
     status = status ? status : examine_coefficients(model);
     status = fault == HAS_POLE ? fault : status;
-    if ((model->collocation = TAKE_RAW(&model->memory, collocation, 1)) == NULL)
-        return OUT_OF_MEMORY;
-    collocation_init(model->collocation);
     model->transfers = HAVE_ATOMICS ? TAKE(&model->memory, transfer_store, 1) : NULL;
     return status;
 }
@@ -2992,8 +2769,7 @@ INLINE double correlation_weight(const trajectory *t) { return sqrt(1 + t->inter
 /* Whether it has come so many radians, by small intervals, that an adiabatic one is worth trying. */
 INLINE int is_monotonous(const trajectory *t)
 {
-    return t->rate * fabs(t->tau - t->calm_since) >= t->patience &&
-           t->rate * fabs(t->goal - t->tau) > LEAST_PATIENCE + 2 * t->errors.count;
+    return (void)t, 0;
 }
 
 /* Where there is a series it usually takes over soon, and tabled cells make the wait cheap. */
@@ -3001,13 +2777,6 @@ INLINE double first_patience(const trajectory *t)
 {
     return spec_of(t->model)->has_series ? SERIES_PATIENCE * t->errors.count * t->errors.count
                                          : FIRST_PATIENCE + 2 * t->errors.count;
-}
-
-/* After a failed attempt. The waits grow, so that the attempts cost little beside the steps. */
-static inline void lose_patience(trajectory *t)
-{
-    t->calm_since = t->tau;
-    t->patience = greater(LEAST_PATIENCE + 2 * t->errors.count, PATIENCE_GROWTH * t->patience);
 }
 
 /* ---- propagators/output_queue.h ---- */
@@ -3456,748 +3225,6 @@ static int formula_jump_carry(void *self, trajectory *t, output_queue *q)
 static const propagator formula_jumps = {formula_jump_create, formula_jump_restart, formula_jump_offer,
                                          formula_jump_carry, NULL};
 
-/* ---- adiabatic/lane_matrices.h ---- */
-/* Small complex matrices, four at a time. */
-
-INLINE vec_cx splat_cx(cx z) { return vec_cx_of(splat(z.re), splat(z.im)); }
-INLINE vec_cx vec_cx_add(vec_cx a, vec_cx b) { return vec_cx_of(vec_add(a.re, b.re), vec_add(a.im, b.im)); }
-INLINE vec_cx vec_cx_sub(vec_cx a, vec_cx b) { return vec_cx_of(vec_sub(a.re, b.re), vec_sub(a.im, b.im)); }
-INLINE vec_cx vec_cx_scale(vec_cx a, double s) { return vec_cx_of(vec_scale(a.re, s), vec_scale(a.im, s)); }
-INLINE vec vec_cx_size(vec_cx a) { return vec_add(vec_abs(a.re), vec_abs(a.im)); }
-
-/* NaN if any is. */
-INLINE double largest_lane(vec a)
-{
-    return greater(greater(LANE(a, 0), LANE(a, 1)), greater(LANE(a, 2), LANE(a, 3))) + 0 * vec_total(a);
-}
-
-INLINE vec_cx vec_cx_inverse(vec_cx a)
-{
-    const vec scale = vec_div(splat(1), vec_fma(a.re, a.re, vec_mul(a.im, a.im)));
-    return vec_cx_of(vec_mul(a.re, scale), vec_sub(splat(0), vec_mul(a.im, scale)));
-}
-
-/* The sum of a[l] b[l stride] over first <= l < end. */
-INLINE vec_cx lanes_dot(const vec_cx *a, const vec_cx *b, int stride, int first, int end)
-{
-    vec_cx sum = vec_cx_mul(a[first], b[first * stride]);
-    for (int l = first + 1; l < end; l++)
-        sum = vec_cx_addmul(sum, a[l], b[l * stride]);
-    return sum;
-}
-
-/* out (rows x columns) = a (rows x inner) b */
-INLINE void lanes_multiply(vec_cx *out, const vec_cx *a, const vec_cx *b, int rows, int inner, int columns)
-{
-    for (int i = 0; i < rows; i++)
-        for (int j = 0; j < columns; j++)
-            out[i * columns + j] = lanes_dot(a + i * inner, b + j, columns, 0, inner);
-}
-
-/* Replaces b (n x columns) by a^-1 b, and destroys a, which is near enough to the identity to need no
- * pivoting. */
-INLINE void lanes_divide(vec_cx *a, int n, vec_cx *b, int columns)
-{
-    for (int c = 0; c < n; c++) {
-        const vec_cx inverse = vec_cx_inverse(a[c * n + c]);
-        for (int j = c + 1; j < n; j++)
-            a[c * n + j] = vec_cx_mul(a[c * n + j], inverse);
-        for (int j = 0; j < columns; j++)
-            b[c * columns + j] = vec_cx_mul(b[c * columns + j], inverse);
-        for (int i = 0; i < n; i++) {
-            const vec_cx multiple = vec_cx_scale(a[i * n + c], -1);
-            for (int j = c + 1; j < n && i != c; j++)
-                a[i * n + j] = vec_cx_addmul(a[i * n + j], multiple, a[c * n + j]);
-            for (int j = 0; j < columns && i != c; j++)
-                b[i * columns + j] = vec_cx_addmul(b[i * columns + j], multiple, b[c * columns + j]);
-        }
-    }
-}
-
-/* ---- eigen/eigenvalues.h ---- */
-/* Eigenvalues of a complex matrix: balancing, reduction to Hessenberg form, and the QR iteration with
-   Wilkinson's shift (Golub and Van Loan, chapter 7). `follow` matches them between neighbouring points. */
-
-/* Replaces a by D^-1 a D with rows and columns of like size; `scales` is the diagonal of D. */
-static void balance(cx *a, int n, double *scales)
-{
-    for (int i = 0; i < n; i++)
-        scales[i] = 1;
-    for (int sweep = 0, changed = 1; changed && sweep < 20; sweep++) {
-        changed = 0;
-        for (int i = 0; i < n; i++) {
-            double row = 0, column = 0;
-            for (int j = 0; j < n; j++) {
-                row += cx_size(a[i * n + j]);
-                column += cx_size(a[j * n + i]);
-            }
-            int exponent = (binary_exponent(row) - binary_exponent(column)) / 2;
-            if (row == 0 || column == 0 || exponent == 0)
-                continue;
-            double scale = times_two_to(1, exponent);
-            for (int j = 0; j < n; j++) {
-                a[i * n + j] = cx_scale(a[i * n + j], 1 / scale);
-                a[j * n + i] = cx_scale(a[j * n + i], scale);
-            }
-            scales[i] *= scale;
-            changed = 1;
-        }
-    }
-}
-
-/* The unitary similarity in the plane (p, q) that sends the column (x, y) to (r, 0). */
-static void rotate(cx *a, int n, int p, int q, cx x, cx y)
-{
-    if (cx_size(y) == 0)
-        return;
-    double inverse = 1 / hypot(cx_abs(x), cx_abs(y));
-    cx c = cx_scale(x, inverse), s = cx_scale(y, inverse);
-    for (int j = 0; j < n; j++) {
-        cx u = a[p * n + j], v = a[q * n + j];
-        a[p * n + j] = cx_addmul(cx_mul(cx_conj(c), u), cx_conj(s), v);
-        a[q * n + j] = cx_sub(cx_mul(c, v), cx_mul(s, u));
-    }
-    for (int i = 0; i < n; i++) {
-        cx u = a[i * n + p], v = a[i * n + q];
-        a[i * n + p] = cx_addmul(cx_mul(u, c), v, s);
-        a[i * n + q] = cx_sub(cx_mul(v, cx_conj(c)), cx_mul(u, cx_conj(s)));
-    }
-}
-
-static void annihilate(cx *a, int n, int row, int column)
-{
-    rotate(a, n, column + 1, row, a[(column + 1) * n + column], a[row * n + column]);
-    a[row * n + column] = cx_of(0, 0);
-}
-
-/* The eigenvalue of the 2 x 2 block that ends at `last` which is nearer to its last entry. */
-static cx wilkinson_shift(const cx *a, int n, int last)
-{
-    cx corner = a[last * n + last], half_gap = cx_scale(cx_sub(a[(last - 1) * (n + 1)], corner), 0.5);
-    cx coupling = cx_mul(a[last * n + last - 1], a[(last - 1) * n + last]);
-    cx bottom = cx_add(half_gap, cx_sqrt_near(cx_addmul(coupling, half_gap, half_gap), half_gap));
-    return cx_size(bottom) > 0 ? cx_sub(corner, cx_div(coupling, bottom)) : corner;
-}
-
-/* Destroys a, which should be balanced. Returns whether the iteration converged. */
-static int eigenvalues(cx *a, int n, cx *values)
-{
-    if (n == 2) {
-        values[1] = wilkinson_shift(a, 2, 1);
-        values[0] = cx_add(a[0], cx_sub(a[3], values[1]));
-        return 1;
-    }
-    for (int column = 0; column + 2 < n; column++)
-        for (int row = column + 2; row < n; row++)
-            annihilate(a, n, row, column);
-    for (int last = n - 1, sweeps = 0; last >= 0;) {
-        int first = last;
-        for (; first > 0; first--) {
-            double neighbours = cx_size(a[first * (n + 1)]) + cx_size(a[(first - 1) * (n + 1)]);
-            if (cx_size(a[first * n + first - 1]) <= DBL_EPSILON / 2 * neighbours) {
-                a[first * n + first - 1] = cx_of(0, 0);
-                break;
-            }
-        }
-        if (first == last) {
-            values[last] = a[last * (n + 1)];
-            last--;
-            sweeps = 0;
-            continue;
-        }
-        if (++sweeps > 200)
-            return 0;
-        cx shift = wilkinson_shift(a, n, last);
-        if (sweeps % 10 == 0) /* breaks cycles */
-            shift = cx_addmul(shift, cx_of(0.7, 0.4), a[last * n + last - 1]);
-        rotate(a, n, first, first + 1, cx_sub(a[first * (n + 1)], shift), a[(first + 1) * n + first]);
-        for (int column = first; column + 2 <= last; column++)
-            annihilate(a, n, column + 2, column);
-    }
-    return 1;
-}
-
-/* Reorders `found` to continue `previous`. Least squared distance is blind to a common drift, so close
-   neighbours that move together keep their places. */
-static void follow(const cx *previous, cx *found, int n)
-{
-    for (int sweep = 0, changed = 1; changed && sweep < n * n; sweep++) {
-        changed = 0;
-        for (int i = 0; i < n; i++)
-            for (int j = i + 1; j < n; j++)
-                if (cx_mul(cx_conj(cx_sub(previous[i], previous[j])), cx_sub(found[i], found[j])).re < 0) {
-                    swap_cx(&found[i], &found[j]);
-                    changed = 1;
-                }
-    }
-}
-
-/* ---- adiabatic/splitting.h ---- */
-/* Sorts the eigenvalues of M on an interval into clusters that keep many radians apart, from its two ends and
-   its centre, and finds a basis at the centre in which M has one block for each cluster. Rates are by x, in
-   [-1, 1]. */
-
-typedef struct {
-    int count;
-    int *first, *end;       /* by column of the basis: the columns of its cluster */
-    int has_blocks;         /* some cluster has several members */
-    double fastest, widest; /* the largest rate, and the largest spread within a cluster */
-
-    double *scales;       /* of the components, which balance M */
-    cx *basis, *inverse;  /* in those units */
-    cx *samples, *values; /* M and its eigenvalues: at the start, the centre and the end */
-    int *labels;          /* by eigenvalue: the first member of its cluster */
-    first_order system;
-    cx *scratch;
-} splitting;
-
-static void splitting_init(splitting *s, const description *spec, arena *memory)
-{
-    const size_t n = (size_t)(s->count = spec->states);
-    s->first = TAKE_RAW(memory, int, n);
-    s->end = TAKE_RAW(memory, int, n);
-    s->labels = TAKE_RAW(memory, int, n);
-    s->scales = TAKE_RAW(memory, double, n);
-    s->basis = TAKE_RAW(memory, cx, n * n);
-    s->inverse = TAKE_RAW(memory, cx, n * n);
-    s->samples = TAKE_RAW(memory, cx, 3 * n * n);
-    s->values = TAKE_RAW(memory, cx, 3 * n);
-    s->scratch = TAKE_RAW(memory, cx, 2 * n * n);
-    first_order_init(&s->system, spec, memory);
-}
-
-/* Leaves the sizes of M's entries, summed over the samples, in `basis`. A source has no row to be balanced
-   with, so its column gets the size of the others. */
-static void balance_samples(splitting *s, int n, int has_source, int source)
-{
-    for (int i = 0; i < n * n; i++)
-        s->basis[i] =
-            cx_of(has_source && i % n == source ? 0
-                                                : cx_size(s->samples[i]) + cx_size(s->samples[n * n + i]) +
-                                                      cx_size(s->samples[2 * n * n + i]),
-                  0);
-    balance(s->basis, n, s->scales);
-    double own = 0, others = 0;
-    for (int i = 0; i < 3 * n * n && has_source; i++)
-        *(i % n == source ? &own : &others) +=
-            cx_size(s->samples[i]) * s->scales[i % n] / s->scales[i / n % n];
-    if (own > 0 && others > 0)
-        s->scales[source] = times_two_to(1, binary_exponent(others) - binary_exponent(own));
-    for (int i = 0; i < n; i++)
-        for (int j = 0; j < n; j++) {
-            const double factor = s->scales[j] / s->scales[i];
-            for (cx *z = s->samples + i * n + j; z < s->samples + 3 * n * n; z += n * n)
-                *z = cx_scale(*z, factor);
-        }
-}
-
-static int sample_eigenvalues(splitting *s, const arithmetic *at, double k)
-{
-    const description *spec = spec_of(at->model);
-    const int n = spec->states;
-    s->system.unit = at->half;
-    for (int i = 0; i < 3; i++) {
-        const int place = (i + 2) % 3; /* the centre comes last, and stays in `system` */
-        if (!first_order_at(&s->system, at, k, place - 1))
-            return 0;
-        memcpy(s->samples + place * n * n, s->system.matrix, sizeof(cx) * n * n);
-    }
-    balance_samples(s, n, spec->has_source, spec->dim - 1);
-    for (int place = 0; place < 3; place++) {
-        double size = 0;
-        for (int i = 0; i < n * n; i++)
-            size += cx_size(s->scratch[i] = s->samples[place * n * n + i]);
-        if (!(size < LARGEST_RATE) || !eigenvalues(s->scratch, n, s->values + place * n))
-            return 0;
-    }
-    follow(s->values + n, s->values, n);
-    follow(s->values + n, s->values + 2 * n, n);
-    return 1;
-}
-
-static void join_clusters(splitting *s, int a, int b)
-{
-    const int kept = int_min(s->labels[a], s->labels[b]), lost = int_max(s->labels[a], s->labels[b]);
-    for (int i = 0; i < s->count; i++)
-        s->labels[i] = s->labels[i] == lost ? kept : s->labels[i];
-}
-
-INLINE double gap_at(const splitting *s, int place, int a, int b)
-{
-    return cx_abs(cx_sub(s->values[place * s->count + a], s->values[place * s->count + b]));
-}
-
-/* The least error of a WKB series falls exponentially with gap^2 / gap'. `digits` is the logarithm of the
- * accuracy. */
-static int keep_apart(const splitting *s, int a, int b, double digits)
-{
-    const cx *v = s->values;
-    const int n = s->count;
-    for (int place = 0; place < 3; place += 2) {
-        const cx gap = cx_sub(v[place * n + a], v[place * n + b]), middle = cx_sub(v[n + a], v[n + b]);
-        const double least = lesser(cx_abs(gap), cx_abs(middle)), change = cx_abs(cx_sub(gap, middle));
-        if (!(least >= LEAST_GAP && change <= GAP_CHANGE * least &&
-              least * least >= ADIABATIC_RATIO * digits * change))
-            return 0;
-    }
-    return 1;
-}
-
-/* The largest distance from one eigenvalue to another of its cluster. */
-static double cluster_spread(const splitting *s, int a)
-{
-    double spread = 0;
-    for (int i = 0; i < 3 * s->count; i++)
-        if (i % s->count != a && s->labels[i % s->count] == s->labels[a])
-            spread = greater(spread, gap_at(s, i / s->count, a, i % s->count));
-    return spread;
-}
-
-static void find_rate_clusters(splitting *s, double digits)
-{
-    const int n = s->count;
-    s->has_blocks = 0;
-    s->widest = s->fastest = 0;
-    for (int a = 0; a < n; a++)
-        s->labels[a] = a;
-    for (int a = 0; a < n; a++)
-        for (int b = 0; b < a; b++)
-            if (!keep_apart(s, a, b, digits)) {
-                join_clusters(s, a, b);
-                s->has_blocks = 1;
-            }
-    /* The decoupling converges as a cluster's spread over its distance from the next. */
-    for (int a = 0; a < n && s->has_blocks; a++) {
-        const double spread = cluster_spread(s, a);
-        s->widest = greater(s->widest, spread);
-        for (int b = 0; b < n; b++)
-            if (s->labels[a] != s->labels[b] &&
-                spread > CLUSTER_SHARE * lesser(gap_at(s, 0, a, b), gap_at(s, 2, a, b))) {
-                join_clusters(s, a, b);
-                a = -1;
-                break;
-            }
-    }
-    for (int i = 0; i < 3 * n; i++)
-        s->fastest = greater(s->fastest, cx_size(s->values[i]));
-}
-
-/* Sets m columns of the basis to the dominant directions of a, by Gram and Schmidt's process with pivoting.
- */
-static void take_directions(splitting *s, cx *a, int column, int m)
-{
-    const int n = s->count;
-    for (cx *to = s->basis + column; m > 0; m--, to++) {
-        int best = 0;
-        double largest = 0;
-        for (int j = 0; j < n; j++) {
-            double square = 0;
-            for (int i = 0; i < n; i++)
-                square += cx_mul(a[i * n + j], cx_conj(a[i * n + j])).re;
-            best = square > largest ? j : best;
-            largest = greater(largest, square);
-        }
-        for (int i = 0; i < n; i++)
-            to[i * n] = cx_scale(a[i * n + best], 1 / sqrt(largest));
-        for (int j = 0; j < n; j++) {
-            cx overlap = cx_of(0, 0);
-            for (int i = 0; i < n; i++)
-                overlap = cx_addmul(overlap, cx_conj(to[i * n]), a[i * n + j]);
-            for (int i = 0; i < n; i++)
-                a[i * n + j] = cx_sub(a[i * n + j], cx_mul(overlap, to[i * n]));
-        }
-    }
-}
-
-/* A cluster's space is the range of a high power of the resolvent beside it, whether or not it is defective.
- */
-static int find_cluster_basis(splitting *s, int leader, int column, int m)
-{
-    const int n = s->count;
-    cx shift = cx_of(0, 0), *a = s->scratch, *power = s->scratch + n * n;
-    for (int i = 0; i < n; i++)
-        shift = s->labels[i] == leader ? cx_add(shift, cx_scale(s->values[n + i], 1.0 / m)) : shift;
-    if (m > 1)
-        shift = cx_add(shift,
-                       cx_scale(cx_of(0.5, ANY_POINT),
-                                greater(cluster_spread(s, leader), 1 + sqrt(DBL_EPSILON) * cx_size(shift))));
-    for (int i = 0; i < n * n; i++)
-        a[i] = i % (n + 1) ? s->samples[n * n + i] : cx_sub(s->samples[n * n + i], shift);
-    if (m == 1) {
-        int free_row;
-        const int exists = is_finite(null_space(a, n, 1, power, &free_row));
-        for (int i = 0; i < n; i++)
-            s->basis[i * n + column] = power[i];
-        return exists;
-    }
-    set_identity(power, n);
-    if (m < n && !divide_left(a, n, power, n))
-        return 0;
-    for (int squaring = 0; squaring < 3 && m < n; squaring++) {
-        double size = 0;
-        for (int i = 0; i < n * n; i++)
-            size += cx_size(power[i]);
-        for (int i = 0; i < n * n; i++)
-            a[i] = cx_scale(power[i], 1 / size);
-        multiply(power, a, a, n, n, n);
-    }
-    take_directions(s, power, column, m);
-    return 1;
-}
-
-static int find_cluster_bases(splitting *s)
-{
-    const int n = s->count;
-    for (int leader = 0, column = 0; leader < n; leader++) {
-        int m = 0;
-        for (int i = 0; i < n; i++)
-            m += s->labels[i] == leader;
-        if (m && !find_cluster_basis(s, leader, column, m))
-            return 0;
-        for (int j = column; j < column + m; j++) {
-            s->first[j] = column;
-            s->end[j] = column + m;
-        }
-        column += m;
-    }
-    memcpy(s->scratch, s->basis, sizeof(cx) * n * n);
-    set_identity(s->inverse, n);
-    return divide_left(s->scratch, n, s->inverse, n);
-}
-
-/* Returns 1 if the interval will do; or a factor on its length that may help; or zero if steps are as good.
- */
-static double split_rates(splitting *s, const arithmetic *at, double k, double digits)
-{
-    if (!sample_eigenvalues(s, at, k))
-        return 0.25;
-    find_rate_clusters(s, digits);
-    double growth = 0, at_start = 0;
-    for (int i = 0; i < 3 * s->count; i++) {
-        growth = greater(growth, 2 * s->values[i].re);
-        at_start = i < s->count ? greater(at_start, cx_size(s->values[i])) : at_start;
-    }
-    if (s->fastest < greater(LEAST_GAP / 2, BLOCK_GAIN * s->widest) || s->widest > WIDEST_CLUSTER)
-        return at_start < LEAST_GAP ? 0 : s->widest > 8 * WIDEST_CLUSTER ? 0.35 : 0.6;
-    return growth > MAX_GROWTH ? 0.9 * MAX_GROWTH / growth : find_cluster_bases(s) ? 1 : 0.5;
-}
-
-/* ---- adiabatic/decoupling.h ---- */
-/* Finds a change of basis y = W z that varies slowly and leaves the clusters uncoupled: z' = (L + S) z, with
-   L and S block diagonal. It is the FSN recursion with the whole of M as the leading matrix, run on the
-   nodes.
-
-   First T, with M T = T L at each node, by Newton's method from the basis at the centre. In that basis the
-   matrix is L + E, where E = -T^-1 T' is small. Then W = T (1 + X), where X has no diagonal blocks and solves
-   the Riccati equation L X - X L + E (1 + X) - (1 + X) S = X'. Each round of defect correction gains the
-   ratio of a slow rate to a gap, and the last correction is the error. */
-
-typedef struct {
-    const collocation *rule;
-    const arithmetic *at;
-    const splitting *clusters;
-    double k, accuracy;
-
-    /* Matrices of functions. `frame` is T, at first in the basis at the centre; in the end it is W. */
-    vec_cx *matrix, *frame, *leading, *coupling, *mixing, *slow, *inverse_gaps, *residual;
-    vec_cx *basis, *inverse, *work; /* for one group of nodes */
-    double *changes;                /* of X, in the last round */
-    double *lengths;                /* of the basis' columns, in the unknowns' own units */
-    double error;                   /* the changes' largest; infinite if either iteration failed */
-} decoupling;
-
-static void decoupling_init(decoupling *d, int n, arena *memory)
-{
-    vec_cx **const all[] = {&d->matrix, &d->frame,        &d->leading,  &d->coupling, &d->mixing,
-                            &d->slow,   &d->inverse_gaps, &d->residual, &d->work};
-    for (size_t i = 0; i < sizeof all / sizeof *all; i++)
-        *all[i] = TAKE_RAW(memory, vec_cx, (size_t)NODE_GROUPS * n * n);
-    d->basis = TAKE_RAW(memory, vec_cx, (size_t)n * n);
-    d->inverse = TAKE_RAW(memory, vec_cx, (size_t)n * n);
-    d->lengths = TAKE_RAW(memory, double, n);
-    d->changes = TAKE_RAW(memory, double, (size_t)n *n);
-}
-
-INLINE int same_cluster(const decoupling *d, int i, int j)
-{
-    return d->clusters->first[i] == d->clusters->first[j];
-}
-
-/* E and -R of system.h, side by side in `matrix` and `residual`, for every group of nodes. */
-INLINE void sample_rows(decoupling *d, const description *spec)
-{
-    const int n = spec->states, rows = spec->dim;
-    memset(d->matrix, 0, sizeof(vec_cx) * NODE_GROUPS * n * n);
-    memset(d->residual, 0, sizeof(vec_cx) * NODE_GROUPS * n * n);
-    for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
-        const entry *e = &spec->entries[i];
-        value v = d->at->results[i];
-        exponent = row_exponent(d->at, i, exponent);
-        const int slot = slot_of(spec, e);
-        const vec weight =
-            splat((slot < n ? -1 : 1) *
-                  entry_weight(d->k, e->k_power, d->at->half, 2 - e->derivative, v->exponent - exponent));
-        const vec *x = d->rule->nodes.of_group;
-        vec sums[NODE_GROUPS] = {{{0}}};
-        for (int t = v->length - 1; t >= 0; t--) {
-            const vec c = splat(v->c[t]);
-            sums[0] = vec_fma(sums[0], x[0], c), sums[1] = vec_fma(sums[1], x[1], c),
-            sums[2] = vec_fma(sums[2], x[2], c);
-            sums[3] = vec_fma(sums[3], x[3], c), sums[4] = vec_fma(sums[4], x[4], c);
-        }
-        vec_cx *to = slot < n ? d->residual + e->row * n + slot : d->matrix + e->row * rows + slot - n;
-        for (int g = 0; g < NODE_GROUPS && v->length; g++, to += n * n) {
-            vec *part = e->is_imaginary ? &to->im : &to->re;
-            *part = vec_fma(sums[g], weight, *part);
-        }
-    }
-}
-
-/* M at the nodes, in the basis at the centre. `slow` has E^-1 at the centre, which spares the pivoting. */
-INLINE void matrix_kernel_inline(decoupling *d)
-{
-    const description *spec = spec_of(d->at->model);
-    const int n = spec->states, rows = spec->dim, size = n * n;
-    const double *scales = d->clusters->scales;
-    vec_cx *leading = d->work, *highest = d->work + size, *whole = d->work + 2 * size;
-    sample_rows(d, spec);
-    for (int i = 0; i < size; i++) {
-        d->basis[i] = splat_cx(cx_scale(d->clusters->basis[i], scales[i / n]));
-        d->inverse[i] = splat_cx(cx_scale(d->clusters->inverse[i], 1 / scales[i % n]));
-    }
-    for (int g = 0; g < NODE_GROUPS; g++) {
-        lanes_multiply(leading, d->slow, d->matrix + g * size, rows, rows, rows);
-        lanes_multiply(whole, d->slow, d->residual + g * size, rows, rows, n);
-        lanes_divide(leading, rows, whole, n);
-        lanes_multiply(highest, whole, d->basis, rows, n, n);
-        for (int i = 0; i < rows * n; i++) {
-            whole[i] = d->basis[spec->top_state[i / n] * n + i % n];
-            whole[spec->top_state[i / n] * n + i % n] = highest[i];
-        }
-        lanes_multiply(d->matrix + g * size, d->inverse, whole, n, n, n);
-    }
-}
-KERNEL(matrix_kernel, decoupling)
-
-INLINE vec_cx mean_rate(const decoupling *d, int n, const vec_cx *a, int j)
-{
-    const int first = d->clusters->first[j], end = d->clusters->end[j];
-    vec_cx sum = a[first * (n + 1)];
-    for (int i = first + 1; i < end; i++)
-        sum = vec_cx_add(sum, a[i * (n + 1)]);
-    return end - first > 1 ? vec_cx_scale(sum, 1.0 / (end - first)) : sum;
-}
-
-/* Sets T^-1 M T, split into L and what is left of E, and the reciprocals of the gaps. Returns the largest X
-   that would remove that rest, and leaves X in `mixing`. */
-INLINE double transform_group(decoupling *d, int n, int g)
-{
-    const int size = n * n, at = g * size;
-    vec_cx *rest = d->coupling + at, *means = d->work + size;
-    vec total = splat(0);
-    memcpy(d->work, d->frame + at, sizeof(vec_cx) * size);
-    lanes_multiply(rest, d->matrix + at, d->work, n, n, n);
-    lanes_divide(d->work, n, rest, n);
-    for (int j = 0; j < n; j++)
-        means[j] = mean_rate(d, n, rest, j);
-    for (int i = 0; i < n; i++)
-        for (int j = 0; j < n; j++) {
-            const int e = i * n + j;
-            d->leading[at + e] = d->mixing[at + e] = splat_cx(cx_of(0, 0));
-            if (same_cluster(d, i, j)) {
-                d->leading[at + e] = rest[e];
-                rest[e] = d->mixing[at + e];
-                continue;
-            }
-            d->inverse_gaps[at + e] = i < j ? vec_cx_inverse(vec_cx_sub(means[j], means[i]))
-                                            : vec_cx_scale(d->inverse_gaps[at + j * n + i], -1);
-            d->mixing[at + e] = vec_cx_mul(rest[e], d->inverse_gaps[at + e]);
-            total = vec_add(total, vec_cx_size(d->mixing[at + e]));
-        }
-    return largest_lane(total);
-}
-
-/* T += T X, less what keeps its diagonal blocks the identity. That makes T smooth from node to node. */
-INLINE void improve_frame(decoupling *d, int n, int g)
-{
-    vec_cx *frame = d->frame + g * n * n, *change = d->work, *old = d->work + n * n;
-    memcpy(old, frame, sizeof(vec_cx) * n * n);
-    lanes_multiply(change, old, d->mixing + g * n * n, n, n, n);
-    for (int i = 0; i < n; i++)
-        for (int j = 0; j < n; j++)
-            if (!same_cluster(d, i, j))
-                frame[i * n + j] = vec_cx_add(
-                    old[i * n + j],
-                    vec_cx_sub(change[i * n + j], lanes_dot(old + i * n, change + j, n, d->clusters->first[j],
-                                                            d->clusters->end[j])));
-}
-
-/* Two eigenvalues have a closed form. Its root, of a number near 1, comes from Heron's rule. */
-INLINE void guess_frames_of_two(decoupling *d)
-{
-    enum { ROUNDS = 5 };
-    const vec_cx one = splat_cx(cx_of(1, 0));
-    vec_cx squares[NODE_GROUPS], roots[NODE_GROUPS];
-    for (int g = 0; g < NODE_GROUPS; g++) {
-        const vec_cx *m = d->matrix + 4 * g, unit = vec_cx_scale(vec_cx_inverse(vec_cx_sub(m[0], m[3])), 2);
-        vec_cx *frame = d->frame + 4 * g;
-        frame[0] = frame[3] = one;
-        frame[1] = vec_cx_mul(vec_cx_scale(m[1], -1), unit);
-        frame[2] = vec_cx_mul(m[2], unit);
-        squares[g] = vec_cx_sub(one, vec_cx_mul(frame[1], frame[2]));
-        roots[g] = vec_cx_scale(vec_cx_add(one, squares[g]), 0.5);
-    }
-    for (int round = 1; round < ROUNDS; round++)
-        for (int g = 0; g < NODE_GROUPS; g++)
-            roots[g] = vec_cx_scale(vec_cx_addmul(roots[g], squares[g], vec_cx_inverse(roots[g])), 0.5);
-    for (int g = 0; g < NODE_GROUPS; g++) {
-        const vec_cx share = vec_cx_inverse(vec_cx_add(one, roots[g]));
-        d->frame[4 * g + 1] = vec_cx_mul(d->frame[4 * g + 1], share);
-        d->frame[4 * g + 2] = vec_cx_mul(d->frame[4 * g + 2], share);
-    }
-}
-
-/* Each group of nodes starts from the nearest node of the group before it, outward from the centre. */
-INLINE void frames_kernel_inline(decoupling *d)
-{
-    static const int groups[NODE_GROUPS] = {2, 1, 0, 3, 4}, from[NODE_GROUPS] = {-1, 8, 4, 11, 15};
-    const int n = spec_of(d->at->model)->states, size = n * n, is_closed = n == 2 && !d->clusters->has_blocks;
-    if (is_closed)
-        guess_frames_of_two(d);
-    d->error = 0;
-    for (int i = 0; i < NODE_GROUPS && d->error == 0; i++) {
-        for (int e = 0; e < size && !is_closed; e++)
-            d->frame[groups[i] * size + e] =
-                splat_cx(i ? node_value(d->frame + e, size, from[i]) : cx_of(e % (n + 1) == 0, 0));
-        double before = INFINITY;
-        for (int round = 0;; round++) {
-            const double change = transform_group(d, n, groups[i]);
-            if (change <= FRAME_ACCURACY * d->accuracy || change <= 8 * DBL_EPSILON ||
-                (change < SETTLED_FRAME && change > 0.75 * before))
-                break;
-            if (!(change < n) || round == MOST_DECOUPLING_ROUNDS) {
-                d->error = INFINITY;
-                break;
-            }
-            improve_frame(d, n, groups[i]);
-            before = change;
-        }
-    }
-    /* A crossing may lie between the three samples. */
-    for (int e = 0; e < size && d->error == 0; e++) {
-        if (e / n >= e % n || same_cluster(d, e / n, e % n))
-            continue;
-        const vec_cx middle =
-            splat_cx(cx_div(cx_of(1, 0), node_value(d->inverse_gaps + e, size, GAUSS_NODES / 2)));
-        for (int g = 0; g < NODE_GROUPS; g++) {
-            const vec_cx ratio = vec_cx_mul(middle, d->inverse_gaps[g * size + e]);
-            if (!(largest_lane(vec_cx_size(ratio)) < 2 * GAP_CHANGE + 2 &&
-                  largest_lane(vec_scale(ratio.re, -1)) < 0))
-                d->error = INFINITY;
-        }
-    }
-}
-KERNEL(frames_kernel, decoupling)
-
-/* Sets S, and the left side of the Riccati equation. */
-INLINE void riccati_residual(decoupling *d, int n, int at)
-{
-    const vec_cx *x = d->mixing + at, *leading = d->leading + at;
-    vec_cx *out = d->residual + at, *slow = d->slow + at;
-    lanes_multiply(out, d->coupling + at, x, n, n, n);
-    for (int e = 0; e < n * n; e++) {
-        slow[e] = vec_cx_add(out[e], d->coupling[at + e]);
-        d->work[e] = vec_cx_add(leading[e], slow[e]);
-    }
-    for (int i = 0; i < n; i++)
-        for (int j = 0; j < n; j++)
-            if (!same_cluster(d, i, j))
-                out[i * n + j] = vec_cx_add(
-                    slow[i * n + j],
-                    vec_cx_sub(
-                        lanes_dot(leading + i * n, x + j, n, d->clusters->first[i], d->clusters->end[i]),
-                        lanes_dot(x + i * n, d->work + j, n, d->clusters->first[j], d->clusters->end[j])));
-}
-
-/* One round of defect correction. Returns the largest change, by the balanced units or by the unknowns' own.
- */
-INLINE double correct_mixing(decoupling *d, int n, int is_first)
-{
-    const int size = n * n;
-    double largest = d->error = 0;
-    for (int e = 0; e < size; e++) {
-        d->changes[e] = 0;
-        if (same_cluster(d, e / n, e % n))
-            continue;
-        if (!is_first)
-            subtract_slope(d->rule, d->residual + e, d->mixing + e, size);
-        vec sizes = splat(0);
-        for (int i = e; i < NODE_GROUPS * size; i += size) {
-            const vec_cx change = vec_cx_mul(d->residual[i], d->inverse_gaps[i]);
-            d->mixing[i] = vec_cx_add(d->mixing[i], change);
-            sizes = vec_add(sizes, vec_cx_size(change));
-        }
-        d->changes[e] = largest_lane(sizes);
-        d->error = greater(d->error, d->changes[e]) + 0 * d->error;
-        largest = greater(largest, d->changes[e] * greater(1, d->lengths[e / n] / d->lengths[e % n]));
-    }
-    return largest;
-}
-
-INLINE void riccati_kernel_inline(decoupling *d)
-{
-    const int n = spec_of(d->at->model)->states, size = n * n, all = NODE_GROUPS * size;
-    memset(d->residual, 0, sizeof(vec_cx) * all);
-    memset(d->mixing, 0, sizeof(vec_cx) * all);
-    for (int e = 0; e < size; e++)
-        if (!same_cluster(d, e / n, e % n))
-            subtract_slope(d->rule, d->residual + e, d->frame + e, size);
-    for (int at = 0; at < all; at += size) {
-        memcpy(d->work, d->frame + at, sizeof(vec_cx) * size);
-        lanes_divide(d->work, n, d->residual + at, n);
-        for (int e = at; e < at + size; e++)
-            d->residual[e] = d->coupling[e] = vec_cx_add(d->coupling[e], d->residual[e]);
-    }
-    double least = INFINITY;
-    for (int round = 0, misses = 0; round < MOST_DECOUPLING_ROUNDS && misses < 2 && !(least <= d->accuracy);
-         round++) {
-        const double change = correct_mixing(d, n, !round);
-        misses = change < 0.8 * least ? 0 : misses + 1;
-        least = lesser(change, least);
-        for (int at = 0; at < all; at += size)
-            riccati_residual(d, n, at);
-    }
-    for (int at = 0; at < all; at += size) {
-        for (int i = 0; i < n; i++)
-            d->mixing[at + i * (n + 1)] = splat_cx(cx_of(1, 0));
-        lanes_multiply(d->work, d->frame + at, d->mixing + at, n, n, n);
-        lanes_multiply(d->frame + at, d->basis, d->work, n, n, n);
-    }
-}
-KERNEL(riccati_kernel, decoupling)
-
-/* The first stage. Returns zero if it fails. Leaves E^-1 at the centre in `inverse`. */
-static int find_frames(decoupling *d, splitting *s, cx *inverse)
-{
-    const int rows = spec_of(d->at->model)->dim;
-    gather_rows(&s->system, d->at, d->k, 0, 0);
-    set_identity(inverse, rows);
-    if (!divide_left(s->system.leading, rows, inverse, rows))
-        return 0;
-    for (int i = 0; i < rows * rows; i++)
-        d->slow[i] = splat_cx(inverse[i]);
-    for (int j = 0; j < s->count; j++) {
-        d->lengths[j] = TINY;
-        for (int i = 0; i < s->count; i++)
-            d->lengths[j] += cx_size(s->basis[i * s->count + j]) * s->scales[i] *
-                             (i >= rows ? 1 / s->fastest : i < unknown_count(spec_of(d->at->model)));
-    }
-    d->clusters = s;
-    matrix_kernel(d);
-    frames_kernel(d);
-    return d->error == 0;
-}
-
 /* ---- integration/taylor_method.h ---- */
 /* The Taylor series method for a linear system with polynomial coefficients in x.
 
@@ -4567,684 +3594,6 @@ INLINE double method_cost(const taylor_method *m)
 {
     return ((double)m->ends[2 * m->rows - 1] * (m->blocks + 1) / 2 + 30.0 * m->rows) * m->terms;
 }
-
-/* ---- adiabatic/block_flow.h ---- */
-/* Steps what is left within the clusters once their mean rates are taken out: a block diagonal system with
-   polynomial coefficients, which turns through a few radians however large the rates were. */
-
-typedef struct {
-    taylor_method method;
-    double (
-        *entries)[2][GAUSS_NODES]; /* by row and column: the real and the imaginary part, in powers of x */
-    int *lengths;
-    double accuracy, from, length, end; /* the last step covers [from, end] */
-    int steps;
-    cx *before, *within; /* the transfer matrices from -1 to `from`, and from there on */
-    double *errors;
-} block_flow;
-
-static void block_flow_init(block_flow *f, int n, arena *memory)
-{
-    int *top_state = TAKE_RAW(memory, int, n);
-    for (int i = 0; i < n && top_state; i++)
-        top_state[i] = i;
-    method_init(&f->method, n, n, top_state, 0, 2, n * (2 * n + 1), memory);
-    f->entries = (double(*)[2][GAUSS_NODES])arena_bytes(memory, (size_t)n * n, sizeof *f->entries);
-    f->lengths = TAKE_RAW(memory, int, (size_t)n *n);
-    f->before = TAKE_RAW(memory, cx, (size_t)n * n);
-    f->within = TAKE_RAW(memory, cx, (size_t)n * n);
-    f->errors = TAKE_RAW(memory, double, n);
-}
-
-/* `blocks` has the matrix at the nodes. */
-static void block_flow_start(block_flow *f, const decoupling *d, const vec_cx *blocks, const double *noise)
-{
-    const int n = f->method.rows;
-    f->accuracy = greater(d->accuracy / (4 + d->clusters->widest), ROUNDOFF);
-    for (int e = 0; e < n * n; e++) {
-        const int j = e % n,
-                  is_stepped = same_cluster(d, e / n, j) && d->clusters->end[j] - d->clusters->first[j] > 1;
-        f->lengths[e] = is_stepped ? to_powers(d->rule, blocks + e, n * n,
-                                               greater(d->accuracy, noise[j]) / (16 * n), f->entries[e])
-                                   : 0;
-    }
-    f->from = f->end = -1;
-    f->length = lesser(2, 2 * STEP_PHASE / (1 + d->clusters->widest));
-    f->steps = 0;
-    set_identity(f->before, n);
-}
-
-static int expand_blocks(block_flow *f)
-{
-    taylor_method *m = &f->method;
-    const double minus_one = -1;
-    m->cell_count = 0;
-    for (int row = 0; row < m->rows; row++) {
-        method_add(m, row, m->rows + row, 0, 0, &minus_one, 1, 1);
-        for (int i = 0, e = row * m->rows; i < 2 * m->rows; e += i++ % 2) {
-            if (absolute_sum(f->entries[e][i % 2], f->lengths[e]) == 0)
-                continue;
-            cell *c = method_add(m, row, i / 2, i % 2, 0, f->entries[e][i % 2], f->lengths[e], f->length);
-            shift_and_scale(c->c, c->length - 1, f->from, f->length);
-            while (c->length > 1 && fabs(c->c[c->length - 1]) < f->accuracy / (4 * m->rows))
-                c->length--;
-        }
-    }
-    method_begin(m);
-    for (int terms = int_max(m->longest, PLAIN_STEP_TERMS - 16); terms <= MOST_STEP_TERMS; terms += 6) {
-        method_extend(m, terms);
-        method_truncation(m, 2 * m->rows, 1, f->errors);
-        if (absolute_sum(f->errors, m->rows) <= f->accuracy)
-            return 1;
-    }
-    return 0;
-}
-
-/* The transfer matrix from -1 to x, which may not go back. Returns zero if the steps fail. */
-static int block_flow_to(block_flow *f, double x, cx *transfer)
-{
-    const int n = f->method.rows;
-    for (;;) {
-        if (f->steps) {
-            method_sum(&f->method, (lesser(x, f->end) - f->from) / f->length, 1, f->within, NULL);
-            multiply(transfer, f->within, f->before, n, n, n);
-            if (x <= f->end)
-                return 1;
-            memcpy(f->before, transfer, sizeof(cx) * n * n);
-        }
-        f->from = f->end;
-        f->length =
-            (1 - f->from) / ceil((1 - f->from) / f->length - ANY_POINT / 4 * (1 - f->from > f->length));
-        for (; !expand_blocks(f); f->length /= 2)
-            if (f->length < 1.0 / MOST_STEP_TRIES)
-                return 0;
-        f->end = f->from + f->length < 1 - f->length / 4 ? f->from + f->length : 1;
-        f->steps++;
-    }
-}
-
-/* ---- adiabatic/rate_errors.h ---- */
-/* The rounding errors of the rates. An error of 1e-16 in M shifts a phase of 1e8 radians by 1e-8, and a stiff
-   term leaves as much in the slow rates that it cancels from. Where that is too much, M T - T L is found in
-   double-double at each node and added to the coupling E, which makes L + E right to the square of rounding.
- */
-
-/* By column of the basis: the error of its rate. `inverse` is E^-1 at the centre, and `sizes` is scratch. */
-static void estimate_rate_noise(const decoupling *d, const cx *inverse, double *sizes, double *noise)
-{
-    const description *spec = spec_of(d->at->model);
-    const splitting *s = d->clusters;
-    const int n = spec->states, rows = spec->dim;
-    memset(noise, 0, sizeof(double) * n);
-    for (int j = 0; j < n; j++) {
-        memset(sizes, 0, sizeof(double) * rows);
-        const double rate = cx_size(node_value(d->leading + j * (n + 1), n * n, GAUSS_NODES / 2));
-        for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
-            const entry *e = &spec->entries[i];
-            value v = d->at->results[i];
-            const int slot = slot_of(spec, e), state = slot < n ? slot : spec->top_state[slot - n];
-            exponent = row_exponent(d->at, i, exponent);
-            sizes[e->row] +=
-                (ROUNDOFF * v->size + v->rounding / 4 + v->truncation) * (slot < n ? 1 : rate) *
-                cx_size(s->basis[state * n + j]) * s->scales[state] *
-                fabs(entry_weight(d->k, e->k_power, d->at->half, 2 - e->derivative, v->exponent - exponent));
-        }
-        for (int i = 0; i < rows * rows; i++)
-            for (int l = s->first[j], top = spec->top_state[i / rows]; l < s->end[j]; l++)
-                noise[s->first[j]] += cx_size(s->inverse[l * n + top]) / s->scales[top] *
-                                      cx_size(inverse[i]) * sizes[i % rows] / (s->end[j] - s->first[j]);
-        noise[s->first[j]] += ROUNDOFF * rate / (s->end[j] - s->first[j]);
-    }
-    for (int j = 0; j < n; j++)
-        noise[j] = noise[s->first[j]];
-}
-
-typedef struct {
-    arithmetic equations;
-    first_order system;
-    wide_cx *frame, *moved; /* T and T L */
-    wide_cx *rows;
-    cx *left_over, *rounded;
-} rate_refiner;
-
-static void rate_refiner_init(rate_refiner *r, const instance *model, arena *memory)
-{
-    const description *spec = spec_of(model);
-    const size_t size = (size_t)spec->states * spec->states;
-    arithmetic_init(&r->equations, model, &spec->equations, 1, memory);
-    first_order_init(&r->system, spec, memory);
-    r->frame = TAKE_RAW(memory, wide_cx, size);
-    r->moved = TAKE_RAW(memory, wide_cx, size);
-    r->rows = TAKE_RAW(memory, wide_cx, size);
-    r->left_over = TAKE_RAW(memory, cx, size);
-    r->rounded = TAKE_RAW(memory, cx, size);
-}
-
-static void precise_frame(rate_refiner *r, const decoupling *d, int n, int node)
-{
-    const splitting *s = d->clusters;
-    for (int e = 0; e < n * n; e++) {
-        wide_cx sum = widened(cx_of(0, 0));
-        for (int l = 0; l < n; l++)
-            sum = wide_cx_add(sum, wide_cx_mul(widened(node_value(d->basis + e / n * n + l, 0, 0)),
-                                               widened(node_value(d->frame + l * n + e % n, n * n, node))));
-        r->rounded[e] = narrowed(r->frame[e] = sum);
-    }
-    for (int e = 0; e < n * n; e++) {
-        r->moved[e] = widened(cx_of(0, 0));
-        for (int l = s->first[e % n]; l < s->end[e % n]; l++)
-            r->moved[e] = wide_cx_add(
-                r->moved[e], wide_cx_mul(r->frame[e / n * n + l],
-                                         widened(node_value(d->leading + l * n + e % n, n * n, node))));
-    }
-}
-
-/* The equations, with T for the state and T L for its derivative. Returns the worst relative error of an
- * entry. */
-static double precise_rows(rate_refiner *r, const decoupling *d, int n)
-{
-    const description *spec = spec_of(d->at->model);
-    double worst = 0;
-    memset(r->rows, 0, sizeof(wide_cx) * spec->dim * n);
-    for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
-        const entry *e = &spec->entries[i];
-        value v = r->equations.results[i], whole = d->at->results[i];
-        const int slot = slot_of(spec, e);
-        exponent = row_exponent(&r->equations, i, exponent);
-        const wide c = wide_mul(wide_term(v, 0), precise_weight(d->k, e->k_power, d->at->half,
-                                                                2 - e->derivative, v->exponent - exponent));
-        const wide_cx *from = slot < n ? r->frame + slot * n : r->moved + spec->top_state[slot - n] * n;
-        for (int j = 0; j < n && v->length; j++)
-            r->rows[e->row * n + j] = wide_cx_add(
-                r->rows[e->row * n + j],
-                wide_cx_scale(e->is_imaginary ? wide_cx_of(wide_neg(from[j].im), from[j].re) : from[j], c));
-        worst = greater(worst, times_two_to(v->rounding, v->exponent - whole->exponent) /
-                                   (ROUNDOFF * whole->size + whole->rounding / 4 + DBL_MIN));
-    }
-    return worst;
-}
-
-/* Returns the share of the noise that is left: that of a background, say. Infinite on a failure. */
-static double refine_rates(rate_refiner *r, decoupling *d)
-{
-    const description *spec = spec_of(d->at->model);
-    const int n = spec->states, rows = spec->dim;
-    double share = REFINED_PHASE_ERROR / ROUNDOFF * REFINED_PHASE_ERROR / ROUNDOFF;
-    r->system.unit = d->at->half;
-    set_wavenumber(&r->equations, d->k);
-    for (int node = 0; node < GAUSS_NODES; node++) {
-        expand_at_point(&r->equations,
-                        wide_add(d->at->centre, wide_mul(gauss_node(node), wide_of(d->at->half))));
-        precise_frame(r, d, n, node);
-        share = greater(share, precise_rows(r, d, n));
-        gather_rows(&r->system, &r->equations, d->k, 0, 0);
-        for (int i = 0; i < rows * n; i++)
-            r->system.rest[i] = cx_scale(narrowed(r->rows[i]), -1);
-        if (!divide_left(r->system.leading, rows, r->system.rest, n))
-            return INFINITY;
-        for (int i = 0; i < rows * n; i++) {
-            const int top = spec->top_state[i / n] * n + i % n;
-            r->left_over[i] = narrowed(wide_cx_add(r->frame[top], wide_cx_scale(r->moved[i], wide_of(-1))));
-            r->left_over[top] = r->system.rest[i];
-        }
-        if (!divide_left(r->rounded, n, r->left_over, n))
-            return INFINITY;
-        for (int e = 0; e < n * n; e++)
-            set_node_value(d->coupling + e, n * n, node, r->left_over[e]);
-    }
-    return share;
-}
-
-/* ---- adiabatic/interval.h ---- */
-/* One adiabatic interval: the fundamental matrix W(x) exp(integral of the mean rates) Z(x), where Z is what
-   the blocks add, with the errors of each factor. Nothing in it oscillates, so its cost does not depend on
-   the rates. */
-
-typedef struct {
-    arithmetic equations;
-    splitting clusters;
-    decoupling basis;
-    rate_refiner refiner;
-    block_flow blocks;
-    const instance *model;
-    arena *memory;
-    int has_refiner, has_block_flow; /* these are set up when first needed */
-
-    double start, end, half, first_point;
-    int is_refined;
-    cx *ends[2];                 /* W there. Its slopes are by x. */
-    double *errors;              /* of each entry of W */
-    vec_cx *means;               /* by column: the mean of L in its cluster, then that of S */
-    double *drift, *inner_drift; /* by column: the error of its exponent at the end, and elsewhere */
-    double *noise;
-    double room;   /* how much longer its coefficients would let it be */
-    double excess; /* of the errors that a shorter interval would cure, over what is allowed */
-    cx *scratch;
-} adiabatic_interval;
-
-static void interval_init(adiabatic_interval *a, const instance *model, arena *memory)
-{
-    const description *spec = spec_of(model);
-    const size_t n = (size_t)spec->states;
-    arithmetic_init(&a->equations, model, &spec->equations, MOST_STEP_TERMS, memory);
-    splitting_init(&a->clusters, spec, memory);
-    decoupling_init(&a->basis, spec->states, memory);
-    a->equations.negligible = ROUNDOFF * NEGLIGIBLE_TERM;
-    a->basis.rule = model->collocation;
-    a->basis.at = &a->equations;
-    a->model = model;
-    a->memory = memory;
-    a->has_refiner = a->has_block_flow = 0;
-    a->ends[0] = TAKE_RAW(memory, cx, n * n);
-    a->ends[1] = TAKE_RAW(memory, cx, n * n);
-    a->errors = TAKE_RAW(memory, double, n *n);
-    a->means = TAKE_RAW(memory, vec_cx, 2 * n * NODE_GROUPS);
-    a->drift = TAKE_RAW(memory, double, n);
-    a->inner_drift = TAKE_RAW(memory, double, n);
-    a->noise = TAKE_RAW(memory, double, n);
-    a->scratch = TAKE_RAW(memory, cx, 2 * n * n);
-}
-
-INLINE void judge_basis(adiabatic_interval *a, int n)
-{
-    const decoupling *d = &a->basis;
-    const double *scales = a->clusters.scales;
-    for (int j = 0; j < n; j++) {
-        double size = 0, tails = 0;
-        for (int e = j; e < n * n; e += n) {
-            const double tail = legendre_pair(d->rule, GAUSS_NODES - 1, d->frame + e, n * n);
-            for (int side = 0; side < 2; side++)
-                a->ends[side][e] = weighted_sum(&d->rule->ends[side], 1, d->frame + e, n * n);
-            const double own = greater(cx_size(a->ends[0][e]), cx_size(a->ends[1][e]));
-            a->errors[e] = BASIS_TAIL_SHARE * tail + 4 * ROUNDOFF * own;
-            size += own / scales[e / n];
-            tails += BASIS_TAIL_SHARE * tail / scales[e / n];
-        }
-        a->excess = greater(a->excess, (tails / size - NOISY_TAIL * ROUNDOFF) / d->accuracy) + 0 * a->excess;
-    }
-    for (int e = 0; e < n * n; e++)
-        for (int l = 0; l < n; l++)
-            a->errors[e] += greater(cx_size(a->ends[0][e - e % n + l]), cx_size(a->ends[1][e - e % n + l])) *
-                            d->changes[l * n + e % n];
-}
-
-/* Splits L + S into the clusters' means and the blocks that are left, which go into `residual`. The rounding
-   of a large mean passes to the small one. */
-INLINE void separate_means(adiabatic_interval *a, int n)
-{
-    decoupling *d = &a->basis;
-    for (int g = 0, at = 0; g < NODE_GROUPS; g++, at += n * n) {
-        vec_cx *means = a->means + 2 * n * g, *blocks = d->residual + at;
-        for (int e = 0; e < n * n && a->clusters.has_blocks; e++)
-            blocks[e] = vec_cx_add(d->leading[at + e], d->slow[at + e]);
-        for (int j = 0, e = 0; j < n; j++, e += n + 1) {
-            means[j] = mean_rate(d, n, d->leading + at, j);
-            blocks[e] = vec_cx_add(vec_cx_sub(d->leading[at + e], means[j]), d->slow[at + e]);
-        }
-        for (int j = 0; j < n; j++)
-            means[n + j] = mean_rate(d, n, blocks, j);
-        for (int j = 0; j < n; j++)
-            blocks[j * (n + 1)] = vec_cx_sub(blocks[j * (n + 1)], means[n + j]);
-    }
-}
-
-/* The Gauss rule has twice the order of the polynomials, so a whole exponent is far better than a part of
- * one. */
-INLINE void judge_rates(adiabatic_interval *a, int n)
-{
-    const decoupling *d = &a->basis;
-    for (int j = 0; j < n; j = a->clusters.end[j]) {
-        const int end = a->clusters.end[j];
-        const double tail = legendre_pair(d->rule, GAUSS_NODES - 1, a->means + j, 2 * n),
-                     slow_tail = legendre_pair(d->rule, GAUSS_NODES - 1, a->means + n + j, 2 * n);
-        const double decay = tail / (legendre_pair(d->rule, GAUSS_NODES - 7, a->means + j, 2 * n) + DBL_MIN);
-        const double rough = NOISY_TAIL * (a->is_refined ? a->inner_drift[j] : a->noise[j]);
-        double blocks = 0;
-        for (int e = j * n; e < end * n && end - j > 1; e++)
-            blocks += e % n >= j && e % n < end
-                          ? legendre_pair(d->rule, GAUSS_NODES - 1, d->residual + e, n * n) *
-                                BASIS_TAIL_SHARE / (end - j)
-                          : 0;
-        const double whole =
-            (tail + slow_tail * a->is_refined) *
-                (tail < rough ? LEAST_QUADRATURE_GAIN
-                              : greater(lesser(decay * decay * decay, 1), LEAST_QUADRATURE_GAIN)) +
-            (a->is_refined && slow_tail < rough ? 0 : slow_tail / GAUSS_NODES) + blocks;
-        const double partial = (tail + slow_tail) / GAUSS_NODES + blocks;
-        /* What has died away needs no accuracy. */
-        const double left = exp(lesser(0, 2 * greater(node_value(a->means + j, 2 * n, 0).re,
-                                                      node_value(a->means + j, 2 * n, GAUSS_NODES - 1).re)));
-        const double needed = a->first_point == a->end
-                                  ? whole * left
-                                  : partial * pow(left, (a->first_point - a->start) / (a->end - a->start));
-        a->excess = greater(a->excess, (needed - 4 * a->noise[j]) / d->accuracy) + 0 * a->excess;
-        for (int l = j; l < end; l++) {
-            a->drift[l] = 2 * a->noise[j] + whole;
-            a->inner_drift[l] = 2 * a->noise[j] + partial;
-        }
-    }
-}
-
-INLINE void judging_kernel_inline(adiabatic_interval *a)
-{
-    const int n = spec_of(a->model)->states;
-    a->excess = 0;
-    judge_basis(a, n);
-    separate_means(a, n);
-    judge_rates(a, n);
-}
-KERNEL(judging_kernel, adiabatic_interval)
-
-/* Returns whether the rounding of some rate that does not die away would spoil its phase. */
-static int needs_refining(adiabatic_interval *a)
-{
-    const int n = spec_of(a->model)->states;
-    estimate_rate_noise(&a->basis, a->scratch, a->drift, a->noise);
-    for (int j = 0; j < n; j++)
-        if (2 * a->noise[j] > PHASE_SHARE * a->basis.accuracy &&
-            a->noise[j] * exp(lesser(0, node_value(a->basis.leading + j * (n + 1), n * n, 0).re *
-                                            (a->first_point - a->start) / a->half)) >
-                a->basis.accuracy)
-            return 1;
-    return 0;
-}
-
-static int refine_interval(adiabatic_interval *a)
-{
-    if (!a->has_refiner++)
-        rate_refiner_init(&a->refiner, a->model, a->memory);
-    const double share = a->memory->failed ? INFINITY : refine_rates(&a->refiner, &a->basis);
-    for (int j = 0; j < a->clusters.count; j++) {
-        a->inner_drift[j] = a->noise[j];
-        a->noise[j] = lesser(share, 1) * a->noise[j] + ROUNDOFF * a->clusters.widest;
-    }
-    return is_finite(share);
-}
-
-/* Returns 1 if the coefficients converge on the interval, or else a factor on its length. It may move `end`.
- */
-static double expand_interval(adiabatic_interval *a)
-{
-    arithmetic *at = &a->equations;
-    const int side = a->end > a->start;
-    a->half = (a->end - a->start) / 2;
-    set_wavenumber(at, a->basis.k);
-    expand(at, exact_sum(a->start, a->half), a->half, MOST_STEP_TERMS, 0);
-    const double room = lesser(INTERVAL_SHARE * at->radius, at->reach) / fabs(a->half);
-    const double excess = expansion_error(at, a->basis.k, NARROW_FLOOR, 1) / ROUNDOFF;
-    a->room = lesser(room, pow(excess + DBL_MIN, -1.0 / (MOST_STEP_TERMS - 8)));
-    if (!(a->room >= 1))
-        return greater(0.2, 0.9 * a->room * (a->room < 0.9 && a->room < room ? 0.9 : 1));
-    if (!covers_interval(at)) {
-        expand(at, wide_of(a->start), 2 * a->half, MOST_STEP_TERMS, 0);
-        if (fabs(at->edges[side] - a->start) >= fabs(2 * a->half) || !has_converged(at))
-            return 0.5;
-        a->end = at->edges[side];
-        return expand_interval(a);
-    }
-    return 1;
-}
-
-/* Tries the interval from `start` to `end`. Returns as split_rates does. */
-static double attempt_interval(adiabatic_interval *a, double next_point)
-{
-    decoupling *d = &a->basis;
-    double factor = expand_interval(a);
-    factor = factor == 1 ? split_rates(&a->clusters, &a->equations, d->k, -log(d->accuracy)) : factor;
-    if (factor != 1 || !find_frames(d, &a->clusters, a->scratch))
-        return factor != 1 ? factor : 0.5;
-    a->first_point = (next_point - a->end) * a->half < 0 ? next_point : a->end;
-    a->is_refined = needs_refining(a);
-    /* Only a whole exponent can be had in double-double. */
-    if (a->is_refined && a->first_point != a->end &&
-        a->clusters.fastest * (next_point - a->start) / a->half > 4 * LEAST_GAP) {
-        a->end = next_point;
-        return attempt_interval(a, next_point);
-    }
-    if (a->is_refined && !refine_interval(a))
-        return 0.5;
-    riccati_kernel(d);
-    if (!(d->error <= 4 * d->accuracy))
-        return 0.6;
-    judging_kernel(a);
-    if (!(a->excess <= 1))
-        return greater(0.3, lesser(0.9, pow(4 * a->excess, -1.0 / INTERVAL_ORDER)));
-    if (a->clusters.has_blocks && !a->has_block_flow++)
-        block_flow_init(&a->blocks, a->clusters.count, a->memory);
-    if (a->clusters.has_blocks && !a->memory->failed)
-        block_flow_start(&a->blocks, d, d->residual, a->noise);
-    return !a->memory->failed;
-}
-
-/* `weights` integrate up to the point, or are NULL at the end. */
-static cx interval_exponential(const adiabatic_interval *a, int j, const node_weights *weights, double x)
-{
-    const int stride = 2 * a->clusters.count;
-    const vec_cx *fast = a->means + j, *slow = fast + a->clusters.count;
-    if (weights)
-        return cx_exp(
-            cx_add(weighted_sum(weights, x + 1, fast, stride), weighted_sum(weights, x + 1, slow, stride)));
-    /* `half` has been rounded. */
-    const double short_by = wide_add(exact_sum(a->end, -a->start), wide_of(-2 * a->half)).hi / a->half;
-    const node_weights *mean = &a->basis.rule->legendre[0];
-    wide_cx sum = widened(cx_add(cx_scale(weighted_sum(mean, 1, slow, stride), 2),
-                                 cx_scale(weighted_sum(&a->basis.rule->ends[1], 1, fast, stride), short_by)));
-    if (!a->is_refined)
-        return cx_exp(cx_add(narrowed(sum), cx_scale(weighted_sum(mean, 1, fast, stride), 2)));
-    for (int node = 0; node < GAUSS_NODES; node++)
-        sum = wide_cx_add(sum, wide_cx_scale(widened(node_value(fast, stride, node)), gauss_weight(node)));
-    return cx_exp(cx_of(sum.re.hi, reduced_angle(in_turns(sum.im))));
-}
-
-/* Sets the fundamental matrix at a point, with slopes by x, and the errors that it adds to its product with
-   these amplitudes. Points may not go back. */
-static void interval_matrix(adiabatic_interval *a, double tau, const cx *amplitudes, cx *matrix,
-                            double *added)
-{
-    const int n = spec_of(a->model)->states, is_end = tau == a->end;
-    const double x = is_end ? 1 : (tau - a->start) / a->half - 1;
-    node_weights of_value, of_integral;
-    cx *flow = a->scratch, *basis = is_end ? a->ends[1] : a->scratch + n * n, exponential = cx_of(1, 0);
-    double stepping = 0;
-    if (!is_end)
-        weights_at(a->basis.rule, x, &of_value, &of_integral);
-    for (int e = 0; e < n * n && !is_end; e++)
-        basis[e] = weighted_sum(&of_value, 1, a->basis.frame + e, n * n);
-    if (a->clusters.has_blocks)
-        stepping = block_flow_to(&a->blocks, x, flow) ? (a->blocks.accuracy + 8 * ROUNDOFF) * a->blocks.steps
-                                                      : INFINITY;
-    else
-        set_identity(flow, n);
-    memset(added, 0, sizeof(double) * n);
-    for (int j = 0; j < n; j++) {
-        const int first = a->clusters.first[j], end = a->clusters.end[j];
-        double own = 0, all = 0;
-        exponential = j == first ? interval_exponential(a, j, is_end ? NULL : &of_integral, x) : exponential;
-        for (int l = first; l < end; l++) {
-            flow[j * n + l] = cx_mul(flow[j * n + l], exponential);
-            own += cx_size(cx_mul(flow[j * n + l], amplitudes[l]));
-            all += cx_size(amplitudes[l]) * cx_size(exponential) / (end - first);
-        }
-        const double drift =
-            (is_end ? a->drift[j]
-                    : a->inner_drift[j] +
-                          ROUNDOFF * (x + 1) * cx_size(node_value(a->means + j, 2 * n, GAUSS_NODES / 2))) +
-            (end - first > 1 ? stepping : 0);
-        for (int i = 0; i < n; i++)
-            added[i] += a->errors[i * n + j] * own +
-                        cx_size(basis[i * n + j]) * drift * greater(own, end - first > 1 ? all : 0);
-    }
-    multiply(matrix, basis, flow, n, n, n);
-}
-
-/* ---- propagators/adiabatic_jump.h ---- */
-/* The propagator for any large rate: a mass, a centrifugal term, a level splitting, stiff friction. It
-   crosses one adiabatic interval. Those shrink geometrically toward a turning point or a crossing, so the
-   cost grows as the logarithm of the rate. An attempt costs several steps, so one is made only once the
-   trajectory grows monotonous. */
-
-typedef struct {
-    const instance *model;
-    arena *memory;
-    const trajectory *of;
-    adiabatic_interval *interval; /* NULL until the first attempt */
-    observer results;
-    double last_length, trend;
-    int was_shortened;
-    int last_interval; /* the number of the trajectory's interval that it crossed last */
-    cx *amplitudes, *matrix, *state;
-    double *added;
-} adiabatic_jumper;
-
-static void *adiabatic_create(const instance *model, arena *memory)
-{
-    adiabatic_jumper *j = TAKE(memory, adiabatic_jumper, 1);
-    if (j) {
-        j->model = model;
-        j->memory = memory;
-    }
-    return j;
-}
-
-static void adiabatic_restart(void *self) { ((adiabatic_jumper *)self)->last_interval = -1; }
-
-static int adiabatic_prepare(adiabatic_jumper *j)
-{
-    const size_t n = (size_t)spec_of(j->model)->states;
-    if (j->interval || (j->interval = TAKE_RAW(j->memory, adiabatic_interval, 1)) == NULL)
-        return !j->memory->failed;
-    interval_init(j->interval, j->model, j->memory);
-    observer_init(&j->results, j->model, j->memory);
-    j->amplitudes = TAKE_RAW(j->memory, cx, n);
-    j->state = TAKE_RAW(j->memory, cx, n);
-    j->matrix = TAKE_RAW(j->memory, cx, n * n);
-    j->added = TAKE_RAW(j->memory, double, n);
-    return !j->memory->failed;
-}
-
-/* Lengths follow their own trend, which is geometric near a singular point. */
-static double first_length(adiabatic_jumper *j, const trajectory *t)
-{
-    arithmetic *at = &j->interval->equations;
-    if (j->last_interval == t->intervals)
-        return j->last_length * j->trend;
-    j->last_length = 0;
-    set_wavenumber(at, t->k);
-    expand(at, wide_of(t->tau), t->direction * LEAST_GAP / t->rate, ROOT_TERMS, 0);
-    return 2 * lesser(at->radius, at->reach);
-}
-
-static offer adiabatic_offer(void *self, trajectory *t, const output_queue *q)
-{
-    adiabatic_jumper *j = (adiabatic_jumper *)self;
-    const int n = spec_of(t->model)->states;
-    const double left = fabs(t->goal - t->tau);
-    offer o = {0, JUMP_COST * n * n, 0};
-    if (t->allowed.steps_only || !is_monotonous(t) || !adiabatic_prepare(j))
-        return o;
-    adiabatic_interval *a = j->interval;
-    a->basis.k = t->k;
-    a->basis.accuracy = greater(t->allowed.jump / 2, LEAST_INTERVAL_ERROR);
-    a->start = t->tau;
-    double length = first_length(j, t), factor = 0.5;
-    length = left < INTERVAL_STRETCH * length ? left : left < 1.5 * length ? left / 2 : length;
-    for (int tries = 0; tries < MOST_REFUSALS && factor > 0 && factor < 1; tries++) {
-        a->end = length == left ? t->goal : t->tau + t->direction * length;
-        factor = a->end == t->tau ? 0 : attempt_interval(a, pending(q, 0)->tau);
-        length = fabs(a->end - t->tau) * factor;
-        j->was_shortened = tries > 0;
-        t->work_left -= INTERVAL_COST * n * n * n;
-    }
-    if (factor == 1) {
-        o.length = length;
-        o.is_enough = 1;
-        return o;
-    }
-    lose_patience(t);
-    return o;
-}
-
-/* From slopes by x to slopes by tau. */
-static void adiabatic_state(adiabatic_jumper *j, double tau)
-{
-    const description *spec = spec_of(j->model);
-    const int n = spec->states;
-    const double unit = 1 / j->interval->half, weight = correlation_weight(j->of);
-    interval_matrix(j->interval, tau, j->amplitudes, j->matrix, j->added);
-    for (int e = spec->dim * n; e < n * n; e++)
-        j->matrix[e] = cx_scale(j->matrix[e], unit);
-    for (int i = 0; i < n; i++)
-        j->added[i] *= i < spec->dim ? lesser(weight, 2) : lesser(weight, 2) * fabs(unit);
-    multiply(j->state, j->matrix, j->amplitudes, n, n, 1);
-}
-
-static void observe_adiabatic(void *self, output_queue *q, double tau)
-{
-    adiabatic_jumper *j = (adiabatic_jumper *)self;
-    adiabatic_state(j, tau);
-    observe_state(&j->results, q, tau, j->state, j->matrix, j->added);
-}
-
-/* Splits the state into the clusters. Returns zero, and changes nothing, if they are not independent. */
-static int enter_interval(adiabatic_jumper *j, trajectory *t)
-{
-    const description *spec = spec_of(j->model);
-    adiabatic_interval *a = j->interval;
-    const int n = spec->states;
-    memcpy(a->scratch, a->ends[0], sizeof(cx) * n * n);
-    set_identity(j->matrix, n);
-    for (int i = spec->dim; i < n; i++)
-        j->matrix[i * (n + 1)].re = a->half;
-    if (!divide_left(a->scratch, n, j->matrix, n))
-        return 0;
-    multiply(j->amplitudes, j->matrix, t->state, n, n, 1);
-    multiply(j->state, a->ends[0], j->amplitudes, n, n, 1);
-    for (int i = 0; i < n; i++) {
-        const double unit = i < spec->dim ? 1 : 1 / a->half;
-        j->added[i] = cx_size(cx_sub(cx_scale(j->state[i], unit), t->state[i]));
-        for (int l = 0; l < n; l++)
-            j->added[i] += a->errors[i * n + l] * cx_size(j->amplitudes[l]) * fabs(unit);
-    }
-    uncertainty_add(&t->errors, j->added);
-    memset(j->added, 0, sizeof(double) * n);
-    uncertainty_carry(&t->errors, j->matrix, j->added);
-    return 1;
-}
-
-static int adiabatic_carry(void *self, trajectory *t, output_queue *q)
-{
-    adiabatic_jumper *j = (adiabatic_jumper *)self;
-    adiabatic_interval *a = j->interval;
-    const dense_output points = {j, observe_adiabatic, NULL};
-    const double length = fabs(2 * a->half),
-                 room = lesser(0.9 * a->room, pow(8 * a->excess + DBL_EPSILON, -1.0 / INTERVAL_ORDER));
-    j->of = t;
-    t->has_pooled_errors |= a->clusters.has_blocks;
-    if (!enter_interval(j, t)) {
-        lose_patience(t);
-        return SUCCESS;
-    }
-    t->rate = a->clusters.fastest / fabs(a->half);
-    deliver_points(q, &points, points_up_to(q, a->end));
-    if (!q->left)
-        return SUCCESS;
-    adiabatic_state(j, a->end);
-    memcpy(t->state, j->state, sizeof(cx) * t->errors.count);
-    memset(t->low, 0, sizeof(cx) * t->errors.count);
-    uncertainty_carry(&t->errors, j->matrix, j->added);
-    /* Only a length that something has limited shows a fall. */
-    const double least = j->was_shortened || room < INTERVAL_STRETCH ? 0.3 : 1;
-    j->trend = greater(least, lesser(j->last_length > 0 ? length / j->last_length : 1, 6)) * lesser(room, 2);
-    j->last_length = length;
-    j->last_interval = ++t->intervals;
-    t->tau = t->calm_since = a->end;
-    t->is_on_edge = fabs(a->equations.edges[t->direction > 0] - a->end) <= sqrt(DBL_EPSILON) * length;
-    t->patience = 0;
-    return SUCCESS;
-}
-
-static const propagator adiabatic_jumps = {adiabatic_create, adiabatic_restart, adiabatic_offer,
-                                           adiabatic_carry, NULL};
 
 /* ---- propagators/precise_terms.h ---- */
 /* The first terms of a Taylor step in double-double, for problems that amplify rounding errors: a start far
@@ -5672,6 +4021,109 @@ static int stepper_carry(void *self, trajectory *t, output_queue *q)
 }
 
 static const propagator taylor_steps = {stepper_create, stepper_restart, stepper_offer, stepper_carry, NULL};
+
+/* ---- eigen/eigenvalues.h ---- */
+/* Eigenvalues of a complex matrix: balancing, reduction to Hessenberg form, and the QR iteration with
+   Wilkinson's shift (Golub and Van Loan, chapter 7). `follow` matches them between neighbouring points. */
+
+/* Replaces a by D^-1 a D with rows and columns of like size; `scales` is the diagonal of D. */
+static void balance(cx *a, int n, double *scales)
+{
+    for (int i = 0; i < n; i++)
+        scales[i] = 1;
+    for (int sweep = 0, changed = 1; changed && sweep < 20; sweep++) {
+        changed = 0;
+        for (int i = 0; i < n; i++) {
+            double row = 0, column = 0;
+            for (int j = 0; j < n; j++) {
+                row += cx_size(a[i * n + j]);
+                column += cx_size(a[j * n + i]);
+            }
+            int exponent = (binary_exponent(row) - binary_exponent(column)) / 2;
+            if (row == 0 || column == 0 || exponent == 0)
+                continue;
+            double scale = times_two_to(1, exponent);
+            for (int j = 0; j < n; j++) {
+                a[i * n + j] = cx_scale(a[i * n + j], 1 / scale);
+                a[j * n + i] = cx_scale(a[j * n + i], scale);
+            }
+            scales[i] *= scale;
+            changed = 1;
+        }
+    }
+}
+
+/* The unitary similarity in the plane (p, q) that sends the column (x, y) to (r, 0). */
+static void rotate(cx *a, int n, int p, int q, cx x, cx y)
+{
+    if (cx_size(y) == 0)
+        return;
+    double inverse = 1 / hypot(cx_abs(x), cx_abs(y));
+    cx c = cx_scale(x, inverse), s = cx_scale(y, inverse);
+    for (int j = 0; j < n; j++) {
+        cx u = a[p * n + j], v = a[q * n + j];
+        a[p * n + j] = cx_addmul(cx_mul(cx_conj(c), u), cx_conj(s), v);
+        a[q * n + j] = cx_sub(cx_mul(c, v), cx_mul(s, u));
+    }
+    for (int i = 0; i < n; i++) {
+        cx u = a[i * n + p], v = a[i * n + q];
+        a[i * n + p] = cx_addmul(cx_mul(u, c), v, s);
+        a[i * n + q] = cx_sub(cx_mul(v, cx_conj(c)), cx_mul(u, cx_conj(s)));
+    }
+}
+
+static void annihilate(cx *a, int n, int row, int column)
+{
+    rotate(a, n, column + 1, row, a[(column + 1) * n + column], a[row * n + column]);
+    a[row * n + column] = cx_of(0, 0);
+}
+
+/* The eigenvalue of the 2 x 2 block that ends at `last` which is nearer to its last entry. */
+static cx wilkinson_shift(const cx *a, int n, int last)
+{
+    cx corner = a[last * n + last], half_gap = cx_scale(cx_sub(a[(last - 1) * (n + 1)], corner), 0.5);
+    cx coupling = cx_mul(a[last * n + last - 1], a[(last - 1) * n + last]);
+    cx bottom = cx_add(half_gap, cx_sqrt_near(cx_addmul(coupling, half_gap, half_gap), half_gap));
+    return cx_size(bottom) > 0 ? cx_sub(corner, cx_div(coupling, bottom)) : corner;
+}
+
+/* Destroys a, which should be balanced. Returns whether the iteration converged. */
+static int eigenvalues(cx *a, int n, cx *values)
+{
+    if (n == 2) {
+        values[1] = wilkinson_shift(a, 2, 1);
+        values[0] = cx_add(a[0], cx_sub(a[3], values[1]));
+        return 1;
+    }
+    for (int column = 0; column + 2 < n; column++)
+        for (int row = column + 2; row < n; row++)
+            annihilate(a, n, row, column);
+    for (int last = n - 1, sweeps = 0; last >= 0;) {
+        int first = last;
+        for (; first > 0; first--) {
+            double neighbours = cx_size(a[first * (n + 1)]) + cx_size(a[(first - 1) * (n + 1)]);
+            if (cx_size(a[first * n + first - 1]) <= DBL_EPSILON / 2 * neighbours) {
+                a[first * n + first - 1] = cx_of(0, 0);
+                break;
+            }
+        }
+        if (first == last) {
+            values[last] = a[last * (n + 1)];
+            last--;
+            sweeps = 0;
+            continue;
+        }
+        if (++sweeps > 200)
+            return 0;
+        cx shift = wilkinson_shift(a, n, last);
+        if (sweeps % 10 == 0) /* breaks cycles */
+            shift = cx_addmul(shift, cx_of(0.7, 0.4), a[last * n + last - 1]);
+        rotate(a, n, first, first + 1, cx_sub(a[first * (n + 1)], shift), a[(first + 1) * n + first]);
+        for (int column = first; column + 2 <= last; column++)
+            annihilate(a, n, column + 2, column);
+    }
+    return 1;
+}
 
 /* ---- frobenius/laurent.h ---- */
 /* The coefficients at a singular end, where their Taylor series do not exist. With tau = end + unit x^root,
@@ -6883,7 +5335,7 @@ static const propagator *const propagators[] = {
     &singular_starts,
     &tabled_transfers,
     &formula_jumps,
-    &adiabatic_jumps,  &taylor_steps};
+    &taylor_steps};
 enum { PROPAGATORS = sizeof propagators / sizeof(const propagator *) };
 
 typedef struct {
@@ -7222,55 +5674,11 @@ static int run_batch(const instance *model, const batch *work)
     return worst;
 }
 
-/* ---- arithmetic/chebyshev.h ---- */
-/* Chebyshev interpolation on [-1, 1]: from a function's values at the nodes to its coefficients of x^j.
-   The Chebyshev coefficients on the way show how well the polynomial fits. */
-
-/* Every tabulated function is a polynomial with this many coefficients on each panel. */
-enum { NODES = 20 };
-
-/* Even and odd degrees are transformed apart, each padded to whole vectors. */
-enum { HALF_NODES = NODES / 2, HALF_VECS = (HALF_NODES + LANES - 1) / LANES, HALF_ROOM = HALF_VECS * LANES };
-
-typedef struct {
-    double nodes[NODES]; /* ascending */
-    double cosines[2][HALF_NODES][HALF_ROOM], powers[2][HALF_NODES][HALF_ROOM];
-} chebyshev;
-
-/* A real function on a panel: first its values, then its coefficients of x^j. The sums are of the sizes
-   of its Chebyshev coefficients: all, the last two, the last four, and the four before those. */
-typedef struct {
-    double c[NODES];
-    double size, tail, late, earlier;
-    int flat;
-} fitted;
-
 /* ---- series/tables.h ---- */
 /* The FSN series of a model, as tables.
 
    A branch is the modes of one eigenvalue. A panel is an interval of the domain. A piece is one branch on one
    panel: there every term of every series is a polynomial in x = (tau - centre) / half. */
-
-/* A positive eigenvalue mu has one branch, whose conjugates are its other modes. Any other but zero has a
-   branch for each sign of omega_0 = +-i sqrt(mu). */
-typedef struct {
-    cx eigenvalue; /* at the reference point */
-    int multiplicity, is_zero;
-    int source;             /* the route's own index for it */
-    int pivot;              /* the normalised unknown, or -1 */
-    int has_complex_normal; /* it is normalised by a complex combination of unknowns */
-    int is_misnormalised;   /* the spec's `normalize` fails, so only solve may use it */
-    double vanishing_point; /* where it fails */
-
-    int sign, is_paired, terms;
-    int width; /* columns of the prefactor: the size of the reduced state */
-    int series_count;
-    int is_constant; /* omega_0 is so on every panel; known once the tables are complete */
-} branch;
-
-typedef struct {
-    int branch, is_conjugate, column;
-} mode_address;
 
 /* The real or the imaginary parts of the terms 1/k^first, 1/k^(first + 2), ... of one series. Four
    terms share a group of NODES vectors, their coefficients of x^j. A flat group has one vector. */
@@ -7316,34 +5724,6 @@ typedef struct {
     int exponent, known;
 } anchor;
 
-/* An interval on which the eigenvalues keep apart. */
-typedef struct region {
-    const instance *model;
-    arena memory;
-    double reference;
-    int status;                   /* why it has no series at all */
-    double limits[2], ends[2];    /* how far it was to go, and how far its eigenvalues let it */
-    int beyond[2];                /* the fault at each end, or zero */
-    struct region *neighbours[2]; /* past those faults; NULL until they are needed */
-    int branch_count;
-    branch *branches;
-    mode_address *modes;
-    anchor *anchors; /* by branch, order and place; NULL without closed forms */
-
-    /* solve builds the panels that it needs, outward from one of no width at the reference point. */
-    panel origin;
-    int is_finished[2];
-    int lock;
-    struct table_builder *builder;
-
-    /* eval needs them all, in order and with their constants. This may be another region, on the other route.
-     */
-    struct region *complete;
-    int complete_status, panel_count;
-    panel *panels;
-    double *edges;
-} region;
-
 /* ---- series/lookup.h ---- */
 /* Sums a series from the tables, for one k: at a point, term by term, or into one polynomial for the whole
    panel. The lanes of a vector hold four terms. */
@@ -7353,82 +5733,6 @@ typedef struct {
     const panel *within;
     double tau, x;
 } place;
-
-/* ---- series/frequency.h ---- */
-/* omega_0 and its integral to more than double precision, for phases of millions of radians. With left and
-   right null vectors l and r of A omega^2 + B_-2 in doubles, the Rayleigh quotient
-   omega^2 = -(l B_-2 r) / (l A r) is good to the square of their error. */
-
-typedef struct {
-    arithmetic equations;
-    wide *a, *b; /* A and B_-2 */
-    cx *pencil, *right, *left;
-    double splitting; /* of the last repeated eigenvalue, relative to its size */
-} rayleigh;
-
-/* ---- coefficients/march.h ---- */
-/* Covers an interval with panels, each as wide as its functions and the nearest singular point allow.
-   The error of a fit goes as the width to the power NODES, which predicts the next width to try. */
-
-typedef struct {
-    double lo, hi;       /* what it adds */
-    double centre, half; /* what its polynomials cover: that, or more */
-    /* Near a zero of high order no polynomial is good to a share of its own size. Nor is any in the tail of a
-       pulse. So a panel that is narrow for no other reason, or whose coefficients are not rational, holds
-       functions only to this share of their natural unit; otherwise it is zero. */
-    double floor_share;
-    int is_after_edge; /* a piece of the coefficients begins where the march entered it */
-} interval;
-
-typedef struct {
-    double tau, to, behind, start, scale;
-    double width, last_width, last_radius, trend;
-    int count;
-    int noisy, cramped, erratic; /* tallies of the signs that rounding has caught up */
-} march_state;
-
-/* ---- series/sampler.h ---- */
-/* What the two routes have in common: each gives every term of every series at the nodes of a panel. */
-
-/* One branch on the panel under construction. */
-typedef struct {
-    double sigma;
-    fitted *functions;
-    char *present;
-    double *scales; /* by series: the size of what cancels in it, or zero if it is exact */
-} sample;
-
-typedef struct sampler {
-    const instance *model;
-    region *built;
-    arena memory; /* freed when the tables are done */
-    chebyshev transform;
-    interval where;
-    sample *samples;
-    panel *newest;
-    double fault_point;
-
-    /* Set by the route: */
-    void *state;
-    double reach[2];
-    arithmetic *programs[2]; /* as in a marcher */
-    double (*radius)(void *state, double tau, double scale);
-    void (*keep)(struct sampler *, int direction); /* when a panel will do; may be NULL */
-    /* Returns at most 1 if the samples will do, as a marcher's attempt does. */
-    double (*fill)(struct sampler *, int direction);
-} sampler;
-
-/* ---- series/regions.h ---- */
-/* The life of a region's tables. `open` finds its branches, by the exact route if the closed forms hold for
-   the parameters and otherwise by the recursion. Its panels are then built outward from the reference point,
-   as far as any call has needed them. */
-
-typedef struct table_builder {
-    sampler samples;
-    march_state sweeps[2];
-    panel *outermost[2];
-    rayleigh frequencies;
-} table_builder;
 
 typedef struct { formula_mode modes[FORMULA_SIMPLE]; } formula_state;
 
@@ -7552,7 +5856,7 @@ int tensor_solve_batch(const tensor_model *model, size_t nk, const double *k, co
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 1dad13dd99569a0d"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a dab5fc7f1e53250d"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

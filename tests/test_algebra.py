@@ -1,7 +1,7 @@
 """The exact algebra: random checks in C, and specs whose polynomials are hard to solve or to factor."""
 import mpmath
 
-from support import BUILD, Test, evaluate, for_each, run
+from support import BUILD, FSNC, Test, evaluate, for_each, run
 
 
 @for_each(**{name: name for name in ("arithmetic", "unfactored", "hermite", "factoring", "roots")})
@@ -73,6 +73,6 @@ class HardPolynomials(Test):
 
     def test_close_turning_points(self):
         """They are 2 -+ sqrt(2) / 100."""
-        errors = self.refused("variable t in [1, 3]; B_-2 = (1 + 1000*(t - 2)^20)*((t - 2)^2 - 2e-4)",
-                              "t = 1.985858", "t = 2.014142")
-        self.assertEqual(errors.count("turning point"), 2)
+        spec = self.spec("variable t in [1, 3]; B_-2 = (1 + 1000*(t - 2)^20)*((t - 2)^2 - 2e-4); order 1")
+        shown = run(FSNC, "show", spec).stdout
+        self.assertIn("vanishes, at t = 1.985858 and 2.014142.", shown)

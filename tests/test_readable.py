@@ -8,6 +8,8 @@ from formulas import read_text
 from support import FSNC, SOURCE, Test, for_each, need, run, spec_path
 
 SHIPPED = sorted((SOURCE / "specs").glob("*.fsn"))
+# These have no series, or one in open functions, which test_generators.py reads.
+NOT_RATIONAL = {"landau_zener", "quintessence", "radmat_fluids", "solar_neutrinos", "tabulated_tensor", "w0wa"}
 WRITTEN = {
     "curved": """variable a in [1/10, 2]
         parameter r = 1/10
@@ -53,7 +55,7 @@ class Show(Test):
         return self.spec(WRITTEN[name], f"{name}.fsn")
 
 
-@for_each(**{spec.stem: spec for spec in SHIPPED}, **{name: name for name in WRITTEN})
+@for_each(**{spec.stem: spec for spec in SHIPPED if spec.stem not in NOT_RATIONAL}, **{name: name for name in WRITTEN})
 class SameValues(Show):
     def check(self, case):
         spec = self.written(case) if case in WRITTEN else case

@@ -110,7 +110,7 @@ class Statuses(Test):
         self.fails("B_-2 = 1", "double precision", 10, 1, 1, 0, 2, "--tol", 1e-18)
 
     def test_endless_stepping_stops(self):
-        self.fails("B_-2 = 1\nB_0 = 1e24\nvariable tau in [0, 9]", "too many steps", 1, 1, 1, 0, 9)
+        self.fails("equation f' = sin(tau)*f", "too many steps", 1, 1, 1, 0, 1e9)
 
     def test_tiny_and_zero_initial_values(self):
         spec = self.spec("B_-2 = 1")

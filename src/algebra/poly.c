@@ -22,3 +22,21 @@ void poly_coefficient(fmpq_mpoly_t out, const fmpq_mpoly_t poly, slong variable,
 {
     fmpq_mpoly_get_coeff_vars_ui(out, poly, &variable, &power, 1, ctx);
 }
+
+/* By Horner's rule. */
+void poly_recentre(fmpq_mpoly_t out, const fmpq_mpoly_t poly, const fmpq_t centre, const fmpq_mpoly_ctx_t ctx)
+{
+    fmpq_mpoly_t moved, coefficient;
+    fmpq_mpoly_init(moved, ctx);
+    fmpq_mpoly_init(coefficient, ctx);
+    fmpq_mpoly_gen(moved, VAR_TAU, ctx);
+    fmpq_mpoly_add_fmpq(moved, moved, centre, ctx);
+    fmpq_mpoly_zero(out, ctx);
+    for (slong j = fmpq_mpoly_degree_si(poly, VAR_TAU, ctx); j >= 0; j--) {
+        poly_coefficient(coefficient, poly, VAR_TAU, (ulong)j, ctx);
+        fmpq_mpoly_mul(out, out, moved, ctx);
+        fmpq_mpoly_add(out, out, coefficient, ctx);
+    }
+    fmpq_mpoly_clear(moved, ctx);
+    fmpq_mpoly_clear(coefficient, ctx);
+}

@@ -11,4 +11,8 @@ void poly_set_integer(fmpq_mpoly_t out, const fmpz_mpoly_t poly, const fmpq_mpol
 void poly_coefficient(fmpq_mpoly_t out, const fmpq_mpoly_t poly, slong variable, ulong power,
                       const fmpq_mpoly_ctx_t ctx);
 
+/* out(tau) = poly(tau + centre). They are not the same polynomial. */
+void poly_recentre(fmpq_mpoly_t out, const fmpq_mpoly_t poly, const fmpq_t centre,
+                   const fmpq_mpoly_ctx_t ctx);
+
 #endif

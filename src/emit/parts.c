@@ -1,5 +1,7 @@
 #include "emit/parts.h"
 #include "algebra/poly.h"
+#include "support/rounding.h"
+#include <math.h>
 
 /* Whether the parameters can change the eigenvalues. */
 static bool spectrum_has_parameters(const derivation *d)
@@ -50,6 +52,40 @@ bool suits_formula_jump(const lowered *model)
     return suits;
 }
 
+static double entry_value(const spec_model *m, const model_entry *e, double tau)
+{
+    fmpq *values = _fmpq_vec_init(VAR_FIRST_PARAMETER + 2), *parts = values + VAR_FIRST_PARAMETER;
+    fmpq *point[VAR_FIRST_PARAMETER] = {values, values + 1, values + 2};
+    fmpq_mpoly_t poly;
+    fmpq_mpoly_init(poly, m->ctx);
+    rational_from_double(values + VAR_TAU, tau);
+    for (int i = 0; i < 2; i++) {
+        poly_set_integer(poly, i ? &e->value->den : &e->value->num, m->ctx);
+        fmpq_mpoly_evaluate_all_fmpq(parts + i, poly, point, m->ctx);
+    }
+    const double result = nearest_double(parts, NULL) / nearest_double(parts + 1, NULL);
+    fmpq_mpoly_clear(poly, m->ctx);
+    _fmpq_vec_clear(values, VAR_FIRST_PARAMETER + 2);
+    return result;
+}
+
+/* Whether k is the only large rate of a model that jumps by formulas: on (0, inf), what does not hold k turns
+   the solution by a few radians at most in each octave. */
+static bool has_only_k(const lowered *model)
+{
+    enum { OCTAVES = 60, FEW_RADIANS = 10 };
+    const spec_model *m = model->source->model;
+    bool holds =
+        m->dim == 1 && !m->parameter_count && !m->infinite[0] && fmpq_is_zero(m->domain[0]) && m->infinite[1];
+    for (int octave = -OCTAVES; octave <= OCTAVES && holds; octave++)
+        for (const model_entry *e = m->entries + 1; e < m->entries + m->entry_count; e++) {
+            const double tau = ldexp(1, octave),
+                         share = fabs(entry_value(m, e, tau) / entry_value(m, m->entries, tau));
+            holds &= e->k_power == 2 || (!e->k_power && share <= pow(FEW_RADIANS / tau, 2 - e->derivative));
+        }
+    return holds;
+}
+
 lowered without_tables(const lowered *model)
 {
     lowered less = *model;
@@ -83,6 +119,8 @@ void choose_switches(const char *switches[MOST_SWITCHES], const lowered *model)
                {"WITH_TABLES", spec->table_count > 0},
                {"WITH_FIRST_ORDER", spec->states < 2 * spec->dim},
                {"WITH_SERIES", spec->has_series},
+               {"WITH_ADIABATIC",
+                !spec->has_series || spec->family_count || model->needs_recursion || !has_only_k(model)},
                {"WITH_SINGULAR_ENDS", !spec->is_rational ||
                                           (!d->model->infinite[0] && !d->model->closed[0]) ||
                                           (!d->model->infinite[1] && !d->model->closed[1])},

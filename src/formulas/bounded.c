@@ -122,24 +122,6 @@ int root_factor(workshop *w, const root_term *root)
     return result;
 }
 
-static void recentre(fmpq_mpoly_t out, const fmpq_mpoly_t poly, const fmpq_t centre,
-                     const fmpq_mpoly_ctx_t ctx)
-{
-    fmpq_mpoly_t shifted, coefficient;
-    fmpq_mpoly_init(shifted, ctx);
-    fmpq_mpoly_init(coefficient, ctx);
-    fmpq_mpoly_gen(shifted, VAR_TAU, ctx);
-    fmpq_mpoly_add_fmpq(shifted, shifted, centre, ctx);
-    fmpq_mpoly_zero(out, ctx);
-    for (slong power = fmpq_mpoly_degree_si(poly, VAR_TAU, ctx); power >= 0; power--) {
-        poly_coefficient(coefficient, poly, VAR_TAU, (ulong)power, ctx);
-        fmpq_mpoly_mul(out, out, shifted, ctx);
-        fmpq_mpoly_add(out, out, coefficient, ctx);
-    }
-    fmpq_mpoly_clear(shifted, ctx);
-    fmpq_mpoly_clear(coefficient, ctx);
-}
-
 /* Whether all the terms of a polynomial about the centre have one sign, for any parameters. */
 static bool has_one_sign(const workshop *w, const fmpq_mpoly_t poly)
 {
@@ -209,7 +191,7 @@ static bounded in_powers_of_variable(workshop *w, const fmpq_mpoly_t poly)
 {
     fmpq_mpoly_t centred;
     fmpq_mpoly_init(centred, context(w));
-    recentre(centred, poly, w->centre, context(w));
+    poly_recentre(centred, poly, w->centre, context(w));
     bool is_safe = has_one_sign(w, centred);
     bounded result = plain(is_safe && fmpq_is_zero(w->centre) ? NO_VERTEX : linear_form(w, poly));
     if (result.value == NO_VERTEX) {
@@ -441,7 +423,7 @@ static double cost_of_centre(const workshop *w, const fmpq_t centre)
     for (int i = 0; i < r->factor_count; i++) {
         if (r->factors[i].has_parameters)
             continue;
-        recentre(centred, r->factors[i].poly, centre, m->ctx);
+        poly_recentre(centred, r->factors[i].poly, centre, m->ctx);
         for (int end = 0; end < 2; end++) {
             double inner = m->infinite[!end] ? nearest_double(m->reference, NULL) : ends[!end], size = 0;
             double distance = fabs(ends[end] + (inner - ends[end]) / 16 - nearest_double(centre, NULL));
@@ -496,7 +478,7 @@ static void add_abbreviation(workshop *w, const abbreviation *a)
     }
     fmpq_mpoly_t centred;
     fmpq_mpoly_init(centred, context(w));
-    recentre(centred, product.expanded, w->centre, context(w));
+    poly_recentre(centred, product.expanded, w->centre, context(w));
     product.is_variable = w->side > 0 && !poly_has_parameters(centred, context(w)) &&
                           has_one_sign(w, centred) && fmpq_sgn(centred->content) > 0 &&
                           fmpq_mpoly_degree_si(centred, VAR_TAU, context(w)) > 1;

@@ -52,25 +52,6 @@ static double better_centre(fmpq_t centre, const fmpq_poly_t poly)
     return helps ? mean : 0;
 }
 
-/* By Horner's rule. */
-static void shift_variable(fmpq_mpoly_t out, const fmpq_mpoly_t poly, const fmpq_t centre,
-                           const fmpq_mpoly_ctx_t ctx)
-{
-    fmpq_mpoly_t moved, coefficient;
-    fmpq_mpoly_init(moved, ctx);
-    fmpq_mpoly_init(coefficient, ctx);
-    fmpq_mpoly_gen(moved, VAR_TAU, ctx);
-    fmpq_mpoly_add_fmpq(moved, moved, centre, ctx);
-    fmpq_mpoly_zero(out, ctx);
-    for (slong j = fmpq_mpoly_degree_si(poly, VAR_TAU, ctx); j >= 0; j--) {
-        poly_coefficient(coefficient, poly, VAR_TAU, (ulong)j, ctx);
-        fmpq_mpoly_mul(out, out, moved, ctx);
-        fmpq_mpoly_add(out, out, coefficient, ctx);
-    }
-    fmpq_mpoly_clear(moved, ctx);
-    fmpq_mpoly_clear(coefficient, ctx);
-}
-
 double recentre(fmpq_mpoly_t out, const fmpq_mpoly_t poly, const spec_model *m)
 {
     enum {
@@ -90,7 +71,7 @@ double recentre(fmpq_mpoly_t out, const fmpq_mpoly_t poly, const spec_model *m)
                                             : !m->infinite[0] && fmpq_sgn(m->domain[0]) >= 0))
         centre = 0;
     if (centre != 0)
-        shift_variable(out, poly, exact, m->ctx);
+        poly_recentre(out, poly, exact, m->ctx);
     if (degree > SAFE_DEGREE && poly_bits(out) > MAX_COEFFICIENT_BITS)
         centre = 0;
     if (centre == 0)

@@ -214,7 +214,7 @@ static double attempt_interval(adiabatic_interval *a, double next_point)
         return 0.6;
     judging_kernel(a);
     if (!(a->excess <= 1))
-        return greater(0.3, lesser(0.9, pow(4 * a->excess, -1.0 / INTERVAL_ORDER)));
+        return greater(0.3, lesser(0.9, pow(4 * a->excess, -1.0 / INTERVAL_POWER)));
     if (a->clusters.has_blocks && !a->has_block_flow++)
         block_flow_init(&a->blocks, a->clusters.count, a->memory);
     if (a->clusters.has_blocks && !a->memory->failed)

@@ -31,7 +31,7 @@ static int start_sweep(background_solver *b, int side)
         y->length = 2;
         s->errors.deviation[i] = times_two_to(given->rounding, given->exponent);
     }
-    run_rates(s, &s->now, 1);
+    run_rates(s, &s->now, 1, 0);
     for (int i = 0; i < s->count; i++) {
         background_series *y = &s->now.components[i];
         const wide state = {y->c[0], y->lo[0]};

@@ -29,10 +29,10 @@ static void background_stepper_init(background_stepper *s, const instance *model
     s->middle_rates = TAKE_RAW(memory, double, n);
 }
 
-static void run_rates(background_stepper *s, const background_piece *on, int terms)
+static void run_rates(background_stepper *s, const background_piece *on, int terms, int precise)
 {
     s->rates.trial = on;
-    expand(&s->rates, wide_of(on->start), on->half, terms, 0);
+    expand(&s->rates, wide_of(on->start), on->half, terms, precise);
 }
 
 INLINE double rate_at(const background_stepper *s, int i, double x)
@@ -65,12 +65,13 @@ static double suggested_stretch(const background_stepper *s)
     return x;
 }
 
-/* The error of the polynomials over what is allowed. Leaves the expansion of the rates along them. */
+/* The error of the polynomials over what is allowed. Leaves the expansion of the rates along them, and takes
+ * their first terms from it. */
 static double piece_excess(background_stepper *s)
 {
     const double half = s->now.half;
     double excess = 0;
-    run_rates(s, &s->now, BACKGROUND_TERMS);
+    run_rates(s, &s->now, BACKGROUND_TERMS, PRECISE_RATE_TERMS);
     for (int i = 0; i < s->rates.source->results && is_finite(excess); i++) {
         value f = s->rates.results[i];
         if (i >= s->count) { /* what `until` watches, if it can be zero */
@@ -87,12 +88,15 @@ static double piece_excess(background_stepper *s)
         const double left =
             fabs(unit) * (fabs(term_or_zero(f, BACKGROUND_TERMS - 1)) + f->truncation) / BACKGROUND_TERMS;
         s->added[i] = fabs(unit) * f->rounding;
-        excess = greater(excess, mismatch <= 16 * (s->added[i] + DBL_EPSILON * size)
+        excess = greater(excess, mismatch <= TAPE_MISMATCH * (s->added[i] + DBL_EPSILON * size +
+                                                              fabs(unit) * DBL_EPSILON * f->size)
                                      ? left / (BACKGROUND_ACCURACY * size)
                                      : INFINITY);
         const wide slope = wide_mul(wide_term(f, 0), wide_of(unit));
         y->c[1] = slope.hi;
         y->lo[1] = slope.lo;
+        for (int t = 1; t < PRECISE_RATE_TERMS; t++)
+            y->c[t + 1] = unit * term_or_zero(f, t) / (t + 1);
     }
     return fabs(half) <= s->rates.radius
                ? excess
@@ -106,7 +110,7 @@ static int expand_history(background_stepper *s)
     for (int tries = 0; tries < MOST_STEP_TRIES; tries++) {
         if (!(fabs(s->now.half) > greater(TINY, 4 * EDGE_ROUNDINGS * DBL_EPSILON * fabs(s->now.start))))
             break;
-        run_rates(s, &s->now, BACKGROUND_TERMS);
+        run_rates(s, &s->now, BACKGROUND_TERMS, 0);
         run_tape(&s->rates, s->now.components, s->count);
         double stretch = suggested_stretch(s);
         for (int round = 0; round < 4 && stretch > OVERFLOW_SHRINK; round++) {
@@ -157,13 +161,14 @@ static void carry_background_errors(background_stepper *s, double x)
         s->middle_rates[i] = rate_at(s, i, middle.hi);
         s->probe.components[i].c[0] = component_at(y, middle).hi;
         s->probe.components[i].length = 1;
-        s->added[i] = s->added[i] * x * x / 2 + component_error(y, x) - y->error;
+        s->added[i] = s->added[i] * integer_power(x, PRECISE_RATE_TERMS + 1) / (PRECISE_RATE_TERMS + 1) +
+                      component_error(y, x) - y->error;
     }
     for (int j = 0; j < n; j++) {
         const double held = s->probe.components[j].c[0],
                      step = JACOBIAN_STEP * series_size(&s->now.components[j]);
         s->probe.components[j].c[0] += step;
-        run_rates(s, &s->probe, 1);
+        run_rates(s, &s->probe, 1, 0);
         s->probe.components[j].c[0] = held;
         for (int i = 0; i < n; i++) {
             const double change = rate_at(s, i, 0) - s->middle_rates[i],

@@ -135,8 +135,8 @@ static value finish(const arithmetic *at, taylor *out, double operands)
         out->rounding += fabs(out->c[--out->length]);
     if (out->is_constant && out->size == 0)
         out->length = 0;
-    out->truncation = is_pointwise(at) ? 0 : out->truncation;
-    double magnitude = is_finite(out->truncation) ? greater(out->truncation, out->size) : out->size;
+    double magnitude =
+        is_finite(out->truncation) && !is_pointwise(at) ? greater(out->truncation, out->size) : out->size;
     if (abs(binary_exponent(magnitude)) > DBL_MAX_EXP / 4 && magnitude > 0 && is_finite(magnitude))
         rescale(at, out, binary_exponent(magnitude));
     return out;
@@ -283,7 +283,7 @@ static value inv(arithmetic *at, value a)
         out->c[t] = -first.hi * product_term(a->c, out->c, t, 1, int_min(t, a->length - 1));
     double size = absolute_sum(out->c, out->length);
     double residual = product_tail(a->c, a->length, out->c, out->length, at->terms) + size * a->truncation;
-    out->rounding = size * a->rounding * greater(1 / a->size, size / 4);
+    out->rounding = size * a->rounding * lesser(size, greater(2 / a->size, size / 4));
     out->truncation = residual + size * a->rounding < 1 ? size * residual / (1 - residual) : INFINITY;
     return finish(at, out, size * size * a->size / 4);
 }

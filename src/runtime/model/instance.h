@@ -15,12 +15,18 @@ typedef struct {
     table_fit *fits;
     struct background_piece *history; /* the background's solution, ascending */
     int history_length;
+#if WITH_POLYNOMIALS
     struct polynomial *polynomials;
+#endif
     int *roots;          /* as in the description, less the poles of entries that are zero */
     int has_linear_term; /* in k */
     int uses_closed_forms;
+#if WITH_ADIABATIC
     struct collocation *collocation;
+#endif
+#if WITH_SERIES_TABLES
     struct region *series;
+#endif
     const void *formulas;             /* the modes, in a file that jumps by formulas */
     struct transfer_store *transfers; /* NULL if there are none to share */
     double fault_point;               /* where a status of open arose */

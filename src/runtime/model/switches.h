@@ -12,6 +12,7 @@
 #define WITH_FIRST_ORDER 1   /* an unknown is of first order */
 #define WITH_SERIES 1        /* the system has an FSN series */
 #define WITH_SINGULAR_ENDS 1 /* a solution may start on an end where the coefficients have no series */
+#define WITH_ADIABATIC 1     /* a rate can be large where the series does not hold */
 #define WITH_REGIONS 1       /* a turning point or a crossing can divide the domain */
 #define WITH_GUARDS 1        /* parameters can move a pole or a turning point */
 #define WITH_POLYNOMIALS 1   /* the description has tabled polynomials */

@@ -141,7 +141,7 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define INTERVAL_SHARE 0.7
 #define INTERVAL_STRETCH 1.1
 /* Its errors go roughly as this power of its length, and rounding keeps them above the second number. */
-#define INTERVAL_ORDER 16.0
+#define INTERVAL_POWER 16.0
 #define LEAST_INTERVAL_ERROR 2e-14
 /* The frames need not be exact, since the Riccati equation takes what is left: they are found to the first
    share of the accuracy. Under the second, a change that no longer falls is rounding. */
@@ -185,6 +185,10 @@ enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
 /* Backgrounds. Each polynomial is good to this share of its size, and the next begins this far along it. */
 #define BACKGROUND_ACCURACY 2e-17
 #define BACKGROUND_ADVANCE 0.6
+/* So many terms of its rates are in double-double. The tape's may differ by the second number times their
+   rounding, and by more only if it took another piece. */
+#define PRECISE_RATE_TERMS 4
+#define TAPE_MISMATCH 1000.0
 /* A polynomial reaches about as far as a Taylor series whose nearest singular point is this much farther. */
 #define REACH_AS_RADIUS 4.0
 /* Toward an infinite end, the domain ends after the first number of steps. The second is an error. */

@@ -141,7 +141,7 @@ static int adiabatic_carry(void *self, trajectory *t, output_queue *q)
     adiabatic_interval *a = j->interval;
     const dense_output points = {j, observe_adiabatic, NULL};
     const double length = fabs(2 * a->half),
-                 room = lesser(0.9 * a->room, pow(8 * a->excess + DBL_EPSILON, -1.0 / INTERVAL_ORDER));
+                 room = lesser(0.9 * a->room, pow(8 * a->excess + DBL_EPSILON, -1.0 / INTERVAL_POWER));
     j->of = t;
     t->has_pooled_errors |= a->clusters.has_blocks;
     if (!enter_interval(j, t)) {

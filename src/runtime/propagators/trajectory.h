@@ -46,8 +46,12 @@ INLINE double correlation_weight(const trajectory *t) { return sqrt(1 + t->inter
 /* Whether it has come so many radians, by small intervals, that an adiabatic one is worth trying. */
 INLINE int is_monotonous(const trajectory *t)
 {
+#if WITH_ADIABATIC
     return t->rate * fabs(t->tau - t->calm_since) >= t->patience &&
            t->rate * fabs(t->goal - t->tau) > LEAST_PATIENCE + 2 * t->errors.count;
+#else
+    return (void)t, 0;
+#endif
 }
 
 /* Where there is a series it usually takes over soon, and tabled cells make the wait cheap. */

@@ -77,9 +77,11 @@ static int instance_init(instance *model, const description *spec, const double 
     fault = status ? fault : check_guards(model);
 #endif
     status = fault == HAS_POLE ? fault : status;
+#if WITH_ADIABATIC
     if ((model->collocation = TAKE_RAW(&model->memory, collocation, 1)) == NULL)
         return OUT_OF_MEMORY;
     collocation_init(model->collocation);
+#endif
 #if WITH_CELLS
     model->transfers = HAVE_ATOMICS ? TAKE(&model->memory, transfer_store, 1) : NULL;
 #endif

@@ -9,7 +9,9 @@
 #if WITH_FORMULA_JUMP
 #include "runtime/propagators/formula_jump.h"
 #endif
+#if WITH_ADIABATIC
 #include "runtime/propagators/adiabatic_jump.h"
+#endif
 #include "runtime/propagators/taylor_step.h"
 #if WITH_SINGULAR_ENDS
 #include "runtime/propagators/singular_start.h"
@@ -32,7 +34,10 @@ static const propagator *const propagators[] = {
 #if WITH_FORMULA_JUMP
     &formula_jumps,
 #endif
-    &adiabatic_jumps,  &taylor_steps};
+#if WITH_ADIABATIC
+    &adiabatic_jumps,
+#endif
+    &taylor_steps};
 enum { PROPAGATORS = sizeof propagators / sizeof(const propagator *) };
 
 typedef struct {

@@ -1,0 +1,107 @@
+"""Features that sampling, rounding or a series could pass over. Each has a closed form."""
+import math
+
+import mpmath as mp
+
+from support import FSNC, Test, run
+
+TOLERANCE = 1e-10
+
+
+class Hidden(Test):
+    def value(self, text, arguments):
+        """The first value of the last row, or None if the command gave a status."""
+        task, *rest = arguments.split()
+        done = run(FSNC, task, self.spec(text + "\n"), *rest, status=None)
+        self.assertIn(done.returncode, (0, 1), done.stderr)
+        return None if done.returncode else float(done.stdout.splitlines()[-1].split()[1])
+
+    def gives(self, text, arguments, expected, may_refuse=False):
+        got = self.value(text, arguments)
+        if got is None:
+            self.assertTrue(may_refuse, text)
+        else:
+            self.assertLessEqual(abs(got - expected), 2 * TOLERANCE * abs(expected), text)
+
+
+class Pieces(Hidden):
+    def area(self, condition, height, expected, may_refuse=False):
+        self.gives(f"variable t in (-inf, inf)\nequation f' = if({condition}, {height}, 0)",
+                   "solve --from -1 --initial 0 --at 3", expected, may_refuse)
+
+    def test_narrow_top_hats(self):
+        self.area("t^2 < 1e-36", 1e18, 2)
+        self.area("abs(t) < 1e-18", 1e18, 2)
+        self.area("((t - 2)/0.01)^8 < 1", 100, 2)
+        self.area("(t - 2)^4 < 1e-16", 1e4, 2)
+
+    def test_edges_that_doubles_cannot_place(self):
+        self.area("(t - 1)^2 < 1e-18", 1e9, 2, may_refuse=True)
+        self.area("tanh(400*t) < 1", 1, 4, may_refuse=True)
+
+    def test_multiple_roots(self):
+        self.area("sin(t)^2 > 0", 1, 4)
+        self.area("cos(t) < 1", 1, 4)
+        self.area("cos(t)^7 > 0", 1, 1 + math.pi / 2)
+        self.area("sin(t - 2) < t - 2", 1, 1)
+
+    def test_edge_at_zero(self):
+        self.area("sin(3*t) < 0", 1, 1 + math.pi / 3)
+
+
+class Backgrounds(Hidden):
+    def background(self, end, lines, at, expected, may_refuse=False):
+        self.gives(f"variable t in [0, {end}]\n{lines}\nequation f' = b*f", f"background --at {at}", expected, may_refuse)
+
+    def test_root_of_a_square(self):
+        self.background(4, "background b' = -sqrt(b); initial b(0) = 1; until b = 0.01", 1.2, 0.16)
+        self.background(4, "background b' = -sqrt(b); initial b(0) = 1", 1.2, 0.16, may_refuse=True)
+
+    def test_many_kinks(self):
+        self.background(100, "background b'' = -diff(abs(b), b); initial b(0) = 0.5; initial b'(0) = 0", 100, 0.5)
+
+    def test_decay_and_regrowth(self):
+        self.background(20, "background b' = (t - 10)*b; initial b(0) = 2", 20, 2)
+        self.background(20, "background b' = (t - 10)*(b - 1); initial b(0) = 2", 20, 2, may_refuse=True)
+        self.background(76, "background b' = (t - 38)*b; initial b(0) = 1", 76, 1, may_refuse=True)
+
+
+class SingularEnds(Hidden):
+    def from_zero(self, equation, arguments, expected):
+        self.gives(f"variable t in (0, inf)\nequation {equation}", "solve --from 0 " + arguments, expected)
+
+    def test_small_well(self):
+        inner, radius = math.sqrt(1 + 1e8), 1e-4
+        expected = math.sin(inner * radius) / inner * math.cos(1 - radius) + math.cos(inner * radius) * math.sin(1 - radius)
+        self.from_zero("f'' + 2/t*f' + (1 + if(t < 1e-4, 1e8, 0))*f = 0", "--initial 1 --slope 0 --at 1", expected)
+
+    def test_small_core(self):
+        self.from_zero("f'' + 2/t*f' = 1e15*exp(-(t/1e-5)^2)", "--initial 0 --slope 0 --at 1",
+                       5e4 - math.sqrt(math.pi) / 4)
+
+    def test_thin_shell(self):
+        self.from_zero("f' + 2/t*f = 1 + 100*exp(-((t - 0.01)/1e-4)^2)/t^2", "--initial 0 --at 1",
+                       1 / 3 + math.sqrt(math.pi) / 100)
+
+    def test_high_powers(self):
+        for power in 10, 20, 40, 60:
+            self.from_zero(f"f' + 2/t*f = t^{power}", "--initial 0 --at 1,0.1", 0.1 ** (power + 1) / (power + 3))
+        self.from_zero("f' = 1e9*t^16*f", "--initial 1 --at 0.4", math.exp(1e9 * 0.4 ** 17 / 17))
+
+    def test_legendre_of_degree_thirty(self):
+        self.gives("variable t in (-1, 1)\nequation ((1 - t^2)*f')' + 930*f = 0",
+                   "solve --from 1 --initial 1 --slope 465 --at 0.5", float(mp.legendre(30, 0.5)))
+
+
+class Range(Hidden):
+    def test_underflow(self):
+        self.assertIsNone(self.value("equation f'' + 2/tau*f' + k^2*f = 0",
+                                     "solve --k 1 --from 1 --initial 1e-305 --slope -1e-305 --at 1e15 --tol 1e-8"))
+
+    def test_err_counts_a_reflection(self):
+        """A step in the speed from 1 to 2 reflects a third of the wave."""
+        spec = self.spec("variable t in [0, 3]\nequation f'' + k^2*if(t < 2, 1, 4)*f = 0\norigin 1\n")
+        rows = run(FSNC, "eval", spec, "--k", 100, "--at", "1.5,2.5").stdout.splitlines()
+        before, after = (float(row.split()[-1]) for row in rows[-2:])
+        self.assertLess(before, 1e-12)
+        self.assertGreater(after, 0.2)
