@@ -81,7 +81,8 @@ static int product_vertex(builder *b, frac *x)
     int product = graph_integer(b->g, 1);
     fmpq_t scale;
     fmpq_init(scale);
-    for (const named_product *name = b->names + b->name_count; name-- > b->names;) {
+    for (int place = b->name_count - 1; place >= 0; place--) {
+        const named_product *name = &b->names[place];
         int power = power_within(x, &name->value);
         if (!power)
             continue;
