@@ -68,9 +68,9 @@ enum {
     BESSEL_ERR_PARAMETER = 7,
     /* a coefficient has a pole or a branch point in the domain, or A is singular there */
     BESSEL_ERR_POLE = 8,
-    /* the series does not pass a turning point that lies between this point and the reference point */
+    /* the series does not pass the turning point between here and the reference point */
     BESSEL_ERR_TURNING_POINT = 9,
-    /* the series does not pass a crossing of eigenvalues that lies between this point and the reference point */
+    /* the series does not pass the crossing of eigenvalues between here and the reference point */
     BESSEL_ERR_CROSSING = 10,
     /* these parameters make an eigenvalue defective, which needs fractional powers of k */
     BESSEL_ERR_DEFECTIVE = 11,
@@ -96,7 +96,7 @@ enum {
     BESSEL_ERR_UNDEFINED = 21,
     /* this system has no FSN series */
     BESSEL_ERR_NO_SERIES = 22,
-    /* no solution, or more than one, has these initial values at this end; or it is no regular singular point */
+    /* no solution, or more than one, has these initial values at this end; or it is irregular */
     BESSEL_ERR_SINGULAR_START = 23
 };
 
@@ -306,9 +306,8 @@ typedef struct {
     span forms;
 } family;
 
-/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one to a model, in the order of its
- * meaning */
-typedef struct {
+/* There is one to a model, so its fields go by meaning. */
+typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) */
     int dim, size, states; /* unknowns; values that a caller gets; components of y */
     const int *top_state;  /* by unknown: where y holds its slope, or itself if it is of first order */
     int parameter_count;
@@ -807,9 +806,8 @@ static const char *status_message(int status)
         "a required pointer is NULL, or an initial value is not finite",
         "a parameter is not finite, or makes a coefficient overflow",
         "a coefficient has a pole or a branch point in the domain, or A is singular there",
-        "the series does not pass a turning point that lies between this point and the reference point",
-        "the series does not pass a crossing of eigenvalues that lies between this point and the reference "
-        "point",
+        "the series does not pass the turning point between here and the reference point",
+        "the series does not pass the crossing of eigenvalues between here and the reference point",
         "these parameters make an eigenvalue defective, which needs fractional powers of k",
         "the normalised unknown of this mode vanishes in the domain",
         "the tables do not reach this point: it is too near a singular or infinite end",
@@ -822,8 +820,7 @@ static const char *status_message(int status)
         "the background blows up inside the domain",
         "a function is taken outside its domain, as in the root or the logarithm of a negative number",
         "this system has no FSN series",
-        "no solution, or more than one, has these initial values at this end; or it is no regular singular "
-        "point"};
+        "no solution, or more than one, has these initial values at this end; or it is irregular"};
     return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
 }
 
@@ -1712,8 +1709,9 @@ static int setting_at_points(const instance *model, size_t count, const double *
     int worst = SUCCESS;
     if (count && (!tau || (width && !values)))
         return BAD_ARGUMENT;
+    double unused;
     for (size_t i = 0; i < count; i++)
-        worst = int_max(worst, setting_at(model, tau[i], width ? values + i * width : NULL));
+        worst = int_max(worst, setting_at(model, tau[i], width ? values + i * width : &unused));
     return worst;
 }
 
@@ -4558,7 +4556,7 @@ static double sum_frobenius(const frobenius *f, double x, cx *state, double *err
             shrink = excess <= 1
                          ? shrink
                          : lesser(shrink, is_finite(excess)
-                                              ? 0.9 * pow(excess, -1.0 / (FROBENIUS_TERMS - GAUSS_NODES / 2))
+                                              ? 0.9 * pow(excess, -1 / (FROBENIUS_TERMS - GAUSS_NODES / 2.0))
                                               : OVERFLOW_SHRINK);
         }
     return shrink;
@@ -5731,7 +5729,7 @@ int bessel_solve_batch(const bessel_model *model, size_t nk, const double *k, co
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 8bc10e49332ec6cb"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 6aea87d0277a2824"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

@@ -81,9 +81,9 @@ enum {
     LCDM_ERR_PARAMETER = 7,
     /* a coefficient has a pole or a branch point in the domain, or A is singular there */
     LCDM_ERR_POLE = 8,
-    /* the series does not pass a turning point that lies between this point and the reference point */
+    /* the series does not pass the turning point between here and the reference point */
     LCDM_ERR_TURNING_POINT = 9,
-    /* the series does not pass a crossing of eigenvalues that lies between this point and the reference point */
+    /* the series does not pass the crossing of eigenvalues between here and the reference point */
     LCDM_ERR_CROSSING = 10,
     /* these parameters make an eigenvalue defective, which needs fractional powers of k */
     LCDM_ERR_DEFECTIVE = 11,
@@ -109,7 +109,7 @@ enum {
     LCDM_ERR_UNDEFINED = 21,
     /* this system has no FSN series */
     LCDM_ERR_NO_SERIES = 22,
-    /* no solution, or more than one, has these initial values at this end; or it is no regular singular point */
+    /* no solution, or more than one, has these initial values at this end; or it is irregular */
     LCDM_ERR_SINGULAR_START = 23
 };
 
@@ -335,9 +335,8 @@ typedef struct {
     span forms;
 } family;
 
-/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one to a model, in the order of its
- * meaning */
-typedef struct {
+/* There is one to a model, so its fields go by meaning. */
+typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) */
     int dim, size, states; /* unknowns; values that a caller gets; components of y */
     const int *top_state;  /* by unknown: where y holds its slope, or itself if it is of first order */
     int parameter_count;
@@ -826,9 +825,8 @@ static const char *status_message(int status)
         "a required pointer is NULL, or an initial value is not finite",
         "a parameter is not finite, or makes a coefficient overflow",
         "a coefficient has a pole or a branch point in the domain, or A is singular there",
-        "the series does not pass a turning point that lies between this point and the reference point",
-        "the series does not pass a crossing of eigenvalues that lies between this point and the reference "
-        "point",
+        "the series does not pass the turning point between here and the reference point",
+        "the series does not pass the crossing of eigenvalues between here and the reference point",
         "these parameters make an eigenvalue defective, which needs fractional powers of k",
         "the normalised unknown of this mode vanishes in the domain",
         "the tables do not reach this point: it is too near a singular or infinite end",
@@ -841,8 +839,7 @@ static const char *status_message(int status)
         "the background blows up inside the domain",
         "a function is taken outside its domain, as in the root or the logarithm of a negative number",
         "this system has no FSN series",
-        "no solution, or more than one, has these initial values at this end; or it is no regular singular "
-        "point"};
+        "no solution, or more than one, has these initial values at this end; or it is irregular"};
     return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
 }
 
@@ -2597,8 +2594,9 @@ static int setting_at_points(const instance *model, size_t count, const double *
     int worst = SUCCESS;
     if (count && (!tau || (width && !values)))
         return BAD_ARGUMENT;
+    double unused;
     for (size_t i = 0; i < count; i++)
-        worst = int_max(worst, setting_at(model, tau[i], width ? values + i * width : NULL));
+        worst = int_max(worst, setting_at(model, tau[i], width ? values + i * width : &unused));
     return worst;
 }
 
@@ -6117,9 +6115,9 @@ static int plan_recursion(sampler *s)
     const description *spec = spec_of(s->model);
     recursion_state *r = TAKE(&s->memory, recursion_state, 1);
     branch *found = TAKE(&s->memory, branch, spec->dim);
-    if (r)
-        continuation_init(&r->spaces, s->model, s->built->reference, &s->transform, jet_length(spec),
-                          &s->memory);
+    if (!r)
+        return OUT_OF_MEMORY;
+    continuation_init(&r->spaces, s->model, s->built->reference, &s->transform, jet_length(spec), &s->memory);
     if (s->memory.failed)
         return OUT_OF_MEMORY;
     int status = find_clusters(&r->spaces);
@@ -11918,7 +11916,7 @@ int lcdm_solve_batch(const lcdm_model *model, size_t nk, const double *k, const 
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 77929348ce68dbb9"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 a27c950eaf3f1f1c"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -54,9 +54,9 @@ enum {
     RADMAT_ERR_PARAMETER = 7,
     /* a coefficient has a pole or a branch point in the domain, or A is singular there */
     RADMAT_ERR_POLE = 8,
-    /* the series does not pass a turning point that lies between this point and the reference point */
+    /* the series does not pass the turning point between here and the reference point */
     RADMAT_ERR_TURNING_POINT = 9,
-    /* the series does not pass a crossing of eigenvalues that lies between this point and the reference point */
+    /* the series does not pass the crossing of eigenvalues between here and the reference point */
     RADMAT_ERR_CROSSING = 10,
     /* these parameters make an eigenvalue defective, which needs fractional powers of k */
     RADMAT_ERR_DEFECTIVE = 11,
@@ -82,7 +82,7 @@ enum {
     RADMAT_ERR_UNDEFINED = 21,
     /* this system has no FSN series */
     RADMAT_ERR_NO_SERIES = 22,
-    /* no solution, or more than one, has these initial values at this end; or it is no regular singular point */
+    /* no solution, or more than one, has these initial values at this end; or it is irregular */
     RADMAT_ERR_SINGULAR_START = 23
 };
 

@@ -69,9 +69,9 @@ enum {
     TENSOR_ERR_PARAMETER = 7,
     /* a coefficient has a pole or a branch point in the domain, or A is singular there */
     TENSOR_ERR_POLE = 8,
-    /* the series does not pass a turning point that lies between this point and the reference point */
+    /* the series does not pass the turning point between here and the reference point */
     TENSOR_ERR_TURNING_POINT = 9,
-    /* the series does not pass a crossing of eigenvalues that lies between this point and the reference point */
+    /* the series does not pass the crossing of eigenvalues between here and the reference point */
     TENSOR_ERR_CROSSING = 10,
     /* these parameters make an eigenvalue defective, which needs fractional powers of k */
     TENSOR_ERR_DEFECTIVE = 11,
@@ -97,7 +97,7 @@ enum {
     TENSOR_ERR_UNDEFINED = 21,
     /* this system has no FSN series */
     TENSOR_ERR_NO_SERIES = 22,
-    /* no solution, or more than one, has these initial values at this end; or it is no regular singular point */
+    /* no solution, or more than one, has these initial values at this end; or it is irregular */
     TENSOR_ERR_SINGULAR_START = 23
 };
 
@@ -307,9 +307,8 @@ typedef struct {
     span forms;
 } family;
 
-/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one to a model, in the order of its
- * meaning */
-typedef struct {
+/* There is one to a model, so its fields go by meaning. */
+typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) */
     int dim, size, states; /* unknowns; values that a caller gets; components of y */
     const int *top_state;  /* by unknown: where y holds its slope, or itself if it is of first order */
     int parameter_count;
@@ -860,9 +859,8 @@ static const char *status_message(int status)
         "a required pointer is NULL, or an initial value is not finite",
         "a parameter is not finite, or makes a coefficient overflow",
         "a coefficient has a pole or a branch point in the domain, or A is singular there",
-        "the series does not pass a turning point that lies between this point and the reference point",
-        "the series does not pass a crossing of eigenvalues that lies between this point and the reference "
-        "point",
+        "the series does not pass the turning point between here and the reference point",
+        "the series does not pass the crossing of eigenvalues between here and the reference point",
         "these parameters make an eigenvalue defective, which needs fractional powers of k",
         "the normalised unknown of this mode vanishes in the domain",
         "the tables do not reach this point: it is too near a singular or infinite end",
@@ -875,8 +873,7 @@ static const char *status_message(int status)
         "the background blows up inside the domain",
         "a function is taken outside its domain, as in the root or the logarithm of a negative number",
         "this system has no FSN series",
-        "no solution, or more than one, has these initial values at this end; or it is no regular singular "
-        "point"};
+        "no solution, or more than one, has these initial values at this end; or it is irregular"};
     return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
 }
 
@@ -1792,8 +1789,9 @@ static int setting_at_points(const instance *model, size_t count, const double *
     int worst = SUCCESS;
     if (count && (!tau || (width && !values)))
         return BAD_ARGUMENT;
+    double unused;
     for (size_t i = 0; i < count; i++)
-        worst = int_max(worst, setting_at(model, tau[i], width ? values + i * width : NULL));
+        worst = int_max(worst, setting_at(model, tau[i], width ? values + i * width : &unused));
     return worst;
 }
 
@@ -4677,7 +4675,7 @@ static double sum_frobenius(const frobenius *f, double x, cx *state, double *err
             shrink = excess <= 1
                          ? shrink
                          : lesser(shrink, is_finite(excess)
-                                              ? 0.9 * pow(excess, -1.0 / (FROBENIUS_TERMS - GAUSS_NODES / 2))
+                                              ? 0.9 * pow(excess, -1 / (FROBENIUS_TERMS - GAUSS_NODES / 2.0))
                                               : OVERFLOW_SHRINK);
         }
     return shrink;
@@ -5856,7 +5854,7 @@ int tensor_solve_batch(const tensor_model *model, size_t nk, const double *k, co
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a dab5fc7f1e53250d"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 1c73fb65067cddcc"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

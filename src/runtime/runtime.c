@@ -95,8 +95,8 @@ int runtime_eval_points(const runtime *model, int mode, int order, double k, siz
 double runtime_exponent_term(const runtime *model, int mode, int n, double k, double tau)
 {
     const instance *inner = &model->inner;
-    place at;
-    if (locate(complete_tables(inner), tau, &at))
+    place at = {NULL, 0, 0};
+    if (locate(complete_tables(inner), tau, &at) || !at.within)
         return NAN;
     const piece *p = &at.within->pieces[complete_tables(inner)->modes[mode].branch];
     k_powers weights;

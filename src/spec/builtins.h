@@ -6,9 +6,9 @@
 
 typedef struct builtin {
     const char *spellings; /* between spaces */
-    int argument_count;    /* zero for `if` and `diff`, which have rules of their own */
     /* NO_VERTEX if it does not take a complex argument. */
     int (*make)(graph *g, const struct builtin *self, const int *arguments);
+    int argument_count; /* zero for `if` and `diff`, which have rules of their own */
     function_kind kind;
 } builtin;
 

@@ -201,7 +201,7 @@ bool evaluate_constant(scope *s, const node *expression, const char *purpose, fm
     bool valid = evaluate(s, expression, &value);
     if (valid && !form_get_rational(out, &value, &s->forms)) {
         const int a = form_vertex(&value, &s->forms);
-        bool varies = form_has_unknowns(&value) || value.terms->is_exact ||
+        bool varies = form_has_unknowns(&value) || (value.count && value.terms->is_exact) ||
                       graph_holds(s->forms.expressions, a, ~(ROLE_PI | ROLE_IMAGINARY_UNIT | HOLDS_FUNCTION));
         valid = !varies && round_constant(out, s->forms.expressions, a);
         if (!valid)

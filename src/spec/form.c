@@ -213,7 +213,7 @@ void form_scale(form *f, const form *by, bool divide, form_context *c)
 {
     if (!by->count)
         form_clear(f, c);
-    for (int i = 0; i < f->count; i++)
+    for (int i = 0; i < f->count && by->count; i++)
         combine(divide ? fmpz_mpoly_q_div : fmpz_mpoly_q_mul, divide ? graph_divide : graph_multiply,
                 &f->terms[i], by->terms, c);
 }

@@ -59,7 +59,7 @@ static wide_cx wide_rotation(wide x)
     wide_cx z = wide_cx_of(wide_sqrt(wide_addmul(wide_neg(sine), sine, 1)), sine);
     for (int doubling = 0; doubling < 3; doubling++)
         z = wide_cx_of(wide_addmul(wide_scale(z.im, -2), z.im, 1), wide_mul(wide_scale(z.im, 2), z.re));
-    for (double left = quarters - 4 * floor(quarters / 4); left > 0.5; left--)
+    for (int turn = 1; turn < 4 && turn <= quarters - 4 * floor(quarters / 4); turn++)
         z = wide_cx_of(wide_neg(z.im), z.re);
     return z;
 }

@@ -119,8 +119,9 @@ static int setting_at_points(const instance *model, size_t count, const double *
     int worst = SUCCESS;
     if (count && (!tau || (width && !values)))
         return BAD_ARGUMENT;
+    double unused;
     for (size_t i = 0; i < count; i++)
-        worst = int_max(worst, setting_at(model, tau[i], width ? values + i * width : NULL));
+        worst = int_max(worst, setting_at(model, tau[i], width ? values + i * width : &unused));
     return worst;
 }
 

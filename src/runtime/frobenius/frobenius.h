@@ -212,7 +212,7 @@ static double sum_frobenius(const frobenius *f, double x, cx *state, double *err
             shrink = excess <= 1
                          ? shrink
                          : lesser(shrink, is_finite(excess)
-                                              ? 0.9 * pow(excess, -1.0 / (FROBENIUS_TERMS - GAUSS_NODES / 2))
+                                              ? 0.9 * pow(excess, -1 / (FROBENIUS_TERMS - GAUSS_NODES / 2.0))
                                               : OVERFLOW_SHRINK);
         }
     return shrink;

@@ -98,9 +98,8 @@ typedef struct {
     span forms;
 } family;
 
-/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one to a model, in the order of its
- * meaning */
-typedef struct {
+/* There is one to a model, so its fields go by meaning. */
+typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) */
     int dim, size, states; /* unknowns; values that a caller gets; components of y */
     const int *top_state;  /* by unknown: where y holds its slope, or itself if it is of first order */
     int parameter_count;

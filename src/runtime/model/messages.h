@@ -15,9 +15,8 @@ static const char *status_message(int status)
         "a required pointer is NULL, or an initial value is not finite",
         "a parameter is not finite, or makes a coefficient overflow",
         "a coefficient has a pole or a branch point in the domain, or A is singular there",
-        "the series does not pass a turning point that lies between this point and the reference point",
-        "the series does not pass a crossing of eigenvalues that lies between this point and the reference "
-        "point",
+        "the series does not pass the turning point between here and the reference point",
+        "the series does not pass the crossing of eigenvalues between here and the reference point",
         "these parameters make an eigenvalue defective, which needs fractional powers of k",
         "the normalised unknown of this mode vanishes in the domain",
         "the tables do not reach this point: it is too near a singular or infinite end",
@@ -30,8 +29,7 @@ static const char *status_message(int status)
         "the background blows up inside the domain",
         "a function is taken outside its domain, as in the root or the logarithm of a negative number",
         "this system has no FSN series",
-        "no solution, or more than one, has these initial values at this end; or it is no regular singular "
-        "point"};
+        "no solution, or more than one, has these initial values at this end; or it is irregular"};
     return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
 }
 

@@ -234,9 +234,9 @@ static int plan_recursion(sampler *s)
     const description *spec = spec_of(s->model);
     recursion_state *r = TAKE(&s->memory, recursion_state, 1);
     branch *found = TAKE(&s->memory, branch, spec->dim);
-    if (r)
-        continuation_init(&r->spaces, s->model, s->built->reference, &s->transform, jet_length(spec),
-                          &s->memory);
+    if (!r)
+        return OUT_OF_MEMORY;
+    continuation_init(&r->spaces, s->model, s->built->reference, &s->transform, jet_length(spec), &s->memory);
     if (s->memory.failed)
         return OUT_OF_MEMORY;
     int status = find_clusters(&r->spaces);
