@@ -4903,6 +4903,12 @@ static void build_cell(cell_builder *b, transfer_cell *c, double reach)
     if (!(error <= 4 * CELL_ACCURACY) || !find_matrices(b))
         return;
     error += ROUNDOFF + expansion_error(&b->equations, c->unit, 1, 0);
+    /* Where Phi grows at k = 0, each term of its inverse loses that much more, though k may cancel the
+     * growth. */
+    double condition = 0;
+    for (int i = 0; i < n * n; i++)
+        condition += fabs(*cell_entry(b, 0, 2, i / n, i % n) * *cell_entry(b, 0, 0, i % n, i / n)) / n;
+    error *= greater(1, condition);
     for (int i = 0; i < n; i++)
         for (int lane = 0; lane < k_terms * n; lane++) {
             const int power = lane / n, j = lane % n;
@@ -5729,7 +5735,7 @@ int bessel_solve_batch(const bessel_model *model, size_t nk, const double *k, co
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 6aea87d0277a2824"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 5c2778aa571d01eb"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

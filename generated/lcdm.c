@@ -1827,8 +1827,10 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define BASIS_TAIL_SHARE 0.5
 #define NOISY_TAIL 16.0
 #define LEAST_QUADRATURE_GAIN 1e-8
-/* Multiplications: of an attempt, for each n^3; and what a step takes besides its series. */
+/* Multiplications: of an attempt in doubles and in double-double, for each n^3 of a small system; and what a
+ * step takes besides its series. */
 #define INTERVAL_COST 1000.0
+#define REFINED_INTERVAL_COST 20000.0
 #define STEP_OVERHEAD 3000.0
 
 /* Each later term of a Taylor model is a sum of products, with so many roundings. */
@@ -9580,6 +9582,7 @@ static double attempt_interval(adiabatic_interval *a, double next_point)
 {
     decoupling *d = &a->basis;
     double factor = expand_interval(a);
+    a->is_refined = 0;
     factor = factor == 1 ? split_rates(&a->clusters, &a->equations, d->k, -log(d->accuracy)) : factor;
     if (factor != 1 || !find_frames(d, &a->clusters, a->scratch))
         return factor != 1 ? factor : 0.5;
@@ -9743,7 +9746,7 @@ static offer adiabatic_offer(void *self, trajectory *t, const output_queue *q)
         factor = a->end == t->tau ? 0 : attempt_interval(a, pending(q, 0)->tau);
         length = fabs(a->end - t->tau) * factor;
         j->was_shortened = tries > 0;
-        t->work_left -= INTERVAL_COST * n * n * n;
+        t->work_left -= (a->is_refined ? REFINED_INTERVAL_COST : INTERVAL_COST) * n * n * int_min(n, LANES);
     }
     if (factor == 1) {
         o.length = length;
@@ -10481,6 +10484,12 @@ static void build_cell(cell_builder *b, transfer_cell *c, double reach)
     if (!(error <= 4 * CELL_ACCURACY) || !find_matrices(b))
         return;
     error += ROUNDOFF + expansion_error(&b->equations, c->unit, 1, 0);
+    /* Where Phi grows at k = 0, each term of its inverse loses that much more, though k may cancel the
+     * growth. */
+    double condition = 0;
+    for (int i = 0; i < n * n; i++)
+        condition += fabs(*cell_entry(b, 0, 2, i / n, i % n) * *cell_entry(b, 0, 0, i % n, i / n)) / n;
+    error *= greater(1, condition);
     for (int i = 0; i < n; i++)
         for (int lane = 0; lane < k_terms * n; lane++) {
             const int power = lane / n, j = lane % n;
@@ -11916,7 +11925,7 @@ int lcdm_solve_batch(const lcdm_model *model, size_t nk, const double *k, const 
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 a27c950eaf3f1f1c"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 7c8d444d9e9c712f"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -5022,6 +5022,12 @@ static void build_cell(cell_builder *b, transfer_cell *c, double reach)
     if (!(error <= 4 * CELL_ACCURACY) || !find_matrices(b))
         return;
     error += ROUNDOFF + expansion_error(&b->equations, c->unit, 1, 0);
+    /* Where Phi grows at k = 0, each term of its inverse loses that much more, though k may cancel the
+     * growth. */
+    double condition = 0;
+    for (int i = 0; i < n * n; i++)
+        condition += fabs(*cell_entry(b, 0, 2, i / n, i % n) * *cell_entry(b, 0, 0, i % n, i / n)) / n;
+    error *= greater(1, condition);
     for (int i = 0; i < n; i++)
         for (int lane = 0; lane < k_terms * n; lane++) {
             const int power = lane / n, j = lane % n;
@@ -5854,7 +5860,7 @@ int tensor_solve_batch(const tensor_model *model, size_t nk, const double *k, co
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 1c73fb65067cddcc"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 0a8cbeff0a938b83"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

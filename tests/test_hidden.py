@@ -98,6 +98,12 @@ class Range(Hidden):
         self.assertIsNone(self.value("equation f'' + 2/tau*f' + k^2*f = 0",
                                      "solve --k 1 --from 1 --initial 1e-305 --slope -1e-305 --at 1e15 --tol 1e-8"))
 
+    def test_k_that_cancels_a_barrier(self):
+        """k^2 - 256 is zero, which leaves the ground state of an oscillator."""
+        spec = "variable t in [-1, 1]\nequation f'' + (k^2 - 256 + 1.6 - 2.56*t^2)*f = 0"
+        got = self.value(spec, "solve --k 16 --from -1 --initial 1 --slope 1.6 --at 0.9375 --tol 1e-12")
+        self.assertLessEqual(abs(got - math.exp(0.8 * (1 - 0.9375 ** 2))), 1e-12)
+
     def test_err_counts_a_reflection(self):
         """A step in the speed from 1 to 2 reflects a third of the wave."""
         spec = self.spec("variable t in [0, 3]\nequation f'' + k^2*if(t < 2, 1, 4)*f = 0\norigin 1\n")

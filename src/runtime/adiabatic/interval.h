@@ -196,6 +196,7 @@ static double attempt_interval(adiabatic_interval *a, double next_point)
 {
     decoupling *d = &a->basis;
     double factor = expand_interval(a);
+    a->is_refined = 0;
     factor = factor == 1 ? split_rates(&a->clusters, &a->equations, d->k, -log(d->accuracy)) : factor;
     if (factor != 1 || !find_frames(d, &a->clusters, a->scratch))
         return factor != 1 ? factor : 0.5;

@@ -153,8 +153,10 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define BASIS_TAIL_SHARE 0.5
 #define NOISY_TAIL 16.0
 #define LEAST_QUADRATURE_GAIN 1e-8
-/* Multiplications: of an attempt, for each n^3; and what a step takes besides its series. */
+/* Multiplications: of an attempt in doubles and in double-double, for each n^3 of a small system; and what a
+ * step takes besides its series. */
 #define INTERVAL_COST 1000.0
+#define REFINED_INTERVAL_COST 20000.0
 #define STEP_OVERHEAD 3000.0
 
 /* Singular ends. A coefficient's lowest power is read so many octaves inside the first interval. Its series,

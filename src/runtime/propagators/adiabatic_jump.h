@@ -77,7 +77,7 @@ static offer adiabatic_offer(void *self, trajectory *t, const output_queue *q)
         factor = a->end == t->tau ? 0 : attempt_interval(a, pending(q, 0)->tau);
         length = fabs(a->end - t->tau) * factor;
         j->was_shortened = tries > 0;
-        t->work_left -= INTERVAL_COST * n * n * n;
+        t->work_left -= (a->is_refined ? REFINED_INTERVAL_COST : INTERVAL_COST) * n * n * int_min(n, LANES);
     }
     if (factor == 1) {
         o.length = length;

@@ -219,6 +219,12 @@ static void build_cell(cell_builder *b, transfer_cell *c, double reach)
     if (!(error <= 4 * CELL_ACCURACY) || !find_matrices(b))
         return;
     error += ROUNDOFF + expansion_error(&b->equations, c->unit, 1, 0);
+    /* Where Phi grows at k = 0, each term of its inverse loses that much more, though k may cancel the
+     * growth. */
+    double condition = 0;
+    for (int i = 0; i < n * n; i++)
+        condition += fabs(*cell_entry(b, 0, 2, i / n, i % n) * *cell_entry(b, 0, 0, i % n, i / n)) / n;
+    error *= greater(1, condition);
     for (int i = 0; i < n; i++)
         for (int lane = 0; lane < k_terms * n; lane++) {
             const int power = lane / n, j = lane % n;
