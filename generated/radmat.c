@@ -2010,6 +2010,8 @@ static void arena_clear(arena *memory)
 /* eval refuses a phase that is less certain, in radians, or a reduced state, relative to its size. */
 #define LARGEST_PHASE_ERROR 1e-6
 #define LARGEST_REDUCED_ERROR 1e-9
+/* And an output that is less certain, relative to itself or to the normalised unknown. */
+#define LARGEST_OUTPUT_ERROR 1e-9
 /* Relative errors of a phase: of a constant frequency in vector lanes, and of the Gauss rule. */
 #define CONSTANT_PHASE_ERROR 1e-23
 #define REFINED_PHASE_ERROR 1e-20
@@ -3471,7 +3473,21 @@ static inline cx series_sum(const piece *p, int series, int last, const k_powers
     return cx_of(job.parts[0], job.parts[1]);
 }
 
-/* The same one term at a time, into terms[power + lift]. The exponent is anchored. */
+/* The rounding error of a series anywhere on its panel, roughly. Near a zero, that can be more than its
+ * value. */
+static double series_rounding(const piece *p, int series, int last, const k_powers *weights)
+{
+    vec sum = splat(0);
+    for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++)
+        for (int group = 0, count = r->flat ? 0 : terms_through(r, last); group * LANES < count; group++) {
+            const vec *c = r->groups + group * NODES;
+            const vec size = vec_add(vec_add(vec_abs(c[0]), vec_abs(c[1])), vec_abs(c[2]));
+            sum = vec_fma(size, vec_abs(group_weights(weights, r, group, count)), sum);
+        }
+    return 8 * DBL_EPSILON * vec_total(sum);
+}
+
+/* series_sum one term at a time, into terms[power + lift]. The exponent is anchored. */
 static void series_terms(const piece *p, int series, int last, const k_powers *weights, const place *at,
                          cx *terms)
 {
@@ -6778,6 +6794,14 @@ static void find_columns(modal_solution *s, int rows, double tau, double *errors
             double error = term_columns(m, prefactors, exponential, errors != NULL, row), size = 0;
             for (int j = 0; j < m->copies * width && errors; j++)
                 size += cx_size(cx_mul(row[j], s->amplitudes[m->first_column + j]));
+            for (int j = 0; j < width && errors && i % rows >= spec->dim; j++) {
+                const double rate = i < rows ? 1 : s->of->rate + 1 / s->within->half;
+                const cx *amplitude = s->amplitudes + m->first_column + j;
+                error += series_rounding(piece_of(&m->sums), value_series(m->sums.of, i % rows, j),
+                                         m->sums.order, &m->sums.weights) *
+                         rate * cx_size(exponential) *
+                         (cx_size(amplitude[0]) + cx_size(amplitude[(m->copies - 1) * width]));
+            }
             if (errors)
                 errors[i] +=
                     error + size * (m->drift + (i % rows < spec->dim ? m->error : of_outputs) + ROUNDOFF);
@@ -7048,9 +7072,9 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
         m->collapsed_on = s->within;
     }
     lanes_kernel(&job);
-    /* With one frequency there are no beats. */
+    /* With one frequency there are no beats, but an output can have a zero. */
     const branch *b = s->tables->branches;
-    return b->is_paired && !is_reduced(b) &&
+    return b->is_paired && !is_reduced(b) && size == spec_of(s->tables->model)->dim &&
                    s->tables->branch_count - b[s->tables->branch_count - 1].is_zero == 1
                ? WRITTEN_STEADY
                : WRITTEN;
@@ -11243,13 +11267,30 @@ INLINE int check_mode(const instance *model, int mode, int order)
 
 INLINE int is_wavenumber(double k) { return k > 0 && k <= DBL_MAX; }
 
+/* An output's coefficient can be huge on a panel, and nearly zero at a point of it. */
+static int outputs_hold(const region *r, const mode_address *mode, double k, const place *at)
+{
+    const description *spec = spec_of(r->model);
+    const branch *b = &r->branches[mode->branch];
+    const piece *p = &at->within->pieces[mode->branch];
+    const int last = int_min(spec->order, 2);
+    k_powers weights;
+    int hold = 1;
+    k_powers_set(&weights, spec, p, k, last);
+    for (int series = value_series(b, spec->dim, 0); series < value_series(b, spec->size, 0); series++) {
+        const double needed = series_rounding(p, series, last, &weights) / LARGEST_OUTPUT_ERROR;
+        hold &= needed <= 1 || needed <= cx_size(series_sum(p, series, last, &weights, at, 0));
+    }
+    return hold;
+}
+
 static int evaluate_checked(const region *r, const mode_address *mode, int order, double k, double tau,
                             double *f, double *df, double *err)
 {
     place at;
     int status = locate(r, tau, &at);
-    if (status)
-        return status;
+    if (status || (spec_of(r->model)->outputs.results && !outputs_hold(r, mode, k, &at)))
+        return status ? status : (int)OUT_OF_PRECISION;
     if (is_reduced(&r->branches[mode->branch]))
         return reduced_point(r, mode, order, k, &at, f, df, err);
     if (err || order == BEST_TRUNCATION) {
@@ -11283,8 +11324,16 @@ static int evaluate_tile(grid_job *tile, int mode)
     const instance *model = tile->tables->model;
     int suits = tile->order != BEST_TRUNCATION && !is_reduced(&tile->tables->branches[tile->mode->branch]),
         worst = SUCCESS;
-    for (int i = 0; i < tile->k_count; i++)
+    double most_k = 0;
+    for (int i = 0; i < tile->k_count; i++) {
         suits &= is_wavenumber(tile->k[i]);
+        most_k = greater(most_k, tile->k[i]);
+    }
+    for (int j = 0; j < tile->point_count && suits && spec_of(model)->outputs.results; j++) {
+        place at;
+        suits =
+            locate(tile->tables, tile->tau[j], &at) || outputs_hold(tile->tables, tile->mode, most_k, &at);
+    }
     if (suits)
         return evaluate_in_lanes(tile);
     for (int i = 0; i < tile->k_count; i++)
@@ -11796,7 +11845,7 @@ int radmat_solve_batch(const radmat_model *model, size_t nk, const double *k, co
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 6576333a84a8d6ef"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 6b033a4670d3eba1"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

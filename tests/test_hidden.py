@@ -104,6 +104,15 @@ class Range(Hidden):
         got = self.value(spec, "solve --k 16 --from -1 --initial 1 --slope 1.6 --at 0.9375 --tol 1e-12")
         self.assertLessEqual(abs(got - math.exp(0.8 * (1 - 0.9375 ** 2))), 1e-12)
 
+    def test_output_near_its_zero(self):
+        """Its coefficient is 1e36 times larger elsewhere on the same panel."""
+        spec = self.spec("variable t in (-inf, 0)\nequation f'' + k^2*f = 0\noutput g = (1 + 1e36*t^2)*f\n")
+        for task in ["eval"], ["solve", "--from", -0.5, "--initial", 1, "--slope", 0]:
+            done = run(FSNC, task[0], spec, *task[1:], "--k", 1000, "--at", -1e-40, status=None)
+            self.assertIn(done.returncode, (0, 1), done.stderr)
+            f, _, g = map(float, done.stdout.splitlines()[-1].split()[1:4])
+            self.assertTrue(math.isnan(g) if done.returncode else abs(g - f) < 1e-7, done.stdout)
+
     def test_err_counts_a_reflection(self):
         """A step in the speed from 1 to 2 reflects a third of the wave."""
         spec = self.spec("variable t in [0, 3]\nequation f'' + k^2*if(t < 2, 1, 4)*f = 0\norigin 1\n")

@@ -23,13 +23,30 @@ INLINE int check_mode(const instance *model, int mode, int order)
 
 INLINE int is_wavenumber(double k) { return k > 0 && k <= DBL_MAX; }
 
+/* An output's coefficient can be huge on a panel, and nearly zero at a point of it. */
+static int outputs_hold(const region *r, const mode_address *mode, double k, const place *at)
+{
+    const description *spec = spec_of(r->model);
+    const branch *b = &r->branches[mode->branch];
+    const piece *p = &at->within->pieces[mode->branch];
+    const int last = int_min(spec->order, 2);
+    k_powers weights;
+    int hold = 1;
+    k_powers_set(&weights, spec, p, k, last);
+    for (int series = value_series(b, spec->dim, 0); series < value_series(b, spec->size, 0); series++) {
+        const double needed = series_rounding(p, series, last, &weights) / LARGEST_OUTPUT_ERROR;
+        hold &= needed <= 1 || needed <= cx_size(series_sum(p, series, last, &weights, at, 0));
+    }
+    return hold;
+}
+
 static int evaluate_checked(const region *r, const mode_address *mode, int order, double k, double tau,
                             double *f, double *df, double *err)
 {
     place at;
     int status = locate(r, tau, &at);
-    if (status)
-        return status;
+    if (status || (spec_of(r->model)->outputs.results && !outputs_hold(r, mode, k, &at)))
+        return status ? status : (int)OUT_OF_PRECISION;
 #if WITH_REDUCED
     if (is_reduced(&r->branches[mode->branch]))
         return reduced_point(r, mode, order, k, &at, f, df, err);
@@ -65,8 +82,16 @@ static int evaluate_tile(grid_job *tile, int mode)
     const instance *model = tile->tables->model;
     int suits = tile->order != BEST_TRUNCATION && !is_reduced(&tile->tables->branches[tile->mode->branch]),
         worst = SUCCESS;
-    for (int i = 0; i < tile->k_count; i++)
+    double most_k = 0;
+    for (int i = 0; i < tile->k_count; i++) {
         suits &= is_wavenumber(tile->k[i]);
+        most_k = greater(most_k, tile->k[i]);
+    }
+    for (int j = 0; j < tile->point_count && suits && spec_of(model)->outputs.results; j++) {
+        place at;
+        suits =
+            locate(tile->tables, tile->tau[j], &at) || outputs_hold(tile->tables, tile->mode, most_k, &at);
+    }
     if (suits)
         return evaluate_in_lanes(tile);
     for (int i = 0; i < tile->k_count; i++)

@@ -23,6 +23,8 @@
 /* eval refuses a phase that is less certain, in radians, or a reduced state, relative to its size. */
 #define LARGEST_PHASE_ERROR 1e-6
 #define LARGEST_REDUCED_ERROR 1e-9
+/* And an output that is less certain, relative to itself or to the normalised unknown. */
+#define LARGEST_OUTPUT_ERROR 1e-9
 /* Relative errors of a phase: of a constant frequency in vector lanes, and of the Gauss rule. */
 #define CONSTANT_PHASE_ERROR 1e-23
 #define REFINED_PHASE_ERROR 1e-20

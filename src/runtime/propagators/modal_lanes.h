@@ -207,9 +207,9 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
         m->collapsed_on = s->within;
     }
     lanes_kernel(&job);
-    /* With one frequency there are no beats. */
+    /* With one frequency there are no beats, but an output can have a zero. */
     const branch *b = s->tables->branches;
-    return b->is_paired && !is_reduced(b) &&
+    return b->is_paired && !is_reduced(b) && size == spec_of(s->tables->model)->dim &&
                    s->tables->branch_count - b[s->tables->branch_count - 1].is_zero == 1
                ? WRITTEN_STEADY
                : WRITTEN;

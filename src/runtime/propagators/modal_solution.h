@@ -172,6 +172,14 @@ static void find_columns(modal_solution *s, int rows, double tau, double *errors
             double error = term_columns(m, prefactors, exponential, errors != NULL, row), size = 0;
             for (int j = 0; j < m->copies * width && errors; j++)
                 size += cx_size(cx_mul(row[j], s->amplitudes[m->first_column + j]));
+            for (int j = 0; j < width && errors && i % rows >= spec->dim; j++) {
+                const double rate = i < rows ? 1 : s->of->rate + 1 / s->within->half;
+                const cx *amplitude = s->amplitudes + m->first_column + j;
+                error += series_rounding(piece_of(&m->sums), value_series(m->sums.of, i % rows, j),
+                                         m->sums.order, &m->sums.weights) *
+                         rate * cx_size(exponential) *
+                         (cx_size(amplitude[0]) + cx_size(amplitude[(m->copies - 1) * width]));
+            }
             if (errors)
                 errors[i] +=
                     error + size * (m->drift + (i % rows < spec->dim ? m->error : of_outputs) + ROUNDOFF);

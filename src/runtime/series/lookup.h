@@ -102,7 +102,21 @@ static inline cx series_sum(const piece *p, int series, int last, const k_powers
     return cx_of(job.parts[0], job.parts[1]);
 }
 
-/* The same one term at a time, into terms[power + lift]. The exponent is anchored. */
+/* The rounding error of a series anywhere on its panel, roughly. Near a zero, that can be more than its
+ * value. */
+static double series_rounding(const piece *p, int series, int last, const k_powers *weights)
+{
+    vec sum = splat(0);
+    for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++)
+        for (int group = 0, count = r->flat ? 0 : terms_through(r, last); group * LANES < count; group++) {
+            const vec *c = r->groups + group * NODES;
+            const vec size = vec_add(vec_add(vec_abs(c[0]), vec_abs(c[1])), vec_abs(c[2]));
+            sum = vec_fma(size, vec_abs(group_weights(weights, r, group, count)), sum);
+        }
+    return 8 * DBL_EPSILON * vec_total(sum);
+}
+
+/* series_sum one term at a time, into terms[power + lift]. The exponent is anchored. */
 static void series_terms(const piece *p, int series, int last, const k_powers *weights, const place *at,
                          cx *terms)
 {
