@@ -16,7 +16,7 @@ int run_background(const job *j)
     printf("# %s, %s\n# %s", j->name, text_string(&line), m->variable);
     text_clear(&line);
     for (int i = 0; i < width; i++)
-        printf(" %s", i < m->background_count ? m->background[i].name : m->tables[i - m->background_count]);
+        printf(" %s", background_name(m, i));
     printf("\n");
     double *values = NEW(double, width);
     for (const double *tau = at->values; tau < at->values + at->count; tau++) {

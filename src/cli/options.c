@@ -240,9 +240,8 @@ bool options_suit(options *o, const spec_model *m)
         return demand(o, K);
     if (o->task != COMMAND_SOLVE)
         return true;
-    for (int i = 0; i < m->dim && !o->slope.count; i++)
-        if (m->orders[i] == 2)
-            return demand(o, SLOPE);
+    if (!o->slope.count && needs_slopes(m))
+        return demand(o, SLOPE);
     const char *names = o->slope.count ? "--initial and --slope need" : "--initial needs";
     if (o->initial.count != m->dim || (o->slope.count && o->slope.count != m->dim))
         return !usage_error("%s %d value%s%s, one for every unknown", names, m->dim, m->dim == 1 ? "" : "s",

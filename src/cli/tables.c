@@ -87,7 +87,7 @@ int demand_tables(const spec_model *m)
 {
     text wanted = {0};
     for (int i = 0; i < m->table_count; i++)
-        if (!m->fits || !m->fits[i].count)
+        if (!has_fit(m, i))
             text_printf(&wanted, " --table %s=FILE:X:Y", m->tables[i]);
     usage_error("this command needs a table for each function; add%s", text_string(&wanted));
     text_clear(&wanted);

@@ -9,8 +9,7 @@ static void add_python_backgrounds(text *out, const spec_model *m)
 {
     text_add(out, "BACKGROUNDS: tuple[str, ...] = (\n");
     for (int i = 0; i < m->background_count + m->table_count; i++)
-        text_printf(out, "    \"%s\",\n",
-                    i < m->background_count ? m->background[i].name : m->tables[i - m->background_count]);
+        text_printf(out, "    \"%s\",\n", background_name(m, i));
     text_printf(out, ")\nTABLES = BACKGROUNDS[%d:]\n", m->background_count);
 }
 
@@ -39,11 +38,8 @@ void emit_python(text *out, const lowered *model, const char *prefix)
     text_add(&constants, "}\n");
     if (!has_backgrounds)
         add_python_backgrounds(&constants, m);
-    bool needs_slopes = false;
-    for (int i = 0; i < m->dim; i++)
-        needs_slopes |= m->orders[i] == 2;
     text_printf(&constants, "NEEDS_K = %s\nNEEDS_DF0 = %s\n", m->has_wavenumber ? "True" : "False",
-                needs_slopes ? "True" : "False");
+                needs_slopes(m) ? "True" : "False");
     fill_template(out, "module.py.in", model, prefix, &constants);
 }
 
@@ -75,7 +71,7 @@ static bool add_fortran_backgrounds(text *out, const char *prefix, const spec_mo
     const int count = m->background_count + m->table_count;
     char **values = NEW(char *, count), **slopes = NEW(char *, count);
     for (int i = 0; i < count; i++) {
-        char *name = i < m->background_count ? m->background[i].name : m->tables[i - m->background_count];
+        char *name = background_name(m, i);
         if (strchr(name, '\''))
             slopes[i] = m->background[i - 1].name;
         else

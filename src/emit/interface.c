@@ -189,12 +189,13 @@ void emit_c_source(text *out, const lowered *model, const char *prefix)
     const lowered needed = choose_parts(&parts, switches, model);
     text code = {0};
     emit_data(&code, &needed);
+    const size_t data_length = code.length;
     add_formula_code(&code, &parts);
     add_public_functions(&code, model, prefix, switches);
     excerpt *runtime = excerpt_new(roots, switches, code.bytes);
     text_add(out, "\n");
     emit_excerpt(out, runtime, "model/operations.h");
-    emit_data(out, &needed);
+    text_add_bytes(out, code.bytes, data_length);
     emit_with_runtime(out, &parts, runtime);
     add_public_functions(out, model, prefix, switches);
     excerpt_free(runtime);

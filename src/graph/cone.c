@@ -33,6 +33,8 @@ int cone_place(const cone *c, int a)
 void cone_operands(const cone *c, const vertex *v, const int *images, int operands[3])
 {
     const int own[] = {v->left, v->right, v->condition};
-    for (int j = 0; j < 3; j++)
-        operands[j] = cone_place(c, own[j]) < 0 ? NO_VERTEX : images[cone_place(c, own[j])];
+    for (int j = 0; j < 3; j++) {
+        const int place = cone_place(c, own[j]);
+        operands[j] = place < 0 ? NO_VERTEX : images[place];
+    }
 }

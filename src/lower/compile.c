@@ -83,7 +83,7 @@ bool lacks_tables(const spec_model *m)
 {
     bool lacks = false;
     for (int i = 0; i < m->table_count; i++)
-        lacks |= !m->fits || !m->fits[i].count;
+        lacks |= !has_fit(m, i);
     return lacks;
 }
 

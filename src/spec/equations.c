@@ -11,6 +11,21 @@ bool is_leading(const spec_model *m, const model_entry *e)
     return e->row < m->dim && e->column < m->dim && e->derivative == m->orders[e->column];
 }
 
+bool needs_slopes(const spec_model *m)
+{
+    for (int i = 0; i < m->dim; i++)
+        if (m->orders[i] == 2)
+            return true;
+    return false;
+}
+
+char *background_name(const spec_model *m, int index)
+{
+    return index < m->background_count ? m->background[index].name : m->tables[index - m->background_count];
+}
+
+bool has_fit(const spec_model *m, int table) { return m->fits && m->fits[table].count; }
+
 bool model_contains(const spec_model *m, const fmpq_t x)
 {
     int above = m->infinite[0] ? 1 : fmpq_cmp(x, m->domain[0]),

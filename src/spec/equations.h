@@ -75,6 +75,15 @@ statement_kind entry_matrix(const model_entry *e);
 /* Whether it multiplies the highest derivative of an unknown in an equation. */
 bool is_leading(const spec_model *m, const model_entry *e);
 
+/* Whether some unknown is of second order. */
+bool needs_slopes(const spec_model *m);
+
+/* By its place among the values that `background` gives: the background's state, then the functions. */
+char *background_name(const spec_model *m, int index);
+
+/* Whether a function's table was given when generating. */
+bool has_fit(const spec_model *m, int table);
+
 /* Whether x lies in the domain. */
 bool model_contains(const spec_model *m, const fmpq_t x);
 
