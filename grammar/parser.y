@@ -43,7 +43,7 @@ static node *negated(reader *r, location where, node *operand)
     char relation;
 }
 
-%token MATRIX TAKES_NAME TAKES_VALUE VARIABLE UNKNOWNS DEFINITION EQUATION IN END STRAY
+%token MATRIX KINETIC TAKES_NAME TAKES_VALUE VARIABLE UNKNOWNS DEFINITION EQUATION IN END STRAY
 %token <node> NAME NUMBER
 %token <relation> RELATION
 %token <where> '-' '^' '\'' '[' '{' '('
@@ -62,7 +62,9 @@ spec:
 statement:
     MATRIX '=' matrix           { r->current.value = $3; }
   | MATRIX '=' sum              { r->current.value = $3; }
-  | TAKES_NAME equals name
+  | KINETIC equals matrix       { r->current.value = $3; }
+    | KINETIC equals sum          { r->current.value = $3; }
+    | TAKES_NAME equals name
   | TAKES_VALUE equals sum      { r->current.value = $3; }
   | VARIABLE name
   | VARIABLE name IN domain

@@ -29,8 +29,8 @@ static int first_word(reader *r, YYSTYPE *value, const char *word, size_t length
 {
     static const int tokens[STATEMENT_KINDS] = {
         MATRIX, MATRIX, MATRIX, MATRIX, MATRIX, TAKES_NAME, VARIABLE, TAKES_NAME, UNKNOWNS,
-        TAKES_VALUE, TAKES_VALUE, TAKES_NAME, DEFINITION, DEFINITION, EQUATION, DEFINITION,
-        EQUATION, EQUATION, EQUATION, UNKNOWNS};
+        TAKES_VALUE, TAKES_VALUE, TAKES_NAME, KINETIC, DEFINITION, DEFINITION, EQUATION,
+        DEFINITION, EQUATION, EQUATION, EQUATION, UNKNOWNS};
     int kind = keyword_kind(word, length);
     if (kind < 0)
         return leaf(r, value, NODE_NAME, word, length);

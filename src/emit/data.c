@@ -217,6 +217,18 @@ static void emit_background(text *out, text *field, const lowered *model)
     emit_labelled(out, field, "the_background_start", &model->start, values);
 }
 
+static void emit_kinetic(text *out, text *field, const lowered *model)
+{
+    const int count = model->kinetic.result_count, d = model->spec.dim;
+    text *labels = NEW(text, count);
+    for (int i = 0; i < count; i++)
+        text_printf(&labels[i], count == 2 ? "%s W" : "%s W[%d][%d]", i % 2 ? "Im" : "Re", i / 2 / d,
+                    i / 2 % d);
+    if (count)
+        text_add(out, "/* The kinetic coefficient, which fixes the norm of the vacuum. */\n");
+    emit_labelled(out, field, "the_kinetic_term", &model->kinetic, labels);
+}
+
 static void add_numbers(text *out, size_t *column, const double *numbers, int count)
 {
     text element = {0};
@@ -314,7 +326,7 @@ static void emit_description(text *out, const description *spec, const char *pro
         out,
         "    %d, %d, %d, %d, %d, /* has_source, has_wavenumber, is_complex, is_rational, has_series */\n",
         spec->has_source, spec->has_wavenumber, spec->is_complex, spec->is_rational, spec->has_series);
-    text_printf(out, "    the_entries, %s%d, /* programs, k_step */\n", programs, spec->k_step);
+    text_printf(out, "    the_entries, %s%d, /* programs, hides_k */\n", programs, spec->hides_k);
     text_printf(out, "    %d, %d, %s%s, /* backgrounds, tables */\n", spec->background_count,
                 spec->table_count, background, array_or_null(spec->fits, "the_fits"));
     text_printf(
@@ -342,6 +354,8 @@ void emit_data(text *out, const lowered *model)
     text_add(out, " */\n");
     emit_coefficients(out, &programs, model, "the_equations", &model->equations, 0);
     emit_coefficients(out, &programs, model, "the_outputs", &model->outputs, model->equations.result_count);
+    text_printf(&programs, "%d, /* k_step */ ", model->spec.k_step);
+    emit_kinetic(out, &programs, model);
     emit_entries(out, model);
     if (model->spec.parameter_count)
         emit_parameters(out, model);

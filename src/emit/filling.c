@@ -29,6 +29,8 @@ const char *const status_names[STATUS_COUNT] = {
     [UNDEFINED] = "ERR_UNDEFINED",
     [NO_SERIES] = "ERR_NO_SERIES",
     [BAD_SINGULAR_START] = "ERR_SINGULAR_START",
+    [NO_VACUUM] = "ERR_VACUUM",
+    [BAD_KINETIC] = "ERR_KINETIC",
 };
 
 char *in_capitals(const char *word)

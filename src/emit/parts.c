@@ -106,13 +106,14 @@ void choose_switches(const char *switches[MOST_SWITCHES], const lowered *model)
     const derivation *d = model->source;
     const bool is_reduced =
         spec->has_series && (spec->distinct < spec->dim || spectrum_has_parameters(d) || !spec->is_rational);
-    const bool has_choices = has_operation(&model->background, DO_CHOICE) ||
-                             has_operation(&model->equations, DO_CHOICE) ||
-                             has_operation(&model->outputs, DO_CHOICE);
+    const bool has_choices =
+        has_operation(&model->background, DO_CHOICE) || has_operation(&model->equations, DO_CHOICE) ||
+        has_operation(&model->outputs, DO_CHOICE) || has_operation(&model->kinetic, DO_CHOICE);
     const struct {
         const char *name;
         bool is_on;
-    } all[] = {{"WITH_FUNCTIONS", !spec->is_rational},
+    } all[] = {{"WITH_FUNCTIONS", !spec->is_rational || spec->kinetic.results},
+               {"WITH_VACUUM", spec->kinetic.results > 0},
                {"WITH_PIECES", has_choices || spec->table_count},
                {"WITH_CHOICES", has_choices},
                {"WITH_BACKGROUND", spec->background_count > 0},

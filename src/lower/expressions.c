@@ -1,5 +1,6 @@
 #include "lower/expressions.h"
 #include "support/memory.h"
+#include <string.h>
 
 /* exp(u) + c = c (1 + exp(u - log c)), for a positive c. Returns NO_VERTEX for any other sum. */
 static int inverse_of_step(graph *g, vertex sum)
@@ -113,4 +114,13 @@ void lower_expressions(lowered *out)
         add_background(out);
     add_entries(out, &out->equations, false);
     add_entries(out, &out->outputs, true);
+}
+
+void lower_kinetic(lowered *out)
+{
+    const spec_model *m = out->source->model;
+    int *roots = NEW(int, m->kinetic_count);
+    memcpy(roots, m->kinetic, sizeof(int) * (size_t)m->kinetic_count);
+    add_program(out, &out->kinetic, roots, m->kinetic_count, 0);
+    free(roots);
 }

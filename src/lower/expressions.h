@@ -6,4 +6,7 @@
 
 void lower_expressions(lowered *out);
 
+/* For any model that has a W. */
+void lower_kinetic(lowered *out);
+
 #endif

@@ -185,6 +185,8 @@ bool lower(lowered *out, const derivation *d)
         add_families(out);
     spec->shared_count = spec->polynomial_count;
     (m->is_rational ? lower_coefficients : lower_expressions)(out);
+    if (m->kinetic)
+        lower_kinetic(out);
     for (int i = 0; i < spec->family_count; i++)
         add_series(out, &d->families[i], &out->families[i]);
 
@@ -195,6 +197,8 @@ bool lower(lowered *out, const derivation *d)
     spec->outputs = listing_program(&out->outputs);
     spec->background = listing_program(&out->background);
     spec->start = listing_program(&out->start);
+    spec->kinetic = listing_program(&out->kinetic);
+    spec->hides_k = hides_wavenumber(m);
     spec->monomials = out->monomials;
     spec->terms = out->terms;
     spec->polynomials = out->polynomials;
@@ -220,5 +224,6 @@ void lowered_clear(lowered *out)
     listing_clear(&out->outputs);
     listing_clear(&out->background);
     listing_clear(&out->start);
+    listing_clear(&out->kinetic);
     graph_clear(&out->expressions);
 }

@@ -13,7 +13,7 @@ typedef struct {
     entry *entries;
     denominator *denominators;
     graph expressions;
-    listing equations, outputs, background, start;
+    listing equations, outputs, background, start, kinetic;
     const model_entry **origins; /* by entry; NULL for the equation of the unknown that carries the source */
     int entry_count;
     bool *is_cleared; /* by equation: it was multiplied by its denominators */

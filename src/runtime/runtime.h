@@ -63,5 +63,16 @@ typedef struct {
 
 int runtime_solve(const runtime *model, const initial_value_problem *p, size_t count, const double *tau,
                   double *f, double *df);
+/* envelope[count][size] */
+int runtime_envelope(const runtime *model, const initial_value_problem *p, size_t count, const double *tau,
+                     double *envelope);
+
+/* Whether the equations conserve the kinetic term. If not, *fault_point tells where that first shows. */
+bool runtime_conserves(const runtime *model, double *fault_point);
+/* As in a generated file. */
+int runtime_spectrum(const runtime *model, size_t k_count, const double *k, double tolerance, size_t count,
+                     const double *tau, double *power, int *statuses);
+int runtime_particles(const runtime *model, size_t k_count, const double *k, double tolerance, size_t count,
+                      const double *tau, double *number, int *statuses);
 
 #endif

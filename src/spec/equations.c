@@ -26,6 +26,17 @@ char *background_name(const spec_model *m, int index)
 
 bool has_fit(const spec_model *m, int table) { return m->fits && m->fits[table].count; }
 
+bool hides_wavenumber(const spec_model *m)
+{
+    bool hides = false;
+    for (const model_entry *e = m->entries; e < m->entries + m->entry_count && e->row < m->dim; e++)
+        hides |= (is_leading(m, e) && e->k_power) ||
+                 (!m->is_rational && graph_holds(&m->expressions, e->vertex, ROLE_WAVENUMBER));
+    for (int i = 0; i < m->kinetic_count; i++)
+        hides |= graph_holds(&m->expressions, m->kinetic[i], ROLE_WAVENUMBER);
+    return hides;
+}
+
 bool model_contains(const spec_model *m, const fmpq_t x)
 {
     int above = m->infinite[0] ? 1 : fmpq_cmp(x, m->domain[0]),

@@ -58,6 +58,9 @@ typedef struct {
     int start;       /* the vertex of the point of the initial values */
     table_fit *fits; /* by table, or NULL: those that were given when generating. The segments are owned. */
 
+    int *kinetic; /* vertices, or NULL: the real and the imaginary part of a scalar W, or of each entry */
+    int kinetic_count;
+
     int *orders; /* by unknown: 1 or 2 */
     bool has_source, has_wavenumber;
     const char *without_series; /* why it is not of the form that has an FSN series, or NULL */
@@ -84,6 +87,8 @@ char *background_name(const spec_model *m, int index);
 /* Whether a function's table was given when generating. */
 bool has_fit(const spec_model *m, int table);
 
+/* Whether k enters the equations or W other than as a power that multiplies an unknown or its slope. */
+bool hides_wavenumber(const spec_model *m);
 /* Whether x lies in the domain. */
 bool model_contains(const spec_model *m, const fmpq_t x);
 

@@ -17,6 +17,7 @@ static const char *const spellings[STATEMENT_KINDS][7] = {
     [STATEMENT_ORDER] = {"order"},
     [STATEMENT_ORIGIN] = {"origin"},
     [STATEMENT_NORMALIZE] = {"normalize", "normalise"},
+    [STATEMENT_KINETIC] = {"kinetic"},
     [STATEMENT_PARAMETER] = {"parameter"},
     [STATEMENT_LET] = {"let"},
     [STATEMENT_EQUATION] = {"equation"},

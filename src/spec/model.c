@@ -154,8 +154,11 @@ static void build(model_builder *b)
     read_settings(b);
     read_backgrounds(b);
     read_system(b);
+    read_kinetic(b);
     if (!m->from->error_count)
         make_entries(b);
+    if (!m->from->error_count && m->kinetic)
+        check_kinetic_form(m);
     for (int i = 0; i < b->row_count; i++)
         form_clear(&b->rows[i].value, &b->names.forms);
     free(b->rows);
@@ -208,6 +211,7 @@ void model_clear(spec_model *m)
     graph_clear(&m->expressions);
     free(m->background);
     free(m->stops);
+    free(m->kinetic);
     free(m->tables);
     free(m->orders);
     written_factors_clear(&m->written, m->ctx->zctx);

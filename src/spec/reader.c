@@ -112,6 +112,7 @@ static const char *statement_form(statement_kind kind)
         [STATEMENT_ORDER] = "order N",
         [STATEMENT_ORIGIN] = "origin NUMBER",
         [STATEMENT_NORMALIZE] = "normalize UNKNOWN",
+        [STATEMENT_KINETIC] = "kinetic EXPRESSION",
         [STATEMENT_PARAMETER] = "parameter NAME = NUMBER",
         [STATEMENT_LET] = "let NAME = EXPRESSION",
         [STATEMENT_EQUATION] = "equation LEFT = RIGHT",

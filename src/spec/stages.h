@@ -37,9 +37,14 @@ void read_backgrounds(model_builder *b);
 /* The matrices or equations, and the outputs, as rows. */
 void read_system(model_builder *b);
 
+/* Reports rows or entries that a list has too many or too few of. */
+void check_matrix_shape(const spec_model *m, const statement *s);
 /* Splits the rows into entries, and finds what form the system has. */
 void make_entries(model_builder *b);
 
+/* W, and whether the system is of a form that can have one. */
+void read_kinetic(model_builder *b);
+void check_kinetic_form(const spec_model *m);
 /* A number that fits a double. */
 bool read_double(scope *names, const node *expression, const char *purpose, fmpq_t out);
 

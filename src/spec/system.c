@@ -110,6 +110,24 @@ static void read_matrix_entry(model_builder *b, statement_kind kind, const node 
     form_clear(&value, &b->names.forms);
 }
 
+void check_matrix_shape(const spec_model *m, const statement *s)
+{
+    const int d = m->dim;
+    const char *name = statement_keyword(s->kind);
+    int row = 0;
+    if (s->value->count != d)
+        source_error(m->from, s->value->where,
+                     "%s has %d row%s, but the system is %d x %d; give one row for each unknown", name,
+                     s->value->count, s->value->count == 1 ? "" : "s", d, d);
+    for (const node *entries = s->value->first; entries && s->value->count == d;
+         entries = entries->next, row++)
+        if (entries->count != d)
+            source_error(m->from, entries->where, "row %d of %s has %d entr%s, but the system is %d x %d; %s",
+                         row + 1, name, entries->count, entries->count == 1 ? "y" : "ies", d, d,
+                         entries->count > d ? "look for a decimal comma or a missing row"
+                                            : "write out every entry, zeros too");
+}
+
 static void read_matrix(model_builder *b, const statement *s)
 {
     int d = b->model->dim, row = 0;
@@ -124,20 +142,10 @@ static void read_matrix(model_builder *b, const statement *s)
                 d, d, d);
         return;
     }
-    if (s->value->count != d) {
-        source_error(b->model->from, s->value->where,
-                     "%s has %d row%s, but the system is %d x %d; give one row for each unknown", name,
-                     s->value->count, s->value->count == 1 ? "" : "s", d, d);
-        return;
-    }
-    for (const node *entries = s->value->first; entries; entries = entries->next, row++) {
+    check_matrix_shape(b->model, s);
+    for (const node *entries = s->value->first; entries && s->value->count == d;
+         entries = entries->next, row++) {
         int column = 0;
-        if (entries->count != d)
-            source_error(b->model->from, entries->where,
-                         "row %d of %s has %d entr%s, but the system is %d x %d; %s", row + 1, name,
-                         entries->count, entries->count == 1 ? "y" : "ies", d, d,
-                         entries->count > d ? "look for a decimal comma or a missing row"
-                                            : "write out every entry, zeros too");
         for (const node *e = entries->first; e && entries->count == d; e = e->next)
             read_matrix_entry(b, s->kind, e, row, column++);
     }

@@ -40,6 +40,7 @@ typedef enum {
     STATEMENT_ORDER,
     STATEMENT_ORIGIN,
     STATEMENT_NORMALIZE,
+    STATEMENT_KINETIC,
     /* These may repeat. */
     STATEMENT_PARAMETER,
     STATEMENT_LET,

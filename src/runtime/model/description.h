@@ -111,6 +111,10 @@ typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) *
     program equations, outputs;
     int k_step; /* the equations are polynomials in k^k_step; zero if that is of no use to tabled transfers */
 
+    program kinetic; /* the real and imaginary part of W, or of each of its entries; no results if there is
+                        none */
+    int hides_k;     /* k enters it, or the equations, other than as a power beside an unknown or its slope */
+
     /* The background's program gives the derivative of each component, then what `until` watches. That of its
        start gives the point, then the initial values. */
     int background_count, table_count;

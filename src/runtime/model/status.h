@@ -28,6 +28,8 @@ enum {
     UNDEFINED,
     NO_SERIES,
     BAD_SINGULAR_START,
+    NO_VACUUM,
+    BAD_KINETIC,
     STATUS_COUNT
 };
 

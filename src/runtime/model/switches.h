@@ -10,6 +10,7 @@
 #define WITH_BACKGROUND 1    /* a background solves its own equation */
 #define WITH_TABLES 1        /* a function is given by a table */
 #define WITH_FIRST_ORDER 1   /* an unknown is of first order */
+#define WITH_VACUUM 1        /* the spec has `kinetic` */
 #define WITH_SERIES 1        /* the system has an FSN series */
 #define WITH_SINGULAR_ENDS 1 /* a solution may start on an end where the coefficients have no series */
 #define WITH_ADIABATIC 1     /* a rate can be large where the series does not hold */
