@@ -81,7 +81,11 @@ enum {
     /* this system has no FSN series */
     BESSEL_ERR_NO_SERIES = 22,
     /* no solution, or more than one, has these initial values at this end; or it is irregular */
-    BESSEL_ERR_SINGULAR_START = 23
+    BESSEL_ERR_SINGULAR_START = 23,
+    /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited here */
+    BESSEL_ERR_VACUUM = 24,
+    /* the spec has no 'kinetic', or one that is not positive or that the equations do not conserve */
+    BESSEL_ERR_KINETIC = 25
 };
 
 typedef struct bessel_model bessel_model;
@@ -130,6 +134,26 @@ int bessel_solve(const bessel_model *model, double k, double tau0, const bessel_
 int bessel_solve_batch(const bessel_model *model, size_t nk, const double *k, const double *tau0,
         const bessel_complex *f0, const bessel_complex *df0, double tol, size_t nt, const double *tau,
         bessel_complex *f, bessel_complex *df, int *statuses);
+
+/* The envelope of those solutions, to tol of itself, however large their phase: envelope[nk][nt][BESSEL_SIZE]. */
+int bessel_envelope(const bessel_model *model, size_t nk, const double *k, const double *tau0,
+    const bessel_complex *f0, const bessel_complex *df0, double tol, size_t nt, const double *tau,
+    double *envelope, int *statuses);
+
+/* The next three need `kinetic`. The adiabatic vacuum at tau0: solutions of positive frequency and unit norm,
+   mutually orthogonal, as f0[solution][BESSEL_DIM]; and its estimated relative error. */
+int bessel_vacuum(const bessel_model *model, double k, double tau0, bessel_complex *f0,
+    bessel_complex *df0, double *err);
+
+/* The sum of |f|^2 over the vacuum of the domain's lower end, to 2 tol of itself: power[nk][nt][BESSEL_SIZE].
+   A point may be an open or infinite upper end, and then stands for the limit there. */
+int bessel_spectrum(const bessel_model *model, size_t nk, const double *k, double tol, size_t nt,
+    const double *tau, double *power, int *statuses);
+
+/* The particles in that state, against the vacuum at each point: number[nk][nt]. Its root is good to
+   tol sqrt(1 + number). */
+int bessel_particles(const bessel_model *model, size_t nk, const double *k, double tol, size_t nt,
+    const double *tau, double *number, int *statuses);
 
 const char *bessel_strerror(int status);
 

@@ -85,7 +85,11 @@ enum {
     /* this system has no FSN series */
     LCDM_ERR_NO_SERIES = 22,
     /* no solution, or more than one, has these initial values at this end; or it is irregular */
-    LCDM_ERR_SINGULAR_START = 23
+    LCDM_ERR_SINGULAR_START = 23,
+    /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited here */
+    LCDM_ERR_VACUUM = 24,
+    /* the spec has no 'kinetic', or one that is not positive or that the equations do not conserve */
+    LCDM_ERR_KINETIC = 25
 };
 
 typedef struct lcdm_model lcdm_model;
@@ -134,6 +138,26 @@ int lcdm_solve(const lcdm_model *model, double k, double tau0, const lcdm_comple
 int lcdm_solve_batch(const lcdm_model *model, size_t nk, const double *k, const double *tau0,
         const lcdm_complex *f0, const lcdm_complex *df0, double tol, size_t nt, const double *tau,
         lcdm_complex *f, lcdm_complex *df, int *statuses);
+
+/* The envelope of those solutions, to tol of itself, however large their phase: envelope[nk][nt][LCDM_SIZE]. */
+int lcdm_envelope(const lcdm_model *model, size_t nk, const double *k, const double *tau0,
+    const lcdm_complex *f0, const lcdm_complex *df0, double tol, size_t nt, const double *tau,
+    double *envelope, int *statuses);
+
+/* The next three need `kinetic`. The adiabatic vacuum at tau0: solutions of positive frequency and unit norm,
+   mutually orthogonal, as f0[solution][LCDM_DIM]; and its estimated relative error. */
+int lcdm_vacuum(const lcdm_model *model, double k, double tau0, lcdm_complex *f0,
+    lcdm_complex *df0, double *err);
+
+/* The sum of |f|^2 over the vacuum of the domain's lower end, to 2 tol of itself: power[nk][nt][LCDM_SIZE].
+   A point may be an open or infinite upper end, and then stands for the limit there. */
+int lcdm_spectrum(const lcdm_model *model, size_t nk, const double *k, double tol, size_t nt,
+    const double *tau, double *power, int *statuses);
+
+/* The particles in that state, against the vacuum at each point: number[nk][nt]. Its root is good to
+   tol sqrt(1 + number). */
+int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double tol, size_t nt,
+    const double *tau, double *number, int *statuses);
 
 const char *lcdm_strerror(int status);
 

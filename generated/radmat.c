@@ -109,7 +109,11 @@ enum {
     /* this system has no FSN series */
     RADMAT_ERR_NO_SERIES = 22,
     /* no solution, or more than one, has these initial values at this end; or it is irregular */
-    RADMAT_ERR_SINGULAR_START = 23
+    RADMAT_ERR_SINGULAR_START = 23,
+    /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited here */
+    RADMAT_ERR_VACUUM = 24,
+    /* the spec has no 'kinetic', or one that is not positive or that the equations do not conserve */
+    RADMAT_ERR_KINETIC = 25
 };
 
 typedef struct radmat_model radmat_model;
@@ -158,6 +162,26 @@ int radmat_solve(const radmat_model *model, double k, double tau0, const radmat_
 int radmat_solve_batch(const radmat_model *model, size_t nk, const double *k, const double *tau0,
         const radmat_complex *f0, const radmat_complex *df0, double tol, size_t nt, const double *tau,
         radmat_complex *f, radmat_complex *df, int *statuses);
+
+/* The envelope of those solutions, to tol of itself, however large their phase: envelope[nk][nt][RADMAT_SIZE]. */
+int radmat_envelope(const radmat_model *model, size_t nk, const double *k, const double *tau0,
+    const radmat_complex *f0, const radmat_complex *df0, double tol, size_t nt, const double *tau,
+    double *envelope, int *statuses);
+
+/* The next three need `kinetic`. The adiabatic vacuum at tau0: solutions of positive frequency and unit norm,
+   mutually orthogonal, as f0[solution][RADMAT_DIM]; and its estimated relative error. */
+int radmat_vacuum(const radmat_model *model, double k, double tau0, radmat_complex *f0,
+    radmat_complex *df0, double *err);
+
+/* The sum of |f|^2 over the vacuum of the domain's lower end, to 2 tol of itself: power[nk][nt][RADMAT_SIZE].
+   A point may be an open or infinite upper end, and then stands for the limit there. */
+int radmat_spectrum(const radmat_model *model, size_t nk, const double *k, double tol, size_t nt,
+    const double *tau, double *power, int *statuses);
+
+/* The particles in that state, against the vacuum at each point: number[nk][nt]. Its root is good to
+   tol sqrt(1 + number). */
+int radmat_particles(const radmat_model *model, size_t nk, const double *k, double tol, size_t nt,
+    const double *tau, double *number, int *statuses);
 
 const char *radmat_strerror(int status);
 
@@ -217,6 +241,8 @@ enum {
     UNDEFINED,
     NO_SERIES,
     BAD_SINGULAR_START,
+    NO_VACUUM,
+    BAD_KINETIC,
     STATUS_COUNT
 };
 
@@ -346,6 +372,10 @@ typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) *
     const entry *entries; /* by row and column: those of the equations, then those of the outputs */
     program equations, outputs;
     int k_step; /* the equations are polynomials in k^k_step; zero if that is of no use to tabled transfers */
+
+    program kinetic; /* the real and imaginary part of W, or of each of its entries; no results if there is
+                        none */
+    int hides_k;     /* k enters it, or the equations, other than as a power beside an unknown or its slope */
 
     /* The background's program gives the derivative of each component, then what `until` watches. That of its
        start gives the point, then the initial values. */
@@ -858,7 +888,7 @@ static const description the_description = {
     {{0, 1.7976931348623157e+308}, {0, 0}, {0, 0}, 1, /* domain, its rounding, closed, reference */
      {8.2718061255302767e-25, 4.8357032784585167e+24}, {9.0949470177292824e-13, 4398046511104.0}}, /* reaches */
     0, 1, 0, 1, 1, /* has_source, has_wavenumber, is_complex, is_rational, has_series */
-    the_entries, {the_equations, 20, 8}, {the_outputs, 18, 4}, 2, /* programs, k_step */
+    the_entries, {the_equations, 20, 8}, {the_outputs, 18, 4}, 2, /* k_step */ {NULL, 0, 0}, 0, /* programs, hides_k */
     0, 0, {NULL, 0, 0}, {NULL, 0, 0}, NULL, /* backgrounds, tables */
     12, 14, 2, -1, 1, 1, /* order, depth, lift, normalize, distinct, zeros */
     0, 0, /* has_origin, origin_error */
@@ -974,6 +1004,13 @@ SHARED double integer_power(double x, int n)
         x *= x;
     }
     return n < 0 ? 1 / result : result;
+}
+
+/* A fixed pseudo-random sequence in [-1, 1). */
+INLINE double scatter(uint32_t *seed)
+{
+    *seed = *seed * 1664525U + 1013904223U;
+    return (double)(*seed >> 8) / 8388608 - 1;
 }
 
 /* ---- arithmetic/complex_numbers.h ---- */
@@ -1409,7 +1446,10 @@ static const char *status_message(int status)
         "the background blows up inside the domain",
         "a function is taken outside its domain, as in the root or the logarithm of a negative number",
         "this system has no FSN series",
-        "no solution, or more than one, has these initial values at this end; or it is irregular"};
+        "no solution, or more than one, has these initial values at this end; or it is irregular",
+        "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited "
+        "here",
+        "the spec has no 'kinetic', or one that is not positive or that the equations do not conserve"};
     return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
 }
 
@@ -2157,6 +2197,16 @@ enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
 /* A double root of the indicial equation is found only to the square root of rounding. */
 #define EXPONENT_TOLERANCE 1e-6
 
+/* Amplitudes. A double-double rate moves the size of its mode by this share of its phase. */
+#define REFINED_GROWTH_ERROR 1e-30
+/* Phases are to blame for a failure if their errors reach this share of the tolerance. What a shift of them
+   does to a result counts so many times, since two shifts may happen to do little. */
+#define BLAMED_PHASE 0.01
+#define SHIFT_MARGIN 2.0
+/* For an envelope, frequencies that differ by this share of the highest are one: rounding splits a defective
+   eigenvalue by about a tenth of it. */
+#define SAME_FREQUENCY 1e-7
+
 /* Each later term of a Taylor model is a sum of products, with so many roundings. */
 #define TERM_ROUNDINGS 2.5
 
@@ -2222,6 +2272,7 @@ typedef struct {
     struct region *series;
     const void *formulas;             /* the modes, in a file that jumps by formulas */
     struct transfer_store *transfers; /* NULL if there are none to share */
+    struct stretch_store *stretches;  /* likewise, for the vacuum */
     double fault_point;               /* where a status of open arose */
 } instance;
 
@@ -2238,11 +2289,17 @@ INLINE int domain_holds(const instance *model, double tau)
            (tau < r->domain[1] || (r->closed[1] && tau == r->domain[1]));
 }
 
-/* Fails `count` complex results, from `first` on. `values` may be NULL. */
+/* `values` may be NULL. */
+static void fail_values(double *values, size_t count)
+{
+    for (size_t i = 0; values && i < count; i++)
+        values[i] = NAN;
+}
+
+/* The same for `count` complex results, from `first` on. */
 static void fill_with_nan(double *values, size_t first, size_t count)
 {
-    for (size_t i = 2 * first; values && i < 2 * (first + count); i++)
-        values[i] = NAN;
+    fail_values(values ? values + 2 * first : NULL, 2 * count);
 }
 
 static void fail_point(const description *spec, double *f, double *df, size_t index)
@@ -3036,6 +3093,14 @@ static int divide_left(cx *a, int n, cx *b, int columns)
 {
     equilibrate(a, n, b, columns);
     return cx_size(eliminate(a, n, b, columns)) > 0;
+}
+
+/* The same for the identity, and a is kept. */
+static inline int invert(cx *inverse, const cx *a, int n, cx *scratch)
+{
+    memcpy(scratch, a, sizeof(cx) * n * n);
+    set_identity(inverse, n);
+    return divide_left(scratch, n, inverse, n);
 }
 
 /* The largest modulus of an eigenvalue, to a few per cent, by Gelfand's formula. Destroys a. */
@@ -4917,10 +4982,7 @@ static inline cell *method_add(taylor_method *m, int row, int slot, int is_imagi
 
 static int invert_leading(taylor_method *m)
 {
-    cx *copy = m->leading + m->rows * m->rows;
-    memcpy(copy, m->leading, sizeof(cx) * m->rows * m->rows);
-    set_identity(m->inverse, m->rows);
-    return divide_left(copy, m->rows, m->inverse, m->rows);
+    return invert(m->inverse, m->leading, m->rows, m->leading + m->rows * m->rows);
 }
 
 static int find_leading(taylor_method *m)
@@ -5999,7 +6061,7 @@ static const transfer_cell *store_cell(transfer_store *store, const transfer_cel
     return c ? kept : NULL;
 }
 
-/* ---- solve/lifetime.h ---- */
+/* ---- lifetime/lifetime.h ---- */
 /* Opens and closes a model: puts in the parameters, solves the background, looks for faults in the domain,
    and finds the branches of the series. Tables come later, when a call needs them. */
 
@@ -6240,7 +6302,11 @@ typedef struct {
     double step, jump; /* relative errors of one Taylor step, and of the series on one panel */
     int is_precise;    /* steps are in double-double */
     int steps_only;
-    int uses_cells; /* tabled transfer matrices, whose accuracy is fixed, will do */
+    int uses_cells;   /* tabled transfer matrices, whose accuracy is fixed, will do */
+    int shuns_series; /* its tables would cost more than they save */
+    /* Zero: the errors of phases count like any other. Otherwise they are left out, and from the second run
+       on each phase is shifted by about its error instead: see amplitudes/phase_free.h. */
+    int blind_run;
 } error_budget;
 
 typedef struct {
@@ -6256,6 +6322,7 @@ typedef struct {
     uncertainty errors;
     double rate;                 /* roughly the fastest local rate; zero before the first interval */
     double calm_since, patience; /* see is_monotonous */
+    double phase_doubt;          /* the sum of the errors of its phases */
     int has_pooled_errors;       /* an interval of this run has shared its errors among all components */
     int is_on_edge;              /* the last interval ended where a piece of the coefficients does */
     int intervals;               /* crossed so far */
@@ -6273,6 +6340,16 @@ static void trajectory_init(trajectory *t, const instance *model, arena *memory)
 /* The covariance takes errors as independent, but those of like steps are alike, and add up in line. With
    this weight on each, n equal errors come to n / sqrt(8) of one, and not sqrt(n). */
 INLINE double correlation_weight(const trajectory *t) { return sqrt(1 + t->intervals / 4.0); }
+
+/* Notes the error of a mode's phase, and returns what a blind run adds to the phase. */
+static double shift_phase(trajectory *t, double error, int mode)
+{
+    uint32_t seed = (uint32_t)(mode + MAX_ROWS * t->allowed.blind_run) * 2654435761U;
+    t->phase_doubt += error;
+    return t->allowed.blind_run < 2
+               ? 0
+               : (t->allowed.blind_run % 2 ? -1 : 1) * lesser(error, 1) * (1 + scatter(&seed) / 2);
+}
 
 /* Whether it has come so many radians, by small intervals, that an adiabatic one is worth trying. */
 INLINE int is_monotonous(const trajectory *t)
@@ -6307,7 +6384,8 @@ typedef struct {
 typedef struct {
     const trajectory *of;
     double *f, *df;
-    double scale; /* by which the initial values were divided */
+    double *estimates; /* NULL, or it takes the errors of each point, which is then written unjudged */
+    double scale;      /* by which the initial values were divided */
     double tolerance;
 
     const output_point *points; /* ascending */
@@ -6333,6 +6411,7 @@ static void queue_init(output_queue *q, const trajectory *of, arena *memory)
 {
     const description *spec = spec_of(of->model);
     q->of = of;
+    q->estimates = NULL;
     q->values = TAKE_RAW(memory, cx, 2 * spec->size);
     q->errors = TAKE_RAW(memory, double, 2 * spec->size);
     q->envelope = TAKE_RAW(memory, double, spec->size);
@@ -6419,6 +6498,8 @@ static int judge_point(output_queue *q, double tau)
     if (!is_finite(total * q->scale) ||
         (!spec->has_source && (total < TINY || total * q->scale < 8 * DBL_EPSILON / q->tolerance * DBL_MIN)))
         return OUT_OF_RANGE;
+    if (q->estimates)
+        return SUCCESS;
     /* Values and slopes that pass on their own pass at any rate. */
     if (!(point_excess(q, 1, 0, NULL) <= 1 && point_excess(q, 0, 1, NULL) <= 1))
         excess = point_excess(q, 1, 1 / fastest_rate(q, tau), NULL);
@@ -6438,6 +6519,8 @@ static void write_point(output_queue *q, size_t index)
         to[0] = q->values[i].re * q->scale;
         to[1] = q->values[i].im * q->scale;
     }
+    for (int i = 0; q->estimates && i < 2 * size; i++)
+        q->estimates[2 * size * index + i] = q->errors[i] * q->scale;
 }
 
 /* How a propagator wrote many points: not at all; or it did; or it did, and its amplitude cannot dip. */
@@ -6483,7 +6566,7 @@ INLINE int clears_envelope(const output_queue *q, size_t index)
 static void deliver_points(output_queue *q, const dense_output *from, ptrdiff_t count)
 {
     const description *spec = spec_of(q->of->model);
-    const int outer = count > FEW_POINTS && from->write_many;
+    const int outer = count > FEW_POINTS && from->write_many && !q->estimates;
     const int first = outer && !q->has_last_bounds; /* or else the point before stands for it */
     int written = outer;
     for (int side = !first; side < 2 * outer; side++) {
@@ -6657,6 +6740,7 @@ typedef struct {
     int is_refined;    /* on this panel the phase is too large for the tables */
     double error;      /* of the series on this panel, relative to the mode */
     double drift;      /* of the exponent so far */
+    double shift;      /* of the phase, in a blind run */
     collapsed *series; /* for many points on one panel; set if `collapsed_on` is that panel */
     const panel *collapsed_on;
     reduced_flow
@@ -6781,8 +6865,9 @@ static void find_columns(modal_solution *s, int rows, double tau, double *errors
         errors[i] = 0;
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         const int width = m->sums.of->width;
-        cx exponential =
-            errors && !m->sums.of->is_zero ? cx_exp(reduced_exponent(exponent_to(s, m, tau))) : cx_of(1, 0);
+        cx exponential = errors && !m->sums.of->is_zero
+                             ? cx_exp(cx_add(reduced_exponent(exponent_to(s, m, tau)), cx_of(0, m->shift)))
+                             : cx_of(1, 0);
         double of_outputs = rows > spec->dim ? series_error(spec, piece_of(&m->sums), 1, m->sums.k) : 0;
         sum_columns(&m->sums, rows, &at, m->sums.values, m->sums.slopes);
         if (errors && is_reduced(m->sums.of))
@@ -6841,9 +6926,7 @@ static int project(modal_solution *s, trajectory *t)
     const description *spec = spec_of(t->model);
     const int n = spec->states;
     find_columns(s, spec->dim, t->tau, NULL);
-    memcpy(s->scratch, s->matrix, sizeof(cx) * n * n);
-    set_identity(s->inverse, n);
-    if (!divide_left(s->scratch, n, s->inverse, n))
+    if (!invert(s->inverse, s->matrix, n, s->scratch))
         return 0;
     multiply(s->amplitudes, s->inverse, t->state, n, n, 1);
     for (int round = 0; !refine_amplitudes(s, t->state); round++) /* modes of very different sizes need it */
@@ -7139,7 +7222,8 @@ static offer jump_offer(void *self, trajectory *t, const output_queue *q)
 {
     (void)q;
     series_jumper *j = (series_jumper *)self;
-    modal_solution *s = j->current = t->allowed.steps_only ? NULL : solution_at(j, t);
+    modal_solution *s = j->current =
+        t->allowed.steps_only || t->allowed.shuns_series ? NULL : solution_at(j, t);
     const int n = spec_of(t->model)->states;
     offer o = {0, JUMP_COST * n * n, 0};
     if (!s || (s->refused && t->tau > s->refused->lo && t->tau < s->refused->hi))
@@ -7165,10 +7249,12 @@ static void enter_panel(modal_solution *s, trajectory *t, const panel *within, d
             frequency * (p->is_constant ? lesser(2 * within->half, fabs(t->goal - tau)) : 2 * within->half);
         m->sums.within = NULL;
         m->error = series_error(spec_of(t->model), p, 0, t->k);
+        const double slip = phase * (p->splitting + (p->is_constant  ? EXACTLY_CONSTANT
+                                                     : m->is_refined ? REFINED_PHASE_ERROR
+                                                                     : p->phase_noise));
+        m->shift += m->copies > 1 ? shift_phase(t, slip, m->sums.index) : 0;
         m->drift += m->error / 4 + ROUNDOFF + ROUNDOFF * fabs(t->k * p->lead_change.re.hi) +
-                    phase * (p->splitting + (p->is_constant  ? EXACTLY_CONSTANT
-                                             : m->is_refined ? REFINED_PHASE_ERROR
-                                                             : p->phase_noise));
+                    (t->allowed.blind_run && m->copies > 1 ? 0 : slip);
         t->rate = greater(t->rate, frequency);
     }
 }
@@ -7241,7 +7327,7 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         m->sums.k = t->k;
         m->exponent = widened(cx_of(0, 0));
-        m->drift = m->is_refined = 0;
+        m->drift = m->shift = m->is_refined = 0;
         m->collapsed_on = NULL;
     }
     enter_panel(s, t, s->within, t->tau);
@@ -7361,28 +7447,29 @@ static void balance(cx *a, int n, double *scales)
     }
 }
 
-/* The unitary similarity in the plane (p, q) that sends the column (x, y) to (r, 0). */
-static void rotate(cx *a, int n, int p, int q, cx x, cx y)
+/* The unitary similarity in the plane (p, q) that sends the column (x, y) to (r, 0). Rows beyond the first n
+   collect the change of basis. */
+static void rotate(cx *a, int n, int rows, int p, int q, cx x, cx y)
 {
     if (cx_size(y) == 0)
         return;
-    double inverse = 1 / hypot(cx_abs(x), cx_abs(y));
+    double inverse = 1 / length_of(cx_abs(x), cx_abs(y));
     cx c = cx_scale(x, inverse), s = cx_scale(y, inverse);
     for (int j = 0; j < n; j++) {
         cx u = a[p * n + j], v = a[q * n + j];
         a[p * n + j] = cx_addmul(cx_mul(cx_conj(c), u), cx_conj(s), v);
         a[q * n + j] = cx_sub(cx_mul(c, v), cx_mul(s, u));
     }
-    for (int i = 0; i < n; i++) {
+    for (int i = 0; i < rows; i++) {
         cx u = a[i * n + p], v = a[i * n + q];
         a[i * n + p] = cx_addmul(cx_mul(u, c), v, s);
         a[i * n + q] = cx_sub(cx_mul(v, cx_conj(c)), cx_mul(u, cx_conj(s)));
     }
 }
 
-static void annihilate(cx *a, int n, int row, int column)
+static void annihilate(cx *a, int n, int rows, int row, int column)
 {
-    rotate(a, n, column + 1, row, a[(column + 1) * n + column], a[row * n + column]);
+    rotate(a, n, rows, column + 1, row, a[(column + 1) * n + column], a[row * n + column]);
     a[row * n + column] = cx_of(0, 0);
 }
 
@@ -7395,17 +7482,12 @@ static cx wilkinson_shift(const cx *a, int n, int last)
     return cx_size(bottom) > 0 ? cx_sub(corner, cx_div(coupling, bottom)) : corner;
 }
 
-/* Destroys a, which should be balanced. Returns whether the iteration converged. */
-static int eigenvalues(cx *a, int n, cx *values)
+/* Makes a, which should be balanced, upper triangular. Returns whether the iteration converged. */
+static int triangularise(cx *a, int n, int rows)
 {
-    if (n == 2) {
-        values[1] = wilkinson_shift(a, 2, 1);
-        values[0] = cx_add(a[0], cx_sub(a[3], values[1]));
-        return 1;
-    }
     for (int column = 0; column + 2 < n; column++)
         for (int row = column + 2; row < n; row++)
-            annihilate(a, n, row, column);
+            annihilate(a, n, rows, row, column);
     for (int last = n - 1, sweeps = 0; last >= 0;) {
         int first = last;
         for (; first > 0; first--) {
@@ -7416,7 +7498,6 @@ static int eigenvalues(cx *a, int n, cx *values)
             }
         }
         if (first == last) {
-            values[last] = a[last * (n + 1)];
             last--;
             sweeps = 0;
             continue;
@@ -7426,11 +7507,25 @@ static int eigenvalues(cx *a, int n, cx *values)
         cx shift = wilkinson_shift(a, n, last);
         if (sweeps % 10 == 0) /* breaks cycles */
             shift = cx_addmul(shift, cx_of(0.7, 0.4), a[last * n + last - 1]);
-        rotate(a, n, first, first + 1, cx_sub(a[first * (n + 1)], shift), a[(first + 1) * n + first]);
+        rotate(a, n, rows, first, first + 1, cx_sub(a[first * (n + 1)], shift), a[(first + 1) * n + first]);
         for (int column = first; column + 2 <= last; column++)
-            annihilate(a, n, column + 2, column);
+            annihilate(a, n, rows, column + 2, column);
     }
     return 1;
+}
+
+/* The same, for the eigenvalues alone. */
+static int eigenvalues(cx *a, int n, cx *values)
+{
+    if (n == 2) {
+        values[1] = wilkinson_shift(a, 2, 1);
+        values[0] = cx_add(a[0], cx_sub(a[3], values[1]));
+        return 1;
+    }
+    const int has_converged = triangularise(a, n, n);
+    for (int i = 0; i < n; i++)
+        values[i] = a[i * (n + 1)];
+    return has_converged;
 }
 
 /* Reorders `found` to continue `previous`. Least squared distance is blind to a common drift, so close
@@ -7676,9 +7771,7 @@ static int find_cluster_bases(splitting *s)
         }
         column += m;
     }
-    memcpy(s->scratch, s->basis, sizeof(cx) * n * n);
-    set_identity(s->inverse, n);
-    return divide_left(s->scratch, n, s->inverse, n);
+    return invert(s->inverse, s->basis, n, s->scratch);
 }
 
 /* Returns 1 if the interval will do; or a factor on its length that may help; or zero if steps are as good.
@@ -8263,8 +8356,9 @@ typedef struct {
     vec_cx *means;               /* by column: the mean of L in its cluster, then that of S */
     double *drift, *inner_drift; /* by column: the error of its exponent at the end, and elsewhere */
     double *noise;
-    double room;   /* how much longer its coefficients would let it be */
-    double excess; /* of the errors that a shorter interval would cure, over what is allowed */
+    double *shifts; /* by column: added to its phase by a blind run */
+    double room;    /* how much longer its coefficients would let it be */
+    double excess;  /* of the errors that a shorter interval would cure, over what is allowed */
     cx *scratch;
 } adiabatic_interval;
 
@@ -8288,6 +8382,7 @@ static void interval_init(adiabatic_interval *a, const instance *model, arena *m
     a->drift = TAKE_RAW(memory, double, n);
     a->inner_drift = TAKE_RAW(memory, double, n);
     a->noise = TAKE_RAW(memory, double, n);
+    a->shifts = TAKE(memory, double, n);
     a->scratch = TAKE_RAW(memory, cx, 2 * n * n);
 }
 
@@ -8463,6 +8558,11 @@ static double attempt_interval(adiabatic_interval *a, double next_point)
     return !a->memory->failed;
 }
 
+INLINE cx central_rate(const adiabatic_interval *a, int j)
+{
+    return node_value(a->means + j, 2 * a->clusters.count, GAUSS_NODES / 2);
+}
+
 /* `weights` integrate up to the point, or are NULL at the end. */
 static cx interval_exponential(const adiabatic_interval *a, int j, const node_weights *weights, double x)
 {
@@ -8507,15 +8607,14 @@ static void interval_matrix(adiabatic_interval *a, double tau, const cx *amplitu
         const int first = a->clusters.first[j], end = a->clusters.end[j];
         double own = 0, all = 0;
         exponential = j == first ? interval_exponential(a, j, is_end ? NULL : &of_integral, x) : exponential;
+        exponential = a->shifts[j] != 0 ? cx_mul(exponential, cx_exp(cx_of(0, a->shifts[j]))) : exponential;
         for (int l = first; l < end; l++) {
             flow[j * n + l] = cx_mul(flow[j * n + l], exponential);
             own += cx_size(cx_mul(flow[j * n + l], amplitudes[l]));
             all += cx_size(amplitudes[l]) * cx_size(exponential) / (end - first);
         }
         const double drift =
-            (is_end ? a->drift[j]
-                    : a->inner_drift[j] +
-                          ROUNDOFF * (x + 1) * cx_size(node_value(a->means + j, 2 * n, GAUSS_NODES / 2))) +
+            (is_end ? a->drift[j] : a->inner_drift[j] + ROUNDOFF * (x + 1) * cx_size(central_rate(a, j))) +
             (end - first > 1 ? stepping : 0);
         for (int i = 0; i < n; i++)
             added[i] += a->errors[i * n + j] * own +
@@ -8658,6 +8757,21 @@ static int enter_interval(adiabatic_jumper *j, trajectory *t)
     return 1;
 }
 
+/* The error of a rate is that of the coefficients, which turns a lone mode's phase and spares its size. */
+static void set_phases_aside(adiabatic_interval *a, trajectory *t)
+{
+    for (int j = 0; j < a->clusters.count; j++) {
+        const cx rate = central_rate(a, j);
+        a->shifts[j] = 0;
+        if (!a->is_refined || a->clusters.end[j] - a->clusters.first[j] > 1)
+            continue;
+        a->shifts[j] = shift_phase(t, a->drift[j], j) * (rate.im < 0 ? -1 : 1);
+        if (t->allowed.blind_run)
+            a->drift[j] = lesser(a->drift[j], a->basis.accuracy + REFINED_GROWTH_ERROR * cx_size(rate) +
+                                                  a->drift[j] * fabs(rate.re) / cx_size(rate));
+    }
+}
+
 static int adiabatic_carry(void *self, trajectory *t, output_queue *q)
 {
     adiabatic_jumper *j = (adiabatic_jumper *)self;
@@ -8671,6 +8785,7 @@ static int adiabatic_carry(void *self, trajectory *t, output_queue *q)
         lose_patience(t);
         return SUCCESS;
     }
+    set_phases_aside(a, t);
     t->rate = a->clusters.fastest / fabs(a->half);
     deliver_points(q, &points, points_up_to(q, a->end));
     if (!q->left)
@@ -10464,7 +10579,7 @@ static int run_problem(solver *s, const output_point *points, size_t count, erro
     while (behind < (ptrdiff_t)count && points[behind].tau < t->start)
         behind++;
     t->allowed = allowed;
-    t->has_pooled_errors = 0;
+    t->phase_doubt = t->has_pooled_errors = 0;
     q->points = points;
     q->status = SUCCESS;
     q->excess = q->own_excess = 0;
@@ -10503,12 +10618,21 @@ static error_budget tightened(error_budget allowed, double excess, int attempt)
     return allowed;
 }
 
-static int meet_tolerance(solver *s, const output_point *points, size_t count, int steps_only)
+static error_budget first_budget(double tolerance, int steps_only)
 {
-    const double tolerance = s->out.tolerance;
     const error_budget first = {lesser(tolerance * STEP_BUDGET, LARGEST_STEP_ERROR),
                                 greater(lesser(tolerance * JUMP_BUDGET, LARGEST_JUMP_ERROR), TERM_TOLERANCE),
-                                0, steps_only, !steps_only};
+                                0,
+                                steps_only,
+                                !steps_only,
+                                0,
+                                0};
+    return first;
+}
+
+static int meet_tolerance(solver *s, const output_point *points, size_t count, int steps_only)
+{
+    const error_budget first = first_budget(s->out.tolerance, steps_only);
     error_budget allowed = first;
     int status = run_problem(s, points, count, first, WORK_LIMIT);
     if (!status && s->out.own_excess > OWN_EXCESS && first.step > ROOMY_STEP_ERROR &&
@@ -10652,14 +10776,19 @@ static int solve_members(const instance *model, const batch *work, size_t first,
     return worst;
 }
 
+static int lacks_arguments(const description *spec, const batch *work, const double *results)
+{
+    return (!work->k && spec->has_wavenumber) || !work->start || !work->f0 ||
+           (!work->df0 && spec->states > spec->dim) || (work->point_count && (!work->tau || !results));
+}
+
 static int run_batch(const instance *model, const batch *work)
 {
     enum { SHARE = 16 }; /* wavenumbers to one workspace */
     if (!work->k_count)
         return SUCCESS;
     const description *spec = spec_of(model);
-    if ((!work->k && spec->has_wavenumber) || !work->start || !work->f0 ||
-        (!work->df0 && spec->states > spec->dim) || (work->point_count && (!work->tau || !work->f)))
+    if (lacks_arguments(spec, work, work->f))
         return fail_members(spec, work, 0, work->k_count, BAD_ARGUMENT);
     output_point *points = (output_point *)calloc(work->point_count + 1, sizeof *points);
     if (!points)
@@ -11715,6 +11844,390 @@ static int formulas_on_grid(const formula_mode *modes, int mode, int order, size
     return worst;
 }
 
+/* ---- amplitudes/phase_free.h ---- */
+/* Measures something of one or more solutions that hardly depends on their phases: a power, a number of
+   particles, an envelope. A first run counts the errors of the phases like any other. If that fails and they
+   are to blame, the later ones leave them out. The measurement is then made twice more, with every phase
+   shifted by about its error, and what that does to the result is its error. So a phase of 1e30 radians is no
+   obstacle where it does not matter, and is a status where it does. */
+
+/* One solution at one point: its values, its slopes, and the errors of both. */
+typedef struct {
+    const cx *f, *df;
+    const double *errors;
+} solution_point;
+
+typedef struct {
+    double value, error, bound;
+} measured;
+
+/* Sets the results at the point with this index. `solutions` has one element for each. */
+typedef void measure_function(void *context, const output_point *point, const solution_point *solutions,
+                              measured *results);
+
+typedef struct {
+    solver *engine;
+    measure_function *measure;
+    void *context;
+    int solution_count, width; /* of the results at one point */
+    size_t room;               /* for so many points, by their indices */
+    cx *f, *df;
+    double *errors;
+    solution_point *at_point;
+    measured *results, *shifted;
+    output_point *left;
+    double phase_doubt;
+} phase_free;
+
+static void phase_free_init(phase_free *m, solver *engine, int solution_count, int width, size_t room)
+{
+    arena *memory = &engine->memory;
+    const size_t values = room * solution_count * spec_of(engine->path.model)->size;
+    m->engine = engine;
+    m->solution_count = solution_count;
+    m->width = width;
+    m->room = room;
+    m->f = TAKE_RAW(memory, cx, values);
+    m->df = TAKE_RAW(memory, cx, values);
+    m->errors = TAKE(memory, double, 2 * values);
+    m->at_point = TAKE_RAW(memory, solution_point, solution_count);
+    m->results = TAKE_RAW(memory, measured, room * width);
+    m->shifted = TAKE_RAW(memory, measured, room * width);
+    m->left = TAKE_RAW(memory, output_point, room);
+}
+
+/* `problem` has one k and one start, and initial values for each solution. A point that fails is NaN. */
+static int measure_once(phase_free *m, batch problem, size_t count, error_budget allowed, measured *results)
+{
+    solver *s = m->engine;
+    const description *spec = spec_of(s->path.model);
+    const size_t size = (size_t)spec->size, stride = m->room * size;
+    int worst = SUCCESS;
+    for (int j = 0; j < m->solution_count; j++) {
+        s->out.f = (double *)(m->f + j * stride);
+        s->out.df = (double *)(m->df + j * stride);
+        s->out.estimates = m->errors + 2 * j * stride;
+        s->out.tolerance = problem.tolerance;
+        int status = load_problem(s, &problem, 0);
+        if (status)
+            return -status;
+        memset(s->out.values, 0, sizeof(cx) * 2 * size);
+        memset(s->out.errors, 0, sizeof(double) * 2 * size);
+        for (size_t i = 0; i < count && s->out.scale == 0; i++)
+            write_point(&s->out, m->left[i].index);
+        if (s->out.scale > 0) {
+            status =
+                run_problem(s, m->left, count, allowed, allowed.steps_only ? WORK_LIMIT / 10 : WORK_LIMIT);
+            m->phase_doubt = greater(m->phase_doubt, s->path.phase_doubt);
+        }
+        worst = int_max(worst, status);
+        problem.f0 += 2 * unknown_count(spec);
+        problem.df0 = problem.df0 ? problem.df0 + 2 * unknown_count(spec) : NULL;
+    }
+    for (const output_point *p = m->left; p < m->left + count; p++) {
+        for (int j = 0; j < m->solution_count; j++) {
+            const size_t place = j * stride + p->index * size;
+            const solution_point found = {m->f + place, m->df + place, m->errors + 2 * place};
+            m->at_point[j] = found;
+        }
+        m->measure(m->context, p, m->at_point, results + p->index * m->width);
+    }
+    return worst;
+}
+
+static void count_shifted_phases(phase_free *m, const batch *problem, size_t count, error_budget allowed)
+{
+    for (allowed.blind_run = 2; allowed.blind_run <= 3; allowed.blind_run++) {
+        measure_once(m, *problem, count, allowed, m->shifted);
+        for (const output_point *p = m->left; p < m->left + count; p++)
+            for (size_t i = p->index * m->width; i < (p->index + 1) * m->width; i++)
+                m->results[i].error += SHIFT_MARGIN * fabs(m->shifted[i].value - m->results[i].value);
+    }
+}
+
+/* Writes the results that keep their bounds, and returns how many points still lack one. *excess is the worst
+   error of those over its bound; zero if none has a value to improve. */
+static size_t keep_good_results(phase_free *m, size_t count, double *out, double *excess)
+{
+    size_t kept = 0;
+    *excess = 0;
+    for (size_t point = 0; point < count; point++) {
+        int is_lacking = 0;
+        for (size_t i = m->left[point].index * m->width, end = i + m->width; i < end; i++) {
+            const measured *r = m->results + i;
+            if (r->error <= r->bound && is_finite(r->value))
+                out[i] = r->value;
+            is_lacking |= !is_finite(out[i]);
+            if (!is_finite(out[i]) && is_finite(r->value))
+                *excess = greater(*excess, lesser(r->error / r->bound, DBL_MAX));
+        }
+        if (is_lacking)
+            m->left[kept++] = m->left[point];
+    }
+    return kept;
+}
+
+/* The points ascend. Their results in `out` start as NaN, and stay so if they fail. */
+static int measure_to_tolerance(phase_free *m, const batch *problem, const output_point *points, size_t count,
+                                int shuns_series, double *out)
+{
+    error_budget allowed = first_budget(problem->tolerance, 0);
+    int first_status = SUCCESS;
+    allowed.shuns_series = shuns_series;
+    m->phase_doubt = 0;
+    memcpy(m->left, points, count * sizeof *points);
+    for (int attempt = 0; count && attempt <= 3;) {
+        double excess;
+        const int status = measure_once(m, *problem, count, allowed, m->results);
+        if (status < 0)
+            return -status;
+        first_status = attempt ? first_status : status;
+        if (allowed.blind_run)
+            count_shifted_phases(m, problem, count, allowed);
+        count = keep_good_results(m, count, out, &excess);
+        if (!allowed.blind_run && m->phase_doubt > BLAMED_PHASE * problem->tolerance) {
+            allowed.blind_run = 1;
+            allowed.shuns_series = 0;
+        } else if (excess > 0 || status == OUT_OF_PRECISION) {
+            allowed = tightened(allowed, excess, ++attempt);
+        } else {
+            break;
+        }
+    }
+    return !count ? (int)SUCCESS : first_status ? first_status : (int)OUT_OF_PRECISION;
+}
+
+/* ---- eigen/schur.h ---- */
+/* Schur's form of a matrix, sorted by frequency: a = U T U^-1 with T upper triangular, and the imaginary
+   parts of its diagonal ascending. The first columns of U then span the solutions of the first eigenvalues,
+   even where those are repeated or defective. */
+
+/* `a` has room for 2 n rows, and ends as T above U. `scales` is scratch. Returns zero if it fails. */
+static int sorted_schur(cx *a, int n, double *scales)
+{
+    cx *basis = a + n * n;
+    balance(a, n, scales);
+    for (int i = 0; i < n * n; i++)
+        basis[i] = cx_of(i % (n + 1) ? 0 : scales[i / n], 0);
+    if (!triangularise(a, n, 2 * n))
+        return 0;
+    for (int placed = 1; placed < n; placed++)
+        for (int i = placed; i > 0 && a[i * (n + 1)].im < a[(i - 1) * (n + 1)].im; i--) {
+            rotate(a, n, 2 * n, i - 1, i, a[(i - 1) * n + i], cx_sub(a[i * (n + 1)], a[(i - 1) * (n + 1)]));
+            a[i * n + i - 1] = cx_of(0, 0);
+        }
+    return 1;
+}
+
+/* ---- amplitudes/envelope.h ---- */
+/* The envelope of a solution. With the coefficients frozen at a point, and each unknown's own friction left
+   out, the state is a sum of parts of definite frequency; the envelope is the sum of their moduli. For one
+   real unknown that is sqrt(f^2 + (f'/omega)^2), and where nothing oscillates it is |f|. */
+
+typedef struct {
+    solver engine;
+    phase_free runs;
+    cx *schur, *basis, *inverse, *scratch; /* the columns of the basis span the parts */
+    int *labels;                           /* by column: its part */
+    cx *state, *row;
+    double *errors, *scales;
+} envelope_finder;
+
+static int envelope_init(envelope_finder *e, const instance *model, size_t point_count)
+{
+    const size_t n = (size_t)spec_of(model)->states;
+    arena *memory = &e->engine.memory;
+    if (solver_init(&e->engine, model, 0))
+        return OUT_OF_MEMORY;
+    phase_free_init(&e->runs, &e->engine, 1, spec_of(model)->size, point_count);
+    e->schur = TAKE_RAW(memory, cx, 2 * n * n);
+    e->basis = TAKE_RAW(memory, cx, n * n);
+    e->inverse = TAKE_RAW(memory, cx, n * n);
+    e->scratch = TAKE_RAW(memory, cx, n * n);
+    e->labels = TAKE_RAW(memory, int, n);
+    e->state = TAKE_RAW(memory, cx, n);
+    e->row = TAKE_RAW(memory, cx, 2 * n);
+    e->errors = TAKE_RAW(memory, double, n);
+    e->scales = TAKE_RAW(memory, double, n);
+    return memory->failed ? OUT_OF_MEMORY : SUCCESS;
+}
+
+/* Frequencies that have not drifted a radian apart since the start are one. Returns the highest rate over the
+   least gap between parts, by which their split loses digits; zero if there is one part. */
+static double label_frequencies(envelope_finder *e, int n, double distance)
+{
+    double fastest = 0, least = INFINITY;
+    for (int i = 0; i < n; i++)
+        fastest = greater(fastest, cx_size(e->schur[i * (n + 1)]));
+    e->labels[0] = 0;
+    for (int i = 1; i < n; i++) {
+        const double gap = e->schur[i * (n + 1)].im - e->schur[(i - 1) * (n + 1)].im;
+        const int is_apart = gap * distance > 1 && gap > SAME_FREQUENCY * fastest;
+        e->labels[i] = e->labels[i - 1] + is_apart;
+        least = is_apart ? lesser(gap, least) : least;
+    }
+    return fastest / least;
+}
+
+/* T V = V D, with V unit triangular and D one block for each part. The blocks are those of T. */
+static int separate_parts(envelope_finder *e, int n)
+{
+    const cx *t = e->schur;
+    cx *v = e->scratch;
+    set_identity(v, n);
+    for (int j = 0; j < n; j++)
+        for (int i = j - 1; i >= 0; i--) {
+            if (e->labels[i] == e->labels[j])
+                continue;
+            cx sum = cx_of(0, 0);
+            for (int l = i + 1; l <= j; l++) {
+                sum = cx_addmul(sum, t[i * n + l], v[l * n + j]);
+                if (l < j && e->labels[l] == e->labels[j])
+                    sum = cx_sub(sum, cx_mul(v[i * n + l], t[l * n + j]));
+            }
+            v[i * n + j] = cx_div(sum, cx_sub(t[j * (n + 1)], t[i * (n + 1)]));
+        }
+    multiply(e->basis, t + n * n, v, n, n, n);
+    return invert(e->inverse, e->basis, n, e->scratch);
+}
+
+/* The envelope of one combination of the state. */
+static measured sum_of_parts(envelope_finder *e, int n, const cx *combination, double rounding)
+{
+    measured sum = {0, 0, 0};
+    cx *projected = e->row + n;
+    multiply(e->row, combination, e->basis, 1, n, n);
+    for (int first = 0, end = 0; first < n; first = end) {
+        cx part;
+        while (end < n && e->labels[end] == e->labels[first])
+            end++;
+        multiply(projected, e->row + first, e->inverse + first * n, 1, end - first, n);
+        multiply(&part, projected, e->state, 1, n, 1);
+        sum.value += cx_abs(part);
+        for (int j = 0; j < n; j++)
+            sum.error += cx_abs(projected[j]) * (e->errors[j] + rounding * cx_size(e->state[j]));
+    }
+    return sum;
+}
+
+/* Returns as label_frequencies does, or NaN. */
+static double split_state(envelope_finder *e, double tau, const solution_point *at)
+{
+    output_queue *q = &e->engine.out;
+    const description *spec = spec_of(q->of->model);
+    const int n = spec->states;
+    if (!system_at(q, tau, 0))
+        return NAN;
+    memcpy(e->schur, q->system.matrix, sizeof(cx) * n * n);
+    e->state[spec->dim - 1] = cx_of(1, 0);
+    e->errors[spec->dim - 1] = 0;
+    for (int i = 0; i < unknown_count(spec); i++) {
+        const int top = spec->top_state[i];
+        e->state[top] = at->df[i];
+        e->errors[top] = at->errors[spec->size + i];
+        e->state[i] = at->f[i];
+        e->errors[i] = at->errors[i];
+        e->schur[top * (n + 1)].re *= top == i;
+    }
+    if (!sorted_schur(e->schur, n, e->scales))
+        return NAN;
+    const double loss = label_frequencies(e, n, fabs(tau - q->of->start));
+    return loss == 0 || separate_parts(e, n) ? loss : NAN;
+}
+
+static void measure_envelope(void *context, const output_point *point, const solution_point *at,
+                             measured *results)
+{
+    envelope_finder *e = (envelope_finder *)context;
+    const description *spec = spec_of(e->engine.path.model);
+    const int n = spec->states;
+    const double loss = split_state(e, point->tau, at);
+    const cx *rows = e->engine.identity;
+    find_rows(&e->engine.results, &e->engine.out, point->tau);
+    rows = e->engine.results.rows;
+    for (int c = 0; c < spec->size; c++) {
+        const measured whole = {cx_abs(at->f[c]) + loss, at->errors[c], 0};
+        results[c] = loss > 0 ? sum_of_parts(e, n, rows + c * n, 4 * DBL_EPSILON * loss) : whole;
+        results[c].bound = e->engine.out.tolerance * results[c].value;
+    }
+}
+
+/* `work` has no f. */
+static int find_envelopes(const instance *model, const batch *work, double *envelope)
+{
+    const description *spec = spec_of(model);
+    const size_t values = work->point_count * spec->size, initial = 2 * (size_t)unknown_count(spec);
+    envelope_finder e;
+    const int ready = envelope_init(&e, model, work->point_count);
+    output_point *points = TAKE_RAW(&e.engine.memory, output_point, work->point_count);
+    const int fault = ready || !points                        ? (int)OUT_OF_MEMORY
+                      : lacks_arguments(spec, work, envelope) ? (int)BAD_ARGUMENT
+                                                              : (int)SUCCESS;
+    const size_t valid = fault ? 0 : sort_points(model, work, points);
+    int worst = SUCCESS;
+    e.runs.measure = measure_envelope;
+    e.runs.context = &e;
+    fail_values(envelope, work->k_count * values);
+    for (size_t i = 0; i < work->k_count; i++) {
+        int status = fault;
+        if (!fault) {
+            const batch one = {1,
+                               0,
+                               work->k ? work->k + i : NULL,
+                               work->start + i,
+                               work->f0 + i * initial,
+                               work->df0 ? work->df0 + i * initial : NULL,
+                               work->tolerance,
+                               NULL,
+                               NULL,
+                               NULL,
+                               NULL,
+                               0};
+            status = measure_to_tolerance(&e.runs, &one, points, valid, 0, envelope + i * values);
+        }
+        status = status || valid == work->point_count ? status : (int)BAD_POINT;
+        if (work->statuses)
+            work->statuses[i] = status;
+        worst = int_max(worst, status);
+    }
+    solver_clear(&e.engine);
+    return worst;
+}
+
+/* ---- vacuum/stretch.h ---- */
+/* A stretch is an interval with the equations in the form f'' + C f' + B f = 0, as Taylor series about its
+   start, in x = (tau - lo) / half. There is a pair of series for each power of k, so all k share them. Only
+   if the spec hides k elsewhere does each k need its own. A model keeps the chain of stretches that begins at
+   the lower end of its domain. */
+
+/* One matrix of series. */
+typedef struct {
+    int length;
+    cx *terms; /* by term and entry */
+    double
+        *tails; /* likewise, to one term more: the sizes of this and all later terms, the missing ones too */
+    double *rounding; /* by entry */
+} matrix_series;
+
+typedef struct stretch {
+    double lo, hi, half; /* a negative half looks back from an edge or a point, and then hi is lo */
+    int ends_on_edge;
+    matrix_series *series; /* by power of k: B, then C */
+    cx *kinetic;           /* the first three terms of W / 2^kinetic_exponent */
+    int kinetic_exponent, is_conserved;
+    double kinetic_rounding;
+    /* From the first k on it is steady: no frequency comes near zero. From the second, it also spans so many
+       radians that it excites nothing. */
+    double steady_from, safe_from;
+    struct stretch *next; /* in the model's chain */
+} stretch;
+
+typedef struct stretch_store {
+    int lock;
+    arena memory;
+    stretch *first;
+} stretch_store;
+
 typedef struct { formula_mode modes[FORMULA_SIMPLE]; } formula_state;
 
 static int start_formulas(formula_state *model, const double *given)
@@ -11843,9 +12356,57 @@ int radmat_solve_batch(const radmat_model *model, size_t nk, const double *k, co
     return run_batch(&model->inner, &work);
 }
 
+static int refuse_all(size_t nk, size_t values, double *results, int *statuses, int status)
+{
+    fail_values(results, nk * values);
+    for (size_t i = 0; statuses && i < nk; i++)
+        statuses[i] = status;
+    return status;
+}
+
+int radmat_envelope(const radmat_model *model, size_t nk, const double *k, const double *tau0,
+    const radmat_complex *f0, const radmat_complex *df0, double tol, size_t nt, const double *tau,
+    double *envelope, int *statuses)
+{
+    batch work = {nk, nt, k, tau0, (const double *)f0, (const double *)df0, tol, tau, NULL, NULL, statuses, 0};
+    if (!model)
+        return refuse_all(nk, nt * RADMAT_SIZE, envelope, statuses, BAD_ARGUMENT);
+    return find_envelopes(&model->inner, &work, envelope);
+}
+
+int radmat_vacuum(const radmat_model *model, double k, double tau0, radmat_complex *f0,
+    radmat_complex *df0, double *err)
+{
+    fill_with_nan((double *)f0, 0, RADMAT_DIM * RADMAT_DIM);
+    fill_with_nan((double *)df0, 0, RADMAT_DIM * RADMAT_DIM);
+    fail_values(err, 1);
+    (void)k, (void)tau0;
+    return model ? BAD_KINETIC : BAD_ARGUMENT;
+}
+
+static int from_vacuum(const radmat_model *model, size_t nk, const double *k, double tol, size_t nt,
+    const double *tau, double *results, int *statuses, int counts_particles)
+{
+    (void)k, (void)tol, (void)tau;
+    return refuse_all(nk, counts_particles ? nt : nt * RADMAT_SIZE, results, statuses,
+        model ? BAD_KINETIC : BAD_ARGUMENT);
+}
+
+int radmat_spectrum(const radmat_model *model, size_t nk, const double *k, double tol, size_t nt,
+    const double *tau, double *power, int *statuses)
+{
+    return from_vacuum(model, nk, k, tol, nt, tau, power, statuses, 0);
+}
+
+int radmat_particles(const radmat_model *model, size_t nk, const double *k, double tol, size_t nt,
+    const double *tau, double *number, int *statuses)
+{
+    return from_vacuum(model, nk, k, tol, nt, tau, number, statuses, 1);
+}
+
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 6b033a4670d3eba1"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 88f7f1093ee143ad"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

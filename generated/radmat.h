@@ -83,7 +83,11 @@ enum {
     /* this system has no FSN series */
     RADMAT_ERR_NO_SERIES = 22,
     /* no solution, or more than one, has these initial values at this end; or it is irregular */
-    RADMAT_ERR_SINGULAR_START = 23
+    RADMAT_ERR_SINGULAR_START = 23,
+    /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited here */
+    RADMAT_ERR_VACUUM = 24,
+    /* the spec has no 'kinetic', or one that is not positive or that the equations do not conserve */
+    RADMAT_ERR_KINETIC = 25
 };
 
 typedef struct radmat_model radmat_model;
@@ -132,6 +136,26 @@ int radmat_solve(const radmat_model *model, double k, double tau0, const radmat_
 int radmat_solve_batch(const radmat_model *model, size_t nk, const double *k, const double *tau0,
         const radmat_complex *f0, const radmat_complex *df0, double tol, size_t nt, const double *tau,
         radmat_complex *f, radmat_complex *df, int *statuses);
+
+/* The envelope of those solutions, to tol of itself, however large their phase: envelope[nk][nt][RADMAT_SIZE]. */
+int radmat_envelope(const radmat_model *model, size_t nk, const double *k, const double *tau0,
+    const radmat_complex *f0, const radmat_complex *df0, double tol, size_t nt, const double *tau,
+    double *envelope, int *statuses);
+
+/* The next three need `kinetic`. The adiabatic vacuum at tau0: solutions of positive frequency and unit norm,
+   mutually orthogonal, as f0[solution][RADMAT_DIM]; and its estimated relative error. */
+int radmat_vacuum(const radmat_model *model, double k, double tau0, radmat_complex *f0,
+    radmat_complex *df0, double *err);
+
+/* The sum of |f|^2 over the vacuum of the domain's lower end, to 2 tol of itself: power[nk][nt][RADMAT_SIZE].
+   A point may be an open or infinite upper end, and then stands for the limit there. */
+int radmat_spectrum(const radmat_model *model, size_t nk, const double *k, double tol, size_t nt,
+    const double *tau, double *power, int *statuses);
+
+/* The particles in that state, against the vacuum at each point: number[nk][nt]. Its root is good to
+   tol sqrt(1 + number). */
+int radmat_particles(const radmat_model *model, size_t nk, const double *k, double tol, size_t nt,
+    const double *tau, double *number, int *statuses);
 
 const char *radmat_strerror(int status);
 

@@ -81,7 +81,11 @@ enum {
     /* this system has no FSN series */
     TENSOR_ERR_NO_SERIES = 22,
     /* no solution, or more than one, has these initial values at this end; or it is irregular */
-    TENSOR_ERR_SINGULAR_START = 23
+    TENSOR_ERR_SINGULAR_START = 23,
+    /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited here */
+    TENSOR_ERR_VACUUM = 24,
+    /* the spec has no 'kinetic', or one that is not positive or that the equations do not conserve */
+    TENSOR_ERR_KINETIC = 25
 };
 
 typedef struct tensor_model tensor_model;
@@ -130,6 +134,26 @@ int tensor_solve(const tensor_model *model, double k, double tau0, const tensor_
 int tensor_solve_batch(const tensor_model *model, size_t nk, const double *k, const double *tau0,
         const tensor_complex *f0, const tensor_complex *df0, double tol, size_t nt, const double *tau,
         tensor_complex *f, tensor_complex *df, int *statuses);
+
+/* The envelope of those solutions, to tol of itself, however large their phase: envelope[nk][nt][TENSOR_SIZE]. */
+int tensor_envelope(const tensor_model *model, size_t nk, const double *k, const double *tau0,
+    const tensor_complex *f0, const tensor_complex *df0, double tol, size_t nt, const double *tau,
+    double *envelope, int *statuses);
+
+/* The next three need `kinetic`. The adiabatic vacuum at tau0: solutions of positive frequency and unit norm,
+   mutually orthogonal, as f0[solution][TENSOR_DIM]; and its estimated relative error. */
+int tensor_vacuum(const tensor_model *model, double k, double tau0, tensor_complex *f0,
+    tensor_complex *df0, double *err);
+
+/* The sum of |f|^2 over the vacuum of the domain's lower end, to 2 tol of itself: power[nk][nt][TENSOR_SIZE].
+   A point may be an open or infinite upper end, and then stands for the limit there. */
+int tensor_spectrum(const tensor_model *model, size_t nk, const double *k, double tol, size_t nt,
+    const double *tau, double *power, int *statuses);
+
+/* The particles in that state, against the vacuum at each point: number[nk][nt]. Its root is good to
+   tol sqrt(1 + number). */
+int tensor_particles(const tensor_model *model, size_t nk, const double *k, double tol, size_t nt,
+    const double *tau, double *number, int *statuses);
 
 const char *tensor_strerror(int status);
 

@@ -79,6 +79,19 @@ static void check_normalisation(const lowered *model, const runtime *opened)
     }
 }
 
+static void check_conservation(const spec_model *m, const runtime *opened)
+{
+    double point;
+    if (m->kinetic && !runtime_conserves(opened, &point))
+        source_error(m->from, m->at[STATEMENT_KINETIC],
+                     "the equations do not conserve the product that this W gives, as shows at %s = %.7g; %s",
+                     m->variable, point,
+                     m->dim == 1
+                         ? "for A f'' + C f' + B f = 0, W must be continuous, with W'/W = C/A"
+                         : "multiplied by W, they must read (W f')' + G f' + K f = 0, with W symmetric, G "
+                           "antisymmetric, both continuous, and K - K^T = G'");
+}
+
 bool lacks_tables(const spec_model *m)
 {
     bool lacks = false;
@@ -106,6 +119,8 @@ bool compile(compilation *c, const spec_model *m, route wanted, purpose use)
         report_status(&c->data, status, point);
     else
         check_normalisation(&c->data, c->opened);
+    if (!status)
+        check_conservation(m, c->opened);
     return m->from->error_count == 0;
 }
 

@@ -1,8 +1,10 @@
 #include "runtime/runtime.h"
+#include "runtime/amplitudes/envelope.h"
 #include "runtime/eval/evaluate.h"
+#include "runtime/lifetime/lifetime.h"
 #include "runtime/model/messages.h"
 #include "runtime/solve/batch.h"
-#include "runtime/solve/lifetime.h"
+#include "runtime/vacuum/calls.h"
 
 struct runtime {
     instance inner;
@@ -111,4 +113,40 @@ int runtime_solve(const runtime *model, const initial_value_problem *p, size_t c
 {
     batch work = {1, count, &p->k, &p->start, p->f0, p->df0, p->tolerance, tau, f, df, NULL, p->direct_only};
     return run_batch(&model->inner, &work);
+}
+
+int runtime_envelope(const runtime *model, const initial_value_problem *p, size_t count, const double *tau,
+                     double *envelope)
+{
+    batch work = {1, count, &p->k, &p->start, p->f0, p->df0, p->tolerance, tau, NULL, NULL, NULL, 0};
+    return find_envelopes(&model->inner, &work, envelope);
+}
+
+bool runtime_conserves(const runtime *model, double *fault_point)
+{
+    arena memory = {0};
+    calm_run run;
+    calm_init(&run, &model->inner, &memory);
+    *fault_point = memory.failed ? NAN : first_leak(&run);
+    arena_clear(&memory);
+    return isnan(*fault_point);
+}
+
+int runtime_vacuum(const runtime *model, double k, double tau, double *f0, double *df0, double *err)
+{
+    return give_vacuum(&model->inner, k, tau, f0, df0, err);
+}
+
+int runtime_spectrum(const runtime *model, size_t k_count, const double *k, double tolerance, size_t count,
+                     const double *tau, double *power, int *statuses)
+{
+    const vacuum_work work = {k_count, count, k, tau, tolerance, power, statuses, 0};
+    return run_vacuum_work(&model->inner, &work);
+}
+
+int runtime_particles(const runtime *model, size_t k_count, const double *k, double tolerance, size_t count,
+                      const double *tau, double *number, int *statuses)
+{
+    const vacuum_work work = {k_count, count, k, tau, tolerance, number, statuses, 1};
+    return run_vacuum_work(&model->inner, &work);
 }

@@ -69,7 +69,8 @@ int runtime_envelope(const runtime *model, const initial_value_problem *p, size_
 
 /* Whether the equations conserve the kinetic term. If not, *fault_point tells where that first shows. */
 bool runtime_conserves(const runtime *model, double *fault_point);
-/* As in a generated file. */
+/* As in a generated file, for a spec that has `kinetic`. */
+int runtime_vacuum(const runtime *model, double k, double tau, double *f0, double *df0, double *err);
 int runtime_spectrum(const runtime *model, size_t k_count, const double *k, double tolerance, size_t count,
                      const double *tau, double *power, int *statuses);
 int runtime_particles(const runtime *model, size_t k_count, const double *k, double tolerance, size_t count,

@@ -23,8 +23,9 @@ typedef struct {
     vec_cx *means;               /* by column: the mean of L in its cluster, then that of S */
     double *drift, *inner_drift; /* by column: the error of its exponent at the end, and elsewhere */
     double *noise;
-    double room;   /* how much longer its coefficients would let it be */
-    double excess; /* of the errors that a shorter interval would cure, over what is allowed */
+    double *shifts; /* by column: added to its phase by a blind run */
+    double room;    /* how much longer its coefficients would let it be */
+    double excess;  /* of the errors that a shorter interval would cure, over what is allowed */
     cx *scratch;
 } adiabatic_interval;
 
@@ -48,6 +49,7 @@ static void interval_init(adiabatic_interval *a, const instance *model, arena *m
     a->drift = TAKE_RAW(memory, double, n);
     a->inner_drift = TAKE_RAW(memory, double, n);
     a->noise = TAKE_RAW(memory, double, n);
+    a->shifts = TAKE(memory, double, n);
     a->scratch = TAKE_RAW(memory, cx, 2 * n * n);
 }
 
@@ -223,6 +225,11 @@ static double attempt_interval(adiabatic_interval *a, double next_point)
     return !a->memory->failed;
 }
 
+INLINE cx central_rate(const adiabatic_interval *a, int j)
+{
+    return node_value(a->means + j, 2 * a->clusters.count, GAUSS_NODES / 2);
+}
+
 /* `weights` integrate up to the point, or are NULL at the end. */
 static cx interval_exponential(const adiabatic_interval *a, int j, const node_weights *weights, double x)
 {
@@ -267,15 +274,14 @@ static void interval_matrix(adiabatic_interval *a, double tau, const cx *amplitu
         const int first = a->clusters.first[j], end = a->clusters.end[j];
         double own = 0, all = 0;
         exponential = j == first ? interval_exponential(a, j, is_end ? NULL : &of_integral, x) : exponential;
+        exponential = a->shifts[j] != 0 ? cx_mul(exponential, cx_exp(cx_of(0, a->shifts[j]))) : exponential;
         for (int l = first; l < end; l++) {
             flow[j * n + l] = cx_mul(flow[j * n + l], exponential);
             own += cx_size(cx_mul(flow[j * n + l], amplitudes[l]));
             all += cx_size(amplitudes[l]) * cx_size(exponential) / (end - first);
         }
         const double drift =
-            (is_end ? a->drift[j]
-                    : a->inner_drift[j] +
-                          ROUNDOFF * (x + 1) * cx_size(node_value(a->means + j, 2 * n, GAUSS_NODES / 2))) +
+            (is_end ? a->drift[j] : a->inner_drift[j] + ROUNDOFF * (x + 1) * cx_size(central_rate(a, j))) +
             (end - first > 1 ? stepping : 0);
         for (int i = 0; i < n; i++)
             added[i] += a->errors[i * n + j] * own +

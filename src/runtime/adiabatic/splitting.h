@@ -230,9 +230,7 @@ static int find_cluster_bases(splitting *s)
         }
         column += m;
     }
-    memcpy(s->scratch, s->basis, sizeof(cx) * n * n);
-    set_identity(s->inverse, n);
-    return divide_left(s->scratch, n, s->inverse, n);
+    return invert(s->inverse, s->basis, n, s->scratch);
 }
 
 /* Returns 1 if the interval will do; or a factor on its length that may help; or zero if steps are as good.

@@ -31,6 +31,21 @@ static inline void multiply(cx *out, const cx *a, const cx *b, int rows, int inn
         }
 }
 
+/* sum += a b, all n x n */
+INLINE void multiply_add(cx *sum, const cx *a, const cx *b, int n)
+{
+    UNROLLED for (int e = 0; e < n * n; e++) UNROLLED for (int l = 0; l < n; l++) sum[e] =
+        cx_addmul(sum[e], a[e - e % n + l], b[l * n + e % n]);
+}
+
+INLINE double total_size(const cx *a, int count)
+{
+    double sum = 0;
+    for (int i = 0; i < count; i++)
+        sum += cx_size(a[i]);
+    return sum;
+}
+
 /* Scales each row of [a b] by a power of two, so that pivoting does not depend on units. */
 static inline void equilibrate(cx *a, int n, cx *b, int columns)
 {
@@ -92,6 +107,14 @@ static int divide_left(cx *a, int n, cx *b, int columns)
 {
     equilibrate(a, n, b, columns);
     return cx_size(eliminate(a, n, b, columns)) > 0;
+}
+
+/* The same for the identity, and a is kept. */
+static inline int invert(cx *inverse, const cx *a, int n, cx *scratch)
+{
+    memcpy(scratch, a, sizeof(cx) * n * n);
+    set_identity(inverse, n);
+    return divide_left(scratch, n, inverse, n);
 }
 
 /* The largest modulus of an eigenvalue, to a few per cent, by Gelfand's formula. Destroys a. */

@@ -31,28 +31,29 @@ static void balance(cx *a, int n, double *scales)
     }
 }
 
-/* The unitary similarity in the plane (p, q) that sends the column (x, y) to (r, 0). */
-static void rotate(cx *a, int n, int p, int q, cx x, cx y)
+/* The unitary similarity in the plane (p, q) that sends the column (x, y) to (r, 0). Rows beyond the first n
+   collect the change of basis. */
+static void rotate(cx *a, int n, int rows, int p, int q, cx x, cx y)
 {
     if (cx_size(y) == 0)
         return;
-    double inverse = 1 / hypot(cx_abs(x), cx_abs(y));
+    double inverse = 1 / length_of(cx_abs(x), cx_abs(y));
     cx c = cx_scale(x, inverse), s = cx_scale(y, inverse);
     for (int j = 0; j < n; j++) {
         cx u = a[p * n + j], v = a[q * n + j];
         a[p * n + j] = cx_addmul(cx_mul(cx_conj(c), u), cx_conj(s), v);
         a[q * n + j] = cx_sub(cx_mul(c, v), cx_mul(s, u));
     }
-    for (int i = 0; i < n; i++) {
+    for (int i = 0; i < rows; i++) {
         cx u = a[i * n + p], v = a[i * n + q];
         a[i * n + p] = cx_addmul(cx_mul(u, c), v, s);
         a[i * n + q] = cx_sub(cx_mul(v, cx_conj(c)), cx_mul(u, cx_conj(s)));
     }
 }
 
-static void annihilate(cx *a, int n, int row, int column)
+static void annihilate(cx *a, int n, int rows, int row, int column)
 {
-    rotate(a, n, column + 1, row, a[(column + 1) * n + column], a[row * n + column]);
+    rotate(a, n, rows, column + 1, row, a[(column + 1) * n + column], a[row * n + column]);
     a[row * n + column] = cx_of(0, 0);
 }
 
@@ -65,17 +66,12 @@ static cx wilkinson_shift(const cx *a, int n, int last)
     return cx_size(bottom) > 0 ? cx_sub(corner, cx_div(coupling, bottom)) : corner;
 }
 
-/* Destroys a, which should be balanced. Returns whether the iteration converged. */
-static int eigenvalues(cx *a, int n, cx *values)
+/* Makes a, which should be balanced, upper triangular. Returns whether the iteration converged. */
+static int triangularise(cx *a, int n, int rows)
 {
-    if (n == 2) {
-        values[1] = wilkinson_shift(a, 2, 1);
-        values[0] = cx_add(a[0], cx_sub(a[3], values[1]));
-        return 1;
-    }
     for (int column = 0; column + 2 < n; column++)
         for (int row = column + 2; row < n; row++)
-            annihilate(a, n, row, column);
+            annihilate(a, n, rows, row, column);
     for (int last = n - 1, sweeps = 0; last >= 0;) {
         int first = last;
         for (; first > 0; first--) {
@@ -86,7 +82,6 @@ static int eigenvalues(cx *a, int n, cx *values)
             }
         }
         if (first == last) {
-            values[last] = a[last * (n + 1)];
             last--;
             sweeps = 0;
             continue;
@@ -96,11 +91,25 @@ static int eigenvalues(cx *a, int n, cx *values)
         cx shift = wilkinson_shift(a, n, last);
         if (sweeps % 10 == 0) /* breaks cycles */
             shift = cx_addmul(shift, cx_of(0.7, 0.4), a[last * n + last - 1]);
-        rotate(a, n, first, first + 1, cx_sub(a[first * (n + 1)], shift), a[(first + 1) * n + first]);
+        rotate(a, n, rows, first, first + 1, cx_sub(a[first * (n + 1)], shift), a[(first + 1) * n + first]);
         for (int column = first; column + 2 <= last; column++)
-            annihilate(a, n, column + 2, column);
+            annihilate(a, n, rows, column + 2, column);
     }
     return 1;
+}
+
+/* The same, for the eigenvalues alone. */
+static int eigenvalues(cx *a, int n, cx *values)
+{
+    if (n == 2) {
+        values[1] = wilkinson_shift(a, 2, 1);
+        values[0] = cx_add(a[0], cx_sub(a[3], values[1]));
+        return 1;
+    }
+    const int has_converged = triangularise(a, n, n);
+    for (int i = 0; i < n; i++)
+        values[i] = a[i * (n + 1)];
+    return has_converged;
 }
 
 /* Reorders `found` to continue `previous`. Least squared distance is blind to a common drift, so close

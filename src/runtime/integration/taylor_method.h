@@ -97,10 +97,7 @@ static inline cell *method_add(taylor_method *m, int row, int slot, int is_imagi
 
 static int invert_leading(taylor_method *m)
 {
-    cx *copy = m->leading + m->rows * m->rows;
-    memcpy(copy, m->leading, sizeof(cx) * m->rows * m->rows);
-    set_identity(m->inverse, m->rows);
-    return divide_left(copy, m->rows, m->inverse, m->rows);
+    return invert(m->inverse, m->leading, m->rows, m->leading + m->rows * m->rows);
 }
 
 static int find_leading(taylor_method *m)

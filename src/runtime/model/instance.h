@@ -29,6 +29,7 @@ typedef struct {
 #endif
     const void *formulas;             /* the modes, in a file that jumps by formulas */
     struct transfer_store *transfers; /* NULL if there are none to share */
+    struct stretch_store *stretches;  /* likewise, for the vacuum */
     double fault_point;               /* where a status of open arose */
 } instance;
 
@@ -49,11 +50,17 @@ INLINE int domain_holds(const instance *model, double tau)
            (tau < r->domain[1] || (r->closed[1] && tau == r->domain[1]));
 }
 
-/* Fails `count` complex results, from `first` on. `values` may be NULL. */
+/* `values` may be NULL. */
+static void fail_values(double *values, size_t count)
+{
+    for (size_t i = 0; values && i < count; i++)
+        values[i] = NAN;
+}
+
+/* The same for `count` complex results, from `first` on. */
 static void fill_with_nan(double *values, size_t first, size_t count)
 {
-    for (size_t i = 2 * first; values && i < 2 * (first + count); i++)
-        values[i] = NAN;
+    fail_values(values ? values + 2 * first : NULL, 2 * count);
 }
 
 static void fail_point(const description *spec, double *f, double *df, size_t index)

@@ -174,6 +174,44 @@ enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
 /* A double root of the indicial equation is found only to the square root of rounding. */
 #define EXPONENT_TOLERANCE 1e-6
 
+/* Amplitudes. A double-double rate moves the size of its mode by this share of its phase. */
+#define REFINED_GROWTH_ERROR 1e-30
+/* Phases are to blame for a failure if their errors reach this share of the tolerance. What a shift of them
+   does to a result counts so many times, since two shifts may happen to do little. */
+#define BLAMED_PHASE 0.01
+#define SHIFT_MARGIN 2.0
+/* For an envelope, frequencies that differ by this share of the highest are one: rounding splits a defective
+   eigenvalue by about a tenth of it. */
+#define SAME_FREQUENCY 1e-7
+
+/* The vacuum. A stretch has so many terms, which hold to the second number, and spans at most the third times
+   the way to a singular point. Fewer terms show that a matrix is invertible on it. */
+enum { STRETCH_TERMS = 32, INVERSE_TERMS = 22 };
+#define STRETCH_ACCURACY 1e-14
+#define STRETCH_SHARE 0.5
+/* Over so many radians, a steady stretch excites less than exp(-2 * 0.87 * that). */
+#define SAFE_PHASE 24.0
+/* One that is not steady is halved if it spans more than this, and is else left to the solver. */
+#define LONG_PHASE 300.0
+/* From such a phase on, the tables of the series pay. */
+#define SERIES_PHASE 1e5
+/* Shares of the tolerance: for all that a calm run excites, and for what each of its first stations aims at.
+ */
+#define CALM_BUDGET 0.25
+#define STATION_BUDGET 0.03
+/* `vacuum` gives a status past this error. */
+#define LARGEST_VACUUM_ERROR 0.1
+/* An open or infinite end is approached by so many octaves, and a limit is checked at the second number.
+   There a stretch must span the third times the distance, and its coefficients stay under 2 to the fourth. */
+enum { END_OCTAVES = 100, LIMIT_OCTAVES = 75, LARGEST_END_EXPONENT = 600 };
+#define LEAST_END_STRETCH (1.0 / 512)
+/* After so many stretches the solver takes over; the compiler checks W on the second number. */
+enum { MOST_STRETCHES = 50000, CHECKED_STRETCHES = 5000 };
+/* The relative change of the product on a stretch that is an error. Separate tables agree only to their
+ * noise. */
+#define CONSERVATION 1e-8
+#define TABLED_CONSERVATION 1e-3
+
 /* Each later term of a Taylor model is a sum of products, with so many roundings. */
 #define TERM_ROUNDINGS 2.5
 

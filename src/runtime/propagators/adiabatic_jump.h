@@ -135,6 +135,21 @@ static int enter_interval(adiabatic_jumper *j, trajectory *t)
     return 1;
 }
 
+/* The error of a rate is that of the coefficients, which turns a lone mode's phase and spares its size. */
+static void set_phases_aside(adiabatic_interval *a, trajectory *t)
+{
+    for (int j = 0; j < a->clusters.count; j++) {
+        const cx rate = central_rate(a, j);
+        a->shifts[j] = 0;
+        if (!a->is_refined || a->clusters.end[j] - a->clusters.first[j] > 1)
+            continue;
+        a->shifts[j] = shift_phase(t, a->drift[j], j) * (rate.im < 0 ? -1 : 1);
+        if (t->allowed.blind_run)
+            a->drift[j] = lesser(a->drift[j], a->basis.accuracy + REFINED_GROWTH_ERROR * cx_size(rate) +
+                                                  a->drift[j] * fabs(rate.re) / cx_size(rate));
+    }
+}
+
 static int adiabatic_carry(void *self, trajectory *t, output_queue *q)
 {
     adiabatic_jumper *j = (adiabatic_jumper *)self;
@@ -148,6 +163,7 @@ static int adiabatic_carry(void *self, trajectory *t, output_queue *q)
         lose_patience(t);
         return SUCCESS;
     }
+    set_phases_aside(a, t);
     t->rate = a->clusters.fastest / fabs(a->half);
     deliver_points(q, &points, points_up_to(q, a->end));
     if (!q->left)

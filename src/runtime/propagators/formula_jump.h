@@ -155,9 +155,7 @@ static int formula_jump_carry(void *self, trajectory *t, output_queue *q)
     double added[FORMULA_STATES] = {0}, errors[FORMULA_STATES];
     memset(s->amplitudes, 0, sizeof s->amplitudes);
     formula_columns(s, t->tau, 0, errors);
-    memcpy(q->scratch, s->matrix, sizeof s->matrix);
-    set_identity(inverse, FORMULA_STATES);
-    if ((s->has_failed = !divide_left(q->scratch, FORMULA_STATES, inverse, FORMULA_STATES)) != 0)
+    if ((s->has_failed = !invert(inverse, (const cx *)s->matrix, FORMULA_STATES, q->scratch)) != 0)
         return SUCCESS;
     multiply(s->amplitudes, inverse, t->state, FORMULA_STATES, FORMULA_STATES, 1);
     for (int i = 0; i < FORMULA_STATES * FORMULA_STATES; i++)

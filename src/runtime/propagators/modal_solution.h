@@ -21,6 +21,7 @@ typedef struct {
     int is_refined;    /* on this panel the phase is too large for the tables */
     double error;      /* of the series on this panel, relative to the mode */
     double drift;      /* of the exponent so far */
+    double shift;      /* of the phase, in a blind run */
     collapsed *series; /* for many points on one panel; set if `collapsed_on` is that panel */
     const panel *collapsed_on;
 #if WITH_REDUCED
@@ -157,8 +158,9 @@ static void find_columns(modal_solution *s, int rows, double tau, double *errors
         errors[i] = 0;
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         const int width = m->sums.of->width;
-        cx exponential =
-            errors && !m->sums.of->is_zero ? cx_exp(reduced_exponent(exponent_to(s, m, tau))) : cx_of(1, 0);
+        cx exponential = errors && !m->sums.of->is_zero
+                             ? cx_exp(cx_add(reduced_exponent(exponent_to(s, m, tau)), cx_of(0, m->shift)))
+                             : cx_of(1, 0);
         double of_outputs = rows > spec->dim ? series_error(spec, piece_of(&m->sums), 1, m->sums.k) : 0;
         sum_columns(&m->sums, rows, &at, m->sums.values, m->sums.slopes);
 #if WITH_REDUCED
@@ -219,9 +221,7 @@ static int project(modal_solution *s, trajectory *t)
     const description *spec = spec_of(t->model);
     const int n = spec->states;
     find_columns(s, spec->dim, t->tau, NULL);
-    memcpy(s->scratch, s->matrix, sizeof(cx) * n * n);
-    set_identity(s->inverse, n);
-    if (!divide_left(s->scratch, n, s->inverse, n))
+    if (!invert(s->inverse, s->matrix, n, s->scratch))
         return 0;
     multiply(s->amplitudes, s->inverse, t->state, n, n, 1);
     for (int round = 0; !refine_amplitudes(s, t->state); round++) /* modes of very different sizes need it */

@@ -12,7 +12,8 @@ typedef struct {
 typedef struct {
     const trajectory *of;
     double *f, *df;
-    double scale; /* by which the initial values were divided */
+    double *estimates; /* NULL, or it takes the errors of each point, which is then written unjudged */
+    double scale;      /* by which the initial values were divided */
     double tolerance;
 
     const output_point *points; /* ascending */
@@ -38,6 +39,7 @@ static void queue_init(output_queue *q, const trajectory *of, arena *memory)
 {
     const description *spec = spec_of(of->model);
     q->of = of;
+    q->estimates = NULL;
     q->values = TAKE_RAW(memory, cx, 2 * spec->size);
     q->errors = TAKE_RAW(memory, double, 2 * spec->size);
     q->envelope = TAKE_RAW(memory, double, spec->size);
@@ -124,6 +126,8 @@ static int judge_point(output_queue *q, double tau)
     if (!is_finite(total * q->scale) ||
         (!spec->has_source && (total < TINY || total * q->scale < 8 * DBL_EPSILON / q->tolerance * DBL_MIN)))
         return OUT_OF_RANGE;
+    if (q->estimates)
+        return SUCCESS;
     /* Values and slopes that pass on their own pass at any rate. */
     if (!(point_excess(q, 1, 0, NULL) <= 1 && point_excess(q, 0, 1, NULL) <= 1))
         excess = point_excess(q, 1, 1 / fastest_rate(q, tau), NULL);
@@ -143,6 +147,8 @@ static void write_point(output_queue *q, size_t index)
         to[0] = q->values[i].re * q->scale;
         to[1] = q->values[i].im * q->scale;
     }
+    for (int i = 0; q->estimates && i < 2 * size; i++)
+        q->estimates[2 * size * index + i] = q->errors[i] * q->scale;
 }
 
 /* How a propagator wrote many points: not at all; or it did; or it did, and its amplitude cannot dip. */
@@ -188,7 +194,7 @@ INLINE int clears_envelope(const output_queue *q, size_t index)
 static void deliver_points(output_queue *q, const dense_output *from, ptrdiff_t count)
 {
     const description *spec = spec_of(q->of->model);
-    const int outer = count > FEW_POINTS && from->write_many;
+    const int outer = count > FEW_POINTS && from->write_many && !q->estimates;
     const int first = outer && !q->has_last_bounds; /* or else the point before stands for it */
     int written = outer;
     for (int side = !first; side < 2 * outer; side++) {

@@ -63,7 +63,8 @@ static offer jump_offer(void *self, trajectory *t, const output_queue *q)
 {
     (void)q;
     series_jumper *j = (series_jumper *)self;
-    modal_solution *s = j->current = t->allowed.steps_only ? NULL : solution_at(j, t);
+    modal_solution *s = j->current =
+        t->allowed.steps_only || t->allowed.shuns_series ? NULL : solution_at(j, t);
     const int n = spec_of(t->model)->states;
     offer o = {0, JUMP_COST * n * n, 0};
     if (!s || (s->refused && t->tau > s->refused->lo && t->tau < s->refused->hi))
@@ -92,10 +93,12 @@ static void enter_panel(modal_solution *s, trajectory *t, const panel *within, d
         m->is_refined = !p->is_constant && phase * p->phase_noise > PHASE_SHARE * t->allowed.jump;
 #endif
         m->error = series_error(spec_of(t->model), p, 0, t->k);
+        const double slip = phase * (p->splitting + (p->is_constant  ? EXACTLY_CONSTANT
+                                                     : m->is_refined ? REFINED_PHASE_ERROR
+                                                                     : p->phase_noise));
+        m->shift += m->copies > 1 ? shift_phase(t, slip, m->sums.index) : 0;
         m->drift += m->error / 4 + ROUNDOFF + ROUNDOFF * fabs(t->k * p->lead_change.re.hi) +
-                    phase * (p->splitting + (p->is_constant  ? EXACTLY_CONSTANT
-                                             : m->is_refined ? REFINED_PHASE_ERROR
-                                                             : p->phase_noise));
+                    (t->allowed.blind_run && m->copies > 1 ? 0 : slip);
         t->rate = greater(t->rate, frequency);
     }
 }
@@ -172,7 +175,7 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         m->sums.k = t->k;
         m->exponent = widened(cx_of(0, 0));
-        m->drift = m->is_refined = 0;
+        m->drift = m->shift = m->is_refined = 0;
         m->collapsed_on = NULL;
     }
     enter_panel(s, t, s->within, t->tau);

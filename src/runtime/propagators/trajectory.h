@@ -9,7 +9,11 @@ typedef struct {
     double step, jump; /* relative errors of one Taylor step, and of the series on one panel */
     int is_precise;    /* steps are in double-double */
     int steps_only;
-    int uses_cells; /* tabled transfer matrices, whose accuracy is fixed, will do */
+    int uses_cells;   /* tabled transfer matrices, whose accuracy is fixed, will do */
+    int shuns_series; /* its tables would cost more than they save */
+    /* Zero: the errors of phases count like any other. Otherwise they are left out, and from the second run
+       on each phase is shifted by about its error instead: see amplitudes/phase_free.h. */
+    int blind_run;
 } error_budget;
 
 typedef struct {
@@ -25,6 +29,7 @@ typedef struct {
     uncertainty errors;
     double rate;                 /* roughly the fastest local rate; zero before the first interval */
     double calm_since, patience; /* see is_monotonous */
+    double phase_doubt;          /* the sum of the errors of its phases */
     int has_pooled_errors;       /* an interval of this run has shared its errors among all components */
     int is_on_edge;              /* the last interval ended where a piece of the coefficients does */
     int intervals;               /* crossed so far */
@@ -42,6 +47,16 @@ static void trajectory_init(trajectory *t, const instance *model, arena *memory)
 /* The covariance takes errors as independent, but those of like steps are alike, and add up in line. With
    this weight on each, n equal errors come to n / sqrt(8) of one, and not sqrt(n). */
 INLINE double correlation_weight(const trajectory *t) { return sqrt(1 + t->intervals / 4.0); }
+
+/* Notes the error of a mode's phase, and returns what a blind run adds to the phase. */
+static double shift_phase(trajectory *t, double error, int mode)
+{
+    uint32_t seed = (uint32_t)(mode + MAX_ROWS * t->allowed.blind_run) * 2654435761U;
+    t->phase_doubt += error;
+    return t->allowed.blind_run < 2
+               ? 0
+               : (t->allowed.blind_run % 2 ? -1 : 1) * lesser(error, 1) * (1 + scatter(&seed) / 2);
+}
 
 /* Whether it has come so many radians, by small intervals, that an adiabatic one is worth trying. */
 INLINE int is_monotonous(const trajectory *t)

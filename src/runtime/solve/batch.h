@@ -122,14 +122,19 @@ static int solve_members(const instance *model, const batch *work, size_t first,
     return worst;
 }
 
+static int lacks_arguments(const description *spec, const batch *work, const double *results)
+{
+    return (!work->k && spec->has_wavenumber) || !work->start || !work->f0 ||
+           (!work->df0 && spec->states > spec->dim) || (work->point_count && (!work->tau || !results));
+}
+
 static int run_batch(const instance *model, const batch *work)
 {
     enum { SHARE = 16 }; /* wavenumbers to one workspace */
     if (!work->k_count)
         return SUCCESS;
     const description *spec = spec_of(model);
-    if ((!work->k && spec->has_wavenumber) || !work->start || !work->f0 ||
-        (!work->df0 && spec->states > spec->dim) || (work->point_count && (!work->tau || !work->f)))
+    if (lacks_arguments(spec, work, work->f))
         return fail_members(spec, work, 0, work->k_count, BAD_ARGUMENT);
     output_point *points = (output_point *)calloc(work->point_count + 1, sizeof *points);
     if (!points)

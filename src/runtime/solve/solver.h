@@ -196,7 +196,7 @@ static int run_problem(solver *s, const output_point *points, size_t count, erro
     while (behind < (ptrdiff_t)count && points[behind].tau < t->start)
         behind++;
     t->allowed = allowed;
-    t->has_pooled_errors = 0;
+    t->phase_doubt = t->has_pooled_errors = 0;
     q->points = points;
     q->status = SUCCESS;
     q->excess = q->own_excess = 0;
@@ -235,12 +235,21 @@ static error_budget tightened(error_budget allowed, double excess, int attempt)
     return allowed;
 }
 
-static int meet_tolerance(solver *s, const output_point *points, size_t count, int steps_only)
+static error_budget first_budget(double tolerance, int steps_only)
 {
-    const double tolerance = s->out.tolerance;
     const error_budget first = {lesser(tolerance * STEP_BUDGET, LARGEST_STEP_ERROR),
                                 greater(lesser(tolerance * JUMP_BUDGET, LARGEST_JUMP_ERROR), TERM_TOLERANCE),
-                                0, steps_only, !steps_only};
+                                0,
+                                steps_only,
+                                !steps_only,
+                                0,
+                                0};
+    return first;
+}
+
+static int meet_tolerance(solver *s, const output_point *points, size_t count, int steps_only)
+{
+    const error_budget first = first_budget(s->out.tolerance, steps_only);
     error_budget allowed = first;
     int status = run_problem(s, points, count, first, WORK_LIMIT);
     if (!status && s->out.own_excess > OWN_EXCESS && first.step > ROOMY_STEP_ERROR &&

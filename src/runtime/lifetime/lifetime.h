@@ -13,6 +13,9 @@
 #if WITH_TABLED_EVAL
 #include "runtime/eval/complete_tables.h"
 #endif
+#if WITH_VACUUM
+#include "runtime/vacuum/stretch.h"
+#endif
 #if WITH_CELLS
 #include "runtime/propagators/transfer_store.h"
 #endif
@@ -82,6 +85,9 @@ static int instance_init(instance *model, const description *spec, const double 
         return OUT_OF_MEMORY;
     collocation_init(model->collocation);
 #endif
+#if WITH_VACUUM
+    model->stretches = HAVE_ATOMICS && !spec->hides_k ? TAKE(&model->memory, stretch_store, 1) : NULL;
+#endif
 #if WITH_CELLS
     model->transfers = HAVE_ATOMICS ? TAKE(&model->memory, transfer_store, 1) : NULL;
 #endif
@@ -100,6 +106,10 @@ static void instance_clear(instance *model)
 #if WITH_CELLS
     if (model->transfers)
         arena_clear(&model->transfers->memory);
+#endif
+#if WITH_VACUUM
+    if (model->stretches)
+        arena_clear(&model->stretches->memory);
 #endif
     arena_clear(&model->memory);
 }

@@ -1,0 +1,181 @@
+/* The envelope of a solution. With the coefficients frozen at a point, and each unknown's own friction left
+   out, the state is a sum of parts of definite frequency; the envelope is the sum of their moduli. For one
+   real unknown that is sqrt(f^2 + (f'/omega)^2), and where nothing oscillates it is |f|. */
+#ifndef FSNC_ENVELOPE_H
+#define FSNC_ENVELOPE_H
+#include "runtime/amplitudes/phase_free.h"
+#include "runtime/eigen/schur.h"
+
+typedef struct {
+    solver engine;
+    phase_free runs;
+    cx *schur, *basis, *inverse, *scratch; /* the columns of the basis span the parts */
+    int *labels;                           /* by column: its part */
+    cx *state, *row;
+    double *errors, *scales;
+} envelope_finder;
+
+static int envelope_init(envelope_finder *e, const instance *model, size_t point_count)
+{
+    const size_t n = (size_t)spec_of(model)->states;
+    arena *memory = &e->engine.memory;
+    if (solver_init(&e->engine, model, 0))
+        return OUT_OF_MEMORY;
+    phase_free_init(&e->runs, &e->engine, 1, spec_of(model)->size, point_count);
+    e->schur = TAKE_RAW(memory, cx, 2 * n * n);
+    e->basis = TAKE_RAW(memory, cx, n * n);
+    e->inverse = TAKE_RAW(memory, cx, n * n);
+    e->scratch = TAKE_RAW(memory, cx, n * n);
+    e->labels = TAKE_RAW(memory, int, n);
+    e->state = TAKE_RAW(memory, cx, n);
+    e->row = TAKE_RAW(memory, cx, 2 * n);
+    e->errors = TAKE_RAW(memory, double, n);
+    e->scales = TAKE_RAW(memory, double, n);
+    return memory->failed ? OUT_OF_MEMORY : SUCCESS;
+}
+
+/* Frequencies that have not drifted a radian apart since the start are one. Returns the highest rate over the
+   least gap between parts, by which their split loses digits; zero if there is one part. */
+static double label_frequencies(envelope_finder *e, int n, double distance)
+{
+    double fastest = 0, least = INFINITY;
+    for (int i = 0; i < n; i++)
+        fastest = greater(fastest, cx_size(e->schur[i * (n + 1)]));
+    e->labels[0] = 0;
+    for (int i = 1; i < n; i++) {
+        const double gap = e->schur[i * (n + 1)].im - e->schur[(i - 1) * (n + 1)].im;
+        const int is_apart = gap * distance > 1 && gap > SAME_FREQUENCY * fastest;
+        e->labels[i] = e->labels[i - 1] + is_apart;
+        least = is_apart ? lesser(gap, least) : least;
+    }
+    return fastest / least;
+}
+
+/* T V = V D, with V unit triangular and D one block for each part. The blocks are those of T. */
+static int separate_parts(envelope_finder *e, int n)
+{
+    const cx *t = e->schur;
+    cx *v = e->scratch;
+    set_identity(v, n);
+    for (int j = 0; j < n; j++)
+        for (int i = j - 1; i >= 0; i--) {
+            if (e->labels[i] == e->labels[j])
+                continue;
+            cx sum = cx_of(0, 0);
+            for (int l = i + 1; l <= j; l++) {
+                sum = cx_addmul(sum, t[i * n + l], v[l * n + j]);
+                if (l < j && e->labels[l] == e->labels[j])
+                    sum = cx_sub(sum, cx_mul(v[i * n + l], t[l * n + j]));
+            }
+            v[i * n + j] = cx_div(sum, cx_sub(t[j * (n + 1)], t[i * (n + 1)]));
+        }
+    multiply(e->basis, t + n * n, v, n, n, n);
+    return invert(e->inverse, e->basis, n, e->scratch);
+}
+
+/* The envelope of one combination of the state. */
+static measured sum_of_parts(envelope_finder *e, int n, const cx *combination, double rounding)
+{
+    measured sum = {0, 0, 0};
+    cx *projected = e->row + n;
+    multiply(e->row, combination, e->basis, 1, n, n);
+    for (int first = 0, end = 0; first < n; first = end) {
+        cx part;
+        while (end < n && e->labels[end] == e->labels[first])
+            end++;
+        multiply(projected, e->row + first, e->inverse + first * n, 1, end - first, n);
+        multiply(&part, projected, e->state, 1, n, 1);
+        sum.value += cx_abs(part);
+        for (int j = 0; j < n; j++)
+            sum.error += cx_abs(projected[j]) * (e->errors[j] + rounding * cx_size(e->state[j]));
+    }
+    return sum;
+}
+
+/* Returns as label_frequencies does, or NaN. */
+static double split_state(envelope_finder *e, double tau, const solution_point *at)
+{
+    output_queue *q = &e->engine.out;
+    const description *spec = spec_of(q->of->model);
+    const int n = spec->states;
+    if (!system_at(q, tau, 0))
+        return NAN;
+    memcpy(e->schur, q->system.matrix, sizeof(cx) * n * n);
+    e->state[spec->dim - 1] = cx_of(1, 0);
+    e->errors[spec->dim - 1] = 0;
+    for (int i = 0; i < unknown_count(spec); i++) {
+        const int top = spec->top_state[i];
+        e->state[top] = at->df[i];
+        e->errors[top] = at->errors[spec->size + i];
+        e->state[i] = at->f[i];
+        e->errors[i] = at->errors[i];
+        e->schur[top * (n + 1)].re *= top == i;
+    }
+    if (!sorted_schur(e->schur, n, e->scales))
+        return NAN;
+    const double loss = label_frequencies(e, n, fabs(tau - q->of->start));
+    return loss == 0 || separate_parts(e, n) ? loss : NAN;
+}
+
+static void measure_envelope(void *context, const output_point *point, const solution_point *at,
+                             measured *results)
+{
+    envelope_finder *e = (envelope_finder *)context;
+    const description *spec = spec_of(e->engine.path.model);
+    const int n = spec->states;
+    const double loss = split_state(e, point->tau, at);
+    const cx *rows = e->engine.identity;
+#if WITH_OUTPUTS
+    find_rows(&e->engine.results, &e->engine.out, point->tau);
+    rows = e->engine.results.rows;
+#endif
+    for (int c = 0; c < spec->size; c++) {
+        const measured whole = {cx_abs(at->f[c]) + loss, at->errors[c], 0};
+        results[c] = loss > 0 ? sum_of_parts(e, n, rows + c * n, 4 * DBL_EPSILON * loss) : whole;
+        results[c].bound = e->engine.out.tolerance * results[c].value;
+    }
+}
+
+/* `work` has no f. */
+static int find_envelopes(const instance *model, const batch *work, double *envelope)
+{
+    const description *spec = spec_of(model);
+    const size_t values = work->point_count * spec->size, initial = 2 * (size_t)unknown_count(spec);
+    envelope_finder e;
+    const int ready = envelope_init(&e, model, work->point_count);
+    output_point *points = TAKE_RAW(&e.engine.memory, output_point, work->point_count);
+    const int fault = ready || !points                        ? (int)OUT_OF_MEMORY
+                      : lacks_arguments(spec, work, envelope) ? (int)BAD_ARGUMENT
+                                                              : (int)SUCCESS;
+    const size_t valid = fault ? 0 : sort_points(model, work, points);
+    int worst = SUCCESS;
+    e.runs.measure = measure_envelope;
+    e.runs.context = &e;
+    fail_values(envelope, work->k_count * values);
+    for (size_t i = 0; i < work->k_count; i++) {
+        int status = fault;
+        if (!fault) {
+            const batch one = {1,
+                               0,
+                               work->k ? work->k + i : NULL,
+                               work->start + i,
+                               work->f0 + i * initial,
+                               work->df0 ? work->df0 + i * initial : NULL,
+                               work->tolerance,
+                               NULL,
+                               NULL,
+                               NULL,
+                               NULL,
+                               0};
+            status = measure_to_tolerance(&e.runs, &one, points, valid, 0, envelope + i * values);
+        }
+        status = status || valid == work->point_count ? status : (int)BAD_POINT;
+        if (work->statuses)
+            work->statuses[i] = status;
+        worst = int_max(worst, status);
+    }
+    solver_clear(&e.engine);
+    return worst;
+}
+
+#endif

@@ -1,0 +1,200 @@
+/* A calm run is an interval on which the vacuum stays the vacuum. Nothing has to be propagated across one:
+   the state at its end is the local vacuum there, but for phases and a mixing of the solutions that no result
+   depends on. So the phase of a run costs neither time nor digits.
+
+   A run is checked stretch by stretch. Each must be steady, and at its start, a station, the vacuum must be
+   defined; the errors of the stations, and the jumps of the vacuum at edges, bound what the run excites. */
+#ifndef FSNC_CALM_H
+#define FSNC_CALM_H
+#include "runtime/vacuum/riccati.h"
+#include "runtime/vacuum/stretch_builder.h"
+
+typedef struct {
+    stretch_builder builder;
+    riccati vacuum;
+    double k, tolerance;
+    const stretch *here;   /* the run has reached its start */
+    const stretch *shared; /* the model's stretch that holds it, or NULL */
+    stretch *own[2];       /* for those that the model does not keep */
+    stretch *side;         /* for a point that is no station */
+    int count, stations;
+    double excited;
+    /* The vacuum at the start of `here`, once it is known: */
+    int is_known;
+    cx *slope;
+    double error, slowest, fastest;
+} calm_run;
+
+static void calm_init(calm_run *c, const instance *model, arena *memory)
+{
+    const description *spec = spec_of(model);
+    stretch_builder_init(&c->builder, model, memory);
+    riccati_init(&c->vacuum, model, &c->builder.powers, memory);
+    c->own[0] = new_stretch(spec, &c->builder.powers, memory);
+    c->own[1] = new_stretch(spec, &c->builder.powers, memory);
+    c->side = new_stretch(spec, &c->builder.powers, memory);
+    c->slope = TAKE_RAW(memory, cx, (size_t)spec->dim * spec->dim);
+}
+
+INLINE stretch *spare_stretch(const calm_run *c) { return c->own[c->here == c->own[0]]; }
+
+/* NULL where the coefficients give out. *shared is what `shared` would become. */
+static const stretch *following_stretch(calm_run *c, const stretch **shared)
+{
+    const stretch *last = c->here;
+    *shared = c->shared;
+    if (c->count++ > MOST_STRETCHES)
+        return NULL;
+    if (c->shared && c->shared->hi - last->hi <= 4 * EDGE_ROUNDINGS * DBL_EPSILON * fabs(last->hi) &&
+        (*shared = shared_stretch(&c->builder, last = c->shared)) != NULL)
+        return *shared;
+    stretch *own = spare_stretch(c);
+    if (!build_following(&c->builder, own, last))
+        return NULL;
+    own->hi = *shared ? lesser(own->hi, (*shared)->hi) : own->hi;
+    return own;
+}
+
+static double find_vacuum(calm_run *c, const stretch *s, double limit)
+{
+    const double target = STATION_BUDGET * c->tolerance / (1 + c->stations / 8.0);
+    return solve_riccati(&c->vacuum, s, c->k, greater(target, ROUNDOFF), limit);
+}
+
+static void keep_vacuum(calm_run *c, double error)
+{
+    const riccati *r = &c->vacuum;
+    memcpy(c->slope, r->slope, sizeof(cx) * spec_of(r->model)->dim * spec_of(r->model)->dim);
+    c->error = error + r->rounding;
+    c->slowest = r->slowest * r->unit / 2;
+    c->fastest = r->fastest * r->unit / 2;
+    c->is_known = 1;
+}
+
+/* A station that was passed as safe has not been looked at yet. */
+static void know_vacuum(calm_run *c)
+{
+    if (!c->is_known)
+        keep_vacuum(c, find_vacuum(c, c->here, c->tolerance));
+}
+
+/* Moves on to a station if the run can afford it. */
+static int enter_station(calm_run *c, const stretch *next, int is_first)
+{
+    const double left = CALM_BUDGET * c->tolerance - c->excited;
+    if (c->k >= next->safe_from && !is_first) {
+        c->is_known = 0;
+        c->here = next;
+        return 1;
+    }
+    const double error = find_vacuum(c, next, left);
+    const double jump = error <= left && !is_first && c->here->half < 0 ? mismatch(&c->vacuum, c->slope) : 0;
+    if (!(error + jump <= left))
+        return 0;
+    keep_vacuum(c, error);
+    c->excited += error + greater(0, jump - 2 * c->vacuum.rounding);
+    c->stations++;
+    c->here = next;
+    return 1;
+}
+
+/* Comes closer to whatever ends the run, if the solver would have far to go. */
+static int shorten_stretch(calm_run *c)
+{
+    const stretch *s = c->here;
+    stretch *own = spare_stretch(c);
+    know_vacuum(c);
+    if (!(c->slowest * (s->hi - s->lo) > LONG_PHASE) &&
+        !(c->slowest * s->half > LONG_PHASE && s->hi - s->lo < s->half))
+        return 0;
+    if (c->count++ > MOST_STRETCHES || !build_stretch(&c->builder, own, s->lo, s->half / 2))
+        return 0;
+    own->hi = lesser(own->hi, s->hi);
+    c->here = own;
+    return 1;
+}
+
+/* Extends the run until it holds tau. Returns NO_VACUUM if it ends before. */
+static int extend_run(calm_run *c, double tau)
+{
+    for (;;) {
+        if (!c->here->is_conserved)
+            return BAD_KINETIC;
+        if (tau <= c->here->lo)
+            return SUCCESS;
+        if (is_steady(&c->vacuum, c->here, c->k)) {
+            const stretch *shared, *next;
+            if (tau <= c->here->hi)
+                return SUCCESS;
+            if ((next = following_stretch(c, &shared)) != NULL && !next->is_conserved)
+                return BAD_KINETIC;
+            if (next && enter_station(c, next, 0)) {
+                c->shared = shared;
+                continue;
+            }
+        }
+        if (!shorten_stretch(c))
+            return NO_VACUUM;
+    }
+}
+
+/* Begins a run at the lower end of the domain. */
+static int begin_run(calm_run *c, double k, double tolerance)
+{
+    c->k = k;
+    c->tolerance = tolerance;
+    c->excited = c->count = c->stations = 0;
+    give_wavenumber(&c->builder, k);
+    c->here = c->shared = c->builder.model->stretches ? shared_stretch(&c->builder, NULL) : NULL;
+    if (!c->here && !build_first(&c->builder, c->own[0]))
+        return NO_VACUUM;
+    c->here = c->here ? c->here : c->own[0];
+    if (k >= c->here->safe_from) {
+        c->is_known = 0;
+        return SUCCESS;
+    }
+    return !c->here->is_conserved ? BAD_KINETIC : enter_station(c, c->here, 1) ? SUCCESS : NO_VACUUM;
+}
+
+/* After a run has ended, begins one at the next station up to tau that has a vacuum. */
+static int begin_later_run(calm_run *c, double tau)
+{
+    while (c->here->hi < tau) {
+        const stretch *shared, *next = following_stretch(c, &shared);
+        if (!next)
+            break;
+        c->here = next;
+        c->shared = shared;
+        c->excited = c->stations = 0;
+        if (!next->is_conserved)
+            return BAD_KINETIC;
+        if (enter_station(c, next, 1))
+            return SUCCESS;
+    }
+    return NO_VACUUM;
+}
+
+/* Makes `side` a stretch at any point; at an edge, that of the piece before. */
+static int build_side(calm_run *c, double tau)
+{
+    return build_stretch(&c->builder, c->side, tau,
+                         tau > c->builder.model->range.domain[0] ? -INFINITY : INFINITY);
+}
+
+/* The first point at which the equations do not conserve the product, or NaN. */
+static double first_leak(calm_run *c)
+{
+    const stretch *shared;
+    begin_run(c, ANY_POINT, 1);
+    for (const stretch *s = c->here; s && c->count < CHECKED_STRETCHES;
+         s = c->here = following_stretch(c, &shared), c->shared = shared) {
+        if (!s->is_conserved)
+            return s->lo;
+        const extent *r = &c->builder.model->range;
+        if (s->hi >= r->domain[1] || (!r->closed[1] && s->hi >= r->reach[1]))
+            break;
+    }
+    return NAN;
+}
+
+#endif
