@@ -138,6 +138,23 @@ static int extend_run(calm_run *c, double tau)
     }
 }
 
+/* The vacuum at any point, whose stretch is left in `side`; at an edge, that of the piece before. A stretch
+   of less than a few radians shows too little of the coefficients, so it is widened if they allow. */
+static int find_side_vacuum(calm_run *c, double tau, double limit, double *error)
+{
+    const instance *model = c->builder.model;
+    const double sign = tau > model->range.domain[0] ? -1 : 1, half = widest_half(model, tau);
+    if (!build_stretch(&c->builder, c->side, tau, sign * half))
+        return HAS_POLE;
+    *error = find_vacuum(c, c->side, limit);
+    const double phase = c->vacuum.slowest * c->vacuum.unit * fabs(c->side->half) / 2;
+    if (*error <= limit && phase < SAFE_PHASE / 4 && 2 * fabs(c->side->half) > half)
+        *error = build_stretch(&c->builder, c->side, tau, c->side->half * SAFE_PHASE / phase)
+                     ? find_vacuum(c, c->side, limit)
+                     : INFINITY;
+    return !c->side->is_conserved ? BAD_KINETIC : *error <= limit ? SUCCESS : NO_VACUUM;
+}
+
 /* Begins a run at the lower end of the domain. */
 static int begin_run(calm_run *c, double k, double tolerance)
 {
@@ -153,7 +170,12 @@ static int begin_run(calm_run *c, double k, double tolerance)
         c->is_known = 0;
         return SUCCESS;
     }
-    return !c->here->is_conserved ? BAD_KINETIC : enter_station(c, c->here, 1) ? SUCCESS : NO_VACUUM;
+    if (!c->here->is_conserved || !enter_station(c, c->here, 1))
+        return c->here->is_conserved ? NO_VACUUM : BAD_KINETIC;
+    double error;
+    return c->slowest * c->here->half < SAFE_PHASE / 4
+               ? find_side_vacuum(c, c->here->lo, CALM_BUDGET * tolerance, &error)
+               : (int)SUCCESS;
 }
 
 /* After a run has ended, begins one at the next station up to tau that has a vacuum. */
@@ -172,13 +194,6 @@ static int begin_later_run(calm_run *c, double tau)
             return SUCCESS;
     }
     return NO_VACUUM;
-}
-
-/* Makes `side` a stretch at any point; at an edge, that of the piece before. */
-static int build_side(calm_run *c, double tau)
-{
-    return build_stretch(&c->builder, c->side, tau,
-                         tau > c->builder.model->range.domain[0] ? -INFINITY : INFINITY);
 }
 
 /* The first point at which the equations do not conserve the product, or NaN. */

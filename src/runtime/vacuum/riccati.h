@@ -255,6 +255,8 @@ static double change_ratio(const riccati *r, int order)
 /* Near its least term, the rest of an asymptotic series is several times that term. */
 static double order_error(const riccati *r, int order)
 {
+    if (order < 2)
+        return r->changes[order + 1] + r->floors[order + 1];
     const double ratio = lesser(change_ratio(r, order), 1);
     const double last = r->changes[order] + r->changes[order - 1] * greater(ratio, 0.25);
     return greater(last > 16 * DBL_EPSILON ? last * (1 + 4 * ratio * ratio) : 0, r->floors[order + 1]);
@@ -278,7 +280,7 @@ static double solve_riccati(riccati *r, const stretch *s, double k, double targe
 {
     const int d = spec_of(r->model)->dim, size = d * d;
     double least = INFINITY;
-    int length = 3;
+    int length = 1;
     r->slowest = r->fastest = 0;
     if (!choose_units(r, s, k))
         return INFINITY;
@@ -286,13 +288,13 @@ static double solve_riccati(riccati *r, const stretch *s, double k, double targe
     if (!split_frozen_system(r, d) || !find_gaps(r, d))
         return INFINITY;
     find_floors(r, s, k);
-    for (int t = 4; t < STRETCH_TERMS && r->floors[length] > target; t++)
+    for (int t = 2; t < STRETCH_TERMS && r->floors[length] > target; t++)
         length = r->floors[t] < r->floors[length] ? t : length;
     if (!(r->floors[length] <= limit))
         return INFINITY;
-    for (length = int_min(length + 2, STRETCH_TERMS - 1); length > 0;) {
+    for (length = int_min(int_max(length + 2, 5), STRETCH_TERMS - 1); length > 0;) {
         run_sweeps_to(r, s, k, length);
-        for (int order = 2; order < length; order++) {
+        for (int order = 0; order < length; order++) {
             const double error = order_error(r, order);
             for (int e = 0; e < size && error <= least; e++)
                 r->slope[e] =

@@ -53,7 +53,8 @@ static int normalise_vacuum(vacuum_state *v, const stretch *s, const cx *slope)
     const int d = spec_of(v->engine.path.model)->dim;
     if (!s->is_conserved ||
         !orthonormalise(v->values, slope, s, &v->calm.builder.powers, d, v->calm.k, v->scratch))
-        return s->is_conserved && s->kinetic[0].re > 0 && d == 1 ? NO_VACUUM : BAD_KINETIC;
+        return s->is_conserved && s->kinetic[0].re > 0 && s->kinetic[d * d - 1].re > 0 ? NO_VACUUM
+                                                                                       : BAD_KINETIC;
     multiply(v->slopes, slope, v->values, d, d, d);
     v->exponent = -s->kinetic_exponent / 2;
     return SUCCESS;
@@ -63,10 +64,9 @@ static int normalise_vacuum(vacuum_state *v, const stretch *s, const cx *slope)
 static int vacuum_at_point(vacuum_state *v, double tau, double limit, double *error)
 {
     calm_run *c = &v->calm;
-    if (!build_side(c, tau))
-        return HAS_POLE;
-    if (!((*error = find_vacuum(c, c->side, limit)) <= limit))
-        return c->side->is_conserved ? NO_VACUUM : BAD_KINETIC;
+    const int status = find_side_vacuum(c, tau, limit, error);
+    if (status)
+        return status;
     *error += c->vacuum.rounding + c->side->kinetic_rounding;
     return normalise_vacuum(v, c->side, c->vacuum.slope);
 }
@@ -196,6 +196,7 @@ static int place_counter(vacuum_state *v, output_point *point, particle_counter 
     calm_run *c = &v->calm;
     const int d = spec_of(v->engine.path.model)->dim;
     particle_counter *counter = v->counters + point->index;
+    double error;
     int status = is_finite(*anchor) ? extend_run(c, point->tau) : (int)NO_VACUUM;
     while (status == NO_VACUUM) {
         *anchor = NAN;
@@ -210,15 +211,14 @@ static int place_counter(vacuum_state *v, output_point *point, particle_counter 
     if (status == BAD_KINETIC)
         return status;
     if (status) {
-        double error;
         status = vacuum_at_point(v, point->tau, CALM_BUDGET * c->tolerance, &error);
         if (!status)
             set_counter(v, counter, c->side, c->vacuum.slope, error);
         return status;
     }
     if (c->k < c->here->safe_from &&
-        !(build_side(c, point->tau) && find_vacuum(c, c->side, c->tolerance) <= CALM_BUDGET * c->tolerance))
-        return NO_VACUUM;
+        (status = find_side_vacuum(c, point->tau, CALM_BUDGET * c->tolerance, &error)) != 0)
+        return status;
     memcpy(counter->rows, at_anchor->rows, sizeof(cx) * 2 * d * d);
     counter->exponent = at_anchor->exponent;
     counter->error = greater(at_anchor->error, c->excited);

@@ -185,7 +185,7 @@ static int build_stretch(stretch_builder *b, stretch *s, double lo, double half)
     const double sign = half < 0 ? -1 : 1;
     double factor = 0.5;
     s->lo = s->hi = lo;
-    half = lesser(fabs(half), widest_half(b->model, lo));
+    half = fabs(half);
     for (int tries = 0; factor != 1; tries++, half *= factor) {
         half = times_two_to(1, binary_exponent(half));
         if (tries == MOST_STEP_TRIES || !(factor > 0) || half < TINY || lo + half / 4 == lo)
@@ -210,7 +210,9 @@ static int build_stretch(stretch_builder *b, stretch *s, double lo, double half)
 /* At an edge, one stretch looks back before the next looks on. */
 static int build_following(stretch_builder *b, stretch *s, const stretch *last)
 {
-    if (!build_stretch(b, s, last->hi, (last->ends_on_edge ? -1 : 2) * fabs(last->half)))
+    if (!build_stretch(b, s, last->hi,
+                       (last->ends_on_edge ? -1 : 1) *
+                           lesser(2 * fabs(last->half), widest_half(b->model, last->hi))))
         return 0;
     if (last->half < 0) {
         s->is_conserved &= keeps_product(spec_of(b->model), last, s, &b->powers);
@@ -229,7 +231,7 @@ static double point_toward_end(stretch_builder *b, stretch *s, int side, int oct
     for (; octaves > 0; octaves--) {
         const double distance =
             fabs(end) == DBL_MAX ? times_two_to(1, binary_exponent(greater(fabs(r->reference), 1)) + octaves)
-                                 : greater(times_two_to(room > 0 ? room : 1, -octaves),
+                                 : greater(times_two_to(room > 0 ? room : 1, -octaves * (1 + side)),
                                            times_two_to(fabs(end), -(octaves + 8) * 3 / 8));
         s->lo = fabs(end) == DBL_MAX ? -inward * distance : end + inward * distance;
         s->half = inward * distance * LEAST_END_STRETCH;
@@ -246,10 +248,10 @@ static double point_toward_end(stretch_builder *b, stretch *s, int side, int oct
 static int build_first(stretch_builder *b, stretch *s)
 {
     const double end = b->model->range.domain[0];
-    if (end > -DBL_MAX && build_stretch(b, s, end, INFINITY))
+    if (end > -DBL_MAX && build_stretch(b, s, end, widest_half(b->model, end)))
         return 1;
     const double start = point_toward_end(b, s, 0, END_OCTAVES);
-    return is_finite(start) && build_stretch(b, s, start, INFINITY);
+    return is_finite(start) && build_stretch(b, s, start, widest_half(b->model, start));
 }
 
 /* The model's stretch after `last`, or its first. NULL if there is none, or no room to keep it. */
