@@ -56,24 +56,37 @@ void warn_of_useless_values(const job *j, const double *errs)
             o->spec_path);
 }
 
-void suggest_tolerance(const job *j, initial_value_problem p)
+bool name_tolerance(const job *j, bool (*can_meet)(const void *context, double tolerance),
+                    const void *context)
 {
-    const options *o = j->asked;
-    double complex *f = NEW(double complex, (size_t)o->at.count *(size_t)j->model->size);
-    bool met = false;
-    /* Each is tried in turn: looser steps make larger errors, so success need not be monotonic. */
-    for (int digits = 16; digits > 0 && !met; digits--) {
-        p.tolerance = 1 / pow(10, digits);
-        met = p.tolerance > o->tolerance &&
-              runtime_solve(j->opened, &p, (size_t)o->at.count, o->at.values, (double *)f, NULL) <= BAD_POINT;
-    }
-    free(f);
     fflush(stdout);
-    if (met)
-        fprintf(stderr, "%s: note: --tol %g can be met\n", o->spec_path, p.tolerance);
-    else
+    /* Each is tried in turn: looser steps make larger errors, so success need not be monotonic. */
+    for (int digits = 16; digits > 0; digits--) {
+        double tolerance = 1 / pow(10, digits);
+        if (tolerance > j->asked->tolerance && can_meet(context, tolerance)) {
+            fprintf(stderr, "%s: note: --tol %g can be met\n", j->asked->spec_path, tolerance);
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool solve_meets(const void *context, double tolerance)
+{
+    const job *j = context;
+    const options *o = j->asked;
+    initial_value_problem p = asked_problem(o, o->k, tolerance);
+    double complex *f = NEW(double complex, (size_t)o->at.count *(size_t)j->model->size);
+    int status = runtime_solve(j->opened, &p, (size_t)o->at.count, o->at.values, (double *)f, NULL);
+    free(f);
+    return status <= BAD_POINT;
+}
+
+void suggest_tolerance(const job *j)
+{
+    if (!name_tolerance(j, solve_meets, j))
         fprintf(stderr,
                 "%s: note: no tolerance up to 0.1 can be met; shorten the range, or solve in the direction "
                 "in which this solution grows\n",
-                o->spec_path);
+                j->asked->spec_path);
 }

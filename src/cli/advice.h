@@ -9,7 +9,11 @@ void warn_of_useless_values(const job *j, const double *errs);
 /* If eval is spoilt at this point by the spec's origin alone, says so and returns true. */
 bool blame_origin(const job *j, double tau);
 
-/* After solve has lacked precision: names the least power of ten that it can meet. */
-void suggest_tolerance(const job *j, initial_value_problem p);
+/* Names the least power of ten above the job's tolerance that can be met. Returns whether there is one. */
+bool name_tolerance(const job *j, bool (*can_meet)(const void *context, double tolerance),
+                    const void *context);
+
+/* The same after solve has lacked precision, with other advice if there is none. */
+void suggest_tolerance(const job *j);
 
 #endif

@@ -5,7 +5,7 @@
 int run_background(const job *j)
 {
     const spec_model *m = j->model;
-    const point_set *at = &j->asked->at;
+    const number_list *at = &j->asked->at;
     int width = m->background_count + m->table_count, result = 0;
     if (!width) {
         fprintf(stderr, "%s: error: the spec has no 'background' and no 'function'\n", j->asked->spec_path);
@@ -21,9 +21,7 @@ int run_background(const job *j)
     double *values = NEW(double, width);
     for (const double *tau = at->values; tau < at->values + at->count; tau++) {
         int status = runtime_background(j->opened, 1, tau, values);
-        text_add_double(&line, *tau);
-        printf("%-8s", text_string(&line));
-        text_clear(&line);
+        print_coordinate(*tau);
         for (int i = 0; i < width; i++)
             printf(" % .16e", values[i]);
         printf("\n");

@@ -20,5 +20,6 @@ int run_solve(const job *j);
 int run_errors(const job *j);
 int run_check(const job *j);
 int run_background(const job *j);
+int run_sweep(const job *j); /* spectrum, particles and envelope */
 
 #endif

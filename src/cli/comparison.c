@@ -1,7 +1,6 @@
 #include "cli/comparison.h"
-#include "cli/tables.h"
+#include "cli/drawing.h"
 #include "emit/plot.h"
-#include "support/files.h"
 #include "support/memory.h"
 #include <math.h>
 #include <string.h>
@@ -24,9 +23,9 @@ void comparison_init(comparison *c, const job *j, const double *tau, int count)
 
 void comparison_init_range(comparison *c, const job *j, double from, double to)
 {
-    enum { SAMPLES = 2001, WIDE_RATIO = 200 };
+    enum { SAMPLES = 2001 };
     double lo = fmin(from, to), hi = fmax(from, to);
-    bool logarithmic = (lo > 0 && hi > WIDE_RATIO * lo) || (hi < 0 && lo < WIDE_RATIO * hi);
+    bool logarithmic = spans_decades(lo, hi);
     double *tau = spaced_points(lo, hi, SAMPLES, logarithmic);
     comparison_init(c, j, tau, SAMPLES);
     c->is_range = true;
@@ -90,13 +89,10 @@ int write_plot(const comparison *c, const char *title, const char *tested_name)
     figure f = {title,     j->model->variable, tested_name,    j->model->components,
                 c->size,   c->count,           c->logarithmic, c->tau,
                 c->tested, reference,          errors,         is_bound};
-    output_file file = {copy_string(j->asked->plot), {0}};
-    emit_plot(&file.contents, &f);
-    bool written = spares_tables(j->asked, file.path) && files_write(&file, 1, j->asked->spec_path);
-    text_clear(&file.contents);
-    free(file.path);
+    text drawing = {0};
+    emit_plot(&drawing, &f);
     free(reference);
     free(is_bound);
     free(errors);
-    return written ? 0 : EXIT_FAULT;
+    return save_drawing(j, &drawing);
 }

@@ -1,5 +1,6 @@
 /* Takes a spec through the stages, then hands it to a command. */
 #include "cli/failures.h"
+#include "cli/remedies.h"
 #include "cli/tables.h"
 #include "config.h"
 
@@ -20,6 +21,10 @@ static const char help[] =
     "       fsnc errors SPEC --k K --at POINTS [--order N] [--mode M]\n"
     "       fsnc check  SPEC --k K --from T0 --to T1 [--order N] [--mode M] [--plot F.svg]\n"
     "       fsnc background SPEC --at POINTS\n"
+    "       fsnc spectrum   SPEC --k KS [--at POINTS] [--tol T] [--plot F.svg]\n"
+    "       fsnc particles  SPEC --k KS [--at POINTS] [--tol T] [--plot F.svg]\n"
+    "       fsnc envelope   SPEC --k KS --from T0 --initial F,.. [--slope DF,..] --at POINTS\n"
+    "                            [--tol T] [--plot F.svg]\n"
     "\n"
     "Reads a system of linear ODEs from a .fsn spec, and derives its FSN series if it has the form\n"
     "A f'' + C f' + (k^2 B_-2 + k B_-1 + B_0) f = 0.\n"
@@ -32,6 +37,9 @@ static const char help[] =
     "  errors      tabulate the estimated and the measured error of every order\n"
     "  check       say where an approximant is good, against direct integration\n"
     "  background  tabulate the spec's backgrounds and functions, and give the domain\n"
+    "  spectrum    tabulate the power spectrum that grows from the vacuum, and its slope in k\n"
+    "  particles   tabulate the number of particles that are made from the vacuum\n"
+    "  envelope    tabulate the amplitude of a solution, however large its phase\n"
     "\n"
     "Every form takes:\n"
     "  -D NAME=VALUE                  set a parameter's default\n"
@@ -39,7 +47,9 @@ static const char help[] =
     "  --route auto|exact|recursion   closed forms, or the recursion run when the model is opened\n"
     "  --help, --version\n"
     "\n"
-    "POINTS is a list with commas, or LO:HI:COUNT. The point 'end' is the upper end of the domain.\n"
+    "POINTS and KS are lists: 1,2,5 or LO:HI:COUNT or LO:HI:COUNT:log or @FILE. The point 'end' is the\n"
+    "upper end of the domain, and the default of spectrum and particles.\n"
+    "--f0 and --df0 are other names for --initial and --slope.\n"
     "Exit status: 0 success, 1 a fault in the spec or the computation, 2 usage. See also 'man fsnc'.\n";
 
 /* The file's stem, made an identifier. */
@@ -84,7 +94,8 @@ static int prepare_job(const job *j, options *o)
 static int compile_and_run(job j, options *o)
 {
     static int (*const commands[COMMAND_COUNT])(const job *) = {
-        run_generate, run_show, run_eval, run_solve, run_errors, run_check, run_background};
+        run_generate, run_show,       run_eval,  run_solve, run_errors,
+        run_check,    run_background, run_sweep, run_sweep, run_sweep};
     compilation c;
     bool done =
         compile(&c, j.model, o->wanted_route, o->task == COMMAND_SHOW ? FOR_CODE_AND_DISPLAY : FOR_CODE);
@@ -103,6 +114,8 @@ static int prepare_model(const job *j, options *o, spec_model *m)
 {
     if (needs_series(o->task) && m->without_series)
         return report_missing_series(j, m->without_series);
+    if (needs_vacuum(o->task) && !m->kinetic)
+        return demand_kinetic(j);
     if (!options_suit(o, m))
         return EXIT_USAGE;
     int status = load_tables(m, o);

@@ -1,5 +1,4 @@
 #include "cli/options.h"
-#include "runtime/runtime.h"
 #include "support/files.h"
 #include "support/memory.h"
 #include "support/spelling.h"
@@ -7,8 +6,8 @@
 #include <string.h>
 #include <strings.h>
 
-static const char *const command_names[COMMAND_COUNT] = {"",       "show",  "eval",      "solve",
-                                                         "errors", "check", "background"};
+static const char *const command_names[COMMAND_COUNT] = {
+    "", "show", "eval", "solve", "errors", "check", "background", "spectrum", "particles", "envelope"};
 
 static const char *const routes[] = {
     [ROUTE_AUTO] = "auto", [ROUTE_EXACT] = "exact", [ROUTE_RECURSION] = "recursion"};
@@ -21,6 +20,11 @@ enum {
     ERRORS = 1 << COMMAND_ERRORS,
     CHECK = 1 << COMMAND_CHECK,
     BACKGROUND = 1 << COMMAND_BACKGROUND,
+    SPECTRUM = 1 << COMMAND_SPECTRUM,
+    ENVELOPE = 1 << COMMAND_ENVELOPE,
+    VACUUM = SPECTRUM | 1 << COMMAND_PARTICLES,
+    SWEEPS = VACUUM | ENVELOPE,
+    STARTED = SOLVE | ENVELOPE, /* from initial values */
     ALL = (1 << COMMAND_COUNT) - 1
 };
 
@@ -36,6 +40,7 @@ typedef enum {
     ORDER,
     MODE,
     K,
+    K_LIST,
     FROM,
     TO,
     TOLERANCE,
@@ -48,6 +53,8 @@ typedef enum {
     OPTION_COUNT
 } option;
 
+#define LIST_FORMS "with commas between them, or LO:HI:COUNT, LO:HI:COUNT:log or @FILE"
+
 static const struct {
     const char *name, *expects; /* NULL if it takes no value */
     int allowed, required;
@@ -55,7 +62,7 @@ static const struct {
     [OUTPUT] = {"-o", "a file name", GENERATE, 0},
     [PREFIX] = {"--prefix", "a C identifier", GENERATE, 0},
     [DEPFILE] = {"--depfile", "a file name", GENERATE, 0},
-    [PLOT] = {"--plot", "a file name", SOLVE | CHECK, 0},
+    [PLOT] = {"--plot", "a file name", SOLVE | CHECK | SWEEPS, 0},
     [DEFINE] = {"-D", "NAME=VALUE", ALL, 0},
     [TABLE] = {"--table", "NAME=FILE:X:Y", ALL, 0},
     [ROUTE] = {"--route", "auto, exact or recursion", ALL, 0},
@@ -63,17 +70,29 @@ static const struct {
     [ORDER] = {"--order", "a whole number (or, for eval, 'best')", ALL, 0},
     [MODE] = {"--mode", "a whole number from 0", SHOW | EVAL | ERRORS | CHECK, 0},
     [K] = {"--k", "a positive number (or, for solve, 0)", EVAL | SOLVE | ERRORS | CHECK, 0},
-    [FROM] = {"--from", "a number or 'end'", SOLVE | CHECK, SOLVE | CHECK},
+    [K_LIST] = {"--k", "positive numbers (or, for envelope, 0) " LIST_FORMS, SWEEPS, SPECTRUM},
+    [FROM] = {"--from", "a number or 'end'", STARTED | CHECK, STARTED | CHECK},
     [TO] = {"--to", "a number or 'end'", CHECK, CHECK},
-    [TOLERANCE] = {"--tol", "a number between 0 and 1", SOLVE, 0},
-    [AT] = {"--at", "numbers with commas between them, or LO:HI:COUNT", EVAL | SOLVE | ERRORS | BACKGROUND,
-            EVAL | SOLVE | ERRORS | BACKGROUND},
-    [INITIAL] = {"--initial", "numbers such as 1 or 0.5-2i, with commas between them", SOLVE, SOLVE},
-    [SLOPE] = {"--slope", "numbers such as 1 or 0.5-2i, with commas between them", SOLVE, 0},
+    [TOLERANCE] = {"--tol", "a number between 0 and 1", SOLVE | SWEEPS, 0},
+    [AT] = {"--at", "numbers " LIST_FORMS, EVAL | SOLVE | ERRORS | BACKGROUND | SWEEPS,
+            EVAL | STARTED | ERRORS | BACKGROUND},
+    [INITIAL] = {"--initial", "numbers such as 1 or 0.5-2i, with commas between them", STARTED, STARTED},
+    [SLOPE] = {"--slope", "numbers such as 1 or 0.5-2i, with commas between them", STARTED, 0},
     [PYTHON] = {"--python", NULL, GENERATE, 0},
     [FORTRAN] = {"--fortran", NULL, GENERATE, 0},
     [FORMULAS] = {"--formulas", NULL, GENERATE, 0},
 };
+
+/* The names that the generated functions give these arguments. */
+static const char *const synonyms[OPTION_COUNT] = {[INITIAL] = "--f0", [SLOPE] = "--df0"};
+
+bool needs_vacuum(command task) { return VACUUM & 1 << task; }
+
+initial_value_problem asked_problem(const options *o, double k, double tolerance)
+{
+    return (initial_value_problem){
+        k, o->from, tolerance, (const double *)o->initial.values, (const double *)o->slope.values, false};
+}
 
 int usage_error(const char *format, ...)
 {
@@ -101,6 +120,14 @@ static bool set_choice(options *o, option which, const char *value)
     return false;
 }
 
+static bool set_wavenumbers(options *o, const char *value)
+{
+    bool is_valid = o->has_ks = parse_list(&o->ks, value);
+    for (const double *k = o->ks.values; is_valid && k < o->ks.values + o->ks.count; k++)
+        is_valid = isfinite(*k) && (*k > 0 || (*k == 0 && o->task == COMMAND_ENVELOPE));
+    return is_valid;
+}
+
 /* Returns whether the value is of the expected kind. */
 static bool set_option(options *o, option which, const char *value)
 {
@@ -123,13 +150,15 @@ static bool set_option(options *o, option which, const char *value)
         return parse_whole(&o->mode, value);
     case K:
         return parse_real(&o->k, value) && (o->k > 0 || (o->k == 0 && o->task == COMMAND_SOLVE));
+    case K_LIST:
+        return set_wavenumbers(o, value);
     case FROM:
     case TO:
         return parse_point(which == FROM ? &o->from : &o->to, value);
     case TOLERANCE:
         return parse_real(&o->tolerance, value) && o->tolerance > 0 && o->tolerance < 1;
     case AT:
-        return parse_points(&o->at, value);
+        return parse_list(&o->at, value);
     case INITIAL:
     case SLOPE:
         return parse_complex_list(which == INITIAL ? &o->initial : &o->slope, value);
@@ -144,18 +173,29 @@ static bool set_option(options *o, option which, const char *value)
     }
 }
 
+/* Whether an argument is this name of an option, with or without a value attached. */
+static bool has_name(const char *argument, const char *name, option which, const char **attached)
+{
+    size_t length = name ? strlen(name) : 0;
+    const char *rest = name && strncmp(argument, name, length) == 0 ? argument + length : NULL;
+    if (!rest || (*rest && !(table[which].expects && (length == 2 || *rest == '='))))
+        return false;
+    *attached = !*rest ? NULL : rest + (length > 2);
+    return true;
+}
+
+/* K or K_LIST, which share a name. */
+static option k_option(command task) { return SWEEPS & 1 << task ? K_LIST : K; }
+
 /* Finds the option that an argument names, with any value that is attached to it. */
-static option find_option(const char *argument, const char **attached)
+static option find_option(command task, const char *argument, const char **attached)
 {
     suggestion near;
     suggestion_init(&near, argument);
     for (option which = 0; which < OPTION_COUNT; which++) {
-        size_t length = strlen(table[which].name);
-        const char *rest = strncmp(argument, table[which].name, length) == 0 ? argument + length : NULL;
-        if (rest && (!*rest || (table[which].expects && (length == 2 || *rest == '=')))) {
-            *attached = !*rest ? NULL : rest + (length > 2);
-            return which;
-        }
+        if (has_name(argument, table[which].name, which, attached) ||
+            has_name(argument, synonyms[which], which, attached))
+            return which == K ? k_option(task) : which;
         suggestion_offer(&near, table[which].name);
     }
     if (near.best && strlen(near.best) > 2)
@@ -169,7 +209,7 @@ static option find_option(const char *argument, const char **attached)
 static bool take_option(options *o, bool *seen, int *index, char **arguments)
 {
     const char *value = NULL;
-    option which = find_option(arguments[*index], &value);
+    option which = find_option(o->task, arguments[*index], &value);
     if (which == OPTION_COUNT)
         return false;
     if (!(table[which].allowed & 1 << o->task))
@@ -199,6 +239,17 @@ static bool demand(const options *o, option which)
 {
     return !usage_error("'fsnc %s' needs %s, with %s", command_names[o->task], table[which].name,
                         table[which].expects);
+}
+
+/* Puts in the defaults of a sweep, and spreads out its wavenumbers. */
+static bool complete_lists(options *o)
+{
+    if (!o->at.count)
+        parse_list(&o->at, "end");
+    if (!o->has_ks)
+        parse_list(&o->ks, "1");
+    const char *fault = settle_list(&o->ks, NAN);
+    return !fault || !usage_error("--k: %s", fault);
 }
 
 bool options_parse(options *o, int count, char **arguments)
@@ -231,14 +282,15 @@ bool options_parse(options *o, int count, char **arguments)
     for (option which = 0; which < OPTION_COUNT; which++)
         if (table[which].required & 1 << o->task && !seen[which])
             return demand(o, which);
-    return true;
+    return !(SWEEPS & 1 << o->task) || complete_lists(o);
 }
 
 bool options_suit(options *o, const spec_model *m)
 {
-    if (m->has_wavenumber && isnan(o->k) && table[K].allowed & 1 << o->task)
-        return demand(o, K);
-    if (o->task != COMMAND_SOLVE)
+    option k = k_option(o->task);
+    if (m->has_wavenumber && isnan(o->k) && !o->has_ks && table[k].allowed & 1 << o->task)
+        return demand(o, k);
+    if (!(STARTED & 1 << o->task))
         return true;
     if (!o->slope.count && needs_slopes(m))
         return demand(o, SLOPE);
@@ -251,16 +303,30 @@ bool options_suit(options *o, const spec_model *m)
     return true;
 }
 
+static bool has_extent(const number_list *list)
+{
+    double lo = INFINITY, hi = -INFINITY;
+    for (const double *x = list->values; x < list->values + list->count; x++) {
+        lo = fmin(lo, *x);
+        hi = isinf(*x) ? hi : fmax(hi, *x);
+    }
+    return lo < hi;
+}
+
 bool options_settle(options *o, double end)
 {
     bool names_end = isinf(o->from) || isinf(o->to);
     for (int i = 0; i < o->at.count; i++)
         names_end |= isinf(o->at.values[i]) != 0;
-    if (names_end && isinf(end))
+    if (names_end && isinf(end) && !needs_vacuum(o->task)) /* those take the limit */
         return !usage_error("'end' is no point here, since the domain has no upper end");
     o->from = isinf(o->from) ? end : o->from;
     o->to = isinf(o->to) ? end : o->to;
-    settle_points(&o->at, end);
+    const char *fault = settle_list(&o->at, end);
+    if (fault)
+        return !usage_error("--at: %s", fault);
+    if (o->plot && SWEEPS & 1 << o->task && !has_extent(o->ks.count > 1 ? &o->ks : &o->at))
+        return !usage_error("--plot needs several different wavenumbers, or one and several finite points");
     return true;
 }
 
@@ -289,6 +355,7 @@ void options_clear(options *o)
     free((void *)o->definitions);
     free((void *)o->tables);
     free(o->at.values);
+    free(o->ks.values);
     free(o->initial.values);
     free(o->slope.values);
 }

@@ -1,7 +1,9 @@
 /* The command line. */
 #ifndef FSNC_CLI_OPTIONS_H
 #define FSNC_CLI_OPTIONS_H
+#include "cli/lists.h"
 #include "cli/values.h"
+#include "runtime/runtime.h"
 #include "series/derivation.h"
 #include "show/notation.h"
 
@@ -15,6 +17,9 @@ typedef enum {
     COMMAND_ERRORS,
     COMMAND_CHECK,
     COMMAND_BACKGROUND,
+    COMMAND_SPECTRUM,
+    COMMAND_PARTICLES,
+    COMMAND_ENVELOPE,
     COMMAND_COUNT
 } command;
 
@@ -33,7 +38,9 @@ typedef struct {
     int order, mode;
     double k; /* NaN if it is not given */
     double from, to, tolerance;
-    point_set at;
+    number_list at;
+    number_list ks; /* in place of k, for the commands that take a list */
+    bool has_ks;    /* if not, the model has no k, and the list holds a stand-in */
     complex_list initial, slope;
 } options;
 
@@ -46,6 +53,12 @@ bool options_suit(options *o, const spec_model *m);
 
 /* Puts in the upper end of the open model's domain for `end`. */
 bool options_settle(options *o, double end);
+
+/* Whether a command starts from the vacuum. */
+bool needs_vacuum(command task);
+
+/* The start that the options give. */
+initial_value_problem asked_problem(const options *o, double k, double tolerance);
 
 /* Appends the options on which generated C depends, each after a space. No path is among them. */
 void add_shaping_options(text *out, const options *o);

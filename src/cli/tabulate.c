@@ -24,10 +24,7 @@ static void print_heading(const spec_model *m, const char *last)
 
 static void print_row(double tau, const double complex *f, const double complex *df, int size)
 {
-    text point = {0};
-    text_add_double(&point, tau);
-    printf("%-8s", point.bytes);
-    text_clear(&point);
+    print_coordinate(tau);
     for (int i = 0; i < 2 * size; i++)
         printf(" % .16e % .16e", creal(i < size ? f[i] : df[i - size]),
                cimag(i < size ? f[i] : df[i - size]));
@@ -100,14 +97,12 @@ int run_solve(const job *j)
 {
     const options *o = j->asked;
     int size = j->model->size, result = 0;
-    initial_value_problem p = {
-        o->k, o->from, o->tolerance, (const double *)o->initial.values, (const double *)o->slope.values,
-        false};
+    initial_value_problem p = asked_problem(o, o->k, o->tolerance);
     int status = runtime_solve(j->opened, &p, 0, NULL, NULL, NULL);
     if (status) {
         result = report_failure(j, status, o->from);
         if (status == OUT_OF_PRECISION)
-            suggest_tolerance(j, p);
+            suggest_tolerance(j);
         return result;
     }
     size_t values = (size_t)o->at.count * (size_t)size;
@@ -125,7 +120,7 @@ int run_solve(const job *j)
             result = explain_point(j, p, status, o->at.values[i]);
     }
     if (status == OUT_OF_PRECISION)
-        suggest_tolerance(j, p);
+        suggest_tolerance(j);
     free(f);
     return result || !o->plot ? result : plot_solution(j, &p);
 }

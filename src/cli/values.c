@@ -1,13 +1,13 @@
 #include "cli/values.h"
 #include "spec/limits.h"
 #include "support/memory.h"
+#include "support/text.h"
 #include <ctype.h>
 #include <math.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-enum { MOST_POINTS = 10000000 };
 
 bool is_identifier(const char *string)
 {
@@ -37,20 +37,7 @@ static bool take_real(double *out, const char **at)
 
 bool parse_real(double *out, const char *string) { return take_real(out, &string) && !*string; }
 
-double *spaced_points(double lo, double hi, int count, bool logarithmic)
-{
-    double *points = NEW(double, count);
-    for (int i = 1; i < count; i++) {
-        double share = (double)i / (count - 1);
-        points[i] = i == count - 1 ? hi
-                    : logarithmic  ? lo * pow(hi / lo, share)
-                                   : lo + (hi - lo) * i / (count - 1);
-    }
-    points[0] = lo;
-    return points;
-}
-
-static bool take_point(double *out, const char **at)
+bool take_point(double *out, const char **at)
 {
     const char *word = *at + strspn(*at, " ");
     if (strncmp(word, "end", 3) != 0)
@@ -62,35 +49,15 @@ static bool take_point(double *out, const char **at)
 
 bool parse_point(double *out, const char *string) { return take_point(out, &string) && !*string; }
 
-bool parse_points(point_set *points, const char *string)
+void print_coordinate(double x)
 {
-    free(points->values);
-    *points = (point_set){0};
-    if (strchr(string, ':')) {
-        for (int side = 0; side < 2; side++)
-            if (!take_point(APPEND(points->values, points->count), &string) || *string++ != ':')
-                return false;
-        return parse_whole(&points->range_count, string) && points->range_count >= 1 &&
-               points->range_count <= MOST_POINTS;
-    }
-    while (take_point(APPEND(points->values, points->count), &string)) {
-        if (*string != ',')
-            return !*string;
-        string++;
-    }
-    return false;
-}
-
-void settle_points(point_set *points, double end)
-{
-    double *given = points->values;
-    for (int i = 0; i < points->count; i++)
-        given[i] = isinf(given[i]) ? end : given[i];
-    if (!points->range_count)
-        return;
-    *points =
-        (point_set){spaced_points(given[0], given[1], points->range_count, false), points->range_count, 0};
-    free(given);
+    text digits = {0};
+    if (isinf(x))
+        text_add(&digits, "inf");
+    else
+        text_add_double(&digits, x);
+    printf("%-8s", text_string(&digits));
+    text_clear(&digits);
 }
 
 bool is_table_assignment(const char *string)

@@ -10,27 +10,20 @@ typedef struct {
     int count;
 } complex_list;
 
-/* `end` is infinity until the model is open. So long, a range holds only its two ends. */
-typedef struct {
-    double *values;
-    int count, range_count;
-} point_set;
-
 bool is_identifier(const char *string);
 bool parse_whole(int *out, const char *string);
 bool parse_real(double *out, const char *string);
 bool parse_point(double *out, const char *string);
-bool parse_points(point_set *points, const char *string);
 bool parse_complex_list(complex_list *list, const char *string);
 
 /* Whether it has the form NAME=FILE:X:Y; and of one that has, the FILE as a new string. */
 bool is_table_assignment(const char *string);
 char *table_path(const char *assignment);
 
-/* Puts in the value of `end`, and spreads out a range. */
-void settle_points(point_set *points, double end);
+/* Moves *at past a number or `end`, which is infinity, and any spaces after it. */
+bool take_point(double *out, const char **at);
 
-/* A new array from lo to hi, with exactly those ends. */
-double *spaced_points(double lo, double hi, int count, bool logarithmic);
+/* A point or a wavenumber as a column of a table, in digits that read back as the same double. */
+void print_coordinate(double x);
 
 #endif

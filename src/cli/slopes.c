@@ -1,0 +1,122 @@
+/* Central differences of ln P over a step h in ln k, extrapolated to h = 0 from two steps at a time.
+
+   The step shrinks until two extrapolations agree, with the errors of P counted in full. A ripple that is
+   finer than the step could make them agree by chance. So the means of the same samples must also
+   extrapolate to the known P(k), twice; and the first step is as short as the errors of P allow, where only a
+   ripple about as small as those errors can hide. */
+#include "cli/slopes.h"
+#include "support/memory.h"
+#include <math.h>
+
+/* No simple fraction, so that successive steps do not all hold whole periods of a ripple. */
+static const double shrinkage = 2.1679483388678799;
+/* Near these, the roundings of k and of P take over. */
+static const double least_step = 1e-13, least_tolerance = 1e-13;
+/* The share of the accuracy that a step's tolerance is worth, per unit step. The errors of two samples and
+   their extrapolation then use about a third of it. */
+static const double noise_share = 0.1;
+/* Steps in a row that are of no use, after which shorter ones will be no better. */
+enum { PATIENCE = 4 };
+
+/* The slope and the mean of ln(P / P(k)) across a step, and the most by which the mean can be off. */
+typedef struct {
+    double slope, mean, noise;
+} difference;
+
+/* What is known of one value of the spectrum. */
+typedef struct {
+    difference plain, extrapolated; /* at the last step */
+    int useless_steps;
+    bool is_open;
+} search;
+
+double slope_accuracy(double tolerance) { return sqrt(tolerance); }
+
+/* The third step, the first that can be accepted, needs no tighter tolerance than the one asked for. */
+double slope_reach(double tolerance)
+{
+    return fmin(0.25, shrinkage * shrinkage * slope_accuracy(tolerance) / noise_share);
+}
+
+/* Differences across a step, for the open searches that have none yet. Returns whether all now have one. */
+static bool sample(const sweep *s, int row, double step, double tolerance, const search *searches,
+                   difference *found)
+{
+    double k = s->owner->asked->ks.values[row], below = k * exp(-step), above = k * exp(step);
+    double *lower = NEW(double, 2 * s->stride), *upper = lower + s->stride;
+    double width = log1p((above - below) / below); /* as rounded */
+    sweep_wavenumber(s->owner, below, tolerance, lower);
+    sweep_wavenumber(s->owner, above, tolerance, upper);
+    bool is_complete = true;
+    for (size_t i = 0; i < s->stride; i++) {
+        if (!searches[i].is_open || isfinite(found[i].slope))
+            continue;
+        double centre = s->values[row * s->stride + i], a = log(lower[i] / centre),
+               b = log(upper[i] / centre);
+        found[i] = (difference){(b - a) / width, (a + b) / 2, 2 * tolerance};
+        is_complete &= isfinite(found[i].slope) != 0;
+    }
+    free(lower);
+    return is_complete;
+}
+
+/* Takes in the difference across the next step. Returns the slope, or NaN if it is not yet good. */
+static double advance(search *at, difference next, double step, double tolerance)
+{
+    const double weight = 1 / (shrinkage * shrinkage - 1);
+    difference last = at->plain, before = at->extrapolated;
+    difference now = {next.slope + weight * (next.slope - last.slope),
+                      next.mean + weight * (next.mean - last.mean),
+                      next.noise + weight * (next.noise + last.noise)};
+    at->plain = next;
+    at->extrapolated = now;
+
+    double accuracy = slope_accuracy(tolerance), allowed = accuracy * fmax(1, fabs(now.slope));
+    bool is_useful = next.noise / step <= accuracy * fmax(1, fabs(next.slope));
+    at->useless_steps = is_useful && isfinite(next.slope) ? 0 : at->useless_steps + 1;
+    double slack = 2 * tolerance + allowed * step / 4;
+    bool is_good = fabs(now.slope - before.slope) + now.noise / step <= allowed &&
+                   fabs(now.mean) <= slack + now.noise && fabs(before.mean) <= slack + before.noise;
+    at->is_open = !is_good && at->useless_steps < PATIENCE;
+    return is_good ? now.slope : NAN;
+}
+
+static void find_row(sweep *s, int row)
+{
+    const difference none = {NAN, NAN, NAN};
+    double tolerance = s->owner->asked->tolerance, *slopes = s->slopes + row * s->stride;
+    search *searches = NEW(search, s->stride);
+    difference *found = NEW(difference, s->stride);
+    bool any_open = false;
+    for (size_t i = 0; i < s->stride; i++) {
+        searches[i] = (search){none, none, 0, s->values[row * s->stride + i] > 0};
+        any_open |= searches[i].is_open;
+        slopes[i] = NAN;
+    }
+    double step = slope_reach(tolerance);
+    while (any_open && step > least_step) {
+        for (size_t i = 0; i < s->stride; i++)
+            found[i] = none;
+        /* A short step wants a tighter tolerance, but may do without: a steep slope is allowed more error. */
+        double tighter = fmax(noise_share * slope_accuracy(tolerance) * step, least_tolerance);
+        if (tighter > 0.9 * tolerance || !sample(s, row, step, tighter, searches, found))
+            sample(s, row, step, tolerance, searches, found);
+        any_open = false;
+        for (size_t i = 0; i < s->stride; i++) {
+            if (searches[i].is_open)
+                slopes[i] = advance(&searches[i], found[i], step, tolerance);
+            any_open |= searches[i].is_open;
+        }
+        step /= shrinkage;
+    }
+    free(searches);
+    free(found);
+}
+
+void find_slopes(sweep *s)
+{
+    int rows = s->owner->asked->ks.count;
+    s->slopes = NEW(double, s->stride *(size_t)rows);
+    for (int row = 0; row < rows; row++)
+        find_row(s, row);
+}
