@@ -101,7 +101,7 @@ static void explain_vacuum(const job *j, double k, double tau)
 }
 
 /* Opens a message on one value of the sweep. `count` wavenumbers have the same fault. */
-static void name_value(const sweep *s, int row, size_t index, int count)
+static void name_value(const sweep *s, int row, size_t index, double tau, int count)
 {
     const job *j = s->owner;
     const options *o = j->asked;
@@ -109,7 +109,7 @@ static void name_value(const sweep *s, int row, size_t index, int count)
     fprintf(stderr, "%s: error: ", o->spec_path);
     if (s->width > 1)
         fprintf(stderr, "%s ", j->model->components[index % (size_t)s->width]);
-    fprintf(stderr, "at %s = %.15g", j->model->variable, o->at.values[index / (size_t)s->width]);
+    fprintf(stderr, "at %s = %.15g", j->model->variable, tau);
     if (j->model->has_wavenumber)
         fprintf(stderr, ", for %s = %.15g", j->model->wavenumber, o->ks.values[row]);
     if (count > 1)
@@ -130,19 +130,27 @@ static void explain_status(const sweep *s, int status)
     size_t index = 0;
     while (index + 1 < s->stride && !isnan(s->values[row * s->stride + index]))
         index++;
-    name_value(s, row, index, count);
-    fprintf(stderr, "%s\n", runtime_message(status));
-
     double k = o->ks.values[row], tau = o->at.values[index / (size_t)s->width];
+    bool is_limit = !is_in_domain(j, tau);
+    name_value(s, row, index, status == BAD_SINGULAR_START ? o->from : tau, count);
+    /* check_sweep has refused every other point outside the domain. */
+    fprintf(stderr, "%s\n",
+            is_limit && status == BAD_POINT ? "no limit is found at this end" : runtime_message(status));
+
     if (o->task == COMMAND_ENVELOPE)
         locate_obstacle(j, asked_problem(o, k, o->tolerance), status, tau);
     if (status == NO_VACUUM)
         explain_vacuum(j, k, tau);
-    if (status != NO_VACUUM && status != OUT_OF_PRECISION)
+    bool may_loosen = status == NO_VACUUM || status == OUT_OF_PRECISION;
+    if ((may_loosen && name_tolerance(j, closes_gap, &(gap){s, status})) || status == NO_VACUUM)
         return;
-    if (!name_tolerance(j, closes_gap, &(gap){s, status}) && status == OUT_OF_PRECISION)
-        fprintf(stderr,
-                "%s: note: no tolerance up to 0.1 can be met for all of them; ask at an earlier point\n",
+    if (is_limit)
+        fprintf(
+            stderr,
+            "%s: note: what grows or keeps oscillating has no limit; give --at a point inside the domain\n",
+            o->spec_path);
+    else if (may_loosen)
+        fprintf(stderr, "%s: note: no tolerance up to 0.1 mends this; ask at a point nearer the start\n",
                 o->spec_path);
 }
 
@@ -163,7 +171,7 @@ static bool explain_slopes(const sweep *s)
     }
     if (!count)
         return false;
-    name_value(s, first_row, first, count);
+    name_value(s, first_row, first, o->at.values[first / (size_t)s->width], count);
     fprintf(stderr,
             "the spectrum is good, but its slope cannot be had to %.2g\n"
             "%s: note: it varies too fast there, or fails close by; a looser --tol asks less of the slope\n",
