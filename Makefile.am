@@ -43,13 +43,14 @@ BUILT_SOURCES = grammar/parser.h
 dist_man_MANS = docs/fsnc.1
 dist_doc_DATA = README.md LICENSE docs/architecture.md docs/builds.md docs/check.svg docs/commands.md \
 	docs/formulas.md docs/interface.md docs/language.md docs/method.md docs/models.md docs/performance.md docs/show.md \
-	docs/tables.md docs/testing.md docs/tutorial.md
+	docs/spectrum.svg docs/tables.md docs/testing.md docs/tutorial.md
 specdir = $(pkgdatadir)/specs
 dist_spec_DATA = specs/acoustic.fsn specs/airy.fsn specs/axion.fsn specs/bessel.fsn specs/burst.fsn \
 	specs/dense3.fsn specs/inflation.fsn specs/lcdm.fsn specs/lcdm_tensor.fsn specs/radmat.fsn \
 	specs/tensor.fsn specs/two_field.fsn specs/two_fluid.fsn specs/expansion.dat specs/heavy_field.fsn \
 	specs/landau_zener.fsn specs/quintessence.fsn specs/radmat_fluids.fsn specs/solar_neutrinos.fsn \
-	specs/tabulated_tensor.fsn specs/w0wa.fsn
+	specs/tabulated_tensor.fsn specs/w0wa.fsn specs/bump.fsn specs/double_inflation.fsn specs/starobinsky.fsn \
+	specs/tanh_universe.fsn
 aclocaldir = $(datadir)/aclocal
 dist_aclocal_DATA = integration/fsnc.m4
 pkgconfigdir = $(libdir)/pkgconfig
