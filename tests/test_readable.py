@@ -9,7 +9,8 @@ from support import FSNC, SOURCE, Test, for_each, need, run, spec_path
 
 SHIPPED = sorted((SOURCE / "specs").glob("*.fsn"))
 # These have no series, or one in open functions, which test_generators.py reads.
-NOT_RATIONAL = {"landau_zener", "quintessence", "radmat_fluids", "solar_neutrinos", "tabulated_tensor", "w0wa"}
+NOT_RATIONAL = {"bump", "double_inflation", "landau_zener", "quintessence", "radmat_fluids", "solar_neutrinos",
+                "starobinsky", "tabulated_tensor", "tanh_universe", "w0wa"}
 WRITTEN = {
     "curved": """variable a in [1/10, 2]
         parameter r = 1/10

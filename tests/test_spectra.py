@@ -34,11 +34,11 @@ class Sweeps(Test):
 
 class Spectrum(Sweeps):
     def test_de_sitter(self):
-        for tolerance in (1e-10, 1e-4):
-            k, tau, power, slope = self.table("spectrum", ETERNAL, "--k", "0.1,1,1e20", "--at", "-1,-3", "--tol", tolerance).T
+        for tol in (1e-10, 1e-4):
+            k, tau, power, slope = self.table("spectrum", ETERNAL, "--k", "0.1,1,1e20", "--at", "-1,-3", "--tol", tol).T
             self.assertEqual(list(zip(k, tau)), [(a, b) for a in (0.1, 1, 1e20) for b in (-1, -3)])
-            self.assert_ratios(power, (1 + (k * tau)**2) / (4 * math.pi**2), 2 * tolerance)
-            self.assert_slopes(slope, 2 - 2 / (1 + (k * tau)**2), tolerance**0.5)
+            self.assert_ratios(power, (1 + (k * tau)**2) / (4 * math.pi**2), 2 * tol)
+            self.assert_slopes(slope, 2 - 2 / (1 + (k * tau)**2), tol**0.5)
 
     def test_the_default_is_the_limit_at_the_end(self):
         (_, tau, power, slope), = self.table("spectrum", ETERNAL, "--k", 3)
@@ -104,7 +104,8 @@ class Spectrum(Sweeps):
         self.assertEqual(np.isnan(rows(done.stdout))[:, 2:].tolist(), [[True] * 4, [True] * 4, [False] * 4])
         self.assertRegex(done.stderr, "k = 0.0001 and 1 more: no vacuum.*\n.*begin the domain earlier")
         least = float(re.search(r"from k = (\S+) on", done.stderr)[1])
-        self.assert_near(self.table("spectrum", spec, "--k", least, "--at", -1)[0, 2], (1 + least**2) / (4 * math.pi**2), 2e-10)
+        power = self.table("spectrum", spec, "--k", least, "--at", -1)[0, 2]
+        self.assert_near(power, (1 + least**2) / (4 * math.pi**2), 2e-10)
         self.fsnc("spectrum", spec, "--k", least / 1.5, "--at", -1, status=1)
 
     def test_no_limit_at_the_end(self):
@@ -154,11 +155,10 @@ class Envelope(Sweeps):
         self.assert_ratios(size[k >= 1e14], 9e-5**0.5 / k[k >= 1e14], 1e-9)
 
     def test_the_tolerance_that_is_named_works(self):
-        """exp((1 - tau^2)/2) decays, beside one that grows."""
-        words = ["envelope", "unknowns f\nequation f'' = (tau^2 - k^2)*f", "--k", 1, "--from", 1, "--f0", 1, "--df0", -1,
-                 "--at", 5]
-        tolerance = float(re.search(r"--tol (\S+) can be met", self.fsnc(*words, status=1).stderr)[1])
-        self.assert_near(self.table(*words, "--tol", tolerance)[0, 2], math.exp(-12), tolerance)
+        words = ["envelope", RADIATION, "--k", "1e12,1e15", "--at", 1, *AT_REST, "--tol"]
+        tolerance = float(re.search(r"--tol (\S+) can be met", self.fsnc(*words, 1e-17, status=1).stderr)[1])
+        k, _, size = self.table(*words, tolerance).T
+        self.assert_ratios(size, 1 / k, tolerance)
 
 
 class Lists(Sweeps):
