@@ -155,7 +155,7 @@ class Envelope(Sweeps):
         self.assert_ratios(size[k >= 1e14], 9e-5**0.5 / k[k >= 1e14], 1e-9)
 
     def test_the_tolerance_that_is_named_works(self):
-        words = ["envelope", RADIATION, "--k", "1e12,1e15", "--at", 1, *AT_REST, "--tol"]
+        words = ["envelope", RADIATION, "--k", "1e16,1e18", "--at", 1, *AT_REST, "--tol"]
         tolerance = float(re.search(r"--tol (\S+) can be met", self.fsnc(*words, 1e-17, status=1).stderr)[1])
         k, _, size = self.table(*words, tolerance).T
         self.assert_ratios(size, 1 / k, tolerance)
