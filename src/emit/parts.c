@@ -73,7 +73,7 @@ static double entry_value(const spec_model *m, const model_entry *e, double tau)
    the solution by a few radians at most in each octave. */
 static bool has_only_k(const lowered *model)
 {
-    enum { OCTAVES = 60, FEW_RADIANS = 10 };
+    enum { OCTAVES = 60, SLOW_TURN = 10 };
     const spec_model *m = model->source->model;
     bool holds =
         m->dim == 1 && !m->parameter_count && !m->infinite[0] && fmpq_is_zero(m->domain[0]) && m->infinite[1];
@@ -81,7 +81,7 @@ static bool has_only_k(const lowered *model)
         for (const model_entry *e = m->entries + 1; e < m->entries + m->entry_count; e++) {
             const double tau = ldexp(1, octave),
                          share = fabs(entry_value(m, e, tau) / entry_value(m, m->entries, tau));
-            holds &= e->k_power == 2 || (!e->k_power && share <= pow(FEW_RADIANS / tau, 2 - e->derivative));
+            holds &= e->k_power == 2 || (!e->k_power && share <= pow(SLOW_TURN / tau, 2 - e->derivative));
         }
     return holds;
 }

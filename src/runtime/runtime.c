@@ -50,7 +50,7 @@ int runtime_fit(table_fit *out, size_t count, const double *tau, const double *v
     return status || copy ? status : OUT_OF_MEMORY;
 }
 
-int runtime_series_status(const runtime *model) { return model->inner.series->status; }
+int runtime_series_status(const runtime *model) { return series_of(&model->inner)->status; }
 
 bool runtime_keeps_forms(const runtime *model)
 {
@@ -62,7 +62,7 @@ const char *runtime_message(int status) { return status_message(status); }
 mode_facts runtime_mode(const runtime *model, int mode)
 {
     const instance *inner = &model->inner;
-    const mode_address *address = &inner->series->modes[mode];
+    const mode_address *address = &series_of(inner)->modes[mode];
     const branch *b = &inner->series->branches[address->branch];
     cx frequency = address->is_conjugate ? cx_scale(first_frequency(b), -1) : first_frequency(b);
     mode_facts facts = {.eigenvalue = {b->eigenvalue.re, b->eigenvalue.im},

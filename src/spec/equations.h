@@ -54,12 +54,10 @@ typedef struct {
     background_component *background;
     int *stops;    /* vertices: the domain ends where one of them is zero */
     char **tables; /* the names of the functions */
-    int background_count, stop_count, table_count;
+    int *kinetic;  /* vertices, or NULL: the real and the imaginary part of a scalar W, or of each entry */
+    int background_count, stop_count, table_count, kinetic_count;
     int start;       /* the vertex of the point of the initial values */
     table_fit *fits; /* by table, or NULL: those that were given when generating. The segments are owned. */
-
-    int *kinetic; /* vertices, or NULL: the real and the imaginary part of a scalar W, or of each entry */
-    int kinetic_count;
 
     int *orders; /* by unknown: 1 or 2 */
     bool has_source, has_wavenumber;

@@ -68,6 +68,19 @@ static void expand(arithmetic *at, wide centre, double half, int terms, int prec
     at->has_run = 1;
 }
 
+/* How far an expansion about tau can reach, as far as that is known without making it. */
+INLINE double history_reach(const instance *model, double tau, double direction)
+{
+#if WITH_BACKGROUND
+    if (model->history) {
+        const background_piece *p =
+            piece_of_history(model, tau + direction * (EDGE_ROUNDINGS * DBL_EPSILON * fabs(tau) + TINY));
+        return fabs(p->half) - fabs(tau - p->start);
+    }
+#endif
+    return (void)model, (void)tau, (void)direction, INFINITY;
+}
+
 static inline void expand_at_point(arithmetic *at, wide tau) { expand(at, tau, 0, 1, 1); }
 
 static int has_converged(const arithmetic *at)

@@ -64,7 +64,7 @@ static region *best_route(region *r)
 /* Its `complete_status` says whether they could be built. The region itself has no fault. */
 static const region *complete_tables(const instance *model)
 {
-    region *r = model->series, *found = PUBLISHED(r->complete);
+    region *r = series_of(model), *found = PUBLISHED(r->complete);
     if (found)
         return found;
     take_lock(&r->lock);

@@ -9,8 +9,8 @@
 
 INLINE int check_mode(const instance *model, int mode, int order)
 {
-    if (model->series->status)
-        return model->series->status;
+    if (series_of(model)->status)
+        return series_of(model)->status;
     if (mode < 0 || mode >= 2 * spec_of(model)->dim)
         return BAD_MODE;
     if (order < BEST_TRUNCATION || order > spec_of(model)->order)

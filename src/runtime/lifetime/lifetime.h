@@ -26,26 +26,13 @@
 static int find_series(instance *model, int has_fault)
 {
     const description *spec = spec_of(model);
-    const extent *range = &model->range;
     region *r = model->series = TAKE(&model->memory, region, 1);
     if (!r)
         return OUT_OF_MEMORY;
-    r->status = spec->has_series ? (int)ROUTE_UNFIT : (int)NO_SERIES;
-#if WITH_CLOSED_FORMS
-    if (spec->family_count && !has_fault)
-        region_init(r, model, range->reference, range->reach, plan_closed_forms, &model->fault_point);
-#else
-    (void)has_fault;
-#endif
-    model->uses_closed_forms = !r->status;
-#if WITH_RECURSION
-    if (r->status == ROUTE_UNFIT) {
-        region_clear(r);
-        region_init(r, model, range->reference, range->recursion_reach, plan_recursion, &model->fault_point);
-    }
-#endif
-    if (r->status == ROUTE_UNFIT)
-        r->status = OUT_OF_PRECISION;
+    /* Only parameters can bring a fault that the compiler has not seen and that open must report. */
+    if (HAVE_ATOMICS && !spec->family_count && !(spec->is_rational && spec->parameter_count))
+        return SUCCESS;
+    plan_series(model, has_fault);
     if (r->status || HAVE_ATOMICS)
         return r->status == OUT_OF_MEMORY || r->status == BAD_PARAMETER ||
                        (r->status == HAS_POLE && spec->is_rational)

@@ -25,7 +25,8 @@ typedef struct {
     struct collocation *collocation;
 #endif
 #if WITH_SERIES_TABLES
-    struct region *series;
+    struct region *series; /* see series_of */
+    int has_plan, lock;
 #endif
     const void *formulas;             /* the modes, in a file that jumps by formulas */
     struct transfer_store *transfers; /* NULL if there are none to share */

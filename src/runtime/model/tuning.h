@@ -189,8 +189,11 @@ enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
 enum { STRETCH_TERMS = 32, INVERSE_TERMS = 22 };
 #define STRETCH_ACCURACY 1e-14
 #define STRETCH_SHARE 0.5
-/* Over so many radians, a steady stretch excites less than exp(-2 * 0.87 * that). */
-#define SAFE_PHASE 24.0
+/* Orders of the vacuum: of the series that all k share, and for one k. Their cost goes as the fourth power.
+ */
+enum { SHARED_VACUUM_ORDERS = 14, MOST_VACUUM_ORDERS = 26 };
+/* So many radians are quickly crossed, and enough to show whether there is a vacuum. */
+#define FEW_RADIANS 24.0
 /* One that is not steady is halved if it spans more than this, and is else left to the solver. */
 #define LONG_PHASE 300.0
 /* From such a phase on, the tables of the series pay. */

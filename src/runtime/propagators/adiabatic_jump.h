@@ -64,8 +64,13 @@ static offer adiabatic_offer(void *self, trajectory *t, const output_queue *q)
     const int n = spec_of(t->model)->states;
     const double left = fabs(t->goal - t->tau);
     offer o = {0, JUMP_COST * n * n, 0};
-    if (t->allowed.steps_only || !is_monotonous(t) || !adiabatic_prepare(j))
+    if (t->allowed.steps_only || !is_monotonous(t))
         return o;
+    if (t->rate * history_reach(t->model, t->tau, t->direction) < LEAST_GAP / 2 || !adiabatic_prepare(j)) {
+        t->calm_since = t->tau;
+        t->patience = greater(t->patience, LEAST_PATIENCE);
+        return o;
+    }
     adiabatic_interval *a = j->interval;
     a->basis.k = t->k;
     a->basis.accuracy = greater(t->allowed.jump / 2, LEAST_INTERVAL_ERROR);

@@ -32,7 +32,7 @@ static void jump_restart(void *self)
 /* NULL if there is no series here. */
 static modal_solution *solution_at(series_jumper *j, const trajectory *t)
 {
-    region *r = t->model->series;
+    region *r = series_of(t->model);
 #if WITH_REGIONS
     r = spec_of(t->model)->has_series ? region_at(r, t->tau) : r;
 #endif

@@ -1,4 +1,4 @@
-/* The life of a region's tables. `open` finds its branches, by the exact route if the closed forms hold for
+/* The life of a region's tables. Its plan finds its branches, by the exact route if the closed forms hold for
    the parameters and otherwise by the recursion. Its panels are then built outward from the reference point,
    as far as any call has needed them. */
 #ifndef FSNC_REGIONS_H
@@ -71,6 +71,44 @@ static void region_clear(region *r)
             region_clear(r->neighbours[side]);
     drop_builder(r);
     arena_clear(&r->memory);
+}
+
+/* Finds the branches of the model's first region. */
+static void plan_series(instance *model, int has_fault)
+{
+    const description *spec = spec_of(model);
+    const extent *range = &model->range;
+    region *r = model->series;
+    r->status = spec->has_series ? (int)ROUTE_UNFIT : (int)NO_SERIES;
+#if WITH_CLOSED_FORMS
+    if (spec->family_count && !has_fault)
+        region_init(r, model, range->reference, range->reach, plan_closed_forms, &model->fault_point);
+#else
+    (void)has_fault;
+#endif
+    model->uses_closed_forms = !r->status;
+#if WITH_RECURSION
+    if (r->status == ROUTE_UNFIT) {
+        region_clear(r);
+        region_init(r, model, range->reference, range->recursion_reach, plan_recursion, &model->fault_point);
+    }
+#endif
+    if (r->status == ROUTE_UNFIT)
+        r->status = OUT_OF_PRECISION;
+    PUBLISH(model->has_plan, 1);
+}
+
+/* That region, which is planned now if open has left that until it is needed. */
+static region *series_of(const instance *model)
+{
+    instance *shared = (instance *)model;
+    if (!PUBLISHED(shared->has_plan)) {
+        take_lock(&shared->lock);
+        if (!shared->has_plan)
+            plan_series(shared, 1);
+        release_lock(&shared->lock);
+    }
+    return model->series;
 }
 
 /* Builds and publishes the next panel on one side, or says that there is none. The caller holds the lock. */

@@ -10,8 +10,12 @@
 #include "runtime/vacuum/stretch_builder.h"
 
 typedef struct {
+    cx *slope; /* Z */
+    double error, rounding, slowest, fastest;
+} local_vacuum;
+
+typedef struct {
     stretch_builder builder;
-    riccati vacuum;
     double k, tolerance;
     const stretch *here;   /* the run has reached its start */
     const stretch *shared; /* the model's stretch that holds it, or NULL */
@@ -19,21 +23,20 @@ typedef struct {
     stretch *side;         /* for a point that is no station */
     int count, stations;
     double excited;
-    /* The vacuum at the start of `here`, once it is known: */
+    local_vacuum found; /* last */
+    local_vacuum known; /* at the start of `here`, if `is_known` */
     int is_known;
-    cx *slope;
-    double error, slowest, fastest;
 } calm_run;
 
 static void calm_init(calm_run *c, const instance *model, arena *memory)
 {
     const description *spec = spec_of(model);
     stretch_builder_init(&c->builder, model, memory);
-    riccati_init(&c->vacuum, model, &c->builder.powers, memory);
     c->own[0] = new_stretch(spec, &c->builder.powers, memory);
     c->own[1] = new_stretch(spec, &c->builder.powers, memory);
     c->side = new_stretch(spec, &c->builder.powers, memory);
-    c->slope = TAKE_RAW(memory, cx, (size_t)spec->dim * spec->dim);
+    c->found.slope = TAKE_RAW(memory, cx, (size_t)spec->dim * spec->dim);
+    c->known.slope = TAKE_RAW(memory, cx, (size_t)spec->dim * spec->dim);
 }
 
 INLINE stretch *spare_stretch(const calm_run *c) { return c->own[c->here == c->own[0]]; }
@@ -55,27 +58,44 @@ static const stretch *following_stretch(calm_run *c, const stretch **shared)
     return own;
 }
 
-static double find_vacuum(calm_run *c, const stretch *s, double limit)
+/* Sets `found`. The shared series fails for a mass that is near k, or for lack of orders. Unless `insists`,
+   the second is no matter: the solver has only a few more radians to go. */
+static double find_vacuum(calm_run *c, const stretch *s, double limit, int insists)
 {
-    const double target = STATION_BUDGET * c->tolerance / (1 + c->stations / 8.0);
-    return solve_riccati(&c->vacuum, s, c->k, greater(target, ROUNDOFF), limit);
+    const int size = spec_of(c->builder.model)->dim * spec_of(c->builder.model)->dim;
+    const double target = greater(STATION_BUDGET * c->tolerance / (1 + c->stations / 8.0), ROUNDOFF);
+    const vacuum_series *v = &s->vacuum;
+    double ratio = c->k / v->unit, error = INFINITY;
+    if (v->orders && ratio >= 1)
+        error = sum_vacuum(v, size, c->k, target, c->found.slope);
+    if (!(error <= limit) && (insists || !v->orders || ratio * v->slowest * s->half > FEW_RADIANS ||
+                              (ratio < 1 && c->known.slowest * s->half > FEW_RADIANS))) {
+        expand_vacuum(&c->builder.vacuum, s, c->k, target, limit);
+        v = &c->builder.vacuum.own;
+        error = sum_vacuum(v, size, c->k, target, c->found.slope);
+        ratio = 1;
+    }
+    c->found.rounding = v->rounding;
+    c->found.slowest = v->slowest * ratio;
+    c->found.fastest = v->fastest * ratio;
+    return c->found.error = error;
 }
 
-static void keep_vacuum(calm_run *c, double error)
+static void keep_vacuum(calm_run *c)
 {
-    const riccati *r = &c->vacuum;
-    memcpy(c->slope, r->slope, sizeof(cx) * spec_of(r->model)->dim * spec_of(r->model)->dim);
-    c->error = error + r->rounding;
-    c->slowest = r->slowest * r->unit / 2;
-    c->fastest = r->fastest * r->unit / 2;
+    const local_vacuum held = c->known;
+    c->known = c->found;
+    c->found = held;
     c->is_known = 1;
 }
 
 /* A station that was passed as safe has not been looked at yet. */
 static void know_vacuum(calm_run *c)
 {
-    if (!c->is_known)
-        keep_vacuum(c, find_vacuum(c, c->here, c->tolerance));
+    if (c->is_known)
+        return;
+    find_vacuum(c, c->here, c->tolerance, 1);
+    keep_vacuum(c);
 }
 
 /* Moves on to a station if the run can afford it. */
@@ -84,15 +104,18 @@ static int enter_station(calm_run *c, const stretch *next, int is_first)
     const double left = CALM_BUDGET * c->tolerance - c->excited;
     if (c->k >= next->safe_from && !is_first) {
         c->is_known = 0;
+        c->known.slowest = c->k / next->vacuum.unit * next->vacuum.slowest;
         c->here = next;
         return 1;
     }
-    const double error = find_vacuum(c, next, left);
-    const double jump = error <= left && !is_first && c->here->half < 0 ? mismatch(&c->vacuum, c->slope) : 0;
+    const double error = find_vacuum(c, next, left, is_first);
+    const double jump = error <= left && !is_first && c->here->half < 0
+                            ? mismatch(&c->builder.vacuum.frozen, c->found.slope, c->known.slope)
+                            : 0;
     if (!(error + jump <= left))
         return 0;
-    keep_vacuum(c, error);
-    c->excited += error + greater(0, jump - 2 * c->vacuum.rounding);
+    keep_vacuum(c);
+    c->excited += error + greater(0, jump - 2 * c->known.rounding);
     c->stations++;
     c->here = next;
     return 1;
@@ -104,8 +127,8 @@ static int shorten_stretch(calm_run *c)
     const stretch *s = c->here;
     stretch *own = spare_stretch(c);
     know_vacuum(c);
-    if (!(c->slowest * (s->hi - s->lo) > LONG_PHASE) &&
-        !(c->slowest * s->half > LONG_PHASE && s->hi - s->lo < s->half))
+    if (!(c->known.slowest * (s->hi - s->lo) > LONG_PHASE) &&
+        !(c->known.slowest * s->half > LONG_PHASE && s->hi - s->lo < s->half))
         return 0;
     if (c->count++ > MOST_STRETCHES || !build_stretch(&c->builder, own, s->lo, s->half / 2))
         return 0;
@@ -122,7 +145,7 @@ static int extend_run(calm_run *c, double tau)
             return BAD_KINETIC;
         if (tau <= c->here->lo)
             return SUCCESS;
-        if (is_steady(&c->vacuum, c->here, c->k)) {
+        if (is_steady(&c->builder.vacuum, c->here, c->k)) {
             const stretch *shared, *next;
             if (tau <= c->here->hi)
                 return SUCCESS;
@@ -146,11 +169,11 @@ static int find_side_vacuum(calm_run *c, double tau, double limit, double *error
     const double sign = tau > model->range.domain[0] ? -1 : 1, half = widest_half(model, tau);
     if (!build_stretch(&c->builder, c->side, tau, sign * half))
         return HAS_POLE;
-    *error = find_vacuum(c, c->side, limit);
-    const double phase = c->vacuum.slowest * c->vacuum.unit * fabs(c->side->half) / 2;
-    if (*error <= limit && phase < SAFE_PHASE / 4 && 2 * fabs(c->side->half) > half)
-        *error = build_stretch(&c->builder, c->side, tau, c->side->half * SAFE_PHASE / phase)
-                     ? find_vacuum(c, c->side, limit)
+    *error = find_vacuum(c, c->side, limit, 1);
+    const double phase = c->found.slowest * fabs(c->side->half);
+    if (*error <= limit && phase < FEW_RADIANS / 4 && 2 * fabs(c->side->half) > half)
+        *error = build_stretch(&c->builder, c->side, tau, c->side->half * FEW_RADIANS / phase)
+                     ? find_vacuum(c, c->side, limit, 1)
                      : INFINITY;
     return !c->side->is_conserved ? BAD_KINETIC : *error <= limit ? SUCCESS : NO_VACUUM;
 }
@@ -168,12 +191,13 @@ static int begin_run(calm_run *c, double k, double tolerance)
     c->here = c->here ? c->here : c->own[0];
     if (k >= c->here->safe_from) {
         c->is_known = 0;
+        c->known.slowest = INFINITY;
         return SUCCESS;
     }
     if (!c->here->is_conserved || !enter_station(c, c->here, 1))
         return c->here->is_conserved ? NO_VACUUM : BAD_KINETIC;
     double error;
-    return c->slowest * c->here->half < SAFE_PHASE / 4
+    return c->known.slowest * c->here->half < FEW_RADIANS / 4
                ? find_side_vacuum(c, c->here->lo, CALM_BUDGET * tolerance, &error)
                : (int)SUCCESS;
 }

@@ -96,7 +96,11 @@ static int orthonormalise(cx *f, const cx *z, const stretch *s, const power_list
 {
     const int size = d * d;
     cx *h = scratch, *other = scratch + size;
-    sum_over_powers(f, s, powers, size, 1, 1, k, 0, 1);
+    memset(f, 0, sizeof(cx) * size);
+    for (int i = 0; i < powers->count * size; i++)
+        f[i % size] =
+            cx_add(f[i % size], cx_scale(series_entry(&s->series[i / size * 2 + 1], size, 0, i % size),
+                                         integer_power(k, powers->of[i / size])));
     multiply(h, s->kinetic, f, d, d, d);
     multiply(other, s->kinetic, z, d, d, d);
     for (int e = 0; e < size; e++) {

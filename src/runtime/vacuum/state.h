@@ -67,8 +67,8 @@ static int vacuum_at_point(vacuum_state *v, double tau, double limit, double *er
     const int status = find_side_vacuum(c, tau, limit, error);
     if (status)
         return status;
-    *error += c->vacuum.rounding + c->side->kinetic_rounding;
-    return normalise_vacuum(v, c->side, c->vacuum.slope);
+    *error += c->found.rounding + c->side->kinetic_rounding;
+    return normalise_vacuum(v, c->side, c->found.slope);
 }
 
 /* Makes the vacuum that was normalised last the solver's initial values. */
@@ -89,10 +89,11 @@ static int hand_over(vacuum_state *v)
 {
     calm_run *c = &v->calm;
     know_vacuum(c);
-    const int status = c->error < 1 ? normalise_vacuum(v, c->here, c->slope) : (int)NO_VACUUM;
+    const int status = c->known.error < 1 ? normalise_vacuum(v, c->here, c->known.slope) : (int)NO_VACUUM;
     if (!status)
-        start_from(v, c->here->lo, greater(c->excited, c->error) + c->here->kinetic_rounding);
-    v->is_slow = c->fastest * fabs(c->here->half) < SERIES_PHASE;
+        start_from(v, c->here->lo,
+                   greater(c->excited, c->known.error) + c->known.rounding + c->here->kinetic_rounding);
+    v->is_slow = c->known.fastest * fabs(c->here->half) < SERIES_PHASE;
     return status;
 }
 
@@ -201,11 +202,11 @@ static int place_counter(vacuum_state *v, output_point *point, particle_counter 
     while (status == NO_VACUUM) {
         *anchor = NAN;
         status = begin_later_run(c, point->tau);
-        status = status ? status : normalise_vacuum(v, c->here, c->slope);
+        status = status ? status : normalise_vacuum(v, c->here, c->known.slope);
         if (status)
             break;
         *anchor = c->here->lo;
-        set_counter(v, at_anchor, c->here, c->slope, c->error);
+        set_counter(v, at_anchor, c->here, c->known.slope, c->known.error + c->known.rounding);
         status = extend_run(c, point->tau);
     }
     if (status == BAD_KINETIC)
@@ -213,7 +214,7 @@ static int place_counter(vacuum_state *v, output_point *point, particle_counter 
     if (status) {
         status = vacuum_at_point(v, point->tau, CALM_BUDGET * c->tolerance, &error);
         if (!status)
-            set_counter(v, counter, c->side, c->vacuum.slope, error);
+            set_counter(v, counter, c->side, c->found.slope, error);
         return status;
     }
     if (c->k < c->here->safe_from &&

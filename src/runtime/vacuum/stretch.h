@@ -18,6 +18,17 @@ typedef struct {
     double *rounding; /* by entry */
 } matrix_series;
 
+/* The vacuum at the start of a stretch, as a sum of orders: see riccati.h. */
+typedef struct {
+    int orders;
+    double unit; /* order n is multiplied by (k / unit)^(1 - n); the rest is for k = unit */
+    cx *terms;   /* of Z, by order */
+    double changes[MOST_VACUUM_ORDERS + 1]; /* how much negative frequency each order mixes in */
+    double floors[MOST_VACUUM_ORDERS + 2]; /* and how much the coefficients' terms from that order on could */
+    double missing, rounding;              /* the errors that those of the coefficients bring */
+    double slowest, fastest;               /* of the frequencies */
+} vacuum_series;
+
 typedef struct stretch {
     double lo, hi, half; /* a negative half looks back from an edge or a point, and then hi is lo */
     int ends_on_edge;
@@ -25,9 +36,10 @@ typedef struct stretch {
     cx *kinetic;           /* the first three terms of W / 2^kinetic_exponent */
     int kinetic_exponent, is_conserved;
     double kinetic_rounding;
-    /* From the first k on it is steady: no frequency comes near zero. From the second, it also spans so many
-       radians that it excites nothing. */
+    /* From the first k on it is steady: no frequency comes near zero. From the second, it also
+       excites nothing. */
     double steady_from, safe_from;
+    vacuum_series vacuum; /* no orders unless the model keeps it, and k^2 leads */
     struct stretch *next; /* in the model's chain */
 } stretch;
 
@@ -58,7 +70,7 @@ static stretch *new_stretch(const description *spec, const power_list *powers, a
     const size_t size = (size_t)spec->dim * spec->dim;
     stretch *s = TAKE(memory, stretch, 1);
     matrix_series *series = TAKE(memory, matrix_series, 2 * powers->count);
-    cx *kinetic = TAKE_RAW(memory, cx, 3 * size);
+    cx *kinetic = TAKE_RAW(memory, cx, (3 + SHARED_VACUUM_ORDERS + 1) * size);
     for (int i = 0; series && i < 2 * powers->count; i++) {
         series[i].terms = TAKE_RAW(memory, cx, STRETCH_TERMS * size);
         series[i].tails = TAKE_RAW(memory, double, (STRETCH_TERMS + 1) * size);
@@ -68,6 +80,7 @@ static stretch *new_stretch(const description *spec, const power_list *powers, a
         return NULL;
     s->series = series;
     s->kinetic = kinetic;
+    s->vacuum.terms = kinetic + 3 * size;
     return s;
 }
 
@@ -76,20 +89,14 @@ INLINE cx series_entry(const matrix_series *m, int size, int t, int e)
     return t < m->length ? m->terms[t * size + e] : cx_of(0, 0);
 }
 
-/* The first terms of B (0) or C (1) at one k, over sigma^2 or sigma, where sigma = sign 2^exponent. */
-static void sum_over_powers(cx *out, const stretch *s, const power_list *powers, int size, int which,
-                            int terms, double k, int exponent, double sign)
+/* sum += a[j] b[-j] over the first `count` matrices. Small ones stay in registers. */
+INLINE void add_convolution(cx *sum, const cx *a, const cx *b, int count, int d)
 {
-    memset(out, 0, sizeof(cx) * terms * size);
-    for (int p = 0; p < powers->count; p++) {
-        const matrix_series *m = &s->series[2 * p + which];
-        const double weight =
-            m->length
-                ? times_two_to(integer_power(k, powers->of[p]), (which - 2) * exponent) * (which ? sign : 1)
-                : 0;
-        for (int i = 0, count = int_min(terms, m->length) * size; i < count; i++)
-            out[i] = cx_add(out[i], cx_scale(m->terms[i], weight));
-    }
+    enum { HELD = 4 };
+    cx held[HELD] = {{0, 0}};
+    for (int j = 0; j < count; j++)
+        multiply_add(d * d <= HELD ? held : sum, a + j * d * d, b - j * d * d, d);
+    UNROLLED for (int e = 0, end = d * d <= HELD ? d * d : 0; e < end; e++) sum[e] = cx_add(sum[e], held[e]);
 }
 
 /* The sum of the sizes of all terms and entries. */
@@ -120,8 +127,7 @@ static double inverse_bound(const cx *a, int length, int d, cx *scratch)
     set_identity(r, d);
     for (int t = 1; t < INVERSE_TERMS; t++) {
         cx *now = (cx *)memset(r + t * size, 0, sizeof(cx) * size);
-        for (int j = 1; j <= t && j < length; j++)
-            multiply_add(now, n + j * size, now - j * size, d);
+        add_convolution(now, n + size, now - size, int_min(t, length - 1), d);
         for (int e = 0; e < size; e++)
             now[e] = cx_scale(now[e], -1);
         total += total_size(now, size);

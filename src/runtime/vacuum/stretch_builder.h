@@ -6,6 +6,7 @@
 #include "runtime/arithmetic/sharing.h"
 #include "runtime/coefficients/system.h"
 #include "runtime/vacuum/product.h"
+#include "runtime/vacuum/riccati.h"
 
 typedef struct {
     const instance *model;
@@ -13,6 +14,7 @@ typedef struct {
     power_list powers;
     double k;              /* 1, unless the spec hides k */
     matrix_series leading; /* A */
+    riccati vacuum;
     cx *scratch;
     double *errors;
 } stretch_builder;
@@ -32,7 +34,8 @@ static void stretch_builder_init(stretch_builder *b, const instance *model, aren
     b->leading.terms = TAKE_RAW(memory, cx, STRETCH_TERMS * size);
     b->leading.tails = TAKE_RAW(memory, double, (STRETCH_TERMS + 1) * size);
     b->leading.rounding = TAKE_RAW(memory, double, size);
-    b->scratch = TAKE_RAW(memory, cx, (2 * STRETCH_TERMS + 2) * size);
+    riccati_init(&b->vacuum, model, &b->powers, memory);
+    b->scratch = b->vacuum.scratch;
     b->errors = TAKE_RAW(memory, double, size);
 }
 
@@ -95,8 +98,8 @@ static int divide_by_leading(stretch_builder *b, matrix_series *m, int d)
     for (int t = 0; t < m->length; t++) {
         cx *now = m->terms + t * size;
         memset(sum, 0, sizeof(cx) * size);
-        for (int j = 1; j <= t && j < b->leading.length; j++)
-            multiply_add(sum, b->leading.terms + j * size, now - j * size, d);
+        if (t && varies)
+            add_convolution(sum, b->leading.terms + size, now - size, int_min(t, b->leading.length - 1), d);
         for (int e = 0; e < size; e++)
             sum[e] = cx_sub(now[e], sum[e]);
         multiply(now, b->scratch, sum, d, d, d);
@@ -150,12 +153,12 @@ static void expand_kinetic(stretch_builder *b, stretch *s)
     }
 }
 
-/* Both hold where the highest power of k in B outweighs all else. */
-static void find_thresholds(stretch_builder *b, stretch *s)
+/* A stretch that the model keeps serves all k at once where the highest power of k in B outweighs all else.
+ */
+static void find_thresholds(stretch_builder *b, stretch *s, int is_after_edge)
 {
     const int d = spec_of(b->model)->dim;
     int top = 0;
-    s->steady_from = s->safe_from = INFINITY;
     for (int p = 0; p < b->powers.count; p++)
         top = s->series[2 * p].length && b->powers.of[p] > b->powers.of[top] ? p : top;
     if (!top || s->half < 0)
@@ -170,7 +173,8 @@ static void find_thresholds(stretch_builder *b, stretch *s)
             least = greater(least, lead > 0 ? pow(share, 1.0 / lead) : INFINITY);
     }
     s->steady_from = least;
-    s->safe_from = greater(least, pow(2 * SAFE_PHASE * SAFE_PHASE * inverse, 1.0 / b->powers.of[top]));
+    if (is_finite(least) && b->powers.of[top] == 2 && !is_after_edge)
+        s->safe_from = share_vacuum(&b->vacuum, s, greater(least, sqrt(inverse)));
 }
 
 /* The longest half that is tried. It grades the stretches toward zero, where turning points are likeliest. */
@@ -185,7 +189,7 @@ static int build_stretch(stretch_builder *b, stretch *s, double lo, double half)
     const double sign = half < 0 ? -1 : 1;
     double factor = 0.5;
     s->lo = s->hi = lo;
-    half = fabs(half);
+    half = lesser(fabs(half), history_reach(b->model, lo, sign));
     for (int tries = 0; factor != 1; tries++, half *= factor) {
         half = times_two_to(1, binary_exponent(half));
         if (tries == MOST_STEP_TRIES || !(factor > 0) || half < TINY || lo + half / 4 == lo)
@@ -202,7 +206,7 @@ static int build_stretch(stretch_builder *b, stretch *s, double lo, double half)
         sign > 0 && b->equations.edges[1] - s->hi <= 2 * EDGE_ROUNDINGS * DBL_EPSILON * fabs(s->hi) + TINY;
 #endif
     expand_kinetic(b, s);
-    find_thresholds(b, s);
+    s->steady_from = s->safe_from = INFINITY;
     s->is_conserved = conserves_product(spec_of(b->model), s, &b->powers);
     return 1;
 }
@@ -214,10 +218,8 @@ static int build_following(stretch_builder *b, stretch *s, const stretch *last)
                        (last->ends_on_edge ? -1 : 1) *
                            lesser(2 * fabs(last->half), widest_half(b->model, last->hi))))
         return 0;
-    if (last->half < 0) {
+    if (last->half < 0)
         s->is_conserved &= keeps_product(spec_of(b->model), last, s, &b->powers);
-        s->safe_from = INFINITY;
-    }
     return 1;
 }
 
@@ -265,8 +267,10 @@ static const stretch *shared_stretch(stretch_builder *b, const stretch *last)
     take_lock(&store->lock);
     if (!*place && store->memory.total < CELL_MEMORY) {
         s = new_stretch(spec_of(b->model), &b->powers, &store->memory);
-        if (s && (last ? build_following(b, s, last) : build_first(b, s)))
+        if (s && (last ? build_following(b, s, last) : build_first(b, s))) {
+            find_thresholds(b, s, last && last->half < 0);
             PUBLISH(*place, s);
+        }
     }
     s = *place;
     release_lock(&store->lock);
