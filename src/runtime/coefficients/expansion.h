@@ -24,7 +24,7 @@ static void arithmetic_init(arithmetic *at, const instance *model, const program
     double *numbers = TAKE_RAW(memory, double, (size_t)2 * room * source->registers);
     at->model = model;
     at->source = source;
-    at->has_run = 0;
+    at->has_run = at->reads_k = 0;
     at->negligible = at->k = 0;
     at->trial = NULL;
 #if WITH_ANY_SPEC
@@ -44,13 +44,17 @@ static void arithmetic_init(arithmetic *at, const instance *model, const program
 /* For the coefficients that hold k other than as a factor. They take it for a constant. */
 INLINE void set_wavenumber(arithmetic *at, double k)
 {
-    at->has_run &= k == at->k || spec_of(at->model)->is_rational;
+    at->has_run &= k == at->k || !at->reads_k;
     at->k = k;
 }
 
 /* The first `precise` of the terms are in double-double. `half` may be negative. */
 static void expand(arithmetic *at, wide centre, double half, int terms, int precise)
 {
+    /* A batch asks for the same point again and again. */
+    if (at->has_run && terms <= 2 && terms == at->terms && centre.hi == at->centre.hi &&
+        centre.lo == at->centre.lo && half == at->half && precise == at->precise && !at->trial)
+        return;
     at->centre = centre;
     at->half = half;
     at->terms = terms;

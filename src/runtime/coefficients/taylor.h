@@ -54,6 +54,7 @@ struct arithmetic {
     value *values; /* by instruction */
 #endif
     int has_run; /* so the constants are in their registers already */
+    int reads_k;
 };
 
 /* An expansion of so few terms is for the value and the slope at its centre. */
@@ -166,7 +167,12 @@ static value long_number(arithmetic *at, double hi, double lo, int exponent)
 }
 
 static value number(arithmetic *at, double x) { return long_number(at, x, 0, 0); }
-static value wavenumber(arithmetic *at) { return number(at, at->k); }
+static value wavenumber(arithmetic *at)
+{
+    at->reads_k = 1;
+    return number(at, at->k);
+}
+
 static value parameter(arithmetic *at, int index) { return number(at, at->model->parameters[index]); }
 
 static value ratio(arithmetic *at, double top, double bottom)

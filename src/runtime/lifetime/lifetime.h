@@ -17,7 +17,7 @@
 #include "runtime/vacuum/stretch.h"
 #endif
 #if WITH_CELLS
-#include "runtime/propagators/transfer_store.h"
+#include "runtime/cells/cell.h"
 #endif
 
 #if WITH_SERIES_TABLES

@@ -104,13 +104,19 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define CELL_SHARE 0.37
 #define CELL_PHASE 3.0
 #define CELL_GROWTH 16.0
-/* Its series in x and in k are cut where they reach this share of their sum. */
-#define CELL_ACCURACY 4e-16
-/* Few need fewer terms in x than this. */
-#define CELL_TERMS 24
-/* Cells are split this many times at most: a shorter distance is left to a step, and a longer phase to the
-   series. The variable, the state and k keep within the second, so that squared errors are in range. */
-#define MOST_SPLITS 6
+/* Its series in x are cut where they reach this share of their sum, and their rounding is the second. Taking
+   coefficients from a parent, or interpolating in k, may cost at most the third times that. */
+#define CELL_TRUNCATION 1e-16
+#define CELL_ROUNDING 2.5e-16
+#define LARGEST_CELL_LOSS 8.0
+/* The terms of its coefficients; and few solutions need fewer than the second number. */
+enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
+/* Past so many radians on the widest cell, the series or an adiabatic interval is the way. */
+#define LONGEST_CELL_PHASE 400.0
+/* An octave is halved at most so often in search of a usable cell, and no cell is under this share of the
+   variable. The variable, the state and k keep within the last, so that squared errors are in range. */
+#define MOST_CELL_DEPTH 40
+#define LEAST_CELL 1e-13
 #define CELL_RANGE 1e60
 /* So many split cells are crossed in a row before the series is asked again. */
 #define SPLIT_CELLS 2

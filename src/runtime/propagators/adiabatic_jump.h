@@ -188,7 +188,7 @@ static int adiabatic_carry(void *self, trajectory *t, output_queue *q)
     return SUCCESS;
 }
 
-static const propagator adiabatic_jumps = {adiabatic_create, adiabatic_restart, adiabatic_offer,
-                                           adiabatic_carry, NULL};
+static const propagator adiabatic_jumps = {
+    adiabatic_create, adiabatic_restart, adiabatic_offer, adiabatic_carry, NULL, NULL};
 
 #endif

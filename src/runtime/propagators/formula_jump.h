@@ -177,7 +177,7 @@ static int formula_jump_carry(void *self, trajectory *t, output_queue *q)
     return SUCCESS;
 }
 
-static const propagator formula_jumps = {formula_jump_create, formula_jump_restart, formula_jump_offer,
-                                         formula_jump_carry, NULL};
+static const propagator formula_jumps = {
+    formula_jump_create, formula_jump_restart, formula_jump_offer, formula_jump_carry, NULL, NULL};
 
 #endif

@@ -44,7 +44,7 @@ static void find_rows(observer *o, output_queue *q, double tau)
 {
     const description *spec = spec_of(q->of->model);
     const int n = spec->states, needs_changes = n < 2 * spec->dim && spec->outputs.results;
-    const double unit = q->of->rate > 0 ? 1 / q->of->rate : 1;
+    const double unit = q->of->rate > 0 ? times_two_to(1, -binary_exponent(q->of->rate) / 16 * 16) : 1;
     cx *values = o->rows, *slopes = values + spec->size * n;
     memset(values, 0, sizeof(cx) * 2 * spec->size * n);
     if (!system_at(q, tau, needs_changes ? unit : 0))

@@ -7,8 +7,7 @@
 typedef struct {
     double length; /* that it can cross within the error budget; zero if none */
     double cost;   /* in multiplications, roughly */
-    int is_enough; /* no oscillation or decay cuts it short, so no other need be asked; without a length, only
-                      the last */
+    int is_enough; /* no oscillation or decay cuts it short, so no other need be asked */
 } offer;
 
 typedef struct {
@@ -20,6 +19,8 @@ typedef struct {
     /* Moves the state and its errors on, delivers the points on the way, and returns a status. It may find
        that it cannot move after all, and must then not repeat its offer. */
     int (*carry)(void *self, trajectory *t, output_queue *q);
+    /* In place of that: the same for several trajectories, each of which has just taken its offer. */
+    int (*carry_together)(void *const *selves, int count);
     void (*clear)(void *self); /* frees what is not in the arena; may be NULL */
 } propagator;
 

@@ -204,6 +204,6 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
     }
 }
 
-static const propagator series_jumps = {jump_create, jump_restart, jump_offer, jump_carry, NULL};
+static const propagator series_jumps = {jump_create, jump_restart, jump_offer, jump_carry, NULL, NULL};
 
 #endif

@@ -97,7 +97,7 @@ static int starter_carry(void *self, trajectory *t, output_queue *q)
     return SUCCESS;
 }
 
-static const propagator singular_starts = {starter_create, starter_restart, starter_offer, starter_carry,
-                                           NULL};
+static const propagator singular_starts = {
+    starter_create, starter_restart, starter_offer, starter_carry, NULL, NULL};
 
 #endif

@@ -160,7 +160,7 @@ static int explain_stalled_step(taylor_stepper *s, const trajectory *t)
 /* Expands the solution, and sets *end to where the step ends. */
 static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
 {
-    double room = fabs(t->waypoint - t->tau), likely = likely_step(s, t);
+    double room = fabs(t->goal - t->tau), likely = likely_step(s, t);
     double length = likely > 0 ? lesser(room, likely * (likely == s->natural ? s->stretch : 1)) : room;
     double accuracy =
         greater(t->allowed.step / (1 + t->intervals / MANY_STEPS), t->allowed.is_precise ? 0 : ROUNDOFF / 16);
@@ -175,7 +175,7 @@ static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
         expand(&s->equations, wide_of(s->start), s->unit, terms, t->allowed.is_precise ? terms : 0);
         /* However weak a pole, no step may pass it. */
         const double edge = s->equations.edges[t->direction > 0],
-                     stop = fabs(edge - s->start) <= room ? edge : t->waypoint;
+                     stop = fabs(edge - s->start) <= room ? edge : t->goal;
         const double to_stop = fabs(stop - s->start) / length;
         double x =
             lesser(lesser(1, to_stop), lesser(s->equations.reach, STEP_SHARE * s->equations.radius) / length);
@@ -309,6 +309,7 @@ static int stepper_carry(void *self, trajectory *t, output_queue *q)
     return SUCCESS;
 }
 
-static const propagator taylor_steps = {stepper_create, stepper_restart, stepper_offer, stepper_carry, NULL};
+static const propagator taylor_steps = {
+    stepper_create, stepper_restart, stepper_offer, stepper_carry, NULL, NULL};
 
 #endif

@@ -24,7 +24,6 @@ typedef struct {
 
     int direction;
     double tau, goal; /* where it is; the last point that is wanted */
-    double waypoint;  /* the next step should end no later than this, for the sake of another propagator */
     cx *state, *low;  /* y, and the low parts that precise steps keep */
     uncertainty errors;
     double rate;                 /* roughly the fastest local rate; zero before the first interval */

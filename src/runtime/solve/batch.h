@@ -72,7 +72,9 @@ static int load_problem(solver *s, const batch *work, size_t member)
                                                                                    : SUCCESS;
 }
 
-static int solve_member(solver *s, const batch *work, size_t member, const output_point *points, size_t valid)
+/* Returns a status, or -1 if the member has to be run. */
+static int prepare_member(solver *s, const batch *work, size_t member, const output_point *points,
+                          size_t valid)
 {
     const description *spec = spec_of(s->path.model);
     size_t values = work->point_count * spec->size;
@@ -88,11 +90,31 @@ static int solve_member(solver *s, const batch *work, size_t member, const outpu
     if (status)
         return status;
     memset(out->values, 0, sizeof(cx) * 2 * spec->size);
-    if (out->scale > 0)
-        status = meet_tolerance(s, points, valid, work->direct_only);
     for (size_t i = 0; out->scale == 0 && i < valid; i++)
         write_point(out, points[i].index);
-    return status || valid == work->point_count ? status : (int)BAD_POINT;
+    return out->scale > 0 ? -1 : (int)SUCCESS;
+}
+
+/* The first runs of a few members go together, so that they can share vector lanes. */
+static int solve_group(solver *solvers, const batch *work, size_t first, int count,
+                       const output_point *points, size_t valid)
+{
+    solver *running[MOST_K_LANES];
+    int statuses[MOST_K_LANES], members = 0, worst = SUCCESS;
+    for (int i = 0; i < count; i++)
+        if ((statuses[i] = prepare_member(solvers + i, work, first + i, points, valid)) < 0)
+            running[members++] = solvers + i;
+    run_problems(running, members, points, valid, first_budget(work->tolerance, work->direct_only),
+                 WORK_LIMIT);
+    for (int i = 0; i < count; i++) {
+        int status =
+            statuses[i] < 0 ? meet_tolerance(solvers + i, points, valid, work->direct_only) : statuses[i];
+        status = status || valid == work->point_count ? status : (int)BAD_POINT;
+        if (work->statuses)
+            work->statuses[first + i] = status;
+        worst = int_max(worst, status);
+    }
+    return worst;
 }
 
 static int fail_members(const description *spec, const batch *work, size_t first, size_t last, int status)
@@ -108,17 +130,18 @@ static int fail_members(const description *spec, const batch *work, size_t first
 static int solve_members(const instance *model, const batch *work, size_t first, size_t last,
                          const output_point *points, size_t valid)
 {
-    solver s;
-    int worst = solver_init(&s, model, valid);
+    solver solvers[MOST_K_LANES];
+    const int width = spec_of(model)->k_step ? (int)lesser(k_lane_count(), (double)(last - first)) : 1;
+    int worst = SUCCESS;
+    for (int i = 0; i < width; i++)
+        worst = int_max(worst, solver_init(solvers + i, model, valid));
     if (worst)
         fail_members(spec_of(model), work, first, last, worst);
-    for (size_t i = first, is_ready = !worst; i < last && is_ready; i++) {
-        int status = solve_member(&s, work, i, points, valid);
-        if (work->statuses)
-            work->statuses[i] = status;
-        worst = int_max(worst, status);
-    }
-    solver_clear(&s);
+    for (size_t i = first, is_ready = !worst; i < last && is_ready; i += width)
+        worst = int_max(worst,
+                        solve_group(solvers, work, i, (int)lesser(width, (double)(last - i)), points, valid));
+    for (int i = 0; i < width; i++)
+        solver_clear(solvers + i);
     return worst;
 }
 
@@ -128,9 +151,17 @@ static int lacks_arguments(const description *spec, const batch *work, const dou
            (!work->df0 && spec->states > spec->dim) || (work->point_count && (!work->tau || !results));
 }
 
+/* How many wavenumbers go to one workspace. Threads need several shares each, to finish together. */
+static size_t share_size(size_t count)
+{
+#ifdef _OPENMP
+    count /= 64;
+#endif
+    return (count / (2 * MOST_K_LANES) + 1) * (2 * MOST_K_LANES);
+}
+
 static int run_batch(const instance *model, const batch *work)
 {
-    enum { SHARE = 16 }; /* wavenumbers to one workspace */
     if (!work->k_count)
         return SUCCESS;
     const description *spec = spec_of(model);
@@ -139,14 +170,15 @@ static int run_batch(const instance *model, const batch *work)
     output_point *points = (output_point *)calloc(work->point_count + 1, sizeof *points);
     if (!points)
         return fail_members(spec, work, 0, work->k_count, OUT_OF_MEMORY);
-    size_t valid = sort_points(model, work, points), shares = (work->k_count + SHARE - 1) / SHARE;
+    const size_t valid = sort_points(model, work, points), each = share_size(work->k_count),
+                 shares = (work->k_count + each - 1) / each;
     int worst = SUCCESS;
 #ifdef _OPENMP
 #pragma omp parallel for schedule(dynamic) reduction(max : worst) if (shares > 1)
 #endif
     for (size_t share = 0; share < shares; share++) {
-        size_t last = share + 1 < shares ? (share + 1) * SHARE : work->k_count;
-        worst = int_max(worst, solve_members(model, work, share * SHARE, last, points, valid));
+        size_t last = share + 1 < shares ? (share + 1) * each : work->k_count;
+        worst = int_max(worst, solve_members(model, work, share * each, last, points, valid));
     }
     free(points);
     return worst;

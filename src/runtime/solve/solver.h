@@ -12,6 +12,7 @@
 #if WITH_ADIABATIC
 #include "runtime/propagators/adiabatic_jump.h"
 #endif
+#include "runtime/arithmetic/k_lanes.h"
 #include "runtime/propagators/taylor_step.h"
 #if WITH_SINGULAR_ENDS
 #include "runtime/propagators/singular_start.h"
@@ -50,6 +51,7 @@ typedef struct {
     double *no_errors;
     cx *edge_slopes;
     double *edge_errors;
+    int status;           /* of the trajectory so far */
     output_point *failed; /* room for the points of a second run */
 } solver;
 
@@ -126,89 +128,137 @@ static void count_misplaced_edge(solver *s)
 }
 #endif
 
-/* Lets the propagator that goes farthest for its work move the trajectory on. */
-static int advance(solver *s)
+/* The propagator that goes farthest for its work, or -1 if there is no memory. */
+static int choose_propagator(solver *s)
 {
     trajectory *t = &s->path;
     int best = PROPAGATORS - 1;
     double best_speed = 0;
-    t->waypoint = t->goal;
     for (int i = 0, is_enough = 0; i < PROPAGATORS && !is_enough; i++) {
         if (!s->workspaces[i]) {
             void *workspace = propagators[i]->create(t->model, &s->memory);
             if (s->memory.failed)
-                return OUT_OF_MEMORY;
+                return -1;
             propagators[i]->restart(s->workspaces[i] = workspace);
         }
         offer o = propagators[i]->make_offer(s->workspaces[i], t, &s->out);
         is_enough = o.is_enough && o.length > 0;
-        i = o.is_enough && !is_enough ? int_max(i, PROPAGATORS - 2) : i;
-        if (o.length / o.cost > best_speed) {
+        if (is_enough || o.length > best_speed * o.cost) {
             best_speed = o.length / o.cost;
             best = i;
         }
     }
     t->is_on_edge = s->out.has_last_bounds = 0;
-    int status =
-        s->memory.failed ? (int)OUT_OF_MEMORY : propagators[best]->carry(s->workspaces[best], t, &s->out);
-#if WITH_CHOICES
-    if (!status && s->out.left && t->is_on_edge)
-        count_misplaced_edge(s);
-#endif
-    return status || !s->out.left ? status : check_range(t);
+    return s->memory.failed ? -1 : best;
 }
 
-/* Follows the solution from its start until no point is left. */
-static int travel(solver *s, double work)
+static void note_crossing(solver *s, int status)
 {
-    trajectory *t = &s->path;
+#if WITH_CHOICES
+    if (!status && s->out.left && s->path.is_on_edge)
+        count_misplaced_edge(s);
+#endif
+    s->status = status || !s->out.left ? status : check_range(&s->path);
+}
+
+/* Follows the solution until no point is left, and returns -1; or until it chooses a propagator that carries
+   several, and returns that. */
+static int travel_alone(solver *s)
+{
     const dense_output here = {s, observe_here, NULL};
-    t->tau = t->start;
-    t->goal = pending(&s->out, s->out.left - 1)->tau;
-    t->rate = t->intervals = 0;
-    t->work_left = work;
-    t->calm_since = t->start;
-    t->patience = first_patience(t);
-    memcpy(t->state, s->initial, sizeof(cx) * t->errors.count);
-    memset(t->low, 0, sizeof(cx) * t->errors.count);
-    uncertainty_reset(&t->errors);
-    for (int i = 0; i < PROPAGATORS; i++)
-        if (s->workspaces[i])
-            propagators[i]->restart(s->workspaces[i]);
-    int status = SUCCESS;
-    while (s->out.left && !status) {
-        if (pending(&s->out, 0)->tau == t->tau) {
+    while (s->out.left && !s->status) {
+        if (pending(&s->out, 0)->tau == s->path.tau) {
             deliver_point(&s->out, &here, pending(&s->out, 0));
             drop_points(&s->out, 1);
             continue;
         }
-        status = advance(s);
+        const int best = choose_propagator(s);
+        if (best >= 0 && !propagators[best]->carry)
+            return best;
+        note_crossing(s, best < 0 ? (int)OUT_OF_MEMORY
+                                  : propagators[best]->carry(s->workspaces[best], &s->path, &s->out));
     }
-    return status;
+    return -1;
 }
 
-/* One run. Returns the highest status of any point. */
-static int run_problem(solver *s, const output_point *points, size_t count, error_budget allowed, double work)
+static void travel(solver *const *group, int count)
+{
+    for (int waiting = 1, chosen = 0; waiting;) {
+        solver *members[MOST_K_LANES];
+        void *selves[MOST_K_LANES];
+        waiting = 0;
+        for (int i = 0; i < count; i++) {
+            const int own = travel_alone(group[i]);
+            if (own < 0)
+                continue;
+            ASSERT(!waiting || own == chosen);
+            members[waiting] = group[i];
+            selves[waiting++] = group[i]->workspaces[chosen = own];
+        }
+        const int status = waiting ? propagators[chosen]->carry_together(selves, waiting) : (int)SUCCESS;
+        for (int i = 0; i < waiting; i++)
+            note_crossing(members[i], status);
+    }
+}
+
+/* Puts the trajectory at its start, with the points on one side of it. */
+static void set_out(solver *s, size_t count, int direction, double work)
 {
     output_queue *q = &s->out;
     trajectory *t = &s->path;
     ptrdiff_t behind = 0;
-    while (behind < (ptrdiff_t)count && points[behind].tau < t->start)
+    while (behind < (ptrdiff_t)count && q->points[behind].tau < t->start)
         behind++;
-    t->allowed = allowed;
-    t->phase_doubt = t->has_pooled_errors = 0;
-    q->points = points;
-    q->status = SUCCESS;
-    q->excess = q->own_excess = 0;
-    for (t->direction = -1; t->direction <= 1; t->direction += 2) {
-        q->next = t->direction < 0 ? behind - 1 : behind;
-        q->left = t->direction < 0 ? behind : (ptrdiff_t)count - behind;
-        int status = q->left ? travel(s, work) : (int)SUCCESS;
-        q->status = int_max(q->status, status);
-        for (; q->left; drop_points(q, 1))
-            fail_point(spec_of(t->model), q->f, q->df, pending(q, 0)->index);
+    t->direction = direction;
+    q->next = direction < 0 ? behind - 1 : behind;
+    q->left = direction < 0 ? behind : (ptrdiff_t)count - behind;
+    s->status = SUCCESS;
+    if (!q->left)
+        return;
+    t->tau = t->calm_since = t->start;
+    t->goal = pending(q, q->left - 1)->tau;
+    t->rate = t->intervals = 0;
+    t->work_left = work;
+    t->patience = first_patience(t);
+    for (int i = 0; i < spec_of(t->model)->states; i++) {
+        t->state[i] = s->initial[i];
+        t->low[i] = cx_of(0, 0);
     }
-    return q->status;
+    uncertainty_reset(&t->errors);
+    for (int i = 0; i < PROPAGATORS; i++)
+        if (s->workspaces[i])
+            propagators[i]->restart(s->workspaces[i]);
+}
+
+/* One run of each problem. Leaves the highest status of any point in each queue. */
+static void run_problems(solver *const *group, int members, const output_point *points, size_t count,
+                         error_budget allowed, double work)
+{
+    for (int i = 0; i < members; i++) {
+        solver *s = group[i];
+        s->path.allowed = allowed;
+        s->path.phase_doubt = s->path.has_pooled_errors = 0;
+        s->out.points = points;
+        s->out.status = SUCCESS;
+        s->out.excess = s->out.own_excess = 0;
+    }
+    for (int direction = -1; direction <= 1; direction += 2) {
+        for (int i = 0; i < members; i++)
+            set_out(group[i], count, direction, work);
+        travel(group, members);
+        for (int i = 0; i < members; i++) {
+            output_queue *q = &group[i]->out;
+            q->status = int_max(q->status, group[i]->status);
+            for (; q->left; drop_points(q, 1))
+                fail_point(spec_of(q->of->model), q->f, q->df, pending(q, 0)->index);
+        }
+    }
+}
+
+static int run_problem(solver *s, const output_point *points, size_t count, error_budget allowed, double work)
+{
+    run_problems(&s, 1, points, count, allowed, work);
+    return s->out.status;
 }
 
 static size_t keep_failed_points(solver *s, const output_point *points, size_t count)
@@ -247,11 +297,12 @@ static error_budget first_budget(double tolerance, int steps_only)
     return first;
 }
 
+/* After the first run. */
 static int meet_tolerance(solver *s, const output_point *points, size_t count, int steps_only)
 {
     const error_budget first = first_budget(s->out.tolerance, steps_only);
     error_budget allowed = first;
-    int status = run_problem(s, points, count, first, WORK_LIMIT);
+    int status = s->out.status;
     if (!status && s->out.own_excess > OWN_EXCESS && first.step > ROOMY_STEP_ERROR &&
         !s->path.has_pooled_errors) {
         /* For the sake of a small component, as far as doubles allow. */

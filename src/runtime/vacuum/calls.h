@@ -113,9 +113,8 @@ static int follow_vacua(const instance *model, const vacuum_work *work, size_t f
 
 static int run_vacuum_work(const instance *model, const vacuum_work *work)
 {
-    enum { SHARE = 64 }; /* wavenumbers to one workspace */
     const description *spec = spec_of(model);
-    const size_t shares = (work->k_count + SHARE - 1) / SHARE;
+    const size_t each = share_size(work->k_count), shares = (work->k_count + each - 1) / each;
     const int lacks = (!work->k && (spec->has_wavenumber || spec->hides_k)) ||
                       (work->point_count && (!work->tau || !work->results));
     const int fault = lacks                                        ? (int)BAD_ARGUMENT
@@ -127,8 +126,8 @@ static int run_vacuum_work(const instance *model, const vacuum_work *work)
 #pragma omp parallel for schedule(dynamic) reduction(max : worst) if (shares > 1)
 #endif
     for (size_t share = 0; share < shares; share++)
-        worst = int_max(worst, follow_vacua(model, work, share * SHARE,
-                                            share + 1 < shares ? (share + 1) * SHARE : work->k_count, fault));
+        worst = int_max(worst, follow_vacua(model, work, share * each,
+                                            share + 1 < shares ? (share + 1) * each : work->k_count, fault));
     return worst;
 }
 

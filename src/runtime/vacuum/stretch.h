@@ -5,6 +5,7 @@
 #ifndef FSNC_STRETCH_H
 #define FSNC_STRETCH_H
 #include "runtime/arithmetic/linear.h"
+#include "runtime/arithmetic/power_series.h"
 #include "runtime/model/instance.h"
 
 enum { MOST_STRETCH_POWERS = 40 };
@@ -99,13 +100,22 @@ INLINE void add_convolution(cx *sum, const cx *a, const cx *b, int count, int d)
     UNROLLED for (int e = 0, end = d * d <= HELD ? d * d : 0; e < end; e++) sum[e] = cx_add(sum[e], held[e]);
 }
 
-/* The sum of the sizes of all terms and entries. */
-INLINE double series_extent(const matrix_series *m, int size)
+/* The largest sum of sizes along a row. */
+INLINE double row_norm(const cx *a, int d)
 {
-    double sum = 0;
-    for (int e = 0; e < size && m->length; e++)
-        sum += m->tails[e];
-    return sum;
+    double norm = 0;
+    for (int i = 0; i < d; i++)
+        norm = greater(norm, total_size(a + i * d, d)) + 0 * norm;
+    return norm;
+}
+
+/* The same over all the terms of a series. */
+INLINE double series_extent(const matrix_series *m, int d)
+{
+    double norm = 0;
+    for (int i = 0; i < d && m->length; i++)
+        norm = greater(norm, absolute_sum(m->tails + i * d, d)) + 0 * norm;
+    return norm;
 }
 
 /* Bounds the inverse of a series on the disc |x| <= 1; infinite if it may be singular there. With a0^-1 a = N
@@ -115,26 +125,26 @@ static double inverse_bound(const cx *a, int length, int d, cx *scratch)
 {
     const int size = d * d;
     cx *first = scratch, *n = first + 2 * size, *r = n + STRETCH_TERMS * size;
-    double tails[STRETCH_TERMS + 1] = {0}, total = d, residual = 0;
+    double tails[STRETCH_TERMS + 1] = {0}, total = 1, residual = 0;
     if (!length || !invert(first, a, d, first + size))
         return INFINITY;
     for (int t = length - 1; t > 0; t--) {
         multiply(n + t * size, first, a + t * size, d, d, d);
-        tails[t] = tails[t + 1] + total_size(n + t * size, size);
+        tails[t] = tails[t + 1] + row_norm(n + t * size, d);
     }
     if (tails[1] <= 0.5)
-        return total_size(first, size) / (1 - tails[1]);
+        return row_norm(first, d) / (1 - tails[1]);
     set_identity(r, d);
     for (int t = 1; t < INVERSE_TERMS; t++) {
         cx *now = (cx *)memset(r + t * size, 0, sizeof(cx) * size);
         add_convolution(now, n + size, now - size, int_min(t, length - 1), d);
         for (int e = 0; e < size; e++)
             now[e] = cx_scale(now[e], -1);
-        total += total_size(now, size);
-        residual += total_size(now, size) * tails[INVERSE_TERMS - t];
+        total += row_norm(now, d);
+        residual += row_norm(now, d) * tails[INVERSE_TERMS - t];
     }
     residual += tails[INVERSE_TERMS];
-    return residual <= 0.5 ? total_size(first, size) * (total - d + 1) / (1 - residual) : INFINITY;
+    return residual <= 0.5 ? row_norm(first, d) * total / (1 - residual) : INFINITY;
 }
 
 #endif

@@ -44,7 +44,6 @@ static void give_wavenumber(stretch_builder *b, double k)
     b->k = spec_of(b->model)->hides_k ? k : 1;
     set_wavenumber(&b->equations, b->k);
     set_wavenumber(&b->kinetic, b->k);
-    b->kinetic.has_run &= !spec_of(b->model)->hides_k; /* it can hold k even in a rational model */
 }
 
 static void gather_series(stretch_builder *b, stretch *s)
@@ -110,7 +109,7 @@ static int divide_by_leading(stretch_builder *b, matrix_series *m, int d)
         m->tails[i] = m->tails[i + size] + cx_size(m->terms[i]);
     for (int e = 0; e < size && varies; e++)
         last += m->tails[(STRETCH_TERMS - 2) * size + e] - missing[e];
-    return last <= 100 * STRETCH_ACCURACY * series_extent(m, size) && series_extent(m, size) < HUGE_STATE;
+    return last <= 100 * STRETCH_ACCURACY * series_extent(m, d) && series_extent(m, d) < HUGE_STATE;
 }
 
 /* Returns 1 if the series converge, or else a factor on `half`. */
@@ -167,7 +166,7 @@ static void find_thresholds(stretch_builder *b, stretch *s, int is_after_edge)
     double least = 0;
     for (int i = 0; i < 2 * b->powers.count; i++) {
         const int lead = b->powers.of[top] - (1 + i % 2) * b->powers.of[i / 2];
-        const double size = series_extent(&s->series[i], d * d),
+        const double size = series_extent(&s->series[i], d),
                      share = 4 * inverse * (i % 2 ? size * size / 4 : size);
         if (i != 2 * top && size > 0)
             least = greater(least, lead > 0 ? pow(share, 1.0 / lead) : INFINITY);
@@ -239,8 +238,8 @@ static double point_toward_end(stretch_builder *b, stretch *s, int side, int oct
         s->half = inward * distance * LEAST_END_STRETCH;
         int is_in_range = domain_holds(b->model, s->lo) && expand_stretch(b, s) == 1;
         for (int i = 0; i < 2 * b->powers.count && is_in_range; i++)
-            is_in_range = binary_exponent(series_extent(&s->series[i], spec->dim * spec->dim)) <
-                          LARGEST_END_EXPONENT / (1 + i % 2);
+            is_in_range =
+                binary_exponent(series_extent(&s->series[i], spec->dim)) < LARGEST_END_EXPONENT / (1 + i % 2);
         if (is_in_range)
             return s->lo;
     }

@@ -1,0 +1,301 @@
+/* Makes cells and their tables. A cell takes its coefficients from its parent's if it can. A table comes from
+   samples of the transfer matrix at the Chebyshev points in z, one in each lane. */
+#ifndef FSNC_CELL_BUILDER_H
+#define FSNC_CELL_BUILDER_H
+#include "runtime/arithmetic/sharing.h"
+#include "runtime/cells/lane_taylor.h"
+
+/* A store has one, which is used under its lock. */
+typedef struct cell_builder {
+    arithmetic equations;
+    lane_taylor lanes;
+    double *terms; /* by entry, before they are kept */
+    int *lengths;
+    cx *leading, *rest;
+    double cosines[TABLE_SIZES][2 * MOST_TABLE_NODES];
+    double *samples; /* by node */
+    const transfer_table *table;
+} cell_builder;
+
+static cell_builder *builder_of(transfer_store *store, const instance *model)
+{
+    const description *spec = spec_of(model);
+    const size_t size = (size_t)spec->dim * spec->dim;
+    arena *memory = &store->memory;
+    cell_builder *b = store->builder;
+    if (!b && (b = store->builder = TAKE(memory, cell_builder, 1)) != NULL) {
+        arithmetic_init(&b->equations, model, &spec->equations, MOST_STEP_TERMS, memory);
+        b->equations.negligible = CELL_TRUNCATION * NEGLIGIBLE_TERM;
+        lane_taylor_init(&b->lanes, model, memory);
+        b->terms = TAKE_RAW(memory, double, (size_t)spec->equations.results *MOST_STEP_TERMS);
+        b->lengths = TAKE_RAW(memory, int, spec->equations.results);
+        b->leading = TAKE_RAW(memory, cx, size);
+        b->rest = TAKE_RAW(memory, cx, size);
+        b->samples = TAKE_RAW(memory, double, 4 * size * MOST_TABLE_NODES);
+    }
+    return memory->failed || memory->total > CELL_MEMORY ? NULL : b;
+}
+
+/* Returns zero if the coefficients do not converge on the cell. Leaves them for k = 1. */
+static int expand_cell(cell_builder *b, transfer_cell *c)
+{
+    arithmetic *at = &b->equations;
+    const description *spec = spec_of(at->model);
+    if (c->half > history_reach(at->model, c->centre, 1))
+        return 0;
+    expand(at, wide_scale(exact_sum(c->ends[0], c->ends[1]), 0.5), c->half, COEFFICIENT_TERMS, 0);
+    if (!(c->half <= lesser(CELL_SHARE * at->radius, at->reach) &&
+          expansion_error(at, 1, NARROW_FLOOR, 1) <= 4 * CELL_TRUNCATION))
+        return 0;
+    c->has_edge = !covers_interval(at);
+    for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
+        value v = at->results[i];
+        exponent = row_exponent(at, i, exponent);
+        const double weight =
+            entry_weight(1, 0, c->half, 2 - spec->entries[i].derivative, v->exponent - exponent);
+        for (int t = 0; t < v->length; t++)
+            b->terms[i * MOST_STEP_TERMS + t] = weight * v->c[t];
+        b->lengths[i] = v->length;
+    }
+    return 1;
+}
+
+/* The same from the parent's. Returns zero if some coefficient is much smaller here, and would lose digits.
+ */
+static int inherit_terms(cell_builder *b, transfer_cell *c, const transfer_cell *parent)
+{
+    const description *spec = spec_of(b->equations.model);
+    const double scale = c->half / parent->half,
+                 shift = ((c->ends[0] - parent->ends[0]) + (c->ends[1] - parent->ends[1])) / 2 / parent->half;
+    double loss = 1;
+    for (int i = 0; i < spec->equations.results; i++) {
+        const entry *e = &spec->entries[i];
+        double *terms = b->terms + i * MOST_STEP_TERMS;
+        int length = parent->lengths[i];
+        memcpy(terms, parent->terms + i * parent->stride, sizeof(double) * length);
+        const double before = absolute_sum(terms, length);
+        shift_and_scale(terms, length - 1, shift, scale);
+        const double size = absolute_sum(terms, length), weight = integer_power(scale, 2 - e->derivative) /
+                                                                  integer_power(parent->unit, e->k_power);
+        loss = before > loss * size ? before / size : loss;
+        while (length > 1 && fabs(terms[length - 1]) <= b->equations.negligible * size)
+            length--;
+        for (int t = 0; t < length; t++)
+            terms[t] *= weight;
+        b->lengths[i] = length;
+    }
+    c->rounding = CELL_ROUNDING + (parent->rounding - CELL_ROUNDING + ROUNDOFF / 8) * loss;
+    return c->rounding <= LARGEST_CELL_LOSS * CELL_ROUNDING || c->rounding <= 2 * parent->rounding;
+}
+
+/* Leaves A^-1 (the coefficient of k^power) at x in `rest`; or A^-1 itself, for the power 0. */
+static int leading_quotient(cell_builder *b, int power, double x)
+{
+    const description *spec = spec_of(b->equations.model);
+    const int d = spec->dim;
+    for (int i = 0; i < d * d; i++) {
+        b->leading[i] = cx_of(0, 0);
+        b->rest[i] = cx_of(!power && i % (d + 1) == 0, 0);
+    }
+    for (int i = 0; i < spec->equations.results; i++) {
+        const entry *e = &spec->entries[i];
+        if (e->derivative == 2 || (power && e->k_power == power))
+            (e->k_power ? b->rest : b->leading)[e->row * d + e->column].re +=
+                horner(b->terms + i * MOST_STEP_TERMS, b->lengths[i] - 1, x);
+    }
+    return divide_left(b->leading, d, b->rest, d);
+}
+
+/* From the largest eigenvalue of each power's matrix at the ends of the cell, roughly. The tables check it.
+ */
+static double find_unit(cell_builder *b)
+{
+    const description *spec = spec_of(b->equations.model);
+    const int d = spec->dim;
+    double unit = CELL_RANGE;
+    for (int i = 0; i < 2 * (2 / spec->k_step); i++) {
+        const int power = 2 - i / 2;
+        double square = 0;
+        if (!leading_quotient(b, power, i % 2 ? 1 : -1))
+            return 0;
+        for (int e = 0; e < d * d; e++)
+            square += fabs(b->rest[e].re * b->rest[e % d * d + e / d].re);
+        const double share = CELL_PHASE * CELL_PHASE / sqrt(square + DBL_MIN);
+        unit = lesser(unit, power == 2 ? sqrt(share) : share);
+    }
+    return unit;
+}
+
+static void keep_terms(cell_builder *b, transfer_cell *c, arena *memory)
+{
+    const description *spec = spec_of(b->equations.model);
+    for (int i = 0; i < spec->equations.results; i++)
+        c->stride = int_max(c->stride, b->lengths[i]);
+    double *terms =
+        TAKE_RAW(memory, double, (size_t)spec->equations.results * c->stride + (size_t)spec->dim * spec->dim);
+    c->lengths = TAKE_RAW(memory, int, spec->equations.results);
+    if (memory->failed || !leading_quotient(b, 0, 0))
+        return;
+    c->terms = terms;
+    c->inverse = terms + spec->equations.results * c->stride;
+    for (int i = 0; i < spec->dim * spec->dim; i++)
+        c->inverse[i] = -b->rest[i].re;
+    for (int i = 0; i < spec->equations.results; i++) {
+        const double weight = integer_power(c->unit, spec->entries[i].k_power);
+        for (int t = 0; t < (c->lengths[i] = b->lengths[i]); t++)
+            terms[i * c->stride + t] = weight * b->terms[i * MOST_STEP_TERMS + t];
+    }
+}
+
+/* Samples the matrix, and notes the errors at z = 0 and the largest. Returns zero if a series fails. */
+static int sample_cell(cell_builder *b, const transfer_cell *c, transfer_table *table, int size, int side)
+{
+    const description *spec = spec_of(b->equations.model);
+    const int count = spec->states * spec->states, width = int_min(k_lane_count(), table->nodes);
+    const double top = integer_power(table->limit / c->unit, spec->k_step), *cosines = b->cosines[size];
+    lane_taylor *l = &b->lanes;
+    l->of = c;
+    l->is_adaptive = 1;
+    l->terms = table->terms;
+    for (int first = 0; first < table->nodes; first += width) {
+        for (int lane = 0; lane < width; lane++) {
+            l->z[lane] = top * (1 - cosines[first + lane]) / 2;
+            l->from[lane] = -(l->to[lane] = side ? 1 : -1);
+        }
+        lane_transfer(l, width);
+        if (!(l->error <= 16 * CELL_TRUNCATION &&
+              l->growth <= (size ? CELL_GROWTH * CELL_GROWTH : CELL_GROWTH)))
+            return 0;
+        for (int e = 0; e < count; e++) {
+            const double *variances = l->variances + e * width;
+            table->errors[e] = first ? table->errors[e] : variances[0];
+            table->errors[count + e] =
+                greater(first ? table->errors[count + e] : variances[0], variances[width - 1]);
+            for (int lane = 0; lane < width; lane++)
+                b->samples[(first + lane) * count + e] = l->transfer[e * width + lane];
+        }
+    }
+    table->terms = l->terms;
+    return 1;
+}
+
+/* The discrete cosine transform of the samples less the first. */
+INLINE void cosines_kernel_inline(cell_builder *b)
+{
+    const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
+              last = b->table->nodes - 1;
+    const double *cosines = b->cosines[b->table->nodes / 8];
+    for (int e = 0; e < count; e += LANES) {
+        const vec first = vec_load(b->samples + e);
+        vec changes[MOST_TABLE_NODES];
+        for (int m = 1; m <= last; m++)
+            changes[m] = vec_scale(vec_sub(vec_load(b->samples + m * count + e), first),
+                                   (m < last ? 2.0 : 1.0) / last);
+        vec_store(b->table->matrices + e, first);
+        for (int j = 1; j <= last; j++) {
+            vec sum = splat(0);
+            for (int m = 1, angle = j; m <= last; m++, angle += angle + j < 2 * last ? j : j - 2 * last)
+                sum = vec_fma(changes[m], splat(cosines[angle]), sum);
+            vec_store(b->table->matrices + j * count + e, vec_scale(sum, j < last ? 1 : 0.5));
+        }
+    }
+}
+KERNEL(cosines_kernel, cell_builder)
+
+/* The largest k that a table of each size serves, as a share of the cell's unit. */
+INLINE double table_reach(const description *spec, int size)
+{
+    static const double reaches[2][TABLE_SIZES] = {{3e-6, 0.012, 0.35}, {0.005, 0.15, 1}};
+    return reaches[spec->k_step - 1][size];
+}
+
+static transfer_table *make_table(cell_builder *b, const transfer_cell *c, int size, int side, arena *memory)
+{
+    const description *spec = spec_of(b->equations.model);
+    const int count = spec->states * spec->states, nodes = 4 << size;
+    transfer_table *table = TAKE_RAW(memory, transfer_table, 1);
+    double *numbers = TAKE_RAW(memory, double, (size_t)(nodes + 2) * count);
+    if (memory->failed)
+        return NULL;
+    const double reach = table_reach(spec, size);
+    const transfer_table blank = {reach * c->unit, nodes, FIRST_CELL_TERMS + 3 * size, numbers,
+                                  numbers + nodes * count};
+    *table = blank;
+    for (int m = 2 * nodes - 3; m >= 0 && b->cosines[size][0] == 0; m--)
+        b->cosines[size][m] =
+            sin(TURN * (nodes - 1 - 2 * (m < nodes ? m : 2 * nodes - 2 - m)) / (4 * (nodes - 1)));
+    int holds = sample_cell(b, c, table, size, side);
+    b->table = table;
+    if (holds)
+        cosines_kernel(b);
+    /* The first term that is missing falls from the last as in the series of cos(2 CELL_PHASE k / unit), or
+     * slower. */
+    const double fall = 2 * integer_power(2 * CELL_PHASE * reach / (spec->k_step * nodes), spec->k_step) / 4;
+    for (int e = 0; e < count && holds; e++) {
+        const double *last = numbers + (nodes - 1) * count + e, largest = sqrt(table->errors[count + e]);
+        const double missing = 2 * fall * greater(fabs(last[0]), fall / 4 * fabs(last[-count]));
+        table->errors[e] = sqrt(table->errors[e]);
+        table->errors[count + e] = largest - table->errors[e] + missing;
+        holds = missing <= LARGEST_CELL_LOSS * largest;
+    }
+    table->limit = holds ? table->limit : -1;
+    return table;
+}
+
+/* A cell is usable if its coefficients converge, and Phi grows little across it at k = 0. `parent` may be
+ * NULL. */
+static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, double lo, double hi,
+                                arena *memory)
+{
+    const extent *range = &b->equations.model->range;
+    transfer_cell *c = TAKE(memory, transfer_cell, 1);
+    if (!c)
+        return NULL;
+    c->ends[0] = greater(c->span[0] = lo, range->domain[0]);
+    c->ends[1] = lesser(c->span[1] = hi, range->domain[1]);
+    c->centre = c->ends[0] / 2 + c->ends[1] / 2;
+    c->half = (c->ends[1] - c->ends[0]) / 2;
+    const int inherits = parent && parent->terms && !parent->has_edge && inherit_terms(b, c, parent);
+    if (!(c->half > 1 / CELL_RANGE) || (!inherits && !expand_cell(b, c)) ||
+        !((c->unit = find_unit(b)) > 1 / CELL_RANGE))
+        return c;
+    if (!inherits)
+        c->rounding = CELL_ROUNDING + expansion_error(&b->equations, c->unit, 1, 0) +
+                      expansion_error(&b->equations, c->unit, 1, 1);
+    keep_terms(b, c, memory);
+    c->is_usable = c->terms && !c->has_edge;
+    if (c->is_usable && !(parent && parent->is_usable)) {
+        c->tables[1][0] = make_table(b, c, 0, 1, memory);
+        c->is_usable = b->lanes.growth <= CELL_GROWTH && b->lanes.error <= 16 * CELL_TRUNCATION;
+    }
+    return memory->failed ? NULL : c;
+}
+
+/* These two return NULL if the store is full. */
+static const transfer_cell *stored_cell(transfer_store *store, const instance *model,
+                                        transfer_cell *const *place, const transfer_cell *parent, double lo,
+                                        double hi)
+{
+    take_lock(&store->lock);
+    cell_builder *b = *place ? NULL : builder_of(store, model);
+    if (b)
+        PUBLISH(*(transfer_cell **)place, make_cell(b, parent, lo, hi, &store->memory));
+    const transfer_cell *c = *place;
+    release_lock(&store->lock);
+    return c;
+}
+
+static const transfer_table *stored_table(transfer_store *store, const instance *model,
+                                          const transfer_cell *c, int size, int side)
+{
+    transfer_table **place = &((transfer_cell *)c)->tables[side][size];
+    take_lock(&store->lock);
+    cell_builder *b = *place ? NULL : builder_of(store, model);
+    if (b)
+        PUBLISH(*place, make_table(b, c, size, side, &store->memory));
+    const transfer_table *table = *place;
+    release_lock(&store->lock);
+    return table;
+}
+
+#endif
