@@ -1,5 +1,18 @@
-"""Calls generated C through driver.c."""
-from support import CC, SANITIZE, TESTS, built_once, compiled, run
+"""Calls generated C, through driver.c or the Python module."""
+import importlib.util
+
+from support import CC, CHECKED, FSNC, SANITIZE, TESTS, built_once, compiled, need, run
+
+
+def python_module(spec, folder, *options):
+    """tcc compiles it in a moment."""
+    need("tcc")
+    run(FSNC, spec, "--python", "-o", "m.c", *options, cwd=folder)
+    run("tcc", CHECKED, "-shared", "m.c", "-o", "libm.so", "-lm", cwd=folder)
+    found = importlib.util.spec_from_file_location("m", folder / "m.py")
+    module = importlib.util.module_from_spec(found)
+    found.loader.exec_module(module)
+    return module
 
 
 def driver(name, *flags, compiler=None):

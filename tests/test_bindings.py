@@ -1,11 +1,11 @@
-"""Generated C with backgrounds, tables and sources, called through the Python and Fortran modules."""
+"""Generated C with backgrounds, tables, sources and a vacuum, called through the Python and Fortran modules."""
 import cmath
-import importlib.util
 import math
 import re
 
 import numpy as np
 
+from generated_code import python_module
 from support import CC, CHECKED, FSNC, SANITIZE, SOURCE, WARNINGS, for_each, need, run, spec_path
 from test_cases import GENERAL, TOLERANCES, Bounds, references
 
@@ -18,19 +18,21 @@ initial b'(0) = 1
 until b' = 0
 equation f' = i*a'*f + exp(i*a)*b'
 """
+# Plane waves of frequencies k and 2 k.
+WAVES = """variable t in [0, 2]
+unknowns u, v
+kinetic 1
+equation u'' + k^2*u = 0
+equation v'' + 4*k^2*v = 0
+output p = u'
+"""
 T = np.linspace(-0.5, 3, 50)
 AT_ONE = cmath.exp(1j) * math.sin(1)
 
 
 class Python(Bounds):
     def module(self, spec, *options):
-        need("tcc")
-        run(FSNC, spec, "--python", "-o", "m.c", *options, cwd=self.folder)
-        run("tcc", CHECKED, "-shared", "m.c", "-o", "libm.so", "-lm", cwd=self.folder)
-        found = importlib.util.spec_from_file_location("m", self.folder / "m.py")
-        module = importlib.util.module_from_spec(found)
-        found.loader.exec_module(module)
-        return module
+        return python_module(spec, self.folder, *options)
 
 
 @for_each(**{name: GENERAL[name] for name in ("quintessence", "tabulated")})
@@ -78,6 +80,37 @@ class Calls(Python):
         self.assertRaisesRegex(TypeError, "needs k", model.solve, None, 1, 1, 0, 2)
         self.assertRaisesRegex(TypeError, "needs df0", model.solve, 1, 1, 1, None, 2)
 
+    def test_vacuum_calls(self):
+        module = self.module(self.spec(WAVES))
+        model, k = module.Model(), np.array([[3.0, 4.0]])
+        power = model.spectrum(k, [0.5, "end", 1])
+        self.assertEqual(power.shape, (1, 2, 3, 3))
+        self.assert_near(power[0, :, 1].ravel(), [1 / 6, 1 / 12, 3 / 2, 1 / 8, 1 / 16, 2], 2e-8)
+        self.assert_near(model.particles(k, "end")[0], [0, 0], 1e-16, 1)
+        f, df, err = model.vacuum(k, 1)
+        self.assertEqual((f.shape, df.shape, err.shape), ((1, 2, 2, 2), (1, 2, 2, 2), (1, 2)))
+        self.assert_near((1j * f[0, 1].conj() * df[0, 1]).sum(0), [0.5, 0.5], 1e-13)
+        self.assert_near(model.envelope(4, 0, [3, 0], [16, 8], "end"), [5, 1, 20], 1e-8)
+        self.assert_near(model.solve(4, "end", [1, 0], [0, 0], 0).f[0], math.cos(8), 1e-9)
+        self.assertRaisesRegex(TypeError, "needs k", model.spectrum, None, 1)
+        self.assertRaisesRegex(ValueError, "start", model.spectrum, 1, "start")
+
+    def test_an_error_keeps_what_succeeded(self):
+        module = self.module(self.spec(WAVES))
+        model = module.Model()
+        for call, wanted in ((lambda k: model.spectrum(k, 1), 1 / 8),
+                             (lambda k: model.envelope(k, 0, [1, 0], [0, 0], 1), 1)):
+            with self.assertRaises(module.Error) as caught:
+                call([-1, 4])
+            self.assertEqual(caught.exception.statuses.tolist(), [module.STATUSES["ERR_K"], 0])
+            self.assertTrue(np.isnan(caught.exception.result[0]).all())
+            self.assert_near(float(caught.exception.result[1, 0]), wanted, 2e-8)
+        with self.assertRaises(module.Error) as caught:
+            model.solve([4, 1e12], 0, [1, 0], [0, 0], 1)
+        self.assert_near(complex(caught.exception.result.f[0, 0]), math.cos(4), 1e-9)
+        self.assert_near(complex(model.solve(1e12, 0, [1, 0], [0, 0], 1, caught.exception.tol).f[0]), math.cos(1e12),
+                         caught.exception.tol, 1)
+
 
 FORTRAN_USER = """
 program user
@@ -103,16 +136,43 @@ program user
 end program
 """
 
+FORTRAN_VACUUM = """
+program user
+  use s_fsnc
+  implicit none
+  type(c_ptr) :: model
+  integer(c_size_t), parameter :: one = 1, two = 2
+  integer(c_int) :: statuses(2)
+  real(c_double) :: power(s_size, 1, 2), number(1, 1), envelope(s_size), err
+  complex(c_double_complex) :: f0(s_dim, s_dim), df0(s_dim, s_dim)
+  if (s_open(model) /= 0) error stop
+  if (s_spectrum(model, two, [-1d0, 4d0], 1d-10, one, [1d0], power, statuses) /= s_err_k) error stop
+  if (any(statuses /= [s_err_k, s_status_ok])) error stop
+  if (s_particles(model, one, [4d0], 1d-10, one, [1d0], number) /= 0) error stop
+  if (s_vacuum(model, 4d0, 1d0, f0, df0, err) /= 0) error stop
+  if (s_envelope(model, one, [4d0], [0d0], [(3d0, 0d0), (0d0, 0d0)], [(16d0, 0d0), (8d0, 0d0)], &
+                 1d-10, one, [2d0], envelope) /= 0) error stop
+  print *, power(:, 1, 2), number, sum(abs(df0)**2, 2), err, envelope / 5
+  call s_close(model)
+end program
+"""
+
 
 class Fortran(Bounds):
-    def test_every_new_call(self):
+    def printed(self, spec, program):
         need("gfortran")
-        run(FSNC, self.spec(DRIVEN), "--fortran", cwd=self.folder)
-        self.spec(FORTRAN_USER, "user.f90")
+        run(FSNC, self.spec(spec), "--fortran", cwd=self.folder)
+        self.spec(program, "user.f90")
         run(*CC, "-std=c99", *WARNINGS, *SANITIZE, CHECKED, "-c", "s.c", "-o", "model.o", cwd=self.folder)
         run("gfortran", "-std=f2018", "-Wall", "-Werror", *SANITIZE, "s.f90", "user.f90", "model.o", "-o", "user",
             cwd=self.folder)
-        self.assert_near([float(word) for word in run(self.folder / "user").stdout.split()],
+        return [float(word) for word in run(self.folder / "user").stdout.split()]
+
+    def test_vacuum_calls(self):
+        self.assert_near(self.printed(WAVES, FORTRAN_VACUUM), [1 / 8, 1 / 16, 2, 0, 2, 4, 0, 1, 0.2, 4], 1e-9)
+
+    def test_every_new_call(self):
+        self.assert_near(self.printed(DRIVEN, FORTRAN_USER),
                          [-0.5, math.pi / 2, math.sin(1), math.cos(1), 1, 0, AT_ONE.real, AT_ONE.imag], 1e-9)
 
 
