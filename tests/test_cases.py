@@ -5,11 +5,12 @@ import re
 import shutil
 from functools import partial
 
-from generated_code import calls, driver
+from generated_code import calls, driver, python_module
 from support import CC, FSNC, TESTS, Test, evaluate, for_each, rows, run, solve, spec_path
 
 CASES = {path.stem: path.stem for path in sorted((TESTS / "cases").glob("*.jsonl"))}
 GENERAL = {path.stem: f"{path.parent.name}/{path.stem}" for path in sorted((TESTS / "cases").glob("*/*.jsonl"))}
+VACUA = {name: path for name, path in GENERAL.items() if path.startswith("vacuum/")}
 TOLERANCES = (1e-6, 1e-10)
 
 
@@ -132,7 +133,27 @@ class Recursion(Bounds):
                 self.check_eval(row, point.f, point.df)
 
 
-@for_each(**GENERAL)
+@for_each(**VACUA)
+class Vacuum(Test):
+    """The calls that General leaves out, through generated C. The references are good to 1e-9."""
+
+    def check(self, name):
+        module = python_module(spec_path(name), self.folder)
+        for row in references(name):
+            model = module.Model(**dict(zip(module.PARAMETERS, row["params"])))
+            if row["call"] == "domain":
+                self.assert_near(model.domain()[1], row["at"], 1e-10)
+            elif row["call"] == "spectrum":
+                for tol in (1e-4, 1e-8):
+                    self.assert_near(model.spectrum(row["k"], row["at"], tol) / row["power"], [1] * module.SIZE,
+                                     2 * tol + 1e-9)
+            elif row["call"] == "particles":
+                for tol in TOLERANCES:
+                    self.assert_near(math.sqrt(model.particles(row["k"], row["at"], tol)), math.sqrt(row["number"]), tol,
+                                     math.sqrt(1 + row["number"]))
+
+
+@for_each(**{name: path for name, path in GENERAL.items() if any(row["call"] == "solve" for row in references(path))})
 class General(Bounds):
     """Backgrounds and other systems, through the commands. test_bindings has some of them as C."""
 
@@ -146,7 +167,7 @@ class General(Bounds):
             elif row["call"] == "eval":
                 point, = evaluate(spec, row["k"], [row["at"]], "--mode", row["mode"], "--order", row["order"], *options)
                 self.check_eval(row, point.f, point.df)
-            else:
+            elif row["call"] == "solve":
                 for tol in row.get("tols", TOLERANCES):
                     point, = solve(spec, row["k"], row["start"], row["f0"], row["df0"], [row["at"]], "--tol", tol, *options)
                     self.check_solve(row, tol + row.get("bound", 0), point.f, point.df)
