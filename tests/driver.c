@@ -3,7 +3,10 @@
      open PARAMETERS...
      eval MODE ORDER K TAU
      grid MODE ORDER NK K... NT TAU...
-     solve K TAU0 TOL F0... DF0... NT TAU... */
+     solve K TAU0 TOL F0... DF0... NT TAU...
+   These print their status, then real values:
+     spectrum K TOL NT TAU...
+     particles K TOL NT TAU... */
 #include "m.h"
 #include <stdio.h>
 #include <stdlib.h>
@@ -49,6 +52,16 @@ static int call(const m_model *model, const char *name, size_t *points)
     return m_eval_grid(model, mode, order, nk, k, nt, tau, (m_complex *)f, (m_complex *)df);
 }
 
+static void print_from_vacuum(const m_model *model, int is_spectrum)
+{
+    static double tau[MOST];
+    const double k = number(), tol = number();
+    const size_t nt = numbers(tau, (size_t)number());
+    printf("%d", (is_spectrum ? m_spectrum : m_particles)(model, 1, &k, tol, nt, tau, f, NULL));
+    for (size_t i = 0; i < nt * (is_spectrum ? M_SIZE : 1); i++)
+        printf(" %.17g", f[i]);
+}
+
 int main(void)
 {
     m_model *model = NULL;
@@ -59,6 +72,8 @@ int main(void)
             m_close(model);
             numbers(parameters, M_PARAMS);
             printf("%d", m_open(&model, parameters));
+        } else if (strcmp(name, "spectrum") == 0 || strcmp(name, "particles") == 0) {
+            print_from_vacuum(model, strcmp(name, "spectrum") == 0);
         } else {
             printf("%d", call(model, name, &points));
         }

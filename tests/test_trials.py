@@ -1,4 +1,4 @@
-"""A sample of the random trials of solve, and the tests of the trials' own reference and checks."""
+"""A sample of the random trials, and the tests of the trials' own reference and checks."""
 import math
 from fractions import Fraction
 from itertools import count, islice
@@ -12,12 +12,14 @@ from trials.draws import Draw
 from trials.expression import K, T, exp, lift, prime, sin, sqrt
 from trials.families import HALF_LINE, LINE
 from trials.functions import MEANINGS, Functions
-from trials.generator import GENERAL, family_of, generate
+from trials.generator import GENERAL, VACUUM, family_of, generate
+from trials.oscillators import VACUUM_FAMILIES
 from trials.problem import Problem, System, matrix
 from trials.promise import bounds, excess
 from trials.reference import Reference
 from trials.solvers import Answer
 from trials.trial import FAILURES, Trials, share_answered, summary
+from trials.vacuum import meaning_of
 
 REFERENCE = Reference(BUILD / "tests/trials/reference")
 LEAST_ANSWERED = 0.8
@@ -49,6 +51,9 @@ class Sample(Test):
     def test_large_rates_and_singular_starts(self):
         self.check([seed for family in (*MANUFACTURED, "singular_start") for seed in seeds_of(family, 3, GENERAL)],
                    generated=0)
+
+    def test_vacuum(self):
+        self.check(range(VACUUM, VACUUM + 20))
 
     def test_generated_code(self):
         self.check(seeds_of("massive", 3) + seeds_of("long_phase", 3), generated=1, relations=0)
@@ -130,6 +135,20 @@ class ClosedForms(Test):
             if problem.start == 0:
                 first = REFERENCE.solve(problem.but(points=[far * 1e-40])).table
                 self.assert_near([*first.f[0], *first.df[0]], [*problem.f0, *problem.df0], 1e-15)
+
+    def test_vacuum_oscillators(self):
+        """Each solves its equation, and has positive frequency early on. Late, it holds the particles that it claims."""
+        for family in VACUUM_FAMILIES:
+            with self.subTest(family.__name__), mp.workdps(40):
+                oscillator = family(Draw(0), 1.5)
+
+                def frequency(t):
+                    return mp.sqrt(meaning_of(oscillator.square, t=mp.mpf(t), k=1.5))
+                for t in (-2.3, -0.1) if oscillator.number is None else (-0.7, 0.7):
+                    self.assert_near(mp.diff(oscillator.mode, t, 2), -frequency(t)**2 * oscillator.mode(mp.mpf(t)), 1e-12)
+                for t, number in [(-300, 0)] + [(300, oscillator.number)] * (oscillator.number is not None):
+                    u, du = oscillator.state(t)
+                    self.assert_near(abs(frequency(t) * u - 1j * du) / mp.sqrt(2 * frequency(t)), mp.sqrt(number), 1e-4, 1)
 
     def test_meanings(self):
         for name, meaning in MEANINGS.items():

@@ -1,4 +1,4 @@
-"""Runs trials of fsnc solve, and prints each failure and a tally. The status is 1 if any failed."""
+"""Runs trials of solve, spectrum and particles, and prints each failure and a tally. The status is 1 if any failed."""
 import argparse
 import multiprocessing
 import sys
@@ -7,7 +7,8 @@ from pathlib import Path
 from support import BUILD, words
 
 from .families import FAMILIES, GENERAL_FAMILIES
-from .generator import GENERAL, family_of, generate
+from .generator import GENERAL, VACUUM, family_of, generate
+from .oscillators import VACUUM_FAMILIES
 from .reference import Reference, Unsettled
 from .trial import FAILURES, Trials, summary
 
@@ -17,10 +18,10 @@ def arguments():
     add = parser.add_argument
     add("--seed", type=int, default=0, help=f"the first seed, modulo {GENERAL}")
     add("--count", type=int, default=200, help="how many seeds of each range")
-    add("--range", choices=["rational", "general", "both"], default="both",
-        help=f"the general seeds are the rational ones plus {GENERAL}")
+    add("--range", choices=["rational", "general", "vacuum", "all"], default="all",
+        help=f"the general seeds are the rational ones plus {GENERAL}, and the vacuum's plus {VACUUM}")
     add("--show", type=int, metavar="SEED", help="run one seed, and print its commands and true values as a shell script")
-    add("--family", nargs="+", choices=[family.__name__ for family in (*FAMILIES, *GENERAL_FAMILIES)],
+    add("--family", nargs="+", choices=[family.__name__ for family in (*FAMILIES, *GENERAL_FAMILIES, *VACUUM_FAMILIES)],
         help="skip the seeds of other families")
     add("--build", type=Path, default=BUILD, help="the folder with tests/trials/reference, and for the cache")
     add("--fsnc", type=Path, help="the program to try, if not the build's")
@@ -31,7 +32,10 @@ def arguments():
     return parser.parse_args()
 
 
-def true_values(reference, problem):
+def true_values(reference, seed):
+    problem = generate(seed)[1]
+    if seed >= VACUUM:
+        return [f"# true at {point!r}: {problem.truth(point)}" for point in problem.points]
     try:
         rows = reference.solve(problem).table.promised()
     except Unsettled as reason:
@@ -51,9 +55,9 @@ def main():
     if options.show is not None:
         verdict = trials(options.show)
         print(*verdict.log, f"# {verdict}", f"# the largest error is {verdict.excess:.3g} of its bound", sep="\n")
-        print(*true_values(reference, generate(options.show)[1]), sep="\n")
+        print(*true_values(reference, options.show), sep="\n")
         return verdict.outcome in FAILURES
-    offsets = {"rational": [0], "general": [GENERAL], "both": [0, GENERAL]}[options.range]
+    offsets = {"rational": [0], "general": [GENERAL], "vacuum": [VACUUM], "all": [0, GENERAL, VACUUM]}[options.range]
     seeds = [options.seed % GENERAL + n + offset for n in range(options.count) for offset in offsets]
     seeds = [seed for seed in seeds if not options.family or family_of(seed) in options.family]
     if not seeds:

@@ -10,10 +10,13 @@ from .draws import Draw
 from .expression import K, T, substitution
 from .families import FAMILIES, GENERAL_FAMILIES
 from .functions import Functions
+from .oscillators import VACUUM_FAMILIES
 from .problem import MATRICES, Problem, each, matrix
+from .vacuum import vacuum_problem
 
 MOST_POWER_OF_K = 8
 GENERAL = 1000000  # the first seed of the general families
+VACUUM = 2 * GENERAL  # and of those of spectrum and particles
 
 
 def placement(draw):
@@ -98,7 +101,7 @@ def initial_values(draw, dim, rate):
 
 
 def choose_family(draw, seed):
-    families = FAMILIES if seed < GENERAL else GENERAL_FAMILIES
+    families = FAMILIES if seed < GENERAL else GENERAL_FAMILIES if seed < VACUUM else VACUUM_FAMILIES
     return draw.choices(list(families), families.values())[0]
 
 
@@ -147,6 +150,8 @@ def generate(seed):
     """The family's name, and the problem."""
     draw = Draw(seed) if seed < GENERAL else Functions(seed)
     family = choose_family(draw, seed)
+    if seed >= VACUUM:
+        return family.__name__, vacuum_problem(draw, family)
     if seed >= GENERAL:
         return family.__name__, general_problem(draw, family)
     sketch = family(draw)

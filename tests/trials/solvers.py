@@ -107,20 +107,23 @@ class CommandLine(Solver):
 
 
 class GeneratedCode(Solver):
-    def __call__(self, problem):
+    def ask(self, problem, *request):
+        """The numbers that driver.c prints for a request, and the name of its status unless that is 0."""
         done = self.run(self.fsnc, *self.write(problem), "--route", problem.route, "--prefix", "m", "-o", "m.c")
         if done.returncode:
             raise Rejected(message(done.stderr))
         self.run(*(["tcc"] if shutil.which("tcc") else CC), CHECKED, "-I.", TESTS / "driver.c", "m.c", "-lm", "-o", "driver",
                  statuses=[0])
-        state = [part for z in (*problem.f0, *problem.df0) for part in (z.real, z.imag)]
-        request = ["open", *problem.parameters().values(),
-                   "solve", problem.k, problem.start, problem.tol, *state, *counted(problem.points)]
+        request = ["open", *problem.parameters().values(), *request, *counted(problem.points)]
         opened, status, *parts = self.run("./driver", script=" ".join(map(str, request)), statuses=[0]).stdout.split()
         if int(opened):
             raise Rejected(self.name(opened))
-        values = np.array(list(map(float, parts))).view(complex).reshape(2, len(problem.points), -1)
-        return Answer(table(problem, *values), self.name(status) if int(status) else "")
+        return np.array(list(map(float, parts))), self.name(status) if int(status) else ""
+
+    def __call__(self, problem):
+        state = [part for z in (*problem.f0, *problem.df0) for part in (z.real, z.imag)]
+        numbers, refusal = self.ask(problem, "solve", problem.k, problem.start, problem.tol, *state)
+        return Answer(table(problem, *numbers.view(complex).reshape(2, len(problem.points), -1)), refusal)
 
     def name(self, status):
         found = re.search(rf"M_(ERR_\w+)\W+{status}\b", (self.folder / "m.h").read_text())

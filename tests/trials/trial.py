@@ -10,7 +10,7 @@ import numpy as np
 
 from . import checks
 from .draws import Draw
-from .generator import GENERAL, generate
+from .generator import GENERAL, VACUUM, generate
 from .reference import Reference, Unsettled
 from .solvers import CommandLine, GeneratedCode, NoAnswer, Rejected
 
@@ -34,6 +34,15 @@ class Verdict:
 
     def __str__(self):
         return f"seed {self.seed} {self.family}: {self.outcome}" + f": {self.message}" * bool(self.message)
+
+    def count(self, values, refusal):
+        """Notes the points that got all their values, which are a row for each."""
+        missing = np.isnan(values).any(1)
+        self.answered = int((~missing).sum())
+        if refusal:
+            self.outcome, self.message = "refused", refusal
+        elif missing.any():
+            self.outcome, self.message = "wrong", "NaN with status 0"
 
     def weigh(self, check, problem, ratios):
         """Keeps the worst error. The columns of `ratios` end with the last output."""
@@ -60,10 +69,13 @@ class Trials:
         (family, problem), draw, began = generate(seed), Draw(f"checks {seed}"), time.monotonic()
         verdict = Verdict(seed, family, len(problem.points))
         with tempfile.TemporaryDirectory() as folder:
-            way = GeneratedCode if draw.chance(self.generated) else CommandLine
+            way = GeneratedCode if draw.chance(self.generated) or seed >= VACUUM else CommandLine
             solver = way(self.fsnc, Path(folder), self.timeout, verdict.log)
             try:
-                self.judge(problem, solver, draw, verdict)
+                if seed >= VACUUM:
+                    judge_vacuum(problem, solver, verdict)
+                else:
+                    self.judge(problem, solver, draw, verdict)
             except NoAnswer as reason:
                 if verdict.outcome != "wrong":
                     verdict.outcome, verdict.message = type(reason).__name__.lower(), str(reason)
@@ -75,14 +87,9 @@ class Trials:
 
     def judge(self, problem, solver, draw, verdict):
         answer = solver(problem)
-        table, missing = answer.table, np.isnan(answer.table.promised()).any(1)
-        verdict.answered = int((~missing).sum())
-        if missing.any() and not answer.refusal:
-            verdict.outcome, verdict.message = "wrong", "NaN with status 0"
-            return
-        if answer.refusal:
-            verdict.outcome, verdict.message = "refused", answer.refusal
-        if missing.all():
+        table = answer.table
+        verdict.count(table.promised(), answer.refusal)
+        if verdict.outcome == "wrong" or not verdict.answered:
             return
         if problem.beyond:
             with suppress(Rejected):
@@ -95,6 +102,19 @@ class Trials:
             with suppress(Rejected):  # a moved spec may pass a limit that the first was within
                 verdict.weigh(check, problem, check(problem, table, self.reference, solver, draw))
         verdict.weigh(checks.against_reference, problem, checks.against_reference(problem, table, self.reference))
+
+
+def judge_vacuum(problem, solver, verdict):
+    values, refusal = solver.ask(problem, problem.call, problem.k, problem.tol)
+    values = values.reshape(len(problem.points), -1)
+    verdict.count(values, refusal and refusal + " where the vacuum is in doubt" * problem.is_doubtful)
+    ratios = problem.excess(values)
+    verdict.excess = float(ratios.max())
+    if verdict.excess > 1:
+        i, j = np.unravel_index(ratios.argmax(), ratios.shape)
+        verdict.outcome = "wrong"
+        verdict.message = (f"{problem.call}[{j}] at {problem.points[i]!r} is {verdict.excess:.3g} times its bound "
+                           f"(tol {problem.tol:g}, k {problem.k:.3g})")
 
 
 def share_answered(verdicts):
