@@ -100,10 +100,13 @@ bench-cosine.o: tests/cases/backgrounds/cosine.fsn
 bench-fluids.o: tests/cases/systems/fluids.fsn
 bench-quintessence.o: tests/cases/backgrounds/quintessence.fsn
 bench-turning_point.o: bench/turning_point.fsn
+bench_spectra = bench-bump.o bench-double_inflation.o
+bench-bump.o: tests/cases/vacuum/bump.fsn
+bench-double_inflation.o: tests/cases/vacuum/double_inflation.fsn
 # The first folder that has a spec of the name gives it.
-$(bench_systems): fsnc$(EXEEXT) $(dist_spec_DATA)
+$(bench_systems) $(bench_spectra): fsnc$(EXEEXT) $(dist_spec_DATA)
 	$(AM_V_CC)model=`echo $@ | sed 's/bench-//; s/.o$$//'` && $(MKDIR_P) bench-models && \
-		for folder in bench tests/cases/backgrounds specs tests/cases/systems; do \
+		for folder in bench tests/cases/backgrounds tests/cases/vacuum specs tests/cases/systems; do \
 			spec=$(srcdir)/$$folder/$$model.fsn; test ! -f $$spec || break; done && \
 		./fsnc $$spec -o bench-models/$$model.c && $(CC) -O2 -c bench-models/$$model.c -o $@
 bench-models/systems: $(bench_systems) bench/systems.c bench/systems_peer.c bench/systems_peer.h bench/timing.c \
@@ -112,16 +115,22 @@ bench-models/systems: $(bench_systems) bench/systems.c bench/systems_peer.c benc
 		$(srcdir)/bench/timing.c $(bench_systems) -lgsl -lgslcblas -lm -o $@
 bench-systems: all bench-models/systems
 	@bench-models/systems
+bench-models/spectrum: $(bench_spectra) bench/spectrum.c bench/spectrum_peer.c bench/spectrum_peer.h bench/timing.c \
+		bench/timing.h
+	$(AM_V_CCLD)$(CC) -O2 -D_GNU_SOURCE -Ibench-models $(srcdir)/bench/spectrum.c $(srcdir)/bench/spectrum_peer.c \
+		$(srcdir)/bench/timing.c $(bench_spectra) -lgsl -lgslcblas -lm -o $@
+bench-spectrum: all bench-models/spectrum
+	@bench-models/spectrum
 
 # One recipe runs every program, so that under make -j nothing compiles beside a timing.
-bench: all $(bench_models) bench-models/systems
+bench: all $(bench_models) bench-models/systems bench-models/spectrum
 	@$(bench_compile) $(srcdir)/bench/solve.c $(srcdir)/bench/peer.c -lgsl -lgslcblas -lm -o bench-models/solve
 	@./fsnc $(srcdir)/specs/radmat.fsn --formulas --order 7 --prefix brief -o bench-models/radmat_formulas.c
 	@$(bench_compile) $(srcdir)/bench/eval.c bench-models/radmat_formulas.c -lmvec -lm -o bench-models/eval
-	@bench-models/solve && bench-models/systems && bench-models/eval && \
+	@bench-models/solve && bench-models/systems && bench-models/spectrum && bench-models/eval && \
 		CC='$(CC)' $(PYTHON) $(srcdir)/bench/compiler.py ./fsnc $(srcdir)
 
-.PHONY: bench bench-systems fuzz regenerate
+.PHONY: bench bench-spectrum bench-systems fuzz regenerate
 
 clean-local:
 	rm -rf bench-models corpus
@@ -130,6 +139,7 @@ MAINTAINERCLEANFILES = grammar/parser.c grammar/parser.h grammar/scanner.c
 EXTRA_DIST = $(embedded) $(configured) grammar/parser.y grammar/scanner.l src/emit/embed.awk \
 	bench/baseline.gp bench/compiler.py bench/equations.h bench/eval.c bench/peer.c bench/peer.h \
 	bench/solve.c bench/systems.c bench/systems_peer.c bench/systems_peer.h bench/timing.c bench/timing.h \
+	bench/spectrum.c bench/spectrum_peer.c bench/spectrum_peer.h \
 	bench/turning_point.fsn generated integration/examples quickstart tests/cases tests/released
 
 dist-hook:
