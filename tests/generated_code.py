@@ -1,5 +1,6 @@
 """Calls generated C, through driver.c or the Python module."""
 import importlib.util
+import unittest
 
 from support import CC, CHECKED, FSNC, SANITIZE, TESTS, built_once, compiled, need, run
 
@@ -7,6 +8,8 @@ from support import CC, CHECKED, FSNC, SANITIZE, TESTS, built_once, compiled, ne
 def python_module(spec, folder, *options):
     """tcc compiles it in a moment."""
     need("tcc")
+    if not importlib.util.find_spec("numpy"):
+        raise unittest.SkipTest("NumPy is not installed")
     run(FSNC, spec, "--python", "-o", "m.c", *options, cwd=folder)
     run("tcc", CHECKED, "-shared", "m.c", "-o", "libm.so", "-lm", cwd=folder)
     found = importlib.util.spec_from_file_location("m", folder / "m.py")
