@@ -122,10 +122,12 @@ void peer_spectrum(const peer_plan *plan, size_t count, const double *k, double 
     for (size_t i = 0; i < count; i++) {
         const mode p = {plan->model == PEER_BUMP ? 1 : 2, 1, k[i]};
         /* H falls meanwhile, so a long way takes several tries. */
-        for (double ahead = 1; ahead > 0.02; N += ahead) {
+        double ahead;
+        do {
             ahead = log(k[i] / (plan->depth * sqrt(moment_of(&p, background).H2))) - N;
             advance(plan, p, N, N + ahead, background);
-        }
+            N += ahead;
+        } while (ahead > 0.02);
         power[i] = power_from(plan, p, N, background);
     }
 }
