@@ -99,7 +99,7 @@ class Calls(Python):
         module = self.module(self.spec(WAVES))
         model = module.Model()
         for call, wanted in ((lambda k: model.spectrum(k, 1), 1 / 8),
-                             (lambda k: model.envelope(k, 0, [1, 0], [0, 0], 1), 1)):
+                             (lambda k: model.envelope(k, 0, [1, 1], [0, 0], 1), 1)):
             with self.assertRaises(module.Error) as caught:
                 call([-1, 4])
             self.assertEqual(caught.exception.statuses.tolist(), [module.STATUSES["ERR_K"], 0])

@@ -3,7 +3,7 @@ import json
 import math
 import re
 import shutil
-from functools import partial
+from functools import cache, partial
 
 from generated_code import calls, driver, python_module
 from support import CC, FSNC, TESTS, Test, evaluate, for_each, rows, run, solve, spec_path
@@ -139,8 +139,9 @@ class Vacuum(Test):
 
     def check(self, name):
         module = python_module(spec_path(name), self.folder)
+        opened = cache(lambda *params: module.Model(**dict(zip(module.PARAMETERS, params))))
         for row in references(name):
-            model = module.Model(**dict(zip(module.PARAMETERS, row["params"])))
+            model = opened(*row["params"])
             if row["call"] == "domain":
                 self.assert_near(model.domain()[1], row["at"], 1e-10)
             elif row["call"] == "spectrum":

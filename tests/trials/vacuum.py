@@ -117,6 +117,9 @@ def vacuum_problem(draw, family):
     angle = draw.choice(["0.75", *angles]).replace("k", f"2^({round(math.log2(k))})")
     low = inverse(start)
     domain = ("(-inf" if math.isinf(low) else f"[{low!r}") + f", {inverse(end)})"
-    return VacuumProblem(oscillators, angle, [draw.choice(["1", "3", *scales]) for _ in range(dim)], clock, domain, call, k,
+    # Scales that drew apart without end would make A singular to rounding.
+    scale = draw.choice(["1", "3", *scales])
+    scales = [scale, f"{scale}*{draw.choice(['1', '30', f'(2 + sin({angle}))'])}"][:dim]
+    return VacuumProblem(oscillators, angle, scales, clock, domain, call, k,
                          [max(inverse(point), math.nextafter(low, math.inf)) for point in points],
                          float(f"1e-{draw.randint(3, 11)}"), draw.chance(0.3), is_doubtful)
