@@ -49,7 +49,7 @@ class VacuumProblem:
 
     def spec(self):
         rows, names = self.rows(), ["f", "g"][:len(self.oscillators)]
-        kinetic = ", ".join("[" + ", ".join("t'*(" + " + ".join(f"{row[i]}*{row[j]}" for row in rows) + ")"
+        kinetic = ", ".join("[" + ", ".join("1/t'*(" + " + ".join(f"{row[i]}*{row[j]}" for row in rows) + ")"
                                             for j in range(len(rows))) + "]" for i in range(len(rows)))
         lines = [f"variable s in {self.domain}", f"unknowns {', '.join(names)}", f"let t = {self.clock}",
                  f"kinetic [{kinetic}]"]
