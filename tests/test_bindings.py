@@ -106,10 +106,11 @@ class Calls(Python):
             self.assertTrue(np.isnan(caught.exception.result[0]).all())
             self.assert_near(float(caught.exception.result[1, 0]), wanted, 2e-8)
         with self.assertRaises(module.Error) as caught:
-            model.solve([4, 1e12], 0, [1, 0], [0, 0], 1)
-        self.assert_near(complex(caught.exception.result.f[0, 0]), math.cos(4), 1e-9)
-        self.assert_near(complex(model.solve(1e12, 0, [1, 0], [0, 0], 1, caught.exception.tol).f[0]), math.cos(1e12),
-                         caught.exception.tol, 1)
+            model.solve([-1, 4], 0, [1, 0], [0, 0], 1)
+        self.assert_near(complex(caught.exception.result.f[1, 0]), math.cos(4), 1e-9)
+        with self.assertRaisesRegex(module.Error, "tol=1e-1. can be met") as caught:
+            model.spectrum(4, 1, 1e-17)
+        self.assert_near(float(model.spectrum(4, 1, caught.exception.tol)[0]), 1 / 8, 2 * caught.exception.tol)
 
 
 FORTRAN_USER = """

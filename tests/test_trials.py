@@ -53,7 +53,10 @@ class Sample(Test):
                    generated=0)
 
     def test_vacuum(self):
-        self.check(range(VACUUM, VACUUM + 20))
+        self.check(range(VACUUM, VACUUM + 30), generated=0)
+
+    def test_vacuum_as_generated_code(self):
+        self.check(seeds_of("quench", 2, VACUUM), generated=1)
 
     def test_generated_code(self):
         self.check(seeds_of("massive", 3) + seeds_of("long_phase", 3), generated=1, relations=0)

@@ -105,6 +105,16 @@ class CommandLine(Solver):
         values = np.array([row[1:] for row in found], ndmin=2).view(complex)
         return Answer(table(problem, *np.hsplit(values, 2)), message(done.stderr) if done.returncode else "")
 
+    def from_vacuum(self, problem):
+        """The powers or the number at each point, and the refusal."""
+        done = self.run(self.fsnc, problem.call, *self.write(problem), "--k", problem.k, "--tol", problem.tol,
+                        "--at=" + ",".join(repr(point).replace("inf", "end") for point in problem.points))
+        if not rows(done.stdout):
+            raise Rejected(message(done.stderr))
+        values, _ = np.hsplit(np.array(rows(done.stdout))[:, 2:], 2)
+        scale = 2 * np.pi**2 / problem.k**3 if problem.call == "spectrum" else 1
+        return scale * values, message(done.stderr) if done.returncode else ""
+
 
 class GeneratedCode(Solver):
     def ask(self, problem, *request):
@@ -124,6 +134,10 @@ class GeneratedCode(Solver):
         state = [part for z in (*problem.f0, *problem.df0) for part in (z.real, z.imag)]
         numbers, refusal = self.ask(problem, "solve", problem.k, problem.start, problem.tol, *state)
         return Answer(table(problem, *numbers.view(complex).reshape(2, len(problem.points), -1)), refusal)
+
+    def from_vacuum(self, problem):
+        numbers, refusal = self.ask(problem, problem.call, problem.k, problem.tol)
+        return numbers.reshape(len(problem.points), -1), refusal
 
     def name(self, status):
         found = re.search(rf"M_(ERR_\w+)\W+{status}\b", (self.folder / "m.h").read_text())

@@ -69,7 +69,7 @@ class Trials:
         (family, problem), draw, began = generate(seed), Draw(f"checks {seed}"), time.monotonic()
         verdict = Verdict(seed, family, len(problem.points))
         with tempfile.TemporaryDirectory() as folder:
-            way = GeneratedCode if draw.chance(self.generated) or seed >= VACUUM else CommandLine
+            way = GeneratedCode if draw.chance(self.generated) else CommandLine
             solver = way(self.fsnc, Path(folder), self.timeout, verdict.log)
             try:
                 if seed >= VACUUM:
@@ -105,9 +105,8 @@ class Trials:
 
 
 def judge_vacuum(problem, solver, verdict):
-    values, refusal = solver.ask(problem, problem.call, problem.k, problem.tol)
-    values = values.reshape(len(problem.points), -1)
-    verdict.count(values, refusal and refusal + " where the vacuum is in doubt" * problem.is_doubtful)
+    values, refusal = solver.from_vacuum(problem)
+    verdict.count(values, refusal and "(in doubt) " * problem.is_doubtful + refusal)
     ratios = problem.excess(values)
     verdict.excess = float(ratios.max())
     if verdict.excess > 1:
