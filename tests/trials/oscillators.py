@@ -18,6 +18,11 @@ class Oscillator:
     mode: Callable  # of t, with any norm
     number: object = None
     reach: float = 40  # the |t| beyond which nothing is made
+    turns: tuple = (0, 0)  # the real parts of the first and last turning points
+
+    def number_at(self, t):
+        """Between two turning points it has no closed form."""
+        return 0 if t < self.turns[0] else self.number if t > self.turns[1] else mp.nan
 
     def state(self, t):
         """u and u', with unit norm."""
@@ -68,7 +73,8 @@ def expansion(draw, k):
         x = mp.exp(2 * rate * t)
         return mp.expj(-2 * rate * w_in * t) * mp.hyp2f1(1j * (w_out - w_in), -1j * (w_out + w_in), 1 - 2j * w_in, -x)
     return Oscillator(f"k^2 + {early} + ({late} - {early})*(1 + tanh({rate}*t))/2", mode,
-                      mp.sinh(mp.pi * (w_out - w_in))**2 / (mp.sinh(2 * mp.pi * w_in) * mp.sinh(2 * mp.pi * w_out)))
+                      mp.sinh(mp.pi * (w_out - w_in))**2 / (mp.sinh(2 * mp.pi * w_in) * mp.sinh(2 * mp.pi * w_out)),
+                      turns=(mp.log(w_in / w_out) / rate,) * 2)
 
 
 @family(2, VACUUM_FAMILIES)
@@ -76,11 +82,13 @@ def pulse_of_mass(draw, k):
     """Poschl and Teller's well or barrier. Some depths reflect nothing."""
     depth, square = draw.choice([2, binary(draw, 0.02, 50), -binary(draw, 0.02, 10)]), binary(draw, 0.02, 4)
     w, root = mp.sqrt(mp.mpf(k)**2 + square), mp.sqrt(depth + 0.25)
+    turn = mp.re(mp.acosh(mp.sqrt(-depth) / w))
 
     def mode(t):
         with mp.extraprec(3 * int(abs(t))):  # the argument tends to 1
             return mp.expj(-w * t) * mp.hyp2f1(0.5 + root, 0.5 - root, 1 - 1j * w, 1 / (1 + mp.exp(-2 * t)))
-    return Oscillator(f"k^2 + {square} + ({depth})*sech(t)^2", mode, abs(mp.cospi(root) / mp.sinh(mp.pi * w))**2, 25)
+    return Oscillator(f"k^2 + {square} + ({depth})*sech(t)^2", mode, abs(mp.cospi(root) / mp.sinh(mp.pi * w))**2,
+                      25, (-turn, turn))
 
 
 @family(2, VACUUM_FAMILIES)

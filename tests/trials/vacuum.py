@@ -62,7 +62,7 @@ class VacuumProblem:
         with mp.workdps(DIGITS):
             t = meaning_of(self.clock, s=mp.mpf(point))
             if self.call == "particles":
-                return [float(sum(oscillator.number for oscillator in self.oscillators)) if t > 0 else 0.0]
+                return [float(sum(oscillator.number_at(t) for oscillator in self.oscillators))]
 
             def unmixing(t):
                 return mp.matrix([[meaning_of(entry, t=t) for entry in row] for row in self.rows()])**-1
@@ -74,11 +74,11 @@ class VacuumProblem:
             return [float(mp.norm(row)**2) for row in components]
 
     def excess(self, values):
-        """Each error over its bound; 0 for a value that is NaN."""
+        """Each error over its bound; 0 where a value is NaN, or the truth is not known."""
         true = np.array([self.truth(point) for point in self.points])
         ratios = (abs(values - true) / (2 * true) if self.call == "spectrum"
                   else abs(np.sqrt(abs(values)) - np.sqrt(true)) / np.sqrt(1 + true))
-        return np.where(np.isnan(values), 0, ratios / self.tol)
+        return np.where(np.isnan(values) | np.isnan(true), 0, ratios / self.tol)
 
 
 def inflating(draw, k, is_doubtful):
