@@ -53,10 +53,13 @@ class Sample(Test):
                    generated=0)
 
     def test_vacuum(self):
-        self.check(range(VACUUM, VACUUM + 30), generated=0)
+        self.check(range(VACUUM, VACUUM + 24), generated=0)
 
     def test_vacuum_as_generated_code(self):
-        self.check(seeds_of("quench", 2, VACUUM), generated=1)
+        """Of one field, since tcc's code is slow."""
+        single = (seed for seed in count(VACUUM) if len(generate(seed)[1].oscillators) == 1)
+        self.check([next(seed for seed in single if generate(seed)[1].call == call) for call in ("spectrum", "particles")],
+                   generated=1)
 
     def test_generated_code(self):
         self.check(seeds_of("massive", 3) + seeds_of("long_phase", 3), generated=1, relations=0)

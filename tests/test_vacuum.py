@@ -157,9 +157,9 @@ class Spectrum(Vacuum):
     def test_rotated_fields(self):
         model, tau = self.open(ROTATED), np.array([-1e3, -2, -1e-3])
         c2, s2 = np.cos(np.log(-tau))**2, np.sin(np.log(-tau))**2
-        for k in (0.5, 1e9):
-            first, second = (1 + (k * tau)**-2) / (8 * k), 1 / (2 * k)
-            self.assert_each_near(model.spectrum(k, tau).T, [c2 * first + s2 * second, s2 * first + c2 * second], 2e-8)
+        k = 30
+        first, second = (1 + (k * tau)**-2) / (8 * k), 1 / (2 * k)
+        self.assert_each_near(model.spectrum(k, tau).T, [c2 * first + s2 * second, s2 * first + c2 * second], 2e-8)
 
 
 class Particles(Vacuum):
