@@ -43,7 +43,7 @@ BUILT_SOURCES = grammar/parser.h
 dist_man_MANS = docs/fsnc.1
 dist_doc_DATA = README.md LICENSE docs/architecture.md docs/builds.md docs/check.svg docs/commands.md \
 	docs/formulas.md docs/interface.md docs/language.md docs/method.md docs/models.md docs/performance.md docs/show.md \
-	docs/spectrum.svg docs/tables.md docs/testing.md docs/tutorial.md
+	docs/spectrum.svg docs/tables.md docs/testing.md docs/tutorial.md docs/vacuum.md
 specdir = $(pkgdatadir)/specs
 dist_spec_DATA = specs/acoustic.fsn specs/airy.fsn specs/axion.fsn specs/bessel.fsn specs/burst.fsn \
 	specs/dense3.fsn specs/inflation.fsn specs/lcdm.fsn specs/lcdm_tensor.fsn specs/radmat.fsn \

@@ -308,9 +308,11 @@ typedef uint64_t lane_bits __attribute__((vector_size(32), aligned(8)));
 typedef double lane_values[LANES];
 #endif
 #if HAVE_VECTORS && defined(__clang__)
-#define FUSED __attribute__((target("avx2,fma")))
+#define FUSED_FOR(features) __attribute__((target(features)))
+#define FUSED FUSED_FOR("avx2,fma")
 #elif HAVE_VECTORS && __GNUC__ >= 8
-#define FUSED __attribute__((target("avx2,fma"), optimize("fp-contract=fast")))
+#define FUSED_FOR(features) __attribute__((target(features), optimize("fp-contract=fast")))
+#define FUSED FUSED_FOR("avx2,fma")
 #endif
 /* Call a function that is compiled for SHORTCUT_TARGET only if shortcuts_work(). */
 #if defined(FUSED) && defined(__x86_64__) && !defined(FSNC_PORTABLE)

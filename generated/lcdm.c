@@ -1197,9 +1197,11 @@ typedef struct {
 #endif
 
 #if HAVE_VECTORS && defined(__clang__)
-#define FUSED __attribute__((target("avx2,fma")))
+#define FUSED_FOR(features) __attribute__((target(features)))
+#define FUSED FUSED_FOR("avx2,fma")
 #elif HAVE_VECTORS && __GNUC__ >= 8
-#define FUSED __attribute__((target("avx2,fma"), optimize("fp-contract=fast")))
+#define FUSED_FOR(features) __attribute__((target(features), optimize("fp-contract=fast")))
+#define FUSED FUSED_FOR("avx2,fma")
 #endif
 
 /* Call a function that is compiled for SHORTCUT_TARGET only if shortcuts_work(). */
@@ -1304,6 +1306,9 @@ INLINE vec vec_abs(vec a) { return vec_keep_bits(a, ~(uint64_t)0 >> 1); }
     vec_fma(                                                                                                 \
         vec_fma(vec_fma(vec_fma(term((j) + 16), x4, term((j) + 12)), x4, term((j) + 8)), x4, term((j) + 4)), \
         x4, term(j))
+
+/* For two complex numbers, each as its real and imaginary part. */
+INLINE vec pairs_times_i(vec z) { return vec_mul(SHUFFLED(z, z, 1, 0, 3, 2), vec_of(-1, 1, -1, 1)); }
 
 /* Four complex numbers. */
 typedef struct {
@@ -1805,22 +1810,25 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define JUMP_COST 200.0
 /* So many terms of a series show its nearest root well enough. */
 #define ROOT_TERMS 17
-/* Tabled transfer matrices serve systems of up to so many components. A cell spans at most this share of the
-   way to a singular point, and so many radians, or e-folds of growth, to each side of its centre. */
-#define LARGEST_TABLED_SYSTEM 8
 #define CELL_SHARE 0.37
 #define CELL_PHASE 3.0
 #define CELL_GROWTH 16.0
-/* Its series in x and in k are cut where they reach this share of their sum. */
-#define CELL_ACCURACY 4e-16
-/* Few need fewer terms in x than this. */
-#define CELL_TERMS 24
-/* Cells are split this many times at most: a shorter distance is left to a step, and a longer phase to the
-   series. The variable, the state and k keep within the second, so that squared errors are in range. */
-#define MOST_SPLITS 6
+/* Under this growth, an adiabatic interval has nothing to gain over a cell. */
+#define QUIET_GROWTH 6.0
+/* Its series in x are cut where they reach this share of their sum, and their rounding is the second. Taking
+   coefficients from a parent, or interpolating in k, may cost at most the third times that. */
+#define CELL_TRUNCATION 1e-16
+#define CELL_ROUNDING 2.5e-16
+#define LARGEST_CELL_LOSS 8.0
+/* The terms of its coefficients; and few solutions need fewer than the second number. */
+enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
+/* Past so many radians on the widest cell, the series or an adiabatic interval is the way. */
+#define LONGEST_CELL_PHASE 400.0
+/* An octave is halved at most so often in search of a usable cell, and no cell is under this share of the
+   variable. The variable, the state and k keep within the last, so that squared errors are in range. */
+#define MOST_CELL_DEPTH 40
+#define LEAST_CELL 1e-13
 #define CELL_RANGE 1e60
-/* So many split cells are crossed in a row before the series is asked again. */
-#define SPLIT_CELLS 2
 /* A model keeps so many bytes of cells; beyond that each call builds its own. */
 #define CELL_MEMORY 33554432
 /* Coefficients that lose more than this many roundings are tabulated from double-double. */
@@ -1874,9 +1882,15 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
    does to a result counts so many times, since two shifts may happen to do little. */
 #define BLAMED_PHASE 0.01
 #define SHIFT_MARGIN 2.0
+/* Errors keep a floor, so a result that is zero passes with this share of the largest. */
+#define EXACT_ZERO 1e-100
 /* For an envelope, frequencies that differ by this share of the highest are one: rounding splits a defective
    eigenvalue by about a tenth of it. */
 #define SAME_FREQUENCY 1e-7
+
+/* Orders of the vacuum: of the series that all k share, and for one k. Their cost goes as the fourth power.
+ */
+enum { SHARED_VACUUM_ORDERS = 14, MOST_VACUUM_ORDERS = 26 };
 
 /* Each later term of a Taylor model is a sum of products, with so many roundings. */
 #define TERM_ROUNDINGS 2.5
@@ -1921,6 +1935,12 @@ enum { MOST_PANELS = 4000, MOST_CRAMPED_PANELS = 200, MOST_NOISY_PANELS = 16, MO
 #define CANCELLED_TERM 1e-12
 /* The error at which a series is usually first used, and so at which its leading term is judged. */
 #define TYPICAL_SERIES_ERROR 1e-11
+/* A reduced system's matrix is tabled from where the series begins to hold, and k sigma is at least the
+ * first. */
+#define TABLE_ONSET 16.0
+#define REDUCED_TABLE_ACCURACY 4e-15
+/* Its matrices are multiplied before they are applied, until their product has cancelled so much. */
+#define MERGED_CANCELLATION 3.0
 /* So many turning points and crossings to each side still leave the series a region between them. */
 #define MOST_REGIONS 8
 /* Halving the distance to a root crosses the range of a double in far fewer steps. */
@@ -1956,7 +1976,8 @@ typedef struct {
     int has_linear_term; /* in k */
     int uses_closed_forms;
     struct collocation *collocation;
-    struct region *series;
+    struct region *series; /* see series_of */
+    int has_plan, lock;
     const void *formulas;             /* the modes, in a file that jumps by formulas */
     struct transfer_store *transfers; /* NULL if there are none to share */
     struct stretch_store *stretches;  /* likewise, for the vacuum */
@@ -2036,6 +2057,7 @@ struct arithmetic {
 
     taylor *registers, *next;
     int has_run; /* so the constants are in their registers already */
+    int reads_k;
 };
 
 /* An expansion of so few terms is for the value and the slope at its centre. */
@@ -2135,6 +2157,7 @@ static value long_number(arithmetic *at, double hi, double lo, int exponent)
 }
 
 static value number(arithmetic *at, double x) { return long_number(at, x, 0, 0); }
+
 static value parameter(arithmetic *at, int index) { return number(at, at->model->parameters[index]); }
 
 static value ratio(arithmetic *at, double top, double bottom)
@@ -2494,7 +2517,7 @@ static void arithmetic_init(arithmetic *at, const instance *model, const program
     double *numbers = TAKE_RAW(memory, double, (size_t)2 * room * source->registers);
     at->model = model;
     at->source = source;
-    at->has_run = 0;
+    at->has_run = at->reads_k = 0;
     at->negligible = at->k = 0;
     at->trial = NULL;
     at->registers = TAKE_RAW(memory, taylor, source->registers);
@@ -2508,13 +2531,17 @@ static void arithmetic_init(arithmetic *at, const instance *model, const program
 /* For the coefficients that hold k other than as a factor. They take it for a constant. */
 INLINE void set_wavenumber(arithmetic *at, double k)
 {
-    at->has_run &= k == at->k || spec_of(at->model)->is_rational;
+    at->has_run &= k == at->k || !at->reads_k;
     at->k = k;
 }
 
 /* The first `precise` of the terms are in double-double. `half` may be negative. */
 static void expand(arithmetic *at, wide centre, double half, int terms, int precise)
 {
+    /* A batch asks for the same point again and again. */
+    if (at->has_run && terms <= 2 && terms == at->terms && centre.hi == at->centre.hi &&
+        centre.lo == at->centre.lo && half == at->half && precise == at->precise && !at->trial)
+        return;
     at->centre = centre;
     at->half = half;
     at->terms = terms;
@@ -2526,6 +2553,12 @@ static void expand(arithmetic *at, wide centre, double half, int terms, int prec
     if (at->source->results)
         at->source->run(at);
     at->has_run = 1;
+}
+
+/* How far an expansion about tau can reach, as far as that is known without making it. */
+INLINE double history_reach(const instance *model, double tau, double direction)
+{
+    return (void)model, (void)tau, (void)direction, INFINITY;
 }
 
 static inline void expand_at_point(arithmetic *at, wide tau) { expand(at, tau, 0, 1, 1); }
@@ -2818,13 +2851,45 @@ static inline void swap_cx(cx *a, cx *b)
 
 static inline void set_identity(cx *a, int n)
 {
-    for (int i = 0; i < n * n; i++)
-        a[i] = cx_of(i % (n + 1) == 0, 0);
+    memset(a, 0, sizeof(cx) * n * n);
+    for (int i = 0; i < n; i++)
+        a[i * (n + 1)].re = 1;
 }
+
+typedef struct {
+    cx *out;
+    const cx *a, *b;
+    int rows, inner, columns;
+} multiply_job;
+
+/* Two complex numbers to a vector. An odd last column is done with the one before, again. */
+INLINE void multiply_kernel_inline(const multiply_job *job)
+{
+    const int inner = job->inner, columns = job->columns;
+    cx *out = job->out;
+    for (const cx *row = job->a, *const end = row + job->rows * inner; row < end;
+         row += inner, out += columns)
+        for (int next = 0; next < columns; next += 2) {
+            const int j = int_min(next, columns - 2);
+            const cx *b = job->b + j;
+            vec of_re = splat(0), of_im = of_re;
+            for (const cx *a = row; a < row + inner; a++, b += columns) {
+                of_re = vec_fma(splat(a->re), vec_load(&b->re), of_re);
+                of_im = vec_fma(splat(a->im), vec_load(&b->re), of_im);
+            }
+            vec_store(&out[j].re, vec_add(of_re, pairs_times_i(of_im)));
+        }
+}
+KERNEL(multiply_kernel, const multiply_job)
 
 /* out (rows x columns) = a (rows x inner) b */
 static inline void multiply(cx *out, const cx *a, const cx *b, int rows, int inner, int columns)
 {
+    if (columns > 1 && rows * inner > 2) {
+        const multiply_job job = {out, a, b, rows, inner, columns};
+        multiply_kernel(&job);
+        return;
+    }
     for (int i = 0; i < rows; i++)
         for (int j = 0; j < columns; j++) {
             cx sum = cx_of(0, 0);
@@ -2832,6 +2897,14 @@ static inline void multiply(cx *out, const cx *a, const cx *b, int rows, int inn
                 sum = cx_addmul(sum, a[i * inner + l], b[l * columns + j]);
             out[i * columns + j] = sum;
         }
+}
+
+INLINE double total_size(const cx *a, int count)
+{
+    double sum = 0;
+    for (int i = 0; i < count; i++)
+        sum += cx_size(a[i]);
+    return sum;
 }
 
 /* Scales each row of [a b] by a power of two, so that pivoting does not depend on units. */
@@ -2849,45 +2922,73 @@ static inline void equilibrate(cx *a, int n, cx *b, int columns)
     }
 }
 
-SHARED void subtract_row(cx *from, const cx *row, cx multiple, int count)
+INLINE void subtract_pairs(cx *from, const cx *row, cx multiple, int count)
 {
-    for (int j = 0; j < count; j++)
-        from[j] = cx_sub(from[j], cx_mul(multiple, row[j]));
+    for (; count > 1; count -= 2, from += 2, row += 2) {
+        const vec z = vec_load(&row->re);
+        vec_store(&from->re, vec_fma(pairs_times_i(z), splat(-multiple.im),
+                                     vec_fma(z, splat(-multiple.re), vec_load(&from->re))));
+    }
+    if (count)
+        *from = cx_sub(*from, cx_mul(multiple, *row));
 }
 
-/* Replaces b (n x columns) by a^-1 b, destroys a, and returns its determinant; zero leaves b undefined. */
-static cx eliminate(cx *a, int n, cx *b, int columns)
+SHARED void subtract_row(cx *from, const cx *row, cx multiple, int count)
 {
-    cx determinant = cx_of(1, 0);
+    subtract_pairs(from, row, multiple, count);
+}
+
+typedef struct {
+    cx *a, *b;
+    int n, columns;
+    cx determinant;
+} elimination;
+
+INLINE void eliminate_kernel_inline(elimination *job)
+{
+    cx *const a = job->a, *const b = job->b;
+    const int n = job->n, columns = job->columns;
     for (int c = 0; c < n; c++) {
+        cx *const pivot = a + c * n;
         int best = c;
         for (int i = c + 1; i < n; i++)
-            if (cx_size(a[i * n + c]) > cx_size(a[best * n + c]))
-                best = i;
-        if (!(cx_size(a[best * n + c]) > 0))
-            return cx_of(0, 0);
-        for (int j = c; j < n; j++)
-            swap_cx(&a[c * n + j], &a[best * n + j]);
-        for (int j = 0; j < columns; j++)
+            best = cx_size(a[i * n + c]) > cx_size(a[best * n + c]) ? i : best;
+        if (!(cx_size(a[best * n + c]) > 0)) {
+            job->determinant = cx_of(0, 0);
+            return;
+        }
+        for (int j = c; j < n && best != c; j++)
+            swap_cx(&pivot[j], &a[best * n + j]);
+        for (int j = 0; j < columns && best != c; j++)
             swap_cx(&b[c * columns + j], &b[best * columns + j]);
-        determinant = cx_mul(determinant, cx_scale(a[c * n + c], best == c ? 1 : -1));
-        a[c * n + c] = cx_div(cx_of(1, 0), a[c * n + c]);
+        job->determinant = cx_mul(job->determinant, cx_scale(pivot[c], best == c ? 1 : -1));
+        const double scale = 1 / cx_size(pivot[c]);
+        const cx unit = cx_scale(cx_conj(pivot[c]), scale),
+                 inverse = pivot[c] = cx_scale(unit, scale / (unit.re * unit.re + unit.im * unit.im));
         for (int i = c + 1; i < n; i++) {
             if (cx_size(a[i * n + c]) == 0)
                 continue;
-            cx multiple = cx_mul(a[i * n + c], a[c * n + c]);
-            subtract_row(&a[i * n + c + 1], &a[c * n + c + 1], multiple, n - c - 1);
+            const cx multiple = cx_mul(a[i * n + c], inverse);
+            subtract_pairs(&a[i * n + c + 1], &pivot[c + 1], multiple, n - c - 1);
             if (columns)
-                subtract_row(&b[i * columns], &b[c * columns], multiple, columns);
+                subtract_pairs(&b[i * columns], &b[c * columns], multiple, columns);
         }
     }
     for (int i = n - 1; i >= 0 && columns; i--) {
         for (int c = i + 1; c < n; c++)
-            subtract_row(&b[i * columns], &b[c * columns], a[i * n + c], columns);
+            subtract_pairs(&b[i * columns], &b[c * columns], a[i * n + c], columns);
         for (int j = 0; j < columns; j++)
             b[i * columns + j] = cx_mul(b[i * columns + j], a[i * n + i]);
     }
-    return determinant;
+}
+KERNEL(eliminate_kernel, elimination)
+
+/* Replaces b (n x columns) by a^-1 b, destroys a, and returns its determinant; zero leaves b undefined. */
+static cx eliminate(cx *a, int n, cx *b, int columns)
+{
+    elimination job = {a, b, n, columns, {1, 0}};
+    eliminate_kernel(&job);
+    return job.determinant;
 }
 
 /* The same with rows equilibrated. Returns whether a was invertible. */
@@ -2900,6 +3001,14 @@ static int divide_left(cx *a, int n, cx *b, int columns)
 /* The same for the identity, and a is kept. */
 static inline int invert(cx *inverse, const cx *a, int n, cx *scratch)
 {
+    const cx determinant = n == 2 ? cx_sub(cx_mul(a[0], a[3]), cx_mul(a[1], a[2])) : cx_of(0, 0);
+    const double square = determinant.re * determinant.re + determinant.im * determinant.im;
+    if (square > DBL_MIN / DBL_EPSILON && square < DBL_MAX * DBL_EPSILON) {
+        const cx scale = cx_scale(cx_conj(determinant), 1 / square);
+        UNROLLED for (int i = 0; i < 4; i++) inverse[i] =
+            cx_mul(a[i % 3 ? i : 3 - i], i % 3 ? cx_scale(scale, -1) : scale);
+        return 1;
+    }
     memcpy(scratch, a, sizeof(cx) * n * n);
     set_identity(inverse, n);
     return divide_left(scratch, n, inverse, n);
@@ -3167,7 +3276,7 @@ typedef struct {
     double *error;      /* see truncation_error.h */
     double *reflection; /* by order: how much the edges since the reference point mix the modes; NULL if none
                            has */
-    double *transfer;   /* see reduced_transfer.h; may be NULL */
+    struct reduced_table *reduced; /* NULL until it is needed */
 } piece;
 
 typedef struct panel {
@@ -3292,10 +3401,9 @@ INLINE vec group_at(const term_run *r, int group, double x)
     return FOUR_CHAINS(GROUP_TERM, x1, x2, x4);
 }
 
-/* The same, with the constants of an exponent. */
-INLINE vec anchored_group_at(const term_run *r, int group, const place *at)
+/* Those with the constants of an exponent. */
+INLINE vec anchored(vec terms, const term_run *r, int group, const place *at)
 {
-    vec terms = group_at(r, group, at->x);
     return r->base ? vec_fma(terms, splat(at->tau - at->within->pivot), vec_load(r->base + group * LANES))
                    : terms;
 }
@@ -3303,7 +3411,7 @@ INLINE vec anchored_group_at(const term_run *r, int group, const place *at)
 /* The powers of 1/(k sigma) for one piece, with those of one parity side by side. */
 typedef struct {
     int lift;
-    double by_parity[2][MAX_TERMS / 2 + LANES];
+    double by_parity[2][MAX_TERMS / 2 + 2 * LANES];
 } k_powers;
 
 static void k_powers_set(k_powers *w, const description *spec, const piece *p, double k, int last)
@@ -3311,9 +3419,14 @@ static void k_powers_set(k_powers *w, const description *spec, const piece *p, d
     double inverse = 1 / (k * p->sigma), power = 1;
     for (w->lift = 0; w->lift < spec->lift; w->lift++)
         power *= k * p->sigma;
-    for (int slot = 0; slot <= last + spec->lift; slot++, power *= inverse)
+    double *even = w->by_parity[0], *odd = w->by_parity[1];
+    for (int slot = 0; slot <= last + spec->lift; slot += 2, power *= inverse) {
         /* Never infinite, so that a term that is zero stays zero. */
-        w->by_parity[slot % 2][slot / 2] = greater(-DBL_MAX, lesser(DBL_MAX, power));
+        *even++ = greater(-DBL_MAX, lesser(DBL_MAX, power));
+        *odd++ = greater(-DBL_MAX, lesser(DBL_MAX, power *= inverse));
+    }
+    vec_store(even, splat(0));
+    vec_store(odd, splat(0));
 }
 
 #define K_POWER(w, power) ((w)->by_parity[((power) + (w)->lift) & 1][((power) + (w)->lift) >> 1])
@@ -3323,43 +3436,48 @@ INLINE vec group_weights(const k_powers *w, const term_run *r, int group, int co
 {
     const double *from = &K_POWER(w, r->first) + group * LANES;
     int left = count - group * LANES;
-    return vec_of(from[0], left > 1 ? from[1] : 0, left > 2 ? from[2] : 0, left > 3 ? from[3] : 0);
+    static const double ones[2 * LANES] = {1, 1, 1, 1};
+    return vec_mul(vec_load(from), vec_load(ones + LANES - int_min(left, LANES)));
 }
 
+/* Consecutive series through 1/k^last. The exponent has its constants if it is anchored, all but `lead`;
+   otherwise its sum is its factor of tau - pivot. */
 typedef struct {
     const piece *from;
     const k_powers *weights;
-    int series, last;
+    int first, count, last;
     const place *at;
     int is_anchored;
-    double parts[2];
+    cx *sums;
 } sum_job;
 
-INLINE void sum_kernel_inline(sum_job *job)
+INLINE void sum_kernel_inline(const sum_job *job)
 {
-    const piece *p = job->from;
-    for (const term_run *r = p->runs + p->first_run[job->series]; r < p->runs + p->first_run[job->series + 1];
-         r++) {
-        int count = terms_through(r, job->last);
-        vec sum = splat(0);
-        for (int group = 0; group * LANES < count; group++)
-            sum = vec_fma(job->is_anchored ? anchored_group_at(r, group, job->at)
-                                           : group_at(r, group, job->at->x),
-                          group_weights(job->weights, r, group, count), sum);
-        job->parts[(int)r->part] += vec_total(sum);
-    }
+    const sum_job j = *job; /* a copy stays in registers */
+    const int *ends = j.from->first_run + j.first;
+    const term_run *const runs = j.from->runs, *r = runs + *ends;
+    const double x = j.at->x;
+    for (cx *to = j.sums; to < j.sums + j.count; to++)
+        for (*to = cx_of(0, 0), ends++; r < runs + *ends; r++) {
+            const int count = terms_through(r, j.last);
+            vec sum = splat(0);
+            for (int group = 0; group * LANES < count; group++) {
+                const vec terms = group_at(r, group, x);
+                sum = vec_fma(j.is_anchored ? anchored(terms, r, group, j.at) : terms,
+                              group_weights(j.weights, r, group, count), sum);
+            }
+            *(r->part ? &to->im : &to->re) += vec_total(sum);
+        }
 }
-KERNEL(sum_kernel, sum_job)
+KERNEL(sum_kernel, const sum_job)
 
-/* A series through 1/k^last. The exponent has its constants if it is anchored, all but `lead`; otherwise the
-   result is its factor of tau - pivot. */
 static inline cx series_sum(const piece *p, int series, int last, const k_powers *weights, const place *at,
                             int is_anchored)
 {
-    sum_job job = {p, weights, series, last, at, is_anchored, {0, 0}};
-    if (p->first_run[series] < p->first_run[series + 1])
-        sum_kernel(&job);
-    return cx_of(job.parts[0], job.parts[1]);
+    cx sum;
+    const sum_job job = {p, weights, series, 1, last, at, is_anchored, &sum};
+    sum_kernel(&job);
+    return sum;
 }
 
 /* The rounding error of a series anywhere on its panel, roughly. Near a zero, that can be more than its
@@ -3385,7 +3503,7 @@ static void series_terms(const piece *p, int series, int last, const k_powers *w
         double values[LANES] = {0};
         for (int t = 0; t < terms_through(r, last); t++) {
             if (t % LANES == 0)
-                vec_store(values, anchored_group_at(r, t / LANES, at));
+                vec_store(values, anchored(group_at(r, t / LANES, at->x), r, t / LANES, at));
             cx *to = &terms[r->first + 2 * t + weights->lift];
             *(r->part ? &to->im : &to->re) = values[t % LANES] * K_POWER(weights, r->first + 2 * t);
         }
@@ -6229,7 +6347,7 @@ static int plan_recursion(sampler *s)
 }
 
 /* ---- series/regions.h ---- */
-/* The life of a region's tables. `open` finds its branches, by the exact route if the closed forms hold for
+/* The life of a region's tables. Its plan finds its branches, by the exact route if the closed forms hold for
    the parameters and otherwise by the recursion. Its panels are then built outward from the reference point,
    as far as any call has needed them. */
 
@@ -6287,6 +6405,38 @@ static void region_clear(region *r)
     arena_clear(&r->memory);
 }
 
+/* Finds the branches of the model's first region. */
+static void plan_series(instance *model, int has_fault)
+{
+    const description *spec = spec_of(model);
+    const extent *range = &model->range;
+    region *r = model->series;
+    r->status = spec->has_series ? (int)ROUTE_UNFIT : (int)NO_SERIES;
+    if (spec->family_count && !has_fault)
+        region_init(r, model, range->reference, range->reach, plan_closed_forms, &model->fault_point);
+    model->uses_closed_forms = !r->status;
+    if (r->status == ROUTE_UNFIT) {
+        region_clear(r);
+        region_init(r, model, range->reference, range->recursion_reach, plan_recursion, &model->fault_point);
+    }
+    if (r->status == ROUTE_UNFIT)
+        r->status = OUT_OF_PRECISION;
+    PUBLISH(model->has_plan, 1);
+}
+
+/* That region, which is planned now if open has left that until it is needed. */
+static region *series_of(const instance *model)
+{
+    instance *shared = (instance *)model;
+    if (!PUBLISHED(shared->has_plan)) {
+        take_lock(&shared->lock);
+        if (!shared->has_plan)
+            plan_series(shared, 1);
+        release_lock(&shared->lock);
+    }
+    return model->series;
+}
+
 /* Builds and publishes the next panel on one side, or says that there is none. The caller holds the lock. */
 static void extend_region(region *r, int side)
 {
@@ -6302,10 +6452,9 @@ static void extend_region(region *r, int side)
         PUBLISH(r->is_finished[side], 1);
         return;
     }
-    for (int i = 0; i < r->branch_count; i++) {
+    for (int i = 0; i < r->branch_count; i++)
         if (!r->branches[i].is_zero)
             examine_frequency(&b->frequencies, r, s->newest, i);
-    }
     s->newest->neighbours[!side] = b->outermost[side];
     PUBLISH(b->outermost[side]->neighbours[side], s->newest);
     b->outermost[side] = s->newest;
@@ -6546,7 +6695,7 @@ static region *best_route(region *r)
 /* Its `complete_status` says whether they could be built. The region itself has no fault. */
 static const region *complete_tables(const instance *model)
 {
-    region *r = model->series, *found = PUBLISHED(r->complete);
+    region *r = series_of(model), *found = PUBLISHED(r->complete);
     if (found)
         return found;
     take_lock(&r->lock);
@@ -6564,68 +6713,55 @@ static const region *complete_tables(const instance *model)
     return r->complete;
 }
 
-/* ---- propagators/transfer_store.h ---- */
-/* Where a model keeps its tabled transfer matrices: a hash table of cells, which only grows.
+/* ---- cells/cell.h ---- */
+/* Cells, and where a model keeps them. A cell is an interval with its coefficients as polynomials, and tables
+   of its transfer matrix as a function of k. The widest are the octaves of the variable, cut to the domain,
+   and each cell has its two halves as children. So the cell at a point depends on no call, and halving grades
+   the cells toward any singular point. Each is made when it is first needed, and never changes. */
 
-   A cell is a dyadic interval, [index, index + 1] 2^level, cut to the domain. So the cell at a point is known
-   without building any other, and halving cells grades them toward any singular point. */
+enum { TABLE_SIZES = 3, MOST_TABLE_NODES = 4 << (TABLE_SIZES - 1), CELL_LEVELS = 200 };
 
+/* The transfer matrix is entire in z = (k / limit)^k_step. With T_j the Chebyshev polynomials, it is the
+   first matrix plus the others times T_j(1 - 2 z) - 1, so an entry that vanishes with k keeps its digits. */
 typedef struct {
-    int64_t index;
-    int level;
-    int direction, k_terms; /* both zero for the cell's summary */
-} cell_key;
+    double limit;                   /* negative if the table is of no use */
+    int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
+    double *matrices;               /* transposed */
+    double *errors;                 /* two matrices: at z = 0, and the change from there to z = 1 */
+    struct cell_interior *interior; /* NULL until a part of the cell is crossed */
+} transfer_table;
+
+/* The fundamental matrix about the centre, at any x and z. */
+typedef struct cell_interior {
+    double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
+    double *errors;        /* as in the table */
+    const double *cosines; /* of multiples of the angle between nodes */
+} cell_interior;
 
 typedef struct transfer_cell {
-    cell_key key;
-    struct transfer_cell *next; /* in its bucket */
-    double lo, hi;
-    double unit;  /* the k at which it spans CELL_PHASE to each side: its series are in (k / unit)^k_step */
-    double limit; /* the largest k that it serves; negative for none, and CELL_ON_EDGE if only an edge is in
-                     the way */
-    const vec *c; /* by power: three transposed matrices, with rows padded to whole vectors */
+    double span[2], ends[2]; /* before and after it is cut to the domain */
+    double centre, half;
+    int is_usable, has_edge;
+    int is_below_edge; /* an ancestor has one */
+    int is_quiet;      /* nothing oscillates or grows much on it at k = 0 */
+    /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
+     * side: */
+    double unit, rounding;
+    double *terms,
+        *inverse; /* by entry, `stride` apart; NULL if they do not converge. And A^-1 at the centre. */
+    int *lengths, stride;
+    int terms_needed; /* by its solutions at k = 0, or fewer */
+    struct transfer_cell *children[2];
+    const struct transfer_cell *neighbours[2]; /* of a widest usable cell: the next such, once it is known */
+    transfer_table *tables[2][TABLE_SIZES];    /* downward and upward */
 } transfer_cell;
-
-enum { CELL_BUCKETS = 512, CELL_ON_EDGE = -2 };
 
 typedef struct transfer_store {
     int lock;
     arena memory;
-    transfer_cell *buckets[CELL_BUCKETS];
+    struct cell_builder *builder;
+    transfer_cell *octaves[2][2 * CELL_LEVELS + 1]; /* by sign and level; the last reaches zero */
 } transfer_store;
-
-INLINE transfer_cell **bucket_of(transfer_store *store, const cell_key *key)
-{
-    uint64_t mixed = ((uint64_t)key->index * 67 + (uint64_t)key->level) * 131 +
-                     (uint64_t)(2 * key->k_terms + key->direction);
-    return &store->buckets[(mixed * UINT64_C(0x9E3779B97F4A7C15) >> 32) % CELL_BUCKETS];
-}
-
-static inline const transfer_cell *stored_cell(transfer_store *store, const cell_key *key)
-{
-    const transfer_cell *c = store ? PUBLISHED(*bucket_of(store, key)) : NULL;
-    while (c && (c->key.index != key->index || c->key.level != key->level || c->key.k_terms != key->k_terms ||
-                 c->key.direction != key->direction))
-        c = c->next;
-    return c;
-}
-
-/* Keeps a copy of a cell with `count` vectors. Returns NULL if the store is full. */
-static const transfer_cell *store_cell(transfer_store *store, const transfer_cell *given, size_t count)
-{
-    take_lock(&store->lock);
-    transfer_cell *kept =
-        store->memory.total < CELL_MEMORY ? TAKE_RAW(&store->memory, transfer_cell, 1) : NULL;
-    vec *c = kept ? TAKE_RAW(&store->memory, vec, count) : NULL;
-    if (c) {
-        *kept = *given;
-        kept->c = count ? (const vec *)memcpy(c, given->c, count * sizeof *c) : NULL;
-        kept->next = *bucket_of(store, &given->key);
-        PUBLISH(*bucket_of(store, &given->key), kept);
-    }
-    release_lock(&store->lock);
-    return c ? kept : NULL;
-}
 
 /* ---- lifetime/lifetime.h ---- */
 /* Opens and closes a model: puts in the parameters, solves the background, looks for faults in the domain,
@@ -6636,20 +6772,13 @@ static const transfer_cell *store_cell(transfer_store *store, const transfer_cel
 static int find_series(instance *model, int has_fault)
 {
     const description *spec = spec_of(model);
-    const extent *range = &model->range;
     region *r = model->series = TAKE(&model->memory, region, 1);
     if (!r)
         return OUT_OF_MEMORY;
-    r->status = spec->has_series ? (int)ROUTE_UNFIT : (int)NO_SERIES;
-    if (spec->family_count && !has_fault)
-        region_init(r, model, range->reference, range->reach, plan_closed_forms, &model->fault_point);
-    model->uses_closed_forms = !r->status;
-    if (r->status == ROUTE_UNFIT) {
-        region_clear(r);
-        region_init(r, model, range->reference, range->recursion_reach, plan_recursion, &model->fault_point);
-    }
-    if (r->status == ROUTE_UNFIT)
-        r->status = OUT_OF_PRECISION;
+    /* Only parameters can bring a fault that the compiler has not seen and that open must report. */
+    if (HAVE_ATOMICS && !spec->family_count && !(spec->is_rational && spec->parameter_count))
+        return SUCCESS;
+    plan_series(model, has_fault);
     if (r->status || HAVE_ATOMICS)
         return r->status == OUT_OF_MEMORY || r->status == BAD_PARAMETER ||
                        (r->status == HAS_POLE && spec->is_rational)
@@ -6894,50 +7023,77 @@ static void uncertainty_reset(uncertainty *u)
     set_identity(u->correlation, u->count);
 }
 
-/* The variance of (row . state) + added, over the square of *unit. Leaves the row and its product with the
-   correlations, in that unit. Rounding keeps errors from cancelling to less than its own square root. */
-INLINE double row_variance(const uncertainty *u, int n, const cx *row, double added, double *unit, cx *scaled,
-                           cx *product)
-{
-    *unit = added + DBL_MIN;
-    for (int j = 0; j < n; j++)
-        *unit += cx_size(row[j]) * u->deviation[j];
-    double inverse = 1 / *unit, variance = DBL_EPSILON + (added * inverse) * (added * inverse);
-    for (int j = 0; j < n; j++)
-        scaled[j] = cx_scale(cx_scale(row[j], u->deviation[j]), inverse);
-    multiply(product, scaled, u->correlation, 1, n, n);
-    for (int j = 0; j < n; j++)
-        variance += product[j].re * scaled[j].re + product[j].im * scaled[j].im;
-    return greater(DBL_EPSILON, variance);
-}
+typedef struct {
+    const uncertainty *of;
+    const cx *rows;
+    const double *added;
+    int count, carries;
+    double *errors;
+} rows_of_state;
 
-/* The error of one linear combination of the state. */
-static double uncertainty_of(const uncertainty *u, const cx *row, double added)
+/* The errors of `count` combinations of the state, each plus its own. Leaves the rows and their products with
+   the correlations, each in a unit of its own. Rounding keeps errors from cancelling to less than its own
+   square root. */
+INLINE void combine_errors(const rows_of_state *job, int n)
 {
-    double unit, variance = row_variance(u, u->count, row, added, &unit, u->scaled, u->product);
-    return sqrt(variance) * unit;
-}
-
-static void uncertainty_carry(uncertainty *u, const cx *transfer, const double *added)
-{
-    const int n = u->count;
-    double *deviation = u->norms + n;
-    for (int i = 0; i < n; i++) {
-        double norm = sqrt(row_variance(u, n, transfer + i * n, added[i], &deviation[i], u->scaled + i * n,
-                                        u->product + i * n));
-        deviation[i] *= norm;
-        u->norms[i] = 1 / norm;
+    const uncertainty *const u = job->of;
+    const double *const deviation = u->deviation;
+    const cx *const correlation = u->correlation;
+    for (int i = 0; i < job->count; i++) {
+        const cx *const row = job->rows + i * n;
+        cx *const scaled = u->scaled + i * n * job->carries, *const product =
+                                                                 u->product + i * n * job->carries;
+        double unit = job->added[i] + DBL_MIN;
+        for (int j = 0; j < n; j++)
+            unit += cx_size(row[j]) * deviation[j];
+        const double inverse = 1 / unit, own = job->added[i] * inverse;
+        double variance = DBL_EPSILON + own * own;
+        for (int j = 0; j < n; j++)
+            scaled[j] = cx_scale(cx_scale(row[j], deviation[j]), inverse);
+        const multiply_job times = {product, scaled, correlation, 1, n, n};
+        if (n > 1)
+            multiply_kernel_inline(&times);
+        else
+            product[0] = scaled[0];
+        for (int j = 0; j < n; j++)
+            variance += product[j].re * scaled[j].re + product[j].im * scaled[j].im;
+        const double norm = sqrt(greater(DBL_EPSILON, variance));
+        job->errors[i] = norm * unit;
+        if (job->carries)
+            u->norms[i] = 1 / norm;
     }
-    for (int i = 0; i < n; i++) {
-        u->deviation[i] = deviation[i];
+    for (int i = 0; i < n && job->carries; i++) {
+        u->deviation[i] = job->errors[i];
         for (int j = 0; j < i; j++) {
             cx sum = cx_of(0, 0);
             for (int l = 0; l < n; l++)
                 sum = cx_addmul(sum, u->product[i * n + l], cx_conj(u->scaled[j * n + l]));
-            u->correlation[i * n + j] = cx_scale(sum, u->norms[i] * u->norms[j]);
-            u->correlation[j * n + i] = cx_conj(u->correlation[i * n + j]);
+            u->correlation[i * n + j] = sum = cx_scale(sum, u->norms[i] * u->norms[j]);
+            u->correlation[j * n + i] = cx_conj(sum);
         }
     }
+}
+
+INLINE void errors_kernel_inline(const rows_of_state *job)
+{
+    if (job->of->count == 2)
+        combine_errors(job, 2);
+    else
+        combine_errors(job, job->of->count);
+}
+KERNEL(errors_kernel, const rows_of_state)
+
+/* Replaces each of `errors` by that of a linear combination of the state, with itself added. */
+INLINE void uncertainty_of(const uncertainty *u, const cx *rows, int count, double *errors)
+{
+    const rows_of_state job = {u, rows, errors, count, 0, errors};
+    errors_kernel(&job);
+}
+
+INLINE void uncertainty_carry(uncertainty *u, const cx *transfer, const double *added)
+{
+    const rows_of_state job = {u, transfer, added, u->count, 1, u->norms + u->count};
+    errors_kernel(&job);
 }
 
 /* The same where the transfer matrix is the identity. */
@@ -6977,9 +7133,9 @@ typedef struct {
     error_budget allowed;
 
     int direction;
-    double tau, goal; /* where it is; the last point that is wanted */
-    double waypoint;  /* the next step should end no later than this, for the sake of another propagator */
-    cx *state, *low;  /* y, and the low parts that precise steps keep */
+    double tau, goal;   /* where it is; the last point that is wanted */
+    double series_from; /* the series need not be asked before this point */
+    cx *state, *low;    /* y, and the low parts that precise steps keep */
     uncertainty errors;
     double rate;                 /* roughly the fastest local rate; zero before the first interval */
     double calm_since, patience; /* see is_monotonous */
@@ -7003,7 +7159,7 @@ static void trajectory_init(trajectory *t, const instance *model, arena *memory)
 INLINE double correlation_weight(const trajectory *t) { return sqrt(1 + t->intervals / 4.0); }
 
 /* Notes the error of a mode's phase, and returns what a blind run adds to the phase. */
-static double shift_phase(trajectory *t, double error, int mode)
+INLINE double shift_phase(trajectory *t, double error, int mode)
 {
     uint32_t seed = (uint32_t)(mode + MAX_ROWS * t->allowed.blind_run) * 2654435761U;
     t->phase_doubt += error;
@@ -7253,7 +7409,7 @@ static void deliver_points(output_queue *q, const dense_output *from, ptrdiff_t 
 
 typedef struct {
     arithmetic outputs;
-    cx *rows, *carried; /* those combinations; one of them, times the transfer matrix */
+    cx *rows, *carried; /* those combinations; the same times the transfer matrix */
     cx *changes;        /* see first_order_slopes */
 } observer;
 
@@ -7263,7 +7419,7 @@ static void observer_init(observer *o, const instance *model, arena *memory)
     arithmetic_init(&o->outputs, model, &spec->outputs, 2, memory);
     o->rows = TAKE_RAW(memory, cx, (size_t)2 * spec->size * spec->states);
     o->changes = TAKE_RAW(memory, cx, spec->states < 2 * spec->dim ? (size_t)spec->dim * spec->states : 0);
-    o->carried = TAKE_RAW(memory, cx, spec->states);
+    o->carried = TAKE_RAW(memory, cx, (size_t)2 * spec->size * spec->states);
 }
 
 /* Adds weight times a derivative of an unknown to a row. Beyond the state they come from y' = M y, and from
@@ -7291,7 +7447,7 @@ static void find_rows(observer *o, output_queue *q, double tau)
 {
     const description *spec = spec_of(q->of->model);
     const int n = spec->states, needs_changes = n < 2 * spec->dim && spec->outputs.results;
-    const double unit = q->of->rate > 0 ? 1 / q->of->rate : 1;
+    const double unit = q->of->rate > 0 ? times_two_to(1, -binary_exponent(q->of->rate) / 16 * 16) : 1;
     cx *values = o->rows, *slopes = values + spec->size * n;
     memset(values, 0, sizeof(cx) * 2 * spec->size * n);
     if (!system_at(q, tau, needs_changes ? unit : 0))
@@ -7347,8 +7503,8 @@ static void observe_state(observer *o, output_queue *q, double tau, const cx *st
     const int n = spec->states;
     if (2 * spec->dim == n && spec->size == spec->dim) {
         memcpy(q->values, state, sizeof(cx) * n);
-        for (int i = 0; i < n; i++)
-            q->errors[i] = uncertainty_of(&q->of->errors, transfer + i * n, added[i]);
+        memcpy(q->errors, added, sizeof(double) * n);
+        uncertainty_of(&q->of->errors, transfer, n, q->errors);
         return;
     }
     find_rows(o, q, tau);
@@ -7358,9 +7514,10 @@ static void observe_state(observer *o, output_queue *q, double tau, const cx *st
         double own = 0, rounding = i < unknown_count(spec) ? 0 : 2 * DBL_EPSILON;
         for (int j = 0; j < n; j++)
             own += cx_size(row[j]) * (added[j] + rounding * cx_size(state[j]));
-        multiply(o->carried, row, transfer, 1, n, n);
-        q->errors[i] = uncertainty_of(&q->of->errors, o->carried, own);
+        q->errors[i] = own;
     }
+    multiply(o->carried, o->rows, transfer, 2 * spec->size, n, n);
+    uncertainty_of(&q->of->errors, o->carried, 2 * spec->size, q->errors);
 }
 
 /* ---- propagators/propagator.h ---- */
@@ -7370,8 +7527,7 @@ static void observe_state(observer *o, output_queue *q, double tau, const cx *st
 typedef struct {
     double length; /* that it can cross within the error budget; zero if none */
     double cost;   /* in multiplications, roughly */
-    int is_enough; /* no oscillation or decay cuts it short, so no other need be asked; without a length, only
-                      the last */
+    int is_enough; /* no oscillation or decay cuts it short, so no other need be asked */
 } offer;
 
 typedef struct {
@@ -7383,6 +7539,8 @@ typedef struct {
     /* Moves the state and its errors on, delivers the points on the way, and returns a status. It may find
        that it cannot move after all, and must then not repeat its offer. */
     int (*carry)(void *self, trajectory *t, output_queue *q);
+    /* In place of that: the same for several trajectories, each of which has just taken its offer. */
+    int (*carry_together)(void *const *selves, int count);
     void (*clear)(void *self); /* frees what is not in the arena; may be NULL */
 } propagator;
 
@@ -7419,9 +7577,19 @@ static void sums_enter(branch_sums *s, const panel *within)
     k_powers_set(&s->weights, s->spec, piece_of(s), s->k, s->order);
 }
 
+/* Consecutive series of one kind. */
+static void sum_several(const branch_sums *s, int first, int count, const place *at, cx *sums)
+{
+    const sum_job job = {piece_of(s), &s->weights, first, count, last_power(s->spec, s->of, first, s->order),
+                         at,          0,           sums};
+    sum_kernel(&job);
+}
+
 static inline cx sum_at(const branch_sums *s, int series, const place *at)
 {
-    return series_sum(piece_of(s), series, last_power(s->spec, s->of, series, s->order), &s->weights, at, 0);
+    cx sum;
+    sum_several(s, series, 1, at, &sum);
+    return sum;
 }
 
 static inline void sum_on_panel(const branch_sums *s, int series, collapsed *out)
@@ -7435,15 +7603,14 @@ static void sum_columns(branch_sums *s, int rows, const place *at, cx *values, c
     const branch *b = s->of;
     const int width = b->width, m = b->multiplicity;
     cx rate = slopes ? sum_at(s, SERIES_RATE, at) : cx_of(0, 0);
-    for (int i = 0; i < rows * width; i++) {
-        values[i] = sum_at(s, value_series(b, 0, i), at);
-        if (slopes)
-            slopes[i] = cx_addmul(sum_at(s, slope_series(s->spec, b, 0, i), at), rate, values[i]);
-    }
+    sum_several(s, value_series(b, 0, 0), rows * width, at, values);
+    if (slopes)
+        sum_several(s, slope_series(s->spec, b, 0, 0), rows * width, at, slopes);
+    for (int i = 0; i < rows * width && slopes; i++)
+        slopes[i] = cx_addmul(slopes[i], rate, values[i]);
     if (!is_reduced(b) || !slopes)
         return;
-    for (int i = 0; i < m * width; i++)
-        s->rates[i] = sum_at(s, reduced_series(s->spec, b, 0, i), at);
+    sum_several(s, reduced_series(s->spec, b, 0, 0), m * width, at, s->rates);
     for (int row = 0; row < rows; row++, values += width, slopes += width)
         for (int j = 0; j < width; j++) {
             if (j >= m) /* z = (w, w') */
@@ -7622,8 +7789,6 @@ static int method_begin(taylor_method *m)
         method_term(m, 0, j)[m->first_lane + j * m->column_lanes] = 1;
     return 1;
 }
-
-INLINE vec pairs_times_i(vec z) { return vec_mul(SHUFFLED(z, z, 1, 0, 3, 2), vec_of(-1, 1, -1, 1)); }
 
 /* One list's share of a term, in two blocks; or in one, as two halves. The newest terms come last, so that
    the others need not wait for them. */
@@ -7820,6 +7985,188 @@ INLINE double method_cost(const taylor_method *m)
     return ((double)m->ends[2 * m->rows - 1] * (m->blocks + 1) / 2 + 30.0 * m->rows) * m->terms;
 }
 
+/* ---- series/reduced_table.h ---- */
+/* A reduced system's fundamental matrix about the centre of a panel, for all k at once: a series in x and in
+   v = (onset / (k sigma))^step, for |x| and v up to 1. The Taylor method finds every power of v in one
+   pass, with a lane for each power and column. A table is made when a jump first crosses its panel. */
+
+enum { WIDEST_REDUCED_TABLE = 4 };
+
+typedef struct reduced_table {
+    int powers, step, terms; /* no powers if the series do not converge */
+    int size;                /* of a matrix: by row and column, and part if it is complex */
+    double *series;          /* by term and power */
+    double *ends;            /* at x = -1 and 1, by power */
+    double onset;
+    double growth, tails[2]; /* the largest sum of terms on the diagonal; the sizes of the last two powers */
+} reduced_table;
+
+typedef struct {
+    const description *spec;
+    const branch *of;
+    const panel *within;
+    const piece *from;
+    taylor_method method;
+    int lanes; /* of one power */
+} table_maker;
+
+/* Adds the terms of one entry of the system's matrix, each shifted by its power of v. */
+static void load_reduced_entry(table_maker *b, const reduced_table *table, int row, int column)
+{
+    const int rows = b->of->multiplicity, series = reduced_series(b->spec, b->of, row, column);
+    const int last = last_power(b->spec, b->of, series, solve_depth(b->spec));
+    const double half = b->within->half, unit = b->of->is_zero && column < rows ? half * half : half;
+    for (const term_run *r = b->from->runs + b->from->first_run[series];
+         r < b->from->runs + b->from->first_run[series + 1]; r++)
+        for (int t = 0, length = r->flat ? 1 : (int)NODES; t < terms_through(r, last); t++) {
+            const int power = r->first + 2 * t;
+            const double weight = unit / integer_power(table->onset, power);
+            double c[NODES];
+            int kept = length;
+            for (int j = 0; j < length; j++)
+                c[j] = LANE(r->groups[t / LANES * length + j], t % LANES);
+            while (kept && fabs(c[kept - 1]) * weight <=
+                               ROUNDOFF / 16 * lesser(1, power ? 1 : absolute_sum(c, length) * weight))
+                kept--;
+            if (kept)
+                method_add(&b->method, row, column, r->part, power / table->step * b->lanes, c, kept, weight);
+        }
+}
+
+static int expand_reduced_table(table_maker *b, const reduced_table *table, arena *scratch)
+{
+    const int rows = b->of->multiplicity, width = b->of->width, parts = b->lanes / width;
+    const int lanes = (table->powers * b->lanes + 2 * LANES - 1) / (2 * LANES) * 2 * LANES;
+    const double minus_one = -1;
+    taylor_method *m = &b->method;
+    int *top_state = TAKE_RAW(scratch, int, rows);
+    double errors[WIDEST_REDUCED_TABLE] = {INFINITY};
+    for (int i = 0; i < rows && top_state; i++)
+        top_state[i] = width - rows + i;
+    method_init(m, rows, width, top_state, 2 * lanes - b->lanes, parts,
+                rows * (2 * b->lanes * table->powers + 1), scratch);
+    if (scratch->failed)
+        return 0;
+    m->first_lane = lanes;
+    m->first_block = lanes / LANES;
+    m->cell_count = 0;
+    for (int row = 0; row < rows; row++) {
+        method_add(m, row, width + row, 0, 0, &minus_one, 1, 1);
+        for (int column = 0; column < width; column++)
+            load_reduced_entry(b, table, row, column);
+    }
+    method_begin(m);
+    for (int terms = NODES + 4; !(absolute_sum(errors, rows) <= REDUCED_TABLE_ACCURACY / 4); terms += 5) {
+        if (terms > MOST_STEP_TERMS)
+            return 0;
+        method_extend(m, terms);
+        method_truncation(m, 2 * lanes, 1, errors);
+    }
+    return 1;
+}
+
+static void keep_reduced_table(reduced_table *table, const table_maker *b, arena *memory)
+{
+    const taylor_method *m = &b->method;
+    const int width = b->of->width, size = table->size, count = table->powers * size;
+    table->terms = m->terms;
+    table->series = TAKE_RAW(memory, double, (size_t)(m->terms + 1) * count);
+    table->ends = TAKE(memory, double, (size_t)3 * count);
+    if (memory->failed) {
+        table->powers = 0;
+        return;
+    }
+    double *to = table->series, *sizes = table->ends + 2 * count;
+    for (int t = 0; t <= m->terms; t++) {
+        for (int power = 0; power < table->powers; power++)
+            for (int row = 0; row < width; row++, to += b->lanes)
+                memcpy(to, method_term(m, t, row) + m->first_lane + power * b->lanes,
+                       sizeof(double) * b->lanes);
+        for (int i = 0; i < count; i += LANES) {
+            const vec term = vec_load(to - count + i);
+            vec_store(table->ends + i, vec_fma(term, splat(t % 2 ? -1 : 1), vec_load(table->ends + i)));
+            vec_store(table->ends + count + i, vec_add(term, vec_load(table->ends + count + i)));
+            vec_store(sizes + i, vec_add(vec_abs(term), vec_load(sizes + i)));
+        }
+    }
+    for (int i = 0, parts = b->lanes / width; i < width; i++) {
+        double sum = 0;
+        for (int power = 0; power < table->powers; power++)
+            sum += absolute_sum(sizes + power * size + i * (width + 1) * parts, parts);
+        table->growth = greater(table->growth, sum);
+    }
+    for (int i = 0; i < 2; i++)
+        table->tails[i] = absolute_sum(sizes + (table->powers - 2 + i) * size, size);
+}
+
+/* NULL if the branch has none. Without a term linear in k, a slow branch has only even powers. */
+static const reduced_table *reduced_table_of(region *r, const panel *within, int index)
+{
+    piece *p = &within->pieces[index];
+    reduced_table *table = PUBLISHED(p->reduced);
+    const branch *b = &r->branches[index];
+    if (table || !HAVE_ATOMICS || b->width > WIDEST_REDUCED_TABLE || b->width % 2 ||
+        solve_depth(spec_of(r->model)) < 4)
+        return table && table->powers ? table : NULL;
+    take_lock(&r->lock);
+    if (!p->reduced && (table = TAKE(&r->memory, reduced_table, 1)) != NULL) {
+        table_maker maker;
+        arena scratch = {NULL, NULL, 0, 0, 0};
+        maker.spec = spec_of(r->model);
+        maker.of = b;
+        maker.within = within;
+        maker.from = p;
+        maker.lanes = b->width * (b->terms == TERMS_REAL ? 1 : 2);
+        table->onset = TABLE_ONSET;
+        while (table->onset < LARGEST_RATE &&
+               series_error(maker.spec, p, 0, table->onset / p->sigma) > LARGEST_JUMP_ERROR)
+            table->onset *= 2;
+        table->size = b->width * maker.lanes;
+        table->step = b->is_zero && b->terms == TERMS_REAL && !r->model->has_linear_term ? 2 : 1;
+        table->powers = (solve_depth(maker.spec) - !b->is_zero) / table->step + 1;
+        if (expand_reduced_table(&maker, table, &scratch))
+            keep_reduced_table(table, &maker, &r->memory);
+        table->powers = table->ends && table->growth <= REDUCED_GROWTH ? table->powers : 0;
+        arena_clear(&scratch);
+        PUBLISH(p->reduced, table);
+    }
+    table = p->reduced;
+    release_lock(&r->lock);
+    return table && table->powers ? table : NULL;
+}
+
+typedef struct {
+    const reduced_table *table;
+    const double *from; /* `count` series in v */
+    int count;
+    double v, *to;
+} table_job;
+
+INLINE void table_kernel_inline(const table_job *job)
+{
+    const int size = job->table->size, last = (job->table->powers - 1) * size;
+    const vec v = splat(job->v);
+    for (int i = 0; i < job->count; i++)
+        for (int e = 0; e < size; e += LANES) {
+            const double *const from = job->from + i * (last + size) + e;
+            vec sum = vec_load(from + last);
+            for (int place = last - size; place >= 0; place -= size)
+                sum = vec_fma(sum, v, vec_load(from + place));
+            vec_store(job->to + i * size + e, sum);
+        }
+}
+KERNEL(table_kernel, const table_job)
+
+/* Sets v, and returns the relative error there; the last powers stand for those that are missing. */
+INLINE double table_error(const reduced_table *table, const piece *p, double k, double *v)
+{
+    const double x = table->onset / (k * p->sigma), tail = table->tails[0] * (table->step == 1) / 4;
+    *v = table->step == 2 ? x * x : x;
+    return !(*v <= 1) ? INFINITY
+                      : REDUCED_TABLE_ACCURACY +
+                            (tail + table->tails[1] * *v) * integer_power(*v, table->powers - 2);
+}
+
 /* ---- series/reduced.h ---- */
 /* Integrates a branch's reduced system, z' = M z or w'' = F w + G w', which does not oscillate with k. Each
    step expands the fundamental matrix about its own middle, where the series converges fastest, so one step
@@ -7845,6 +8192,10 @@ typedef struct {
     double length;       /* the longest step that is likely to work */
     int terms;
 
+    /* For solve. Two real components cross whole panels by a product of matrices, which is applied later. */
+    region *tables; /* NULL for eval, which takes every step itself */
+    double merged[4], unsigned_merged[4], merged_error;
+
     cx *transfer, *fundamental, *inverse;
     double *added;
 } reduced_flow;
@@ -7856,6 +8207,7 @@ static void reduced_init(reduced_flow *f, const branch_sums *sums, int solutions
     for (int i = 0; i < rows && top_state; i++)
         top_state[i] = width - rows + i;
     f->sums = sums;
+    f->tables = NULL;
     f->width = width;
     f->columns = columns;
     f->solutions = solutions;
@@ -7880,6 +8232,9 @@ static void reduced_restart(reduced_flow *f, double tau, double accuracy)
     f->length = INFINITY;
     f->terms = NODES;
     f->loaded = NULL;
+    f->merged_error = 0;
+    memset(f->merged, 0, sizeof f->merged);
+    memset(f->unsigned_merged, 0, sizeof f->merged);
     uncertainty_reset(&f->errors);
     memset(f->bounds, 0, sizeof(double) * f->width);
     for (int i = 0; i < f->width * f->columns; i++)
@@ -7909,6 +8264,83 @@ static void reduced_apply(reduced_flow *f, double error)
         f->bounds[i] = greater(f->bounds[i], f->errors.deviation[i]);
     multiply(f->fundamental, f->transfer, f->state, n, n, f->columns);
     memcpy(f->state, f->fundamental, sizeof(cx) * n * f->columns);
+}
+
+static void apply_merged(reduced_flow *f)
+{
+    if (f->merged_error == 0)
+        return;
+    for (int e = 0; e < 4; e++)
+        f->transfer[e] = cx_of(f->merged[e], 0);
+    reduced_apply(f, f->merged_error * MERGED_CANCELLATION);
+    f->merged_error = 0;
+}
+
+/* The panel's table if it is good enough at this k, with v and the error. */
+static const reduced_table *usable_table(const reduced_flow *f, const panel *within, double *v, double *error)
+{
+    const reduced_table *table = f->tables ? reduced_table_of(f->tables, within, f->sums->index) : NULL;
+    return table && (*error = table_error(table, &within->pieces[f->sums->index], f->sums->k, v)) <=
+                        2 * f->accuracy
+               ? table
+               : NULL;
+}
+
+/* Takes the state from one edge of a panel to the other, if its table can. */
+static void pass_panel(reduced_flow *f, const panel *within, int side)
+{
+    double v, error, ends[8], t[4], product[4], unsigned_product[4];
+    const reduced_table *table =
+        f->end == (side ? within->lo : within->hi) ? usable_table(f, within, &v, &error) : NULL;
+    if (!table || table->size != 4 || !f->sums->of->is_zero ||
+        within->hi - within->lo < 2 * within->half * (1 - 4 * DBL_EPSILON))
+        return;
+    const table_job job = {table, table->ends, 2, v, ends};
+    table_kernel(&job);
+    const double *a = ends + 4 * !side, *b = ends + 4 * side, scale = 1 / (a[0] * a[3] - a[1] * a[2]);
+    t[0] = (b[0] * a[3] - b[1] * a[2]) * scale;
+    t[1] = (b[1] * a[0] - b[0] * a[1]) * scale * within->half;
+    t[2] = (b[2] * a[3] - b[3] * a[2]) * scale / within->half;
+    t[3] = (b[3] * a[0] - b[2] * a[1]) * scale;
+    UNROLLED for (int e = 0; e < 4; e++)
+    {
+        product[e] = t[e & 2] * f->merged[e & 1] + t[e | 1] * f->merged[e | 2];
+        unsigned_product[e] =
+            fabs(t[e & 2]) * f->unsigned_merged[e & 1] + fabs(t[e | 1]) * f->unsigned_merged[e | 2];
+    }
+    if (f->merged_error > 0 && !(unsigned_product[0] + unsigned_product[3] <=
+                                 MERGED_CANCELLATION * (fabs(product[0]) + fabs(product[3]))))
+        apply_merged(f);
+    f->half = f->merged_error > 0 ? f->half : within->half;
+    UNROLLED for (int e = 0; e < 4; e++)
+    {
+        f->merged[e] = f->merged_error > 0 ? product[e] : t[e];
+        f->unsigned_merged[e] = f->merged_error > 0 ? unsigned_product[e] : fabs(t[e]);
+    }
+    f->merged_error += error / 2;
+    f->end = side ? within->hi : within->lo;
+}
+
+/* Sets the fundamental matrix of the whole panel from its table, and returns its error; zero if there is
+ * none. */
+static double read_fundamental(reduced_flow *f)
+{
+    taylor_method *m = &f->method;
+    double v, error, terms[(MOST_STEP_TERMS + 1) * 2 * WIDEST_REDUCED_TABLE * WIDEST_REDUCED_TABLE + LANES];
+    const reduced_table *table = usable_table(f, f->sums->within, &v, &error);
+    if (!table)
+        return 0;
+    const table_job job = {table, table->series, table->terms + 1, v, terms};
+    const int lanes = table->size / f->width;
+    table_kernel(&job);
+    m->terms = table->terms;
+    vec_store(terms + (m->terms + 1) * table->size, splat(0));
+    for (int t = 0; t <= m->terms; t++)
+        for (int row = 0; row < f->width; row++)
+            for (int lane = 0; lane < m->blocks * LANES; lane += LANES)
+                vec_store(method_term(m, t, row) + lane,
+                          vec_load(terms + t * table->size + row * lanes + int_min(lane, lanes - 2)));
+    return error;
 }
 
 static void load_reduced_system(reduced_flow *f)
@@ -7977,22 +8409,25 @@ static int reduced_step(reduced_flow *f, double limit, double *budget)
 {
     const panel *within = f->sums->within;
     const int n = f->width;
+    apply_merged(f);
+    const double tabled = read_fundamental(f);
+    f->length = tabled > 0 ? INFINITY : f->length;
     for (int tries = 0; tries < MOST_STEP_TRIES; tries++) {
         double end = f->length < fabs(limit - f->end) ? f->end + copysign(f->length, limit - f->end) : limit;
         int whole = f->length >= 2 * within->half;
         f->centre = whole ? within->centre : f->end / 2 + end / 2;
         f->half = whole ? within->half : fabs(end - f->end) / 2;
-        double growth = f->half > 0 ? expand_fundamental(f) : 0;
-        if (f->half == 0 || (*budget -= method_cost(&f->method)) < 0)
+        const int is_tabled = tabled > 0 && !tries;
+        double growth = is_tabled ? 1 : f->half > 0 ? expand_fundamental(f) : 0;
+        if (f->half == 0 || (!is_tabled && (*budget -= method_cost(&f->method)) < 0))
             return OUT_OF_STEPS;
         fundamental_at(f, f->end);
-        set_identity(f->inverse, n);
-        if (growth <= REDUCED_GROWTH && divide_left(f->fundamental, n, f->inverse, n)) {
+        if (growth <= REDUCED_GROWTH && invert(f->inverse, f->fundamental, n, f->transfer)) {
             f->length *= growth < REDUCED_GROWTH / 4 ? 2 : 1;
             multiply(f->weights, f->inverse, f->state, n, n, f->columns);
             fundamental_at(f, f->end = end);
             multiply(f->transfer, f->fundamental, f->inverse, n, n, n);
-            reduced_apply(f, f->accuracy / 2 + DBL_EPSILON * growth);
+            reduced_apply(f, is_tabled ? tabled : f->accuracy / 2 + DBL_EPSILON * growth);
             return SUCCESS;
         }
         f->length = f->half * (tries < 2 ? 1.2 : 0.25);
@@ -8003,6 +8438,7 @@ static int reduced_step(reduced_flow *f, double limit, double *budget)
 /* The state at any point of the last step. */
 static void reduced_state_at(reduced_flow *f, double tau, cx *state)
 {
+    apply_merged(f);
     if (tau == f->end) {
         memcpy(state, f->state, sizeof(cx) * f->width * f->columns);
         return;
@@ -8025,6 +8461,7 @@ typedef struct {
     cx at_from;        /* the panel's own exponent there */
     int is_refined;    /* on this panel the phase is too large for the tables */
     double error;      /* of the series on this panel, relative to the mode */
+    double next_error; /* on the panel that was looked at last */
     double drift;      /* of the exponent so far */
     double shift;      /* of the phase, in a blind run */
     collapsed *series; /* for many points on one panel; set if `collapsed_on` is that panel */
@@ -8068,6 +8505,7 @@ static void modal_init(modal_solution *s, region *r, arena *memory)
         if (!is_reduced(b))
             continue;
         reduced_init(&m->flow, &m->sums, m->copies, m->copies + b->width, memory);
+        m->flow.tables = r;
         m->state = TAKE_RAW(memory, cx, (size_t)b->width * m->flow.columns);
         m->motion = TAKE_RAW(memory, cx, (size_t)2 * b->width * (MOST_STEP_TERMS + 1));
     }
@@ -8243,8 +8681,7 @@ static void observe_modes(void *self, output_queue *q, double tau)
     const description *spec = spec_of(s->tables->model);
     find_columns(s, spec->size, tau, q->errors);
     multiply(q->values, s->matrix, s->amplitudes, 2 * spec->size, spec->states, 1);
-    for (int i = 0; i < 2 * spec->size; i++)
-        q->errors[i] = uncertainty_of(&s->of->errors, s->matrix + i * spec->states, q->errors[i]);
+    uncertainty_of(&s->of->errors, s->matrix, 2 * spec->size, q->errors);
 }
 
 /* ---- propagators/modal_lanes.h ---- */
@@ -8484,7 +8921,7 @@ static void jump_restart(void *self)
 /* NULL if there is no series here. */
 static modal_solution *solution_at(series_jumper *j, const trajectory *t)
 {
-    region *r = t->model->series;
+    region *r = series_of(t->model);
     r = spec_of(t->model)->has_series ? region_at(r, t->tau) : r;
     for (int i = 0; i < j->count; i++)
         if (j->solutions[i]->tables == r)
@@ -8499,11 +8936,12 @@ static modal_solution *solution_at(series_jumper *j, const trajectory *t)
 }
 
 /* The largest error of any branch on a panel. With less than a radian on it, the modes would cancel. */
-static double panel_error(const region *r, const panel *on, double k)
+static double panel_error(modal_solution *s, const panel *on, double k)
 {
     double fastest = 0, worst = 0;
-    for (const piece *p = on->pieces; p < on->pieces + r->branch_count && is_finite(worst); p++) {
-        worst = greater(worst, series_error(spec_of(r->model), p, 0, k));
+    const piece *p = on->pieces;
+    for (modal_term *m = s->terms; m < s->terms_end && is_finite(worst); m++, p++) {
+        worst = greater(worst, m->next_error = series_error(spec_of(s->tables->model), p, 0, k));
         fastest = greater(fastest, cx_size(p->frequency));
     }
     return 2 * k * fastest * on->half >= 1 ? worst : INFINITY;
@@ -8517,17 +8955,20 @@ static offer jump_offer(void *self, trajectory *t, const output_queue *q)
         t->allowed.steps_only || t->allowed.shuns_series ? NULL : solution_at(j, t);
     const int n = spec_of(t->model)->states;
     offer o = {0, JUMP_COST * n * n, 0};
+    if (t->allowed.shuns_series)
+        t->series_from = t->goal;
     if (!s || (s->refused && t->tau > s->refused->lo && t->tau < s->refused->hi))
         return o;
     s->within = panel_ahead(s->tables, &s->nearby, t->tau, t->direction);
-    if (s->within && s->within != s->refused && panel_error(s->tables, s->within, t->k) <= t->allowed.jump)
+    if (s->within && s->within != s->refused && panel_error(s, s->within, t->k) <= t->allowed.jump)
         o.length = fabs(t->goal - t->tau); /* one good panel usually has more behind it */
-    else
-        s->refused = s->within;
+    else if ((s->refused = s->within) != NULL)
+        t->series_from = t->direction > 0 ? s->within->hi : s->within->lo;
     o.is_enough = o.length > 0;
     return o;
 }
 
+/* After panel_error. */
 static void enter_panel(modal_solution *s, trajectory *t, const panel *within, double tau)
 {
     s->within = within;
@@ -8540,7 +8981,7 @@ static void enter_panel(modal_solution *s, trajectory *t, const panel *within, d
             frequency * (p->is_constant ? lesser(2 * within->half, fabs(t->goal - tau)) : 2 * within->half);
         m->sums.within = NULL;
         m->is_refined = !p->is_constant && phase * p->phase_noise > PHASE_SHARE * t->allowed.jump;
-        m->error = series_error(spec_of(t->model), p, 0, t->k);
+        m->error = m->next_error;
         const double slip = phase * (p->splitting + (p->is_constant  ? EXACTLY_CONSTANT
                                                      : m->is_refined ? REFINED_PHASE_ERROR
                                                                      : p->phase_noise));
@@ -8583,6 +9024,8 @@ static int cross_panel(modal_solution *s, trajectory *t, output_queue *q, double
         for (modal_term *m = s->terms; m < s->terms_end; m++) {
             if (!is_reduced(m->sums.of))
                 continue;
+            if ((pending(q, 0)->tau - edge) * t->direction > 0)
+                pass_panel(&m->flow, s->within, t->direction > 0);
             if (m->flow.end == tau) {
                 read_panel(s);
                 int status = reduced_step(&m->flow, edge, &t->work_left);
@@ -8625,13 +9068,13 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
         s->refused = s->within;
         return SUCCESS;
     }
-    for (double error = panel_error(r, s->within, t->k), on_entry = error;;) {
+    for (double error = panel_error(s, s->within, t->k), on_entry = error;;) {
         double edge = t->direction > 0 ? s->within->hi : s->within->lo;
         int status = cross_panel(s, t, q, edge);
         if (status || !q->left)
             return status;
         const panel *next = next_panel(r, s->within, t->direction);
-        double next_error = next ? panel_error(r, next, t->k) : INFINITY;
+        double next_error = next ? panel_error(s, next, t->k) : INFINITY;
         /* A feature can mix the modes by as much as its error. Only the end of a jump counts that in. */
         int is_feature =
             next_error < error / 2 && error > FEATURE_CONTRAST * greater(on_entry, TERM_TOLERANCE);
@@ -8646,7 +9089,7 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
     }
 }
 
-static const propagator series_jumps = {jump_create, jump_restart, jump_offer, jump_carry, NULL};
+static const propagator series_jumps = {jump_create, jump_restart, jump_offer, jump_carry, NULL, NULL};
 
 /* ---- adiabatic/lane_matrices.h ---- */
 /* Small complex matrices, four at a time. */
@@ -9849,8 +10292,13 @@ static offer adiabatic_offer(void *self, trajectory *t, const output_queue *q)
     const int n = spec_of(t->model)->states;
     const double left = fabs(t->goal - t->tau);
     offer o = {0, JUMP_COST * n * n, 0};
-    if (t->allowed.steps_only || !is_monotonous(t) || !adiabatic_prepare(j))
+    if (t->allowed.steps_only || !is_monotonous(t))
         return o;
+    if (t->rate * history_reach(t->model, t->tau, t->direction) < LEAST_GAP / 2 || !adiabatic_prepare(j)) {
+        t->calm_since = t->tau;
+        t->patience = greater(t->patience, LEAST_PATIENCE);
+        return o;
+    }
     adiabatic_interval *a = j->interval;
     a->basis.k = t->k;
     a->basis.accuracy = greater(t->allowed.jump / 2, LEAST_INTERVAL_ERROR);
@@ -9968,8 +10416,187 @@ static int adiabatic_carry(void *self, trajectory *t, output_queue *q)
     return SUCCESS;
 }
 
-static const propagator adiabatic_jumps = {adiabatic_create, adiabatic_restart, adiabatic_offer,
-                                           adiabatic_carry, NULL};
+static const propagator adiabatic_jumps = {
+    adiabatic_create, adiabatic_restart, adiabatic_offer, adiabatic_carry, NULL, NULL};
+
+/* ---- arithmetic/k_lanes.h ---- */
+/* Vectors with a lane for each of four wavenumbers, or of eight where the processor has AVX-512. A kernel is
+   written once, for a `width` that is a constant in each of its forms; the C compiler drops the half of a
+   kvec that the form does not use. Every operation is lane by lane, so a lane's result depends neither on the
+   other lanes nor on the width. */
+
+enum { MOST_K_LANES = 2 * LANES };
+
+/* The tests define FSNC_EIGHT_LANES to run the wide kernels on any processor with AVX2. */
+#if defined(FUSED) && defined(__x86_64__) && !defined(FSNC_PORTABLE) && defined(__OPTIMIZE__)
+typedef double eight_values __attribute__((vector_size(64), aligned(8), may_alias));
+typedef uint64_t eight_bits __attribute__((vector_size(64), aligned(8)));
+#ifdef FSNC_EIGHT_LANES
+#define WIDE_TARGET FUSED
+INLINE int k_lane_count(void) { return shortcuts_work() ? MOST_K_LANES : (int)LANES; }
+#else
+#define WIDE_TARGET FUSED_FOR("avx2,fma,avx512f")
+INLINE int k_lane_count(void) { return __builtin_cpu_supports("avx512f") ? MOST_K_LANES : (int)LANES; }
+#endif
+/* K_KERNEL(f, T) makes f(T *, width) of the inlined f_inline(T *, width). */
+#define K_KERNEL(name, job_type)                                                                             \
+    INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
+    KERNEL(name##_four, job_type)                                                                            \
+    WIDE_TARGET static void name##_eight(job_type job[]) { name##_inline(job, MOST_K_LANES); }               \
+    static void name(job_type job[], int width) { (width == LANES ? name##_four : name##_eight)(job); }
+#define IF_WIDE(v, statement)                                                                                \
+    do {                                                                                                     \
+        if ((v).width != LANES)                                                                              \
+            statement;                                                                                       \
+    } while (0)
+#else
+typedef double eight_values[1];
+INLINE int k_lane_count(void) { return LANES; }
+#define K_KERNEL(name, job_type)                                                                             \
+    INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
+    KERNEL(name##_four, job_type)                                                                            \
+    static void name(job_type job[], int width) { (void)width, name##_four(job); }
+#define IF_WIDE(v, statement) (void)0
+#endif
+
+typedef struct {
+    int width;
+    vec four;
+    eight_values eight;
+} kvec;
+
+INLINE kvec k_splat(double x, int width)
+{
+    static const kvec zero = {0, {{0, 0, 0, 0}}, {0}};
+    kvec v = zero;
+    v.width = width;
+    v.four = splat(x);
+    IF_WIDE(v, v.eight = x - v.eight);
+    return v;
+}
+
+/* Element i of an array of vectors. */
+INLINE kvec k_at(const double *array, int i, int width)
+{
+    kvec v = k_splat(0, width);
+    v.four = vec_load(array + i * width);
+    IF_WIDE(v, v.eight = *(const eight_values *)(array + i * width));
+    return v;
+}
+
+INLINE void k_set(double *array, int i, kvec v)
+{
+    if (v.width == LANES)
+        vec_store(array + i * LANES, v.four);
+    IF_WIDE(v, *(eight_values *)(array + i * MOST_K_LANES) = v.eight);
+}
+
+INLINE kvec k_add(kvec a, kvec b)
+{
+    a.four = vec_add(a.four, b.four);
+    IF_WIDE(a, a.eight += b.eight);
+    return a;
+}
+INLINE kvec k_sub(kvec a, kvec b)
+{
+    a.four = vec_sub(a.four, b.four);
+    IF_WIDE(a, a.eight -= b.eight);
+    return a;
+}
+INLINE kvec k_mul(kvec a, kvec b)
+{
+    a.four = vec_mul(a.four, b.four);
+    IF_WIDE(a, a.eight *= b.eight);
+    return a;
+}
+INLINE kvec k_div(kvec a, kvec b)
+{
+    a.four = vec_div(a.four, b.four);
+    IF_WIDE(a, a.eight /= b.eight);
+    return a;
+}
+INLINE kvec k_scale(kvec a, double s) { return k_mul(a, k_splat(s, a.width)); }
+
+INLINE kvec k_fma(kvec a, kvec b, kvec c)
+{
+    c.four = vec_fma(a.four, b.four, c.four);
+    IF_WIDE(c, c.eight = a.eight * b.eight + c.eight);
+    return c;
+}
+
+INLINE kvec k_abs(kvec a)
+{
+    a.four = vec_abs(a.four);
+    IF_WIDE(a, a.eight = (eight_values)((eight_bits)a.eight & ~(uint64_t)0 >> 1));
+    return a;
+}
+
+/* `then` in the lanes where the sign of `test` is negative, and `otherwise` in the rest. */
+INLINE kvec k_if_negative(kvec test, kvec then, kvec otherwise)
+{
+#if HAVE_VECTORS
+#define BLEND(bits, type, test, a, b) (type)((bits)(b) ^ (((bits)(a) ^ (bits)(b)) & -((bits)(test) >> 63)))
+    then.four.lane = BLEND(lane_bits, lane_values, test.four.lane, then.four.lane, otherwise.four.lane);
+    IF_WIDE(then, then.eight = BLEND(eight_bits, eight_values, test.eight, then.eight, otherwise.eight));
+#else
+    FOR_LANES (i)
+        LANE(then.four, i) = LANE(test.four, i) < 0 ? LANE(then.four, i) : LANE(otherwise.four, i);
+#endif
+    return then;
+}
+
+/* The sum over l < n of a[l a_step] b[l b_step], added to `sum`. */
+INLINE kvec k_dot(kvec sum, const double *a, int a_step, const double *b, int b_step, int n)
+{
+    UNROLLED for (int l = 0; l < n; l++) sum =
+        k_fma(k_at(a, l * a_step, sum.width), k_at(b, l * b_step, sum.width), sum);
+    return sum;
+}
+
+/* out = a b, all n x n */
+INLINE void k_multiply(double *out, const double *a, const double *b, int n, int width)
+{
+    for (int i = 0; i < n; i++)
+        UNROLLED for (int j = 0; j < n; j++)
+            k_set(out, i * n + j, k_dot(k_splat(0, width), a + i * n * width, 1, b + j * width, n, n));
+}
+
+/* `a` has n rows of 2 n. Replaces the second half by the inverse of the first, by Gauss and Jordan's method;
+   each lane picks its own pivots. */
+INLINE void k_invert(double *a, int n, int width)
+{
+    const kvec one = k_splat(1, width), zero = k_splat(0, width);
+    for (int i = 0; i < n; i++) { /* so that pivoting does not depend on the units of the rows */
+        kvec size = zero;
+        UNROLLED for (int j = 0; j < n; j++) size = k_add(size, k_abs(k_at(a, 2 * n * i + j, width)));
+        size = k_div(one, size);
+        UNROLLED for (int j = 0; j < n; j++)
+        {
+            k_set(a, 2 * n * i + j, k_mul(k_at(a, 2 * n * i + j, width), size));
+            k_set(a, 2 * n * i + n + j, zero);
+        }
+        k_set(a, 2 * n * i + n + i, size);
+    }
+    for (int c = 0; c < n; c++) {
+        double *pivot = a + 2 * n * c * width;
+        for (double *row = pivot + 2 * n * width; row < a + 2 * n * n * width; row += 2 * n * width) {
+            const kvec test = k_sub(k_abs(k_at(pivot, c, width)), k_abs(k_at(row, c, width)));
+            for (int j = c; j < 2 * n; j++) {
+                const kvec upper = k_at(pivot, j, width), lower = k_at(row, j, width);
+                k_set(pivot, j, k_if_negative(test, lower, upper));
+                k_set(row, j, k_if_negative(test, upper, lower));
+            }
+        }
+        const kvec inverse = k_div(one, k_at(pivot, c, width));
+        UNROLLED for (int j = 0; j < 2 * n; j++) k_set(pivot, j, k_mul(k_at(pivot, j, width), inverse));
+        for (double *row = a; row < a + 2 * n * n * width; row += 2 * n * width) {
+            const kvec multiple = k_sub(zero, k_at(row, c, width));
+            if (row != pivot)
+                UNROLLED for (int j = 0; j < 2 * n; j++)
+                    k_set(row, j, k_fma(multiple, k_at(pivot, j, width), k_at(row, j, width)));
+        }
+    }
+}
 
 /* ---- propagators/precise_terms.h ---- */
 /* The first terms of a Taylor step in double-double, for problems that amplify rounding errors: a start far
@@ -10250,7 +10877,7 @@ static int explain_stalled_step(taylor_stepper *s, const trajectory *t)
 /* Expands the solution, and sets *end to where the step ends. */
 static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
 {
-    double room = fabs(t->waypoint - t->tau), likely = likely_step(s, t);
+    double room = fabs(t->goal - t->tau), likely = likely_step(s, t);
     double length = likely > 0 ? lesser(room, likely * (likely == s->natural ? s->stretch : 1)) : room;
     double accuracy =
         greater(t->allowed.step / (1 + t->intervals / MANY_STEPS), t->allowed.is_precise ? 0 : ROUNDOFF / 16);
@@ -10265,7 +10892,7 @@ static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
         expand(&s->equations, wide_of(s->start), s->unit, terms, t->allowed.is_precise ? terms : 0);
         /* However weak a pole, no step may pass it. */
         const double edge = s->equations.edges[t->direction > 0],
-                     stop = fabs(edge - s->start) <= room ? edge : t->waypoint;
+                     stop = fabs(edge - s->start) <= room ? edge : t->goal;
         const double to_stop = fabs(stop - s->start) / length;
         double x =
             lesser(lesser(1, to_stop), lesser(s->equations.reach, STEP_SHARE * s->equations.radius) / length);
@@ -10397,287 +11024,999 @@ static int stepper_carry(void *self, trajectory *t, output_queue *q)
     return SUCCESS;
 }
 
-static const propagator taylor_steps = {stepper_create, stepper_restart, stepper_offer, stepper_carry, NULL};
+static const propagator taylor_steps = {
+    stepper_create, stepper_restart, stepper_offer, stepper_carry, NULL, NULL};
 
-/* ---- propagators/transfer_builder.h ---- */
-/* Tables the transfer matrix of one cell for all k at once.
-
-   With coefficients that are polynomials in z = (k / unit)^k_step, the fundamental matrix about the cell's
-   centre is entire in z: Phi(x) = sum of z^m Phi_m(x). The Taylor method finds every Phi_m in one pass, with
-   a lane for each m and column. The cell keeps, as series in z, Phi(-1)^-1, then Phi(1), then a bound on the
-   errors of either. */
-
-enum { FEWEST_K_TERMS = 4, MOST_K_TERMS = 32, SUMMARY_TERMS = 8 };
+/* ---- cells/lane_quotient.h ---- */
+/* The transfer matrix between two points of a cell, T = Phi(to) Phi(from)^-1, for a wavenumber in each lane.
+   Errors A in both Phi make errors (A + T A) Phi(from)^-1 in T, which are taken as independent. */
 
 typedef struct {
-    arithmetic equations;
-    taylor_method method;
-    int k_terms;
-    double *sizes; /* by row and lane: the sum of the terms without their signs */
-    double *errors;
-    cx *square, *inverse;
-    vec *matrices;
-} cell_builder;
+    const instance *model;
+    double half;                  /* of the cell */
+    double *from, *to, *errors;   /* given, with slopes by x; they are overwritten */
+    double *transfer, *variances; /* the results: transposed, with slopes by tau */
+    double *scratch;
+} lane_quotient;
 
-INLINE int row_vectors(const description *spec) { return (spec->states + LANES - 1) / LANES; }
-
-/* The lanes that shifted cells read before the first. */
-static int leading_lanes(const description *spec)
+static void quotient_init(lane_quotient *q, const instance *model, arena *memory)
 {
-    int highest = 0;
-    for (int i = 0; i < spec->equations.results; i++)
-        highest = int_max(highest, spec->entries[i].k_power / spec->k_step);
-    return (highest * spec->states + LANES - 1) / LANES * LANES;
+    const size_t size = (size_t)spec_of(model)->states * spec_of(model)->states * k_lane_count();
+    double **const matrices[] = {&q->from, &q->to, &q->errors, &q->transfer, &q->variances};
+    q->model = model;
+    for (size_t i = 0; i < sizeof matrices / sizeof *matrices; i++)
+        *matrices[i] = TAKE(memory, double, size);
+    q->scratch = TAKE_RAW(memory, double, 3 * size);
 }
 
-static void cell_builder_init(cell_builder *b, const instance *model, arena *memory)
+/* Two rows have a closed form. With more, a pivot may come from a row in other units, and its rounding would
+   swamp a weak coupling; one round of refinement mends that. */
+INLINE void invert_in_lanes(double *inverse, const double *a, int n, double *scratch, int width)
 {
-    const description *spec = spec_of(model);
-    const int n = spec->states, lanes = leading_lanes(spec) + MOST_K_TERMS * n + LANES;
-    arithmetic_init(&b->equations, model, &spec->equations, MOST_STEP_TERMS, memory);
-    method_init(&b->method, spec->dim, n, spec->top_state, lanes, 1, spec->equations.results, memory);
-    b->equations.negligible = CELL_ACCURACY * NEGLIGIBLE_TERM;
-    b->sizes = TAKE_RAW(memory, double, (size_t)MOST_K_TERMS *n *n);
-    b->errors = TAKE_RAW(memory, double, spec->dim);
-    b->square = TAKE_RAW(memory, cx, (size_t)n * n);
-    b->inverse = TAKE_RAW(memory, cx, (size_t)n * n);
-    b->matrices = TAKE_RAW(memory, vec, (size_t)3 * MOST_K_TERMS * n * row_vectors(spec));
-}
-
-/* The lanes of a row of Phi, by power and column. */
-INLINE const double *phi_lanes(const taylor_method *m, int t, int row)
-{
-    return method_term(m, t, row) + m->first_lane;
-}
-
-/* Sets the method going, unless the coefficients do not converge on the cell. */
-static int begin_cell(cell_builder *b, const transfer_cell *c, int k_terms, double half)
-{
-    const description *spec = spec_of(b->equations.model);
-    taylor_method *m = &b->method;
-    int blocks = (k_terms * spec->states + LANES - 1) / LANES;
-    expand(&b->equations, wide_scale(exact_sum(c->lo, c->hi), 0.5), half, MOST_STEP_TERMS - 4, 0);
-    if (!(fabs(half) <= lesser(CELL_SHARE * b->equations.radius, b->equations.reach) &&
-          expansion_error(&b->equations, c->unit, NARROW_FLOOR, 1) <= CELL_ACCURACY))
-        return 0;
-    b->k_terms = k_terms;
-    m->first_lane = leading_lanes(spec);
-    m->first_block = m->first_lane / LANES;
-    m->blocks = m->first_block + blocks + blocks % 2;
-    m->cell_count = 0;
-    for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
-        const entry *e = &spec->entries[i];
-        value v = b->equations.results[i];
-        exponent = row_exponent(&b->equations, i, exponent);
-        if (v->length)
-            method_add(m, e->row, slot_of(spec, e), 0, e->k_power / spec->k_step * spec->states, v->c,
-                       v->length,
-                       entry_weight(c->unit, e->k_power, half, 2 - e->derivative, v->exponent - exponent));
+    const kvec zero = k_splat(0, width);
+    if (n == 2) {
+        const kvec other = k_fma(k_at(a, 1, width), k_at(a, 2, width), zero);
+        const kvec scale =
+            k_div(k_splat(1, width), k_fma(k_at(a, 0, width), k_at(a, 3, width), k_sub(zero, other)));
+        UNROLLED for (int i = 0; i < 4; i++)
+            k_set(inverse, i, k_mul(k_at(a, i % 3 ? i : 3 - i, width), i % 3 ? k_sub(zero, scale) : scale));
+        return;
     }
-    return method_begin(m);
+    for (int i = 0; i < n; i++)
+        UNROLLED for (int j = 0; j < n; j++) k_set(scratch, 2 * n * i + j, k_at(a, i * n + j, width));
+    k_invert(scratch, n, width);
+    for (int i = 0; i < n; i++)
+        UNROLLED for (int j = 0; j < n; j++)
+            k_set(scratch, 2 * n * i + j,
+                  k_sub(zero, k_dot(k_splat(-(i == j), width), a + i * n * width, 1,
+                                    scratch + (n + j) * width, 2 * n, n)));
+    for (int i = 0; i < n; i++) {
+        const double *row = scratch + (2 * i + 1) * n * width;
+        UNROLLED for (int j = 0; j < n; j++)
+            k_set(inverse, i * n + j,
+                  k_add(k_at(row, j, width), k_dot(zero, row, 1, scratch + j * width, 2 * n, n)));
+    }
 }
 
-INLINE void sizes_kernel_inline(cell_builder *b)
+INLINE void divide_in_lanes_inline(lane_quotient *job, int width)
 {
-    const taylor_method *m = &b->method;
-    for (int row = 0, count = b->k_terms * m->states; row < m->states; row++)
-        for (int lane = 0; lane < count; lane += LANES) {
-            vec sum = splat(0);
-            for (int t = 0; t <= m->terms; t++)
-                sum = vec_add(sum, vec_abs(vec_load(phi_lanes(m, t, row) + lane)));
-            vec_store(b->sizes + row * count + lane, sum);
+    const int n = spec_of(job->model)->states, size = n * n * width;
+    double *const inverse = job->scratch + 2 * size, *const transfer = job->scratch,
+                  *const variances = job->scratch + size;
+    double *const from = job->from, *const to = job->to, *const errors = job->errors;
+    invert_in_lanes(inverse, from, n, job->scratch, width);
+    k_multiply(transfer, to, inverse, n, width);
+    for (int i = 0; i < n * n; i++) {
+        const kvec t = k_at(transfer, i, width), g = k_at(inverse, i, width), error = k_at(errors, i, width);
+        k_set(errors, i, k_mul(error, error));
+        k_set(to, i, k_fma(t, t, k_splat(i % (n + 1) == 0, width)));
+        k_set(inverse, i, k_mul(g, g));
+    }
+    k_multiply(from, to, errors, n, width);
+    k_multiply(variances, from, inverse, n, width);
+    for (int i = 0; i < n; i++)
+        UNROLLED for (int j = 0; j < n; j++)
+        {
+            const double unit = (2 * i < n) == (2 * j < n) ? 1 : i < j ? job->half : 1 / job->half;
+            k_set(job->transfer, j * n + i, k_scale(k_at(transfer, i * n + j, width), unit));
+            k_set(job->variances, j * n + i, k_scale(k_at(variances, i * n + j, width), unit * unit));
         }
 }
-KERNEL(sizes_kernel, cell_builder)
+K_KERNEL(divide_in_lanes, lane_quotient)
 
-/* The mean size of the diagonal of Phi_m, which does not depend on the unknowns' units. */
-static double diagonal_size(const cell_builder *b, int power)
+/* ---- cells/lane_taylor.h ---- */
+/* The Taylor series of a cell's fundamental matrix Phi about its centre, for a wavenumber in each lane. Its
+   errors come from the sizes of the terms, and from the residual that the series leaves in the equations,
+   which no gap in the series can hide. */
+
+typedef struct {
+    const instance *model;
+    const transfer_cell *of;
+    double z[MOST_K_LANES]; /* (k / unit)^k_step */
+    int terms, is_adaptive; /* if so, it adds terms until every lane has enough */
+    double error,
+        growth;      /* then: the worst of truncation, and the mean sum of terms, on the diagonal of Phi */
+    double *ends[2]; /* Phi at x = -1 and 1 */
+    double *series;  /* by term, slot and column */
+    double *sizes,
+        *missing; /* by entry of Phi: the sum of its terms without their signs, and what they leave out */
+    /* The coefficients' terms by row, the highest powers first, and the slots that they multiply. `starts`
+       says by row where each power begins, and then where the row ends. */
+    double *weights, *rows;
+    int *offsets, *starts;
+} lane_taylor;
+
+static void lane_taylor_init(lane_taylor *l, const instance *model, arena *memory)
 {
-    const int n = b->method.states;
-    double sum = 0;
-    for (int i = 0; i < n; i++)
-        sum += b->sizes[(i * b->k_terms + power) * n + i];
-    return sum / n;
+    const description *spec = spec_of(model);
+    const size_t n = (size_t)spec->states, width = (size_t)k_lane_count();
+    l->model = model;
+    l->ends[0] = TAKE_RAW(memory, double, n *n *width);
+    l->ends[1] = TAKE_RAW(memory, double, n *n *width);
+    l->sizes = TAKE_RAW(memory, double, n *n *width);
+    l->missing = TAKE_RAW(memory, double, n *n *width);
+    l->rows = TAKE_RAW(memory, double, n *n *width);
+    l->starts = TAKE_RAW(memory, int, spec->dim *(COEFFICIENT_TERMS + 1));
+    l->offsets = TAKE_RAW(memory, int, spec->equations.results *COEFFICIENT_TERMS);
+    l->weights = TAKE_RAW(memory, double, 2 * width * spec->equations.results * COEFFICIENT_TERMS);
+    l->series =
+        TAKE_RAW(memory, double, (n + spec->dim) * (MOST_STEP_TERMS + COEFFICIENT_TERMS + 1) * n * width);
 }
 
-/* A few terms show whether the cell is of any use, and its unit of k. */
-static void summarise_cell(cell_builder *b, transfer_cell *c)
+INLINE double *lane_term(const lane_taylor *l, int slot, int t, int width)
 {
-    const description *spec = spec_of(b->equations.model);
-    double z = INFINITY;
-    c->unit = 1;
-    if (!begin_cell(b, c, FEWEST_K_TERMS, (c->hi - c->lo) / 2))
-        return;
-    if (!covers_interval(&b->equations)) {
-        c->limit = CELL_ON_EDGE;
-        return;
+    const int d = spec_of(l->model)->dim;
+    return l->series + (t * 3 * d + slot) * 2 * d * width;
+}
+
+/* The powers of k that multiply one slot share a weight. */
+INLINE void list_weights(const lane_taylor *l, int width)
+{
+    const description *spec = spec_of(l->model);
+    const int n = spec->states, stride = l->of->stride, *const lengths = l->of->lengths;
+    const kvec z = k_at(l->z, 0, width), one = k_splat(1, width);
+    for (int row = 0, first = 0, end = 0, count = 0; row < spec->dim; row++, first = end) {
+        int *starts = l->starts + row * (COEFFICIENT_TERMS + 1);
+        while (end < spec->equations.results && spec->entries[end].row == row)
+            end++;
+        for (int lag = stride - 1; lag >= 0; lag--) {
+            starts[lag] = count;
+            for (int i = first, last = -1; i < end; i++) {
+                const entry *e = &spec->entries[i];
+                if (lag >= lengths[i] || (lag == 0 && e->derivative == 2))
+                    continue;
+                const int offset = (e->derivative * spec->dim + e->column - lag * 3 * spec->dim) * n * width;
+                const kvec power = !e->k_power ? one : e->k_power == spec->k_step ? z : k_mul(z, z);
+                const kvec before = offset == last ? k_at(l->weights, --count, width) : k_splat(0, width);
+                k_set(l->weights, count,
+                      k_fma(power, k_splat(l->of->terms[i * stride + lag], width), before));
+                last = l->offsets[count++] = offset;
+            }
+        }
+        starts[COEFFICIENT_TERMS] = count;
     }
-    method_extend(&b->method, int_min(int_max(SUMMARY_TERMS, b->method.longest + 2), MOST_STEP_TERMS));
-    sizes_kernel(b);
-    for (int power = 1; power <= 2; power++) /* as in cosh(CELL_PHASE) */
-        z = lesser(
-            z, pow(CELL_PHASE * CELL_PHASE / 2 * diagonal_size(b, 0) / diagonal_size(b, power), 1.0 / power));
-    c->unit = lesser(pow(z, 1.0 / spec->k_step), CELL_RANGE);
-    c->limit = diagonal_size(b, 0) <= CELL_GROWTH && c->unit > 1 / CELL_RANGE ? c->unit : -1;
 }
 
-/* Adds terms in x until they are enough. Returns their relative error. */
-static double converge_cell(cell_builder *b)
+/* Term t of one row for up to four columns, less that of the highest derivatives themselves. */
+INLINE void sum_lane_row(const lane_taylor *l, int row, int t, int column, int width)
 {
-    taylor_method *m = &b->method;
-    const int count = b->k_terms * m->states;
-    double error = INFINITY;
-    for (int terms = int_max(m->longest, CELL_TERMS);
-         !(error <= CELL_ACCURACY) && m->terms < MOST_STEP_TERMS;) {
-        method_extend(m, terms);
-        method_truncation(m, m->first_lane + count, 1, b->errors);
-        sizes_kernel(b);
-        error = 0;
-        for (int row = 0; row < m->rows; row++)
-            error =
-                greater(error, b->errors[row] / absolute_sum(b->sizes + m->top_state[row] * count, count));
-        /* As if they had fallen steadily. */
-        double needed =
-            error < 1 ? m->terms * log(CELL_ACCURACY) / log(error + DBL_MIN) : (double)MOST_STEP_TERMS;
-        terms = int_min((int)needed + 2, MOST_STEP_TERMS);
+    const int n = spec_of(l->model)->states, is_double = n % 4 == 0,
+              *starts = l->starts + row * (COEFFICIENT_TERMS + 1);
+    const int first = starts[int_min(t, l->of->stride - 1)], *const end =
+                                                                 l->offsets + starts[COEFFICIENT_TERMS];
+    const double *const now = lane_term(l, 0, t, width) + column * width, *w = l->weights + first * width;
+    kvec a = k_splat(0, width), b = a, c = a, d = a;
+    for (const int *offset = l->offsets + first; offset < end; offset++, w += width) {
+        const double *y = now + *offset;
+        const kvec weight = k_at(w, 0, width);
+        a = k_fma(weight, k_at(y, 0, width), a);
+        b = k_fma(weight, k_at(y, 1, width), b);
+        c = is_double ? k_fma(weight, k_at(y, 2, width), c) : c;
+        d = is_double ? k_fma(weight, k_at(y, 3, width), d) : d;
     }
-    return error;
+    k_set(l->rows, row * n + column, a);
+    k_set(l->rows, row * n + column + 1, b);
+    if (is_double) {
+        k_set(l->rows, row * n + column + 2, c);
+        k_set(l->rows, row * n + column + 3, d);
+    }
 }
 
-/* Entry (i, j) of one of the three matrices of a power. */
-INLINE double *cell_entry(const cell_builder *b, int power, int which, int i, int j)
+/* Term t of the highest derivatives, and so term t + 1 of the state. */
+INLINE void next_lane_terms(const lane_taylor *l, int t, int width)
 {
-    const description *spec = spec_of(b->equations.model);
-    return (double *)(b->matrices + ((3 * power + which) * spec->states + j) * row_vectors(spec)) + i;
-}
-
-/* out = a b for transposed, padded matrices: out's rows are those of b, mixed by `rows` rows of a. */
-INLINE void add_row_products(vec *out, const double *a, int a_row, int a_column, const vec *b, int rows,
-                             int n, int width)
-{
-    UNROLLED for (int i = 0; i < rows * width; i++)
+    const int d = spec_of(l->model)->dim, n = 2 * d;
+    const kvec share = k_splat(1.0 / (t + 1), width);
+    double *const now = lane_term(l, 0, t, width), *const next = lane_term(l, 0, t + 1, width);
+    for (int column = 0; column < n; column += n % 4 ? 2 : 4)
+        UNROLLED for (int row = 0; row < d; row++) sum_lane_row(l, row, t, column, width);
+    UNROLLED for (int i = 0; i < d; i++)
     {
-        vec sum = out[i];
-        UNROLLED for (int l = 0; l < n; l++) sum =
-            vec_fma(splat(a[i / width * a_row + l * a_column]), b[l * width + i % width], sum);
-        out[i] = sum;
+        kvec inverse = k_splat(l->of->inverse[i * d], width),
+             other = k_splat(l->of->inverse[i * d + (d > 1)], width);
+        UNROLLED for (int j = 0; j < n; j++)
+        {
+            kvec sum = k_mul(k_at(l->rows, j, width), inverse);
+            UNROLLED for (int row = 1; row < d; row++) sum =
+                k_fma(k_at(l->rows, row * n + j, width),
+                      row == 1 ? other : k_splat(l->of->inverse[i * d + row], width), sum);
+            k_set(now, (n + i) * n + j, sum);
+            k_set(next, (d + i) * n + j, k_mul(sum, share));
+            k_set(next, i * n + j, k_mul(k_at(now, (d + i) * n + j, width), share));
+        }
     }
 }
 
-/* G = Phi(-1)^-1 as a series: G_m = -(sum over j >= 1 of G_(m - j) Phi_j) G_0. Phi(-1) is in the errors'
- * place. */
-INLINE void inverse_kernel_inline(cell_builder *b)
+/* Brings `sizes` from so many terms up to date. */
+INLINE void add_lane_sizes(const lane_taylor *l, int counted, int width)
 {
-    const description *spec = spec_of(b->equations.model);
-    const int n = spec->states, width = row_vectors(spec), size = n * width;
-    for (int power = 1; power < b->k_terms; power++) {
-        vec sum[LARGEST_TABLED_SYSTEM * LARGEST_TABLED_SYSTEM / LANES], *to = b->matrices + 3 * power * size;
-        memset(sum, 0, sizeof(vec) * size);
-        for (int j = 1; j <= power; j++)
-            add_row_products(sum, cell_entry(b, j, 2, 0, 0), width * LANES, 1, to - 3 * j * size, n, n,
-                             width);
-        add_row_products(to, cell_entry(b, 0, 0, 0, 0), width * LANES, 1, sum, n, n, width);
-        for (int i = 0; i < size; i++)
-            to[i] = vec_scale(to[i], -1);
+    const int n = spec_of(l->model)->states, stride = 3 * n * n / 2 * width;
+    for (int i = 0; i < n * n; i += 4) {
+        const kvec zero = k_splat(0, width);
+        kvec a = zero, b = zero, c = zero, d = zero;
+        for (const double *y = lane_term(l, 0, counted, width) + i * width;
+             y < lane_term(l, 0, l->terms + 1, width); y += stride) {
+            a = k_add(a, k_abs(k_at(y, 0, width)));
+            b = k_add(b, k_abs(k_at(y, 1, width)));
+            c = k_add(c, k_abs(k_at(y, 2, width)));
+            d = k_add(d, k_abs(k_at(y, 3, width)));
+        }
+        UNROLLED for (int j = 0; j < 4; j++) k_set(l->sizes, i + j,
+                                                   k_add(j == 0   ? a
+                                                         : j == 1 ? b
+                                                         : j == 2 ? c
+                                                                  : d,
+                                                         counted ? k_at(l->sizes, i + j, width) : zero));
     }
 }
-KERNEL(inverse_kernel, cell_builder)
 
-static int find_matrices(cell_builder *b)
+/* Each power of a coefficient meets the sum of all the terms that it takes past the last. Those sums are laid
+   out as the terms are, in the room after them. */
+INLINE void bound_lane_terms(const lane_taylor *l, int width)
 {
-    const taylor_method *m = &b->method;
-    const int n = m->states;
-    memset(b->matrices, 0, sizeof(vec) * 3 * b->k_terms * n * row_vectors(spec_of(b->equations.model)));
-    for (int which = 1; which <= 2; which++) {
-        method_sum(m, which == 1 ? 1 : -1, 1, b->square, NULL);
-        for (int i = 0; i < n; i++)
-            for (int lane = 0; lane < b->k_terms * n; lane++)
-                *cell_entry(b, lane / n, which, i, lane % n) =
-                    ((const double *)(m->sums + i * m->blocks))[m->first_lane + lane];
+    const int d = spec_of(l->model)->dim, n = 2 * d, count = 3 * d * n, terms = l->terms;
+    double *const last = lane_term(l, 0, terms, width), *const tails = lane_term(
+                                                            l, 0, MOST_STEP_TERMS + COEFFICIENT_TERMS, width);
+    lane_taylor sums = *l;
+    memset(last + n * n * width, 0, sizeof(double) * d * n * width);
+    for (int i = 0; i < count; i++) {
+        kvec tail = k_splat(0, width);
+        for (int lag = 0; lag < l->of->stride; lag++) {
+            tail = lag > terms ? tail : k_add(tail, k_abs(k_at(last, i - lag * count, width)));
+            k_set(tails, i - lag * count, tail);
+        }
     }
-    set_identity(b->inverse, n);
-    if (!divide_left(b->square, n, b->inverse, n))
-        return 0;
+    sums.weights = l->weights + spec_of(l->model)->equations.results * COEFFICIENT_TERMS * width;
+    for (int i = l->starts[d * (COEFFICIENT_TERMS + 1) - 1] - 1; i >= 0; i--)
+        k_set(sums.weights, i, k_abs(k_at(l->weights, i, width)));
+    for (int i = 0; i < n * d; i += n % 4 ? 2 : 4)
+        sum_lane_row(&sums, i / n, MOST_STEP_TERMS + COEFFICIENT_TERMS, i % n, width);
+    for (int i = 0; i < d * n; i++) {
+        kvec sum = k_splat(0, width);
+        for (int row = 0; row < d; row++)
+            sum = k_fma(k_at(l->rows, row * n + i % n, width),
+                        k_splat(fabs(l->of->inverse[i / n * d + row]), width), sum);
+        k_set(l->missing, d * n + i, sum = k_scale(sum, REMAINDER_FACTOR / terms));
+        k_set(l->missing, i, k_scale(k_add(sum, k_at(tails, d * n + i, width)), REMAINDER_FACTOR / terms));
+    }
+}
+
+/* How many terms every entry in every lane needs, as if they had fallen steadily. */
+static int lane_terms_needed(lane_taylor *l, int width)
+{
+    const int n = spec_of(l->model)->states;
+    double worst = 0;
+    l->error = l->growth = 0;
+    for (int i = 0; i < n * n * width; i++)
+        if (!(l->missing[i] <= worst * l->sizes[i]))
+            worst = lesser(l->missing[i] / l->sizes[i], 0.5);
+    for (int lane = 0; lane < width; lane++) {
+        double size = 0, missing = 0;
+        for (int i = lane; i < n * n * width; i += (n + 1) * width) {
+            size += l->sizes[i];
+            missing += l->missing[i];
+        }
+        l->growth = greater(l->growth, size / n) + 0 * l->growth;
+        l->error = greater(l->error, missing / size);
+    }
+    return worst <= CELL_TRUNCATION
+               ? l->terms
+               : int_min((int)(l->terms * log(CELL_TRUNCATION) / log(worst)) + 1, MOST_STEP_TERMS);
+}
+
+/* Leaves the errors of Phi in `missing`, rounding too. */
+INLINE void lane_fundamental_inline(lane_taylor *job, int width)
+{
+    const int n = spec_of(job->model)->states;
+    list_weights(job, width);
     for (int i = 0; i < n * n; i++)
-        *cell_entry(b, 0, 0, i / n, i % n) = b->inverse[i].re;
-    inverse_kernel(b);
+        k_set(job->series, i, k_splat(i % (n + 1) == 0, width));
+    for (int t = 0; t < job->terms;) {
+        const lane_taylor l = *job; /* a copy stays in registers */
+        const int counted = t ? t + 1 : 0;
+        for (; t < l.terms; t++)
+            next_lane_terms(&l, t, width);
+        add_lane_sizes(&l, counted, width);
+        bound_lane_terms(&l, width);
+        job->terms = l.is_adaptive ? lane_terms_needed(job, width) : t;
+    }
+    for (int i = 0; i < n * n; i++) {
+        kvec even = k_splat(0, width),
+             odd = job->terms % 2 ? k_at(lane_term(job, 0, job->terms, width), i, width) : even;
+        const double *const first = job->series + i * width,
+                            *y = first + 3 * n * n / 2 * width * (job->terms & ~1);
+        for (even = k_at(y, 0, width); y > first; even = k_add(even, k_at(y, 0, width))) {
+            y -= 3 * n * n * width;
+            odd = k_add(odd, k_at(y, 3 * n * n / 2, width));
+        }
+        k_set(job->ends[0], i, k_sub(even, odd));
+        k_set(job->ends[1], i, k_add(even, odd));
+        k_set(job->missing, i,
+              k_fma(k_at(job->sizes, i, width), k_splat(job->of->rounding, width),
+                    k_at(job->missing, i, width)));
+    }
+}
+K_KERNEL(lane_fundamental, lane_taylor)
+
+/* ---- cells/cell_builder.h ---- */
+/* Makes cells and their tables. A cell takes its coefficients from its parent's if it can. A table comes from
+   samples of the transfer matrix at the Chebyshev points in z, one in each lane. */
+
+/* A store has one, which is used under its lock. */
+typedef struct cell_builder {
+    arithmetic equations;
+    lane_taylor lanes;
+    lane_quotient quotient;
+    double *terms; /* by entry, before they are kept */
+    int *lengths;
+    cx *leading, *rest;
+    double cosines[TABLE_SIZES][2 * MOST_TABLE_NODES];
+    double *samples; /* by node */
+    const transfer_table *table;
+} cell_builder;
+
+static cell_builder *builder_of(transfer_store *store, const instance *model)
+{
+    const description *spec = spec_of(model);
+    const size_t size = (size_t)spec->dim * spec->dim;
+    arena *memory = &store->memory;
+    cell_builder *b = store->builder;
+    if (!b && (b = store->builder = TAKE(memory, cell_builder, 1)) != NULL) {
+        arithmetic_init(&b->equations, model, &spec->equations, MOST_STEP_TERMS, memory);
+        b->equations.negligible = CELL_TRUNCATION * NEGLIGIBLE_TERM;
+        lane_taylor_init(&b->lanes, model, memory);
+        quotient_init(&b->quotient, model, memory);
+        b->terms = TAKE_RAW(memory, double, (size_t)spec->equations.results *MOST_STEP_TERMS);
+        b->lengths = TAKE_RAW(memory, int, spec->equations.results);
+        b->leading = TAKE_RAW(memory, cx, size);
+        b->rest = TAKE_RAW(memory, cx, size);
+        b->samples = TAKE_RAW(memory, double, 4 * size * MOST_TABLE_NODES);
+    }
+    return memory->failed || memory->total > CELL_MEMORY ? NULL : b;
+}
+
+/* Returns zero if the coefficients do not converge on the cell. Leaves them for k = 1. */
+static int expand_cell(cell_builder *b, transfer_cell *c)
+{
+    arithmetic *at = &b->equations;
+    const description *spec = spec_of(at->model);
+    if (c->half > history_reach(at->model, c->centre, 1))
+        return 0;
+    expand(at, wide_scale(exact_sum(c->ends[0], c->ends[1]), 0.5), c->half, COEFFICIENT_TERMS, 0);
+    if (!(c->half <= lesser(CELL_SHARE * at->radius, at->reach) &&
+          expansion_error(at, 1, NARROW_FLOOR, 1) <= 4 * CELL_TRUNCATION))
+        return 0;
+    c->has_edge = !covers_interval(at);
+    for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
+        value v = at->results[i];
+        exponent = row_exponent(at, i, exponent);
+        const double weight =
+            entry_weight(1, 0, c->half, 2 - spec->entries[i].derivative, v->exponent - exponent);
+        for (int t = 0; t < v->length; t++)
+            b->terms[i * MOST_STEP_TERMS + t] = weight * v->c[t];
+        b->lengths[i] = v->length;
+    }
     return 1;
 }
 
-/* Fills in a cell that has its summary's unit. Its matrices take and give slopes by tau. */
-static void build_cell(cell_builder *b, transfer_cell *c, double reach)
+/* The same from the parent's. Returns zero if some coefficient is much smaller here, and would lose digits.
+ */
+static int inherit_terms(cell_builder *b, transfer_cell *c, const transfer_cell *parent)
 {
     const description *spec = spec_of(b->equations.model);
-    const int n = spec->states, k_terms = c->key.k_terms;
-    const double half = c->key.direction * (c->hi - c->lo) / 2;
-    c->unit *= reach;
-    double error =
-        begin_cell(b, c, k_terms, half) && covers_interval(&b->equations) ? converge_cell(b) : INFINITY;
-    if (!(error <= 4 * CELL_ACCURACY) || !find_matrices(b))
-        return;
-    error += ROUNDOFF + expansion_error(&b->equations, c->unit, 1, 0);
-    /* Where Phi grows at k = 0, each term of its inverse loses that much more, though k may cancel the
-     * growth. */
-    double condition = 0;
-    for (int i = 0; i < n * n; i++)
-        condition += fabs(*cell_entry(b, 0, 2, i / n, i % n) * *cell_entry(b, 0, 0, i % n, i / n)) / n;
-    error *= greater(1, condition);
-    for (int i = 0; i < n; i++)
-        for (int lane = 0; lane < k_terms * n; lane++) {
-            const int power = lane / n, j = lane % n;
-            const double unit = i < spec->dim ? 1 : 1 / half;
-            /* The last terms in z stand for those that are missing. */
-            double share = power == k_terms - 1 ? 0.1 : spec->k_step % 2 && power == k_terms - 2 ? 0.01 : 0;
-            *cell_entry(b, power, 0, j, i) /= unit;
-            *cell_entry(b, power, 1, i, j) *= unit;
-            *cell_entry(b, power, 2, i, j) = (error + share) * b->sizes[i * k_terms * n + lane] * fabs(unit);
-        }
-    double last = diagonal_size(b, k_terms - 1) + (spec->k_step % 2) * diagonal_size(b, k_terms - 2) / 10;
-    c->limit = c->unit * lesser(1, pow(10 * CELL_ACCURACY * diagonal_size(b, 0) / last,
-                                       1.0 / ((k_terms - 1) * spec->k_step)));
-    c->c = b->matrices;
+    const double scale = c->half / parent->half,
+                 shift = ((c->ends[0] - parent->ends[0]) + (c->ends[1] - parent->ends[1])) / 2 / parent->half;
+    double loss = 1;
+    for (int i = 0; i < spec->equations.results; i++) {
+        const entry *e = &spec->entries[i];
+        double *terms = b->terms + i * MOST_STEP_TERMS;
+        int length = parent->lengths[i];
+        memcpy(terms, parent->terms + i * parent->stride, sizeof(double) * length);
+        const double before = absolute_sum(terms, length);
+        shift_and_scale(terms, length - 1, shift, scale);
+        const double size = absolute_sum(terms, length), weight = integer_power(scale, 2 - e->derivative) /
+                                                                  integer_power(parent->unit, e->k_power);
+        loss = before > loss * size ? before / size : loss;
+        while (length > 1 && fabs(terms[length - 1]) <= b->equations.negligible * size)
+            length--;
+        for (int t = 0; t < length; t++)
+            terms[t] *= weight;
+        b->lengths[i] = length;
+    }
+    c->rounding = CELL_ROUNDING + (parent->rounding - CELL_ROUNDING + ROUNDOFF / 8) * loss;
+    return c->rounding <= LARGEST_CELL_LOSS * CELL_ROUNDING || c->rounding <= 2 * parent->rounding;
 }
+
+/* Leaves A^-1 (the coefficient of k^power) at x in `rest`; or A^-1 itself, for the power 0. */
+static int leading_quotient(cell_builder *b, int power, double x)
+{
+    const description *spec = spec_of(b->equations.model);
+    const int d = spec->dim;
+    for (int i = 0; i < d * d; i++) {
+        b->leading[i] = cx_of(0, 0);
+        b->rest[i] = cx_of(!power && i % (d + 1) == 0, 0);
+    }
+    for (int i = 0; i < spec->equations.results; i++) {
+        const entry *e = &spec->entries[i];
+        if (e->derivative == 2 || (power && e->k_power == power))
+            (e->k_power ? b->rest : b->leading)[e->row * d + e->column].re +=
+                horner(b->terms + i * MOST_STEP_TERMS, b->lengths[i] - 1, x);
+    }
+    return divide_left(b->leading, d, b->rest, d);
+}
+
+/* From the largest eigenvalue of each power's matrix at the ends of the cell, roughly. The tables check it.
+ */
+static double find_unit(cell_builder *b)
+{
+    const description *spec = spec_of(b->equations.model);
+    const int d = spec->dim;
+    double unit = CELL_RANGE;
+    for (int i = 0; i < 2 * (2 / spec->k_step); i++) {
+        const int power = 2 - i / 2;
+        double square = 0;
+        if (!leading_quotient(b, power, i % 2 ? 1 : -1))
+            return 0;
+        for (int e = 0; e < d * d; e++)
+            square += fabs(b->rest[e].re * b->rest[e % d * d + e / d].re);
+        const double share = CELL_PHASE * CELL_PHASE / sqrt(square + DBL_MIN);
+        unit = lesser(unit, power == 2 ? sqrt(share) : share);
+    }
+    return unit;
+}
+
+static void keep_terms(cell_builder *b, transfer_cell *c, arena *memory)
+{
+    const description *spec = spec_of(b->equations.model);
+    for (int i = 0; i < spec->equations.results; i++)
+        c->stride = int_max(c->stride, b->lengths[i]);
+    double *terms =
+        TAKE_RAW(memory, double, (size_t)spec->equations.results * c->stride + (size_t)spec->dim * spec->dim);
+    c->lengths = TAKE_RAW(memory, int, spec->equations.results);
+    if (memory->failed || !leading_quotient(b, 0, 0))
+        return;
+    c->terms = terms;
+    c->inverse = terms + spec->equations.results * c->stride;
+    for (int i = 0; i < spec->dim * spec->dim; i++)
+        c->inverse[i] = -b->rest[i].re;
+    for (int i = 0; i < spec->equations.results; i++) {
+        const double weight = integer_power(c->unit, spec->entries[i].k_power);
+        for (int t = 0; t < (c->lengths[i] = b->lengths[i]); t++)
+            terms[i * c->stride + t] = weight * b->terms[i * MOST_STEP_TERMS + t];
+    }
+}
+
+static void expand_at_nodes(cell_builder *b, const transfer_cell *c, const transfer_table *table, int first,
+                            int width)
+{
+    const double top = integer_power(table->limit / c->unit, spec_of(b->equations.model)->k_step);
+    b->lanes.of = c;
+    for (int lane = 0; lane < width; lane++)
+        b->lanes.z[lane] = top * (1 - b->cosines[table->nodes / 8][first + lane]) / 2;
+    lane_fundamental(&b->lanes, width);
+}
+
+/* Keeps those of the first node, and then the largest. */
+static void note_errors(double *errors, const double *in_lanes, int count, int first, int width)
+{
+    for (int e = 0; e < count; e++, in_lanes += width) {
+        errors[e] = first ? errors[e] : in_lanes[0];
+        errors[count + e] = greater(first ? errors[count + e] : in_lanes[0],
+                                    greater(in_lanes[width / 2], in_lanes[width - 1]));
+    }
+}
+
+/* Returns zero if a series fails. The table's errors are variances for now. */
+static int sample_cell(cell_builder *b, const transfer_cell *c, transfer_table *table, int side)
+{
+    const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
+              width = int_min(k_lane_count(), table->nodes);
+    lane_taylor *l = &b->lanes;
+    lane_quotient *q = &b->quotient;
+    l->is_adaptive = 1;
+    l->terms = table->terms;
+    q->from = l->ends[!side];
+    q->to = l->ends[side];
+    q->errors = l->missing;
+    q->half = c->half;
+    for (int first = 0; first < table->nodes; first += width) {
+        expand_at_nodes(b, c, table, first, width);
+        if (!(l->error <= 16 * CELL_TRUNCATION &&
+              l->growth <= (table->nodes > LANES ? CELL_GROWTH * CELL_GROWTH : CELL_GROWTH)))
+            return 0;
+        divide_in_lanes(q, width);
+        note_errors(table->errors, q->variances, count, first, width);
+        for (int lane = 0; lane < width; lane++)
+            for (int e = 0; e < count; e++)
+                b->samples[(first + lane) * count + e] = q->transfer[e * width + lane];
+    }
+    table->terms = l->terms;
+    return 1;
+}
+
+static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, const transfer_table *table,
+                                    arena *memory)
+{
+    const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
+              width = int_min(k_lane_count(), table->nodes);
+    cell_interior *interior = TAKE_RAW(memory, cell_interior, 1);
+    double *numbers = TAKE_RAW(memory, double, (size_t)((table->terms + 1) * table->nodes + 2) * count);
+    if (memory->failed)
+        return NULL;
+    interior->errors = numbers;
+    interior->terms = numbers + 2 * count;
+    interior->cosines = b->cosines[table->nodes / 8];
+    b->lanes.is_adaptive = 0;
+    b->lanes.terms = table->terms;
+    for (int first = 0; first < table->nodes; first += width) {
+        expand_at_nodes(b, c, table, first, width);
+        note_errors(interior->errors, b->lanes.missing, count, first, width);
+        for (int t = 0; t <= table->terms; t++) {
+            const double *from = lane_term(&b->lanes, 0, t, width);
+            double *to = interior->terms + t * table->nodes * count;
+            for (int node = first; node < first + width; node++, from++)
+                for (int e = 0; e < count; e++)
+                    to[node * count + e] = from[e * width] - (node ? to[e] : 0);
+        }
+    }
+    return interior;
+}
+
+/* The discrete cosine transform of the samples less the first. */
+INLINE void cosines_kernel_inline(cell_builder *b)
+{
+    const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
+              last = b->table->nodes - 1;
+    const double *cosines = b->cosines[b->table->nodes / 8];
+    for (int e = 0; e < count; e += LANES) {
+        const vec first = vec_load(b->samples + e);
+        vec changes[MOST_TABLE_NODES];
+        for (int m = 1; m <= last; m++)
+            changes[m] = vec_scale(vec_sub(vec_load(b->samples + m * count + e), first),
+                                   (m < last ? 2.0 : 1.0) / last);
+        vec_store(b->table->matrices + e, first);
+        for (int j = 1; j <= last; j++) {
+            vec sum = splat(0);
+            for (int m = 1, angle = j; m <= last; m++, angle += angle + j < 2 * last ? j : j - 2 * last)
+                sum = vec_fma(changes[m], splat(cosines[angle]), sum);
+            vec_store(b->table->matrices + j * count + e, vec_scale(sum, j < last ? 1 : 0.5));
+        }
+    }
+}
+KERNEL(cosines_kernel, cell_builder)
+
+/* The largest k that a table of each size serves, as a share of the cell's unit. */
+INLINE double table_reach(const description *spec, int size)
+{
+    static const double reaches[2][TABLE_SIZES] = {{3e-6, 0.012, 0.35}, {0.005, 0.15, 1}};
+    return reaches[spec->k_step - 1][size];
+}
+
+static transfer_table *make_table(cell_builder *b, const transfer_cell *c, int size, int side, arena *memory)
+{
+    const description *spec = spec_of(b->equations.model);
+    const int count = spec->states * spec->states, nodes = 4 << size;
+    transfer_table *table = TAKE_RAW(memory, transfer_table, 1);
+    double *numbers = TAKE_RAW(memory, double, (size_t)(nodes + 2) * count);
+    if (memory->failed)
+        return NULL;
+    const double reach = table_reach(spec, size);
+    const transfer_table blank = {
+        reach * c->unit,         nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + (size == 2) * 9), numbers,
+        numbers + nodes * count, NULL};
+    *table = blank;
+    for (int m = 2 * nodes - 3; m >= 0 && b->cosines[size][0] == 0; m--)
+        b->cosines[size][m] =
+            sin(TURN * (nodes - 1 - 2 * (m < nodes ? m : 2 * nodes - 2 - m)) / (4 * (nodes - 1)));
+    int holds = sample_cell(b, c, table, side);
+    b->table = table;
+    if (holds)
+        cosines_kernel(b);
+    /* The first term that is missing falls from the last as in the series of cos(2 CELL_PHASE k / unit), or
+     * slower. */
+    const double fall = 2 * integer_power(2 * CELL_PHASE * reach / (spec->k_step * nodes), spec->k_step) / 4;
+    for (int e = 0; e < count && holds; e++) {
+        const double *last = numbers + (nodes - 1) * count + e, largest = sqrt(table->errors[count + e]);
+        const double missing = 2 * fall * greater(fabs(last[0]), fall / 4 * fabs(last[-count]));
+        table->errors[e] = sqrt(table->errors[e]);
+        table->errors[count + e] = largest - table->errors[e] + missing;
+        holds = missing <= LARGEST_CELL_LOSS * largest;
+    }
+    table->limit = holds ? table->limit : -1;
+    return table;
+}
+
+/* A cell is usable if its coefficients converge, and Phi grows little across it at k = 0. `parent` may be
+ * NULL. */
+static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, double lo, double hi,
+                                arena *memory)
+{
+    const extent *range = &b->equations.model->range;
+    transfer_cell *c = TAKE(memory, transfer_cell, 1);
+    if (!c)
+        return NULL;
+    c->ends[0] = greater(c->span[0] = lo, range->domain[0]);
+    c->ends[1] = lesser(c->span[1] = hi, range->domain[1]);
+    c->is_below_edge = parent && (parent->has_edge || parent->is_below_edge);
+    c->centre = c->ends[0] / 2 + c->ends[1] / 2;
+    c->half = (c->ends[1] - c->ends[0]) / 2;
+    const int inherits = parent && parent->terms && !parent->has_edge && inherit_terms(b, c, parent);
+    if (!(c->half > 1 / CELL_RANGE) || (!inherits && !expand_cell(b, c)) ||
+        !((c->unit = find_unit(b)) > 1 / CELL_RANGE))
+        return c;
+    /* A guess, from the ratio of its half to the distance from a singular point. */
+    c->terms_needed =
+        inherits ? 0
+                 : (int)lesser(log(CELL_TRUNCATION) / log(c->half / b->equations.radius), MOST_STEP_TERMS);
+    if (!inherits)
+        c->rounding = CELL_ROUNDING + expansion_error(&b->equations, c->unit, 1, 0) +
+                      expansion_error(&b->equations, c->unit, 1, 1);
+    keep_terms(b, c, memory);
+    c->is_usable = c->terms && !c->has_edge;
+    if (c->is_usable && !(parent && parent->is_usable)) {
+        c->tables[1][0] = make_table(b, c, 0, 1, memory);
+        c->is_usable = b->lanes.growth <= CELL_GROWTH && b->lanes.error <= 16 * CELL_TRUNCATION;
+        c->is_quiet = b->lanes.growth <= QUIET_GROWTH;
+        c->terms_needed = b->lanes.terms;
+    }
+    return memory->failed ? NULL : c;
+}
+
+/* These return NULL if the store is full. */
+static const transfer_cell *stored_cell(transfer_store *store, const instance *model,
+                                        transfer_cell *const *place, const transfer_cell *parent, double lo,
+                                        double hi)
+{
+    take_lock(&store->lock);
+    cell_builder *b = *place ? NULL : builder_of(store, model);
+    if (b)
+        PUBLISH(*(transfer_cell **)place, make_cell(b, parent, lo, hi, &store->memory));
+    const transfer_cell *c = *place;
+    release_lock(&store->lock);
+    return c;
+}
+
+static const transfer_table *stored_table(transfer_store *store, const instance *model,
+                                          const transfer_cell *c, int size, int side)
+{
+    transfer_table **place = &((transfer_cell *)c)->tables[side][size];
+    take_lock(&store->lock);
+    cell_builder *b = *place ? NULL : builder_of(store, model);
+    if (b)
+        PUBLISH(*place, make_table(b, c, size, side, &store->memory));
+    const transfer_table *table = *place;
+    release_lock(&store->lock);
+    return table;
+}
+
+static const cell_interior *stored_interior(transfer_store *store, const instance *model,
+                                            const transfer_cell *c, const transfer_table *table)
+{
+    cell_interior **place = &((transfer_table *)table)->interior;
+    take_lock(&store->lock);
+    cell_builder *b = *place ? NULL : builder_of(store, model);
+    if (b)
+        PUBLISH(*place, make_interior(b, c, table, &store->memory));
+    const cell_interior *interior = *place;
+    release_lock(&store->lock);
+    return interior;
+}
+
+/* ---- cells/cell_lanes.h ---- */
+/* States and their covariances in lanes, and the kernels that take them across a cell: y = T y, and
+   P = T P T^t plus the variances that the errors of T bring. A lone state has its components in the lanes
+   instead, with the same operations in the same order, so that a batch equals single calls to the last bit.
+ */
+
+typedef struct {
+    const instance *model;
+    double *re, *im, *covariance; /* in units of each lane's scale */
+    double scales[MOST_K_LANES], sizes[MOST_K_LANES];
+    /* For one crossing: */
+    const transfer_table *table;
+    int is_whole; /* if not, the matrices are in `parts` */
+    double z[MOST_K_LANES];
+    double weights[MOST_K_LANES]; /* on the variances; negative in a lane that stays as it is */
+    lane_quotient parts;
+    double *scratch;
+} lane_states;
+
+/* Rows are read in whole vectors, so each array has a little more room. */
+static void lane_states_init(lane_states *s, const instance *model, arena *memory)
+{
+    const size_t n = (size_t)spec_of(model)->states, width = (size_t)k_lane_count();
+    s->model = model;
+    s->re = TAKE(memory, double, n *width);
+    s->im = TAKE(memory, double, n *width);
+    s->covariance = TAKE(memory, double, n *n *width);
+    s->scratch = TAKE(memory, double, (3 * n * n + 3 * n + MOST_TABLE_NODES) * width);
+    quotient_init(&s->parts, model, memory);
+}
+
+static void put_in_lane(lane_states *s, int lane, int width, const cx *state, const uncertainty *errors)
+{
+    const int n = spec_of(s->model)->states;
+    const double scale = s->scales[lane] = times_two_to(1, -binary_exponent(total_size(state, n)));
+    for (int i = 0; i < n; i++) {
+        s->re[i * width + lane] = state[i].re * scale;
+        s->im[i * width + lane] = state[i].im * scale;
+        UNROLLED for (int j = 0; j < n; j++) s->covariance[(i * n + j) * width + lane] =
+            errors->correlation[i * n + j].re * (errors->deviation[i] * scale) *
+            (errors->deviation[j] * scale);
+    }
+}
+
+static void take_from_lane(const lane_states *s, int lane, int width, cx *state, uncertainty *errors)
+{
+    const int n = spec_of(s->model)->states;
+    const double unit = 1 / s->scales[lane];
+    double *inverse = errors->norms;
+    for (int i = 0; i < n; i++) {
+        const double deviation = sqrt(greater(DBL_MIN, fabs(s->covariance[i * (n + 1) * width + lane])));
+        state[i] = cx_of(s->re[i * width + lane] * unit, s->im[i * width + lane] * unit);
+        errors->deviation[i] = deviation * unit;
+        inverse[i] = 1 / deviation;
+        for (int j = 0; j < i; j++)
+            errors->correlation[i * n + j] = errors->correlation[j * n + i] =
+                cx_of(s->covariance[(i * n + j) * width + lane] * inverse[i] * inverse[j], 0);
+    }
+}
+
+/* T_j(1 - 2 z) - 1, from j = 1 on. */
+INLINE void find_basis(double *basis, kvec z, int nodes)
+{
+    const kvec step = k_scale(z, -4), twice = k_add(k_splat(2, z.width), step);
+    kvec before = k_splat(0, z.width), now = k_scale(z, -2);
+    for (int j = 1; j < nodes; j++) {
+        const kvec next = k_fma(twice, now, k_sub(step, before));
+        k_set(basis, j, before = now);
+        now = next;
+    }
+}
+
+INLINE void read_table(const lane_states *s, double *transfer, double *variances, int width)
+{
+    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
+    const double *const matrices = s->table->matrices, *const errors = s->table->errors;
+    const kvec z = k_at(s->z, 0, width);
+    double *const basis = variances + count * width;
+    find_basis(basis, z, nodes);
+    for (int e = 0; e < count; e += 4) {
+        kvec a = k_splat(0, width), b = a, c = a, d = a;
+        const double *weight = basis + (nodes - 1) * width;
+        for (const double *from = matrices + (nodes - 1) * count + e; weight > basis;
+             from -= count, weight -= width) {
+            a = k_fma(k_at(weight, 0, width), k_splat(from[0], width), a);
+            b = k_fma(k_at(weight, 0, width), k_splat(from[1], width), b);
+            c = k_fma(k_at(weight, 0, width), k_splat(from[2], width), c);
+            d = k_fma(k_at(weight, 0, width), k_splat(from[3], width), d);
+        }
+        UNROLLED for (int i = 0; i < 4; i++)
+        {
+            const kvec error = k_fma(z, k_splat(errors[count + e + i], width), k_splat(errors[e + i], width));
+            k_set(transfer, e + i,
+                  k_add(i == 0   ? a
+                        : i == 1 ? b
+                        : i == 2 ? c
+                                 : d,
+                        k_splat(matrices[e + i], width)));
+            k_set(variances, e + i, k_mul(error, error));
+        }
+    }
+}
+
+/* Rounding keeps errors from cancelling to less than its own square root. */
+#define VARIANCE_FLOOR (1 + 8 * DBL_EPSILON)
+
+INLINE void cross_in_lanes_inline(lane_states *job, int width)
+{
+    const int n = spec_of(job->model)->states;
+    double *const product = job->scratch, *const old = product + n * n * width,
+                  *const tabled = old + 3 * n * width;
+    double *const re = job->re, *const im = job->im, *const covariance = job->covariance;
+    const double *const transfer = job->is_whole ? tabled : job->parts.transfer,
+                        *const variances = job->is_whole ? tabled + n * n * width : job->parts.variances;
+    const kvec zero = k_splat(0, width), weight = k_at(job->weights, 0, width);
+    kvec size = zero;
+    if (job->is_whole)
+        read_table(job, tabled, tabled + n * n * width, width);
+    UNROLLED for (int i = 0; i < n; i++)
+    {
+        const kvec a = k_at(re, i, width), b = k_at(im, i, width), both = k_add(k_abs(a), k_abs(b));
+        k_set(old, i, a);
+        k_set(old, n + i, b);
+        k_set(old, 2 * n + i, k_mul(k_mul(both, both), weight));
+        UNROLLED for (int j = 0; j < n; j++)
+            k_set(product, i * n + j, k_dot(zero, transfer + i * width, n, covariance + j * width, n, n));
+    }
+    UNROLLED for (int i = 0; i < n; i++)
+    {
+        const double *row = transfer + i * width;
+        const kvec a = k_dot(zero, row, n, old, 1, n), b = k_dot(zero, row, n, old + n * width, 1, n);
+        size = k_add(size, k_add(k_abs(a), k_abs(b)));
+        k_set(re, i, k_if_negative(weight, k_at(old, i, width), a));
+        k_set(im, i, k_if_negative(weight, k_at(old, n + i, width), b));
+        UNROLLED for (int j = 0; j < i + 1; j++)
+        {
+            kvec sum = k_dot(zero, product + i * n * width, 1, transfer + j * width, n, n);
+            sum = j < i ? sum
+                        : k_fma(sum, k_splat(VARIANCE_FLOOR, width),
+                                k_dot(zero, variances + i * width, n, old + 2 * n * width, 1, n));
+            sum = k_if_negative(weight, k_at(covariance, i * n + j, width), sum);
+            k_set(covariance, i * n + j, sum);
+            k_set(covariance, j * n + i, sum);
+        }
+    }
+    k_set(job->sizes, 0, size);
+}
+K_KERNEL(cross_in_lanes, lane_states)
+
+/* Four entries of the product of a row and a matrix. */
+INLINE vec row_times(const double *row, int step, const double *matrix, int n)
+{
+    vec sum = splat(0);
+    UNROLLED for (int l = 0; l < n; l++) sum = vec_fma(splat(row[l * step]), vec_load(matrix + l * n), sum);
+    return sum;
+}
+
+INLINE void read_table_alone(const lane_states *s, double *transfer, double *variances)
+{
+    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
+    const double *const matrices = s->table->matrices, *const errors = s->table->errors;
+    double *const basis = variances + count;
+    find_basis(basis, k_splat(s->z[0], LANES), nodes);
+    for (int e = 0, step = count % 16 ? LANES : 16; e < count; e += step) {
+        vec a = splat(0), b = a, c = a, d = a;
+        const double *weight = basis + (nodes - 1) * LANES;
+        for (const double *from = matrices + (nodes - 1) * count + e; weight > basis;
+             from -= count, weight -= LANES) {
+            a = vec_fma(vec_load(weight), vec_load(from), a);
+            b = step > LANES ? vec_fma(vec_load(weight), vec_load(from + LANES), b) : b;
+            c = step > LANES ? vec_fma(vec_load(weight), vec_load(from + 2 * LANES), c) : c;
+            d = step > LANES ? vec_fma(vec_load(weight), vec_load(from + 3 * LANES), d) : d;
+        }
+        UNROLLED for (int i = 0; i < step; i += LANES)
+        {
+            const vec error =
+                vec_fma(splat(s->z[0]), vec_load(errors + count + e + i), vec_load(errors + e + i));
+            vec_store(transfer + e + i, vec_add(i == 0           ? a
+                                                : i == LANES     ? b
+                                                : i == 2 * LANES ? c
+                                                                 : d,
+                                                vec_load(matrices + e + i)));
+            vec_store(variances + e + i, vec_mul(error, error));
+        }
+    }
+}
+
+/* The lanes past the end of a row spill into the next, which is written later. */
+INLINE void cross_alone_inline(lane_states *job)
+{
+    const int n = spec_of(job->model)->states, room = (n + LANES - 1) / LANES * LANES;
+    double *const product = job->scratch, *const old = product + n * room, *const added = old + 3 * room,
+                  *const transfer = added + room, *const variances = transfer + n * n;
+    double *const covariance = job->covariance;
+    vec size = splat(0);
+    if (job->is_whole)
+        read_table_alone(job, transfer, variances);
+    for (int e = 0; e < n * n && !job->is_whole; e++) {
+        transfer[e] = job->parts.transfer[e * LANES];
+        variances[e] = job->parts.variances[e * LANES];
+    }
+    for (int j = 0; j < n; j += LANES) {
+        const vec a = vec_load(job->re + j), b = vec_load(job->im + j),
+                  both = vec_add(vec_abs(a), vec_abs(b));
+        vec_store(old + j, a);
+        vec_store(old + room + j, b);
+        vec_store(old + 2 * room + j, vec_scale(vec_mul(both, both), job->weights[0]));
+        UNROLLED for (int i = 0; i < n; i++)
+            vec_store(product + i * room + j, row_times(transfer + i, n, covariance + j, n));
+    }
+    for (int j = 0; j < n; j += LANES) {
+        const vec a = row_times(old, 1, transfer + j, n), b = row_times(old + room, 1, transfer + j, n);
+        const vec inside = vec_of(1, 1, j + 2 < n, j + 2 < n);
+        vec_store(job->re + j, vec_mul(a, inside));
+        vec_store(job->im + j, vec_mul(b, inside));
+        size = vec_fma(vec_add(vec_abs(a), vec_abs(b)), inside, size);
+        vec_store(added + j, row_times(old + 2 * room, 1, variances + j, n));
+    }
+    UNROLLED for (int i = 0; i < n; i++) for (int j = 0; j <= i; j += LANES)
+        vec_store(covariance + i * n + j, row_times(product + i * room, 1, transfer + j, n));
+    UNROLLED for (int i = 0; i < n; i++)
+    {
+        covariance[i * (n + 1)] =
+            LANE(vec_fma(splat(covariance[i * (n + 1)]), splat(VARIANCE_FLOOR), splat(added[i])), 0);
+        UNROLLED for (int j = 0; j < i; j++) covariance[j * n + i] = covariance[i * n + j];
+    }
+    job->sizes[0] = vec_total(size);
+}
+KERNEL(cross_alone, lane_states)
+
+typedef struct {
+    lane_states *states;
+    int lane, width;
+    double from, to; /* x */
+} part_job;
+
+/* Sets one lane of `parts` from the table's interior. The weights of its nodes are the cosine transform of
+ * the basis. */
+INLINE void read_interior_inline(const part_job *job)
+{
+    lane_states *s = job->states;
+    const cell_interior *interior = s->table->interior;
+    const int count = spec_of(s->model)->states * spec_of(s->model)->states, last = s->table->nodes - 1;
+    const double z = s->z[job->lane];
+    const vec from = splat(job->from), to = splat(job->to);
+    double basis[MOST_TABLE_NODES * LANES];
+    vec weights[MOST_TABLE_NODES];
+    find_basis(basis, k_splat(z, LANES), last + 1);
+    for (int m = 1; m <= last; m++) {
+        double sum = 0;
+        for (int j = 1, angle = m; j <= last; j++, angle += angle + m < 2 * last ? m : m - 2 * last)
+            sum += basis[j * LANES] * interior->cosines[angle] * (j < last ? 1 : 0.5);
+        weights[m] = splat(sum * (m < last ? 2.0 : 1.0) / last);
+    }
+    for (int e = 0; e < count; e += LANES) {
+        vec behind = splat(0), ahead = behind;
+        for (const double *term = interior->terms + s->table->terms * (last + 1) * count + e;;
+             term -= (last + 1) * count) {
+            vec sum = vec_mul(weights[3], vec_load(term + 3 * count));
+            sum = vec_fma(weights[1], vec_load(term + count),
+                          vec_fma(weights[2], vec_load(term + 2 * count), sum));
+            for (int m = 4; m <= last; m += 2)
+                sum = vec_fma(weights[m], vec_load(term + m * count),
+                              vec_fma(weights[m + 1], vec_load(term + (m + 1) * count), sum));
+            sum = vec_add(sum, vec_load(term));
+            behind = vec_fma(behind, from, sum);
+            ahead = vec_fma(ahead, to, sum);
+            if (term == interior->terms + e)
+                break;
+        }
+        UNROLLED FOR_LANES (i)
+        {
+            const int place = (e + i) * job->width + job->lane;
+            s->parts.from[place] = LANE(behind, i);
+            s->parts.to[place] = LANE(ahead, i);
+            s->parts.errors[place] =
+                interior->errors[e + i] + z * (interior->errors[count + e + i] - interior->errors[e + i]);
+        }
+    }
+}
+KERNEL(read_interior, const part_job)
 
 /* ---- propagators/tabled_transfer.h ---- */
 /* The propagator for small k: crosses cell after cell with transfer matrices that all wavenumbers share, as
-   constant-perturbation methods do (Ixaru). For each k a cell costs three short polynomials and a few
-   products of matrices. A cell must begin where the trajectory stands and hold no output point; steps fill in
-   between. */
-
-enum {
-    MOST_ROW_VECTORS = LARGEST_TABLED_SYSTEM / LANES,
-    MOST_CELL_VECTORS = LARGEST_TABLED_SYSTEM * MOST_ROW_VECTORS
-};
+   constant-perturbation methods do (Ixaru). It carries several trajectories at once, one in each lane; those
+   that stand at the same cell cross it together. Part of a cell, at the start or before a point, comes from a
+   table in both x and k. Each trajectory chooses its cells alone, so its result does not depend on
+   its company. */
 
 typedef struct {
     const instance *model;
     arena *memory;
-    cell_builder *builder; /* NULL until a cell is missing */
-    transfer_store *own;   /* for what the model's store cannot take */
-    int level;             /* of the widest cell at the last point, whatever k */
-    const transfer_cell *next;
-    int is_widest;
-
-    /* While it carries: the state's real and imaginary parts, then the covariance, in units of `scale`. */
-    vec rows[2 * MOST_ROW_VECTORS + MOST_CELL_VECTORS];
-    double z, weight, size;
+    transfer_store *store, *own; /* the model's, until that is full */
+    trajectory *of;
+    const output_queue *out;
+    /* The next crossing. `cell` is NULL if there is none; it is `widest`, or a part that k needs. */
+    const transfer_cell *widest, *cell;
+    const transfer_table *table;
+    int is_whole;
+    double end, stop, second; /* the last two are the next points */
+    lane_states *states;      /* for a group that it leads */
 } cell_walker;
-
-enum { NO_LEVEL = -10000 };
 
 static void *walker_create(const instance *model, arena *memory)
 {
-    cell_walker *w = TAKE_RAW(memory, cell_walker, 1);
+    cell_walker *w = TAKE(memory, cell_walker, 1);
     if (w) {
         w->model = model;
         w->memory = memory;
-        w->builder = NULL;
-        w->own = NULL;
+        w->store = model->transfers;
     }
     return w;
 }
 
-static void walker_restart(void *self) { ((cell_walker *)self)->level = NO_LEVEL; }
+static void walker_restart(void *self) { (void)self; }
 
 static void walker_clear(void *self)
 {
@@ -10686,112 +12025,120 @@ static void walker_clear(void *self)
         arena_clear(&w->own->memory);
 }
 
-/* `summary` is NULL if that is what is wanted. A cell that cannot be had serves no k. */
-static const transfer_cell *make_cell(cell_walker *w, const cell_key *key, const transfer_cell *summary,
-                                      double reach)
+/* These are NULL if doubles cannot mark the cell out. If the store is full, `store` becomes NULL too. */
+static const transfer_cell *octave_at(cell_walker *w, double tau, int direction)
 {
-    static const transfer_cell useless = {{0, 0, 0, 0}, NULL, 0, 0, 0, -1, NULL};
-    const description *spec = spec_of(w->model);
-    transfer_cell c = {*key,
-                       NULL,
-                       times_two_to((double)key->index, key->level),
-                       times_two_to((double)(key->index + 1), key->level),
-                       summary ? summary->unit : 0,
-                       -1,
-                       NULL};
-    c.lo = greater(c.lo, w->model->range.domain[0]);
-    c.hi = lesser(c.hi, w->model->range.domain[1]);
-    if (!w->builder && (w->builder = TAKE_RAW(w->memory, cell_builder, 1)) != NULL)
-        cell_builder_init(w->builder, w->model, w->memory);
-    if (w->memory->failed)
-        return &useless;
-    if (summary)
-        build_cell(w->builder, &c, reach);
-    else
-        summarise_cell(w->builder, &c);
-    size_t count = c.c ? (size_t)3 * key->k_terms * spec->states * row_vectors(spec) : 0;
-    const transfer_cell *kept = w->model->transfers ? store_cell(w->model->transfers, &c, count) : NULL;
-    if (!kept && !w->own)
-        w->own = TAKE(w->memory, transfer_store, 1);
-    kept = kept || !w->own ? kept : store_cell(w->own, &c, count);
-    return kept ? kept : &useless;
-}
-
-INLINE const transfer_cell *get_cell(cell_walker *w, const cell_key *key, const transfer_cell *summary,
-                                     double reach)
-{
-    const transfer_cell *c = stored_cell(w->model->transfers, key);
-    c = c ? c : stored_cell(w->own, key);
-    return c ? c : make_cell(w, key, summary, reach);
-}
-
-/* The summary of the cell that follows tau at a level, or NULL if doubles cannot mark it out. */
-static const transfer_cell *summary_ahead(cell_walker *w, double tau, int direction, int level)
-{
-    double place = times_two_to(tau, -level);
-    if (!(fabs(place) < 1 / (8 * DBL_EPSILON)) || abs(level) > binary_exponent(CELL_RANGE))
+    const int side = tau > 0 || (tau == 0 && direction > 0),
+              inner = binary_exponent(greater(fabs(w->model->range.reference), 1));
+    int level = binary_exponent(tau);
+    level -= fabs(tau) == times_two_to(1, level) && (direction > 0) != side;
+    const int reaches_zero = level < inner && domain_holds(w->model, 0);
+    if (!reaches_zero && abs(level) >= CELL_LEVELS)
         return NULL;
-    cell_key key = {(int64_t)place, level, 0, 0};
-    key.index -= (double)key.index > place || (direction < 0 && (double)key.index == place);
-    return get_cell(w, &key, NULL, 0);
+    transfer_cell *const *place =
+        &w->store->octaves[side][reaches_zero ? 2 * CELL_LEVELS : level + CELL_LEVELS];
+    const transfer_cell *c = PUBLISHED(*place);
+    const double far = times_two_to(side ? 1 : -1, reaches_zero ? inner : level + 1),
+                 near = reaches_zero ? 0 : far / 2;
+    c = c ? c : stored_cell(w->store, w->model, place, NULL, lesser(near, far), greater(near, far));
+    w->store = c ? w->store : NULL;
+    return c;
 }
 
-/* The widest cell that follows tau and suits k = 0, at most one level above the last. */
-static const transfer_cell *widest_cell(cell_walker *w, const trajectory *t, double tau)
+INLINE const transfer_cell *child_at(cell_walker *w, const transfer_cell *c, double tau, int direction)
 {
-    int highest = binary_exponent(t->goal - tau) + 1;
-    w->level = int_min(w->level != NO_LEVEL ? w->level + 1
-                       : tau != 0           ? binary_exponent(tau)
-                                            : highest,
-                       highest);
-    for (;; w->level--) {
-        const transfer_cell *c = summary_ahead(w, tau, t->direction, w->level);
-        if (!c || c->limit >= 0)
-            return c;
-        if (c->limit == CELL_ON_EDGE) /* cells would shrink toward it for ever, and a step can end on it */
-            return NULL;
-    }
+    const double middle = c->span[0] / 2 + c->span[1] / 2;
+    const int upper = tau > middle || (tau == middle && direction > 0);
+    const transfer_cell *child = PUBLISHED(c->children[upper]);
+    if (child || !(c->half > greater(LEAST_CELL * fabs(middle), 1 / CELL_RANGE)))
+        return child;
+    child = stored_cell(w->store, w->model, &c->children[upper], c, upper ? middle : c->span[0],
+                        upper ? c->span[1] : middle);
+    w->store = child ? w->store : NULL;
+    return child;
 }
 
-/* The matrices of a cell with the fewest terms that serve k, or NULL. */
-static const transfer_cell *cell_for(cell_walker *w, const transfer_cell *summary, const trajectory *t)
+/* Cells would shrink toward an edge for ever, and a step can end on it. */
+static const transfer_cell *widest_at(cell_walker *w, double tau, int direction)
 {
-    /* With so many powers of k^2, a series is good to rounding up to these shares of the unit. */
-    static const double reaches[] = {0.005, 0.16, 1};
-    cell_key key = summary->key;
-    key.direction = t->direction;
-    key.k_terms = FEWEST_K_TERMS << spec_of(w->model)->k_step % 2;
-    for (int i = 0; i < 3; i++, key.k_terms *= 2) {
-        const transfer_cell *c =
-            t->k <= reaches[i] * summary->unit ? get_cell(w, &key, summary, reaches[i]) : NULL;
-        if (c && (t->k <= c->limit || c->limit < 0))
-            return c->limit < 0 ? NULL : c;
+    const transfer_cell *c = octave_at(w, tau, direction);
+    for (int depth = 0; c && !c->is_usable; depth++)
+        c = (c->has_edge && w->of->k <= c->unit) || depth == MOST_CELL_DEPTH ? NULL
+                                                                             : child_at(w, c, tau, direction);
+    return c;
+}
+
+/* The one with the fewest nodes that serves k, or NULL. */
+INLINE const transfer_table *table_for(cell_walker *w, const transfer_cell *c, double k, int side)
+{
+    for (int size = 0; size < TABLE_SIZES; size++) {
+        if (k > table_reach(spec_of(w->model), size) * c->unit)
+            continue;
+        const transfer_table *table = PUBLISHED(c->tables[side][size]);
+        table = table ? table : stored_table(w->store, w->model, c, size, side);
+        w->store = table ? w->store : NULL;
+        if (!table || table->limit > 0)
+            return table;
     }
     return NULL;
 }
 
-INLINE double far_edge(const transfer_cell *c, int direction) { return direction > 0 ? c->hi : c->lo; }
-
-/* Sets `next` to the widest cell that can be crossed from tau. If a step must come first, *waypoint is where
-   that should end. */
-static void choose_cell(cell_walker *w, const trajectory *t, double tau, double first_point, double *waypoint)
+static const transfer_cell *next_widest(cell_walker *w)
 {
-    const transfer_cell *c = widest_cell(w, t, tau);
-    w->next = NULL;
-    w->is_widest = c && t->k <= c->limit;
-    for (int splits = 0, spare = 1; c && splits <= MOST_SPLITS;
-         c = summary_ahead(w, tau, t->direction, w->level - ++splits)) {
-        double end = far_edge(c, t->direction);
-        if (!(t->k <= c->limit))
-            continue;
-        if (far_edge(c, -t->direction) == tau && (first_point - end) * t->direction >= 0 &&
-            (w->next = cell_for(w, c, t)) != NULL)
-            return;
-        if (spare-- > 0)
-            continue;
-        if ((first_point - end) * t->direction > c->hi - c->lo)
-            *waypoint = end;
+    const trajectory *t = w->of;
+    transfer_cell *last = (transfer_cell *)w->widest;
+    const transfer_cell *c = widest_at(w, t->tau, t->direction);
+    if (last && c && !c->is_below_edge && t->tau == last->ends[t->direction > 0])
+        PUBLISH(last->neighbours[t->direction > 0], c);
+    return c;
+}
+
+/* It leaves a long phase to the series, and several points in one cell to a step. */
+INLINE void find_crossing(cell_walker *w)
+{
+    const trajectory *t = w->of;
+    const int side = t->direction > 0;
+    const double k = t->k, tau = t->tau, direction = t->direction;
+    const transfer_cell *c = w->widest;
+    if (!c || tau == c->ends[side]) {
+        c = c ? PUBLISHED(c->neighbours[side]) : NULL;
+        c = w->widest = c ? c : next_widest(w);
+    }
+    if (!c || (k > c->unit && k * lesser(fabs(t->goal - tau), 2 * c->half) >
+                                  LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half))
         return;
+    while (k > c->unit ||
+           ((c->ends[side] - w->second) * direction <= 0 && (w->table = table_for(w, c, k, side)) == NULL))
+        if (!w->store || (c = child_at(w, c, tau, t->direction)) == NULL)
+            return;
+    if ((c->ends[side] - w->second) * direction > 0)
+        return;
+    w->end = (c->ends[side] - w->stop) * direction > 0 ? w->stop : c->ends[side];
+    w->is_whole = tau == c->ends[!side] && w->end == c->ends[side];
+    if (!w->is_whole && !PUBLISHED(w->table->interior) && !stored_interior(w->store, w->model, c, w->table))
+        w->store = NULL;
+    else
+        w->cell = c;
+}
+
+/* Past a full store it goes on in one of its own, which gives the same cells. */
+static int replace_store(cell_walker *w)
+{
+    if (!w->own && (w->own = TAKE(w->memory, transfer_store, 1)) == NULL)
+        return 0;
+    arena_clear(&w->own->memory);
+    w->store = (transfer_store *)memset(w->own, 0, sizeof *w->own);
+    w->widest = NULL;
+    return 1;
+}
+
+INLINE void choose_crossing(cell_walker *w)
+{
+    w->cell = NULL;
+    for (int tries = 0; tries < 2 && (w->store || replace_store(w)); tries++) {
+        find_crossing(w);
+        if (w->store)
+            return;
     }
 }
 
@@ -10802,126 +12149,99 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
     offer o = {0, CELL_COST * n * n, 0};
     if (!t->allowed.uses_cells || !spec_of(t->model)->k_step)
         return o;
-    choose_cell(w, t, t->tau, pending(q, 0)->tau, &t->waypoint);
-    o.length = w->next ? w->next->hi - w->next->lo : 0;
-    o.is_enough = w->is_widest && !is_monotonous(t);
+    w->of = t;
+    w->out = q;
+    w->stop = pending(q, 0)->tau;
+    if (w->widest &&
+        (w->widest->is_below_edge || !(t->tau >= w->widest->ends[0] && t->tau <= w->widest->ends[1])))
+        w->widest = NULL;
+    w->second = q->left > 1 ? pending(q, 1)->tau : t->direction * INFINITY;
+    choose_crossing(w);
+    o.length = w->cell ? 2 * w->cell->half : 0;
+    o.is_enough = w->cell && (w->end == t->goal || (w->cell == w->widest && !is_monotonous(t)));
     return o;
 }
 
-static const double unit_vector[2 * LARGEST_TABLED_SYSTEM + 1] = {0, 0, 0, 0, 0, 0, 0, 0, 1};
-
-/* With a = G y at the centre, the state becomes F a. The errors E |a| enter at both ends. */
-INLINE void cell_kernel_inline(cell_walker *w)
+/* Once k splits the cells, it stops wherever the series may hold. */
+INLINE void finish_crossing(cell_walker *w, double size)
 {
-    const description *spec = spec_of(w->model);
-    const int n = spec->states, width = row_vectors(spec), size = n * width, lanes = width * LANES;
-    vec m[3 * MOST_CELL_VECTORS], transfer[MOST_CELL_VECTORS], product[MOST_CELL_VECTORS],
-        a[3 * MOST_ROW_VECTORS], errors[MOST_ROW_VECTORS];
-    vec *covariance = w->rows + 2 * width, z = splat(w->z);
-    for (int i = 0; i < size; i++) {
-        const vec *c = w->next->c + 3 * size * (w->next->key.k_terms - 1) + i;
-        vec inverse = c[0], forward = c[size], error = c[2 * size];
-        while ((c -= 3 * size) >= w->next->c) {
-            inverse = vec_fma(inverse, z, c[0]);
-            forward = vec_fma(forward, z, c[size]);
-            error = vec_fma(error, z, c[2 * size]);
+    trajectory *t = w->of;
+    const int n = spec_of(w->model)->states,
+              is_quiet = w->cell->is_quiet && w->table->nodes < MOST_TABLE_NODES;
+    t->tau = w->end;
+    t->intervals++;
+    t->work_left -= CELL_COST * n * n;
+    t->rate = STEP_PHASE / 2 / w->cell->half;
+    t->calm_since = is_quiet ? t->tau : t->calm_since;
+    w->cell = NULL;
+    if (t->tau == w->stop || (!is_quiet && is_monotonous(t)) ||
+        !(size > 1 / CELL_RANGE && size < CELL_RANGE) || t->work_left < 0)
+        return;
+    if (t->k > w->widest->unit && (t->tau - t->series_from) * t->direction >= 0)
+        return;
+    choose_crossing(w);
+}
+
+/* Takes those that go with the first across. A lone one has the width 1. */
+INLINE void cross_together(cell_walker *const *group, int count, int width, const cell_walker *first,
+                           lane_states *s)
+{
+    const transfer_cell *c = first->cell;
+    const int k_step = spec_of(s->model)->k_step, is_whole = s->is_whole = first->is_whole;
+    const transfer_table *table = s->table = first->table;
+    for (int i = 0; i < count; i++) {
+        const cell_walker *w = group[i];
+        const int goes = w->cell && w->table == table && w->is_whole == is_whole;
+        const double share = goes ? w->of->k / table->limit : 0;
+        s->z[i] = k_step == 2 ? share * share : share;
+        s->weights[i] = goes ? 1 + w->of->intervals / 4.0 : -1; /* the square of correlation_weight */
+        if (goes && !is_whole) {
+            const part_job part = {s, i, int_max(width, LANES), (w->of->tau - c->ends[0]) / c->half - 1,
+                                   (w->end - c->ends[0]) / c->half - 1};
+            read_interior(&part);
         }
-        m[i] = inverse;
-        m[size + i] = forward;
-        m[2 * size + i] = error;
-        transfer[i] = product[i] = splat(0);
     }
-    for (int i = 0; i < width; i++)
-        a[i] = a[width + i] = errors[i] = splat(0);
-    add_row_products(a, (const double *)w->rows, lanes, 1, m, 2, n, width);
+    s->parts.half = c->half;
+    if (!is_whole)
+        divide_in_lanes(&s->parts, int_max(width, LANES));
+    if (width == 1)
+        cross_alone(s);
+    else
+        cross_in_lanes(s, width);
+    for (int i = 0; i < count; i++)
+        if (s->weights[i] > 0)
+            finish_crossing(group[i], s->sizes[i]);
+}
+
+/* The one that is farthest behind goes first, so that the others can wait for it. */
+static int walkers_carry(void *const *selves, int count)
+{
+    cell_walker *const *group = (cell_walker *const *)selves, *leader = group[0];
+    const int width = count == 1 ? 1 : count > LANES ? MOST_K_LANES : (int)LANES;
+    if (!leader->states && (leader->states = TAKE(leader->memory, lane_states, 1)) != NULL)
+        lane_states_init(leader->states, leader->model, leader->memory);
+    if (leader->memory->failed)
+        return OUT_OF_MEMORY;
+    lane_states *s = leader->states;
     for (int i = 0; i < width; i++) {
-        a[2 * width + i] = vec_scale(vec_add(vec_abs(a[i]), vec_abs(a[width + i])), w->weight);
-        w->rows[i] = w->rows[width + i] = splat(0);
+        s->weights[i] = -1;
+        if (i < count)
+            put_in_lane(s, i, width, group[i]->of->state, &group[i]->of->errors);
     }
-    add_row_products(w->rows, (const double *)a, lanes, 1, m + size, 2, n, width);
-    add_row_products(errors, (const double *)(a + 2 * width), lanes, 1, m + 2 * size, 1, n, width);
-    add_row_products(transfer, (const double *)m, lanes, 1, m + size, n, n, width);
-    /* T (P + D) T^t + D, with D the squares of the errors */
-    add_row_products(product, (const double *)covariance, lanes, 1, transfer, n, n, width);
-    for (int i = 0; i < size; i++) {
-        double error = ((const double *)errors)[i / width],
-               variance = error * error + DBL_EPSILON * ((const double *)covariance)[i / width * (lanes + 1)];
-        product[i] = vec_fma(transfer[i], splat(variance), product[i]);
-        m[i] = vec_mul(vec_mul(errors[i % width], errors[i % width]),
-                       vec_load(unit_vector + LARGEST_TABLED_SYSTEM + i % width * LANES - i / width));
+    for (const cell_walker *first = leader; first;) {
+        cross_together(group, count, width, first, s);
+        first = NULL;
+        for (int i = 0; i < count; i++)
+            if (group[i]->cell && (!first || (group[i]->of->tau - first->of->tau) * first->of->direction < 0))
+                first = group[i];
     }
-    add_row_products(m, (const double *)transfer, 1, lanes, product, n, n, width);
-    w->size = 0;
-    for (int i = 0; i < size; i++)
-        covariance[i] = m[i];
-    for (int i = 0; i < 2 * width; i++)
-        w->size += vec_total(vec_abs(w->rows[i]));
-}
-KERNEL(cell_kernel, cell_walker)
-
-static void take_state(cell_walker *w, const trajectory *t, double scale)
-{
-    const int n = t->errors.count, lanes = row_vectors(spec_of(w->model)) * LANES;
-    double *rows = (double *)w->rows;
-    memset(rows, 0, sizeof(double) * (n + 2) * lanes);
-    for (int i = 0; i < n; i++) {
-        rows[i] = t->state[i].re * scale;
-        rows[lanes + i] = t->state[i].im * scale;
-        for (int j = 0; j < n; j++)
-            rows[(2 + i) * lanes + j] = t->errors.correlation[i * n + j].re *
-                                        (t->errors.deviation[i] * scale) * (t->errors.deviation[j] * scale);
-    }
-}
-
-static void give_state(const cell_walker *w, trajectory *t, double scale)
-{
-    const int n = t->errors.count, lanes = row_vectors(spec_of(w->model)) * LANES;
-    const double *rows = (const double *)w->rows;
-    double *inverse = t->errors.norms;
-    for (int i = 0; i < n; i++) {
-        double deviation = sqrt(greater(DBL_MIN, fabs(rows[(2 + i) * lanes + i])));
-        t->state[i] = cx_of(rows[i] / scale, rows[lanes + i] / scale);
-        t->errors.deviation[i] = deviation / scale;
-        inverse[i] = 1 / deviation;
-        for (int j = 0; j < i; j++)
-            t->errors.correlation[i * n + j] = t->errors.correlation[j * n + i] =
-                cx_of(rows[(2 + i) * lanes + j] * inverse[i] * inverse[j], 0);
-    }
-}
-
-/* Once k splits the cells, the others are let make their offers every few cells. */
-static int walker_carry(void *self, trajectory *t, output_queue *q)
-{
-    cell_walker *w = (cell_walker *)self;
-    const description *spec = spec_of(t->model);
-    double size = 0, first_point = pending(q, 0)->tau, waypoint;
-    for (int i = 0; i < spec->states; i++)
-        size += cx_size(t->state[i]);
-    const double scale = times_two_to(1, -binary_exponent(size));
-    take_state(w, t, scale);
-    for (int split_cells = 0;;) {
-        w->z = integer_power(t->k / w->next->unit, spec->k_step);
-        w->weight = correlation_weight(t);
-        cell_kernel(w);
-        t->tau = far_edge(w->next, t->direction);
-        t->intervals++;
-        t->work_left -= CELL_COST * spec->states * spec->states;
-        t->rate = STEP_PHASE / (w->next->hi - w->next->lo);
-        if (t->tau == first_point || is_monotonous(t) || !(w->size > 1 / CELL_RANGE && w->size < CELL_RANGE))
-            break;
-        int level = w->level;
-        choose_cell(w, t, t->tau, first_point, &waypoint);
-        if (!w->next || (!w->is_widest && ++split_cells > SPLIT_CELLS)) {
-            w->level = level;
-            break;
-        }
-    }
-    give_state(w, t, scale);
+    for (int i = 0; i < count; i++)
+        take_from_lane(s, i, width, group[i]->of->state, &group[i]->of->errors);
     return SUCCESS;
 }
 
-static const propagator tabled_transfers = {walker_create, walker_restart, walker_offer, walker_carry,
-                                            walker_clear};
+static const propagator tabled_transfers = {walker_create, walker_restart, walker_offer,
+                                            NULL,          walkers_carry,  walker_clear};
 
 /* ---- solve/solver.h ---- */
 /* Solves one initial-value problem. A run takes a trajectory from the start to the last point on each side,
@@ -10946,6 +12266,7 @@ typedef struct {
     double *no_errors;
     cx *edge_slopes;
     double *edge_errors;
+    int status;           /* of the trajectory so far */
     output_point *failed; /* room for the points of a second run */
 } solver;
 
@@ -10993,85 +12314,133 @@ static int check_range(const trajectory *t)
     return !(error < HUGE_STATE) ? OUT_OF_PRECISION : t->work_left < 0 ? OUT_OF_STEPS : SUCCESS;
 }
 
-/* Lets the propagator that goes farthest for its work move the trajectory on. */
-static int advance(solver *s)
+/* The propagator that goes farthest for its work, or -1 if there is no memory. */
+static int choose_propagator(solver *s)
 {
     trajectory *t = &s->path;
     int best = PROPAGATORS - 1;
     double best_speed = 0;
-    t->waypoint = t->goal;
     for (int i = 0, is_enough = 0; i < PROPAGATORS && !is_enough; i++) {
         if (!s->workspaces[i]) {
             void *workspace = propagators[i]->create(t->model, &s->memory);
             if (s->memory.failed)
-                return OUT_OF_MEMORY;
+                return -1;
             propagators[i]->restart(s->workspaces[i] = workspace);
         }
         offer o = propagators[i]->make_offer(s->workspaces[i], t, &s->out);
         is_enough = o.is_enough && o.length > 0;
-        i = o.is_enough && !is_enough ? int_max(i, PROPAGATORS - 2) : i;
-        if (o.length / o.cost > best_speed) {
+        if (is_enough || o.length > best_speed * o.cost) {
             best_speed = o.length / o.cost;
             best = i;
         }
     }
     t->is_on_edge = s->out.has_last_bounds = 0;
-    int status =
-        s->memory.failed ? (int)OUT_OF_MEMORY : propagators[best]->carry(s->workspaces[best], t, &s->out);
-    return status || !s->out.left ? status : check_range(t);
+    return s->memory.failed ? -1 : best;
 }
 
-/* Follows the solution from its start until no point is left. */
-static int travel(solver *s, double work)
+static void note_crossing(solver *s, int status)
 {
-    trajectory *t = &s->path;
+    s->status = status || !s->out.left ? status : check_range(&s->path);
+}
+
+/* Follows the solution until no point is left, and returns -1; or until it chooses a propagator that carries
+   several, and returns that. */
+static int travel_alone(solver *s)
+{
     const dense_output here = {s, observe_here, NULL};
-    t->tau = t->start;
-    t->goal = pending(&s->out, s->out.left - 1)->tau;
-    t->rate = t->intervals = 0;
-    t->work_left = work;
-    t->calm_since = t->start;
-    t->patience = first_patience(t);
-    memcpy(t->state, s->initial, sizeof(cx) * t->errors.count);
-    memset(t->low, 0, sizeof(cx) * t->errors.count);
-    uncertainty_reset(&t->errors);
-    for (int i = 0; i < PROPAGATORS; i++)
-        if (s->workspaces[i])
-            propagators[i]->restart(s->workspaces[i]);
-    int status = SUCCESS;
-    while (s->out.left && !status) {
-        if (pending(&s->out, 0)->tau == t->tau) {
+    while (s->out.left && !s->status) {
+        if (pending(&s->out, 0)->tau == s->path.tau) {
             deliver_point(&s->out, &here, pending(&s->out, 0));
             drop_points(&s->out, 1);
             continue;
         }
-        status = advance(s);
+        const int best = choose_propagator(s);
+        if (best >= 0 && !propagators[best]->carry)
+            return best;
+        note_crossing(s, best < 0 ? (int)OUT_OF_MEMORY
+                                  : propagators[best]->carry(s->workspaces[best], &s->path, &s->out));
     }
-    return status;
+    return -1;
 }
 
-/* One run. Returns the highest status of any point. */
-static int run_problem(solver *s, const output_point *points, size_t count, error_budget allowed, double work)
+static void travel(solver *const *group, int count)
+{
+    for (int waiting = 1, chosen = 0; waiting;) {
+        solver *members[MOST_K_LANES];
+        void *selves[MOST_K_LANES];
+        waiting = 0;
+        for (int i = 0; i < count; i++) {
+            const int own = travel_alone(group[i]);
+            if (own < 0)
+                continue;
+            ASSERT(!waiting || own == chosen);
+            members[waiting] = group[i];
+            selves[waiting++] = group[i]->workspaces[chosen = own];
+        }
+        const int status = waiting ? propagators[chosen]->carry_together(selves, waiting) : (int)SUCCESS;
+        for (int i = 0; i < waiting; i++)
+            note_crossing(members[i], status);
+    }
+}
+
+/* Puts the trajectory at its start, with the points on one side of it. */
+static void set_out(solver *s, size_t count, int direction, double work)
 {
     output_queue *q = &s->out;
     trajectory *t = &s->path;
     ptrdiff_t behind = 0;
-    while (behind < (ptrdiff_t)count && points[behind].tau < t->start)
+    while (behind < (ptrdiff_t)count && q->points[behind].tau < t->start)
         behind++;
-    t->allowed = allowed;
-    t->phase_doubt = t->has_pooled_errors = 0;
-    q->points = points;
-    q->status = SUCCESS;
-    q->excess = q->own_excess = 0;
-    for (t->direction = -1; t->direction <= 1; t->direction += 2) {
-        q->next = t->direction < 0 ? behind - 1 : behind;
-        q->left = t->direction < 0 ? behind : (ptrdiff_t)count - behind;
-        int status = q->left ? travel(s, work) : (int)SUCCESS;
-        q->status = int_max(q->status, status);
-        for (; q->left; drop_points(q, 1))
-            fail_point(spec_of(t->model), q->f, q->df, pending(q, 0)->index);
+    t->direction = direction;
+    q->next = direction < 0 ? behind - 1 : behind;
+    q->left = direction < 0 ? behind : (ptrdiff_t)count - behind;
+    s->status = SUCCESS;
+    if (!q->left)
+        return;
+    t->tau = t->calm_since = t->series_from = t->start;
+    t->goal = pending(q, q->left - 1)->tau;
+    t->rate = t->intervals = 0;
+    t->work_left = work;
+    t->patience = first_patience(t);
+    for (int i = 0; i < spec_of(t->model)->states; i++) {
+        t->state[i] = s->initial[i];
+        t->low[i] = cx_of(0, 0);
     }
-    return q->status;
+    uncertainty_reset(&t->errors);
+    for (int i = 0; i < PROPAGATORS; i++)
+        if (s->workspaces[i])
+            propagators[i]->restart(s->workspaces[i]);
+}
+
+/* One run of each problem. Leaves the highest status of any point in each queue. */
+static void run_problems(solver *const *group, int members, const output_point *points, size_t count,
+                         error_budget allowed, double work)
+{
+    for (int i = 0; i < members; i++) {
+        solver *s = group[i];
+        s->path.allowed = allowed;
+        s->path.phase_doubt = s->path.has_pooled_errors = 0;
+        s->out.points = points;
+        s->out.status = SUCCESS;
+        s->out.excess = s->out.own_excess = 0;
+    }
+    for (int direction = -1; direction <= 1; direction += 2) {
+        for (int i = 0; i < members; i++)
+            set_out(group[i], count, direction, work);
+        travel(group, members);
+        for (int i = 0; i < members; i++) {
+            output_queue *q = &group[i]->out;
+            q->status = int_max(q->status, group[i]->status);
+            for (; q->left; drop_points(q, 1))
+                fail_point(spec_of(q->of->model), q->f, q->df, pending(q, 0)->index);
+        }
+    }
+}
+
+static int run_problem(solver *s, const output_point *points, size_t count, error_budget allowed, double work)
+{
+    run_problems(&s, 1, points, count, allowed, work);
+    return s->out.status;
 }
 
 static size_t keep_failed_points(solver *s, const output_point *points, size_t count)
@@ -11110,11 +12479,12 @@ static error_budget first_budget(double tolerance, int steps_only)
     return first;
 }
 
+/* After the first run. */
 static int meet_tolerance(solver *s, const output_point *points, size_t count, int steps_only)
 {
     const error_budget first = first_budget(s->out.tolerance, steps_only);
     error_budget allowed = first;
-    int status = run_problem(s, points, count, first, WORK_LIMIT);
+    int status = s->out.status;
     if (!status && s->out.own_excess > OWN_EXCESS && first.step > ROOMY_STEP_ERROR &&
         !s->path.has_pooled_errors) {
         /* For the sake of a small component, as far as doubles allow. */
@@ -11204,7 +12574,9 @@ static int load_problem(solver *s, const batch *work, size_t member)
                                                                                    : SUCCESS;
 }
 
-static int solve_member(solver *s, const batch *work, size_t member, const output_point *points, size_t valid)
+/* Returns a status, or -1 if the member has to be run. */
+static int prepare_member(solver *s, const batch *work, size_t member, const output_point *points,
+                          size_t valid)
 {
     const description *spec = spec_of(s->path.model);
     size_t values = work->point_count * spec->size;
@@ -11220,11 +12592,31 @@ static int solve_member(solver *s, const batch *work, size_t member, const outpu
     if (status)
         return status;
     memset(out->values, 0, sizeof(cx) * 2 * spec->size);
-    if (out->scale > 0)
-        status = meet_tolerance(s, points, valid, work->direct_only);
     for (size_t i = 0; out->scale == 0 && i < valid; i++)
         write_point(out, points[i].index);
-    return status || valid == work->point_count ? status : (int)BAD_POINT;
+    return out->scale > 0 ? -1 : (int)SUCCESS;
+}
+
+/* The first runs of a few members go together, so that they can share vector lanes. */
+static int solve_group(solver *solvers, const batch *work, size_t first, int count,
+                       const output_point *points, size_t valid)
+{
+    solver *running[MOST_K_LANES];
+    int statuses[MOST_K_LANES], members = 0, worst = SUCCESS;
+    for (int i = 0; i < count; i++)
+        if ((statuses[i] = prepare_member(solvers + i, work, first + i, points, valid)) < 0)
+            running[members++] = solvers + i;
+    run_problems(running, members, points, valid, first_budget(work->tolerance, work->direct_only),
+                 WORK_LIMIT);
+    for (int i = 0; i < count; i++) {
+        int status =
+            statuses[i] < 0 ? meet_tolerance(solvers + i, points, valid, work->direct_only) : statuses[i];
+        status = status || valid == work->point_count ? status : (int)BAD_POINT;
+        if (work->statuses)
+            work->statuses[first + i] = status;
+        worst = int_max(worst, status);
+    }
+    return worst;
 }
 
 static int fail_members(const description *spec, const batch *work, size_t first, size_t last, int status)
@@ -11240,17 +12632,18 @@ static int fail_members(const description *spec, const batch *work, size_t first
 static int solve_members(const instance *model, const batch *work, size_t first, size_t last,
                          const output_point *points, size_t valid)
 {
-    solver s;
-    int worst = solver_init(&s, model, valid);
+    solver solvers[MOST_K_LANES];
+    const int width = spec_of(model)->k_step ? (int)lesser(k_lane_count(), (double)(last - first)) : 1;
+    int worst = SUCCESS;
+    for (int i = 0; i < width; i++)
+        worst = int_max(worst, solver_init(solvers + i, model, valid));
     if (worst)
         fail_members(spec_of(model), work, first, last, worst);
-    for (size_t i = first, is_ready = !worst; i < last && is_ready; i++) {
-        int status = solve_member(&s, work, i, points, valid);
-        if (work->statuses)
-            work->statuses[i] = status;
-        worst = int_max(worst, status);
-    }
-    solver_clear(&s);
+    for (size_t i = first, is_ready = !worst; i < last && is_ready; i += width)
+        worst = int_max(worst,
+                        solve_group(solvers, work, i, (int)lesser(width, (double)(last - i)), points, valid));
+    for (int i = 0; i < width; i++)
+        solver_clear(solvers + i);
     return worst;
 }
 
@@ -11260,9 +12653,17 @@ static int lacks_arguments(const description *spec, const batch *work, const dou
            (!work->df0 && spec->states > spec->dim) || (work->point_count && (!work->tau || !results));
 }
 
+/* How many wavenumbers go to one workspace. Threads need several shares each, to finish together. */
+static size_t share_size(size_t count)
+{
+#ifdef _OPENMP
+    count /= 64;
+#endif
+    return (count / (2 * MOST_K_LANES) + 1) * (2 * MOST_K_LANES);
+}
+
 static int run_batch(const instance *model, const batch *work)
 {
-    enum { SHARE = 16 }; /* wavenumbers to one workspace */
     if (!work->k_count)
         return SUCCESS;
     const description *spec = spec_of(model);
@@ -11271,14 +12672,15 @@ static int run_batch(const instance *model, const batch *work)
     output_point *points = (output_point *)calloc(work->point_count + 1, sizeof *points);
     if (!points)
         return fail_members(spec, work, 0, work->k_count, OUT_OF_MEMORY);
-    size_t valid = sort_points(model, work, points), shares = (work->k_count + SHARE - 1) / SHARE;
+    const size_t valid = sort_points(model, work, points), each = share_size(work->k_count),
+                 shares = (work->k_count + each - 1) / each;
     int worst = SUCCESS;
 #ifdef _OPENMP
 #pragma omp parallel for schedule(dynamic) reduction(max : worst) if (shares > 1)
 #endif
     for (size_t share = 0; share < shares; share++) {
-        size_t last = share + 1 < shares ? (share + 1) * SHARE : work->k_count;
-        worst = int_max(worst, solve_members(model, work, share * SHARE, last, points, valid));
+        size_t last = share + 1 < shares ? (share + 1) * each : work->k_count;
+        worst = int_max(worst, solve_members(model, work, share * each, last, points, valid));
     }
     free(points);
     return worst;
@@ -11860,8 +13262,8 @@ static int reduced_point(const region *r, const mode_address *mode, int order, d
 
 INLINE int check_mode(const instance *model, int mode, int order)
 {
-    if (model->series->status)
-        return model->series->status;
+    if (series_of(model)->status)
+        return series_of(model)->status;
     if (mode < 0 || mode >= 2 * spec_of(model)->dim)
         return BAD_MODE;
     if (order < BEST_TRUNCATION || order > spec_of(model)->order)
@@ -12099,9 +13501,13 @@ static size_t keep_good_results(phase_free *m, size_t count, double *out, double
     *excess = 0;
     for (size_t point = 0; point < count; point++) {
         int is_lacking = 0;
+        double largest = 0;
+        for (int c = 0; c < m->width; c++)
+            largest = greater(m->results[m->left[point].index * m->width + c].value, largest);
         for (size_t i = m->left[point].index * m->width, end = i + m->width; i < end; i++) {
             const measured *r = m->results + i;
-            if (r->error <= r->bound && is_finite(r->value))
+            if ((r->error <= r->bound || (r->value == 0 && r->error < EXACT_ZERO * largest)) &&
+                is_finite(r->value))
                 out[i] = r->value;
             is_lacking |= !is_finite(out[i]);
             if (!is_finite(out[i]) && is_finite(r->value))
@@ -12355,6 +13761,17 @@ typedef struct {
     double *rounding; /* by entry */
 } matrix_series;
 
+/* The vacuum at the start of a stretch, as a sum of orders: see riccati.h. */
+typedef struct {
+    int orders;
+    double unit; /* order n is multiplied by (k / unit)^(1 - n); the rest is for k = unit */
+    cx *terms;   /* of Z, by order */
+    double changes[MOST_VACUUM_ORDERS + 1]; /* how much negative frequency each order mixes in */
+    double floors[MOST_VACUUM_ORDERS + 2]; /* and how much the coefficients' terms from that order on could */
+    double missing, rounding;              /* the errors that those of the coefficients bring */
+    double slowest, fastest;               /* of the frequencies */
+} vacuum_series;
+
 typedef struct stretch {
     double lo, hi, half; /* a negative half looks back from an edge or a point, and then hi is lo */
     int ends_on_edge;
@@ -12362,9 +13779,10 @@ typedef struct stretch {
     cx *kinetic;           /* the first three terms of W / 2^kinetic_exponent */
     int kinetic_exponent, is_conserved;
     double kinetic_rounding;
-    /* From the first k on it is steady: no frequency comes near zero. From the second, it also spans so many
-       radians that it excites nothing. */
+    /* From the first k on it is steady: no frequency comes near zero. From the second, it also
+       excites nothing. */
     double steady_from, safe_from;
+    vacuum_series vacuum; /* no orders unless the model keeps it, and k^2 leads */
     struct stretch *next; /* in the model's chain */
 } stretch;
 
@@ -12528,7 +13946,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 919dac1ffd95c6c2"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 18721cd28492ab3c"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -134,7 +134,6 @@ void choose_switches(const char *switches[MOST_SWITCHES], const lowered *model)
                {"WITH_ALGEBRAIC", is_algebraic},
                {"WITH_RECURSION", model->needs_recursion},
                {"WITH_REDUCED", is_reduced},
-               {"WITH_TRANSFERS", is_reduced && !spec->parameter_count && spec->distinct < spec->dim},
                {"WITH_CELLS", spec->k_step > 0},
                {"WITH_COUPLING", spec->dim > 1},
                {"WITH_OUTPUTS", 2 * spec->dim != spec->states || spec->size != spec->dim},

@@ -82,7 +82,12 @@ static void check_normalisation(const lowered *model, const runtime *opened)
 static void check_conservation(const spec_model *m, const runtime *opened)
 {
     double point;
-    if (m->kinetic && !runtime_conserves(opened, &point))
+    if (!m->kinetic || runtime_conserves(opened, &point))
+        return;
+    if (isnan(point))
+        source_error(m->from, m->at[STATEMENT_KINETIC],
+                     "W must be positive, or no solution has a positive norm; check its sign");
+    else
         source_error(m->from, m->at[STATEMENT_KINETIC],
                      "the equations do not conserve the product that this W gives, as shows at %s = %.7g; %s",
                      m->variable, point,

@@ -126,10 +126,11 @@ bool runtime_conserves(const runtime *model, double *fault_point)
 {
     arena memory = {0};
     calm_run run;
+    int is_positive = 1;
     calm_init(&run, &model->inner, &memory);
-    *fault_point = memory.failed ? NAN : first_leak(&run);
+    *fault_point = memory.failed ? NAN : first_leak(&run, &is_positive);
     arena_clear(&memory);
-    return isnan(*fault_point);
+    return isnan(*fault_point) && is_positive;
 }
 
 int runtime_vacuum(const runtime *model, double k, double tau, double *f0, double *df0, double *err)

@@ -67,7 +67,8 @@ int runtime_solve(const runtime *model, const initial_value_problem *p, size_t c
 int runtime_envelope(const runtime *model, const initial_value_problem *p, size_t count, const double *tau,
                      double *envelope);
 
-/* Whether the equations conserve the kinetic term. If not, *fault_point tells where that first shows. */
+/* Whether the equations conserve the kinetic term. If not, *fault_point tells where that first shows; it is
+ * NaN if W is conserved, but never positive. */
 bool runtime_conserves(const runtime *model, double *fault_point);
 /* As in a generated file, for a spec that has `kinetic`. */
 int runtime_vacuum(const runtime *model, double k, double tau, double *f0, double *df0, double *err);

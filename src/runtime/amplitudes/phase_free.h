@@ -109,9 +109,13 @@ static size_t keep_good_results(phase_free *m, size_t count, double *out, double
     *excess = 0;
     for (size_t point = 0; point < count; point++) {
         int is_lacking = 0;
+        double largest = 0;
+        for (int c = 0; c < m->width; c++)
+            largest = greater(m->results[m->left[point].index * m->width + c].value, largest);
         for (size_t i = m->left[point].index * m->width, end = i + m->width; i < end; i++) {
             const measured *r = m->results + i;
-            if (r->error <= r->bound && is_finite(r->value))
+            if ((r->error <= r->bound || (r->value == 0 && r->error < EXACT_ZERO * largest)) &&
+                is_finite(r->value))
                 out[i] = r->value;
             is_lacking |= !is_finite(out[i]);
             if (!is_finite(out[i]) && is_finite(r->value))

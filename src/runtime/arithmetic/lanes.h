@@ -156,6 +156,9 @@ INLINE vec vec_abs(vec a) { return vec_keep_bits(a, ~(uint64_t)0 >> 1); }
         vec_fma(vec_fma(vec_fma(term((j) + 16), x4, term((j) + 12)), x4, term((j) + 8)), x4, term((j) + 4)), \
         x4, term(j))
 
+/* For two complex numbers, each as its real and imaginary part. */
+INLINE vec pairs_times_i(vec z) { return vec_mul(SHUFFLED(z, z, 1, 0, 3, 2), vec_of(-1, 1, -1, 1)); }
+
 /* Four complex numbers. */
 typedef struct {
     vec re, im;

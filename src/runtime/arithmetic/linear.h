@@ -1,7 +1,7 @@
 /* Gaussian elimination on small dense complex matrices, stored by rows: solving, and null spaces. */
 #ifndef FSNC_LINEAR_H
 #define FSNC_LINEAR_H
-#include "runtime/arithmetic/complex_numbers.h"
+#include "runtime/arithmetic/lanes.h"
 
 /* The state of 64 unknowns of second order, and a source. */
 enum { MAX_ROWS = 129 };
@@ -15,13 +15,45 @@ static inline void swap_cx(cx *a, cx *b)
 
 static inline void set_identity(cx *a, int n)
 {
-    for (int i = 0; i < n * n; i++)
-        a[i] = cx_of(i % (n + 1) == 0, 0);
+    memset(a, 0, sizeof(cx) * n * n);
+    for (int i = 0; i < n; i++)
+        a[i * (n + 1)].re = 1;
 }
+
+typedef struct {
+    cx *out;
+    const cx *a, *b;
+    int rows, inner, columns;
+} multiply_job;
+
+/* Two complex numbers to a vector. An odd last column is done with the one before, again. */
+INLINE void multiply_kernel_inline(const multiply_job *job)
+{
+    const int inner = job->inner, columns = job->columns;
+    cx *out = job->out;
+    for (const cx *row = job->a, *const end = row + job->rows * inner; row < end;
+         row += inner, out += columns)
+        for (int next = 0; next < columns; next += 2) {
+            const int j = int_min(next, columns - 2);
+            const cx *b = job->b + j;
+            vec of_re = splat(0), of_im = of_re;
+            for (const cx *a = row; a < row + inner; a++, b += columns) {
+                of_re = vec_fma(splat(a->re), vec_load(&b->re), of_re);
+                of_im = vec_fma(splat(a->im), vec_load(&b->re), of_im);
+            }
+            vec_store(&out[j].re, vec_add(of_re, pairs_times_i(of_im)));
+        }
+}
+KERNEL(multiply_kernel, const multiply_job)
 
 /* out (rows x columns) = a (rows x inner) b */
 static inline void multiply(cx *out, const cx *a, const cx *b, int rows, int inner, int columns)
 {
+    if (columns > 1 && rows * inner > 2) {
+        const multiply_job job = {out, a, b, rows, inner, columns};
+        multiply_kernel(&job);
+        return;
+    }
     for (int i = 0; i < rows; i++)
         for (int j = 0; j < columns; j++) {
             cx sum = cx_of(0, 0);
@@ -61,45 +93,73 @@ static inline void equilibrate(cx *a, int n, cx *b, int columns)
     }
 }
 
-SHARED void subtract_row(cx *from, const cx *row, cx multiple, int count)
+INLINE void subtract_pairs(cx *from, const cx *row, cx multiple, int count)
 {
-    for (int j = 0; j < count; j++)
-        from[j] = cx_sub(from[j], cx_mul(multiple, row[j]));
+    for (; count > 1; count -= 2, from += 2, row += 2) {
+        const vec z = vec_load(&row->re);
+        vec_store(&from->re, vec_fma(pairs_times_i(z), splat(-multiple.im),
+                                     vec_fma(z, splat(-multiple.re), vec_load(&from->re))));
+    }
+    if (count)
+        *from = cx_sub(*from, cx_mul(multiple, *row));
 }
 
-/* Replaces b (n x columns) by a^-1 b, destroys a, and returns its determinant; zero leaves b undefined. */
-static cx eliminate(cx *a, int n, cx *b, int columns)
+SHARED void subtract_row(cx *from, const cx *row, cx multiple, int count)
 {
-    cx determinant = cx_of(1, 0);
+    subtract_pairs(from, row, multiple, count);
+}
+
+typedef struct {
+    cx *a, *b;
+    int n, columns;
+    cx determinant;
+} elimination;
+
+INLINE void eliminate_kernel_inline(elimination *job)
+{
+    cx *const a = job->a, *const b = job->b;
+    const int n = job->n, columns = job->columns;
     for (int c = 0; c < n; c++) {
+        cx *const pivot = a + c * n;
         int best = c;
         for (int i = c + 1; i < n; i++)
-            if (cx_size(a[i * n + c]) > cx_size(a[best * n + c]))
-                best = i;
-        if (!(cx_size(a[best * n + c]) > 0))
-            return cx_of(0, 0);
-        for (int j = c; j < n; j++)
-            swap_cx(&a[c * n + j], &a[best * n + j]);
-        for (int j = 0; j < columns; j++)
+            best = cx_size(a[i * n + c]) > cx_size(a[best * n + c]) ? i : best;
+        if (!(cx_size(a[best * n + c]) > 0)) {
+            job->determinant = cx_of(0, 0);
+            return;
+        }
+        for (int j = c; j < n && best != c; j++)
+            swap_cx(&pivot[j], &a[best * n + j]);
+        for (int j = 0; j < columns && best != c; j++)
             swap_cx(&b[c * columns + j], &b[best * columns + j]);
-        determinant = cx_mul(determinant, cx_scale(a[c * n + c], best == c ? 1 : -1));
-        a[c * n + c] = cx_div(cx_of(1, 0), a[c * n + c]);
+        job->determinant = cx_mul(job->determinant, cx_scale(pivot[c], best == c ? 1 : -1));
+        const double scale = 1 / cx_size(pivot[c]);
+        const cx unit = cx_scale(cx_conj(pivot[c]), scale),
+                 inverse = pivot[c] = cx_scale(unit, scale / (unit.re * unit.re + unit.im * unit.im));
         for (int i = c + 1; i < n; i++) {
             if (cx_size(a[i * n + c]) == 0)
                 continue;
-            cx multiple = cx_mul(a[i * n + c], a[c * n + c]);
-            subtract_row(&a[i * n + c + 1], &a[c * n + c + 1], multiple, n - c - 1);
+            const cx multiple = cx_mul(a[i * n + c], inverse);
+            subtract_pairs(&a[i * n + c + 1], &pivot[c + 1], multiple, n - c - 1);
             if (columns)
-                subtract_row(&b[i * columns], &b[c * columns], multiple, columns);
+                subtract_pairs(&b[i * columns], &b[c * columns], multiple, columns);
         }
     }
     for (int i = n - 1; i >= 0 && columns; i--) {
         for (int c = i + 1; c < n; c++)
-            subtract_row(&b[i * columns], &b[c * columns], a[i * n + c], columns);
+            subtract_pairs(&b[i * columns], &b[c * columns], a[i * n + c], columns);
         for (int j = 0; j < columns; j++)
             b[i * columns + j] = cx_mul(b[i * columns + j], a[i * n + i]);
     }
-    return determinant;
+}
+KERNEL(eliminate_kernel, elimination)
+
+/* Replaces b (n x columns) by a^-1 b, destroys a, and returns its determinant; zero leaves b undefined. */
+static cx eliminate(cx *a, int n, cx *b, int columns)
+{
+    elimination job = {a, b, n, columns, {1, 0}};
+    eliminate_kernel(&job);
+    return job.determinant;
 }
 
 /* The same with rows equilibrated. Returns whether a was invertible. */
@@ -112,6 +172,14 @@ static int divide_left(cx *a, int n, cx *b, int columns)
 /* The same for the identity, and a is kept. */
 static inline int invert(cx *inverse, const cx *a, int n, cx *scratch)
 {
+    const cx determinant = n == 2 ? cx_sub(cx_mul(a[0], a[3]), cx_mul(a[1], a[2])) : cx_of(0, 0);
+    const double square = determinant.re * determinant.re + determinant.im * determinant.im;
+    if (square > DBL_MIN / DBL_EPSILON && square < DBL_MAX * DBL_EPSILON) {
+        const cx scale = cx_scale(cx_conj(determinant), 1 / square);
+        UNROLLED for (int i = 0; i < 4; i++) inverse[i] =
+            cx_mul(a[i % 3 ? i : 3 - i], i % 3 ? cx_scale(scale, -1) : scale);
+        return 1;
+    }
     memcpy(scratch, a, sizeof(cx) * n * n);
     set_identity(inverse, n);
     return divide_left(scratch, n, inverse, n);

@@ -13,24 +13,36 @@ enum { TABLE_SIZES = 3, MOST_TABLE_NODES = 4 << (TABLE_SIZES - 1), CELL_LEVELS =
 /* The transfer matrix is entire in z = (k / limit)^k_step. With T_j the Chebyshev polynomials, it is the
    first matrix plus the others times T_j(1 - 2 z) - 1, so an entry that vanishes with k keeps its digits. */
 typedef struct {
-    double limit;     /* negative if the table is of no use */
-    int nodes, terms; /* in z; and in x, for the Taylor series that sampled it */
-    double *matrices;
-    double *errors; /* two matrices: at z = 0, and the change from there to z = 1 */
+    double limit;                   /* negative if the table is of no use */
+    int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
+    double *matrices;               /* transposed */
+    double *errors;                 /* two matrices: at z = 0, and the change from there to z = 1 */
+    struct cell_interior *interior; /* NULL until a part of the cell is crossed */
 } transfer_table;
+
+/* The fundamental matrix about the centre, at any x and z. */
+typedef struct cell_interior {
+    double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
+    double *errors;        /* as in the table */
+    const double *cosines; /* of multiples of the angle between nodes */
+} cell_interior;
 
 typedef struct transfer_cell {
     double span[2], ends[2]; /* before and after it is cut to the domain */
     double centre, half;
     int is_usable, has_edge;
+    int is_below_edge; /* an ancestor has one */
+    int is_quiet;      /* nothing oscillates or grows much on it at k = 0 */
     /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
      * side: */
     double unit, rounding;
     double *terms,
         *inverse; /* by entry, `stride` apart; NULL if they do not converge. And A^-1 at the centre. */
     int *lengths, stride;
+    int terms_needed; /* by its solutions at k = 0, or fewer */
     struct transfer_cell *children[2];
-    transfer_table *tables[2][TABLE_SIZES]; /* downward and upward */
+    const struct transfer_cell *neighbours[2]; /* of a widest usable cell: the next such, once it is known */
+    transfer_table *tables[2][TABLE_SIZES];    /* downward and upward */
 } transfer_cell;
 
 typedef struct transfer_store {

@@ -3,12 +3,14 @@
 #ifndef FSNC_CELL_BUILDER_H
 #define FSNC_CELL_BUILDER_H
 #include "runtime/arithmetic/sharing.h"
+#include "runtime/cells/lane_quotient.h"
 #include "runtime/cells/lane_taylor.h"
 
 /* A store has one, which is used under its lock. */
 typedef struct cell_builder {
     arithmetic equations;
     lane_taylor lanes;
+    lane_quotient quotient;
     double *terms; /* by entry, before they are kept */
     int *lengths;
     cx *leading, *rest;
@@ -27,6 +29,7 @@ static cell_builder *builder_of(transfer_store *store, const instance *model)
         arithmetic_init(&b->equations, model, &spec->equations, MOST_STEP_TERMS, memory);
         b->equations.negligible = CELL_TRUNCATION * NEGLIGIBLE_TERM;
         lane_taylor_init(&b->lanes, model, memory);
+        quotient_init(&b->quotient, model, memory);
         b->terms = TAKE_RAW(memory, double, (size_t)spec->equations.results *MOST_STEP_TERMS);
         b->lengths = TAKE_RAW(memory, int, spec->equations.results);
         b->leading = TAKE_RAW(memory, cx, size);
@@ -147,36 +150,80 @@ static void keep_terms(cell_builder *b, transfer_cell *c, arena *memory)
     }
 }
 
-/* Samples the matrix, and notes the errors at z = 0 and the largest. Returns zero if a series fails. */
-static int sample_cell(cell_builder *b, const transfer_cell *c, transfer_table *table, int size, int side)
+static void expand_at_nodes(cell_builder *b, const transfer_cell *c, const transfer_table *table, int first,
+                            int width)
 {
-    const description *spec = spec_of(b->equations.model);
-    const int count = spec->states * spec->states, width = int_min(k_lane_count(), table->nodes);
-    const double top = integer_power(table->limit / c->unit, spec->k_step), *cosines = b->cosines[size];
+    const double top = integer_power(table->limit / c->unit, spec_of(b->equations.model)->k_step);
+    b->lanes.of = c;
+    for (int lane = 0; lane < width; lane++)
+        b->lanes.z[lane] = top * (1 - b->cosines[table->nodes / 8][first + lane]) / 2;
+    lane_fundamental(&b->lanes, width);
+}
+
+/* Keeps those of the first node, and then the largest. */
+static void note_errors(double *errors, const double *in_lanes, int count, int first, int width)
+{
+    for (int e = 0; e < count; e++, in_lanes += width) {
+        errors[e] = first ? errors[e] : in_lanes[0];
+        errors[count + e] = greater(first ? errors[count + e] : in_lanes[0],
+                                    greater(in_lanes[width / 2], in_lanes[width - 1]));
+    }
+}
+
+/* Returns zero if a series fails. The table's errors are variances for now. */
+static int sample_cell(cell_builder *b, const transfer_cell *c, transfer_table *table, int side)
+{
+    const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
+              width = int_min(k_lane_count(), table->nodes);
     lane_taylor *l = &b->lanes;
-    l->of = c;
+    lane_quotient *q = &b->quotient;
     l->is_adaptive = 1;
     l->terms = table->terms;
+    q->from = l->ends[!side];
+    q->to = l->ends[side];
+    q->errors = l->missing;
+    q->half = c->half;
     for (int first = 0; first < table->nodes; first += width) {
-        for (int lane = 0; lane < width; lane++) {
-            l->z[lane] = top * (1 - cosines[first + lane]) / 2;
-            l->from[lane] = -(l->to[lane] = side ? 1 : -1);
-        }
-        lane_transfer(l, width);
+        expand_at_nodes(b, c, table, first, width);
         if (!(l->error <= 16 * CELL_TRUNCATION &&
-              l->growth <= (size ? CELL_GROWTH * CELL_GROWTH : CELL_GROWTH)))
+              l->growth <= (table->nodes > LANES ? CELL_GROWTH * CELL_GROWTH : CELL_GROWTH)))
             return 0;
-        for (int e = 0; e < count; e++) {
-            const double *variances = l->variances + e * width;
-            table->errors[e] = first ? table->errors[e] : variances[0];
-            table->errors[count + e] =
-                greater(first ? table->errors[count + e] : variances[0], variances[width - 1]);
-            for (int lane = 0; lane < width; lane++)
-                b->samples[(first + lane) * count + e] = l->transfer[e * width + lane];
-        }
+        divide_in_lanes(q, width);
+        note_errors(table->errors, q->variances, count, first, width);
+        for (int lane = 0; lane < width; lane++)
+            for (int e = 0; e < count; e++)
+                b->samples[(first + lane) * count + e] = q->transfer[e * width + lane];
     }
     table->terms = l->terms;
     return 1;
+}
+
+static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, const transfer_table *table,
+                                    arena *memory)
+{
+    const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
+              width = int_min(k_lane_count(), table->nodes);
+    cell_interior *interior = TAKE_RAW(memory, cell_interior, 1);
+    double *numbers = TAKE_RAW(memory, double, (size_t)((table->terms + 1) * table->nodes + 2) * count);
+    if (memory->failed)
+        return NULL;
+    interior->errors = numbers;
+    interior->terms = numbers + 2 * count;
+    interior->cosines = b->cosines[table->nodes / 8];
+    b->lanes.is_adaptive = 0;
+    b->lanes.terms = table->terms;
+    for (int first = 0; first < table->nodes; first += width) {
+        expand_at_nodes(b, c, table, first, width);
+        note_errors(interior->errors, b->lanes.missing, count, first, width);
+        for (int t = 0; t <= table->terms; t++) {
+            const double *from = lane_term(&b->lanes, 0, t, width);
+            double *to = interior->terms + t * table->nodes * count;
+            for (int node = first; node < first + width; node++, from++)
+                for (int e = 0; e < count; e++)
+                    to[node * count + e] = from[e * width] - (node ? to[e] : 0);
+        }
+    }
+    return interior;
 }
 
 /* The discrete cosine transform of the samples less the first. */
@@ -218,13 +265,14 @@ static transfer_table *make_table(cell_builder *b, const transfer_cell *c, int s
     if (memory->failed)
         return NULL;
     const double reach = table_reach(spec, size);
-    const transfer_table blank = {reach * c->unit, nodes, FIRST_CELL_TERMS + 3 * size, numbers,
-                                  numbers + nodes * count};
+    const transfer_table blank = {
+        reach * c->unit,         nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + (size == 2) * 9), numbers,
+        numbers + nodes * count, NULL};
     *table = blank;
     for (int m = 2 * nodes - 3; m >= 0 && b->cosines[size][0] == 0; m--)
         b->cosines[size][m] =
             sin(TURN * (nodes - 1 - 2 * (m < nodes ? m : 2 * nodes - 2 - m)) / (4 * (nodes - 1)));
-    int holds = sample_cell(b, c, table, size, side);
+    int holds = sample_cell(b, c, table, side);
     b->table = table;
     if (holds)
         cosines_kernel(b);
@@ -253,12 +301,17 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
         return NULL;
     c->ends[0] = greater(c->span[0] = lo, range->domain[0]);
     c->ends[1] = lesser(c->span[1] = hi, range->domain[1]);
+    c->is_below_edge = parent && (parent->has_edge || parent->is_below_edge);
     c->centre = c->ends[0] / 2 + c->ends[1] / 2;
     c->half = (c->ends[1] - c->ends[0]) / 2;
     const int inherits = parent && parent->terms && !parent->has_edge && inherit_terms(b, c, parent);
     if (!(c->half > 1 / CELL_RANGE) || (!inherits && !expand_cell(b, c)) ||
         !((c->unit = find_unit(b)) > 1 / CELL_RANGE))
         return c;
+    /* A guess, from the ratio of its half to the distance from a singular point. */
+    c->terms_needed =
+        inherits ? 0
+                 : (int)lesser(log(CELL_TRUNCATION) / log(c->half / b->equations.radius), MOST_STEP_TERMS);
     if (!inherits)
         c->rounding = CELL_ROUNDING + expansion_error(&b->equations, c->unit, 1, 0) +
                       expansion_error(&b->equations, c->unit, 1, 1);
@@ -267,11 +320,13 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     if (c->is_usable && !(parent && parent->is_usable)) {
         c->tables[1][0] = make_table(b, c, 0, 1, memory);
         c->is_usable = b->lanes.growth <= CELL_GROWTH && b->lanes.error <= 16 * CELL_TRUNCATION;
+        c->is_quiet = b->lanes.growth <= QUIET_GROWTH;
+        c->terms_needed = b->lanes.terms;
     }
     return memory->failed ? NULL : c;
 }
 
-/* These two return NULL if the store is full. */
+/* These return NULL if the store is full. */
 static const transfer_cell *stored_cell(transfer_store *store, const instance *model,
                                         transfer_cell *const *place, const transfer_cell *parent, double lo,
                                         double hi)
@@ -296,6 +351,19 @@ static const transfer_table *stored_table(transfer_store *store, const instance 
     const transfer_table *table = *place;
     release_lock(&store->lock);
     return table;
+}
+
+static const cell_interior *stored_interior(transfer_store *store, const instance *model,
+                                            const transfer_cell *c, const transfer_table *table)
+{
+    cell_interior **place = &((transfer_table *)table)->interior;
+    take_lock(&store->lock);
+    cell_builder *b = *place ? NULL : builder_of(store, model);
+    if (b)
+        PUBLISH(*place, make_interior(b, c, table, &store->memory));
+    const cell_interior *interior = *place;
+    release_lock(&store->lock);
+    return interior;
 }
 
 #endif

@@ -1,8 +1,11 @@
-/* States and their covariances in lanes, and the kernel that takes them across one cell:
-   y = T y, and P = T P T^t plus the variances that the errors of T bring. */
+/* States and their covariances in lanes, and the kernels that take them across a cell: y = T y, and
+   P = T P T^t plus the variances that the errors of T bring. A lone state has its components in the lanes
+   instead, with the same operations in the same order, so that a batch equals single calls to the last bit.
+ */
 #ifndef FSNC_CELL_LANES_H
 #define FSNC_CELL_LANES_H
-#include "runtime/cells/lane_taylor.h"
+#include "runtime/cells/cell.h"
+#include "runtime/cells/lane_quotient.h"
 #include "runtime/integration/uncertainty.h"
 
 typedef struct {
@@ -10,13 +13,15 @@ typedef struct {
     double *re, *im, *covariance; /* in units of each lane's scale */
     double scales[MOST_K_LANES], sizes[MOST_K_LANES];
     /* For one crossing: */
-    const transfer_table *table; /* NULL if the matrices are given */
-    const double *transfer, *variances;
+    const transfer_table *table;
+    int is_whole; /* if not, the matrices are in `parts` */
     double z[MOST_K_LANES];
     double weights[MOST_K_LANES]; /* on the variances; negative in a lane that stays as it is */
+    lane_quotient parts;
     double *scratch;
 } lane_states;
 
+/* Rows are read in whole vectors, so each array has a little more room. */
 static void lane_states_init(lane_states *s, const instance *model, arena *memory)
 {
     const size_t n = (size_t)spec_of(model)->states, width = (size_t)k_lane_count();
@@ -24,7 +29,8 @@ static void lane_states_init(lane_states *s, const instance *model, arena *memor
     s->re = TAKE(memory, double, n *width);
     s->im = TAKE(memory, double, n *width);
     s->covariance = TAKE(memory, double, n *n *width);
-    s->scratch = TAKE_RAW(memory, double, (3 * n * n + 3 * n + MOST_TABLE_NODES) * width);
+    s->scratch = TAKE(memory, double, (3 * n * n + 3 * n + MOST_TABLE_NODES) * width);
+    quotient_init(&s->parts, model, memory);
 }
 
 static void put_in_lane(lane_states *s, int lane, int width, const cx *state, const uncertainty *errors)
@@ -56,38 +62,51 @@ static void take_from_lane(const lane_states *s, int lane, int width, cx *state,
     }
 }
 
-INLINE void read_table(const lane_states *s, double *transfer, double *variances, int width)
+/* T_j(1 - 2 z) - 1, from j = 1 on. */
+INLINE void find_basis(double *basis, kvec z, int nodes)
 {
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
-    const double *const matrices = s->table->matrices, *const errors = s->table->errors;
-    const kvec z = k_at(s->z, 0, width), step = k_scale(z, -4), twice = k_add(k_splat(2, width), step);
-    double *basis = variances + count * width;
-    kvec before = k_splat(0, width), now = k_scale(z, -2);
+    const kvec step = k_scale(z, -4), twice = k_add(k_splat(2, z.width), step);
+    kvec before = k_splat(0, z.width), now = k_scale(z, -2);
     for (int j = 1; j < nodes; j++) {
         const kvec next = k_fma(twice, now, k_sub(step, before));
         k_set(basis, j, before = now);
         now = next;
     }
+}
+
+INLINE void read_table(const lane_states *s, double *transfer, double *variances, int width)
+{
+    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
+    const double *const matrices = s->table->matrices, *const errors = s->table->errors;
+    const kvec z = k_at(s->z, 0, width);
+    double *const basis = variances + count * width;
+    find_basis(basis, z, nodes);
     for (int e = 0; e < count; e += 4) {
         kvec a = k_splat(0, width), b = a, c = a, d = a;
-        for (int j = nodes - 1; j > 0; j--) {
-            const double *from = matrices + j * count + e;
-            a = k_fma(k_at(basis, j, width), k_splat(from[0], width), a);
-            b = k_fma(k_at(basis, j, width), k_splat(from[1], width), b);
-            c = k_fma(k_at(basis, j, width), k_splat(from[2], width), c);
-            d = k_fma(k_at(basis, j, width), k_splat(from[3], width), d);
+        const double *weight = basis + (nodes - 1) * width;
+        for (const double *from = matrices + (nodes - 1) * count + e; weight > basis;
+             from -= count, weight -= width) {
+            a = k_fma(k_at(weight, 0, width), k_splat(from[0], width), a);
+            b = k_fma(k_at(weight, 0, width), k_splat(from[1], width), b);
+            c = k_fma(k_at(weight, 0, width), k_splat(from[2], width), c);
+            d = k_fma(k_at(weight, 0, width), k_splat(from[3], width), d);
         }
-        k_set(transfer, e, k_add(a, k_splat(matrices[e], width)));
-        k_set(transfer, e + 1, k_add(b, k_splat(matrices[e + 1], width)));
-        k_set(transfer, e + 2, k_add(c, k_splat(matrices[e + 2], width)));
-        k_set(transfer, e + 3, k_add(d, k_splat(matrices[e + 3], width)));
-        UNROLLED for (int i = e; i < e + 4; i++)
+        UNROLLED for (int i = 0; i < 4; i++)
         {
-            const kvec error = k_fma(z, k_splat(errors[count + i], width), k_splat(errors[i], width));
-            k_set(variances, i, k_mul(error, error));
+            const kvec error = k_fma(z, k_splat(errors[count + e + i], width), k_splat(errors[e + i], width));
+            k_set(transfer, e + i,
+                  k_add(i == 0   ? a
+                        : i == 1 ? b
+                        : i == 2 ? c
+                                 : d,
+                        k_splat(matrices[e + i], width)));
+            k_set(variances, e + i, k_mul(error, error));
         }
     }
 }
+
+/* Rounding keeps errors from cancelling to less than its own square root. */
+#define VARIANCE_FLOOR (1 + 8 * DBL_EPSILON)
 
 INLINE void cross_in_lanes_inline(lane_states *job, int width)
 {
@@ -95,36 +114,35 @@ INLINE void cross_in_lanes_inline(lane_states *job, int width)
     double *const product = job->scratch, *const old = product + n * n * width,
                   *const tabled = old + 3 * n * width;
     double *const re = job->re, *const im = job->im, *const covariance = job->covariance;
-    const double *const transfer = job->table ? tabled : job->transfer, *const variances =
-                                                                            job->table
-                                                                                ? tabled + n * n * width
-                                                                                : job->variances;
+    const double *const transfer = job->is_whole ? tabled : job->parts.transfer,
+                        *const variances = job->is_whole ? tabled + n * n * width : job->parts.variances;
     const kvec zero = k_splat(0, width), weight = k_at(job->weights, 0, width);
     kvec size = zero;
-    if (job->table)
+    if (job->is_whole)
         read_table(job, tabled, tabled + n * n * width, width);
     UNROLLED for (int i = 0; i < n; i++)
     {
-        const kvec a = k_at(re, i, width), b = k_at(im, i, width);
+        const kvec a = k_at(re, i, width), b = k_at(im, i, width), both = k_add(k_abs(a), k_abs(b));
         k_set(old, i, a);
         k_set(old, n + i, b);
-        k_set(old, 2 * n + i, k_mul(k_fma(a, a, k_mul(b, b)), weight));
+        k_set(old, 2 * n + i, k_mul(k_mul(both, both), weight));
+        UNROLLED for (int j = 0; j < n; j++)
+            k_set(product, i * n + j, k_dot(zero, transfer + i * width, n, covariance + j * width, n, n));
     }
-    k_multiply(product, transfer, covariance, n, width);
     UNROLLED for (int i = 0; i < n; i++)
     {
-        const double *row = transfer + i * n * width;
-        const kvec a = k_dot(zero, row, 1, old, 1, n), b = k_dot(zero, row, 1, old + n * width, 1, n);
+        const double *row = transfer + i * width;
+        const kvec a = k_dot(zero, row, n, old, 1, n), b = k_dot(zero, row, n, old + n * width, 1, n);
         size = k_add(size, k_add(k_abs(a), k_abs(b)));
         k_set(re, i, k_if_negative(weight, k_at(old, i, width), a));
         k_set(im, i, k_if_negative(weight, k_at(old, n + i, width), b));
-        UNROLLED for (int j = 0; j <= i; j++)
+        UNROLLED for (int j = 0; j < i + 1; j++)
         {
-            kvec sum = j < i ? zero : k_dot(zero, variances + i * n * width, 1, old + 2 * n * width, 1, n);
-            sum = k_dot(sum, product + i * n * width, 1, transfer + j * n * width, 1, n);
-            /* Rounding keeps errors from cancelling to less than its own square root. */
-            sum = k_if_negative(weight, k_at(covariance, i * n + j, width),
-                                j < i ? sum : k_scale(sum, 1 + 8 * DBL_EPSILON));
+            kvec sum = k_dot(zero, product + i * n * width, 1, transfer + j * width, n, n);
+            sum = j < i ? sum
+                        : k_fma(sum, k_splat(VARIANCE_FLOOR, width),
+                                k_dot(zero, variances + i * width, n, old + 2 * n * width, 1, n));
+            sum = k_if_negative(weight, k_at(covariance, i * n + j, width), sum);
             k_set(covariance, i * n + j, sum);
             k_set(covariance, j * n + i, sum);
         }
@@ -132,5 +150,138 @@ INLINE void cross_in_lanes_inline(lane_states *job, int width)
     k_set(job->sizes, 0, size);
 }
 K_KERNEL(cross_in_lanes, lane_states)
+
+/* Four entries of the product of a row and a matrix. */
+INLINE vec row_times(const double *row, int step, const double *matrix, int n)
+{
+    vec sum = splat(0);
+    UNROLLED for (int l = 0; l < n; l++) sum = vec_fma(splat(row[l * step]), vec_load(matrix + l * n), sum);
+    return sum;
+}
+
+INLINE void read_table_alone(const lane_states *s, double *transfer, double *variances)
+{
+    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
+    const double *const matrices = s->table->matrices, *const errors = s->table->errors;
+    double *const basis = variances + count;
+    find_basis(basis, k_splat(s->z[0], LANES), nodes);
+    for (int e = 0, step = count % 16 ? LANES : 16; e < count; e += step) {
+        vec a = splat(0), b = a, c = a, d = a;
+        const double *weight = basis + (nodes - 1) * LANES;
+        for (const double *from = matrices + (nodes - 1) * count + e; weight > basis;
+             from -= count, weight -= LANES) {
+            a = vec_fma(vec_load(weight), vec_load(from), a);
+            b = step > LANES ? vec_fma(vec_load(weight), vec_load(from + LANES), b) : b;
+            c = step > LANES ? vec_fma(vec_load(weight), vec_load(from + 2 * LANES), c) : c;
+            d = step > LANES ? vec_fma(vec_load(weight), vec_load(from + 3 * LANES), d) : d;
+        }
+        UNROLLED for (int i = 0; i < step; i += LANES)
+        {
+            const vec error =
+                vec_fma(splat(s->z[0]), vec_load(errors + count + e + i), vec_load(errors + e + i));
+            vec_store(transfer + e + i, vec_add(i == 0           ? a
+                                                : i == LANES     ? b
+                                                : i == 2 * LANES ? c
+                                                                 : d,
+                                                vec_load(matrices + e + i)));
+            vec_store(variances + e + i, vec_mul(error, error));
+        }
+    }
+}
+
+/* The lanes past the end of a row spill into the next, which is written later. */
+INLINE void cross_alone_inline(lane_states *job)
+{
+    const int n = spec_of(job->model)->states, room = (n + LANES - 1) / LANES * LANES;
+    double *const product = job->scratch, *const old = product + n * room, *const added = old + 3 * room,
+                  *const transfer = added + room, *const variances = transfer + n * n;
+    double *const covariance = job->covariance;
+    vec size = splat(0);
+    if (job->is_whole)
+        read_table_alone(job, transfer, variances);
+    for (int e = 0; e < n * n && !job->is_whole; e++) {
+        transfer[e] = job->parts.transfer[e * LANES];
+        variances[e] = job->parts.variances[e * LANES];
+    }
+    for (int j = 0; j < n; j += LANES) {
+        const vec a = vec_load(job->re + j), b = vec_load(job->im + j),
+                  both = vec_add(vec_abs(a), vec_abs(b));
+        vec_store(old + j, a);
+        vec_store(old + room + j, b);
+        vec_store(old + 2 * room + j, vec_scale(vec_mul(both, both), job->weights[0]));
+        UNROLLED for (int i = 0; i < n; i++)
+            vec_store(product + i * room + j, row_times(transfer + i, n, covariance + j, n));
+    }
+    for (int j = 0; j < n; j += LANES) {
+        const vec a = row_times(old, 1, transfer + j, n), b = row_times(old + room, 1, transfer + j, n);
+        const vec inside = vec_of(1, 1, j + 2 < n, j + 2 < n);
+        vec_store(job->re + j, vec_mul(a, inside));
+        vec_store(job->im + j, vec_mul(b, inside));
+        size = vec_fma(vec_add(vec_abs(a), vec_abs(b)), inside, size);
+        vec_store(added + j, row_times(old + 2 * room, 1, variances + j, n));
+    }
+    UNROLLED for (int i = 0; i < n; i++) for (int j = 0; j <= i; j += LANES)
+        vec_store(covariance + i * n + j, row_times(product + i * room, 1, transfer + j, n));
+    UNROLLED for (int i = 0; i < n; i++)
+    {
+        covariance[i * (n + 1)] =
+            LANE(vec_fma(splat(covariance[i * (n + 1)]), splat(VARIANCE_FLOOR), splat(added[i])), 0);
+        UNROLLED for (int j = 0; j < i; j++) covariance[j * n + i] = covariance[i * n + j];
+    }
+    job->sizes[0] = vec_total(size);
+}
+KERNEL(cross_alone, lane_states)
+
+typedef struct {
+    lane_states *states;
+    int lane, width;
+    double from, to; /* x */
+} part_job;
+
+/* Sets one lane of `parts` from the table's interior. The weights of its nodes are the cosine transform of
+ * the basis. */
+INLINE void read_interior_inline(const part_job *job)
+{
+    lane_states *s = job->states;
+    const cell_interior *interior = s->table->interior;
+    const int count = spec_of(s->model)->states * spec_of(s->model)->states, last = s->table->nodes - 1;
+    const double z = s->z[job->lane];
+    const vec from = splat(job->from), to = splat(job->to);
+    double basis[MOST_TABLE_NODES * LANES];
+    vec weights[MOST_TABLE_NODES];
+    find_basis(basis, k_splat(z, LANES), last + 1);
+    for (int m = 1; m <= last; m++) {
+        double sum = 0;
+        for (int j = 1, angle = m; j <= last; j++, angle += angle + m < 2 * last ? m : m - 2 * last)
+            sum += basis[j * LANES] * interior->cosines[angle] * (j < last ? 1 : 0.5);
+        weights[m] = splat(sum * (m < last ? 2.0 : 1.0) / last);
+    }
+    for (int e = 0; e < count; e += LANES) {
+        vec behind = splat(0), ahead = behind;
+        for (const double *term = interior->terms + s->table->terms * (last + 1) * count + e;;
+             term -= (last + 1) * count) {
+            vec sum = vec_mul(weights[3], vec_load(term + 3 * count));
+            sum = vec_fma(weights[1], vec_load(term + count),
+                          vec_fma(weights[2], vec_load(term + 2 * count), sum));
+            for (int m = 4; m <= last; m += 2)
+                sum = vec_fma(weights[m], vec_load(term + m * count),
+                              vec_fma(weights[m + 1], vec_load(term + (m + 1) * count), sum));
+            sum = vec_add(sum, vec_load(term));
+            behind = vec_fma(behind, from, sum);
+            ahead = vec_fma(ahead, to, sum);
+            if (term == interior->terms + e)
+                break;
+        }
+        UNROLLED FOR_LANES (i)
+        {
+            const int place = (e + i) * job->width + job->lane;
+            s->parts.from[place] = LANE(behind, i);
+            s->parts.to[place] = LANE(ahead, i);
+            s->parts.errors[place] =
+                interior->errors[e + i] + z * (interior->errors[count + e + i] - interior->errors[e + i]);
+        }
+    }
+}
+KERNEL(read_interior, const part_job)
 
 #endif

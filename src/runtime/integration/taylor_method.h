@@ -173,8 +173,6 @@ static int method_begin(taylor_method *m)
     return 1;
 }
 
-INLINE vec pairs_times_i(vec z) { return vec_mul(SHUFFLED(z, z, 1, 0, 3, 2), vec_of(-1, 1, -1, 1)); }
-
 /* One list's share of a term, in two blocks; or in one, as two halves. The newest terms come last, so that
    the others need not wait for them. */
 INLINE vec_cx gather_terms(const taylor_method *m, const vec *now, int list, int lag, int blocks)

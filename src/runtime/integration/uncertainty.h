@@ -31,50 +31,77 @@ static void uncertainty_reset(uncertainty *u)
     set_identity(u->correlation, u->count);
 }
 
-/* The variance of (row . state) + added, over the square of *unit. Leaves the row and its product with the
-   correlations, in that unit. Rounding keeps errors from cancelling to less than its own square root. */
-INLINE double row_variance(const uncertainty *u, int n, const cx *row, double added, double *unit, cx *scaled,
-                           cx *product)
-{
-    *unit = added + DBL_MIN;
-    for (int j = 0; j < n; j++)
-        *unit += cx_size(row[j]) * u->deviation[j];
-    double inverse = 1 / *unit, variance = DBL_EPSILON + (added * inverse) * (added * inverse);
-    for (int j = 0; j < n; j++)
-        scaled[j] = cx_scale(cx_scale(row[j], u->deviation[j]), inverse);
-    multiply(product, scaled, u->correlation, 1, n, n);
-    for (int j = 0; j < n; j++)
-        variance += product[j].re * scaled[j].re + product[j].im * scaled[j].im;
-    return greater(DBL_EPSILON, variance);
-}
+typedef struct {
+    const uncertainty *of;
+    const cx *rows;
+    const double *added;
+    int count, carries;
+    double *errors;
+} rows_of_state;
 
-/* The error of one linear combination of the state. */
-static double uncertainty_of(const uncertainty *u, const cx *row, double added)
+/* The errors of `count` combinations of the state, each plus its own. Leaves the rows and their products with
+   the correlations, each in a unit of its own. Rounding keeps errors from cancelling to less than its own
+   square root. */
+INLINE void combine_errors(const rows_of_state *job, int n)
 {
-    double unit, variance = row_variance(u, u->count, row, added, &unit, u->scaled, u->product);
-    return sqrt(variance) * unit;
-}
-
-static void uncertainty_carry(uncertainty *u, const cx *transfer, const double *added)
-{
-    const int n = u->count;
-    double *deviation = u->norms + n;
-    for (int i = 0; i < n; i++) {
-        double norm = sqrt(row_variance(u, n, transfer + i * n, added[i], &deviation[i], u->scaled + i * n,
-                                        u->product + i * n));
-        deviation[i] *= norm;
-        u->norms[i] = 1 / norm;
+    const uncertainty *const u = job->of;
+    const double *const deviation = u->deviation;
+    const cx *const correlation = u->correlation;
+    for (int i = 0; i < job->count; i++) {
+        const cx *const row = job->rows + i * n;
+        cx *const scaled = u->scaled + i * n * job->carries, *const product =
+                                                                 u->product + i * n * job->carries;
+        double unit = job->added[i] + DBL_MIN;
+        for (int j = 0; j < n; j++)
+            unit += cx_size(row[j]) * deviation[j];
+        const double inverse = 1 / unit, own = job->added[i] * inverse;
+        double variance = DBL_EPSILON + own * own;
+        for (int j = 0; j < n; j++)
+            scaled[j] = cx_scale(cx_scale(row[j], deviation[j]), inverse);
+        const multiply_job times = {product, scaled, correlation, 1, n, n};
+        if (n > 1)
+            multiply_kernel_inline(&times);
+        else
+            product[0] = scaled[0];
+        for (int j = 0; j < n; j++)
+            variance += product[j].re * scaled[j].re + product[j].im * scaled[j].im;
+        const double norm = sqrt(greater(DBL_EPSILON, variance));
+        job->errors[i] = norm * unit;
+        if (job->carries)
+            u->norms[i] = 1 / norm;
     }
-    for (int i = 0; i < n; i++) {
-        u->deviation[i] = deviation[i];
+    for (int i = 0; i < n && job->carries; i++) {
+        u->deviation[i] = job->errors[i];
         for (int j = 0; j < i; j++) {
             cx sum = cx_of(0, 0);
             for (int l = 0; l < n; l++)
                 sum = cx_addmul(sum, u->product[i * n + l], cx_conj(u->scaled[j * n + l]));
-            u->correlation[i * n + j] = cx_scale(sum, u->norms[i] * u->norms[j]);
-            u->correlation[j * n + i] = cx_conj(u->correlation[i * n + j]);
+            u->correlation[i * n + j] = sum = cx_scale(sum, u->norms[i] * u->norms[j]);
+            u->correlation[j * n + i] = cx_conj(sum);
         }
     }
+}
+
+INLINE void errors_kernel_inline(const rows_of_state *job)
+{
+    if (job->of->count == 2)
+        combine_errors(job, 2);
+    else
+        combine_errors(job, job->of->count);
+}
+KERNEL(errors_kernel, const rows_of_state)
+
+/* Replaces each of `errors` by that of a linear combination of the state, with itself added. */
+INLINE void uncertainty_of(const uncertainty *u, const cx *rows, int count, double *errors)
+{
+    const rows_of_state job = {u, rows, errors, count, 0, errors};
+    errors_kernel(&job);
+}
+
+INLINE void uncertainty_carry(uncertainty *u, const cx *transfer, const double *added)
+{
+    const rows_of_state job = {u, transfer, added, u->count, 1, u->norms + u->count};
+    errors_kernel(&job);
 }
 
 /* The same where the transfer matrix is the identity. */

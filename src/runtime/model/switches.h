@@ -23,7 +23,6 @@
 #define WITH_ALGEBRAIC 1     /* some closed forms hold a root of a polynomial of degree 2 or more */
 #define WITH_RECURSION 1     /* the recursion route */
 #define WITH_REDUCED 1       /* an eigenvalue can be repeated, or zero */
-#define WITH_TRANSFERS 1     /* and the matrices of its reduced system are worth tabling */
 #define WITH_CELLS 1         /* transfer matrices of the whole system can be tabled */
 #define WITH_COUPLING 1      /* there are several unknowns */
 #define WITH_OUTPUTS 1       /* something must be derived from the state: an output, or a slope */

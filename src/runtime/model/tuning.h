@@ -104,6 +104,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define CELL_SHARE 0.37
 #define CELL_PHASE 3.0
 #define CELL_GROWTH 16.0
+/* Under this growth, an adiabatic interval has nothing to gain over a cell. */
+#define QUIET_GROWTH 6.0
 /* Its series in x are cut where they reach this share of their sum, and their rounding is the second. Taking
    coefficients from a parent, or interpolating in k, may cost at most the third times that. */
 #define CELL_TRUNCATION 1e-16
@@ -118,8 +120,6 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 #define MOST_CELL_DEPTH 40
 #define LEAST_CELL 1e-13
 #define CELL_RANGE 1e60
-/* So many split cells are crossed in a row before the series is asked again. */
-#define SPLIT_CELLS 2
 /* A model keeps so many bytes of cells; beyond that each call builds its own. */
 #define CELL_MEMORY 33554432
 /* Coefficients that lose more than this many roundings are tabulated from double-double. */
@@ -186,6 +186,8 @@ enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
    does to a result counts so many times, since two shifts may happen to do little. */
 #define BLAMED_PHASE 0.01
 #define SHIFT_MARGIN 2.0
+/* Errors keep a floor, so a result that is zero passes with this share of the largest. */
+#define EXACT_ZERO 1e-100
 /* For an envelope, frequencies that differ by this share of the highest are one: rounding splits a defective
    eigenvalue by about a tenth of it. */
 #define SAME_FREQUENCY 1e-7
@@ -292,9 +294,12 @@ enum { MOST_PANELS = 4000, MOST_CRAMPED_PANELS = 200, MOST_NOISY_PANELS = 16, MO
 #define CANCELLED_TERM 1e-12
 /* The error at which a series is usually first used, and so at which its leading term is judged. */
 #define TYPICAL_SERIES_ERROR 1e-11
-/* A reduced system's matrix is tabled for k sigma above the first, where the series begins to hold. */
-#define TRANSFER_ONSET 16.0
-#define TRANSFER_ACCURACY 1e-14
+/* A reduced system's matrix is tabled from where the series begins to hold, and k sigma is at least the
+ * first. */
+#define TABLE_ONSET 16.0
+#define REDUCED_TABLE_ACCURACY 4e-15
+/* Its matrices are multiplied before they are applied, until their product has cancelled so much. */
+#define MERGED_CANCELLATION 3.0
 /* So many turning points and crossings to each side still leave the series a region between them. */
 #define MOST_REGIONS 8
 /* Halving the distance to a root crosses the range of a double in far fewer steps. */

@@ -7,39 +7,116 @@
 #include "runtime/formulas/evaluate.h"
 #include "runtime/propagators/propagator.h"
 
-enum { FORMULA_STATES = 2 * FORMULA_UNKNOWNS };
+enum { FORMULA_STATES = 2 * FORMULA_UNKNOWNS, FORMULA_STATIONS = 4 };
+
+/* One even mode at one point. The odd modes are the conjugates of the even ones. */
+typedef struct {
+    formula_point terms;
+    double later[2]
+                [3]; /* of the next two orders: the relative rate, the integral and the relative prefactor */
+    /* At the station's k: */
+    cx column[FORMULA_STATES]; /* without the exponential */
+    double growth, slip;       /* the second is the error of the phase */
+    wide turns;
+} station_mode;
+
+/* The formulas at a point. A batch meets the same few points for many k. */
+typedef struct {
+    double tau, k, error;
+    station_mode modes[FORMULA_UNKNOWNS];
+} formula_station;
 
 typedef struct {
-    const trajectory *of;
+    trajectory *of;
     const formula_mode *modes;
+    formula_station stations[FORMULA_STATIONS];
+    int oldest;
     cx matrix[FORMULA_STATES][FORMULA_STATES]; /* W: the unknowns, then their slopes */
     cx amplitudes[FORMULA_STATES];
-    double entry_error, end;
+    struct {
+        double growth, slip;
+        wide turns;
+    } entry[FORMULA_UNKNOWNS];
+    double end;
     int has_failed;
 } formula_jump;
 
 static void *formula_jump_create(const instance *model, arena *memory)
 {
     formula_jump *s = TAKE_RAW(memory, formula_jump, 1);
-    if (s)
+    for (int i = 0; s && i < FORMULA_STATIONS; i++) {
         s->modes = (const formula_mode *)model->formulas;
+        s->stations[s->oldest = i].tau = NAN;
+    }
     return s;
 }
 
 static void formula_jump_restart(void *self) { ((formula_jump *)self)->has_failed = 0; }
 
-/* The relative error of the worst mode: from the next two orders, and from rounding. */
-static double formula_error(const formula_jump *s, double tau)
+static void fill_station_mode(station_mode *m, const formula_mode *mode, double tau)
 {
-    double worst = POINT_STATUS(tau) ? INFINITY : 0, error;
-    for (int mode = 0; mode < FORMULA_STATES && worst < 1; mode += 2) {
-        formula_point at;
-        estimate_formulas(s->modes + mode, FORMULA_HIGHEST, s->of->k, tau, &error);
-        fill_rows(s->modes + mode, s->modes[mode].terms, tau, FORMULA_HIGHEST, at.terms);
-        worst = greater(worst, 2 * error + greater(0, exponent_doubt(at.terms, FORMULA_HIGHEST,
-                                                                     s->modes[mode].y, s->of->k, 0)));
+    formula_point *at = &m->terms;
+    double first = 0;
+    fill_rows(mode, mode->terms, tau, FORMULA_DEEPEST, at->terms);
+    fill_rows(mode, mode->slopes, tau, FORMULA_DEEPEST, at->slopes);
+    for (int i = 1; i <= FORMULA_UNKNOWNS; i++)
+        first = greater(first, term_size(mode, *at->terms, 0, i));
+    for (int n = FORMULA_HIGHEST + 1; n <= FORMULA_HIGHEST + 2; n++) {
+        double *later = m->later[n - FORMULA_HIGHEST - 1];
+        later[0] = term_size(mode, *at->slopes, n, OMEGA) / term_size(mode, *at->slopes, 0, OMEGA);
+        later[1] = term_size(mode, *at->terms, n, INTEGRAL);
+        later[2] = 0;
+        for (int i = 1; i <= FORMULA_UNKNOWNS; i++)
+            later[2] = greater(later[2], term_size(mode, *at->terms, n, i) / first);
     }
-    return worst;
+}
+
+/* Returns the relative error: from the next two orders, and from rounding. */
+static double sum_station_mode(station_mode *m, const formula_mode *mode, double tau, double k)
+{
+    const int order = FORMULA_HIGHEST;
+    const double e = 1 / k, weight = integer_power(e, order + 1), (*later)[3] = (const double(*)[3])m->later;
+    const double error = 2 * weight *
+                         length_of(greater(later[0][0] / 6, k * later[0][1] + later[0][2]),
+                                   e * greater(later[1][0] / 6, k * later[1][1] + later[1][2]));
+    formula_point *at = &m->terms;
+    double sums[SIZE_OF + 1][2] = {{0}},
+                          slopes[SIZE_OF + 1][2] = {{0, k * at->slopes[FORMULA_LIFT][TIMES_Y]}};
+    SUM_TERMS(double, sums, at->terms);
+    SUM_TERMS(double, slopes, at->slopes);
+    const cx y = mode->y, rest = with_y(sums[0], y);
+    for (int i = 0; i < FORMULA_UNKNOWNS; i++) {
+        m->column[i] = with_y(sums[i + 1], y);
+        m->column[FORMULA_UNKNOWNS + i] =
+            cx_addmul(with_y(slopes[i + 1], y), with_y(slopes[0], y), m->column[i]);
+    }
+    m->growth = rest.re;
+    m->turns =
+        wide_add(wide_mul(lead_in_turns(mode, tau, at->terms), wide_of(k)), wide_of(rest.im * (1 / TURN)));
+    m->slip = 2 * LEAD_ROUNDING(mode) * TURN * fabs(m->turns.hi) + DBL_EPSILON * fabs(rest.im);
+    return error + 8 * DBL_EPSILON +
+           greater(0, doubt_of(sums[SIZE_OF], at->terms[FORMULA_LIFT], order, y, k, 0));
+}
+
+static const formula_station *station_at(formula_jump *s, double tau)
+{
+    formula_station *at = s->stations;
+    while (at < s->stations + FORMULA_STATIONS && at->tau != tau)
+        at++;
+    if (at == s->stations + FORMULA_STATIONS) {
+        at = &s->stations[s->oldest = (s->oldest + 1) % FORMULA_STATIONS];
+        at->tau = tau;
+        at->k = NAN;
+        for (int i = 0; i < FORMULA_UNKNOWNS; i++)
+            fill_station_mode(&at->modes[i], s->modes + 2 * i, tau);
+    }
+    if (at->k == s->of->k)
+        return at;
+    at->k = s->of->k;
+    at->error = POINT_STATUS(tau) ? INFINITY : 0;
+    for (int i = 0; i < FORMULA_UNKNOWNS; i++)
+        at->error += sum_station_mode(&at->modes[i], s->modes + 2 * i, tau, at->k);
+    return at;
 }
 
 /* It goes to the goal, or else halves the way until the series is good at its end. */
@@ -48,29 +125,37 @@ static offer formula_jump_offer(void *self, trajectory *t, const output_queue *q
     formula_jump *s = (formula_jump *)self;
     const double rate = t->k * fabs(s->modes->turns.hi) * TURN;
     offer o = {0, JUMP_COST * FORMULA_STATES * FORMULA_STATES, 0};
-    s->of = q->of;
-    if (t->allowed.steps_only || !(t->k > 0) || s->has_failed ||
-        !((s->entry_error = formula_error(s, t->tau)) <= t->allowed.jump))
+    (void)q;
+    s->of = t;
+    if (t->allowed.steps_only || !(t->k > 0) || s->has_failed)
         return o;
+    const double excess = station_at(s, t->tau)->error / t->allowed.jump;
+    if (!(excess <= 1)) { /* as if the error fell as a power of the distance from the start */
+        const double gain = lesser(1, binary_exponent(excess) * (0.6 / FORMULA_DEEPEST));
+        t->series_from = t->tau + (t->tau - t->start) * gain;
+        return o;
+    }
     for (s->end = t->goal; !o.is_enough && fabs(s->end - t->tau) * rate > STEP_PHASE;
          s->end = o.is_enough ? s->end : t->tau / 2 + s->end / 2)
-        o.is_enough = formula_error(s, s->end) <= t->allowed.jump;
+        o.is_enough = station_at(s, s->end)->error <= t->allowed.jump;
     o.length = o.is_enough * fabs(s->end - t->tau);
     return o;
 }
 
-/* Sets W, and the errors that the series adds to W a. The odd modes are the conjugates of the even ones. */
-static void formula_columns(formula_jump *s, double tau, double error, double *errors)
+/* Sets W, with exponents from the entry on, and the errors that the series adds to W a. */
+static void formula_columns(formula_jump *s, double tau, double *errors)
 {
+    const formula_station *at = station_at(s, tau);
     for (int mode = 0; mode < FORMULA_STATES; mode += 2) {
-        cx column[FORMULA_STATES];
-        sum_formulas(s->modes + mode, FORMULA_HIGHEST, s->of->k, tau, &column->re,
-                     &column[FORMULA_UNKNOWNS].re);
+        const station_mode *m = &at->modes[mode / 2];
+        const double slip = m->slip + s->entry[mode / 2].slip, shift = shift_phase(s->of, slip, mode);
+        const double angle = reduced_angle(wide_add(m->turns, wide_neg(s->entry[mode / 2].turns))) + shift;
+        const cx wave = cx_exp(cx_of(m->growth - s->entry[mode / 2].growth, angle));
+        const double error = (at->error + (s->of->allowed.blind_run ? 0 : slip)) *
+                             (cx_size(s->amplitudes[mode]) + cx_size(s->amplitudes[mode + 1]));
         for (int i = 0; i < FORMULA_STATES; i++) {
-            s->matrix[i][mode + 1] = cx_conj(s->matrix[i][mode] = column[i]);
-            errors[i] = (mode ? errors[i] : 0) +
-                        error * cx_size(column[i]) *
-                            (cx_size(s->amplitudes[mode]) + cx_size(s->amplitudes[mode + 1]));
+            s->matrix[i][mode + 1] = cx_conj(s->matrix[i][mode] = cx_mul(m->column[i], wave));
+            errors[i] = (mode ? errors[i] : 0) + error * cx_size(s->matrix[i][mode]);
         }
     }
 }
@@ -78,10 +163,9 @@ static void formula_columns(formula_jump *s, double tau, double error, double *e
 static void observe_formulas(void *self, output_queue *q, double tau)
 {
     formula_jump *s = (formula_jump *)self;
-    formula_columns(s, tau, formula_error(s, tau), q->errors);
-    multiply(q->values, s->matrix[0], s->amplitudes, FORMULA_STATES, FORMULA_STATES, 1);
-    for (int i = 0; i < FORMULA_STATES; i++)
-        q->errors[i] = uncertainty_of(&s->of->errors, s->matrix[i], q->errors[i]);
+    formula_columns(s, tau, q->errors);
+    multiply(q->values, (const cx *)s->matrix, s->amplitudes, FORMULA_STATES, FORMULA_STATES, 1);
+    uncertainty_of(&s->of->errors, (const cx *)s->matrix, FORMULA_STATES, q->errors);
 }
 
 /* For one unknown: with z its mode, the solution is (a + b) Re z + i (a - b) Im z. */
@@ -92,6 +176,7 @@ SHORTCUT_TARGET static int quick_points(const formula_jump *s, output_queue *q, 
     const double k = s->of->k, e = 1 / k;
     const cx of_re = cx_add(s->amplitudes[0], s->amplitudes[1]),
              of_im = cx_mul(cx_of(0, 1), cx_sub(s->amplitudes[0], s->amplitudes[1]));
+    const double entry_turns = reduced_angle(s->entry[0].turns) / TURN;
     formula_point at;
     memset(&at, 0, sizeof at);
     double growth[POINTS_TOGETHER + LANES] = {0}, turns[POINTS_TOGETHER + LANES] = {0};
@@ -106,8 +191,8 @@ SHORTCUT_TARGET static int quick_points(const formula_jump *s, output_queue *q, 
         SUM_TERMS(double, sums, at.terms);
         SUM_TERMS(double, slopes, at.slopes);
         const cx exponent = quick_exponent(mode, k, tau, at.terms, sums[0]);
-        growth[i] = exponent.re;
-        turns[i] = exponent.im;
+        growth[i] = exponent.re - s->entry[0].growth;
+        turns[i] = exponent.im - entry_turns;
         factors[i][0] = with_y(sums[1], mode->y);
         factors[i][1] = cx_addmul(with_y(slopes[1], mode->y), with_y(slopes[0], mode->y), factors[i][0]);
     }
@@ -152,16 +237,23 @@ static int formula_jump_carry(void *self, trajectory *t, output_queue *q)
     formula_jump *s = (formula_jump *)self;
     const dense_output points = {s, observe_formulas, write_from_formulas};
     cx inverse[FORMULA_STATES * FORMULA_STATES];
-    double added[FORMULA_STATES] = {0}, errors[FORMULA_STATES];
-    memset(s->amplitudes, 0, sizeof s->amplitudes);
-    formula_columns(s, t->tau, 0, errors);
+    double added[FORMULA_STATES] = {0}, errors[FORMULA_STATES] = {0};
+    const formula_station *at = station_at(s, t->tau);
+    for (int mode = 0; mode < FORMULA_STATES; mode += 2) {
+        const station_mode *m = &at->modes[mode / 2];
+        s->entry[mode / 2].growth = m->growth;
+        s->entry[mode / 2].slip = m->slip;
+        s->entry[mode / 2].turns = m->turns;
+        for (int i = 0; i < FORMULA_STATES; i++)
+            s->matrix[i][mode + 1] = cx_conj(s->matrix[i][mode] = m->column[i]);
+    }
     if ((s->has_failed = !invert(inverse, (const cx *)s->matrix, FORMULA_STATES, q->scratch)) != 0)
         return SUCCESS;
     multiply(s->amplitudes, inverse, t->state, FORMULA_STATES, FORMULA_STATES, 1);
     for (int i = 0; i < FORMULA_STATES * FORMULA_STATES; i++)
         errors[i / FORMULA_STATES] +=
-            s->entry_error * cx_size(cx_mul(s->matrix[i / FORMULA_STATES][i % FORMULA_STATES],
-                                            s->amplitudes[i % FORMULA_STATES]));
+            at->error * cx_size(cx_mul(s->matrix[i / FORMULA_STATES][i % FORMULA_STATES],
+                                       s->amplitudes[i % FORMULA_STATES]));
     uncertainty_add(&t->errors, errors);
     uncertainty_carry(&t->errors, inverse, added);
     t->rate = t->k * fabs(s->modes->turns.hi) * TURN;
@@ -169,10 +261,10 @@ static int formula_jump_carry(void *self, trajectory *t, output_queue *q)
         deliver_points(q, &points, left < POINTS_TOGETHER ? left : POINTS_TOGETHER);
     if (!q->left)
         return SUCCESS;
-    formula_columns(s, t->tau = t->calm_since = s->end, formula_error(s, s->end), errors);
-    multiply(t->state, s->matrix[0], s->amplitudes, FORMULA_STATES, FORMULA_STATES, 1);
+    formula_columns(s, t->tau = t->calm_since = s->end, errors);
+    multiply(t->state, (const cx *)s->matrix, s->amplitudes, FORMULA_STATES, FORMULA_STATES, 1);
     memset(t->low, 0, sizeof(cx) * FORMULA_STATES);
-    uncertainty_carry(&t->errors, s->matrix[0], errors);
+    uncertainty_carry(&t->errors, (const cx *)s->matrix, errors);
     t->intervals++;
     return SUCCESS;
 }

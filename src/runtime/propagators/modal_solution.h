@@ -20,6 +20,7 @@ typedef struct {
     cx at_from;        /* the panel's own exponent there */
     int is_refined;    /* on this panel the phase is too large for the tables */
     double error;      /* of the series on this panel, relative to the mode */
+    double next_error; /* on the panel that was looked at last */
     double drift;      /* of the exponent so far */
     double shift;      /* of the phase, in a blind run */
     collapsed *series; /* for many points on one panel; set if `collapsed_on` is that panel */
@@ -66,6 +67,7 @@ static void modal_init(modal_solution *s, region *r, arena *memory)
         if (!is_reduced(b))
             continue;
         reduced_init(&m->flow, &m->sums, m->copies, m->copies + b->width, memory);
+        m->flow.tables = r;
         m->state = TAKE_RAW(memory, cx, (size_t)b->width * m->flow.columns);
         m->motion = TAKE_RAW(memory, cx, (size_t)2 * b->width * (MOST_STEP_TERMS + 1));
 #endif
@@ -250,8 +252,7 @@ static void observe_modes(void *self, output_queue *q, double tau)
     const description *spec = spec_of(s->tables->model);
     find_columns(s, spec->size, tau, q->errors);
     multiply(q->values, s->matrix, s->amplitudes, 2 * spec->size, spec->states, 1);
-    for (int i = 0; i < 2 * spec->size; i++)
-        q->errors[i] = uncertainty_of(&s->of->errors, s->matrix + i * spec->states, q->errors[i]);
+    uncertainty_of(&s->of->errors, s->matrix, 2 * spec->size, q->errors);
 }
 
 #endif

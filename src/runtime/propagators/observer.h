@@ -6,7 +6,7 @@
 
 typedef struct {
     arithmetic outputs;
-    cx *rows, *carried; /* those combinations; one of them, times the transfer matrix */
+    cx *rows, *carried; /* those combinations; the same times the transfer matrix */
     cx *changes;        /* see first_order_slopes */
 } observer;
 
@@ -16,7 +16,7 @@ static void observer_init(observer *o, const instance *model, arena *memory)
     arithmetic_init(&o->outputs, model, &spec->outputs, 2, memory);
     o->rows = TAKE_RAW(memory, cx, (size_t)2 * spec->size * spec->states);
     o->changes = TAKE_RAW(memory, cx, spec->states < 2 * spec->dim ? (size_t)spec->dim * spec->states : 0);
-    o->carried = TAKE_RAW(memory, cx, spec->states);
+    o->carried = TAKE_RAW(memory, cx, (size_t)2 * spec->size * spec->states);
 }
 
 /* Adds weight times a derivative of an unknown to a row. Beyond the state they come from y' = M y, and from
@@ -104,8 +104,8 @@ static void observe_state(observer *o, output_queue *q, double tau, const cx *st
     const int n = spec->states;
     if (2 * spec->dim == n && spec->size == spec->dim) {
         memcpy(q->values, state, sizeof(cx) * n);
-        for (int i = 0; i < n; i++)
-            q->errors[i] = uncertainty_of(&q->of->errors, transfer + i * n, added[i]);
+        memcpy(q->errors, added, sizeof(double) * n);
+        uncertainty_of(&q->of->errors, transfer, n, q->errors);
         return;
     }
 #if WITH_OUTPUTS
@@ -116,9 +116,10 @@ static void observe_state(observer *o, output_queue *q, double tau, const cx *st
         double own = 0, rounding = i < unknown_count(spec) ? 0 : 2 * DBL_EPSILON;
         for (int j = 0; j < n; j++)
             own += cx_size(row[j]) * (added[j] + rounding * cx_size(state[j]));
-        multiply(o->carried, row, transfer, 1, n, n);
-        q->errors[i] = uncertainty_of(&q->of->errors, o->carried, own);
+        q->errors[i] = own;
     }
+    multiply(o->carried, o->rows, transfer, 2 * spec->size, n, n);
+    uncertainty_of(&q->of->errors, o->carried, 2 * spec->size, q->errors);
 #else
     (void)o, (void)tau;
 #endif

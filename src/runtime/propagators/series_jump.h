@@ -49,11 +49,12 @@ static modal_solution *solution_at(series_jumper *j, const trajectory *t)
 }
 
 /* The largest error of any branch on a panel. With less than a radian on it, the modes would cancel. */
-static double panel_error(const region *r, const panel *on, double k)
+static double panel_error(modal_solution *s, const panel *on, double k)
 {
     double fastest = 0, worst = 0;
-    for (const piece *p = on->pieces; p < on->pieces + r->branch_count && is_finite(worst); p++) {
-        worst = greater(worst, series_error(spec_of(r->model), p, 0, k));
+    const piece *p = on->pieces;
+    for (modal_term *m = s->terms; m < s->terms_end && is_finite(worst); m++, p++) {
+        worst = greater(worst, m->next_error = series_error(spec_of(s->tables->model), p, 0, k));
         fastest = greater(fastest, cx_size(p->frequency));
     }
     return 2 * k * fastest * on->half >= 1 ? worst : INFINITY;
@@ -67,17 +68,20 @@ static offer jump_offer(void *self, trajectory *t, const output_queue *q)
         t->allowed.steps_only || t->allowed.shuns_series ? NULL : solution_at(j, t);
     const int n = spec_of(t->model)->states;
     offer o = {0, JUMP_COST * n * n, 0};
+    if (t->allowed.shuns_series)
+        t->series_from = t->goal;
     if (!s || (s->refused && t->tau > s->refused->lo && t->tau < s->refused->hi))
         return o;
     s->within = panel_ahead(s->tables, &s->nearby, t->tau, t->direction);
-    if (s->within && s->within != s->refused && panel_error(s->tables, s->within, t->k) <= t->allowed.jump)
+    if (s->within && s->within != s->refused && panel_error(s, s->within, t->k) <= t->allowed.jump)
         o.length = fabs(t->goal - t->tau); /* one good panel usually has more behind it */
-    else
-        s->refused = s->within;
+    else if ((s->refused = s->within) != NULL)
+        t->series_from = t->direction > 0 ? s->within->hi : s->within->lo;
     o.is_enough = o.length > 0;
     return o;
 }
 
+/* After panel_error. */
 static void enter_panel(modal_solution *s, trajectory *t, const panel *within, double tau)
 {
     s->within = within;
@@ -92,7 +96,7 @@ static void enter_panel(modal_solution *s, trajectory *t, const panel *within, d
 #if WITH_VARYING_FREQUENCY
         m->is_refined = !p->is_constant && phase * p->phase_noise > PHASE_SHARE * t->allowed.jump;
 #endif
-        m->error = series_error(spec_of(t->model), p, 0, t->k);
+        m->error = m->next_error;
         const double slip = phase * (p->splitting + (p->is_constant  ? EXACTLY_CONSTANT
                                                      : m->is_refined ? REFINED_PHASE_ERROR
                                                                      : p->phase_noise));
@@ -136,10 +140,8 @@ static int cross_panel(modal_solution *s, trajectory *t, output_queue *q, double
         for (modal_term *m = s->terms; m < s->terms_end; m++) {
             if (!is_reduced(m->sums.of))
                 continue;
-#if WITH_TRANSFERS
-            if (t->direction > 0 && pending(q, 0)->tau > edge)
-                apply_transfer(&m->flow, s->within);
-#endif
+            if ((pending(q, 0)->tau - edge) * t->direction > 0)
+                pass_panel(&m->flow, s->within, t->direction > 0);
             if (m->flow.end == tau) {
                 read_panel(s);
                 int status = reduced_step(&m->flow, edge, &t->work_left);
@@ -183,13 +185,13 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
         s->refused = s->within;
         return SUCCESS;
     }
-    for (double error = panel_error(r, s->within, t->k), on_entry = error;;) {
+    for (double error = panel_error(s, s->within, t->k), on_entry = error;;) {
         double edge = t->direction > 0 ? s->within->hi : s->within->lo;
         int status = cross_panel(s, t, q, edge);
         if (status || !q->left)
             return status;
         const panel *next = next_panel(r, s->within, t->direction);
-        double next_error = next ? panel_error(r, next, t->k) : INFINITY;
+        double next_error = next ? panel_error(s, next, t->k) : INFINITY;
         /* A feature can mix the modes by as much as its error. Only the end of a jump counts that in. */
         int is_feature =
             next_error < error / 2 && error > FEATURE_CONTRAST * greater(on_entry, TERM_TOLERANCE);

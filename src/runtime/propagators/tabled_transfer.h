@@ -1,7 +1,7 @@
 /* The propagator for small k: crosses cell after cell with transfer matrices that all wavenumbers share, as
    constant-perturbation methods do (Ixaru). It carries several trajectories at once, one in each lane; those
-   that stand at the same cell cross it together. Part of a cell, at the start or before a point, takes a
-   Taylor series in the same lanes. Each trajectory chooses its cells alone, so its result does not depend on
+   that stand at the same cell cross it together. Part of a cell, at the start or before a point, comes from a
+   table in both x and k. Each trajectory chooses its cells alone, so its result does not depend on
    its company. */
 #ifndef FSNC_TABLED_TRANSFER_H
 #define FSNC_TABLED_TRANSFER_H
@@ -18,11 +18,9 @@ typedef struct {
     /* The next crossing. `cell` is NULL if there is none; it is `widest`, or a part that k needs. */
     const transfer_cell *widest, *cell;
     const transfer_table *table;
-    double stop, end;
-    int is_whole, split_cells;
-    /* For a group that it leads: */
-    lane_states *states;
-    lane_taylor *parts;
+    int is_whole;
+    double end, stop, second; /* the last two are the next points */
+    lane_states *states;      /* for a group that it leads */
 } cell_walker;
 
 static void *walker_create(const instance *model, arena *memory)
@@ -43,12 +41,6 @@ static void walker_clear(void *self)
     cell_walker *w = (cell_walker *)self;
     if (w->own)
         arena_clear(&w->own->memory);
-}
-
-/* Whether a cell holds tau and what follows it. */
-INLINE int holds_ahead(const transfer_cell *c, double tau, int direction)
-{
-    return direction > 0 ? tau >= c->ends[0] && tau < c->ends[1] : tau > c->ends[0] && tau <= c->ends[1];
 }
 
 /* These are NULL if doubles cannot mark the cell out. If the store is full, `store` becomes NULL too. */
@@ -109,45 +101,60 @@ INLINE const transfer_table *table_for(cell_walker *w, const transfer_cell *c, d
     return NULL;
 }
 
+static const transfer_cell *next_widest(cell_walker *w)
+{
+    const trajectory *t = w->of;
+    transfer_cell *last = (transfer_cell *)w->widest;
+    const transfer_cell *c = widest_at(w, t->tau, t->direction);
+    if (last && c && !c->is_below_edge && t->tau == last->ends[t->direction > 0])
+        PUBLISH(last->neighbours[t->direction > 0], c);
+    return c;
+}
+
 /* It leaves a long phase to the series, and several points in one cell to a step. */
 INLINE void find_crossing(cell_walker *w)
 {
     const trajectory *t = w->of;
     const int side = t->direction > 0;
+    const double k = t->k, tau = t->tau, direction = t->direction;
     const transfer_cell *c = w->widest;
-    w->cell = NULL;
-    if (!c || !holds_ahead(c, t->tau, t->direction))
-        c = w->widest = widest_at(w, t->tau, t->direction);
-    if (!c || t->k * lesser(fabs(t->goal - t->tau), 2 * c->half) >
-                  LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half)
-        return;
-    const double next = w->out->left > 1 ? pending(w->out, 1)->tau : t->direction * INFINITY;
-    for (; c && w->store; c = child_at(w, c, t->tau, t->direction)) {
-        if (t->k > c->unit)
-            continue;
-        if ((c->ends[side] - next) * t->direction > 0 || (w->table = table_for(w, c, t->k, side)) != NULL ||
-            !w->store)
-            break;
+    if (!c || tau == c->ends[side]) {
+        c = c ? PUBLISHED(c->neighbours[side]) : NULL;
+        c = w->widest = c ? c : next_widest(w);
     }
-    if (!c || !w->store || (c->ends[side] - next) * t->direction > 0)
+    if (!c || (k > c->unit && k * lesser(fabs(t->goal - tau), 2 * c->half) >
+                                  LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half))
         return;
-    w->cell = c;
-    w->end = (c->ends[side] - w->stop) * t->direction > 0 ? w->stop : c->ends[side];
-    w->is_whole = t->tau == c->ends[!side] && w->end == c->ends[side];
+    while (k > c->unit ||
+           ((c->ends[side] - w->second) * direction <= 0 && (w->table = table_for(w, c, k, side)) == NULL))
+        if (!w->store || (c = child_at(w, c, tau, t->direction)) == NULL)
+            return;
+    if ((c->ends[side] - w->second) * direction > 0)
+        return;
+    w->end = (c->ends[side] - w->stop) * direction > 0 ? w->stop : c->ends[side];
+    w->is_whole = tau == c->ends[!side] && w->end == c->ends[side];
+    if (!w->is_whole && !PUBLISHED(w->table->interior) && !stored_interior(w->store, w->model, c, w->table))
+        w->store = NULL;
+    else
+        w->cell = c;
 }
 
 /* Past a full store it goes on in one of its own, which gives the same cells. */
-static void choose_crossing(cell_walker *w)
+static int replace_store(cell_walker *w)
 {
-    for (int tries = 0; tries < 2; tries++) {
-        if (!w->store && (w->own || (w->own = TAKE(w->memory, transfer_store, 1)) != NULL)) {
-            arena_clear(&w->own->memory);
-            w->store = (transfer_store *)memset(w->own, 0, sizeof *w->own);
-            w->widest = NULL;
-        }
-        w->cell = NULL;
-        if (w->store)
-            find_crossing(w);
+    if (!w->own && (w->own = TAKE(w->memory, transfer_store, 1)) == NULL)
+        return 0;
+    arena_clear(&w->own->memory);
+    w->store = (transfer_store *)memset(w->own, 0, sizeof *w->own);
+    w->widest = NULL;
+    return 1;
+}
+
+INLINE void choose_crossing(cell_walker *w)
+{
+    w->cell = NULL;
+    for (int tries = 0; tries < 2 && (w->store || replace_store(w)); tries++) {
+        find_crossing(w);
         if (w->store)
             return;
     }
@@ -163,60 +170,62 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
     w->of = t;
     w->out = q;
     w->stop = pending(q, 0)->tau;
-    w->widest = NULL;
-    w->split_cells = 0;
+    if (w->widest &&
+        (w->widest->is_below_edge || !(t->tau >= w->widest->ends[0] && t->tau <= w->widest->ends[1])))
+        w->widest = NULL;
+    w->second = q->left > 1 ? pending(q, 1)->tau : t->direction * INFINITY;
     choose_crossing(w);
     o.length = w->cell ? 2 * w->cell->half : 0;
     o.is_enough = w->cell && (w->end == t->goal || (w->cell == w->widest && !is_monotonous(t)));
     return o;
 }
 
-/* Once k splits the cells, the others are let make their offers every few. */
+/* Once k splits the cells, it stops wherever the series may hold. */
 INLINE void finish_crossing(cell_walker *w, double size)
 {
     trajectory *t = w->of;
-    const int n = spec_of(w->model)->states;
+    const int n = spec_of(w->model)->states,
+              is_quiet = w->cell->is_quiet && w->table->nodes < MOST_TABLE_NODES;
     t->tau = w->end;
     t->intervals++;
     t->work_left -= CELL_COST * n * n;
     t->rate = STEP_PHASE / 2 / w->cell->half;
+    t->calm_since = is_quiet ? t->tau : t->calm_since;
     w->cell = NULL;
-    if (t->tau == w->stop || is_monotonous(t) || !(size > 1 / CELL_RANGE && size < CELL_RANGE))
+    if (t->tau == w->stop || (!is_quiet && is_monotonous(t)) ||
+        !(size > 1 / CELL_RANGE && size < CELL_RANGE) || t->work_left < 0)
+        return;
+    if (t->k > w->widest->unit && (t->tau - t->series_from) * t->direction >= 0)
         return;
     choose_crossing(w);
-    if (w->cell != w->widest && ++w->split_cells > SPLIT_CELLS)
-        w->cell = NULL;
 }
 
-/* Takes those that go with the first across, from its Taylor series if they cross only a part of its cell. */
-static void cross_together(cell_walker *const *group, int count, int width, const cell_walker *first,
-                           lane_states *s, lane_taylor *parts)
+/* Takes those that go with the first across. A lone one has the width 1. */
+INLINE void cross_together(cell_walker *const *group, int count, int width, const cell_walker *first,
+                           lane_states *s)
 {
     const transfer_cell *c = first->cell;
-    const int k_step = spec_of(s->model)->k_step, is_whole = first->is_whole;
-    const double unit = 1 / (is_whole ? first->table->limit : c->unit);
-    double *z = is_whole ? s->z : parts->z;
-    for (int i = 0; i < width; i++) {
-        const cell_walker *w = group[i < count ? i : 0];
-        const int goes = i < count && w->cell && w->table == first->table && w->is_whole == is_whole;
-        const double share = goes ? w->of->k * unit : 0;
-        z[i] = k_step == 2 ? share * share : share;
+    const int k_step = spec_of(s->model)->k_step, is_whole = s->is_whole = first->is_whole;
+    const transfer_table *table = s->table = first->table;
+    for (int i = 0; i < count; i++) {
+        const cell_walker *w = group[i];
+        const int goes = w->cell && w->table == table && w->is_whole == is_whole;
+        const double share = goes ? w->of->k / table->limit : 0;
+        s->z[i] = k_step == 2 ? share * share : share;
         s->weights[i] = goes ? 1 + w->of->intervals / 4.0 : -1; /* the square of correlation_weight */
-        if (is_whole)
-            continue;
-        parts->from[i] = goes ? (w->of->tau - c->ends[0]) / c->half - 1 : 0;
-        parts->to[i] = goes ? (w->end - c->ends[0]) / c->half - 1 : 0;
+        if (goes && !is_whole) {
+            const part_job part = {s, i, int_max(width, LANES), (w->of->tau - c->ends[0]) / c->half - 1,
+                                   (w->end - c->ends[0]) / c->half - 1};
+            read_interior(&part);
+        }
     }
-    s->table = is_whole ? first->table : NULL;
-    if (!is_whole) {
-        parts->of = c;
-        parts->terms = first->table->terms;
-        parts->is_adaptive = 0;
-        lane_transfer(parts, width);
-        s->transfer = parts->transfer;
-        s->variances = parts->variances;
-    }
-    cross_in_lanes(s, width);
+    s->parts.half = c->half;
+    if (!is_whole)
+        divide_in_lanes(&s->parts, int_max(width, LANES));
+    if (width == 1)
+        cross_alone(s);
+    else
+        cross_in_lanes(s, width);
     for (int i = 0; i < count; i++)
         if (s->weights[i] > 0)
             finish_crossing(group[i], s->sizes[i]);
@@ -226,30 +235,26 @@ static void cross_together(cell_walker *const *group, int count, int width, cons
 static int walkers_carry(void *const *selves, int count)
 {
     cell_walker *const *group = (cell_walker *const *)selves, *leader = group[0];
-    const int width = count > LANES ? MOST_K_LANES : (int)LANES;
-    if (!leader->states) {
-        leader->states = TAKE_RAW(leader->memory, lane_states, 1);
-        leader->parts = TAKE_RAW(leader->memory, lane_taylor, 1);
-        if (leader->memory->failed)
-            return OUT_OF_MEMORY;
+    const int width = count == 1 ? 1 : count > LANES ? MOST_K_LANES : (int)LANES;
+    if (!leader->states && (leader->states = TAKE(leader->memory, lane_states, 1)) != NULL)
         lane_states_init(leader->states, leader->model, leader->memory);
-        lane_taylor_init(leader->parts, leader->model, leader->memory);
-    }
     if (leader->memory->failed)
         return OUT_OF_MEMORY;
-    for (int i = 0; i < count; i++)
-        put_in_lane(leader->states, i, width, group[i]->of->state, &group[i]->of->errors);
-    for (;;) {
-        const cell_walker *first = NULL;
+    lane_states *s = leader->states;
+    for (int i = 0; i < width; i++) {
+        s->weights[i] = -1;
+        if (i < count)
+            put_in_lane(s, i, width, group[i]->of->state, &group[i]->of->errors);
+    }
+    for (const cell_walker *first = leader; first;) {
+        cross_together(group, count, width, first, s);
+        first = NULL;
         for (int i = 0; i < count; i++)
             if (group[i]->cell && (!first || (group[i]->of->tau - first->of->tau) * first->of->direction < 0))
                 first = group[i];
-        if (!first)
-            break;
-        cross_together(group, count, width, first, leader->states, leader->parts);
     }
     for (int i = 0; i < count; i++)
-        take_from_lane(leader->states, i, width, group[i]->of->state, &group[i]->of->errors);
+        take_from_lane(s, i, width, group[i]->of->state, &group[i]->of->errors);
     return SUCCESS;
 }
 

@@ -23,8 +23,9 @@ typedef struct {
     error_budget allowed;
 
     int direction;
-    double tau, goal; /* where it is; the last point that is wanted */
-    cx *state, *low;  /* y, and the low parts that precise steps keep */
+    double tau, goal;   /* where it is; the last point that is wanted */
+    double series_from; /* the series need not be asked before this point */
+    cx *state, *low;    /* y, and the low parts that precise steps keep */
     uncertainty errors;
     double rate;                 /* roughly the fastest local rate; zero before the first interval */
     double calm_since, patience; /* see is_monotonous */
@@ -48,7 +49,7 @@ static void trajectory_init(trajectory *t, const instance *model, arena *memory)
 INLINE double correlation_weight(const trajectory *t) { return sqrt(1 + t->intervals / 4.0); }
 
 /* Notes the error of a mode's phase, and returns what a blind run adds to the phase. */
-static double shift_phase(trajectory *t, double error, int mode)
+INLINE double shift_phase(trajectory *t, double error, int mode)
 {
     uint32_t seed = (uint32_t)(mode + MAX_ROWS * t->allowed.blind_run) * 2654435761U;
     t->phase_doubt += error;

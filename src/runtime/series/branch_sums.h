@@ -33,9 +33,19 @@ static void sums_enter(branch_sums *s, const panel *within)
     k_powers_set(&s->weights, s->spec, piece_of(s), s->k, s->order);
 }
 
+/* Consecutive series of one kind. */
+static void sum_several(const branch_sums *s, int first, int count, const place *at, cx *sums)
+{
+    const sum_job job = {piece_of(s), &s->weights, first, count, last_power(s->spec, s->of, first, s->order),
+                         at,          0,           sums};
+    sum_kernel(&job);
+}
+
 static inline cx sum_at(const branch_sums *s, int series, const place *at)
 {
-    return series_sum(piece_of(s), series, last_power(s->spec, s->of, series, s->order), &s->weights, at, 0);
+    cx sum;
+    sum_several(s, series, 1, at, &sum);
+    return sum;
 }
 
 static inline void sum_on_panel(const branch_sums *s, int series, collapsed *out)
@@ -49,15 +59,14 @@ static void sum_columns(branch_sums *s, int rows, const place *at, cx *values, c
     const branch *b = s->of;
     const int width = b->width, m = b->multiplicity;
     cx rate = slopes ? sum_at(s, SERIES_RATE, at) : cx_of(0, 0);
-    for (int i = 0; i < rows * width; i++) {
-        values[i] = sum_at(s, value_series(b, 0, i), at);
-        if (slopes)
-            slopes[i] = cx_addmul(sum_at(s, slope_series(s->spec, b, 0, i), at), rate, values[i]);
-    }
+    sum_several(s, value_series(b, 0, 0), rows * width, at, values);
+    if (slopes)
+        sum_several(s, slope_series(s->spec, b, 0, 0), rows * width, at, slopes);
+    for (int i = 0; i < rows * width && slopes; i++)
+        slopes[i] = cx_addmul(slopes[i], rate, values[i]);
     if (!is_reduced(b) || !slopes)
         return;
-    for (int i = 0; i < m * width; i++)
-        s->rates[i] = sum_at(s, reduced_series(s->spec, b, 0, i), at);
+    sum_several(s, reduced_series(s->spec, b, 0, 0), m * width, at, s->rates);
     for (int row = 0; row < rows; row++, values += width, slopes += width)
         for (int j = 0; j < width; j++) {
             if (j >= m) /* z = (w, w') */

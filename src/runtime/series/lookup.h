@@ -32,10 +32,9 @@ INLINE vec group_at(const term_run *r, int group, double x)
     return FOUR_CHAINS(GROUP_TERM, x1, x2, x4);
 }
 
-/* The same, with the constants of an exponent. */
-INLINE vec anchored_group_at(const term_run *r, int group, const place *at)
+/* Those with the constants of an exponent. */
+INLINE vec anchored(vec terms, const term_run *r, int group, const place *at)
 {
-    vec terms = group_at(r, group, at->x);
     return r->base ? vec_fma(terms, splat(at->tau - at->within->pivot), vec_load(r->base + group * LANES))
                    : terms;
 }
@@ -43,7 +42,7 @@ INLINE vec anchored_group_at(const term_run *r, int group, const place *at)
 /* The powers of 1/(k sigma) for one piece, with those of one parity side by side. */
 typedef struct {
     int lift;
-    double by_parity[2][MAX_TERMS / 2 + LANES];
+    double by_parity[2][MAX_TERMS / 2 + 2 * LANES];
 } k_powers;
 
 static void k_powers_set(k_powers *w, const description *spec, const piece *p, double k, int last)
@@ -51,9 +50,14 @@ static void k_powers_set(k_powers *w, const description *spec, const piece *p, d
     double inverse = 1 / (k * p->sigma), power = 1;
     for (w->lift = 0; w->lift < spec->lift; w->lift++)
         power *= k * p->sigma;
-    for (int slot = 0; slot <= last + spec->lift; slot++, power *= inverse)
+    double *even = w->by_parity[0], *odd = w->by_parity[1];
+    for (int slot = 0; slot <= last + spec->lift; slot += 2, power *= inverse) {
         /* Never infinite, so that a term that is zero stays zero. */
-        w->by_parity[slot % 2][slot / 2] = greater(-DBL_MAX, lesser(DBL_MAX, power));
+        *even++ = greater(-DBL_MAX, lesser(DBL_MAX, power));
+        *odd++ = greater(-DBL_MAX, lesser(DBL_MAX, power *= inverse));
+    }
+    vec_store(even, splat(0));
+    vec_store(odd, splat(0));
 }
 
 #define K_POWER(w, power) ((w)->by_parity[((power) + (w)->lift) & 1][((power) + (w)->lift) >> 1])
@@ -63,43 +67,48 @@ INLINE vec group_weights(const k_powers *w, const term_run *r, int group, int co
 {
     const double *from = &K_POWER(w, r->first) + group * LANES;
     int left = count - group * LANES;
-    return vec_of(from[0], left > 1 ? from[1] : 0, left > 2 ? from[2] : 0, left > 3 ? from[3] : 0);
+    static const double ones[2 * LANES] = {1, 1, 1, 1};
+    return vec_mul(vec_load(from), vec_load(ones + LANES - int_min(left, LANES)));
 }
 
+/* Consecutive series through 1/k^last. The exponent has its constants if it is anchored, all but `lead`;
+   otherwise its sum is its factor of tau - pivot. */
 typedef struct {
     const piece *from;
     const k_powers *weights;
-    int series, last;
+    int first, count, last;
     const place *at;
     int is_anchored;
-    double parts[2];
+    cx *sums;
 } sum_job;
 
-INLINE void sum_kernel_inline(sum_job *job)
+INLINE void sum_kernel_inline(const sum_job *job)
 {
-    const piece *p = job->from;
-    for (const term_run *r = p->runs + p->first_run[job->series]; r < p->runs + p->first_run[job->series + 1];
-         r++) {
-        int count = terms_through(r, job->last);
-        vec sum = splat(0);
-        for (int group = 0; group * LANES < count; group++)
-            sum = vec_fma(job->is_anchored ? anchored_group_at(r, group, job->at)
-                                           : group_at(r, group, job->at->x),
-                          group_weights(job->weights, r, group, count), sum);
-        job->parts[(int)r->part] += vec_total(sum);
-    }
+    const sum_job j = *job; /* a copy stays in registers */
+    const int *ends = j.from->first_run + j.first;
+    const term_run *const runs = j.from->runs, *r = runs + *ends;
+    const double x = j.at->x;
+    for (cx *to = j.sums; to < j.sums + j.count; to++)
+        for (*to = cx_of(0, 0), ends++; r < runs + *ends; r++) {
+            const int count = terms_through(r, j.last);
+            vec sum = splat(0);
+            for (int group = 0; group * LANES < count; group++) {
+                const vec terms = group_at(r, group, x);
+                sum = vec_fma(j.is_anchored ? anchored(terms, r, group, j.at) : terms,
+                              group_weights(j.weights, r, group, count), sum);
+            }
+            *(r->part ? &to->im : &to->re) += vec_total(sum);
+        }
 }
-KERNEL(sum_kernel, sum_job)
+KERNEL(sum_kernel, const sum_job)
 
-/* A series through 1/k^last. The exponent has its constants if it is anchored, all but `lead`; otherwise the
-   result is its factor of tau - pivot. */
 static inline cx series_sum(const piece *p, int series, int last, const k_powers *weights, const place *at,
                             int is_anchored)
 {
-    sum_job job = {p, weights, series, last, at, is_anchored, {0, 0}};
-    if (p->first_run[series] < p->first_run[series + 1])
-        sum_kernel(&job);
-    return cx_of(job.parts[0], job.parts[1]);
+    cx sum;
+    const sum_job job = {p, weights, series, 1, last, at, is_anchored, &sum};
+    sum_kernel(&job);
+    return sum;
 }
 
 /* The rounding error of a series anywhere on its panel, roughly. Near a zero, that can be more than its
@@ -125,7 +134,7 @@ static void series_terms(const piece *p, int series, int last, const k_powers *w
         double values[LANES] = {0};
         for (int t = 0; t < terms_through(r, last); t++) {
             if (t % LANES == 0)
-                vec_store(values, anchored_group_at(r, t / LANES, at));
+                vec_store(values, anchored(group_at(r, t / LANES, at->x), r, t / LANES, at));
             cx *to = &terms[r->first + 2 * t + weights->lift];
             *(r->part ? &to->im : &to->re) = values[t % LANES] * K_POWER(weights, r->first + 2 * t);
         }

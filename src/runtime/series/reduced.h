@@ -6,6 +6,7 @@
 #include "runtime/integration/taylor_method.h"
 #include "runtime/integration/uncertainty.h"
 #include "runtime/series/branch_sums.h"
+#include "runtime/series/reduced_table.h"
 
 typedef struct {
     const branch_sums *sums;
@@ -27,6 +28,10 @@ typedef struct {
     double length;       /* the longest step that is likely to work */
     int terms;
 
+    /* For solve. Two real components cross whole panels by a product of matrices, which is applied later. */
+    region *tables; /* NULL for eval, which takes every step itself */
+    double merged[4], unsigned_merged[4], merged_error;
+
     cx *transfer, *fundamental, *inverse;
     double *added;
 } reduced_flow;
@@ -38,6 +43,7 @@ static void reduced_init(reduced_flow *f, const branch_sums *sums, int solutions
     for (int i = 0; i < rows && top_state; i++)
         top_state[i] = width - rows + i;
     f->sums = sums;
+    f->tables = NULL;
     f->width = width;
     f->columns = columns;
     f->solutions = solutions;
@@ -62,6 +68,9 @@ static void reduced_restart(reduced_flow *f, double tau, double accuracy)
     f->length = INFINITY;
     f->terms = NODES;
     f->loaded = NULL;
+    f->merged_error = 0;
+    memset(f->merged, 0, sizeof f->merged);
+    memset(f->unsigned_merged, 0, sizeof f->merged);
     uncertainty_reset(&f->errors);
     memset(f->bounds, 0, sizeof(double) * f->width);
     for (int i = 0; i < f->width * f->columns; i++)
@@ -91,6 +100,83 @@ static void reduced_apply(reduced_flow *f, double error)
         f->bounds[i] = greater(f->bounds[i], f->errors.deviation[i]);
     multiply(f->fundamental, f->transfer, f->state, n, n, f->columns);
     memcpy(f->state, f->fundamental, sizeof(cx) * n * f->columns);
+}
+
+static void apply_merged(reduced_flow *f)
+{
+    if (f->merged_error == 0)
+        return;
+    for (int e = 0; e < 4; e++)
+        f->transfer[e] = cx_of(f->merged[e], 0);
+    reduced_apply(f, f->merged_error * MERGED_CANCELLATION);
+    f->merged_error = 0;
+}
+
+/* The panel's table if it is good enough at this k, with v and the error. */
+static const reduced_table *usable_table(const reduced_flow *f, const panel *within, double *v, double *error)
+{
+    const reduced_table *table = f->tables ? reduced_table_of(f->tables, within, f->sums->index) : NULL;
+    return table && (*error = table_error(table, &within->pieces[f->sums->index], f->sums->k, v)) <=
+                        2 * f->accuracy
+               ? table
+               : NULL;
+}
+
+/* Takes the state from one edge of a panel to the other, if its table can. */
+static void pass_panel(reduced_flow *f, const panel *within, int side)
+{
+    double v, error, ends[8], t[4], product[4], unsigned_product[4];
+    const reduced_table *table =
+        f->end == (side ? within->lo : within->hi) ? usable_table(f, within, &v, &error) : NULL;
+    if (!table || table->size != 4 || !f->sums->of->is_zero ||
+        within->hi - within->lo < 2 * within->half * (1 - 4 * DBL_EPSILON))
+        return;
+    const table_job job = {table, table->ends, 2, v, ends};
+    table_kernel(&job);
+    const double *a = ends + 4 * !side, *b = ends + 4 * side, scale = 1 / (a[0] * a[3] - a[1] * a[2]);
+    t[0] = (b[0] * a[3] - b[1] * a[2]) * scale;
+    t[1] = (b[1] * a[0] - b[0] * a[1]) * scale * within->half;
+    t[2] = (b[2] * a[3] - b[3] * a[2]) * scale / within->half;
+    t[3] = (b[3] * a[0] - b[2] * a[1]) * scale;
+    UNROLLED for (int e = 0; e < 4; e++)
+    {
+        product[e] = t[e & 2] * f->merged[e & 1] + t[e | 1] * f->merged[e | 2];
+        unsigned_product[e] =
+            fabs(t[e & 2]) * f->unsigned_merged[e & 1] + fabs(t[e | 1]) * f->unsigned_merged[e | 2];
+    }
+    if (f->merged_error > 0 && !(unsigned_product[0] + unsigned_product[3] <=
+                                 MERGED_CANCELLATION * (fabs(product[0]) + fabs(product[3]))))
+        apply_merged(f);
+    f->half = f->merged_error > 0 ? f->half : within->half;
+    UNROLLED for (int e = 0; e < 4; e++)
+    {
+        f->merged[e] = f->merged_error > 0 ? product[e] : t[e];
+        f->unsigned_merged[e] = f->merged_error > 0 ? unsigned_product[e] : fabs(t[e]);
+    }
+    f->merged_error += error / 2;
+    f->end = side ? within->hi : within->lo;
+}
+
+/* Sets the fundamental matrix of the whole panel from its table, and returns its error; zero if there is
+ * none. */
+static double read_fundamental(reduced_flow *f)
+{
+    taylor_method *m = &f->method;
+    double v, error, terms[(MOST_STEP_TERMS + 1) * 2 * WIDEST_REDUCED_TABLE * WIDEST_REDUCED_TABLE + LANES];
+    const reduced_table *table = usable_table(f, f->sums->within, &v, &error);
+    if (!table)
+        return 0;
+    const table_job job = {table, table->series, table->terms + 1, v, terms};
+    const int lanes = table->size / f->width;
+    table_kernel(&job);
+    m->terms = table->terms;
+    vec_store(terms + (m->terms + 1) * table->size, splat(0));
+    for (int t = 0; t <= m->terms; t++)
+        for (int row = 0; row < f->width; row++)
+            for (int lane = 0; lane < m->blocks * LANES; lane += LANES)
+                vec_store(method_term(m, t, row) + lane,
+                          vec_load(terms + t * table->size + row * lanes + int_min(lane, lanes - 2)));
+    return error;
 }
 
 static void load_reduced_system(reduced_flow *f)
@@ -159,22 +245,25 @@ static int reduced_step(reduced_flow *f, double limit, double *budget)
 {
     const panel *within = f->sums->within;
     const int n = f->width;
+    apply_merged(f);
+    const double tabled = read_fundamental(f);
+    f->length = tabled > 0 ? INFINITY : f->length;
     for (int tries = 0; tries < MOST_STEP_TRIES; tries++) {
         double end = f->length < fabs(limit - f->end) ? f->end + copysign(f->length, limit - f->end) : limit;
         int whole = f->length >= 2 * within->half;
         f->centre = whole ? within->centre : f->end / 2 + end / 2;
         f->half = whole ? within->half : fabs(end - f->end) / 2;
-        double growth = f->half > 0 ? expand_fundamental(f) : 0;
-        if (f->half == 0 || (*budget -= method_cost(&f->method)) < 0)
+        const int is_tabled = tabled > 0 && !tries;
+        double growth = is_tabled ? 1 : f->half > 0 ? expand_fundamental(f) : 0;
+        if (f->half == 0 || (!is_tabled && (*budget -= method_cost(&f->method)) < 0))
             return OUT_OF_STEPS;
         fundamental_at(f, f->end);
-        set_identity(f->inverse, n);
-        if (growth <= REDUCED_GROWTH && divide_left(f->fundamental, n, f->inverse, n)) {
+        if (growth <= REDUCED_GROWTH && invert(f->inverse, f->fundamental, n, f->transfer)) {
             f->length *= growth < REDUCED_GROWTH / 4 ? 2 : 1;
             multiply(f->weights, f->inverse, f->state, n, n, f->columns);
             fundamental_at(f, f->end = end);
             multiply(f->transfer, f->fundamental, f->inverse, n, n, n);
-            reduced_apply(f, f->accuracy / 2 + DBL_EPSILON * growth);
+            reduced_apply(f, is_tabled ? tabled : f->accuracy / 2 + DBL_EPSILON * growth);
             return SUCCESS;
         }
         f->length = f->half * (tries < 2 ? 1.2 : 0.25);
@@ -185,6 +274,7 @@ static int reduced_step(reduced_flow *f, double limit, double *budget)
 /* The state at any point of the last step. */
 static void reduced_state_at(reduced_flow *f, double tau, cx *state)
 {
+    apply_merged(f);
     if (tau == f->end) {
         memcpy(state, f->state, sizeof(cx) * f->width * f->columns);
         return;

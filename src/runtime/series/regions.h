@@ -12,18 +12,12 @@
 #if WITH_RECURSION
 #include "runtime/series/recursion_route.h"
 #endif
-#if WITH_TRANSFERS
-#include "runtime/series/reduced_transfer.h"
-#endif
 
 typedef struct table_builder {
     sampler samples;
     march_state sweeps[2];
     panel *outermost[2];
     rayleigh frequencies;
-#if WITH_TRANSFERS
-    transfer_maker *transfers;
-#endif
 } table_builder;
 
 static void drop_builder(region *r)
@@ -120,23 +114,15 @@ static void extend_region(region *r, int side)
     if (!s->samples) {
         take_samples(s);
         rayleigh_init(&b->frequencies, r->model, &s->memory);
-#if WITH_TRANSFERS
-        b->transfers = take_transfer_makers(s);
-#endif
     }
     if (s->memory.failed || !march_on(&m, &b->sweeps[side])) {
         r->memory.failed |= s->memory.failed;
         PUBLISH(r->is_finished[side], 1);
         return;
     }
-    for (int i = 0; i < r->branch_count; i++) {
+    for (int i = 0; i < r->branch_count; i++)
         if (!r->branches[i].is_zero)
             examine_frequency(&b->frequencies, r, s->newest, i);
-#if WITH_TRANSFERS
-        if (b->transfers[i].sums.of)
-            build_transfer(s, &b->transfers[i].flow, &b->transfers[i].sums, s->newest);
-#endif
-    }
     s->newest->neighbours[!side] = b->outermost[side];
     PUBLISH(b->outermost[side]->neighbours[side], s->newest);
     b->outermost[side] = s->newest;

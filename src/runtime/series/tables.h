@@ -61,7 +61,7 @@ typedef struct {
     double *error;      /* see truncation_error.h */
     double *reflection; /* by order: how much the edges since the reference point mix the modes; NULL if none
                            has */
-    double *transfer;   /* see reduced_transfer.h; may be NULL */
+    struct reduced_table *reduced; /* NULL until it is needed */
 } piece;
 
 typedef struct panel {

@@ -215,7 +215,7 @@ static void set_out(solver *s, size_t count, int direction, double work)
     s->status = SUCCESS;
     if (!q->left)
         return;
-    t->tau = t->calm_since = t->start;
+    t->tau = t->calm_since = t->series_from = t->start;
     t->goal = pending(q, q->left - 1)->tau;
     t->rate = t->intervals = 0;
     t->work_left = work;

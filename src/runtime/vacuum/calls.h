@@ -153,7 +153,9 @@ static int give_vacuum(const instance *model, double k, double tau, double *f0, 
         start_from(&v, tau, error);
         const double size = times_two_to(total_size(v.f0, d * d), v.exponent),
                      slope = times_two_to(total_size(v.df0, d * d), v.exponent);
-        status = lesser(size, slope) > TINY && greater(size, slope) < HUGE_STATE ? SUCCESS : OUT_OF_RANGE;
+        status = !(error <= LARGEST_VACUUM_ERROR)                                  ? OUT_OF_PRECISION
+                 : lesser(size, slope) > TINY && greater(size, slope) < HUGE_STATE ? SUCCESS
+                                                                                   : OUT_OF_RANGE;
     }
     for (int i = 0; i < 2 * d * d && !status; i++) {
         f0[i] = times_two_to(((const double *)v.f0)[i], v.exponent);

@@ -220,13 +220,16 @@ static int begin_later_run(calm_run *c, double tau)
     return NO_VACUUM;
 }
 
-/* The first point at which the equations do not conserve the product, or NaN. */
-static double first_leak(calm_run *c)
+/* The first point at which the equations do not conserve the product, or NaN. *is_positive tells whether W is
+   so anywhere before. */
+static double first_leak(calm_run *c, int *is_positive)
 {
     const stretch *shared;
     begin_run(c, ANY_POINT, 1);
+    *is_positive = !c->here;
     for (const stretch *s = c->here; s && c->count < CHECKED_STRETCHES;
          s = c->here = following_stretch(c, &shared), c->shared = shared) {
+        *is_positive |= has_positive_diagonal(s, spec_of(c->builder.model)->dim);
         if (!s->is_conserved)
             return s->lo;
         const extent *r = &c->builder.model->range;

@@ -18,7 +18,8 @@ static void add_kinetic_product(checked_sum *sum, const stretch *at, int d, int 
         const cx w = at->kinetic[(s * d + i) * d + l], z = cx_mul(w, series_entry(m, d * d, t, l * d + j));
         sum->value = cx_add(sum->value, cx_scale(is_conjugate ? cx_conj(z) : z, weight));
         sum->size += cx_size(z);
-        sum->rounding += cx_size(w) * m->rounding[l * d + j];
+        sum->rounding +=
+            cx_size(w) * (m->rounding[l * d + j] + m->tails[STRETCH_TERMS * d * d + l * d + j] + TINY);
     }
 }
 
@@ -53,6 +54,10 @@ static int conserves_entry(const description *spec, const stretch *s, int power,
     add_kinetic_product(&k, s, d, 0, b, 0, j, i, -1, 1);
     add_kinetic_product(&k, s, d, 1, c, 0, i, j, -1, 0);
     add_kinetic_product(&k, s, d, 0, c, 1, i, j, -1, 0);
+    checked_sum first = {{0, 0}, 0, 0}, second = first; /* the diagonal gives K its scale */
+    add_kinetic_product(&first, s, d, 0, b, 0, i, i, 1, 0);
+    add_kinetic_product(&second, s, d, 0, b, 0, j, j, 1, 0);
+    k.size += sqrt(first.size) * sqrt(second.size);
     return is_zero_sum(&symmetry, unit, tolerance) && is_zero_sum(&g, own * unit, tolerance) &&
            is_zero_sum(&k, own * unit, tolerance);
 }
@@ -64,6 +69,14 @@ static int conserves_product(const description *spec, const stretch *s, const po
         if (!conserves_entry(spec, s, i / (d * d), i / d % d, i % d))
             return 0;
     return 1;
+}
+
+static int has_positive_diagonal(const stretch *s, int d)
+{
+    int is_positive = 1;
+    for (int i = 0; i < d; i++)
+        is_positive &= s->kinetic[i * (d + 1)].re > 0;
+    return is_positive;
 }
 
 /* At an edge f and f' are continuous, so W and G must be. */
@@ -89,10 +102,10 @@ static int keeps_product(const description *spec, const stretch *before, const s
 }
 
 /* For the solutions with f' = Z f, sets their values to F, by columns, so that they are orthonormal with the
-   W of the stretch: F^H H F = 1 for H = i (W Z - Z^H W + G), by Cholesky's method. Returns zero unless H is
-   positive. `scratch` holds two matrices. */
-static int orthonormalise(cx *f, const cx *z, const stretch *s, const power_list *powers, int d, double k,
-                          cx *scratch)
+   W of the stretch: F^H H F = 1 for H = i (W Z - Z^H W + G), by Cholesky's method. Returns the factor by
+   which its pivots have cancelled, or zero unless H is positive. `scratch` holds two matrices. */
+static double orthonormalise(cx *f, const cx *z, const stretch *s, const power_list *powers, int d, double k,
+                             cx *scratch)
 {
     const int size = d * d;
     cx *h = scratch, *other = scratch + size;
@@ -107,11 +120,14 @@ static int orthonormalise(cx *f, const cx *z, const stretch *s, const power_list
         const cx g = cx_scale(cx_sub(h[e], s->kinetic[size + e]), 1 / s->half);
         h[e] = cx_mul(cx_of(0, 1), cx_add(g, cx_sub(other[e], cx_conj(other[e % d * d + e / d]))));
     }
+    double loss = 1;
     set_identity(f, d);
+    memcpy(other, h, sizeof(cx) * size);
     for (int c = 0; c < d; c++) {
         const double pivot = h[c * (d + 1)].re;
         if (!(pivot > 0 && is_finite(pivot)))
             return 0;
+        loss = greater(loss, other[c * (d + 1)].re / pivot);
         for (int j = c + 1; j < d; j++) {
             const cx multiple = cx_scale(h[c * d + j], -1 / pivot);
             for (int i = 0; i < d; i++) {
@@ -122,7 +138,7 @@ static int orthonormalise(cx *f, const cx *z, const stretch *s, const power_list
         for (int i = 0; i < d; i++)
             f[i * d + c] = cx_scale(f[i * d + c], 1 / sqrt(pivot));
     }
-    return 1;
+    return loss;
 }
 
 #endif

@@ -48,14 +48,17 @@ static int state_init(vacuum_state *v, const instance *model, size_t point_count
     return memory->failed ? OUT_OF_MEMORY : SUCCESS;
 }
 
-static int normalise_vacuum(vacuum_state *v, const stretch *s, const cx *slope)
+/* Sets *error to that of the result. Unknowns that W makes nearly dependent amplify the rounding. */
+static int normalise_vacuum(vacuum_state *v, const stretch *s, const local_vacuum *found, double *error)
 {
     const int d = spec_of(v->engine.path.model)->dim;
-    if (!s->is_conserved ||
-        !orthonormalise(v->values, slope, s, &v->calm.builder.powers, d, v->calm.k, v->scratch))
-        return s->is_conserved && s->kinetic[0].re > 0 && s->kinetic[d * d - 1].re > 0 ? NO_VACUUM
-                                                                                       : BAD_KINETIC;
-    multiply(v->slopes, slope, v->values, d, d, d);
+    const double loss = s->is_conserved ? orthonormalise(v->values, found->slope, s, &v->calm.builder.powers,
+                                                         d, v->calm.k, v->scratch)
+                                        : 0;
+    if (loss == 0)
+        return s->is_conserved && has_positive_diagonal(s, d) ? NO_VACUUM : BAD_KINETIC;
+    *error = found->error + found->rounding * sqrt(loss) + (s->kinetic_rounding + DBL_EPSILON) * loss;
+    multiply(v->slopes, found->slope, v->values, d, d, d);
     v->exponent = -s->kinetic_exponent / 2;
     return SUCCESS;
 }
@@ -65,10 +68,7 @@ static int vacuum_at_point(vacuum_state *v, double tau, double limit, double *er
 {
     calm_run *c = &v->calm;
     const int status = find_side_vacuum(c, tau, limit, error);
-    if (status)
-        return status;
-    *error += c->found.rounding + c->side->kinetic_rounding;
-    return normalise_vacuum(v, c->side, c->found.slope);
+    return status ? status : normalise_vacuum(v, c->side, &c->found, error);
 }
 
 /* Makes the vacuum that was normalised last the solver's initial values. */
@@ -89,10 +89,10 @@ static int hand_over(vacuum_state *v)
 {
     calm_run *c = &v->calm;
     know_vacuum(c);
-    const int status = c->known.error < 1 ? normalise_vacuum(v, c->here, c->known.slope) : (int)NO_VACUUM;
+    double error = 0;
+    const int status = c->known.error < 1 ? normalise_vacuum(v, c->here, &c->known, &error) : (int)NO_VACUUM;
     if (!status)
-        start_from(v, c->here->lo,
-                   greater(c->excited, c->known.error) + c->known.rounding + c->here->kinetic_rounding);
+        start_from(v, c->here->lo, greater(c->excited - c->known.error, 0) + error);
     v->is_slow = c->known.fastest * fabs(c->here->half) < SERIES_PHASE;
     return status;
 }
@@ -104,7 +104,9 @@ static int follow_state(vacuum_state *v, measure_function *measure, const output
     const batch problem = {1,    0,    &v->calm.k, &v->start, &v->f0->re, &v->df0->re, v->calm.tolerance,
                            NULL, NULL, NULL,       NULL,      0};
     v->runs.measure = measure;
-    return measure_to_tolerance(&v->runs, &problem, points, count, v->is_slow, roots);
+    return count && !(v->start_error < v->calm.tolerance)
+               ? (int)OUT_OF_PRECISION
+               : measure_to_tolerance(&v->runs, &problem, points, count, v->is_slow, roots);
 }
 
 /* An admixture of negative frequency changes each amplitude by at most that share of itself. */
@@ -202,11 +204,11 @@ static int place_counter(vacuum_state *v, output_point *point, particle_counter 
     while (status == NO_VACUUM) {
         *anchor = NAN;
         status = begin_later_run(c, point->tau);
-        status = status ? status : normalise_vacuum(v, c->here, c->known.slope);
+        status = status ? status : normalise_vacuum(v, c->here, &c->known, &error);
         if (status)
             break;
         *anchor = c->here->lo;
-        set_counter(v, at_anchor, c->here, c->known.slope, c->known.error + c->known.rounding);
+        set_counter(v, at_anchor, c->here, c->known.slope, error);
         status = extend_run(c, point->tau);
     }
     if (status == BAD_KINETIC)
@@ -222,7 +224,7 @@ static int place_counter(vacuum_state *v, output_point *point, particle_counter 
         return status;
     memcpy(counter->rows, at_anchor->rows, sizeof(cx) * 2 * d * d);
     counter->exponent = at_anchor->exponent;
-    counter->error = greater(at_anchor->error, c->excited);
+    counter->error = at_anchor->error + c->excited;
     point->tau = *anchor;
     return SUCCESS;
 }

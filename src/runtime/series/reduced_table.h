@@ -1,0 +1,187 @@
+/* A reduced system's fundamental matrix about the centre of a panel, for all k at once: a series in x and in
+   v = (onset / (k sigma))^step, for |x| and v up to 1. The Taylor method finds every power of v in one
+   pass, with a lane for each power and column. A table is made when a jump first crosses its panel. */
+#ifndef FSNC_REDUCED_TABLE_H
+#define FSNC_REDUCED_TABLE_H
+#include "runtime/arithmetic/sharing.h"
+#include "runtime/integration/taylor_method.h"
+#include "runtime/series/truncation_error.h"
+
+enum { WIDEST_REDUCED_TABLE = 4 };
+
+typedef struct reduced_table {
+    int powers, step, terms; /* no powers if the series do not converge */
+    int size;                /* of a matrix: by row and column, and part if it is complex */
+    double *series;          /* by term and power */
+    double *ends;            /* at x = -1 and 1, by power */
+    double onset;
+    double growth, tails[2]; /* the largest sum of terms on the diagonal; the sizes of the last two powers */
+} reduced_table;
+
+typedef struct {
+    const description *spec;
+    const branch *of;
+    const panel *within;
+    const piece *from;
+    taylor_method method;
+    int lanes; /* of one power */
+} table_maker;
+
+/* Adds the terms of one entry of the system's matrix, each shifted by its power of v. */
+static void load_reduced_entry(table_maker *b, const reduced_table *table, int row, int column)
+{
+    const int rows = b->of->multiplicity, series = reduced_series(b->spec, b->of, row, column);
+    const int last = last_power(b->spec, b->of, series, solve_depth(b->spec));
+    const double half = b->within->half, unit = b->of->is_zero && column < rows ? half * half : half;
+    for (const term_run *r = b->from->runs + b->from->first_run[series];
+         r < b->from->runs + b->from->first_run[series + 1]; r++)
+        for (int t = 0, length = r->flat ? 1 : (int)NODES; t < terms_through(r, last); t++) {
+            const int power = r->first + 2 * t;
+            const double weight = unit / integer_power(table->onset, power);
+            double c[NODES];
+            int kept = length;
+            for (int j = 0; j < length; j++)
+                c[j] = LANE(r->groups[t / LANES * length + j], t % LANES);
+            while (kept && fabs(c[kept - 1]) * weight <=
+                               ROUNDOFF / 16 * lesser(1, power ? 1 : absolute_sum(c, length) * weight))
+                kept--;
+            if (kept)
+                method_add(&b->method, row, column, r->part, power / table->step * b->lanes, c, kept, weight);
+        }
+}
+
+static int expand_reduced_table(table_maker *b, const reduced_table *table, arena *scratch)
+{
+    const int rows = b->of->multiplicity, width = b->of->width, parts = b->lanes / width;
+    const int lanes = (table->powers * b->lanes + 2 * LANES - 1) / (2 * LANES) * 2 * LANES;
+    const double minus_one = -1;
+    taylor_method *m = &b->method;
+    int *top_state = TAKE_RAW(scratch, int, rows);
+    double errors[WIDEST_REDUCED_TABLE] = {INFINITY};
+    for (int i = 0; i < rows && top_state; i++)
+        top_state[i] = width - rows + i;
+    method_init(m, rows, width, top_state, 2 * lanes - b->lanes, parts,
+                rows * (2 * b->lanes * table->powers + 1), scratch);
+    if (scratch->failed)
+        return 0;
+    m->first_lane = lanes;
+    m->first_block = lanes / LANES;
+    m->cell_count = 0;
+    for (int row = 0; row < rows; row++) {
+        method_add(m, row, width + row, 0, 0, &minus_one, 1, 1);
+        for (int column = 0; column < width; column++)
+            load_reduced_entry(b, table, row, column);
+    }
+    method_begin(m);
+    for (int terms = NODES + 4; !(absolute_sum(errors, rows) <= REDUCED_TABLE_ACCURACY / 4); terms += 5) {
+        if (terms > MOST_STEP_TERMS)
+            return 0;
+        method_extend(m, terms);
+        method_truncation(m, 2 * lanes, 1, errors);
+    }
+    return 1;
+}
+
+static void keep_reduced_table(reduced_table *table, const table_maker *b, arena *memory)
+{
+    const taylor_method *m = &b->method;
+    const int width = b->of->width, size = table->size, count = table->powers * size;
+    table->terms = m->terms;
+    table->series = TAKE_RAW(memory, double, (size_t)(m->terms + 1) * count);
+    table->ends = TAKE(memory, double, (size_t)3 * count);
+    if (memory->failed) {
+        table->powers = 0;
+        return;
+    }
+    double *to = table->series, *sizes = table->ends + 2 * count;
+    for (int t = 0; t <= m->terms; t++) {
+        for (int power = 0; power < table->powers; power++)
+            for (int row = 0; row < width; row++, to += b->lanes)
+                memcpy(to, method_term(m, t, row) + m->first_lane + power * b->lanes,
+                       sizeof(double) * b->lanes);
+        for (int i = 0; i < count; i += LANES) {
+            const vec term = vec_load(to - count + i);
+            vec_store(table->ends + i, vec_fma(term, splat(t % 2 ? -1 : 1), vec_load(table->ends + i)));
+            vec_store(table->ends + count + i, vec_add(term, vec_load(table->ends + count + i)));
+            vec_store(sizes + i, vec_add(vec_abs(term), vec_load(sizes + i)));
+        }
+    }
+    for (int i = 0, parts = b->lanes / width; i < width; i++) {
+        double sum = 0;
+        for (int power = 0; power < table->powers; power++)
+            sum += absolute_sum(sizes + power * size + i * (width + 1) * parts, parts);
+        table->growth = greater(table->growth, sum);
+    }
+    for (int i = 0; i < 2; i++)
+        table->tails[i] = absolute_sum(sizes + (table->powers - 2 + i) * size, size);
+}
+
+/* NULL if the branch has none. Without a term linear in k, a slow branch has only even powers. */
+static const reduced_table *reduced_table_of(region *r, const panel *within, int index)
+{
+    piece *p = &within->pieces[index];
+    reduced_table *table = PUBLISHED(p->reduced);
+    const branch *b = &r->branches[index];
+    if (table || !HAVE_ATOMICS || b->width > WIDEST_REDUCED_TABLE || b->width % 2 ||
+        solve_depth(spec_of(r->model)) < 4)
+        return table && table->powers ? table : NULL;
+    take_lock(&r->lock);
+    if (!p->reduced && (table = TAKE(&r->memory, reduced_table, 1)) != NULL) {
+        table_maker maker;
+        arena scratch = {NULL, NULL, 0, 0, 0};
+        maker.spec = spec_of(r->model);
+        maker.of = b;
+        maker.within = within;
+        maker.from = p;
+        maker.lanes = b->width * (b->terms == TERMS_REAL ? 1 : 2);
+        table->onset = TABLE_ONSET;
+        while (table->onset < LARGEST_RATE &&
+               series_error(maker.spec, p, 0, table->onset / p->sigma) > LARGEST_JUMP_ERROR)
+            table->onset *= 2;
+        table->size = b->width * maker.lanes;
+        table->step = b->is_zero && b->terms == TERMS_REAL && !r->model->has_linear_term ? 2 : 1;
+        table->powers = (solve_depth(maker.spec) - !b->is_zero) / table->step + 1;
+        if (expand_reduced_table(&maker, table, &scratch))
+            keep_reduced_table(table, &maker, &r->memory);
+        table->powers = table->ends && table->growth <= REDUCED_GROWTH ? table->powers : 0;
+        arena_clear(&scratch);
+        PUBLISH(p->reduced, table);
+    }
+    table = p->reduced;
+    release_lock(&r->lock);
+    return table && table->powers ? table : NULL;
+}
+
+typedef struct {
+    const reduced_table *table;
+    const double *from; /* `count` series in v */
+    int count;
+    double v, *to;
+} table_job;
+
+INLINE void table_kernel_inline(const table_job *job)
+{
+    const int size = job->table->size, last = (job->table->powers - 1) * size;
+    const vec v = splat(job->v);
+    for (int i = 0; i < job->count; i++)
+        for (int e = 0; e < size; e += LANES) {
+            const double *const from = job->from + i * (last + size) + e;
+            vec sum = vec_load(from + last);
+            for (int place = last - size; place >= 0; place -= size)
+                sum = vec_fma(sum, v, vec_load(from + place));
+            vec_store(job->to + i * size + e, sum);
+        }
+}
+KERNEL(table_kernel, const table_job)
+
+/* Sets v, and returns the relative error there; the last powers stand for those that are missing. */
+INLINE double table_error(const reduced_table *table, const piece *p, double k, double *v)
+{
+    const double x = table->onset / (k * p->sigma), tail = table->tails[0] * (table->step == 1) / 4;
+    *v = table->step == 2 ? x * x : x;
+    return !(*v <= 1) ? INFINITY
+                      : REDUCED_TABLE_ACCURACY +
+                            (tail + table->tails[1] * *v) * integer_power(*v, table->powers - 2);
+}
+
+#endif
