@@ -1108,11 +1108,17 @@ static int arithmetic_is_sound(void)
 /* Replaces c(x) by c(centre + half x). */
 INLINE void shift_and_scale(double *c, int degree, double centre, double half)
 {
-    for (int i = 0; i < degree; i++) {
-        double carried = c[degree];
-        for (int j = degree - 1; j >= i; j--)
-            carried = c[j] += centre * carried;
+    int i = 0;
+    for (; i + 1 < degree; i += 2) { /* two of Horner's passes at a time, the second a step behind */
+        double first = c[degree], second = first;
+        for (int j = degree - 1; j > i; j--) {
+            first = c[j] + centre * first;
+            c[j] = second = first + centre * second;
+        }
+        c[i] += centre * first;
     }
+    if (i < degree)
+        c[i] += centre * c[degree];
     double power = 1;
     for (int j = 1; j <= degree; j++) {
         power *= half;
@@ -1139,6 +1145,18 @@ INLINE double absolute_sum(const double *c, int count)
     return j == count ? even + odd + fabs(c[j - 1]) : even + odd;
 }
 
+/* The same, for a kernel. */
+INLINE double absolute_sum_in_lanes(const double *c, int count)
+{
+    vec sums = splat(0);
+    double rest = 0;
+    for (; count >= LANES; count -= LANES, c += LANES)
+        sums = vec_add(sums, vec_abs(vec_load(c)));
+    for (; count > 0; count--)
+        rest += fabs(*c++);
+    return vec_total(sums) + rest;
+}
+
 /* The sum of |c[j]| x^j. */
 INLINE double majorant(const double *c, int count, double x)
 {
@@ -1159,7 +1177,7 @@ INLINE double product_term(const double *a, const double *b, int t, int first, i
     return last == first ? (even + odd) + a[last] * b[t - last] : even + odd;
 }
 
-enum { LONGEST_SERIES = 160, PRODUCT_BLOCK = 2 * LANES };
+enum { LONGEST_SERIES = 160, HIGHEST_ROOTED = 512, PRODUCT_BLOCK = 2 * LANES };
 
 typedef struct {
     double *sum; /* with room for whole blocks */
@@ -1196,14 +1214,51 @@ static inline void add_product(double *sum, const double *a, int a_length, const
     product_kernel(&job);
 }
 
+/* out[t] = (given[t] + the sum of a[j] out[t - j] from j = 1 on) * scale, or scale / t, for first <= t <
+   count. A reciprocal, an exponential and a logarithm are all of that form. */
+typedef struct {
+    double *out;             /* with room for whole vectors */
+    const double *a, *given; /* the second may be NULL, and has the same room */
+    int a_length, first, count, is_integral;
+    double scale;
+} recurrence_job;
+
+INLINE void recurrence_kernel_inline(const recurrence_job *job)
+{
+    double a[HIGHEST_ROOTED + 1 + LANES], *const out = job->out;
+    const int length = job->a_length;
+    memcpy(a, job->a, sizeof(double) * length);
+    vec_store(a + length, splat(0));
+    for (int t = job->first; t < job->count; t += LANES) {
+        const vec scales = job->is_integral
+                               ? vec_div(splat(job->scale), vec_add(splat(t), vec_of(0, 1, 2, 3)))
+                               : splat(job->scale);
+        vec sum = job->given ? vec_load(job->given + t) : splat(0), other = splat(0);
+        int j = int_min(t, length - 1);
+        for (; j > 1; j -= 2) {
+            other = vec_fma(splat(out[t - j]), vec_load(a + j), other);
+            sum = vec_fma(splat(out[t - j + 1]), vec_load(a + j - 1), sum);
+        }
+        sum = vec_add(other, j == 1 ? vec_fma(splat(out[t - 1]), vec_load(a + 1), sum) : sum);
+        const double p = out[t] = LANE(sum, 0) * LANE(scales, 0),
+                     q = out[t + 1] = (LANE(sum, 1) + a[1] * p) * LANE(scales, 1);
+        const double r = out[t + 2] = (LANE(sum, 2) + a[2] * p + a[1] * q) * LANE(scales, 2);
+        out[t + 3] = (LANE(sum, 3) + a[3] * p + a[2] * q + a[1] * r) * LANE(scales, 3);
+    }
+}
+KERNEL(recurrence_kernel, const recurrence_job)
+
 /* A bound on the terms of a b from `count` on. */
 static double product_tail(const double *a, int a_length, const double *b, int b_length, int count)
 {
     double sum = 0, rest_of_b = 0;
-    for (int i = count - b_length + 1; i < a_length; i++) {
-        rest_of_b += i <= count ? fabs(b[count - i]) : 0;
-        sum += i >= 0 ? fabs(a[i]) * rest_of_b : 0;
-    }
+    int i = count - b_length + 1;
+    for (; i < 0; i++)
+        rest_of_b += fabs(b[count - i]);
+    for (const int end = int_min(a_length, count + 1); i < end; i++)
+        sum += fabs(a[i]) * (rest_of_b += fabs(b[count - i]));
+    for (; i < a_length; i++)
+        sum += fabs(a[i]) * rest_of_b;
     return sum;
 }
 
@@ -1219,7 +1274,7 @@ INLINE double rough_log2(double x)
    cannot all be small over n consecutive powers (Turan), so no root can hide. */
 static double root_distance(const double *c, int n)
 {
-    enum { FIRST_POWER = 4, HIGHEST = 512 };
+    enum { FIRST_POWER = 4 };
     if (n < 1)
         return INFINITY;
     if (n == 1 || c[0] == 0)
@@ -1228,19 +1283,19 @@ static double root_distance(const double *c, int n)
     for (int j = 1; j <= n; j++)
         if (c[j] != 0)
             log_unit = lesser(log_unit, (log_constant - rough_log2(c[j])) / j);
-    double scaled[HIGHEST + 1], sums[HIGHEST + FIRST_POWER + 1], log_radius = 20;
+    double scaled[HIGHEST_ROOTED + 1], given[HIGHEST_ROOTED + FIRST_POWER + LANES],
+        sums[HIGHEST_ROOTED + FIRST_POWER + LANES], log_radius = 20;
     double unit = exp2(log_unit), power = 1 / c[0];
-    for (int j = 1; j < n + FIRST_POWER; j++) {
-        if (j <= n) {
-            power *= unit;
-            scaled[j] = c[j] == 0 ? 0 : c[j] * power;
-        }
-        sums[j] = j <= n ? -j * scaled[j] : 0;
-        for (int i = int_max(1, j - n); i < j; i++)
-            sums[j] -= scaled[j - i] * sums[i];
-        if (j >= FIRST_POWER)
-            log_radius = lesser(log_radius, -rough_log2(sums[j]) / j);
+    scaled[0] = sums[0] = 0;
+    for (int j = 1; j <= n; j++) {
+        power *= unit;
+        given[j] = j * (scaled[j] = c[j] == 0 ? 0 : c[j] * power);
     }
+    memset(given + n + 1, 0, sizeof(double) * (FIRST_POWER + LANES - 1));
+    const recurrence_job newton = {sums, scaled, given, n + 1, 1, n + FIRST_POWER, 0, -1};
+    recurrence_kernel(&newton);
+    for (int j = FIRST_POWER; j < n + FIRST_POWER; j++)
+        log_radius = lesser(log_radius, -rough_log2(sums[j]) / j);
     return exp2(log_unit + log_radius);
 }
 
@@ -1600,23 +1655,43 @@ SHARED void rescale(const arithmetic *at, taylor *out, int shift)
 
 /* Adds the operation's own rounding, for which terms of total size `operands` were summed; drops the
    negligible terms; and keeps the rest in range. */
-static value finish(const arithmetic *at, taylor *out, double operands)
+typedef struct {
+    const arithmetic *at;
+    taylor *out;
+    double operands;
+} finishing;
+
+INLINE void finish_kernel_inline(const finishing *job)
 {
-    int exact = wide_terms(at, out->length);
-    double plain = absolute_sum(out->c + exact, out->length - exact);
-    out->size = plain + absolute_sum(out->c, exact);
+    const arithmetic *at = job->at;
+    taylor *out = job->out;
+    const int exact = wide_terms(at, out->length);
+    const double operands = job->operands, plain = absolute_sum_in_lanes(out->c + exact, out->length - exact);
+    out->size = plain + (exact == 1 ? fabs(out->c[0]) : absolute_sum(out->c, exact));
     if (plain > 0)
         out->rounding += TERM_ROUNDINGS * ROUNDOFF * plain * greater(1, operands / out->size);
     out->rounding += DBL_EPSILON * DBL_EPSILON * out->size;
     double least = at->negligible * (plain > 0 ? plain : out->size);
-    while (out->length > 1 && fabs(out->c[out->length - 1]) <= least)
-        out->rounding += fabs(out->c[--out->length]);
+    const double *const c = out->c;
+    double dropped = 0;
+    int length = out->length;
+    for (; length > 1 && fabs(c[length - 1]) <= least; length--)
+        dropped += fabs(c[length - 1]);
+    out->rounding += dropped;
+    out->length = length;
     if (out->is_constant && out->size == 0)
         out->length = 0;
     double magnitude =
         is_finite(out->truncation) && !is_pointwise(at) ? greater(out->truncation, out->size) : out->size;
     if (abs(binary_exponent(magnitude)) > DBL_MAX_EXP / 4 && magnitude > 0 && is_finite(magnitude))
         rescale(at, out, binary_exponent(magnitude));
+}
+KERNEL(finish_kernel, const finishing)
+
+static value finish(const arithmetic *at, taylor *out, double operands)
+{
+    const finishing job = {at, out, operands};
+    finish_kernel(&job);
     return out;
 }
 
@@ -1692,12 +1767,17 @@ static value mul(arithmetic *at, value a, value b)
         return out;
     out->length = int_min(a->length + b->length - 1, at->terms);
     out->exponent = a->exponent + b->exponent;
-    if (out->length > PRODUCT_BLOCK) {
+    if (a->length == 1 || b->length == 1) {
+        const double factor = (a->length == 1 ? a : b)->c[0], *from = (a->length == 1 ? b : a)->c;
+        for (double *to = out->c, *const end = to + out->length; to < end; to++)
+            *to = factor * *from++;
+    } else if (out->length > PRODUCT_BLOCK) {
         memset(out->c, 0, sizeof(double) * (out->length + PRODUCT_BLOCK));
         add_product(out->c, a->c, a->length, b->c, b->length, 1, out->length);
+    } else {
+        for (int t = 1; t < out->length; t++)
+            out->c[t] = product_term(a->c, b->c, t, int_max(0, t - b->length + 1), int_min(t, a->length - 1));
     }
-    for (int t = 1; t < out->length && out->length <= PRODUCT_BLOCK; t++)
-        out->c[t] = product_term(a->c, b->c, t, int_max(0, t - b->length + 1), int_min(t, a->length - 1));
     set_wide_term(out, 0, wide_mul(wide_term(a, 0), wide_term(b, 0)));
     for (int t = 1; t < wide_terms(at, out->length); t++)
         set_wide_term(out, t, wide_product_term(a, b, t, 0));
@@ -7395,10 +7475,10 @@ typedef struct {
 } vacuum_series;
 
 typedef struct stretch {
-    double lo, hi, half; /* a negative half looks back from an edge or a point, and then hi is lo */
-    int ends_on_edge;
-    matrix_series *series; /* by power of k: B, then C */
-    cx *kinetic;           /* the first three terms of W / 2^kinetic_exponent */
+    double lo, hi, half;        /* a negative half looks back from an edge or a point, and then hi is lo */
+    int ends_on_edge, has_room; /* the second: twice the length is likely to converge too */
+    matrix_series *series;      /* by power of k: B, then C */
+    cx *kinetic;                /* the first three terms of W / 2^kinetic_exponent */
     int kinetic_exponent, is_conserved;
     double kinetic_rounding;
     /* From the first k on it is steady: no frequency comes near zero. From the second, it also
@@ -7584,7 +7664,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 44ea9b298ec61c29"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a f68b94d8f74ba3cb"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

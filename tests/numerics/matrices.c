@@ -148,9 +148,9 @@ void check_uncertainty(void)
                       (i / n == i % n ? pow(added[i / n] / unit, 2) : 0);
         memcpy(p, next, sizeof(long double complex) * n * n);
         random_matrix(row, n);
-        WITHIN(
-            fabsl(uncertainty_of(&u, row, unit / 2) / unit / sqrtl(creall(form(row, p, row, n)) + 0.25) - 1),
-            1e-12);
+        double error = unit / 2;
+        uncertainty_of(&u, row, 1, &error);
+        WITHIN(fabsl(error / unit / sqrtl(creall(form(row, p, row, n)) + 0.25) - 1), 1e-12);
     }
     arena_clear(&memory);
 }

@@ -63,13 +63,6 @@ static inline void multiply(cx *out, const cx *a, const cx *b, int rows, int inn
         }
 }
 
-/* sum += a b, all n x n */
-INLINE void multiply_add(cx *sum, const cx *a, const cx *b, int n)
-{
-    UNROLLED for (int e = 0; e < n * n; e++) UNROLLED for (int l = 0; l < n; l++) sum[e] =
-        cx_addmul(sum[e], a[e - e % n + l], b[l * n + e % n]);
-}
-
 INLINE double total_size(const cx *a, int count)
 {
     double sum = 0;

@@ -6,11 +6,17 @@
 /* Replaces c(x) by c(centre + half x). */
 INLINE void shift_and_scale(double *c, int degree, double centre, double half)
 {
-    for (int i = 0; i < degree; i++) {
-        double carried = c[degree];
-        for (int j = degree - 1; j >= i; j--)
-            carried = c[j] += centre * carried;
+    int i = 0;
+    for (; i + 1 < degree; i += 2) { /* two of Horner's passes at a time, the second a step behind */
+        double first = c[degree], second = first;
+        for (int j = degree - 1; j > i; j--) {
+            first = c[j] + centre * first;
+            c[j] = second = first + centre * second;
+        }
+        c[i] += centre * first;
     }
+    if (i < degree)
+        c[i] += centre * c[degree];
     double power = 1;
     for (int j = 1; j <= degree; j++) {
         power *= half;
@@ -37,6 +43,18 @@ INLINE double absolute_sum(const double *c, int count)
     return j == count ? even + odd + fabs(c[j - 1]) : even + odd;
 }
 
+/* The same, for a kernel. */
+INLINE double absolute_sum_in_lanes(const double *c, int count)
+{
+    vec sums = splat(0);
+    double rest = 0;
+    for (; count >= LANES; count -= LANES, c += LANES)
+        sums = vec_add(sums, vec_abs(vec_load(c)));
+    for (; count > 0; count--)
+        rest += fabs(*c++);
+    return vec_total(sums) + rest;
+}
+
 /* The sum of |c[j]| x^j. */
 INLINE double majorant(const double *c, int count, double x)
 {
@@ -57,7 +75,25 @@ INLINE double product_term(const double *a, const double *b, int t, int first, i
     return last == first ? (even + odd) + a[last] * b[t - last] : even + odd;
 }
 
-enum { LONGEST_SERIES = 160, PRODUCT_BLOCK = 2 * LANES };
+/* The same, for a kernel. */
+INLINE double product_term_in_lanes(const double *a, const double *b, int t, int first, int last)
+{
+    vec sums = splat(0);
+    double sum = 0;
+    if (last - first > LANES) { /* the newest term of either may be on its way to memory still */
+        sum = a[first] * b[t - first] + a[last] * b[t - last];
+        for (first++, last--; last - first >= LANES - 1; first += LANES) {
+            const vec reversed = vec_load(b + t - first - (LANES - 1));
+            sums = vec_fma(vec_load(a + first), SHUFFLED(reversed, reversed, 3, 2, 1, 0), sums);
+        }
+        sum += vec_total(sums);
+    }
+    for (; first <= last; first++)
+        sum += a[first] * b[t - first];
+    return sum;
+}
+
+enum { LONGEST_SERIES = 160, HIGHEST_ROOTED = 512, PRODUCT_BLOCK = 2 * LANES };
 
 typedef struct {
     double *sum; /* with room for whole blocks */
@@ -94,14 +130,51 @@ static inline void add_product(double *sum, const double *a, int a_length, const
     product_kernel(&job);
 }
 
+/* out[t] = (given[t] + the sum of a[j] out[t - j] from j = 1 on) * scale, or scale / t, for first <= t <
+   count. A reciprocal, an exponential and a logarithm are all of that form. */
+typedef struct {
+    double *out;             /* with room for whole vectors */
+    const double *a, *given; /* the second may be NULL, and has the same room */
+    int a_length, first, count, is_integral;
+    double scale;
+} recurrence_job;
+
+INLINE void recurrence_kernel_inline(const recurrence_job *job)
+{
+    double a[HIGHEST_ROOTED + 1 + LANES], *const out = job->out;
+    const int length = job->a_length;
+    memcpy(a, job->a, sizeof(double) * length);
+    vec_store(a + length, splat(0));
+    for (int t = job->first; t < job->count; t += LANES) {
+        const vec scales = job->is_integral
+                               ? vec_div(splat(job->scale), vec_add(splat(t), vec_of(0, 1, 2, 3)))
+                               : splat(job->scale);
+        vec sum = job->given ? vec_load(job->given + t) : splat(0), other = splat(0);
+        int j = int_min(t, length - 1);
+        for (; j > 1; j -= 2) {
+            other = vec_fma(splat(out[t - j]), vec_load(a + j), other);
+            sum = vec_fma(splat(out[t - j + 1]), vec_load(a + j - 1), sum);
+        }
+        sum = vec_add(other, j == 1 ? vec_fma(splat(out[t - 1]), vec_load(a + 1), sum) : sum);
+        const double p = out[t] = LANE(sum, 0) * LANE(scales, 0),
+                     q = out[t + 1] = (LANE(sum, 1) + a[1] * p) * LANE(scales, 1);
+        const double r = out[t + 2] = (LANE(sum, 2) + a[2] * p + a[1] * q) * LANE(scales, 2);
+        out[t + 3] = (LANE(sum, 3) + a[3] * p + a[2] * q + a[1] * r) * LANE(scales, 3);
+    }
+}
+KERNEL(recurrence_kernel, const recurrence_job)
+
 /* A bound on the terms of a b from `count` on. */
 static double product_tail(const double *a, int a_length, const double *b, int b_length, int count)
 {
     double sum = 0, rest_of_b = 0;
-    for (int i = count - b_length + 1; i < a_length; i++) {
-        rest_of_b += i <= count ? fabs(b[count - i]) : 0;
-        sum += i >= 0 ? fabs(a[i]) * rest_of_b : 0;
-    }
+    int i = count - b_length + 1;
+    for (; i < 0; i++)
+        rest_of_b += fabs(b[count - i]);
+    for (const int end = int_min(a_length, count + 1); i < end; i++)
+        sum += fabs(a[i]) * (rest_of_b += fabs(b[count - i]));
+    for (; i < a_length; i++)
+        sum += fabs(a[i]) * rest_of_b;
     return sum;
 }
 
@@ -117,7 +190,7 @@ INLINE double rough_log2(double x)
    cannot all be small over n consecutive powers (Turan), so no root can hide. */
 static double root_distance(const double *c, int n)
 {
-    enum { FIRST_POWER = 4, HIGHEST = 512 };
+    enum { FIRST_POWER = 4 };
     if (n < 1)
         return INFINITY;
     if (n == 1 || c[0] == 0)
@@ -126,19 +199,19 @@ static double root_distance(const double *c, int n)
     for (int j = 1; j <= n; j++)
         if (c[j] != 0)
             log_unit = lesser(log_unit, (log_constant - rough_log2(c[j])) / j);
-    double scaled[HIGHEST + 1], sums[HIGHEST + FIRST_POWER + 1], log_radius = 20;
+    double scaled[HIGHEST_ROOTED + 1], given[HIGHEST_ROOTED + FIRST_POWER + LANES],
+        sums[HIGHEST_ROOTED + FIRST_POWER + LANES], log_radius = 20;
     double unit = exp2(log_unit), power = 1 / c[0];
-    for (int j = 1; j < n + FIRST_POWER; j++) {
-        if (j <= n) {
-            power *= unit;
-            scaled[j] = c[j] == 0 ? 0 : c[j] * power;
-        }
-        sums[j] = j <= n ? -j * scaled[j] : 0;
-        for (int i = int_max(1, j - n); i < j; i++)
-            sums[j] -= scaled[j - i] * sums[i];
-        if (j >= FIRST_POWER)
-            log_radius = lesser(log_radius, -rough_log2(sums[j]) / j);
+    scaled[0] = sums[0] = 0;
+    for (int j = 1; j <= n; j++) {
+        power *= unit;
+        given[j] = j * (scaled[j] = c[j] == 0 ? 0 : c[j] * power);
     }
+    memset(given + n + 1, 0, sizeof(double) * (FIRST_POWER + LANES - 1));
+    const recurrence_job newton = {sums, scaled, given, n + 1, 1, n + FIRST_POWER, 0, -1};
+    recurrence_kernel(&newton);
+    for (int j = FIRST_POWER; j < n + FIRST_POWER; j++)
+        log_radius = lesser(log_radius, -rough_log2(sums[j]) / j);
     return exp2(log_unit + log_radius);
 }
 

@@ -10,10 +10,10 @@ INLINE double term_or_zero(value a, int t) { return t < a->length ? a->c[t] : 0;
 /* The sum of a[j] b[t - j] from j = first on. */
 INLINE double convolution(value a, value b, int t, int first)
 {
-    return product_term(a->c, b->c, t, int_max(first, t - b->length + 1), int_min(t, a->length - 1));
+    return product_term_in_lanes(a->c, b->c, t, int_max(first, t - b->length + 1), int_min(t, a->length - 1));
 }
 
-static double next_term(const taylor *out, int t)
+INLINE double next_term(const taylor *out, int t)
 {
     value a = out->left, b = out->right;
     const int shift = a->exponent - out->exponent;
@@ -23,7 +23,8 @@ static double next_term(const taylor *out, int t)
         return times_two_to(out->of_left * term_or_zero(a, t), shift) +
                times_two_to(out->of_right * term_or_zero(b, t), b->exponent - out->exponent);
     case BY_PRODUCT:
-        return times_two_to(convolution(a, b, t, 0), shift + b->exponent);
+        sum = a->length == 1 ? a->c[0] * term_or_zero(b, t) : convolution(a, b, t, 0);
+        return shift + b->exponent ? times_two_to(sum, shift + b->exponent) : sum;
     case BY_RECIPROCAL:
         return -convolution(a, out, t, 1) / a->c[0];
     case BY_ROOT:
@@ -36,24 +37,40 @@ static double next_term(const taylor *out, int t)
     }
 }
 
-/* After a run of the background's program on `state`, whose constant terms are right: makes all its terms
- * right. */
-static void run_tape(arithmetic *at, background_series *state, int count)
+typedef struct {
+    arithmetic *at;
+    background_series *state;
+    int count;
+} tape_job;
+
+INLINE void tape_kernel_inline(const tape_job *job)
 {
-    for (taylor *r = at->registers; r < at->next; r++)
+    const arithmetic *at = job->at;
+    background_series *state = job->state;
+    taylor *const first = at->registers, *const end = at->next;
+    for (taylor *r = first; r < end; r++)
         r->length = r->follows_state ? int_min(r->length, 1) : r->length;
     for (int t = 1; t < BACKGROUND_TERMS; t++) {
-        for (int i = 0; i < count; i++) {
+        for (int i = 0; i < job->count; i++) {
             state[i].c[t] =
                 times_two_to(term_or_zero(at->results[i], t - 1), at->results[i]->exponent) * at->half / t;
             state[i].length = t + 1;
         }
-        for (taylor *r = at->registers; r < at->next && t + 1 < BACKGROUND_TERMS; r++)
+        for (taylor *r = first; r < end && t + 1 < BACKGROUND_TERMS; r++)
             if (r->follows_state && r->length) {
                 r->c[t] = r->rule == BY_STATE ? state[(int)r->of_left].c[t] : next_term(r, t);
                 r->length = t + 1;
             }
     }
+}
+KERNEL(tape_kernel, const tape_job)
+
+/* After a run of the background's program on `state`, whose constant terms are right: makes all its terms
+ * right. */
+static void run_tape(arithmetic *at, background_series *state, int count)
+{
+    const tape_job job = {at, state, count};
+    tape_kernel(&job);
 }
 
 #endif

@@ -128,8 +128,12 @@ static value exp_of(arithmetic *at, value u)
     }
     chain_factor_set(&slope, u);
     out->length = u->length > 1 ? at->terms : 1;
-    for (int t = 1; t < out->length; t++)
+    const recurrence_job rest = {out->c,      slope.c, NULL, slope.length, wide_terms(at, out->length),
+                                 out->length, 1,       1};
+    for (int t = 1; t < rest.first; t++)
         chain_term(at, out, t, 1, out, u, &slope);
+    if (rest.first < rest.count)
+        recurrence_kernel(&rest);
     const double size = absolute_sum(out->c, out->length), growth = spread > 0 ? exp(spread) : 1;
     out->rounding = size * (argument_rounding(u) + (u->length > 0) * WIDE_FUNCTION_ERROR);
     out->truncation = growth * (lesser(chain_tail(at, out, &slope), out->c[0]) +

@@ -123,23 +123,43 @@ SHARED void rescale(const arithmetic *at, taylor *out, int shift)
 
 /* Adds the operation's own rounding, for which terms of total size `operands` were summed; drops the
    negligible terms; and keeps the rest in range. */
-static value finish(const arithmetic *at, taylor *out, double operands)
+typedef struct {
+    const arithmetic *at;
+    taylor *out;
+    double operands;
+} finishing;
+
+INLINE void finish_kernel_inline(const finishing *job)
 {
-    int exact = wide_terms(at, out->length);
-    double plain = absolute_sum(out->c + exact, out->length - exact);
-    out->size = plain + absolute_sum(out->c, exact);
+    const arithmetic *at = job->at;
+    taylor *out = job->out;
+    const int exact = wide_terms(at, out->length);
+    const double operands = job->operands, plain = absolute_sum_in_lanes(out->c + exact, out->length - exact);
+    out->size = plain + (exact == 1 ? fabs(out->c[0]) : absolute_sum(out->c, exact));
     if (plain > 0)
         out->rounding += TERM_ROUNDINGS * ROUNDOFF * plain * greater(1, operands / out->size);
     out->rounding += DBL_EPSILON * DBL_EPSILON * out->size;
     double least = at->negligible * (plain > 0 ? plain : out->size);
-    while (out->length > 1 && fabs(out->c[out->length - 1]) <= least)
-        out->rounding += fabs(out->c[--out->length]);
+    const double *const c = out->c;
+    double dropped = 0;
+    int length = out->length;
+    for (; length > 1 && fabs(c[length - 1]) <= least; length--)
+        dropped += fabs(c[length - 1]);
+    out->rounding += dropped;
+    out->length = length;
     if (out->is_constant && out->size == 0)
         out->length = 0;
     double magnitude =
         is_finite(out->truncation) && !is_pointwise(at) ? greater(out->truncation, out->size) : out->size;
     if (abs(binary_exponent(magnitude)) > DBL_MAX_EXP / 4 && magnitude > 0 && is_finite(magnitude))
         rescale(at, out, binary_exponent(magnitude));
+}
+KERNEL(finish_kernel, const finishing)
+
+static value finish(const arithmetic *at, taylor *out, double operands)
+{
+    const finishing job = {at, out, operands};
+    finish_kernel(&job);
     return out;
 }
 
@@ -245,12 +265,17 @@ static value mul(arithmetic *at, value a, value b)
         return out;
     out->length = int_min(a->length + b->length - 1, at->terms);
     out->exponent = a->exponent + b->exponent;
-    if (out->length > PRODUCT_BLOCK) {
+    if (a->length == 1 || b->length == 1) {
+        const double factor = (a->length == 1 ? a : b)->c[0], *from = (a->length == 1 ? b : a)->c;
+        for (double *to = out->c, *const end = to + out->length; to < end; to++)
+            *to = factor * *from++;
+    } else if (out->length > PRODUCT_BLOCK) {
         memset(out->c, 0, sizeof(double) * (out->length + PRODUCT_BLOCK));
         add_product(out->c, a->c, a->length, b->c, b->length, 1, out->length);
+    } else {
+        for (int t = 1; t < out->length; t++)
+            out->c[t] = product_term(a->c, b->c, t, int_max(0, t - b->length + 1), int_min(t, a->length - 1));
     }
-    for (int t = 1; t < out->length && out->length <= PRODUCT_BLOCK; t++)
-        out->c[t] = product_term(a->c, b->c, t, int_max(0, t - b->length + 1), int_min(t, a->length - 1));
     set_wide_term(out, 0, wide_mul(wide_term(a, 0), wide_term(b, 0)));
     for (int t = 1; t < wide_terms(at, out->length); t++)
         set_wide_term(out, t, wide_product_term(a, b, t, 0));
@@ -285,8 +310,9 @@ static value inv(arithmetic *at, value a)
     set_wide_term(out, 0, first);
     for (; t < wide_terms(at, out->length); t++)
         set_wide_term(out, t, wide_neg(wide_mul(first, wide_product_term(a, out, t, 1))));
-    for (; t < out->length; t++)
-        out->c[t] = -first.hi * product_term(a->c, out->c, t, 1, int_min(t, a->length - 1));
+    const recurrence_job rest = {out->c, a->c, NULL, a->length, t, out->length, 0, -first.hi};
+    if (t < out->length)
+        recurrence_kernel(&rest);
     double size = absolute_sum(out->c, out->length);
     double residual = product_tail(a->c, a->length, out->c, out->length, at->terms) + size * a->truncation;
     out->rounding = size * a->rounding * lesser(size, greater(2 / a->size, size / 4));

@@ -197,6 +197,8 @@ enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
 enum { STRETCH_TERMS = 32, INVERSE_TERMS = 22 };
 #define STRETCH_ACCURACY 1e-14
 #define STRETCH_SHARE 0.5
+/* The next is tried at twice the length if this one used under this share of its accuracy. */
+#define STRETCH_ROOM 1e-3
 /* Orders of the vacuum: of the series that all k share, and for one k. Their cost goes as the fourth power.
  */
 enum { SHARED_VACUUM_ORDERS = 14, MOST_VACUUM_ORDERS = 26 };
@@ -296,7 +298,7 @@ enum { MOST_PANELS = 4000, MOST_CRAMPED_PANELS = 200, MOST_NOISY_PANELS = 16, MO
 #define TYPICAL_SERIES_ERROR 1e-11
 /* A reduced system's matrix is tabled from where the series begins to hold, and k sigma is at least the
  * first. */
-#define TABLE_ONSET 16.0
+#define TABLE_ONSET 1.0
 #define REDUCED_TABLE_ACCURACY 4e-15
 /* Its matrices are multiplied before they are applied, until their product has cancelled so much. */
 #define MERGED_CANCELLATION 3.0

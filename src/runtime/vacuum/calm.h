@@ -68,8 +68,8 @@ static double find_vacuum(calm_run *c, const stretch *s, double limit, int insis
     double ratio = c->k / v->unit, error = INFINITY;
     if (v->orders && ratio >= 1)
         error = sum_vacuum(v, size, c->k, target, c->found.slope);
-    if (!(error <= limit) && (insists || !v->orders || ratio * v->slowest * s->half > FEW_RADIANS ||
-                              (ratio < 1 && c->known.slowest * s->half > FEW_RADIANS))) {
+    if (!(error <= limit) && (insists || !v->orders || ratio * v->slowest * s->half > LONG_PHASE / 3 ||
+                              (ratio < 1 && c->known.slowest * s->half > LONG_PHASE / 3))) {
         expand_vacuum(&c->builder.vacuum, s, c->k, target, limit);
         v = &c->builder.vacuum.own;
         error = sum_vacuum(v, size, c->k, target, c->found.slope);

@@ -105,7 +105,7 @@ static int split_frozen_system(frozen_system *r, int d)
         s[e] = basis[(d + e / d) * n + d + e % d];
         lower[e] = cx_scale(basis[e / d * n + d + e % d], -1);
     }
-    multiply_add(s, r->first, lower, d);
+    add_convolution(s, r->first, lower, 1, d);
     return invert(r->frames[3], s, d, r->scratch);
 }
 
@@ -134,9 +134,9 @@ static int find_gaps(frozen_system *r, int d)
 INLINE void between(cx *x, const cx *left, const cx *right, int d, cx *scratch)
 {
     memset(scratch, 0, sizeof(cx) * d * d);
-    multiply_add(scratch, left, x, d);
+    add_convolution(scratch, left, x, 1, d);
     memset(x, 0, sizeof(cx) * d * d);
-    multiply_add(x, scratch, right, d);
+    add_convolution(x, scratch, right, 1, d);
 }
 
 /* Replaces R by the X with (Z + C) X + X Z = R for the frozen Z, by Bartels and Stewart's method. */

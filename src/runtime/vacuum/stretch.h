@@ -31,10 +31,10 @@ typedef struct {
 } vacuum_series;
 
 typedef struct stretch {
-    double lo, hi, half; /* a negative half looks back from an edge or a point, and then hi is lo */
-    int ends_on_edge;
-    matrix_series *series; /* by power of k: B, then C */
-    cx *kinetic;           /* the first three terms of W / 2^kinetic_exponent */
+    double lo, hi, half;        /* a negative half looks back from an edge or a point, and then hi is lo */
+    int ends_on_edge, has_room; /* the second: twice the length is likely to converge too */
+    matrix_series *series;      /* by power of k: B, then C */
+    cx *kinetic;                /* the first three terms of W / 2^kinetic_exponent */
     int kinetic_exponent, is_conserved;
     double kinetic_rounding;
     /* From the first k on it is steady: no frequency comes near zero. From the second, it also
@@ -90,14 +90,35 @@ INLINE cx series_entry(const matrix_series *m, int size, int t, int e)
     return t < m->length ? m->terms[t * size + e] : cx_of(0, 0);
 }
 
-/* sum += a[j] b[-j] over the first `count` matrices. Small ones stay in registers. */
+/* sum += a[j] b[-j] over the first `count` matrices. A vector holds two complex numbers. */
 INLINE void add_convolution(cx *sum, const cx *a, const cx *b, int count, int d)
 {
-    enum { HELD = 4 };
-    cx held[HELD] = {{0, 0}};
-    for (int j = 0; j < count; j++)
-        multiply_add(d * d <= HELD ? held : sum, a + j * d * d, b - j * d * d, d);
-    UNROLLED for (int e = 0, end = d * d <= HELD ? d * d : 0; e < end; e++) sum[e] = cx_add(sum[e], held[e]);
+    if (d == 1) {
+        vec straight = splat(0), crossed = straight;
+        int j = 0;
+        for (; j + 1 < count; j += 2) {
+            const vec left = vec_load(&a[j].re), right = vec_load(&b[-j - 1].re);
+            straight = vec_fma(left, SHUFFLED(right, right, 2, 3, 0, 1), straight);
+            crossed = vec_fma(left, SHUFFLED(right, right, 3, 2, 1, 0), crossed);
+        }
+        *sum = cx_add(j < count ? cx_addmul(*sum, a[j], b[-j]) : *sum,
+                      cx_of(vec_total(vec_mul(straight, vec_of(1, -1, 1, -1))), vec_total(crossed)));
+        return;
+    }
+    UNROLLED for (int i = 0; i < d; i++) for (int next = 0; next < d; next += 2)
+    {
+        const int column = int_min(next, d - 2);
+        vec of_re = splat(0), of_im = of_re;
+        for (int j = 0; j < count * d * d; j += d * d)
+            UNROLLED for (int l = 0; l < d; l++)
+            {
+                of_re = vec_fma(splat(a[j + i * d + l].re), vec_load(&b[l * d + column - j].re), of_re);
+                of_im = vec_fma(splat(a[j + i * d + l].im), vec_load(&b[l * d + column - j].re), of_im);
+            }
+        const vec pair =
+            vec_mul(vec_add(of_re, pairs_times_i(of_im)), vec_of(column == next, column == next, 1, 1));
+        vec_store(&sum[i * d + column].re, vec_add(vec_load(&sum[i * d + column].re), pair));
+    }
 }
 
 /* The largest sum of sizes along a row. */

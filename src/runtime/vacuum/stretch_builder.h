@@ -123,6 +123,7 @@ static double expand_stretch(stretch_builder *b, stretch *s)
     if (!(room >= 1 && excess <= 1))
         return greater(OVERFLOW_SHRINK,
                        lesser(0.5, room < 1 ? room : greater(pow(excess, -1.0 / STRETCH_TERMS), 0.125)));
+    s->has_room = room >= 2 && excess < STRETCH_ROOM;
     gather_series(b, s);
     if (!invert(b->scratch, b->leading.terms, d, b->scratch + d * d))
         return 0;
@@ -215,7 +216,7 @@ static int build_following(stretch_builder *b, stretch *s, const stretch *last)
 {
     if (!build_stretch(b, s, last->hi,
                        (last->ends_on_edge ? -1 : 1) *
-                           lesser(2 * fabs(last->half), widest_half(b->model, last->hi))))
+                           lesser((1 + last->has_room) * fabs(last->half), widest_half(b->model, last->hi))))
         return 0;
     if (last->half < 0)
         s->is_conserved &= keeps_product(spec_of(b->model), last, s, &b->powers);
