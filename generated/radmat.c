@@ -399,6 +399,7 @@ typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) *
     const int *monomials; /* one exponent for each parameter */
     int denominator_count;
     const denominator *denominators;
+
     int family_count; /* zero without closed forms */
     const family *families;
     const closed_form *forms;
@@ -411,7 +412,6 @@ typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) *
    So one program serves every need: a step, a table, or one precise number. */
 
 typedef const struct taylor *value;
-
 static value variable(arithmetic *at);
 static value number(arithmetic *at, double x);
 static value ratio(arithmetic *at, double top, double bottom);
@@ -906,7 +906,6 @@ static const description the_description = {
 #if defined(FLT_EVAL_METHOD) && FLT_EVAL_METHOD == 2
 #error "this file relies on doubles without excess precision: compile it with -msse2 -mfpmath=sse"
 #endif
-
 #if defined(__GNUC__) && !defined(__TINYC__)
 #define INLINE static inline __attribute__((always_inline))
 #define SHARED static __attribute__((noinline, unused)) /* one copy keeps the file quick to compile */
@@ -1192,7 +1191,6 @@ INLINE cx formula_term(const formula_mode *mode, const double *rows, int n, int 
     return (n + (column == 0)) % 2 ? cx_scale(mode->y, *x) : cx_of(*x, 0);
 }
 #define term_size(mode, rows, n, column) cx_size(formula_term(mode, rows, n, column))
-
 #define FORMULA_GOAL 1e-12 /* a tenth of the error allowed: beyond it, a closed integral is not trusted */
 #define FORMULA_ROUNDING(order) ((2 + 0.25 * (order)) * DBL_EPSILON) /* of a term, relative to its size */
 #define LEAD_ROUNDING(mode) (IS_STEADY(mode) ? 1e-23 : DBL_EPSILON)
@@ -1417,66 +1415,18 @@ static void formula_slopes_0(const double *params, double tau, int order, formul
     PLUS(12, 1) PLUS(12, 3) PLUS(12, 4) UP_TO(13) UP_TO(14) PLUS(14, 4) } while (0)
 #define INLINE_TERMS(mode, tau, order, rows) formula_terms_0((mode)->params, tau, order, rows + FORMULA_LIFT)
 
-/* ---- model/messages.h ---- */
-/* What each status means, in words. */
+/* ---- arithmetic/ieee.h ---- */
+/* Tests at run time that the compiler has kept IEEE arithmetic. Clang, and GCC before version 12, have
+   options that break it and set no macro. */
 
-static const char *status_message(int status)
+static int arithmetic_is_sound(void)
 {
-    static const char *const messages[STATUS_COUNT] = {
-        "success",
-        "the point is outside the domain",
-        "k must be finite and positive; solve also takes zero",
-        "there is no such mode",
-        "the order is negative or higher than the one compiled in",
-        "the tolerance must lie between 0 and 1",
-        "a required pointer is NULL, or an initial value is not finite",
-        "a parameter is not finite, or makes a coefficient overflow",
-        "a coefficient has a pole or a branch point in the domain, or A is singular there",
-        "the series does not pass the turning point between here and the reference point",
-        "the series does not pass the crossing of eigenvalues between here and the reference point",
-        "these parameters make an eigenvalue defective, which needs fractional powers of k",
-        "the normalised unknown of this mode vanishes in the domain",
-        "the tables do not reach this point: it is too near a singular or infinite end",
-        "overflow: the result is outside the range of a double",
-        "double precision cannot give the accuracy asked for: the problem amplifies rounding errors",
-        "the series does not hold here, and direct integration needs too many steps",
-        "out of memory",
-        "this model was compiled with options that break IEEE arithmetic, such as -ffast-math",
-        "a table is missing, has too few or too many rows or one that is not finite, or misses the domain",
-        "the background blows up inside the domain",
-        "a function is taken outside its domain, as in the root or the logarithm of a negative number",
-        "this system has no FSN series",
-        "no solution, or more than one, has these initial values at this end; or it is irregular",
-        "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited "
-        "here",
-        "the spec has no 'kinetic', or one that is not positive or that the equations do not conserve"};
-    return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
+    volatile double given[] = {0.75, 1e-20, NAN, INFINITY}; /* unknown to the optimiser */
+    double x = given[0], tiny = given[1], sum = x + tiny;
+    int keeps_order = (x + ROUNDER) - ROUNDER == 1 && (ROUNDER - x) - ROUNDER == -1 && (sum - x) - tiny != 0;
+    int keeps_specials = !is_finite(given[2]) && !is_finite(given[3]) && !(given[2] * 0 <= 1);
+    return keeps_order && keeps_specials && sizeof 0.1 == sizeof(double);
 }
-
-/* ---- arithmetic/gauss_rule.h ---- */
-/* The 20-point Gauss rule on [-1, 1], in double-double. It integrates polynomials of degree 39 exactly. */
-
-enum { GAUSS_NODES = 20 };
-
-/* The positive nodes, falling, each with its weight. */
-static const wide gauss_rule[GAUSS_NODES / 2][2] = {
-    {{0.9931285991850949, 4.0125692717995897e-17}, {0.017614007139152118, 4.3067520806280603e-19}},
-    {{0.9639719272779138, -1.8016704796146567e-17}, {0.04060142980038694, 2.6688577065676327e-18}},
-    {{0.912234428251326, -4.0267600310095046e-17}, {0.06267204833410907, -4.2658003813625565e-18}},
-    {{0.8391169718222188, 4.1065867315850824e-17}, {0.08327674157670475, -6.018929287851294e-18}},
-    {{0.7463319064601508, -3.109202074074545e-18}, {0.10193011981724044, -6.5341878677436505e-18}},
-    {{0.636053680726515, 4.73785846574601e-19}, {0.11819453196151841, 5.301374412410806e-18}},
-    {{0.5108670019508271, -2.84952683625147e-17}, {0.13168863844917664, -1.0181179424087636e-17}},
-    {{0.37370608871541955, 1.191005070671823e-17}, {0.14209610931838204, 1.0153688127497397e-17}},
-    {{0.22778585114164507, 9.884156488012629e-18}, {0.14917298647260374, 5.450889017016148e-18}},
-    {{0.07652652113349734, -4.557072655796525e-18}, {0.15275338713072584, 1.340295334535119e-17}}};
-
-/* In rising order. */
-INLINE wide gauss_node(int j)
-{
-    return j < GAUSS_NODES / 2 ? wide_neg(gauss_rule[j][0]) : gauss_rule[GAUSS_NODES - 1 - j][0];
-}
-INLINE wide gauss_weight(int j) { return gauss_rule[int_min(j, GAUSS_NODES - 1 - j)][1]; }
 
 /* ---- arithmetic/lanes.h ---- */
 /* Vectors of four doubles, and kernels that are compiled twice: for AVX2 with FMA, and for any processor.
@@ -1484,7 +1434,6 @@ INLINE wide gauss_weight(int j) { return gauss_rule[int_min(j, GAUSS_NODES - 1 -
 
 enum { LANES = 4 };
 #define FOR_LANES(i) for (int i = 0; i < LANES; i++) /* NOLINT: i is a name */
-
 #if defined(__GNUC__) && !defined(__TINYC__) && !defined(FSNC_NO_VECTORS)
 #define HAVE_VECTORS 1
 typedef double lane_values __attribute__((vector_size(32), aligned(8), may_alias));
@@ -1499,7 +1448,6 @@ typedef struct {
     lane_values lane;
 } vec;
 #define LANE(v, i) ((v).lane[i])
-
 #if HAVE_VECTORS
 #define AS_VEC(value)                                                                                        \
     (__extension__({                                                                                         \
@@ -1520,7 +1468,6 @@ typedef struct {
 #define EITHER(a, b, i) ((i) < LANES ? LANE(a, (i) % LANES) : LANE(b, (i) % LANES))
 #define SHUFFLED(a, b, i, j, k, l) vec_of(EITHER(a, b, i), EITHER(a, b, j), EITHER(a, b, k), EITHER(a, b, l))
 #endif
-
 #if HAVE_VECTORS && defined(__clang__)
 #define FUSED_FOR(features) __attribute__((target(features)))
 #define FUSED FUSED_FOR("avx2,fma")
@@ -1668,163 +1615,6 @@ INLINE vec_cx vec_cx_addmul(vec_cx sum, vec_cx a, vec_cx b)
 {
     return vec_cx_of(vec_sub(vec_fma(a.re, b.re, sum.re), vec_mul(a.im, b.im)),
                      vec_fma(a.im, b.re, vec_fma(a.re, b.im, sum.im)));
-}
-
-/* ---- adiabatic/collocation.h ---- */
-/* Functions on [-1, 1] by their values at the Gauss nodes, four nodes to a vector. A matrix of such functions
-   is stored by group of nodes, then by row and column. Everything done to a function is a weighted sum of its
-   values. */
-
-enum { NODE_GROUPS = GAUSS_NODES / LANES };
-
-typedef struct {
-    vec of_group[NODE_GROUPS];
-} node_weights;
-
-typedef struct collocation {
-    node_weights nodes, ends[2];        /* the nodes themselves; and what gives the values at -1 and 1 */
-    node_weights legendre[GAUSS_NODES]; /* what gives each Legendre coefficient */
-    node_weights slopes[GAUSS_NODES];   /* by node: what its value adds to the derivative at each */
-} collocation;
-
-#define AT_NODE(weights, j) LANE((weights).of_group[(j) / LANES], (j) % LANES)
-
-static void legendre_values(double x, double *p, int count)
-{
-    p[0] = 1;
-    p[1] = x;
-    for (int n = 2; n < count; n++)
-        p[n] = ((2 * n - 1) * x * p[n - 1] - (n - 1) * p[n - 2]) * (1.0 / n);
-}
-
-/* The derivatives and the ends come from the barycentric formula. */
-static void collocation_init(collocation *c)
-{
-    double p[GAUSS_NODES], barycentric[GAUSS_NODES], total = 0;
-    for (int j = 0; j < GAUSS_NODES; j++) {
-        const wide x = gauss_node(j);
-        legendre_values(AT_NODE(c->nodes, j) = x.hi, p, GAUSS_NODES);
-        for (int n = 0; n < GAUSS_NODES; n++)
-            AT_NODE(c->legendre[n], j) = (n + 0.5) * gauss_weight(j).hi * p[n];
-        const double to_end = (1 - x.hi) - x.lo;
-        barycentric[j] = (j % 2 ? 1 : -1) * sqrt(to_end * ((1 + x.hi) + x.lo) * gauss_weight(j).hi);
-        total += AT_NODE(c->ends[1], j) = barycentric[j] / to_end;
-    }
-    for (int i = 0; i < GAUSS_NODES; i++) {
-        double diagonal = 0;
-        AT_NODE(c->ends[0], GAUSS_NODES - 1 - i) = AT_NODE(c->ends[1], i) /= total;
-        for (int j = 0; j < GAUSS_NODES; j++)
-            if (j != i)
-                diagonal -= AT_NODE(c->slopes[j], i) =
-                    barycentric[j] / (barycentric[i] * (AT_NODE(c->nodes, i) - AT_NODE(c->nodes, j)));
-        AT_NODE(c->slopes[i], i) = diagonal;
-    }
-}
-
-/* What gives the value at x, and the integral from -1 to x. */
-static void weights_at(const collocation *c, double x, node_weights *of_value, node_weights *of_integral)
-{
-    double p[GAUSS_NODES + 1];
-    legendre_values(x, p, GAUSS_NODES + 1);
-    for (int g = 0; g < NODE_GROUPS; g++) {
-        vec height = c->legendre[0].of_group[g], area = vec_scale(height, x + 1);
-        for (int n = 1; n < GAUSS_NODES; n++) {
-            height = vec_fma(c->legendre[n].of_group[g], splat(p[n]), height);
-            area = vec_fma(c->legendre[n].of_group[g], splat((p[n + 1] - p[n - 1]) / (2 * n + 1)), area);
-        }
-        of_value->of_group[g] = height;
-        of_integral->of_group[g] = area;
-    }
-}
-
-INLINE cx node_value(const vec_cx *f, int stride, int j)
-{
-    return cx_of(LANE(f[j / LANES * stride].re, j % LANES), LANE(f[j / LANES * stride].im, j % LANES));
-}
-
-INLINE void set_node_value(vec_cx *f, int stride, int j, cx z)
-{
-    LANE(f[j / LANES * stride].re, j % LANES) = z.re;
-    LANE(f[j / LANES * stride].im, j % LANES) = z.im;
-}
-
-/* The weighted sum of f less its value at a middle node, which is all that can bring rounding errors. */
-INLINE cx weighted_change(const node_weights *w, const vec_cx *f, int stride)
-{
-    const cx middle = node_value(f, stride, GAUSS_NODES / 2);
-    vec re = splat(0), im = re;
-    UNROLLED for (int g = 0; g < NODE_GROUPS; g++)
-    {
-        re = vec_fma(w->of_group[g], vec_sub(f[g * stride].re, splat(middle.re)), re);
-        im = vec_fma(w->of_group[g], vec_sub(f[g * stride].im, splat(middle.im)), im);
-    }
-    return cx_of(vec_total(re), vec_total(im));
-}
-
-/* `total` is the sum of the weights. */
-INLINE cx weighted_sum(const node_weights *w, double total, const vec_cx *f, int stride)
-{
-    return cx_add(cx_scale(node_value(f, stride, GAUSS_NODES / 2), total), weighted_change(w, f, stride));
-}
-
-/* The sizes of the Legendre coefficients `last` and the one before. */
-INLINE double legendre_pair(const collocation *c, int last, const vec_cx *f, int stride)
-{
-    return cx_size(weighted_change(&c->legendre[last], f, stride)) +
-           cx_size(weighted_change(&c->legendre[last - 1], f, stride));
-}
-
-/* out -= f' */
-INLINE void subtract_slope(const collocation *c, vec_cx *out, const vec_cx *f, int stride)
-{
-    const cx middle = node_value(f, stride, GAUSS_NODES / 2);
-    vec_cx a = out[0], b = out[stride], d = out[2 * stride], e = out[3 * stride], h = out[4 * stride];
-    for (int j = 0; j < GAUSS_NODES; j++) {
-        const cx z = cx_sub(middle, node_value(f, stride, j));
-        const vec re = splat(z.re), im = splat(z.im), *w = c->slopes[j].of_group;
-#define ADD_SLOPE(sum, g) sum = vec_cx_of(vec_fma(w[g], re, (sum).re), vec_fma(w[g], im, (sum).im))
-        ADD_SLOPE(a, 0), ADD_SLOPE(b, 1), ADD_SLOPE(d, 2), ADD_SLOPE(e, 3), ADD_SLOPE(h, 4);
-    }
-    out[0] = a, out[stride] = b, out[2 * stride] = d, out[3 * stride] = e, out[4 * stride] = h;
-}
-
-/* The coefficients of x^j of the real and of the imaginary part, without the last ones that are under
-   `least`. Returns their number. */
-static int to_powers(const collocation *c, const vec_cx *f, int stride, double least,
-                     double parts[2][GAUSS_NODES])
-{
-    double before[GAUSS_NODES + 1] = {0}, now[GAUSS_NODES + 1] = {1};
-    cx series[GAUSS_NODES];
-    int length = 0;
-    for (int n = 0; n < GAUSS_NODES; n++) {
-        series[n] = weighted_sum(&c->legendre[n], n == 0, f, stride);
-        length = cx_size(series[n]) > least ? n + 1 : length;
-    }
-    memset(parts, 0, sizeof(double) * 2 * GAUSS_NODES);
-    for (int n = 0; n < length; n++)
-        for (int j = n + 1; j >= 0; j--) {
-            const double own = now[j];
-            if (j <= n) {
-                parts[0][j] += series[n].re * own;
-                parts[1][j] += series[n].im * own;
-            }
-            now[j] = ((j ? (2 * n + 1) * now[j - 1] : 0) - n * before[j]) / (n + 1);
-            before[j] = own;
-        }
-    return length;
-}
-
-/* ---- arithmetic/ieee.h ---- */
-/* Tests at run time that the compiler has kept IEEE arithmetic. Clang, and GCC before version 12, have
-   options that break it and set no macro. */
-
-static int arithmetic_is_sound(void)
-{
-    volatile double given[] = {0.75, 1e-20, NAN, INFINITY}; /* unknown to the optimiser */
-    double x = given[0], tiny = given[1], sum = x + tiny;
-    int keeps_order = (x + ROUNDER) - ROUNDER == 1 && (ROUNDER - x) - ROUNDER == -1 && (sum - x) - tiny != 0;
-    int keeps_specials = !is_finite(given[2]) && !is_finite(given[3]) && !(given[2] * 0 <= 1);
-    return keeps_order && keeps_specials && sizeof 0.1 == sizeof(double);
 }
 
 /* ---- arithmetic/power_series.h ---- */
@@ -2148,6 +1938,8 @@ static void arena_clear(arena *memory)
 #define WORK_LIMIT 2e9
 /* Steps alone give up if, at their present length, they would need this many times the limit. */
 #define HOPELESS_WORK 100.0
+/* Where the series fails, so many panels ahead are looked at, to know when to ask it again. */
+#define PANELS_AHEAD 8
 /* With no more points than this on a stretch, each gets its own error estimate. */
 #define FEW_POINTS 3
 
@@ -2165,8 +1957,6 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 /* By how much an expansion that overflows is narrowed, and how often anything is. */
 #define OVERFLOW_SHRINK 1e-4
 #define MOST_STEP_TRIES 200
-/* What has stalled the steps lies within this share of the variable. */
-#define STALL_DISTANCE 1e-11
 /* After so many steps, the budget of each falls as their number grows, which keeps the sum bounded. */
 #define MANY_STEPS 100.0
 /* The fundamental matrix carries errors only, so two digits of it are enough. */
@@ -2197,6 +1987,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 /* Past so many radians on the widest cell, the series or an adiabatic interval is the way. */
 #define LONGEST_CELL_PHASE 400.0
+/* The solver counts its work after so many. */
+#define MOST_CELLS_IN_A_ROW 1000
 /* An octave is halved at most so often in search of a usable cell, and no cell is under this share of the
    variable. The variable, the state and k keep within the last, so that squared errors are in range. */
 #define MOST_CELL_DEPTH 40
@@ -2271,10 +2063,6 @@ enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
 /* For an envelope, frequencies that differ by this share of the highest are one: rounding splits a defective
    eigenvalue by about a tenth of it. */
 #define SAME_FREQUENCY 1e-7
-
-/* Orders of the vacuum: of the series that all k share, and for one k. Their cost goes as the fourth power.
- */
-enum { SHARED_VACUUM_ORDERS = 14, MOST_VACUUM_ORDERS = 26 };
 
 /* Each later term of a Taylor model is a sum of products, with so many roundings. */
 #define TERM_ROUNDINGS 2.5
@@ -2587,7 +2375,6 @@ static value combine(arithmetic *at, double of_a, value a, double of_b, value b)
 }
 
 static value add(arithmetic *at, value a, value b) { return combine(at, 1, a, 1, b); }
-
 static value neg(arithmetic *at, value a) { return combine(at, -0.5, a, -0.5, a); }
 
 /* The sum of a[j] b[t - j] from j = first on. */
@@ -2999,26 +2786,13 @@ static void give_ends(const instance *model, double *lo, double *hi)
         *hi = ends[1] == DBL_MAX ? INFINITY : ends[1];
 }
 
-static int setting_at(const instance *model, double tau, double *values)
-{
-    const description *spec = spec_of(model);
-    int status = domain_holds(model, tau) ? SUCCESS : BAD_POINT;
-    for (int i = 0; i < spec->background_count + spec->table_count && status; i++)
-        values[i] = NAN;
-    return status;
-}
-
 /* values[count][backgrounds and tables] */
 static int setting_at_points(const instance *model, size_t count, const double *tau, double *values)
 {
-    const int width = spec_of(model)->background_count + spec_of(model)->table_count;
-    int worst = SUCCESS;
-    if (count && (!tau || (width && !values)))
-        return BAD_ARGUMENT;
-    double unused;
-    for (size_t i = 0; i < count; i++)
-        worst = int_max(worst, setting_at(model, tau[i], width ? values + i * width : &unused));
-    return worst;
+    int worst = count && !tau ? BAD_ARGUMENT : SUCCESS;
+    for (size_t i = 0; tau && i < count; i++)
+        worst = domain_holds(model, tau[i]) ? worst : (int)BAD_POINT;
+    return (void)values, worst;
 }
 
 /* ---- coefficients/parameters.h ---- */
@@ -3083,6 +2857,175 @@ static int examine_coefficients(instance *model)
     status = status ? status : examine_entries(model, at);
     arena_clear(&scratch);
     return status;
+}
+
+/* ---- arithmetic/gauss_rule.h ---- */
+/* The 20-point Gauss rule on [-1, 1], in double-double. It integrates polynomials of degree 39 exactly. */
+
+enum { GAUSS_NODES = 20 };
+
+/* The positive nodes, falling, each with its weight. */
+static const wide gauss_rule[GAUSS_NODES / 2][2] = {
+    {{0.9931285991850949, 4.0125692717995897e-17}, {0.017614007139152118, 4.3067520806280603e-19}},
+    {{0.9639719272779138, -1.8016704796146567e-17}, {0.04060142980038694, 2.6688577065676327e-18}},
+    {{0.912234428251326, -4.0267600310095046e-17}, {0.06267204833410907, -4.2658003813625565e-18}},
+    {{0.8391169718222188, 4.1065867315850824e-17}, {0.08327674157670475, -6.018929287851294e-18}},
+    {{0.7463319064601508, -3.109202074074545e-18}, {0.10193011981724044, -6.5341878677436505e-18}},
+    {{0.636053680726515, 4.73785846574601e-19}, {0.11819453196151841, 5.301374412410806e-18}},
+    {{0.5108670019508271, -2.84952683625147e-17}, {0.13168863844917664, -1.0181179424087636e-17}},
+    {{0.37370608871541955, 1.191005070671823e-17}, {0.14209610931838204, 1.0153688127497397e-17}},
+    {{0.22778585114164507, 9.884156488012629e-18}, {0.14917298647260374, 5.450889017016148e-18}},
+    {{0.07652652113349734, -4.557072655796525e-18}, {0.15275338713072584, 1.340295334535119e-17}}};
+
+/* In rising order. */
+INLINE wide gauss_node(int j)
+{
+    return j < GAUSS_NODES / 2 ? wide_neg(gauss_rule[j][0]) : gauss_rule[GAUSS_NODES - 1 - j][0];
+}
+INLINE wide gauss_weight(int j) { return gauss_rule[int_min(j, GAUSS_NODES - 1 - j)][1]; }
+
+/* ---- adiabatic/collocation.h ---- */
+/* Functions on [-1, 1] by their values at the Gauss nodes, four nodes to a vector. A matrix of such functions
+   is stored by group of nodes, then by row and column. Everything done to a function is a weighted sum of its
+   values. */
+
+enum { NODE_GROUPS = GAUSS_NODES / LANES };
+
+typedef struct {
+    vec of_group[NODE_GROUPS];
+} node_weights;
+
+typedef struct collocation {
+    node_weights nodes, ends[2];        /* the nodes themselves; and what gives the values at -1 and 1 */
+    node_weights legendre[GAUSS_NODES]; /* what gives each Legendre coefficient */
+    node_weights slopes[GAUSS_NODES];   /* by node: what its value adds to the derivative at each */
+} collocation;
+
+#define AT_NODE(weights, j) LANE((weights).of_group[(j) / LANES], (j) % LANES)
+
+static void legendre_values(double x, double *p, int count)
+{
+    p[0] = 1;
+    p[1] = x;
+    for (int n = 2; n < count; n++)
+        p[n] = ((2 * n - 1) * x * p[n - 1] - (n - 1) * p[n - 2]) * (1.0 / n);
+}
+
+/* The derivatives and the ends come from the barycentric formula. */
+static void collocation_init(collocation *c)
+{
+    double p[GAUSS_NODES], barycentric[GAUSS_NODES], total = 0;
+    for (int j = 0; j < GAUSS_NODES; j++) {
+        const wide x = gauss_node(j);
+        legendre_values(AT_NODE(c->nodes, j) = x.hi, p, GAUSS_NODES);
+        for (int n = 0; n < GAUSS_NODES; n++)
+            AT_NODE(c->legendre[n], j) = (n + 0.5) * gauss_weight(j).hi * p[n];
+        const double to_end = (1 - x.hi) - x.lo;
+        barycentric[j] = (j % 2 ? 1 : -1) * sqrt(to_end * ((1 + x.hi) + x.lo) * gauss_weight(j).hi);
+        total += AT_NODE(c->ends[1], j) = barycentric[j] / to_end;
+    }
+    for (int i = 0; i < GAUSS_NODES; i++) {
+        double diagonal = 0;
+        AT_NODE(c->ends[0], GAUSS_NODES - 1 - i) = AT_NODE(c->ends[1], i) /= total;
+        for (int j = 0; j < GAUSS_NODES; j++)
+            if (j != i)
+                diagonal -= AT_NODE(c->slopes[j], i) =
+                    barycentric[j] / (barycentric[i] * (AT_NODE(c->nodes, i) - AT_NODE(c->nodes, j)));
+        AT_NODE(c->slopes[i], i) = diagonal;
+    }
+}
+
+/* What gives the value at x, and the integral from -1 to x. */
+static void weights_at(const collocation *c, double x, node_weights *of_value, node_weights *of_integral)
+{
+    double p[GAUSS_NODES + 1];
+    legendre_values(x, p, GAUSS_NODES + 1);
+    for (int g = 0; g < NODE_GROUPS; g++) {
+        vec height = c->legendre[0].of_group[g], area = vec_scale(height, x + 1);
+        for (int n = 1; n < GAUSS_NODES; n++) {
+            height = vec_fma(c->legendre[n].of_group[g], splat(p[n]), height);
+            area = vec_fma(c->legendre[n].of_group[g], splat((p[n + 1] - p[n - 1]) / (2 * n + 1)), area);
+        }
+        of_value->of_group[g] = height;
+        of_integral->of_group[g] = area;
+    }
+}
+
+INLINE cx node_value(const vec_cx *f, int stride, int j)
+{
+    return cx_of(LANE(f[j / LANES * stride].re, j % LANES), LANE(f[j / LANES * stride].im, j % LANES));
+}
+
+INLINE void set_node_value(vec_cx *f, int stride, int j, cx z)
+{
+    LANE(f[j / LANES * stride].re, j % LANES) = z.re;
+    LANE(f[j / LANES * stride].im, j % LANES) = z.im;
+}
+
+/* The weighted sum of f less its value at a middle node, which is all that can bring rounding errors. */
+INLINE cx weighted_change(const node_weights *w, const vec_cx *f, int stride)
+{
+    const cx middle = node_value(f, stride, GAUSS_NODES / 2);
+    vec re = splat(0), im = re;
+    UNROLLED for (int g = 0; g < NODE_GROUPS; g++)
+    {
+        re = vec_fma(w->of_group[g], vec_sub(f[g * stride].re, splat(middle.re)), re);
+        im = vec_fma(w->of_group[g], vec_sub(f[g * stride].im, splat(middle.im)), im);
+    }
+    return cx_of(vec_total(re), vec_total(im));
+}
+
+/* `total` is the sum of the weights. */
+INLINE cx weighted_sum(const node_weights *w, double total, const vec_cx *f, int stride)
+{
+    return cx_add(cx_scale(node_value(f, stride, GAUSS_NODES / 2), total), weighted_change(w, f, stride));
+}
+
+/* The sizes of the Legendre coefficients `last` and the one before. */
+INLINE double legendre_pair(const collocation *c, int last, const vec_cx *f, int stride)
+{
+    return cx_size(weighted_change(&c->legendre[last], f, stride)) +
+           cx_size(weighted_change(&c->legendre[last - 1], f, stride));
+}
+
+/* out -= f' */
+INLINE void subtract_slope(const collocation *c, vec_cx *out, const vec_cx *f, int stride)
+{
+    const cx middle = node_value(f, stride, GAUSS_NODES / 2);
+    vec_cx a = out[0], b = out[stride], d = out[2 * stride], e = out[3 * stride], h = out[4 * stride];
+    for (int j = 0; j < GAUSS_NODES; j++) {
+        const cx z = cx_sub(middle, node_value(f, stride, j));
+        const vec re = splat(z.re), im = splat(z.im), *w = c->slopes[j].of_group;
+#define ADD_SLOPE(sum, g) sum = vec_cx_of(vec_fma(w[g], re, (sum).re), vec_fma(w[g], im, (sum).im))
+        ADD_SLOPE(a, 0), ADD_SLOPE(b, 1), ADD_SLOPE(d, 2), ADD_SLOPE(e, 3), ADD_SLOPE(h, 4);
+    }
+    out[0] = a, out[stride] = b, out[2 * stride] = d, out[3 * stride] = e, out[4 * stride] = h;
+}
+
+/* The coefficients of x^j of the real and of the imaginary part, without the last ones that are under
+   `least`. Returns their number. */
+static int to_powers(const collocation *c, const vec_cx *f, int stride, double least,
+                     double parts[2][GAUSS_NODES])
+{
+    double before[GAUSS_NODES + 1] = {0}, now[GAUSS_NODES + 1] = {1};
+    cx series[GAUSS_NODES];
+    int length = 0;
+    for (int n = 0; n < GAUSS_NODES; n++) {
+        series[n] = weighted_sum(&c->legendre[n], n == 0, f, stride);
+        length = cx_size(series[n]) > least ? n + 1 : length;
+    }
+    memset(parts, 0, sizeof(double) * 2 * GAUSS_NODES);
+    for (int n = 0; n < length; n++)
+        for (int j = n + 1; j >= 0; j--) {
+            const double own = now[j];
+            if (j <= n) {
+                parts[0][j] += series[n].re * own;
+                parts[1][j] += series[n].im * own;
+            }
+            now[j] = ((j ? (2 * n + 1) * now[j - 1] : 0) - n * before[j]) / (n + 1);
+            before[j] = own;
+        }
+    return length;
 }
 
 /* ---- arithmetic/sharing.h ---- */
@@ -5423,6 +5366,7 @@ typedef struct transfer_cell {
     /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
      * side: */
     double unit, rounding;
+    double reaches[TABLE_SIZES]; /* the largest k for a table of each size */
     double *terms,
         *inverse; /* by entry, `stride` apart; NULL if they do not converge. And A^-1 at the centre. */
     int *lengths, stride;
@@ -5496,13 +5440,48 @@ static void instance_clear(instance *model)
     arena_clear(&model->memory);
 }
 
+/* ---- model/messages.h ---- */
+/* What each status means, in words. */
+
+static const char *status_message(int status)
+{
+    static const char *const messages[STATUS_COUNT] = {
+        "success",
+        "the point is outside the domain",
+        "k must be finite and positive; solve also takes zero",
+        "there is no such mode",
+        "the order is negative or higher than the one compiled in",
+        "the tolerance must lie between 0 and 1",
+        "a required pointer is NULL, or an initial value is not finite",
+        "a parameter is not finite, or makes a coefficient overflow",
+        "a coefficient has a pole or a branch point in the domain, or A is singular there",
+        "the series does not pass the turning point between here and the reference point",
+        "the series does not pass the crossing of eigenvalues between here and the reference point",
+        "these parameters make an eigenvalue defective, which needs fractional powers of k",
+        "the normalised unknown of this mode vanishes in the domain",
+        "the tables do not reach this point: it is too near a singular or infinite end",
+        "overflow: the result is outside the range of a double",
+        "double precision cannot give the accuracy asked for: the problem amplifies rounding errors",
+        "the series does not hold here, and direct integration needs too many steps",
+        "out of memory",
+        "this model was compiled with options that break IEEE arithmetic, such as -ffast-math",
+        "a table is missing, has too few or too many rows or one that is not finite, or misses the domain",
+        "the background blows up inside the domain",
+        "a function is taken outside its domain, as in the root or the logarithm of a negative number",
+        "this system has no FSN series",
+        "no solution, or more than one, has these initial values at this end; or it is irregular",
+        "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited "
+        "here",
+        "the spec has no 'kinetic', or one that is not positive or that the equations do not conserve"};
+    return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
+}
+
 /* ---- arithmetic/exponential.h ---- */
 /* exp(growth + 2 pi i turns) in vector form, by Taylor polynomials on a reduced range. A phase is counted
    in turns, so that dropping its whole part is exact. */
 
 #define MAX_GROWTH 600.0 /* the limit of the vector exponential */
 #define MAX_TURNS 1e15   /* and that of a rotation */
-
 INLINE vec vec_fraction(vec x) { return vec_sub(x, vec_sub(vec_add(x, splat(ROUNDER)), splat(ROUNDER))); }
 
 /* a b modulo 1, to 2^-78 of the product: the 26 leading bits of each factor multiply exactly. */
@@ -5580,7 +5559,6 @@ INLINE vec_cx vec_rotation(vec turns)
     return z;
 }
 #endif
-
 #define SMALL_GROWTH 0.002
 #define SMALL_EXP(x) (1 + (x) * (1 + (x) * (0.5 + (x) * (1.0 / 6 + (x) * (1.0 / 24)))))
 
@@ -5599,74 +5577,907 @@ INLINE vec_cx vec_cx_exp(vec growth, vec turns)
     return vec_cx_of(vec_mul(z.re, size), vec_mul(z.im, size));
 }
 
-/* ---- coefficients/system.h ---- */
-/* The equations as one system of first order, y' = M y.
+/* ---- eval/estimate.h ---- */
+/* `err`: the estimated relative error of a simple mode's approximants, from the next terms of the series and
+   from the rounding of the phase. */
 
-   Each derivative of an unknown has a slot: the components of y come first, then the highest derivative of
-   each unknown. The equations read E (highest) + R y = 0, so the rows of M are those of -E^-1 R, and for an
-   unknown of second order the row that says that its derivative is its slope. */
-
-INLINE int order_of(const description *spec, int unknown)
+/* The error of the exponent itself, from rounding. */
+static double phase_rounding(const branch *b, const piece *p, double k, const place *at)
 {
-    return spec->top_state[unknown] == unknown ? 1 : 2;
+    double lead = fabs(k) * (fabs(p->lead.re.hi) + TURN * fabs(p->lead.im.hi));
+    double local_part = fabs(k * (at->tau - at->within->pivot)) * cx_size(p->frequency);
+    return ((b->is_constant ? CONSTANT_PHASE_ERROR : DBL_EPSILON) + p->splitting) * lead +
+           (p->is_constant ? CONSTANT_PHASE_ERROR : p->phase_noise) * local_part;
 }
 
-INLINE int slot_of(const description *spec, const entry *e)
+/* errors[s] for every order s that eval offers. Two terms count, since parity can make one zero; they
+   come from the exponent, from the prefactor, and from the frequency, which alone remains at the origin. */
+static void estimate_errors(const region *r, const mode_address *mode, double k, const place *at,
+                            double *errors)
 {
-    return e->derivative == order_of(spec, e->column) ? spec->states + e->column
-           : e->derivative                            ? spec->top_state[e->column]
-                                                      : e->column;
+    const description *spec = spec_of(r->model);
+    const branch *b = &r->branches[mode->branch];
+    const piece *p = &at->within->pieces[mode->branch];
+    k_powers weights;
+    cx terms[MAX_TERMS], *by_order = terms + spec->lift;
+    double added[MAX_TERMS] = {0}, prefactor[MAX_TERMS] = {0};
+    k_powers_set(&weights, spec, p, k, spec->depth);
+    for (int row = 0; row < spec->dim; row++) {
+        series_terms(p, value_series(b, row, 0), spec->depth, &weights, at, terms);
+        for (int n = 0; n <= spec->depth; n++)
+            prefactor[n] = greater(prefactor[n], cx_size(by_order[n]));
+    }
+    series_terms(p, SERIES_EXPONENT, spec->depth - 1, &weights, at, terms);
+    for (int n = 1; n <= spec->depth; n++)
+        added[n] = cx_size(by_order[n - 1]) + prefactor[n] / prefactor[0];
+    series_terms(p, SERIES_RATE, spec->depth - 1, &weights, at, terms);
+    for (int n = 1; n <= spec->depth; n++)
+        added[n] = greater(added[n], cx_size(by_order[n - 1]) / cx_size(by_order[-1]) / 6);
+    double rounding = 2 * DBL_EPSILON + p->error[0] + phase_rounding(b, p, k, at);
+    for (int s = 0; s <= spec->order; s++) {
+        /* Where the terms grow, the error is nearer to the last one kept than to the next. */
+        double before = s < 2 ? 1 : added[s - 1] + added[s], next = added[s + 1] + added[s + 2];
+        double growth = next > 0 ? lesser(next / before, 6) : 0; /* over two orders */
+        double error = hypot(added[s + 1], added[s + 2] / sqrt(greater(1, growth))) / sqrt(1 + growth);
+        for (int n = s + 3; n <= spec->depth && error <= rounding; n++)
+            error += added[n];
+        for (int n = 0; p->reflection && n <= int_min(s + 2, spec->depth); n++)
+            error += p->reflection[n] * K_POWER(&weights, n);
+        errors[s] = is_finite(error) ? error + rounding : INFINITY;
+    }
+}
+
+static int least_error(const double *errors, int highest)
+{
+    int best = 0;
+    for (int s = 1; s <= highest; s++)
+        best = errors[s] < errors[best] ? s : best;
+    return best;
+}
+
+/* ---- series/branch_sums.h ---- */
+/* One branch's series summed at one k: the prefactors of f and of f', as columns. For f = P z exp(integral of
+   omega) with z' = Z z, the prefactor of f' is P' + P omega + P Z. A simple mode has no z. */
+
+typedef struct {
+    const description *spec;
+    const branch *of;
+    int index, order;
+    double k;
+    const panel *within;
+    k_powers weights;
+    cx *values, *slopes; /* by row and column */
+    cx *rates;           /* the rows of Z that the tables hold */
+} branch_sums;
+
+static void sums_init(branch_sums *s, const region *r, int index, arena *memory)
+{
+    s->spec = spec_of(r->model);
+    s->of = &r->branches[index];
+    s->index = index;
+    s->values = TAKE_RAW(memory, cx, (size_t)s->spec->size * s->of->width);
+    s->slopes = TAKE_RAW(memory, cx, (size_t)s->spec->size * s->of->width);
+    s->rates = TAKE_RAW(memory, cx, (size_t)s->of->multiplicity * s->of->width);
+}
+
+INLINE const piece *piece_of(const branch_sums *s) { return &s->within->pieces[s->index]; }
+
+static void sums_enter(branch_sums *s, const panel *within)
+{
+    s->within = within;
+    k_powers_set(&s->weights, s->spec, piece_of(s), s->k, s->order);
+}
+
+/* Consecutive series of one kind. */
+static void sum_several(const branch_sums *s, int first, int count, const place *at, cx *sums)
+{
+    const sum_job job = {piece_of(s), &s->weights, first, count, last_power(s->spec, s->of, first, s->order),
+                         at,          0,           sums};
+    sum_kernel(&job);
+}
+
+static inline cx sum_at(const branch_sums *s, int series, const place *at)
+{
+    cx sum;
+    sum_several(s, series, 1, at, &sum);
+    return sum;
+}
+
+static inline void sum_on_panel(const branch_sums *s, int series, collapsed *out)
+{
+    series_collapse(out, piece_of(s), series, last_power(s->spec, s->of, series, s->order), &s->weights);
+}
+
+/* `slopes` may be NULL. */
+static void sum_columns(branch_sums *s, int rows, const place *at, cx *values, cx *slopes)
+{
+    const branch *b = s->of;
+    const int width = b->width, m = b->multiplicity;
+    cx rate = slopes ? sum_at(s, SERIES_RATE, at) : cx_of(0, 0);
+    sum_several(s, value_series(b, 0, 0), rows * width, at, values);
+    if (slopes)
+        sum_several(s, slope_series(s->spec, b, 0, 0), rows * width, at, slopes);
+    for (int i = 0; i < rows * width && slopes; i++)
+        slopes[i] = cx_addmul(slopes[i], rate, values[i]);
+    if (!is_reduced(b) || !slopes)
+        return;
+    sum_several(s, reduced_series(s->spec, b, 0, 0), m * width, at, s->rates);
+    for (int row = 0; row < rows; row++, values += width, slopes += width)
+        for (int j = 0; j < width; j++) {
+            if (j >= m) /* z = (w, w') */
+                slopes[j] = cx_add(slopes[j], values[j - m]);
+            for (int l = 0; l < m; l++)
+                slopes[j] = cx_addmul(slopes[j], values[width - m + l], s->rates[l * width + j]);
+        }
+}
+
+/* ---- eval/point.h ---- */
+/* A simple mode's approximant at one point, from the tables. */
+
+enum { BEST_TRUNCATION = -1 };
+
+static int locate(const region *r, double tau, place *at)
+{
+    if (!domain_holds(r->model, tau))
+        return BAD_POINT;
+    int index = find_panel(r, tau, 0);
+    const int side = tau > r->reference;
+    if (index < 0 && r->beyond[side] && (side ? tau >= r->ends[1] : tau <= r->ends[0]))
+        return r->beyond[side];
+    if (index < 0)
+        return r->panel_count ? OUT_OF_REACH : OUT_OF_PRECISION;
+    *at = place_in(&r->panels[index], tau);
+    return SUCCESS;
+}
+
+/* The exponent's leading term, without its factor k, as far as it is not in the tables. */
+INLINE wide_cx leading_exponent(const piece *p, const place *at)
+{
+    if (!p->is_constant)
+        return p->lead;
+    wide elapsed = exact_sum(at->tau, -at->within->pivot);
+    return wide_cx_of(wide_of(p->lead.re.hi + p->constant.re.hi * elapsed.hi),
+                      wide_add(p->lead.im, wide_mul(p->turns, elapsed)));
+}
+
+static int exponential_at(const branch_sums *s, const place *at, cx *result)
+{
+    const piece *p = piece_of(s);
+    cx sum = series_sum(p, SERIES_EXPONENT, s->order - 1, &s->weights, at, 1);
+    wide_cx lead = wide_cx_scale(leading_exponent(p, at), wide_of(s->k));
+    sum.re += lead.re.hi;
+    *result = cx_of(0, 0);
+    if (sum.re < UNDERFLOWING_GROWTH)
+        return SUCCESS;
+    *result = cx_exp(cx_of(sum.re, reduced_angle(wide_add(lead.im, in_turns(wide_of(sum.im))))));
+    if (!is_finite(cx_size(*result)))
+        return OUT_OF_RANGE;
+    return DBL_EPSILON * fabs(sum.im) + phase_rounding(s->of, p, s->k, at) < LARGEST_PHASE_ERROR
+               ? SUCCESS
+               : OUT_OF_PRECISION;
+}
+
+/* Writes prefactors * exponential, or its conjugate. `to` may be NULL. */
+static int write_values(double *to, const cx *prefactors, int count, cx exponential, int is_conjugate)
+{
+    double total = 0;
+    for (int i = 0; i < count && to; i++) {
+        cx z = cx_mul(prefactors[i], exponential);
+        to[2 * i] = z.re;
+        to[2 * i + 1] = is_conjugate ? -z.im : z.im;
+        total += 0 * cx_size(z);
+    }
+    return total == 0 ? SUCCESS : OUT_OF_RANGE;
+}
+
+static int simple_point(const region *r, const mode_address *mode, int order, double k, const place *at,
+                        double *f, double *df)
+{
+    cx values[2 * MAX_UNKNOWNS], slopes[2 * MAX_UNKNOWNS], exponential;
+    branch_sums s;
+    s.spec = spec_of(r->model);
+    s.of = &r->branches[s.index = mode->branch];
+    s.order = order;
+    s.k = k;
+    sums_enter(&s, at->within);
+    int status = exponential_at(&s, at, &exponential), size = spec_of(r->model)->size;
+    if (status)
+        return status;
+    sum_columns(&s, size, at, values, df ? slopes : NULL);
+    return int_max(write_values(f, values, size, exponential, mode->is_conjugate),
+                   write_values(df, slopes, size, exponential, mode->is_conjugate));
+}
+
+/* ---- eval/grid_kernel.h ---- */
+/* The kernel of eval_grid. The terms at up to four points of one panel are read from the tables once, and
+   then summed for all the wavenumbers. Here the lanes of a vector hold points, or wavenumbers. */
+
+/* In radians: beyond this, the scalar path judges a phase that is only a double. */
+#define MAX_PLAIN_PHASE (LARGEST_PHASE_ERROR / DBL_EPSILON / 8)
+
+INLINE int lead_fits_lanes(const branch *b, wide_cx lead, double k)
+{
+    return k * fabs(lead.im.hi) < (b->is_constant ? MAX_TURNS : MAX_PLAIN_PHASE / TURN);
+}
+
+/* Overflows if the exponent is past the vector forms' limits. */
+INLINE vec exponent_overflow(vec growth, vec phase)
+{
+    return vec_fma(vec_abs(growth), splat(DBL_MAX / MAX_GROWTH),
+                   vec_scale(vec_abs(phase), DBL_MAX / MAX_PLAIN_PHASE));
+}
+
+/* Arrays of a power of two in length would compete for the same lines of the cache. */
+enum { TILE_K = 52 };
+
+typedef struct {
+    const region *tables;
+    const mode_address *mode;
+    int order;
+    int k_count, point_count; /* at most TILE_K wavenumbers */
+    size_t row_length;        /* the distance between wavenumbers in f */
+    const double *k, *tau;
+    double *f, *df;
+    int status;
+} grid_job;
+
+/* Vectors of wavenumbers, and the powers of e = 1/(k sigma) from -1 to 3. */
+typedef struct {
+    int count, per_vector;
+    double largest, sigma;
+    size_t rows[TILE_K]; /* where each vector's first result goes */
+    vec k[TILE_K], powers[5][TILE_K];
+} k_vectors;
+
+/* The points in the lanes; where there are fewer than four, the last one repeats. */
+typedef struct {
+    place at[LANES];
+    size_t offsets[LANES]; /* of their results */
+    vec x, from_pivot;
+} four_places;
+
+/* A complex vector for each vector of a k_vectors. */
+typedef struct {
+    vec parts[2][TILE_K];
+} sum_vectors;
+
+static void k_vectors_init(k_vectors *s, const grid_job *job, int per_vector)
+{
+    s->per_vector = per_vector;
+    s->count = job->k_count < per_vector ? 0 : (job->k_count + per_vector - 1) / per_vector;
+    s->largest = s->sigma = 0;
+    for (int v = 0; v < s->count; v++) {
+        int first = int_min(v * per_vector, job->k_count - per_vector); /* the last may overlap */
+        s->rows[v] = first * job->row_length;
+        FOR_LANES (i) {
+            LANE(s->k[v], i) = job->k[first + i % per_vector];
+            s->largest = greater(s->largest, fabs(LANE(s->k[v], i)));
+        }
+    }
+}
+
+INLINE void set_sigma(k_vectors *s, double sigma)
+{
+    s->sigma = sigma;
+    for (int v = 0; v < s->count; v++) {
+        s->powers[0][v] = vec_scale(s->k[v], sigma);
+        s->powers[1][v] = splat(1);
+        vec e = s->powers[2][v] = vec_div(splat(1), s->powers[0][v]);
+        s->powers[4][v] = vec_mul(s->powers[3][v] = vec_mul(e, e), e);
+    }
+}
+
+/* Terms t and t + 1 at the four points, each by Horner's rule in x^2; zero from `count` on. */
+INLINE vec_cx two_terms(const term_run *r, int t, int count, const four_places *q)
+{
+    if (t >= count)
+        return vec_cx_of(splat(0), splat(0));
+    const double *c = (const double *)(r->groups + t / LANES * (r->flat ? 1 : (int)NODES)) + t % LANES;
+    vec first = splat(c[0]), second = splat(c[1]);
+    if (!r->flat) {
+        const double *at = c + (NODES - 2) * LANES;
+        vec first_odd = splat(at[LANES]), second_odd = splat(at[LANES + 1]), square = vec_mul(q->x, q->x);
+        first = splat(at[0]);
+        second = splat(at[1]);
+        while (at > c) {
+            at -= 2 * LANES;
+            first = vec_fma(first, square, splat(at[0]));
+            second = vec_fma(second, square, splat(at[1]));
+            first_odd = vec_fma(first_odd, square, splat(at[LANES]));
+            second_odd = vec_fma(second_odd, square, splat(at[LANES + 1]));
+        }
+        first = vec_fma(first_odd, q->x, first);
+        second = vec_fma(second_odd, q->x, second);
+    }
+    if (r->base) {
+        first = vec_fma(first, q->from_pivot, splat(r->base[t]));
+        second = vec_fma(second, q->from_pivot, splat(r->base[t + 1]));
+    }
+    return vec_cx_of(first, t + 1 < count ? second : splat(0));
+}
+
+/* The first `count` terms, by Horner's rule in e^2. */
+INLINE void run_on_grid(vec *out, const term_run *r, int count, const four_places *q, const k_vectors *s)
+{
+    const int top = (count - 1) / LANES, nearest = int_max(-1, int_min(r->first, 3)), vectors = s->count;
+    const vec *square = s->powers[3];
+    for (int group = top; group >= 0; group--) {
+        const vec *scale = s->powers[group ? 1 : nearest + 1];
+        vec_cx low = two_terms(r, group * LANES, count, q), high = two_terms(r, group * LANES + 2, count, q);
+        for (int v = 0; v < (group == top ? vectors : 0); v++) {
+            vec e2 = square[v], sum = vec_fma(vec_fma(high.im, e2, high.re), e2, low.im);
+            out[v] = vec_mul(vec_fma(sum, e2, low.re), scale[v]);
+        }
+        for (int v = 0; v < (group < top ? vectors : 0); v++) {
+            vec e2 = square[v], sum = vec_fma(vec_fma(out[v], e2, high.im), e2, high.re);
+            out[v] = vec_mul(vec_fma(vec_fma(sum, e2, low.im), e2, low.re), scale[v]);
+        }
+    }
+    for (int left = abs(r->first - nearest); left > 0; left--)
+        for (int v = 0; v < vectors; v++)
+            out[v] = vec_mul(out[v], s->powers[r->first > 0 ? 2 : 0][v]);
+}
+
+/* Returns zero, and leaves `out` alone, if the series is exactly 1. */
+INLINE int series_on_grid(sum_vectors *out, const piece *p, int series, int order, const four_places *q,
+                          const k_vectors *s)
+{
+    const term_run *r = p->runs + p->first_run[series], *end = p->runs + p->first_run[series + 1];
+    if (series >= SERIES_PREFACTOR && end == r + 1 && r->flat && r->count == 1 && !r->first && !r->part &&
+        LANE(r->groups[0], 0) == 1)
+        return 0;
+    int filled[2] = {0, 0};
+    for (; r < end; r++) {
+        int count = terms_through(r, order - (series < SERIES_PREFACTOR));
+        vec more[TILE_K], *sums = out->parts[(int)r->part];
+        if (!count)
+            continue;
+        int again = filled[(int)r->part]++;
+        run_on_grid(again ? more : sums, r, count, q, s);
+        for (int v = 0; again && v < s->count; v++)
+            sums[v] = vec_add(sums[v], more[v]);
+    }
+    for (int part = 0; part < 2; part++)
+        if (!filled[part])
+            memset(out->parts[part], 0, s->count * sizeof(vec));
+    return 1;
+}
+
+INLINE vec_cx sum_of(const sum_vectors *z, int v) { return vec_cx_of(z->parts[0][v], z->parts[1][v]); }
+
+INLINE void set_sum(sum_vectors *z, int v, vec_cx value)
+{
+    z->parts[0][v] = value.re;
+    z->parts[1][v] = value.im;
+}
+
+/* Turns the exponent into its exponential. The result is not finite if that is past the vector forms. */
+INLINE vec exponentiate(sum_vectors *z, const branch *b, const piece *p, const four_places *q,
+                        const k_vectors *s)
+{
+    double leads[3][LANES], fits = 0;
+    FOR_LANES (i) {
+        wide_cx lead = leading_exponent(p, &q->at[i]);
+        leads[0][i] = lead.re.hi;
+        leads[1][i] = lead.im.hi;
+        leads[2][i] = lead.im.lo;
+        fits = lead_fits_lanes(b, lead, s->largest) ? fits : NAN;
+    }
+    vec lead_growth = vec_load(leads[0]), lead_hi = vec_load(leads[1]), lead_lo = vec_load(leads[2]);
+    vec common = vec_fma(s->k[0], lead_growth, z->parts[0][0]), spread = splat(0), phases = spread;
+    const int vectors = s->count;
+    for (int v = 0; v < vectors; v++) {
+        vec extra = vec_sub(vec_fma(s->k[v], lead_growth, z->parts[0][v]), common), phase = z->parts[1][v];
+        spread = vec_add(spread, vec_abs(extra));
+        phases = vec_add(phases, vec_abs(phase));
+        set_sum(
+            z, v,
+            vec_cx_of(extra, vec_fma(phase, splat(1 / TURN), product_in_turns(s->k[v], lead_hi, lead_lo))));
+    }
+    /* The amplitude of an oscillation hardly depends on k, so one exponential can serve them all. */
+    vec amplitude = vec_exp(common), overflow = vec_add(splat(fits), exponent_overflow(common, phases));
+    int is_shared = vec_total(spread) <= SMALL_GROWTH;
+    for (int v = 0; v < (is_shared ? vectors : 0); v++)
+        z->parts[0][v] = vec_mul(vec_small_exp(z->parts[0][v]), amplitude);
+    for (int v = 0; v < (is_shared ? 0 : vectors); v++) {
+        vec growth = vec_add(z->parts[0][v], common);
+        overflow = vec_fma(exponent_overflow(growth, splat(0)), splat(0), overflow);
+        z->parts[0][v] = vec_exp(growth);
+    }
+    for (int v = 0; v < vectors; v++) {
+        vec_cx rotation = vec_rotation(z->parts[1][v]);
+        set_sum(z, v, vec_cx_of(vec_mul(rotation.re, z->parts[0][v]), vec_mul(rotation.im, z->parts[0][v])));
+    }
+    return vec_mul(overflow, splat(0));
+}
+
+/* Stores prefactor * phase; NULL stands for 1. The result is finite if they all are. */
+INLINE vec store_products(double *to, const sum_vectors *prefactor, const sum_vectors *phase,
+                          const four_places *q, const k_vectors *s, int is_conjugate)
+{
+    double *lanes[LANES] = {to + q->offsets[0], to + q->offsets[1], to + q->offsets[2], to + q->offsets[3]};
+    vec total = splat(0);
+    const int vectors = s->count;
+    for (int v = 0; v < vectors; v++) {
+        vec_cx z = sum_of(phase, v);
+        if (prefactor) {
+            z = vec_cx_mul(sum_of(prefactor, v), z);
+            total = vec_add(total, vec_add(z.re, z.im));
+        }
+        size_t row = s->rows[v];
+        z.im = vec_scale(z.im, is_conjugate ? -1 : 1);
+        store_pairs(lanes[0] + row, lanes[1] + row, lanes[2] + row, lanes[3] + row, z);
+    }
+    return total;
 }
 
 typedef struct {
-    cx *leading, *rest; /* E, and the highest derivatives as rows over y */
-    cx *matrix;         /* M */
-    double unit;        /* of the variable, in which all derivatives are taken */
-} first_order;
+    const grid_job *job;
+    four_places points;
+    k_vectors *wavenumbers;
+    int done; /* zero if some value needs the scalar path */
+} block_job;
 
-static void first_order_init(first_order *s, const description *spec, arena *memory)
+INLINE void block_kernel_inline(block_job *work)
 {
-    s->unit = 1;
-    s->leading = TAKE_RAW(memory, cx, (size_t)spec->dim * spec->dim);
-    s->rest = TAKE_RAW(memory, cx, (size_t)spec->dim * spec->states);
-    s->matrix = TAKE_RAW(memory, cx, (size_t)spec->states * spec->states);
+    const grid_job *job = work->job;
+    const four_places *q = &work->points;
+    k_vectors *s = work->wavenumbers;
+    const piece *p = &q->at->within->pieces[job->mode->branch];
+    const int size = spec_of(job->tables->model)->size;
+    sum_vectors phase, rate, value, slope;
+    vec overflow = splat(0);
+    if (p->sigma != s->sigma)
+        set_sigma(s, p->sigma);
+    /* The exponent and the rate, then each row's value and slope: one loop keeps one copy of the code. */
+    for (int step = 0; step < 2 * (size + 1); step += job->df ? 1 : 2) {
+        int row = step / 2 - 1, is_slope = step % 2;
+        sum_vectors *z = row < 0 ? (is_slope ? &rate : &phase) : is_slope ? &slope : &value;
+        int is_set =
+            series_on_grid(z, p, row < 0 ? step : SERIES_PREFACTOR + is_slope * size + row, job->order, q, s);
+        for (int v = 0; !is_set && job->df && v < s->count; v++)
+            set_sum(z, v, vec_cx_of(splat(1), splat(0)));
+        if (step == 0)
+            overflow = exponentiate(&phase, &job->tables->branches[job->mode->branch], p, q, s);
+        for (int v = 0; z == &slope && v < s->count; v++)
+            set_sum(z, v, vec_cx_addmul(sum_of(z, v), sum_of(&rate, v), sum_of(&value, v)));
+        if (row >= 0)
+            overflow = vec_add(overflow, store_products((is_slope ? job->df : job->f) + 2 * row,
+                                                        is_set || job->df ? z : NULL, &phase, q, s,
+                                                        job->mode->is_conjugate));
+    }
+    work->done = is_finite(vec_total(overflow));
 }
+SHORTCUT(block_kernel, block_job)
 
-INLINE cx entry_unit(const entry *e, double c) { return e->is_imaginary ? cx_of(0, c) : cx_of(c, 0); }
+/* ---- eval/grid.h ---- */
+/* A simple mode on a grid, in blocks for the vector kernel. Neighbouring points share the lanes of a vector;
+   a lone point meets four wavenumbers at a time instead. What the kernel cannot serve goes point by point. */
 
-/* Sets E and -R, or their derivatives by x, at the point x of an expansion of the equations. */
-static void gather_rows(first_order *s, const arithmetic *at, double k, double x, int of_slopes)
+/* The column of one point, by the scalar path, or as failed with the given status. */
+static void redo_column(grid_job *job, int column, int status, const place *at)
 {
-    const description *spec = spec_of(at->model);
-    const int d = spec->dim, n = spec->states;
-    memset(s->leading, 0, sizeof(cx) * d * d);
-    memset(s->rest, 0, sizeof(cx) * d * n);
-    for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
-        const entry *e = &spec->entries[i];
-        value v = at->results[i];
-        exponent = row_exponent(at, i, exponent);
-        const int slot = slot_of(spec, e);
-        const double c = (of_slopes ? v->length > 1 ? v->c[1] : 0 : taylor_at(v, x)) *
-                         entry_weight(k, e->k_power, s->unit, 2 - e->derivative, v->exponent - exponent);
-        cx *to = slot < n ? &s->rest[e->row * n + slot] : &s->leading[e->row * d + slot - n];
-        *to = cx_add(*to, entry_unit(e, slot < n ? -c : c));
+    for (int i = 0; i < job->k_count; i++) {
+        size_t offset = i * job->row_length + (size_t)2 * column * spec_of(job->tables->model)->size;
+        double *f = job->f + offset, *df = job->df ? job->df + offset : NULL;
+        int own = status ? status : simple_point(job->tables, job->mode, job->order, job->k[i], at, f, df);
+        if (own)
+            fail_point(spec_of(job->tables->model), f, df, 0);
+        job->status = int_max(job->status, own);
     }
 }
 
-/* M at the point x. Returns zero if E is singular. */
-static int first_order_at(first_order *s, const arithmetic *at, double k, double x)
+static void evaluate_block(grid_job *job, k_vectors *s, const panel *within, int column, int count)
 {
-    const description *spec = spec_of(at->model);
-    const int d = spec->dim, n = spec->states;
-    gather_rows(s, at, k, x, 0);
-    memset(s->matrix, 0, sizeof(cx) * n * n);
-    if (!divide_left(s->leading, d, s->rest, n))
+    block_job work;
+    four_places *q = &work.points;
+    work.job = job;
+    work.wavenumbers = s;
+    FOR_LANES (i) {
+        int own = column + int_min(i, count - 1);
+        q->at[i] = place_in(within, job->tau[own]);
+        q->offsets[i] = (size_t)2 * own * spec_of(job->tables->model)->size +
+                        (s->per_vector > 1 ? i * job->row_length : 0);
+        LANE(q->x, i) = q->at[i].x;
+        LANE(q->from_pivot, i) = q->at[i].tau - within->pivot;
+    }
+    work.done = 0;
+    if (shortcuts_work())
+        block_kernel(&work);
+    for (int i = 0; i < count && !work.done; i++)
+        redo_column(job, column + i, SUCCESS, &q->at[i]);
+}
+
+INLINE int is_inside(const panel *within, double tau)
+{
+    return within && tau > within->lo && tau < within->hi;
+}
+
+/* All wavenumbers must be valid. */
+static int evaluate_in_lanes(grid_job *job)
+{
+    k_vectors singly, by_fours;
+    place at = {NULL, 0, 0};
+    k_vectors_init(&singly, job, 1);
+    k_vectors_init(&by_fours, job, LANES);
+    for (int column = 0, count; column < job->point_count; column += count) {
+        int status = is_inside(at.within, job->tau[column]) ? (int)SUCCESS
+                                                            : locate(job->tables, job->tau[column], &at);
+        count = 1;
+        while (!status && count < LANES && column + count < job->point_count &&
+               is_inside(at.within, job->tau[column + count]))
+            count++;
+        if (status)
+            redo_column(job, column, status, NULL);
+        else
+            evaluate_block(job, count == 1 && by_fours.count ? &by_fours : &singly, at.within, column, count);
+    }
+    return job->status;
+}
+
+/* ---- integration/taylor_method.h ---- */
+/* The Taylor series method for a linear system with polynomial coefficients in x.
+
+   Each row reads: the sum of (cell) * (slot) is zero, where a slot is a component of the state or the highest
+   derivative of an unknown. Term t of the rows gives term t of the highest derivatives, and so term t + 1 of
+   the state. The lanes of the vectors hold several solutions at once, among them the fundamental matrix.
+
+   The error comes from the residual that the truncated series leaves in the rows. Unlike the last terms of
+   the series, that does not vanish where the series has a gap. */
+
+typedef struct {
+    int row, slot, length;
+    double *c;
+    double rounding, truncation; /* as in a Taylor model */
+    int is_imaginary;
+    int shift; /* it multiplies the lanes this far before those that it adds to */
+} cell;
+
+typedef struct {
+    int rows, states, slots;
+    const int *top_state; /* by row: the state whose derivative is the highest one of that unknown */
+    /* A slot's term is `blocks` vectors. Column j of the fundamental matrix is in the lane
+       first_lane + j * column_lanes; if that is 2, the next lane has its imaginary part. */
+    int blocks, first_lane, column_lanes;
+    int first_block; /* those before it are zero, for shifted cells to read */
+    vec *series;     /* by term, slot and block */
+    int terms;       /* of the highest derivatives; the states have one more */
+
+    cell *cells; /* by row */
+    int cell_count, longest;
+    cx *leading, *inverse; /* the constant terms of the highest derivatives' cells */
+    int is_mixed;          /* they cannot be found row by row, so `inverse` is set */
+
+    /* The cells' terms, by row and part, the highest powers first; `starts` says where each power begins. */
+    int *offsets, *starts, *ends;
+    double *weights, *tails;
+    vec *sums;
+} taylor_method;
+
+static void method_init(taylor_method *m, int rows, int states, const int *top_state, int first_lane,
+                        int column_lanes, int most_cells, arena *memory)
+{
+    int blocks = (first_lane + states * column_lanes + LANES - 1) / LANES;
+    m->rows = rows;
+    m->states = states;
+    m->slots = states + rows;
+    m->top_state = top_state;
+    m->blocks = blocks > 1 ? blocks + blocks % 2 : 1; /* they are taken in pairs */
+    m->first_lane = first_lane;
+    m->first_block = 0;
+    m->column_lanes = column_lanes;
+    m->series = TAKE_RAW(memory, vec, (size_t)(MOST_STEP_TERMS + 1) * m->slots * m->blocks);
+    m->cells = TAKE_RAW(memory, cell, most_cells);
+    m->leading = TAKE_RAW(memory, cx, (size_t)2 * rows * rows);
+    m->inverse = TAKE_RAW(memory, cx, (size_t)rows * rows);
+    m->offsets = TAKE_RAW(memory, int, (size_t)most_cells *MOST_STEP_TERMS);
+    m->weights = TAKE_RAW(memory, double, (size_t)2 * most_cells * MOST_STEP_TERMS);
+    m->starts = TAKE_RAW(memory, int, (size_t)2 * rows * MOST_STEP_TERMS);
+    m->ends = TAKE_RAW(memory, int, (size_t)2 * rows + MOST_STEP_TERMS);
+    m->tails = TAKE_RAW(memory, double, (size_t)m->slots *(MOST_STEP_TERMS + 1));
+    m->sums = TAKE_RAW(memory, vec, (size_t)m->slots * m->blocks);
+    for (int i = 0; i < most_cells && !memory->failed; i++)
+        m->cells[i].c = m->weights + (size_t)(most_cells + i) * MOST_STEP_TERMS;
+}
+
+/* The lanes of one term of a slot. */
+INLINE double *method_term(const taylor_method *m, int t, int slot)
+{
+    return (double *)(m->series + (t * m->slots + slot) * m->blocks);
+}
+
+/* Adds scale * c to a cell. Rows come in order, and the parts of one cell together. */
+static inline cell *method_add(taylor_method *m, int row, int slot, int is_imaginary, int shift,
+                               const double *c, int length, double scale)
+{
+    cell *to = m->cells + int_max(m->cell_count - 1, 0);
+    ASSERT(length <= MOST_STEP_TERMS && (!m->cell_count || to->row <= row));
+    if (!m->cell_count || to->row != row || to->slot != slot || to->is_imaginary != is_imaginary ||
+        to->shift != shift) {
+        cell empty = {row, slot, 0, m->cells[m->cell_count].c, 0, 0, is_imaginary, shift};
+        *(to = m->cells + m->cell_count++) = empty;
+    }
+    double *const sum = to->c;
+    int t = 0;
+    for (const int both = int_min(length, to->length); t < both; t++)
+        sum[t] += scale * c[t];
+    for (; t < length; t++)
+        sum[t] = scale * c[t];
+    to->length = int_max(to->length, length);
+    return to;
+}
+
+static int invert_leading(taylor_method *m)
+{
+    return invert(m->inverse, m->leading, m->rows, m->leading + m->rows * m->rows);
+}
+
+static int find_leading(taylor_method *m)
+{
+    memset(m->leading, 0, sizeof(cx) * m->rows * m->rows);
+    m->longest = 1;
+    m->is_mixed = 0;
+    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++) {
+        int column = c->slot - m->states;
+        m->longest = int_max(m->longest, c->length);
+        if (column < 0 || column >= m->rows || c->c[0] == 0)
+            continue;
+        cx *to = &m->leading[c->row * m->rows + column];
+        *(c->is_imaginary ? &to->im : &to->re) += c->c[0];
+        m->is_mixed |= column > c->row || (column == c->row && c->is_imaginary);
+    }
+    for (int i = 0; i < m->rows; i++)
+        m->is_mixed |= m->leading[i * (m->rows + 1)].re == 0;
+    return !m->is_mixed || invert_leading(m);
+}
+
+/* Lists the terms of the cells from `first` up to `end` that are in one part of their row. */
+static int list_terms(taylor_method *m, const cell *first, const cell *end, int part, int count)
+{
+    const int row = first->row, stride = m->slots * m->blocks * (int)sizeof(vec);
+    const double scale = m->is_mixed ? -1 : -1 / m->leading[row * (m->rows + 1)].re;
+    int *starts = m->starts + (2 * row + part) * MOST_STEP_TERMS, *places = m->ends + 2 * m->rows,
+        total = count;
+    int *const offsets = m->offsets;
+    double *const weights = m->weights;
+    memset(places, 0, sizeof(int) * m->longest);
+    for (const cell *c = first; c < end; c++)
+        places[c->length - 1] += c->is_imaginary == part;
+    for (int lag = m->longest - 1, reaching = 0; lag >= 0; lag--) {
+        reaching += places[lag];
+        places[lag] = starts[lag] = total;
+        total += reaching;
+    }
+    for (const cell *c = first; c < end; c++) {
+        int column = c->slot - m->states,
+            offset = c->slot * m->blocks * (int)sizeof(vec) - c->shift * (int)sizeof(double);
+        int is_leading = m->is_mixed ? column >= 0 && column < m->rows : column >= row && column < m->rows;
+        const double *terms = c->c;
+        for (int lag = is_leading, length = c->is_imaginary == part ? c->length : 0; lag < length; lag++) {
+            const int place = places[lag]++;
+            offsets[place] = offset - lag * stride;
+            weights[place] = terms[lag] * scale;
+        }
+    }
+    return m->ends[2 * row + part] = places[0];
+}
+
+/* Gets the cells ready, and makes the fundamental matrix the identity at x = 0, with every other lane zero.
+   Returns zero if the rows do not fix the highest derivatives. */
+static int method_begin(taylor_method *m)
+{
+    if (!find_leading(m))
         return 0;
-    for (int i = 0; i < d; i++) {
-        s->matrix[i * n + spec->top_state[i]].re = 1;
-        memcpy(s->matrix + spec->top_state[i] * n, s->rest + i * n, sizeof(cx) * n);
+    const cell *first = m->cells, *end = first;
+    for (int row = 0, count = 0; row < m->rows; row++, first = end) {
+        int has_imaginary = 0;
+        for (; end < m->cells + m->cell_count && end->row == row; end++)
+            has_imaginary |= end->is_imaginary;
+        count = list_terms(m, first, end, 0, count);
+        count = m->ends[2 * row + 1] = has_imaginary ? list_terms(m, first, end, 1, count) : count;
     }
+    m->terms = 0;
+    memset(m->series, 0, sizeof(vec) * m->slots * m->blocks);
+    for (int i = m->slots; i < (MOST_STEP_TERMS + 1) * m->slots && m->first_block; i++)
+        memset(m->series + i * m->blocks, 0, sizeof(vec) * m->first_block);
+    for (int j = 0; j < m->states; j++)
+        method_term(m, 0, j)[m->first_lane + j * m->column_lanes] = 1;
     return 1;
+}
+
+/* One list's share of a term, in two blocks; or in one, as two halves. The newest terms come last, so that
+   the others need not wait for them. */
+INLINE vec_cx gather_terms(const taylor_method *m, const vec *now, int list, int lag, int blocks)
+{
+    const char *base = (const char *)now;
+    const int *offsets = m->offsets, end = m->ends[list];
+    const double *weights = m->weights;
+    vec first = splat(0), second = first;
+    int i = m->starts[list * MOST_STEP_TERMS + lag];
+    if (blocks == 1 && (end - i) % 2) {
+        second = vec_scale(*(const vec *)(base + offsets[i]), weights[i]);
+        i++;
+    }
+    for (; blocks == 1 && i < end; i += 2) {
+        first = vec_fma(*(const vec *)(base + offsets[i]), splat(weights[i]), first);
+        second = vec_fma(*(const vec *)(base + offsets[i + 1]), splat(weights[i + 1]), second);
+    }
+    for (; i < end; i++) {
+        const vec *from = (const vec *)(base + offsets[i]);
+        first = vec_fma(from[0], splat(weights[i]), first);
+        second = vec_fma(from[1], splat(weights[i]), second);
+    }
+    return vec_cx_of(blocks == 1 ? vec_add(first, second) : first, second);
+}
+
+INLINE void mix_rows(const taylor_method *m, vec *now, vec *next, vec inverse)
+{
+    vec *highest = now + m->states * m->blocks;
+    memcpy(m->sums, highest, sizeof(vec) * m->rows * m->blocks);
+    for (int i = 0; i < m->rows * m->blocks; i++) {
+        const cx *row = m->inverse + i / m->blocks * m->rows;
+        const vec *from = m->sums + i % m->blocks;
+        vec real = splat(0), imaginary = real;
+        for (int j = 0; j < m->rows; j++) {
+            real = vec_fma(from[j * m->blocks], splat(row[j].re), real);
+            imaginary = vec_fma(from[j * m->blocks], splat(row[j].im), imaginary);
+        }
+        highest[i] = vec_add(real, pairs_times_i(imaginary));
+        next[m->top_state[i / m->blocks] * m->blocks + i % m->blocks] = vec_mul(highest[i], inverse);
+    }
+}
+
+typedef struct {
+    taylor_method *method;
+    int terms;
+} terms_job;
+
+INLINE void next_terms(const taylor_method *m, int t, int blocks)
+{
+    vec *now = m->series + t * m->slots * blocks, *next = now + m->slots * blocks,
+        inverse = splat(1.0 / (t + 1));
+    const int lag = int_min(t, m->longest - 1);
+    for (int row = 0; row < m->rows; row++)
+        for (int b = blocks > 1 ? m->first_block : 0, top = m->top_state[row]; b < blocks; b += 2) {
+            vec_cx sum = gather_terms(m, now + b, 2 * row, lag, blocks);
+            if (m->ends[2 * row + 1] > m->ends[2 * row]) {
+                vec_cx more = gather_terms(m, now + b, 2 * row + 1, lag, blocks);
+                sum = vec_cx_of(vec_add(sum.re, pairs_times_i(more.re)),
+                                vec_add(sum.im, pairs_times_i(more.im)));
+            }
+            for (int i = b; i < b + 1 + (blocks > 1); i++, sum.re = sum.im) {
+                next[row * blocks + i] = vec_mul(now[top * blocks + i], inverse);
+                next[top * blocks + i] = vec_mul(now[(m->states + row) * blocks + i] = sum.re, inverse);
+            }
+        }
+    if (m->is_mixed)
+        mix_rows(m, now, next, inverse);
+}
+
+INLINE void terms_kernel_inline(const terms_job *job)
+{
+    const taylor_method m = *job->method; /* a copy stays in registers */
+    for (int t = m.terms; t < job->terms && m.blocks == 1; t++)
+        next_terms(&m, t, 1);
+    for (int t = m.terms; t < job->terms && m.blocks > 1; t++)
+        next_terms(&m, t, int_max(m.blocks, 2));
+    job->method->terms = job->terms;
+}
+KERNEL(terms_kernel, const terms_job)
+
+static inline void method_extend(taylor_method *m, int terms)
+{
+    terms_job job = {m, terms};
+    ASSERT(terms >= m->terms && terms <= MOST_STEP_TERMS);
+    terms_kernel(&job);
+}
+
+/* From errors of the rows to those of the highest derivatives, in place. */
+static void through_leading(const taylor_method *m, double *errors)
+{
+    double *given = (double *)m->sums;
+    memcpy(given, errors, sizeof(double) * m->rows);
+    for (int i = 0; i < m->rows; i++) {
+        const cx *row = (m->is_mixed ? m->inverse : m->leading) + i * m->rows;
+        double sum = m->is_mixed ? 0 : given[i];
+        for (int j = 0; j < (m->is_mixed ? m->rows : i); j++)
+            sum += cx_size(row[j]) * (m->is_mixed ? given[j] : errors[j]);
+        errors[i] = m->is_mixed ? sum : sum / fabs(row[i].re);
+    }
+}
+
+/* The first three terms of a slot's first lanes, as a measure of its mean size on the way to x. */
+INLINE double slot_size(const taylor_method *m, int slot, int lanes, double x)
+{
+    double later = absolute_sum(method_term(m, 1, slot), lanes) / 2 +
+                   absolute_sum(method_term(m, 2, slot), lanes) * x / 3;
+    return absolute_sum(method_term(m, 0, slot), lanes) + later * x;
+}
+
+enum { SLOPE_SHARE = 4 };
+
+/* By row: the error of truncation in its top state at |x|, summed over the first `lanes` lanes. If that state
+   is a slope, the unknown's own error is SLOPE_SHARE * x / terms times as large. */
+static void method_truncation(const taylor_method *m, int lanes, double x, double *errors)
+{
+    const int n = m->terms;
+    double power = integer_power(x, n);
+    int reaches[MAX_ROWS + MAX_ROWS];
+    memset(reaches, 0, sizeof(int) * m->slots);
+    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++)
+        reaches[c->slot] = int_max(reaches[c->slot], c->length);
+    for (int slot = 0; slot < m->slots; slot++) {
+        double *tail = m->tails + slot * (MOST_STEP_TERMS + 1),
+               sum = 0; /* all that meets each power of a cell */
+        for (int lag = 0; lag < reaches[slot]; lag++)
+            tail[lag] = sum =
+                sum * x + (lag || slot < m->states ? absolute_sum(method_term(m, n - lag, slot), lanes) : 0);
+    }
+    memset(errors, 0, sizeof(double) * m->rows);
+    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++) {
+        const double *tail = m->tails + c->slot * (MOST_STEP_TERMS + 1);
+        double sum = c->truncation != 0 ? c->truncation * slot_size(m, c->slot, lanes, x) : 0;
+        ASSERT(c->length <= n + 1);
+        for (int lag = 0; lag < c->length; lag++)
+            sum += fabs(c->c[lag]) * tail[lag];
+        errors[c->row] += sum * power * x * REMAINDER_FACTOR / n;
+    }
+    through_leading(m, errors);
+    /* That a slope is the derivative of its unknown is an equation too, with the last term as its residual.
+     */
+    for (int row = 0; row < m->rows; row++)
+        if (m->top_state[row] != row)
+            errors[row] += absolute_sum(method_term(m, n, m->top_state[row]), lanes) * power *
+                           REMAINDER_FACTOR / SLOPE_SHARE;
+}
+
+typedef struct {
+    const taylor_method *method;
+    double x;
+    double *unsigned_sums; /* by state, of the first two lanes; may be NULL */
+} sums_job;
+
+INLINE void sums_kernel_inline(const sums_job *job)
+{
+    const taylor_method *m = job->method;
+    const int stride = m->slots * m->blocks, last = m->terms;
+    vec square = splat(job->x * job->x);
+    for (int i = 0; i < m->states * m->blocks; i++) {
+        const vec *at = m->series + i + (last & ~1) * stride;
+        vec even = *at, odd = last % 2 ? at[stride] : splat(0), size = splat(0);
+        while (at > m->series + i) {
+            at -= 2 * stride;
+            even = vec_fma(even, square, *at);
+            odd = vec_fma(odd, square, at[stride]);
+            size = vec_fma(size, square, vec_abs(*at));
+        }
+        m->sums[i] = vec_fma(odd, splat(job->x), even);
+        size = vec_fma(vec_abs(odd), splat(fabs(job->x)), size);
+        if (job->unsigned_sums && i % m->blocks == 0)
+            job->unsigned_sums[i / m->blocks] = LANE(size, 0) + LANE(size, 1);
+    }
+}
+KERNEL(sums_kernel, const sums_job)
+
+/* Leaves every lane of the state at x in `sums`, and the fundamental matrix in `matrix`. The states from
+   `rows` on are slopes: in the series they are by x, and in the matrix by unit * x. */
+static void method_sum(const taylor_method *m, double x, double unit, cx *matrix, double *unsigned_sums)
+{
+    sums_job job = {m, x, unsigned_sums};
+    const double scales[3] = {1 / unit, 1, unit};
+    sums_kernel(&job);
+    for (int i = 0; i < m->states; i++) {
+        const double *lane = (const double *)(m->sums + i * m->blocks) + m->first_lane;
+        for (int j = 0; j < m->states; j++, lane += m->column_lanes)
+            *matrix++ = cx_scale(cx_of(lane[0], m->column_lanes > 1 ? lane[1] : 0),
+                                 scales[1 + (j >= m->rows) - (i >= m->rows)]);
+    }
+}
+
+/* About the multiplications of one step. */
+INLINE double method_cost(const taylor_method *m)
+{
+    return ((double)m->ends[2 * m->rows - 1] * (m->blocks + 1) / 2 + 30.0 * m->rows) * m->terms;
 }
 
 /* ---- integration/uncertainty.h ---- */
@@ -5785,6 +6596,821 @@ static void uncertainty_add(uncertainty *u, const double *added)
             u->correlation[j * n + i] = cx_conj(u->correlation[i * n + j]);
         }
     }
+}
+
+/* ---- series/reduced_table.h ---- */
+/* A reduced system's fundamental matrix about the centre of a panel, for all k at once: a series in x and in
+   v = (onset / (k sigma))^step, for |x| and v up to 1. The Taylor method finds every power of v in one
+   pass, with a lane for each power and column. A table is made when a jump first crosses its panel. */
+
+enum { WIDEST_REDUCED_TABLE = 4, LARGEST_REDUCED_MATRIX = 2 * WIDEST_REDUCED_TABLE * WIDEST_REDUCED_TABLE };
+
+typedef struct reduced_table {
+    int powers, step, terms; /* no powers if the series do not converge */
+    int size;                /* of a matrix: by row and column, and part if it is complex */
+    double *series;          /* by term and power */
+    double *ends;            /* at x = -1 and 1, by power */
+    double onset;
+    double growth, tails[2]; /* the largest sum of terms on the diagonal; the sizes of the last two powers */
+} reduced_table;
+
+typedef struct {
+    const description *spec;
+    const branch *of;
+    const panel *within;
+    const piece *from;
+    taylor_method method;
+    int lanes; /* of one power */
+} table_maker;
+
+/* Adds the terms of one entry of the system's matrix, each shifted by its power of v. */
+static void load_reduced_entry(table_maker *b, const reduced_table *table, int row, int column)
+{
+    const int rows = b->of->multiplicity, series = reduced_series(b->spec, b->of, row, column);
+    const int last = last_power(b->spec, b->of, series, solve_depth(b->spec));
+    const double half = b->within->half, unit = b->of->is_zero && column < rows ? half * half : half;
+    for (const term_run *r = b->from->runs + b->from->first_run[series];
+         r < b->from->runs + b->from->first_run[series + 1]; r++)
+        for (int t = 0, length = r->flat ? 1 : (int)NODES; t < terms_through(r, last); t++) {
+            const int power = r->first + 2 * t;
+            const double weight = unit / integer_power(table->onset, power);
+            double c[NODES];
+            int kept = length;
+            for (int j = 0; j < length; j++)
+                c[j] = LANE(r->groups[t / LANES * length + j], t % LANES);
+            while (kept && fabs(c[kept - 1]) * weight <=
+                               ROUNDOFF / 16 * lesser(1, power ? 1 : absolute_sum(c, length) * weight))
+                kept--;
+            if (kept)
+                method_add(&b->method, row, column, r->part, power / table->step * b->lanes, c, kept, weight);
+        }
+}
+
+static int expand_reduced_table(table_maker *b, const reduced_table *table, arena *scratch)
+{
+    const int rows = b->of->multiplicity, width = b->of->width, parts = b->lanes / width;
+    const int lanes = (table->powers * b->lanes + 2 * LANES - 1) / (2 * LANES) * 2 * LANES;
+    const double minus_one = -1;
+    taylor_method *m = &b->method;
+    int *top_state = TAKE_RAW(scratch, int, rows);
+    double errors[WIDEST_REDUCED_TABLE] = {INFINITY};
+    for (int i = 0; i < rows && top_state; i++)
+        top_state[i] = width - rows + i;
+    method_init(m, rows, width, top_state, 2 * lanes - b->lanes, parts,
+                rows * (2 * b->lanes * table->powers + 1), scratch);
+    if (scratch->failed)
+        return 0;
+    m->first_lane = lanes;
+    m->first_block = lanes / LANES;
+    m->cell_count = 0;
+    for (int row = 0; row < rows; row++) {
+        method_add(m, row, width + row, 0, 0, &minus_one, 1, 1);
+        for (int column = 0; column < width; column++)
+            load_reduced_entry(b, table, row, column);
+    }
+    method_begin(m);
+    for (int terms = NODES + 4; !(absolute_sum(errors, rows) <= REDUCED_TABLE_ACCURACY / 4); terms += 5) {
+        if (terms > MOST_STEP_TERMS)
+            return 0;
+        method_extend(m, terms);
+        method_truncation(m, 2 * lanes, 1, errors);
+    }
+    return 1;
+}
+
+static void keep_reduced_table(reduced_table *table, const table_maker *b, arena *memory)
+{
+    const taylor_method *m = &b->method;
+    const int width = b->of->width, size = table->size, count = table->powers * size;
+    table->terms = m->terms;
+    table->series = TAKE_RAW(memory, double, (size_t)(m->terms + 1) * count);
+    table->ends = TAKE(memory, double, (size_t)3 * count);
+    if (memory->failed) {
+        table->powers = 0;
+        return;
+    }
+    double *to = table->series, *sizes = table->ends + 2 * count;
+    for (int t = 0; t <= m->terms; t++) {
+        for (int power = 0; power < table->powers; power++)
+            for (int row = 0; row < width; row++, to += b->lanes)
+                memcpy(to, method_term(m, t, row) + m->first_lane + power * b->lanes,
+                       sizeof(double) * b->lanes);
+        for (int i = 0; i < count; i += LANES) {
+            const vec term = vec_load(to - count + i);
+            vec_store(table->ends + i, vec_fma(term, splat(t % 2 ? -1 : 1), vec_load(table->ends + i)));
+            vec_store(table->ends + count + i, vec_add(term, vec_load(table->ends + count + i)));
+            vec_store(sizes + i, vec_add(vec_abs(term), vec_load(sizes + i)));
+        }
+    }
+    for (int i = 0, parts = b->lanes / width; i < width; i++) {
+        double sum = 0;
+        for (int power = 0; power < table->powers; power++)
+            sum += absolute_sum(sizes + power * size + i * (width + 1) * parts, parts);
+        table->growth = greater(table->growth, sum);
+    }
+    for (int i = 0; i < 2; i++)
+        table->tails[i] = absolute_sum(sizes + (table->powers - 2 + i) * size, size);
+}
+
+/* NULL if the branch has none. Without a term linear in k, a slow branch has only even powers. */
+static const reduced_table *reduced_table_of(region *r, const panel *within, int index)
+{
+    piece *p = &within->pieces[index];
+    reduced_table *table = PUBLISHED(p->reduced);
+    const branch *b = &r->branches[index];
+    if (table || !HAVE_ATOMICS || b->width > WIDEST_REDUCED_TABLE || b->width % 2 ||
+        solve_depth(spec_of(r->model)) < 4)
+        return table && table->powers ? table : NULL;
+    take_lock(&r->lock);
+    if (!p->reduced && (table = TAKE(&r->memory, reduced_table, 1)) != NULL) {
+        table_maker maker;
+        arena scratch = {NULL, NULL, 0, 0, 0};
+        maker.spec = spec_of(r->model);
+        maker.of = b;
+        maker.within = within;
+        maker.from = p;
+        maker.lanes = b->width * (b->terms == TERMS_REAL ? 1 : 2);
+        table->onset = TABLE_ONSET;
+        while (table->onset < LARGEST_RATE &&
+               series_error(maker.spec, p, 0, table->onset / p->sigma) > LARGEST_JUMP_ERROR)
+            table->onset *= 2;
+        table->size = b->width * maker.lanes;
+        table->step = b->is_zero && b->terms == TERMS_REAL && !r->model->has_linear_term ? 2 : 1;
+        table->powers = (solve_depth(maker.spec) - !b->is_zero) / table->step + 1;
+        if (expand_reduced_table(&maker, table, &scratch))
+            keep_reduced_table(table, &maker, &r->memory);
+        table->powers = table->ends && table->growth <= REDUCED_GROWTH ? table->powers : 0;
+        arena_clear(&scratch);
+        PUBLISH(p->reduced, table);
+    }
+    table = p->reduced;
+    release_lock(&r->lock);
+    return table && table->powers ? table : NULL;
+}
+
+typedef struct {
+    const reduced_table *table;
+    const double *from; /* `count` series in v */
+    int count;
+    double v, *to;
+} table_job;
+
+INLINE void table_kernel_inline(const table_job *job)
+{
+    const int size = job->table->size, last = (job->table->powers - 1) * size;
+    const vec v = splat(job->v);
+    for (int i = 0; i < job->count; i++)
+        for (int e = 0; e < size; e += LANES) {
+            const double *const from = job->from + i * (last + size) + e;
+            vec sum = vec_load(from + last);
+            for (int place = last - size; place >= 0; place -= size)
+                sum = vec_fma(sum, v, vec_load(from + place));
+            vec_store(job->to + i * size + e, sum);
+        }
+}
+KERNEL(table_kernel, const table_job)
+
+typedef struct {
+    const reduced_table *table;
+    double x, v, *to;
+} point_job;
+
+/* Two powers of v at a time, from the highest. */
+INLINE void table_point_kernel_inline(const point_job *job)
+{
+    const reduced_table *table = job->table;
+    const int size = table->size, stride = table->powers * size;
+    const vec x = splat(job->x), v = splat(job->v);
+    for (int e = 0; e < size; e += LANES) {
+        vec sum = splat(0);
+        for (int power = table->powers - 1; power >= 0; power -= 2) {
+            const double *const first = table->series + power * size + e;
+            const int back = power ? size : 0;
+            vec upper = splat(0), lower = upper;
+            for (const double *term = first + table->terms * stride; term > first; term -= stride) {
+                upper = vec_fma(upper, x, vec_load(term));
+                lower = vec_fma(lower, x, vec_load(term - back));
+            }
+            sum = vec_fma(sum, v, vec_fma(upper, x, vec_load(first)));
+            sum = power ? vec_fma(sum, v, vec_fma(lower, x, vec_load(first - back))) : sum;
+        }
+        vec_store(job->to + e, sum);
+    }
+}
+KERNEL(table_point_kernel, const point_job)
+
+/* Sets v, and returns the relative error there; the last powers stand for those that are missing. */
+INLINE double table_error(const reduced_table *table, const piece *p, double k, double *v)
+{
+    const double x = table->onset / (k * p->sigma), tail = table->tails[0] * (table->step == 1) / 4;
+    *v = table->step == 2 ? x * x : x;
+    return !(*v <= 1) ? INFINITY
+                      : REDUCED_TABLE_ACCURACY +
+                            (tail + table->tails[1] * *v) * integer_power(*v, table->powers - 2);
+}
+
+/* ---- series/reduced.h ---- */
+/* Integrates a branch's reduced system, z' = M z or w'' = F w + G w', which does not oscillate with k. Each
+   step expands the fundamental matrix about its own middle, where the series converges fastest, so one step
+   usually spans a panel. */
+
+typedef struct {
+    const branch_sums *sums;
+    taylor_method method;
+    collapsed *matrix; /* on the panel `loaded` */
+    const panel *loaded;
+    double accuracy;
+
+    /* The state at `end`, by component and column. The first `solutions` columns are those whose errors
+     * count. */
+    int width, columns, solutions;
+    cx *state;
+    uncertainty errors;
+    double *bounds; /* on those errors, anywhere in the last step */
+    double end;
+
+    double centre, half; /* of the last step */
+    cx *weights;         /* the state at its centre */
+    double length;       /* the longest step that is likely to work */
+    int terms;
+
+    /* For solve. Two real components cross whole panels by a product of matrices, which is applied later. */
+    region *tables;             /* NULL for eval, which takes every step itself */
+    const reduced_table *table; /* if the last step came from one */
+    double v;
+    double merged[4], unsigned_merged[4], merged_error;
+
+    cx *transfer, *fundamental, *inverse;
+    double *added;
+} reduced_flow;
+
+static void reduced_init(reduced_flow *f, const branch_sums *sums, int solutions, int columns, arena *memory)
+{
+    const int rows = sums->of->multiplicity, width = sums->of->width;
+    int *top_state = TAKE_RAW(memory, int, rows);
+    for (int i = 0; i < rows && top_state; i++)
+        top_state[i] = width - rows + i;
+    f->sums = sums;
+    f->tables = NULL;
+    f->width = width;
+    f->columns = columns;
+    f->solutions = solutions;
+    method_init(&f->method, rows, width, top_state, 0, sums->of->terms == TERMS_REAL ? 1 : 2,
+                rows * (2 * width + 1), memory);
+    uncertainty_init(&f->errors, width, memory);
+    f->matrix = TAKE_RAW(memory, collapsed, (size_t)rows * width);
+    f->state = TAKE_RAW(memory, cx, (size_t)width * columns);
+    f->weights = TAKE_RAW(memory, cx, (size_t)width * columns);
+    f->transfer = TAKE_RAW(memory, cx, (size_t)width * width);
+    f->fundamental = TAKE_RAW(memory, cx, (size_t)width * int_max(width, columns));
+    f->inverse = TAKE_RAW(memory, cx, (size_t)width * width);
+    f->bounds = TAKE_RAW(memory, double, width);
+    f->added = TAKE_RAW(memory, double, width);
+}
+
+/* The solutions are zero, and the other columns are unit vectors. */
+static void reduced_restart(reduced_flow *f, double tau, double accuracy)
+{
+    f->accuracy = accuracy;
+    f->end = tau;
+    f->length = INFINITY;
+    f->terms = NODES;
+    f->loaded = NULL;
+    f->merged_error = 0;
+    memset(f->merged, 0, sizeof f->merged);
+    memset(f->unsigned_merged, 0, sizeof f->merged);
+    uncertainty_reset(&f->errors);
+    memset(f->bounds, 0, sizeof(double) * f->width);
+    for (int i = 0; i < f->width * f->columns; i++)
+        f->state[i] = cx_of(i % f->columns - f->solutions == i / f->columns, 0);
+}
+
+/* A state holds w', and a series dw/dx. */
+INLINE double component_unit(const reduced_flow *f, int j) { return j < f->method.rows ? 1 : f->half; }
+
+/* Takes the state across an interval with the matrix `transfer`, which has this relative error. */
+static void reduced_apply(reduced_flow *f, double error)
+{
+    const int n = f->width, rows = f->method.rows;
+    double *sizes = f->bounds;
+    memset(sizes, 0, sizeof(double) * n);
+    for (int j = 0; j < n; j++) /* w and w' share theirs */
+        for (int column = 0; column < f->solutions; column++)
+            sizes[j % rows] += cx_size(f->state[j * f->columns + column]) * component_unit(f, j);
+    for (int i = 0; i < n; i++) {
+        f->added[i] = 0;
+        for (int j = 0; j < n; j++)
+            f->added[i] += error * cx_size(f->transfer[i * n + j]) * sizes[j % rows] / component_unit(f, j);
+    }
+    memcpy(f->bounds, f->errors.deviation, sizeof(double) * n);
+    uncertainty_carry(&f->errors, f->transfer, f->added);
+    for (int i = 0; i < n; i++)
+        f->bounds[i] = greater(f->bounds[i], f->errors.deviation[i]);
+    multiply(f->fundamental, f->transfer, f->state, n, n, f->columns);
+    memcpy(f->state, f->fundamental, sizeof(cx) * n * f->columns);
+}
+
+static void apply_merged(reduced_flow *f)
+{
+    if (f->merged_error == 0)
+        return;
+    for (int e = 0; e < 4; e++)
+        f->transfer[e] = cx_of(f->merged[e], 0);
+    reduced_apply(f, f->merged_error * MERGED_CANCELLATION);
+    f->merged_error = 0;
+}
+
+/* The panel's table if it is good enough at this k, with v and the error. */
+static const reduced_table *usable_table(const reduced_flow *f, const panel *within, double *v, double *error)
+{
+    const reduced_table *table = f->tables ? reduced_table_of(f->tables, within, f->sums->index) : NULL;
+    return table && (*error = table_error(table, &within->pieces[f->sums->index], f->sums->k, v)) <=
+                        2 * f->accuracy
+               ? table
+               : NULL;
+}
+
+/* Takes the state from one edge of a panel to the other, if its table can. */
+static void pass_panel(reduced_flow *f, const panel *within, int side)
+{
+    double v, error, ends[8], t[4], product[4], unsigned_product[4];
+    const reduced_table *table =
+        f->end == (side ? within->lo : within->hi) ? usable_table(f, within, &v, &error) : NULL;
+    if (!table || table->size != 4 || !f->sums->of->is_zero ||
+        within->hi - within->lo < 2 * within->half * (1 - 4 * DBL_EPSILON))
+        return;
+    const table_job job = {table, table->ends, 2, v, ends};
+    table_kernel(&job);
+    const double *a = ends + 4 * !side, *b = ends + 4 * side, scale = 1 / (a[0] * a[3] - a[1] * a[2]);
+    t[0] = (b[0] * a[3] - b[1] * a[2]) * scale;
+    t[1] = (b[1] * a[0] - b[0] * a[1]) * scale * within->half;
+    t[2] = (b[2] * a[3] - b[3] * a[2]) * scale / within->half;
+    t[3] = (b[3] * a[0] - b[2] * a[1]) * scale;
+    UNROLLED for (int e = 0; e < 4; e++)
+    {
+        product[e] = t[e & 2] * f->merged[e & 1] + t[e | 1] * f->merged[e | 2];
+        unsigned_product[e] =
+            fabs(t[e & 2]) * f->unsigned_merged[e & 1] + fabs(t[e | 1]) * f->unsigned_merged[e | 2];
+    }
+    if (f->merged_error > 0 && !(unsigned_product[0] + unsigned_product[3] <=
+                                 MERGED_CANCELLATION * (fabs(product[0]) + fabs(product[3]))))
+        apply_merged(f);
+    f->half = f->merged_error > 0 ? f->half : within->half;
+    UNROLLED for (int e = 0; e < 4; e++)
+    {
+        f->merged[e] = f->merged_error > 0 ? product[e] : t[e];
+        f->unsigned_merged[e] = f->merged_error > 0 ? unsigned_product[e] : fabs(t[e]);
+    }
+    f->merged_error += error / 2;
+    f->end = side ? within->hi : within->lo;
+}
+
+/* Gives the method the series of the last step, if that came from a table. */
+static void unpack_table(reduced_flow *f)
+{
+    taylor_method *m = &f->method;
+    double terms[(MOST_STEP_TERMS + 1) * LARGEST_REDUCED_MATRIX];
+    if (!f->table)
+        return;
+    const table_job job = {f->table, f->table->series, f->table->terms + 1, f->v, terms};
+    const int lanes = f->table->size / f->width;
+    table_kernel(&job);
+    m->terms = f->table->terms;
+    for (int i = 0; i < (m->terms + 1) * f->width; i++)
+        memcpy(method_term(m, i / f->width, i % f->width), terms + i * lanes, sizeof(double) * lanes);
+}
+
+static void load_reduced_system(reduced_flow *f)
+{
+    const panel *within = f->sums->within;
+    const double minus_one = -1;
+    taylor_method *m = &f->method;
+    for (int i = 0; i < m->rows * f->width && f->loaded != within; i++)
+        sum_on_panel(f->sums, reduced_series(f->sums->spec, f->sums->of, 0, i), &f->matrix[i]);
+    f->loaded = within;
+    m->cell_count = 0;
+    for (int row = 0; row < m->rows; row++) {
+        method_add(m, row, f->width + row, 0, 0, &minus_one, 1, 1);
+        for (int i = 0; i < 2 * f->width; i++) {
+            const collapsed *given = &f->matrix[row * f->width + i / 2];
+            if (!given->length[i % 2])
+                continue;
+            double unit = f->half * component_unit(f, f->width - 1) / component_unit(f, i / 2);
+            cell *c = method_add(m, row, i / 2, i % 2, 0, given->c[i % 2], given->length[i % 2], unit);
+            if (f->half != within->half)
+                shift_and_scale(c->c, c->length - 1, place_in(within, f->centre).x, f->half / within->half);
+            /* The diagonal, unlike the rest, has a natural size. */
+            double size = i / 2 == f->width - m->rows + row
+                              ? 1
+                              : (absolute_sum(given->c[0], 2) + absolute_sum(given->c[1], 2)) * unit;
+            while (c->length > 1 && fabs(c->c[c->length - 1]) <= f->accuracy / 4 * lesser(size, 1))
+                c->length--;
+        }
+    }
+}
+
+/* Returns how far the terms of the fundamental matrix exceed their sum, or infinity if they do not converge.
+ */
+static double expand_fundamental(reduced_flow *f)
+{
+    taylor_method *m = &f->method;
+    load_reduced_system(f);
+    method_begin(m);
+    double error = INFINITY, growth = 0;
+    for (int terms = int_max(m->longest, f->terms - 2); !(error <= f->accuracy);
+         terms = int_min(terms + 4, MOST_STEP_TERMS)) {
+        if (m->terms == MOST_STEP_TERMS)
+            return INFINITY;
+        method_extend(m, terms);
+        method_truncation(m, f->width * m->column_lanes, 1, f->added);
+        error = absolute_sum(f->added, m->rows);
+    }
+    f->terms = m->terms;
+    /* The diagonal, unlike the rest, does not depend on the unknowns' units. */
+    for (int i = 0; i < f->width; i++) {
+        double sum = 0;
+        for (int t = 0; t <= m->terms; t++)
+            sum += absolute_sum(method_term(m, t, i) + i * m->column_lanes, m->column_lanes);
+        growth = greater(growth, sum);
+    }
+    return growth;
+}
+
+static void fundamental_at(reduced_flow *f, double tau)
+{
+    const int n = f->width, rows = f->method.rows, parts = f->method.column_lanes;
+    double entries[LARGEST_REDUCED_MATRIX];
+    const point_job job = {f->table, (tau - f->centre) / f->half, f->v, entries};
+    if (!f->table) {
+        method_sum(&f->method, job.x, f->half, f->fundamental, NULL);
+        return;
+    }
+    table_point_kernel(&job);
+    for (int i = 0, e = 0; i < n; i++)
+        for (int j = 0; j < n; j++, e++)
+            f->fundamental[e] = cx_scale(cx_of(entries[e * parts], parts > 1 ? entries[2 * e + 1] : 0),
+                                         (i < rows) == (j < rows) ? 1
+                                         : i < rows               ? f->half
+                                                                  : 1 / f->half);
+}
+
+/* One more step, at most to `limit`, which is on the current panel. */
+static int reduced_step(reduced_flow *f, double limit, double *budget)
+{
+    const panel *within = f->sums->within;
+    const int n = f->width;
+    apply_merged(f);
+    double tabled = 0;
+    f->table = usable_table(f, within, &f->v, &tabled);
+    f->length = f->table ? INFINITY : f->length;
+    for (int tries = 0; tries < MOST_STEP_TRIES; tries++) {
+        double end = f->length < fabs(limit - f->end) ? f->end + copysign(f->length, limit - f->end) : limit;
+        int whole = f->length >= 2 * within->half;
+        f->centre = whole ? within->centre : f->end / 2 + end / 2;
+        f->half = whole ? within->half : fabs(end - f->end) / 2;
+        const int is_tabled = f->table != NULL;
+        double growth = is_tabled ? 1 : f->half > 0 ? expand_fundamental(f) : 0;
+        if (f->half == 0 || (!is_tabled && (*budget -= method_cost(&f->method)) < 0))
+            return OUT_OF_STEPS;
+        fundamental_at(f, f->end);
+        if (growth <= REDUCED_GROWTH && invert(f->inverse, f->fundamental, n, f->transfer)) {
+            f->length *= growth < REDUCED_GROWTH / 4 ? 2 : 1;
+            multiply(f->weights, f->inverse, f->state, n, n, f->columns);
+            fundamental_at(f, f->end = end);
+            multiply(f->transfer, f->fundamental, f->inverse, n, n, n);
+            reduced_apply(f, is_tabled ? tabled : f->accuracy / 2 + DBL_EPSILON * growth);
+            return SUCCESS;
+        }
+        f->table = NULL;
+        f->length = f->half * (tries < 2 ? 1.2 : 0.25);
+    }
+    return OUT_OF_RANGE;
+}
+
+/* The state at any point of the last step. */
+static void reduced_state_at(reduced_flow *f, double tau, cx *state)
+{
+    apply_merged(f);
+    if (tau == f->end) {
+        memcpy(state, f->state, sizeof(cx) * f->width * f->columns);
+        return;
+    }
+    fundamental_at(f, tau);
+    multiply(state, f->fundamental, f->weights, f->width, f->width, f->columns);
+}
+
+/* ---- eval/reduced_point.h ---- */
+/* The approximant of a repeated or a zero eigenvalue at one point. Its reduced system is integrated from a
+   unit vector at the reference point, and its `err` is its distance from the next two orders. */
+
+typedef struct {
+    const region *tables;
+    branch_sums sums;
+    reduced_flow flow;
+    int column;
+    const place *at;
+} reduced_mode;
+
+static int integrate_unit_vector(reduced_mode *m)
+{
+    const region *r = m->tables;
+    reduced_flow *f = &m->flow;
+    double tau = m->at->tau, budget = WORK_LIMIT / 10, size = 0, error = 0;
+    int direction = tau > r->reference ? 1 : -1;
+    reduced_restart(f, r->reference, ROUNDOFF);
+    f->state[m->column].re = f->half = 1;
+    while (f->end != tau) {
+        int index = find_panel(r, f->end, direction);
+        sums_enter(&m->sums, &r->panels[index]);
+        int status = reduced_step(
+            f, direction > 0 ? lesser(tau, r->edges[index + 1]) : greater(tau, r->edges[index]), &budget);
+        if (status)
+            return status;
+    }
+    for (int j = 0; j < f->width; j++) {
+        size += cx_size(f->state[j]) * component_unit(f, j);
+        error += f->errors.deviation[j] * component_unit(f, j);
+    }
+    return error <= LARGEST_REDUCED_ERROR * size ? SUCCESS : OUT_OF_PRECISION;
+}
+
+/* `out` takes the values, then the slopes. */
+static int reduced_approximant(reduced_mode *m, int order, int is_conjugate, cx *out)
+{
+    branch_sums *s = &m->sums;
+    const int size = s->spec->size;
+    cx exponential = cx_of(1, 0);
+    s->order = order;
+    int status = integrate_unit_vector(m);
+    sums_enter(s, m->at->within);
+    if (!status && !s->of->is_zero)
+        status = exponential_at(s, m->at, &exponential);
+    if (status)
+        return status;
+    sum_columns(s, size, m->at, s->values, s->slopes);
+    multiply(out, s->values, m->flow.state, size, s->of->width, 1);
+    multiply(out + size, s->slopes, m->flow.state, size, s->of->width, 1);
+    return write_values(&out->re, out, 2 * size, exponential, is_conjugate);
+}
+
+static double reduced_error(reduced_mode *m, int order, cx *scratch)
+{
+    const branch_sums *s = &m->sums;
+    const place *at = m->at;
+    int size = s->spec->size;
+    cx *own = scratch, *next = scratch + 2 * size;
+    double error = 0, amplitude = 0;
+    double rate = s->k * cx_size(at->within->pieces[s->index].frequency) + 0.25 / at->within->half;
+    if (reduced_approximant(m, order, 0, own))
+        return INFINITY;
+    for (int deeper = 1; deeper <= 2; deeper++) {
+        if (reduced_approximant(m, order + deeper, 0, next))
+            return INFINITY;
+        for (int i = 0; i < s->spec->dim; i++) {
+            amplitude = greater(amplitude, cx_size(own[i]) + cx_size(own[size + i]) / rate);
+            error = greater(error, cx_size(cx_sub(own[i], next[i])) +
+                                       cx_size(cx_sub(own[size + i], next[size + i])) / rate);
+        }
+    }
+    return error / greater(amplitude, DBL_MIN) + 8 * DBL_EPSILON +
+           phase_rounding(s->of, piece_of(s), s->k, at);
+}
+
+static int reduced_point(const region *r, const mode_address *mode, int order, double k, const place *at,
+                         double *f, double *df, double *err)
+{
+    const description *spec = spec_of(r->model);
+    int status = OUT_OF_MEMORY;
+    arena memory = {NULL, NULL, 0, 0, 0};
+    reduced_mode m;
+    m.tables = r;
+    m.column = mode->column;
+    m.at = at;
+    m.sums.k = k;
+    sums_init(&m.sums, r, mode->branch, &memory);
+    reduced_init(&m.flow, &m.sums, 1, 1, &memory);
+    cx *scratch = TAKE(&memory, cx, 4 * spec->size);
+    if (!memory.failed) {
+        double errors[MAX_TERMS] = {0};
+        for (int s = 0; s <= spec->order; s++)
+            if (order == BEST_TRUNCATION || (err && s == order))
+                errors[s] = reduced_error(&m, s, scratch);
+        order = order == BEST_TRUNCATION ? least_error(errors, spec->order) : order;
+        status = reduced_approximant(&m, order, mode->is_conjugate, scratch);
+        if (err)
+            *err = errors[order];
+    }
+    if (!status)
+        memcpy(f, scratch, spec->size * sizeof *scratch);
+    if (!status && df)
+        memcpy(df, scratch + spec->size, spec->size * sizeof *scratch);
+    arena_clear(&memory);
+    return status;
+}
+
+/* ---- eval/evaluate.h ---- */
+/* eval and eval_grid from the tables: checks the arguments, and picks the way for the mode. */
+
+INLINE int check_mode(const instance *model, int mode, int order)
+{
+    if (series_of(model)->status)
+        return series_of(model)->status;
+    if (mode < 0 || mode >= 2 * spec_of(model)->dim)
+        return BAD_MODE;
+    if (order < BEST_TRUNCATION || order > spec_of(model)->order)
+        return BAD_TRUNCATION;
+    const region *r = complete_tables(model);
+    return r->complete_status                                    ? r->complete_status
+           : r->branches[r->modes[mode].branch].is_misnormalised ? NO_NORMALIZATION
+                                                                 : SUCCESS;
+}
+
+INLINE int is_wavenumber(double k) { return k > 0 && k <= DBL_MAX; }
+
+/* An output's coefficient can be huge on a panel, and nearly zero at a point of it. */
+static int outputs_hold(const region *r, const mode_address *mode, double k, const place *at)
+{
+    const description *spec = spec_of(r->model);
+    const branch *b = &r->branches[mode->branch];
+    const piece *p = &at->within->pieces[mode->branch];
+    const int last = int_min(spec->order, 2);
+    k_powers weights;
+    int hold = 1;
+    k_powers_set(&weights, spec, p, k, last);
+    for (int series = value_series(b, spec->dim, 0); series < value_series(b, spec->size, 0); series++) {
+        const double needed = series_rounding(p, series, last, &weights) / LARGEST_OUTPUT_ERROR;
+        hold &= needed <= 1 || needed <= cx_size(series_sum(p, series, last, &weights, at, 0));
+    }
+    return hold;
+}
+
+static int evaluate_checked(const region *r, const mode_address *mode, int order, double k, double tau,
+                            double *f, double *df, double *err)
+{
+    place at;
+    int status = locate(r, tau, &at);
+    if (status || (spec_of(r->model)->outputs.results && !outputs_hold(r, mode, k, &at)))
+        return status ? status : (int)OUT_OF_PRECISION;
+    if (is_reduced(&r->branches[mode->branch]))
+        return reduced_point(r, mode, order, k, &at, f, df, err);
+    if (err || order == BEST_TRUNCATION) {
+        double errors[MAX_TERMS];
+        estimate_errors(r, mode, k, &at, errors);
+        order = order == BEST_TRUNCATION ? least_error(errors, spec_of(r->model)->order) : order;
+        if (err)
+            *err = errors[order];
+    }
+    return simple_point(r, mode, order, k, &at, f, df);
+}
+
+static int evaluate_point(const instance *model, int mode, int order, double k, double tau, double *f,
+                          double *df, double *err)
+{
+    int status = !f ? (int)BAD_ARGUMENT : check_mode(model, mode, order);
+    if (!status)
+        status = is_wavenumber(k)
+                     ? evaluate_checked(complete_tables(model), &complete_tables(model)->modes[mode], order,
+                                        k, tau, f, df, err)
+                     : (int)BAD_WAVENUMBER;
+    if (status)
+        fail_point(spec_of(model), f, df, 0);
+    if (status && err)
+        *err = NAN;
+    return status;
+}
+
+static int evaluate_tile(grid_job *tile, int mode)
+{
+    const instance *model = tile->tables->model;
+    int suits = tile->order != BEST_TRUNCATION && !is_reduced(&tile->tables->branches[tile->mode->branch]),
+        worst = SUCCESS;
+    double most_k = 0;
+    for (int i = 0; i < tile->k_count; i++) {
+        suits &= is_wavenumber(tile->k[i]);
+        most_k = greater(most_k, tile->k[i]);
+    }
+    for (int j = 0; j < tile->point_count && suits && spec_of(model)->outputs.results; j++) {
+        place at;
+        suits =
+            locate(tile->tables, tile->tau[j], &at) || outputs_hold(tile->tables, tile->mode, most_k, &at);
+    }
+    if (suits)
+        return evaluate_in_lanes(tile);
+    for (int i = 0; i < tile->k_count; i++)
+        for (int j = 0; j < tile->point_count; j++) {
+            size_t offset = i * tile->row_length + (size_t)2 * j * spec_of(model)->size;
+            worst =
+                int_max(worst, evaluate_point(model, mode, tile->order, tile->k[i], tile->tau[j],
+                                              tile->f + offset, tile->df ? tile->df + offset : NULL, NULL));
+        }
+    return worst;
+}
+
+/* The tiles are the same with or without threads, and so are the results. */
+static int evaluate_grid(const instance *model, int mode, int order, size_t k_count, const double *k,
+                         size_t point_count, const double *tau, double *f, double *df)
+{
+    enum { TILE_POINTS = 128 };
+    size_t size = spec_of(model)->size, across = (point_count + TILE_POINTS - 1) / TILE_POINTS;
+    size_t tiles = across * ((k_count + TILE_K - 1) / TILE_K);
+    int worst = tiles && (!k || !tau || !f) ? (int)BAD_ARGUMENT : check_mode(model, mode, order);
+    if (worst) {
+        fill_with_nan(f, 0, k_count * point_count * size);
+        fill_with_nan(df, 0, k_count * point_count * size);
+        return worst;
+    }
+#ifdef _OPENMP
+#pragma omp parallel for schedule(static) reduction(max : worst) if (k_count * point_count >= 4096)
+#endif
+    for (size_t i = 0; i < tiles; i++) {
+        size_t row = i / across * TILE_K, column = i % across * TILE_POINTS,
+               offset = 2 * (row * point_count + column) * size;
+        int rows = k_count - row < TILE_K ? (int)(k_count - row) : (int)TILE_K;
+        int columns = point_count - column < TILE_POINTS ? (int)(point_count - column) : (int)TILE_POINTS;
+        grid_job tile = {complete_tables(model),
+                         &complete_tables(model)->modes[mode],
+                         order,
+                         rows,
+                         columns,
+                         2 * point_count * size,
+                         k + row,
+                         tau + column,
+                         f + offset,
+                         df ? df + offset : NULL,
+                         SUCCESS};
+        worst = int_max(worst, evaluate_tile(&tile, mode));
+    }
+    return worst;
+}
+
+/* ---- coefficients/system.h ---- */
+/* The equations as one system of first order, y' = M y.
+
+   Each derivative of an unknown has a slot: the components of y come first, then the highest derivative of
+   each unknown. The equations read E (highest) + R y = 0, so the rows of M are those of -E^-1 R, and for an
+   unknown of second order the row that says that its derivative is its slope. */
+
+INLINE int order_of(const description *spec, int unknown)
+{
+    return spec->top_state[unknown] == unknown ? 1 : 2;
+}
+
+INLINE int slot_of(const description *spec, const entry *e)
+{
+    return e->derivative == order_of(spec, e->column) ? spec->states + e->column
+           : e->derivative                            ? spec->top_state[e->column]
+                                                      : e->column;
+}
+
+typedef struct {
+    cx *leading, *rest; /* E, and the highest derivatives as rows over y */
+    cx *matrix;         /* M */
+    double unit;        /* of the variable, in which all derivatives are taken */
+} first_order;
+
+static void first_order_init(first_order *s, const description *spec, arena *memory)
+{
+    s->unit = 1;
+    s->leading = TAKE_RAW(memory, cx, (size_t)spec->dim * spec->dim);
+    s->rest = TAKE_RAW(memory, cx, (size_t)spec->dim * spec->states);
+    s->matrix = TAKE_RAW(memory, cx, (size_t)spec->states * spec->states);
+}
+
+INLINE cx entry_unit(const entry *e, double c) { return e->is_imaginary ? cx_of(0, c) : cx_of(c, 0); }
+
+/* Sets E and -R, or their derivatives by x, at the point x of an expansion of the equations. */
+static void gather_rows(first_order *s, const arithmetic *at, double k, double x, int of_slopes)
+{
+    const description *spec = spec_of(at->model);
+    const int d = spec->dim, n = spec->states;
+    memset(s->leading, 0, sizeof(cx) * d * d);
+    memset(s->rest, 0, sizeof(cx) * d * n);
+    for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
+        const entry *e = &spec->entries[i];
+        value v = at->results[i];
+        exponent = row_exponent(at, i, exponent);
+        const int slot = slot_of(spec, e);
+        const double c = (of_slopes ? v->length > 1 ? v->c[1] : 0 : taylor_at(v, x)) *
+                         entry_weight(k, e->k_power, s->unit, 2 - e->derivative, v->exponent - exponent);
+        cx *to = slot < n ? &s->rest[e->row * n + slot] : &s->leading[e->row * d + slot - n];
+        *to = cx_add(*to, entry_unit(e, slot < n ? -c : c));
+    }
+}
+
+/* M at the point x. Returns zero if E is singular. */
+static int first_order_at(first_order *s, const arithmetic *at, double k, double x)
+{
+    const description *spec = spec_of(at->model);
+    const int d = spec->dim, n = spec->states;
+    gather_rows(s, at, k, x, 0);
+    memset(s->matrix, 0, sizeof(cx) * n * n);
+    if (!divide_left(s->leading, d, s->rest, n))
+        return 0;
+    for (int i = 0; i < d; i++) {
+        s->matrix[i * n + spec->top_state[i]].re = 1;
+        memcpy(s->matrix + spec->top_state[i] * n, s->rest + i * n, sizeof(cx) * n);
+    }
+    return 1;
 }
 
 /* ---- propagators/trajectory.h ---- */
@@ -6220,909 +7846,6 @@ typedef struct {
     void (*clear)(void *self); /* frees what is not in the arena; may be NULL */
 } propagator;
 
-/* ---- series/branch_sums.h ---- */
-/* One branch's series summed at one k: the prefactors of f and of f', as columns. For f = P z exp(integral of
-   omega) with z' = Z z, the prefactor of f' is P' + P omega + P Z. A simple mode has no z. */
-
-typedef struct {
-    const description *spec;
-    const branch *of;
-    int index, order;
-    double k;
-    const panel *within;
-    k_powers weights;
-    cx *values, *slopes; /* by row and column */
-    cx *rates;           /* the rows of Z that the tables hold */
-} branch_sums;
-
-static void sums_init(branch_sums *s, const region *r, int index, arena *memory)
-{
-    s->spec = spec_of(r->model);
-    s->of = &r->branches[index];
-    s->index = index;
-    s->values = TAKE_RAW(memory, cx, (size_t)s->spec->size * s->of->width);
-    s->slopes = TAKE_RAW(memory, cx, (size_t)s->spec->size * s->of->width);
-    s->rates = TAKE_RAW(memory, cx, (size_t)s->of->multiplicity * s->of->width);
-}
-
-INLINE const piece *piece_of(const branch_sums *s) { return &s->within->pieces[s->index]; }
-
-static void sums_enter(branch_sums *s, const panel *within)
-{
-    s->within = within;
-    k_powers_set(&s->weights, s->spec, piece_of(s), s->k, s->order);
-}
-
-/* Consecutive series of one kind. */
-static void sum_several(const branch_sums *s, int first, int count, const place *at, cx *sums)
-{
-    const sum_job job = {piece_of(s), &s->weights, first, count, last_power(s->spec, s->of, first, s->order),
-                         at,          0,           sums};
-    sum_kernel(&job);
-}
-
-static inline cx sum_at(const branch_sums *s, int series, const place *at)
-{
-    cx sum;
-    sum_several(s, series, 1, at, &sum);
-    return sum;
-}
-
-static inline void sum_on_panel(const branch_sums *s, int series, collapsed *out)
-{
-    series_collapse(out, piece_of(s), series, last_power(s->spec, s->of, series, s->order), &s->weights);
-}
-
-/* `slopes` may be NULL. */
-static void sum_columns(branch_sums *s, int rows, const place *at, cx *values, cx *slopes)
-{
-    const branch *b = s->of;
-    const int width = b->width, m = b->multiplicity;
-    cx rate = slopes ? sum_at(s, SERIES_RATE, at) : cx_of(0, 0);
-    sum_several(s, value_series(b, 0, 0), rows * width, at, values);
-    if (slopes)
-        sum_several(s, slope_series(s->spec, b, 0, 0), rows * width, at, slopes);
-    for (int i = 0; i < rows * width && slopes; i++)
-        slopes[i] = cx_addmul(slopes[i], rate, values[i]);
-    if (!is_reduced(b) || !slopes)
-        return;
-    sum_several(s, reduced_series(s->spec, b, 0, 0), m * width, at, s->rates);
-    for (int row = 0; row < rows; row++, values += width, slopes += width)
-        for (int j = 0; j < width; j++) {
-            if (j >= m) /* z = (w, w') */
-                slopes[j] = cx_add(slopes[j], values[j - m]);
-            for (int l = 0; l < m; l++)
-                slopes[j] = cx_addmul(slopes[j], values[width - m + l], s->rates[l * width + j]);
-        }
-}
-
-/* ---- integration/taylor_method.h ---- */
-/* The Taylor series method for a linear system with polynomial coefficients in x.
-
-   Each row reads: the sum of (cell) * (slot) is zero, where a slot is a component of the state or the highest
-   derivative of an unknown. Term t of the rows gives term t of the highest derivatives, and so term t + 1 of
-   the state. The lanes of the vectors hold several solutions at once, among them the fundamental matrix.
-
-   The error comes from the residual that the truncated series leaves in the rows. Unlike the last terms of
-   the series, that does not vanish where the series has a gap. */
-
-typedef struct {
-    int row, slot, length;
-    double *c;
-    double rounding, truncation; /* as in a Taylor model */
-    int is_imaginary;
-    int shift; /* it multiplies the lanes this far before those that it adds to */
-} cell;
-
-typedef struct {
-    int rows, states, slots;
-    const int *top_state; /* by row: the state whose derivative is the highest one of that unknown */
-    /* A slot's term is `blocks` vectors. Column j of the fundamental matrix is in the lane
-       first_lane + j * column_lanes; if that is 2, the next lane has its imaginary part. */
-    int blocks, first_lane, column_lanes;
-    int first_block; /* those before it are zero, for shifted cells to read */
-    vec *series;     /* by term, slot and block */
-    int terms;       /* of the highest derivatives; the states have one more */
-
-    cell *cells; /* by row */
-    int cell_count, longest;
-    cx *leading, *inverse; /* the constant terms of the highest derivatives' cells */
-    int is_mixed;          /* they cannot be found row by row, so `inverse` is set */
-
-    /* The cells' terms, by row and part, the highest powers first; `starts` says where each power begins. */
-    int *offsets, *starts, *ends;
-    double *weights, *tails;
-    vec *sums;
-} taylor_method;
-
-static void method_init(taylor_method *m, int rows, int states, const int *top_state, int first_lane,
-                        int column_lanes, int most_cells, arena *memory)
-{
-    int blocks = (first_lane + states * column_lanes + LANES - 1) / LANES;
-    m->rows = rows;
-    m->states = states;
-    m->slots = states + rows;
-    m->top_state = top_state;
-    m->blocks = blocks > 1 ? blocks + blocks % 2 : 1; /* they are taken in pairs */
-    m->first_lane = first_lane;
-    m->first_block = 0;
-    m->column_lanes = column_lanes;
-    m->series = TAKE_RAW(memory, vec, (size_t)(MOST_STEP_TERMS + 1) * m->slots * m->blocks);
-    m->cells = TAKE_RAW(memory, cell, most_cells);
-    m->leading = TAKE_RAW(memory, cx, (size_t)2 * rows * rows);
-    m->inverse = TAKE_RAW(memory, cx, (size_t)rows * rows);
-    m->offsets = TAKE_RAW(memory, int, (size_t)most_cells *MOST_STEP_TERMS);
-    m->weights = TAKE_RAW(memory, double, (size_t)2 * most_cells * MOST_STEP_TERMS);
-    m->starts = TAKE_RAW(memory, int, (size_t)2 * rows * MOST_STEP_TERMS);
-    m->ends = TAKE_RAW(memory, int, (size_t)2 * rows + MOST_STEP_TERMS);
-    m->tails = TAKE_RAW(memory, double, (size_t)m->slots *(MOST_STEP_TERMS + 1));
-    m->sums = TAKE_RAW(memory, vec, (size_t)m->slots * m->blocks);
-    for (int i = 0; i < most_cells && !memory->failed; i++)
-        m->cells[i].c = m->weights + (size_t)(most_cells + i) * MOST_STEP_TERMS;
-}
-
-/* The lanes of one term of a slot. */
-INLINE double *method_term(const taylor_method *m, int t, int slot)
-{
-    return (double *)(m->series + (t * m->slots + slot) * m->blocks);
-}
-
-/* Adds scale * c to a cell. Rows come in order, and the parts of one cell together. */
-static inline cell *method_add(taylor_method *m, int row, int slot, int is_imaginary, int shift,
-                               const double *c, int length, double scale)
-{
-    cell *to = m->cells + int_max(m->cell_count - 1, 0);
-    ASSERT(length <= MOST_STEP_TERMS && (!m->cell_count || to->row <= row));
-    if (!m->cell_count || to->row != row || to->slot != slot || to->is_imaginary != is_imaginary ||
-        to->shift != shift) {
-        cell empty = {row, slot, 0, m->cells[m->cell_count].c, 0, 0, is_imaginary, shift};
-        *(to = m->cells + m->cell_count++) = empty;
-    }
-    double *const sum = to->c;
-    int t = 0;
-    for (const int both = int_min(length, to->length); t < both; t++)
-        sum[t] += scale * c[t];
-    for (; t < length; t++)
-        sum[t] = scale * c[t];
-    to->length = int_max(to->length, length);
-    return to;
-}
-
-static int invert_leading(taylor_method *m)
-{
-    return invert(m->inverse, m->leading, m->rows, m->leading + m->rows * m->rows);
-}
-
-static int find_leading(taylor_method *m)
-{
-    memset(m->leading, 0, sizeof(cx) * m->rows * m->rows);
-    m->longest = 1;
-    m->is_mixed = 0;
-    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++) {
-        int column = c->slot - m->states;
-        m->longest = int_max(m->longest, c->length);
-        if (column < 0 || column >= m->rows || c->c[0] == 0)
-            continue;
-        cx *to = &m->leading[c->row * m->rows + column];
-        *(c->is_imaginary ? &to->im : &to->re) += c->c[0];
-        m->is_mixed |= column > c->row || (column == c->row && c->is_imaginary);
-    }
-    for (int i = 0; i < m->rows; i++)
-        m->is_mixed |= m->leading[i * (m->rows + 1)].re == 0;
-    return !m->is_mixed || invert_leading(m);
-}
-
-/* Lists the terms of the cells from `first` up to `end` that are in one part of their row. */
-static int list_terms(taylor_method *m, const cell *first, const cell *end, int part, int count)
-{
-    const int row = first->row, stride = m->slots * m->blocks * (int)sizeof(vec);
-    const double scale = m->is_mixed ? -1 : -1 / m->leading[row * (m->rows + 1)].re;
-    int *starts = m->starts + (2 * row + part) * MOST_STEP_TERMS, *places = m->ends + 2 * m->rows,
-        total = count;
-    int *const offsets = m->offsets;
-    double *const weights = m->weights;
-    memset(places, 0, sizeof(int) * m->longest);
-    for (const cell *c = first; c < end; c++)
-        places[c->length - 1] += c->is_imaginary == part;
-    for (int lag = m->longest - 1, reaching = 0; lag >= 0; lag--) {
-        reaching += places[lag];
-        places[lag] = starts[lag] = total;
-        total += reaching;
-    }
-    for (const cell *c = first; c < end; c++) {
-        int column = c->slot - m->states,
-            offset = c->slot * m->blocks * (int)sizeof(vec) - c->shift * (int)sizeof(double);
-        int is_leading = m->is_mixed ? column >= 0 && column < m->rows : column >= row && column < m->rows;
-        const double *terms = c->c;
-        for (int lag = is_leading, length = c->is_imaginary == part ? c->length : 0; lag < length; lag++) {
-            const int place = places[lag]++;
-            offsets[place] = offset - lag * stride;
-            weights[place] = terms[lag] * scale;
-        }
-    }
-    return m->ends[2 * row + part] = places[0];
-}
-
-/* Gets the cells ready, and makes the fundamental matrix the identity at x = 0, with every other lane zero.
-   Returns zero if the rows do not fix the highest derivatives. */
-static int method_begin(taylor_method *m)
-{
-    if (!find_leading(m))
-        return 0;
-    const cell *first = m->cells, *end = first;
-    for (int row = 0, count = 0; row < m->rows; row++, first = end) {
-        int has_imaginary = 0;
-        for (; end < m->cells + m->cell_count && end->row == row; end++)
-            has_imaginary |= end->is_imaginary;
-        count = list_terms(m, first, end, 0, count);
-        count = m->ends[2 * row + 1] = has_imaginary ? list_terms(m, first, end, 1, count) : count;
-    }
-    m->terms = 0;
-    memset(m->series, 0, sizeof(vec) * m->slots * m->blocks);
-    for (int i = m->slots; i < (MOST_STEP_TERMS + 1) * m->slots && m->first_block; i++)
-        memset(m->series + i * m->blocks, 0, sizeof(vec) * m->first_block);
-    for (int j = 0; j < m->states; j++)
-        method_term(m, 0, j)[m->first_lane + j * m->column_lanes] = 1;
-    return 1;
-}
-
-/* One list's share of a term, in two blocks; or in one, as two halves. The newest terms come last, so that
-   the others need not wait for them. */
-INLINE vec_cx gather_terms(const taylor_method *m, const vec *now, int list, int lag, int blocks)
-{
-    const char *base = (const char *)now;
-    const int *offsets = m->offsets, end = m->ends[list];
-    const double *weights = m->weights;
-    vec first = splat(0), second = first;
-    int i = m->starts[list * MOST_STEP_TERMS + lag];
-    if (blocks == 1 && (end - i) % 2) {
-        second = vec_scale(*(const vec *)(base + offsets[i]), weights[i]);
-        i++;
-    }
-    for (; blocks == 1 && i < end; i += 2) {
-        first = vec_fma(*(const vec *)(base + offsets[i]), splat(weights[i]), first);
-        second = vec_fma(*(const vec *)(base + offsets[i + 1]), splat(weights[i + 1]), second);
-    }
-    for (; i < end; i++) {
-        const vec *from = (const vec *)(base + offsets[i]);
-        first = vec_fma(from[0], splat(weights[i]), first);
-        second = vec_fma(from[1], splat(weights[i]), second);
-    }
-    return vec_cx_of(blocks == 1 ? vec_add(first, second) : first, second);
-}
-
-INLINE void mix_rows(const taylor_method *m, vec *now, vec *next, vec inverse)
-{
-    vec *highest = now + m->states * m->blocks;
-    memcpy(m->sums, highest, sizeof(vec) * m->rows * m->blocks);
-    for (int i = 0; i < m->rows * m->blocks; i++) {
-        const cx *row = m->inverse + i / m->blocks * m->rows;
-        const vec *from = m->sums + i % m->blocks;
-        vec real = splat(0), imaginary = real;
-        for (int j = 0; j < m->rows; j++) {
-            real = vec_fma(from[j * m->blocks], splat(row[j].re), real);
-            imaginary = vec_fma(from[j * m->blocks], splat(row[j].im), imaginary);
-        }
-        highest[i] = vec_add(real, pairs_times_i(imaginary));
-        next[m->top_state[i / m->blocks] * m->blocks + i % m->blocks] = vec_mul(highest[i], inverse);
-    }
-}
-
-typedef struct {
-    taylor_method *method;
-    int terms;
-} terms_job;
-
-INLINE void next_terms(const taylor_method *m, int t, int blocks)
-{
-    vec *now = m->series + t * m->slots * blocks, *next = now + m->slots * blocks,
-        inverse = splat(1.0 / (t + 1));
-    const int lag = int_min(t, m->longest - 1);
-    for (int row = 0; row < m->rows; row++)
-        for (int b = blocks > 1 ? m->first_block : 0, top = m->top_state[row]; b < blocks; b += 2) {
-            vec_cx sum = gather_terms(m, now + b, 2 * row, lag, blocks);
-            if (m->ends[2 * row + 1] > m->ends[2 * row]) {
-                vec_cx more = gather_terms(m, now + b, 2 * row + 1, lag, blocks);
-                sum = vec_cx_of(vec_add(sum.re, pairs_times_i(more.re)),
-                                vec_add(sum.im, pairs_times_i(more.im)));
-            }
-            for (int i = b; i < b + 1 + (blocks > 1); i++, sum.re = sum.im) {
-                next[row * blocks + i] = vec_mul(now[top * blocks + i], inverse);
-                next[top * blocks + i] = vec_mul(now[(m->states + row) * blocks + i] = sum.re, inverse);
-            }
-        }
-    if (m->is_mixed)
-        mix_rows(m, now, next, inverse);
-}
-
-INLINE void terms_kernel_inline(const terms_job *job)
-{
-    const taylor_method m = *job->method; /* a copy stays in registers */
-    for (int t = m.terms; t < job->terms && m.blocks == 1; t++)
-        next_terms(&m, t, 1);
-    for (int t = m.terms; t < job->terms && m.blocks > 1; t++)
-        next_terms(&m, t, int_max(m.blocks, 2));
-    job->method->terms = job->terms;
-}
-KERNEL(terms_kernel, const terms_job)
-
-static inline void method_extend(taylor_method *m, int terms)
-{
-    terms_job job = {m, terms};
-    ASSERT(terms >= m->terms && terms <= MOST_STEP_TERMS);
-    terms_kernel(&job);
-}
-
-/* From errors of the rows to those of the highest derivatives, in place. */
-static void through_leading(const taylor_method *m, double *errors)
-{
-    double *given = (double *)m->sums;
-    memcpy(given, errors, sizeof(double) * m->rows);
-    for (int i = 0; i < m->rows; i++) {
-        const cx *row = (m->is_mixed ? m->inverse : m->leading) + i * m->rows;
-        double sum = m->is_mixed ? 0 : given[i];
-        for (int j = 0; j < (m->is_mixed ? m->rows : i); j++)
-            sum += cx_size(row[j]) * (m->is_mixed ? given[j] : errors[j]);
-        errors[i] = m->is_mixed ? sum : sum / fabs(row[i].re);
-    }
-}
-
-/* The first three terms of a slot's first lanes, as a measure of its mean size on the way to x. */
-INLINE double slot_size(const taylor_method *m, int slot, int lanes, double x)
-{
-    double later = absolute_sum(method_term(m, 1, slot), lanes) / 2 +
-                   absolute_sum(method_term(m, 2, slot), lanes) * x / 3;
-    return absolute_sum(method_term(m, 0, slot), lanes) + later * x;
-}
-
-enum { SLOPE_SHARE = 4 };
-
-/* By row: the error of truncation in its top state at |x|, summed over the first `lanes` lanes. If that state
-   is a slope, the unknown's own error is SLOPE_SHARE * x / terms times as large. */
-static void method_truncation(const taylor_method *m, int lanes, double x, double *errors)
-{
-    const int n = m->terms;
-    double power = integer_power(x, n);
-    int reaches[MAX_ROWS + MAX_ROWS];
-    memset(reaches, 0, sizeof(int) * m->slots);
-    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++)
-        reaches[c->slot] = int_max(reaches[c->slot], c->length);
-    for (int slot = 0; slot < m->slots; slot++) {
-        double *tail = m->tails + slot * (MOST_STEP_TERMS + 1),
-               sum = 0; /* all that meets each power of a cell */
-        for (int lag = 0; lag < reaches[slot]; lag++)
-            tail[lag] = sum =
-                sum * x + (lag || slot < m->states ? absolute_sum(method_term(m, n - lag, slot), lanes) : 0);
-    }
-    memset(errors, 0, sizeof(double) * m->rows);
-    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++) {
-        const double *tail = m->tails + c->slot * (MOST_STEP_TERMS + 1);
-        double sum = c->truncation != 0 ? c->truncation * slot_size(m, c->slot, lanes, x) : 0;
-        ASSERT(c->length <= n + 1);
-        for (int lag = 0; lag < c->length; lag++)
-            sum += fabs(c->c[lag]) * tail[lag];
-        errors[c->row] += sum * power * x * REMAINDER_FACTOR / n;
-    }
-    through_leading(m, errors);
-    /* That a slope is the derivative of its unknown is an equation too, with the last term as its residual.
-     */
-    for (int row = 0; row < m->rows; row++)
-        if (m->top_state[row] != row)
-            errors[row] += absolute_sum(method_term(m, n, m->top_state[row]), lanes) * power *
-                           REMAINDER_FACTOR / SLOPE_SHARE;
-}
-
-typedef struct {
-    const taylor_method *method;
-    double x;
-    double *unsigned_sums; /* by state, of the first two lanes; may be NULL */
-} sums_job;
-
-INLINE void sums_kernel_inline(const sums_job *job)
-{
-    const taylor_method *m = job->method;
-    const int stride = m->slots * m->blocks, last = m->terms;
-    vec square = splat(job->x * job->x);
-    for (int i = 0; i < m->states * m->blocks; i++) {
-        const vec *at = m->series + i + (last & ~1) * stride;
-        vec even = *at, odd = last % 2 ? at[stride] : splat(0), size = splat(0);
-        while (at > m->series + i) {
-            at -= 2 * stride;
-            even = vec_fma(even, square, *at);
-            odd = vec_fma(odd, square, at[stride]);
-            size = vec_fma(size, square, vec_abs(*at));
-        }
-        m->sums[i] = vec_fma(odd, splat(job->x), even);
-        size = vec_fma(vec_abs(odd), splat(fabs(job->x)), size);
-        if (job->unsigned_sums && i % m->blocks == 0)
-            job->unsigned_sums[i / m->blocks] = LANE(size, 0) + LANE(size, 1);
-    }
-}
-KERNEL(sums_kernel, const sums_job)
-
-/* Leaves every lane of the state at x in `sums`, and the fundamental matrix in `matrix`. The states from
-   `rows` on are slopes: in the series they are by x, and in the matrix by unit * x. */
-static void method_sum(const taylor_method *m, double x, double unit, cx *matrix, double *unsigned_sums)
-{
-    sums_job job = {m, x, unsigned_sums};
-    const double scales[3] = {1 / unit, 1, unit};
-    sums_kernel(&job);
-    for (int i = 0; i < m->states; i++) {
-        const double *lane = (const double *)(m->sums + i * m->blocks) + m->first_lane;
-        for (int j = 0; j < m->states; j++, lane += m->column_lanes)
-            *matrix++ = cx_scale(cx_of(lane[0], m->column_lanes > 1 ? lane[1] : 0),
-                                 scales[1 + (j >= m->rows) - (i >= m->rows)]);
-    }
-}
-
-/* About the multiplications of one step. */
-INLINE double method_cost(const taylor_method *m)
-{
-    return ((double)m->ends[2 * m->rows - 1] * (m->blocks + 1) / 2 + 30.0 * m->rows) * m->terms;
-}
-
-/* ---- series/reduced_table.h ---- */
-/* A reduced system's fundamental matrix about the centre of a panel, for all k at once: a series in x and in
-   v = (onset / (k sigma))^step, for |x| and v up to 1. The Taylor method finds every power of v in one
-   pass, with a lane for each power and column. A table is made when a jump first crosses its panel. */
-
-enum { WIDEST_REDUCED_TABLE = 4 };
-
-typedef struct reduced_table {
-    int powers, step, terms; /* no powers if the series do not converge */
-    int size;                /* of a matrix: by row and column, and part if it is complex */
-    double *series;          /* by term and power */
-    double *ends;            /* at x = -1 and 1, by power */
-    double onset;
-    double growth, tails[2]; /* the largest sum of terms on the diagonal; the sizes of the last two powers */
-} reduced_table;
-
-typedef struct {
-    const description *spec;
-    const branch *of;
-    const panel *within;
-    const piece *from;
-    taylor_method method;
-    int lanes; /* of one power */
-} table_maker;
-
-/* Adds the terms of one entry of the system's matrix, each shifted by its power of v. */
-static void load_reduced_entry(table_maker *b, const reduced_table *table, int row, int column)
-{
-    const int rows = b->of->multiplicity, series = reduced_series(b->spec, b->of, row, column);
-    const int last = last_power(b->spec, b->of, series, solve_depth(b->spec));
-    const double half = b->within->half, unit = b->of->is_zero && column < rows ? half * half : half;
-    for (const term_run *r = b->from->runs + b->from->first_run[series];
-         r < b->from->runs + b->from->first_run[series + 1]; r++)
-        for (int t = 0, length = r->flat ? 1 : (int)NODES; t < terms_through(r, last); t++) {
-            const int power = r->first + 2 * t;
-            const double weight = unit / integer_power(table->onset, power);
-            double c[NODES];
-            int kept = length;
-            for (int j = 0; j < length; j++)
-                c[j] = LANE(r->groups[t / LANES * length + j], t % LANES);
-            while (kept && fabs(c[kept - 1]) * weight <=
-                               ROUNDOFF / 16 * lesser(1, power ? 1 : absolute_sum(c, length) * weight))
-                kept--;
-            if (kept)
-                method_add(&b->method, row, column, r->part, power / table->step * b->lanes, c, kept, weight);
-        }
-}
-
-static int expand_reduced_table(table_maker *b, const reduced_table *table, arena *scratch)
-{
-    const int rows = b->of->multiplicity, width = b->of->width, parts = b->lanes / width;
-    const int lanes = (table->powers * b->lanes + 2 * LANES - 1) / (2 * LANES) * 2 * LANES;
-    const double minus_one = -1;
-    taylor_method *m = &b->method;
-    int *top_state = TAKE_RAW(scratch, int, rows);
-    double errors[WIDEST_REDUCED_TABLE] = {INFINITY};
-    for (int i = 0; i < rows && top_state; i++)
-        top_state[i] = width - rows + i;
-    method_init(m, rows, width, top_state, 2 * lanes - b->lanes, parts,
-                rows * (2 * b->lanes * table->powers + 1), scratch);
-    if (scratch->failed)
-        return 0;
-    m->first_lane = lanes;
-    m->first_block = lanes / LANES;
-    m->cell_count = 0;
-    for (int row = 0; row < rows; row++) {
-        method_add(m, row, width + row, 0, 0, &minus_one, 1, 1);
-        for (int column = 0; column < width; column++)
-            load_reduced_entry(b, table, row, column);
-    }
-    method_begin(m);
-    for (int terms = NODES + 4; !(absolute_sum(errors, rows) <= REDUCED_TABLE_ACCURACY / 4); terms += 5) {
-        if (terms > MOST_STEP_TERMS)
-            return 0;
-        method_extend(m, terms);
-        method_truncation(m, 2 * lanes, 1, errors);
-    }
-    return 1;
-}
-
-static void keep_reduced_table(reduced_table *table, const table_maker *b, arena *memory)
-{
-    const taylor_method *m = &b->method;
-    const int width = b->of->width, size = table->size, count = table->powers * size;
-    table->terms = m->terms;
-    table->series = TAKE_RAW(memory, double, (size_t)(m->terms + 1) * count);
-    table->ends = TAKE(memory, double, (size_t)3 * count);
-    if (memory->failed) {
-        table->powers = 0;
-        return;
-    }
-    double *to = table->series, *sizes = table->ends + 2 * count;
-    for (int t = 0; t <= m->terms; t++) {
-        for (int power = 0; power < table->powers; power++)
-            for (int row = 0; row < width; row++, to += b->lanes)
-                memcpy(to, method_term(m, t, row) + m->first_lane + power * b->lanes,
-                       sizeof(double) * b->lanes);
-        for (int i = 0; i < count; i += LANES) {
-            const vec term = vec_load(to - count + i);
-            vec_store(table->ends + i, vec_fma(term, splat(t % 2 ? -1 : 1), vec_load(table->ends + i)));
-            vec_store(table->ends + count + i, vec_add(term, vec_load(table->ends + count + i)));
-            vec_store(sizes + i, vec_add(vec_abs(term), vec_load(sizes + i)));
-        }
-    }
-    for (int i = 0, parts = b->lanes / width; i < width; i++) {
-        double sum = 0;
-        for (int power = 0; power < table->powers; power++)
-            sum += absolute_sum(sizes + power * size + i * (width + 1) * parts, parts);
-        table->growth = greater(table->growth, sum);
-    }
-    for (int i = 0; i < 2; i++)
-        table->tails[i] = absolute_sum(sizes + (table->powers - 2 + i) * size, size);
-}
-
-/* NULL if the branch has none. Without a term linear in k, a slow branch has only even powers. */
-static const reduced_table *reduced_table_of(region *r, const panel *within, int index)
-{
-    piece *p = &within->pieces[index];
-    reduced_table *table = PUBLISHED(p->reduced);
-    const branch *b = &r->branches[index];
-    if (table || !HAVE_ATOMICS || b->width > WIDEST_REDUCED_TABLE || b->width % 2 ||
-        solve_depth(spec_of(r->model)) < 4)
-        return table && table->powers ? table : NULL;
-    take_lock(&r->lock);
-    if (!p->reduced && (table = TAKE(&r->memory, reduced_table, 1)) != NULL) {
-        table_maker maker;
-        arena scratch = {NULL, NULL, 0, 0, 0};
-        maker.spec = spec_of(r->model);
-        maker.of = b;
-        maker.within = within;
-        maker.from = p;
-        maker.lanes = b->width * (b->terms == TERMS_REAL ? 1 : 2);
-        table->onset = TABLE_ONSET;
-        while (table->onset < LARGEST_RATE &&
-               series_error(maker.spec, p, 0, table->onset / p->sigma) > LARGEST_JUMP_ERROR)
-            table->onset *= 2;
-        table->size = b->width * maker.lanes;
-        table->step = b->is_zero && b->terms == TERMS_REAL && !r->model->has_linear_term ? 2 : 1;
-        table->powers = (solve_depth(maker.spec) - !b->is_zero) / table->step + 1;
-        if (expand_reduced_table(&maker, table, &scratch))
-            keep_reduced_table(table, &maker, &r->memory);
-        table->powers = table->ends && table->growth <= REDUCED_GROWTH ? table->powers : 0;
-        arena_clear(&scratch);
-        PUBLISH(p->reduced, table);
-    }
-    table = p->reduced;
-    release_lock(&r->lock);
-    return table && table->powers ? table : NULL;
-}
-
-typedef struct {
-    const reduced_table *table;
-    const double *from; /* `count` series in v */
-    int count;
-    double v, *to;
-} table_job;
-
-INLINE void table_kernel_inline(const table_job *job)
-{
-    const int size = job->table->size, last = (job->table->powers - 1) * size;
-    const vec v = splat(job->v);
-    for (int i = 0; i < job->count; i++)
-        for (int e = 0; e < size; e += LANES) {
-            const double *const from = job->from + i * (last + size) + e;
-            vec sum = vec_load(from + last);
-            for (int place = last - size; place >= 0; place -= size)
-                sum = vec_fma(sum, v, vec_load(from + place));
-            vec_store(job->to + i * size + e, sum);
-        }
-}
-KERNEL(table_kernel, const table_job)
-
-/* Sets v, and returns the relative error there; the last powers stand for those that are missing. */
-INLINE double table_error(const reduced_table *table, const piece *p, double k, double *v)
-{
-    const double x = table->onset / (k * p->sigma), tail = table->tails[0] * (table->step == 1) / 4;
-    *v = table->step == 2 ? x * x : x;
-    return !(*v <= 1) ? INFINITY
-                      : REDUCED_TABLE_ACCURACY +
-                            (tail + table->tails[1] * *v) * integer_power(*v, table->powers - 2);
-}
-
-/* ---- series/reduced.h ---- */
-/* Integrates a branch's reduced system, z' = M z or w'' = F w + G w', which does not oscillate with k. Each
-   step expands the fundamental matrix about its own middle, where the series converges fastest, so one step
-   usually spans a panel. */
-
-typedef struct {
-    const branch_sums *sums;
-    taylor_method method;
-    collapsed *matrix; /* on the panel `loaded` */
-    const panel *loaded;
-    double accuracy;
-
-    /* The state at `end`, by component and column. The first `solutions` columns are those whose errors
-     * count. */
-    int width, columns, solutions;
-    cx *state;
-    uncertainty errors;
-    double *bounds; /* on those errors, anywhere in the last step */
-    double end;
-
-    double centre, half; /* of the last step */
-    cx *weights;         /* the state at its centre */
-    double length;       /* the longest step that is likely to work */
-    int terms;
-
-    /* For solve. Two real components cross whole panels by a product of matrices, which is applied later. */
-    region *tables; /* NULL for eval, which takes every step itself */
-    double merged[4], unsigned_merged[4], merged_error;
-
-    cx *transfer, *fundamental, *inverse;
-    double *added;
-} reduced_flow;
-
-static void reduced_init(reduced_flow *f, const branch_sums *sums, int solutions, int columns, arena *memory)
-{
-    const int rows = sums->of->multiplicity, width = sums->of->width;
-    int *top_state = TAKE_RAW(memory, int, rows);
-    for (int i = 0; i < rows && top_state; i++)
-        top_state[i] = width - rows + i;
-    f->sums = sums;
-    f->tables = NULL;
-    f->width = width;
-    f->columns = columns;
-    f->solutions = solutions;
-    method_init(&f->method, rows, width, top_state, 0, sums->of->terms == TERMS_REAL ? 1 : 2,
-                rows * (2 * width + 1), memory);
-    uncertainty_init(&f->errors, width, memory);
-    f->matrix = TAKE_RAW(memory, collapsed, (size_t)rows * width);
-    f->state = TAKE_RAW(memory, cx, (size_t)width * columns);
-    f->weights = TAKE_RAW(memory, cx, (size_t)width * columns);
-    f->transfer = TAKE_RAW(memory, cx, (size_t)width * width);
-    f->fundamental = TAKE_RAW(memory, cx, (size_t)width * int_max(width, columns));
-    f->inverse = TAKE_RAW(memory, cx, (size_t)width * width);
-    f->bounds = TAKE_RAW(memory, double, width);
-    f->added = TAKE_RAW(memory, double, width);
-}
-
-/* The solutions are zero, and the other columns are unit vectors. */
-static void reduced_restart(reduced_flow *f, double tau, double accuracy)
-{
-    f->accuracy = accuracy;
-    f->end = tau;
-    f->length = INFINITY;
-    f->terms = NODES;
-    f->loaded = NULL;
-    f->merged_error = 0;
-    memset(f->merged, 0, sizeof f->merged);
-    memset(f->unsigned_merged, 0, sizeof f->merged);
-    uncertainty_reset(&f->errors);
-    memset(f->bounds, 0, sizeof(double) * f->width);
-    for (int i = 0; i < f->width * f->columns; i++)
-        f->state[i] = cx_of(i % f->columns - f->solutions == i / f->columns, 0);
-}
-
-/* A state holds w', and a series dw/dx. */
-INLINE double component_unit(const reduced_flow *f, int j) { return j < f->method.rows ? 1 : f->half; }
-
-/* Takes the state across an interval with the matrix `transfer`, which has this relative error. */
-static void reduced_apply(reduced_flow *f, double error)
-{
-    const int n = f->width, rows = f->method.rows;
-    double *sizes = f->bounds;
-    memset(sizes, 0, sizeof(double) * n);
-    for (int j = 0; j < n; j++) /* w and w' share theirs */
-        for (int column = 0; column < f->solutions; column++)
-            sizes[j % rows] += cx_size(f->state[j * f->columns + column]) * component_unit(f, j);
-    for (int i = 0; i < n; i++) {
-        f->added[i] = 0;
-        for (int j = 0; j < n; j++)
-            f->added[i] += error * cx_size(f->transfer[i * n + j]) * sizes[j % rows] / component_unit(f, j);
-    }
-    memcpy(f->bounds, f->errors.deviation, sizeof(double) * n);
-    uncertainty_carry(&f->errors, f->transfer, f->added);
-    for (int i = 0; i < n; i++)
-        f->bounds[i] = greater(f->bounds[i], f->errors.deviation[i]);
-    multiply(f->fundamental, f->transfer, f->state, n, n, f->columns);
-    memcpy(f->state, f->fundamental, sizeof(cx) * n * f->columns);
-}
-
-static void apply_merged(reduced_flow *f)
-{
-    if (f->merged_error == 0)
-        return;
-    for (int e = 0; e < 4; e++)
-        f->transfer[e] = cx_of(f->merged[e], 0);
-    reduced_apply(f, f->merged_error * MERGED_CANCELLATION);
-    f->merged_error = 0;
-}
-
-/* The panel's table if it is good enough at this k, with v and the error. */
-static const reduced_table *usable_table(const reduced_flow *f, const panel *within, double *v, double *error)
-{
-    const reduced_table *table = f->tables ? reduced_table_of(f->tables, within, f->sums->index) : NULL;
-    return table && (*error = table_error(table, &within->pieces[f->sums->index], f->sums->k, v)) <=
-                        2 * f->accuracy
-               ? table
-               : NULL;
-}
-
-/* Takes the state from one edge of a panel to the other, if its table can. */
-static void pass_panel(reduced_flow *f, const panel *within, int side)
-{
-    double v, error, ends[8], t[4], product[4], unsigned_product[4];
-    const reduced_table *table =
-        f->end == (side ? within->lo : within->hi) ? usable_table(f, within, &v, &error) : NULL;
-    if (!table || table->size != 4 || !f->sums->of->is_zero ||
-        within->hi - within->lo < 2 * within->half * (1 - 4 * DBL_EPSILON))
-        return;
-    const table_job job = {table, table->ends, 2, v, ends};
-    table_kernel(&job);
-    const double *a = ends + 4 * !side, *b = ends + 4 * side, scale = 1 / (a[0] * a[3] - a[1] * a[2]);
-    t[0] = (b[0] * a[3] - b[1] * a[2]) * scale;
-    t[1] = (b[1] * a[0] - b[0] * a[1]) * scale * within->half;
-    t[2] = (b[2] * a[3] - b[3] * a[2]) * scale / within->half;
-    t[3] = (b[3] * a[0] - b[2] * a[1]) * scale;
-    UNROLLED for (int e = 0; e < 4; e++)
-    {
-        product[e] = t[e & 2] * f->merged[e & 1] + t[e | 1] * f->merged[e | 2];
-        unsigned_product[e] =
-            fabs(t[e & 2]) * f->unsigned_merged[e & 1] + fabs(t[e | 1]) * f->unsigned_merged[e | 2];
-    }
-    if (f->merged_error > 0 && !(unsigned_product[0] + unsigned_product[3] <=
-                                 MERGED_CANCELLATION * (fabs(product[0]) + fabs(product[3]))))
-        apply_merged(f);
-    f->half = f->merged_error > 0 ? f->half : within->half;
-    UNROLLED for (int e = 0; e < 4; e++)
-    {
-        f->merged[e] = f->merged_error > 0 ? product[e] : t[e];
-        f->unsigned_merged[e] = f->merged_error > 0 ? unsigned_product[e] : fabs(t[e]);
-    }
-    f->merged_error += error / 2;
-    f->end = side ? within->hi : within->lo;
-}
-
-/* Sets the fundamental matrix of the whole panel from its table, and returns its error; zero if there is
- * none. */
-static double read_fundamental(reduced_flow *f)
-{
-    taylor_method *m = &f->method;
-    double v, error, terms[(MOST_STEP_TERMS + 1) * 2 * WIDEST_REDUCED_TABLE * WIDEST_REDUCED_TABLE + LANES];
-    const reduced_table *table = usable_table(f, f->sums->within, &v, &error);
-    if (!table)
-        return 0;
-    const table_job job = {table, table->series, table->terms + 1, v, terms};
-    const int lanes = table->size / f->width;
-    table_kernel(&job);
-    m->terms = table->terms;
-    vec_store(terms + (m->terms + 1) * table->size, splat(0));
-    for (int t = 0; t <= m->terms; t++)
-        for (int row = 0; row < f->width; row++)
-            for (int lane = 0; lane < m->blocks * LANES; lane += LANES)
-                vec_store(method_term(m, t, row) + lane,
-                          vec_load(terms + t * table->size + row * lanes + int_min(lane, lanes - 2)));
-    return error;
-}
-
-static void load_reduced_system(reduced_flow *f)
-{
-    const panel *within = f->sums->within;
-    const double minus_one = -1;
-    taylor_method *m = &f->method;
-    for (int i = 0; i < m->rows * f->width && f->loaded != within; i++)
-        sum_on_panel(f->sums, reduced_series(f->sums->spec, f->sums->of, 0, i), &f->matrix[i]);
-    f->loaded = within;
-    m->cell_count = 0;
-    for (int row = 0; row < m->rows; row++) {
-        method_add(m, row, f->width + row, 0, 0, &minus_one, 1, 1);
-        for (int i = 0; i < 2 * f->width; i++) {
-            const collapsed *given = &f->matrix[row * f->width + i / 2];
-            if (!given->length[i % 2])
-                continue;
-            double unit = f->half * component_unit(f, f->width - 1) / component_unit(f, i / 2);
-            cell *c = method_add(m, row, i / 2, i % 2, 0, given->c[i % 2], given->length[i % 2], unit);
-            if (f->half != within->half)
-                shift_and_scale(c->c, c->length - 1, place_in(within, f->centre).x, f->half / within->half);
-            /* The diagonal, unlike the rest, has a natural size. */
-            double size = i / 2 == f->width - m->rows + row
-                              ? 1
-                              : (absolute_sum(given->c[0], 2) + absolute_sum(given->c[1], 2)) * unit;
-            while (c->length > 1 && fabs(c->c[c->length - 1]) <= f->accuracy / 4 * lesser(size, 1))
-                c->length--;
-        }
-    }
-}
-
-/* Returns how far the terms of the fundamental matrix exceed their sum, or infinity if they do not converge.
- */
-static double expand_fundamental(reduced_flow *f)
-{
-    taylor_method *m = &f->method;
-    load_reduced_system(f);
-    method_begin(m);
-    double error = INFINITY, growth = 0;
-    for (int terms = int_max(m->longest, f->terms - 2); !(error <= f->accuracy);
-         terms = int_min(terms + 4, MOST_STEP_TERMS)) {
-        if (m->terms == MOST_STEP_TERMS)
-            return INFINITY;
-        method_extend(m, terms);
-        method_truncation(m, f->width * m->column_lanes, 1, f->added);
-        error = absolute_sum(f->added, m->rows);
-    }
-    f->terms = m->terms;
-    /* The diagonal, unlike the rest, does not depend on the unknowns' units. */
-    for (int i = 0; i < f->width; i++) {
-        double sum = 0;
-        for (int t = 0; t <= m->terms; t++)
-            sum += absolute_sum(method_term(m, t, i) + i * m->column_lanes, m->column_lanes);
-        growth = greater(growth, sum);
-    }
-    return growth;
-}
-
-static void fundamental_at(reduced_flow *f, double tau)
-{
-    method_sum(&f->method, (tau - f->centre) / f->half, f->half, f->fundamental, NULL);
-}
-
-/* One more step, at most to `limit`, which is on the current panel. */
-static int reduced_step(reduced_flow *f, double limit, double *budget)
-{
-    const panel *within = f->sums->within;
-    const int n = f->width;
-    apply_merged(f);
-    const double tabled = read_fundamental(f);
-    f->length = tabled > 0 ? INFINITY : f->length;
-    for (int tries = 0; tries < MOST_STEP_TRIES; tries++) {
-        double end = f->length < fabs(limit - f->end) ? f->end + copysign(f->length, limit - f->end) : limit;
-        int whole = f->length >= 2 * within->half;
-        f->centre = whole ? within->centre : f->end / 2 + end / 2;
-        f->half = whole ? within->half : fabs(end - f->end) / 2;
-        const int is_tabled = tabled > 0 && !tries;
-        double growth = is_tabled ? 1 : f->half > 0 ? expand_fundamental(f) : 0;
-        if (f->half == 0 || (!is_tabled && (*budget -= method_cost(&f->method)) < 0))
-            return OUT_OF_STEPS;
-        fundamental_at(f, f->end);
-        if (growth <= REDUCED_GROWTH && invert(f->inverse, f->fundamental, n, f->transfer)) {
-            f->length *= growth < REDUCED_GROWTH / 4 ? 2 : 1;
-            multiply(f->weights, f->inverse, f->state, n, n, f->columns);
-            fundamental_at(f, f->end = end);
-            multiply(f->transfer, f->fundamental, f->inverse, n, n, n);
-            reduced_apply(f, is_tabled ? tabled : f->accuracy / 2 + DBL_EPSILON * growth);
-            return SUCCESS;
-        }
-        f->length = f->half * (tries < 2 ? 1.2 : 0.25);
-    }
-    return OUT_OF_RANGE;
-}
-
-/* The state at any point of the last step. */
-static void reduced_state_at(reduced_flow *f, double tau, cx *state)
-{
-    apply_merged(f);
-    if (tau == f->end) {
-        memcpy(state, f->state, sizeof(cx) * f->width * f->columns);
-        return;
-    }
-    fundamental_at(f, tau);
-    multiply(state, f->fundamental, f->weights, f->width, f->width, f->columns);
-}
-
 /* ---- propagators/modal_solution.h ---- */
 /* The solution as a sum of all 2d modes, where the series holds: y(tau) = W(tau) a, with the amplitudes
    a = W^-1 y found on entry. A column of W is a mode's prefactor times its exponential, and for a reduced
@@ -7519,7 +8242,8 @@ SHORTCUT(lanes_kernel, const lanes_job)
 /* The Taylor series of the reduced state on the last step, by column of W. */
 static void expand_motion(modal_term *m)
 {
-    const reduced_flow *f = &m->flow;
+    reduced_flow *f = &m->flow;
+    unpack_table(f);
     for (int column = 0; column < m->copies * f->width; column++) {
         int row = column % f->width, copy = column / f->width;
         for (int t = 0; t <= f->method.terms; t++) {
@@ -7618,23 +8342,36 @@ static double panel_error(modal_solution *s, const panel *on, double k)
     return 2 * k * fastest * on->half >= 1 ? worst : INFINITY;
 }
 
+/* Where the next good panel begins; or as far as it has looked. */
+static double next_chance(modal_solution *s, const trajectory *t)
+{
+    const panel *last = s->refused;
+    for (int count = 0; count < PANELS_AHEAD && (t->direction > 0 ? last->hi < t->goal : last->lo > t->goal);
+         count++) {
+        const panel *next = next_panel(s->tables, last, t->direction);
+        if (!next || panel_error(s, next, t->k) <= t->allowed.jump)
+            break;
+        last = next;
+    }
+    return t->direction > 0 ? last->hi : last->lo;
+}
+
 static offer jump_offer(void *self, trajectory *t, const output_queue *q)
 {
     (void)q;
     series_jumper *j = (series_jumper *)self;
-    modal_solution *s = j->current =
-        t->allowed.steps_only || t->allowed.shuns_series ? NULL : solution_at(j, t);
+    if (t->allowed.steps_only || t->allowed.shuns_series)
+        t->series_from = t->goal;
+    modal_solution *s = j->current = (t->tau - t->series_from) * t->direction < 0 ? NULL : solution_at(j, t);
     const int n = spec_of(t->model)->states;
     offer o = {0, JUMP_COST * n * n, 0};
-    if (t->allowed.shuns_series)
-        t->series_from = t->goal;
     if (!s || (s->refused && t->tau > s->refused->lo && t->tau < s->refused->hi))
         return o;
     s->within = panel_ahead(s->tables, &s->nearby, t->tau, t->direction);
     if (s->within && s->within != s->refused && panel_error(s, s->within, t->k) <= t->allowed.jump)
         o.length = fabs(t->goal - t->tau); /* one good panel usually has more behind it */
     else if ((s->refused = s->within) != NULL)
-        t->series_from = t->direction > 0 ? s->within->hi : s->within->lo;
+        t->series_from = next_chance(s, t);
     o.is_enough = o.length > 0;
     return o;
 }
@@ -9661,14 +10398,7 @@ INLINE double few_bits(double x)
 /* Steps have shrunk to nothing. If the coefficients have no value just ahead, or no series, that is why. */
 static int explain_stalled_step(taylor_stepper *s, const trajectory *t)
 {
-    const double near = t->direction * greater(TINY, STALL_DISTANCE * fabs(t->tau));
-    if (spec_of(t->model)->is_rational)
-        return OUT_OF_PRECISION;
-    expand(&s->equations, wide_of(t->tau + near), 2 * near, ROOT_TERMS, 0);
-    for (int i = 0; i < s->equations.source->results; i++)
-        if (!is_finite(wide_term(s->equations.results[i], 0).hi))
-            return UNDEFINED;
-    return has_converged(&s->equations) && s->equations.radius > 2 * fabs(near) ? OUT_OF_PRECISION : HAS_POLE;
+    return (void)s, (void)t, OUT_OF_PRECISION;
 }
 
 /* Expands the solution, and sets *end to where the step ends. */
@@ -10426,10 +11156,7 @@ static int is_singular_end(const instance *model, arithmetic *equations, double 
     const int side = tau == model->range.domain[1];
     if (tau != model->range.domain[side] || fabs(tau) == DBL_MAX)
         return 0;
-    if (!model->range.closed[side] || spec_of(model)->is_rational)
-        return !model->range.closed[side];
-    expand(equations, wide_of(tau), (side ? -1 : 1) * greater(TINY, STALL_DISTANCE * fabs(tau)), 3, 0);
-    return !has_converged(equations) || equations->radius <= fabs(equations->half);
+    return (void)equations, !model->range.closed[side];
 }
 
 static void *starter_create(const instance *model, arena *memory)
@@ -11081,7 +11808,7 @@ static transfer_table *make_table(cell_builder *b, const transfer_cell *c, int s
         return NULL;
     const double reach = table_reach(spec, size);
     const transfer_table blank = {
-        reach * c->unit,         nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + (size == 2) * 9), numbers,
+        c->reaches[size],        nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + (size == 2) * 9), numbers,
         numbers + nodes * count, NULL};
     *table = blank;
     for (int m = 2 * nodes - 3; m >= 0 && b->cosines[size][0] == 0; m--)
@@ -11130,6 +11857,8 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     if (!inherits)
         c->rounding = CELL_ROUNDING + expansion_error(&b->equations, c->unit, 1, 0) +
                       expansion_error(&b->equations, c->unit, 1, 1);
+    for (int size = 0; size < TABLE_SIZES; size++)
+        c->reaches[size] = table_reach(spec_of(b->equations.model), size) * c->unit;
     keep_terms(b, c, memory);
     c->is_usable = c->terms && !c->has_edge;
     if (c->is_usable && !(parent && parent->is_usable)) {
@@ -11141,50 +11870,128 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     return memory->failed ? NULL : c;
 }
 
-/* These return NULL if the store is full. */
-static const transfer_cell *stored_cell(transfer_store *store, const instance *model,
-                                        transfer_cell *const *place, const transfer_cell *parent, double lo,
-                                        double hi)
+/* ---- cells/cell_finder.h ---- */
+/* Finds the cell at a point, and its table for one k, and has them made if they are missing. */
+
+typedef struct {
+    const instance *model;
+    arena *memory;
+    transfer_store *store, *own; /* the first is the model's, until that is full */
+} cell_finder;
+
+static void finder_clear(cell_finder *w)
 {
-    take_lock(&store->lock);
-    cell_builder *b = *place ? NULL : builder_of(store, model);
-    if (b)
-        PUBLISH(*(transfer_cell **)place, make_cell(b, parent, lo, hi, &store->memory));
-    const transfer_cell *c = *place;
-    release_lock(&store->lock);
+    if (w->own)
+        arena_clear(&w->own->memory);
+}
+
+/* Past a full store it goes on in one of its own, which gives the same cells. Those found before are void. */
+static int replace_store(cell_finder *w)
+{
+    if (!w->own && (w->own = TAKE(w->memory, transfer_store, 1)) == NULL)
+        return 0;
+    finder_clear(w);
+    w->store = (transfer_store *)memset(w->own, 0, sizeof *w->own);
+    return 1;
+}
+
+/* Makes a thing under the store's lock, with its builder `b`, unless another thread has. If the store is full
+   the thing stays NULL, and `store` becomes so. */
+#define STORE(w, place, make)                                                                                \
+    do {                                                                                                     \
+        transfer_store *const store = (w)->store;                                                            \
+        take_lock(&store->lock);                                                                             \
+        cell_builder *b = (place) ? NULL : builder_of(store, (w)->model);                                    \
+        if (b)                                                                                               \
+            PUBLISH(place, make);                                                                            \
+        (w)->store = (place) ? store : NULL;                                                                 \
+        release_lock(&store->lock);                                                                          \
+    } while (0)
+
+/* These are NULL also if doubles cannot mark the cell out. */
+static const transfer_cell *octave_at(cell_finder *w, double tau, int direction)
+{
+    const int side = tau > 0 || (tau == 0 && direction > 0),
+              inner = binary_exponent(greater(fabs(w->model->range.reference), 1));
+    int level = binary_exponent(tau);
+    level -= fabs(tau) == times_two_to(1, level) && (direction > 0) != side;
+    const int reaches_zero = level < inner && domain_holds(w->model, 0);
+    if (!reaches_zero && abs(level) >= CELL_LEVELS)
+        return NULL;
+    transfer_cell **place = &w->store->octaves[side][reaches_zero ? 2 * CELL_LEVELS : level + CELL_LEVELS];
+    const double far = times_two_to(side ? 1 : -1, reaches_zero ? inner : level + 1),
+                 near = reaches_zero ? 0 : far / 2;
+    if (!PUBLISHED(*place))
+        STORE(w, *place, make_cell(b, NULL, lesser(near, far), greater(near, far), &store->memory));
+    return PUBLISHED(*place);
+}
+
+static void store_child(cell_finder *w, transfer_cell *c, int upper, double middle)
+{
+    if (c->half > greater(LEAST_CELL * fabs(middle), 1 / CELL_RANGE))
+        STORE(w, c->children[upper],
+              make_cell(b, c, upper ? middle : c->span[0], upper ? c->span[1] : middle, &store->memory));
+}
+
+INLINE const transfer_cell *child_at(cell_finder *w, const transfer_cell *c, double tau, int direction)
+{
+    const double middle = c->span[0] / 2 + c->span[1] / 2;
+    const int upper = tau > middle || (tau == middle && direction > 0);
+    if (!PUBLISHED(c->children[upper]))
+        store_child(w, (transfer_cell *)c, upper, middle);
+    return PUBLISHED(c->children[upper]);
+}
+
+/* Cells would shrink toward an edge for ever, and a step can end on it. */
+static const transfer_cell *widest_at(cell_finder *w, double k, double tau, int direction)
+{
+    const transfer_cell *c = octave_at(w, tau, direction);
+    for (int depth = 0; c && !c->is_usable; depth++)
+        c = (c->has_edge && k <= c->unit) || depth == MOST_CELL_DEPTH ? NULL : child_at(w, c, tau, direction);
     return c;
 }
 
-static const transfer_table *stored_table(transfer_store *store, const instance *model,
-                                          const transfer_cell *c, int size, int side)
+/* The same from the end of the widest cell before, which remembers it. */
+static const transfer_cell *widest_after(cell_finder *w, const transfer_cell *last, double k, int direction)
 {
-    transfer_table **place = &((transfer_cell *)c)->tables[side][size];
-    take_lock(&store->lock);
-    cell_builder *b = *place ? NULL : builder_of(store, model);
-    if (b)
-        PUBLISH(*place, make_table(b, c, size, side, &store->memory));
-    const transfer_table *table = *place;
-    release_lock(&store->lock);
-    return table;
+    const transfer_cell *c = widest_at(w, k, last->ends[direction > 0], direction);
+    if (c && !c->is_below_edge)
+        PUBLISH(((transfer_cell *)last)->neighbours[direction > 0], c);
+    return c;
 }
 
-static const cell_interior *stored_interior(transfer_store *store, const instance *model,
-                                            const transfer_cell *c, const transfer_table *table)
+/* The first that is of use from this size on, or NULL. */
+static const transfer_table *find_table(cell_finder *w, const transfer_cell *c, int size, int side)
 {
-    cell_interior **place = &((transfer_table *)table)->interior;
-    take_lock(&store->lock);
-    cell_builder *b = *place ? NULL : builder_of(store, model);
-    if (b)
-        PUBLISH(*place, make_interior(b, c, table, &store->memory));
-    const cell_interior *interior = *place;
-    release_lock(&store->lock);
-    return interior;
+    for (; size < TABLE_SIZES; size++) {
+        STORE(w, ((transfer_cell *)c)->tables[side][size], make_table(b, c, size, side, &store->memory));
+        const transfer_table *table = PUBLISHED(c->tables[side][size]);
+        if (!table || table->limit > 0)
+            return table;
+    }
+    return NULL;
+}
+
+/* The one with the fewest nodes that serves k. */
+INLINE const transfer_table *table_for(cell_finder *w, const transfer_cell *c, double k, int side)
+{
+    const int size = (k > c->reaches[0]) + (k > c->reaches[1]);
+    const transfer_table *table = PUBLISHED(c->tables[side][size]);
+    return table && table->limit > 0 ? table : find_table(w, c, size, side);
+}
+
+static const cell_interior *interior_of(cell_finder *w, const transfer_cell *c, const transfer_table *table)
+{
+    if (!PUBLISHED(table->interior))
+        STORE(w, ((transfer_table *)table)->interior, make_interior(b, c, table, &store->memory));
+    return PUBLISHED(table->interior);
 }
 
 /* ---- cells/cell_lanes.h ---- */
 /* States and their covariances in lanes, and the kernels that take them across a cell: y = T y, and
-   P = T P T^t plus the variances that the errors of T bring. A lone state has its components in the lanes
-   instead, with the same operations in the same order, so that a batch equals single calls to the last bit.
+   P = T P T^t plus the variances that the errors of T bring. A lone state of several unknowns has its
+   components in the lanes instead, with the same operations in the same order, so that a batch equals single
+   calls to the last bit.
  */
 
 typedef struct {
@@ -11471,153 +12278,71 @@ KERNEL(read_interior, const part_job)
    its company. */
 
 typedef struct {
-    const instance *model;
-    arena *memory;
-    transfer_store *store, *own; /* the model's, until that is full */
+    cell_finder cells;
     trajectory *of;
-    const output_queue *out;
+    double k, tau, direction; /* the trajectory's, at hand */
+    double stop, second;      /* the next two points */
+    int side, intervals;
     /* The next crossing. `cell` is NULL if there is none; it is `widest`, or a part that k needs. */
     const transfer_cell *widest, *cell;
     const transfer_table *table;
-    int is_whole;
-    double end, stop, second; /* the last two are the next points */
-    lane_states *states;      /* for a group that it leads */
+    const void *route; /* the same for those that can go together */
+    double end;
+    lane_states *states; /* for a group that it leads */
 } cell_walker;
 
 static void *walker_create(const instance *model, arena *memory)
 {
     cell_walker *w = TAKE(memory, cell_walker, 1);
     if (w) {
-        w->model = model;
-        w->memory = memory;
-        w->store = model->transfers;
+        w->cells.model = model;
+        w->cells.memory = memory;
+        w->cells.store = model->transfers;
     }
     return w;
 }
 
 static void walker_restart(void *self) { (void)self; }
-
-static void walker_clear(void *self)
-{
-    cell_walker *w = (cell_walker *)self;
-    if (w->own)
-        arena_clear(&w->own->memory);
-}
-
-/* These are NULL if doubles cannot mark the cell out. If the store is full, `store` becomes NULL too. */
-static const transfer_cell *octave_at(cell_walker *w, double tau, int direction)
-{
-    const int side = tau > 0 || (tau == 0 && direction > 0),
-              inner = binary_exponent(greater(fabs(w->model->range.reference), 1));
-    int level = binary_exponent(tau);
-    level -= fabs(tau) == times_two_to(1, level) && (direction > 0) != side;
-    const int reaches_zero = level < inner && domain_holds(w->model, 0);
-    if (!reaches_zero && abs(level) >= CELL_LEVELS)
-        return NULL;
-    transfer_cell *const *place =
-        &w->store->octaves[side][reaches_zero ? 2 * CELL_LEVELS : level + CELL_LEVELS];
-    const transfer_cell *c = PUBLISHED(*place);
-    const double far = times_two_to(side ? 1 : -1, reaches_zero ? inner : level + 1),
-                 near = reaches_zero ? 0 : far / 2;
-    c = c ? c : stored_cell(w->store, w->model, place, NULL, lesser(near, far), greater(near, far));
-    w->store = c ? w->store : NULL;
-    return c;
-}
-
-INLINE const transfer_cell *child_at(cell_walker *w, const transfer_cell *c, double tau, int direction)
-{
-    const double middle = c->span[0] / 2 + c->span[1] / 2;
-    const int upper = tau > middle || (tau == middle && direction > 0);
-    const transfer_cell *child = PUBLISHED(c->children[upper]);
-    if (child || !(c->half > greater(LEAST_CELL * fabs(middle), 1 / CELL_RANGE)))
-        return child;
-    child = stored_cell(w->store, w->model, &c->children[upper], c, upper ? middle : c->span[0],
-                        upper ? c->span[1] : middle);
-    w->store = child ? w->store : NULL;
-    return child;
-}
-
-/* Cells would shrink toward an edge for ever, and a step can end on it. */
-static const transfer_cell *widest_at(cell_walker *w, double tau, int direction)
-{
-    const transfer_cell *c = octave_at(w, tau, direction);
-    for (int depth = 0; c && !c->is_usable; depth++)
-        c = (c->has_edge && w->of->k <= c->unit) || depth == MOST_CELL_DEPTH ? NULL
-                                                                             : child_at(w, c, tau, direction);
-    return c;
-}
-
-/* The one with the fewest nodes that serves k, or NULL. */
-INLINE const transfer_table *table_for(cell_walker *w, const transfer_cell *c, double k, int side)
-{
-    for (int size = 0; size < TABLE_SIZES; size++) {
-        if (k > table_reach(spec_of(w->model), size) * c->unit)
-            continue;
-        const transfer_table *table = PUBLISHED(c->tables[side][size]);
-        table = table ? table : stored_table(w->store, w->model, c, size, side);
-        w->store = table ? w->store : NULL;
-        if (!table || table->limit > 0)
-            return table;
-    }
-    return NULL;
-}
-
-static const transfer_cell *next_widest(cell_walker *w)
-{
-    const trajectory *t = w->of;
-    transfer_cell *last = (transfer_cell *)w->widest;
-    const transfer_cell *c = widest_at(w, t->tau, t->direction);
-    if (last && c && !c->is_below_edge && t->tau == last->ends[t->direction > 0])
-        PUBLISH(last->neighbours[t->direction > 0], c);
-    return c;
-}
+static void walker_clear(void *self) { finder_clear(&((cell_walker *)self)->cells); }
 
 /* It leaves a long phase to the series, and several points in one cell to a step. */
-INLINE void find_crossing(cell_walker *w)
+INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
 {
-    const trajectory *t = w->of;
-    const int side = t->direction > 0;
-    const double k = t->k, tau = t->tau, direction = t->direction;
-    const transfer_cell *c = w->widest;
-    if (!c || tau == c->ends[side]) {
-        c = c ? PUBLISHED(c->neighbours[side]) : NULL;
-        c = w->widest = c ? c : next_widest(w);
-    }
-    if (!c || (k > c->unit && k * lesser(fabs(t->goal - tau), 2 * c->half) >
-                                  LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half))
+    const double k = w->k, tau = w->tau, direction = w->direction;
+    const int side = w->side;
+    const transfer_table *table = NULL;
+    if (k > c->unit && k * lesser(fabs(w->of->goal - tau), 2 * c->half) >
+                           LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half)
         return;
-    while (k > c->unit ||
-           ((c->ends[side] - w->second) * direction <= 0 && (w->table = table_for(w, c, k, side)) == NULL))
-        if (!w->store || (c = child_at(w, c, tau, t->direction)) == NULL)
+    while (k > c->unit || ((c->ends[side] - w->second) * direction <= 0 &&
+                           (table = table_for(&w->cells, c, k, side)) == NULL))
+        if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL)
             return;
-    if ((c->ends[side] - w->second) * direction > 0)
+    if (!table)
         return;
-    w->end = (c->ends[side] - w->stop) * direction > 0 ? w->stop : c->ends[side];
-    w->is_whole = tau == c->ends[!side] && w->end == c->ends[side];
-    if (!w->is_whole && !PUBLISHED(w->table->interior) && !stored_interior(w->store, w->model, c, w->table))
-        w->store = NULL;
-    else
-        w->cell = c;
+    const double end = c->ends[side];
+    w->route = w->table = table;
+    w->end = end;
+    if (tau != c->ends[!side] || (end - w->stop) * direction > 0) {
+        w->end = (end - w->stop) * direction > 0 ? w->stop : end;
+        w->route = interior_of(&w->cells, c, table);
+    }
+    w->cell = w->route ? c : NULL;
 }
 
-/* Past a full store it goes on in one of its own, which gives the same cells. */
-static int replace_store(cell_walker *w)
-{
-    if (!w->own && (w->own = TAKE(w->memory, transfer_store, 1)) == NULL)
-        return 0;
-    arena_clear(&w->own->memory);
-    w->store = (transfer_store *)memset(w->own, 0, sizeof *w->own);
-    w->widest = NULL;
-    return 1;
-}
-
-INLINE void choose_crossing(cell_walker *w)
+/* From anywhere. */
+static void choose_crossing(cell_walker *w)
 {
     w->cell = NULL;
-    for (int tries = 0; tries < 2 && (w->store || replace_store(w)); tries++) {
-        find_crossing(w);
-        if (w->store)
+    for (int tries = 0; tries < 2 && !w->cell && (!tries || !w->cells.store); tries++) {
+        const transfer_cell *c = w->cells.store ? w->widest : NULL;
+        if (!w->cells.store && !replace_store(&w->cells))
             return;
+        if (!c || c->is_below_edge || !(w->tau >= c->ends[0] && w->tau <= c->ends[1]) ||
+            w->tau == c->ends[w->side])
+            w->widest = widest_at(&w->cells, w->k, w->tau, w->of->direction);
+        if (w->widest)
+            find_crossing(w, w->widest);
     }
 }
 
@@ -11629,11 +12354,12 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
     if (!t->allowed.uses_cells || !spec_of(t->model)->k_step)
         return o;
     w->of = t;
-    w->out = q;
+    w->k = t->k;
+    w->tau = t->tau;
+    w->direction = t->direction;
+    w->side = t->direction > 0;
+    w->intervals = t->intervals;
     w->stop = pending(q, 0)->tau;
-    if (w->widest &&
-        (w->widest->is_below_edge || !(t->tau >= w->widest->ends[0] && t->tau <= w->widest->ends[1])))
-        w->widest = NULL;
     w->second = q->left > 1 ? pending(q, 1)->tau : t->direction * INFINITY;
     choose_crossing(w);
     o.length = w->cell ? 2 * w->cell->half : 0;
@@ -11642,40 +12368,48 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
 }
 
 /* Once k splits the cells, it stops wherever the series may hold. */
-INLINE void finish_crossing(cell_walker *w, double size)
+INLINE void finish_crossing(cell_walker *w, int is_quiet, double rate, double size)
 {
     trajectory *t = w->of;
-    const int n = spec_of(w->model)->states,
-              is_quiet = w->cell->is_quiet && w->table->nodes < MOST_TABLE_NODES;
-    t->tau = w->end;
-    t->intervals++;
-    t->work_left -= CELL_COST * n * n;
-    t->rate = STEP_PHASE / 2 / w->cell->half;
-    t->calm_since = is_quiet ? t->tau : t->calm_since;
+    const transfer_cell *widest = w->widest;
+    const double tau = t->tau = w->tau = w->end;
+    t->rate = rate;
+    w->intervals++;
     w->cell = NULL;
-    if (t->tau == w->stop || (!is_quiet && is_monotonous(t)) ||
-        !(size > 1 / CELL_RANGE && size < CELL_RANGE) || t->work_left < 0)
+    if (is_quiet)
+        t->calm_since = tau;
+    else if (is_monotonous(t))
         return;
-    if (t->k > w->widest->unit && (t->tau - t->series_from) * t->direction >= 0)
+    if (tau == w->stop || w->intervals - t->intervals > MOST_CELLS_IN_A_ROW ||
+        !(size > 1 / CELL_RANGE && size < CELL_RANGE))
         return;
-    choose_crossing(w);
+    if (tau == widest->ends[w->side]) {
+        const transfer_cell *next = PUBLISHED(widest->neighbours[w->side]);
+        widest = w->widest = next ? next : widest_after(&w->cells, widest, w->k, t->direction);
+    }
+    if (widest && (w->k <= widest->unit || (tau - t->series_from) * w->direction < 0))
+        find_crossing(w, widest);
 }
 
-/* Takes those that go with the first across. A lone one has the width 1. */
+/* Takes those that go with the first across. A lone one of several unknowns has the width 1. */
 INLINE void cross_together(cell_walker *const *group, int count, int width, const cell_walker *first,
                            lane_states *s)
 {
     const transfer_cell *c = first->cell;
-    const int k_step = spec_of(s->model)->k_step, is_whole = s->is_whole = first->is_whole;
     const transfer_table *table = s->table = first->table;
+    const void *const route = first->route;
+    const int is_whole = s->is_whole = route == table,
+              is_quiet = c->is_quiet && table->nodes < MOST_TABLE_NODES;
+    const double unit = 1 / table->limit, rate = STEP_PHASE / 2 / c->half;
     for (int i = 0; i < count; i++) {
         const cell_walker *w = group[i];
-        const int goes = w->cell && w->table == table && w->is_whole == is_whole;
-        const double share = goes ? w->of->k / table->limit : 0;
-        s->z[i] = k_step == 2 ? share * share : share;
-        s->weights[i] = goes ? 1 + w->of->intervals / 4.0 : -1; /* the square of correlation_weight */
-        if (goes && !is_whole) {
-            const part_job part = {s, i, int_max(width, LANES), (w->of->tau - c->ends[0]) / c->half - 1,
+        s->weights[i] = -1;
+        if (!w->cell || w->route != route)
+            continue;
+        s->z[i] = spec_of(s->model)->k_step == 2 ? (w->k * unit) * (w->k * unit) : w->k * unit;
+        s->weights[i] = 1 + w->intervals / 4.0; /* the square of correlation_weight */
+        if (!is_whole) {
+            const part_job part = {s, i, int_max(width, LANES), (w->tau - c->ends[0]) / c->half - 1,
                                    (w->end - c->ends[0]) / c->half - 1};
             read_interior(&part);
         }
@@ -11685,37 +12419,48 @@ INLINE void cross_together(cell_walker *const *group, int count, int width, cons
         divide_in_lanes(&s->parts, int_max(width, LANES));
     if (width == 1)
         cross_alone(s);
-    else
+    if (width > 1)
         cross_in_lanes(s, width);
     for (int i = 0; i < count; i++)
         if (s->weights[i] > 0)
-            finish_crossing(group[i], s->sizes[i]);
+            finish_crossing(group[i], is_quiet, rate, s->sizes[i]);
 }
 
 /* The one that is farthest behind goes first, so that the others can wait for it. */
 static int walkers_carry(void *const *selves, int count)
 {
-    cell_walker *const *group = (cell_walker *const *)selves, *leader = group[0];
-    const int width = count == 1 ? 1 : count > LANES ? MOST_K_LANES : (int)LANES;
-    if (!leader->states && (leader->states = TAKE(leader->memory, lane_states, 1)) != NULL)
-        lane_states_init(leader->states, leader->model, leader->memory);
-    if (leader->memory->failed)
+    cell_walker *group[MOST_K_LANES], *leader = (cell_walker *)selves[0];
+    arena *memory = leader->cells.memory;
+    const int n = spec_of(leader->cells.model)->states, width = count == 1 && n > 2 ? 1
+                                                                : count > LANES     ? MOST_K_LANES
+                                                                                    : (int)LANES;
+    if (!leader->states && (leader->states = TAKE(memory, lane_states, 1)) != NULL)
+        lane_states_init(leader->states, leader->cells.model, memory);
+    if (memory->failed)
         return OUT_OF_MEMORY;
     lane_states *s = leader->states;
-    for (int i = 0; i < width; i++) {
+    for (int i = count; i < width; i++)
         s->weights[i] = -1;
-        if (i < count)
-            put_in_lane(s, i, width, group[i]->of->state, &group[i]->of->errors);
+    for (int i = 0; i < count; i++) {
+        group[i] = (cell_walker *)selves[i];
+        put_in_lane(s, i, width, group[i]->of->state, &group[i]->of->errors);
     }
-    for (const cell_walker *first = leader; first;) {
-        cross_together(group, count, width, first, s);
-        first = NULL;
+    for (;;) {
+        const cell_walker *first = NULL;
+        double least = INFINITY;
         for (int i = 0; i < count; i++)
-            if (group[i]->cell && (!first || (group[i]->of->tau - first->of->tau) * first->of->direction < 0))
-                first = group[i];
+            if (group[i]->cell && group[i]->tau * leader->direction < least)
+                least = (first = group[i])->tau * leader->direction;
+        if (!first)
+            break;
+        cross_together(group, count, width, first, s);
     }
-    for (int i = 0; i < count; i++)
-        take_from_lane(s, i, width, group[i]->of->state, &group[i]->of->errors);
+    for (int i = 0; i < count; i++) {
+        trajectory *t = group[i]->of;
+        take_from_lane(s, i, width, t->state, &t->errors);
+        t->work_left -= CELL_COST * n * n * (group[i]->intervals - t->intervals);
+        t->intervals = group[i]->intervals;
+    }
     return SUCCESS;
 }
 
@@ -12101,14 +12846,21 @@ static int solve_group(solver *solvers, const batch *work, size_t first, int cou
     return worst;
 }
 
+/* `values` doubles belong to each of `count` wavenumbers. Either array may be NULL. */
+static int refuse_all(size_t count, size_t values, double *results, int *statuses, int status)
+{
+    fail_values(results, count * values);
+    for (size_t i = 0; statuses && i < count; i++)
+        statuses[i] = status;
+    return status;
+}
+
 static int fail_members(const description *spec, const batch *work, size_t first, size_t last, int status)
 {
-    size_t values = work->point_count * spec->size;
+    const size_t values = work->point_count * spec->size;
     fill_with_nan(work->f, first * values, (last - first) * values);
     fill_with_nan(work->df, first * values, (last - first) * values);
-    for (size_t i = first; i < last && work->statuses; i++)
-        work->statuses[i] = status;
-    return status;
+    return refuse_all(last - first, 0, NULL, work->statuses ? work->statuses + first : NULL, status);
 }
 
 static int solve_members(const instance *model, const batch *work, size_t first, size_t last,
@@ -12165,1044 +12917,6 @@ static int run_batch(const instance *model, const batch *work)
         worst = int_max(worst, solve_members(model, work, share * each, last, points, valid));
     }
     free(points);
-    return worst;
-}
-
-/* ---- eval/estimate.h ---- */
-/* `err`: the estimated relative error of a simple mode's approximants, from the next terms of the series and
-   from the rounding of the phase. */
-
-/* The error of the exponent itself, from rounding. */
-static double phase_rounding(const branch *b, const piece *p, double k, const place *at)
-{
-    double lead = fabs(k) * (fabs(p->lead.re.hi) + TURN * fabs(p->lead.im.hi));
-    double local_part = fabs(k * (at->tau - at->within->pivot)) * cx_size(p->frequency);
-    return ((b->is_constant ? CONSTANT_PHASE_ERROR : DBL_EPSILON) + p->splitting) * lead +
-           (p->is_constant ? CONSTANT_PHASE_ERROR : p->phase_noise) * local_part;
-}
-
-/* errors[s] for every order s that eval offers. Two terms count, since parity can make one zero; they
-   come from the exponent, from the prefactor, and from the frequency, which alone remains at the origin. */
-static void estimate_errors(const region *r, const mode_address *mode, double k, const place *at,
-                            double *errors)
-{
-    const description *spec = spec_of(r->model);
-    const branch *b = &r->branches[mode->branch];
-    const piece *p = &at->within->pieces[mode->branch];
-    k_powers weights;
-    cx terms[MAX_TERMS], *by_order = terms + spec->lift;
-    double added[MAX_TERMS] = {0}, prefactor[MAX_TERMS] = {0};
-    k_powers_set(&weights, spec, p, k, spec->depth);
-    for (int row = 0; row < spec->dim; row++) {
-        series_terms(p, value_series(b, row, 0), spec->depth, &weights, at, terms);
-        for (int n = 0; n <= spec->depth; n++)
-            prefactor[n] = greater(prefactor[n], cx_size(by_order[n]));
-    }
-    series_terms(p, SERIES_EXPONENT, spec->depth - 1, &weights, at, terms);
-    for (int n = 1; n <= spec->depth; n++)
-        added[n] = cx_size(by_order[n - 1]) + prefactor[n] / prefactor[0];
-    series_terms(p, SERIES_RATE, spec->depth - 1, &weights, at, terms);
-    for (int n = 1; n <= spec->depth; n++)
-        added[n] = greater(added[n], cx_size(by_order[n - 1]) / cx_size(by_order[-1]) / 6);
-    double rounding = 2 * DBL_EPSILON + p->error[0] + phase_rounding(b, p, k, at);
-    for (int s = 0; s <= spec->order; s++) {
-        /* Where the terms grow, the error is nearer to the last one kept than to the next. */
-        double before = s < 2 ? 1 : added[s - 1] + added[s], next = added[s + 1] + added[s + 2];
-        double growth = next > 0 ? lesser(next / before, 6) : 0; /* over two orders */
-        double error = hypot(added[s + 1], added[s + 2] / sqrt(greater(1, growth))) / sqrt(1 + growth);
-        for (int n = s + 3; n <= spec->depth && error <= rounding; n++)
-            error += added[n];
-        for (int n = 0; p->reflection && n <= int_min(s + 2, spec->depth); n++)
-            error += p->reflection[n] * K_POWER(&weights, n);
-        errors[s] = is_finite(error) ? error + rounding : INFINITY;
-    }
-}
-
-static int least_error(const double *errors, int highest)
-{
-    int best = 0;
-    for (int s = 1; s <= highest; s++)
-        best = errors[s] < errors[best] ? s : best;
-    return best;
-}
-
-/* ---- eval/point.h ---- */
-/* A simple mode's approximant at one point, from the tables. */
-
-enum { BEST_TRUNCATION = -1 };
-
-static int locate(const region *r, double tau, place *at)
-{
-    if (!domain_holds(r->model, tau))
-        return BAD_POINT;
-    int index = find_panel(r, tau, 0);
-    const int side = tau > r->reference;
-    if (index < 0 && r->beyond[side] && (side ? tau >= r->ends[1] : tau <= r->ends[0]))
-        return r->beyond[side];
-    if (index < 0)
-        return r->panel_count ? OUT_OF_REACH : OUT_OF_PRECISION;
-    *at = place_in(&r->panels[index], tau);
-    return SUCCESS;
-}
-
-/* The exponent's leading term, without its factor k, as far as it is not in the tables. */
-INLINE wide_cx leading_exponent(const piece *p, const place *at)
-{
-    if (!p->is_constant)
-        return p->lead;
-    wide elapsed = exact_sum(at->tau, -at->within->pivot);
-    return wide_cx_of(wide_of(p->lead.re.hi + p->constant.re.hi * elapsed.hi),
-                      wide_add(p->lead.im, wide_mul(p->turns, elapsed)));
-}
-
-static int exponential_at(const branch_sums *s, const place *at, cx *result)
-{
-    const piece *p = piece_of(s);
-    cx sum = series_sum(p, SERIES_EXPONENT, s->order - 1, &s->weights, at, 1);
-    wide_cx lead = wide_cx_scale(leading_exponent(p, at), wide_of(s->k));
-    sum.re += lead.re.hi;
-    *result = cx_of(0, 0);
-    if (sum.re < UNDERFLOWING_GROWTH)
-        return SUCCESS;
-    *result = cx_exp(cx_of(sum.re, reduced_angle(wide_add(lead.im, in_turns(wide_of(sum.im))))));
-    if (!is_finite(cx_size(*result)))
-        return OUT_OF_RANGE;
-    return DBL_EPSILON * fabs(sum.im) + phase_rounding(s->of, p, s->k, at) < LARGEST_PHASE_ERROR
-               ? SUCCESS
-               : OUT_OF_PRECISION;
-}
-
-/* Writes prefactors * exponential, or its conjugate. `to` may be NULL. */
-static int write_values(double *to, const cx *prefactors, int count, cx exponential, int is_conjugate)
-{
-    double total = 0;
-    for (int i = 0; i < count && to; i++) {
-        cx z = cx_mul(prefactors[i], exponential);
-        to[2 * i] = z.re;
-        to[2 * i + 1] = is_conjugate ? -z.im : z.im;
-        total += 0 * cx_size(z);
-    }
-    return total == 0 ? SUCCESS : OUT_OF_RANGE;
-}
-
-static int simple_point(const region *r, const mode_address *mode, int order, double k, const place *at,
-                        double *f, double *df)
-{
-    cx values[2 * MAX_UNKNOWNS], slopes[2 * MAX_UNKNOWNS], exponential;
-    branch_sums s;
-    s.spec = spec_of(r->model);
-    s.of = &r->branches[s.index = mode->branch];
-    s.order = order;
-    s.k = k;
-    sums_enter(&s, at->within);
-    int status = exponential_at(&s, at, &exponential), size = spec_of(r->model)->size;
-    if (status)
-        return status;
-    sum_columns(&s, size, at, values, df ? slopes : NULL);
-    return int_max(write_values(f, values, size, exponential, mode->is_conjugate),
-                   write_values(df, slopes, size, exponential, mode->is_conjugate));
-}
-
-/* ---- eval/grid_kernel.h ---- */
-/* The kernel of eval_grid. The terms at up to four points of one panel are read from the tables once, and
-   then summed for all the wavenumbers. Here the lanes of a vector hold points, or wavenumbers. */
-
-/* In radians: beyond this, the scalar path judges a phase that is only a double. */
-#define MAX_PLAIN_PHASE (LARGEST_PHASE_ERROR / DBL_EPSILON / 8)
-
-INLINE int lead_fits_lanes(const branch *b, wide_cx lead, double k)
-{
-    return k * fabs(lead.im.hi) < (b->is_constant ? MAX_TURNS : MAX_PLAIN_PHASE / TURN);
-}
-
-/* Overflows if the exponent is past the vector forms' limits. */
-INLINE vec exponent_overflow(vec growth, vec phase)
-{
-    return vec_fma(vec_abs(growth), splat(DBL_MAX / MAX_GROWTH),
-                   vec_scale(vec_abs(phase), DBL_MAX / MAX_PLAIN_PHASE));
-}
-
-/* Arrays of a power of two in length would compete for the same lines of the cache. */
-enum { TILE_K = 52 };
-
-typedef struct {
-    const region *tables;
-    const mode_address *mode;
-    int order;
-    int k_count, point_count; /* at most TILE_K wavenumbers */
-    size_t row_length;        /* the distance between wavenumbers in f */
-    const double *k, *tau;
-    double *f, *df;
-    int status;
-} grid_job;
-
-/* Vectors of wavenumbers, and the powers of e = 1/(k sigma) from -1 to 3. */
-typedef struct {
-    int count, per_vector;
-    double largest, sigma;
-    size_t rows[TILE_K]; /* where each vector's first result goes */
-    vec k[TILE_K], powers[5][TILE_K];
-} k_vectors;
-
-/* The points in the lanes; where there are fewer than four, the last one repeats. */
-typedef struct {
-    place at[LANES];
-    size_t offsets[LANES]; /* of their results */
-    vec x, from_pivot;
-} four_places;
-
-/* A complex vector for each vector of a k_vectors. */
-typedef struct {
-    vec parts[2][TILE_K];
-} sum_vectors;
-
-static void k_vectors_init(k_vectors *s, const grid_job *job, int per_vector)
-{
-    s->per_vector = per_vector;
-    s->count = job->k_count < per_vector ? 0 : (job->k_count + per_vector - 1) / per_vector;
-    s->largest = s->sigma = 0;
-    for (int v = 0; v < s->count; v++) {
-        int first = int_min(v * per_vector, job->k_count - per_vector); /* the last may overlap */
-        s->rows[v] = first * job->row_length;
-        FOR_LANES (i) {
-            LANE(s->k[v], i) = job->k[first + i % per_vector];
-            s->largest = greater(s->largest, fabs(LANE(s->k[v], i)));
-        }
-    }
-}
-
-INLINE void set_sigma(k_vectors *s, double sigma)
-{
-    s->sigma = sigma;
-    for (int v = 0; v < s->count; v++) {
-        s->powers[0][v] = vec_scale(s->k[v], sigma);
-        s->powers[1][v] = splat(1);
-        vec e = s->powers[2][v] = vec_div(splat(1), s->powers[0][v]);
-        s->powers[4][v] = vec_mul(s->powers[3][v] = vec_mul(e, e), e);
-    }
-}
-
-/* Terms t and t + 1 at the four points, each by Horner's rule in x^2; zero from `count` on. */
-INLINE vec_cx two_terms(const term_run *r, int t, int count, const four_places *q)
-{
-    if (t >= count)
-        return vec_cx_of(splat(0), splat(0));
-    const double *c = (const double *)(r->groups + t / LANES * (r->flat ? 1 : (int)NODES)) + t % LANES;
-    vec first = splat(c[0]), second = splat(c[1]);
-    if (!r->flat) {
-        const double *at = c + (NODES - 2) * LANES;
-        vec first_odd = splat(at[LANES]), second_odd = splat(at[LANES + 1]), square = vec_mul(q->x, q->x);
-        first = splat(at[0]);
-        second = splat(at[1]);
-        while (at > c) {
-            at -= 2 * LANES;
-            first = vec_fma(first, square, splat(at[0]));
-            second = vec_fma(second, square, splat(at[1]));
-            first_odd = vec_fma(first_odd, square, splat(at[LANES]));
-            second_odd = vec_fma(second_odd, square, splat(at[LANES + 1]));
-        }
-        first = vec_fma(first_odd, q->x, first);
-        second = vec_fma(second_odd, q->x, second);
-    }
-    if (r->base) {
-        first = vec_fma(first, q->from_pivot, splat(r->base[t]));
-        second = vec_fma(second, q->from_pivot, splat(r->base[t + 1]));
-    }
-    return vec_cx_of(first, t + 1 < count ? second : splat(0));
-}
-
-/* The first `count` terms, by Horner's rule in e^2. */
-INLINE void run_on_grid(vec *out, const term_run *r, int count, const four_places *q, const k_vectors *s)
-{
-    const int top = (count - 1) / LANES, nearest = int_max(-1, int_min(r->first, 3)), vectors = s->count;
-    const vec *square = s->powers[3];
-    for (int group = top; group >= 0; group--) {
-        const vec *scale = s->powers[group ? 1 : nearest + 1];
-        vec_cx low = two_terms(r, group * LANES, count, q), high = two_terms(r, group * LANES + 2, count, q);
-        for (int v = 0; v < (group == top ? vectors : 0); v++) {
-            vec e2 = square[v], sum = vec_fma(vec_fma(high.im, e2, high.re), e2, low.im);
-            out[v] = vec_mul(vec_fma(sum, e2, low.re), scale[v]);
-        }
-        for (int v = 0; v < (group < top ? vectors : 0); v++) {
-            vec e2 = square[v], sum = vec_fma(vec_fma(out[v], e2, high.im), e2, high.re);
-            out[v] = vec_mul(vec_fma(vec_fma(sum, e2, low.im), e2, low.re), scale[v]);
-        }
-    }
-    for (int left = abs(r->first - nearest); left > 0; left--)
-        for (int v = 0; v < vectors; v++)
-            out[v] = vec_mul(out[v], s->powers[r->first > 0 ? 2 : 0][v]);
-}
-
-/* Returns zero, and leaves `out` alone, if the series is exactly 1. */
-INLINE int series_on_grid(sum_vectors *out, const piece *p, int series, int order, const four_places *q,
-                          const k_vectors *s)
-{
-    const term_run *r = p->runs + p->first_run[series], *end = p->runs + p->first_run[series + 1];
-    if (series >= SERIES_PREFACTOR && end == r + 1 && r->flat && r->count == 1 && !r->first && !r->part &&
-        LANE(r->groups[0], 0) == 1)
-        return 0;
-    int filled[2] = {0, 0};
-    for (; r < end; r++) {
-        int count = terms_through(r, order - (series < SERIES_PREFACTOR));
-        vec more[TILE_K], *sums = out->parts[(int)r->part];
-        if (!count)
-            continue;
-        int again = filled[(int)r->part]++;
-        run_on_grid(again ? more : sums, r, count, q, s);
-        for (int v = 0; again && v < s->count; v++)
-            sums[v] = vec_add(sums[v], more[v]);
-    }
-    for (int part = 0; part < 2; part++)
-        if (!filled[part])
-            memset(out->parts[part], 0, s->count * sizeof(vec));
-    return 1;
-}
-
-INLINE vec_cx sum_of(const sum_vectors *z, int v) { return vec_cx_of(z->parts[0][v], z->parts[1][v]); }
-
-INLINE void set_sum(sum_vectors *z, int v, vec_cx value)
-{
-    z->parts[0][v] = value.re;
-    z->parts[1][v] = value.im;
-}
-
-/* Turns the exponent into its exponential. The result is not finite if that is past the vector forms. */
-INLINE vec exponentiate(sum_vectors *z, const branch *b, const piece *p, const four_places *q,
-                        const k_vectors *s)
-{
-    double leads[3][LANES], fits = 0;
-    FOR_LANES (i) {
-        wide_cx lead = leading_exponent(p, &q->at[i]);
-        leads[0][i] = lead.re.hi;
-        leads[1][i] = lead.im.hi;
-        leads[2][i] = lead.im.lo;
-        fits = lead_fits_lanes(b, lead, s->largest) ? fits : NAN;
-    }
-    vec lead_growth = vec_load(leads[0]), lead_hi = vec_load(leads[1]), lead_lo = vec_load(leads[2]);
-    vec common = vec_fma(s->k[0], lead_growth, z->parts[0][0]), spread = splat(0), phases = spread;
-    const int vectors = s->count;
-    for (int v = 0; v < vectors; v++) {
-        vec extra = vec_sub(vec_fma(s->k[v], lead_growth, z->parts[0][v]), common), phase = z->parts[1][v];
-        spread = vec_add(spread, vec_abs(extra));
-        phases = vec_add(phases, vec_abs(phase));
-        set_sum(
-            z, v,
-            vec_cx_of(extra, vec_fma(phase, splat(1 / TURN), product_in_turns(s->k[v], lead_hi, lead_lo))));
-    }
-    /* The amplitude of an oscillation hardly depends on k, so one exponential can serve them all. */
-    vec amplitude = vec_exp(common), overflow = vec_add(splat(fits), exponent_overflow(common, phases));
-    int is_shared = vec_total(spread) <= SMALL_GROWTH;
-    for (int v = 0; v < (is_shared ? vectors : 0); v++)
-        z->parts[0][v] = vec_mul(vec_small_exp(z->parts[0][v]), amplitude);
-    for (int v = 0; v < (is_shared ? 0 : vectors); v++) {
-        vec growth = vec_add(z->parts[0][v], common);
-        overflow = vec_fma(exponent_overflow(growth, splat(0)), splat(0), overflow);
-        z->parts[0][v] = vec_exp(growth);
-    }
-    for (int v = 0; v < vectors; v++) {
-        vec_cx rotation = vec_rotation(z->parts[1][v]);
-        set_sum(z, v, vec_cx_of(vec_mul(rotation.re, z->parts[0][v]), vec_mul(rotation.im, z->parts[0][v])));
-    }
-    return vec_mul(overflow, splat(0));
-}
-
-/* Stores prefactor * phase; NULL stands for 1. The result is finite if they all are. */
-INLINE vec store_products(double *to, const sum_vectors *prefactor, const sum_vectors *phase,
-                          const four_places *q, const k_vectors *s, int is_conjugate)
-{
-    double *lanes[LANES] = {to + q->offsets[0], to + q->offsets[1], to + q->offsets[2], to + q->offsets[3]};
-    vec total = splat(0);
-    const int vectors = s->count;
-    for (int v = 0; v < vectors; v++) {
-        vec_cx z = sum_of(phase, v);
-        if (prefactor) {
-            z = vec_cx_mul(sum_of(prefactor, v), z);
-            total = vec_add(total, vec_add(z.re, z.im));
-        }
-        size_t row = s->rows[v];
-        z.im = vec_scale(z.im, is_conjugate ? -1 : 1);
-        store_pairs(lanes[0] + row, lanes[1] + row, lanes[2] + row, lanes[3] + row, z);
-    }
-    return total;
-}
-
-typedef struct {
-    const grid_job *job;
-    four_places points;
-    k_vectors *wavenumbers;
-    int done; /* zero if some value needs the scalar path */
-} block_job;
-
-INLINE void block_kernel_inline(block_job *work)
-{
-    const grid_job *job = work->job;
-    const four_places *q = &work->points;
-    k_vectors *s = work->wavenumbers;
-    const piece *p = &q->at->within->pieces[job->mode->branch];
-    const int size = spec_of(job->tables->model)->size;
-    sum_vectors phase, rate, value, slope;
-    vec overflow = splat(0);
-    if (p->sigma != s->sigma)
-        set_sigma(s, p->sigma);
-    /* The exponent and the rate, then each row's value and slope: one loop keeps one copy of the code. */
-    for (int step = 0; step < 2 * (size + 1); step += job->df ? 1 : 2) {
-        int row = step / 2 - 1, is_slope = step % 2;
-        sum_vectors *z = row < 0 ? (is_slope ? &rate : &phase) : is_slope ? &slope : &value;
-        int is_set =
-            series_on_grid(z, p, row < 0 ? step : SERIES_PREFACTOR + is_slope * size + row, job->order, q, s);
-        for (int v = 0; !is_set && job->df && v < s->count; v++)
-            set_sum(z, v, vec_cx_of(splat(1), splat(0)));
-        if (step == 0)
-            overflow = exponentiate(&phase, &job->tables->branches[job->mode->branch], p, q, s);
-        for (int v = 0; z == &slope && v < s->count; v++)
-            set_sum(z, v, vec_cx_addmul(sum_of(z, v), sum_of(&rate, v), sum_of(&value, v)));
-        if (row >= 0)
-            overflow = vec_add(overflow, store_products((is_slope ? job->df : job->f) + 2 * row,
-                                                        is_set || job->df ? z : NULL, &phase, q, s,
-                                                        job->mode->is_conjugate));
-    }
-    work->done = is_finite(vec_total(overflow));
-}
-SHORTCUT(block_kernel, block_job)
-
-/* ---- eval/grid.h ---- */
-/* A simple mode on a grid, in blocks for the vector kernel. Neighbouring points share the lanes of a vector;
-   a lone point meets four wavenumbers at a time instead. What the kernel cannot serve goes point by point. */
-
-/* The column of one point, by the scalar path, or as failed with the given status. */
-static void redo_column(grid_job *job, int column, int status, const place *at)
-{
-    for (int i = 0; i < job->k_count; i++) {
-        size_t offset = i * job->row_length + (size_t)2 * column * spec_of(job->tables->model)->size;
-        double *f = job->f + offset, *df = job->df ? job->df + offset : NULL;
-        int own = status ? status : simple_point(job->tables, job->mode, job->order, job->k[i], at, f, df);
-        if (own)
-            fail_point(spec_of(job->tables->model), f, df, 0);
-        job->status = int_max(job->status, own);
-    }
-}
-
-static void evaluate_block(grid_job *job, k_vectors *s, const panel *within, int column, int count)
-{
-    block_job work;
-    four_places *q = &work.points;
-    work.job = job;
-    work.wavenumbers = s;
-    FOR_LANES (i) {
-        int own = column + int_min(i, count - 1);
-        q->at[i] = place_in(within, job->tau[own]);
-        q->offsets[i] = (size_t)2 * own * spec_of(job->tables->model)->size +
-                        (s->per_vector > 1 ? i * job->row_length : 0);
-        LANE(q->x, i) = q->at[i].x;
-        LANE(q->from_pivot, i) = q->at[i].tau - within->pivot;
-    }
-    work.done = 0;
-    if (shortcuts_work())
-        block_kernel(&work);
-    for (int i = 0; i < count && !work.done; i++)
-        redo_column(job, column + i, SUCCESS, &q->at[i]);
-}
-
-INLINE int is_inside(const panel *within, double tau)
-{
-    return within && tau > within->lo && tau < within->hi;
-}
-
-/* All wavenumbers must be valid. */
-static int evaluate_in_lanes(grid_job *job)
-{
-    k_vectors singly, by_fours;
-    place at = {NULL, 0, 0};
-    k_vectors_init(&singly, job, 1);
-    k_vectors_init(&by_fours, job, LANES);
-    for (int column = 0, count; column < job->point_count; column += count) {
-        int status = is_inside(at.within, job->tau[column]) ? (int)SUCCESS
-                                                            : locate(job->tables, job->tau[column], &at);
-        count = 1;
-        while (!status && count < LANES && column + count < job->point_count &&
-               is_inside(at.within, job->tau[column + count]))
-            count++;
-        if (status)
-            redo_column(job, column, status, NULL);
-        else
-            evaluate_block(job, count == 1 && by_fours.count ? &by_fours : &singly, at.within, column, count);
-    }
-    return job->status;
-}
-
-/* ---- eval/reduced_point.h ---- */
-/* The approximant of a repeated or a zero eigenvalue at one point. Its reduced system is integrated from a
-   unit vector at the reference point, and its `err` is its distance from the next two orders. */
-
-typedef struct {
-    const region *tables;
-    branch_sums sums;
-    reduced_flow flow;
-    int column;
-    const place *at;
-} reduced_mode;
-
-static int integrate_unit_vector(reduced_mode *m)
-{
-    const region *r = m->tables;
-    reduced_flow *f = &m->flow;
-    double tau = m->at->tau, budget = WORK_LIMIT / 10, size = 0, error = 0;
-    int direction = tau > r->reference ? 1 : -1;
-    reduced_restart(f, r->reference, ROUNDOFF);
-    f->state[m->column].re = f->half = 1;
-    while (f->end != tau) {
-        int index = find_panel(r, f->end, direction);
-        sums_enter(&m->sums, &r->panels[index]);
-        int status = reduced_step(
-            f, direction > 0 ? lesser(tau, r->edges[index + 1]) : greater(tau, r->edges[index]), &budget);
-        if (status)
-            return status;
-    }
-    for (int j = 0; j < f->width; j++) {
-        size += cx_size(f->state[j]) * component_unit(f, j);
-        error += f->errors.deviation[j] * component_unit(f, j);
-    }
-    return error <= LARGEST_REDUCED_ERROR * size ? SUCCESS : OUT_OF_PRECISION;
-}
-
-/* `out` takes the values, then the slopes. */
-static int reduced_approximant(reduced_mode *m, int order, int is_conjugate, cx *out)
-{
-    branch_sums *s = &m->sums;
-    const int size = s->spec->size;
-    cx exponential = cx_of(1, 0);
-    s->order = order;
-    int status = integrate_unit_vector(m);
-    sums_enter(s, m->at->within);
-    if (!status && !s->of->is_zero)
-        status = exponential_at(s, m->at, &exponential);
-    if (status)
-        return status;
-    sum_columns(s, size, m->at, s->values, s->slopes);
-    multiply(out, s->values, m->flow.state, size, s->of->width, 1);
-    multiply(out + size, s->slopes, m->flow.state, size, s->of->width, 1);
-    return write_values(&out->re, out, 2 * size, exponential, is_conjugate);
-}
-
-static double reduced_error(reduced_mode *m, int order, cx *scratch)
-{
-    const branch_sums *s = &m->sums;
-    const place *at = m->at;
-    int size = s->spec->size;
-    cx *own = scratch, *next = scratch + 2 * size;
-    double error = 0, amplitude = 0;
-    double rate = s->k * cx_size(at->within->pieces[s->index].frequency) + 0.25 / at->within->half;
-    if (reduced_approximant(m, order, 0, own))
-        return INFINITY;
-    for (int deeper = 1; deeper <= 2; deeper++) {
-        if (reduced_approximant(m, order + deeper, 0, next))
-            return INFINITY;
-        for (int i = 0; i < s->spec->dim; i++) {
-            amplitude = greater(amplitude, cx_size(own[i]) + cx_size(own[size + i]) / rate);
-            error = greater(error, cx_size(cx_sub(own[i], next[i])) +
-                                       cx_size(cx_sub(own[size + i], next[size + i])) / rate);
-        }
-    }
-    return error / greater(amplitude, DBL_MIN) + 8 * DBL_EPSILON +
-           phase_rounding(s->of, piece_of(s), s->k, at);
-}
-
-static int reduced_point(const region *r, const mode_address *mode, int order, double k, const place *at,
-                         double *f, double *df, double *err)
-{
-    const description *spec = spec_of(r->model);
-    int status = OUT_OF_MEMORY;
-    arena memory = {NULL, NULL, 0, 0, 0};
-    reduced_mode m;
-    m.tables = r;
-    m.column = mode->column;
-    m.at = at;
-    m.sums.k = k;
-    sums_init(&m.sums, r, mode->branch, &memory);
-    reduced_init(&m.flow, &m.sums, 1, 1, &memory);
-    cx *scratch = TAKE(&memory, cx, 4 * spec->size);
-    if (!memory.failed) {
-        double errors[MAX_TERMS] = {0};
-        for (int s = 0; s <= spec->order; s++)
-            if (order == BEST_TRUNCATION || (err && s == order))
-                errors[s] = reduced_error(&m, s, scratch);
-        order = order == BEST_TRUNCATION ? least_error(errors, spec->order) : order;
-        status = reduced_approximant(&m, order, mode->is_conjugate, scratch);
-        if (err)
-            *err = errors[order];
-    }
-    if (!status)
-        memcpy(f, scratch, spec->size * sizeof *scratch);
-    if (!status && df)
-        memcpy(df, scratch + spec->size, spec->size * sizeof *scratch);
-    arena_clear(&memory);
-    return status;
-}
-
-/* ---- eval/evaluate.h ---- */
-/* eval and eval_grid from the tables: checks the arguments, and picks the way for the mode. */
-
-INLINE int check_mode(const instance *model, int mode, int order)
-{
-    if (series_of(model)->status)
-        return series_of(model)->status;
-    if (mode < 0 || mode >= 2 * spec_of(model)->dim)
-        return BAD_MODE;
-    if (order < BEST_TRUNCATION || order > spec_of(model)->order)
-        return BAD_TRUNCATION;
-    const region *r = complete_tables(model);
-    return r->complete_status                                    ? r->complete_status
-           : r->branches[r->modes[mode].branch].is_misnormalised ? NO_NORMALIZATION
-                                                                 : SUCCESS;
-}
-
-INLINE int is_wavenumber(double k) { return k > 0 && k <= DBL_MAX; }
-
-/* An output's coefficient can be huge on a panel, and nearly zero at a point of it. */
-static int outputs_hold(const region *r, const mode_address *mode, double k, const place *at)
-{
-    const description *spec = spec_of(r->model);
-    const branch *b = &r->branches[mode->branch];
-    const piece *p = &at->within->pieces[mode->branch];
-    const int last = int_min(spec->order, 2);
-    k_powers weights;
-    int hold = 1;
-    k_powers_set(&weights, spec, p, k, last);
-    for (int series = value_series(b, spec->dim, 0); series < value_series(b, spec->size, 0); series++) {
-        const double needed = series_rounding(p, series, last, &weights) / LARGEST_OUTPUT_ERROR;
-        hold &= needed <= 1 || needed <= cx_size(series_sum(p, series, last, &weights, at, 0));
-    }
-    return hold;
-}
-
-static int evaluate_checked(const region *r, const mode_address *mode, int order, double k, double tau,
-                            double *f, double *df, double *err)
-{
-    place at;
-    int status = locate(r, tau, &at);
-    if (status || (spec_of(r->model)->outputs.results && !outputs_hold(r, mode, k, &at)))
-        return status ? status : (int)OUT_OF_PRECISION;
-    if (is_reduced(&r->branches[mode->branch]))
-        return reduced_point(r, mode, order, k, &at, f, df, err);
-    if (err || order == BEST_TRUNCATION) {
-        double errors[MAX_TERMS];
-        estimate_errors(r, mode, k, &at, errors);
-        order = order == BEST_TRUNCATION ? least_error(errors, spec_of(r->model)->order) : order;
-        if (err)
-            *err = errors[order];
-    }
-    return simple_point(r, mode, order, k, &at, f, df);
-}
-
-static int evaluate_point(const instance *model, int mode, int order, double k, double tau, double *f,
-                          double *df, double *err)
-{
-    int status = !f ? (int)BAD_ARGUMENT : check_mode(model, mode, order);
-    if (!status)
-        status = is_wavenumber(k)
-                     ? evaluate_checked(complete_tables(model), &complete_tables(model)->modes[mode], order,
-                                        k, tau, f, df, err)
-                     : (int)BAD_WAVENUMBER;
-    if (status)
-        fail_point(spec_of(model), f, df, 0);
-    if (status && err)
-        *err = NAN;
-    return status;
-}
-
-static int evaluate_tile(grid_job *tile, int mode)
-{
-    const instance *model = tile->tables->model;
-    int suits = tile->order != BEST_TRUNCATION && !is_reduced(&tile->tables->branches[tile->mode->branch]),
-        worst = SUCCESS;
-    double most_k = 0;
-    for (int i = 0; i < tile->k_count; i++) {
-        suits &= is_wavenumber(tile->k[i]);
-        most_k = greater(most_k, tile->k[i]);
-    }
-    for (int j = 0; j < tile->point_count && suits && spec_of(model)->outputs.results; j++) {
-        place at;
-        suits =
-            locate(tile->tables, tile->tau[j], &at) || outputs_hold(tile->tables, tile->mode, most_k, &at);
-    }
-    if (suits)
-        return evaluate_in_lanes(tile);
-    for (int i = 0; i < tile->k_count; i++)
-        for (int j = 0; j < tile->point_count; j++) {
-            size_t offset = i * tile->row_length + (size_t)2 * j * spec_of(model)->size;
-            worst =
-                int_max(worst, evaluate_point(model, mode, tile->order, tile->k[i], tile->tau[j],
-                                              tile->f + offset, tile->df ? tile->df + offset : NULL, NULL));
-        }
-    return worst;
-}
-
-/* The tiles are the same with or without threads, and so are the results. */
-static int evaluate_grid(const instance *model, int mode, int order, size_t k_count, const double *k,
-                         size_t point_count, const double *tau, double *f, double *df)
-{
-    enum { TILE_POINTS = 128 };
-    size_t size = spec_of(model)->size, across = (point_count + TILE_POINTS - 1) / TILE_POINTS;
-    size_t tiles = across * ((k_count + TILE_K - 1) / TILE_K);
-    int worst = tiles && (!k || !tau || !f) ? (int)BAD_ARGUMENT : check_mode(model, mode, order);
-    if (worst) {
-        fill_with_nan(f, 0, k_count * point_count * size);
-        fill_with_nan(df, 0, k_count * point_count * size);
-        return worst;
-    }
-#ifdef _OPENMP
-#pragma omp parallel for schedule(static) reduction(max : worst) if (k_count * point_count >= 4096)
-#endif
-    for (size_t i = 0; i < tiles; i++) {
-        size_t row = i / across * TILE_K, column = i % across * TILE_POINTS,
-               offset = 2 * (row * point_count + column) * size;
-        int rows = k_count - row < TILE_K ? (int)(k_count - row) : (int)TILE_K;
-        int columns = point_count - column < TILE_POINTS ? (int)(point_count - column) : (int)TILE_POINTS;
-        grid_job tile = {complete_tables(model),
-                         &complete_tables(model)->modes[mode],
-                         order,
-                         rows,
-                         columns,
-                         2 * point_count * size,
-                         k + row,
-                         tau + column,
-                         f + offset,
-                         df ? df + offset : NULL,
-                         SUCCESS};
-        worst = int_max(worst, evaluate_tile(&tile, mode));
-    }
-    return worst;
-}
-
-/* ---- formulas/quadrature.h ---- */
-/* Far out, an integral's logarithm cancels against its fraction; near an origin, against its constant.
-   There the integral is taken from the anchor, where it is zero, by Gauss's rule on omega_n, which does not
-   cancel. Steps are a fraction of the distance to a pole, and a last one in 1/tau reaches infinity. */
-
-static void integrate_omegas(const formula_mode *mode, int order, double start, formula_row *term)
-{
-    static const double nodes[] = {0.06261670425573446, 0.1839157494990901,  0.29365897714330874,
-                                   0.38495133709715235, 0.45205862818523745, 0.4907803171233596};
-    static const double weights[] = {0.12457352290670139, 0.1167462682691774,  0.10158371336153296,
-                                     0.08003916427167311, 0.05346966299765921, 0.023587668193255914};
-    formula_row omega[FORMULA_ROWS], sum[FORMULA_ROWS] = {{0}};
-    for (double anchor = FORMULA_ANCHOR(start), from = start, to = NAN; to != anchor; from = to) {
-        double room = INFINITY, outside = greater(FORMULA_OUTSIDE, 4 * fabs(start));
-        for (size_t i = 0; i < sizeof formula_poles / sizeof *formula_poles; i++)
-            room = lesser(room, hypot(from - formula_poles[i][0], formula_poles[i][1]));
-        int inverts = !is_finite(anchor) && from * copysign(1, anchor) >= outside;
-        to = from + copysign(greater(FORMULA_STRIDE * room, 2 * DBL_EPSILON * fabs(from)), anchor - from);
-        to = inverts || fabs(anchor - from) <= fabs(to - from) ? anchor : to;
-        double width = to - from + (to == anchor ? FORMULA_ORIGIN_REST : 0), blur = 1 + fabs(from) / room;
-        for (int j = 0; j < 12; j++) {
-            double x = 0.5 + (j < 6 ? nodes[j] : -nodes[j - 6]), tau = inverts ? from / x : from + width * x;
-            double weight = weights[j % 6] * (inverts ? tau / x : width);
-            fill_rows(mode, mode->slopes, tau, order, omega);
-            for (int n = FORMULA_FIRST_ANCHORED; n <= order; n++)
-                for (int i = 0; i <= TIMES_Y; i += FORMULA_COLUMNS) {
-                    const double *own = omega[FORMULA_LIFT + n] + i;
-                    sum[n][i] -= weight * *own;
-                    sum[n][i + SIZE_OF] += fabs(weight) * (own[SIZE_OF] + fabs(*own) * blur);
-                }
-        }
-    }
-    for (int n = FORMULA_FIRST_ANCHORED; n <= order; n++)
-        for (int i = 0; i <= TIMES_Y; i += FORMULA_COLUMNS)
-            if (sum[n][i + SIZE_OF] < term[n][i + SIZE_OF])
-                term[n][i] = sum[n][i], term[n][i + SIZE_OF] = sum[n][i + SIZE_OF];
-}
-
-/* ---- formulas/point.h ---- */
-/* The approximant at one point: (sum of p_j k^-j) exp(sum of k^(1-n) integral of omega_n). It must be good
-   to 1e-11 plus 2e-14 of the exponent. SUM_TERMS gives each series as a + b y, less the leading term. */
-
-static int refuse_points(int status, size_t count, double *f, double *df)
-{
-    for (size_t i = 0; i < 2 * count * FORMULA_COMPONENTS && (f || df); i++)
-        (f ? f : df)[i] = (df ? df : f)[i] = NAN;
-    return status;
-}
-
-#define REAL_PART(a, b, y) ((void)(b), (a)) /* of a + b y, where y is imaginary */
-INLINE cx with_y(const double *sum, cx y) { return cx_of(REAL_PART(sum[0], sum[1], y), sum[1] * y.im); }
-
-/* The exponent's rounding error, less 1e-14 of its leading term, for the worst k from `k` to `most_k`. */
-INLINE double doubt_of(const double *size, const double *row, int order, cx y, double k, double most_k)
-{
-    double rest = FORMULA_ROUNDING(order) * (size[0] + cx_size(y) * size[1]);
-    return rest - 1e-14 * lesser(k, most_k) * cx_size(y) * fabs(row[TIMES_Y]);
-}
-
-INLINE double exponent_doubt(formula_row *rows, int order, cx y, double k, double most_k)
-{
-    double sums[SIZE_OF + 1][2] = {{0}}, e = 1 / k;
-    SUM_TERMS(double, sums, rows);
-    return doubt_of(sums[SIZE_OF], rows[FORMULA_LIFT], order, y, k, most_k);
-}
-
-/* Fills in all the terms, by quadrature if the closed integrals miss the goal. Returns the doubt. */
-static double fill_point(const formula_mode *mode, int order, double k, double tau, double goal,
-                         formula_point *at)
-{
-    fill_rows(mode, mode->terms, tau, order, at->terms);
-    fill_rows(mode, mode->slopes, tau, order, at->slopes);
-    if (exponent_doubt(at->terms, order, mode->y, k, k) > goal)
-        integrate_omegas(mode, order, tau, at->terms + FORMULA_LIFT);
-    return exponent_doubt(at->terms, order, mode->y, k, k);
-}
-
-static int sum_formulas(const formula_mode *mode, int order, double k, double tau, double *f, double *df)
-{
-    formula_point at;
-    double doubt = fill_point(mode, order, k, tau, FORMULA_GOAL, &at), e = 1 / k, check = 0;
-    double sums[SIZE_OF + 1][2] = {{0}}, slopes[SIZE_OF + 1][2] = {{0, k * at.slopes[FORMULA_LIFT][TIMES_Y]}};
-    for (int i = 0; i < 2; i++)
-        SUM_TERMS(double, (i ? slopes : sums), (i ? at.slopes : at.terms));
-    cx y = mode->y, lead = cx_scale(y, k * at.terms[FORMULA_LIFT][TIMES_Y]), rest = with_y(sums[0], y);
-    int vanishes = lead.re + rest.re + greater(0, doubt) < -800;
-    wide turns =
-        wide_add(wide_mul(lead_in_turns(mode, tau, at.terms), wide_of(k)), in_turns(wide_of(rest.im)));
-    cx wave = vanishes ? cx_of(0, 0) : cx_exp(cx_of(lead.re + rest.re, reduced_angle(turns)));
-    for (int i = 1; i <= FORMULA_COMPONENTS; i++) {
-        cx value = cx_mul(with_y(sums[i], y), wave);
-        cx slope = cx_add(cx_mul(with_y(slopes[i], y), wave), cx_mul(with_y(slopes[0], y), value));
-        memcpy(f + 2 * i - 2, &value, sizeof value);
-        if (df)
-            memcpy(df + 2 * i - 2, &slope, sizeof slope);
-        check += 0 * cx_size(value) + (df ? 0 * cx_size(slope) : 0);
-    }
-    double blur = LEAD_ROUNDING(mode) * fabs(lead.im) + DBL_EPSILON * fabs(rest.im); /* in radians */
-    int holds = vanishes || (blur < 1e-6 && doubt <= 1e-11 + 2e-14 * fabs(rest.im));
-    return !check && holds ? 0 : refuse_points(check ? OUT_OF_RANGE : OUT_OF_PRECISION, 1, f, df);
-}
-
-/* ---- formulas/estimate.h ---- */
-/* The estimated error, from two further orders, since parity can make one zero. Returns the order: if that
-   is negative, the one with the least error. */
-
-static int estimate_formulas(const formula_mode *mode, int order, double k, double tau, double *err)
-{
-    formula_point at;
-    fill_point(mode, FORMULA_DEEPEST, k, tau, 1e-14, &at);
-    double added[FORMULA_DEEPEST + 1], weight = 1, first = 0, least = INFINITY;
-    for (int n = 0; n <= FORMULA_DEEPEST; n++, weight /= k) {
-        double p = 0, rate = term_size(mode, *at.slopes, n, OMEGA) / term_size(mode, *at.slopes, 0, OMEGA);
-        for (int i = 1; i <= FORMULA_UNKNOWNS; i++)
-            p = greater(p, term_size(mode, *at.terms, n, i));
-        first = n ? first : p;
-        added[n] = weight * greater(rate / 6, k * term_size(mode, *at.terms, n, INTEGRAL) + p / first);
-    }
-    double rounding = 4 * DBL_EPSILON + LEAD_ROUNDING(mode) * k * term_size(mode, *at.terms, 0, INTEGRAL);
-    int best = int_max(order, 0);
-    for (int s = best; s <= (order < 0 ? (int)FORMULA_HIGHEST : order); s++) {
-        /* Where the terms grow, the error is nearer to the last one kept than to the next. */
-        double before = s < 2 ? 1 : added[s - 1] + added[s], next = added[s + 1] + added[s + 2];
-        double growth = next > 0 ? lesser(next / before, 6) : 0;
-        double error = hypot(added[s + 1], added[s + 2] / sqrt(greater(1, growth))) / sqrt(1 + growth);
-        for (int n = s + 3; n <= FORMULA_DEEPEST && error <= rounding; n++)
-            error += added[n];
-        best = error + rounding < least ? s : best;
-        least = lesser(error + rounding, least);
-    }
-    *err = least;
-    return best;
-}
-
-/* ---- formulas/shortcuts.h ---- */
-/* The same, tuned: for one value, and for a tile of a grid with four wavenumbers to a vector. Whatever is in
-   doubt is left to sum_formulas: a tile then returns 0. */
-
-enum { TILE_TIMES = 1 + 16000 / sizeof(formula_point) }; /* as many as stay in the first cache */
-
-/* The leading term in `terms` plus rest[0] + rest[1] y, with its imaginary part in turns. */
-INLINE cx quick_exponent(const formula_mode *mode, double k, double tau, formula_row *terms,
-                         const double *rest)
-{
-    const cx y = mode->y;
-    double lead = k * terms[FORMULA_LIFT][TIMES_Y], growth = REAL_PART(rest[0], rest[1] + lead, y);
-    wide whole = lead_in_turns(mode, tau, terms);
-    double head = k * whole.hi, tail = fma(k, whole.hi, -head) + k * whole.lo;
-    double turns = (head - ((head + ROUNDER) - ROUNDER)) + tail + rest[1] * (y.im * (1 / TURN));
-    return cx_of(growth, turns);
-}
-
-SHORTCUT_TARGET static int quick_value(const formula_mode *mode, int order, double k, double tau, double *f)
-{
-    formula_row terms[FORMULA_ROWS] = {{0}};
-    INLINE_TERMS(mode, tau, int_min(order, FORMULA_HIGHEST), terms);
-    double sums[SIZE_OF + 1][2] = {{0}}, e = 1 / k, check = -0.0;
-    SUM_TERMS(double, sums, terms);
-    const cx y = mode->y;
-    double lead = k * terms[FORMULA_LIFT][TIMES_Y];
-    static const cx axes[] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
-    const cx exponent = quick_exponent(mode, k, tau, terms, sums[0]);
-    double size = fabs(exponent.re) < SMALL_GROWTH ? SMALL_EXP(exponent.re) : exp(exponent.re);
-    double rounded = 4 * exponent.im + ROUNDER, r = (exponent.im - (rounded - ROUNDER) / 4) * TURN,
-           r2 = r * r, r4 = r2 * r2;
-    uint64_t quadrant;
-    memcpy(&quadrant, &rounded, sizeof rounded);
-    cx wave = cx_mul(cx_of(SMALL_COSINE(r2, r4), SMALL_SINE(r, r2, r4)), cx_scale(axes[quadrant % 4], size));
-#pragma GCC unroll 8
-    for (int i = 1; i <= FORMULA_COMPONENTS; i++) {
-        cx z = cx_mul(with_y(sums[i], y), wave);
-        check += (f[2 * i - 2] = z.re) + (f[2 * i - 1] = z.im);
-    }
-    int holds =
-        doubt_of(sums[SIZE_OF], terms[FORMULA_LIFT], order, y, k, k) < FORMULA_GOAL && is_finite(check);
-    return holds && is_sharp(mode, lead, sums[0][1]) ? 0 : sum_formulas(mode, order, k, tau, f, NULL);
-}
-
-#if HAVE_VECTORS
-/* z += (a + b y) wave */
-INLINE void add_wave(lane_values *z, const lane_values *sum, cx y, const lane_values *wave)
-{
-    lane_values re = REAL_PART(sum[0], sum[1], y), im = sum[1] * y.im;
-    z[0] = z[0] + re * wave[0] - im * wave[1], z[1] = z[1] + re * wave[1] + im * wave[0];
-}
-
-/* Lane n goes to to[rows[n]]. */
-INLINE void store_lanes(double *to, const size_t *rows, const lane_values *z, lane_values *check)
-{
-    lane_values even = {z[0][0], z[1][0], z[0][2], z[1][2]}, odd = {z[0][1], z[1][1], z[0][3], z[1][3]};
-    memcpy(to + rows[3], (char *)&odd + sizeof(cx), sizeof(cx));
-    memcpy(to + rows[2], (char *)&even + sizeof(cx), sizeof(cx));
-    memcpy(to + rows[1], &odd, sizeof(cx));
-    memcpy(to, &even, sizeof(cx));
-    *check += z[0] + z[1];
-}
-
-/* The terms at each point serve all k. Short loops keep more work in flight than one long one would. */
-SHORTCUT_TARGET static int quick_tile(const formula_mode *mode, int order, int nk, const double *ks, int nt,
-                                      const double *tau, size_t length, double *f, double *df)
-{
-    const cx y = mode->y;
-    formula_point at[TILE_TIMES];
-    double least_k = *ks, most_k = 0;
-    for (int i = 0; i < nk; i++)
-        least_k = ks[i] > 0 ? lesser(ks[i], least_k) : NAN, most_k = greater(ks[i], most_k);
-    for (int j = 0; j < nt; j++) {
-        if (order < 0 || !(least_k > 0) || !IS_IN_REACH(tau[j]))
-            return 0;
-        INLINE_TERMS(mode, tau[j], int_min(order, FORMULA_HIGHEST), at[j].terms);
-    }
-    for (int j = 0; j < nt; j++) {
-        if (df)
-            fill_rows(mode, mode->slopes, tau[j], order, at[j].slopes);
-        if (!(exponent_doubt(at[j].terms, order, y, least_k, most_k) < FORMULA_GOAL) &&
-            !(fill_point(mode, order, least_k, tau[j], FORMULA_GOAL, at + j) < 1e-11))
-            return 0;
-        at[j].lead = lead_in_turns(mode, tau[j], at[j].terms);
-        if (!is_sharp(mode, most_k * at[j].terms[FORMULA_LIFT][TIMES_Y], 0.0))
-            return 0;
-    }
-    lane_values check = {0}, waves[TILE_TIMES][2];
-    for (int i = 0; i < nk; i += LANES) {
-        const size_t b = nk - i > 1, c = nk - i > 2 ? 2 : b, d = nk - i > 3 ? 3 : c;
-        const size_t rows[] = {0, b * length, c * length, d * length};
-        lane_values k = {ks[i], ks[i + b], ks[i + c], ks[i + d]}, e = 1 / k, squares = {0};
-        for (int j = 0; j < nt; j++) {
-            lane_values sums[SIZE_OF + 1][2] = {{{0}}}, lead = k * at[j].terms[FORMULA_LIFT][TIMES_Y];
-            SUM_TERMS(lane_values, sums, at[j].terms);
-            waves[j][0] = REAL_PART(sums[0][0], sums[0][1] + lead, y);
-            vec all = {k}, whole = product_in_turns(all, splat(at[j].lead.hi), splat(at[j].lead.lo));
-            waves[j][1] = sums[0][1] * (y.im * (1 / TURN)) + whole.lane;
-            squares += waves[j][0] * waves[j][0];
-            check += sums[0][1] * (y.im * 1e-9) * DBL_MAX * 0; /* overflows if the phase is blurred */
-        }
-        int is_small = squares[0] + squares[1] + squares[2] + squares[3] < SMALL_GROWTH * SMALL_GROWTH;
-        for (int j = 0; j < nt && is_small; j++)
-            waves[j][0] = SMALL_EXP(waves[j][0]);
-        for (int j = 0; j < nt && !is_small; j++)
-            check += waves[j][0] * (DBL_MAX / MAX_GROWTH) * 0, exponentiate_lanes(waves[j]);
-        for (int j = 0; j < nt; j++) {
-            lane_values size = waves[j][0], re, im;
-            rotate_lanes(&waves[j][1], &re, &im);
-            waves[j][0] = re * size, waves[j][1] = im * size;
-        }
-        for (size_t j = 0, to = i * length; j < (size_t)nt; j++, to += 2 * FORMULA_COMPONENTS) {
-            lane_values sums[SIZE_OF + 1][2] = {{{0}}}, z[SIZE_OF][2] = {{{0}}};
-            SUM_TERMS(lane_values, sums, at[j].terms);
-#pragma GCC unroll 8
-            for (int n = 0; n < FORMULA_COMPONENTS; n++)
-                add_wave(z[n], sums[n + 1], y, waves[j]), store_lanes(f + to + 2 * n, rows, z[n], &check);
-            if (!df)
-                continue;
-            lane_values slopes[SIZE_OF + 1][2] = {{{0}, k * at[j].slopes[FORMULA_LIFT][TIMES_Y]}};
-            SUM_TERMS(lane_values, slopes, at[j].slopes);
-#pragma GCC unroll 8
-            for (int n = 0; n < FORMULA_COMPONENTS; n++) {
-                lane_values slope[2] = {{0}};
-                add_wave(slope, slopes[0], y, z[n]), add_wave(slope, slopes[n + 1], y, waves[j]);
-                store_lanes(df + to + 2 * n, rows, slope, &check);
-            }
-        }
-    }
-    return is_finite(check[0] + check[1] + check[2] + check[3]);
-}
-#else
-#define quick_tile(mode, order, nk, ks, nt, tau, length, f, df) ((void)(f), 0)
-#endif
-
-/* ---- formulas/evaluate.h ---- */
-/* eval and eval_grid: check the arguments, and pick the vector or the plain path. */
-
-INLINE int check_formula_call(const formula_mode *modes, int mode, int order)
-{
-    if (!modes || mode < 0 || mode >= FORMULA_SIMPLE)
-        return modes ? BAD_MODE : BAD_ARGUMENT;
-    return order < -1 || order > FORMULA_HIGHEST ? BAD_TRUNCATION : SUCCESS;
-}
-
-SHARED int check_and_sum(const formula_mode *modes, int mode, int order, double k, double tau, double *f,
-                         double *df, double *err)
-{
-    double error = NAN;
-    int status = check_formula_call(f ? modes : NULL, mode, order);
-    status = status ? status : k > 0 && k <= DBL_MAX ? POINT_STATUS(tau) : (int)BAD_WAVENUMBER;
-    order = !status && (err || order < 0) ? estimate_formulas(modes + mode, order, k, tau, &error) : order;
-    status = status ? refuse_points(status, 1, f, df) : sum_formulas(modes + mode, order, k, tau, f, df);
-    if (err)
-        *err = status ? NAN : error;
-    return status;
-}
-
-INLINE int formulas_at_point(const formula_mode *modes, int mode, int order, double k, double tau, double *f,
-                             double *df, double *err)
-{
-    if (modes && f && !df && !err && (unsigned)mode < FORMULA_SIMPLE && (unsigned)order <= FORMULA_HIGHEST &&
-        k > 0 && k <= DBL_MAX && IS_IN_REACH(tau) && shortcuts_work())
-        return quick_value(modes + mode, order, k, tau, f);
-    return check_and_sum(modes, mode, order, k, tau, f, df, err);
-}
-
-static int formulas_on_grid(const formula_mode *modes, int mode, int order, size_t nk, const double *k,
-                            size_t nt, const double *tau, double *f, double *df)
-{
-    enum {
-        DOWN = 64,
-        ACROSS = TILE_TIMES,
-        STEP = 2 * FORMULA_COMPONENTS
-    }; /* the size of a tile, and of a point */
-    int worst = check_formula_call(nk && nt && (!k || !tau || !f) ? NULL : modes, mode, order);
-    if (worst)
-        return refuse_points(worst, nk * nt, f, df);
-    const formula_mode *own = modes + mode;
-    size_t across = (nt + ACROSS - 1) / ACROSS, tiles = across * ((nk + DOWN - 1) / DOWN);
-#ifdef _OPENMP
-#pragma omp parallel for schedule(static) reduction(max : worst) if (nk * nt >= 4096)
-#endif
-    for (size_t tile = 0; tile < tiles; tile++) {
-        size_t row = tile / across * DOWN, column = tile % across * ACROSS, to = (row * nt + column) * STEP;
-        int m = (int)lesser((double)(nk - row), DOWN), n = (int)lesser((double)(nt - column), ACROSS);
-        if (shortcuts_work() &&
-            quick_tile(own, order, m, k + row, n, tau + column, nt * STEP, f + to, df ? df + to : NULL))
-            continue;
-        for (int point = 0; point < m * n; point++) {
-            size_t i = row + point / n, j = column + point % n, at = (i * nt + j) * STEP;
-            worst =
-                int_max(worst, check_and_sum(own, 0, order, k[i], tau[j], f + at, df ? df + at : df, NULL));
-        }
-    }
     return worst;
 }
 
@@ -13560,51 +13274,337 @@ static int find_envelopes(const instance *model, const batch *work, double *enve
     return worst;
 }
 
-/* ---- vacuum/stretch.h ---- */
-/* A stretch is an interval with the equations in the form f'' + C f' + B f = 0, as Taylor series about its
-   start, in x = (tau - lo) / half. There is a pair of series for each power of k, so all k share them. Only
-   if the spec hides k elsewhere does each k need its own. A model keeps the chain of stretches that begins at
-   the lower end of its domain. */
+/* ---- formulas/quadrature.h ---- */
+/* Far out, an integral's logarithm cancels against its fraction; near an origin, against its constant.
+   There the integral is taken from the anchor, where it is zero, by Gauss's rule on omega_n, which does not
+   cancel. Steps are a fraction of the distance to a pole, and a last one in 1/tau reaches infinity. */
 
-/* One matrix of series. */
-typedef struct {
-    int length;
-    cx *terms; /* by term and entry */
-    double
-        *tails; /* likewise, to one term more: the sizes of this and all later terms, the missing ones too */
-    double *rounding; /* by entry */
-} matrix_series;
+static void integrate_omegas(const formula_mode *mode, int order, double start, formula_row *term)
+{
+    static const double nodes[] = {0.06261670425573446, 0.1839157494990901,  0.29365897714330874,
+                                   0.38495133709715235, 0.45205862818523745, 0.4907803171233596};
+    static const double weights[] = {0.12457352290670139, 0.1167462682691774,  0.10158371336153296,
+                                     0.08003916427167311, 0.05346966299765921, 0.023587668193255914};
+    formula_row omega[FORMULA_ROWS], sum[FORMULA_ROWS] = {{0}};
+    for (double anchor = FORMULA_ANCHOR(start), from = start, to = NAN; to != anchor; from = to) {
+        double room = INFINITY, outside = greater(FORMULA_OUTSIDE, 4 * fabs(start));
+        for (size_t i = 0; i < sizeof formula_poles / sizeof *formula_poles; i++)
+            room = lesser(room, hypot(from - formula_poles[i][0], formula_poles[i][1]));
+        int inverts = !is_finite(anchor) && from * copysign(1, anchor) >= outside;
+        to = from + copysign(greater(FORMULA_STRIDE * room, 2 * DBL_EPSILON * fabs(from)), anchor - from);
+        to = inverts || fabs(anchor - from) <= fabs(to - from) ? anchor : to;
+        double width = to - from + (to == anchor ? FORMULA_ORIGIN_REST : 0), blur = 1 + fabs(from) / room;
+        for (int j = 0; j < 12; j++) {
+            double x = 0.5 + (j < 6 ? nodes[j] : -nodes[j - 6]), tau = inverts ? from / x : from + width * x;
+            double weight = weights[j % 6] * (inverts ? tau / x : width);
+            fill_rows(mode, mode->slopes, tau, order, omega);
+            for (int n = FORMULA_FIRST_ANCHORED; n <= order; n++)
+                for (int i = 0; i <= TIMES_Y; i += FORMULA_COLUMNS) {
+                    const double *own = omega[FORMULA_LIFT + n] + i;
+                    sum[n][i] -= weight * *own;
+                    sum[n][i + SIZE_OF] += fabs(weight) * (own[SIZE_OF] + fabs(*own) * blur);
+                }
+        }
+    }
+    for (int n = FORMULA_FIRST_ANCHORED; n <= order; n++)
+        for (int i = 0; i <= TIMES_Y; i += FORMULA_COLUMNS)
+            if (sum[n][i + SIZE_OF] < term[n][i + SIZE_OF])
+                term[n][i] = sum[n][i], term[n][i + SIZE_OF] = sum[n][i + SIZE_OF];
+}
 
-/* The vacuum at the start of a stretch, as a sum of orders: see riccati.h. */
-typedef struct {
-    int orders;
-    double unit; /* order n is multiplied by (k / unit)^(1 - n); the rest is for k = unit */
-    cx *terms;   /* of Z, by order */
-    double changes[MOST_VACUUM_ORDERS + 1]; /* how much negative frequency each order mixes in */
-    double floors[MOST_VACUUM_ORDERS + 2]; /* and how much the coefficients' terms from that order on could */
-    double missing, rounding;              /* the errors that those of the coefficients bring */
-    double slowest, fastest;               /* of the frequencies */
-} vacuum_series;
+/* ---- formulas/point.h ---- */
+/* The approximant at one point: (sum of p_j k^-j) exp(sum of k^(1-n) integral of omega_n). It must be good
+   to 1e-11 plus 2e-14 of the exponent. SUM_TERMS gives each series as a + b y, less the leading term. */
 
-typedef struct stretch {
-    double lo, hi, half;        /* a negative half looks back from an edge or a point, and then hi is lo */
-    int ends_on_edge, has_room; /* the second: twice the length is likely to converge too */
-    matrix_series *series;      /* by power of k: B, then C */
-    cx *kinetic;                /* the first three terms of W / 2^kinetic_exponent */
-    int kinetic_exponent, is_conserved;
-    double kinetic_rounding;
-    /* From the first k on it is steady: no frequency comes near zero. From the second, it also
-       excites nothing. */
-    double steady_from, safe_from;
-    vacuum_series vacuum; /* no orders unless the model keeps it, and k^2 leads */
-    struct stretch *next; /* in the model's chain */
-} stretch;
+static int refuse_points(int status, size_t count, double *f, double *df)
+{
+    for (size_t i = 0; i < 2 * count * FORMULA_COMPONENTS && (f || df); i++)
+        (f ? f : df)[i] = (df ? df : f)[i] = NAN;
+    return status;
+}
 
-typedef struct stretch_store {
-    int lock;
-    arena memory;
-    stretch *first;
-} stretch_store;
+#define REAL_PART(a, b, y) ((void)(b), (a)) /* of a + b y, where y is imaginary */
+INLINE cx with_y(const double *sum, cx y) { return cx_of(REAL_PART(sum[0], sum[1], y), sum[1] * y.im); }
+
+/* The exponent's rounding error, less 1e-14 of its leading term, for the worst k from `k` to `most_k`. */
+INLINE double doubt_of(const double *size, const double *row, int order, cx y, double k, double most_k)
+{
+    double rest = FORMULA_ROUNDING(order) * (size[0] + cx_size(y) * size[1]);
+    return rest - 1e-14 * lesser(k, most_k) * cx_size(y) * fabs(row[TIMES_Y]);
+}
+
+INLINE double exponent_doubt(formula_row *rows, int order, cx y, double k, double most_k)
+{
+    double sums[SIZE_OF + 1][2] = {{0}}, e = 1 / k;
+    SUM_TERMS(double, sums, rows);
+    return doubt_of(sums[SIZE_OF], rows[FORMULA_LIFT], order, y, k, most_k);
+}
+
+/* Fills in all the terms, by quadrature if the closed integrals miss the goal. Returns the doubt. */
+static double fill_point(const formula_mode *mode, int order, double k, double tau, double goal,
+                         formula_point *at)
+{
+    fill_rows(mode, mode->terms, tau, order, at->terms);
+    fill_rows(mode, mode->slopes, tau, order, at->slopes);
+    if (exponent_doubt(at->terms, order, mode->y, k, k) > goal)
+        integrate_omegas(mode, order, tau, at->terms + FORMULA_LIFT);
+    return exponent_doubt(at->terms, order, mode->y, k, k);
+}
+
+static int sum_formulas(const formula_mode *mode, int order, double k, double tau, double *f, double *df)
+{
+    formula_point at;
+    double doubt = fill_point(mode, order, k, tau, FORMULA_GOAL, &at), e = 1 / k, check = 0;
+    double sums[SIZE_OF + 1][2] = {{0}}, slopes[SIZE_OF + 1][2] = {{0, k * at.slopes[FORMULA_LIFT][TIMES_Y]}};
+    for (int i = 0; i < 2; i++)
+        SUM_TERMS(double, (i ? slopes : sums), (i ? at.slopes : at.terms));
+    cx y = mode->y, lead = cx_scale(y, k * at.terms[FORMULA_LIFT][TIMES_Y]), rest = with_y(sums[0], y);
+    int vanishes = lead.re + rest.re + greater(0, doubt) < -800;
+    wide turns =
+        wide_add(wide_mul(lead_in_turns(mode, tau, at.terms), wide_of(k)), in_turns(wide_of(rest.im)));
+    cx wave = vanishes ? cx_of(0, 0) : cx_exp(cx_of(lead.re + rest.re, reduced_angle(turns)));
+    for (int i = 1; i <= FORMULA_COMPONENTS; i++) {
+        cx value = cx_mul(with_y(sums[i], y), wave);
+        cx slope = cx_add(cx_mul(with_y(slopes[i], y), wave), cx_mul(with_y(slopes[0], y), value));
+        memcpy(f + 2 * i - 2, &value, sizeof value);
+        if (df)
+            memcpy(df + 2 * i - 2, &slope, sizeof slope);
+        check += 0 * cx_size(value) + (df ? 0 * cx_size(slope) : 0);
+    }
+    double blur = LEAD_ROUNDING(mode) * fabs(lead.im) + DBL_EPSILON * fabs(rest.im); /* in radians */
+    int holds = vanishes || (blur < 1e-6 && doubt <= 1e-11 + 2e-14 * fabs(rest.im));
+    return !check && holds ? 0 : refuse_points(check ? OUT_OF_RANGE : OUT_OF_PRECISION, 1, f, df);
+}
+
+/* ---- formulas/estimate.h ---- */
+/* The estimated error, from two further orders, since parity can make one zero. Returns the order: if that
+   is negative, the one with the least error. */
+
+static int estimate_formulas(const formula_mode *mode, int order, double k, double tau, double *err)
+{
+    formula_point at;
+    fill_point(mode, FORMULA_DEEPEST, k, tau, 1e-14, &at);
+    double added[FORMULA_DEEPEST + 1], weight = 1, first = 0, least = INFINITY;
+    for (int n = 0; n <= FORMULA_DEEPEST; n++, weight /= k) {
+        double p = 0, rate = term_size(mode, *at.slopes, n, OMEGA) / term_size(mode, *at.slopes, 0, OMEGA);
+        for (int i = 1; i <= FORMULA_UNKNOWNS; i++)
+            p = greater(p, term_size(mode, *at.terms, n, i));
+        first = n ? first : p;
+        added[n] = weight * greater(rate / 6, k * term_size(mode, *at.terms, n, INTEGRAL) + p / first);
+    }
+    double rounding = 4 * DBL_EPSILON + LEAD_ROUNDING(mode) * k * term_size(mode, *at.terms, 0, INTEGRAL);
+    int best = int_max(order, 0);
+    for (int s = best; s <= (order < 0 ? (int)FORMULA_HIGHEST : order); s++) {
+        /* Where the terms grow, the error is nearer to the last one kept than to the next. */
+        double before = s < 2 ? 1 : added[s - 1] + added[s], next = added[s + 1] + added[s + 2];
+        double growth = next > 0 ? lesser(next / before, 6) : 0;
+        double error = hypot(added[s + 1], added[s + 2] / sqrt(greater(1, growth))) / sqrt(1 + growth);
+        for (int n = s + 3; n <= FORMULA_DEEPEST && error <= rounding; n++)
+            error += added[n];
+        best = error + rounding < least ? s : best;
+        least = lesser(error + rounding, least);
+    }
+    *err = least;
+    return best;
+}
+
+/* ---- formulas/shortcuts.h ---- */
+/* The same, tuned: for one value, and for a tile of a grid with four wavenumbers to a vector. Whatever is in
+   doubt is left to sum_formulas: a tile then returns 0. */
+
+enum { TILE_TIMES = 1 + 16000 / sizeof(formula_point) }; /* as many as stay in the first cache */
+
+/* The leading term in `terms` plus rest[0] + rest[1] y, with its imaginary part in turns. */
+INLINE cx quick_exponent(const formula_mode *mode, double k, double tau, formula_row *terms,
+                         const double *rest)
+{
+    const cx y = mode->y;
+    double lead = k * terms[FORMULA_LIFT][TIMES_Y], growth = REAL_PART(rest[0], rest[1] + lead, y);
+    wide whole = lead_in_turns(mode, tau, terms);
+    double head = k * whole.hi, tail = fma(k, whole.hi, -head) + k * whole.lo;
+    double turns = (head - ((head + ROUNDER) - ROUNDER)) + tail + rest[1] * (y.im * (1 / TURN));
+    return cx_of(growth, turns);
+}
+
+SHORTCUT_TARGET static int quick_value(const formula_mode *mode, int order, double k, double tau, double *f)
+{
+    formula_row terms[FORMULA_ROWS] = {{0}};
+    INLINE_TERMS(mode, tau, int_min(order, FORMULA_HIGHEST), terms);
+    double sums[SIZE_OF + 1][2] = {{0}}, e = 1 / k, check = -0.0;
+    SUM_TERMS(double, sums, terms);
+    const cx y = mode->y;
+    double lead = k * terms[FORMULA_LIFT][TIMES_Y];
+    static const cx axes[] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
+    const cx exponent = quick_exponent(mode, k, tau, terms, sums[0]);
+    double size = fabs(exponent.re) < SMALL_GROWTH ? SMALL_EXP(exponent.re) : exp(exponent.re);
+    double rounded = 4 * exponent.im + ROUNDER, r = (exponent.im - (rounded - ROUNDER) / 4) * TURN,
+           r2 = r * r, r4 = r2 * r2;
+    uint64_t quadrant;
+    memcpy(&quadrant, &rounded, sizeof rounded);
+    cx wave = cx_mul(cx_of(SMALL_COSINE(r2, r4), SMALL_SINE(r, r2, r4)), cx_scale(axes[quadrant % 4], size));
+#pragma GCC unroll 8
+    for (int i = 1; i <= FORMULA_COMPONENTS; i++) {
+        cx z = cx_mul(with_y(sums[i], y), wave);
+        check += (f[2 * i - 2] = z.re) + (f[2 * i - 1] = z.im);
+    }
+    int holds =
+        doubt_of(sums[SIZE_OF], terms[FORMULA_LIFT], order, y, k, k) < FORMULA_GOAL && is_finite(check);
+    return holds && is_sharp(mode, lead, sums[0][1]) ? 0 : sum_formulas(mode, order, k, tau, f, NULL);
+}
+
+#if HAVE_VECTORS
+/* z += (a + b y) wave */
+INLINE void add_wave(lane_values *z, const lane_values *sum, cx y, const lane_values *wave)
+{
+    lane_values re = REAL_PART(sum[0], sum[1], y), im = sum[1] * y.im;
+    z[0] = z[0] + re * wave[0] - im * wave[1], z[1] = z[1] + re * wave[1] + im * wave[0];
+}
+
+/* Lane n goes to to[rows[n]]. */
+INLINE void store_lanes(double *to, const size_t *rows, const lane_values *z, lane_values *check)
+{
+    lane_values even = {z[0][0], z[1][0], z[0][2], z[1][2]}, odd = {z[0][1], z[1][1], z[0][3], z[1][3]};
+    memcpy(to + rows[3], (char *)&odd + sizeof(cx), sizeof(cx));
+    memcpy(to + rows[2], (char *)&even + sizeof(cx), sizeof(cx));
+    memcpy(to + rows[1], &odd, sizeof(cx));
+    memcpy(to, &even, sizeof(cx));
+    *check += z[0] + z[1];
+}
+
+/* The terms at each point serve all k. Short loops keep more work in flight than one long one would. */
+SHORTCUT_TARGET static int quick_tile(const formula_mode *mode, int order, int nk, const double *ks, int nt,
+                                      const double *tau, size_t length, double *f, double *df)
+{
+    const cx y = mode->y;
+    formula_point at[TILE_TIMES];
+    double least_k = *ks, most_k = 0;
+    for (int i = 0; i < nk; i++)
+        least_k = ks[i] > 0 ? lesser(ks[i], least_k) : NAN, most_k = greater(ks[i], most_k);
+    for (int j = 0; j < nt; j++) {
+        if (order < 0 || !(least_k > 0) || !IS_IN_REACH(tau[j]))
+            return 0;
+        INLINE_TERMS(mode, tau[j], int_min(order, FORMULA_HIGHEST), at[j].terms);
+    }
+    for (int j = 0; j < nt; j++) {
+        if (df)
+            fill_rows(mode, mode->slopes, tau[j], order, at[j].slopes);
+        if (!(exponent_doubt(at[j].terms, order, y, least_k, most_k) < FORMULA_GOAL) &&
+            !(fill_point(mode, order, least_k, tau[j], FORMULA_GOAL, at + j) < 1e-11))
+            return 0;
+        at[j].lead = lead_in_turns(mode, tau[j], at[j].terms);
+        if (!is_sharp(mode, most_k * at[j].terms[FORMULA_LIFT][TIMES_Y], 0.0))
+            return 0;
+    }
+    lane_values check = {0}, waves[TILE_TIMES][2];
+    for (int i = 0; i < nk; i += LANES) {
+        const size_t b = nk - i > 1, c = nk - i > 2 ? 2 : b, d = nk - i > 3 ? 3 : c;
+        const size_t rows[] = {0, b * length, c * length, d * length};
+        lane_values k = {ks[i], ks[i + b], ks[i + c], ks[i + d]}, e = 1 / k, squares = {0};
+        for (int j = 0; j < nt; j++) {
+            lane_values sums[SIZE_OF + 1][2] = {{{0}}}, lead = k * at[j].terms[FORMULA_LIFT][TIMES_Y];
+            SUM_TERMS(lane_values, sums, at[j].terms);
+            waves[j][0] = REAL_PART(sums[0][0], sums[0][1] + lead, y);
+            vec all = {k}, whole = product_in_turns(all, splat(at[j].lead.hi), splat(at[j].lead.lo));
+            waves[j][1] = sums[0][1] * (y.im * (1 / TURN)) + whole.lane;
+            squares += waves[j][0] * waves[j][0];
+            check += sums[0][1] * (y.im * 1e-9) * DBL_MAX * 0; /* overflows if the phase is blurred */
+        }
+        int is_small = squares[0] + squares[1] + squares[2] + squares[3] < SMALL_GROWTH * SMALL_GROWTH;
+        for (int j = 0; j < nt && is_small; j++)
+            waves[j][0] = SMALL_EXP(waves[j][0]);
+        for (int j = 0; j < nt && !is_small; j++)
+            check += waves[j][0] * (DBL_MAX / MAX_GROWTH) * 0, exponentiate_lanes(waves[j]);
+        for (int j = 0; j < nt; j++) {
+            lane_values size = waves[j][0], re, im;
+            rotate_lanes(&waves[j][1], &re, &im);
+            waves[j][0] = re * size, waves[j][1] = im * size;
+        }
+        for (size_t j = 0, to = i * length; j < (size_t)nt; j++, to += 2 * FORMULA_COMPONENTS) {
+            lane_values sums[SIZE_OF + 1][2] = {{{0}}}, z[SIZE_OF][2] = {{{0}}};
+            SUM_TERMS(lane_values, sums, at[j].terms);
+#pragma GCC unroll 8
+            for (int n = 0; n < FORMULA_COMPONENTS; n++)
+                add_wave(z[n], sums[n + 1], y, waves[j]), store_lanes(f + to + 2 * n, rows, z[n], &check);
+            if (!df)
+                continue;
+            lane_values slopes[SIZE_OF + 1][2] = {{{0}, k * at[j].slopes[FORMULA_LIFT][TIMES_Y]}};
+            SUM_TERMS(lane_values, slopes, at[j].slopes);
+#pragma GCC unroll 8
+            for (int n = 0; n < FORMULA_COMPONENTS; n++) {
+                lane_values slope[2] = {{0}};
+                add_wave(slope, slopes[0], y, z[n]), add_wave(slope, slopes[n + 1], y, waves[j]);
+                store_lanes(df + to + 2 * n, rows, slope, &check);
+            }
+        }
+    }
+    return is_finite(check[0] + check[1] + check[2] + check[3]);
+}
+#else
+#define quick_tile(mode, order, nk, ks, nt, tau, length, f, df) ((void)(f), 0)
+#endif
+
+/* ---- formulas/evaluate.h ---- */
+/* eval and eval_grid: check the arguments, and pick the vector or the plain path. */
+
+INLINE int check_formula_call(const formula_mode *modes, int mode, int order)
+{
+    if (!modes || mode < 0 || mode >= FORMULA_SIMPLE)
+        return modes ? BAD_MODE : BAD_ARGUMENT;
+    return order < -1 || order > FORMULA_HIGHEST ? BAD_TRUNCATION : SUCCESS;
+}
+
+SHARED int check_and_sum(const formula_mode *modes, int mode, int order, double k, double tau, double *f,
+                         double *df, double *err)
+{
+    double error = NAN;
+    int status = check_formula_call(f ? modes : NULL, mode, order);
+    status = status ? status : k > 0 && k <= DBL_MAX ? POINT_STATUS(tau) : (int)BAD_WAVENUMBER;
+    order = !status && (err || order < 0) ? estimate_formulas(modes + mode, order, k, tau, &error) : order;
+    status = status ? refuse_points(status, 1, f, df) : sum_formulas(modes + mode, order, k, tau, f, df);
+    if (err)
+        *err = status ? NAN : error;
+    return status;
+}
+
+INLINE int formulas_at_point(const formula_mode *modes, int mode, int order, double k, double tau, double *f,
+                             double *df, double *err)
+{
+    if (modes && f && !df && !err && (unsigned)mode < FORMULA_SIMPLE && (unsigned)order <= FORMULA_HIGHEST &&
+        k > 0 && k <= DBL_MAX && IS_IN_REACH(tau) && shortcuts_work())
+        return quick_value(modes + mode, order, k, tau, f);
+    return check_and_sum(modes, mode, order, k, tau, f, df, err);
+}
+
+static int formulas_on_grid(const formula_mode *modes, int mode, int order, size_t nk, const double *k,
+                            size_t nt, const double *tau, double *f, double *df)
+{
+    enum {
+        DOWN = 64,
+        ACROSS = TILE_TIMES,
+        STEP = 2 * FORMULA_COMPONENTS
+    }; /* the size of a tile, and of a point */
+    int worst = check_formula_call(nk && nt && (!k || !tau || !f) ? NULL : modes, mode, order);
+    if (worst)
+        return refuse_points(worst, nk * nt, f, df);
+    const formula_mode *own = modes + mode;
+    size_t across = (nt + ACROSS - 1) / ACROSS, tiles = across * ((nk + DOWN - 1) / DOWN);
+#ifdef _OPENMP
+#pragma omp parallel for schedule(static) reduction(max : worst) if (nk * nt >= 4096)
+#endif
+    for (size_t tile = 0; tile < tiles; tile++) {
+        size_t row = tile / across * DOWN, column = tile % across * ACROSS, to = (row * nt + column) * STEP;
+        int m = (int)lesser((double)(nk - row), DOWN), n = (int)lesser((double)(nt - column), ACROSS);
+        if (shortcuts_work() &&
+            quick_tile(own, order, m, k + row, n, tau + column, nt * STEP, f + to, df ? df + to : NULL))
+            continue;
+        for (int point = 0; point < m * n; point++) {
+            size_t i = row + point / n, j = column + point % n, at = (i * nt + j) * STEP;
+            worst =
+                int_max(worst, check_and_sum(own, 0, order, k[i], tau[j], f + at, df ? df + at : df, NULL));
+        }
+    }
+    return worst;
+}
 
 typedef struct { formula_mode modes[FORMULA_SIMPLE]; } formula_state;
 
@@ -13729,17 +13729,7 @@ int radmat_solve_batch(const radmat_model *model, size_t nk, const double *k, co
 {
     batch work = {nk, nt, k, tau0, (const double *)f0, (const double *)df0, tol, tau,
                   (double *)f, (double *)df, statuses, 0};
-    if (!model)
-        return fail_members(&the_description, &work, 0, nk, BAD_ARGUMENT);
-    return run_batch(&model->inner, &work);
-}
-
-static int refuse_all(size_t nk, size_t values, double *results, int *statuses, int status)
-{
-    fail_values(results, nk * values);
-    for (size_t i = 0; statuses && i < nk; i++)
-        statuses[i] = status;
-    return status;
+    return model ? run_batch(&model->inner, &work) : fail_members(&the_description, &work, 0, nk, BAD_ARGUMENT);
 }
 
 int radmat_envelope(const radmat_model *model, size_t nk, const double *k, const double *tau0,
@@ -13784,7 +13774,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 532daad12ea3bf18"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 639d2731d552216e"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -280,22 +280,9 @@ typedef struct {
     int power, monomial;
 } term;
 
-/* content * 2^scale * (sum of terms), in powers of variable - centre */
-typedef struct {
-    span terms;
-    wide content;
-    double centre;
-    int scale, roots;
-} polynomial_source;
-
 typedef struct {
     int polynomial, exponent;
 } factor;
-
-/* A polynomial that divides an entry. */
-typedef struct {
-    int entry, polynomial;
-} denominator;
 
 typedef struct {
     int row, column, derivative, k_power, is_imaginary;
@@ -316,22 +303,6 @@ typedef struct {
     void (*run)(arithmetic *);
     int registers, results;
 } program;
-
-/* Adds (product of factors) * y^y_power / k^power to a series. */
-typedef struct {
-    int series, power, y_power;
-    span factors;
-} closed_form;
-
-/* The eigenvalues that are roots of one irreducible factor of the determinant. They share their closed
-   forms, in which y stands for a root of y^(2 degree) + sum of modulus[j] y^(2 j). */
-typedef struct {
-    int degree, multiplicity, is_zero;
-    int pivot;      /* the normalised unknown of a simple eigenvalue */
-    int modulus;    /* the first of `degree` polynomials */
-    span frequency; /* omega_0 / y, as factors */
-    span forms;
-} family;
 
 /* There is one to a model, so its fields go by meaning. */
 typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) */
@@ -365,17 +336,8 @@ typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) *
     int has_origin;      /* whether the reference point is the spec's origin */
     double origin_error; /* the exact origin less the reference point */
 
-    int polynomial_count, shared_count; /* the first ones are factors, which many formulas share */
-    const polynomial_source *polynomials;
-    const term *terms;
-    int monomial_count;
-    const int *monomials; /* one exponent for each parameter */
-    int denominator_count;
-    const denominator *denominators;
+
     int family_count; /* zero without closed forms */
-    const family *families;
-    const closed_form *forms;
-    const factor *factors;
 } description;
 
 /* ---- model/operations.h ---- */
@@ -384,7 +346,6 @@ typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) *
    So one program serves every need: a step, a table, or one precise number. */
 
 typedef const struct taylor *value;
-
 static value variable(arithmetic *at);
 static value number(arithmetic *at, double x);
 static value long_number(arithmetic *at, double hi, double lo, int exponent); /* (hi + lo) 2^exponent */
@@ -436,8 +397,7 @@ static const description the_description = {
     0, 0, {NULL, 0, 0}, {NULL, 0, 0}, NULL, /* backgrounds, tables */
     12, 14, 1, -1, 1, 0, /* order, depth, lift, normalize, distinct, zeros */
     0, 0, /* has_origin, origin_error */
-    0, 0, NULL, NULL, 0, NULL, 0, NULL,
-    0, NULL, NULL, NULL};
+    0};
 
 /* ---- arithmetic/portability.h ---- */
 /* What differs between compilers. The runtime is C99 that is also C++11, and it needs IEEE arithmetic as
@@ -450,7 +410,6 @@ static const description the_description = {
 #if defined(FLT_EVAL_METHOD) && FLT_EVAL_METHOD == 2
 #error "this file relies on doubles without excess precision: compile it with -msse2 -mfpmath=sse"
 #endif
-
 #if defined(__GNUC__) && !defined(__TINYC__)
 #define INLINE static inline __attribute__((always_inline))
 #define SHARED static __attribute__((noinline, unused)) /* one copy keeps the file quick to compile */
@@ -726,7 +685,6 @@ INLINE cx formula_term(const formula_mode *mode, const double *rows, int n, int 
     return (n + (column == 0)) % 2 ? cx_scale(mode->y, *x) : cx_of(*x, 0);
 }
 #define term_size(mode, rows, n, column) cx_size(formula_term(mode, rows, n, column))
-
 #define FORMULA_GOAL 1e-12 /* a tenth of the error allowed: beyond it, a closed integral is not trusted */
 #define FORMULA_ROUNDING(order) ((2 + 0.25 * (order)) * DBL_EPSILON) /* of a term, relative to its size */
 #define LEAD_ROUNDING(mode) (IS_STEADY(mode) ? 1e-23 : DBL_EPSILON)
@@ -881,64 +839,17 @@ static void formula_slopes_0(const double *params, double tau, int order, formul
     PLUS(12, 2) UP_TO(13) UP_TO(14) PLUS(14, 2) } while (0)
 #define INLINE_TERMS(mode, tau, order, rows) formula_terms_0((mode)->params, tau, order, rows + FORMULA_LIFT)
 
-/* ---- model/messages.h ---- */
-/* What each status means, in words. */
+/* ---- arithmetic/ieee.h ---- */
+/* Tests at run time that the compiler has kept IEEE arithmetic. Clang, and GCC before version 12, have
+   options that break it and set no macro. */
 
-static const char *status_message(int status)
+static int arithmetic_is_sound(void)
 {
-    static const char *const messages[STATUS_COUNT] = {
-        "success",
-        "the point is outside the domain",
-        "k must be finite and positive; solve also takes zero",
-        "there is no such mode",
-        "the order is negative or higher than the one compiled in",
-        "the tolerance must lie between 0 and 1",
-        "a required pointer is NULL, or an initial value is not finite",
-        "a parameter is not finite, or makes a coefficient overflow",
-        "a coefficient has a pole or a branch point in the domain, or A is singular there",
-        "the series does not pass the turning point between here and the reference point",
-        "the series does not pass the crossing of eigenvalues between here and the reference point",
-        "these parameters make an eigenvalue defective, which needs fractional powers of k",
-        "the normalised unknown of this mode vanishes in the domain",
-        "the tables do not reach this point: it is too near a singular or infinite end",
-        "overflow: the result is outside the range of a double",
-        "double precision cannot give the accuracy asked for: the problem amplifies rounding errors",
-        "the series does not hold here, and direct integration needs too many steps",
-        "out of memory",
-        "this model was compiled with options that break IEEE arithmetic, such as -ffast-math",
-        "a table is missing, has too few or too many rows or one that is not finite, or misses the domain",
-        "the background blows up inside the domain",
-        "a function is taken outside its domain, as in the root or the logarithm of a negative number",
-        "this system has no FSN series",
-        "no solution, or more than one, has these initial values at this end; or it is irregular",
-        "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited "
-        "here",
-        "the spec has no 'kinetic', or one that is not positive or that the equations do not conserve"};
-    return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
-}
-
-/* ---- arithmetic/gauss_rule.h ---- */
-/* The 20-point Gauss rule on [-1, 1], in double-double. It integrates polynomials of degree 39 exactly. */
-
-enum { GAUSS_NODES = 20 };
-
-/* The positive nodes, falling, each with its weight. */
-static const wide gauss_rule[GAUSS_NODES / 2][2] = {
-    {{0.9931285991850949, 4.0125692717995897e-17}, {0.017614007139152118, 4.3067520806280603e-19}},
-    {{0.9639719272779138, -1.8016704796146567e-17}, {0.04060142980038694, 2.6688577065676327e-18}},
-    {{0.912234428251326, -4.0267600310095046e-17}, {0.06267204833410907, -4.2658003813625565e-18}},
-    {{0.8391169718222188, 4.1065867315850824e-17}, {0.08327674157670475, -6.018929287851294e-18}},
-    {{0.7463319064601508, -3.109202074074545e-18}, {0.10193011981724044, -6.5341878677436505e-18}},
-    {{0.636053680726515, 4.73785846574601e-19}, {0.11819453196151841, 5.301374412410806e-18}},
-    {{0.5108670019508271, -2.84952683625147e-17}, {0.13168863844917664, -1.0181179424087636e-17}},
-    {{0.37370608871541955, 1.191005070671823e-17}, {0.14209610931838204, 1.0153688127497397e-17}},
-    {{0.22778585114164507, 9.884156488012629e-18}, {0.14917298647260374, 5.450889017016148e-18}},
-    {{0.07652652113349734, -4.557072655796525e-18}, {0.15275338713072584, 1.340295334535119e-17}}};
-
-/* In rising order. */
-INLINE wide gauss_node(int j)
-{
-    return j < GAUSS_NODES / 2 ? wide_neg(gauss_rule[j][0]) : gauss_rule[GAUSS_NODES - 1 - j][0];
+    volatile double given[] = {0.75, 1e-20, NAN, INFINITY}; /* unknown to the optimiser */
+    double x = given[0], tiny = given[1], sum = x + tiny;
+    int keeps_order = (x + ROUNDER) - ROUNDER == 1 && (ROUNDER - x) - ROUNDER == -1 && (sum - x) - tiny != 0;
+    int keeps_specials = !is_finite(given[2]) && !is_finite(given[3]) && !(given[2] * 0 <= 1);
+    return keeps_order && keeps_specials && sizeof 0.1 == sizeof(double);
 }
 
 /* ---- arithmetic/lanes.h ---- */
@@ -947,7 +858,6 @@ INLINE wide gauss_node(int j)
 
 enum { LANES = 4 };
 #define FOR_LANES(i) for (int i = 0; i < LANES; i++) /* NOLINT: i is a name */
-
 #if defined(__GNUC__) && !defined(__TINYC__) && !defined(FSNC_NO_VECTORS)
 #define HAVE_VECTORS 1
 typedef double lane_values __attribute__((vector_size(32), aligned(8), may_alias));
@@ -962,7 +872,6 @@ typedef struct {
     lane_values lane;
 } vec;
 #define LANE(v, i) ((v).lane[i])
-
 #if HAVE_VECTORS
 #define AS_VEC(value)                                                                                        \
     (__extension__({                                                                                         \
@@ -983,7 +892,6 @@ typedef struct {
 #define EITHER(a, b, i) ((i) < LANES ? LANE(a, (i) % LANES) : LANE(b, (i) % LANES))
 #define SHUFFLED(a, b, i, j, k, l) vec_of(EITHER(a, b, i), EITHER(a, b, j), EITHER(a, b, k), EITHER(a, b, l))
 #endif
-
 #if HAVE_VECTORS && defined(__clang__)
 #define FUSED_FOR(features) __attribute__((target(features)))
 #define FUSED FUSED_FOR("avx2,fma")
@@ -1087,19 +995,6 @@ INLINE vec_cx vec_cx_of(vec re, vec im)
 {
     vec_cx z = {re, im};
     return z;
-}
-
-/* ---- arithmetic/ieee.h ---- */
-/* Tests at run time that the compiler has kept IEEE arithmetic. Clang, and GCC before version 12, have
-   options that break it and set no macro. */
-
-static int arithmetic_is_sound(void)
-{
-    volatile double given[] = {0.75, 1e-20, NAN, INFINITY}; /* unknown to the optimiser */
-    double x = given[0], tiny = given[1], sum = x + tiny;
-    int keeps_order = (x + ROUNDER) - ROUNDER == 1 && (ROUNDER - x) - ROUNDER == -1 && (sum - x) - tiny != 0;
-    int keeps_specials = !is_finite(given[2]) && !is_finite(given[3]) && !(given[2] * 0 <= 1);
-    return keeps_order && keeps_specials && sizeof 0.1 == sizeof(double);
 }
 
 /* ---- arithmetic/power_series.h ---- */
@@ -1421,8 +1316,6 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 /* By how much an expansion that overflows is narrowed, and how often anything is. */
 #define OVERFLOW_SHRINK 1e-4
 #define MOST_STEP_TRIES 200
-/* What has stalled the steps lies within this share of the variable. */
-#define STALL_DISTANCE 1e-11
 /* After so many steps, the budget of each falls as their number grows, which keeps the sum bounded. */
 #define MANY_STEPS 100.0
 /* The fundamental matrix carries errors only, so two digits of it are enough. */
@@ -1451,6 +1344,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 /* Past so many radians on the widest cell, the series or an adiabatic interval is the way. */
 #define LONGEST_CELL_PHASE 400.0
+/* The solver counts its work after so many. */
+#define MOST_CELLS_IN_A_ROW 1000
 /* An octave is halved at most so often in search of a usable cell, and no cell is under this share of the
    variable. The variable, the state and k keep within the last, so that squared errors are in range. */
 #define MOST_CELL_DEPTH 40
@@ -1488,10 +1383,6 @@ enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
 /* For an envelope, frequencies that differ by this share of the highest are one: rounding splits a defective
    eigenvalue by about a tenth of it. */
 #define SAME_FREQUENCY 1e-7
-
-/* Orders of the vacuum: of the series that all k share, and for one k. Their cost goes as the fourth power.
- */
-enum { SHARED_VACUUM_ORDERS = 14, MOST_VACUUM_ORDERS = 26 };
 
 /* Each later term of a Taylor model is a sum of products, with so many roundings. */
 #define TERM_ROUNDINGS 2.5
@@ -1949,60 +1840,17 @@ static void give_ends(const instance *model, double *lo, double *hi)
         *hi = ends[1] == DBL_MAX ? INFINITY : ends[1];
 }
 
-static int setting_at(const instance *model, double tau, double *values)
-{
-    const description *spec = spec_of(model);
-    int status = domain_holds(model, tau) ? SUCCESS : BAD_POINT;
-    for (int i = 0; i < spec->background_count + spec->table_count && status; i++)
-        values[i] = NAN;
-    return status;
-}
-
 /* values[count][backgrounds and tables] */
 static int setting_at_points(const instance *model, size_t count, const double *tau, double *values)
 {
-    const int width = spec_of(model)->background_count + spec_of(model)->table_count;
-    int worst = SUCCESS;
-    if (count && (!tau || (width && !values)))
-        return BAD_ARGUMENT;
-    double unused;
-    for (size_t i = 0; i < count; i++)
-        worst = int_max(worst, setting_at(model, tau[i], width ? values + i * width : &unused));
-    return worst;
+    int worst = count && !tau ? BAD_ARGUMENT : SUCCESS;
+    for (size_t i = 0; tau && i < count; i++)
+        worst = domain_holds(model, tau[i]) ? worst : (int)BAD_POINT;
+    return (void)values, worst;
 }
-
-/* ---- coefficients/polynomial.h ---- */
-/* The description's polynomials in the variable, with the parameters put in. Expanded polynomials cancel,
-   and their powers overflow, so they are kept in double-double and with an exponent of their own. */
-
-typedef struct polynomial {
-    int degree;    /* -1 for zero */
-    int scale;     /* a factor 2^scale */
-    int range;     /* the largest binary exponent of a coefficient, in absolute value */
-    int varies;    /* with the parameters */
-    double centre; /* the powers are those of tau - centre */
-    wide *c;
-    double *unsigned_c; /* each coefficient's terms, added without their signs */
-} polynomial;
-
-/* 2^exponent * value, give or take 2^exponent * error */
-typedef struct {
-    wide value;
-    double error;
-    int exponent;
-} precise;
 
 /* ---- coefficients/parameters.h ---- */
 /* Puts the parameters into the description, and notes which coefficients they make zero. */
-
-/* `at` holds the equations, and then the outputs. */
-static int examine_entries(instance *model, const arithmetic *at)
-{
-    const description *spec = spec_of(model);
-    for (int i = 0; i < spec->equations.results; i++)
-        model->has_linear_term |= spec->entries[i].k_power == 1 && at->results[i]->length;
-    return SUCCESS;
-}
 
 static int set_parameters(instance *model, const double *parameters)
 {
@@ -2014,24 +1862,6 @@ static int set_parameters(instance *model, const double *parameters)
         if (!is_finite(model->parameters[p] = parameters[p]))
             return BAD_PARAMETER;
     return SUCCESS;
-}
-
-static int examine_coefficients(instance *model)
-{
-    const description *spec = spec_of(model);
-    int status = SUCCESS;
-    arena scratch = {NULL, NULL, 0, 0, 0};
-    arithmetic at[2];
-    for (int i = 0; i < 2 && !status; i++) {
-        arithmetic_init(&at[i], model, i ? &spec->outputs : &spec->equations, 1, &scratch);
-        if (scratch.failed)
-            status = OUT_OF_MEMORY;
-        else
-            expand_at_point(&at[i], wide_of(model->range.reference));
-    }
-    status = status ? status : examine_entries(model, at);
-    arena_clear(&scratch);
-    return status;
 }
 
 /* ---- arithmetic/sharing.h ---- */
@@ -2094,6 +1924,7 @@ typedef struct transfer_cell {
     /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
      * side: */
     double unit, rounding;
+    double reaches[TABLE_SIZES]; /* the largest k for a table of each size */
     double *terms,
         *inverse; /* by entry, `stride` apart; NULL if they do not converge. And A^-1 at the centre. */
     int *lengths, stride;
@@ -2126,7 +1957,6 @@ static int instance_init(instance *model, const description *spec, const double 
                                       ? set_parameters(model, parameters ? parameters : spec->defaults)
                                       : (int)BAD_ARITHMETIC;
     (void)tables;
-    status = status ? status : examine_coefficients(model);
     status = fault == HAS_POLE ? fault : status;
     model->transfers = HAVE_ATOMICS ? TAKE(&model->memory, transfer_store, 1) : NULL;
     return status;
@@ -2137,6 +1967,42 @@ static void instance_clear(instance *model)
     if (model->transfers)
         arena_clear(&model->transfers->memory);
     arena_clear(&model->memory);
+}
+
+/* ---- model/messages.h ---- */
+/* What each status means, in words. */
+
+static const char *status_message(int status)
+{
+    static const char *const messages[STATUS_COUNT] = {
+        "success",
+        "the point is outside the domain",
+        "k must be finite and positive; solve also takes zero",
+        "there is no such mode",
+        "the order is negative or higher than the one compiled in",
+        "the tolerance must lie between 0 and 1",
+        "a required pointer is NULL, or an initial value is not finite",
+        "a parameter is not finite, or makes a coefficient overflow",
+        "a coefficient has a pole or a branch point in the domain, or A is singular there",
+        "the series does not pass the turning point between here and the reference point",
+        "the series does not pass the crossing of eigenvalues between here and the reference point",
+        "these parameters make an eigenvalue defective, which needs fractional powers of k",
+        "the normalised unknown of this mode vanishes in the domain",
+        "the tables do not reach this point: it is too near a singular or infinite end",
+        "overflow: the result is outside the range of a double",
+        "double precision cannot give the accuracy asked for: the problem amplifies rounding errors",
+        "the series does not hold here, and direct integration needs too many steps",
+        "out of memory",
+        "this model was compiled with options that break IEEE arithmetic, such as -ffast-math",
+        "a table is missing, has too few or too many rows or one that is not finite, or misses the domain",
+        "the background blows up inside the domain",
+        "a function is taken outside its domain, as in the root or the logarithm of a negative number",
+        "this system has no FSN series",
+        "no solution, or more than one, has these initial values at this end; or it is irregular",
+        "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited "
+        "here",
+        "the spec has no 'kinetic', or one that is not positive or that the equations do not conserve"};
+    return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
 }
 
 /* ---- formulas/quadrature.h ---- */
@@ -2278,7 +2144,6 @@ static int estimate_formulas(const formula_mode *mode, int order, double k, doub
    in turns, so that dropping its whole part is exact. */
 
 #define MAX_GROWTH 600.0 /* the limit of the vector exponential */
-
 INLINE vec vec_fraction(vec x) { return vec_sub(x, vec_sub(vec_add(x, splat(ROUNDER)), splat(ROUNDER))); }
 
 /* a b modulo 1, to 2^-78 of the product: the 26 leading bits of each factor multiply exactly. */
@@ -2356,7 +2221,6 @@ INLINE vec_cx vec_rotation(vec turns)
     return z;
 }
 #endif
-
 #define SMALL_GROWTH 0.002
 #define SMALL_EXP(x) (1 + (x) * (1 + (x) * (0.5 + (x) * (1.0 / 6 + (x) * (1.0 / 24)))))
 
@@ -2761,51 +2625,6 @@ static double spectral_radius(cx *a, int n, cx *scratch)
         multiply(a, scratch, scratch, n, n, n);
     }
     return exp(log_radius);
-}
-
-/* A basis (n x nullity) of the null space of a, which is destroyed. The basis is the identity on the rows
-   free_rows. Returns the largest entry that was taken for zero, or infinity if the nullity is greater. */
-static double null_space(cx *a, int n, int nullity, cx *basis, int *free_rows)
-{
-    int rank = n - nullity, column_of[MAX_ROWS] = {0};
-    for (int j = 0; j < n; j++)
-        column_of[j] = j;
-    double largest = 0;
-    for (int c = 0; c <= rank; c++) {
-        int row = c, column = c;
-        largest = 0;
-        for (int i = c; i < n; i++)
-            for (int j = c; j < n; j++)
-                if (cx_size(a[i * n + j]) > largest) {
-                    largest = cx_size(a[i * n + j]);
-                    row = i;
-                    column = j;
-                }
-        if (c == rank)
-            break;
-        if (largest == 0)
-            return INFINITY;
-        for (int j = 0; j < n; j++)
-            swap_cx(&a[c * n + j], &a[row * n + j]);
-        for (int i = 0; i < n; i++)
-            swap_cx(&a[i * n + c], &a[i * n + column]);
-        int held = column_of[c];
-        column_of[c] = column_of[column];
-        column_of[column] = held;
-        for (int i = c + 1; i < n; i++)
-            subtract_row(&a[i * n + c + 1], &a[c * n + c + 1], cx_div(a[i * n + c], a[c * n + c]), n - c - 1);
-    }
-    for (int v = 0; v < nullity; v++) {
-        free_rows[v] = column_of[rank + v];
-        for (int i = n - 1; i >= 0; i--) {
-            cx sum = cx_of(0, 0);
-            for (int j = i + 1; j < n && i < rank; j++)
-                sum = cx_sub(sum, cx_mul(a[i * n + j], basis[column_of[j] * nullity + v]));
-            basis[column_of[i] * nullity + v] =
-                i < rank ? cx_div(sum, a[i * n + i]) : cx_of(i == rank + v, 0);
-        }
-    }
-    return largest;
 }
 
 /* ---- coefficients/system.h ---- */
@@ -3468,8 +3287,9 @@ static offer formula_jump_offer(void *self, trajectory *t, const output_queue *q
         return o;
     const double excess = station_at(s, t->tau)->error / t->allowed.jump;
     if (!(excess <= 1)) { /* as if the error fell as a power of the distance from the start */
-        const double gain = lesser(1, binary_exponent(excess) * (0.6 / FORMULA_DEEPEST));
-        t->series_from = t->tau + (t->tau - t->start) * gain;
+        t->series_from =
+            t->start +
+            (t->tau - t->start) * lesser(4, 0.9 * exp2(binary_exponent(excess) / (1.0 + FORMULA_HIGHEST)));
         return o;
     }
     for (s->end = t->goal; !o.is_enough && fabs(s->end - t->tau) * rate > STEP_PHASE;
@@ -3751,43 +3571,6 @@ INLINE void k_multiply(double *out, const double *a, const double *b, int n, int
             k_set(out, i * n + j, k_dot(k_splat(0, width), a + i * n * width, 1, b + j * width, n, n));
 }
 
-/* `a` has n rows of 2 n. Replaces the second half by the inverse of the first, by Gauss and Jordan's method;
-   each lane picks its own pivots. */
-INLINE void k_invert(double *a, int n, int width)
-{
-    const kvec one = k_splat(1, width), zero = k_splat(0, width);
-    for (int i = 0; i < n; i++) { /* so that pivoting does not depend on the units of the rows */
-        kvec size = zero;
-        UNROLLED for (int j = 0; j < n; j++) size = k_add(size, k_abs(k_at(a, 2 * n * i + j, width)));
-        size = k_div(one, size);
-        UNROLLED for (int j = 0; j < n; j++)
-        {
-            k_set(a, 2 * n * i + j, k_mul(k_at(a, 2 * n * i + j, width), size));
-            k_set(a, 2 * n * i + n + j, zero);
-        }
-        k_set(a, 2 * n * i + n + i, size);
-    }
-    for (int c = 0; c < n; c++) {
-        double *pivot = a + 2 * n * c * width;
-        for (double *row = pivot + 2 * n * width; row < a + 2 * n * n * width; row += 2 * n * width) {
-            const kvec test = k_sub(k_abs(k_at(pivot, c, width)), k_abs(k_at(row, c, width)));
-            for (int j = c; j < 2 * n; j++) {
-                const kvec upper = k_at(pivot, j, width), lower = k_at(row, j, width);
-                k_set(pivot, j, k_if_negative(test, lower, upper));
-                k_set(row, j, k_if_negative(test, upper, lower));
-            }
-        }
-        const kvec inverse = k_div(one, k_at(pivot, c, width));
-        UNROLLED for (int j = 0; j < 2 * n; j++) k_set(pivot, j, k_mul(k_at(pivot, j, width), inverse));
-        for (double *row = a; row < a + 2 * n * n * width; row += 2 * n * width) {
-            const kvec multiple = k_sub(zero, k_at(row, c, width));
-            if (row != pivot)
-                UNROLLED for (int j = 0; j < 2 * n; j++)
-                    k_set(row, j, k_fma(multiple, k_at(pivot, j, width), k_at(row, j, width)));
-        }
-    }
-}
-
 /* ---- integration/taylor_method.h ---- */
 /* The Taylor series method for a linear system with polynomial coefficients in x.
 
@@ -3951,8 +3734,6 @@ static int method_begin(taylor_method *m)
     }
     m->terms = 0;
     memset(m->series, 0, sizeof(vec) * m->slots * m->blocks);
-    for (int i = m->slots; i < (MOST_STEP_TERMS + 1) * m->slots && m->first_block; i++)
-        memset(m->series + i * m->blocks, 0, sizeof(vec) * m->first_block);
     for (int j = 0; j < m->states; j++)
         method_term(m, 0, j)[m->first_lane + j * m->column_lanes] = 1;
     return 1;
@@ -3975,29 +3756,7 @@ INLINE vec_cx gather_terms(const taylor_method *m, const vec *now, int list, int
         first = vec_fma(*(const vec *)(base + offsets[i]), splat(weights[i]), first);
         second = vec_fma(*(const vec *)(base + offsets[i + 1]), splat(weights[i + 1]), second);
     }
-    for (; i < end; i++) {
-        const vec *from = (const vec *)(base + offsets[i]);
-        first = vec_fma(from[0], splat(weights[i]), first);
-        second = vec_fma(from[1], splat(weights[i]), second);
-    }
     return vec_cx_of(blocks == 1 ? vec_add(first, second) : first, second);
-}
-
-INLINE void mix_rows(const taylor_method *m, vec *now, vec *next, vec inverse)
-{
-    vec *highest = now + m->states * m->blocks;
-    memcpy(m->sums, highest, sizeof(vec) * m->rows * m->blocks);
-    for (int i = 0; i < m->rows * m->blocks; i++) {
-        const cx *row = m->inverse + i / m->blocks * m->rows;
-        const vec *from = m->sums + i % m->blocks;
-        vec real = splat(0), imaginary = real;
-        for (int j = 0; j < m->rows; j++) {
-            real = vec_fma(from[j * m->blocks], splat(row[j].re), real);
-            imaginary = vec_fma(from[j * m->blocks], splat(row[j].im), imaginary);
-        }
-        highest[i] = vec_add(real, pairs_times_i(imaginary));
-        next[m->top_state[i / m->blocks] * m->blocks + i % m->blocks] = vec_mul(highest[i], inverse);
-    }
 }
 
 typedef struct {
@@ -4013,18 +3772,11 @@ INLINE void next_terms(const taylor_method *m, int t, int blocks)
     for (int row = 0; row < m->rows; row++)
         for (int b = blocks > 1 ? m->first_block : 0, top = m->top_state[row]; b < blocks; b += 2) {
             vec_cx sum = gather_terms(m, now + b, 2 * row, lag, blocks);
-            if (m->ends[2 * row + 1] > m->ends[2 * row]) {
-                vec_cx more = gather_terms(m, now + b, 2 * row + 1, lag, blocks);
-                sum = vec_cx_of(vec_add(sum.re, pairs_times_i(more.re)),
-                                vec_add(sum.im, pairs_times_i(more.im)));
-            }
             for (int i = b; i < b + 1 + (blocks > 1); i++, sum.re = sum.im) {
                 next[row * blocks + i] = vec_mul(now[top * blocks + i], inverse);
                 next[top * blocks + i] = vec_mul(now[(m->states + row) * blocks + i] = sum.re, inverse);
             }
         }
-    if (m->is_mixed)
-        mix_rows(m, now, next, inverse);
 }
 
 INLINE void terms_kernel_inline(const terms_job *job)
@@ -4032,8 +3784,6 @@ INLINE void terms_kernel_inline(const terms_job *job)
     const taylor_method m = *job->method; /* a copy stays in registers */
     for (int t = m.terms; t < job->terms && m.blocks == 1; t++)
         next_terms(&m, t, 1);
-    for (int t = m.terms; t < job->terms && m.blocks > 1; t++)
-        next_terms(&m, t, int_max(m.blocks, 2));
     job->method->terms = job->terms;
 }
 KERNEL(terms_kernel, const terms_job)
@@ -4419,14 +4169,7 @@ INLINE double few_bits(double x)
 /* Steps have shrunk to nothing. If the coefficients have no value just ahead, or no series, that is why. */
 static int explain_stalled_step(taylor_stepper *s, const trajectory *t)
 {
-    const double near = t->direction * greater(TINY, STALL_DISTANCE * fabs(t->tau));
-    if (spec_of(t->model)->is_rational)
-        return OUT_OF_PRECISION;
-    expand(&s->equations, wide_of(t->tau + near), 2 * near, ROOT_TERMS, 0);
-    for (int i = 0; i < s->equations.source->results; i++)
-        if (!is_finite(wide_term(s->equations.results[i], 0).hi))
-            return UNDEFINED;
-    return has_converged(&s->equations) && s->equations.radius > 2 * fabs(near) ? OUT_OF_PRECISION : HAS_POLE;
+    return (void)s, (void)t, OUT_OF_PRECISION;
 }
 
 /* Expands the solution, and sets *end to where the step ends. */
@@ -4612,32 +4355,6 @@ static void balance(cx *a, int n, double *scales)
     }
 }
 
-/* The unitary similarity in the plane (p, q) that sends the column (x, y) to (r, 0). Rows beyond the first n
-   collect the change of basis. */
-static void rotate(cx *a, int n, int rows, int p, int q, cx x, cx y)
-{
-    if (cx_size(y) == 0)
-        return;
-    double inverse = 1 / length_of(cx_abs(x), cx_abs(y));
-    cx c = cx_scale(x, inverse), s = cx_scale(y, inverse);
-    for (int j = 0; j < n; j++) {
-        cx u = a[p * n + j], v = a[q * n + j];
-        a[p * n + j] = cx_addmul(cx_mul(cx_conj(c), u), cx_conj(s), v);
-        a[q * n + j] = cx_sub(cx_mul(c, v), cx_mul(s, u));
-    }
-    for (int i = 0; i < rows; i++) {
-        cx u = a[i * n + p], v = a[i * n + q];
-        a[i * n + p] = cx_addmul(cx_mul(u, c), v, s);
-        a[i * n + q] = cx_sub(cx_mul(v, cx_conj(c)), cx_mul(u, cx_conj(s)));
-    }
-}
-
-static void annihilate(cx *a, int n, int rows, int row, int column)
-{
-    rotate(a, n, rows, column + 1, row, a[(column + 1) * n + column], a[row * n + column]);
-    a[row * n + column] = cx_of(0, 0);
-}
-
 /* The eigenvalue of the 2 x 2 block that ends at `last` which is nearer to its last entry. */
 static cx wilkinson_shift(const cx *a, int n, int last)
 {
@@ -4645,38 +4362,6 @@ static cx wilkinson_shift(const cx *a, int n, int last)
     cx coupling = cx_mul(a[last * n + last - 1], a[(last - 1) * n + last]);
     cx bottom = cx_add(half_gap, cx_sqrt_near(cx_addmul(coupling, half_gap, half_gap), half_gap));
     return cx_size(bottom) > 0 ? cx_sub(corner, cx_div(coupling, bottom)) : corner;
-}
-
-/* Makes a, which should be balanced, upper triangular. Returns whether the iteration converged. */
-static int triangularise(cx *a, int n, int rows)
-{
-    for (int column = 0; column + 2 < n; column++)
-        for (int row = column + 2; row < n; row++)
-            annihilate(a, n, rows, row, column);
-    for (int last = n - 1, sweeps = 0; last >= 0;) {
-        int first = last;
-        for (; first > 0; first--) {
-            double neighbours = cx_size(a[first * (n + 1)]) + cx_size(a[(first - 1) * (n + 1)]);
-            if (cx_size(a[first * n + first - 1]) <= DBL_EPSILON / 2 * neighbours) {
-                a[first * n + first - 1] = cx_of(0, 0);
-                break;
-            }
-        }
-        if (first == last) {
-            last--;
-            sweeps = 0;
-            continue;
-        }
-        if (++sweeps > 200)
-            return 0;
-        cx shift = wilkinson_shift(a, n, last);
-        if (sweeps % 10 == 0) /* breaks cycles */
-            shift = cx_addmul(shift, cx_of(0.7, 0.4), a[last * n + last - 1]);
-        rotate(a, n, rows, first, first + 1, cx_sub(a[first * (n + 1)], shift), a[(first + 1) * n + first]);
-        for (int column = first; column + 2 <= last; column++)
-            annihilate(a, n, rows, column + 2, column);
-    }
-    return 1;
 }
 
 /* The same, for the eigenvalues alone. */
@@ -4687,10 +4372,32 @@ static int eigenvalues(cx *a, int n, cx *values)
         values[0] = cx_add(a[0], cx_sub(a[3], values[1]));
         return 1;
     }
-    const int has_converged = triangularise(a, n, n);
-    for (int i = 0; i < n; i++)
-        values[i] = a[i * (n + 1)];
-    return has_converged;
+    values[0] = a[0];
+    return 1;
+}
+
+/* ---- arithmetic/gauss_rule.h ---- */
+/* The 20-point Gauss rule on [-1, 1], in double-double. It integrates polynomials of degree 39 exactly. */
+
+enum { GAUSS_NODES = 20 };
+
+/* The positive nodes, falling, each with its weight. */
+static const wide gauss_rule[GAUSS_NODES / 2][2] = {
+    {{0.9931285991850949, 4.0125692717995897e-17}, {0.017614007139152118, 4.3067520806280603e-19}},
+    {{0.9639719272779138, -1.8016704796146567e-17}, {0.04060142980038694, 2.6688577065676327e-18}},
+    {{0.912234428251326, -4.0267600310095046e-17}, {0.06267204833410907, -4.2658003813625565e-18}},
+    {{0.8391169718222188, 4.1065867315850824e-17}, {0.08327674157670475, -6.018929287851294e-18}},
+    {{0.7463319064601508, -3.109202074074545e-18}, {0.10193011981724044, -6.5341878677436505e-18}},
+    {{0.636053680726515, 4.73785846574601e-19}, {0.11819453196151841, 5.301374412410806e-18}},
+    {{0.5108670019508271, -2.84952683625147e-17}, {0.13168863844917664, -1.0181179424087636e-17}},
+    {{0.37370608871541955, 1.191005070671823e-17}, {0.14209610931838204, 1.0153688127497397e-17}},
+    {{0.22778585114164507, 9.884156488012629e-18}, {0.14917298647260374, 5.450889017016148e-18}},
+    {{0.07652652113349734, -4.557072655796525e-18}, {0.15275338713072584, 1.340295334535119e-17}}};
+
+/* In rising order. */
+INLINE wide gauss_node(int j)
+{
+    return j < GAUSS_NODES / 2 ? wide_neg(gauss_rule[j][0]) : gauss_rule[GAUSS_NODES - 1 - j][0];
 }
 
 /* ---- frobenius/laurent.h ---- */
@@ -4882,39 +4589,14 @@ INLINE int entry_order(const indicial *q, int i)
            q->shifts[entry_at(q, i)->column];
 }
 
-/* Gives a row a highest derivative of its own, moving other rows if need be. `owners` is by unknown. */
-static int match_row(indicial *q, int row, int *owners, char *tried)
-{
-    const description *spec = spec_of(q->of->equations.model);
-    for (int pass = 0; pass < 2; pass++) /* the diagonal first */
-        for (int i = 0; i < spec->equations.results; i++) {
-            const entry *e = &spec->entries[i];
-            if (e->row != row || (e->column != row) != pass || slot_of(spec, e) < spec->states ||
-                q->of->entries[i].is_zero || tried[e->column]++)
-                continue;
-            if (owners[e->column] < 0 || match_row(q, owners[e->column], owners, tried)) {
-                owners[e->column] = row;
-                q->pivots[row] = i;
-                return 1;
-            }
-        }
-    return 0;
-}
-
 /* Bellman and Ford's search. A cycle that never settles means an irregular point. */
 static int find_shifts(indicial *q)
 {
     const description *spec = spec_of(q->of->equations.model);
-    int owners[MAX_UNKNOWNS + 1];
-    for (int u = 0; u < spec->dim; u++) {
-        owners[u] = -1;
-        q->shifts[u] = 0;
-    }
-    for (int row = 0; row < spec->dim; row++) {
-        char tried[MAX_UNKNOWNS + 1] = {0};
-        if (!match_row(q, row, owners, tried))
+    for (q->pivots[0] = q->shifts[0] = 0; q->of->entries[q->pivots[0]].is_zero;)
+        if (++q->pivots[0] == spec->equations.results ||
+            slot_of(spec, entry_at(q, q->pivots[0])) < spec->states)
             return 0;
-    }
     for (int round = 0, is_settled = 0; !is_settled; round++) {
         is_settled = 1;
         for (int i = 0; i < spec->equations.results; i++) {
@@ -4997,32 +4679,7 @@ static int find_exponents(indicial *q)
 static int can_vanish(indicial *q, cx m)
 {
     const description *spec = spec_of(q->of->equations.model);
-    const int d = spec->dim;
-    int vanishing = 0, free_rows[MAX_ROWS];
-    double scales[MAX_ROWS], size = 0;
-    set_indicial_matrix(q, m);
-    for (int i = 0; i < d * d; i++) { /* in units of the row's own highest derivative */
-        const int row = i / d, pivot = entry_at(q, q->pivots[row])->column;
-        q->companion[d * d + pivot * d + i % d] =
-            cx_scale(q->matrix[i], 1 / (fabs(q->of->entries[q->pivots[row]].c[0]) * (1 + cx_size(m))));
-    }
-    memcpy(q->matrix, q->companion + d * d, sizeof(cx) * d * d);
-    for (int u = 0; u < d; u++)
-        q->matrix[u * (d + 1)].re += 1;
-    balance(q->matrix, d, scales);
-    for (int u = 0; u < d; u++) {
-        const int vanishes = m.re + q->shifts[u] > (order_of(spec, u) - 1) * q->of->root + EXPONENT_TOLERANCE;
-        vanishing += vanishes;
-        q->matrix[u * (d + 1)].re -= 1;
-        for (int row = 0; row < d; row++) {
-            size += cx_size(q->matrix[row * d + u]);
-            q->matrix[row * d + u] = cx_scale(q->matrix[row * d + u], vanishes);
-        }
-    }
-    /* With independent columns, the last pivot before the zero ones would not be small. */
-    const double last =
-        vanishing ? null_space(q->matrix, d, d - vanishing + 1, q->companion, free_rows) : DBL_MAX;
-    return !is_finite(last) || last <= EXPONENT_TOLERANCE * (1 + size);
+    return m.re > (order_of(spec, 0) - 1) * q->of->root + EXPONENT_TOLERANCE;
 }
 
 static int has_unique_solutions(indicial *q)
@@ -5295,10 +4952,7 @@ static int is_singular_end(const instance *model, arithmetic *equations, double 
     const int side = tau == model->range.domain[1];
     if (tau != model->range.domain[side] || fabs(tau) == DBL_MAX)
         return 0;
-    if (!model->range.closed[side] || spec_of(model)->is_rational)
-        return !model->range.closed[side];
-    expand(equations, wide_of(tau), (side ? -1 : 1) * greater(TINY, STALL_DISTANCE * fabs(tau)), 3, 0);
-    return !has_converged(equations) || equations->radius <= fabs(equations->half);
+    return (void)equations, !model->range.closed[side];
 }
 
 static void *starter_create(const instance *model, arena *memory)
@@ -5410,20 +5064,7 @@ INLINE void invert_in_lanes(double *inverse, const double *a, int n, double *scr
             k_set(inverse, i, k_mul(k_at(a, i % 3 ? i : 3 - i, width), i % 3 ? k_sub(zero, scale) : scale));
         return;
     }
-    for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++) k_set(scratch, 2 * n * i + j, k_at(a, i * n + j, width));
-    k_invert(scratch, n, width);
-    for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++)
-            k_set(scratch, 2 * n * i + j,
-                  k_sub(zero, k_dot(k_splat(-(i == j), width), a + i * n * width, 1,
-                                    scratch + (n + j) * width, 2 * n, n)));
-    for (int i = 0; i < n; i++) {
-        const double *row = scratch + (2 * i + 1) * n * width;
-        UNROLLED for (int j = 0; j < n; j++)
-            k_set(inverse, i * n + j,
-                  k_add(k_at(row, j, width), k_dot(zero, row, 1, scratch + j * width, 2 * n, n)));
-    }
+    (void)scratch;
 }
 
 INLINE void divide_in_lanes_inline(lane_quotient *job, int width)
@@ -5950,7 +5591,7 @@ static transfer_table *make_table(cell_builder *b, const transfer_cell *c, int s
         return NULL;
     const double reach = table_reach(spec, size);
     const transfer_table blank = {
-        reach * c->unit,         nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + (size == 2) * 9), numbers,
+        c->reaches[size],        nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + (size == 2) * 9), numbers,
         numbers + nodes * count, NULL};
     *table = blank;
     for (int m = 2 * nodes - 3; m >= 0 && b->cosines[size][0] == 0; m--)
@@ -5999,6 +5640,8 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     if (!inherits)
         c->rounding = CELL_ROUNDING + expansion_error(&b->equations, c->unit, 1, 0) +
                       expansion_error(&b->equations, c->unit, 1, 1);
+    for (int size = 0; size < TABLE_SIZES; size++)
+        c->reaches[size] = table_reach(spec_of(b->equations.model), size) * c->unit;
     keep_terms(b, c, memory);
     c->is_usable = c->terms && !c->has_edge;
     if (c->is_usable && !(parent && parent->is_usable)) {
@@ -6010,50 +5653,128 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     return memory->failed ? NULL : c;
 }
 
-/* These return NULL if the store is full. */
-static const transfer_cell *stored_cell(transfer_store *store, const instance *model,
-                                        transfer_cell *const *place, const transfer_cell *parent, double lo,
-                                        double hi)
+/* ---- cells/cell_finder.h ---- */
+/* Finds the cell at a point, and its table for one k, and has them made if they are missing. */
+
+typedef struct {
+    const instance *model;
+    arena *memory;
+    transfer_store *store, *own; /* the first is the model's, until that is full */
+} cell_finder;
+
+static void finder_clear(cell_finder *w)
 {
-    take_lock(&store->lock);
-    cell_builder *b = *place ? NULL : builder_of(store, model);
-    if (b)
-        PUBLISH(*(transfer_cell **)place, make_cell(b, parent, lo, hi, &store->memory));
-    const transfer_cell *c = *place;
-    release_lock(&store->lock);
+    if (w->own)
+        arena_clear(&w->own->memory);
+}
+
+/* Past a full store it goes on in one of its own, which gives the same cells. Those found before are void. */
+static int replace_store(cell_finder *w)
+{
+    if (!w->own && (w->own = TAKE(w->memory, transfer_store, 1)) == NULL)
+        return 0;
+    finder_clear(w);
+    w->store = (transfer_store *)memset(w->own, 0, sizeof *w->own);
+    return 1;
+}
+
+/* Makes a thing under the store's lock, with its builder `b`, unless another thread has. If the store is full
+   the thing stays NULL, and `store` becomes so. */
+#define STORE(w, place, make)                                                                                \
+    do {                                                                                                     \
+        transfer_store *const store = (w)->store;                                                            \
+        take_lock(&store->lock);                                                                             \
+        cell_builder *b = (place) ? NULL : builder_of(store, (w)->model);                                    \
+        if (b)                                                                                               \
+            PUBLISH(place, make);                                                                            \
+        (w)->store = (place) ? store : NULL;                                                                 \
+        release_lock(&store->lock);                                                                          \
+    } while (0)
+
+/* These are NULL also if doubles cannot mark the cell out. */
+static const transfer_cell *octave_at(cell_finder *w, double tau, int direction)
+{
+    const int side = tau > 0 || (tau == 0 && direction > 0),
+              inner = binary_exponent(greater(fabs(w->model->range.reference), 1));
+    int level = binary_exponent(tau);
+    level -= fabs(tau) == times_two_to(1, level) && (direction > 0) != side;
+    const int reaches_zero = level < inner && domain_holds(w->model, 0);
+    if (!reaches_zero && abs(level) >= CELL_LEVELS)
+        return NULL;
+    transfer_cell **place = &w->store->octaves[side][reaches_zero ? 2 * CELL_LEVELS : level + CELL_LEVELS];
+    const double far = times_two_to(side ? 1 : -1, reaches_zero ? inner : level + 1),
+                 near = reaches_zero ? 0 : far / 2;
+    if (!PUBLISHED(*place))
+        STORE(w, *place, make_cell(b, NULL, lesser(near, far), greater(near, far), &store->memory));
+    return PUBLISHED(*place);
+}
+
+static void store_child(cell_finder *w, transfer_cell *c, int upper, double middle)
+{
+    if (c->half > greater(LEAST_CELL * fabs(middle), 1 / CELL_RANGE))
+        STORE(w, c->children[upper],
+              make_cell(b, c, upper ? middle : c->span[0], upper ? c->span[1] : middle, &store->memory));
+}
+
+INLINE const transfer_cell *child_at(cell_finder *w, const transfer_cell *c, double tau, int direction)
+{
+    const double middle = c->span[0] / 2 + c->span[1] / 2;
+    const int upper = tau > middle || (tau == middle && direction > 0);
+    if (!PUBLISHED(c->children[upper]))
+        store_child(w, (transfer_cell *)c, upper, middle);
+    return PUBLISHED(c->children[upper]);
+}
+
+/* Cells would shrink toward an edge for ever, and a step can end on it. */
+static const transfer_cell *widest_at(cell_finder *w, double k, double tau, int direction)
+{
+    const transfer_cell *c = octave_at(w, tau, direction);
+    for (int depth = 0; c && !c->is_usable; depth++)
+        c = (c->has_edge && k <= c->unit) || depth == MOST_CELL_DEPTH ? NULL : child_at(w, c, tau, direction);
     return c;
 }
 
-static const transfer_table *stored_table(transfer_store *store, const instance *model,
-                                          const transfer_cell *c, int size, int side)
+/* The same from the end of the widest cell before, which remembers it. */
+static const transfer_cell *widest_after(cell_finder *w, const transfer_cell *last, double k, int direction)
 {
-    transfer_table **place = &((transfer_cell *)c)->tables[side][size];
-    take_lock(&store->lock);
-    cell_builder *b = *place ? NULL : builder_of(store, model);
-    if (b)
-        PUBLISH(*place, make_table(b, c, size, side, &store->memory));
-    const transfer_table *table = *place;
-    release_lock(&store->lock);
-    return table;
+    const transfer_cell *c = widest_at(w, k, last->ends[direction > 0], direction);
+    if (c && !c->is_below_edge)
+        PUBLISH(((transfer_cell *)last)->neighbours[direction > 0], c);
+    return c;
 }
 
-static const cell_interior *stored_interior(transfer_store *store, const instance *model,
-                                            const transfer_cell *c, const transfer_table *table)
+/* The first that is of use from this size on, or NULL. */
+static const transfer_table *find_table(cell_finder *w, const transfer_cell *c, int size, int side)
 {
-    cell_interior **place = &((transfer_table *)table)->interior;
-    take_lock(&store->lock);
-    cell_builder *b = *place ? NULL : builder_of(store, model);
-    if (b)
-        PUBLISH(*place, make_interior(b, c, table, &store->memory));
-    const cell_interior *interior = *place;
-    release_lock(&store->lock);
-    return interior;
+    for (; size < TABLE_SIZES; size++) {
+        STORE(w, ((transfer_cell *)c)->tables[side][size], make_table(b, c, size, side, &store->memory));
+        const transfer_table *table = PUBLISHED(c->tables[side][size]);
+        if (!table || table->limit > 0)
+            return table;
+    }
+    return NULL;
+}
+
+/* The one with the fewest nodes that serves k. */
+INLINE const transfer_table *table_for(cell_finder *w, const transfer_cell *c, double k, int side)
+{
+    const int size = (k > c->reaches[0]) + (k > c->reaches[1]);
+    const transfer_table *table = PUBLISHED(c->tables[side][size]);
+    return table && table->limit > 0 ? table : find_table(w, c, size, side);
+}
+
+static const cell_interior *interior_of(cell_finder *w, const transfer_cell *c, const transfer_table *table)
+{
+    if (!PUBLISHED(table->interior))
+        STORE(w, ((transfer_table *)table)->interior, make_interior(b, c, table, &store->memory));
+    return PUBLISHED(table->interior);
 }
 
 /* ---- cells/cell_lanes.h ---- */
 /* States and their covariances in lanes, and the kernels that take them across a cell: y = T y, and
-   P = T P T^t plus the variances that the errors of T bring. A lone state has its components in the lanes
-   instead, with the same operations in the same order, so that a batch equals single calls to the last bit.
+   P = T P T^t plus the variances that the errors of T bring. A lone state of several unknowns has its
+   components in the lanes instead, with the same operations in the same order, so that a batch equals single
+   calls to the last bit.
  */
 
 typedef struct {
@@ -6199,87 +5920,6 @@ INLINE void cross_in_lanes_inline(lane_states *job, int width)
 }
 K_KERNEL(cross_in_lanes, lane_states)
 
-/* Four entries of the product of a row and a matrix. */
-INLINE vec row_times(const double *row, int step, const double *matrix, int n)
-{
-    vec sum = splat(0);
-    UNROLLED for (int l = 0; l < n; l++) sum = vec_fma(splat(row[l * step]), vec_load(matrix + l * n), sum);
-    return sum;
-}
-
-INLINE void read_table_alone(const lane_states *s, double *transfer, double *variances)
-{
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
-    const double *const matrices = s->table->matrices, *const errors = s->table->errors;
-    double *const basis = variances + count;
-    find_basis(basis, k_splat(s->z[0], LANES), nodes);
-    for (int e = 0, step = count % 16 ? LANES : 16; e < count; e += step) {
-        vec a = splat(0), b = a, c = a, d = a;
-        const double *weight = basis + (nodes - 1) * LANES;
-        for (const double *from = matrices + (nodes - 1) * count + e; weight > basis;
-             from -= count, weight -= LANES) {
-            a = vec_fma(vec_load(weight), vec_load(from), a);
-            b = step > LANES ? vec_fma(vec_load(weight), vec_load(from + LANES), b) : b;
-            c = step > LANES ? vec_fma(vec_load(weight), vec_load(from + 2 * LANES), c) : c;
-            d = step > LANES ? vec_fma(vec_load(weight), vec_load(from + 3 * LANES), d) : d;
-        }
-        UNROLLED for (int i = 0; i < step; i += LANES)
-        {
-            const vec error =
-                vec_fma(splat(s->z[0]), vec_load(errors + count + e + i), vec_load(errors + e + i));
-            vec_store(transfer + e + i, vec_add(i == 0           ? a
-                                                : i == LANES     ? b
-                                                : i == 2 * LANES ? c
-                                                                 : d,
-                                                vec_load(matrices + e + i)));
-            vec_store(variances + e + i, vec_mul(error, error));
-        }
-    }
-}
-
-/* The lanes past the end of a row spill into the next, which is written later. */
-INLINE void cross_alone_inline(lane_states *job)
-{
-    const int n = spec_of(job->model)->states, room = (n + LANES - 1) / LANES * LANES;
-    double *const product = job->scratch, *const old = product + n * room, *const added = old + 3 * room,
-                  *const transfer = added + room, *const variances = transfer + n * n;
-    double *const covariance = job->covariance;
-    vec size = splat(0);
-    if (job->is_whole)
-        read_table_alone(job, transfer, variances);
-    for (int e = 0; e < n * n && !job->is_whole; e++) {
-        transfer[e] = job->parts.transfer[e * LANES];
-        variances[e] = job->parts.variances[e * LANES];
-    }
-    for (int j = 0; j < n; j += LANES) {
-        const vec a = vec_load(job->re + j), b = vec_load(job->im + j),
-                  both = vec_add(vec_abs(a), vec_abs(b));
-        vec_store(old + j, a);
-        vec_store(old + room + j, b);
-        vec_store(old + 2 * room + j, vec_scale(vec_mul(both, both), job->weights[0]));
-        UNROLLED for (int i = 0; i < n; i++)
-            vec_store(product + i * room + j, row_times(transfer + i, n, covariance + j, n));
-    }
-    for (int j = 0; j < n; j += LANES) {
-        const vec a = row_times(old, 1, transfer + j, n), b = row_times(old + room, 1, transfer + j, n);
-        const vec inside = vec_of(1, 1, j + 2 < n, j + 2 < n);
-        vec_store(job->re + j, vec_mul(a, inside));
-        vec_store(job->im + j, vec_mul(b, inside));
-        size = vec_fma(vec_add(vec_abs(a), vec_abs(b)), inside, size);
-        vec_store(added + j, row_times(old + 2 * room, 1, variances + j, n));
-    }
-    UNROLLED for (int i = 0; i < n; i++) for (int j = 0; j <= i; j += LANES)
-        vec_store(covariance + i * n + j, row_times(product + i * room, 1, transfer + j, n));
-    UNROLLED for (int i = 0; i < n; i++)
-    {
-        covariance[i * (n + 1)] =
-            LANE(vec_fma(splat(covariance[i * (n + 1)]), splat(VARIANCE_FLOOR), splat(added[i])), 0);
-        UNROLLED for (int j = 0; j < i; j++) covariance[j * n + i] = covariance[i * n + j];
-    }
-    job->sizes[0] = vec_total(size);
-}
-KERNEL(cross_alone, lane_states)
-
 typedef struct {
     lane_states *states;
     int lane, width;
@@ -6340,153 +5980,71 @@ KERNEL(read_interior, const part_job)
    its company. */
 
 typedef struct {
-    const instance *model;
-    arena *memory;
-    transfer_store *store, *own; /* the model's, until that is full */
+    cell_finder cells;
     trajectory *of;
-    const output_queue *out;
+    double k, tau, direction; /* the trajectory's, at hand */
+    double stop, second;      /* the next two points */
+    int side, intervals;
     /* The next crossing. `cell` is NULL if there is none; it is `widest`, or a part that k needs. */
     const transfer_cell *widest, *cell;
     const transfer_table *table;
-    int is_whole;
-    double end, stop, second; /* the last two are the next points */
-    lane_states *states;      /* for a group that it leads */
+    const void *route; /* the same for those that can go together */
+    double end;
+    lane_states *states; /* for a group that it leads */
 } cell_walker;
 
 static void *walker_create(const instance *model, arena *memory)
 {
     cell_walker *w = TAKE(memory, cell_walker, 1);
     if (w) {
-        w->model = model;
-        w->memory = memory;
-        w->store = model->transfers;
+        w->cells.model = model;
+        w->cells.memory = memory;
+        w->cells.store = model->transfers;
     }
     return w;
 }
 
 static void walker_restart(void *self) { (void)self; }
-
-static void walker_clear(void *self)
-{
-    cell_walker *w = (cell_walker *)self;
-    if (w->own)
-        arena_clear(&w->own->memory);
-}
-
-/* These are NULL if doubles cannot mark the cell out. If the store is full, `store` becomes NULL too. */
-static const transfer_cell *octave_at(cell_walker *w, double tau, int direction)
-{
-    const int side = tau > 0 || (tau == 0 && direction > 0),
-              inner = binary_exponent(greater(fabs(w->model->range.reference), 1));
-    int level = binary_exponent(tau);
-    level -= fabs(tau) == times_two_to(1, level) && (direction > 0) != side;
-    const int reaches_zero = level < inner && domain_holds(w->model, 0);
-    if (!reaches_zero && abs(level) >= CELL_LEVELS)
-        return NULL;
-    transfer_cell *const *place =
-        &w->store->octaves[side][reaches_zero ? 2 * CELL_LEVELS : level + CELL_LEVELS];
-    const transfer_cell *c = PUBLISHED(*place);
-    const double far = times_two_to(side ? 1 : -1, reaches_zero ? inner : level + 1),
-                 near = reaches_zero ? 0 : far / 2;
-    c = c ? c : stored_cell(w->store, w->model, place, NULL, lesser(near, far), greater(near, far));
-    w->store = c ? w->store : NULL;
-    return c;
-}
-
-INLINE const transfer_cell *child_at(cell_walker *w, const transfer_cell *c, double tau, int direction)
-{
-    const double middle = c->span[0] / 2 + c->span[1] / 2;
-    const int upper = tau > middle || (tau == middle && direction > 0);
-    const transfer_cell *child = PUBLISHED(c->children[upper]);
-    if (child || !(c->half > greater(LEAST_CELL * fabs(middle), 1 / CELL_RANGE)))
-        return child;
-    child = stored_cell(w->store, w->model, &c->children[upper], c, upper ? middle : c->span[0],
-                        upper ? c->span[1] : middle);
-    w->store = child ? w->store : NULL;
-    return child;
-}
-
-/* Cells would shrink toward an edge for ever, and a step can end on it. */
-static const transfer_cell *widest_at(cell_walker *w, double tau, int direction)
-{
-    const transfer_cell *c = octave_at(w, tau, direction);
-    for (int depth = 0; c && !c->is_usable; depth++)
-        c = (c->has_edge && w->of->k <= c->unit) || depth == MOST_CELL_DEPTH ? NULL
-                                                                             : child_at(w, c, tau, direction);
-    return c;
-}
-
-/* The one with the fewest nodes that serves k, or NULL. */
-INLINE const transfer_table *table_for(cell_walker *w, const transfer_cell *c, double k, int side)
-{
-    for (int size = 0; size < TABLE_SIZES; size++) {
-        if (k > table_reach(spec_of(w->model), size) * c->unit)
-            continue;
-        const transfer_table *table = PUBLISHED(c->tables[side][size]);
-        table = table ? table : stored_table(w->store, w->model, c, size, side);
-        w->store = table ? w->store : NULL;
-        if (!table || table->limit > 0)
-            return table;
-    }
-    return NULL;
-}
-
-static const transfer_cell *next_widest(cell_walker *w)
-{
-    const trajectory *t = w->of;
-    transfer_cell *last = (transfer_cell *)w->widest;
-    const transfer_cell *c = widest_at(w, t->tau, t->direction);
-    if (last && c && !c->is_below_edge && t->tau == last->ends[t->direction > 0])
-        PUBLISH(last->neighbours[t->direction > 0], c);
-    return c;
-}
+static void walker_clear(void *self) { finder_clear(&((cell_walker *)self)->cells); }
 
 /* It leaves a long phase to the series, and several points in one cell to a step. */
-INLINE void find_crossing(cell_walker *w)
+INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
 {
-    const trajectory *t = w->of;
-    const int side = t->direction > 0;
-    const double k = t->k, tau = t->tau, direction = t->direction;
-    const transfer_cell *c = w->widest;
-    if (!c || tau == c->ends[side]) {
-        c = c ? PUBLISHED(c->neighbours[side]) : NULL;
-        c = w->widest = c ? c : next_widest(w);
-    }
-    if (!c || (k > c->unit && k * lesser(fabs(t->goal - tau), 2 * c->half) >
-                                  LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half))
+    const double k = w->k, tau = w->tau, direction = w->direction;
+    const int side = w->side;
+    const transfer_table *table = NULL;
+    if (k > c->unit && k * lesser(fabs(w->of->goal - tau), 2 * c->half) >
+                           LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half)
         return;
-    while (k > c->unit ||
-           ((c->ends[side] - w->second) * direction <= 0 && (w->table = table_for(w, c, k, side)) == NULL))
-        if (!w->store || (c = child_at(w, c, tau, t->direction)) == NULL)
+    while (k > c->unit || ((c->ends[side] - w->second) * direction <= 0 &&
+                           (table = table_for(&w->cells, c, k, side)) == NULL))
+        if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL)
             return;
-    if ((c->ends[side] - w->second) * direction > 0)
+    if (!table)
         return;
-    w->end = (c->ends[side] - w->stop) * direction > 0 ? w->stop : c->ends[side];
-    w->is_whole = tau == c->ends[!side] && w->end == c->ends[side];
-    if (!w->is_whole && !PUBLISHED(w->table->interior) && !stored_interior(w->store, w->model, c, w->table))
-        w->store = NULL;
-    else
-        w->cell = c;
+    const double end = c->ends[side];
+    w->route = w->table = table;
+    w->end = end;
+    if (tau != c->ends[!side] || (end - w->stop) * direction > 0) {
+        w->end = (end - w->stop) * direction > 0 ? w->stop : end;
+        w->route = interior_of(&w->cells, c, table);
+    }
+    w->cell = w->route ? c : NULL;
 }
 
-/* Past a full store it goes on in one of its own, which gives the same cells. */
-static int replace_store(cell_walker *w)
-{
-    if (!w->own && (w->own = TAKE(w->memory, transfer_store, 1)) == NULL)
-        return 0;
-    arena_clear(&w->own->memory);
-    w->store = (transfer_store *)memset(w->own, 0, sizeof *w->own);
-    w->widest = NULL;
-    return 1;
-}
-
-INLINE void choose_crossing(cell_walker *w)
+/* From anywhere. */
+static void choose_crossing(cell_walker *w)
 {
     w->cell = NULL;
-    for (int tries = 0; tries < 2 && (w->store || replace_store(w)); tries++) {
-        find_crossing(w);
-        if (w->store)
+    for (int tries = 0; tries < 2 && !w->cell && (!tries || !w->cells.store); tries++) {
+        const transfer_cell *c = w->cells.store ? w->widest : NULL;
+        if (!w->cells.store && !replace_store(&w->cells))
             return;
+        if (!c || c->is_below_edge || !(w->tau >= c->ends[0] && w->tau <= c->ends[1]) ||
+            w->tau == c->ends[w->side])
+            w->widest = widest_at(&w->cells, w->k, w->tau, w->of->direction);
+        if (w->widest)
+            find_crossing(w, w->widest);
     }
 }
 
@@ -6498,11 +6056,12 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
     if (!t->allowed.uses_cells || !spec_of(t->model)->k_step)
         return o;
     w->of = t;
-    w->out = q;
+    w->k = t->k;
+    w->tau = t->tau;
+    w->direction = t->direction;
+    w->side = t->direction > 0;
+    w->intervals = t->intervals;
     w->stop = pending(q, 0)->tau;
-    if (w->widest &&
-        (w->widest->is_below_edge || !(t->tau >= w->widest->ends[0] && t->tau <= w->widest->ends[1])))
-        w->widest = NULL;
     w->second = q->left > 1 ? pending(q, 1)->tau : t->direction * INFINITY;
     choose_crossing(w);
     o.length = w->cell ? 2 * w->cell->half : 0;
@@ -6511,40 +6070,48 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
 }
 
 /* Once k splits the cells, it stops wherever the series may hold. */
-INLINE void finish_crossing(cell_walker *w, double size)
+INLINE void finish_crossing(cell_walker *w, int is_quiet, double rate, double size)
 {
     trajectory *t = w->of;
-    const int n = spec_of(w->model)->states,
-              is_quiet = w->cell->is_quiet && w->table->nodes < MOST_TABLE_NODES;
-    t->tau = w->end;
-    t->intervals++;
-    t->work_left -= CELL_COST * n * n;
-    t->rate = STEP_PHASE / 2 / w->cell->half;
-    t->calm_since = is_quiet ? t->tau : t->calm_since;
+    const transfer_cell *widest = w->widest;
+    const double tau = t->tau = w->tau = w->end;
+    t->rate = rate;
+    w->intervals++;
     w->cell = NULL;
-    if (t->tau == w->stop || (!is_quiet && is_monotonous(t)) ||
-        !(size > 1 / CELL_RANGE && size < CELL_RANGE) || t->work_left < 0)
+    if (is_quiet)
+        t->calm_since = tau;
+    else if (is_monotonous(t))
         return;
-    if (t->k > w->widest->unit && (t->tau - t->series_from) * t->direction >= 0)
+    if (tau == w->stop || w->intervals - t->intervals > MOST_CELLS_IN_A_ROW ||
+        !(size > 1 / CELL_RANGE && size < CELL_RANGE))
         return;
-    choose_crossing(w);
+    if (tau == widest->ends[w->side]) {
+        const transfer_cell *next = PUBLISHED(widest->neighbours[w->side]);
+        widest = w->widest = next ? next : widest_after(&w->cells, widest, w->k, t->direction);
+    }
+    if (widest && (w->k <= widest->unit || (tau - t->series_from) * w->direction < 0))
+        find_crossing(w, widest);
 }
 
-/* Takes those that go with the first across. A lone one has the width 1. */
+/* Takes those that go with the first across. A lone one of several unknowns has the width 1. */
 INLINE void cross_together(cell_walker *const *group, int count, int width, const cell_walker *first,
                            lane_states *s)
 {
     const transfer_cell *c = first->cell;
-    const int k_step = spec_of(s->model)->k_step, is_whole = s->is_whole = first->is_whole;
     const transfer_table *table = s->table = first->table;
+    const void *const route = first->route;
+    const int is_whole = s->is_whole = route == table,
+              is_quiet = c->is_quiet && table->nodes < MOST_TABLE_NODES;
+    const double unit = 1 / table->limit, rate = STEP_PHASE / 2 / c->half;
     for (int i = 0; i < count; i++) {
         const cell_walker *w = group[i];
-        const int goes = w->cell && w->table == table && w->is_whole == is_whole;
-        const double share = goes ? w->of->k / table->limit : 0;
-        s->z[i] = k_step == 2 ? share * share : share;
-        s->weights[i] = goes ? 1 + w->of->intervals / 4.0 : -1; /* the square of correlation_weight */
-        if (goes && !is_whole) {
-            const part_job part = {s, i, int_max(width, LANES), (w->of->tau - c->ends[0]) / c->half - 1,
+        s->weights[i] = -1;
+        if (!w->cell || w->route != route)
+            continue;
+        s->z[i] = spec_of(s->model)->k_step == 2 ? (w->k * unit) * (w->k * unit) : w->k * unit;
+        s->weights[i] = 1 + w->intervals / 4.0; /* the square of correlation_weight */
+        if (!is_whole) {
+            const part_job part = {s, i, int_max(width, LANES), (w->tau - c->ends[0]) / c->half - 1,
                                    (w->end - c->ends[0]) / c->half - 1};
             read_interior(&part);
         }
@@ -6552,39 +6119,48 @@ INLINE void cross_together(cell_walker *const *group, int count, int width, cons
     s->parts.half = c->half;
     if (!is_whole)
         divide_in_lanes(&s->parts, int_max(width, LANES));
-    if (width == 1)
-        cross_alone(s);
-    else
+    if (width > 1)
         cross_in_lanes(s, width);
     for (int i = 0; i < count; i++)
         if (s->weights[i] > 0)
-            finish_crossing(group[i], s->sizes[i]);
+            finish_crossing(group[i], is_quiet, rate, s->sizes[i]);
 }
 
 /* The one that is farthest behind goes first, so that the others can wait for it. */
 static int walkers_carry(void *const *selves, int count)
 {
-    cell_walker *const *group = (cell_walker *const *)selves, *leader = group[0];
-    const int width = count == 1 ? 1 : count > LANES ? MOST_K_LANES : (int)LANES;
-    if (!leader->states && (leader->states = TAKE(leader->memory, lane_states, 1)) != NULL)
-        lane_states_init(leader->states, leader->model, leader->memory);
-    if (leader->memory->failed)
+    cell_walker *group[MOST_K_LANES], *leader = (cell_walker *)selves[0];
+    arena *memory = leader->cells.memory;
+    const int n = spec_of(leader->cells.model)->states, width = count == 1 && n > 2 ? 1
+                                                                : count > LANES     ? MOST_K_LANES
+                                                                                    : (int)LANES;
+    if (!leader->states && (leader->states = TAKE(memory, lane_states, 1)) != NULL)
+        lane_states_init(leader->states, leader->cells.model, memory);
+    if (memory->failed)
         return OUT_OF_MEMORY;
     lane_states *s = leader->states;
-    for (int i = 0; i < width; i++) {
+    for (int i = count; i < width; i++)
         s->weights[i] = -1;
-        if (i < count)
-            put_in_lane(s, i, width, group[i]->of->state, &group[i]->of->errors);
+    for (int i = 0; i < count; i++) {
+        group[i] = (cell_walker *)selves[i];
+        put_in_lane(s, i, width, group[i]->of->state, &group[i]->of->errors);
     }
-    for (const cell_walker *first = leader; first;) {
-        cross_together(group, count, width, first, s);
-        first = NULL;
+    for (;;) {
+        const cell_walker *first = NULL;
+        double least = INFINITY;
         for (int i = 0; i < count; i++)
-            if (group[i]->cell && (!first || (group[i]->of->tau - first->of->tau) * first->of->direction < 0))
-                first = group[i];
+            if (group[i]->cell && group[i]->tau * leader->direction < least)
+                least = (first = group[i])->tau * leader->direction;
+        if (!first)
+            break;
+        cross_together(group, count, width, first, s);
     }
-    for (int i = 0; i < count; i++)
-        take_from_lane(s, i, width, group[i]->of->state, &group[i]->of->errors);
+    for (int i = 0; i < count; i++) {
+        trajectory *t = group[i]->of;
+        take_from_lane(s, i, width, t->state, &t->errors);
+        t->work_left -= CELL_COST * n * n * (group[i]->intervals - t->intervals);
+        t->intervals = group[i]->intervals;
+    }
     return SUCCESS;
 }
 
@@ -6969,14 +6545,21 @@ static int solve_group(solver *solvers, const batch *work, size_t first, int cou
     return worst;
 }
 
+/* `values` doubles belong to each of `count` wavenumbers. Either array may be NULL. */
+static int refuse_all(size_t count, size_t values, double *results, int *statuses, int status)
+{
+    fail_values(results, count * values);
+    for (size_t i = 0; statuses && i < count; i++)
+        statuses[i] = status;
+    return status;
+}
+
 static int fail_members(const description *spec, const batch *work, size_t first, size_t last, int status)
 {
-    size_t values = work->point_count * spec->size;
+    const size_t values = work->point_count * spec->size;
     fill_with_nan(work->f, first * values, (last - first) * values);
     fill_with_nan(work->df, first * values, (last - first) * values);
-    for (size_t i = first; i < last && work->statuses; i++)
-        work->statuses[i] = status;
-    return status;
+    return refuse_all(last - first, 0, NULL, work->statuses ? work->statuses + first : NULL, status);
 }
 
 static int solve_members(const instance *model, const batch *work, size_t first, size_t last,
@@ -7035,66 +6618,6 @@ static int run_batch(const instance *model, const batch *work)
     free(points);
     return worst;
 }
-
-/* ---- series/tables.h ---- */
-/* The FSN series of a model, as tables.
-
-   A branch is the modes of one eigenvalue. A panel is an interval of the domain. A piece is one branch on one
-   panel: there every term of every series is a polynomial in x = (tau - centre) / half. */
-
-/* The real or the imaginary parts of the terms 1/k^first, 1/k^(first + 2), ... of one series. Four
-   terms share a group of NODES vectors, their coefficients of x^j. A flat group has one vector. */
-typedef struct {
-    vec *groups;
-    double *base; /* of the exponent: its value at the panel's pivot */
-    short first, count;
-    char part, flat;
-} term_run;
-
-/* Its series are in 1/(k sigma), which keeps their terms near 1. The exponent is
-   base + (tau - pivot) * polynomial, with the base of its leading term held in `lead`. */
-typedef struct {
-    double sigma;
-    cx frequency;       /* omega_0 at the centre */
-    double phase_noise; /* the relative error of omega_0 */
-    double splitting; /* the relative error that no refinement removes: the gap between frequencies that count
-                         as one, or the error of a background */
-    int is_constant;  /* omega_0 is a constant, and is left out of the exponent's polynomials */
-    wide_cx constant; /* that constant */
-    wide turns;       /* its imaginary part, in turns */
-    wide_cx lead;     /* imaginary part in turns */
-    wide_cx lead_change; /* the integral of omega_0 across the panel */
-    term_run *runs;
-    int *first_run;     /* by series */
-    cx *change;         /* of the exponent across the panel, by power from -1, of which that is the first */
-    double *error;      /* see truncation_error.h */
-    double *reflection; /* by order: how much the edges since the reference point mix the modes; NULL if none
-                           has */
-    struct reduced_table *reduced; /* NULL until it is needed */
-} piece;
-
-typedef struct panel {
-    double lo, hi, centre, half, pivot;
-    piece *pieces;
-    struct panel *neighbours[2]; /* below and above; NULL until it is built */
-    int edge_side; /* -1 or 1 if its inner end, below or above, is an edge of the coefficients */
-} panel;
-
-/* A term of an exponent at an anchor: 2^exponent * value. */
-typedef struct {
-    wide_cx value;
-    int exponent, known;
-} anchor;
-
-/* ---- series/lookup.h ---- */
-/* Sums a series from the tables, for one k: at a point, term by term, or into one polynomial for the whole
-   panel. The lanes of a vector hold four terms. */
-
-/* A point in its panel. */
-typedef struct {
-    const panel *within;
-    double tau, x;
-} place;
 
 /* ---- amplitudes/phase_free.h ---- */
 /* Measures something of one or more solutions that hardly depends on their phases: a power, a number of
@@ -7253,28 +6776,6 @@ static int measure_to_tolerance(phase_free *m, const batch *problem, const outpu
     return !count ? (int)SUCCESS : first_status ? first_status : (int)OUT_OF_PRECISION;
 }
 
-/* ---- eigen/schur.h ---- */
-/* Schur's form of a matrix, sorted by frequency: a = U T U^-1 with T upper triangular, and the imaginary
-   parts of its diagonal ascending. The first columns of U then span the solutions of the first eigenvalues,
-   even where those are repeated or defective. */
-
-/* `a` has room for 2 n rows, and ends as T above U. `scales` is scratch. Returns zero if it fails. */
-static int sorted_schur(cx *a, int n, double *scales)
-{
-    cx *basis = a + n * n;
-    balance(a, n, scales);
-    for (int i = 0; i < n * n; i++)
-        basis[i] = cx_of(i % (n + 1) ? 0 : scales[i / n], 0);
-    if (!triangularise(a, n, 2 * n))
-        return 0;
-    for (int placed = 1; placed < n; placed++)
-        for (int i = placed; i > 0 && a[i * (n + 1)].im < a[(i - 1) * (n + 1)].im; i--) {
-            rotate(a, n, 2 * n, i - 1, i, a[(i - 1) * n + i], cx_sub(a[i * (n + 1)], a[(i - 1) * (n + 1)]));
-            a[i * n + i - 1] = cx_of(0, 0);
-        }
-    return 1;
-}
-
 /* ---- amplitudes/envelope.h ---- */
 /* The envelope of a solution. With the coefficients frozen at a point, and each unknown's own friction left
    out, the state is a sum of parts of definite frequency; the envelope is the sum of their moduli. For one
@@ -7325,28 +6826,6 @@ static double label_frequencies(envelope_finder *e, int n, double distance)
     return fastest / least;
 }
 
-/* T V = V D, with V unit triangular and D one block for each part. The blocks are those of T. */
-static int separate_parts(envelope_finder *e, int n)
-{
-    const cx *t = e->schur;
-    cx *v = e->scratch;
-    set_identity(v, n);
-    for (int j = 0; j < n; j++)
-        for (int i = j - 1; i >= 0; i--) {
-            if (e->labels[i] == e->labels[j])
-                continue;
-            cx sum = cx_of(0, 0);
-            for (int l = i + 1; l <= j; l++) {
-                sum = cx_addmul(sum, t[i * n + l], v[l * n + j]);
-                if (l < j && e->labels[l] == e->labels[j])
-                    sum = cx_sub(sum, cx_mul(v[i * n + l], t[l * n + j]));
-            }
-            v[i * n + j] = cx_div(sum, cx_sub(t[j * (n + 1)], t[i * (n + 1)]));
-        }
-    multiply(e->basis, t + n * n, v, n, n, n);
-    return invert(e->inverse, e->basis, n, e->scratch);
-}
-
 /* The envelope of one combination of the state. */
 static measured sum_of_parts(envelope_finder *e, int n, const cx *combination, double rounding)
 {
@@ -7385,10 +6864,15 @@ static double split_state(envelope_finder *e, double tau, const solution_point *
         e->errors[i] = at->errors[i];
         e->schur[top * (n + 1)].re *= top == i;
     }
-    if (!sorted_schur(e->schur, n, e->scales))
-        return NAN;
+    /* The solutions of one unknown are (1, rate). */
+    eigenvalues(e->schur, n, e->row);
+    for (int j = 0; j < n; j++) {
+        e->basis[j] = cx_of(1, 0);
+        e->basis[n * (n - 1) + j] = e->schur[j * (n + 1)] =
+            e->row[e->row[0].im > e->row[n - 1].im ? n - 1 - j : j];
+    }
     const double loss = label_frequencies(e, n, fabs(tau - q->of->start));
-    return loss == 0 || separate_parts(e, n) ? loss : NAN;
+    return loss == 0 || invert(e->inverse, e->basis, n, e->scratch) ? loss : NAN;
 }
 
 static void measure_envelope(void *context, const output_point *point, const solution_point *at,
@@ -7447,52 +6931,6 @@ static int find_envelopes(const instance *model, const batch *work, double *enve
     solver_clear(&e.engine);
     return worst;
 }
-
-/* ---- vacuum/stretch.h ---- */
-/* A stretch is an interval with the equations in the form f'' + C f' + B f = 0, as Taylor series about its
-   start, in x = (tau - lo) / half. There is a pair of series for each power of k, so all k share them. Only
-   if the spec hides k elsewhere does each k need its own. A model keeps the chain of stretches that begins at
-   the lower end of its domain. */
-
-/* One matrix of series. */
-typedef struct {
-    int length;
-    cx *terms; /* by term and entry */
-    double
-        *tails; /* likewise, to one term more: the sizes of this and all later terms, the missing ones too */
-    double *rounding; /* by entry */
-} matrix_series;
-
-/* The vacuum at the start of a stretch, as a sum of orders: see riccati.h. */
-typedef struct {
-    int orders;
-    double unit; /* order n is multiplied by (k / unit)^(1 - n); the rest is for k = unit */
-    cx *terms;   /* of Z, by order */
-    double changes[MOST_VACUUM_ORDERS + 1]; /* how much negative frequency each order mixes in */
-    double floors[MOST_VACUUM_ORDERS + 2]; /* and how much the coefficients' terms from that order on could */
-    double missing, rounding;              /* the errors that those of the coefficients bring */
-    double slowest, fastest;               /* of the frequencies */
-} vacuum_series;
-
-typedef struct stretch {
-    double lo, hi, half;        /* a negative half looks back from an edge or a point, and then hi is lo */
-    int ends_on_edge, has_room; /* the second: twice the length is likely to converge too */
-    matrix_series *series;      /* by power of k: B, then C */
-    cx *kinetic;                /* the first three terms of W / 2^kinetic_exponent */
-    int kinetic_exponent, is_conserved;
-    double kinetic_rounding;
-    /* From the first k on it is steady: no frequency comes near zero. From the second, it also
-       excites nothing. */
-    double steady_from, safe_from;
-    vacuum_series vacuum; /* no orders unless the model keeps it, and k^2 leads */
-    struct stretch *next; /* in the model's chain */
-} stretch;
-
-typedef struct stretch_store {
-    int lock;
-    arena memory;
-    stretch *first;
-} stretch_store;
 
 typedef struct { formula_mode modes[FORMULA_SIMPLE]; } formula_state;
 
@@ -7609,17 +7047,7 @@ int tensor_solve_batch(const tensor_model *model, size_t nk, const double *k, co
 {
     batch work = {nk, nt, k, tau0, (const double *)f0, (const double *)df0, tol, tau,
                   (double *)f, (double *)df, statuses, 0};
-    if (!model)
-        return fail_members(&the_description, &work, 0, nk, BAD_ARGUMENT);
-    return run_batch(&model->inner, &work);
-}
-
-static int refuse_all(size_t nk, size_t values, double *results, int *statuses, int status)
-{
-    fail_values(results, nk * values);
-    for (size_t i = 0; statuses && i < nk; i++)
-        statuses[i] = status;
-    return status;
+    return model ? run_batch(&model->inner, &work) : fail_members(&the_description, &work, 0, nk, BAD_ARGUMENT);
 }
 
 int tensor_envelope(const tensor_model *model, size_t nk, const double *k, const double *tau0,
@@ -7664,7 +7092,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a f68b94d8f74ba3cb"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 5dbbeda894b13e9e"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

@@ -333,13 +333,14 @@ static void emit_description(text *out, const description *spec, const char *pro
         out, "    %d, %d, %d, %d, %d, %d, /* order, depth, lift, normalize, distinct, zeros */\n    %d, ",
         spec->order, spec->depth, spec->lift, spec->normalize, spec->distinct, spec->zeros, spec->has_origin);
     text_add_double(out, spec->origin_error);
-    text_printf(out, ", /* has_origin, origin_error */\n    %d, %d, %s, %d, %s, %d, %s,\n",
-                spec->polynomial_count, spec->shared_count,
-                spec->polynomial_count ? "the_polynomials, the_terms" : "NULL, NULL", spec->monomial_count,
-                array_or_null(spec->parameter_count && spec->monomial_count, "the_monomials"),
-                spec->denominator_count, array_or_null(spec->denominator_count, "the_denominators"));
-    text_printf(out, "    %d, %s};\n\n", spec->family_count,
-                spec->family_count ? "the_families, the_forms, the_factors" : "NULL, NULL, NULL");
+    text_add(out, ", /* has_origin, origin_error */\n");
+    if (spec->polynomial_count)
+        text_printf(out, "    %d, %d, the_polynomials, the_terms, %d, %s, %d, %s,\n", spec->polynomial_count,
+                    spec->shared_count, spec->monomial_count,
+                    array_or_null(spec->parameter_count && spec->monomial_count, "the_monomials"),
+                    spec->denominator_count, array_or_null(spec->denominator_count, "the_denominators"));
+    text_printf(out, "    %d%s};\n\n", spec->family_count,
+                spec->family_count ? ", the_families, the_forms, the_factors" : "");
 }
 
 void emit_data(text *out, const lowered *model)

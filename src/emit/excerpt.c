@@ -177,11 +177,12 @@ static void emit_header(text *out, excerpt *e, runtime_header *h)
     h->written = true;
     for (int i = 0; i < h->included_count; i++)
         emit_header(out, e, &e->headers[h->included[i]]);
-    bool started = false, follows_function = false, blank = !e->is_compact;
+    bool started = false, follows_function = false, follows_line = false, blank = !e->is_compact;
     for (int i = h->first_part; i < h->end_part; i++) {
         const item *it = &e->parts[i].source;
         bool is_long = it->is_function && strstr(it->lines, "\n{\n"),
-             is_short = e->is_compact && !is_long && !follows_function;
+             is_line = strchr(it->lines, '\n') == strrchr(it->lines, '\n'),
+             is_short = e->is_compact ? !is_long && !follows_function : is_line && follows_line;
         blank |= started && it->follows_blank && !is_short;
         if (!e->parts[i].kept)
             continue;
@@ -193,6 +194,7 @@ static void emit_header(text *out, excerpt *e, runtime_header *h)
                     it->lines);
         started = true;
         follows_function = is_long;
+        follows_line = is_line;
         blank = false;
     }
     if (started)

@@ -176,11 +176,8 @@ static lowered choose_parts(formula_code *code, const char **switches, const low
 
 void emit_c_source(text *out, const lowered *model, const char *prefix)
 {
-    const char *const roots[] = {"model/operations.h",  "model/messages.h",
-                                 "lifetime/lifetime.h", "solve/batch.h",
-                                 "eval/evaluate.h",     "formulas/evaluate.h",
-                                 "formulas/modes.h",    "amplitudes/envelope.h",
-                                 "vacuum/calls.h",      NULL};
+    const char *const roots[] = {"model/operations.h", "lifetime/whole.h", "formulas/evaluate.h",
+                                 "formulas/modes.h", NULL};
     emit_banner(out, model, prefix);
     text_add(out, "\n/* In order: the header again, so that this file stands alone under any name; the "
                   "model's coefficients;\n"

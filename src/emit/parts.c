@@ -106,6 +106,8 @@ void choose_switches(const char *switches[MOST_SWITCHES], const lowered *model)
     const derivation *d = model->source;
     const bool is_reduced =
         spec->has_series && (spec->distinct < spec->dim || spectrum_has_parameters(d) || !spec->is_rational);
+    const bool is_adiabatic =
+        !spec->has_series || spec->family_count || model->needs_recursion || !has_only_k(model);
     const bool has_choices =
         has_operation(&model->background, DO_CHOICE) || has_operation(&model->equations, DO_CHOICE) ||
         has_operation(&model->outputs, DO_CHOICE) || has_operation(&model->kinetic, DO_CHOICE);
@@ -120,8 +122,7 @@ void choose_switches(const char *switches[MOST_SWITCHES], const lowered *model)
                {"WITH_TABLES", spec->table_count > 0},
                {"WITH_FIRST_ORDER", spec->states < 2 * spec->dim},
                {"WITH_SERIES", spec->has_series},
-               {"WITH_ADIABATIC",
-                !spec->has_series || spec->family_count || model->needs_recursion || !has_only_k(model)},
+               {"WITH_ADIABATIC", is_adiabatic},
                {"WITH_SINGULAR_ENDS", !spec->is_rational ||
                                           (!d->model->infinite[0] && !d->model->closed[0]) ||
                                           (!d->model->infinite[1] && !d->model->closed[1])},
@@ -136,6 +137,7 @@ void choose_switches(const char *switches[MOST_SWITCHES], const lowered *model)
                {"WITH_REDUCED", is_reduced},
                {"WITH_CELLS", spec->k_step > 0},
                {"WITH_COUPLING", spec->dim > 1},
+               {"WITH_BLOCKS", spec->dim > 1 || spec->is_complex || is_adiabatic || is_reduced},
                {"WITH_OUTPUTS", 2 * spec->dim != spec->states || spec->size != spec->dim},
                {"WITH_VARYING_FREQUENCY", varies}};
     for (size_t i = 0; i < sizeof all / sizeof *all; i++)

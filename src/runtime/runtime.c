@@ -1,10 +1,5 @@
 #include "runtime/runtime.h"
-#include "runtime/amplitudes/envelope.h"
-#include "runtime/eval/evaluate.h"
-#include "runtime/lifetime/lifetime.h"
-#include "runtime/model/messages.h"
-#include "runtime/solve/batch.h"
-#include "runtime/vacuum/calls.h"
+#include "runtime/lifetime/whole.h"
 
 struct runtime {
     instance inner;

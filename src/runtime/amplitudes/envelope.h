@@ -111,10 +111,22 @@ static double split_state(envelope_finder *e, double tau, const solution_point *
         e->errors[i] = at->errors[i];
         e->schur[top * (n + 1)].re *= top == i;
     }
+#if WITH_COUPLING
     if (!sorted_schur(e->schur, n, e->scales))
         return NAN;
     const double loss = label_frequencies(e, n, fabs(tau - q->of->start));
     return loss == 0 || separate_parts(e, n) ? loss : NAN;
+#else
+    /* The solutions of one unknown are (1, rate). */
+    eigenvalues(e->schur, n, e->row);
+    for (int j = 0; j < n; j++) {
+        e->basis[j] = cx_of(1, 0);
+        e->basis[n * (n - 1) + j] = e->schur[j * (n + 1)] =
+            e->row[e->row[0].im > e->row[n - 1].im ? n - 1 - j : j];
+    }
+    const double loss = label_frequencies(e, n, fabs(tau - q->of->start));
+    return loss == 0 || invert(e->inverse, e->basis, n, e->scratch) ? loss : NAN;
+#endif
 }
 
 static void measure_envelope(void *context, const output_point *point, const solution_point *at,

@@ -115,6 +115,7 @@ static int setting_at(const instance *model, double tau, double *values)
 /* values[count][backgrounds and tables] */
 static int setting_at_points(const instance *model, size_t count, const double *tau, double *values)
 {
+#if WITH_BACKGROUND || WITH_TABLES
     const int width = spec_of(model)->background_count + spec_of(model)->table_count;
     int worst = SUCCESS;
     if (count && (!tau || (width && !values)))
@@ -123,6 +124,12 @@ static int setting_at_points(const instance *model, size_t count, const double *
     for (size_t i = 0; i < count; i++)
         worst = int_max(worst, setting_at(model, tau[i], width ? values + i * width : &unused));
     return worst;
+#else
+    int worst = count && !tau ? BAD_ARGUMENT : SUCCESS;
+    for (size_t i = 0; tau && i < count; i++)
+        worst = domain_holds(model, tau[i]) ? worst : (int)BAD_POINT;
+    return (void)values, worst;
+#endif
 }
 
 #endif

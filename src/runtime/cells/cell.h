@@ -36,6 +36,7 @@ typedef struct transfer_cell {
     /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
      * side: */
     double unit, rounding;
+    double reaches[TABLE_SIZES]; /* the largest k for a table of each size */
     double *terms,
         *inverse; /* by entry, `stride` apart; NULL if they do not converge. And A^-1 at the centre. */
     int *lengths, stride;

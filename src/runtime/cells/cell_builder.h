@@ -266,7 +266,7 @@ static transfer_table *make_table(cell_builder *b, const transfer_cell *c, int s
         return NULL;
     const double reach = table_reach(spec, size);
     const transfer_table blank = {
-        reach * c->unit,         nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + (size == 2) * 9), numbers,
+        c->reaches[size],        nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + (size == 2) * 9), numbers,
         numbers + nodes * count, NULL};
     *table = blank;
     for (int m = 2 * nodes - 3; m >= 0 && b->cosines[size][0] == 0; m--)
@@ -315,6 +315,8 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     if (!inherits)
         c->rounding = CELL_ROUNDING + expansion_error(&b->equations, c->unit, 1, 0) +
                       expansion_error(&b->equations, c->unit, 1, 1);
+    for (int size = 0; size < TABLE_SIZES; size++)
+        c->reaches[size] = table_reach(spec_of(b->equations.model), size) * c->unit;
     keep_terms(b, c, memory);
     c->is_usable = c->terms && !c->has_edge;
     if (c->is_usable && !(parent && parent->is_usable)) {
@@ -324,46 +326,6 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
         c->terms_needed = b->lanes.terms;
     }
     return memory->failed ? NULL : c;
-}
-
-/* These return NULL if the store is full. */
-static const transfer_cell *stored_cell(transfer_store *store, const instance *model,
-                                        transfer_cell *const *place, const transfer_cell *parent, double lo,
-                                        double hi)
-{
-    take_lock(&store->lock);
-    cell_builder *b = *place ? NULL : builder_of(store, model);
-    if (b)
-        PUBLISH(*(transfer_cell **)place, make_cell(b, parent, lo, hi, &store->memory));
-    const transfer_cell *c = *place;
-    release_lock(&store->lock);
-    return c;
-}
-
-static const transfer_table *stored_table(transfer_store *store, const instance *model,
-                                          const transfer_cell *c, int size, int side)
-{
-    transfer_table **place = &((transfer_cell *)c)->tables[side][size];
-    take_lock(&store->lock);
-    cell_builder *b = *place ? NULL : builder_of(store, model);
-    if (b)
-        PUBLISH(*place, make_table(b, c, size, side, &store->memory));
-    const transfer_table *table = *place;
-    release_lock(&store->lock);
-    return table;
-}
-
-static const cell_interior *stored_interior(transfer_store *store, const instance *model,
-                                            const transfer_cell *c, const transfer_table *table)
-{
-    cell_interior **place = &((transfer_table *)table)->interior;
-    take_lock(&store->lock);
-    cell_builder *b = *place ? NULL : builder_of(store, model);
-    if (b)
-        PUBLISH(*place, make_interior(b, c, table, &store->memory));
-    const cell_interior *interior = *place;
-    release_lock(&store->lock);
-    return interior;
 }
 
 #endif

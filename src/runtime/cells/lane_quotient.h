@@ -36,6 +36,7 @@ INLINE void invert_in_lanes(double *inverse, const double *a, int n, double *scr
             k_set(inverse, i, k_mul(k_at(a, i % 3 ? i : 3 - i, width), i % 3 ? k_sub(zero, scale) : scale));
         return;
     }
+#if WITH_COUPLING
     for (int i = 0; i < n; i++)
         UNROLLED for (int j = 0; j < n; j++) k_set(scratch, 2 * n * i + j, k_at(a, i * n + j, width));
     k_invert(scratch, n, width);
@@ -50,6 +51,9 @@ INLINE void invert_in_lanes(double *inverse, const double *a, int n, double *scr
             k_set(inverse, i * n + j,
                   k_add(k_at(row, j, width), k_dot(zero, row, 1, scratch + j * width, 2 * n, n)));
     }
+#else
+    (void)scratch;
+#endif
 }
 
 INLINE void divide_in_lanes_inline(lane_quotient *job, int width)

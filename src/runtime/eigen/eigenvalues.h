@@ -106,10 +106,15 @@ static int eigenvalues(cx *a, int n, cx *values)
         values[0] = cx_add(a[0], cx_sub(a[3], values[1]));
         return 1;
     }
+#if WITH_COUPLING
     const int has_converged = triangularise(a, n, n);
     for (int i = 0; i < n; i++)
         values[i] = a[i * (n + 1)];
     return has_converged;
+#else
+    values[0] = a[0];
+    return 1;
+#endif
 }
 
 /* Reorders `found` to continue `previous`. Least squared distance is blind to a common drift, so close

@@ -63,6 +63,7 @@ static int match_row(indicial *q, int row, int *owners, char *tried)
 static int find_shifts(indicial *q)
 {
     const description *spec = spec_of(q->of->equations.model);
+#if WITH_COUPLING
     int owners[MAX_UNKNOWNS + 1];
     for (int u = 0; u < spec->dim; u++) {
         owners[u] = -1;
@@ -73,6 +74,12 @@ static int find_shifts(indicial *q)
         if (!match_row(q, row, owners, tried))
             return 0;
     }
+#else
+    for (q->pivots[0] = q->shifts[0] = 0; q->of->entries[q->pivots[0]].is_zero;)
+        if (++q->pivots[0] == spec->equations.results ||
+            slot_of(spec, entry_at(q, q->pivots[0])) < spec->states)
+            return 0;
+#endif
     for (int round = 0, is_settled = 0; !is_settled; round++) {
         is_settled = 1;
         for (int i = 0; i < spec->equations.results; i++) {
@@ -155,6 +162,7 @@ static int find_exponents(indicial *q)
 static int can_vanish(indicial *q, cx m)
 {
     const description *spec = spec_of(q->of->equations.model);
+#if WITH_COUPLING
     const int d = spec->dim;
     int vanishing = 0, free_rows[MAX_ROWS];
     double scales[MAX_ROWS], size = 0;
@@ -181,6 +189,9 @@ static int can_vanish(indicial *q, cx m)
     const double last =
         vanishing ? null_space(q->matrix, d, d - vanishing + 1, q->companion, free_rows) : DBL_MAX;
     return !is_finite(last) || last <= EXPONENT_TOLERANCE * (1 + size);
+#else
+    return m.re > (order_of(spec, 0) - 1) * q->of->root + EXPONENT_TOLERANCE;
+#endif
 }
 
 static int has_unique_solutions(indicial *q)

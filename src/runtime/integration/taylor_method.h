@@ -166,8 +166,10 @@ static int method_begin(taylor_method *m)
     }
     m->terms = 0;
     memset(m->series, 0, sizeof(vec) * m->slots * m->blocks);
+#if WITH_REDUCED
     for (int i = m->slots; i < (MOST_STEP_TERMS + 1) * m->slots && m->first_block; i++)
         memset(m->series + i * m->blocks, 0, sizeof(vec) * m->first_block);
+#endif
     for (int j = 0; j < m->states; j++)
         method_term(m, 0, j)[m->first_lane + j * m->column_lanes] = 1;
     return 1;
@@ -190,11 +192,13 @@ INLINE vec_cx gather_terms(const taylor_method *m, const vec *now, int list, int
         first = vec_fma(*(const vec *)(base + offsets[i]), splat(weights[i]), first);
         second = vec_fma(*(const vec *)(base + offsets[i + 1]), splat(weights[i + 1]), second);
     }
+#if WITH_BLOCKS
     for (; i < end; i++) {
         const vec *from = (const vec *)(base + offsets[i]);
         first = vec_fma(from[0], splat(weights[i]), first);
         second = vec_fma(from[1], splat(weights[i]), second);
     }
+#endif
     return vec_cx_of(blocks == 1 ? vec_add(first, second) : first, second);
 }
 
@@ -228,18 +232,22 @@ INLINE void next_terms(const taylor_method *m, int t, int blocks)
     for (int row = 0; row < m->rows; row++)
         for (int b = blocks > 1 ? m->first_block : 0, top = m->top_state[row]; b < blocks; b += 2) {
             vec_cx sum = gather_terms(m, now + b, 2 * row, lag, blocks);
+#if WITH_BLOCKS
             if (m->ends[2 * row + 1] > m->ends[2 * row]) {
                 vec_cx more = gather_terms(m, now + b, 2 * row + 1, lag, blocks);
                 sum = vec_cx_of(vec_add(sum.re, pairs_times_i(more.re)),
                                 vec_add(sum.im, pairs_times_i(more.im)));
             }
+#endif
             for (int i = b; i < b + 1 + (blocks > 1); i++, sum.re = sum.im) {
                 next[row * blocks + i] = vec_mul(now[top * blocks + i], inverse);
                 next[top * blocks + i] = vec_mul(now[(m->states + row) * blocks + i] = sum.re, inverse);
             }
         }
+#if WITH_BLOCKS
     if (m->is_mixed)
         mix_rows(m, now, next, inverse);
+#endif
 }
 
 INLINE void terms_kernel_inline(const terms_job *job)
@@ -247,8 +255,10 @@ INLINE void terms_kernel_inline(const terms_job *job)
     const taylor_method m = *job->method; /* a copy stays in registers */
     for (int t = m.terms; t < job->terms && m.blocks == 1; t++)
         next_terms(&m, t, 1);
+#if WITH_BLOCKS
     for (int t = m.terms; t < job->terms && m.blocks > 1; t++)
         next_terms(&m, t, int_max(m.blocks, 2));
+#endif
     job->method->terms = job->terms;
 }
 KERNEL(terms_kernel, const terms_job)

@@ -2,11 +2,15 @@
    and finds the branches of the series. Tables come later, when a call needs them. */
 #ifndef FSNC_LIFETIME_H
 #define FSNC_LIFETIME_H
-#include "runtime/adiabatic/collocation.h"
 #include "runtime/arithmetic/ieee.h"
 #include "runtime/background/setting.h"
-#include "runtime/coefficients/guards.h"
 #include "runtime/coefficients/parameters.h"
+#if WITH_ADIABATIC
+#include "runtime/adiabatic/collocation.h"
+#endif
+#if WITH_GUARDS
+#include "runtime/coefficients/guards.h"
+#endif
 #if WITH_SERIES_TABLES
 #include "runtime/series/regions.h"
 #endif
@@ -62,7 +66,9 @@ static int instance_init(instance *model, const description *spec, const double 
 #else
     (void)tables;
 #endif
+#if WITH_SERIES_TABLES || WITH_GUARDS
     status = status ? status : examine_coefficients(model);
+#endif
 #if WITH_GUARDS
     fault = status ? fault : check_guards(model);
 #endif

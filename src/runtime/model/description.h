@@ -130,6 +130,7 @@ typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) *
     int has_origin;      /* whether the reference point is the spec's origin */
     double origin_error; /* the exact origin less the reference point */
 
+#if WITH_POLYNOMIALS
     int polynomial_count, shared_count; /* the first ones are factors, which many formulas share */
     const polynomial_source *polynomials;
     const term *terms;
@@ -137,10 +138,14 @@ typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) *
     const int *monomials; /* one exponent for each parameter */
     int denominator_count;
     const denominator *denominators;
+#endif
+
     int family_count; /* zero without closed forms */
+#if WITH_CLOSED_FORMS
     const family *families;
     const closed_form *forms;
     const factor *factors;
+#endif
 } description;
 
 #endif

@@ -25,6 +25,7 @@
 #define WITH_REDUCED 1       /* an eigenvalue can be repeated, or zero */
 #define WITH_CELLS 1         /* transfer matrices of the whole system can be tabled */
 #define WITH_COUPLING 1      /* there are several unknowns */
+#define WITH_BLOCKS 1        /* the Taylor method meets more than one real equation */
 #define WITH_OUTPUTS 1       /* something must be derived from the state: an output, or a slope */
 #define WITH_TABLED_EVAL 1   /* eval reads the tables */
 #define WITH_VARYING_FREQUENCY 1

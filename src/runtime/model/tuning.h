@@ -63,6 +63,8 @@
 #define POINTS_TOGETHER 256
 /* Steps alone give up if, at their present length, they would need this many times the limit. */
 #define HOPELESS_WORK 100.0
+/* Where the series fails, so many panels ahead are looked at, to know when to ask it again. */
+#define PANELS_AHEAD 8
 /* With no more points than this on a stretch, each gets its own error estimate. */
 #define FEW_POINTS 3
 
@@ -115,6 +117,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 /* Past so many radians on the widest cell, the series or an adiabatic interval is the way. */
 #define LONGEST_CELL_PHASE 400.0
+/* The solver counts its work after so many. */
+#define MOST_CELLS_IN_A_ROW 1000
 /* An octave is halved at most so often in search of a usable cell, and no cell is under this share of the
    variable. The variable, the state and k keep within the last, so that squared errors are in range. */
 #define MOST_CELL_DEPTH 40

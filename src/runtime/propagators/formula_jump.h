@@ -131,8 +131,9 @@ static offer formula_jump_offer(void *self, trajectory *t, const output_queue *q
         return o;
     const double excess = station_at(s, t->tau)->error / t->allowed.jump;
     if (!(excess <= 1)) { /* as if the error fell as a power of the distance from the start */
-        const double gain = lesser(1, binary_exponent(excess) * (0.6 / FORMULA_DEEPEST));
-        t->series_from = t->tau + (t->tau - t->start) * gain;
+        t->series_from =
+            t->start +
+            (t->tau - t->start) * lesser(4, 0.9 * exp2(binary_exponent(excess) / (1.0 + FORMULA_HIGHEST)));
         return o;
     }
     for (s->end = t->goal; !o.is_enough && fabs(s->end - t->tau) * rate > STEP_PHASE;

@@ -169,7 +169,8 @@ SHORTCUT(lanes_kernel, const lanes_job)
 /* The Taylor series of the reduced state on the last step, by column of W. */
 static void expand_motion(modal_term *m)
 {
-    const reduced_flow *f = &m->flow;
+    reduced_flow *f = &m->flow;
+    unpack_table(f);
     for (int column = 0; column < m->copies * f->width; column++) {
         int row = column % f->width, copy = column / f->width;
         for (int t = 0; t <= f->method.terms; t++) {

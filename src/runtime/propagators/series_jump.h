@@ -60,23 +60,36 @@ static double panel_error(modal_solution *s, const panel *on, double k)
     return 2 * k * fastest * on->half >= 1 ? worst : INFINITY;
 }
 
+/* Where the next good panel begins; or as far as it has looked. */
+static double next_chance(modal_solution *s, const trajectory *t)
+{
+    const panel *last = s->refused;
+    for (int count = 0; count < PANELS_AHEAD && (t->direction > 0 ? last->hi < t->goal : last->lo > t->goal);
+         count++) {
+        const panel *next = next_panel(s->tables, last, t->direction);
+        if (!next || panel_error(s, next, t->k) <= t->allowed.jump)
+            break;
+        last = next;
+    }
+    return t->direction > 0 ? last->hi : last->lo;
+}
+
 static offer jump_offer(void *self, trajectory *t, const output_queue *q)
 {
     (void)q;
     series_jumper *j = (series_jumper *)self;
-    modal_solution *s = j->current =
-        t->allowed.steps_only || t->allowed.shuns_series ? NULL : solution_at(j, t);
+    if (t->allowed.steps_only || t->allowed.shuns_series)
+        t->series_from = t->goal;
+    modal_solution *s = j->current = (t->tau - t->series_from) * t->direction < 0 ? NULL : solution_at(j, t);
     const int n = spec_of(t->model)->states;
     offer o = {0, JUMP_COST * n * n, 0};
-    if (t->allowed.shuns_series)
-        t->series_from = t->goal;
     if (!s || (s->refused && t->tau > s->refused->lo && t->tau < s->refused->hi))
         return o;
     s->within = panel_ahead(s->tables, &s->nearby, t->tau, t->direction);
     if (s->within && s->within != s->refused && panel_error(s, s->within, t->k) <= t->allowed.jump)
         o.length = fabs(t->goal - t->tau); /* one good panel usually has more behind it */
     else if ((s->refused = s->within) != NULL)
-        t->series_from = t->direction > 0 ? s->within->hi : s->within->lo;
+        t->series_from = next_chance(s, t);
     o.is_enough = o.length > 0;
     return o;
 }

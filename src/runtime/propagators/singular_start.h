@@ -20,10 +20,14 @@ static int is_singular_end(const instance *model, arithmetic *equations, double 
     const int side = tau == model->range.domain[1];
     if (tau != model->range.domain[side] || fabs(tau) == DBL_MAX)
         return 0;
+#if WITH_FUNCTIONS
     if (!model->range.closed[side] || spec_of(model)->is_rational)
         return !model->range.closed[side];
     expand(equations, wide_of(tau), (side ? -1 : 1) * greater(TINY, STALL_DISTANCE * fabs(tau)), 3, 0);
     return !has_converged(equations) || equations->radius <= fabs(equations->half);
+#else
+    return (void)equations, !model->range.closed[side];
+#endif
 }
 
 static void *starter_create(const instance *model, arena *memory)

@@ -5,158 +5,76 @@
    its company. */
 #ifndef FSNC_TABLED_TRANSFER_H
 #define FSNC_TABLED_TRANSFER_H
-#include "runtime/cells/cell_builder.h"
+#include "runtime/cells/cell_finder.h"
 #include "runtime/cells/cell_lanes.h"
 #include "runtime/propagators/propagator.h"
 
 typedef struct {
-    const instance *model;
-    arena *memory;
-    transfer_store *store, *own; /* the model's, until that is full */
+    cell_finder cells;
     trajectory *of;
-    const output_queue *out;
+    double k, tau, direction; /* the trajectory's, at hand */
+    double stop, second;      /* the next two points */
+    int side, intervals;
     /* The next crossing. `cell` is NULL if there is none; it is `widest`, or a part that k needs. */
     const transfer_cell *widest, *cell;
     const transfer_table *table;
-    int is_whole;
-    double end, stop, second; /* the last two are the next points */
-    lane_states *states;      /* for a group that it leads */
+    const void *route; /* the same for those that can go together */
+    double end;
+    lane_states *states; /* for a group that it leads */
 } cell_walker;
 
 static void *walker_create(const instance *model, arena *memory)
 {
     cell_walker *w = TAKE(memory, cell_walker, 1);
     if (w) {
-        w->model = model;
-        w->memory = memory;
-        w->store = model->transfers;
+        w->cells.model = model;
+        w->cells.memory = memory;
+        w->cells.store = model->transfers;
     }
     return w;
 }
 
 static void walker_restart(void *self) { (void)self; }
-
-static void walker_clear(void *self)
-{
-    cell_walker *w = (cell_walker *)self;
-    if (w->own)
-        arena_clear(&w->own->memory);
-}
-
-/* These are NULL if doubles cannot mark the cell out. If the store is full, `store` becomes NULL too. */
-static const transfer_cell *octave_at(cell_walker *w, double tau, int direction)
-{
-    const int side = tau > 0 || (tau == 0 && direction > 0),
-              inner = binary_exponent(greater(fabs(w->model->range.reference), 1));
-    int level = binary_exponent(tau);
-    level -= fabs(tau) == times_two_to(1, level) && (direction > 0) != side;
-    const int reaches_zero = level < inner && domain_holds(w->model, 0);
-    if (!reaches_zero && abs(level) >= CELL_LEVELS)
-        return NULL;
-    transfer_cell *const *place =
-        &w->store->octaves[side][reaches_zero ? 2 * CELL_LEVELS : level + CELL_LEVELS];
-    const transfer_cell *c = PUBLISHED(*place);
-    const double far = times_two_to(side ? 1 : -1, reaches_zero ? inner : level + 1),
-                 near = reaches_zero ? 0 : far / 2;
-    c = c ? c : stored_cell(w->store, w->model, place, NULL, lesser(near, far), greater(near, far));
-    w->store = c ? w->store : NULL;
-    return c;
-}
-
-INLINE const transfer_cell *child_at(cell_walker *w, const transfer_cell *c, double tau, int direction)
-{
-    const double middle = c->span[0] / 2 + c->span[1] / 2;
-    const int upper = tau > middle || (tau == middle && direction > 0);
-    const transfer_cell *child = PUBLISHED(c->children[upper]);
-    if (child || !(c->half > greater(LEAST_CELL * fabs(middle), 1 / CELL_RANGE)))
-        return child;
-    child = stored_cell(w->store, w->model, &c->children[upper], c, upper ? middle : c->span[0],
-                        upper ? c->span[1] : middle);
-    w->store = child ? w->store : NULL;
-    return child;
-}
-
-/* Cells would shrink toward an edge for ever, and a step can end on it. */
-static const transfer_cell *widest_at(cell_walker *w, double tau, int direction)
-{
-    const transfer_cell *c = octave_at(w, tau, direction);
-    for (int depth = 0; c && !c->is_usable; depth++)
-        c = (c->has_edge && w->of->k <= c->unit) || depth == MOST_CELL_DEPTH ? NULL
-                                                                             : child_at(w, c, tau, direction);
-    return c;
-}
-
-/* The one with the fewest nodes that serves k, or NULL. */
-INLINE const transfer_table *table_for(cell_walker *w, const transfer_cell *c, double k, int side)
-{
-    for (int size = 0; size < TABLE_SIZES; size++) {
-        if (k > table_reach(spec_of(w->model), size) * c->unit)
-            continue;
-        const transfer_table *table = PUBLISHED(c->tables[side][size]);
-        table = table ? table : stored_table(w->store, w->model, c, size, side);
-        w->store = table ? w->store : NULL;
-        if (!table || table->limit > 0)
-            return table;
-    }
-    return NULL;
-}
-
-static const transfer_cell *next_widest(cell_walker *w)
-{
-    const trajectory *t = w->of;
-    transfer_cell *last = (transfer_cell *)w->widest;
-    const transfer_cell *c = widest_at(w, t->tau, t->direction);
-    if (last && c && !c->is_below_edge && t->tau == last->ends[t->direction > 0])
-        PUBLISH(last->neighbours[t->direction > 0], c);
-    return c;
-}
+static void walker_clear(void *self) { finder_clear(&((cell_walker *)self)->cells); }
 
 /* It leaves a long phase to the series, and several points in one cell to a step. */
-INLINE void find_crossing(cell_walker *w)
+INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
 {
-    const trajectory *t = w->of;
-    const int side = t->direction > 0;
-    const double k = t->k, tau = t->tau, direction = t->direction;
-    const transfer_cell *c = w->widest;
-    if (!c || tau == c->ends[side]) {
-        c = c ? PUBLISHED(c->neighbours[side]) : NULL;
-        c = w->widest = c ? c : next_widest(w);
-    }
-    if (!c || (k > c->unit && k * lesser(fabs(t->goal - tau), 2 * c->half) >
-                                  LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half))
+    const double k = w->k, tau = w->tau, direction = w->direction;
+    const int side = w->side;
+    const transfer_table *table = NULL;
+    if (k > c->unit && k * lesser(fabs(w->of->goal - tau), 2 * c->half) >
+                           LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half)
         return;
-    while (k > c->unit ||
-           ((c->ends[side] - w->second) * direction <= 0 && (w->table = table_for(w, c, k, side)) == NULL))
-        if (!w->store || (c = child_at(w, c, tau, t->direction)) == NULL)
+    while (k > c->unit || ((c->ends[side] - w->second) * direction <= 0 &&
+                           (table = table_for(&w->cells, c, k, side)) == NULL))
+        if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL)
             return;
-    if ((c->ends[side] - w->second) * direction > 0)
+    if (!table)
         return;
-    w->end = (c->ends[side] - w->stop) * direction > 0 ? w->stop : c->ends[side];
-    w->is_whole = tau == c->ends[!side] && w->end == c->ends[side];
-    if (!w->is_whole && !PUBLISHED(w->table->interior) && !stored_interior(w->store, w->model, c, w->table))
-        w->store = NULL;
-    else
-        w->cell = c;
+    const double end = c->ends[side];
+    w->route = w->table = table;
+    w->end = end;
+    if (tau != c->ends[!side] || (end - w->stop) * direction > 0) {
+        w->end = (end - w->stop) * direction > 0 ? w->stop : end;
+        w->route = interior_of(&w->cells, c, table);
+    }
+    w->cell = w->route ? c : NULL;
 }
 
-/* Past a full store it goes on in one of its own, which gives the same cells. */
-static int replace_store(cell_walker *w)
-{
-    if (!w->own && (w->own = TAKE(w->memory, transfer_store, 1)) == NULL)
-        return 0;
-    arena_clear(&w->own->memory);
-    w->store = (transfer_store *)memset(w->own, 0, sizeof *w->own);
-    w->widest = NULL;
-    return 1;
-}
-
-INLINE void choose_crossing(cell_walker *w)
+/* From anywhere. */
+static void choose_crossing(cell_walker *w)
 {
     w->cell = NULL;
-    for (int tries = 0; tries < 2 && (w->store || replace_store(w)); tries++) {
-        find_crossing(w);
-        if (w->store)
+    for (int tries = 0; tries < 2 && !w->cell && (!tries || !w->cells.store); tries++) {
+        const transfer_cell *c = w->cells.store ? w->widest : NULL;
+        if (!w->cells.store && !replace_store(&w->cells))
             return;
+        if (!c || c->is_below_edge || !(w->tau >= c->ends[0] && w->tau <= c->ends[1]) ||
+            w->tau == c->ends[w->side])
+            w->widest = widest_at(&w->cells, w->k, w->tau, w->of->direction);
+        if (w->widest)
+            find_crossing(w, w->widest);
     }
 }
 
@@ -168,11 +86,12 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
     if (!t->allowed.uses_cells || !spec_of(t->model)->k_step)
         return o;
     w->of = t;
-    w->out = q;
+    w->k = t->k;
+    w->tau = t->tau;
+    w->direction = t->direction;
+    w->side = t->direction > 0;
+    w->intervals = t->intervals;
     w->stop = pending(q, 0)->tau;
-    if (w->widest &&
-        (w->widest->is_below_edge || !(t->tau >= w->widest->ends[0] && t->tau <= w->widest->ends[1])))
-        w->widest = NULL;
     w->second = q->left > 1 ? pending(q, 1)->tau : t->direction * INFINITY;
     choose_crossing(w);
     o.length = w->cell ? 2 * w->cell->half : 0;
@@ -181,40 +100,48 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
 }
 
 /* Once k splits the cells, it stops wherever the series may hold. */
-INLINE void finish_crossing(cell_walker *w, double size)
+INLINE void finish_crossing(cell_walker *w, int is_quiet, double rate, double size)
 {
     trajectory *t = w->of;
-    const int n = spec_of(w->model)->states,
-              is_quiet = w->cell->is_quiet && w->table->nodes < MOST_TABLE_NODES;
-    t->tau = w->end;
-    t->intervals++;
-    t->work_left -= CELL_COST * n * n;
-    t->rate = STEP_PHASE / 2 / w->cell->half;
-    t->calm_since = is_quiet ? t->tau : t->calm_since;
+    const transfer_cell *widest = w->widest;
+    const double tau = t->tau = w->tau = w->end;
+    t->rate = rate;
+    w->intervals++;
     w->cell = NULL;
-    if (t->tau == w->stop || (!is_quiet && is_monotonous(t)) ||
-        !(size > 1 / CELL_RANGE && size < CELL_RANGE) || t->work_left < 0)
+    if (is_quiet)
+        t->calm_since = tau;
+    else if (is_monotonous(t))
         return;
-    if (t->k > w->widest->unit && (t->tau - t->series_from) * t->direction >= 0)
+    if (tau == w->stop || w->intervals - t->intervals > MOST_CELLS_IN_A_ROW ||
+        !(size > 1 / CELL_RANGE && size < CELL_RANGE))
         return;
-    choose_crossing(w);
+    if (tau == widest->ends[w->side]) {
+        const transfer_cell *next = PUBLISHED(widest->neighbours[w->side]);
+        widest = w->widest = next ? next : widest_after(&w->cells, widest, w->k, t->direction);
+    }
+    if (widest && (w->k <= widest->unit || (tau - t->series_from) * w->direction < 0))
+        find_crossing(w, widest);
 }
 
-/* Takes those that go with the first across. A lone one has the width 1. */
+/* Takes those that go with the first across. A lone one of several unknowns has the width 1. */
 INLINE void cross_together(cell_walker *const *group, int count, int width, const cell_walker *first,
                            lane_states *s)
 {
     const transfer_cell *c = first->cell;
-    const int k_step = spec_of(s->model)->k_step, is_whole = s->is_whole = first->is_whole;
     const transfer_table *table = s->table = first->table;
+    const void *const route = first->route;
+    const int is_whole = s->is_whole = route == table,
+              is_quiet = c->is_quiet && table->nodes < MOST_TABLE_NODES;
+    const double unit = 1 / table->limit, rate = STEP_PHASE / 2 / c->half;
     for (int i = 0; i < count; i++) {
         const cell_walker *w = group[i];
-        const int goes = w->cell && w->table == table && w->is_whole == is_whole;
-        const double share = goes ? w->of->k / table->limit : 0;
-        s->z[i] = k_step == 2 ? share * share : share;
-        s->weights[i] = goes ? 1 + w->of->intervals / 4.0 : -1; /* the square of correlation_weight */
-        if (goes && !is_whole) {
-            const part_job part = {s, i, int_max(width, LANES), (w->of->tau - c->ends[0]) / c->half - 1,
+        s->weights[i] = -1;
+        if (!w->cell || w->route != route)
+            continue;
+        s->z[i] = spec_of(s->model)->k_step == 2 ? (w->k * unit) * (w->k * unit) : w->k * unit;
+        s->weights[i] = 1 + w->intervals / 4.0; /* the square of correlation_weight */
+        if (!is_whole) {
+            const part_job part = {s, i, int_max(width, LANES), (w->tau - c->ends[0]) / c->half - 1,
                                    (w->end - c->ends[0]) / c->half - 1};
             read_interior(&part);
         }
@@ -222,39 +149,52 @@ INLINE void cross_together(cell_walker *const *group, int count, int width, cons
     s->parts.half = c->half;
     if (!is_whole)
         divide_in_lanes(&s->parts, int_max(width, LANES));
+#if WITH_COUPLING
     if (width == 1)
         cross_alone(s);
-    else
+#endif
+    if (width > 1)
         cross_in_lanes(s, width);
     for (int i = 0; i < count; i++)
         if (s->weights[i] > 0)
-            finish_crossing(group[i], s->sizes[i]);
+            finish_crossing(group[i], is_quiet, rate, s->sizes[i]);
 }
 
 /* The one that is farthest behind goes first, so that the others can wait for it. */
 static int walkers_carry(void *const *selves, int count)
 {
-    cell_walker *const *group = (cell_walker *const *)selves, *leader = group[0];
-    const int width = count == 1 ? 1 : count > LANES ? MOST_K_LANES : (int)LANES;
-    if (!leader->states && (leader->states = TAKE(leader->memory, lane_states, 1)) != NULL)
-        lane_states_init(leader->states, leader->model, leader->memory);
-    if (leader->memory->failed)
+    cell_walker *group[MOST_K_LANES], *leader = (cell_walker *)selves[0];
+    arena *memory = leader->cells.memory;
+    const int n = spec_of(leader->cells.model)->states, width = count == 1 && n > 2 ? 1
+                                                                : count > LANES     ? MOST_K_LANES
+                                                                                    : (int)LANES;
+    if (!leader->states && (leader->states = TAKE(memory, lane_states, 1)) != NULL)
+        lane_states_init(leader->states, leader->cells.model, memory);
+    if (memory->failed)
         return OUT_OF_MEMORY;
     lane_states *s = leader->states;
-    for (int i = 0; i < width; i++) {
+    for (int i = count; i < width; i++)
         s->weights[i] = -1;
-        if (i < count)
-            put_in_lane(s, i, width, group[i]->of->state, &group[i]->of->errors);
+    for (int i = 0; i < count; i++) {
+        group[i] = (cell_walker *)selves[i];
+        put_in_lane(s, i, width, group[i]->of->state, &group[i]->of->errors);
     }
-    for (const cell_walker *first = leader; first;) {
-        cross_together(group, count, width, first, s);
-        first = NULL;
+    for (;;) {
+        const cell_walker *first = NULL;
+        double least = INFINITY;
         for (int i = 0; i < count; i++)
-            if (group[i]->cell && (!first || (group[i]->of->tau - first->of->tau) * first->of->direction < 0))
-                first = group[i];
+            if (group[i]->cell && group[i]->tau * leader->direction < least)
+                least = (first = group[i])->tau * leader->direction;
+        if (!first)
+            break;
+        cross_together(group, count, width, first, s);
     }
-    for (int i = 0; i < count; i++)
-        take_from_lane(s, i, width, group[i]->of->state, &group[i]->of->errors);
+    for (int i = 0; i < count; i++) {
+        trajectory *t = group[i]->of;
+        take_from_lane(s, i, width, t->state, &t->errors);
+        t->work_left -= CELL_COST * n * n * (group[i]->intervals - t->intervals);
+        t->intervals = group[i]->intervals;
+    }
     return SUCCESS;
 }
 

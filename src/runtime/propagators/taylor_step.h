@@ -147,6 +147,7 @@ INLINE double few_bits(double x)
 /* Steps have shrunk to nothing. If the coefficients have no value just ahead, or no series, that is why. */
 static int explain_stalled_step(taylor_stepper *s, const trajectory *t)
 {
+#if WITH_FUNCTIONS
     const double near = t->direction * greater(TINY, STALL_DISTANCE * fabs(t->tau));
     if (spec_of(t->model)->is_rational)
         return OUT_OF_PRECISION;
@@ -155,6 +156,9 @@ static int explain_stalled_step(taylor_stepper *s, const trajectory *t)
         if (!is_finite(wide_term(s->equations.results[i], 0).hi))
             return UNDEFINED;
     return has_converged(&s->equations) && s->equations.radius > 2 * fabs(near) ? OUT_OF_PRECISION : HAS_POLE;
+#else
+    return (void)s, (void)t, OUT_OF_PRECISION;
+#endif
 }
 
 /* Expands the solution, and sets *end to where the step ends. */

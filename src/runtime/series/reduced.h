@@ -29,7 +29,9 @@ typedef struct {
     int terms;
 
     /* For solve. Two real components cross whole panels by a product of matrices, which is applied later. */
-    region *tables; /* NULL for eval, which takes every step itself */
+    region *tables;             /* NULL for eval, which takes every step itself */
+    const reduced_table *table; /* if the last step came from one */
+    double v;
     double merged[4], unsigned_merged[4], merged_error;
 
     cx *transfer, *fundamental, *inverse;
@@ -157,26 +159,19 @@ static void pass_panel(reduced_flow *f, const panel *within, int side)
     f->end = side ? within->hi : within->lo;
 }
 
-/* Sets the fundamental matrix of the whole panel from its table, and returns its error; zero if there is
- * none. */
-static double read_fundamental(reduced_flow *f)
+/* Gives the method the series of the last step, if that came from a table. */
+static void unpack_table(reduced_flow *f)
 {
     taylor_method *m = &f->method;
-    double v, error, terms[(MOST_STEP_TERMS + 1) * 2 * WIDEST_REDUCED_TABLE * WIDEST_REDUCED_TABLE + LANES];
-    const reduced_table *table = usable_table(f, f->sums->within, &v, &error);
-    if (!table)
-        return 0;
-    const table_job job = {table, table->series, table->terms + 1, v, terms};
-    const int lanes = table->size / f->width;
+    double terms[(MOST_STEP_TERMS + 1) * LARGEST_REDUCED_MATRIX];
+    if (!f->table)
+        return;
+    const table_job job = {f->table, f->table->series, f->table->terms + 1, f->v, terms};
+    const int lanes = f->table->size / f->width;
     table_kernel(&job);
-    m->terms = table->terms;
-    vec_store(terms + (m->terms + 1) * table->size, splat(0));
-    for (int t = 0; t <= m->terms; t++)
-        for (int row = 0; row < f->width; row++)
-            for (int lane = 0; lane < m->blocks * LANES; lane += LANES)
-                vec_store(method_term(m, t, row) + lane,
-                          vec_load(terms + t * table->size + row * lanes + int_min(lane, lanes - 2)));
-    return error;
+    m->terms = f->table->terms;
+    for (int i = 0; i < (m->terms + 1) * f->width; i++)
+        memcpy(method_term(m, i / f->width, i % f->width), terms + i * lanes, sizeof(double) * lanes);
 }
 
 static void load_reduced_system(reduced_flow *f)
@@ -237,7 +232,20 @@ static double expand_fundamental(reduced_flow *f)
 
 static void fundamental_at(reduced_flow *f, double tau)
 {
-    method_sum(&f->method, (tau - f->centre) / f->half, f->half, f->fundamental, NULL);
+    const int n = f->width, rows = f->method.rows, parts = f->method.column_lanes;
+    double entries[LARGEST_REDUCED_MATRIX];
+    const point_job job = {f->table, (tau - f->centre) / f->half, f->v, entries};
+    if (!f->table) {
+        method_sum(&f->method, job.x, f->half, f->fundamental, NULL);
+        return;
+    }
+    table_point_kernel(&job);
+    for (int i = 0, e = 0; i < n; i++)
+        for (int j = 0; j < n; j++, e++)
+            f->fundamental[e] = cx_scale(cx_of(entries[e * parts], parts > 1 ? entries[2 * e + 1] : 0),
+                                         (i < rows) == (j < rows) ? 1
+                                         : i < rows               ? f->half
+                                                                  : 1 / f->half);
 }
 
 /* One more step, at most to `limit`, which is on the current panel. */
@@ -246,14 +254,15 @@ static int reduced_step(reduced_flow *f, double limit, double *budget)
     const panel *within = f->sums->within;
     const int n = f->width;
     apply_merged(f);
-    const double tabled = read_fundamental(f);
-    f->length = tabled > 0 ? INFINITY : f->length;
+    double tabled = 0;
+    f->table = usable_table(f, within, &f->v, &tabled);
+    f->length = f->table ? INFINITY : f->length;
     for (int tries = 0; tries < MOST_STEP_TRIES; tries++) {
         double end = f->length < fabs(limit - f->end) ? f->end + copysign(f->length, limit - f->end) : limit;
         int whole = f->length >= 2 * within->half;
         f->centre = whole ? within->centre : f->end / 2 + end / 2;
         f->half = whole ? within->half : fabs(end - f->end) / 2;
-        const int is_tabled = tabled > 0 && !tries;
+        const int is_tabled = f->table != NULL;
         double growth = is_tabled ? 1 : f->half > 0 ? expand_fundamental(f) : 0;
         if (f->half == 0 || (!is_tabled && (*budget -= method_cost(&f->method)) < 0))
             return OUT_OF_STEPS;
@@ -266,6 +275,7 @@ static int reduced_step(reduced_flow *f, double limit, double *budget)
             reduced_apply(f, is_tabled ? tabled : f->accuracy / 2 + DBL_EPSILON * growth);
             return SUCCESS;
         }
+        f->table = NULL;
         f->length = f->half * (tries < 2 ? 1.2 : 0.25);
     }
     return OUT_OF_RANGE;

@@ -7,7 +7,7 @@
 #include "runtime/integration/taylor_method.h"
 #include "runtime/series/truncation_error.h"
 
-enum { WIDEST_REDUCED_TABLE = 4 };
+enum { WIDEST_REDUCED_TABLE = 4, LARGEST_REDUCED_MATRIX = 2 * WIDEST_REDUCED_TABLE * WIDEST_REDUCED_TABLE };
 
 typedef struct reduced_table {
     int powers, step, terms; /* no powers if the series do not converge */
@@ -173,6 +173,35 @@ INLINE void table_kernel_inline(const table_job *job)
         }
 }
 KERNEL(table_kernel, const table_job)
+
+typedef struct {
+    const reduced_table *table;
+    double x, v, *to;
+} point_job;
+
+/* Two powers of v at a time, from the highest. */
+INLINE void table_point_kernel_inline(const point_job *job)
+{
+    const reduced_table *table = job->table;
+    const int size = table->size, stride = table->powers * size;
+    const vec x = splat(job->x), v = splat(job->v);
+    for (int e = 0; e < size; e += LANES) {
+        vec sum = splat(0);
+        for (int power = table->powers - 1; power >= 0; power -= 2) {
+            const double *const first = table->series + power * size + e;
+            const int back = power ? size : 0;
+            vec upper = splat(0), lower = upper;
+            for (const double *term = first + table->terms * stride; term > first; term -= stride) {
+                upper = vec_fma(upper, x, vec_load(term));
+                lower = vec_fma(lower, x, vec_load(term - back));
+            }
+            sum = vec_fma(sum, v, vec_fma(upper, x, vec_load(first)));
+            sum = power ? vec_fma(sum, v, vec_fma(lower, x, vec_load(first - back))) : sum;
+        }
+        vec_store(job->to + e, sum);
+    }
+}
+KERNEL(table_point_kernel, const point_job)
 
 /* Sets v, and returns the relative error there; the last powers stand for those that are missing. */
 INLINE double table_error(const reduced_table *table, const piece *p, double k, double *v)

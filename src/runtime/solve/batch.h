@@ -117,14 +117,21 @@ static int solve_group(solver *solvers, const batch *work, size_t first, int cou
     return worst;
 }
 
+/* `values` doubles belong to each of `count` wavenumbers. Either array may be NULL. */
+static int refuse_all(size_t count, size_t values, double *results, int *statuses, int status)
+{
+    fail_values(results, count * values);
+    for (size_t i = 0; statuses && i < count; i++)
+        statuses[i] = status;
+    return status;
+}
+
 static int fail_members(const description *spec, const batch *work, size_t first, size_t last, int status)
 {
-    size_t values = work->point_count * spec->size;
+    const size_t values = work->point_count * spec->size;
     fill_with_nan(work->f, first * values, (last - first) * values);
     fill_with_nan(work->df, first * values, (last - first) * values);
-    for (size_t i = first; i < last && work->statuses; i++)
-        work->statuses[i] = status;
-    return status;
+    return refuse_all(last - first, 0, NULL, work->statuses ? work->statuses + first : NULL, status);
 }
 
 static int solve_members(const instance *model, const batch *work, size_t first, size_t last,
