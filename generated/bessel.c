@@ -98,7 +98,7 @@ enum {
     BESSEL_ERR_NO_SERIES = 22,
     /* no solution, or more than one, has these initial values at this end; or it is irregular */
     BESSEL_ERR_SINGULAR_START = 23,
-    /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited here */
+    /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited */
     BESSEL_ERR_VACUUM = 24,
     /* the spec has no 'kinetic', or one that is not positive or that the equations do not conserve */
     BESSEL_ERR_KINETIC = 25
@@ -1327,9 +1327,10 @@ enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
 #define SHIFT_MARGIN 2.0
 /* Errors keep a floor, so a result that is zero passes with this share of the largest. */
 #define EXACT_ZERO 1e-100
-/* For an envelope, frequencies that differ by this share of the highest are one: rounding splits a defective
-   eigenvalue by about a tenth of it. */
+/* For an envelope, frequencies that differ by this share of themselves are one. So are those that a jitter of
+   the second number in the matrix moves by a tenth of their gap. */
 #define SAME_FREQUENCY 1e-7
+#define RATE_JITTER 1e-14
 
 /* Each later term of a Taylor model is a sum of products, with so many roundings. */
 #define TERM_ROUNDINGS 2.5
@@ -1826,7 +1827,7 @@ typedef struct {
     double *matrices;               /* transposed */
     double *errors;                 /* two matrices: at z = 0, and the change from there to z = 1 */
     struct cell_interior *interior; /* NULL until a part of the cell is crossed */
-} transfer_table;
+} tabled_transfer;
 
 /* The fundamental matrix about the centre, at any x and z. */
 typedef struct cell_interior {
@@ -1838,9 +1839,9 @@ typedef struct cell_interior {
 typedef struct transfer_cell {
     double span[2], ends[2]; /* before and after it is cut to the domain */
     double centre, half;
-    int is_usable, has_edge;
-    int is_below_edge; /* an ancestor has one */
-    int is_quiet;      /* nothing oscillates or grows much on it at k = 0 */
+    int is_usable, has_edge, is_beside_edge; /* an edge that seems to be on an end may be inside a child */
+    int is_below_edge;                       /* an ancestor has one */
+    int is_quiet;                            /* nothing oscillates or grows much on it at k = 0 */
     /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
      * side: */
     double unit, rounding;
@@ -1851,7 +1852,7 @@ typedef struct transfer_cell {
     int terms_needed; /* by its solutions at k = 0, or fewer */
     struct transfer_cell *children[2];
     const struct transfer_cell *neighbours[2]; /* of a widest usable cell: the next such, once it is known */
-    transfer_table *tables[2][TABLE_SIZES];    /* downward and upward */
+    tabled_transfer *tables[2][TABLE_SIZES];   /* downward and upward */
 } transfer_cell;
 
 typedef struct transfer_store {
@@ -1919,8 +1920,7 @@ static const char *status_message(int status)
         "a function is taken outside its domain, as in the root or the logarithm of a negative number",
         "this system has no FSN series",
         "no solution, or more than one, has these initial values at this end; or it is irregular",
-        "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited "
-        "here",
+        "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited",
         "the spec has no 'kinetic', or one that is not positive or that the equations do not conserve"};
     return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
 }
@@ -2941,7 +2941,7 @@ static int deliver_point(output_queue *q, const dense_output *from, const output
 }
 
 /* Whether what was written at a point is large enough for the errors in `envelope`. */
-INLINE int clears_envelope(const output_queue *q, size_t index)
+INLINE int clears_bounds(const output_queue *q, size_t index)
 {
     const description *spec = spec_of(q->of->model);
     const double *f = q->f + 2 * index * spec->size, *df = q->df ? q->df + 2 * index * spec->size : NULL;
@@ -2975,7 +2975,7 @@ static void deliver_points(output_queue *q, const dense_output *from, ptrdiff_t 
     q->has_last_bounds = written;
     written = written ? from->write_many(from->self, q, first, count - 1 - first) : (int)NOT_WRITTEN;
     for (ptrdiff_t i = first; i < count - outer && written != WRITTEN_STEADY; i++)
-        if (!written || !clears_envelope(q, pending(q, i)->index))
+        if (!written || !clears_bounds(q, pending(q, i)->index))
             deliver_point(q, from, pending(q, i));
     drop_points(q, count);
 }
@@ -3919,7 +3919,8 @@ typedef struct {
     double natural;     /* the last step that nothing cut short; zero if there is none */
     double stretch;     /* how much longer the next one may be */
     int natural_after;  /* the interval that it was */
-    double judged;      /* the x at which `truncation` holds */
+    double stalled_at;
+    double judged; /* the x at which `truncation` holds */
 
     /* At some point of the step: */
     cx *state, *low, *transfer;
@@ -3947,7 +3948,10 @@ static void *stepper_create(const instance *model, arena *memory)
     return s;
 }
 
-static void stepper_restart(void *self) { ((taylor_stepper *)self)->natural = 0; }
+static void stepper_restart(void *self)
+{
+    ((taylor_stepper *)self)->natural = ((taylor_stepper *)self)->stalled_at = 0;
+}
 
 /* How far a step would go. Any other propagator leaves the rate behind it. */
 static double likely_step(const taylor_stepper *s, const trajectory *t)
@@ -5222,7 +5226,7 @@ typedef struct cell_builder {
     cx *leading, *rest;
     double cosines[TABLE_SIZES][2 * MOST_TABLE_NODES];
     double *samples; /* by node */
-    const transfer_table *table;
+    const tabled_transfer *table;
 } cell_builder;
 
 static cell_builder *builder_of(transfer_store *store, const instance *model)
@@ -5257,6 +5261,7 @@ static int expand_cell(cell_builder *b, transfer_cell *c)
           expansion_error(at, 1, NARROW_FLOOR, 1) <= 4 * CELL_TRUNCATION))
         return 0;
     c->has_edge = !covers_interval(at);
+    c->is_beside_edge = lesser(at->edges[1] - c->centre, c->centre - at->edges[0]) < 2 * c->half;
     for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
         value v = at->results[i];
         exponent = row_exponent(at, i, exponent);
@@ -5356,7 +5361,7 @@ static void keep_terms(cell_builder *b, transfer_cell *c, arena *memory)
     }
 }
 
-static void expand_at_nodes(cell_builder *b, const transfer_cell *c, const transfer_table *table, int first,
+static void expand_at_nodes(cell_builder *b, const transfer_cell *c, const tabled_transfer *table, int first,
                             int width)
 {
     const double top = integer_power(table->limit / c->unit, spec_of(b->equations.model)->k_step);
@@ -5377,7 +5382,7 @@ static void note_errors(double *errors, const double *in_lanes, int count, int f
 }
 
 /* Returns zero if a series fails. The table's errors are variances for now. */
-static int sample_cell(cell_builder *b, const transfer_cell *c, transfer_table *table, int side)
+static int sample_cell(cell_builder *b, const transfer_cell *c, tabled_transfer *table, int side)
 {
     const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
               width = int_min(k_lane_count(), table->nodes);
@@ -5404,7 +5409,7 @@ static int sample_cell(cell_builder *b, const transfer_cell *c, transfer_table *
     return 1;
 }
 
-static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, const transfer_table *table,
+static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, const tabled_transfer *table,
                                     arena *memory)
 {
     const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
@@ -5462,16 +5467,17 @@ INLINE double table_reach(const description *spec, int size)
     return reaches[spec->k_step - 1][size];
 }
 
-static transfer_table *make_table(cell_builder *b, const transfer_cell *c, int size, int side, arena *memory)
+static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, int size, int side,
+                                      arena *memory)
 {
     const description *spec = spec_of(b->equations.model);
     const int count = spec->states * spec->states, nodes = 4 << size;
-    transfer_table *table = TAKE_RAW(memory, transfer_table, 1);
+    tabled_transfer *table = TAKE_RAW(memory, tabled_transfer, 1);
     double *numbers = TAKE_RAW(memory, double, (size_t)(nodes + 2) * count);
     if (memory->failed)
         return NULL;
     const double reach = table_reach(spec, size);
-    const transfer_table blank = {
+    const tabled_transfer blank = {
         c->reaches[size],        nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + (size == 2) * 9), numbers,
         numbers + nodes * count, NULL};
     *table = blank;
@@ -5510,7 +5516,8 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     c->is_below_edge = parent && (parent->has_edge || parent->is_below_edge);
     c->centre = c->ends[0] / 2 + c->ends[1] / 2;
     c->half = (c->ends[1] - c->ends[0]) / 2;
-    const int inherits = parent && parent->terms && !parent->has_edge && inherit_terms(b, c, parent);
+    const int inherits = parent && parent->terms && !parent->has_edge && !parent->is_beside_edge &&
+                         inherit_terms(b, c, parent);
     if (!(c->half > 1 / CELL_RANGE) || (!inherits && !expand_cell(b, c)) ||
         !((c->unit = find_unit(b)) > 1 / CELL_RANGE))
         return c;
@@ -5526,7 +5533,7 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     keep_terms(b, c, memory);
     c->is_usable = c->terms && !c->has_edge;
     if (c->is_usable && !(parent && parent->is_usable)) {
-        c->tables[1][0] = make_table(b, c, 0, 1, memory);
+        c->tables[1][0] = tabulate_cell(b, c, 0, 1, memory);
         c->is_usable = b->lanes.growth <= CELL_GROWTH && b->lanes.error <= 16 * CELL_TRUNCATION;
         c->is_quiet = b->lanes.growth <= QUIET_GROWTH;
         c->terms_needed = b->lanes.terms;
@@ -5625,11 +5632,11 @@ static const transfer_cell *widest_after(cell_finder *w, const transfer_cell *la
 }
 
 /* The first that is of use from this size on, or NULL. */
-static const transfer_table *find_table(cell_finder *w, const transfer_cell *c, int size, int side)
+static const tabled_transfer *first_useful(cell_finder *w, const transfer_cell *c, int size, int side)
 {
     for (; size < TABLE_SIZES; size++) {
-        STORE(w, ((transfer_cell *)c)->tables[side][size], make_table(b, c, size, side, &store->memory));
-        const transfer_table *table = PUBLISHED(c->tables[side][size]);
+        STORE(w, ((transfer_cell *)c)->tables[side][size], tabulate_cell(b, c, size, side, &store->memory));
+        const tabled_transfer *table = PUBLISHED(c->tables[side][size]);
         if (!table || table->limit > 0)
             return table;
     }
@@ -5637,17 +5644,17 @@ static const transfer_table *find_table(cell_finder *w, const transfer_cell *c, 
 }
 
 /* The one with the fewest nodes that serves k. */
-INLINE const transfer_table *table_for(cell_finder *w, const transfer_cell *c, double k, int side)
+INLINE const tabled_transfer *table_for(cell_finder *w, const transfer_cell *c, double k, int side)
 {
     const int size = (k > c->reaches[0]) + (k > c->reaches[1]);
-    const transfer_table *table = PUBLISHED(c->tables[side][size]);
-    return table && table->limit > 0 ? table : find_table(w, c, size, side);
+    const tabled_transfer *table = PUBLISHED(c->tables[side][size]);
+    return table && table->limit > 0 ? table : first_useful(w, c, size, side);
 }
 
-static const cell_interior *interior_of(cell_finder *w, const transfer_cell *c, const transfer_table *table)
+static const cell_interior *interior_of(cell_finder *w, const transfer_cell *c, const tabled_transfer *table)
 {
     if (!PUBLISHED(table->interior))
-        STORE(w, ((transfer_table *)table)->interior, make_interior(b, c, table, &store->memory));
+        STORE(w, ((tabled_transfer *)table)->interior, make_interior(b, c, table, &store->memory));
     return PUBLISHED(table->interior);
 }
 
@@ -5663,7 +5670,7 @@ typedef struct {
     double *re, *im, *covariance; /* in units of each lane's scale */
     double scales[MOST_K_LANES], sizes[MOST_K_LANES];
     /* For one crossing: */
-    const transfer_table *table;
+    const tabled_transfer *table;
     int is_whole; /* if not, the matrices are in `parts` */
     double z[MOST_K_LANES];
     double weights[MOST_K_LANES]; /* on the variances; negative in a lane that stays as it is */
@@ -5724,7 +5731,7 @@ INLINE void find_basis(double *basis, kvec z, int nodes)
     }
 }
 
-INLINE void read_table(const lane_states *s, double *transfer, double *variances, int width)
+INLINE void read_transfer(const lane_states *s, double *transfer, double *variances, int width)
 {
     const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
     const double *const matrices = s->table->matrices, *const errors = s->table->errors;
@@ -5769,7 +5776,7 @@ INLINE void cross_in_lanes_inline(lane_states *job, int width)
     const kvec zero = k_splat(0, width), weight = k_at(job->weights, 0, width);
     kvec size = zero;
     if (job->is_whole)
-        read_table(job, tabled, tabled + n * n * width, width);
+        read_transfer(job, tabled, tabled + n * n * width, width);
     UNROLLED for (int i = 0; i < n; i++)
     {
         const kvec a = k_at(re, i, width), b = k_at(im, i, width), both = k_add(k_abs(a), k_abs(b));
@@ -5868,7 +5875,7 @@ typedef struct {
     int side, intervals;
     /* The next crossing. `cell` is NULL if there is none; it is `widest`, or a part that k needs. */
     const transfer_cell *widest, *cell;
-    const transfer_table *table;
+    const tabled_transfer *table;
     const void *route; /* the same for those that can go together */
     double end;
     lane_states *states; /* for a group that it leads */
@@ -5893,13 +5900,13 @@ INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
 {
     const double k = w->k, tau = w->tau, direction = w->direction;
     const int side = w->side;
-    const transfer_table *table = NULL;
+    const tabled_transfer *table = NULL;
     if (k > c->unit && k * lesser(fabs(w->of->goal - tau), 2 * c->half) >
                            LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half)
         return;
     while (k > c->unit || ((c->ends[side] - w->second) * direction <= 0 &&
                            (table = table_for(&w->cells, c, k, side)) == NULL))
-        if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL)
+        if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
             return;
     if (!table)
         return;
@@ -5979,7 +5986,7 @@ INLINE void cross_together(cell_walker *const *group, int count, int width, cons
                            lane_states *s)
 {
     const transfer_cell *c = first->cell;
-    const transfer_table *table = s->table = first->table;
+    const tabled_transfer *table = s->table = first->table;
     const void *const route = first->route;
     const int is_whole = s->is_whole = route == table,
               is_quiet = c->is_quiet && table->nodes < MOST_TABLE_NODES;
@@ -6609,7 +6616,7 @@ static size_t keep_good_results(phase_free *m, size_t count, double *out, double
     *excess = 0;
     for (size_t point = 0; point < count; point++) {
         int is_lacking = 0;
-        double largest = 0;
+        double largest = TINY / EXACT_ZERO;
         for (int c = 0; c < m->width; c++)
             largest = greater(m->results[m->left[point].index * m->width + c].value, largest);
         for (size_t i = m->left[point].index * m->width, end = i + m->width; i < end; i++) {
@@ -6665,10 +6672,10 @@ static int measure_to_tolerance(phase_free *m, const batch *problem, const outpu
 typedef struct {
     solver engine;
     phase_free runs;
-    cx *schur, *basis, *inverse, *scratch; /* the columns of the basis span the parts */
-    int *labels;                           /* by column: its part */
+    cx *schur, *jittered, *basis, *inverse, *scratch; /* the columns of the basis span the parts */
+    int *labels;                                      /* by column: its part */
     cx *state, *row;
-    double *errors, *scales;
+    double *errors, *scales, *blurs;
 } envelope_finder;
 
 static int envelope_init(envelope_finder *e, const instance *model, size_t point_count)
@@ -6679,6 +6686,8 @@ static int envelope_init(envelope_finder *e, const instance *model, size_t point
         return OUT_OF_MEMORY;
     phase_free_init(&e->runs, &e->engine, 1, spec_of(model)->size, point_count);
     e->schur = TAKE_RAW(memory, cx, 2 * n * n);
+    e->jittered = TAKE_RAW(memory, cx, 2 * n * n);
+    e->blurs = TAKE(memory, double, n);
     e->basis = TAKE_RAW(memory, cx, n * n);
     e->inverse = TAKE_RAW(memory, cx, n * n);
     e->scratch = TAKE_RAW(memory, cx, n * n);
@@ -6690,21 +6699,22 @@ static int envelope_init(envelope_finder *e, const instance *model, size_t point
     return memory->failed ? OUT_OF_MEMORY : SUCCESS;
 }
 
-/* Frequencies that have not drifted a radian apart since the start are one. Returns the highest rate over the
-   least gap between parts, by which their split loses digits; zero if there is one part. */
+/* Frequencies are one if they would not drift a radian apart over `distance`, or if rounding may have split
+   them. Returns the factor by which the split loses digits; zero if there is one part. */
 static double label_frequencies(envelope_finder *e, int n, double distance)
 {
-    double fastest = 0, least = INFINITY;
-    for (int i = 0; i < n; i++)
-        fastest = greater(fastest, cx_size(e->schur[i * (n + 1)]));
+    double loss = 0;
     e->labels[0] = 0;
     for (int i = 1; i < n; i++) {
-        const double gap = e->schur[i * (n + 1)].im - e->schur[(i - 1) * (n + 1)].im;
-        const int is_apart = gap * distance > 1 && gap > SAME_FREQUENCY * fastest;
+        const cx upper = e->schur[i * (n + 1)], lower = e->schur[(i - 1) * (n + 1)];
+        const double gap = upper.im - lower.im, size = cx_size(upper) + cx_size(lower);
+        const double blur = (e->blurs[i] + e->blurs[i - 1]) / RATE_JITTER + size;
+        const int is_apart =
+            gap * distance > 1 && gap > SAME_FREQUENCY * size && gap > 10 * RATE_JITTER * blur;
         e->labels[i] = e->labels[i - 1] + is_apart;
-        least = is_apart ? lesser(gap, least) : least;
+        loss = is_apart ? greater(blur / gap, loss) : loss;
     }
-    return fastest / least;
+    return loss;
 }
 
 /* The envelope of one combination of the state. */
@@ -6756,8 +6766,8 @@ static double split_state(envelope_finder *e, double tau, const solution_point *
     return loss == 0 || invert(e->inverse, e->basis, n, e->scratch) ? loss : NAN;
 }
 
-static void measure_envelope(void *context, const output_point *point, const solution_point *at,
-                             measured *results)
+static void measure_parts(void *context, const output_point *point, const solution_point *at,
+                          measured *results)
 {
     envelope_finder *e = (envelope_finder *)context;
     const description *spec = spec_of(e->engine.path.model);
@@ -6784,7 +6794,7 @@ static int find_envelopes(const instance *model, const batch *work, double *enve
                                                               : (int)SUCCESS;
     const size_t valid = fault ? 0 : sort_points(model, work, points);
     int worst = SUCCESS;
-    e.runs.measure = measure_envelope;
+    e.runs.measure = measure_parts;
     e.runs.context = &e;
     fail_values(envelope, work->k_count * values);
     for (size_t i = 0; i < work->k_count; i++) {
@@ -6951,29 +6961,29 @@ int bessel_vacuum(const bessel_model *model, double k, double tau0, bessel_compl
     return model ? BAD_KINETIC : BAD_ARGUMENT;
 }
 
-static int from_vacuum(const bessel_model *model, size_t nk, const double *k, double tol, size_t nt,
-    const double *tau, double *results, int *statuses, int counts_particles)
+static int powers_or_numbers(const bessel_model *model, size_t nk, const double *k, double tol, size_t nt,
+    const double *tau, double *results, int *statuses, int is_counting)
 {
     (void)k, (void)tol, (void)tau;
-    return refuse_all(nk, counts_particles ? nt : nt * BESSEL_SIZE, results, statuses,
+    return refuse_all(nk, is_counting ? nt : nt * BESSEL_SIZE, results, statuses,
         model ? BAD_KINETIC : BAD_ARGUMENT);
 }
 
 int bessel_spectrum(const bessel_model *model, size_t nk, const double *k, double tol, size_t nt,
     const double *tau, double *power, int *statuses)
 {
-    return from_vacuum(model, nk, k, tol, nt, tau, power, statuses, 0);
+    return powers_or_numbers(model, nk, k, tol, nt, tau, power, statuses, 0);
 }
 
 int bessel_particles(const bessel_model *model, size_t nk, const double *k, double tol, size_t nt,
     const double *tau, double *number, int *statuses)
 {
-    return from_vacuum(model, nk, k, tol, nt, tau, number, statuses, 1);
+    return powers_or_numbers(model, nk, k, tol, nt, tau, number, statuses, 1);
 }
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 3e4182e025a02af7"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 29d1cc93a3811e8f"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

@@ -110,7 +110,7 @@ enum {
     RADMAT_ERR_NO_SERIES = 22,
     /* no solution, or more than one, has these initial values at this end; or it is irregular */
     RADMAT_ERR_SINGULAR_START = 23,
-    /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited here */
+    /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited */
     RADMAT_ERR_VACUUM = 24,
     /* the spec has no 'kinetic', or one that is not positive or that the equations do not conserve */
     RADMAT_ERR_KINETIC = 25
@@ -2033,6 +2033,12 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 #define BASIS_TAIL_SHARE 0.5
 #define NOISY_TAIL 16.0
 #define LEAST_QUADRATURE_GAIN 1e-8
+/* A faint ripple in resonance excites more than the least term of a series shows: by about the radians of one
+   interval, panel or stretch, and in step from each to the next. Only long chains of them can add up to much.
+   Under the last number, a term is rounding. */
+#define RESONANT_PHASE 20.0
+enum { MANY_INTERVALS = 32, MANY_PANELS = 200 };
+#define RESONANT_NOISE 2e-14
 /* Multiplications: of an attempt in doubles and in double-double, for each n^3 of a small system; and what a
  * step takes besides its series. */
 #define INTERVAL_COST 1000.0
@@ -2060,9 +2066,10 @@ enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
 #define SHIFT_MARGIN 2.0
 /* Errors keep a floor, so a result that is zero passes with this share of the largest. */
 #define EXACT_ZERO 1e-100
-/* For an envelope, frequencies that differ by this share of the highest are one: rounding splits a defective
-   eigenvalue by about a tenth of it. */
+/* For an envelope, frequencies that differ by this share of themselves are one. So are those that a jitter of
+   the second number in the matrix moves by a tenth of their gap. */
 #define SAME_FREQUENCY 1e-7
+#define RATE_JITTER 1e-14
 
 /* Each later term of a Taylor model is a sum of products, with so many roundings. */
 #define TERM_ROUNDINGS 2.5
@@ -2098,6 +2105,8 @@ enum { MOST_PANELS = 4000, MOST_CRAMPED_PANELS = 200, MOST_NOISY_PANELS = 16, MO
 /* A term with a rough fit, and so much smaller than what cancelled in it, is zero. */
 #define ROUGH_FIT 1e-3
 #define CANCELLED_TERM 1e-12
+/* Past so many radians of its own on a panel, a reduced system is left to an adiabatic interval. */
+#define FASTEST_REDUCED 200.0
 /* The error at which a series is usually first used, and so at which its leading term is judged. */
 #define TYPICAL_SERIES_ERROR 1e-11
 /* A reduced system's matrix is tabled from where the series begins to hold, and k sigma is at least the
@@ -3463,9 +3472,10 @@ typedef struct {
     int *first_run;     /* by series */
     cx *change;         /* of the exponent across the panel, by power from -1, of which that is the first */
     double *error;      /* see truncation_error.h */
+    double motion[3];   /* the size of a reduced system's matrix over the panel, by power */
     double *reflection; /* by order: how much the edges since the reference point mix the modes; NULL if none
                            has */
-    struct reduced_table *reduced; /* NULL until it is needed */
+    struct tabled_flow *reduced; /* NULL until it is needed */
 } piece;
 
 typedef struct panel {
@@ -4192,17 +4202,20 @@ static void add_row(magnitudes *m, const description *spec, const branch *b, con
         magnitudes_add(m, spec, s, value_series(b, row, column), column < b->multiplicity ? 1 : 0.25 / half);
 }
 
-static void bound_truncation(double *errors, const description *spec, const branch *b, const sample *s,
+static void bound_truncation(piece *out, const description *spec, const branch *b, const sample *s,
                              double half)
 {
     int depth = solve_depth(spec);
+    double *errors = out->error;
     magnitudes m;
     magnitudes_clear(&m, spec);
-    magnitudes_add(&m, spec, s, SERIES_RATE, 2 * half);
     for (int i = 0; is_reduced(b) && i < b->multiplicity * b->width; i++) {
         int second_order = b->is_zero && i % b->width < b->multiplicity;
         magnitudes_add(&m, spec, s, reduced_series(spec, b, 0, i), second_order ? 4 * half * half : 2 * half);
     }
+    for (int power = 0; power < 3 && power <= depth; power++)
+        out->motion[power] = m.size[spec->lift + power];
+    magnitudes_add(&m, spec, s, SERIES_RATE, 2 * half);
     add_series_error(errors, &m, spec, b->is_zero ? depth : depth - 1, 0, 1);
     magnitudes_clear(&m, spec);
     for (int row = 0; row < spec->dim; row++)
@@ -4390,7 +4403,7 @@ static void pack_piece(region *owner, const panel *where, const branch *b, sampl
         out->phase_noise = 2 * DBL_EPSILON + tail / absolute_sum(parts, 2);
         integrate_rates(spec, b, values, where, out->change);
     }
-    bound_truncation(out->error, spec, b, values, where->half);
+    bound_truncation(out, spec, b, values, where->half);
     int slopes = slope_series(spec, b, 0, 0), count = 0;
     for (int series = 0; series < b->series_count; series++) {
         if (series >= slopes && series < reduced_series(spec, b, 0, 0)) {
@@ -5348,7 +5361,7 @@ typedef struct {
     double *matrices;               /* transposed */
     double *errors;                 /* two matrices: at z = 0, and the change from there to z = 1 */
     struct cell_interior *interior; /* NULL until a part of the cell is crossed */
-} transfer_table;
+} tabled_transfer;
 
 /* The fundamental matrix about the centre, at any x and z. */
 typedef struct cell_interior {
@@ -5360,9 +5373,9 @@ typedef struct cell_interior {
 typedef struct transfer_cell {
     double span[2], ends[2]; /* before and after it is cut to the domain */
     double centre, half;
-    int is_usable, has_edge;
-    int is_below_edge; /* an ancestor has one */
-    int is_quiet;      /* nothing oscillates or grows much on it at k = 0 */
+    int is_usable, has_edge, is_beside_edge; /* an edge that seems to be on an end may be inside a child */
+    int is_below_edge;                       /* an ancestor has one */
+    int is_quiet;                            /* nothing oscillates or grows much on it at k = 0 */
     /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
      * side: */
     double unit, rounding;
@@ -5373,7 +5386,7 @@ typedef struct transfer_cell {
     int terms_needed; /* by its solutions at k = 0, or fewer */
     struct transfer_cell *children[2];
     const struct transfer_cell *neighbours[2]; /* of a widest usable cell: the next such, once it is known */
-    transfer_table *tables[2][TABLE_SIZES];    /* downward and upward */
+    tabled_transfer *tables[2][TABLE_SIZES];   /* downward and upward */
 } transfer_cell;
 
 typedef struct transfer_store {
@@ -5470,8 +5483,7 @@ static const char *status_message(int status)
         "a function is taken outside its domain, as in the root or the logarithm of a negative number",
         "this system has no FSN series",
         "no solution, or more than one, has these initial values at this end; or it is irregular",
-        "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited "
-        "here",
+        "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited",
         "the spec has no 'kinetic', or one that is not positive or that the equations do not conserve"};
     return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
 }
@@ -6598,21 +6610,21 @@ static void uncertainty_add(uncertainty *u, const double *added)
     }
 }
 
-/* ---- series/reduced_table.h ---- */
+/* ---- series/tabled_flow.h ---- */
 /* A reduced system's fundamental matrix about the centre of a panel, for all k at once: a series in x and in
    v = (onset / (k sigma))^step, for |x| and v up to 1. The Taylor method finds every power of v in one
    pass, with a lane for each power and column. A table is made when a jump first crosses its panel. */
 
 enum { WIDEST_REDUCED_TABLE = 4, LARGEST_REDUCED_MATRIX = 2 * WIDEST_REDUCED_TABLE * WIDEST_REDUCED_TABLE };
 
-typedef struct reduced_table {
+typedef struct tabled_flow {
     int powers, step, terms; /* no powers if the series do not converge */
     int size;                /* of a matrix: by row and column, and part if it is complex */
     double *series;          /* by term and power */
     double *ends;            /* at x = -1 and 1, by power */
     double onset;
     double growth, tails[2]; /* the largest sum of terms on the diagonal; the sizes of the last two powers */
-} reduced_table;
+} tabled_flow;
 
 typedef struct {
     const description *spec;
@@ -6624,7 +6636,7 @@ typedef struct {
 } table_maker;
 
 /* Adds the terms of one entry of the system's matrix, each shifted by its power of v. */
-static void load_reduced_entry(table_maker *b, const reduced_table *table, int row, int column)
+static void load_reduced_entry(table_maker *b, const tabled_flow *table, int row, int column)
 {
     const int rows = b->of->multiplicity, series = reduced_series(b->spec, b->of, row, column);
     const int last = last_power(b->spec, b->of, series, solve_depth(b->spec));
@@ -6646,7 +6658,7 @@ static void load_reduced_entry(table_maker *b, const reduced_table *table, int r
         }
 }
 
-static int expand_reduced_table(table_maker *b, const reduced_table *table, arena *scratch)
+static int expand_reduced_series(table_maker *b, const tabled_flow *table, arena *scratch)
 {
     const int rows = b->of->multiplicity, width = b->of->width, parts = b->lanes / width;
     const int lanes = (table->powers * b->lanes + 2 * LANES - 1) / (2 * LANES) * 2 * LANES;
@@ -6678,7 +6690,7 @@ static int expand_reduced_table(table_maker *b, const reduced_table *table, aren
     return 1;
 }
 
-static void keep_reduced_table(reduced_table *table, const table_maker *b, arena *memory)
+static void keep_reduced_series(tabled_flow *table, const table_maker *b, arena *memory)
 {
     const taylor_method *m = &b->method;
     const int width = b->of->width, size = table->size, count = table->powers * size;
@@ -6713,16 +6725,16 @@ static void keep_reduced_table(reduced_table *table, const table_maker *b, arena
 }
 
 /* NULL if the branch has none. Without a term linear in k, a slow branch has only even powers. */
-static const reduced_table *reduced_table_of(region *r, const panel *within, int index)
+static const tabled_flow *tabled_flow_of(region *r, const panel *within, int index)
 {
     piece *p = &within->pieces[index];
-    reduced_table *table = PUBLISHED(p->reduced);
+    tabled_flow *table = PUBLISHED(p->reduced);
     const branch *b = &r->branches[index];
     if (table || !HAVE_ATOMICS || b->width > WIDEST_REDUCED_TABLE || b->width % 2 ||
         solve_depth(spec_of(r->model)) < 4)
         return table && table->powers ? table : NULL;
     take_lock(&r->lock);
-    if (!p->reduced && (table = TAKE(&r->memory, reduced_table, 1)) != NULL) {
+    if (!p->reduced && (table = TAKE(&r->memory, tabled_flow, 1)) != NULL) {
         table_maker maker;
         arena scratch = {NULL, NULL, 0, 0, 0};
         maker.spec = spec_of(r->model);
@@ -6737,8 +6749,8 @@ static const reduced_table *reduced_table_of(region *r, const panel *within, int
         table->size = b->width * maker.lanes;
         table->step = b->is_zero && b->terms == TERMS_REAL && !r->model->has_linear_term ? 2 : 1;
         table->powers = (solve_depth(maker.spec) - !b->is_zero) / table->step + 1;
-        if (expand_reduced_table(&maker, table, &scratch))
-            keep_reduced_table(table, &maker, &r->memory);
+        if (expand_reduced_series(&maker, table, &scratch))
+            keep_reduced_series(table, &maker, &r->memory);
         table->powers = table->ends && table->growth <= REDUCED_GROWTH ? table->powers : 0;
         arena_clear(&scratch);
         PUBLISH(p->reduced, table);
@@ -6749,7 +6761,7 @@ static const reduced_table *reduced_table_of(region *r, const panel *within, int
 }
 
 typedef struct {
-    const reduced_table *table;
+    const tabled_flow *table;
     const double *from; /* `count` series in v */
     int count;
     double v, *to;
@@ -6771,14 +6783,14 @@ INLINE void table_kernel_inline(const table_job *job)
 KERNEL(table_kernel, const table_job)
 
 typedef struct {
-    const reduced_table *table;
+    const tabled_flow *table;
     double x, v, *to;
 } point_job;
 
 /* Two powers of v at a time, from the highest. */
 INLINE void table_point_kernel_inline(const point_job *job)
 {
-    const reduced_table *table = job->table;
+    const tabled_flow *table = job->table;
     const int size = table->size, stride = table->powers * size;
     const vec x = splat(job->x), v = splat(job->v);
     for (int e = 0; e < size; e += LANES) {
@@ -6800,7 +6812,7 @@ INLINE void table_point_kernel_inline(const point_job *job)
 KERNEL(table_point_kernel, const point_job)
 
 /* Sets v, and returns the relative error there; the last powers stand for those that are missing. */
-INLINE double table_error(const reduced_table *table, const piece *p, double k, double *v)
+INLINE double table_error(const tabled_flow *table, const piece *p, double k, double *v)
 {
     const double x = table->onset / (k * p->sigma), tail = table->tails[0] * (table->step == 1) / 4;
     *v = table->step == 2 ? x * x : x;
@@ -6835,8 +6847,8 @@ typedef struct {
     int terms;
 
     /* For solve. Two real components cross whole panels by a product of matrices, which is applied later. */
-    region *tables;             /* NULL for eval, which takes every step itself */
-    const reduced_table *table; /* if the last step came from one */
+    region *tables;           /* NULL for eval, which takes every step itself */
+    const tabled_flow *table; /* if the last step came from one */
     double v;
     double merged[4], unsigned_merged[4], merged_error;
 
@@ -6921,9 +6933,9 @@ static void apply_merged(reduced_flow *f)
 }
 
 /* The panel's table if it is good enough at this k, with v and the error. */
-static const reduced_table *usable_table(const reduced_flow *f, const panel *within, double *v, double *error)
+static const tabled_flow *usable_flow(const reduced_flow *f, const panel *within, double *v, double *error)
 {
-    const reduced_table *table = f->tables ? reduced_table_of(f->tables, within, f->sums->index) : NULL;
+    const tabled_flow *table = f->tables ? tabled_flow_of(f->tables, within, f->sums->index) : NULL;
     return table && (*error = table_error(table, &within->pieces[f->sums->index], f->sums->k, v)) <=
                         2 * f->accuracy
                ? table
@@ -6934,8 +6946,8 @@ static const reduced_table *usable_table(const reduced_flow *f, const panel *wit
 static void pass_panel(reduced_flow *f, const panel *within, int side)
 {
     double v, error, ends[8], t[4], product[4], unsigned_product[4];
-    const reduced_table *table =
-        f->end == (side ? within->lo : within->hi) ? usable_table(f, within, &v, &error) : NULL;
+    const tabled_flow *table =
+        f->end == (side ? within->lo : within->hi) ? usable_flow(f, within, &v, &error) : NULL;
     if (!table || table->size != 4 || !f->sums->of->is_zero ||
         within->hi - within->lo < 2 * within->half * (1 - 4 * DBL_EPSILON))
         return;
@@ -6966,7 +6978,7 @@ static void pass_panel(reduced_flow *f, const panel *within, int side)
 }
 
 /* Gives the method the series of the last step, if that came from a table. */
-static void unpack_table(reduced_flow *f)
+static void unpack_flow(reduced_flow *f)
 {
     taylor_method *m = &f->method;
     double terms[(MOST_STEP_TERMS + 1) * LARGEST_REDUCED_MATRIX];
@@ -7061,7 +7073,7 @@ static int reduced_step(reduced_flow *f, double limit, double *budget)
     const int n = f->width;
     apply_merged(f);
     double tabled = 0;
-    f->table = usable_table(f, within, &f->v, &tabled);
+    f->table = usable_flow(f, within, &f->v, &tabled);
     f->length = f->table ? INFINITY : f->length;
     for (int tries = 0; tries < MOST_STEP_TRIES; tries++) {
         double end = f->length < fabs(limit - f->end) ? f->end + copysign(f->length, limit - f->end) : limit;
@@ -7666,7 +7678,7 @@ static int deliver_point(output_queue *q, const dense_output *from, const output
 }
 
 /* Whether what was written at a point is large enough for the errors in `envelope`. */
-INLINE int clears_envelope(const output_queue *q, size_t index)
+INLINE int clears_bounds(const output_queue *q, size_t index)
 {
     const description *spec = spec_of(q->of->model);
     const double *f = q->f + 2 * index * spec->size, *df = q->df ? q->df + 2 * index * spec->size : NULL;
@@ -7700,7 +7712,7 @@ static void deliver_points(output_queue *q, const dense_output *from, ptrdiff_t 
     q->has_last_bounds = written;
     written = written ? from->write_many(from->self, q, first, count - 1 - first) : (int)NOT_WRITTEN;
     for (ptrdiff_t i = first; i < count - outer && written != WRITTEN_STEADY; i++)
-        if (!written || !clears_envelope(q, pending(q, i)->index))
+        if (!written || !clears_bounds(q, pending(q, i)->index))
             deliver_point(q, from, pending(q, i));
     drop_points(q, count);
 }
@@ -7876,6 +7888,7 @@ typedef struct {
     modal_term *terms, *terms_end;
     rayleigh phases;
     const panel *within, *nearby;
+    int panels;  /* that this jump has entered */
     double from; /* where it entered this panel */
     cx *matrix;  /* W: the values of all components, then their slopes */
     cx *amplitudes, *inverse, *scratch;
@@ -8243,7 +8256,7 @@ SHORTCUT(lanes_kernel, const lanes_job)
 static void expand_motion(modal_term *m)
 {
     reduced_flow *f = &m->flow;
-    unpack_table(f);
+    unpack_flow(f);
     for (int column = 0; column < m->copies * f->width; column++) {
         int row = column % f->width, copy = column / f->width;
         for (int t = 0; t <= f->method.terms; t++) {
@@ -8330,7 +8343,8 @@ static modal_solution *solution_at(series_jumper *j, const trajectory *t)
     return j->solutions[j->count++] = s;
 }
 
-/* The largest error of any branch on a panel. With less than a radian on it, the modes would cancel. */
+/* The largest error of any branch on a panel. With less than a radian on it, the modes would cancel; and a
+ * reduced system that turns fast would be stepped. */
 static double panel_error(modal_solution *s, const panel *on, double k)
 {
     double fastest = 0, worst = 0;
@@ -8338,6 +8352,10 @@ static double panel_error(modal_solution *s, const panel *on, double k)
     for (modal_term *m = s->terms; m < s->terms_end && is_finite(worst); m++, p++) {
         worst = greater(worst, m->next_error = series_error(spec_of(s->tables->model), p, 0, k));
         fastest = greater(fastest, cx_size(p->frequency));
+        if (is_reduced(m->sums.of) &&
+            p->motion[0] + (p->motion[1] + p->motion[2] / (k * p->sigma)) / (k * p->sigma) >
+                FASTEST_REDUCED * (m->sums.of->is_zero ? FASTEST_REDUCED : 1))
+            return INFINITY;
     }
     return 2 * k * fastest * on->half >= 1 ? worst : INFINITY;
 }
@@ -8381,6 +8399,7 @@ static void enter_panel(modal_solution *s, trajectory *t, const panel *within, d
 {
     s->within = within;
     s->from = tau;
+    s->panels++;
     t->rate = 0;
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         const piece *p = &within->pieces[m->sums.index];
@@ -8393,7 +8412,10 @@ static void enter_panel(modal_solution *s, trajectory *t, const panel *within, d
                                                      : m->is_refined ? REFINED_PHASE_ERROR
                                                                      : p->phase_noise));
         m->shift += m->copies > 1 ? shift_phase(t, slip, m->sums.index) : 0;
-        m->drift += m->error / 4 + ROUNDOFF + ROUNDOFF * fabs(t->k * p->lead_change.re.hi) +
+        m->drift += m->error * (s->panels > MANY_PANELS && phase < RESONANT_PHASE && m->error > RESONANT_NOISE
+                                    ? phase
+                                    : 0.25) +
+                    ROUNDOFF + ROUNDOFF * fabs(t->k * p->lead_change.re.hi) +
                     (t->allowed.blind_run && m->copies > 1 ? 0 : slip);
         t->rate = greater(t->rate, frequency);
     }
@@ -8464,6 +8486,7 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
     modal_solution *s = ((series_jumper *)self)->current;
     region *r = s->tables;
     s->of = t;
+    s->panels = 0;
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         m->sums.k = t->k;
         m->exponent = widened(cx_of(0, 0));
@@ -8946,6 +8969,8 @@ typedef struct {
     const arithmetic *at;
     const splitting *clusters;
     double k, accuracy;
+    int is_wary;  /* it takes one more round, to see whether the changes still fall */
+    double stall; /* if they do not, the factor on them: a resonance acts over the whole phase */
 
     /* Matrices of functions. `frame` is T, at first in the basis at the centre; in the end it is W. */
     vec_cx *matrix, *frame, *leading, *coupling, *mixing, *slow, *inverse_gaps, *residual;
@@ -9208,9 +9233,12 @@ INLINE void riccati_kernel_inline(decoupling *d)
             d->residual[e] = d->coupling[e] = vec_cx_add(d->coupling[e], d->residual[e]);
     }
     double least = INFINITY;
-    for (int round = 0, misses = 0; round < MOST_DECOUPLING_ROUNDS && misses < 2 && !(least <= d->accuracy);
+    for (int round = 0, misses = 0, spare = d->is_wary;
+         round < MOST_DECOUPLING_ROUNDS && misses < 2 &&
+         (!(least <= d->accuracy) || (least > RESONANT_NOISE && spare--));
          round++) {
         const double change = correct_mixing(d, n, !round);
+        d->stall = d->is_wary && change > greater(least / 2, RESONANT_NOISE) ? RESONANT_PHASE : 1;
         misses = change < 0.8 * least ? 0 : misses + 1;
         least = lesser(change, least);
         for (int at = 0; at < all; at += size)
@@ -9546,7 +9574,7 @@ INLINE void judge_basis(adiabatic_interval *a, int n)
     for (int e = 0; e < n * n; e++)
         for (int l = 0; l < n; l++)
             a->errors[e] += greater(cx_size(a->ends[0][e - e % n + l]), cx_size(a->ends[1][e - e % n + l])) *
-                            d->changes[l * n + e % n];
+                            d->changes[l * n + e % n] * d->stall;
 }
 
 /* Splits L + S into the clusters' means and the blocks that are left, which go into `residual`. The rounding
@@ -9648,8 +9676,8 @@ static double expand_interval(adiabatic_interval *a)
 {
     arithmetic *at = &a->equations;
     const int side = a->end > a->start;
-    a->half = (a->end - a->start) / 2;
     set_wavenumber(at, a->basis.k);
+    a->half = (a->end - a->start) / 2;
     expand(at, exact_sum(a->start, a->half), a->half, MOST_STEP_TERMS, 0);
     const double room = lesser(INTERVAL_SHARE * at->radius, at->reach) / fabs(a->half);
     const double excess = expansion_error(at, a->basis.k, NARROW_FLOOR, 1) / ROUNDOFF;
@@ -9836,6 +9864,7 @@ static offer adiabatic_offer(void *self, trajectory *t, const output_queue *q)
     adiabatic_interval *a = j->interval;
     a->basis.k = t->k;
     a->basis.accuracy = greater(t->allowed.jump / 2, LEAST_INTERVAL_ERROR);
+    a->basis.is_wary = t->intervals > MANY_INTERVALS;
     a->start = t->tau;
     double length = first_length(j, t), factor = 0.5;
     length = left < INTERVAL_STRETCH * length ? left : left < 1.5 * length ? left / 2 : length;
@@ -9860,12 +9889,13 @@ static void adiabatic_state(adiabatic_jumper *j, double tau)
 {
     const description *spec = spec_of(j->model);
     const int n = spec->states;
-    const double unit = 1 / j->interval->half, weight = correlation_weight(j->of);
+    const double unit = 1 / j->interval->half,
+                 weight = lesser(correlation_weight(j->of), j->interval->basis.stall > 1 ? INFINITY : 2);
     interval_matrix(j->interval, tau, j->amplitudes, j->matrix, j->added);
     for (int e = spec->dim * n; e < n * n; e++)
         j->matrix[e] = cx_scale(j->matrix[e], unit);
     for (int i = 0; i < n; i++)
-        j->added[i] *= i < spec->dim ? lesser(weight, 2) : lesser(weight, 2) * fabs(unit);
+        j->added[i] *= i < spec->dim ? weight : weight * fabs(unit);
     multiply(j->state, j->matrix, j->amplitudes, n, n, 1);
 }
 
@@ -10267,7 +10297,8 @@ typedef struct {
     double natural;     /* the last step that nothing cut short; zero if there is none */
     double stretch;     /* how much longer the next one may be */
     int natural_after;  /* the interval that it was */
-    double judged;      /* the x at which `truncation` holds */
+    double stalled_at;
+    double judged; /* the x at which `truncation` holds */
 
     /* At some point of the step: */
     cx *state, *low, *transfer;
@@ -10295,7 +10326,10 @@ static void *stepper_create(const instance *model, arena *memory)
     return s;
 }
 
-static void stepper_restart(void *self) { ((taylor_stepper *)self)->natural = 0; }
+static void stepper_restart(void *self)
+{
+    ((taylor_stepper *)self)->natural = ((taylor_stepper *)self)->stalled_at = 0;
+}
 
 /* How far a step would go. Any other propagator leaves the rate behind it. */
 static double likely_step(const taylor_stepper *s, const trajectory *t)
@@ -10530,6 +10564,13 @@ static int stepper_carry(void *self, trajectory *t, output_queue *q)
     double end;
     s->of = t;
     int status = prepare_step(s, t, &end);
+    /* One radian may be less than the rounding of the variable, and an adiabatic interval still hold. */
+    if (status == OUT_OF_PRECISION && s->stalled_at != t->tau && t->tau != 0) {
+        s->stalled_at = t->tau;
+        t->rate = LEAST_GAP / (DBL_EPSILON * fabs(t->tau));
+        t->patience = 0;
+        return SUCCESS;
+    }
     if (status)
         return status;
     t->rate = STEP_PHASE / s->natural;
@@ -11558,7 +11599,7 @@ typedef struct cell_builder {
     cx *leading, *rest;
     double cosines[TABLE_SIZES][2 * MOST_TABLE_NODES];
     double *samples; /* by node */
-    const transfer_table *table;
+    const tabled_transfer *table;
 } cell_builder;
 
 static cell_builder *builder_of(transfer_store *store, const instance *model)
@@ -11593,6 +11634,7 @@ static int expand_cell(cell_builder *b, transfer_cell *c)
           expansion_error(at, 1, NARROW_FLOOR, 1) <= 4 * CELL_TRUNCATION))
         return 0;
     c->has_edge = !covers_interval(at);
+    c->is_beside_edge = lesser(at->edges[1] - c->centre, c->centre - at->edges[0]) < 2 * c->half;
     for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
         value v = at->results[i];
         exponent = row_exponent(at, i, exponent);
@@ -11692,7 +11734,7 @@ static void keep_terms(cell_builder *b, transfer_cell *c, arena *memory)
     }
 }
 
-static void expand_at_nodes(cell_builder *b, const transfer_cell *c, const transfer_table *table, int first,
+static void expand_at_nodes(cell_builder *b, const transfer_cell *c, const tabled_transfer *table, int first,
                             int width)
 {
     const double top = integer_power(table->limit / c->unit, spec_of(b->equations.model)->k_step);
@@ -11713,7 +11755,7 @@ static void note_errors(double *errors, const double *in_lanes, int count, int f
 }
 
 /* Returns zero if a series fails. The table's errors are variances for now. */
-static int sample_cell(cell_builder *b, const transfer_cell *c, transfer_table *table, int side)
+static int sample_cell(cell_builder *b, const transfer_cell *c, tabled_transfer *table, int side)
 {
     const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
               width = int_min(k_lane_count(), table->nodes);
@@ -11740,7 +11782,7 @@ static int sample_cell(cell_builder *b, const transfer_cell *c, transfer_table *
     return 1;
 }
 
-static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, const transfer_table *table,
+static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, const tabled_transfer *table,
                                     arena *memory)
 {
     const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
@@ -11798,16 +11840,17 @@ INLINE double table_reach(const description *spec, int size)
     return reaches[spec->k_step - 1][size];
 }
 
-static transfer_table *make_table(cell_builder *b, const transfer_cell *c, int size, int side, arena *memory)
+static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, int size, int side,
+                                      arena *memory)
 {
     const description *spec = spec_of(b->equations.model);
     const int count = spec->states * spec->states, nodes = 4 << size;
-    transfer_table *table = TAKE_RAW(memory, transfer_table, 1);
+    tabled_transfer *table = TAKE_RAW(memory, tabled_transfer, 1);
     double *numbers = TAKE_RAW(memory, double, (size_t)(nodes + 2) * count);
     if (memory->failed)
         return NULL;
     const double reach = table_reach(spec, size);
-    const transfer_table blank = {
+    const tabled_transfer blank = {
         c->reaches[size],        nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + (size == 2) * 9), numbers,
         numbers + nodes * count, NULL};
     *table = blank;
@@ -11846,7 +11889,8 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     c->is_below_edge = parent && (parent->has_edge || parent->is_below_edge);
     c->centre = c->ends[0] / 2 + c->ends[1] / 2;
     c->half = (c->ends[1] - c->ends[0]) / 2;
-    const int inherits = parent && parent->terms && !parent->has_edge && inherit_terms(b, c, parent);
+    const int inherits = parent && parent->terms && !parent->has_edge && !parent->is_beside_edge &&
+                         inherit_terms(b, c, parent);
     if (!(c->half > 1 / CELL_RANGE) || (!inherits && !expand_cell(b, c)) ||
         !((c->unit = find_unit(b)) > 1 / CELL_RANGE))
         return c;
@@ -11862,7 +11906,7 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     keep_terms(b, c, memory);
     c->is_usable = c->terms && !c->has_edge;
     if (c->is_usable && !(parent && parent->is_usable)) {
-        c->tables[1][0] = make_table(b, c, 0, 1, memory);
+        c->tables[1][0] = tabulate_cell(b, c, 0, 1, memory);
         c->is_usable = b->lanes.growth <= CELL_GROWTH && b->lanes.error <= 16 * CELL_TRUNCATION;
         c->is_quiet = b->lanes.growth <= QUIET_GROWTH;
         c->terms_needed = b->lanes.terms;
@@ -11961,11 +12005,11 @@ static const transfer_cell *widest_after(cell_finder *w, const transfer_cell *la
 }
 
 /* The first that is of use from this size on, or NULL. */
-static const transfer_table *find_table(cell_finder *w, const transfer_cell *c, int size, int side)
+static const tabled_transfer *first_useful(cell_finder *w, const transfer_cell *c, int size, int side)
 {
     for (; size < TABLE_SIZES; size++) {
-        STORE(w, ((transfer_cell *)c)->tables[side][size], make_table(b, c, size, side, &store->memory));
-        const transfer_table *table = PUBLISHED(c->tables[side][size]);
+        STORE(w, ((transfer_cell *)c)->tables[side][size], tabulate_cell(b, c, size, side, &store->memory));
+        const tabled_transfer *table = PUBLISHED(c->tables[side][size]);
         if (!table || table->limit > 0)
             return table;
     }
@@ -11973,17 +12017,17 @@ static const transfer_table *find_table(cell_finder *w, const transfer_cell *c, 
 }
 
 /* The one with the fewest nodes that serves k. */
-INLINE const transfer_table *table_for(cell_finder *w, const transfer_cell *c, double k, int side)
+INLINE const tabled_transfer *table_for(cell_finder *w, const transfer_cell *c, double k, int side)
 {
     const int size = (k > c->reaches[0]) + (k > c->reaches[1]);
-    const transfer_table *table = PUBLISHED(c->tables[side][size]);
-    return table && table->limit > 0 ? table : find_table(w, c, size, side);
+    const tabled_transfer *table = PUBLISHED(c->tables[side][size]);
+    return table && table->limit > 0 ? table : first_useful(w, c, size, side);
 }
 
-static const cell_interior *interior_of(cell_finder *w, const transfer_cell *c, const transfer_table *table)
+static const cell_interior *interior_of(cell_finder *w, const transfer_cell *c, const tabled_transfer *table)
 {
     if (!PUBLISHED(table->interior))
-        STORE(w, ((transfer_table *)table)->interior, make_interior(b, c, table, &store->memory));
+        STORE(w, ((tabled_transfer *)table)->interior, make_interior(b, c, table, &store->memory));
     return PUBLISHED(table->interior);
 }
 
@@ -11999,7 +12043,7 @@ typedef struct {
     double *re, *im, *covariance; /* in units of each lane's scale */
     double scales[MOST_K_LANES], sizes[MOST_K_LANES];
     /* For one crossing: */
-    const transfer_table *table;
+    const tabled_transfer *table;
     int is_whole; /* if not, the matrices are in `parts` */
     double z[MOST_K_LANES];
     double weights[MOST_K_LANES]; /* on the variances; negative in a lane that stays as it is */
@@ -12060,7 +12104,7 @@ INLINE void find_basis(double *basis, kvec z, int nodes)
     }
 }
 
-INLINE void read_table(const lane_states *s, double *transfer, double *variances, int width)
+INLINE void read_transfer(const lane_states *s, double *transfer, double *variances, int width)
 {
     const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
     const double *const matrices = s->table->matrices, *const errors = s->table->errors;
@@ -12105,7 +12149,7 @@ INLINE void cross_in_lanes_inline(lane_states *job, int width)
     const kvec zero = k_splat(0, width), weight = k_at(job->weights, 0, width);
     kvec size = zero;
     if (job->is_whole)
-        read_table(job, tabled, tabled + n * n * width, width);
+        read_transfer(job, tabled, tabled + n * n * width, width);
     UNROLLED for (int i = 0; i < n; i++)
     {
         const kvec a = k_at(re, i, width), b = k_at(im, i, width), both = k_add(k_abs(a), k_abs(b));
@@ -12145,7 +12189,7 @@ INLINE vec row_times(const double *row, int step, const double *matrix, int n)
     return sum;
 }
 
-INLINE void read_table_alone(const lane_states *s, double *transfer, double *variances)
+INLINE void read_transfer_alone(const lane_states *s, double *transfer, double *variances)
 {
     const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
     const double *const matrices = s->table->matrices, *const errors = s->table->errors;
@@ -12184,7 +12228,7 @@ INLINE void cross_alone_inline(lane_states *job)
     double *const covariance = job->covariance;
     vec size = splat(0);
     if (job->is_whole)
-        read_table_alone(job, transfer, variances);
+        read_transfer_alone(job, transfer, variances);
     for (int e = 0; e < n * n && !job->is_whole; e++) {
         transfer[e] = job->parts.transfer[e * LANES];
         variances[e] = job->parts.variances[e * LANES];
@@ -12285,7 +12329,7 @@ typedef struct {
     int side, intervals;
     /* The next crossing. `cell` is NULL if there is none; it is `widest`, or a part that k needs. */
     const transfer_cell *widest, *cell;
-    const transfer_table *table;
+    const tabled_transfer *table;
     const void *route; /* the same for those that can go together */
     double end;
     lane_states *states; /* for a group that it leads */
@@ -12310,13 +12354,13 @@ INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
 {
     const double k = w->k, tau = w->tau, direction = w->direction;
     const int side = w->side;
-    const transfer_table *table = NULL;
+    const tabled_transfer *table = NULL;
     if (k > c->unit && k * lesser(fabs(w->of->goal - tau), 2 * c->half) >
                            LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half)
         return;
     while (k > c->unit || ((c->ends[side] - w->second) * direction <= 0 &&
                            (table = table_for(&w->cells, c, k, side)) == NULL))
-        if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL)
+        if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
             return;
     if (!table)
         return;
@@ -12396,7 +12440,7 @@ INLINE void cross_together(cell_walker *const *group, int count, int width, cons
                            lane_states *s)
 {
     const transfer_cell *c = first->cell;
-    const transfer_table *table = s->table = first->table;
+    const tabled_transfer *table = s->table = first->table;
     const void *const route = first->route;
     const int is_whole = s->is_whole = route == table,
               is_quiet = c->is_quiet && table->nodes < MOST_TABLE_NODES;
@@ -13029,7 +13073,7 @@ static size_t keep_good_results(phase_free *m, size_t count, double *out, double
     *excess = 0;
     for (size_t point = 0; point < count; point++) {
         int is_lacking = 0;
-        double largest = 0;
+        double largest = TINY / EXACT_ZERO;
         for (int c = 0; c < m->width; c++)
             largest = greater(m->results[m->left[point].index * m->width + c].value, largest);
         for (size_t i = m->left[point].index * m->width, end = i + m->width; i < end; i++) {
@@ -13107,10 +13151,10 @@ static int sorted_schur(cx *a, int n, double *scales)
 typedef struct {
     solver engine;
     phase_free runs;
-    cx *schur, *basis, *inverse, *scratch; /* the columns of the basis span the parts */
-    int *labels;                           /* by column: its part */
+    cx *schur, *jittered, *basis, *inverse, *scratch; /* the columns of the basis span the parts */
+    int *labels;                                      /* by column: its part */
     cx *state, *row;
-    double *errors, *scales;
+    double *errors, *scales, *blurs;
 } envelope_finder;
 
 static int envelope_init(envelope_finder *e, const instance *model, size_t point_count)
@@ -13121,6 +13165,8 @@ static int envelope_init(envelope_finder *e, const instance *model, size_t point
         return OUT_OF_MEMORY;
     phase_free_init(&e->runs, &e->engine, 1, spec_of(model)->size, point_count);
     e->schur = TAKE_RAW(memory, cx, 2 * n * n);
+    e->jittered = TAKE_RAW(memory, cx, 2 * n * n);
+    e->blurs = TAKE(memory, double, n);
     e->basis = TAKE_RAW(memory, cx, n * n);
     e->inverse = TAKE_RAW(memory, cx, n * n);
     e->scratch = TAKE_RAW(memory, cx, n * n);
@@ -13132,21 +13178,39 @@ static int envelope_init(envelope_finder *e, const instance *model, size_t point
     return memory->failed ? OUT_OF_MEMORY : SUCCESS;
 }
 
-/* Frequencies that have not drifted a radian apart since the start are one. Returns the highest rate over the
-   least gap between parts, by which their split loses digits; zero if there is one part. */
+/* Frequencies are one if they would not drift a radian apart over `distance`, or if rounding may have split
+   them. Returns the factor by which the split loses digits; zero if there is one part. */
 static double label_frequencies(envelope_finder *e, int n, double distance)
 {
-    double fastest = 0, least = INFINITY;
-    for (int i = 0; i < n; i++)
-        fastest = greater(fastest, cx_size(e->schur[i * (n + 1)]));
+    double loss = 0;
     e->labels[0] = 0;
     for (int i = 1; i < n; i++) {
-        const double gap = e->schur[i * (n + 1)].im - e->schur[(i - 1) * (n + 1)].im;
-        const int is_apart = gap * distance > 1 && gap > SAME_FREQUENCY * fastest;
+        const cx upper = e->schur[i * (n + 1)], lower = e->schur[(i - 1) * (n + 1)];
+        const double gap = upper.im - lower.im, size = cx_size(upper) + cx_size(lower);
+        const double blur = (e->blurs[i] + e->blurs[i - 1]) / RATE_JITTER + size;
+        const int is_apart =
+            gap * distance > 1 && gap > SAME_FREQUENCY * size && gap > 10 * RATE_JITTER * blur;
         e->labels[i] = e->labels[i - 1] + is_apart;
-        least = is_apart ? lesser(gap, least) : least;
+        loss = is_apart ? greater(blur / gap, loss) : loss;
     }
-    return fastest / least;
+    return loss;
+}
+
+/* Schur's form, and how far each rate moves when the entries of the matrix are jittered. */
+static int find_rates(envelope_finder *e, int n)
+{
+    uint32_t seed = 1;
+    for (int i = 0; i < n * n; i++)
+        e->jittered[i] = cx_scale(e->schur[i], 1 + RATE_JITTER * scatter(&seed));
+    if (!sorted_schur(e->schur, n, e->scales) || !sorted_schur(e->jittered, n, e->scales))
+        return 0;
+    for (int i = 0; i < n; i++) {
+        e->blurs[i] = INFINITY;
+        for (int j = 0; j < n; j++)
+            e->blurs[i] =
+                lesser(e->blurs[i], cx_size(cx_sub(e->schur[i * (n + 1)], e->jittered[j * (n + 1)])));
+    }
+    return 1;
 }
 
 /* T V = V D, with V unit triangular and D one block for each part. The blocks are those of T. */
@@ -13209,14 +13273,14 @@ static double split_state(envelope_finder *e, double tau, const solution_point *
         e->errors[i] = at->errors[i];
         e->schur[top * (n + 1)].re *= top == i;
     }
-    if (!sorted_schur(e->schur, n, e->scales))
+    if (!find_rates(e, n))
         return NAN;
     const double loss = label_frequencies(e, n, fabs(tau - q->of->start));
     return loss == 0 || separate_parts(e, n) ? loss : NAN;
 }
 
-static void measure_envelope(void *context, const output_point *point, const solution_point *at,
-                             measured *results)
+static void measure_parts(void *context, const output_point *point, const solution_point *at,
+                          measured *results)
 {
     envelope_finder *e = (envelope_finder *)context;
     const description *spec = spec_of(e->engine.path.model);
@@ -13245,7 +13309,7 @@ static int find_envelopes(const instance *model, const batch *work, double *enve
                                                               : (int)SUCCESS;
     const size_t valid = fault ? 0 : sort_points(model, work, points);
     int worst = SUCCESS;
-    e.runs.measure = measure_envelope;
+    e.runs.measure = measure_parts;
     e.runs.context = &e;
     fail_values(envelope, work->k_count * values);
     for (size_t i = 0; i < work->k_count; i++) {
@@ -13752,29 +13816,29 @@ int radmat_vacuum(const radmat_model *model, double k, double tau0, radmat_compl
     return model ? BAD_KINETIC : BAD_ARGUMENT;
 }
 
-static int from_vacuum(const radmat_model *model, size_t nk, const double *k, double tol, size_t nt,
-    const double *tau, double *results, int *statuses, int counts_particles)
+static int powers_or_numbers(const radmat_model *model, size_t nk, const double *k, double tol, size_t nt,
+    const double *tau, double *results, int *statuses, int is_counting)
 {
     (void)k, (void)tol, (void)tau;
-    return refuse_all(nk, counts_particles ? nt : nt * RADMAT_SIZE, results, statuses,
+    return refuse_all(nk, is_counting ? nt : nt * RADMAT_SIZE, results, statuses,
         model ? BAD_KINETIC : BAD_ARGUMENT);
 }
 
 int radmat_spectrum(const radmat_model *model, size_t nk, const double *k, double tol, size_t nt,
     const double *tau, double *power, int *statuses)
 {
-    return from_vacuum(model, nk, k, tol, nt, tau, power, statuses, 0);
+    return powers_or_numbers(model, nk, k, tol, nt, tau, power, statuses, 0);
 }
 
 int radmat_particles(const radmat_model *model, size_t nk, const double *k, double tol, size_t nt,
     const double *tau, double *number, int *statuses)
 {
-    return from_vacuum(model, nk, k, tol, nt, tau, number, statuses, 1);
+    return powers_or_numbers(model, nk, k, tol, nt, tau, number, statuses, 1);
 }
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 639d2731d552216e"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a d97047b541b1aefe"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -82,7 +82,7 @@ enum {
     TENSOR_ERR_NO_SERIES = 22,
     /* no solution, or more than one, has these initial values at this end; or it is irregular */
     TENSOR_ERR_SINGULAR_START = 23,
-    /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited here */
+    /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited */
     TENSOR_ERR_VACUUM = 24,
     /* the spec has no 'kinetic', or one that is not positive or that the equations do not conserve */
     TENSOR_ERR_KINETIC = 25

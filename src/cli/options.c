@@ -70,7 +70,7 @@ static const struct {
     [ORDER] = {"--order", "a whole number (or, for eval, 'best')", ALL, 0},
     [MODE] = {"--mode", "a whole number from 0", SHOW | EVAL | ERRORS | CHECK, 0},
     [K] = {"--k", "a positive number (or, for solve, 0)", EVAL | SOLVE | ERRORS | CHECK, 0},
-    [K_LIST] = {"--k", "positive numbers (or, for envelope, 0) " LIST_FORMS, SWEEPS, SPECTRUM},
+    [K_LIST] = {"--k", "positive numbers (or, for envelope and particles, 0) " LIST_FORMS, SWEEPS, SPECTRUM},
     [FROM] = {"--from", "a number or 'end'", STARTED | CHECK, STARTED | CHECK},
     [TO] = {"--to", "a number or 'end'", CHECK, CHECK},
     [TOLERANCE] = {"--tol", "a number between 0 and 1", SOLVE | SWEEPS, 0},

@@ -144,7 +144,7 @@ static void explain_status(const sweep *s, int status)
     bool may_loosen = status == NO_VACUUM || status == OUT_OF_PRECISION;
     if ((may_loosen && name_tolerance(j, closes_gap, &(gap){s, status})) || status == NO_VACUUM)
         return;
-    if (is_limit)
+    if (is_limit && (status == BAD_POINT || status == OUT_OF_PRECISION || status == OUT_OF_RANGE))
         fprintf(
             stderr,
             "%s: note: what grows or keeps oscillating has no limit; give --at a point inside the domain\n",

@@ -130,7 +130,7 @@ bool runtime_conserves(const runtime *model, double *fault_point)
 
 int runtime_vacuum(const runtime *model, double k, double tau, double *f0, double *df0, double *err)
 {
-    return give_vacuum(&model->inner, k, tau, f0, df0, err);
+    return give_state(&model->inner, k, tau, f0, df0, err);
 }
 
 int runtime_spectrum(const runtime *model, size_t k_count, const double *k, double tolerance, size_t count,

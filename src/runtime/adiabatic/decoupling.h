@@ -17,6 +17,8 @@ typedef struct {
     const arithmetic *at;
     const splitting *clusters;
     double k, accuracy;
+    int is_wary;  /* it takes one more round, to see whether the changes still fall */
+    double stall; /* if they do not, the factor on them: a resonance acts over the whole phase */
 
     /* Matrices of functions. `frame` is T, at first in the basis at the centre; in the end it is W. */
     vec_cx *matrix, *frame, *leading, *coupling, *mixing, *slow, *inverse_gaps, *residual;
@@ -279,9 +281,12 @@ INLINE void riccati_kernel_inline(decoupling *d)
             d->residual[e] = d->coupling[e] = vec_cx_add(d->coupling[e], d->residual[e]);
     }
     double least = INFINITY;
-    for (int round = 0, misses = 0; round < MOST_DECOUPLING_ROUNDS && misses < 2 && !(least <= d->accuracy);
+    for (int round = 0, misses = 0, spare = d->is_wary;
+         round < MOST_DECOUPLING_ROUNDS && misses < 2 &&
+         (!(least <= d->accuracy) || (least > RESONANT_NOISE && spare--));
          round++) {
         const double change = correct_mixing(d, n, !round);
+        d->stall = d->is_wary && change > greater(least / 2, RESONANT_NOISE) ? RESONANT_PHASE : 1;
         misses = change < 0.8 * least ? 0 : misses + 1;
         least = lesser(change, least);
         for (int at = 0; at < all; at += size)

@@ -73,7 +73,7 @@ INLINE void judge_basis(adiabatic_interval *a, int n)
     for (int e = 0; e < n * n; e++)
         for (int l = 0; l < n; l++)
             a->errors[e] += greater(cx_size(a->ends[0][e - e % n + l]), cx_size(a->ends[1][e - e % n + l])) *
-                            d->changes[l * n + e % n];
+                            d->changes[l * n + e % n] * d->stall;
 }
 
 /* Splits L + S into the clusters' means and the blocks that are left, which go into `residual`. The rounding
@@ -175,8 +175,19 @@ static double expand_interval(adiabatic_interval *a)
 {
     arithmetic *at = &a->equations;
     const int side = a->end > a->start;
-    a->half = (a->end - a->start) / 2;
     set_wavenumber(at, a->basis.k);
+#if WITH_PIECES
+    /* Seen from the centre, an edge near an end that is far nearer to zero would seem to be on that end. */
+    for (int i = 0; i < 2; i++) {
+        const double own = i ? a->end : a->start, length = (i ? a->start : a->end) - own;
+        if (fabs(length) <= LOPSIDED_INTERVAL * fabs(own))
+            continue;
+        expand(at, wide_of(own), length, ROOT_TERMS, 0);
+        const double edge = at->edges[length > 0];
+        a->end = fabs(edge - own) < fabs(length) / 2 ? edge : a->end;
+    }
+#endif
+    a->half = (a->end - a->start) / 2;
     expand(at, exact_sum(a->start, a->half), a->half, MOST_STEP_TERMS, 0);
     const double room = lesser(INTERVAL_SHARE * at->radius, at->reach) / fabs(a->half);
     const double excess = expansion_error(at, a->basis.k, NARROW_FLOOR, 1) / ROUNDOFF;

@@ -9,10 +9,10 @@
 typedef struct {
     solver engine;
     phase_free runs;
-    cx *schur, *basis, *inverse, *scratch; /* the columns of the basis span the parts */
-    int *labels;                           /* by column: its part */
+    cx *schur, *jittered, *basis, *inverse, *scratch; /* the columns of the basis span the parts */
+    int *labels;                                      /* by column: its part */
     cx *state, *row;
-    double *errors, *scales;
+    double *errors, *scales, *blurs;
 } envelope_finder;
 
 static int envelope_init(envelope_finder *e, const instance *model, size_t point_count)
@@ -23,6 +23,8 @@ static int envelope_init(envelope_finder *e, const instance *model, size_t point
         return OUT_OF_MEMORY;
     phase_free_init(&e->runs, &e->engine, 1, spec_of(model)->size, point_count);
     e->schur = TAKE_RAW(memory, cx, 2 * n * n);
+    e->jittered = TAKE_RAW(memory, cx, 2 * n * n);
+    e->blurs = TAKE(memory, double, n);
     e->basis = TAKE_RAW(memory, cx, n * n);
     e->inverse = TAKE_RAW(memory, cx, n * n);
     e->scratch = TAKE_RAW(memory, cx, n * n);
@@ -34,21 +36,39 @@ static int envelope_init(envelope_finder *e, const instance *model, size_t point
     return memory->failed ? OUT_OF_MEMORY : SUCCESS;
 }
 
-/* Frequencies that have not drifted a radian apart since the start are one. Returns the highest rate over the
-   least gap between parts, by which their split loses digits; zero if there is one part. */
+/* Frequencies are one if they would not drift a radian apart over `distance`, or if rounding may have split
+   them. Returns the factor by which the split loses digits; zero if there is one part. */
 static double label_frequencies(envelope_finder *e, int n, double distance)
 {
-    double fastest = 0, least = INFINITY;
-    for (int i = 0; i < n; i++)
-        fastest = greater(fastest, cx_size(e->schur[i * (n + 1)]));
+    double loss = 0;
     e->labels[0] = 0;
     for (int i = 1; i < n; i++) {
-        const double gap = e->schur[i * (n + 1)].im - e->schur[(i - 1) * (n + 1)].im;
-        const int is_apart = gap * distance > 1 && gap > SAME_FREQUENCY * fastest;
+        const cx upper = e->schur[i * (n + 1)], lower = e->schur[(i - 1) * (n + 1)];
+        const double gap = upper.im - lower.im, size = cx_size(upper) + cx_size(lower);
+        const double blur = (e->blurs[i] + e->blurs[i - 1]) / RATE_JITTER + size;
+        const int is_apart =
+            gap * distance > 1 && gap > SAME_FREQUENCY * size && gap > 10 * RATE_JITTER * blur;
         e->labels[i] = e->labels[i - 1] + is_apart;
-        least = is_apart ? lesser(gap, least) : least;
+        loss = is_apart ? greater(blur / gap, loss) : loss;
     }
-    return fastest / least;
+    return loss;
+}
+
+/* Schur's form, and how far each rate moves when the entries of the matrix are jittered. */
+static int find_rates(envelope_finder *e, int n)
+{
+    uint32_t seed = 1;
+    for (int i = 0; i < n * n; i++)
+        e->jittered[i] = cx_scale(e->schur[i], 1 + RATE_JITTER * scatter(&seed));
+    if (!sorted_schur(e->schur, n, e->scales) || !sorted_schur(e->jittered, n, e->scales))
+        return 0;
+    for (int i = 0; i < n; i++) {
+        e->blurs[i] = INFINITY;
+        for (int j = 0; j < n; j++)
+            e->blurs[i] =
+                lesser(e->blurs[i], cx_size(cx_sub(e->schur[i * (n + 1)], e->jittered[j * (n + 1)])));
+    }
+    return 1;
 }
 
 /* T V = V D, with V unit triangular and D one block for each part. The blocks are those of T. */
@@ -112,7 +132,7 @@ static double split_state(envelope_finder *e, double tau, const solution_point *
         e->schur[top * (n + 1)].re *= top == i;
     }
 #if WITH_COUPLING
-    if (!sorted_schur(e->schur, n, e->scales))
+    if (!find_rates(e, n))
         return NAN;
     const double loss = label_frequencies(e, n, fabs(tau - q->of->start));
     return loss == 0 || separate_parts(e, n) ? loss : NAN;
@@ -129,8 +149,8 @@ static double split_state(envelope_finder *e, double tau, const solution_point *
 #endif
 }
 
-static void measure_envelope(void *context, const output_point *point, const solution_point *at,
-                             measured *results)
+static void measure_parts(void *context, const output_point *point, const solution_point *at,
+                          measured *results)
 {
     envelope_finder *e = (envelope_finder *)context;
     const description *spec = spec_of(e->engine.path.model);
@@ -161,7 +181,7 @@ static int find_envelopes(const instance *model, const batch *work, double *enve
                                                               : (int)SUCCESS;
     const size_t valid = fault ? 0 : sort_points(model, work, points);
     int worst = SUCCESS;
-    e.runs.measure = measure_envelope;
+    e.runs.measure = measure_parts;
     e.runs.context = &e;
     fail_values(envelope, work->k_count * values);
     for (size_t i = 0; i < work->k_count; i++) {

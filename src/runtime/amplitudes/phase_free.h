@@ -109,7 +109,7 @@ static size_t keep_good_results(phase_free *m, size_t count, double *out, double
     *excess = 0;
     for (size_t point = 0; point < count; point++) {
         int is_lacking = 0;
-        double largest = 0;
+        double largest = TINY / EXACT_ZERO;
         for (int c = 0; c < m->width; c++)
             largest = greater(m->results[m->left[point].index * m->width + c].value, largest);
         for (size_t i = m->left[point].index * m->width, end = i + m->width; i < end; i++) {

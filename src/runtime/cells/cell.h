@@ -18,7 +18,7 @@ typedef struct {
     double *matrices;               /* transposed */
     double *errors;                 /* two matrices: at z = 0, and the change from there to z = 1 */
     struct cell_interior *interior; /* NULL until a part of the cell is crossed */
-} transfer_table;
+} tabled_transfer;
 
 /* The fundamental matrix about the centre, at any x and z. */
 typedef struct cell_interior {
@@ -30,9 +30,9 @@ typedef struct cell_interior {
 typedef struct transfer_cell {
     double span[2], ends[2]; /* before and after it is cut to the domain */
     double centre, half;
-    int is_usable, has_edge;
-    int is_below_edge; /* an ancestor has one */
-    int is_quiet;      /* nothing oscillates or grows much on it at k = 0 */
+    int is_usable, has_edge, is_beside_edge; /* an edge that seems to be on an end may be inside a child */
+    int is_below_edge;                       /* an ancestor has one */
+    int is_quiet;                            /* nothing oscillates or grows much on it at k = 0 */
     /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
      * side: */
     double unit, rounding;
@@ -43,7 +43,7 @@ typedef struct transfer_cell {
     int terms_needed; /* by its solutions at k = 0, or fewer */
     struct transfer_cell *children[2];
     const struct transfer_cell *neighbours[2]; /* of a widest usable cell: the next such, once it is known */
-    transfer_table *tables[2][TABLE_SIZES];    /* downward and upward */
+    tabled_transfer *tables[2][TABLE_SIZES];   /* downward and upward */
 } transfer_cell;
 
 typedef struct transfer_store {

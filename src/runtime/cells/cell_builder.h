@@ -16,7 +16,7 @@ typedef struct cell_builder {
     cx *leading, *rest;
     double cosines[TABLE_SIZES][2 * MOST_TABLE_NODES];
     double *samples; /* by node */
-    const transfer_table *table;
+    const tabled_transfer *table;
 } cell_builder;
 
 static cell_builder *builder_of(transfer_store *store, const instance *model)
@@ -51,6 +51,7 @@ static int expand_cell(cell_builder *b, transfer_cell *c)
           expansion_error(at, 1, NARROW_FLOOR, 1) <= 4 * CELL_TRUNCATION))
         return 0;
     c->has_edge = !covers_interval(at);
+    c->is_beside_edge = lesser(at->edges[1] - c->centre, c->centre - at->edges[0]) < 2 * c->half;
     for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
         value v = at->results[i];
         exponent = row_exponent(at, i, exponent);
@@ -150,7 +151,7 @@ static void keep_terms(cell_builder *b, transfer_cell *c, arena *memory)
     }
 }
 
-static void expand_at_nodes(cell_builder *b, const transfer_cell *c, const transfer_table *table, int first,
+static void expand_at_nodes(cell_builder *b, const transfer_cell *c, const tabled_transfer *table, int first,
                             int width)
 {
     const double top = integer_power(table->limit / c->unit, spec_of(b->equations.model)->k_step);
@@ -171,7 +172,7 @@ static void note_errors(double *errors, const double *in_lanes, int count, int f
 }
 
 /* Returns zero if a series fails. The table's errors are variances for now. */
-static int sample_cell(cell_builder *b, const transfer_cell *c, transfer_table *table, int side)
+static int sample_cell(cell_builder *b, const transfer_cell *c, tabled_transfer *table, int side)
 {
     const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
               width = int_min(k_lane_count(), table->nodes);
@@ -198,7 +199,7 @@ static int sample_cell(cell_builder *b, const transfer_cell *c, transfer_table *
     return 1;
 }
 
-static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, const transfer_table *table,
+static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, const tabled_transfer *table,
                                     arena *memory)
 {
     const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
@@ -256,16 +257,17 @@ INLINE double table_reach(const description *spec, int size)
     return reaches[spec->k_step - 1][size];
 }
 
-static transfer_table *make_table(cell_builder *b, const transfer_cell *c, int size, int side, arena *memory)
+static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, int size, int side,
+                                      arena *memory)
 {
     const description *spec = spec_of(b->equations.model);
     const int count = spec->states * spec->states, nodes = 4 << size;
-    transfer_table *table = TAKE_RAW(memory, transfer_table, 1);
+    tabled_transfer *table = TAKE_RAW(memory, tabled_transfer, 1);
     double *numbers = TAKE_RAW(memory, double, (size_t)(nodes + 2) * count);
     if (memory->failed)
         return NULL;
     const double reach = table_reach(spec, size);
-    const transfer_table blank = {
+    const tabled_transfer blank = {
         c->reaches[size],        nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + (size == 2) * 9), numbers,
         numbers + nodes * count, NULL};
     *table = blank;
@@ -304,7 +306,8 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     c->is_below_edge = parent && (parent->has_edge || parent->is_below_edge);
     c->centre = c->ends[0] / 2 + c->ends[1] / 2;
     c->half = (c->ends[1] - c->ends[0]) / 2;
-    const int inherits = parent && parent->terms && !parent->has_edge && inherit_terms(b, c, parent);
+    const int inherits = parent && parent->terms && !parent->has_edge && !parent->is_beside_edge &&
+                         inherit_terms(b, c, parent);
     if (!(c->half > 1 / CELL_RANGE) || (!inherits && !expand_cell(b, c)) ||
         !((c->unit = find_unit(b)) > 1 / CELL_RANGE))
         return c;
@@ -320,7 +323,7 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     keep_terms(b, c, memory);
     c->is_usable = c->terms && !c->has_edge;
     if (c->is_usable && !(parent && parent->is_usable)) {
-        c->tables[1][0] = make_table(b, c, 0, 1, memory);
+        c->tables[1][0] = tabulate_cell(b, c, 0, 1, memory);
         c->is_usable = b->lanes.growth <= CELL_GROWTH && b->lanes.error <= 16 * CELL_TRUNCATION;
         c->is_quiet = b->lanes.growth <= QUIET_GROWTH;
         c->terms_needed = b->lanes.terms;

@@ -91,11 +91,11 @@ static const transfer_cell *widest_after(cell_finder *w, const transfer_cell *la
 }
 
 /* The first that is of use from this size on, or NULL. */
-static const transfer_table *find_table(cell_finder *w, const transfer_cell *c, int size, int side)
+static const tabled_transfer *first_useful(cell_finder *w, const transfer_cell *c, int size, int side)
 {
     for (; size < TABLE_SIZES; size++) {
-        STORE(w, ((transfer_cell *)c)->tables[side][size], make_table(b, c, size, side, &store->memory));
-        const transfer_table *table = PUBLISHED(c->tables[side][size]);
+        STORE(w, ((transfer_cell *)c)->tables[side][size], tabulate_cell(b, c, size, side, &store->memory));
+        const tabled_transfer *table = PUBLISHED(c->tables[side][size]);
         if (!table || table->limit > 0)
             return table;
     }
@@ -103,17 +103,17 @@ static const transfer_table *find_table(cell_finder *w, const transfer_cell *c, 
 }
 
 /* The one with the fewest nodes that serves k. */
-INLINE const transfer_table *table_for(cell_finder *w, const transfer_cell *c, double k, int side)
+INLINE const tabled_transfer *table_for(cell_finder *w, const transfer_cell *c, double k, int side)
 {
     const int size = (k > c->reaches[0]) + (k > c->reaches[1]);
-    const transfer_table *table = PUBLISHED(c->tables[side][size]);
-    return table && table->limit > 0 ? table : find_table(w, c, size, side);
+    const tabled_transfer *table = PUBLISHED(c->tables[side][size]);
+    return table && table->limit > 0 ? table : first_useful(w, c, size, side);
 }
 
-static const cell_interior *interior_of(cell_finder *w, const transfer_cell *c, const transfer_table *table)
+static const cell_interior *interior_of(cell_finder *w, const transfer_cell *c, const tabled_transfer *table)
 {
     if (!PUBLISHED(table->interior))
-        STORE(w, ((transfer_table *)table)->interior, make_interior(b, c, table, &store->memory));
+        STORE(w, ((tabled_transfer *)table)->interior, make_interior(b, c, table, &store->memory));
     return PUBLISHED(table->interior);
 }
 

@@ -14,7 +14,7 @@ typedef struct {
     double *re, *im, *covariance; /* in units of each lane's scale */
     double scales[MOST_K_LANES], sizes[MOST_K_LANES];
     /* For one crossing: */
-    const transfer_table *table;
+    const tabled_transfer *table;
     int is_whole; /* if not, the matrices are in `parts` */
     double z[MOST_K_LANES];
     double weights[MOST_K_LANES]; /* on the variances; negative in a lane that stays as it is */
@@ -75,7 +75,7 @@ INLINE void find_basis(double *basis, kvec z, int nodes)
     }
 }
 
-INLINE void read_table(const lane_states *s, double *transfer, double *variances, int width)
+INLINE void read_transfer(const lane_states *s, double *transfer, double *variances, int width)
 {
     const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
     const double *const matrices = s->table->matrices, *const errors = s->table->errors;
@@ -120,7 +120,7 @@ INLINE void cross_in_lanes_inline(lane_states *job, int width)
     const kvec zero = k_splat(0, width), weight = k_at(job->weights, 0, width);
     kvec size = zero;
     if (job->is_whole)
-        read_table(job, tabled, tabled + n * n * width, width);
+        read_transfer(job, tabled, tabled + n * n * width, width);
     UNROLLED for (int i = 0; i < n; i++)
     {
         const kvec a = k_at(re, i, width), b = k_at(im, i, width), both = k_add(k_abs(a), k_abs(b));
@@ -160,7 +160,7 @@ INLINE vec row_times(const double *row, int step, const double *matrix, int n)
     return sum;
 }
 
-INLINE void read_table_alone(const lane_states *s, double *transfer, double *variances)
+INLINE void read_transfer_alone(const lane_states *s, double *transfer, double *variances)
 {
     const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
     const double *const matrices = s->table->matrices, *const errors = s->table->errors;
@@ -199,7 +199,7 @@ INLINE void cross_alone_inline(lane_states *job)
     double *const covariance = job->covariance;
     vec size = splat(0);
     if (job->is_whole)
-        read_table_alone(job, transfer, variances);
+        read_transfer_alone(job, transfer, variances);
     for (int e = 0; e < n * n && !job->is_whole; e++) {
         transfer[e] = job->parts.transfer[e * LANES];
         variances[e] = job->parts.variances[e * LANES];

@@ -209,7 +209,7 @@ static double singular_distance(void *context, double tau, double scale)
 
 /* Coefficients that are not rational can oscillate for ever, so only those of the eigenvalues are held to
  * this. */
-static double expand_spectrum(continuation *s, const interval *where)
+static double expand_eigenvalues(continuation *s, const interval *where)
 {
     const description *spec = spec_of(s->model);
     const double k = 1 / (where->half * sqrt(s->norm + TINY));
@@ -235,7 +235,7 @@ static double attempt_eigen_panel(void *context, const interval *where, int dire
 {
     continuation *s = (continuation *)context;
     int d = spec_of(s->model)->dim;
-    double truncation = expand_spectrum(s, where);
+    double truncation = expand_eigenvalues(s, where);
     if (!(truncation <= DBL_EPSILON))
         return series_excess(truncation / DBL_EPSILON, MOST_STEP_TERMS);
     memcpy(s->trial, s->kept, sizeof s->trial);

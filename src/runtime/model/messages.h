@@ -30,8 +30,7 @@ static const char *status_message(int status)
         "a function is taken outside its domain, as in the root or the logarithm of a negative number",
         "this system has no FSN series",
         "no solution, or more than one, has these initial values at this end; or it is irregular",
-        "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited "
-        "here",
+        "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited",
         "the spec has no 'kinetic', or one that is not positive or that the equations do not conserve"};
     return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
 }

@@ -152,6 +152,8 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
  * goal. */
 #define INTERVAL_SHARE 0.7
 #define INTERVAL_STRETCH 1.1
+/* One that is so many times as long as an end is far from zero looks for edges from that end too. */
+#define LOPSIDED_INTERVAL 4.0
 /* Its errors go roughly as this power of its length, and rounding keeps them above the second number. */
 #define INTERVAL_POWER 16.0
 #define LEAST_INTERVAL_ERROR 2e-14
@@ -165,6 +167,12 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 #define BASIS_TAIL_SHARE 0.5
 #define NOISY_TAIL 16.0
 #define LEAST_QUADRATURE_GAIN 1e-8
+/* A faint ripple in resonance excites more than the least term of a series shows: by about the radians of one
+   interval, panel or stretch, and in step from each to the next. Only long chains of them can add up to much.
+   Under the last number, a term is rounding. */
+#define RESONANT_PHASE 20.0
+enum { MANY_INTERVALS = 32, MANY_PANELS = 200 };
+#define RESONANT_NOISE 2e-14
 /* Multiplications: of an attempt in doubles and in double-double, for each n^3 of a small system; and what a
  * step takes besides its series. */
 #define INTERVAL_COST 1000.0
@@ -192,9 +200,10 @@ enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
 #define SHIFT_MARGIN 2.0
 /* Errors keep a floor, so a result that is zero passes with this share of the largest. */
 #define EXACT_ZERO 1e-100
-/* For an envelope, frequencies that differ by this share of the highest are one: rounding splits a defective
-   eigenvalue by about a tenth of it. */
+/* For an envelope, frequencies that differ by this share of themselves are one. So are those that a jitter of
+   the second number in the matrix moves by a tenth of their gap. */
 #define SAME_FREQUENCY 1e-7
+#define RATE_JITTER 1e-14
 
 /* The vacuum. A stretch has so many terms, which hold to the second number, and spans at most the third times
    the way to a singular point. Fewer terms show that a matrix is invertible on it. */
@@ -218,10 +227,13 @@ enum { SHARED_VACUUM_ORDERS = 14, MOST_VACUUM_ORDERS = 26 };
 #define STATION_BUDGET 0.03
 /* `vacuum` gives a status past this error. */
 #define LARGEST_VACUUM_ERROR 0.1
-/* An open or infinite end is approached by so many octaves, and a limit is checked at the second number.
-   There a stretch must span the third times the distance, and its coefficients stay under 2 to the fourth. */
-enum { END_OCTAVES = 100, LIMIT_OCTAVES = 75, LARGEST_END_EXPONENT = 600 };
+/* An open or infinite end is approached by so many octaves, and a limit is checked at steps of the second
+   number. There a stretch must span the third times the distance, and its coefficients stay under 2 to the
+   fourth. */
+enum { END_OCTAVES = 100, LIMIT_OCTAVES = 25, LARGEST_END_EXPONENT = 600 };
 #define LEAST_END_STRETCH (1.0 / 512)
+/* Results that differ by this share of the tolerance have reached their limit, however slowly they came. */
+#define SETTLED_LIMIT 1e-4
 /* After so many stretches the solver takes over; the compiler checks W on the second number. */
 enum { MOST_STRETCHES = 50000, CHECKED_STRETCHES = 5000 };
 /* The relative change of the product on a stretch that is an error. Separate tables agree only to their
@@ -298,6 +310,8 @@ enum { MOST_PANELS = 4000, MOST_CRAMPED_PANELS = 200, MOST_NOISY_PANELS = 16, MO
 /* A term with a rough fit, and so much smaller than what cancelled in it, is zero. */
 #define ROUGH_FIT 1e-3
 #define CANCELLED_TERM 1e-12
+/* Past so many radians of its own on a panel, a reduced system is left to an adiabatic interval. */
+#define FASTEST_REDUCED 200.0
 /* The error at which a series is usually first used, and so at which its leading term is judged. */
 #define TYPICAL_SERIES_ERROR 1e-11
 /* A reduced system's matrix is tabled from where the series begins to hold, and k sigma is at least the

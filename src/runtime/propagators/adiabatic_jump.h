@@ -74,6 +74,7 @@ static offer adiabatic_offer(void *self, trajectory *t, const output_queue *q)
     adiabatic_interval *a = j->interval;
     a->basis.k = t->k;
     a->basis.accuracy = greater(t->allowed.jump / 2, LEAST_INTERVAL_ERROR);
+    a->basis.is_wary = t->intervals > MANY_INTERVALS;
     a->start = t->tau;
     double length = first_length(j, t), factor = 0.5;
     length = left < INTERVAL_STRETCH * length ? left : left < 1.5 * length ? left / 2 : length;
@@ -98,12 +99,13 @@ static void adiabatic_state(adiabatic_jumper *j, double tau)
 {
     const description *spec = spec_of(j->model);
     const int n = spec->states;
-    const double unit = 1 / j->interval->half, weight = correlation_weight(j->of);
+    const double unit = 1 / j->interval->half,
+                 weight = lesser(correlation_weight(j->of), j->interval->basis.stall > 1 ? INFINITY : 2);
     interval_matrix(j->interval, tau, j->amplitudes, j->matrix, j->added);
     for (int e = spec->dim * n; e < n * n; e++)
         j->matrix[e] = cx_scale(j->matrix[e], unit);
     for (int i = 0; i < n; i++)
-        j->added[i] *= i < spec->dim ? lesser(weight, 2) : lesser(weight, 2) * fabs(unit);
+        j->added[i] *= i < spec->dim ? weight : weight * fabs(unit);
     multiply(j->state, j->matrix, j->amplitudes, n, n, 1);
 }
 

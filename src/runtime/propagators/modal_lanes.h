@@ -170,7 +170,7 @@ SHORTCUT(lanes_kernel, const lanes_job)
 static void expand_motion(modal_term *m)
 {
     reduced_flow *f = &m->flow;
-    unpack_table(f);
+    unpack_flow(f);
     for (int column = 0; column < m->copies * f->width; column++) {
         int row = column % f->width, copy = column / f->width;
         for (int t = 0; t <= f->method.terms; t++) {

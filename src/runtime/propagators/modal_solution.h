@@ -38,6 +38,7 @@ typedef struct {
     modal_term *terms, *terms_end;
     rayleigh phases;
     const panel *within, *nearby;
+    int panels;  /* that this jump has entered */
     double from; /* where it entered this panel */
     cx *matrix;  /* W: the values of all components, then their slopes */
     cx *amplitudes, *inverse, *scratch;

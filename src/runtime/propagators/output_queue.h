@@ -175,7 +175,7 @@ static int deliver_point(output_queue *q, const dense_output *from, const output
 }
 
 /* Whether what was written at a point is large enough for the errors in `envelope`. */
-INLINE int clears_envelope(const output_queue *q, size_t index)
+INLINE int clears_bounds(const output_queue *q, size_t index)
 {
     const description *spec = spec_of(q->of->model);
     const double *f = q->f + 2 * index * spec->size, *df = q->df ? q->df + 2 * index * spec->size : NULL;
@@ -209,7 +209,7 @@ static void deliver_points(output_queue *q, const dense_output *from, ptrdiff_t 
     q->has_last_bounds = written;
     written = written ? from->write_many(from->self, q, first, count - 1 - first) : (int)NOT_WRITTEN;
     for (ptrdiff_t i = first; i < count - outer && written != WRITTEN_STEADY; i++)
-        if (!written || !clears_envelope(q, pending(q, i)->index))
+        if (!written || !clears_bounds(q, pending(q, i)->index))
             deliver_point(q, from, pending(q, i));
     drop_points(q, count);
 }

@@ -48,7 +48,8 @@ static modal_solution *solution_at(series_jumper *j, const trajectory *t)
     return j->solutions[j->count++] = s;
 }
 
-/* The largest error of any branch on a panel. With less than a radian on it, the modes would cancel. */
+/* The largest error of any branch on a panel. With less than a radian on it, the modes would cancel; and a
+ * reduced system that turns fast would be stepped. */
 static double panel_error(modal_solution *s, const panel *on, double k)
 {
     double fastest = 0, worst = 0;
@@ -56,6 +57,12 @@ static double panel_error(modal_solution *s, const panel *on, double k)
     for (modal_term *m = s->terms; m < s->terms_end && is_finite(worst); m++, p++) {
         worst = greater(worst, m->next_error = series_error(spec_of(s->tables->model), p, 0, k));
         fastest = greater(fastest, cx_size(p->frequency));
+#if WITH_REDUCED
+        if (is_reduced(m->sums.of) &&
+            p->motion[0] + (p->motion[1] + p->motion[2] / (k * p->sigma)) / (k * p->sigma) >
+                FASTEST_REDUCED * (m->sums.of->is_zero ? FASTEST_REDUCED : 1))
+            return INFINITY;
+#endif
     }
     return 2 * k * fastest * on->half >= 1 ? worst : INFINITY;
 }
@@ -99,6 +106,7 @@ static void enter_panel(modal_solution *s, trajectory *t, const panel *within, d
 {
     s->within = within;
     s->from = tau;
+    s->panels++;
     t->rate = 0;
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         const piece *p = &within->pieces[m->sums.index];
@@ -114,7 +122,10 @@ static void enter_panel(modal_solution *s, trajectory *t, const panel *within, d
                                                      : m->is_refined ? REFINED_PHASE_ERROR
                                                                      : p->phase_noise));
         m->shift += m->copies > 1 ? shift_phase(t, slip, m->sums.index) : 0;
-        m->drift += m->error / 4 + ROUNDOFF + ROUNDOFF * fabs(t->k * p->lead_change.re.hi) +
+        m->drift += m->error * (s->panels > MANY_PANELS && phase < RESONANT_PHASE && m->error > RESONANT_NOISE
+                                    ? phase
+                                    : 0.25) +
+                    ROUNDOFF + ROUNDOFF * fabs(t->k * p->lead_change.re.hi) +
                     (t->allowed.blind_run && m->copies > 1 ? 0 : slip);
         t->rate = greater(t->rate, frequency);
     }
@@ -187,6 +198,7 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
     modal_solution *s = ((series_jumper *)self)->current;
     region *r = s->tables;
     s->of = t;
+    s->panels = 0;
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         m->sums.k = t->k;
         m->exponent = widened(cx_of(0, 0));

@@ -17,7 +17,7 @@ typedef struct {
     int side, intervals;
     /* The next crossing. `cell` is NULL if there is none; it is `widest`, or a part that k needs. */
     const transfer_cell *widest, *cell;
-    const transfer_table *table;
+    const tabled_transfer *table;
     const void *route; /* the same for those that can go together */
     double end;
     lane_states *states; /* for a group that it leads */
@@ -42,13 +42,13 @@ INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
 {
     const double k = w->k, tau = w->tau, direction = w->direction;
     const int side = w->side;
-    const transfer_table *table = NULL;
+    const tabled_transfer *table = NULL;
     if (k > c->unit && k * lesser(fabs(w->of->goal - tau), 2 * c->half) >
                            LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half)
         return;
     while (k > c->unit || ((c->ends[side] - w->second) * direction <= 0 &&
                            (table = table_for(&w->cells, c, k, side)) == NULL))
-        if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL)
+        if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
             return;
     if (!table)
         return;
@@ -128,7 +128,7 @@ INLINE void cross_together(cell_walker *const *group, int count, int width, cons
                            lane_states *s)
 {
     const transfer_cell *c = first->cell;
-    const transfer_table *table = s->table = first->table;
+    const tabled_transfer *table = s->table = first->table;
     const void *const route = first->route;
     const int is_whole = s->is_whole = route == table,
               is_quiet = c->is_quiet && table->nodes < MOST_TABLE_NODES;

@@ -16,7 +16,8 @@ typedef struct {
     double natural;     /* the last step that nothing cut short; zero if there is none */
     double stretch;     /* how much longer the next one may be */
     int natural_after;  /* the interval that it was */
-    double judged;      /* the x at which `truncation` holds */
+    double stalled_at;
+    double judged; /* the x at which `truncation` holds */
 
     /* At some point of the step: */
     cx *state, *low, *transfer;
@@ -44,7 +45,10 @@ static void *stepper_create(const instance *model, arena *memory)
     return s;
 }
 
-static void stepper_restart(void *self) { ((taylor_stepper *)self)->natural = 0; }
+static void stepper_restart(void *self)
+{
+    ((taylor_stepper *)self)->natural = ((taylor_stepper *)self)->stalled_at = 0;
+}
 
 /* How far a step would go. Any other propagator leaves the rate behind it. */
 static double likely_step(const taylor_stepper *s, const trajectory *t)
@@ -292,6 +296,15 @@ static int stepper_carry(void *self, trajectory *t, output_queue *q)
     double end;
     s->of = t;
     int status = prepare_step(s, t, &end);
+#if WITH_ADIABATIC
+    /* One radian may be less than the rounding of the variable, and an adiabatic interval still hold. */
+    if (status == OUT_OF_PRECISION && s->stalled_at != t->tau && t->tau != 0) {
+        s->stalled_at = t->tau;
+        t->rate = LEAST_GAP / (DBL_EPSILON * fabs(t->tau));
+        t->patience = 0;
+        return SUCCESS;
+    }
+#endif
     if (status)
         return status;
     t->rate = STEP_PHASE / s->natural;

@@ -6,7 +6,7 @@
 #include "runtime/integration/taylor_method.h"
 #include "runtime/integration/uncertainty.h"
 #include "runtime/series/branch_sums.h"
-#include "runtime/series/reduced_table.h"
+#include "runtime/series/tabled_flow.h"
 
 typedef struct {
     const branch_sums *sums;
@@ -29,8 +29,8 @@ typedef struct {
     int terms;
 
     /* For solve. Two real components cross whole panels by a product of matrices, which is applied later. */
-    region *tables;             /* NULL for eval, which takes every step itself */
-    const reduced_table *table; /* if the last step came from one */
+    region *tables;           /* NULL for eval, which takes every step itself */
+    const tabled_flow *table; /* if the last step came from one */
     double v;
     double merged[4], unsigned_merged[4], merged_error;
 
@@ -115,9 +115,9 @@ static void apply_merged(reduced_flow *f)
 }
 
 /* The panel's table if it is good enough at this k, with v and the error. */
-static const reduced_table *usable_table(const reduced_flow *f, const panel *within, double *v, double *error)
+static const tabled_flow *usable_flow(const reduced_flow *f, const panel *within, double *v, double *error)
 {
-    const reduced_table *table = f->tables ? reduced_table_of(f->tables, within, f->sums->index) : NULL;
+    const tabled_flow *table = f->tables ? tabled_flow_of(f->tables, within, f->sums->index) : NULL;
     return table && (*error = table_error(table, &within->pieces[f->sums->index], f->sums->k, v)) <=
                         2 * f->accuracy
                ? table
@@ -128,8 +128,8 @@ static const reduced_table *usable_table(const reduced_flow *f, const panel *wit
 static void pass_panel(reduced_flow *f, const panel *within, int side)
 {
     double v, error, ends[8], t[4], product[4], unsigned_product[4];
-    const reduced_table *table =
-        f->end == (side ? within->lo : within->hi) ? usable_table(f, within, &v, &error) : NULL;
+    const tabled_flow *table =
+        f->end == (side ? within->lo : within->hi) ? usable_flow(f, within, &v, &error) : NULL;
     if (!table || table->size != 4 || !f->sums->of->is_zero ||
         within->hi - within->lo < 2 * within->half * (1 - 4 * DBL_EPSILON))
         return;
@@ -160,7 +160,7 @@ static void pass_panel(reduced_flow *f, const panel *within, int side)
 }
 
 /* Gives the method the series of the last step, if that came from a table. */
-static void unpack_table(reduced_flow *f)
+static void unpack_flow(reduced_flow *f)
 {
     taylor_method *m = &f->method;
     double terms[(MOST_STEP_TERMS + 1) * LARGEST_REDUCED_MATRIX];
@@ -255,7 +255,7 @@ static int reduced_step(reduced_flow *f, double limit, double *budget)
     const int n = f->width;
     apply_merged(f);
     double tabled = 0;
-    f->table = usable_table(f, within, &f->v, &tabled);
+    f->table = usable_flow(f, within, &f->v, &tabled);
     f->length = f->table ? INFINITY : f->length;
     for (int tries = 0; tries < MOST_STEP_TRIES; tries++) {
         double end = f->length < fabs(limit - f->end) ? f->end + copysign(f->length, limit - f->end) : limit;

@@ -59,9 +59,10 @@ typedef struct {
     int *first_run;     /* by series */
     cx *change;         /* of the exponent across the panel, by power from -1, of which that is the first */
     double *error;      /* see truncation_error.h */
+    double motion[3];   /* the size of a reduced system's matrix over the panel, by power */
     double *reflection; /* by order: how much the edges since the reference point mix the modes; NULL if none
                            has */
-    struct reduced_table *reduced; /* NULL until it is needed */
+    struct tabled_flow *reduced; /* NULL until it is needed */
 } piece;
 
 typedef struct panel {

@@ -151,7 +151,7 @@ static void pack_piece(region *owner, const panel *where, const branch *b, sampl
         out->phase_noise = 2 * DBL_EPSILON + tail / absolute_sum(parts, 2);
         integrate_rates(spec, b, values, where, out->change);
     }
-    bound_truncation(out->error, spec, b, values, where->half);
+    bound_truncation(out, spec, b, values, where->half);
     int slopes = slope_series(spec, b, 0, 0), count = 0;
     for (int series = 0; series < b->series_count; series++) {
         if (series >= slopes && series < reduced_series(spec, b, 0, 0)) {

@@ -68,17 +68,20 @@ static void add_row(magnitudes *m, const description *spec, const branch *b, con
         magnitudes_add(m, spec, s, value_series(b, row, column), column < b->multiplicity ? 1 : 0.25 / half);
 }
 
-static void bound_truncation(double *errors, const description *spec, const branch *b, const sample *s,
+static void bound_truncation(piece *out, const description *spec, const branch *b, const sample *s,
                              double half)
 {
     int depth = solve_depth(spec);
+    double *errors = out->error;
     magnitudes m;
     magnitudes_clear(&m, spec);
-    magnitudes_add(&m, spec, s, SERIES_RATE, 2 * half);
     for (int i = 0; is_reduced(b) && i < b->multiplicity * b->width; i++) {
         int second_order = b->is_zero && i % b->width < b->multiplicity;
         magnitudes_add(&m, spec, s, reduced_series(spec, b, 0, i), second_order ? 4 * half * half : 2 * half);
     }
+    for (int power = 0; power < 3 && power <= depth; power++)
+        out->motion[power] = m.size[spec->lift + power];
+    magnitudes_add(&m, spec, s, SERIES_RATE, 2 * half);
     add_series_error(errors, &m, spec, b->is_zero ? depth : depth - 1, 0, 1);
     magnitudes_clear(&m, spec);
     for (int row = 0; row < spec->dim; row++)

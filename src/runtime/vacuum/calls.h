@@ -10,7 +10,7 @@ typedef struct {
     double tolerance;
     double *results;
     int *statuses;
-    int counts_particles;
+    int is_counting;
 } vacuum_work;
 
 /* Its powers must be in range. */
@@ -31,36 +31,48 @@ INLINE int is_open_end(const instance *model, double tau)
     return !r->closed[1] && (tau == r->domain[1] || (r->domain[1] == DBL_MAX && tau > DBL_MAX));
 }
 
-/* Adds two points toward the upper end, with the indices that follow the caller's, and sorts them in. */
+enum { END_POINTS = 3 };
+
+/* Adds points toward the upper end, with the indices that follow the caller's, and sorts them in. */
 static size_t add_end_points(vacuum_state *v, output_point *points, size_t count, size_t index)
 {
     stretch_builder *b = &v->calm.builder;
-    const double far = point_toward_end(b, v->calm.side, 1, END_OCTAVES), end = b->model->range.domain[1];
-    double near = point_toward_end(b, v->calm.side, 1, LIMIT_OCTAVES);
-    near = near < far ? near : end == DBL_MAX ? far - fabs(far) / 2 : far - (end - far);
-    if (!domain_holds(b->model, near))
+    stretch *s = v->calm.side;
+    const int last = approach_end(b, s, 1, END_OCTAVES), step = last == END_OCTAVES ? (int)LIMIT_OCTAVES : 1;
+    if (last < END_POINTS || !(change_beyond(b, s, 1, last, v->calm.k) <= CALM_BUDGET * v->calm.tolerance))
         return count;
-    const output_point both[2] = {{near, index}, {far, index + 1}};
-    memcpy(points + count, both, sizeof both);
-    qsort(points, count + 2, sizeof *points, compare_points);
-    return count + 2;
+    for (int i = 0; i < END_POINTS; i++) {
+        place_near_end(b->model, s, 1, last - step * (END_POINTS - 1 - i));
+        points[count].tau = s->lo;
+        points[count].index = index + i;
+        count += domain_holds(b->model, s->lo);
+    }
+    qsort(points, count, sizeof *points, compare_points);
+    return count;
 }
 
-/* Squares the roots. At an open end the root is that of the last point, if the one before agrees. */
+/* Whether three results, `stride` apart, have settled, or close in so fast that less than `bound` is left. */
+static int has_limit(const double *r, int stride, double bound)
+{
+    const double before = fabs(r[stride] - r[0]), last = fabs(r[2 * stride] - r[stride]);
+    return last <= SETTLED_LIMIT * bound || (last <= bound && !(before < 2 * last));
+}
+
+/* Squares the roots. At an open end the root is that of the last point. */
 static int write_squares(const instance *model, const vacuum_work *work, int width, const double *roots,
                          double *to)
 {
-    const double *near = roots + work->point_count * width, *far = near + width;
+    const double *near = roots + work->point_count * width, *far = near + (END_POINTS - 1) * width;
     int worst = SUCCESS;
     for (size_t i = 0; i < work->point_count * width; i++) {
         const int c = (int)(i % width), is_limit = is_open_end(model, work->tau[i / width]);
         const double root = is_limit ? far[c] : roots[i],
-                     unit = work->counts_particles ? length_of(1, root) : root;
+                     unit = work->is_counting ? length_of(1, root) : root;
         int status = !is_limit ? (domain_holds(model, work->tau[i / width]) ? SUCCESS : BAD_POINT)
-                     : fabs(near[c] - root) <= work->tolerance * unit ? SUCCESS
-                                                                      : BAD_POINT;
-        if (root * root > DBL_MAX || (!work->counts_particles && root > 0 &&
-                                      root * root * work->tolerance < DBL_MIN * DBL_EPSILON * 8))
+                     : has_limit(near + c, width, work->tolerance * unit) ? SUCCESS
+                                                                          : BAD_POINT;
+        if (root * root > DBL_MAX ||
+            (!work->is_counting && root > 0 && root * root * work->tolerance < DBL_MIN * DBL_EPSILON * 8))
             status = OUT_OF_RANGE;
         to[i] = status ? NAN : root * root;
         worst = int_max(worst, status);
@@ -68,9 +80,9 @@ static int write_squares(const instance *model, const vacuum_work *work, int wid
     return worst;
 }
 
-/* `points` and `roots` are scratch, for two points more than the caller's. */
-static int follow_vacuum(vacuum_state *v, const vacuum_work *work, size_t member, output_point *points,
-                         double *roots)
+/* `points` and `roots` are scratch, with room for the points toward the end. */
+static int follow_wavenumber(vacuum_state *v, const vacuum_work *work, size_t member, output_point *points,
+                             double *roots)
 {
     const instance *model = v->engine.path.model;
     const int width = v->runs.width;
@@ -85,24 +97,25 @@ static int follow_vacuum(vacuum_state *v, const vacuum_work *work, size_t member
     for (size_t i = 0; i < work->point_count; i++)
         wants_end |= is_open_end(model, work->tau[i]);
     count = wants_end ? add_end_points(v, points, count, work->point_count) : count;
-    fail_values(roots, (work->point_count + 2) * width);
-    status = (work->counts_particles ? find_particles : find_amplitudes)(v, points, count, roots);
+    fail_values(roots, (work->point_count + END_POINTS) * width);
+    status = (work->is_counting ? find_numbers : find_amplitudes)(v, points, count, roots);
     return int_max(
         status, write_squares(model, work, width, roots, work->results + member * work->point_count * width));
 }
 
-static int follow_vacua(const instance *model, const vacuum_work *work, size_t first, size_t last, int fault)
+static int follow_wavenumbers(const instance *model, const vacuum_work *work, size_t first, size_t last,
+                              int fault)
 {
-    const size_t room = work->point_count + 3;
+    const size_t room = work->point_count + END_POINTS + 1;
     vacuum_state v;
-    fault = int_max(fault, state_init(&v, model, room, work->counts_particles));
+    fault = int_max(fault, state_init(&v, model, room, work->is_counting));
     output_point *points = TAKE_RAW(&v.engine.memory, output_point, room);
     double *roots = TAKE_RAW(&v.engine.memory, double, room *spec_of(model)->size);
     int worst = SUCCESS;
     for (size_t i = first; i < last; i++) {
         const int status = fault                    ? fault
                            : v.engine.memory.failed ? (int)OUT_OF_MEMORY
-                                                    : follow_vacuum(&v, work, i, points, roots);
+                                                    : follow_wavenumber(&v, work, i, points, roots);
         if (work->statuses)
             work->statuses[i] = status;
         worst = int_max(worst, status);
@@ -121,18 +134,19 @@ static int run_vacuum_work(const instance *model, const vacuum_work *work)
                       : work->tolerance > 0 && work->tolerance < 1 ? (int)SUCCESS
                                                                    : (int)BAD_TOLERANCE;
     int worst = SUCCESS;
-    fail_values(work->results, work->k_count * work->point_count * (work->counts_particles ? 1 : spec->size));
+    fail_values(work->results, work->k_count * work->point_count * (work->is_counting ? 1 : spec->size));
 #ifdef _OPENMP
 #pragma omp parallel for schedule(dynamic) reduction(max : worst) if (shares > 1)
 #endif
     for (size_t share = 0; share < shares; share++)
-        worst = int_max(worst, follow_vacua(model, work, share * each,
-                                            share + 1 < shares ? (share + 1) * each : work->k_count, fault));
+        worst = int_max(worst,
+                        follow_wavenumbers(model, work, share * each,
+                                           share + 1 < shares ? (share + 1) * each : work->k_count, fault));
     return worst;
 }
 
 /* f0 and df0 are by solution and unknown; df0 may be NULL. All stay as they are on a failure. */
-static int give_vacuum(const instance *model, double k, double tau, double *f0, double *df0, double *err)
+static int give_state(const instance *model, double k, double tau, double *f0, double *df0, double *err)
 {
     const int d = spec_of(model)->dim;
     vacuum_state v;

@@ -6,13 +6,12 @@
    defined; the errors of the stations, and the jumps of the vacuum at edges, bound what the run excites. */
 #ifndef FSNC_CALM_H
 #define FSNC_CALM_H
-#include "runtime/vacuum/riccati.h"
-#include "runtime/vacuum/stretch_builder.h"
+#include "runtime/vacuum/ends.h"
 
 typedef struct {
     cx *slope; /* Z */
     double error, rounding, slowest, fastest;
-} local_vacuum;
+} station_state;
 
 typedef struct {
     stretch_builder builder;
@@ -23,8 +22,8 @@ typedef struct {
     stretch *side;         /* for a point that is no station */
     int count, stations;
     double excited;
-    local_vacuum found; /* last */
-    local_vacuum known; /* at the start of `here`, if `is_known` */
+    station_state found; /* last */
+    station_state known; /* at the start of `here`, if `is_known` */
     int is_known;
 } calm_run;
 
@@ -60,19 +59,20 @@ static const stretch *following_stretch(calm_run *c, const stretch **shared)
 
 /* Sets `found`. The shared series fails for a mass that is near k, or for lack of orders. Unless `insists`,
    the second is no matter: the solver has only a few more radians to go. */
-static double find_vacuum(calm_run *c, const stretch *s, double limit, int insists)
+static double find_slope(calm_run *c, const stretch *s, double limit, int insists)
 {
     const int size = spec_of(c->builder.model)->dim * spec_of(c->builder.model)->dim;
-    const double target = greater(STATION_BUDGET * c->tolerance / (1 + c->stations / 8.0), ROUNDOFF);
+    const double target =
+        greater(STATION_BUDGET * c->tolerance / (1 + c->stations / 8.0) / (1 + c->stations / 32.0), ROUNDOFF);
     const vacuum_series *v = &s->vacuum;
     double ratio = c->k / v->unit, error = INFINITY;
     if (v->orders && ratio >= 1)
-        error = sum_vacuum(v, size, c->k, target, c->found.slope);
+        error = sum_orders(v, size, c->k, target, c->found.slope);
     if (!(error <= limit) && (insists || !v->orders || ratio * v->slowest * s->half > LONG_PHASE / 3 ||
                               (ratio < 1 && c->known.slowest * s->half > LONG_PHASE / 3))) {
-        expand_vacuum(&c->builder.vacuum, s, c->k, target, limit);
+        expand_orders(&c->builder.vacuum, s, c->k, target, limit);
         v = &c->builder.vacuum.own;
-        error = sum_vacuum(v, size, c->k, target, c->found.slope);
+        error = sum_orders(v, size, c->k, target, c->found.slope);
         ratio = 1;
     }
     c->found.rounding = v->rounding;
@@ -81,21 +81,21 @@ static double find_vacuum(calm_run *c, const stretch *s, double limit, int insis
     return c->found.error = error;
 }
 
-static void keep_vacuum(calm_run *c)
+static void keep_found(calm_run *c)
 {
-    const local_vacuum held = c->known;
+    const station_state held = c->known;
     c->known = c->found;
     c->found = held;
     c->is_known = 1;
 }
 
 /* A station that was passed as safe has not been looked at yet. */
-static void know_vacuum(calm_run *c)
+static void know_station(calm_run *c)
 {
     if (c->is_known)
         return;
-    find_vacuum(c, c->here, c->tolerance, 1);
-    keep_vacuum(c);
+    find_slope(c, c->here, c->tolerance, 1);
+    keep_found(c);
 }
 
 /* Moves on to a station if the run can afford it. */
@@ -108,14 +108,15 @@ static int enter_station(calm_run *c, const stretch *next, int is_first)
         c->here = next;
         return 1;
     }
-    const double error = find_vacuum(c, next, left, is_first);
+    const double error = find_slope(c, next, left, is_first);
     const double jump = error <= left && !is_first && c->here->half < 0
                             ? mismatch(&c->builder.vacuum.frozen, c->found.slope, c->known.slope)
                             : 0;
     if (!(error + jump <= left))
         return 0;
-    keep_vacuum(c);
-    c->excited += error + greater(0, jump - 2 * c->known.rounding);
+    keep_found(c);
+    c->excited += error * (c->stations > MANY_INTERVALS && error > RESONANT_NOISE / 4 ? RESONANT_PHASE : 1) +
+                  greater(0, jump - 2 * c->known.rounding);
     c->stations++;
     c->here = next;
     return 1;
@@ -126,7 +127,7 @@ static int shorten_stretch(calm_run *c)
 {
     const stretch *s = c->here;
     stretch *own = spare_stretch(c);
-    know_vacuum(c);
+    know_station(c);
     if (!(c->known.slowest * (s->hi - s->lo) > LONG_PHASE) &&
         !(c->known.slowest * s->half > LONG_PHASE && s->hi - s->lo < s->half))
         return 0;
@@ -163,17 +164,17 @@ static int extend_run(calm_run *c, double tau)
 
 /* The vacuum at any point, whose stretch is left in `side`; at an edge, that of the piece before. A stretch
    of less than a few radians shows too little of the coefficients, so it is widened if they allow. */
-static int find_side_vacuum(calm_run *c, double tau, double limit, double *error)
+static int find_side_slope(calm_run *c, double tau, double limit, double *error)
 {
     const instance *model = c->builder.model;
     const double sign = tau > model->range.domain[0] ? -1 : 1, half = widest_half(model, tau);
     if (!build_stretch(&c->builder, c->side, tau, sign * half))
         return HAS_POLE;
-    *error = find_vacuum(c, c->side, limit, 1);
+    *error = find_slope(c, c->side, limit, 1);
     const double phase = c->found.slowest * fabs(c->side->half);
     if (*error <= limit && phase < FEW_RADIANS / 4 && 2 * fabs(c->side->half) > half)
         *error = build_stretch(&c->builder, c->side, tau, c->side->half * FEW_RADIANS / phase)
-                     ? find_vacuum(c, c->side, limit, 1)
+                     ? find_slope(c, c->side, limit, 1)
                      : INFINITY;
     return !c->side->is_conserved ? BAD_KINETIC : *error <= limit ? SUCCESS : NO_VACUUM;
 }
@@ -189,6 +190,10 @@ static int begin_run(calm_run *c, double k, double tolerance)
     if (!c->here && !build_first(&c->builder, c->own[0]))
         return NO_VACUUM;
     c->here = c->here ? c->here : c->own[0];
+    if (c->here->end_octave < END_OCTAVES &&
+        !((c->excited = change_beyond(&c->builder, c->side, 0, c->here->end_octave, k)) <=
+          CALM_BUDGET * tolerance))
+        return NO_VACUUM;
     if (k >= c->here->safe_from) {
         c->is_known = 0;
         c->known.slowest = INFINITY;
@@ -198,7 +203,7 @@ static int begin_run(calm_run *c, double k, double tolerance)
         return c->here->is_conserved ? NO_VACUUM : BAD_KINETIC;
     double error;
     return c->known.slowest * c->here->half < FEW_RADIANS / 4
-               ? find_side_vacuum(c, c->here->lo, CALM_BUDGET * tolerance, &error)
+               ? find_side_slope(c, c->here->lo, CALM_BUDGET * tolerance, &error)
                : (int)SUCCESS;
 }
 

@@ -139,7 +139,7 @@ static double order_error(const vacuum_series *v, int order, double inverse, dou
 }
 
 /* Sets Z, to the first order that reaches the target or else the best, and returns its error. */
-static double sum_vacuum(const vacuum_series *v, int size, double k, double target, cx *slope)
+static double sum_orders(const vacuum_series *v, int size, double k, double target, cx *slope)
 {
     const double inverse = k == v->unit ? 1 : v->unit / k;
     double least = INFINITY, power = 1;
@@ -160,7 +160,7 @@ static double sum_vacuum(const vacuum_series *v, int size, double k, double targ
 
 /* Finds `own` for one k. It stops at `target`, where the orders diverge, or at once if they cannot reach
  * `limit`. */
-static void expand_vacuum(riccati *r, const stretch *s, double k, double target, double limit)
+static void expand_orders(riccati *r, const stretch *s, double k, double target, double limit)
 {
     vacuum_series *v = &r->own;
     double least = INFINITY;
@@ -182,7 +182,7 @@ static void expand_vacuum(riccati *r, const stretch *s, double k, double target,
 }
 
 /* Finds the series that all k from `unit` on share. Returns the k from which its error is under rounding. */
-static double share_vacuum(riccati *r, stretch *s, double unit)
+static double share_orders(riccati *r, stretch *s, double unit)
 {
     vacuum_series *v = &s->vacuum;
     double safe = INFINITY;

@@ -25,14 +25,14 @@ typedef struct {
     particle_counter *counters; /* by the index of a point */
 } vacuum_state;
 
-static int state_init(vacuum_state *v, const instance *model, size_t point_count, int counts_particles)
+static int state_init(vacuum_state *v, const instance *model, size_t point_count, int is_counting)
 {
     const description *spec = spec_of(model);
     const size_t size = (size_t)spec->dim * spec->dim;
     arena *memory = &v->engine.memory;
     if (solver_init(&v->engine, model, 0))
         return OUT_OF_MEMORY;
-    phase_free_init(&v->runs, &v->engine, spec->dim, counts_particles ? 1 : spec->size, point_count);
+    phase_free_init(&v->runs, &v->engine, spec->dim, is_counting ? 1 : spec->size, point_count);
     v->runs.context = v;
     v->is_slow = 0;
     calm_init(&v->calm, model, memory);
@@ -42,14 +42,14 @@ static int state_init(vacuum_state *v, const instance *model, size_t point_count
     v->df0 = TAKE_RAW(memory, cx, size);
     v->scratch = TAKE_RAW(memory, cx, 2 * size);
     v->points = TAKE_RAW(memory, output_point, point_count);
-    v->counters = TAKE_RAW(memory, particle_counter, counts_particles * point_count);
-    for (size_t i = 0; i < counts_particles * point_count && !memory->failed; i++)
+    v->counters = TAKE_RAW(memory, particle_counter, is_counting * point_count);
+    for (size_t i = 0; i < is_counting * point_count && !memory->failed; i++)
         v->counters[i].rows = TAKE_RAW(memory, cx, 2 * size);
     return memory->failed ? OUT_OF_MEMORY : SUCCESS;
 }
 
 /* Sets *error to that of the result. Unknowns that W makes nearly dependent amplify the rounding. */
-static int normalise_vacuum(vacuum_state *v, const stretch *s, const local_vacuum *found, double *error)
+static int normalise_state(vacuum_state *v, const stretch *s, const station_state *found, double *error)
 {
     const int d = spec_of(v->engine.path.model)->dim;
     const double loss = s->is_conserved ? orthonormalise(v->values, found->slope, s, &v->calm.builder.powers,
@@ -67,8 +67,8 @@ static int normalise_vacuum(vacuum_state *v, const stretch *s, const local_vacuu
 static int vacuum_at_point(vacuum_state *v, double tau, double limit, double *error)
 {
     calm_run *c = &v->calm;
-    const int status = find_side_vacuum(c, tau, limit, error);
-    return status ? status : normalise_vacuum(v, c->side, &c->found, error);
+    const int status = find_side_slope(c, tau, limit, error);
+    return status ? status : normalise_state(v, c->side, &c->found, error);
 }
 
 /* Makes the vacuum that was normalised last the solver's initial values. */
@@ -88,9 +88,9 @@ static void start_from(vacuum_state *v, double tau, double error)
 static int hand_over(vacuum_state *v)
 {
     calm_run *c = &v->calm;
-    know_vacuum(c);
+    know_station(c);
     double error = 0;
-    const int status = c->known.error < 1 ? normalise_vacuum(v, c->here, &c->known, &error) : (int)NO_VACUUM;
+    const int status = c->known.error < 1 ? normalise_state(v, c->here, &c->known, &error) : (int)NO_VACUUM;
     if (!status)
         start_from(v, c->here->lo, greater(c->excited - c->known.error, 0) + error);
     v->is_slow = c->known.fastest * fabs(c->here->half) < SERIES_PHASE;
@@ -163,8 +163,8 @@ static void set_counter(vacuum_state *v, particle_counter *counter, const stretc
     counter->error = error;
 }
 
-static void measure_particles(void *context, const output_point *point, const solution_point *solutions,
-                              measured *result)
+static void measure_number(void *context, const output_point *point, const solution_point *solutions,
+                           measured *result)
 {
     const vacuum_state *v = (const vacuum_state *)context;
     const description *spec = spec_of(v->engine.path.model);
@@ -204,7 +204,7 @@ static int place_counter(vacuum_state *v, output_point *point, particle_counter 
     while (status == NO_VACUUM) {
         *anchor = NAN;
         status = begin_later_run(c, point->tau);
-        status = status ? status : normalise_vacuum(v, c->here, &c->known, &error);
+        status = status ? status : normalise_state(v, c->here, &c->known, &error);
         if (status)
             break;
         *anchor = c->here->lo;
@@ -220,7 +220,7 @@ static int place_counter(vacuum_state *v, output_point *point, particle_counter 
         return status;
     }
     if (c->k < c->here->safe_from &&
-        (status = find_side_vacuum(c, point->tau, CALM_BUDGET * c->tolerance, &error)) != 0)
+        (status = find_side_slope(c, point->tau, CALM_BUDGET * c->tolerance, &error)) != 0)
         return status;
     memcpy(counter->rows, at_anchor->rows, sizeof(cx) * 2 * d * d);
     counter->exponent = at_anchor->exponent;
@@ -230,7 +230,7 @@ static int place_counter(vacuum_state *v, output_point *point, particle_counter 
 }
 
 /* The roots of the numbers of particles, at ascending points. The last counter is spare. */
-static int find_particles(vacuum_state *v, const output_point *points, size_t count, double *roots)
+static int find_numbers(vacuum_state *v, const output_point *points, size_t count, double *roots)
 {
     calm_run *c = &v->calm;
     int worst = SUCCESS, status = SUCCESS;
@@ -250,7 +250,7 @@ static int find_particles(vacuum_state *v, const output_point *points, size_t co
         worst = int_max(worst, status);
         kept += !status;
     }
-    return int_max(worst, follow_state(v, measure_particles, v->points, kept, roots));
+    return int_max(worst, follow_state(v, measure_number, v->points, kept, roots));
 }
 
 #endif

@@ -33,6 +33,7 @@ typedef struct {
 typedef struct stretch {
     double lo, hi, half;        /* a negative half looks back from an edge or a point, and then hi is lo */
     int ends_on_edge, has_room; /* the second: twice the length is likely to converge too */
+    int end_octave;             /* of the first: how near to the lower end it has come */
     matrix_series *series;      /* by power of k: B, then C */
     cx *kinetic;                /* the first three terms of W / 2^kinetic_exponent */
     int kinetic_exponent, is_conserved;

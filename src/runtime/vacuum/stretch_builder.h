@@ -1,4 +1,4 @@
-/* Makes stretches, each as long as the coefficients allow, and finds where the first one begins. Their ends
+/* Makes stretches, each as long as the coefficients allow. Their ends
    are multiples of their lengths, which are powers of two, so that tabled transfer matrices can start from
    them. */
 #ifndef FSNC_STRETCH_BUILDER_H
@@ -174,7 +174,7 @@ static void find_thresholds(stretch_builder *b, stretch *s, int is_after_edge)
     }
     s->steady_from = least;
     if (is_finite(least) && b->powers.of[top] == 2 && !is_after_edge)
-        s->safe_from = share_vacuum(&b->vacuum, s, greater(least, sqrt(inverse)));
+        s->safe_from = share_orders(&b->vacuum, s, greater(least, sqrt(inverse)));
 }
 
 /* The longest half that is tried. It grades the stretches toward zero, where turning points are likeliest. */
@@ -221,60 +221,6 @@ static int build_following(stretch_builder *b, stretch *s, const stretch *last)
     if (last->half < 0)
         s->is_conserved &= keeps_product(spec_of(b->model), last, s, &b->powers);
     return 1;
-}
-
-/* What stands for an open or infinite end: the nearest point to it, within so many octaves, where the
-   coefficients are in range and smooth on the scale of the distance. NaN if there is none. `s` is scratch. */
-static double point_toward_end(stretch_builder *b, stretch *s, int side, int octaves)
-{
-    const extent *r = &b->model->range;
-    const description *spec = spec_of(b->model);
-    const double end = r->domain[side], inward = side ? -1 : 1, room = fabs(r->reference - end);
-    for (; octaves > 0; octaves--) {
-        const double distance =
-            fabs(end) == DBL_MAX ? times_two_to(1, binary_exponent(greater(fabs(r->reference), 1)) + octaves)
-                                 : greater(times_two_to(room > 0 ? room : 1, -octaves * (1 + side)),
-                                           times_two_to(fabs(end), -(octaves + 8) * 3 / 8));
-        s->lo = fabs(end) == DBL_MAX ? -inward * distance : end + inward * distance;
-        s->half = inward * distance * LEAST_END_STRETCH;
-        int is_in_range = domain_holds(b->model, s->lo) && expand_stretch(b, s) == 1;
-        for (int i = 0; i < 2 * b->powers.count && is_in_range; i++)
-            is_in_range =
-                binary_exponent(series_extent(&s->series[i], spec->dim)) < LARGEST_END_EXPONENT / (1 + i % 2);
-        if (is_in_range)
-            return s->lo;
-    }
-    return NAN;
-}
-
-static int build_first(stretch_builder *b, stretch *s)
-{
-    const double end = b->model->range.domain[0];
-    if (end > -DBL_MAX && build_stretch(b, s, end, widest_half(b->model, end)))
-        return 1;
-    const double start = point_toward_end(b, s, 0, END_OCTAVES);
-    return is_finite(start) && build_stretch(b, s, start, widest_half(b->model, start));
-}
-
-/* The model's stretch after `last`, or its first. NULL if there is none, or no room to keep it. */
-static const stretch *shared_stretch(stretch_builder *b, const stretch *last)
-{
-    stretch_store *store = b->model->stretches;
-    stretch **place = last ? &((stretch *)last)->next : &store->first;
-    stretch *s = PUBLISHED(*place);
-    if (s)
-        return s;
-    take_lock(&store->lock);
-    if (!*place && store->memory.total < CELL_MEMORY) {
-        s = new_stretch(spec_of(b->model), &b->powers, &store->memory);
-        if (s && (last ? build_following(b, s, last) : build_first(b, s))) {
-            find_thresholds(b, s, last && last->half < 0);
-            PUBLISH(*place, s);
-        }
-    }
-    s = *place;
-    release_lock(&store->lock);
-    return s;
 }
 
 #endif

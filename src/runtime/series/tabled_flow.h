@@ -1,22 +1,22 @@
 /* A reduced system's fundamental matrix about the centre of a panel, for all k at once: a series in x and in
    v = (onset / (k sigma))^step, for |x| and v up to 1. The Taylor method finds every power of v in one
    pass, with a lane for each power and column. A table is made when a jump first crosses its panel. */
-#ifndef FSNC_REDUCED_TABLE_H
-#define FSNC_REDUCED_TABLE_H
+#ifndef FSNC_TABLED_FLOW_H
+#define FSNC_TABLED_FLOW_H
 #include "runtime/arithmetic/sharing.h"
 #include "runtime/integration/taylor_method.h"
 #include "runtime/series/truncation_error.h"
 
 enum { WIDEST_REDUCED_TABLE = 4, LARGEST_REDUCED_MATRIX = 2 * WIDEST_REDUCED_TABLE * WIDEST_REDUCED_TABLE };
 
-typedef struct reduced_table {
+typedef struct tabled_flow {
     int powers, step, terms; /* no powers if the series do not converge */
     int size;                /* of a matrix: by row and column, and part if it is complex */
     double *series;          /* by term and power */
     double *ends;            /* at x = -1 and 1, by power */
     double onset;
     double growth, tails[2]; /* the largest sum of terms on the diagonal; the sizes of the last two powers */
-} reduced_table;
+} tabled_flow;
 
 typedef struct {
     const description *spec;
@@ -28,7 +28,7 @@ typedef struct {
 } table_maker;
 
 /* Adds the terms of one entry of the system's matrix, each shifted by its power of v. */
-static void load_reduced_entry(table_maker *b, const reduced_table *table, int row, int column)
+static void load_reduced_entry(table_maker *b, const tabled_flow *table, int row, int column)
 {
     const int rows = b->of->multiplicity, series = reduced_series(b->spec, b->of, row, column);
     const int last = last_power(b->spec, b->of, series, solve_depth(b->spec));
@@ -50,7 +50,7 @@ static void load_reduced_entry(table_maker *b, const reduced_table *table, int r
         }
 }
 
-static int expand_reduced_table(table_maker *b, const reduced_table *table, arena *scratch)
+static int expand_reduced_series(table_maker *b, const tabled_flow *table, arena *scratch)
 {
     const int rows = b->of->multiplicity, width = b->of->width, parts = b->lanes / width;
     const int lanes = (table->powers * b->lanes + 2 * LANES - 1) / (2 * LANES) * 2 * LANES;
@@ -82,7 +82,7 @@ static int expand_reduced_table(table_maker *b, const reduced_table *table, aren
     return 1;
 }
 
-static void keep_reduced_table(reduced_table *table, const table_maker *b, arena *memory)
+static void keep_reduced_series(tabled_flow *table, const table_maker *b, arena *memory)
 {
     const taylor_method *m = &b->method;
     const int width = b->of->width, size = table->size, count = table->powers * size;
@@ -117,16 +117,16 @@ static void keep_reduced_table(reduced_table *table, const table_maker *b, arena
 }
 
 /* NULL if the branch has none. Without a term linear in k, a slow branch has only even powers. */
-static const reduced_table *reduced_table_of(region *r, const panel *within, int index)
+static const tabled_flow *tabled_flow_of(region *r, const panel *within, int index)
 {
     piece *p = &within->pieces[index];
-    reduced_table *table = PUBLISHED(p->reduced);
+    tabled_flow *table = PUBLISHED(p->reduced);
     const branch *b = &r->branches[index];
     if (table || !HAVE_ATOMICS || b->width > WIDEST_REDUCED_TABLE || b->width % 2 ||
         solve_depth(spec_of(r->model)) < 4)
         return table && table->powers ? table : NULL;
     take_lock(&r->lock);
-    if (!p->reduced && (table = TAKE(&r->memory, reduced_table, 1)) != NULL) {
+    if (!p->reduced && (table = TAKE(&r->memory, tabled_flow, 1)) != NULL) {
         table_maker maker;
         arena scratch = {NULL, NULL, 0, 0, 0};
         maker.spec = spec_of(r->model);
@@ -141,8 +141,8 @@ static const reduced_table *reduced_table_of(region *r, const panel *within, int
         table->size = b->width * maker.lanes;
         table->step = b->is_zero && b->terms == TERMS_REAL && !r->model->has_linear_term ? 2 : 1;
         table->powers = (solve_depth(maker.spec) - !b->is_zero) / table->step + 1;
-        if (expand_reduced_table(&maker, table, &scratch))
-            keep_reduced_table(table, &maker, &r->memory);
+        if (expand_reduced_series(&maker, table, &scratch))
+            keep_reduced_series(table, &maker, &r->memory);
         table->powers = table->ends && table->growth <= REDUCED_GROWTH ? table->powers : 0;
         arena_clear(&scratch);
         PUBLISH(p->reduced, table);
@@ -153,7 +153,7 @@ static const reduced_table *reduced_table_of(region *r, const panel *within, int
 }
 
 typedef struct {
-    const reduced_table *table;
+    const tabled_flow *table;
     const double *from; /* `count` series in v */
     int count;
     double v, *to;
@@ -175,14 +175,14 @@ INLINE void table_kernel_inline(const table_job *job)
 KERNEL(table_kernel, const table_job)
 
 typedef struct {
-    const reduced_table *table;
+    const tabled_flow *table;
     double x, v, *to;
 } point_job;
 
 /* Two powers of v at a time, from the highest. */
 INLINE void table_point_kernel_inline(const point_job *job)
 {
-    const reduced_table *table = job->table;
+    const tabled_flow *table = job->table;
     const int size = table->size, stride = table->powers * size;
     const vec x = splat(job->x), v = splat(job->v);
     for (int e = 0; e < size; e += LANES) {
@@ -204,7 +204,7 @@ INLINE void table_point_kernel_inline(const point_job *job)
 KERNEL(table_point_kernel, const point_job)
 
 /* Sets v, and returns the relative error there; the last powers stand for those that are missing. */
-INLINE double table_error(const reduced_table *table, const piece *p, double k, double *v)
+INLINE double table_error(const tabled_flow *table, const piece *p, double k, double *v)
 {
     const double x = table->onset / (k * p->sigma), tail = table->tails[0] * (table->step == 1) / 4;
     *v = table->step == 2 ? x * x : x;
