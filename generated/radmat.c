@@ -1976,8 +1976,9 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define CELL_SHARE 0.37
 #define CELL_PHASE 3.0
 #define CELL_GROWTH 16.0
-/* Under this growth, an adiabatic interval has nothing to gain over a cell. */
+/* An adiabatic interval has nothing to gain over a cell of this growth, unless growth has halved it often. */
 #define QUIET_GROWTH 6.0
+#define QUIET_HALVINGS 2
 /* Its series in x are cut where they reach this share of their sum, and their rounding is the second. Taking
    coefficients from a parent, or interpolating in k, may cost at most the third times that. */
 #define CELL_TRUNCATION 1e-16
@@ -2395,6 +2396,15 @@ static wide wide_product_term(value a, value b, int t, int first)
     return sum;
 }
 
+/* The plain terms of a product may cancel, and those made of double-double terms are rounded all the same. */
+INLINE double narrowing_error(const arithmetic *at, value a, value b)
+{
+    const int own = wide_terms(at, a->length), other = wide_terms(at, b->length);
+    return at->precise > 1 && at->precise < at->terms
+               ? TERM_ROUNDINGS * ROUNDOFF * product_tail(a->c, own, b->c, other, at->precise)
+               : 0;
+}
+
 static value mul(arithmetic *at, value a, value b)
 {
     taylor *out;
@@ -2422,6 +2432,7 @@ static value mul(arithmetic *at, value a, value b)
     out->truncation = a->truncation * (b->size + b->truncation) + a->size * b->truncation;
     if (a->length + b->length - 1 > at->terms)
         out->truncation += product_tail(a->c, a->length, b->c, b->length, at->terms);
+    out->rounding += narrowing_error(at, a, b);
     return finish(at, out, a->size * b->size);
 }
 
@@ -2454,7 +2465,8 @@ static value inv(arithmetic *at, value a)
         recurrence_kernel(&rest);
     double size = absolute_sum(out->c, out->length);
     double residual = product_tail(a->c, a->length, out->c, out->length, at->terms) + size * a->truncation;
-    out->rounding = size * a->rounding * lesser(size, greater(2 / a->size, size / 4));
+    out->rounding = size * a->rounding * lesser(size, greater(2 / a->size, size / 4)) +
+                    size * narrowing_error(at, a, out);
     out->truncation = residual + size * a->rounding < 1 ? size * residual / (1 - residual) : INFINITY;
     return finish(at, out, size * size * a->size / 4);
 }
@@ -5375,6 +5387,7 @@ typedef struct transfer_cell {
     double centre, half;
     int is_usable, has_edge, is_beside_edge; /* an edge that seems to be on an end may be inside a child */
     int is_below_edge;                       /* an ancestor has one */
+    int halvings;                            /* since its coefficients first converged */
     int is_quiet;                            /* nothing oscillates or grows much on it at k = 0 */
     /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
      * side: */
@@ -11865,7 +11878,8 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
      * slower. */
     const double fall = 2 * integer_power(2 * CELL_PHASE * reach / (spec->k_step * nodes), spec->k_step) / 4;
     for (int e = 0; e < count && holds; e++) {
-        const double *last = numbers + (nodes - 1) * count + e, largest = sqrt(table->errors[count + e]);
+        const double *last = numbers + (nodes - 1) * count + e; /* a tiny entry's variance underflows */
+        const double largest = sqrt(table->errors[count + e] + (numbers[count + e] != 0 ? DBL_MIN : 0));
         const double missing = 2 * fall * greater(fabs(last[0]), fall / 4 * fabs(last[-count]));
         table->errors[e] = sqrt(table->errors[e]);
         table->errors[count + e] = largest - table->errors[e] + missing;
@@ -11887,6 +11901,7 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     c->ends[0] = greater(c->span[0] = lo, range->domain[0]);
     c->ends[1] = lesser(c->span[1] = hi, range->domain[1]);
     c->is_below_edge = parent && (parent->has_edge || parent->is_below_edge);
+    c->halvings = parent && parent->terms && !parent->has_edge ? parent->halvings + 1 : 0;
     c->centre = c->ends[0] / 2 + c->ends[1] / 2;
     c->half = (c->ends[1] - c->ends[0]) / 2;
     const int inherits = parent && parent->terms && !parent->has_edge && !parent->is_beside_edge &&
@@ -11908,7 +11923,7 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     if (c->is_usable && !(parent && parent->is_usable)) {
         c->tables[1][0] = tabulate_cell(b, c, 0, 1, memory);
         c->is_usable = b->lanes.growth <= CELL_GROWTH && b->lanes.error <= 16 * CELL_TRUNCATION;
-        c->is_quiet = b->lanes.growth <= QUIET_GROWTH;
+        c->is_quiet = b->lanes.growth <= QUIET_GROWTH && c->halvings <= QUIET_HALVINGS;
         c->terms_needed = b->lanes.terms;
     }
     return memory->failed ? NULL : c;
@@ -13838,7 +13853,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a d97047b541b1aefe"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a ca1de2147756c18d"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -52,6 +52,7 @@ static int call(const m_model *model, const char *name, size_t *points)
     return m_eval_grid(model, mode, order, nk, k, nt, tau, (m_complex *)f, (m_complex *)df);
 }
 
+#ifdef M_TABLES /* the first release's header has no vacuum */
 static void print_from_vacuum(const m_model *model, int is_spectrum)
 {
     static double tau[MOST];
@@ -61,6 +62,7 @@ static void print_from_vacuum(const m_model *model, int is_spectrum)
     for (size_t i = 0; i < nt * (is_spectrum ? M_SIZE : 1); i++)
         printf(" %.17g", f[i]);
 }
+#endif
 
 int main(void)
 {
@@ -72,8 +74,10 @@ int main(void)
             m_close(model);
             numbers(parameters, M_PARAMS);
             printf("%d", m_open(&model, parameters));
+#ifdef M_TABLES
         } else if (strcmp(name, "spectrum") == 0 || strcmp(name, "particles") == 0) {
             print_from_vacuum(model, strcmp(name, "spectrum") == 0);
+#endif
         } else {
             printf("%d", call(model, name, &points));
         }

@@ -154,6 +154,26 @@ class Spectrum(Vacuum):
             self.assertGreater(abs(power / hankel_power(1.52, k, -1e-7) - 1), 2e-9)
             self.assert_each_near(model.spectrum(k, -1e-7, 1e-10), power, 2e-10)
 
+    def test_a_brief_mass_long_after_horizon_crossing(self):
+        """For one e-fold the frozen field is a damped oscillator, and then it coasts to rest."""
+        model = self.open(MASSIVE.replace("[0, 80]", "[-25, inf)").replace("m^2", "if(200 < N < 201, 1, 0)"))
+        slow, fast = (-3 + math.sqrt(5)) / 2, (-3 - math.sqrt(5)) / 2
+        kept = ((1 + slow / 3) * fast * math.exp(slow) - (1 + fast / 3) * slow * math.exp(fast)) / (fast - slow)
+        self.assert_each_near(model.spectrum(1, [230, "end"]), 2 * [kept**2 / 2], 2e-8)
+        self.assert_each_near(model.solve(0, 0, 1, 0, 1e30).f, kept, 1e-10)
+
+    def test_a_slow_drift_is_no_limit(self):
+        model = self.open("variable t in (-inf, inf)\nkinetic 1\nequation f'' + k^2*(1 + (1 + t^2)^-0.001)*f = 0")
+        self.failure("ERR_DOMAIN", model.spectrum, 100, "end", 1e-2)
+
+    def test_a_gradient_that_falls_out_of_range(self):
+        """Power-law inflation in cosmic time, with a = t^10."""
+        model = self.open("variable t in (0, inf)\nkinetic t^30\nequation f'' + 30/t*f' + k^2/t^20*f = 0")
+        with mp.workdps(50):
+            t = mp.mpf(1000)
+            wanted = hankel_power(mp.mpf(29) / 18, 1, -t**-9 / 9) / 1e60
+        self.assert_each_near(model.spectrum(1, "end"), wanted, 2e-8)
+
     def test_rotated_fields(self):
         model, tau = self.open(ROTATED), np.array([-1e3, -2, -1e-3])
         c2, s2 = np.cos(np.log(-tau))**2, np.sin(np.log(-tau))**2
@@ -168,6 +188,15 @@ class Particles(Vacuum):
         for k in (0, 1, 5):
             self.assert_near(np.sqrt(model.particles(k, [-30, 30, 1e20, "end"], 1e-10)),
                              [0] + 3 * [math.sqrt(tanh_number(k, 2, 3))], 1e-10, 1)
+
+    def test_a_faint_resonance_is_counted_or_refused(self):
+        """To first order, |beta| is k e/4 times the integral of the ripple's envelope."""
+        model = self.open("variable t in [0, 10]\nkinetic 1\n"
+                          "equation f'' + k^2*(1 + 3e-12*sin(pi*t/10)^4*cos(200*t))*f = 0")
+        try:
+            self.assert_near(np.sqrt(model.particles(100, 10, 1e-10)), 100 * 3e-12 / 4 * 3.75, 1e-10, 1)
+        except self.module.Error as error:
+            self.assertEqual(error.name, "ERR_PRECISION")
 
     def test_in_mid_production(self):
         error = self.failure("ERR_VACUUM", self.open(spec_path("vacuum/tanh_universe")).particles, 1, [0, 0.3, 20])
@@ -184,6 +213,11 @@ class Envelope(Vacuum):
             wanted = [float(mp.hypot(mp.sin(x), mp.cos(x) - mp.sin(x) / x) / x) for x in map(mp.mpf, k)]
         self.assert_each_near(model.envelope(k, 0, 1, 0, 1, 1e-9), wanted, 1e-9)
         self.failure("ERR_PRECISION", model.solve, 1e18, 0, 1, 0, 1)
+
+    def test_a_light_field_beside_a_heavy_one(self):
+        for heavy in ("1e14", "1e16*k^2"):
+            model = self.open(f"variable t in [0, inf)\nunknowns x, y\nequation x'' + k^2*x = 0\nequation y'' + {heavy}*y = 0")
+            self.assert_each_near(model.envelope(11, 0, [1, 2], [0, 0], 1, 1e-6), [1, 2], 1e-6)
 
     def test_two_frequencies_add_and_none_leaves_the_modulus(self):
         model = self.open("variable t in [0, 1]\nunknowns u, v, w\nequation u'' + k^2*u = 0\n"

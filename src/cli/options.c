@@ -124,7 +124,7 @@ static bool set_wavenumbers(options *o, const char *value)
 {
     bool is_valid = o->has_ks = parse_list(&o->ks, value);
     for (const double *k = o->ks.values; is_valid && k < o->ks.values + o->ks.count; k++)
-        is_valid = isfinite(*k) && (*k > 0 || (*k == 0 && o->task == COMMAND_ENVELOPE));
+        is_valid = isfinite(*k) && (*k > 0 || (*k == 0 && o->task != COMMAND_SPECTRUM));
     return is_valid;
 }
 

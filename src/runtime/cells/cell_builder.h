@@ -282,7 +282,8 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
      * slower. */
     const double fall = 2 * integer_power(2 * CELL_PHASE * reach / (spec->k_step * nodes), spec->k_step) / 4;
     for (int e = 0; e < count && holds; e++) {
-        const double *last = numbers + (nodes - 1) * count + e, largest = sqrt(table->errors[count + e]);
+        const double *last = numbers + (nodes - 1) * count + e; /* a tiny entry's variance underflows */
+        const double largest = sqrt(table->errors[count + e] + (numbers[count + e] != 0 ? DBL_MIN : 0));
         const double missing = 2 * fall * greater(fabs(last[0]), fall / 4 * fabs(last[-count]));
         table->errors[e] = sqrt(table->errors[e]);
         table->errors[count + e] = largest - table->errors[e] + missing;
@@ -304,6 +305,7 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     c->ends[0] = greater(c->span[0] = lo, range->domain[0]);
     c->ends[1] = lesser(c->span[1] = hi, range->domain[1]);
     c->is_below_edge = parent && (parent->has_edge || parent->is_below_edge);
+    c->halvings = parent && parent->terms && !parent->has_edge ? parent->halvings + 1 : 0;
     c->centre = c->ends[0] / 2 + c->ends[1] / 2;
     c->half = (c->ends[1] - c->ends[0]) / 2;
     const int inherits = parent && parent->terms && !parent->has_edge && !parent->is_beside_edge &&
@@ -325,7 +327,7 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     if (c->is_usable && !(parent && parent->is_usable)) {
         c->tables[1][0] = tabulate_cell(b, c, 0, 1, memory);
         c->is_usable = b->lanes.growth <= CELL_GROWTH && b->lanes.error <= 16 * CELL_TRUNCATION;
-        c->is_quiet = b->lanes.growth <= QUIET_GROWTH;
+        c->is_quiet = b->lanes.growth <= QUIET_GROWTH && c->halvings <= QUIET_HALVINGS;
         c->terms_needed = b->lanes.terms;
     }
     return memory->failed ? NULL : c;

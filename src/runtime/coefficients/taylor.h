@@ -256,6 +256,15 @@ static wide wide_product_term(value a, value b, int t, int first)
     return sum;
 }
 
+/* The plain terms of a product may cancel, and those made of double-double terms are rounded all the same. */
+INLINE double narrowing_error(const arithmetic *at, value a, value b)
+{
+    const int own = wide_terms(at, a->length), other = wide_terms(at, b->length);
+    return at->precise > 1 && at->precise < at->terms
+               ? TERM_ROUNDINGS * ROUNDOFF * product_tail(a->c, own, b->c, other, at->precise)
+               : 0;
+}
+
 static value mul(arithmetic *at, value a, value b)
 {
     taylor *out;
@@ -283,6 +292,7 @@ static value mul(arithmetic *at, value a, value b)
     out->truncation = a->truncation * (b->size + b->truncation) + a->size * b->truncation;
     if (a->length + b->length - 1 > at->terms)
         out->truncation += product_tail(a->c, a->length, b->c, b->length, at->terms);
+    out->rounding += narrowing_error(at, a, b);
     return finish(at, out, a->size * b->size);
 }
 
@@ -315,7 +325,8 @@ static value inv(arithmetic *at, value a)
         recurrence_kernel(&rest);
     double size = absolute_sum(out->c, out->length);
     double residual = product_tail(a->c, a->length, out->c, out->length, at->terms) + size * a->truncation;
-    out->rounding = size * a->rounding * lesser(size, greater(2 / a->size, size / 4));
+    out->rounding = size * a->rounding * lesser(size, greater(2 / a->size, size / 4)) +
+                    size * narrowing_error(at, a, out);
     out->truncation = residual + size * a->rounding < 1 ? size * residual / (1 - residual) : INFINITY;
     return finish(at, out, size * size * a->size / 4);
 }

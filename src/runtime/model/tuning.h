@@ -106,8 +106,9 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define CELL_SHARE 0.37
 #define CELL_PHASE 3.0
 #define CELL_GROWTH 16.0
-/* Under this growth, an adiabatic interval has nothing to gain over a cell. */
+/* An adiabatic interval has nothing to gain over a cell of this growth, unless growth has halved it often. */
 #define QUIET_GROWTH 6.0
+#define QUIET_HALVINGS 2
 /* Its series in x are cut where they reach this share of their sum, and their rounding is the second. Taking
    coefficients from a parent, or interpolating in k, may cost at most the third times that. */
 #define CELL_TRUNCATION 1e-16

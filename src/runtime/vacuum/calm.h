@@ -112,11 +112,11 @@ static int enter_station(calm_run *c, const stretch *next, int is_first)
     const double jump = error <= left && !is_first && c->here->half < 0
                             ? mismatch(&c->builder.vacuum.frozen, c->found.slope, c->known.slope)
                             : 0;
-    if (!(error + jump <= left))
+    const double weight = c->stations > MANY_INTERVALS && error > RESONANT_NOISE / 4 ? RESONANT_PHASE : 1;
+    if (!(weight * error + jump <= left))
         return 0;
     keep_found(c);
-    c->excited += error * (c->stations > MANY_INTERVALS && error > RESONANT_NOISE / 4 ? RESONANT_PHASE : 1) +
-                  greater(0, jump - 2 * c->known.rounding);
+    c->excited += weight * error + greater(0, jump - 2 * c->known.rounding);
     c->stations++;
     c->here = next;
     return 1;
