@@ -111,9 +111,13 @@ INLINE void product_kernel_inline(const product_job *job)
     memset(b + job->b_length, 0, sizeof(double) * PRODUCT_BLOCK);
     for (int t = 0; t < job->count; t += PRODUCT_BLOCK) {
         vec low = splat(0), high = low;
-        for (int j = int_max(0, t - job->b_length + 1); j < int_min(job->a_length, t + PRODUCT_BLOCK); j++) {
-            low = vec_fma(splat(a[j]), vec_load(b + t - j), low);
-            high = vec_fma(splat(a[j]), vec_load(b + t - j + LANES), high);
+        int j = int_max(0, t - job->b_length + 1);
+        for (const int last = int_min(job->a_length, t + PRODUCT_BLOCK) - 1; j <= last; j += 2) {
+            const vec even = splat(a[j]), odd = splat(j < last ? a[j + 1] : 0);
+            const double *from = b + t - j;
+            low = vec_add(low, vec_fma(even, vec_load(from), vec_mul(odd, vec_load(from - 1))));
+            high = vec_add(high,
+                           vec_fma(even, vec_load(from + LANES), vec_mul(odd, vec_load(from + LANES - 1))));
         }
         vec_store(job->sum + t, vec_fma(low, splat(job->scale), vec_load(job->sum + t)));
         vec_store(job->sum + t + LANES, vec_fma(high, splat(job->scale), vec_load(job->sum + t + LANES)));

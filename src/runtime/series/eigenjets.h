@@ -4,7 +4,7 @@
 #ifndef FSNC_EIGENJETS_H
 #define FSNC_EIGENJETS_H
 #include "runtime/eigen/continuation.h"
-#include "runtime/series/jets.h"
+#include "runtime/series/jet_operator.h"
 
 enum { MATRIX_B0, MATRIX_B1, MATRIX_B2, MATRIX_C, MATRIX_A, MATRIX_COUNT };
 
@@ -16,8 +16,11 @@ typedef struct {
     /* For one branch, with B = scale * B_-2: */
     double scale;
     jets eigenvalue, basis, frequency; /* of B; frequency^2 = -eigenvalue */
+    jets residual;                     /* one term of B basis - eigenvalue basis */
     jets bordered;                     /* [B - eigenvalue, basis; normaliser, 0] */
-    cx *inverse, *scratch, *vectors, *normaliser, *column;
+    jet_operator divisor, inverse;     /* that, or at first A; and the inverse of its constant term */
+    jet_operator leading;              /* B_-2 */
+    cx *scratch, *vectors, *normaliser, *column;
 } eigenjets;
 
 /* Each order of the recursion costs a derivative, and so a term. */
@@ -35,19 +38,26 @@ static void eigenjets_init(eigenjets *e, continuation *spaces, int widest)
     jets_init(&e->frequency, 1, 1, e->length, memory);
     jets_init(&e->basis, d, widest, e->length, memory);
     jets_init(&e->bordered, n, n, e->length, memory);
-    e->inverse = TAKE(memory, cx, (size_t)n * n);
-    e->scratch = TAKE(memory, cx, (size_t)n * n);
+    operator_init(&e->divisor, n, e->length, memory);
+    operator_init(&e->inverse, n, 1, memory);
+    operator_init(&e->leading, d, e->length, memory);
+    jets_init(&e->residual, n, widest, 1, memory);
+    e->scratch = TAKE(memory, cx, (size_t)2 * n * n);
     e->vectors = TAKE(memory, cx, (size_t)d * widest);
     e->normaliser = TAKE(memory, cx, (size_t)d * widest);
-    e->column = TAKE(memory, cx, (size_t)n * widest);
+    e->column = TAKE(memory, cx, n);
 }
 
 static int invert_constant_term(eigenjets *e, const jets *m)
 {
     for (int i = 0; i < m->rows * m->rows; i++)
         e->scratch[i] = jet_term(m, i, 0);
-    set_identity(e->inverse, m->rows);
-    return divide_left(e->scratch, m->rows, e->inverse, m->rows);
+    cx *inverse = e->scratch + m->rows * m->rows;
+    set_identity(inverse, m->rows);
+    if (!divide_left(e->scratch, m->rows, inverse, m->rows))
+        return 0;
+    load_constant_operator(&e->inverse, inverse, m->rows);
+    return 1;
 }
 
 /* From the expansion of the equations. */
@@ -70,8 +80,10 @@ static int load_matrices(eigenjets *e)
     if (!invert_constant_term(e, &e->matrices[MATRIX_A]))
         return 0;
     jet_mode keep = {e->length, 1};
+    load_operator(&e->divisor, &e->matrices[MATRIX_A], 1);
     for (int i = 0; i < MATRIX_A; i++)
-        jets_divide(&e->matrices[MATRIX_A], e->inverse, &e->matrices[i], keep);
+        jets_divide(&e->divisor, &e->inverse, &e->matrices[i], keep);
+    load_operator(&e->leading, &e->matrices[MATRIX_B2], 1);
     return 1;
 }
 
@@ -90,24 +102,22 @@ static void build_bordered(eigenjets *e, const cx *normaliser, int length)
 /* Corrects term t of the eigenvalue and the basis by the residual of B basis = eigenvalue basis. */
 static void correct_eigenpair(eigenjets *e, int t, int is_zero, int is_real)
 {
-    const jets *b = &e->matrices[MATRIX_B2];
-    int d = e->basis.rows, m = e->basis.columns;
-    for (int i = 0; i < d * m; i++) {
-        cx sum = cx_of(0, 0);
-        for (int l = 0; l < d; l++)
-            sum = cx_add(sum, jet_product_term(b, i / m * d + l, &e->basis, l * m + i % m, t, 0, is_real));
-        e->column[i] =
-            cx_sub(cx_scale(sum, e->scale), jet_product_term(&e->eigenvalue, 0, &e->basis, i, t, 0, is_real));
+    const int d = e->basis.rows, m = e->basis.columns;
+    jets_zero(&e->residual, d + m, m);
+    for (int j = 0; j < m; j++) {
+        operator_term(e->column, &e->leading, &e->basis, j, t, 0, is_real);
+        for (int i = 0; i < d; i++)
+            set_jet_term(&e->residual, i * m + j, 0,
+                         cx_sub(cx_scale(e->column[i], e->scale),
+                                jet_product_term(&e->eigenvalue, 0, &e->basis, i * m + j, t, 0, is_real)));
     }
-    for (int i = 0; i < (d + m) * m; i++) {
-        cx sum = cx_of(0, 0);
-        for (int l = 0; l < d; l++)
-            sum = cx_addmul(sum, e->inverse[i / m * (d + m) + l], e->column[l * m + i % m]);
-        if (i < d * m)
-            set_jet_term(&e->basis, i, t, cx_sub(jet_term(&e->basis, i, t), sum));
-        else if (i / m - d == i % m && !is_zero)
+    for (int j = 0; j < m; j++) {
+        operator_term(e->column, &e->inverse, &e->residual, j, 0, 0, is_real);
+        for (int i = 0; i < d; i++)
+            set_jet_term(&e->basis, i * m + j, t, cx_sub(jet_term(&e->basis, i * m + j, t), e->column[i]));
+        if (!is_zero)
             set_jet_term(&e->eigenvalue, 0, t,
-                         cx_add(jet_term(&e->eigenvalue, 0, t), cx_scale(sum, 1.0 / m)));
+                         cx_add(jet_term(&e->eigenvalue, 0, t), cx_scale(e->column[d + j], 1.0 / m)));
     }
 }
 
@@ -195,6 +205,7 @@ static int expand_eigenspace(eigenjets *e, const cluster *c, const eigen_panel *
     jets_trim(&e->eigenvalue);
     jets_trim(&e->basis);
     build_bordered(e, c->normaliser, e->length);
+    load_operator(&e->divisor, &e->bordered, is_real);
     return 1;
 }
 

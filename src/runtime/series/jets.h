@@ -62,6 +62,14 @@ INLINE void set_jet_term(jets *m, int index, int t, cx z)
     jet_part(m, index, 1)[t] = z.im;
 }
 
+static int longest_in_column(const jets *m, int column)
+{
+    int longest = 0;
+    for (int i = column; i < m->rows * m->columns; i += m->columns)
+        longest = int_max(longest, m->lengths[i]);
+    return longest;
+}
+
 static void jets_trim(jets *m)
 {
     for (int i = 0; i < m->rows * m->columns; i++)
@@ -113,7 +121,10 @@ static void jet_add(jets *out, int to, const jets *a, int i, int derivative, dou
     for (int part = 0; part < 2; part++) {
         double *sum = jet_part(out, to, part);
         const double *from = jet_part(a, i, part) + derivative;
-        for (int t = 0; t < length; t++)
+        int t = 0;
+        for (; t + LANES <= length && !derivative; t += LANES)
+            vec_store(sum + t, vec_add(vec_load(sum + t), vec_scale(vec_load(from + t), scale)));
+        for (; t < length; t++)
             sum[t] += from[t] * (derivative ? scale * (t + 1) : scale);
     }
 }
@@ -133,33 +144,6 @@ static void jets_take_rows(jets *out, const jets *a, int row, int count)
     jets_zero(out, out->rows, a->columns);
     for (int i = 0; i < out->rows * a->columns; i++)
         jet_add(out, i, a, row * a->columns + i, 0, 1, count);
-}
-
-/* Solves a x = b term by term, given the inverse of a's constant term. b is overwritten by x. */
-static void jets_divide(const jets *a, const cx *inverse, jets *b, jet_mode keep)
-{
-    int n = a->rows, columns = b->columns, varies = 0;
-    cx rest[MAX_ROWS], solved[MAX_ROWS];
-    for (int i = 0; i < n * n; i++)
-        varies |= a->lengths[i] > 1;
-    for (int column = 0; column < columns; column++) {
-        int longest = 0;
-        for (int i = 0; i < n; i++)
-            longest = int_max(longest, b->lengths[i * columns + column]);
-        for (int t = 0; t < (varies && longest ? keep.count : longest); t++) {
-            for (int i = 0; i < n; i++) {
-                rest[i] = jet_term(b, i * columns + column, t);
-                for (int l = 0; l < n && varies; l++)
-                    if (a->lengths[i * n + l] > 1)
-                        rest[i] = cx_sub(rest[i], jet_product_term(a, i * n + l, b, l * columns + column, t,
-                                                                   1, keep.is_real));
-            }
-            multiply(solved, inverse, rest, n, n, 1);
-            for (int i = 0; i < n; i++)
-                set_jet_term(b, i * columns + column, t, solved[i]);
-        }
-    }
-    jets_trim(b);
 }
 
 #endif

@@ -27,7 +27,7 @@ static void solve_order(recursion_state *r, jets *p, jets *rate, jet_mode keep)
     int d = r->rest.rows, m = c->multiplicity, width = r->rest.columns;
     jets_zero(&r->solution, d + m, width);
     jets_add(&r->solution, 0, 0, &r->rest, 0, -1, keep.count);
-    jets_divide(&e->bordered, e->inverse, &r->solution, keep);
+    jets_divide(&e->divisor, &e->inverse, &r->solution, keep);
     for (int i = 0; i < m * width && c->normal_rows; i++)
         r->solution.lengths[c->normal_rows[i / width] * width + i % width] = 0;
     p->rows = d;
