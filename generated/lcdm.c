@@ -251,24 +251,7 @@ enum {
 /* The smooth function that a table stands for: on each segment, a polynomial P in x = (u - centre) / half.
    Where the data span decades, u is a logarithm of the variable, and the function is an exponential of P. */
 
-enum { FIT_TERMS = 12 };
-
-typedef struct {
-    double lo, hi;       /* of the variable */
-    double centre, half; /* of u; half may be negative */
-    double c[FIT_TERMS];
-} fit_segment;
-
-typedef struct {
-    int count;
-    const fit_segment *segments; /* ascending, each beginning where the last ends */
-    int variable_sign;           /* u = log(variable_sign * (tau - shift)); if it is zero, u = tau */
-    double shift;
-    int value_sign; /* the function is value_sign * exp(P); if it is zero, P itself */
-
-    /* How far the rows lie from the fit, relative to the function's local size: typically, and at worst. */
-    double scatter, worst, worst_at;
-} table_fit;
+typedef struct no_fit table_fit;
 
 /* ---- model/description.h ---- */
 /* All that the compiler hands to the runtime about one model.
@@ -1384,9 +1367,13 @@ INLINE void product_kernel_inline(const product_job *job)
     memset(b + job->b_length, 0, sizeof(double) * PRODUCT_BLOCK);
     for (int t = 0; t < job->count; t += PRODUCT_BLOCK) {
         vec low = splat(0), high = low;
-        for (int j = int_max(0, t - job->b_length + 1); j < int_min(job->a_length, t + PRODUCT_BLOCK); j++) {
-            low = vec_fma(splat(a[j]), vec_load(b + t - j), low);
-            high = vec_fma(splat(a[j]), vec_load(b + t - j + LANES), high);
+        int j = int_max(0, t - job->b_length + 1);
+        for (const int last = int_min(job->a_length, t + PRODUCT_BLOCK) - 1; j <= last; j += 2) {
+            const vec even = splat(a[j]), odd = splat(j < last ? a[j + 1] : 0);
+            const double *from = b + t - j;
+            low = vec_add(low, vec_fma(even, vec_load(from), vec_mul(odd, vec_load(from - 1))));
+            high = vec_add(high,
+                           vec_fma(even, vec_load(from + LANES), vec_mul(odd, vec_load(from + LANES - 1))));
         }
         vec_store(job->sum + t, vec_fma(low, splat(job->scale), vec_load(job->sum + t)));
         vec_store(job->sum + t + LANES, vec_fma(high, splat(job->scale), vec_load(job->sum + t + LANES)));
@@ -5695,6 +5682,14 @@ INLINE void set_jet_term(jets *m, int index, int t, cx z)
     jet_part(m, index, 1)[t] = z.im;
 }
 
+static int longest_in_column(const jets *m, int column)
+{
+    int longest = 0;
+    for (int i = column; i < m->rows * m->columns; i += m->columns)
+        longest = int_max(longest, m->lengths[i]);
+    return longest;
+}
+
 static void jets_trim(jets *m)
 {
     for (int i = 0; i < m->rows * m->columns; i++)
@@ -5746,7 +5741,10 @@ static void jet_add(jets *out, int to, const jets *a, int i, int derivative, dou
     for (int part = 0; part < 2; part++) {
         double *sum = jet_part(out, to, part);
         const double *from = jet_part(a, i, part) + derivative;
-        for (int t = 0; t < length; t++)
+        int t = 0;
+        for (; t + LANES <= length && !derivative; t += LANES)
+            vec_store(sum + t, vec_add(vec_load(sum + t), vec_scale(vec_load(from + t), scale)));
+        for (; t < length; t++)
             sum[t] += from[t] * (derivative ? scale * (t + 1) : scale);
     }
 }
@@ -5768,28 +5766,138 @@ static void jets_take_rows(jets *out, const jets *a, int row, int count)
         jet_add(out, i, a, row * a->columns + i, 0, 1, count);
 }
 
-/* Solves a x = b term by term, given the inverse of a's constant term. b is overwritten by x. */
-static void jets_divide(const jets *a, const cx *inverse, jets *b, jet_mode keep)
+/* ---- series/jet_operator.h ---- */
+/* A square matrix of jets, laid out to act on jets one term at a time, as a recurrence needs. Its rows run
+   across the lanes of vectors, a band of them at a time. */
+
+enum { BAND = 3 * LANES };
+
+typedef struct {
+    int rows, room, is_real;
+    int *lengths;  /* by column: of its longest entry */
+    double *terms; /* by band, part, column, power and row in the band */
+} jet_operator;
+
+static void operator_init(jet_operator *a, int rows, int length, arena *memory)
 {
-    int n = a->rows, columns = b->columns, varies = 0;
-    cx rest[MAX_ROWS], solved[MAX_ROWS];
-    for (int i = 0; i < n * n; i++)
-        varies |= a->lengths[i] > 1;
-    for (int column = 0; column < columns; column++) {
-        int longest = 0;
-        for (int i = 0; i < n; i++)
-            longest = int_max(longest, b->lengths[i * columns + column]);
-        for (int t = 0; t < (varies && longest ? keep.count : longest); t++) {
-            for (int i = 0; i < n; i++) {
-                rest[i] = jet_term(b, i * columns + column, t);
-                for (int l = 0; l < n && varies; l++)
-                    if (a->lengths[i * n + l] > 1)
-                        rest[i] = cx_sub(rest[i], jet_product_term(a, i * n + l, b, l * columns + column, t,
-                                                                   1, keep.is_real));
+    a->room = length;
+    a->lengths = TAKE(memory, int, rows);
+    a->terms = TAKE_RAW(memory, double, (size_t)2 * ((rows + BAND - 1) / BAND) * BAND * rows * length);
+}
+
+INLINE double *operator_band(const jet_operator *a, int part, int row, int column)
+{
+    return a->terms + (size_t)((row / BAND * 2 + part) * a->rows + column) * a->room * BAND;
+}
+
+static void clear_column(jet_operator *a, int column, int length)
+{
+    a->lengths[column] = length;
+    for (int i = 0; i < 2 * ((a->rows + BAND - 1) / BAND); i++)
+        memset(operator_band(a, i % 2, i / 2 * BAND, column), 0, sizeof(double) * BAND * length);
+}
+
+static void load_operator(jet_operator *a, const jets *m, int is_real)
+{
+    const int n = a->rows = m->rows;
+    a->is_real = is_real;
+    for (int column = 0; column < n; column++) {
+        clear_column(a, column, longest_in_column(m, column));
+        for (int i = 0; i < (is_real ? n : 2 * n); i++) {
+            const int part = i >= n, row = i - part * n, length = m->lengths[row * n + column];
+            const double *from = jet_part(m, row * n + column, part);
+            double *to = operator_band(a, part, row, column) + row % BAND;
+            for (int t = 0; t < length; t++)
+                to[t * BAND] = from[t];
+        }
+    }
+}
+
+static void load_constant_operator(jet_operator *a, const cx *m, int n)
+{
+    a->rows = n;
+    a->is_real = 1;
+    for (int column = 0; column < n; column++) {
+        clear_column(a, column, 1);
+        for (int row = 0; row < n; row++) {
+            operator_band(a, 0, row, column)[row % BAND] = m[row * n + column].re;
+            operator_band(a, 1, row, column)[row % BAND] = m[row * n + column].im;
+            a->is_real &= m[row * n + column].im == 0;
+        }
+    }
+}
+
+typedef struct {
+    const jet_operator *a;
+    const jets *x;
+    int column, t, first, row, a_part, x_part;
+    double sums[BAND];
+} band_job;
+
+INLINE void band_kernel_inline(band_job *job)
+{
+    const jet_operator *a = job->a;
+    vec p = splat(0), q = p, r = p, u = p, v = p, w = p;
+    const double *band = operator_band(a, job->a_part, job->row, 0);
+    for (int l = 0, index = job->column; l < a->rows; l++, index += job->x->columns, band += a->room * BAND) {
+        const int first = int_max(job->first, job->t + 1 - job->x->lengths[index]);
+        int count = int_min(job->t + 1, a->lengths[l]) - first;
+        if (count <= 0)
+            continue;
+        const double *from = band + first * BAND, *x = jet_part(job->x, index, job->x_part) + job->t - first;
+        for (int j = 0;; j += 2, from += 2 * BAND) {
+            p = vec_fma(splat(x[-j]), vec_load(from), p);
+            q = vec_fma(splat(x[-j]), vec_load(from + LANES), q);
+            r = vec_fma(splat(x[-j]), vec_load(from + 2 * LANES), r);
+            if (--count == 0)
+                break;
+            u = vec_fma(splat(x[-j - 1]), vec_load(from + BAND), u);
+            v = vec_fma(splat(x[-j - 1]), vec_load(from + BAND + LANES), v);
+            w = vec_fma(splat(x[-j - 1]), vec_load(from + BAND + 2 * LANES), w);
+            if (--count == 0)
+                break;
+        }
+    }
+    vec_store(job->sums, vec_add(p, u));
+    vec_store(job->sums + LANES, vec_add(q, v));
+    vec_store(job->sums + 2 * LANES, vec_add(r, w));
+}
+KERNEL(band_kernel, band_job)
+
+/* Term t of a times one column of x, from term `first` of a on. `is_real` speaks of x. */
+static void operator_term(cx *out, const jet_operator *a, const jets *x, int column, int t, int first,
+                          int is_real)
+{
+    band_job job = {a, x, column, t, first, 0, 0, 0, {0}};
+    memset(out, 0, sizeof(cx) * a->rows);
+    for (; job.row < a->rows; job.row += BAND)
+        for (job.a_part = 0; job.a_part <= !a->is_real; job.a_part++)
+            for (job.x_part = 0; job.x_part <= !is_real; job.x_part++) {
+                double *to = &out[job.row].re + (job.a_part != job.x_part);
+                band_kernel(&job);
+                for (int i = 0; i < int_min(BAND, a->rows - job.row); i++)
+                    to[2 * i] += job.a_part && job.x_part ? -job.sums[i] : job.sums[i];
             }
-            multiply(solved, inverse, rest, n, n, 1);
+}
+
+/* Solves a x = b term by term, given the inverse of a's constant term. b is overwritten by x. */
+static void jets_divide(const jet_operator *a, const jet_operator *inverse, jets *b, jet_mode keep)
+{
+    const int n = a->rows, columns = b->columns;
+    int varies = 0;
+    cx sums[MAX_ROWS];
+    for (int l = 0; l < n; l++)
+        varies |= a->lengths[l] > 1;
+    for (int column = 0; column < columns; column++) {
+        const int longest = longest_in_column(b, column);
+        for (int t = 0; t < (varies && longest ? keep.count : longest); t++) {
+            operator_term(sums, a, b, column, t, 1, keep.is_real);
             for (int i = 0; i < n; i++)
-                set_jet_term(b, i * columns + column, t, solved[i]);
+                set_jet_term(b, i * columns + column, t,
+                             cx_sub(jet_term(b, i * columns + column, t), sums[i]));
+            operator_term(sums, inverse, b, column, t, 0, keep.is_real);
+            for (int i = 0; i < n; i++)
+                set_jet_term(b, i * columns + column, t, sums[i]);
         }
     }
     jets_trim(b);
@@ -5810,8 +5918,11 @@ typedef struct {
     /* For one branch, with B = scale * B_-2: */
     double scale;
     jets eigenvalue, basis, frequency; /* of B; frequency^2 = -eigenvalue */
+    jets residual;                     /* one term of B basis - eigenvalue basis */
     jets bordered;                     /* [B - eigenvalue, basis; normaliser, 0] */
-    cx *inverse, *scratch, *vectors, *normaliser, *column;
+    jet_operator divisor, inverse;     /* that, or at first A; and the inverse of its constant term */
+    jet_operator leading;              /* B_-2 */
+    cx *scratch, *vectors, *normaliser, *column;
 } eigenjets;
 
 /* Each order of the recursion costs a derivative, and so a term. */
@@ -5829,19 +5940,26 @@ static void eigenjets_init(eigenjets *e, continuation *spaces, int widest)
     jets_init(&e->frequency, 1, 1, e->length, memory);
     jets_init(&e->basis, d, widest, e->length, memory);
     jets_init(&e->bordered, n, n, e->length, memory);
-    e->inverse = TAKE(memory, cx, (size_t)n * n);
-    e->scratch = TAKE(memory, cx, (size_t)n * n);
+    operator_init(&e->divisor, n, e->length, memory);
+    operator_init(&e->inverse, n, 1, memory);
+    operator_init(&e->leading, d, e->length, memory);
+    jets_init(&e->residual, n, widest, 1, memory);
+    e->scratch = TAKE(memory, cx, (size_t)2 * n * n);
     e->vectors = TAKE(memory, cx, (size_t)d * widest);
     e->normaliser = TAKE(memory, cx, (size_t)d * widest);
-    e->column = TAKE(memory, cx, (size_t)n * widest);
+    e->column = TAKE(memory, cx, n);
 }
 
 static int invert_constant_term(eigenjets *e, const jets *m)
 {
     for (int i = 0; i < m->rows * m->rows; i++)
         e->scratch[i] = jet_term(m, i, 0);
-    set_identity(e->inverse, m->rows);
-    return divide_left(e->scratch, m->rows, e->inverse, m->rows);
+    cx *inverse = e->scratch + m->rows * m->rows;
+    set_identity(inverse, m->rows);
+    if (!divide_left(e->scratch, m->rows, inverse, m->rows))
+        return 0;
+    load_constant_operator(&e->inverse, inverse, m->rows);
+    return 1;
 }
 
 /* From the expansion of the equations. */
@@ -5864,8 +5982,10 @@ static int load_matrices(eigenjets *e)
     if (!invert_constant_term(e, &e->matrices[MATRIX_A]))
         return 0;
     jet_mode keep = {e->length, 1};
+    load_operator(&e->divisor, &e->matrices[MATRIX_A], 1);
     for (int i = 0; i < MATRIX_A; i++)
-        jets_divide(&e->matrices[MATRIX_A], e->inverse, &e->matrices[i], keep);
+        jets_divide(&e->divisor, &e->inverse, &e->matrices[i], keep);
+    load_operator(&e->leading, &e->matrices[MATRIX_B2], 1);
     return 1;
 }
 
@@ -5884,24 +6004,22 @@ static void build_bordered(eigenjets *e, const cx *normaliser, int length)
 /* Corrects term t of the eigenvalue and the basis by the residual of B basis = eigenvalue basis. */
 static void correct_eigenpair(eigenjets *e, int t, int is_zero, int is_real)
 {
-    const jets *b = &e->matrices[MATRIX_B2];
-    int d = e->basis.rows, m = e->basis.columns;
-    for (int i = 0; i < d * m; i++) {
-        cx sum = cx_of(0, 0);
-        for (int l = 0; l < d; l++)
-            sum = cx_add(sum, jet_product_term(b, i / m * d + l, &e->basis, l * m + i % m, t, 0, is_real));
-        e->column[i] =
-            cx_sub(cx_scale(sum, e->scale), jet_product_term(&e->eigenvalue, 0, &e->basis, i, t, 0, is_real));
+    const int d = e->basis.rows, m = e->basis.columns;
+    jets_zero(&e->residual, d + m, m);
+    for (int j = 0; j < m; j++) {
+        operator_term(e->column, &e->leading, &e->basis, j, t, 0, is_real);
+        for (int i = 0; i < d; i++)
+            set_jet_term(&e->residual, i * m + j, 0,
+                         cx_sub(cx_scale(e->column[i], e->scale),
+                                jet_product_term(&e->eigenvalue, 0, &e->basis, i * m + j, t, 0, is_real)));
     }
-    for (int i = 0; i < (d + m) * m; i++) {
-        cx sum = cx_of(0, 0);
-        for (int l = 0; l < d; l++)
-            sum = cx_addmul(sum, e->inverse[i / m * (d + m) + l], e->column[l * m + i % m]);
-        if (i < d * m)
-            set_jet_term(&e->basis, i, t, cx_sub(jet_term(&e->basis, i, t), sum));
-        else if (i / m - d == i % m && !is_zero)
+    for (int j = 0; j < m; j++) {
+        operator_term(e->column, &e->inverse, &e->residual, j, 0, 0, is_real);
+        for (int i = 0; i < d; i++)
+            set_jet_term(&e->basis, i * m + j, t, cx_sub(jet_term(&e->basis, i * m + j, t), e->column[i]));
+        if (!is_zero)
             set_jet_term(&e->eigenvalue, 0, t,
-                         cx_add(jet_term(&e->eigenvalue, 0, t), cx_scale(sum, 1.0 / m)));
+                         cx_add(jet_term(&e->eigenvalue, 0, t), cx_scale(e->column[d + j], 1.0 / m)));
     }
 }
 
@@ -5989,6 +6107,7 @@ static int expand_eigenspace(eigenjets *e, const cluster *c, const eigen_panel *
     jets_trim(&e->eigenvalue);
     jets_trim(&e->basis);
     build_bordered(e, c->normaliser, e->length);
+    load_operator(&e->divisor, &e->bordered, is_real);
     return 1;
 }
 
@@ -6018,7 +6137,7 @@ static void solve_order(recursion_state *r, jets *p, jets *rate, jet_mode keep)
     int d = r->rest.rows, m = c->multiplicity, width = r->rest.columns;
     jets_zero(&r->solution, d + m, width);
     jets_add(&r->solution, 0, 0, &r->rest, 0, -1, keep.count);
-    jets_divide(&e->bordered, e->inverse, &r->solution, keep);
+    jets_divide(&e->divisor, &e->inverse, &r->solution, keep);
     for (int i = 0; i < m * width && c->normal_rows; i++)
         r->solution.lengths[c->normal_rows[i / width] * width + i % width] = 0;
     p->rows = d;
@@ -11352,30 +11471,14 @@ INLINE void k_set(double *array, int i, kvec v)
     IF_WIDE(v, *(eight_values *)(array + i * MOST_K_LANES) = v.eight);
 }
 
-INLINE kvec k_add(kvec a, kvec b)
-{
-    a.four = vec_add(a.four, b.four);
-    IF_WIDE(a, a.eight += b.eight);
-    return a;
-}
-INLINE kvec k_sub(kvec a, kvec b)
-{
-    a.four = vec_sub(a.four, b.four);
-    IF_WIDE(a, a.eight -= b.eight);
-    return a;
-}
-INLINE kvec k_mul(kvec a, kvec b)
-{
-    a.four = vec_mul(a.four, b.four);
-    IF_WIDE(a, a.eight *= b.eight);
-    return a;
-}
-INLINE kvec k_div(kvec a, kvec b)
-{
-    a.four = vec_div(a.four, b.four);
-    IF_WIDE(a, a.eight /= b.eight);
-    return a;
-}
+#define K_RETURN(of_four, sign)                                                                              \
+    a.four = of_four(a.four, b.four);                                                                        \
+    IF_WIDE(a, a.eight = a.eight sign b.eight);                                                              \
+    return a
+INLINE kvec k_add(kvec a, kvec b) { K_RETURN(vec_add, +); }
+INLINE kvec k_sub(kvec a, kvec b) { K_RETURN(vec_sub, -); }
+INLINE kvec k_mul(kvec a, kvec b) { K_RETURN(vec_mul, *); }
+INLINE kvec k_div(kvec a, kvec b) { K_RETURN(vec_div, /); }
 INLINE kvec k_scale(kvec a, double s) { return k_mul(a, k_splat(s, a.width)); }
 
 INLINE kvec k_fma(kvec a, kvec b, kvec c)
@@ -12978,12 +13081,13 @@ INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
     if (k > c->unit && k * lesser(fabs(w->of->goal - tau), 2 * c->half) >
                            LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half)
         return;
-    while (k > c->unit || ((c->ends[side] - w->second) * direction <= 0 &&
-                           (table = table_for(&w->cells, c, k, side)) == NULL))
+    while (k > c->reaches[TABLE_SIZES - 1] || ((c->ends[side] - w->second) * direction <= 0 &&
+                                               (table = table_for(&w->cells, c, k, side)) == NULL))
         if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
             return;
     if (!table)
         return;
+    ASSERT(k <= table->limit);
     const double end = c->ends[side];
     w->route = w->table = table;
     w->end = end;
@@ -13932,18 +14036,11 @@ static int find_envelopes(const instance *model, const batch *work, double *enve
     for (size_t i = 0; i < work->k_count; i++) {
         int status = fault;
         if (!fault) {
-            const batch one = {1,
-                               0,
-                               work->k ? work->k + i : NULL,
-                               work->start + i,
-                               work->f0 + i * initial,
-                               work->df0 ? work->df0 + i * initial : NULL,
-                               work->tolerance,
-                               NULL,
-                               NULL,
-                               NULL,
-                               NULL,
-                               0};
+            batch one = *work;
+            one.k = work->k ? work->k + i : NULL;
+            one.start += i;
+            one.f0 += i * initial;
+            one.df0 = work->df0 ? work->df0 + i * initial : NULL;
             status = measure_to_tolerance(&e.runs, &one, points, valid, 0, envelope + i * values);
         }
         status = status || valid == work->point_count ? status : (int)BAD_POINT;
@@ -14099,7 +14196,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 ba093f1bb2ec4cb8"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 958feedbbdfaa509"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

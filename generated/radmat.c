@@ -250,24 +250,7 @@ enum {
 /* The smooth function that a table stands for: on each segment, a polynomial P in x = (u - centre) / half.
    Where the data span decades, u is a logarithm of the variable, and the function is an exponential of P. */
 
-enum { FIT_TERMS = 12 };
-
-typedef struct {
-    double lo, hi;       /* of the variable */
-    double centre, half; /* of u; half may be negative */
-    double c[FIT_TERMS];
-} fit_segment;
-
-typedef struct {
-    int count;
-    const fit_segment *segments; /* ascending, each beginning where the last ends */
-    int variable_sign;           /* u = log(variable_sign * (tau - shift)); if it is zero, u = tau */
-    double shift;
-    int value_sign; /* the function is value_sign * exp(P); if it is zero, P itself */
-
-    /* How far the rows lie from the fit, relative to the function's local size: typically, and at worst. */
-    double scatter, worst, worst_at;
-} table_fit;
+typedef struct no_fit table_fit;
 
 /* ---- model/description.h ---- */
 /* All that the compiler hands to the runtime about one model.
@@ -1710,9 +1693,13 @@ INLINE void product_kernel_inline(const product_job *job)
     memset(b + job->b_length, 0, sizeof(double) * PRODUCT_BLOCK);
     for (int t = 0; t < job->count; t += PRODUCT_BLOCK) {
         vec low = splat(0), high = low;
-        for (int j = int_max(0, t - job->b_length + 1); j < int_min(job->a_length, t + PRODUCT_BLOCK); j++) {
-            low = vec_fma(splat(a[j]), vec_load(b + t - j), low);
-            high = vec_fma(splat(a[j]), vec_load(b + t - j + LANES), high);
+        int j = int_max(0, t - job->b_length + 1);
+        for (const int last = int_min(job->a_length, t + PRODUCT_BLOCK) - 1; j <= last; j += 2) {
+            const vec even = splat(a[j]), odd = splat(j < last ? a[j + 1] : 0);
+            const double *from = b + t - j;
+            low = vec_add(low, vec_fma(even, vec_load(from), vec_mul(odd, vec_load(from - 1))));
+            high = vec_add(high,
+                           vec_fma(even, vec_load(from + LANES), vec_mul(odd, vec_load(from + LANES - 1))));
         }
         vec_store(job->sum + t, vec_fma(low, splat(job->scale), vec_load(job->sum + t)));
         vec_store(job->sum + t + LANES, vec_fma(high, splat(job->scale), vec_load(job->sum + t + LANES)));
@@ -10068,30 +10055,14 @@ INLINE void k_set(double *array, int i, kvec v)
     IF_WIDE(v, *(eight_values *)(array + i * MOST_K_LANES) = v.eight);
 }
 
-INLINE kvec k_add(kvec a, kvec b)
-{
-    a.four = vec_add(a.four, b.four);
-    IF_WIDE(a, a.eight += b.eight);
-    return a;
-}
-INLINE kvec k_sub(kvec a, kvec b)
-{
-    a.four = vec_sub(a.four, b.four);
-    IF_WIDE(a, a.eight -= b.eight);
-    return a;
-}
-INLINE kvec k_mul(kvec a, kvec b)
-{
-    a.four = vec_mul(a.four, b.four);
-    IF_WIDE(a, a.eight *= b.eight);
-    return a;
-}
-INLINE kvec k_div(kvec a, kvec b)
-{
-    a.four = vec_div(a.four, b.four);
-    IF_WIDE(a, a.eight /= b.eight);
-    return a;
-}
+#define K_RETURN(of_four, sign)                                                                              \
+    a.four = of_four(a.four, b.four);                                                                        \
+    IF_WIDE(a, a.eight = a.eight sign b.eight);                                                              \
+    return a
+INLINE kvec k_add(kvec a, kvec b) { K_RETURN(vec_add, +); }
+INLINE kvec k_sub(kvec a, kvec b) { K_RETURN(vec_sub, -); }
+INLINE kvec k_mul(kvec a, kvec b) { K_RETURN(vec_mul, *); }
+INLINE kvec k_div(kvec a, kvec b) { K_RETURN(vec_div, /); }
 INLINE kvec k_scale(kvec a, double s) { return k_mul(a, k_splat(s, a.width)); }
 
 INLINE kvec k_fma(kvec a, kvec b, kvec c)
@@ -12373,12 +12344,13 @@ INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
     if (k > c->unit && k * lesser(fabs(w->of->goal - tau), 2 * c->half) >
                            LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half)
         return;
-    while (k > c->unit || ((c->ends[side] - w->second) * direction <= 0 &&
-                           (table = table_for(&w->cells, c, k, side)) == NULL))
+    while (k > c->reaches[TABLE_SIZES - 1] || ((c->ends[side] - w->second) * direction <= 0 &&
+                                               (table = table_for(&w->cells, c, k, side)) == NULL))
         if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
             return;
     if (!table)
         return;
+    ASSERT(k <= table->limit);
     const double end = c->ends[side];
     w->route = w->table = table;
     w->end = end;
@@ -13330,18 +13302,11 @@ static int find_envelopes(const instance *model, const batch *work, double *enve
     for (size_t i = 0; i < work->k_count; i++) {
         int status = fault;
         if (!fault) {
-            const batch one = {1,
-                               0,
-                               work->k ? work->k + i : NULL,
-                               work->start + i,
-                               work->f0 + i * initial,
-                               work->df0 ? work->df0 + i * initial : NULL,
-                               work->tolerance,
-                               NULL,
-                               NULL,
-                               NULL,
-                               NULL,
-                               0};
+            batch one = *work;
+            one.k = work->k ? work->k + i : NULL;
+            one.start += i;
+            one.f0 += i * initial;
+            one.df0 = work->df0 ? work->df0 + i * initial : NULL;
             status = measure_to_tolerance(&e.runs, &one, points, valid, 0, envelope + i * values);
         }
         status = status || valid == work->point_count ? status : (int)BAD_POINT;
@@ -13853,7 +13818,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a ca1de2147756c18d"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 1e76b18752bcf643"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

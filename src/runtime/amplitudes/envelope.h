@@ -187,18 +187,11 @@ static int find_envelopes(const instance *model, const batch *work, double *enve
     for (size_t i = 0; i < work->k_count; i++) {
         int status = fault;
         if (!fault) {
-            const batch one = {1,
-                               0,
-                               work->k ? work->k + i : NULL,
-                               work->start + i,
-                               work->f0 + i * initial,
-                               work->df0 ? work->df0 + i * initial : NULL,
-                               work->tolerance,
-                               NULL,
-                               NULL,
-                               NULL,
-                               NULL,
-                               0};
+            batch one = *work;
+            one.k = work->k ? work->k + i : NULL;
+            one.start += i;
+            one.f0 += i * initial;
+            one.df0 = work->df0 ? work->df0 + i * initial : NULL;
             status = measure_to_tolerance(&e.runs, &one, points, valid, 0, envelope + i * values);
         }
         status = status || valid == work->point_count ? status : (int)BAD_POINT;

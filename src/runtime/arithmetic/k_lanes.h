@@ -72,30 +72,14 @@ INLINE void k_set(double *array, int i, kvec v)
     IF_WIDE(v, *(eight_values *)(array + i * MOST_K_LANES) = v.eight);
 }
 
-INLINE kvec k_add(kvec a, kvec b)
-{
-    a.four = vec_add(a.four, b.four);
-    IF_WIDE(a, a.eight += b.eight);
-    return a;
-}
-INLINE kvec k_sub(kvec a, kvec b)
-{
-    a.four = vec_sub(a.four, b.four);
-    IF_WIDE(a, a.eight -= b.eight);
-    return a;
-}
-INLINE kvec k_mul(kvec a, kvec b)
-{
-    a.four = vec_mul(a.four, b.four);
-    IF_WIDE(a, a.eight *= b.eight);
-    return a;
-}
-INLINE kvec k_div(kvec a, kvec b)
-{
-    a.four = vec_div(a.four, b.four);
-    IF_WIDE(a, a.eight /= b.eight);
-    return a;
-}
+#define K_RETURN(of_four, sign)                                                                              \
+    a.four = of_four(a.four, b.four);                                                                        \
+    IF_WIDE(a, a.eight = a.eight sign b.eight);                                                              \
+    return a
+INLINE kvec k_add(kvec a, kvec b) { K_RETURN(vec_add, +); }
+INLINE kvec k_sub(kvec a, kvec b) { K_RETURN(vec_sub, -); }
+INLINE kvec k_mul(kvec a, kvec b) { K_RETURN(vec_mul, *); }
+INLINE kvec k_div(kvec a, kvec b) { K_RETURN(vec_div, /); }
 INLINE kvec k_scale(kvec a, double s) { return k_mul(a, k_splat(s, a.width)); }
 
 INLINE kvec k_fma(kvec a, kvec b, kvec c)

@@ -2,7 +2,9 @@
    Where the data span decades, u is a logarithm of the variable, and the function is an exponential of P. */
 #ifndef FSNC_TABLE_FIT_H
 #define FSNC_TABLE_FIT_H
+#include "runtime/model/switches.h"
 
+#if WITH_TABLES
 enum { FIT_TERMS = 12 };
 
 typedef struct {
@@ -21,5 +23,8 @@ typedef struct {
     /* How far the rows lie from the fit, relative to the function's local size: typically, and at worst. */
     double scatter, worst, worst_at;
 } table_fit;
+#else
+typedef struct no_fit table_fit;
+#endif
 
 #endif

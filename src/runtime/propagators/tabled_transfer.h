@@ -46,12 +46,13 @@ INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
     if (k > c->unit && k * lesser(fabs(w->of->goal - tau), 2 * c->half) >
                            LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half)
         return;
-    while (k > c->unit || ((c->ends[side] - w->second) * direction <= 0 &&
-                           (table = table_for(&w->cells, c, k, side)) == NULL))
+    while (k > c->reaches[TABLE_SIZES - 1] || ((c->ends[side] - w->second) * direction <= 0 &&
+                                               (table = table_for(&w->cells, c, k, side)) == NULL))
         if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
             return;
     if (!table)
         return;
+    ASSERT(k <= table->limit);
     const double end = c->ends[side];
     w->route = w->table = table;
     w->end = end;
