@@ -1759,6 +1759,14 @@ static void give_ends(const instance *model, double *lo, double *hi)
         *hi = ends[1] == DBL_MAX ? INFINITY : ends[1];
 }
 
+static inline int give_scatter(const instance *model, int index, double *scatter, double *worst,
+                               double *worst_at)
+{
+    if (index < 0 || index >= spec_of(model)->table_count || !scatter || !worst || !worst_at)
+        return BAD_ARGUMENT;
+    return SUCCESS;
+}
+
 /* values[count][backgrounds and tables] */
 static int setting_at_points(const instance *model, size_t count, const double *tau, double *values)
 {
@@ -6870,12 +6878,7 @@ int bessel_background(const bessel_model *model, size_t nt, const double *tau, d
 
 int bessel_fit_report(const bessel_model *model, int index, double *scatter, double *worst, double *worst_at)
 {
-    if (!model || index < 0 || index >= BESSEL_TABLES || !scatter || !worst || !worst_at)
-        return BAD_ARGUMENT;
-    *scatter = model->inner.fits[index].scatter;
-    *worst = model->inner.fits[index].worst;
-    *worst_at = model->inner.fits[index].worst_at;
-    return SUCCESS;
+    return model ? give_scatter(&model->inner, index, scatter, worst, worst_at) : (int)BAD_ARGUMENT;
 }
 
 static int without_instance(size_t points, bessel_complex *f, bessel_complex *df)
@@ -6962,7 +6965,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 ea97aca38c06cd3d"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 10c43cd3c5cf922b"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

@@ -2541,6 +2541,14 @@ static void give_ends(const instance *model, double *lo, double *hi)
         *hi = ends[1] == DBL_MAX ? INFINITY : ends[1];
 }
 
+static inline int give_scatter(const instance *model, int index, double *scatter, double *worst,
+                               double *worst_at)
+{
+    if (index < 0 || index >= spec_of(model)->table_count || !scatter || !worst || !worst_at)
+        return BAD_ARGUMENT;
+    return SUCCESS;
+}
+
 /* values[count][backgrounds and tables] */
 static int setting_at_points(const instance *model, size_t count, const double *tau, double *values)
 {
@@ -14104,12 +14112,7 @@ int lcdm_background(const lcdm_model *model, size_t nt, const double *tau, doubl
 
 int lcdm_fit_report(const lcdm_model *model, int index, double *scatter, double *worst, double *worst_at)
 {
-    if (!model || index < 0 || index >= LCDM_TABLES || !scatter || !worst || !worst_at)
-        return BAD_ARGUMENT;
-    *scatter = model->inner.fits[index].scatter;
-    *worst = model->inner.fits[index].worst;
-    *worst_at = model->inner.fits[index].worst_at;
-    return SUCCESS;
+    return model ? give_scatter(&model->inner, index, scatter, worst, worst_at) : (int)BAD_ARGUMENT;
 }
 
 static int without_instance(size_t points, lcdm_complex *f, lcdm_complex *df)
@@ -14196,7 +14199,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 958feedbbdfaa509"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 a899bb2f68f37003"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -2794,6 +2794,14 @@ static void give_ends(const instance *model, double *lo, double *hi)
         *hi = ends[1] == DBL_MAX ? INFINITY : ends[1];
 }
 
+static inline int give_scatter(const instance *model, int index, double *scatter, double *worst,
+                               double *worst_at)
+{
+    if (index < 0 || index >= spec_of(model)->table_count || !scatter || !worst || !worst_at)
+        return BAD_ARGUMENT;
+    return SUCCESS;
+}
+
 /* values[count][backgrounds and tables] */
 static int setting_at_points(const instance *model, size_t count, const double *tau, double *values)
 {
@@ -13720,12 +13728,7 @@ int radmat_background(const radmat_model *model, size_t nt, const double *tau, d
 
 int radmat_fit_report(const radmat_model *model, int index, double *scatter, double *worst, double *worst_at)
 {
-    if (!model || index < 0 || index >= RADMAT_TABLES || !scatter || !worst || !worst_at)
-        return BAD_ARGUMENT;
-    *scatter = model->inner.fits[index].scatter;
-    *worst = model->inner.fits[index].worst;
-    *worst_at = model->inner.fits[index].worst_at;
-    return SUCCESS;
+    return model ? give_scatter(&model->inner, index, scatter, worst, worst_at) : (int)BAD_ARGUMENT;
 }
 
 static int without_instance(size_t points, radmat_complex *f, radmat_complex *df)
@@ -13818,7 +13821,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 1e76b18752bcf643"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 7eb6d37ce7bb22b9"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

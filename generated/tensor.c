@@ -1839,6 +1839,14 @@ static void give_ends(const instance *model, double *lo, double *hi)
         *hi = ends[1] == DBL_MAX ? INFINITY : ends[1];
 }
 
+static inline int give_scatter(const instance *model, int index, double *scatter, double *worst,
+                               double *worst_at)
+{
+    if (index < 0 || index >= spec_of(model)->table_count || !scatter || !worst || !worst_at)
+        return BAD_ARGUMENT;
+    return SUCCESS;
+}
+
 /* values[count][backgrounds and tables] */
 static int setting_at_points(const instance *model, size_t count, const double *tau, double *values)
 {
@@ -6989,12 +6997,7 @@ int tensor_background(const tensor_model *model, size_t nt, const double *tau, d
 
 int tensor_fit_report(const tensor_model *model, int index, double *scatter, double *worst, double *worst_at)
 {
-    if (!model || index < 0 || index >= TENSOR_TABLES || !scatter || !worst || !worst_at)
-        return BAD_ARGUMENT;
-    *scatter = model->inner.fits[index].scatter;
-    *worst = model->inner.fits[index].worst;
-    *worst_at = model->inner.fits[index].worst_at;
-    return SUCCESS;
+    return model ? give_scatter(&model->inner, index, scatter, worst, worst_at) : (int)BAD_ARGUMENT;
 }
 
 static int without_instance(size_t points, tensor_complex *f, tensor_complex *df)
@@ -7081,7 +7084,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 75d3e292881a7ada"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a d32bd9b03f26b094"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

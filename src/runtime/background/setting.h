@@ -112,6 +112,19 @@ static int setting_at(const instance *model, double tau, double *values)
     return status;
 }
 
+static inline int give_scatter(const instance *model, int index, double *scatter, double *worst,
+                               double *worst_at)
+{
+    if (index < 0 || index >= spec_of(model)->table_count || !scatter || !worst || !worst_at)
+        return BAD_ARGUMENT;
+#if WITH_TABLES
+    *scatter = model->fits[index].scatter;
+    *worst = model->fits[index].worst;
+    *worst_at = model->fits[index].worst_at;
+#endif
+    return SUCCESS;
+}
+
 /* values[count][backgrounds and tables] */
 static int setting_at_points(const instance *model, size_t count, const double *tau, double *values)
 {
