@@ -116,10 +116,12 @@ INLINE void add_term_lanes(const lanes_job *job, const modal_term *p, const four
             z = vec_cx_addmul(z_change, vec_cx_of(rate.re, vec_scale(rate.im, sign)), z);
             multiplier_add(&slope, vec_cx_mul(own_phase, z), sign);
         }
-        for (int row = 0; row < spec->size; row++) {
+        UNROLLED for (int row = 0; row < spec->size; row++)
+        {
             const collapsed *prefactor = &p->series[value_series(b, row, j)];
             const collapsed *change = &p->series[slope_series(spec, b, row, j)];
-            for (int part = 0; part < 2; part++) {
+            UNROLLED for (int part = 0; part < 2; part++)
+            {
                 if (!prefactor->length[part])
                     continue;
                 vec weight = polynomial_lanes(prefactor->c[part], prefactor->length[part], at);
