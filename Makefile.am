@@ -87,61 +87,16 @@ regenerate: all
 	for model in bessel radmat tensor; do \
 		./fsnc $(srcdir)/specs/$$model.fsn --formulas -o $(srcdir)/generated/$${model}_formulas.c || exit; done
 
-# The models get plain -O2, whatever CFLAGS says, and OpenMP for the rows that ask for threads.
-bench_models = bench-dense3.o bench-lcdm.o bench-radmat.o bench-tensor.o bench-two_field.o
-bench_compile = $(CC) -O2 -fopenmp -D_GNU_SOURCE -Ibench-models $(srcdir)/bench/timing.c $(bench_models)
-$(bench_models): fsnc$(EXEEXT) $(dist_spec_DATA)
-	$(AM_V_CC)model=`echo $@ | sed 's/bench-//; s/.o$$//'` && $(MKDIR_P) bench-models && \
-		./fsnc $(srcdir)/specs/$$model.fsn -o bench-models/$$model.c && \
-		$(CC) -O2 -fopenmp -c bench-models/$$model.c -o $@
+include bench/bench.am
 
-bench_systems = bench-cosine.o bench-fluids.o bench-heavy_field.o bench-landau_zener.o bench-quintessence.o \
-	bench-tabulated_tensor.o bench-turning_point.o
-bench-cosine.o: tests/cases/backgrounds/cosine.fsn
-bench-fluids.o: tests/cases/systems/fluids.fsn
-bench-quintessence.o: tests/cases/backgrounds/quintessence.fsn
-bench-turning_point.o: bench/turning_point.fsn
-bench_spectra = bench-bump.o bench-double_inflation.o
-bench-bump.o: tests/cases/vacuum/bump.fsn
-bench-double_inflation.o: tests/cases/vacuum/double_inflation.fsn
-# The first folder that has a spec of the name gives it.
-$(bench_systems) $(bench_spectra): fsnc$(EXEEXT) $(dist_spec_DATA)
-	$(AM_V_CC)model=`echo $@ | sed 's/bench-//; s/.o$$//'` && $(MKDIR_P) bench-models && \
-		for folder in bench tests/cases/backgrounds tests/cases/vacuum specs tests/cases/systems; do \
-			spec=$(srcdir)/$$folder/$$model.fsn; test ! -f $$spec || break; done && \
-		./fsnc $$spec -o bench-models/$$model.c && $(CC) -O2 -c bench-models/$$model.c -o $@
-bench-models/systems: $(bench_systems) bench/systems.c bench/systems_peer.c bench/systems_peer.h bench/timing.c \
-		bench/timing.h
-	$(AM_V_CCLD)$(CC) -O2 -D_GNU_SOURCE -Ibench-models $(srcdir)/bench/systems.c $(srcdir)/bench/systems_peer.c \
-		$(srcdir)/bench/timing.c $(bench_systems) -lgsl -lgslcblas -lm -o $@
-bench-systems: all bench-models/systems
-	@bench-models/systems
-bench-models/spectrum: $(bench_spectra) bench/spectrum.c bench/spectrum_peer.c bench/spectrum_peer.h bench/timing.c \
-		bench/timing.h
-	$(AM_V_CCLD)$(CC) -O2 -D_GNU_SOURCE -Ibench-models $(srcdir)/bench/spectrum.c $(srcdir)/bench/spectrum_peer.c \
-		$(srcdir)/bench/timing.c $(bench_spectra) -lgsl -lgslcblas -lm -o $@
-bench-spectrum: all bench-models/spectrum
-	@bench-models/spectrum
-
-# One recipe runs every program, so that under make -j nothing compiles beside a timing.
-bench: all $(bench_models) bench-models/systems bench-models/spectrum
-	@$(bench_compile) $(srcdir)/bench/solve.c $(srcdir)/bench/peer.c -lgsl -lgslcblas -lm -o bench-models/solve
-	@./fsnc $(srcdir)/specs/radmat.fsn --formulas --order 7 --prefix brief -o bench-models/radmat_formulas.c
-	@$(bench_compile) $(srcdir)/bench/eval.c bench-models/radmat_formulas.c -lmvec -lm -o bench-models/eval
-	@bench-models/solve && bench-models/systems && bench-models/spectrum && bench-models/eval && \
-		CC='$(CC)' $(PYTHON) $(srcdir)/bench/compiler.py ./fsnc $(srcdir)
-
-.PHONY: bench bench-spectrum bench-systems fuzz regenerate
+.PHONY: fuzz regenerate
 
 clean-local:
 	rm -rf bench-models corpus
 CLEANFILES = embedded_files.c $(pkgconfig_DATA) $(cmake_DATA) $(EXTRA_PROGRAMS)
 MAINTAINERCLEANFILES = grammar/parser.c grammar/parser.h grammar/scanner.c
 EXTRA_DIST = $(embedded) $(configured) grammar/parser.y grammar/scanner.l src/emit/embed.awk \
-	bench/baseline.gp bench/compiler.py bench/equations.h bench/eval.c bench/peer.c bench/peer.h \
-	bench/solve.c bench/systems.c bench/systems_peer.c bench/systems_peer.h bench/timing.c bench/timing.h \
-	bench/spectrum.c bench/spectrum_peer.c bench/spectrum_peer.h \
-	bench/turning_point.fsn generated integration/examples quickstart tests/cases tests/released
+	$(bench_files) generated integration/examples quickstart tests/cases tests/released
 
 dist-hook:
 	cp -f $(srcdir)/tests/*.py $(srcdir)/tests/*.c '$(distdir)/tests/'

@@ -102,3 +102,22 @@ void solve_by_extrapolation(const bench_problem *p, double *states)
             *states++ = (double)y[i];
     }
 }
+
+double local_amplitude(const bench_problem *p, const double *state)
+{
+    const double speed = p->model == DENSE3                            ? 2
+                         : p->model == TENSOR || p->model == TWO_FIELD ? 1
+                                                                       : sqrt(1.0 / 3);
+    double amplitude = 0;
+    for (int i = 0; i < p->dim; i++)
+        amplitude = fmax(amplitude, hypot(state[i], state[p->dim + i] / (speed * p->k)));
+    return amplitude;
+}
+
+void run_unit(void *unused)
+{
+    static const double end = 10;
+    double state[2];
+    (void)unused;
+    solve_by_rk8pd(&(bench_problem){TENSOR, 1, 10, 1e-3, {1}, 1, &end}, 1e-10, state);
+}

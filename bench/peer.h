@@ -19,4 +19,10 @@ typedef struct {
 void solve_by_rk8pd(const bench_problem *p, double tolerance, double *states);
 void solve_by_extrapolation(const bench_problem *p, double *states);
 
+/* Of a state, to which errors are relative. */
+double local_amplitude(const bench_problem *p, const double *state);
+
+/* The work that costs one U: rk8pd on `tensor` at k = 10, at tolerance 1e-10. */
+void run_unit(void *unused);
+
 #endif

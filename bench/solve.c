@@ -1,4 +1,4 @@
-/* The speed of solve, solve_batch and open. */
+/* The speed of one solve on an open model. */
 #include "dense3.h"
 #include "lcdm.h"
 #include "peer.h"
@@ -8,7 +8,6 @@
 #include "two_field.h"
 #include <complex.h>
 #include <math.h>
-#include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -50,21 +49,17 @@ static void run_fsnc(void *context)
 
 static void run_peer(void *context) { solve_by_rk8pd(context, TOLERANCE, peer_states); }
 
-/* The worst errors of both, relative to the local amplitude. */
 static void describe_errors(char *out, size_t room, const bench_problem *p)
 {
     double ours = 0, theirs = 0;
     solve_by_extrapolation(p, true_states);
     for (int point = 0; point < p->count; point++) {
         const double *truth = true_states + 2 * point * p->dim;
-        double amplitude = 0, rate = p->k * (p->model == DENSE3                            ? 2
-                                             : p->model == TENSOR || p->model == TWO_FIELD ? 1
-                                                                                           : sqrt(1.0 / 3));
-        for (int i = 0; i < p->dim; i++)
-            amplitude = fmax(amplitude, hypot(truth[i], truth[p->dim + i] / rate));
         for (int i = 0; i < p->dim; i++) {
-            ours = fmax(ours, cabs(values[point * sizes[p->model] + i] - truth[i]) / amplitude);
-            theirs = fmax(theirs, fabs(peer_states[2 * point * p->dim + i] - truth[i]) / amplitude);
+            ours =
+                fmax(ours, cabs(values[point * sizes[p->model] + i] - truth[i]) / local_amplitude(p, truth));
+            theirs = fmax(theirs,
+                          fabs(peer_states[2 * point * p->dim + i] - truth[i]) / local_amplitude(p, truth));
         }
     }
     snprintf(out, room, "errors %.0e and %.0e", ours, theirs);
@@ -116,65 +111,6 @@ static void bench_single(void)
     }
 }
 
-static void run_open(void *context)
-{
-    lcdm_model *model;
-    require(lcdm_open(&model, context));
-    lcdm_close(model);
-}
-
-static void bench_open(void)
-{
-    static const double today = 1;
-    bench_problem p = {LCDM, 2, 500, 1e-7, {1, -2, 0}, 1, &today};
-    contestant ours = {run_open, (double[]){8.5e-5, 0.3}, 0}, peer = {run_peer, &p, 0};
-    race(&ours, &peer);
-    report_heading("open and close", "rk8pd");
-    report_row("lcdm, against one solve at k = 500", ours.seconds, peer.seconds, -1, "");
-}
-
-enum { BATCH = 256 };
-
-typedef struct {
-    int threads; /* zero for one call at a time */
-    double k[BATCH], start[BATCH];
-    double complex f0[BATCH][LCDM_DIM], rest[BATCH][LCDM_DIM];
-} batch_work;
-
-static void run_batch(void *context)
-{
-    const batch_work *b = context;
-    const double today = 1;
-    omp_set_num_threads(b->threads ? b->threads : 1);
-    if (b->threads)
-        require(lcdm_solve_batch(lcdm, BATCH, b->k, b->start, b->f0[0], b->rest[0], TOLERANCE, 1, &today,
-                                 values, NULL, NULL));
-    for (int i = 0; i < BATCH && !b->threads; i++)
-        require(
-            lcdm_solve(lcdm, b->k[i], b->start[i], b->f0[i], b->rest[i], TOLERANCE, 1, &today, values, NULL));
-}
-
-static void bench_batch(void)
-{
-    static batch_work work[3];
-    for (int way = 0; way < 3; way++) {
-        work[way].threads = way < 2 ? way : omp_get_num_procs();
-        for (int i = 0; i < BATCH; i++) {
-            work[way].k[i] = pow(1e4, (double)i / BATCH);
-            work[way].start[i] = 1e-8;
-            work[way].f0[i][0] = 1;
-            work[way].f0[i][1] = -2;
-        }
-    }
-    report_heading("solve_batch: lcdm, 256 k from 1 to 1e4", "before");
-    for (int way = 1; way < 3; way++) {
-        contestant ours = {run_batch, &work[way], 0}, peer = {run_batch, &work[way - 1], 0};
-        race(&ours, &peer);
-        report_row(way == 1 ? "a batch, against single calls" : "with OpenMP, against one thread",
-                   ours.seconds, peer.seconds, 0, "");
-    }
-}
-
 int main(void)
 {
     require(tensor_open(&tensor, NULL));
@@ -183,8 +119,6 @@ int main(void)
     require(two_field_open(&two_field, NULL));
     require(dense3_open(&dense3, NULL));
     bench_single();
-    bench_open();
-    bench_batch();
     tensor_close(tensor);
     radmat_close(radmat);
     lcdm_close(lcdm);

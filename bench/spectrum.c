@@ -1,6 +1,7 @@
 /* The speed of a whole power spectrum, from opening the model to closing it. */
 #include "bump.h"
 #include "double_inflation.h"
+#include "peer.h"
 #include "spectrum_peer.h"
 #include "timing.h"
 #include <math.h>
@@ -63,22 +64,24 @@ static void describe_errors(const job *j, size_t size, char *text, size_t room)
     snprintf(text, room, "errors %.0e and %.0e", ours, theirs);
 }
 
-static void spectrum_against_peer(const char *work, peer_inflation model, size_t size)
+static void spectrum_against_peer(const char *work, peer_inflation model, size_t size, double target)
 {
     job j = {.plan = {model, 100, END, TOLERANCE}};
-    contestant ours = {run_fsnc, &j, 0}, peer = {run_peer, &j, 0};
+    contestant ours = {run_fsnc, &j, 0}, peer = {run_peer, &j, 0}, unit = {run_unit, NULL, 0};
     char text[80];
     for (int i = 0; i < MODES; i++)
         j.k[i] = 1e2 * pow(1e16, i / (MODES - 1.0));
     race(&ours, &peer);
     describe_errors(&j, size, text, sizeof text);
     report_row(work, ours.seconds, peer.seconds, 0, text);
+    race(&ours, &unit);
+    report_row("  against U", ours.seconds, unit.seconds, -target, "");
 }
 
 int main(void)
 {
     report_heading("open, then 512 modes, tolerance 1e-8", "rk8pd");
-    spectrum_against_peer("bump", PEER_BUMP, BUMP_SIZE);
-    spectrum_against_peer("double inflation", PEER_DOUBLE_INFLATION, DOUBLE_INFLATION_SIZE);
+    spectrum_against_peer("bump", PEER_BUMP, BUMP_SIZE, 100);
+    spectrum_against_peer("double inflation", PEER_DOUBLE_INFLATION, DOUBLE_INFLATION_SIZE, 400);
     return 0;
 }

@@ -8211,10 +8211,12 @@ INLINE void add_term_lanes(const lanes_job *job, const modal_term *p, const four
             z = vec_cx_addmul(z_change, vec_cx_of(rate.re, vec_scale(rate.im, sign)), z);
             multiplier_add(&slope, vec_cx_mul(own_phase, z), sign);
         }
-        for (int row = 0; row < spec->size; row++) {
+        UNROLLED for (int row = 0; row < spec->size; row++)
+        {
             const collapsed *prefactor = &p->series[value_series(b, row, j)];
             const collapsed *change = &p->series[slope_series(spec, b, row, j)];
-            for (int part = 0; part < 2; part++) {
+            UNROLLED for (int part = 0; part < 2; part++)
+            {
                 if (!prefactor->length[part])
                     continue;
                 vec weight = polynomial_lanes(prefactor->c[part], prefactor->length[part], at);
@@ -9812,7 +9814,7 @@ typedef struct {
     adiabatic_interval *interval; /* NULL until the first attempt */
     observer results;
     double last_length, trend;
-    int was_shortened;
+    int was_shortened, crossings;
     int last_interval; /* the number of the trajectory's interval that it crossed last */
     cx *amplitudes, *matrix, *state;
     double *added;
@@ -9828,7 +9830,12 @@ static void *adiabatic_create(const instance *model, arena *memory)
     return j;
 }
 
-static void adiabatic_restart(void *self) { ((adiabatic_jumper *)self)->last_interval = -1; }
+static void adiabatic_restart(void *self)
+{
+    adiabatic_jumper *j = (adiabatic_jumper *)self;
+    j->last_interval = -1;
+    j->crossings = 0;
+}
 
 static int adiabatic_prepare(adiabatic_jumper *j)
 {
@@ -9872,7 +9879,7 @@ static offer adiabatic_offer(void *self, trajectory *t, const output_queue *q)
     adiabatic_interval *a = j->interval;
     a->basis.k = t->k;
     a->basis.accuracy = greater(t->allowed.jump / 2, LEAST_INTERVAL_ERROR);
-    a->basis.is_wary = t->intervals > MANY_INTERVALS;
+    a->basis.is_wary = j->crossings > MANY_INTERVALS;
     a->start = t->tau;
     double length = first_length(j, t), factor = 0.5;
     length = left < INTERVAL_STRETCH * length ? left : left < 1.5 * length ? left / 2 : length;
@@ -9968,6 +9975,7 @@ static int adiabatic_carry(void *self, trajectory *t, output_queue *q)
         lose_patience(t);
         return SUCCESS;
     }
+    j->crossings++;
     set_phases_aside(a, t);
     t->rate = a->clusters.fastest / fabs(a->half);
     deliver_points(q, &points, points_up_to(q, a->end));
@@ -13821,7 +13829,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 7eb6d37ce7bb22b9"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a d7fe9f29b55667af"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -1,6 +1,7 @@
 """A run that fails leaves everything as it was."""
 import os
 import pty
+import re
 import resource
 import signal
 import subprocess
@@ -48,6 +49,21 @@ class Files(Test):
         os.close(ours)
         self.assertEqual(process.returncode, -signal.SIGTERM)
         self.assertEqual(self.contents(), before)
+
+    def test_progress_of_one_long_call(self):
+        """It would take minutes, in steps that no other propagator can take over."""
+        spec = self.spec("variable t in [0, inf)\nequation f'' + (k^2 + sin(t^2)/(1 + t))*f = 0")
+        start = ["--from", "0", "--initial", "1", "--slope", "0", "--at", "1e5"]
+        for command, k, shown in (("solve", "1", rb"fsnc: solving, \d+ s"), ("envelope", "1,2", rb"wavenumber 1 of 2")):
+            ours, theirs = pty.openpty()
+            with subprocess.Popen([FSNC, command, spec, "--k", k, *start], stderr=theirs, stdout=theirs) as process:
+                os.close(theirs)
+                seen = b""
+                while not re.search(shown, seen):
+                    seen += os.read(ours, 200)
+                process.terminate()
+            os.close(ours)
+            self.assertEqual(process.returncode, -signal.SIGTERM)
 
     def test_full_standard_output(self):
         with open("/dev/full", "w") as full:

@@ -96,6 +96,24 @@ class Threads(Test):
         Interface.check_promises(self, ["-fopenmp"])
 
 
+class Batches(Test):
+    def digest(self, name, *flags):
+        model = compiled(name, *flags)
+        run(*CC, *SANITIZE, *flags, "-I", model, TESTS / "batches_test.c", model / "m.o", "-lm", "-o", self.folder / "test")
+        return run(self.folder / "test").stdout
+
+    def test_a_system_with_any_lanes_and_threads(self):
+        usual = self.digest("lcdm")
+        self.assertEqual(self.digest("lcdm", "-fopenmp"), usual)
+        self.assertEqual(self.digest("lcdm", "-DFSNC_EIGHT_LANES"), usual)
+
+    def test_the_portable_path(self):
+        self.assertRegex(self.digest("lcdm", "-DFSNC_PORTABLE"), r"^[0-9a-f]+$")
+
+    def test_one_unknown(self):
+        self.assertRegex(self.digest("tensor"), r"^[0-9a-f]+$")
+
+
 @for_each(portable=(["-DFSNC_PORTABLE"], None), clang=([], ["clang", "-std=c99", "-O2"]), tcc=([], ["tcc"]),
           cplusplus=([], ["g++", "-x", "c++", "-std=c++11", "-O1"]))
 class Compilers(test_cases.Bounds):

@@ -3,6 +3,7 @@
 #include "cli/failures.h"
 #include "cli/reference.h"
 #include "support/memory.h"
+#include "support/progress.h"
 #include <math.h>
 
 static int first_missing(const comparison *c)
@@ -19,7 +20,9 @@ static int check_points(const job *j, const double *tau, int count)
     double complex *f = NEW(double complex, j->model->size);
     int result = 0;
     for (int i = 0; i < count && !result; i++) {
+        progress_show("building the tables", 0, 0);
         int status = runtime_eval(j->opened, j->mode, 0, j->asked->k, tau[i], (double *)f, NULL, NULL);
+        progress_erase();
         result = status && status != OUT_OF_RANGE && status != OUT_OF_PRECISION
                      ? report_failure(j, status, tau[i])
                      : 0;

@@ -1,6 +1,7 @@
 #include "cli/advice.h"
 #include "cli/launch.h"
 #include "support/memory.h"
+#include "support/progress.h"
 #include <math.h>
 
 /* Relative errors. From the first on, err no longer tells how large the true one is. */
@@ -77,7 +78,9 @@ static bool solve_meets(const void *context, double tolerance)
     const options *o = j->asked;
     initial_value_problem p = asked_problem(o, o->k, tolerance);
     double complex *f = NEW(double complex, (size_t)o->at.count *(size_t)j->model->size);
+    progress_show("seeking a tolerance that can be met", 0, 0);
     int status = runtime_solve(j->opened, &p, (size_t)o->at.count, o->at.values, (double *)f, NULL);
+    progress_erase();
     free(f);
     return status <= BAD_POINT;
 }

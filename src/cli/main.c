@@ -3,6 +3,7 @@
 #include "cli/remedies.h"
 #include "cli/tables.h"
 #include "config.h"
+#include "support/progress.h"
 
 #include "spec/limits.h"
 #include "support/files.h"
@@ -176,6 +177,7 @@ int main(int count, char **arguments)
 {
     options o;
     int status = 0;
+    progress_enable();
     if (!options_parse(&o, count, arguments))
         status = EXIT_USAGE;
     else if (o.help)

@@ -1,6 +1,7 @@
 #include "cli/reference.h"
 #include "cli/launch.h"
 #include "support/memory.h"
+#include "support/progress.h"
 #include <float.h>
 #include <math.h>
 #include <string.h>
@@ -40,7 +41,9 @@ static int integrate_run(comparison *c, int run, double start, double complex *s
                                    (const double *)state,
                                    (const double *)(state + c->size),
                                    true};
+        progress_show("integrating directly", 0, 0);
         status = runtime_solve(c->owner->opened, &p, (size_t)c->count, c->tau, (double *)values, NULL);
+        progress_erase();
         for (int i = 0; i < c->count * c->size; i++)
             if (isnan(creal(c->reference[i]))) {
                 c->reference[i] = values[i];

@@ -3,6 +3,7 @@
 #include "cli/failures.h"
 #include "cli/slopes.h"
 #include "support/memory.h"
+#include "support/progress.h"
 #include <math.h>
 
 int demand_kinetic(const job *j)

@@ -7,6 +7,7 @@
    meet, but not its samples, unless they fail. */
 #include "cli/slopes.h"
 #include "support/memory.h"
+#include "support/progress.h"
 #include <math.h>
 #include <string.h>
 
@@ -152,6 +153,9 @@ void find_slopes(sweep *s)
 {
     int rows = s->owner->asked->ks.count;
     s->slopes = NEW(double, s->stride *(size_t)rows);
-    for (int row = 0; row < rows; row++)
+    for (int row = 0; row < rows; row++) {
+        progress_show("slope", row + 1, rows);
         find_row(s, row);
+    }
+    progress_erase();
 }

@@ -1,5 +1,6 @@
 #include "cli/sweep.h"
 #include "support/memory.h"
+#include "support/progress.h"
 #include <math.h>
 
 /* One factor at a time, since k^3 alone may overflow. */
@@ -32,8 +33,11 @@ void sweep_init(sweep *s, const job *j)
     s->stride = (size_t)o->at.count * (size_t)s->width;
     s->values = NEW(double, s->stride *(size_t)o->ks.count);
     s->statuses = NEW(int, o->ks.count);
-    for (int i = 0; i < o->ks.count; i++)
+    for (int i = 0; i < o->ks.count; i++) {
+        progress_show("wavenumber", i + 1, o->ks.count);
         s->statuses[i] = sweep_wavenumber(j, o->ks.values[i], o->tolerance, s->values + i * s->stride);
+    }
+    progress_erase();
 }
 
 void sweep_clear(sweep *s)

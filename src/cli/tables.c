@@ -1,6 +1,7 @@
 #include "cli/tables.h"
 #include "runtime/runtime.h"
 #include "support/memory.h"
+#include "support/progress.h"
 #include "support/spelling.h"
 #include "support/table_file.h"
 #include <string.h>
@@ -45,7 +46,9 @@ static bool fit_function(spec_model *m, int index, const char *assignment)
         return false;
     char *path = table_path(assignment);
     table_fit *fit = &m->fits[index];
+    progress_show("fitting a table", 0, 0);
     int status = runtime_fit(fit, rows.count, rows.x, rows.y);
+    progress_erase();
     if (status)
         fprintf(stderr, "%s: error: cannot fit %s: %s\n", path, m->tables[index], runtime_message(status));
     else

@@ -3,6 +3,7 @@
 #include "cli/failures.h"
 #include "cli/reference.h"
 #include "support/memory.h"
+#include "support/progress.h"
 #include <math.h>
 
 /* A new string, such as ", k = 5", or an empty one for a model without k. */
@@ -43,8 +44,10 @@ int run_eval(const job *j)
     print_heading(j->model, " err");
     double *errs = NEW(double, o->at.count);
     for (int i = 0; i < o->at.count; i++) {
+        progress_show("building the tables", 0, 0);
         int status = runtime_eval(j->opened, j->mode, j->order, o->k, o->at.values[i], (double *)f,
                                   (double *)(f + size), &errs[i]);
+        progress_erase();
         print_row(o->at.values[i], f, f + size, size);
         printf(" %.2e\n", errs[i]);
         errs[i] = status ? NAN : errs[i];
@@ -72,7 +75,9 @@ static int plot_solution(const job *j, const initial_value_problem *p)
         return usage_error("--plot needs a point other than the start");
     comparison c;
     comparison_init_range(&c, j, lo, hi);
+    progress_show("solving for the plot", 0, 0);
     runtime_solve(j->opened, p, (size_t)c.count, c.tau, (double *)c.tested, NULL);
+    progress_erase();
     integrate_directly(&c, o->from, o->initial.values, o->slope.values);
     measure_errors(&c, c.count / 50);
     char *clause = wavenumber_clause(j);
@@ -107,7 +112,9 @@ int run_solve(const job *j)
     }
     size_t values = (size_t)o->at.count * (size_t)size;
     double complex *f = NEW(double complex, 2 * values), *df = f + values;
+    progress_show("solving", 0, 0);
     status = runtime_solve(j->opened, &p, (size_t)o->at.count, o->at.values, (double *)f, (double *)df);
+    progress_erase();
     char *clause = wavenumber_clause(j);
     printf("# %s%s, from %s = %.15g, tolerance %g\n", j->name, clause, j->model->variable, o->from,
            o->tolerance);

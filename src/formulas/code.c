@@ -415,7 +415,9 @@ static void write_modes(text *out, const formulas *f, bool wide_phase)
             const formula_set *s = &f->sets[set];
             text_printf(out, "        {formula_terms_%d, formula_slopes_%d, ", set, set);
             if (s->y_squared.value != NO_VERTEX)
-                text_printf(out, "cx_scale(FORMULA_Y%d, %d)", set, sign);
+                text_printf(
+                    out, sign > 0 ? "{FORMULA_Y%d.re, FORMULA_Y%d.im}" : "{-FORMULA_Y%d.re, -FORMULA_Y%d.im}",
+                    set, set);
             else
                 add_with_numbers(
                     out, "{#, #}",

@@ -1,5 +1,6 @@
 #include "lower/compile.h"
 #include "series/faults.h"
+#include "support/progress.h"
 #include "support/rounding.h"
 #include <math.h>
 
@@ -82,7 +83,10 @@ static void check_normalisation(const lowered *model, const runtime *opened)
 static void check_conservation(const spec_model *m, const runtime *opened)
 {
     double point;
-    if (!m->kinetic || runtime_conserves(opened, &point))
+    progress_show("checking the kinetic term", 0, 0);
+    bool holds = !m->kinetic || runtime_conserves(opened, &point);
+    progress_erase();
+    if (holds)
         return;
     if (isnan(point))
         source_error(m->from, m->at[STATEMENT_KINETIC],
@@ -119,7 +123,9 @@ bool compile(compilation *c, const spec_model *m, route wanted, purpose use)
     if (lacks_tables(m))
         return true;
     double point = 0;
+    progress_show("opening the model", 0, 0);
     int status = runtime_open(&c->opened, &c->data.spec, &point);
+    progress_erase();
     if (status)
         report_status(&c->data, status, point);
     else

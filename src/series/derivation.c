@@ -67,7 +67,7 @@ static void integrate_family(derivation *d, eigen_family *e, int count)
         integral_init(&e->integrals[e->integral_count++], rate ? rate : &zero, &e->numbers);
         if (rate && (d->has_open_start || (d->sample && has_pole_at_reference(d, rate))))
             e->integrals[n].is_closed = false;
-        progress_show("integrating the exponent", n, count - 1);
+        progress_show("integrating the exponent, order", n, count - 1);
     }
     frac_clear(&zero, &e->numbers);
 }

@@ -55,7 +55,7 @@ static void record_order(expansion *x, int s)
     for (int i = 0; i < m->dim * width; i++)
         record(x, family_series(e, 0, i), s, &x->p[s].entries[i]);
     record_outputs(x, s - x->owner->lift);
-    progress_show("deriving the series", s, x->owner->depth);
+    progress_show("deriving the series, order", s, x->owner->depth);
 }
 
 /* Adds C u + B_-1 p1 + B_0 p0 to the rest, then solves for the next terms. Any argument but p1 may be NULL.

@@ -14,7 +14,7 @@ typedef struct {
     adiabatic_interval *interval; /* NULL until the first attempt */
     observer results;
     double last_length, trend;
-    int was_shortened;
+    int was_shortened, crossings;
     int last_interval; /* the number of the trajectory's interval that it crossed last */
     cx *amplitudes, *matrix, *state;
     double *added;
@@ -30,7 +30,12 @@ static void *adiabatic_create(const instance *model, arena *memory)
     return j;
 }
 
-static void adiabatic_restart(void *self) { ((adiabatic_jumper *)self)->last_interval = -1; }
+static void adiabatic_restart(void *self)
+{
+    adiabatic_jumper *j = (adiabatic_jumper *)self;
+    j->last_interval = -1;
+    j->crossings = 0;
+}
 
 static int adiabatic_prepare(adiabatic_jumper *j)
 {
@@ -74,7 +79,7 @@ static offer adiabatic_offer(void *self, trajectory *t, const output_queue *q)
     adiabatic_interval *a = j->interval;
     a->basis.k = t->k;
     a->basis.accuracy = greater(t->allowed.jump / 2, LEAST_INTERVAL_ERROR);
-    a->basis.is_wary = t->intervals > MANY_INTERVALS;
+    a->basis.is_wary = j->crossings > MANY_INTERVALS;
     a->start = t->tau;
     double length = first_length(j, t), factor = 0.5;
     length = left < INTERVAL_STRETCH * length ? left : left < 1.5 * length ? left / 2 : length;
@@ -170,6 +175,7 @@ static int adiabatic_carry(void *self, trajectory *t, output_queue *q)
         lose_patience(t);
         return SUCCESS;
     }
+    j->crossings++;
     set_phases_aside(a, t);
     t->rate = a->clusters.fastest / fabs(a->half);
     deliver_points(q, &points, points_up_to(q, a->end));

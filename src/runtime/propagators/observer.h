@@ -96,6 +96,36 @@ static void add_outputs(observer *o, output_queue *q, double tau, const cx *seco
     }
 }
 
+#if WITH_FIRST_ORDER
+/* The slope of an unknown of first order comes from the equations, whose terms may cancel between rows. */
+static void count_cancelled_rows(observer *o, output_queue *q, const cx *state)
+{
+    const description *spec = spec_of(q->of->model);
+    const int d = spec->dim, n = spec->states;
+    cx *roundings = o->changes; /* by unknown and equation */
+    gather_rows(&q->system, &q->equations, q->of->k, 0, 0);
+    set_identity(roundings, d);
+    for (int row = 0; row < d; row++) {
+        double terms = 0;
+        for (int j = 0; j < n; j++)
+            terms += cx_size(q->system.rest[row * n + j]) * cx_size(state[j]);
+        roundings[row * (d + 1)].re = DBL_EPSILON * terms;
+    }
+    divide_left(q->system.leading, d, roundings, d);
+    for (int u = 0; u < unknown_count(spec); u++)
+        if (order_of(spec, u) == 1)
+            q->errors[spec->size + u] = greater(q->errors[spec->size + u], total_size(roundings + u * d, d));
+    for (int i = 0; i < spec->outputs.results; i++) {
+        const entry *e = &spec->entries[spec->equations.results + i];
+        value c = o->outputs.results[i];
+        if (e->derivative == order_of(spec, e->column))
+            q->errors[e->row] +=
+                fabs(entry_weight(q->of->k, e->k_power, 1, 0, c->exponent) * taylor_at(c, 0)) *
+                total_size(roundings + e->column * d, d);
+    }
+}
+#endif
+
 /* Makes `state` the point in hand. Its errors are those of the trajectory through `transfer`, and `added`. */
 static void observe_state(observer *o, output_queue *q, double tau, const cx *state, const cx *transfer,
                           const double *added)
@@ -118,6 +148,10 @@ static void observe_state(observer *o, output_queue *q, double tau, const cx *st
             own += cx_size(row[j]) * (added[j] + rounding * cx_size(state[j]));
         q->errors[i] = own;
     }
+#if WITH_FIRST_ORDER
+    if (n < 2 * spec->dim)
+        count_cancelled_rows(o, q, state);
+#endif
     multiply(o->carried, o->rows, transfer, 2 * spec->size, n, n);
     uncertainty_of(&q->of->errors, o->carried, 2 * spec->size, q->errors);
 #else
