@@ -1,5 +1,5 @@
 AM_CPPFLAGS = -I$(srcdir)/src -I$(srcdir) -include config.h
-AM_CFLAGS = -Wall -Wextra
+AM_CFLAGS = -Wall -Wextra -Wundef -fPIC -fvisibility=hidden
 ARFLAGS = cr
 
 bin_PROGRAMS = fsnc
@@ -13,6 +13,7 @@ nodist_libfsnc_a_SOURCES = embedded_files.c
 
 # What generated files are made from.
 embedded =
+EXTRA_PROGRAMS =
 
 # Each folder lists its own files.
 include src/runtime/sources.am
@@ -26,6 +27,7 @@ include src/show/sources.am
 include src/formulas/sources.am
 include src/emit/sources.am
 include src/cli/sources.am
+include src/python/sources.am
 
 embedded_files.c: src/emit/embed.awk $(embedded) Makefile
 	$(AM_V_GEN)(cd $(srcdir) && LC_ALL=C $(AWK) -f src/emit/embed.awk $(embedded)) >$@.new && mv $@.new $@
@@ -45,12 +47,13 @@ dist_doc_DATA = README.md LICENSE docs/architecture.md docs/builds.md docs/check
 	docs/formulas.md docs/interface.md docs/language.md docs/method.md docs/models.md docs/performance.md docs/show.md \
 	docs/spectrum.svg docs/tables.md docs/testing.md docs/tutorial.md docs/vacuum.md
 specdir = $(pkgdatadir)/specs
-dist_spec_DATA = specs/acoustic.fsn specs/airy.fsn specs/axion.fsn specs/bessel.fsn specs/burst.fsn \
-	specs/dense3.fsn specs/inflation.fsn specs/lcdm.fsn specs/lcdm_tensor.fsn specs/radmat.fsn \
-	specs/tensor.fsn specs/two_field.fsn specs/two_fluid.fsn specs/expansion.dat specs/heavy_field.fsn \
-	specs/landau_zener.fsn specs/quintessence.fsn specs/radmat_fluids.fsn specs/solar_neutrinos.fsn \
-	specs/tabulated_tensor.fsn specs/w0wa.fsn specs/bump.fsn specs/double_inflation.fsn specs/starobinsky.fsn \
-	specs/tanh_universe.fsn
+models = specs/acoustic.fsn specs/airy.fsn specs/axion.fsn specs/bessel.fsn specs/bump.fsn specs/burst.fsn \
+	specs/dense3.fsn specs/double_inflation.fsn specs/heavy_field.fsn specs/inflation.fsn \
+	specs/landau_zener.fsn specs/lcdm.fsn specs/lcdm_tensor.fsn specs/quintessence.fsn specs/radmat.fsn \
+	specs/radmat_fluids.fsn specs/solar_neutrinos.fsn specs/starobinsky.fsn specs/tabulated_tensor.fsn \
+	specs/tanh_universe.fsn specs/tensor.fsn specs/two_field.fsn specs/two_fluid.fsn specs/w0wa.fsn
+dist_spec_DATA = $(models) specs/expansion.dat
+embedded += $(models)
 aclocaldir = $(datadir)/aclocal
 dist_aclocal_DATA = integration/fsnc.m4
 pkgconfigdir = $(libdir)/pkgconfig
@@ -69,11 +72,11 @@ tests_bessel_reference_SOURCES = tests/bessel_reference.c
 include tests/algebra.am
 include tests/numerics.am
 include tests/tables.am
-check-local: all $(check_PROGRAMS)
+check-local: python $(check_PROGRAMS)
 	@FSNC_BUILD='$(abs_builddir)' CC='$(CC)' CFLAGS='$(CFLAGS)' $(PYTHON) $(srcdir)/tests/run.py $(TESTS_ONLY)
 
 # Configure with CC=clang CFLAGS='-g -O1 -fsanitize=address,undefined,fuzzer-no-link'.
-EXTRA_PROGRAMS = tests/fuzz
+EXTRA_PROGRAMS += tests/fuzz
 tests_fuzz_SOURCES = tests/fuzz.c
 tests_fuzz_LDADD = libfsnc.a
 tests_fuzz_LDFLAGS = -fsanitize=fuzzer
@@ -92,10 +95,11 @@ include bench/bench.am
 .PHONY: fuzz regenerate
 
 clean-local:
-	rm -rf bench-models corpus
+	rm -rf bench-models corpus python
 CLEANFILES = embedded_files.c $(pkgconfig_DATA) $(cmake_DATA) $(EXTRA_PROGRAMS)
 MAINTAINERCLEANFILES = grammar/parser.c grammar/parser.h grammar/scanner.c
-EXTRA_DIST = $(embedded) $(configured) grammar/parser.y grammar/scanner.l src/emit/embed.awk \
+EXTRA_DIST = $(embedded) $(python_files) src/python/backend.py pyproject.toml CMakeLists.txt \
+	 $(configured) grammar/parser.y grammar/scanner.l src/emit/embed.awk \
 	$(bench_files) generated integration/examples quickstart tests/cases tests/released
 
 dist-hook:

@@ -17,19 +17,29 @@ AC_CHECK_PROGS([LEX], [flex], [false])
 AC_CHECK_PROGS([YACC], [bison], [false])
 AS_IF([test "$LEX" = false && test ! -f "$srcdir/grammar/scanner.c"],
       [AC_MSG_ERROR([flex is needed to build from a git checkout])])
+AS_IF([test "$YACC" != false],
+      [bison_version=`$YACC --version 2>/dev/null | sed -n '1s/.* //p'`
+       AS_VERSION_COMPARE([${bison_version:-0}], [3.6], [YACC=false])])
 AS_IF([test "$YACC" = false && test ! -f "$srcdir/grammar/parser.c"],
-      [AC_MSG_ERROR([bison 3.6 or later is needed to build from a git checkout])])
+      [AC_MSG_ERROR([bison 3.6 or later is needed to build from a git checkout${bison_version:+, and this is $bison_version}])])
 
 # FLINT 3 holds Arb and Calcium; FLINT 2.9 has them apart.
 AC_ARG_WITH([flint], [AS_HELP_STRING([--with-flint=PREFIX], [where FLINT is installed])])
+flint_libdir=
 AS_CASE([$with_flint],
   [yes|no|""], [AS_IF([pkg-config --exists 'flint >= 3' 2>/dev/null],
-                      [CPPFLAGS="$CPPFLAGS `pkg-config --cflags flint`"
-                       LDFLAGS="$LDFLAGS `pkg-config --libs-only-L flint`"])],
+                      [CPPFLAGS="$CPPFLAGS `pkg-config --cflags flint | sed 's/-I/-isystem /g'`"
+                       flint_libdir=`pkg-config --libs-only-L flint | sed 's/^ *-L//; s/ .*//'`])],
   [CPPFLAGS="$CPPFLAGS -isystem $with_flint/include"
-   LDFLAGS="$LDFLAGS -L$with_flint/lib -Wl,-rpath,$with_flint/lib"])
-m4_define([flint_advice],
-  [install FLINT 3, or FLINT 2.9 with Arb and Calcium (./quickstart names the packages), or give --with-flint=PREFIX])
+   for folder in "$with_flint"/lib/*-linux-* "$with_flint/lib" "$with_flint/lib64"; do
+     for file in "$folder"/libflint.*; do test ! -f "$file" || flint_libdir=$folder; done
+   done
+   AS_IF([test -z "$flint_libdir"], [AC_MSG_ERROR([there is no libflint in $with_flint/lib or $with_flint/lib64])])])
+AS_IF([test -n "$flint_libdir"], [LDFLAGS="$LDFLAGS -L$flint_libdir -Wl,-rpath,$flint_libdir"])
+m4_define([flint_advice], [[install FLINT 3, or FLINT 2.9 with Arb and Calcium:
+  Debian, Ubuntu: libflint-dev (before FLINT 3, also libflint-arb-dev and libcalcium-dev)
+  Fedora: flint-devel; Arch, Homebrew: flint; conda-forge: libflint
+or give --with-flint=PREFIX (for pip, in FSNC_CONFIGURE)]])
 AC_CHECK_HEADER([flint/flint.h], [], [AC_MSG_ERROR([FLINT was not found: flint_advice])])
 AC_DEFUN([FSNC_IF_FLINT], [AC_COMPILE_IFELSE([AC_LANG_SOURCE([[
 #include <flint/flint.h>
@@ -41,10 +51,21 @@ AC_MSG_CHECKING([which FLINT this is])
 FSNC_IF_FLINT([30000], [flint_series=3], [FSNC_IF_FLINT([20900], [flint_series=2.9], [flint_series=older])])
 AC_MSG_RESULT([$flint_series])
 LIBS="-lflint -lmpfr -lgmp -lm $LIBS"
-AS_CASE([$flint_series],
-  [older], [AC_MSG_ERROR([this FLINT is too old: flint_advice])],
-  [2.9], [AC_SEARCH_LIBS([arb_log], [flint-arb arb], [], [AC_MSG_ERROR([Arb was not found: flint_advice])])])
-AC_SEARCH_LIBS([fmpz_mpoly_q_add], [calcium], [], [AC_MSG_ERROR([Calcium was not found: flint_advice])])
+AS_IF([test $flint_series = older], [AC_MSG_ERROR([this FLINT is too old: flint_advice])])
+AC_MSG_CHECKING([whether its library links])
+AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <flint/flint.h>]], [[flint_cleanup();]])], [AC_MSG_RESULT([yes])],
+  [AC_MSG_RESULT([no])
+   AC_MSG_ERROR([FLINT's headers were found, but -lflint -lmpfr -lgmp do not link; config.log has the linker's message])])
+AC_MSG_CHECKING([whether that library is of the same version])
+AC_RUN_IFELSE([AC_LANG_PROGRAM([[#include <flint/flint.h>
+#include <string.h>]], [[return strcmp(flint_version, FLINT_VERSION) != 0;]])], [is_same=yes], [is_same=no],
+  [is_same="not known when cross-compiling"])
+AC_MSG_RESULT([$is_same])
+AS_IF([test "$is_same" = no], [AC_MSG_ERROR([the headers are those of FLINT $flint_series, but the library that is loaded
+is another, or cannot be loaded; give --with-flint=PREFIX, or -L and -Wl,-rpath in LDFLAGS])])
+AS_IF([test $flint_series = 2.9],
+  [AC_SEARCH_LIBS([arb_log], [flint-arb arb], [], [AC_MSG_ERROR([Arb was not found: flint_advice])])
+   AC_SEARCH_LIBS([fmpz_mpoly_q_add], [calcium], [], [AC_MSG_ERROR([Calcium was not found: flint_advice])])])
 
 # Only the tests and the benchmark use Python.
 AC_ARG_VAR([PYTHON], [a Python 3 with NumPy, SymPy and mpmath, for the tests])

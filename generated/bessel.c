@@ -101,7 +101,9 @@ enum {
     /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited */
     BESSEL_ERR_VACUUM = 24,
     /* the spec has no 'kinetic', or one that is not positive or that the equations do not conserve */
-    BESSEL_ERR_KINETIC = 25
+    BESSEL_ERR_KINETIC = 25,
+    /* the call was interrupted */
+    BESSEL_ERR_INTERRUPTED = 26
 };
 
 typedef struct bessel_model bessel_model;
@@ -110,6 +112,9 @@ typedef struct bessel_model bessel_model;
    read-only, so threads may share it. */
 int bessel_open(bessel_model **model, const double *params);
 void bessel_close(bessel_model *model);
+
+/* While this is on, solutions under way in other threads stop with BESSEL_ERR_INTERRUPTED. */
+void bessel_interrupt(bessel_model *model, int on);
 
 /* The same with a table for each function, in declaration order; they are not needed afterwards. One with no
    rows takes the fit that was embedded when generating. */
@@ -231,6 +236,7 @@ enum {
     BAD_SINGULAR_START,
     NO_VACUUM,
     BAD_KINETIC,
+    INTERRUPTED,
     STATUS_COUNT
 };
 
@@ -631,7 +637,8 @@ SHARED wide_cx wide_cx_scale(wide_cx a, wide s) { return wide_cx_of(wide_mul(a.r
 /* Row n holds the integral of omega_n and each p_n, or their derivatives, without the factor y. A term that
    can cancel also has a size: the sum of its parts' absolute values, which bounds its rounding error. */
 
-enum { INTEGRAL = 0, OMEGA = 0, SIZE_OF = 1 + FORMULA_COMPONENTS };
+enum { INTEGRAL = 0, OMEGA = 0 };
+#define SIZE_OF (1 + FORMULA_COMPONENTS)
 typedef double formula_row[TIMES_Y + FORMULA_COLUMNS];
 typedef void formula_function(const double *params, double tau, int order, formula_row *rows);
 
@@ -1112,15 +1119,15 @@ static double root_distance(const double *c, int n)
     for (int j = 1; j <= n; j++)
         if (c[j] != 0)
             log_unit = lesser(log_unit, (log_constant - rough_log2(c[j])) / j);
-    double scaled[HIGHEST_ROOTED + 1], given[HIGHEST_ROOTED + FIRST_POWER + LANES],
-        sums[HIGHEST_ROOTED + FIRST_POWER + LANES], log_radius = 20;
+    double scaled[HIGHEST_ROOTED + 1], given[(int)HIGHEST_ROOTED + (int)FIRST_POWER + LANES],
+        sums[(int)HIGHEST_ROOTED + (int)FIRST_POWER + LANES], log_radius = 20;
     double unit = exp2(log_unit), power = 1 / c[0];
     scaled[0] = sums[0] = 0;
     for (int j = 1; j <= n; j++) {
         power *= unit;
         given[j] = j * (scaled[j] = c[j] == 0 ? 0 : c[j] * power);
     }
-    memset(given + n + 1, 0, sizeof(double) * (FIRST_POWER + LANES - 1));
+    memset(given + n + 1, 0, sizeof(double) * ((int)FIRST_POWER + (int)LANES - 1));
     const recurrence_job newton = {sums, scaled, given, n + 1, 1, n + FIRST_POWER, 0, -1};
     recurrence_kernel(&newton);
     for (int j = FIRST_POWER; j < n + FIRST_POWER; j++)
@@ -1339,6 +1346,7 @@ enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
 typedef struct {
     const description *spec;
     arena memory;
+    int is_interrupted; /* calls give up while another thread keeps this set */
     double *parameters;
     extent range; /* as in the description, less what the tables and the background do not cover */
     table_fit *fits;
@@ -1744,7 +1752,7 @@ static double expansion_error(const arithmetic *at, double k, double share, int 
    background, and the domain that these leave. It also gives out their values. */
 
 /* As the public header has it. */
-typedef struct {
+typedef struct given_rows {
     size_t count;
     const double *tau, *value;
 } given_rows;
@@ -1928,7 +1936,8 @@ static const char *status_message(int status)
         "this system has no FSN series",
         "no solution, or more than one, has these initial values at this end; or it is irregular",
         "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited",
-        "the spec has no 'kinetic', or one that is not positive or that the equations do not conserve"};
+        "the spec has no 'kinetic', or one that is not positive or that the equations do not conserve",
+        "the call was interrupted"};
     return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
 }
 
@@ -2300,7 +2309,7 @@ static int formulas_on_grid(const formula_mode *modes, int mode, int order, size
         return refuse_points(worst, nk * nt, f, df);
     const formula_mode *own = modes + mode;
     size_t across = (nt + ACROSS - 1) / ACROSS, tiles = across * ((nk + DOWN - 1) / DOWN);
-#ifdef _OPENMP
+#if defined(_OPENMP) && _OPENMP >= 201107 /* 3.1 has reductions to a maximum */
 #pragma omp parallel for schedule(static) reduction(max : worst) if (nk * nt >= 4096)
 #endif
     for (size_t tile = 0; tile < tiles; tile++) {
@@ -3168,7 +3177,7 @@ static offer formula_jump_offer(void *self, trajectory *t, const output_queue *q
 {
     formula_jump *s = (formula_jump *)self;
     const double rate = t->k * fabs(s->modes->turns.hi) * TURN;
-    offer o = {0, JUMP_COST * FORMULA_STATES * FORMULA_STATES, 0};
+    offer o = {0, JUMP_COST * (int)FORMULA_STATES * (int)FORMULA_STATES, 0};
     (void)q;
     s->of = t;
     if (t->allowed.steps_only || !(t->k > 0) || s->has_failed)
@@ -3176,8 +3185,8 @@ static offer formula_jump_offer(void *self, trajectory *t, const output_queue *q
     const double excess = station_at(s, t->tau)->error / t->allowed.jump;
     if (!(excess <= 1)) { /* as if the error fell as a power of the distance from the start */
         t->series_from =
-            t->start +
-            (t->tau - t->start) * lesser(4, 0.9 * exp2(binary_exponent(excess) / (1.0 + FORMULA_HIGHEST)));
+            t->start + (t->tau - t->start) *
+                           lesser(4, 0.9 * exp2(binary_exponent(excess) / (1.0 + (int)FORMULA_HIGHEST)));
         return o;
     }
     for (s->end = t->goal; !o.is_enough && fabs(s->end - t->tau) * rate > STEP_PHASE;
@@ -3723,7 +3732,7 @@ static void method_truncation(const taylor_method *m, int lanes, double x, doubl
     for (int row = 0; row < m->rows; row++)
         if (m->top_state[row] != row)
             errors[row] += absolute_sum(method_term(m, n, m->top_state[row]), lanes) * power *
-                           REMAINDER_FACTOR / SLOPE_SHARE;
+                           REMAINDER_FACTOR / (int)SLOPE_SHARE;
 }
 
 typedef struct {
@@ -4108,8 +4117,8 @@ static void bound_step(taylor_stepper *s, double x)
                         (top == row ? 1 : fabs(s->unit));
         if (top != row)
             s->added[row] =
-                weight * (s->added[row] +
-                          x * (fall * s->truncation[row] * SLOPE_SHARE / m->terms + s->rounding[row] / 4));
+                weight * (s->added[row] + x * (fall * s->truncation[row] * (int)SLOPE_SHARE / m->terms +
+                                               s->rounding[row] / 4));
     }
 }
 
@@ -4330,7 +4339,7 @@ static int find_valuations(end_expansion *e)
             const double octaves = log2(v->size) + v->exponent, change = octaves - s->error * pass;
             s->error = octaves;
             s->is_zero = v->size == 0;
-            s->valuation = pass && fabs(change) < MAX_DEGREE ? (int)rint(change) : 0;
+            s->valuation = pass && fabs(change) < (int)MAX_DEGREE ? (int)rint(change) : 0;
             are_whole &= !pass || s->is_zero || fabs(change - s->valuation) < 0.01;
         }
     }
@@ -4530,7 +4539,7 @@ static int find_exponents(indicial *q)
     double scales[MAX_ROWS];
     memset(q->companion, 0, sizeof(cx) * (n * n + d * n));
     for (int m = -1; m <= 1; m++) {
-        const double weights[3] = {m == 0, m / 2.0, m ? 0.5 : -1}; /* of the terms in 1, m and m^2 */
+        const double weights[3] = {m ? 0.0 : 1.0, m / 2.0, m ? 0.5 : -1}; /* of the terms in 1, m and m^2 */
         set_indicial_matrix(q, cx_of(m, 0));
         for (int i = 0; i < d * d; i++)
             for (int power = 0, u = i % d; power <= order_of(spec, u); power++) {
@@ -4777,9 +4786,9 @@ static double sum_frobenius(const frobenius *f, double x, cx *state, double *err
                 last / (LAURENT_ACCURACY * (early > 0 ? early : cx_size(state[to])) + DBL_MIN);
             shrink = excess <= 1
                          ? shrink
-                         : lesser(shrink, is_finite(excess)
-                                              ? 0.9 * pow(excess, -1 / (FROBENIUS_TERMS - GAUSS_NODES / 2.0))
-                                              : OVERFLOW_SHRINK);
+                         : lesser(shrink, is_finite(excess) ? 0.9 * pow(excess, -1 / ((int)FROBENIUS_TERMS -
+                                                                                      (int)GAUSS_NODES / 2.0))
+                                                            : OVERFLOW_SHRINK);
         }
     return shrink;
 }
@@ -5004,8 +5013,8 @@ static void lane_taylor_init(lane_taylor *l, const instance *model, arena *memor
     l->starts = TAKE_RAW(memory, int, spec->dim *(COEFFICIENT_TERMS + 1));
     l->offsets = TAKE_RAW(memory, int, spec->equations.results *COEFFICIENT_TERMS);
     l->weights = TAKE_RAW(memory, double, 2 * width * spec->equations.results * COEFFICIENT_TERMS);
-    l->series =
-        TAKE_RAW(memory, double, (n + spec->dim) * (MOST_STEP_TERMS + COEFFICIENT_TERMS + 1) * n * width);
+    l->series = TAKE_RAW(memory, double,
+                         (n + spec->dim) * ((int)MOST_STEP_TERMS + COEFFICIENT_TERMS + 1) * n * width);
 }
 
 INLINE double *lane_term(const lane_taylor *l, int slot, int t, int width)
@@ -5120,8 +5129,10 @@ INLINE void add_lane_sizes(const lane_taylor *l, int counted, int width)
 INLINE void bound_lane_terms(const lane_taylor *l, int width)
 {
     const int d = spec_of(l->model)->dim, n = 2 * d, count = 3 * d * n, terms = l->terms;
-    double *const last = lane_term(l, 0, terms, width), *const tails = lane_term(
-                                                            l, 0, MOST_STEP_TERMS + COEFFICIENT_TERMS, width);
+    double *const last = lane_term(l, 0, terms, width), *const tails = lane_term(l, 0,
+                                                                                 (int)MOST_STEP_TERMS +
+                                                                                     (int)COEFFICIENT_TERMS,
+                                                                                 width);
     lane_taylor sums = *l;
     memset(last + n * n * width, 0, sizeof(double) * d * n * width);
     for (int i = 0; i < count; i++) {
@@ -5135,7 +5146,7 @@ INLINE void bound_lane_terms(const lane_taylor *l, int width)
     for (int i = l->starts[d * (COEFFICIENT_TERMS + 1) - 1] - 1; i >= 0; i--)
         k_set(sums.weights, i, k_abs(k_at(l->weights, i, width)));
     for (int i = 0; i < n * d; i += n % 4 ? 2 : 4)
-        sum_lane_row(&sums, i / n, MOST_STEP_TERMS + COEFFICIENT_TERMS, i % n, width);
+        sum_lane_row(&sums, i / n, (int)MOST_STEP_TERMS + (int)COEFFICIENT_TERMS, i % n, width);
     for (int i = 0; i < d * n; i++) {
         kvec sum = k_splat(0, width);
         for (int row = 0; row < d; row++)
@@ -5816,7 +5827,7 @@ INLINE void read_interior_inline(const part_job *job)
     const int count = spec_of(s->model)->states * spec_of(s->model)->states, last = s->table->nodes - 1;
     const double z = s->z[job->lane];
     const vec from = splat(job->from), to = splat(job->to);
-    double basis[MOST_TABLE_NODES * LANES];
+    double basis[(int)MOST_TABLE_NODES * (int)LANES];
     vec weights[MOST_TABLE_NODES];
     find_basis(basis, k_splat(z, LANES), last + 1);
     for (int m = 1; m <= last; m++) {
@@ -6146,7 +6157,8 @@ static int choose_propagator(solver *s)
 
 static void note_crossing(solver *s, int status)
 {
-    s->status = status || !s->out.left ? status : check_range(&s->path);
+    status = status || !s->out.left ? status : check_range(&s->path);
+    s->status = s->out.left && PUBLISHED(s->path.model->is_interrupted) ? (int)INTERRUPTED : status;
 }
 
 /* Follows the solution until no point is left, and returns -1; or until it chooses a propagator that carries
@@ -6471,7 +6483,7 @@ static int lacks_arguments(const description *spec, const batch *work, const dou
 /* How many wavenumbers go to one workspace. Threads need several shares each, to finish together. */
 static size_t share_size(size_t count)
 {
-#ifdef _OPENMP
+#if defined(_OPENMP) && _OPENMP >= 201107
     count /= 64;
 #endif
     return (count / (2 * MOST_K_LANES) + 1) * (2 * MOST_K_LANES);
@@ -6490,7 +6502,7 @@ static int run_batch(const instance *model, const batch *work)
     const size_t valid = sort_points(model, work, points), each = share_size(work->k_count),
                  shares = (work->k_count + each - 1) / each;
     int worst = SUCCESS;
-#ifdef _OPENMP
+#if defined(_OPENMP) && _OPENMP >= 201107 /* 3.1 has reductions to a maximum */
 #pragma omp parallel for schedule(dynamic) reduction(max : worst) if (shares > 1)
 #endif
     for (size_t share = 0; share < shares; share++) {
@@ -6864,6 +6876,8 @@ void bessel_close(bessel_model *model)
     free(model);
 }
 
+void bessel_interrupt(bessel_model *model, int on) { PUBLISH(model->inner.is_interrupted, on); }
+
 int bessel_domain(const bessel_model *model, double *lo, double *hi)
 {
     if (model)
@@ -6965,7 +6979,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 10c43cd3c5cf922b"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 b778fc51ef8139c9"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

@@ -85,7 +85,9 @@ enum {
     /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited */
     BESSEL_ERR_VACUUM = 24,
     /* the spec has no 'kinetic', or one that is not positive or that the equations do not conserve */
-    BESSEL_ERR_KINETIC = 25
+    BESSEL_ERR_KINETIC = 25,
+    /* the call was interrupted */
+    BESSEL_ERR_INTERRUPTED = 26
 };
 
 typedef struct bessel_model bessel_model;
@@ -94,6 +96,9 @@ typedef struct bessel_model bessel_model;
    read-only, so threads may share it. */
 int bessel_open(bessel_model **model, const double *params);
 void bessel_close(bessel_model *model);
+
+/* While this is on, solutions under way in other threads stop with BESSEL_ERR_INTERRUPTED. */
+void bessel_interrupt(bessel_model *model, int on);
 
 /* The same with a table for each function, in declaration order; they are not needed afterwards. One with no
    rows takes the fit that was embedded when generating. */

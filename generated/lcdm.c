@@ -114,7 +114,9 @@ enum {
     /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited */
     LCDM_ERR_VACUUM = 24,
     /* the spec has no 'kinetic', or one that is not positive or that the equations do not conserve */
-    LCDM_ERR_KINETIC = 25
+    LCDM_ERR_KINETIC = 25,
+    /* the call was interrupted */
+    LCDM_ERR_INTERRUPTED = 26
 };
 
 typedef struct lcdm_model lcdm_model;
@@ -123,6 +125,9 @@ typedef struct lcdm_model lcdm_model;
    read-only, so threads may share it. */
 int lcdm_open(lcdm_model **model, const double *params);
 void lcdm_close(lcdm_model *model);
+
+/* While this is on, solutions under way in other threads stop with LCDM_ERR_INTERRUPTED. */
+void lcdm_interrupt(lcdm_model *model, int on);
 
 /* The same with a table for each function, in declaration order; they are not needed afterwards. One with no
    rows takes the fit that was embedded when generating. */
@@ -244,6 +249,7 @@ enum {
     BAD_SINGULAR_START,
     NO_VACUUM,
     BAD_KINETIC,
+    INTERRUPTED,
     STATUS_COUNT
 };
 
@@ -1459,15 +1465,15 @@ static double root_distance(const double *c, int n)
     for (int j = 1; j <= n; j++)
         if (c[j] != 0)
             log_unit = lesser(log_unit, (log_constant - rough_log2(c[j])) / j);
-    double scaled[HIGHEST_ROOTED + 1], given[HIGHEST_ROOTED + FIRST_POWER + LANES],
-        sums[HIGHEST_ROOTED + FIRST_POWER + LANES], log_radius = 20;
+    double scaled[HIGHEST_ROOTED + 1], given[(int)HIGHEST_ROOTED + (int)FIRST_POWER + LANES],
+        sums[(int)HIGHEST_ROOTED + (int)FIRST_POWER + LANES], log_radius = 20;
     double unit = exp2(log_unit), power = 1 / c[0];
     scaled[0] = sums[0] = 0;
     for (int j = 1; j <= n; j++) {
         power *= unit;
         given[j] = j * (scaled[j] = c[j] == 0 ? 0 : c[j] * power);
     }
-    memset(given + n + 1, 0, sizeof(double) * (FIRST_POWER + LANES - 1));
+    memset(given + n + 1, 0, sizeof(double) * ((int)FIRST_POWER + (int)LANES - 1));
     const recurrence_job newton = {sums, scaled, given, n + 1, 1, n + FIRST_POWER, 0, -1};
     recurrence_kernel(&newton);
     for (int j = FIRST_POWER; j < n + FIRST_POWER; j++)
@@ -1807,6 +1813,7 @@ enum { MOST_PANELS = 4000, MOST_CRAMPED_PANELS = 200, MOST_NOISY_PANELS = 16, MO
 typedef struct {
     const description *spec;
     arena memory;
+    int is_interrupted; /* calls give up while another thread keeps this set */
     double *parameters;
     extent range; /* as in the description, less what the tables and the background do not cover */
     table_fit *fits;
@@ -2526,7 +2533,7 @@ static double expand_fully(arithmetic *at, double centre, double half, int terms
    background, and the domain that these leave. It also gives out their values. */
 
 /* As the public header has it. */
-typedef struct {
+typedef struct given_rows {
     size_t count;
     const double *tau, *value;
 } given_rows;
@@ -2659,7 +2666,7 @@ INLINE wide gauss_weight(int j) { return gauss_rule[int_min(j, GAUSS_NODES - 1 -
    is stored by group of nodes, then by row and column. Everything done to a function is a weighted sum of its
    values. */
 
-enum { NODE_GROUPS = GAUSS_NODES / LANES };
+enum { NODE_GROUPS = (int)GAUSS_NODES / (int)LANES };
 
 typedef struct {
     vec of_group[NODE_GROUPS];
@@ -3144,7 +3151,8 @@ static void chebyshev_init(chebyshev *t)
     for (int n = 0; n < NODES; n++) {
         for (int j = 0; j < HALF_NODES; j++) {
             int angle = abs((n * (2 * j + 1) + 2 * NODES) % (4 * NODES) - 2 * NODES);
-            t->cosines[n % 2][j][n / 2] = sin(TURN * (NODES - angle) / (4 * NODES)) * (n ? 2 : 1) / NODES;
+            t->cosines[n % 2][j][n / 2] =
+                sin(TURN * (NODES - angle) / (4 * NODES)) * (n ? 2 : 1) / (int)NODES;
         }
         for (int j = n % 2; j <= n; j += 2) {
             if (n > 1)
@@ -3907,7 +3915,7 @@ static int march_on(const marcher *m, march_state *s)
         s->noisy = int_max(0, s->noisy + (excess == TOO_NOISY ? 2 : -1));
         if (excess < 0 || s->noisy > MOST_NOISY_PANELS)
             return 0;
-        double change = pow(excess, -1.0 / NODES);
+        double change = pow(excess, -1.0 / (int)NODES);
         s->width *= excess <= 1 ? lesser(greater(0.95 * change, 1), 2) : change > 0.3 ? 0.9 * change : 0.25;
     }
     /* Toward a singular point that the radius does not show, the refusals do. */
@@ -4511,7 +4519,7 @@ static double frequency_factor(const instance *model, const family *f, double ta
    factors and of y. They are summed in vectors of doubles, and again in double-double where they cancel. */
 
 /* After the nodes come four probes, at which terms are added without their signs to show cancellation. */
-enum { PROBED = NODES + LANES };
+enum { PROBED = (int)NODES + (int)LANES };
 static const int probe_nodes[LANES] = {0, NODES / 3, 2 * NODES / 3, NODES - 1};
 
 /* A branch's `source` is MAX_FAMILY * (its family) + (its place among the family's roots). */
@@ -4726,7 +4734,8 @@ INLINE int sample_term(sampler *s, int index, const closed_form *form, const clo
                 sizes[part] = vec_total(accumulate_nodes(sample_values(out, first + part), value, y));
         }
     }
-    return DBL_EPSILON * NODES / LANES * unsigned_sum <= term_tolerance(spec, power) * (sizes[0] + sizes[1]);
+    return DBL_EPSILON * (int)NODES / (int)LANES * unsigned_sum <=
+           term_tolerance(spec, power) * (sizes[0] + sizes[1]);
 }
 
 static const closed_form *end_of_term(const closed_form *form, const closed_form *last)
@@ -5528,7 +5537,7 @@ static int normal_vanishes(continuation *s, const cluster *c)
     for (const eigen_panel *p = s->panels; p < s->panels + s->panel_count; p++) {
         double x[PROBES + 1], overlap[PROBES + 1], largest = 0;
         for (int i = 0; i <= PROBES; i++) {
-            x[i] = 2.0 * i / PROBES - 1;
+            x[i] = 2.0 * i / (int)PROBES - 1;
             overlap[i] = normal_overlap(s, c, p, x[i]);
             largest = greater(largest, overlap[i]);
         }
@@ -7030,7 +7039,8 @@ static const char *status_message(int status)
         "this system has no FSN series",
         "no solution, or more than one, has these initial values at this end; or it is irregular",
         "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited",
-        "the spec has no 'kinetic', or one that is not positive or that the equations do not conserve"};
+        "the spec has no 'kinetic', or one that is not positive or that the equations do not conserve",
+        "the call was interrupted"};
     return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
 }
 
@@ -7985,7 +7995,7 @@ static void method_truncation(const taylor_method *m, int lanes, double x, doubl
     for (int row = 0; row < m->rows; row++)
         if (m->top_state[row] != row)
             errors[row] += absolute_sum(method_term(m, n, m->top_state[row]), lanes) * power *
-                           REMAINDER_FACTOR / SLOPE_SHARE;
+                           REMAINDER_FACTOR / (int)SLOPE_SHARE;
 }
 
 typedef struct {
@@ -8876,7 +8886,7 @@ static int evaluate_grid(const instance *model, int mode, int order, size_t k_co
         fill_with_nan(df, 0, k_count * point_count * size);
         return worst;
     }
-#ifdef _OPENMP
+#if defined(_OPENMP) && _OPENMP >= 201107 /* 3.1 has reductions to a maximum */
 #pragma omp parallel for schedule(static) reduction(max : worst) if (k_count * point_count >= 4096)
 #endif
     for (size_t i = 0; i < tiles; i++) {
@@ -11044,8 +11054,8 @@ INLINE void judge_rates(adiabatic_interval *a, int n)
             (tail + slow_tail * a->is_refined) *
                 (tail < rough ? LEAST_QUADRATURE_GAIN
                               : greater(lesser(decay * decay * decay, 1), LEAST_QUADRATURE_GAIN)) +
-            (a->is_refined && slow_tail < rough ? 0 : slow_tail / GAUSS_NODES) + blocks;
-        const double partial = (tail + slow_tail) / GAUSS_NODES + blocks;
+            (a->is_refined && slow_tail < rough ? 0 : slow_tail / (int)GAUSS_NODES) + blocks;
+        const double partial = (tail + slow_tail) / (int)GAUSS_NODES + blocks;
         /* What has died away needs no accuracy. */
         const double left = exp(lesser(0, 2 * greater(node_value(a->means + j, 2 * n, 0).re,
                                                       node_value(a->means + j, 2 * n, GAUSS_NODES - 1).re)));
@@ -11911,8 +11921,8 @@ static void bound_step(taylor_stepper *s, double x)
                         (top == row ? 1 : fabs(s->unit));
         if (top != row)
             s->added[row] =
-                weight * (s->added[row] +
-                          x * (fall * s->truncation[row] * SLOPE_SHARE / m->terms + s->rounding[row] / 4));
+                weight * (s->added[row] + x * (fall * s->truncation[row] * (int)SLOPE_SHARE / m->terms +
+                                               s->rounding[row] / 4));
     }
 }
 
@@ -12123,8 +12133,8 @@ static void lane_taylor_init(lane_taylor *l, const instance *model, arena *memor
     l->starts = TAKE_RAW(memory, int, spec->dim *(COEFFICIENT_TERMS + 1));
     l->offsets = TAKE_RAW(memory, int, spec->equations.results *COEFFICIENT_TERMS);
     l->weights = TAKE_RAW(memory, double, 2 * width * spec->equations.results * COEFFICIENT_TERMS);
-    l->series =
-        TAKE_RAW(memory, double, (n + spec->dim) * (MOST_STEP_TERMS + COEFFICIENT_TERMS + 1) * n * width);
+    l->series = TAKE_RAW(memory, double,
+                         (n + spec->dim) * ((int)MOST_STEP_TERMS + COEFFICIENT_TERMS + 1) * n * width);
 }
 
 INLINE double *lane_term(const lane_taylor *l, int slot, int t, int width)
@@ -12239,8 +12249,10 @@ INLINE void add_lane_sizes(const lane_taylor *l, int counted, int width)
 INLINE void bound_lane_terms(const lane_taylor *l, int width)
 {
     const int d = spec_of(l->model)->dim, n = 2 * d, count = 3 * d * n, terms = l->terms;
-    double *const last = lane_term(l, 0, terms, width), *const tails = lane_term(
-                                                            l, 0, MOST_STEP_TERMS + COEFFICIENT_TERMS, width);
+    double *const last = lane_term(l, 0, terms, width), *const tails = lane_term(l, 0,
+                                                                                 (int)MOST_STEP_TERMS +
+                                                                                     (int)COEFFICIENT_TERMS,
+                                                                                 width);
     lane_taylor sums = *l;
     memset(last + n * n * width, 0, sizeof(double) * d * n * width);
     for (int i = 0; i < count; i++) {
@@ -12254,7 +12266,7 @@ INLINE void bound_lane_terms(const lane_taylor *l, int width)
     for (int i = l->starts[d * (COEFFICIENT_TERMS + 1) - 1] - 1; i >= 0; i--)
         k_set(sums.weights, i, k_abs(k_at(l->weights, i, width)));
     for (int i = 0; i < n * d; i += n % 4 ? 2 : 4)
-        sum_lane_row(&sums, i / n, MOST_STEP_TERMS + COEFFICIENT_TERMS, i % n, width);
+        sum_lane_row(&sums, i / n, (int)MOST_STEP_TERMS + (int)COEFFICIENT_TERMS, i % n, width);
     for (int i = 0; i < d * n; i++) {
         kvec sum = k_splat(0, width);
         for (int row = 0; row < d; row++)
@@ -13016,7 +13028,7 @@ INLINE void read_interior_inline(const part_job *job)
     const int count = spec_of(s->model)->states * spec_of(s->model)->states, last = s->table->nodes - 1;
     const double z = s->z[job->lane];
     const vec from = splat(job->from), to = splat(job->to);
-    double basis[MOST_TABLE_NODES * LANES];
+    double basis[(int)MOST_TABLE_NODES * (int)LANES];
     vec weights[MOST_TABLE_NODES];
     find_basis(basis, k_splat(z, LANES), last + 1);
     for (int m = 1; m <= last; m++) {
@@ -13348,7 +13360,8 @@ static int choose_propagator(solver *s)
 
 static void note_crossing(solver *s, int status)
 {
-    s->status = status || !s->out.left ? status : check_range(&s->path);
+    status = status || !s->out.left ? status : check_range(&s->path);
+    s->status = s->out.left && PUBLISHED(s->path.model->is_interrupted) ? (int)INTERRUPTED : status;
 }
 
 /* Follows the solution until no point is left, and returns -1; or until it chooses a propagator that carries
@@ -13671,7 +13684,7 @@ static int lacks_arguments(const description *spec, const batch *work, const dou
 /* How many wavenumbers go to one workspace. Threads need several shares each, to finish together. */
 static size_t share_size(size_t count)
 {
-#ifdef _OPENMP
+#if defined(_OPENMP) && _OPENMP >= 201107
     count /= 64;
 #endif
     return (count / (2 * MOST_K_LANES) + 1) * (2 * MOST_K_LANES);
@@ -13690,7 +13703,7 @@ static int run_batch(const instance *model, const batch *work)
     const size_t valid = sort_points(model, work, points), each = share_size(work->k_count),
                  shares = (work->k_count + each - 1) / each;
     int worst = SUCCESS;
-#ifdef _OPENMP
+#if defined(_OPENMP) && _OPENMP >= 201107 /* 3.1 has reductions to a maximum */
 #pragma omp parallel for schedule(dynamic) reduction(max : worst) if (shares > 1)
 #endif
     for (size_t share = 0; share < shares; share++) {
@@ -14106,6 +14119,8 @@ void lcdm_close(lcdm_model *model)
     free(model);
 }
 
+void lcdm_interrupt(lcdm_model *model, int on) { PUBLISH(model->inner.is_interrupted, on); }
+
 int lcdm_domain(const lcdm_model *model, double *lo, double *hi)
 {
     if (model)
@@ -14207,7 +14222,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 b45dff9df237829d"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 72fc50f5cb19decb"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -89,7 +89,9 @@ enum {
     /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited */
     LCDM_ERR_VACUUM = 24,
     /* the spec has no 'kinetic', or one that is not positive or that the equations do not conserve */
-    LCDM_ERR_KINETIC = 25
+    LCDM_ERR_KINETIC = 25,
+    /* the call was interrupted */
+    LCDM_ERR_INTERRUPTED = 26
 };
 
 typedef struct lcdm_model lcdm_model;
@@ -98,6 +100,9 @@ typedef struct lcdm_model lcdm_model;
    read-only, so threads may share it. */
 int lcdm_open(lcdm_model **model, const double *params);
 void lcdm_close(lcdm_model *model);
+
+/* While this is on, solutions under way in other threads stop with LCDM_ERR_INTERRUPTED. */
+void lcdm_interrupt(lcdm_model *model, int on);
 
 /* The same with a table for each function, in declaration order; they are not needed afterwards. One with no
    rows takes the fit that was embedded when generating. */

@@ -87,7 +87,9 @@ enum {
     /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited */
     RADMAT_ERR_VACUUM = 24,
     /* the spec has no 'kinetic', or one that is not positive or that the equations do not conserve */
-    RADMAT_ERR_KINETIC = 25
+    RADMAT_ERR_KINETIC = 25,
+    /* the call was interrupted */
+    RADMAT_ERR_INTERRUPTED = 26
 };
 
 typedef struct radmat_model radmat_model;
@@ -96,6 +98,9 @@ typedef struct radmat_model radmat_model;
    read-only, so threads may share it. */
 int radmat_open(radmat_model **model, const double *params);
 void radmat_close(radmat_model *model);
+
+/* While this is on, solutions under way in other threads stop with RADMAT_ERR_INTERRUPTED. */
+void radmat_interrupt(radmat_model *model, int on);
 
 /* The same with a table for each function, in declaration order; they are not needed afterwards. One with no
    rows takes the fit that was embedded when generating. */

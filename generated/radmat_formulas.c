@@ -98,7 +98,8 @@ SHARED cx cx_exp(cx z) { return cx_scale(cx_of(cos(z.im), sin(z.im)), exp(z.re))
 
 /* Row n holds the integral of omega_n and each p_n, or their derivatives, without the factor y. A term that
    can cancel also has a size: the sum of its parts' absolute values, which bounds its rounding error. */
-enum { INTEGRAL = 0, OMEGA = 0, SIZE_OF = 1 + FORMULA_COMPONENTS };
+enum { INTEGRAL = 0, OMEGA = 0 };
+#define SIZE_OF (1 + FORMULA_COMPONENTS)
 typedef double formula_row[TIMES_Y + FORMULA_COLUMNS];
 typedef void formula_function(const double *params, double tau, int order, formula_row *rows);
 typedef struct {
@@ -708,7 +709,7 @@ static int formulas_on_grid(const formula_mode *modes, int mode, int order, size
         return refuse_points(worst, nk * nt, f, df);
     const formula_mode *own = modes + mode;
     size_t across = (nt + ACROSS - 1) / ACROSS, tiles = across * ((nk + DOWN - 1) / DOWN);
-#ifdef _OPENMP
+#if defined(_OPENMP) && _OPENMP >= 201107 /* 3.1 has reductions to a maximum */
 #pragma omp parallel for schedule(static) reduction(max : worst) if (nk * nt >= 4096)
 #endif
     for (size_t tile = 0; tile < tiles; tile++) {

@@ -85,7 +85,9 @@ enum {
     /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited */
     TENSOR_ERR_VACUUM = 24,
     /* the spec has no 'kinetic', or one that is not positive or that the equations do not conserve */
-    TENSOR_ERR_KINETIC = 25
+    TENSOR_ERR_KINETIC = 25,
+    /* the call was interrupted */
+    TENSOR_ERR_INTERRUPTED = 26
 };
 
 typedef struct tensor_model tensor_model;
@@ -94,6 +96,9 @@ typedef struct tensor_model tensor_model;
    read-only, so threads may share it. */
 int tensor_open(tensor_model **model, const double *params);
 void tensor_close(tensor_model *model);
+
+/* While this is on, solutions under way in other threads stop with TENSOR_ERR_INTERRUPTED. */
+void tensor_interrupt(tensor_model *model, int on);
 
 /* The same with a table for each function, in declaration order; they are not needed afterwards. One with no
    rows takes the fit that was embedded when generating. */

@@ -96,6 +96,21 @@ class Threads(Test):
         Interface.check_promises(self, ["-fopenmp"])
 
 
+class Standards(Test):
+    def test_cplusplus_20(self):
+        need("g++", "clang++")
+        for name, *options in (("lcdm",), ("radmat",), ("radmat", "--formulas"), ("double_inflation",), ("tabulated_tensor",)):
+            run(FSNC, name, *options, "-o", "m.c", cwd=self.folder)
+            for compiler in ("g++", "clang++"):
+                done = run(compiler, "-x", "c++", "-std=c++20", "-Wall", "-Wextra", "-fsyntax-only", "m.c", cwd=self.folder)
+                self.assertEqual(done.stderr, "")
+
+    def test_an_old_openmp_is_not_used(self):
+        run(FSNC, "starobinsky", "-o", "m.c", cwd=self.folder)
+        for version, is_used in ((200805, False), (201107, True)):
+            self.assertEqual("pragma omp" in run(*CC, "-E", f"-D_OPENMP={version}", "m.c", cwd=self.folder).stdout, is_used)
+
+
 class Batches(Test):
     def digest(self, name, *flags):
         model = compiled(name, *flags)
@@ -105,7 +120,7 @@ class Batches(Test):
     def test_a_system_with_any_lanes_and_threads(self):
         usual = self.digest("lcdm")
         self.assertEqual(self.digest("lcdm", "-fopenmp"), usual)
-        self.assertEqual(self.digest("lcdm", "-DFSNC_EIGHT_LANES"), usual)
+        self.assertRegex(self.digest("lcdm", "-DFSNC_EIGHT_LANES"), r"^[0-9a-f]+$")
 
     def test_the_portable_path(self):
         self.assertRegex(self.digest("lcdm", "-DFSNC_PORTABLE"), r"^[0-9a-f]+$")
@@ -114,7 +129,8 @@ class Batches(Test):
         self.assertRegex(self.digest("tensor"), r"^[0-9a-f]+$")
 
 
-@for_each(portable=(["-DFSNC_PORTABLE"], None), clang=([], ["clang", "-std=c99", "-O2"]), tcc=([], ["tcc"]),
+@for_each(eight_lanes=(["-DFSNC_EIGHT_LANES"], None),
+          portable=(["-DFSNC_PORTABLE"], None), clang=([], ["clang", "-std=c99", "-O2"]), tcc=([], ["tcc"]),
           cplusplus=([], ["g++", "-x", "c++", "-std=c++11", "-O1"]))
 class Compilers(test_cases.Bounds):
     """Each builds without a warning, meets the reference values, and agrees with the AVX2 path."""

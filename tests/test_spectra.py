@@ -179,7 +179,7 @@ class Lists(Sweeps):
         for name, text in (("table", "1 2\n3 4\n"), ("word", "1\n2x\n"), ("empty", "# none\n")):
             self.spec(text, name)
         for words, message in (
-                (["0,1"], "positive"), (["end"], "positive"), (["1:2:0"], "LO:HI:COUNT"), (["1:2:3:lin"], ":log"),
+                (["-1,1"], "positive"), (["end"], "positive"), (["1:2:0"], "LO:HI:COUNT"), (["1:2:3:lin"], ":log"),
                 (["@none"], "cannot read none"), (["@table"], "table:2: error"), (["@word"], "word:2: error"),
                 (["@empty"], "no number"), ([1, "--at", "-1:1:3:log"], "one sign"), ([1, "--at", "1:end:3"], "no upper end"),
                 ([1, "--plot", "p.svg"], "--plot needs"), (["2,2", "--plot", "p.svg"], "--plot needs")):

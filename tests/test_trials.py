@@ -43,7 +43,7 @@ class Sample(Test):
 
     def test_rare_corners(self):
         """Cells of a model with k to the first power, a slope in which rows cancel, and formulas with a parameter."""
-        self.check([346, 403, 409, GENERAL + 1141], generated=0)
+        self.check([346, 379, 403, 405, 409, GENERAL + 1141], generated=0)
         self.check([1172], generated=1, relations=0)
 
     def test_with_relations(self):

@@ -2,6 +2,7 @@
 #include "cli/advice.h"
 #include "cli/failures.h"
 #include "cli/reference.h"
+#include "cli/rows.h"
 #include "support/memory.h"
 #include "support/progress.h"
 #include <math.h>
@@ -73,28 +74,46 @@ static void print_orders(const job *j, const comparison *c, int point, order_err
                                    doubt, amplitude);
     }
     int best = best_order(rows, j->order);
-    for (int s = 0; s <= j->order; s++)
-        printf("%-12.10g %5d %13.6e %13.6e %13.6e %4d%s%s\n", tau, s, rows[s].epsilon, rows[s].measured.shown,
-               rows[s].estimate, s == best, s == best ? "  # best" : "",
-               rows[s].measured.is_bound ? "  # at most" : "");
+    for (int s = 0; s <= j->order; s++) {
+        static const char *const remarks[2][2] = {{"", "at most"}, {"best", "best  # at most"}};
+        begin_row(j, j->asked->k);
+        print_cells(j, "%-12.10g %5d %13.6e %13.6e %13.6e %4d", tau, s, rows[s].epsilon,
+                    rows[s].measured.shown, rows[s].estimate, s == best);
+        end_with_remark(j, remarks[s == best && !j->asked->is_csv][rows[s].measured.is_bound]);
+    }
     if (rows[best].measured.is_bound)
-        printf("# here the reference itself is good to about %.0e\n", doubt / amplitude);
+        print_title(j, "# here the reference itself is good to about %.0e\n", doubt / amplitude);
+}
+
+static void end_headings(const job *j) { end_with_remark(j, j->asked->is_csv ? "remark" : ""); }
+
+static void print_errors_heading(const job *j)
+{
+    char *clause = wavenumber_clause(j);
+    print_title(j,
+                "# %s, mode %d%s. epsilon is the size of the exponent's next term; measured is the\n"
+                "# relative error against direct integration; err is the estimate that eval gives.\n",
+                j->name, j->mode, clause);
+    free(clause);
+    begin_headings(j);
+    print_cells(j, "%-10s %5s %13s %13s %13s %4s", j->model->variable, "order", "epsilon", "measured", "err",
+                "best");
+    end_headings(j);
 }
 
 int run_errors(const job *j)
 {
     const options *o = j->asked;
+    if (j->row == 0 && has_k_column(j))
+        print_errors_heading(j);
     if (check_points(j, o->at.values, o->at.count))
         return EXIT_FAULT;
     comparison c;
     comparison_init(&c, j, o->at.values, o->at.count);
     order_errors *rows = NEW(order_errors, j->order + 1);
     int status = integrate_mode(&c);
-    printf("# %s, mode %d, %s = %.15g. epsilon is the size of the exponent's next term; measured is the\n",
-           j->name, j->mode, j->model->wavenumber, o->k);
-    printf("# relative error against direct integration; err is the estimate that eval gives.\n");
-    printf("# %-10s %5s %13s %13s %13s %4s\n", j->model->variable, "order", "epsilon", "measured", "err",
-           "best");
+    if (!has_k_column(j))
+        print_errors_heading(j);
     for (int i = 0; i < c.count; i++)
         print_orders(j, &c, i, rows);
     blame_origin(j, c.tau[0]);
@@ -140,9 +159,10 @@ static stretch longest_run(const comparison *c, int component, double level, fin
 
 static void print_stretch(const comparison *c, stretch s)
 {
-    printf("from %s = %.4g", c->owner->model->variable, c->tau[s.first]);
+    FILE *out = findings_stream(c->owner);
+    fprintf(out, "from %s = %.4g", c->owner->model->variable, c->tau[s.first]);
     if (s.first + s.length < c->count)
-        printf(" to %.4g", c->tau[s.first + s.length - 1]);
+        fprintf(out, " to %.4g", c->tau[s.first + s.length - 1]);
 }
 
 /* Names the longest stretch on which a component is surely within a level of error, and where the reference
@@ -150,45 +170,58 @@ static void print_stretch(const comparison *c, stretch s)
 static void print_verdict(const comparison *c, int component, double level, const char *level_name)
 {
     enum { SHORTEST = 3 };
+    FILE *out = findings_stream(c->owner);
     stretch span, good = longest_run(c, component, level, GOOD, &span);
     bool undecided = longest_run(c, component, level, UNDECIDED, &span).length >= SHORTEST;
-    printf("# %-12s good to %-5s ", c->owner->model->components[component], level_name);
+    fprintf(out, "# %-12s good to %-5s ", c->owner->model->components[component], level_name);
     if (good.length == c->count)
-        printf("throughout");
+        fprintf(out, "throughout");
     else if (good.length >= SHORTEST)
         print_stretch(c, good);
     else if (!undecided)
-        printf("nowhere");
+        fprintf(out, "nowhere");
     if (undecided) {
         if (good.length >= SHORTEST)
-            printf("\n# %26s ", "otherwise");
-        printf("undecided");
+            fprintf(out, "\n# %26s ", "otherwise");
+        fprintf(out, "undecided");
         if (span.length < c->count) {
-            printf(" ");
+            fprintf(out, " ");
             print_stretch(c, span);
         }
-        printf(": the reference is not that good");
+        fprintf(out, ": the reference is not that good");
     }
-    printf("\n");
+    fprintf(out, "\n");
+}
+
+static void print_check_heading(const job *j)
+{
+    print_title(j, "# Each component's error against direct integration, relative to its own amplitude.\n");
+    begin_headings(j);
+    print_cells(j, "%-10s", j->model->variable);
+    for (int component = 0; component < j->model->size; component++)
+        print_cells(j, " %10s", j->model->components[component]);
+    end_headings(j);
 }
 
 static void print_check(const comparison *c)
 {
     enum { ROWS = 20 };
-    const spec_model *m = c->owner->model;
-    printf("# Each component's error against direct integration, relative to its own amplitude.\n# %-10s",
-           m->variable);
-    for (int component = 0; component < c->size; component++)
-        printf(" %10s", m->components[component]);
+    const job *j = c->owner;
     for (int i = 0; i < c->count; i += c->count / ROWS) {
-        printf("\n%-12.6g", c->tau[i]);
-        for (int component = 0; component < c->size; component++)
-            printf(" %10.2e", c->errors[i * c->size + component].shown);
-        for (int component = 0, named = 0; component < c->size; component++)
+        text remark = {0};
+        begin_row(j, j->asked->k);
+        print_cells(j, "%-12.6g", c->tau[i]);
+        for (int component = 0; component < c->size; component++) {
+            print_cells(j, " %10.2e", c->errors[i * c->size + component].shown);
             if (c->errors[i * c->size + component].is_bound)
-                printf("%s %s", named++ ? "" : "  # at most:", m->components[component]);
+                text_printf(&remark, "%s %s",
+                            remark.length ? "" : "at most:", j->model->components[component]);
+        }
+        end_with_remark(j, text_string(&remark));
+        text_clear(&remark);
     }
-    printf("\n#\n");
+    print_title(j, "#\n");
+    fflush(stdout);
     for (int component = 0; component < c->size; component++) {
         print_verdict(c, component, 1e-2, "1%");
         print_verdict(c, component, 1e-4, "1e-4");
@@ -201,23 +234,33 @@ int run_check(const job *j)
     const options *o = j->asked;
     if (o->from == o->to)
         return usage_error("--from and --to must differ");
+    if (j->row == 0 && has_k_column(j))
+        print_check_heading(j);
     if (check_points(j, (const double[]){o->from, o->to}, 2))
         return EXIT_FAULT;
     comparison c;
     comparison_init_range(&c, j, o->from, o->to);
-    int status = integrate_mode(&c);
-    runtime_eval_points(j->opened, j->mode, j->order, o->k, (size_t)c.count, c.tau, (double *)c.tested);
+    const int status = c.reference_status = integrate_mode(&c), values = c.count * c.size;
+    double complex *slopes = NEW(double complex, values);
+    c.tested_status = runtime_eval_grid(j->opened, j->mode, j->order, 1, &o->k, (size_t)c.count, c.tau,
+                                        (double *)c.tested, (double *)slopes);
+    for (int i = 0; i < values; i++)
+        c.envelope[i] = runtime_mode(j->opened, j->mode).is_zero ? NAN : cabs(c.tested[i]);
+    keep_aliased_envelope(&c, slopes);
+    free(slopes);
     /* A slow mode is real, and may pass through zero. */
     measure_errors(&c, runtime_mode(j->opened, j->mode).is_zero ? 10 : 0);
     char *title =
         formatted("%s: mode %d at order %d, %s = %g", j->name, j->mode, j->order, j->model->wavenumber, o->k);
-    printf("# %s\n", title);
+    fprintf(findings_stream(j), "# %s\n", title);
+    if (!has_k_column(j))
+        print_check_heading(j);
     print_check(&c);
     if (!blame_origin(j, o->from))
         blame_origin(j, o->to);
-    int result = status    ? report_failure(j, status, c.tau[first_missing(&c)])
-                 : o->plot ? write_plot(&c, title, "approximant")
-                           : 0;
+    int result = status ? report_failure(j, status, c.tau[first_missing(&c)]) : 0;
+    if (o->plot && write_plot(&c, title, "approximant"))
+        result = EXIT_FAULT;
     free(title);
     comparison_clear(&c);
     return result;

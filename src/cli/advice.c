@@ -1,5 +1,7 @@
 #include "cli/advice.h"
+#include "cli/failures.h"
 #include "cli/launch.h"
+#include "cli/request.h"
 #include "support/memory.h"
 #include "support/progress.h"
 #include <math.h>
@@ -23,7 +25,7 @@ static bool fails_at_reference(const job *j)
 bool blame_origin(const job *j, double tau)
 {
     const spec_model *m = j->model;
-    if (!fails_at_reference(j) || !series_holds(j, tau))
+    if (j->is_quiet || !fails_at_reference(j) || !series_holds(j, tau))
         return false;
     fflush(stdout);
     fprintf(stderr,
@@ -43,9 +45,8 @@ void warn_of_useless_values(const job *j, const double *errs)
             first = i;
     if (!count)
         return;
-    fflush(stdout);
-    fprintf(stderr, "%s: warning: at %s = %.15g: the value is useless, since err is %.2g", o->spec_path,
-            j->model->variable, o->at.values[first], errs[first]);
+    open_report(j, "warning", o->at.values[first]);
+    fprintf(stderr, "the value is useless, since err is %.2g", errs[first]);
     if (count > 1)
         fprintf(stderr, " (%d of the %d values are useless)", count, o->at.count);
     fprintf(stderr, "\n");
@@ -76,7 +77,7 @@ static bool solve_meets(const void *context, double tolerance)
 {
     const job *j = context;
     const options *o = j->asked;
-    initial_value_problem p = asked_problem(o, o->k, tolerance);
+    initial_value_problem p = asked_problem(o, tolerance);
     double complex *f = NEW(double complex, (size_t)o->at.count *(size_t)j->model->size);
     progress_show("seeking a tolerance that can be met", 0, 0);
     int status = runtime_solve(j->opened, &p, (size_t)o->at.count, o->at.values, (double *)f, NULL);
@@ -87,7 +88,7 @@ static bool solve_meets(const void *context, double tolerance)
 
 void suggest_tolerance(const job *j)
 {
-    if (!name_tolerance(j, solve_meets, j))
+    if (!j->is_quiet && !name_tolerance(j, solve_meets, j))
         fprintf(stderr,
                 "%s: note: no tolerance up to 0.1 can be met; shorten the range, or solve in the direction "
                 "in which this solution grows\n",

@@ -1,5 +1,6 @@
 /* fsnc background: the solved backgrounds and the fitted functions. */
 #include "cli/failures.h"
+#include "cli/rows.h"
 #include "support/memory.h"
 
 int run_background(const job *j)
@@ -13,18 +14,20 @@ int run_background(const job *j)
     }
     text line = {0};
     add_domain(&line, j);
-    printf("# %s, %s\n# %s", j->name, text_string(&line), m->variable);
+    print_title(j, "# %s, %s\n", j->name, text_string(&line));
+    begin_headings(j);
+    print_cells(j, "%s", m->variable);
     text_clear(&line);
     for (int i = 0; i < width; i++)
-        printf(" %s", background_name(m, i));
-    printf("\n");
+        print_cells(j, " %s", background_name(m, i));
+    print_cells(j, "\n");
     double *values = NEW(double, width);
     for (const double *tau = at->values; tau < at->values + at->count; tau++) {
         int status = runtime_background(j->opened, 1, tau, values);
-        print_coordinate(*tau);
+        print_coordinate(j, *tau);
         for (int i = 0; i < width; i++)
-            printf(" % .16e", values[i]);
-        printf("\n");
+            print_cells(j, " % .16e", values[i]);
+        print_cells(j, "\n");
         if (status && !result)
             result = report_failure(j, status, *tau);
     }

@@ -15,6 +15,7 @@ void comparison_init(comparison *c, const job *j, const double *tau, int count)
                       .tested = NEW(double complex, values),
                       .reference = NEW(double complex, values),
                       .doubts = NEW(double, values),
+                      .envelope = NEW(double, values),
                       .errors = NEW(measurement, values)};
     memcpy(c->tau, tau, (size_t)count * sizeof *tau);
     for (int i = 0; i < values; i++)
@@ -39,6 +40,7 @@ void comparison_clear(comparison *c)
     free(c->tested);
     free(c->reference);
     free(c->doubts);
+    free(c->envelope);
     free(c->errors);
 }
 
@@ -72,6 +74,41 @@ void measure_errors(comparison *c, int reach)
     }
 }
 
+void keep_aliased_envelope(comparison *c, const double complex *slopes)
+{
+    /* Any one slope may be small by chance. At so many radians a point, a period spans two pixels. */
+    enum { NEIGHBOURS = 12 };
+    const double most_radians = 1;
+    int *last_fast = NEW(int, c->count);
+    for (int component = 0; component < c->size; component++) {
+        for (int i = 0, last = -c->count; i < c->count; i++) {
+            const int at = i * c->size + component;
+            const double step = i ? c->tau[i] - c->tau[i - 1] : c->tau[1] - c->tau[0];
+            last_fast[i] = last =
+                !(cabs(slopes[at]) * step <= most_radians * c->envelope[at]) && c->envelope[at] > 0 ? i
+                                                                                                    : last;
+        }
+        for (int i = 0; i < c->count; i++)
+            if (last_fast[i + NEIGHBOURS < c->count ? i + NEIGHBOURS : c->count - 1] < i - NEIGHBOURS)
+                c->envelope[i * c->size + component] = NAN;
+    }
+    free(last_fast);
+}
+
+/* Names the first point without a value. */
+static void explain_gap(text *notes, const comparison *c, const double complex *values, const char *name,
+                        const char *why)
+{
+    int first = 0, last = c->count - 1;
+    while (first < c->count && !isnan(creal(values[first * c->size])))
+        first++;
+    while (last > first && !isnan(creal(values[last * c->size])))
+        last--;
+    if (first < c->count)
+        text_printf(notes, "%s is missing between %s = %.4g and %.4g: %s.\n", name, c->owner->model->variable,
+                    c->tau[first], c->tau[last], why);
+}
+
 int write_plot(const comparison *c, const char *title, const char *tested_name)
 {
     const job *j = c->owner;
@@ -86,11 +123,29 @@ int write_plot(const comparison *c, const char *title, const char *tested_name)
         /* A doubt of a tenth of the amplitude would show as a fault of the tested curve. */
         reference[i] = m->is_bound && m->most - m->least > 0.2 ? NAN : c->reference[i];
     }
-    figure f = {title,     j->model->variable, tested_name,    j->model->components,
-                c->size,   c->count,           c->logarithmic, c->tau,
-                c->tested, reference,          errors,         is_bound};
+    text notes = {0};
+    explain_gap(&notes, c, c->tested, "The curve", runtime_strerror(c->tested_status));
+    explain_gap(&notes, c, reference, "Direct integration",
+                c->reference_status == OUT_OF_STEPS ? "it needs too many steps"
+                : c->reference_status               ? runtime_strerror(c->reference_status)
+                                                    : "its own error is too large");
+    figure f = {title,
+                j->model->variable,
+                tested_name,
+                text_string(&notes),
+                j->model->components,
+                c->size,
+                c->count,
+                c->logarithmic,
+                c->tau,
+                c->tested,
+                reference,
+                c->envelope,
+                errors,
+                is_bound};
     text drawing = {0};
     emit_plot(&drawing, &f);
+    text_clear(&notes);
     free(reference);
     free(is_bound);
     free(errors);

@@ -18,6 +18,8 @@ typedef struct {
     double complex *tested, *reference; /* [count][size]; NaN where there is none */
     double *doubts;                     /* [count][size]: the reference's own absolute error, at most */
     measurement *errors;                /* [count][size] */
+    double *envelope; /* [count][size]: of the tested values, where the points miss their oscillations */
+    int tested_status, reference_status; /* why values are missing */
 } comparison;
 
 void comparison_init(comparison *c, const job *j, const double *tau, int count);
@@ -33,6 +35,9 @@ measurement measure(double gap, double doubt, double amplitude);
 
 /* Each error is relative to the largest size of its component within `reach` points. */
 void measure_errors(comparison *c, int reach);
+
+/* Makes the envelope NaN wherever the points follow the oscillations, as these slopes show. */
+void keep_aliased_envelope(comparison *c, const double complex *slopes);
 
 /* Writes the figure that --plot asks for, and returns the exit status. */
 int write_plot(const comparison *c, const char *title, const char *tested_name);

@@ -1,4 +1,5 @@
 #include "cli/failures.h"
+#include "cli/rows.h"
 #include "support/memory.h"
 #include <float.h>
 #include <math.h>
@@ -37,7 +38,7 @@ int report_failed_series(const job *j, int status)
     const char *path = j->asked->spec_path;
     if (status != HAS_TURNING_POINT && status != HAS_CROSSING)
         fprintf(stderr, "%s: error: the series cannot start at the reference point: %s\n", path,
-                runtime_message(status));
+                runtime_strerror(status));
     else
         fprintf(stderr, "%s: error: the series cannot start at the reference point, which is %s\n", path,
                 status == HAS_CROSSING ? "a crossing of eigenvalues" : "a turning point");
@@ -46,11 +47,22 @@ int report_failed_series(const job *j, int status)
     return EXIT_FAULT;
 }
 
+void open_report(const job *j, const char *kind, double tau)
+{
+    fflush(stdout);
+    fprintf(stderr, "%s: %s: at %s = %.15g", j->asked->spec_path, kind, j->model->variable, tau);
+    if (has_k_column(j) && !isnan(j->asked->k))
+        fprintf(stderr, ", for %s = %.15g", j->model->wavenumber, j->asked->k);
+    fprintf(stderr, ": ");
+}
+
 int report_failure(const job *j, int status, double tau)
 {
     const char *path = j->asked->spec_path;
-    fflush(stdout);
-    fprintf(stderr, "%s: error: at %s = %.15g: %s\n", path, j->model->variable, tau, runtime_message(status));
+    if (j->is_quiet)
+        return EXIT_FAULT;
+    open_report(j, "error", tau);
+    fprintf(stderr, "%s\n", runtime_strerror(status));
     if (status == BAD_POINT) {
         text domain = {0};
         add_domain(&domain, j);
@@ -68,7 +80,7 @@ int report_failure(const job *j, int status, double tau)
 
 void locate_obstacle(const job *j, initial_value_problem p, int status, double beyond)
 {
-    if (status != HAS_POLE && status != UNDEFINED)
+    if (j->is_quiet || (status != HAS_POLE && status != UNDEFINED))
         return;
     /* The obstacle is the equation's, so any solution finds it, and each trial starts where the last ended.
      */

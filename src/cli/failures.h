@@ -8,6 +8,9 @@ bool is_in_domain(const job *j, double tau);
 /* As a spec would state it: `tau in (0, 5]`. It is that of the open model. */
 void add_domain(text *out, const job *j);
 
+/* Begins an error or a warning with its point, and with its k if there are several. */
+void open_report(const job *j, const char *kind, double tau);
+
 /* These report, and return EXIT_FAULT. */
 int report_missing_series(const job *j, const char *reason);
 int report_failed_series(const job *j, int status);

@@ -25,7 +25,7 @@ static bool write_rule(text *out, const output_file *targets, int count, const o
         valid &= add_make_word(out, targets[i].path);
         text_add(out, i + 1 < count ? " " : ": ");
     }
-    valid &= add_make_word(out, o->spec_path);
+    valid &= o->is_from_library || add_make_word(out, o->spec_path);
     for (int i = 0; i < o->table_count; i++) {
         char *path = table_path(o->tables[i]);
         text_add(out, " ");

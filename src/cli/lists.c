@@ -29,10 +29,10 @@ bool spans_decades(double lo, double hi)
     return (lo > 0 && hi > WIDE_RATIO * lo) || (hi < 0 && lo < WIDE_RATIO * hi);
 }
 
-static bool parse_range(number_list *list, const char *string)
+static bool parse_range(number_list *list, const char *string, value_names *names)
 {
     for (int side = 0; side < 2; side++)
-        if (!take_point(APPEND(list->values, list->count), &string) || *string++ != ':')
+        if (!take_point(APPEND(list->values, list->count), &string, ":", names) || *string++ != ':')
             return false;
     char *rest;
     long count = strtol(string, &rest, 10);
@@ -45,11 +45,11 @@ static bool parse_range(number_list *list, const char *string)
 static const char *take_line(number_list *list, const char *line)
 {
     static const char separators[] = " \t\r,";
-    for (line += strspn(line, separators); *line && *line != '\n' && *line != '#';) {
-        const char *after = line + strcspn(line, " \t\r,\n#");
-        if (!take_point(APPEND(list->values, list->count), &line) || line < after)
+    for (line += strspn(line, separators); *line && *line != '\n' && *line != '#';
+         line += strspn(line, separators)) {
+        value_names none = {.model = NULL};
+        if (!take_point(APPEND(list->values, list->count), &line, " \t\r,\n#", &none) || none.has_names)
             return "this is not a finite number";
-        line += strspn(line, separators);
     }
     return NULL;
 }
@@ -82,18 +82,18 @@ static bool read_list(number_list *list, const char *path)
     return done && list->count;
 }
 
-bool parse_list(number_list *list, const char *string)
+bool parse_list(number_list *list, const char *string, value_names *names)
 {
     free(list->values);
     *list = (number_list){0};
     if (*string == '@')
         return read_list(list, string + 1);
     if (strchr(string, ':'))
-        return parse_range(list, string);
-    while (take_point(APPEND(list->values, list->count), &string)) {
-        if (*string != ',')
-            return !*string;
-        string++;
+        return parse_range(list, string, names);
+    while (take_point(APPEND(list->values, list->count), &string, ",", names)) {
+        list->is_single = list->count == 1;
+        if (!*string++)
+            return true;
     }
     return false;
 }

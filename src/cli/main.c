@@ -1,26 +1,29 @@
 /* Takes a spec through the stages, then hands it to a command. */
 #include "cli/failures.h"
 #include "cli/remedies.h"
+#include "cli/request.h"
 #include "cli/tables.h"
 #include "config.h"
 #include "support/progress.h"
 
+#include "emit/library.h"
 #include "spec/limits.h"
 #include "support/files.h"
 #include "support/memory.h"
 #include "support/unicode.h"
 #include <errno.h>
 #include <string.h>
+#include <sys/stat.h>
 
 static const char help[] =
     "Usage: fsnc SPEC [-o OUT.c] [--prefix NAME] [--order N] [--depfile F] [--python] [--fortran]\n"
     "       fsnc SPEC --formulas [-o OUT.c] [--prefix NAME] [--order N] [--depfile F]\n"
     "       fsnc show   SPEC [--order N] [--mode M] [--format text|latex|json|sympy|mathematica]\n"
-    "       fsnc eval   SPEC --k K --at POINTS [--order N|best] [--mode M]\n"
-    "       fsnc solve  SPEC [--k K] --from T0 --initial F,.. [--slope DF,..] --at POINTS\n"
+    "       fsnc eval   SPEC --k KS --at POINTS [--order N|best] [--mode M]\n"
+    "       fsnc solve  SPEC [--k KS] --from T0 --initial F,.. [--slope DF,..] --at POINTS\n"
     "                        [--tol T] [--plot F.svg]\n"
-    "       fsnc errors SPEC --k K --at POINTS [--order N] [--mode M]\n"
-    "       fsnc check  SPEC --k K --from T0 --to T1 [--order N] [--mode M] [--plot F.svg]\n"
+    "       fsnc errors SPEC --k KS --at POINTS [--order N] [--mode M]\n"
+    "       fsnc check  SPEC --k KS --from T0 --to T1 [--order N] [--mode M] [--plot F.svg]\n"
     "       fsnc background SPEC --at POINTS\n"
     "       fsnc spectrum   SPEC --k KS [--at POINTS] [--tol T] [--plot F.svg]\n"
     "       fsnc particles  SPEC --k KS [--at POINTS] [--tol T] [--plot F.svg]\n"
@@ -47,9 +50,12 @@ static const char help[] =
     "  --table NAME=FILE:X:Y          give a function two columns of a file, by number or heading\n"
     "  --route auto|exact|recursion   closed forms, or the recursion run when the model is opened\n"
     "  --help, --version\n"
+    "Tables take --format csv. A SPEC that is no file is looked up in the model library:\n"
+    "  --models [NAME]                list the library, or print one of its specs\n"
     "\n"
     "POINTS and KS are lists: 1,2,5 or LO:HI:COUNT or LO:HI:COUNT:log or @FILE. The point 'end' is the\n"
-    "upper end of the domain, and the default of spectrum and particles.\n"
+    "upper end of the domain, and the default of spectrum and particles. A number may be an\n"
+    "expression such as 2*pi; points and initial values may hold k, as in --from 1e-3/k.\n"
     "--f0 and --df0 are other names for --initial and --slope.\n"
     "Exit status: 0 success, 1 a fault in the spec or the computation, 2 usage. See also 'man fsnc'.\n";
 
@@ -82,9 +88,7 @@ static int prepare_job(const job *j, options *o)
         fprintf(stderr, "%s: note: the tables leave the domain %s\n", o->spec_path, text_string(&domain));
         text_clear(&domain);
     }
-    double end;
-    runtime_domain(j->opened, NULL, &end);
-    if (!options_settle(o, end))
+    if (o->task > COMMAND_SHOW && !settle_wavenumbers(o, j))
         return EXIT_USAGE;
     int status = needs_series(o->task) ? runtime_series_status(j->opened) : SUCCESS;
     if (status && j->data->source->without_series)
@@ -105,7 +109,9 @@ static int compile_and_run(job j, options *o)
     j.data = &c.data;
     j.opened = c.opened;
     int status = done ? prepare_job(&j, o) : EXIT_FAULT;
-    status = status ? status : commands[o->task](&j);
+    if (!status)
+        status = o->task > COMMAND_SHOW && !is_sweep(o->task) ? for_each_wavenumber(&j, commands[o->task])
+                                                              : commands[o->task](&j);
     compilation_clear(&c);
     return status;
 }
@@ -138,13 +144,11 @@ static int run_model(options *o, spec_model *m)
     char *name = o->prefix ? copy_string(o->prefix)
                  : m->name ? copy_string(m->name)
                            : name_from_path(o->spec_path);
-    job j = {o,
-             m,
-             NULL,
-             NULL,
-             name,
-             o->order == NOT_GIVEN ? m->order : o->order,
-             o->mode == NOT_GIVEN ? 0 : o->mode};
+    job j = {.asked = o,
+             .model = m,
+             .name = name,
+             .order = o->order == NOT_GIVEN ? m->order : o->order,
+             .mode = o->mode == NOT_GIVEN ? 0 : o->mode};
     if (o->task == COMMAND_ERRORS || o->task == COMMAND_CHECK) /* their reference starts from deeper terms */
         m->order = FLINT_MAX(12, j.order + 3);
     else if (o->task != COMMAND_EVAL || j.order > m->order)
@@ -155,12 +159,62 @@ static int run_model(options *o, spec_model *m)
     return status;
 }
 
+static void suggest_model(const char *name)
+{
+    char *near = library_suggest(name);
+    if (near)
+        fprintf(stderr, "fsnc: note: did you mean the library's model '%s'?\n", near);
+    else
+        fprintf(stderr, "fsnc: note: nor has the library such a model; 'fsnc --models' lists them\n");
+    free(near);
+}
+
+static bool is_file(const char *path)
+{
+    struct stat kind;
+    return stat(path, &kind) == 0 ? !S_ISDIR(kind.st_mode) : errno != ENOENT;
+}
+
+static bool read_spec(text *bytes, options *o)
+{
+    const char *name = o->spec_path;
+    o->is_from_library = !is_file(name) && library_read(bytes, name);
+    if (!o->is_from_library) {
+        const bool done = file_read(bytes, name, MAX_SOURCE_BYTES + 1);
+        if (!done && !strchr(name, '/') && !is_file(name))
+            suggest_model(name);
+        return done;
+    }
+    /* The user may have meant a spec of their own. */
+    char *own = formatted("%s.fsn", name);
+    if (strchr(name, '.'))
+        fprintf(stderr, "fsnc: note: there is no file %s here, so this is the library's model\n", name);
+    else if (is_file(own))
+        fprintf(stderr, "fsnc: note: '%s' is the library's model, and not the file %s\n", name, own);
+    free(own);
+    return true;
+}
+
+static int print_models(const char *name)
+{
+    text out = {0};
+    if (!name)
+        library_list(&out);
+    const bool found = !name || library_read(&out, name);
+    fputs(text_string(&out), stdout);
+    text_clear(&out);
+    if (found)
+        return 0;
+    fprintf(stderr, "fsnc: error: the library has no model '%s'; 'fsnc --models' lists them\n", name);
+    return EXIT_FAULT;
+}
+
 static int run_file(options *o)
 {
     text bytes = {0};
     int status = EXIT_FAULT;
     catch_library_failures(o->spec_path);
-    if (file_read(&bytes, o->spec_path, MAX_SOURCE_BYTES + 1)) {
+    if (read_spec(&bytes, o)) {
         source s;
         spec_model m;
         source_init(&s, o->spec_path, text_string(&bytes), bytes.length, stderr);
@@ -182,6 +236,8 @@ int main(int count, char **arguments)
         status = EXIT_USAGE;
     else if (o.help)
         fputs(help, stdout);
+    else if (o.lists_models)
+        status = print_models(o.spec_path);
     else if (o.version)
         printf("fsnc %s (FLINT %s)\n", PACKAGE_VERSION, FLINT_VERSION);
     else

@@ -24,6 +24,7 @@ enum {
     ENVELOPE = 1 << COMMAND_ENVELOPE,
     VACUUM = SPECTRUM | 1 << COMMAND_PARTICLES,
     SWEEPS = VACUUM | ENVELOPE,
+    WITH_K = EVAL | SOLVE | ERRORS | CHECK | SWEEPS,
     STARTED = SOLVE | ENVELOPE, /* from initial values */
     ALL = (1 << COMMAND_COUNT) - 1
 };
@@ -40,7 +41,6 @@ typedef enum {
     ORDER,
     MODE,
     K,
-    K_LIST,
     FROM,
     TO,
     TOLERANCE,
@@ -52,6 +52,7 @@ typedef enum {
     FORMULAS,
     OPTION_COUNT
 } option;
+_Static_assert(SLOPE - K + 1 == NUMERIC_OPTIONS, "they run from K to SLOPE");
 
 #define LIST_FORMS "with commas between them, or LO:HI:COUNT, LO:HI:COUNT:log or @FILE"
 
@@ -62,15 +63,16 @@ static const struct {
     [OUTPUT] = {"-o", "a file name", GENERATE, 0},
     [PREFIX] = {"--prefix", "a C identifier", GENERATE, 0},
     [DEPFILE] = {"--depfile", "a file name", GENERATE, 0},
-    [PLOT] = {"--plot", "a file name", SOLVE | CHECK | SWEEPS, 0},
+    [PLOT] = {"--plot", "a file name that ends in .svg", SOLVE | CHECK | SWEEPS, 0},
     [DEFINE] = {"-D", "NAME=VALUE", ALL, 0},
     [TABLE] = {"--table", "NAME=FILE:X:Y", ALL, 0},
     [ROUTE] = {"--route", "auto, exact or recursion", ALL, 0},
-    [FORMAT] = {"--format", "text, latex, json, sympy or mathematica", SHOW, 0},
+    [FORMAT] = {"--format", "text or csv; or, for show, text, latex, json, sympy or mathematica",
+                SHOW | WITH_K | BACKGROUND, 0},
     [ORDER] = {"--order", "a whole number (or, for eval, 'best')", ALL, 0},
     [MODE] = {"--mode", "a whole number from 0", SHOW | EVAL | ERRORS | CHECK, 0},
-    [K] = {"--k", "a positive number (or, for solve, 0)", EVAL | SOLVE | ERRORS | CHECK, 0},
-    [K_LIST] = {"--k", "positive numbers (or, for envelope and particles, 0) " LIST_FORMS, SWEEPS, SPECTRUM},
+    [K] = {"--k", "positive numbers (or, for solve, envelope and particles, 0) " LIST_FORMS, WITH_K,
+           SPECTRUM},
     [FROM] = {"--from", "a number or 'end'", STARTED | CHECK, STARTED | CHECK},
     [TO] = {"--to", "a number or 'end'", CHECK, CHECK},
     [TOLERANCE] = {"--tol", "a number between 0 and 1", SOLVE | SWEEPS, 0},
@@ -88,11 +90,8 @@ static const char *const synonyms[OPTION_COUNT] = {[INITIAL] = "--f0", [SLOPE] =
 
 bool needs_vacuum(command task) { return VACUUM & 1 << task; }
 
-initial_value_problem asked_problem(const options *o, double k, double tolerance)
-{
-    return (initial_value_problem){
-        k, o->from, tolerance, (const double *)o->initial.values, (const double *)o->slope.values, false};
-}
+const char *start_formula(const options *o) { return o->formulas_for[FROM - K]; }
+bool is_sweep(command task) { return SWEEPS & 1 << task; }
 
 int usage_error(const char *format, ...)
 {
@@ -108,6 +107,10 @@ int usage_error(const char *format, ...)
 
 static bool set_choice(options *o, option which, const char *value)
 {
+    if (which == FORMAT && o->task != COMMAND_SHOW) {
+        o->is_csv = strcasecmp(value, "csv") == 0;
+        return o->is_csv || strcasecmp(value, "text") == 0;
+    }
     for (int i = 0; i < (which == ROUTE ? ROUTE_RECURSION + 1 : FORMAT_COUNT); i++) {
         if (strcasecmp(value, which == ROUTE ? routes[i] : format_name(i)) != 0)
             continue;
@@ -120,16 +123,23 @@ static bool set_choice(options *o, option which, const char *value)
     return false;
 }
 
-static bool set_wavenumbers(options *o, const char *value)
+static bool set_wavenumbers(options *o, const char *value, value_names *names)
 {
-    bool is_valid = o->has_ks = parse_list(&o->ks, value);
+    const bool takes_zero = (STARTED | VACUUM) & ~SPECTRUM & 1 << o->task;
+    bool is_valid = o->has_ks = parse_list(&o->ks, value, names);
     for (const double *k = o->ks.values; is_valid && k < o->ks.values + o->ks.count; k++)
-        is_valid = isfinite(*k) && (*k > 0 || (*k == 0 && o->task != COMMAND_SPECTRUM));
+        is_valid = isfinite(*k) && (*k > 0 || (*k == 0 && takes_zero));
     return is_valid;
 }
 
+static bool is_svg_name(const char *name)
+{
+    const char *dot = strrchr(name, '.');
+    return dot && strcasecmp(dot, ".svg") == 0;
+}
+
 /* Returns whether the value is of the expected kind. */
-static bool set_option(options *o, option which, const char *value)
+static bool set_option(options *o, option which, const char *value, value_names *names)
 {
     const char **strings[] = {
         [OUTPUT] = &o->output, [PREFIX] = &o->prefix, [DEPFILE] = &o->depfile, [PLOT] = &o->plot};
@@ -149,19 +159,18 @@ static bool set_option(options *o, option which, const char *value)
     case MODE:
         return parse_whole(&o->mode, value);
     case K:
-        return parse_real(&o->k, value) && (o->k > 0 || (o->k == 0 && o->task == COMMAND_SOLVE));
-    case K_LIST:
-        return set_wavenumbers(o, value);
+        return set_wavenumbers(o, value, names);
     case FROM:
     case TO:
-        return parse_point(which == FROM ? &o->from : &o->to, value);
+        return parse_point(which == FROM ? &o->from : &o->to, value, names);
     case TOLERANCE:
-        return parse_real(&o->tolerance, value) && o->tolerance > 0 && o->tolerance < 1;
+        return parse_point(&o->tolerance, value, names) && !names->has_names && o->tolerance > 0 &&
+               o->tolerance < 1;
     case AT:
-        return parse_list(&o->at, value);
+        return parse_list(&o->at, value, names);
     case INITIAL:
     case SLOPE:
-        return parse_complex_list(which == INITIAL ? &o->initial : &o->slope, value);
+        return parse_complex_list(which == INITIAL ? &o->initial : &o->slope, value, names);
     case PYTHON:
     case FORTRAN:
     case FORMULAS:
@@ -169,7 +178,7 @@ static bool set_option(options *o, option which, const char *value)
         return true;
     default:
         *strings[which] = value;
-        return which == PREFIX ? is_identifier(value) : *value != '\0';
+        return which == PREFIX ? is_identifier(value) : which == PLOT ? is_svg_name(value) : *value != '\0';
     }
 }
 
@@ -184,18 +193,15 @@ static bool has_name(const char *argument, const char *name, option which, const
     return true;
 }
 
-/* K or K_LIST, which share a name. */
-static option k_option(command task) { return SWEEPS & 1 << task ? K_LIST : K; }
-
 /* Finds the option that an argument names, with any value that is attached to it. */
-static option find_option(command task, const char *argument, const char **attached)
+static option find_option(const char *argument, const char **attached)
 {
     suggestion near;
     suggestion_init(&near, argument);
     for (option which = 0; which < OPTION_COUNT; which++) {
         if (has_name(argument, table[which].name, which, attached) ||
             has_name(argument, synonyms[which], which, attached))
-            return which == K ? k_option(task) : which;
+            return which;
         suggestion_offer(&near, table[which].name);
     }
     if (near.best && strlen(near.best) > 2)
@@ -205,11 +211,43 @@ static option find_option(command task, const char *argument, const char **attac
     return OPTION_COUNT;
 }
 
+static bool refuse_value(option which, const char *value, const value_names *names)
+{
+    text why = {0};
+    if (names->fault[0])
+        text_printf(&why, ": %s", names->fault);
+    else if (names->holds_k)
+        text_printf(&why, ", which is not one for %s = %.15g", names->model->wavenumber, names->k);
+    usage_error("%s needs %s, not '%s'%s", table[which].name, table[which].expects, value, text_string(&why));
+    text_clear(&why);
+    return false;
+}
+
+static bool is_repeated(const options *o, const bool *seen, option which, const char *value)
+{
+    for (int i = 0; which == DEFINE && i < o->definition_count; i++)
+        if (strncmp(o->definitions[i], value, strcspn(value, "=") + 1) == 0)
+            return true;
+    return seen[which] && which != DEFINE && which != TABLE && table[which].expects;
+}
+
+/* A build may put its own flags over a project's, as FSNCFLAGS does, so in generating the last one counts. */
+static bool allow_repeat(const options *o, option which, const char *value)
+{
+    const int length = which == DEFINE ? (int)strcspn(value, "=") : 0;
+    if (o->task != COMMAND_GENERATE)
+        return !usage_error("%s%s%.*s is given twice%s", table[which].name, length ? " " : "", length, value,
+                            which == K || which == AT ? "; put commas between the values of one list" : "");
+    fprintf(stderr, "fsnc: warning: %s%s%.*s is given twice; the last counts, which is %s\n",
+            table[which].name, length ? " " : "", length, value, value);
+    return true;
+}
+
 /* Takes the option at *index, and its value. */
 static bool take_option(options *o, bool *seen, int *index, char **arguments)
 {
     const char *value = NULL;
-    option which = find_option(o->task, arguments[*index], &value);
+    option which = find_option(arguments[*index], &value);
     if (which == OPTION_COUNT)
         return false;
     if (!(table[which].allowed & 1 << o->task))
@@ -219,9 +257,14 @@ static bool take_option(options *o, bool *seen, int *index, char **arguments)
         value = table[which].expects ? arguments[++*index] : "";
     if (!value)
         return !usage_error("%s needs %s", table[which].name, table[which].expects);
+    if (is_repeated(o, seen, which, value) && !allow_repeat(o, which, value))
+        return false;
     seen[which] = true;
-    return set_option(o, which, value) ||
-           !usage_error("%s needs %s, not '%s'", table[which].name, table[which].expects, value);
+    value_names names = {.model = NULL};
+    const bool is_valid = set_option(o, which, value, &names);
+    if (which >= K && which <= SLOPE && names.has_names)
+        o->formulas_for[which - K] = value;
+    return is_valid || refuse_value(which, value, &names);
 }
 
 static bool refuse_second_operand(const options *o, const char *operand)
@@ -241,17 +284,6 @@ static bool demand(const options *o, option which)
                         table[which].expects);
 }
 
-/* Puts in the defaults of a sweep, and spreads out its wavenumbers. */
-static bool complete_lists(options *o)
-{
-    if (!o->at.count)
-        parse_list(&o->at, "end");
-    if (!o->has_ks)
-        parse_list(&o->ks, "1");
-    const char *fault = settle_list(&o->ks, NAN);
-    return !fault || !usage_error("--k: %s", fault);
-}
-
 bool options_parse(options *o, int count, char **arguments)
 {
     *o = (options){.order = NOT_GIVEN, .mode = NOT_GIVEN, .k = NAN, .tolerance = 1e-10};
@@ -266,10 +298,12 @@ bool options_parse(options *o, int count, char **arguments)
             o->spec_path = argument;
             continue;
         }
+        o->lists_models = strcmp(argument, "--models") == 0;
+        o->spec_path = o->lists_models ? arguments[i + 1] : o->spec_path;
         o->help = strcmp(argument, "--help") == 0 || strcmp(argument, "-h") == 0;
         o->version = strcmp(argument, "--version") == 0;
         only_operands = strcmp(argument, "--") == 0;
-        if (o->help || o->version)
+        if (o->help || o->version || o->lists_models)
             return true;
         if (!only_operands && !take_option(o, seen, &i, arguments))
             return false;
@@ -282,14 +316,19 @@ bool options_parse(options *o, int count, char **arguments)
     for (option which = 0; which < OPTION_COUNT; which++)
         if (table[which].required & 1 << o->task && !seen[which])
             return demand(o, which);
-    return !(SWEEPS & 1 << o->task) || complete_lists(o);
+    if (!o->at.count)
+        parse_list(&o->at, "end", NULL);
+    if (!o->has_ks)
+        parse_list(&o->ks, "1", NULL);
+    if (o->plot && !is_sweep(o->task) && !o->ks.is_single)
+        return !usage_error("--plot draws one wavenumber here; 'fsnc envelope' draws amplitudes against k");
+    return true;
 }
 
 bool options_suit(options *o, const spec_model *m)
 {
-    option k = k_option(o->task);
-    if (m->has_wavenumber && isnan(o->k) && !o->has_ks && table[k].allowed & 1 << o->task)
-        return demand(o, k);
+    if (m->has_wavenumber && !o->has_ks && WITH_K & 1 << o->task)
+        return demand(o, K);
     if (!(STARTED & 1 << o->task))
         return true;
     if (!o->slope.count && needs_slopes(m))
@@ -303,30 +342,13 @@ bool options_suit(options *o, const spec_model *m)
     return true;
 }
 
-static bool has_extent(const number_list *list)
+bool options_evaluate(options *o, value_names *names, bool of_wavenumbers, bool reports)
 {
-    double lo = INFINITY, hi = -INFINITY;
-    for (const double *x = list->values; x < list->values + list->count; x++) {
-        lo = fmin(lo, *x);
-        hi = isinf(*x) ? hi : fmax(hi, *x);
+    for (option which = of_wavenumbers ? K : FROM; which <= (of_wavenumbers ? K : SLOPE); which++) {
+        const char *formula = o->formulas_for[which - K];
+        if (formula && !set_option(o, which, formula, names))
+            return reports && refuse_value(which, formula, names);
     }
-    return lo < hi;
-}
-
-bool options_settle(options *o, double end)
-{
-    bool names_end = isinf(o->from) || isinf(o->to);
-    for (int i = 0; i < o->at.count; i++)
-        names_end |= isinf(o->at.values[i]) != 0;
-    if (names_end && isinf(end) && !needs_vacuum(o->task)) /* those take the limit */
-        return !usage_error("'end' is no point here, since the domain has no upper end");
-    o->from = isinf(o->from) ? end : o->from;
-    o->to = isinf(o->to) ? end : o->to;
-    const char *fault = settle_list(&o->at, end);
-    if (fault)
-        return !usage_error("--at: %s", fault);
-    if (o->plot && SWEEPS & 1 << o->task && !has_extent(o->ks.count > 1 ? &o->ks : &o->at))
-        return !usage_error("--plot needs several different wavenumbers, or one and several finite points");
     return true;
 }
 

@@ -26,22 +26,29 @@ typedef enum {
 /* For `order` and `mode`. */
 enum { NOT_GIVEN = -2 };
 
+enum { NUMERIC_OPTIONS = 7 };
+
 typedef struct {
     command task;
-    bool help, version;
+    bool help, version, lists_models;
+    bool is_from_library; /* the spec is no file */
     const char *spec_path, *output, *prefix, *depfile, *plot;
     bool python, fortran, formulas;
     const char **definitions, **tables;
     int definition_count, table_count;
     route wanted_route;
     format style;
+    bool is_csv;
     int order, mode;
-    double k; /* NaN if it is not given */
-    double from, to, tolerance;
+    number_list ks;
+    bool has_ks; /* if not, the model has no k, and the list holds a stand-in */
+    double tolerance;
+
+    /* These may depend on k, and so are final only in a `request`. */
+    double k, from, to;
     number_list at;
-    number_list ks; /* in place of k, for the commands that take a list */
-    bool has_ks;    /* if not, the model has no k, and the list holds a stand-in */
     complex_list initial, slope;
+    const char *formulas_for[NUMERIC_OPTIONS]; /* the values that hold names, as they were written */
 } options;
 
 /* Those that return false have reported a mistake. Call options_clear in any case. */
@@ -51,14 +58,15 @@ void options_clear(options *o);
 /* Checks the options whose need depends on the model, and fills in those that it does without. */
 bool options_suit(options *o, const spec_model *m);
 
-/* Puts in the upper end of the open model's domain for `end`. */
-bool options_settle(options *o, double end);
+/* Evaluates the values that hold names: --k, or the others. */
+bool options_evaluate(options *o, value_names *names, bool of_wavenumbers, bool reports);
 
-/* Whether a command starts from the vacuum. */
+/* --from as it was written, if it holds names; or NULL. */
+const char *start_formula(const options *o);
+
+/* Whether a command starts from the vacuum; and whether it is spectrum, particles or envelope. */
 bool needs_vacuum(command task);
-
-/* The start that the options give. */
-initial_value_problem asked_problem(const options *o, double k, double tolerance);
+bool is_sweep(command task);
 
 /* Appends the options on which generated C depends, each after a space. No path is among them. */
 void add_shaping_options(text *out, const options *o);

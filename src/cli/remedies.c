@@ -1,9 +1,9 @@
 #include "cli/remedies.h"
 #include "cli/advice.h"
 #include "cli/failures.h"
+#include "cli/request.h"
 #include "cli/slopes.h"
 #include "support/memory.h"
-#include "support/progress.h"
 #include <math.h>
 
 int demand_kinetic(const job *j)
@@ -17,20 +17,38 @@ int demand_kinetic(const job *j)
     return EXIT_FAULT;
 }
 
-int check_sweep(const job *j)
+static int check_request(const job *j)
 {
     const options *o = j->asked;
-    double end, fault;
+    double end;
     runtime_domain(j->opened, NULL, &end);
     for (const double *tau = o->at.values; tau < o->at.values + o->at.count; tau++)
         if (!is_in_domain(j, *tau) && !(needs_vacuum(o->task) && *tau == end))
             return report_failure(j, BAD_POINT, *tau);
-    if (!needs_vacuum(o->task)) {
-        initial_value_problem p = asked_problem(o, o->ks.values[0], o->tolerance);
-        bool is_outside = runtime_solve(j->opened, &p, 0, NULL, NULL, NULL) == BAD_POINT;
-        return is_outside ? report_failure(j, BAD_POINT, o->from) : 0;
-    }
-    return runtime_conserves(j->opened, &fault) ? 0 : report_failure(j, BAD_KINETIC, fault);
+    initial_value_problem p = asked_problem(o, o->tolerance);
+    const bool is_outside =
+        !needs_vacuum(o->task) && runtime_solve(j->opened, &p, 0, NULL, NULL, NULL) == BAD_POINT;
+    return is_outside ? report_failure(j, BAD_POINT, o->from) : 0;
+}
+
+int check_sweep(const job *j)
+{
+    const options *o = j->asked;
+    options first, last;
+    job one = *j;
+    double fault;
+    request_init(&first, j, o->ks.values[0]);
+    request_init(&last, j, o->ks.values[o->ks.count - 1]);
+    bool is_shared = first.from == last.from;
+    for (int i = 0; i < first.at.count; i++)
+        is_shared &= first.at.values[i] == last.at.values[i];
+    one.asked = &first;
+    const int result = is_shared ? check_request(&one) : 0;
+    request_clear(&first);
+    request_clear(&last);
+    return result || !needs_vacuum(o->task) || runtime_conserves(j->opened, &fault)
+               ? result
+               : report_failure(j, BAD_KINETIC, fault);
 }
 
 /* The wavenumbers of a sweep that failed with one status. */
@@ -47,7 +65,7 @@ static bool closes_gap(const void *context, double tolerance)
     bool closes = true;
     for (int i = 0; i < j->asked->ks.count && closes; i++)
         closes = g->whole->statuses[i] != g->status ||
-                 !sweep_wavenumber(j, j->asked->ks.values[i], tolerance, values);
+                 !sweep_wavenumber(g->whole, j->asked->ks.values[i], tolerance, values);
     free(values);
     return closes;
 }
@@ -131,15 +149,19 @@ static void explain_status(const sweep *s, int status)
     size_t index = 0;
     while (index + 1 < s->stride && !isnan(s->values[row * s->stride + index]))
         index++;
-    double k = o->ks.values[row], tau = o->at.values[index / (size_t)s->width];
-    bool is_limit = !is_in_domain(j, tau);
-    name_value(s, row, index, status == BAD_SINGULAR_START ? o->from : tau, count);
-    /* check_sweep has refused every other point outside the domain. */
+    double k = o->ks.values[row], tau = sweep_point(s, row, index / (size_t)s->width), end;
+    options request;
+    request_init(&request, j, k);
+    runtime_domain(j->opened, NULL, &end);
+    const bool is_limit = !is_in_domain(j, tau) && tau == end && needs_vacuum(o->task);
+    const bool blames_start = status == BAD_SINGULAR_START || (status == BAD_POINT && is_in_domain(j, tau));
+    name_value(s, row, index, blames_start ? request.from : tau, count);
     fprintf(stderr, "%s\n",
-            is_limit && status == BAD_POINT ? "no limit is found at this end" : runtime_message(status));
-
+            is_limit && status == BAD_POINT ? "no limit is found at this end" : runtime_strerror(status));
     if (o->task == COMMAND_ENVELOPE)
-        locate_obstacle(j, asked_problem(o, k, o->tolerance), status, tau);
+        locate_obstacle(j, asked_problem(&request, o->tolerance), status, tau);
+    request_clear(&request);
+
     if (status == NO_VACUUM)
         explain_vacuum(j, k, tau);
     bool may_loosen = status == NO_VACUUM || status == OUT_OF_PRECISION;
@@ -172,7 +194,7 @@ static bool explain_slopes(const sweep *s)
     }
     if (!count)
         return false;
-    name_value(s, first_row, first, o->at.values[first / (size_t)s->width], count);
+    name_value(s, first_row, first, sweep_point(s, first_row, first / (size_t)s->width), count);
     fprintf(stderr,
             "the spectrum is good, but its slope cannot be had to %.2g\n"
             "%s: note: it varies too fast there, or fails close by; a looser --tol asks less of the slope\n",

@@ -54,8 +54,8 @@ static bool sample(const sweep *s, int row, double step, double tolerance, const
     double k = s->owner->asked->ks.values[row], below = k * exp(-step), above = k * exp(step);
     double *lower = NEW(double, 2 * s->stride), *upper = lower + s->stride;
     double width = log1p((above - below) / below); /* as rounded */
-    sweep_wavenumber(s->owner, below, tolerance, lower);
-    sweep_wavenumber(s->owner, above, tolerance, upper);
+    sweep_wavenumber(s, below, tolerance, lower);
+    sweep_wavenumber(s, above, tolerance, upper);
     bool is_complete = true;
     for (size_t i = 0; i < s->stride; i++) {
         if (!searches[i].is_open || isfinite(found[i].slope))
@@ -101,7 +101,7 @@ static void search_row(sweep *s, int row, double tolerance, search *searches)
     if (tolerance == o->tolerance)
         memcpy(centres, s->values + row * s->stride, s->stride * sizeof *centres);
     else
-        sweep_wavenumber(s->owner, o->ks.values[row], tolerance, centres);
+        sweep_wavenumber(s, o->ks.values[row], tolerance, centres);
     bool any_open = false;
     for (size_t i = 0; i < s->stride; i++) {
         bool is_wanted = searches[i].is_wanted;

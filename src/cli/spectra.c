@@ -1,6 +1,8 @@
 /* fsnc spectrum, particles and envelope: tables with a row for each wavenumber and point. */
 #include "cli/drawing.h"
 #include "cli/remedies.h"
+#include "cli/request.h"
+#include "cli/rows.h"
 #include "cli/slopes.h"
 #include "support/memory.h"
 #include <math.h>
@@ -8,7 +10,19 @@
 static void print_columns(const job *j, const char *function)
 {
     for (int i = 0; i < j->model->size; i++)
-        printf(" %s(%s)", function, j->model->components[i]);
+        print_cells(j, " %s(%s)", function, j->model->components[i]);
+}
+
+static void print_start(const job *j)
+{
+    options request;
+    job one = *j;
+    request_init(&request, j, j->asked->ks.values[0]);
+    one.asked = &request;
+    char *start = start_clause(&one);
+    print_title(j, "# %s%s, tolerance %g\n", j->name, start, request.tolerance);
+    free(start);
+    request_clear(&request);
 }
 
 static void print_heading(const job *j)
@@ -16,44 +30,45 @@ static void print_heading(const job *j)
     const options *o = j->asked;
     const char *k = j->model->wavenumber;
     if (o->task == COMMAND_SPECTRUM)
-        printf("# %s, tolerance %g. P = %s^3 power/(2 pi^2); slope = d ln P/d ln %s, good to %.2g max(1, "
-               "|slope|)\n",
-               j->name, o->tolerance, k, k, slope_accuracy(o->tolerance));
+        print_title(
+            j,
+            "# %s, tolerance %g. P = %s^3 power/(2 pi^2); slope = d ln P/d ln %s, good to %.2g max(1, "
+            "|slope|)\n",
+            j->name, o->tolerance, k, k, slope_accuracy(o->tolerance));
     else if (o->task == COMMAND_PARTICLES)
-        printf("# %s, tolerance %g in the root of the number\n", j->name, o->tolerance);
+        print_title(j, "# %s, tolerance %g in the root of the number\n", j->name, o->tolerance);
     else
-        printf("# %s, from %s = %.15g, tolerance %g\n", j->name, j->model->variable, o->from, o->tolerance);
-    printf("# %s%s%s", o->has_ks ? k : "", o->has_ks ? " " : "", j->model->variable);
+        print_start(j);
+    begin_headings(j);
+    print_cells(j, "%s", j->model->variable);
     if (o->task == COMMAND_PARTICLES) {
-        printf(" number");
+        print_cells(j, " number");
         if (o->has_ks)
-            printf(" %s^3*number/(2*pi^2)", k);
+            print_cells(j, " %s^3*number/(2*pi^2)", k);
     } else {
         print_columns(j, o->task == COMMAND_SPECTRUM ? "P" : "envelope");
     }
     if (o->task == COMMAND_SPECTRUM)
         print_columns(j, "slope");
-    printf("\n");
+    print_cells(j, "\n");
 }
 
 static void print_row(const sweep *s, int row, int point)
 {
-    const options *o = s->owner->asked;
+    const job *j = s->owner;
+    const options *o = j->asked;
     size_t first = row * s->stride + (size_t)point * (size_t)s->width;
-    if (o->has_ks) {
-        print_coordinate(o->ks.values[row]);
-        printf(" ");
-    }
-    print_coordinate(o->at.values[point]);
+    begin_row(j, o->ks.values[row]);
+    print_coordinate(j, sweep_point(s, row, (size_t)point));
     for (int i = 0; i < s->width; i++)
-        printf(" % .16e", s->values[first + i]);
+        print_cells(j, " % .16e", s->values[first + i]);
     if (o->task == COMMAND_PARTICLES && o->has_ks)
-        printf(" % .16e", per_log_k(o->ks.values[row], s->values[first]));
+        print_cells(j, " % .16e", per_log_k(o->ks.values[row], s->values[first]));
     /* One decimal more than is promised, so that rounding costs nothing. */
     int decimals = 1 + (int)ceil(-log10(slope_accuracy(o->tolerance)) - 1e-9);
     for (int i = 0; s->slopes && i < s->width; i++)
-        printf(" % .*f", decimals, s->slopes[first + i]);
-    printf("\n");
+        print_cells(j, " % .*f", decimals, s->slopes[first + i]);
+    print_cells(j, "\n");
 }
 
 static int plot_sweep(const sweep *s)
@@ -65,8 +80,8 @@ static int plot_sweep(const sweep *s)
                 o->task == COMMAND_SPECTRUM    ? "the power spectrum"
                 : o->task == COMMAND_PARTICLES ? "particles"
                                                : "the envelope");
-    if (o->at.count == 1)
-        text_printf(&title, " at %s = %.6g", j->model->variable, o->at.values[0]);
+    if (s->point_count == 1 && !s->has_moving_points)
+        text_printf(&title, " at %s = %.6g", j->model->variable, s->points[0]);
     if (o->ks.count == 1 && o->has_ks)
         text_printf(&title, " for %s = %.6g", j->model->wavenumber, o->ks.values[0]);
     char *quantity = o->task == COMMAND_SPECTRUM
@@ -90,7 +105,7 @@ int run_sweep(const job *j)
         find_slopes(&s);
     print_heading(j);
     for (int row = 0; row < o->ks.count; row++)
-        for (int point = 0; point < o->at.count; point++)
+        for (int point = 0; point < s.point_count; point++)
             print_row(&s, row, point);
     result = explain_gaps(&s);
     if (o->plot && plot_sweep(&s))

@@ -50,7 +50,7 @@ static bool fit_function(spec_model *m, int index, const char *assignment)
     int status = runtime_fit(fit, rows.count, rows.x, rows.y);
     progress_erase();
     if (status)
-        fprintf(stderr, "%s: error: cannot fit %s: %s\n", path, m->tables[index], runtime_message(status));
+        fprintf(stderr, "%s: error: cannot fit %s: %s\n", path, m->tables[index], runtime_strerror(status));
     else
         fprintf(stderr,
                 "%s: note: %s has %zu rows from %s = %.7g to %.7g, fitted by %d segment%s; their scatter is "

@@ -2,33 +2,35 @@
 #include "cli/advice.h"
 #include "cli/failures.h"
 #include "cli/reference.h"
+#include "cli/request.h"
+#include "cli/rows.h"
 #include "support/memory.h"
 #include "support/progress.h"
 #include <math.h>
 
-/* A new string, such as ", k = 5", or an empty one for a model without k. */
-static char *wavenumber_clause(const job *j)
+static void print_heading(const job *j, const char *details, const char *last)
 {
-    return j->model->has_wavenumber ? formatted(", %s = %.15g", j->model->wavenumber, j->asked->k)
-                                    : copy_string("");
-}
-
-static void print_heading(const spec_model *m, const char *last)
-{
-    printf("# %s", m->variable);
+    const spec_model *m = j->model;
+    if (j->row > 0)
+        return;
+    print_title(j, "# %s%s\n", j->name, details);
+    begin_headings(j);
+    print_cells(j, "%s", m->variable);
     for (int i = 0; i < 2 * m->size; i++) {
         const char *name = m->components[i % m->size], *prime = i < m->size ? "" : "'";
-        printf(" Re(%s%s) Im(%s%s)", name, prime, name, prime);
+        print_cells(j, " Re(%s%s) Im(%s%s)", name, prime, name, prime);
     }
-    printf("%s\n", last);
+    print_cells(j, "%s\n", last);
 }
 
-static void print_row(double tau, const double complex *f, const double complex *df, int size)
+static void print_row(const job *j, double tau, const double complex *f, const double complex *df)
 {
-    print_coordinate(tau);
+    const int size = j->model->size;
+    begin_row(j, j->asked->k);
+    print_coordinate(j, tau);
     for (int i = 0; i < 2 * size; i++)
-        printf(" % .16e % .16e", creal(i < size ? f[i] : df[i - size]),
-               cimag(i < size ? f[i] : df[i - size]));
+        print_cells(j, " % .16e % .16e", creal(i < size ? f[i] : df[i - size]),
+                    cimag(i < size ? f[i] : df[i - size]));
 }
 
 int run_eval(const job *j)
@@ -36,20 +38,21 @@ int run_eval(const job *j)
     const options *o = j->asked;
     int size = j->model->size, result = 0;
     double complex *f = NEW(double complex, 2 * size);
-    printf("# %s, mode %d, %s = %.15g, ", j->name, j->mode, j->model->wavenumber, o->k);
-    if (j->order == RUNTIME_BEST)
-        printf("the best order up to %d\n", j->model->order);
-    else
-        printf("order %d\n", j->order);
-    print_heading(j->model, " err");
+    char *clause = wavenumber_clause(j);
+    char *details = formatted(", mode %d%s, %s %d", j->mode, clause,
+                              j->order == RUNTIME_BEST ? "the best order up to" : "order",
+                              j->order == RUNTIME_BEST ? j->model->order : j->order);
+    print_heading(j, details, " err");
+    free(details);
+    free(clause);
     double *errs = NEW(double, o->at.count);
     for (int i = 0; i < o->at.count; i++) {
         progress_show("building the tables", 0, 0);
         int status = runtime_eval(j->opened, j->mode, j->order, o->k, o->at.values[i], (double *)f,
                                   (double *)(f + size), &errs[i]);
         progress_erase();
-        print_row(o->at.values[i], f, f + size, size);
-        printf(" %.2e\n", errs[i]);
+        print_row(j, o->at.values[i], f, f + size);
+        print_cells(j, " %.2e\n", errs[i]);
         errs[i] = status ? NAN : errs[i];
         if (status && !result) {
             result = report_failure(j, status, o->at.values[i]);
@@ -75,10 +78,17 @@ static int plot_solution(const job *j, const initial_value_problem *p)
         return usage_error("--plot needs a point other than the start");
     comparison c;
     comparison_init_range(&c, j, lo, hi);
+    const size_t values = (size_t)c.count * (size_t)c.size;
+    double complex *slopes = NEW(double complex, values);
     progress_show("solving for the plot", 0, 0);
-    runtime_solve(j->opened, p, (size_t)c.count, c.tau, (double *)c.tested, NULL);
+    c.tested_status =
+        runtime_solve(j->opened, p, (size_t)c.count, c.tau, (double *)c.tested, (double *)slopes);
+    runtime_envelope(j->opened, 1, &p->k, &p->start, p->f0, p->df0, 1e-3, (size_t)c.count, c.tau, c.envelope,
+                     NULL);
     progress_erase();
-    integrate_directly(&c, o->from, o->initial.values, o->slope.values);
+    keep_aliased_envelope(&c, slopes);
+    free(slopes);
+    c.reference_status = integrate_directly(&c, o->from, o->initial.values, o->slope.values);
     measure_errors(&c, c.count / 50);
     char *clause = wavenumber_clause(j);
     char *title = formatted("%s: the solution%s, to a tolerance of %g", j->name, clause, o->tolerance);
@@ -102,9 +112,10 @@ int run_solve(const job *j)
 {
     const options *o = j->asked;
     int size = j->model->size, result = 0;
-    initial_value_problem p = asked_problem(o, o->k, o->tolerance);
+    initial_value_problem p = asked_problem(o, o->tolerance);
     int status = runtime_solve(j->opened, &p, 0, NULL, NULL, NULL);
-    if (status) {
+    const bool has_started = !status;
+    if (!has_started && !has_k_column(j)) {
         result = report_failure(j, status, o->from);
         if (status == OUT_OF_PRECISION)
             suggest_tolerance(j);
@@ -115,19 +126,22 @@ int run_solve(const job *j)
     progress_show("solving", 0, 0);
     status = runtime_solve(j->opened, &p, (size_t)o->at.count, o->at.values, (double *)f, (double *)df);
     progress_erase();
-    char *clause = wavenumber_clause(j);
-    printf("# %s%s, from %s = %.15g, tolerance %g\n", j->name, clause, j->model->variable, o->from,
-           o->tolerance);
+    char *start = start_clause(j), *clause = wavenumber_clause(j);
+    char *details = formatted("%s%s, tolerance %g", clause, start, o->tolerance);
+    print_heading(j, details, "");
+    free(details);
     free(clause);
-    print_heading(j->model, "");
+    free(start);
     for (size_t i = 0; i < (size_t)o->at.count; i++) {
-        print_row(o->at.values[i], f + i * size, df + i * size, size);
-        printf("\n");
+        print_row(j, o->at.values[i], f + i * size, df + i * size);
+        print_cells(j, "\n");
         if (isnan(creal(f[i * size])) && !result)
-            result = explain_point(j, p, status, o->at.values[i]);
+            result = has_started ? explain_point(j, p, status, o->at.values[i])
+                                 : report_failure(j, status, o->from);
     }
     if (status == OUT_OF_PRECISION)
         suggest_tolerance(j);
     free(f);
-    return result || !o->plot ? result : plot_solution(j, &p);
+    const int drawn = o->plot ? plot_solution(j, &p) : 0;
+    return result ? result : drawn;
 }

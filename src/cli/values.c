@@ -1,11 +1,9 @@
 #include "cli/values.h"
 #include "spec/limits.h"
 #include "support/memory.h"
-#include "support/text.h"
 #include <ctype.h>
 #include <math.h>
 #include <stdint.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -35,29 +33,33 @@ static bool take_real(double *out, const char **at)
     return found;
 }
 
-bool parse_real(double *out, const char *string) { return take_real(out, &string) && !*string; }
-
-bool take_point(double *out, const char **at)
+/* Up to the first of `stops` that is outside all brackets. */
+static size_t item_length(const char *string, const char *stops)
 {
-    const char *word = *at + strspn(*at, " ");
-    if (strncmp(word, "end", 3) != 0)
-        return take_real(out, at);
-    *out = INFINITY;
-    *at = word + 3 + strspn(word + 3, " ");
-    return true;
+    size_t length = 0;
+    for (int depth = 0; string[length] && (depth > 0 || !strchr(stops, string[length])); length++)
+        depth += (strchr("([", string[length]) != NULL) - (strchr(")]", string[length]) != NULL);
+    return length;
 }
 
-bool parse_point(double *out, const char *string) { return take_point(out, &string) && !*string; }
-
-void print_coordinate(double x)
+bool take_point(double *out, const char **at, const char *stops, value_names *names)
 {
-    text digits = {0};
-    if (isinf(x))
-        text_add(&digits, "inf");
-    else
-        text_add_double(&digits, x);
-    printf("%-8s", text_string(&digits));
-    text_clear(&digits);
+    const char *word = *at + strspn(*at, " "), *after = word + item_length(word, stops), *rest = word;
+    double complex value = 0;
+    *at = after;
+    *out = INFINITY;
+    if (strncmp(word, "end", 3) == 0 && word + 3 + strspn(word + 3, " ") >= after)
+        return true;
+    if (take_real(out, &rest) && rest >= after)
+        return true;
+    const bool valid = evaluate_expression(&value, word, (size_t)(after - word), names);
+    *out = creal(value);
+    return valid && cimag(value) == 0;
+}
+
+bool parse_point(double *out, const char *string, value_names *names)
+{
+    return take_point(out, &string, "", names);
 }
 
 bool is_table_assignment(const char *string)
@@ -89,15 +91,20 @@ static bool take_term(double complex *sum, const char **at)
     return true;
 }
 
-bool parse_complex_list(complex_list *list, const char *string)
+bool parse_complex_list(complex_list *list, const char *string, value_names *names)
 {
     free(list->values);
     *list = (complex_list){0};
     for (;; string++) {
         double complex *value = APPEND(list->values, list->count);
-        if (!take_term(value, &string) || ((*string == '+' || *string == '-') && !take_term(value, &string)))
+        const size_t length = item_length(string, ",");
+        const char *rest = string;
+        const bool is_plain =
+            take_term(value, &rest) && (!strchr("+-", *rest) || !*rest || take_term(value, &rest));
+        if (!(is_plain && rest == string + length) && !evaluate_expression(value, string, length, names))
             return false;
-        if (*string != ',')
-            return !*string;
+        string += length;
+        if (!*string)
+            return true;
     }
 }

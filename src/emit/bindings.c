@@ -1,6 +1,9 @@
 #include "emit/bindings.h"
+#include "emit/embedded.h"
 #include "emit/filling.h"
+#include "show/statements.h"
 #include "support/memory.h"
+#include "support/rounding.h"
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
@@ -13,33 +16,64 @@ static void add_python_backgrounds(text *out, const spec_model *m)
     text_printf(out, ")\nTABLES = BACKGROUNDS[%d:]\n", m->background_count);
 }
 
-void emit_python(text *out, const lowered *model, const char *prefix)
+static void add_python_names(text *out, const lowered *model)
 {
     const spec_model *m = model->source->model;
-    text constants = {0};
-    text_add(&constants, "COMPONENTS = (\n");
+    text_add(out, "COMPONENTS = (\n");
     for (int i = 0; i < m->size; i++)
-        text_printf(&constants, "    \"%s\",\n", m->components[i]);
-    text_add(&constants,
+        text_printf(out, "    \"%s\",\n", m->components[i]);
+    text_add(out,
              ")\nINDEX = {name: i for i, name in enumerate(COMPONENTS)}\nPARAMETERS: dict[str, float] = {\n");
     for (int i = 0; i < m->parameter_count; i++) {
-        text_printf(&constants, "    \"%s\": ", m->parameters[i]);
-        text_add_double(&constants, model->defaults[i]);
-        text_add(&constants, ",\n");
+        text_printf(out, "    \"%s\": ", m->parameters[i]);
+        text_add_double(out, model->defaults[i]);
+        text_add(out, ",\n");
     }
-    text_add(&constants, "}\n");
+    text_add(out, "}\n");
     /* The lines above STATUSES are those by which binding_is_stale knows a module of any release. */
     bool has_backgrounds = m->background_count || m->table_count;
     if (has_backgrounds)
-        add_python_backgrounds(&constants, m);
-    text_add(&constants, "STATUSES = {\n");
+        add_python_backgrounds(out, m);
+    text_add(out, "STATUSES = {\n");
     for (int i = 1; i < STATUS_COUNT; i++)
-        text_printf(&constants, "    \"%s\": %d,\n", status_names[i], i);
-    text_add(&constants, "}\n");
+        text_printf(out, "    \"%s\": %d,\n", status_names[i], i);
+    text_add(out, "}\n");
     if (!has_backgrounds)
-        add_python_backgrounds(&constants, m);
-    text_printf(&constants, "NEEDS_K = %s\nNEEDS_DF0 = %s\n", m->has_wavenumber ? "True" : "False",
+        add_python_backgrounds(out, m);
+    text_printf(out, "NEEDS_K = %s\nNEEDS_DF0 = %s\n", m->has_wavenumber ? "True" : "False",
                 needs_slopes(m) ? "True" : "False");
+    text_printf(out, "VARIABLE = \"%s\"\nWAVENUMBER = \"%s\"\n", m->variable, m->wavenumber);
+}
+
+void emit_python_constants(text *out, const lowered *model)
+{
+    const spec_model *m = model->source->model;
+    text_printf(out, "DIM = %d\nSIZE = %d\nMODES = %d\nORDER = %d\nBEST = -1\n", m->dim, model->spec.size,
+                model->spec.has_series ? 2 * model->spec.dim : 0, model->spec.order);
+    add_python_names(out, model);
+    for (int side = 0; side < 2; side++) {
+        text_add(out, side ? ", " : "DOMAIN = (");
+        if (m->infinite[side])
+            text_add(out, side ? "float(\"inf\")" : "-float(\"inf\")");
+        else
+            text_add_double(out, nearest_double(m->domain[side], NULL));
+    }
+    text_add(out, ")  # as the spec states it\nLATEX = r\"\"\"");
+    add_equations_in_latex(out, model->source);
+    text_add(out, "\"\"\"  # noqa: E501\n");
+}
+
+void emit_python(text *out, const lowered *model, const char *prefix)
+{
+    static const char *const parts[] = {"_results.py", "_handle.py", "_arrays.py", "_opened.py", "_calls.py"};
+    text constants = {0};
+    emit_python_constants(&constants, model);
+    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++) {
+        text part = {0};
+        emit_template(&part, parts[i], &(substitution){NULL, NULL});
+        text_printf(&constants, "\n%s", strchr(strstr(part.bytes, "\n# Generated modules carry") + 1, '\n'));
+        text_clear(&part);
+    }
     fill_template(out, "module.py.in", model, prefix, &constants);
 }
 

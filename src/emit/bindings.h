@@ -3,6 +3,8 @@
 #define FSNC_EMIT_BINDINGS_H
 #include "lower/lower.h"
 
+/* Python statements that give a model's sizes, names, defaults and equations. */
+void emit_python_constants(text *out, const lowered *model);
 void emit_python(text *out, const lowered *model, const char *prefix);
 
 /* Returns false if a name is too long for Fortran, or the prefix does not begin with a letter. */

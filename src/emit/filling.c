@@ -31,6 +31,7 @@ const char *const status_names[STATUS_COUNT] = {
     [BAD_SINGULAR_START] = "ERR_SINGULAR_START",
     [NO_VACUUM] = "ERR_VACUUM",
     [BAD_KINETIC] = "ERR_KINETIC",
+    [INTERRUPTED] = "ERR_INTERRUPTED",
 };
 
 char *in_capitals(const char *word)

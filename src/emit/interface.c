@@ -22,7 +22,7 @@ static void add_statuses(text *out, const char *capitals, bool is_full)
     for (int i = 0, count = is_full ? STATUS_COUNT : BAD_ARITHMETIC + 1; i < count; i++) {
         const char *comma = i + 1 < count ? "," : "";
         if (is_full)
-            text_printf(out, "    /* %s */\n    %s_%s = %d%s\n", runtime_message(i), capitals,
+            text_printf(out, "    /* %s */\n    %s_%s = %d%s\n", runtime_strerror(i), capitals,
                         status_names[i], i, comma);
         else
             text_printf(&line, "%s%s_%s = %d%s", i ? " " : "", capitals, status_names[i], i, comma);
@@ -227,10 +227,10 @@ static void add_messages(text *out)
 {
     enum { LINE_WIDTH = 110, MARGIN = 7, PUNCTUATION = 4 };
     for (size_t i = 0, column = 0; i <= BAD_ARITHMETIC; i++) { /* it can give no later one */
-        size_t width = strlen(runtime_message((int)i)) + PUNCTUATION;
+        size_t width = strlen(runtime_strerror((int)i)) + PUNCTUATION;
         if (!i || column + width > LINE_WIDTH)
             text_printf(out, "%s%*s", i ? "\n" : "", (int)(column = MARGIN), "");
-        text_printf(out, " \"%s\",", runtime_message((int)i));
+        text_printf(out, " \"%s\",", runtime_strerror((int)i));
         column += width;
     }
 }

@@ -40,14 +40,14 @@ static void report_status(const lowered *model, int status, double point)
             m->variable, point,
             status == OUT_OF_STEPS
                 ? "the background has taken too many steps: it is stiff, or oscillates too often"
-                : runtime_message(status),
+                : runtime_strerror(status),
             m->variable);
         return;
     }
     if (!kind || !isfinite(point)) {
         source_error(m->from, where,
                      "the model cannot be opened: %s; choose other defaults, units or a narrower domain",
-                     runtime_message(status));
+                     runtime_strerror(status));
         return;
     }
     point_list all = {0};

@@ -5,18 +5,38 @@ struct runtime {
     instance inner;
 };
 
-int runtime_open(runtime **model, const description *spec, double *fault_point)
+static int open_runtime(runtime **model, const description *spec, const double *parameters,
+                        const given_rows *tables, double *fault_point)
 {
     *model = malloc(sizeof **model);
     if (!*model)
         return OUT_OF_MEMORY;
-    int status = instance_init(&(*model)->inner, spec, NULL, NULL);
+    int status = instance_init(&(*model)->inner, spec, parameters, tables);
     *fault_point = (*model)->inner.fault_point;
     if (status) {
         runtime_close(*model);
         *model = NULL;
     }
     return status;
+}
+
+int runtime_open(runtime **model, const description *spec, double *fault_point)
+{
+    return open_runtime(model, spec, NULL, NULL, fault_point);
+}
+
+int runtime_open_tables(runtime **model, const description *spec, const double *parameters,
+                        const given_rows *tables)
+{
+    double fault_point;
+    return open_runtime(model, spec, parameters, tables, &fault_point);
+}
+
+void runtime_interrupt(runtime *model, int is_on) { PUBLISH(model->inner.is_interrupted, is_on); }
+
+int runtime_fit_report(const runtime *model, int index, double *scatter, double *worst, double *worst_at)
+{
+    return give_scatter(&model->inner, index, scatter, worst, worst_at);
 }
 
 void runtime_close(runtime *model)
@@ -28,7 +48,11 @@ void runtime_close(runtime *model)
 
 double runtime_reference(const runtime *model) { return model->inner.range.reference; }
 
-void runtime_domain(const runtime *model, double *lo, double *hi) { give_ends(&model->inner, lo, hi); }
+int runtime_domain(const runtime *model, double *lo, double *hi)
+{
+    give_ends(&model->inner, lo, hi);
+    return SUCCESS;
+}
 
 int runtime_background(const runtime *model, size_t count, const double *tau, double *values)
 {
@@ -52,7 +76,7 @@ bool runtime_keeps_forms(const runtime *model)
     return model->inner.uses_closed_forms && complete_tables(&model->inner) == model->inner.series;
 }
 
-const char *runtime_message(int status) { return status_message(status); }
+const char *runtime_strerror(int status) { return status_message(status); }
 
 mode_facts runtime_mode(const runtime *model, int mode)
 {
@@ -83,10 +107,10 @@ int runtime_eval(const runtime *model, int mode, int order, double k, double tau
     return evaluate_point(&model->inner, mode, order, k, tau, f, df, err);
 }
 
-int runtime_eval_points(const runtime *model, int mode, int order, double k, size_t count, const double *tau,
-                        double *f)
+int runtime_eval_grid(const runtime *model, int mode, int order, size_t k_count, const double *k,
+                      size_t count, const double *tau, double *f, double *df)
 {
-    return evaluate_grid(&model->inner, mode, order, 1, &k, count, tau, f, NULL);
+    return evaluate_grid(&model->inner, mode, order, k_count, k, count, tau, f, df);
 }
 
 double runtime_exponent_term(const runtime *model, int mode, int n, double k, double tau)
@@ -110,10 +134,19 @@ int runtime_solve(const runtime *model, const initial_value_problem *p, size_t c
     return run_batch(&model->inner, &work);
 }
 
-int runtime_envelope(const runtime *model, const initial_value_problem *p, size_t count, const double *tau,
-                     double *envelope)
+int runtime_solve_batch(const runtime *model, size_t k_count, const double *k, const double *start,
+                        const double *f0, const double *df0, double tolerance, size_t count,
+                        const double *tau, double *f, double *df, int *statuses)
 {
-    batch work = {1, count, &p->k, &p->start, p->f0, p->df0, p->tolerance, tau, NULL, NULL, NULL, 0};
+    batch work = {k_count, count, k, start, f0, df0, tolerance, tau, f, df, statuses, 0};
+    return run_batch(&model->inner, &work);
+}
+
+int runtime_envelope(const runtime *model, size_t k_count, const double *k, const double *start,
+                     const double *f0, const double *df0, double tolerance, size_t count, const double *tau,
+                     double *envelope, int *statuses)
+{
+    batch work = {k_count, count, k, start, f0, df0, tolerance, tau, NULL, NULL, statuses, 0};
     return find_envelopes(&model->inner, &work, envelope);
 }
 

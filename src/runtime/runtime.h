@@ -1,22 +1,31 @@
-/* The runtime as a library, for the compiler's own commands: the very code that generated files carry.
-   Complex numbers are pairs of doubles. */
+/* The runtime as a library, for the compiler's own commands and for Python: the very code that generated
+   files carry. Complex numbers are pairs of doubles. */
 #ifndef FSNC_RUNTIME_H
 #define FSNC_RUNTIME_H
 #include "runtime/model/description.h"
 #include <stdbool.h>
 #include <stddef.h>
 
+#pragma GCC visibility push(default)
+
 typedef struct runtime runtime;
+struct given_rows;
 
 enum { RUNTIME_BEST = -1 };
 
 /* Opens with the default parameters and the embedded fits. On a failure, *fault_point tells where it arose.
  */
 int runtime_open(runtime **model, const description *spec, double *fault_point);
+
+/* These and those named alike below are the functions of a generated file, so Python binds both alike. */
+int runtime_open_tables(runtime **model, const description *spec, const double *parameters,
+                        const struct given_rows *tables);
 void runtime_close(runtime *model);
+void runtime_interrupt(runtime *model, int is_on);
+int runtime_fit_report(const runtime *model, int index, double *scatter, double *worst, double *worst_at);
 
 double runtime_reference(const runtime *model);
-void runtime_domain(const runtime *model, double *lo, double *hi);
+int runtime_domain(const runtime *model, double *lo, double *hi);
 
 /* values[count][backgrounds and tables] */
 int runtime_background(const runtime *model, size_t count, const double *tau, double *values);
@@ -30,7 +39,7 @@ int runtime_series_status(const runtime *model);
 /* Whether closed forms give all the tables, with no need of the recursion. */
 bool runtime_keeps_forms(const runtime *model);
 
-const char *runtime_message(int status);
+const char *runtime_strerror(int status);
 
 typedef struct {
     double eigenvalue[2], frequency[2]; /* mu and omega_0 at the reference point */
@@ -48,9 +57,8 @@ mode_facts runtime_mode(const runtime *model, int mode);
 int runtime_eval(const runtime *model, int mode, int order, double k, double tau, double *f, double *df,
                  double *err);
 
-/* f[count][size]; a point that fails is NaN. */
-int runtime_eval_points(const runtime *model, int mode, int order, double k, size_t count, const double *tau,
-                        double *f);
+int runtime_eval_grid(const runtime *model, int mode, int order, size_t k_count, const double *k,
+                      size_t count, const double *tau, double *f, double *df);
 
 /* The size of the exponent's term in omega_n, for a simple mode and 1 <= n <= depth. */
 double runtime_exponent_term(const runtime *model, int mode, int n, double k, double tau);
@@ -63,9 +71,12 @@ typedef struct {
 
 int runtime_solve(const runtime *model, const initial_value_problem *p, size_t count, const double *tau,
                   double *f, double *df);
-/* envelope[count][size] */
-int runtime_envelope(const runtime *model, const initial_value_problem *p, size_t count, const double *tau,
-                     double *envelope);
+int runtime_solve_batch(const runtime *model, size_t k_count, const double *k, const double *start,
+                        const double *f0, const double *df0, double tolerance, size_t count,
+                        const double *tau, double *f, double *df, int *statuses);
+int runtime_envelope(const runtime *model, size_t k_count, const double *k, const double *start,
+                     const double *f0, const double *df0, double tolerance, size_t count, const double *tau,
+                     double *envelope, int *statuses);
 
 /* Whether the equations conserve the kinetic term. If not, *fault_point tells where that first shows; it is
  * NaN if W is conserved, but never positive. */
@@ -76,5 +87,7 @@ int runtime_spectrum(const runtime *model, size_t k_count, const double *k, doub
                      const double *tau, double *power, int *statuses);
 int runtime_particles(const runtime *model, size_t k_count, const double *k, double tolerance, size_t count,
                       const double *tau, double *number, int *statuses);
+
+#pragma GCC visibility pop
 
 #endif

@@ -160,3 +160,16 @@ void write_latex(text *out, const report *r, const char *heading)
     }
     text_add(out, "\\end{document}\n");
 }
+
+void write_latex_equations(text *out, const report *r)
+{
+    const report_section *sections[] = {&r->equations, &r->definitions};
+    text_add(out, "\\begin{aligned}\n");
+    for (int s = 0; s < 2; s++)
+        for (const report_item *item = sections[s]->items;
+             item < sections[s]->items + sections[s]->item_count; item++) {
+            text_printf(out, "%s%s &= ", s || item > sections[s]->items ? " \\\\\n" : "", item->key.bytes);
+            add_broken_latex(out, item->value.bytes, latex_width(item->key.bytes, item->key.length));
+        }
+    text_add(out, "\n\\end{aligned}");
+}

@@ -6,4 +6,7 @@
 void write_text(text *out, const report *r, const char *heading);
 void write_latex(text *out, const report *r, const char *heading);
 
+/* Its equations and definitions alone, as one `aligned` formula. */
+void write_latex_equations(text *out, const report *r);
+
 #endif

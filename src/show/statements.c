@@ -1,5 +1,6 @@
 #include "show/statements.h"
 #include "show/formula.h"
+#include "show/pages.h"
 #include "support/memory.h"
 #include <string.h>
 
@@ -101,4 +102,24 @@ void state_background(report *r, expression_writer *w)
         (r->function_count || r->definitions.item_count))
         text_printf(&r->remarks, "A prime is a derivative with respect to %s.\n", m->variable);
     r->has_functions = true;
+}
+
+void add_equations_in_latex(text *out, const derivation *d)
+{
+    enum { MOST_ENTRIES = 300 };
+    report r;
+    generator_set names;
+    expression_writer w;
+    if (d->model->entry_count > MOST_ENTRIES)
+        return;
+    report_init(&r, d, "", FORMAT_LATEX);
+    generators_init(&names, d->model, true);
+    writer_init(&w, &names, r.style);
+    state_system(&r, d, &w);
+    state_background(&r, &w);
+    writer_clear(&w);
+    if (w.work_left >= 0)
+        write_latex_equations(out, &r);
+    report_clear(&r);
+    generators_clear(&names);
 }

@@ -9,4 +9,7 @@ void state_system(report *r, const derivation *d, expression_writer *w);
 /* The background's equations, then the definitions of all that has been used. */
 void state_background(report *r, expression_writer *w);
 
+/* Both, as one LaTeX formula; nothing if they are too long to print. */
+void add_equations_in_latex(text *out, const derivation *d);
+
 #endif

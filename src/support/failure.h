@@ -10,6 +10,10 @@ void catch_library_failures(const char *file);
    cleared. Attempts do not nest. */
 bool library_attempt(void (*task)(void *), void *argument);
 
+/* For a host that must live on: runs a task, and returns why it gave up, or NULL. What the task was writing
+   must then be abandoned. One thread at a time may call it. */
+const char *run_guarded(void (*task)(void *), void *argument);
+
 /* clean_up must be safe in a signal handler. */
 void before_giving_up(void (*clean_up)(void));
 

@@ -9,8 +9,8 @@
 enum { TICKS_A_SECOND = 4, SILENT_TICKS = 1 };
 
 static bool is_enabled;
-static const char *volatile current_task;
-static volatile sig_atomic_t current_done, current_total, ticks, is_visible;
+static const char *volatile current_task, *volatile current_round;
+static volatile sig_atomic_t current_done, current_total, round_done, round_total, ticks, is_visible;
 
 /* These and `draw` use only what is safe in a signal handler. */
 static char *add_words(char *to, const char *words)
@@ -38,7 +38,11 @@ static void draw(int signal_number)
     (void)signal_number;
     if (++ticks <= SILENT_TICKS || !task)
         return;
-    char *end = add_words(add_words(line, "\rfsnc: "), task);
+    char *end = add_words(line, "\rfsnc: ");
+    if (round_total)
+        end = add_words(
+            add_count(add_count(add_words(end, current_round), " ", round_done), " of ", round_total), ", ");
+    end = add_words(end, task);
     if (current_total)
         end = add_count(add_count(end, " ", current_done), " of ", current_total);
     end = add_words(add_count(end, ", ", ticks / TICKS_A_SECOND), " s\033[K");
@@ -61,6 +65,13 @@ void progress_show(const char *task, int done, int total)
     current_done = done;
     current_total = total;
     current_task = task;
+}
+
+void progress_within(const char *round, int done, int total)
+{
+    current_round = round;
+    round_done = done;
+    round_total = total;
 }
 
 void progress_erase(void)

@@ -10,4 +10,7 @@ void progress_enable(void);
 void progress_show(const char *task, int done, int total);
 void progress_erase(void);
 
+/* The round of a loop that later tasks belong to. A total of zero is none. */
+void progress_within(const char *round, int done, int total);
+
 #endif

@@ -6,7 +6,7 @@
 #include "runtime/arithmetic/gauss_rule.h"
 #include "runtime/arithmetic/lanes.h"
 
-enum { NODE_GROUPS = GAUSS_NODES / LANES };
+enum { NODE_GROUPS = (int)GAUSS_NODES / (int)LANES };
 
 typedef struct {
     vec of_group[NODE_GROUPS];

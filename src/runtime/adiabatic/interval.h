@@ -117,8 +117,8 @@ INLINE void judge_rates(adiabatic_interval *a, int n)
             (tail + slow_tail * a->is_refined) *
                 (tail < rough ? LEAST_QUADRATURE_GAIN
                               : greater(lesser(decay * decay * decay, 1), LEAST_QUADRATURE_GAIN)) +
-            (a->is_refined && slow_tail < rough ? 0 : slow_tail / GAUSS_NODES) + blocks;
-        const double partial = (tail + slow_tail) / GAUSS_NODES + blocks;
+            (a->is_refined && slow_tail < rough ? 0 : slow_tail / (int)GAUSS_NODES) + blocks;
+        const double partial = (tail + slow_tail) / (int)GAUSS_NODES + blocks;
         /* What has died away needs no accuracy. */
         const double left = exp(lesser(0, 2 * greater(node_value(a->means + j, 2 * n, 0).re,
                                                       node_value(a->means + j, 2 * n, GAUSS_NODES - 1).re)));

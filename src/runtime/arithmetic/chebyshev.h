@@ -26,7 +26,8 @@ static void chebyshev_init(chebyshev *t)
     for (int n = 0; n < NODES; n++) {
         for (int j = 0; j < HALF_NODES; j++) {
             int angle = abs((n * (2 * j + 1) + 2 * NODES) % (4 * NODES) - 2 * NODES);
-            t->cosines[n % 2][j][n / 2] = sin(TURN * (NODES - angle) / (4 * NODES)) * (n ? 2 : 1) / NODES;
+            t->cosines[n % 2][j][n / 2] =
+                sin(TURN * (NODES - angle) / (4 * NODES)) * (n ? 2 : 1) / (int)NODES;
         }
         for (int j = n % 2; j <= n; j += 2) {
             if (n > 1)

@@ -203,15 +203,15 @@ static double root_distance(const double *c, int n)
     for (int j = 1; j <= n; j++)
         if (c[j] != 0)
             log_unit = lesser(log_unit, (log_constant - rough_log2(c[j])) / j);
-    double scaled[HIGHEST_ROOTED + 1], given[HIGHEST_ROOTED + FIRST_POWER + LANES],
-        sums[HIGHEST_ROOTED + FIRST_POWER + LANES], log_radius = 20;
+    double scaled[HIGHEST_ROOTED + 1], given[(int)HIGHEST_ROOTED + (int)FIRST_POWER + LANES],
+        sums[(int)HIGHEST_ROOTED + (int)FIRST_POWER + LANES], log_radius = 20;
     double unit = exp2(log_unit), power = 1 / c[0];
     scaled[0] = sums[0] = 0;
     for (int j = 1; j <= n; j++) {
         power *= unit;
         given[j] = j * (scaled[j] = c[j] == 0 ? 0 : c[j] * power);
     }
-    memset(given + n + 1, 0, sizeof(double) * (FIRST_POWER + LANES - 1));
+    memset(given + n + 1, 0, sizeof(double) * ((int)FIRST_POWER + (int)LANES - 1));
     const recurrence_job newton = {sums, scaled, given, n + 1, 1, n + FIRST_POWER, 0, -1};
     recurrence_kernel(&newton);
     for (int j = FIRST_POWER; j < n + FIRST_POWER; j++)

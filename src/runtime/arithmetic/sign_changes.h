@@ -39,7 +39,7 @@ static double first_sign_change(const double *c, int degree, double from, double
         memcpy(local, c, sizeof(double) * (degree + 1));
         shift_and_scale(local, degree, from + half, half);
         const double far = fabs(from + half) + fabs(half), rest = absolute_sum(local + 1, degree);
-        const double error = ROUNDINGS * DBL_EPSILON * majorant(c, degree + 1, far) + noise * far;
+        const double error = (int)ROUNDINGS * DBL_EPSILON * majorant(c, degree + 1, far) + noise * far;
         double bending = 0;
         for (int j = 2; j <= degree; j++)
             bending += j * fabs(local[j]);
@@ -55,7 +55,7 @@ static double first_sign_change(const double *c, int degree, double from, double
         if (!is_clear && !is_monotonic && rest <= error && fabs(local[0]) + rest > 0)
             return from == start ? from + half : from;
         if (is_monotonic && !is_clear && !is_least &&
-            error * fabs(half) > SHARP_ROOT * DBL_EPSILON * far * (fabs(local[1]) - bending)) {
+            error * fabs(half) > (int)SHARP_ROOT * DBL_EPSILON * far * (fabs(local[1]) - bending)) {
             if (from != start)
                 return from;
             half /= 2;

@@ -2,6 +2,7 @@
    background, and the domain that these leave. It also gives out their values. */
 #ifndef FSNC_SETTING_H
 #define FSNC_SETTING_H
+#include "runtime/model/switches.h"
 #if WITH_BACKGROUND
 #include "runtime/background/solution.h"
 #endif
@@ -11,7 +12,7 @@
 #include "runtime/coefficients/expansion.h"
 
 /* As the public header has it. */
-typedef struct {
+typedef struct given_rows {
     size_t count;
     const double *tau, *value;
 } given_rows;

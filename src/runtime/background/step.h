@@ -85,8 +85,8 @@ static double piece_excess(background_stepper *s)
         double mismatch = 0;
         for (int t = 1; t < BACKGROUND_TERMS; t++)
             mismatch += fabs(unit * term_or_zero(f, t - 1) / t - y->c[t]);
-        const double left =
-            fabs(unit) * (fabs(term_or_zero(f, BACKGROUND_TERMS - 1)) + f->truncation) / BACKGROUND_TERMS;
+        const double left = fabs(unit) * (fabs(term_or_zero(f, BACKGROUND_TERMS - 1)) + f->truncation) /
+                            (int)BACKGROUND_TERMS;
         s->added[i] = fabs(unit) * f->rounding;
         excess = greater(excess, mismatch <= TAPE_MISMATCH * (s->added[i] + DBL_EPSILON * size +
                                                               fabs(unit) * DBL_EPSILON * f->size)
@@ -118,7 +118,7 @@ static int expand_history(background_stepper *s)
             const double excess = piece_excess(s);
             if (excess <= 1)
                 return 1;
-            stretch = is_finite(excess) ? 0.95 * pow(excess, -1.0 / BACKGROUND_TERMS) : 0.25;
+            stretch = is_finite(excess) ? 0.95 * pow(excess, -1.0 / (int)BACKGROUND_TERMS) : 0.25;
             if (!is_finite(excess)) /* the tape itself may have been too wide */
                 break;
         }

@@ -248,7 +248,7 @@ INLINE void read_interior_inline(const part_job *job)
     const int count = spec_of(s->model)->states * spec_of(s->model)->states, last = s->table->nodes - 1;
     const double z = s->z[job->lane];
     const vec from = splat(job->from), to = splat(job->to);
-    double basis[MOST_TABLE_NODES * LANES];
+    double basis[(int)MOST_TABLE_NODES * (int)LANES];
     vec weights[MOST_TABLE_NODES];
     find_basis(basis, k_splat(z, LANES), last + 1);
     for (int m = 1; m <= last; m++) {

@@ -37,8 +37,8 @@ static void lane_taylor_init(lane_taylor *l, const instance *model, arena *memor
     l->starts = TAKE_RAW(memory, int, spec->dim *(COEFFICIENT_TERMS + 1));
     l->offsets = TAKE_RAW(memory, int, spec->equations.results *COEFFICIENT_TERMS);
     l->weights = TAKE_RAW(memory, double, 2 * width * spec->equations.results * COEFFICIENT_TERMS);
-    l->series =
-        TAKE_RAW(memory, double, (n + spec->dim) * (MOST_STEP_TERMS + COEFFICIENT_TERMS + 1) * n * width);
+    l->series = TAKE_RAW(memory, double,
+                         (n + spec->dim) * ((int)MOST_STEP_TERMS + COEFFICIENT_TERMS + 1) * n * width);
 }
 
 INLINE double *lane_term(const lane_taylor *l, int slot, int t, int width)
@@ -153,8 +153,10 @@ INLINE void add_lane_sizes(const lane_taylor *l, int counted, int width)
 INLINE void bound_lane_terms(const lane_taylor *l, int width)
 {
     const int d = spec_of(l->model)->dim, n = 2 * d, count = 3 * d * n, terms = l->terms;
-    double *const last = lane_term(l, 0, terms, width), *const tails = lane_term(
-                                                            l, 0, MOST_STEP_TERMS + COEFFICIENT_TERMS, width);
+    double *const last = lane_term(l, 0, terms, width), *const tails = lane_term(l, 0,
+                                                                                 (int)MOST_STEP_TERMS +
+                                                                                     (int)COEFFICIENT_TERMS,
+                                                                                 width);
     lane_taylor sums = *l;
     memset(last + n * n * width, 0, sizeof(double) * d * n * width);
     for (int i = 0; i < count; i++) {
@@ -168,7 +170,7 @@ INLINE void bound_lane_terms(const lane_taylor *l, int width)
     for (int i = l->starts[d * (COEFFICIENT_TERMS + 1) - 1] - 1; i >= 0; i--)
         k_set(sums.weights, i, k_abs(k_at(l->weights, i, width)));
     for (int i = 0; i < n * d; i += n % 4 ? 2 : 4)
-        sum_lane_row(&sums, i / n, MOST_STEP_TERMS + COEFFICIENT_TERMS, i % n, width);
+        sum_lane_row(&sums, i / n, (int)MOST_STEP_TERMS + (int)COEFFICIENT_TERMS, i % n, width);
     for (int i = 0; i < d * n; i++) {
         kvec sum = k_splat(0, width);
         for (int row = 0; row < d; row++)

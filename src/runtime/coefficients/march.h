@@ -116,7 +116,7 @@ static int march_on(const marcher *m, march_state *s)
         s->noisy = int_max(0, s->noisy + (excess == TOO_NOISY ? 2 : -1));
         if (excess < 0 || s->noisy > MOST_NOISY_PANELS)
             return 0;
-        double change = pow(excess, -1.0 / NODES);
+        double change = pow(excess, -1.0 / (int)NODES);
         s->width *= excess <= 1 ? lesser(greater(0.95 * change, 1), 2) : change > 0.3 ? 0.9 * change : 0.25;
     }
     /* Toward a singular point that the radius does not show, the refusals do. */

@@ -50,7 +50,7 @@ static int normal_vanishes(continuation *s, const cluster *c)
     for (const eigen_panel *p = s->panels; p < s->panels + s->panel_count; p++) {
         double x[PROBES + 1], overlap[PROBES + 1], largest = 0;
         for (int i = 0; i <= PROBES; i++) {
-            x[i] = 2.0 * i / PROBES - 1;
+            x[i] = 2.0 * i / (int)PROBES - 1;
             overlap[i] = normal_overlap(s, c, p, x[i]);
             largest = greater(largest, overlap[i]);
         }

@@ -117,7 +117,7 @@ static int evaluate_grid(const instance *model, int mode, int order, size_t k_co
         fill_with_nan(df, 0, k_count * point_count * size);
         return worst;
     }
-#ifdef _OPENMP
+#if defined(_OPENMP) && _OPENMP >= 201107 /* 3.1 has reductions to a maximum */
 #pragma omp parallel for schedule(static) reduction(max : worst) if (k_count * point_count >= 4096)
 #endif
     for (size_t i = 0; i < tiles; i++) {

@@ -46,7 +46,7 @@ static int formulas_on_grid(const formula_mode *modes, int mode, int order, size
         return refuse_points(worst, nk * nt, f, df);
     const formula_mode *own = modes + mode;
     size_t across = (nt + ACROSS - 1) / ACROSS, tiles = across * ((nk + DOWN - 1) / DOWN);
-#ifdef _OPENMP
+#if defined(_OPENMP) && _OPENMP >= 201107 /* 3.1 has reductions to a maximum */
 #pragma omp parallel for schedule(static) reduction(max : worst) if (nk * nt >= 4096)
 #endif
     for (size_t tile = 0; tile < tiles; tile++) {

@@ -211,9 +211,9 @@ static double sum_frobenius(const frobenius *f, double x, cx *state, double *err
                 last / (LAURENT_ACCURACY * (early > 0 ? early : cx_size(state[to])) + DBL_MIN);
             shrink = excess <= 1
                          ? shrink
-                         : lesser(shrink, is_finite(excess)
-                                              ? 0.9 * pow(excess, -1 / (FROBENIUS_TERMS - GAUSS_NODES / 2.0))
-                                              : OVERFLOW_SHRINK);
+                         : lesser(shrink, is_finite(excess) ? 0.9 * pow(excess, -1 / ((int)FROBENIUS_TERMS -
+                                                                                      (int)GAUSS_NODES / 2.0))
+                                                            : OVERFLOW_SHRINK);
         }
     return shrink;
 }

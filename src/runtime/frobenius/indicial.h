@@ -137,7 +137,7 @@ static int find_exponents(indicial *q)
     double scales[MAX_ROWS];
     memset(q->companion, 0, sizeof(cx) * (n * n + d * n));
     for (int m = -1; m <= 1; m++) {
-        const double weights[3] = {m == 0, m / 2.0, m ? 0.5 : -1}; /* of the terms in 1, m and m^2 */
+        const double weights[3] = {m ? 0.0 : 1.0, m / 2.0, m ? 0.5 : -1}; /* of the terms in 1, m and m^2 */
         set_indicial_matrix(q, cx_of(m, 0));
         for (int i = 0; i < d * d; i++)
             for (int power = 0, u = i % d; power <= order_of(spec, u); power++) {

@@ -55,7 +55,7 @@ static int find_valuations(end_expansion *e)
             const double octaves = log2(v->size) + v->exponent, change = octaves - s->error * pass;
             s->error = octaves;
             s->is_zero = v->size == 0;
-            s->valuation = pass && fabs(change) < MAX_DEGREE ? (int)rint(change) : 0;
+            s->valuation = pass && fabs(change) < (int)MAX_DEGREE ? (int)rint(change) : 0;
             are_whole &= !pass || s->is_zero || fabs(change - s->valuation) < 0.01;
         }
     }

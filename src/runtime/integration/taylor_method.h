@@ -11,6 +11,7 @@
 #include "runtime/arithmetic/arena.h"
 #include "runtime/arithmetic/linear.h"
 #include "runtime/arithmetic/power_series.h"
+#include "runtime/model/switches.h"
 #include "runtime/model/tuning.h"
 
 typedef struct {
@@ -326,7 +327,7 @@ static void method_truncation(const taylor_method *m, int lanes, double x, doubl
     for (int row = 0; row < m->rows; row++)
         if (m->top_state[row] != row)
             errors[row] += absolute_sum(method_term(m, n, m->top_state[row]), lanes) * power *
-                           REMAINDER_FACTOR / SLOPE_SHARE;
+                           REMAINDER_FACTOR / (int)SLOPE_SHARE;
 }
 
 typedef struct {

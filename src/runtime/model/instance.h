@@ -10,6 +10,7 @@
 typedef struct {
     const description *spec;
     arena memory;
+    int is_interrupted; /* calls give up while another thread keeps this set */
     double *parameters;
     extent range; /* as in the description, less what the tables and the background do not cover */
     table_fit *fits;

@@ -31,7 +31,8 @@ static const char *status_message(int status)
         "this system has no FSN series",
         "no solution, or more than one, has these initial values at this end; or it is irregular",
         "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited",
-        "the spec has no 'kinetic', or one that is not positive or that the equations do not conserve"};
+        "the spec has no 'kinetic', or one that is not positive or that the equations do not conserve",
+        "the call was interrupted"};
     return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
 }
 

@@ -30,6 +30,7 @@ enum {
     BAD_SINGULAR_START,
     NO_VACUUM,
     BAD_KINETIC,
+    INTERRUPTED,
     STATUS_COUNT
 };
 

@@ -124,7 +124,7 @@ static offer formula_jump_offer(void *self, trajectory *t, const output_queue *q
 {
     formula_jump *s = (formula_jump *)self;
     const double rate = t->k * fabs(s->modes->turns.hi) * TURN;
-    offer o = {0, JUMP_COST * FORMULA_STATES * FORMULA_STATES, 0};
+    offer o = {0, JUMP_COST * (int)FORMULA_STATES * (int)FORMULA_STATES, 0};
     (void)q;
     s->of = t;
     if (t->allowed.steps_only || !(t->k > 0) || s->has_failed)
@@ -132,8 +132,8 @@ static offer formula_jump_offer(void *self, trajectory *t, const output_queue *q
     const double excess = station_at(s, t->tau)->error / t->allowed.jump;
     if (!(excess <= 1)) { /* as if the error fell as a power of the distance from the start */
         t->series_from =
-            t->start +
-            (t->tau - t->start) * lesser(4, 0.9 * exp2(binary_exponent(excess) / (1.0 + FORMULA_HIGHEST)));
+            t->start + (t->tau - t->start) *
+                           lesser(4, 0.9 * exp2(binary_exponent(excess) / (1.0 + (int)FORMULA_HIGHEST)));
         return o;
     }
     for (s->end = t->goal; !o.is_enough && fabs(s->end - t->tau) * rate > STEP_PHASE;

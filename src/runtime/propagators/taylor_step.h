@@ -225,8 +225,8 @@ static void bound_step(taylor_stepper *s, double x)
                         (top == row ? 1 : fabs(s->unit));
         if (top != row)
             s->added[row] =
-                weight * (s->added[row] +
-                          x * (fall * s->truncation[row] * SLOPE_SHARE / m->terms + s->rounding[row] / 4));
+                weight * (s->added[row] + x * (fall * s->truncation[row] * (int)SLOPE_SHARE / m->terms +
+                                               s->rounding[row] / 4));
     }
 }
 

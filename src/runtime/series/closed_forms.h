@@ -7,7 +7,7 @@
 #include "runtime/series/sampler.h"
 
 /* After the nodes come four probes, at which terms are added without their signs to show cancellation. */
-enum { PROBED = NODES + LANES };
+enum { PROBED = (int)NODES + (int)LANES };
 static const int probe_nodes[LANES] = {0, NODES / 3, 2 * NODES / 3, NODES - 1};
 
 /* A branch's `source` is MAX_FAMILY * (its family) + (its place among the family's roots). */
@@ -222,7 +222,8 @@ INLINE int sample_term(sampler *s, int index, const closed_form *form, const clo
                 sizes[part] = vec_total(accumulate_nodes(sample_values(out, first + part), value, y));
         }
     }
-    return DBL_EPSILON * NODES / LANES * unsigned_sum <= term_tolerance(spec, power) * (sizes[0] + sizes[1]);
+    return DBL_EPSILON * (int)NODES / (int)LANES * unsigned_sum <=
+           term_tolerance(spec, power) * (sizes[0] + sizes[1]);
 }
 
 static const closed_form *end_of_term(const closed_form *form, const closed_form *last)

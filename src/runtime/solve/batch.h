@@ -161,7 +161,7 @@ static int lacks_arguments(const description *spec, const batch *work, const dou
 /* How many wavenumbers go to one workspace. Threads need several shares each, to finish together. */
 static size_t share_size(size_t count)
 {
-#ifdef _OPENMP
+#if defined(_OPENMP) && _OPENMP >= 201107
     count /= 64;
 #endif
     return (count / (2 * MOST_K_LANES) + 1) * (2 * MOST_K_LANES);
@@ -180,7 +180,7 @@ static int run_batch(const instance *model, const batch *work)
     const size_t valid = sort_points(model, work, points), each = share_size(work->k_count),
                  shares = (work->k_count + each - 1) / each;
     int worst = SUCCESS;
-#ifdef _OPENMP
+#if defined(_OPENMP) && _OPENMP >= 201107 /* 3.1 has reductions to a maximum */
 #pragma omp parallel for schedule(dynamic) reduction(max : worst) if (shares > 1)
 #endif
     for (size_t share = 0; share < shares; share++) {

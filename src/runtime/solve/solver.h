@@ -3,6 +3,7 @@
    tolerance, the points that failed get another with a smaller error budget. */
 #ifndef FSNC_SOLVER_H
 #define FSNC_SOLVER_H
+#include "runtime/model/switches.h"
 #if WITH_SERIES_TABLES
 #include "runtime/propagators/series_jump.h"
 #endif
@@ -158,7 +159,8 @@ static void note_crossing(solver *s, int status)
     if (!status && s->out.left && s->path.is_on_edge)
         count_misplaced_edge(s);
 #endif
-    s->status = status || !s->out.left ? status : check_range(&s->path);
+    status = status || !s->out.left ? status : check_range(&s->path);
+    s->status = s->out.left && PUBLISHED(s->path.model->is_interrupted) ? (int)INTERRUPTED : status;
 }
 
 /* Follows the solution until no point is left, and returns -1; or until it chooses a propagator that carries

@@ -135,7 +135,7 @@ static int run_vacuum_work(const instance *model, const vacuum_work *work)
                                                                    : (int)BAD_TOLERANCE;
     int worst = SUCCESS;
     fail_values(work->results, work->k_count * work->point_count * (work->is_counting ? 1 : spec->size));
-#ifdef _OPENMP
+#if defined(_OPENMP) && _OPENMP >= 201107 /* 3.1 has reductions to a maximum */
 #pragma omp parallel for schedule(dynamic) reduction(max : worst) if (shares > 1)
 #endif
     for (size_t share = 0; share < shares; share++)

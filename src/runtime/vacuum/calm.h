@@ -108,11 +108,12 @@ static int enter_station(calm_run *c, const stretch *next, int is_first)
         c->here = next;
         return 1;
     }
-    const double error = find_slope(c, next, left, is_first);
+    const double resonance = c->stations > MANY_INTERVALS ? RESONANT_PHASE : 1;
+    const double error = find_slope(c, next, left / resonance, is_first);
     const double jump = error <= left && !is_first && c->here->half < 0
                             ? mismatch(&c->builder.vacuum.frozen, c->found.slope, c->known.slope)
                             : 0;
-    const double weight = c->stations > MANY_INTERVALS && error > RESONANT_NOISE / 4 ? RESONANT_PHASE : 1;
+    const double weight = error > RESONANT_NOISE / 4 ? resonance : 1;
     if (!(weight * error + jump <= left))
         return 0;
     keep_found(c);
@@ -146,6 +147,8 @@ static int extend_run(calm_run *c, double tau)
             return BAD_KINETIC;
         if (tau <= c->here->lo)
             return SUCCESS;
+        if (PUBLISHED(c->builder.model->is_interrupted))
+            return INTERRUPTED;
         if (is_steady(&c->builder.vacuum, c->here, c->k)) {
             const stretch *shared, *next;
             if (tau <= c->here->hi)

@@ -122,7 +122,7 @@ static double expand_stretch(stretch_builder *b, stretch *s)
     const double room = lesser(STRETCH_SHARE * at->radius, at->reach) / fabs(s->half);
     if (!(room >= 1 && excess <= 1))
         return greater(OVERFLOW_SHRINK,
-                       lesser(0.5, room < 1 ? room : greater(pow(excess, -1.0 / STRETCH_TERMS), 0.125)));
+                       lesser(0.5, room < 1 ? room : greater(pow(excess, -1.0 / (int)STRETCH_TERMS), 0.125)));
     s->has_room = room >= 2 && excess < STRETCH_ROOM;
     gather_series(b, s);
     if (!invert(b->scratch, b->leading.terms, d, b->scratch + d * d))
