@@ -43,9 +43,17 @@ BUILT_SOURCES = grammar/parser.h
 
 # What is installed beside the program.
 dist_man_MANS = docs/fsnc.1
-dist_doc_DATA = README.md LICENSE docs/architecture.md docs/builds.md docs/check.svg docs/commands.md \
-	docs/formulas.md docs/interface.md docs/language.md docs/method.md docs/models.md docs/performance.md docs/show.md \
-	docs/spectrum.svg docs/tables.md docs/testing.md docs/tutorial.md docs/vacuum.md
+# The manual keeps its folders, and has beside it what it links to.
+nobase_dist_doc_DATA = README.md LICENSE docs/architecture.md docs/builds.md docs/check.svg docs/commands.md \
+	docs/formulas.md docs/glossary.md docs/interface.md docs/language.md docs/method.md docs/models.md \
+	docs/performance.md docs/python.md docs/show.md docs/solving.md docs/spectrum.svg docs/tables.md docs/testing.md \
+	docs/tutorial.md docs/vacuum.md $(dist_spec_DATA) $(examples) \
+	generated/bessel_formulas.c generated/radmat_formulas.c generated/tensor_formulas.c
+examples = integration/examples/autotools/Makefile.am integration/examples/autotools/configure.ac \
+	integration/examples/autotools/decay.fsn integration/examples/autotools/main.c \
+	integration/examples/cmake/CMakeLists.txt integration/examples/cmake/main.c integration/examples/cmake/wave.fsn \
+	integration/examples/meson/main.c integration/examples/meson/meson.build integration/examples/meson/spring.fsn \
+	integration/examples/transfer/transfer.c
 specdir = $(pkgdatadir)/specs
 models = specs/acoustic.fsn specs/airy.fsn specs/axion.fsn specs/bessel.fsn specs/bump.fsn specs/burst.fsn \
 	specs/dense3.fsn specs/double_inflation.fsn specs/heavy_field.fsn specs/inflation.fsn \
@@ -100,7 +108,7 @@ CLEANFILES = embedded_files.c $(pkgconfig_DATA) $(cmake_DATA) $(EXTRA_PROGRAMS)
 MAINTAINERCLEANFILES = grammar/parser.c grammar/parser.h grammar/scanner.c
 EXTRA_DIST = $(embedded) $(python_files) src/python/backend.py pyproject.toml CMakeLists.txt \
 	 $(configured) grammar/parser.y grammar/scanner.l src/emit/embed.awk \
-	$(bench_files) generated integration/examples quickstart tests/cases tests/released
+	$(bench_files) generated quickstart tests/cases tests/released
 
 dist-hook:
 	cp -f $(srcdir)/tests/*.py $(srcdir)/tests/*.c '$(distdir)/tests/'

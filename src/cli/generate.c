@@ -92,7 +92,9 @@ int run_generate(const job *j)
     }
     if (o->python)
         emit_python(add_file(files, &count, stem, ".py"), j->data, j->name);
-    if (o->fortran && !emit_fortran(add_file(files, &count, stem, ".f90"), j->data, j->name))
+    if (o->fortran && !emit_fortran(add_file(files, &count, o->fortran_path ? o->fortran_path : stem,
+                                             o->fortran_path ? "" : ".f90"),
+                                    j->data, j->name))
         status = usage_error("--fortran needs a prefix that begins with a letter and has at most 40 "
                              "characters, and whole names of at most 63; choose one with --prefix");
     int targets = count;
@@ -105,7 +107,7 @@ int run_generate(const job *j)
         status = EXIT_FAULT;
     if (!status && !o->python)
         warn_if_stale(j, stem, true);
-    if (!status && !o->fortran)
+    if (!status && (!o->fortran || o->fortran_path))
         warn_if_stale(j, stem, false);
     for (int i = 0; i < count; i++) {
         free(files[i].path);

@@ -16,7 +16,8 @@
 #include <sys/stat.h>
 
 static const char help[] =
-    "Usage: fsnc SPEC [-o OUT.c] [--prefix NAME] [--order N] [--depfile F] [--python] [--fortran]\n"
+    "Usage: fsnc SPEC [-o OUT.c] [--prefix NAME] [--order N] [--depfile F] [--python]\n"
+    "                 [--fortran[=F.f90]]\n"
     "       fsnc SPEC --formulas [-o OUT.c] [--prefix NAME] [--order N] [--depfile F]\n"
     "       fsnc show   SPEC [--order N] [--mode M] [--format text|latex|json|sympy|mathematica]\n"
     "       fsnc eval   SPEC --k KS --at POINTS [--order N|best] [--mode M]\n"

@@ -171,10 +171,12 @@ static bool set_option(options *o, option which, const char *value, value_names 
     case INITIAL:
     case SLOPE:
         return parse_complex_list(which == INITIAL ? &o->initial : &o->slope, value, names);
-    case PYTHON:
     case FORTRAN:
+        o->fortran_path = *value ? value : NULL;
+        return o->fortran = true;
+    case PYTHON:
     case FORMULAS:
-        *(which == PYTHON ? &o->python : which == FORTRAN ? &o->fortran : &o->formulas) = true;
+        *(which == PYTHON ? &o->python : &o->formulas) = true;
         return true;
     default:
         *strings[which] = value;
@@ -187,7 +189,7 @@ static bool has_name(const char *argument, const char *name, option which, const
 {
     size_t length = name ? strlen(name) : 0;
     const char *rest = name && strncmp(argument, name, length) == 0 ? argument + length : NULL;
-    if (!rest || (*rest && !(table[which].expects && (length == 2 || *rest == '='))))
+    if (!rest || (*rest && !((table[which].expects || which == FORTRAN) && (length == 2 || *rest == '='))))
         return false;
     *attached = !*rest ? NULL : rest + (length > 2);
     return true;

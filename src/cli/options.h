@@ -32,7 +32,7 @@ typedef struct {
     command task;
     bool help, version, lists_models;
     bool is_from_library; /* the spec is no file */
-    const char *spec_path, *output, *prefix, *depfile, *plot;
+    const char *spec_path, *output, *prefix, *depfile, *plot, *fortran_path;
     bool python, fortran, formulas;
     const char **definitions, **tables;
     int definition_count, table_count;

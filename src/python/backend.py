@@ -46,8 +46,8 @@ def run(folder: Path, *command: str) -> None:
 
 def configured_copy(scratch: Path) -> Path:
     """Without what any build has left in the source."""
-    unwanted = shutil.ignore_patterns(".*", "build", "build-sanitize", "*.[oa]", "*.so", "*.whl", "*.tar.gz", "config.status",
-                                      "autom4te.cache", "embedded_files.c")
+    unwanted = shutil.ignore_patterns(".*", "build", "build-sanitize", "*.[oa]", "*.so", "*.whl", "*.tar.gz",
+                                      "config.status", "autom4te.cache", "embedded_files.c")
     folder = scratch / "source"
     folder.mkdir()
     for path in SOURCE.iterdir():

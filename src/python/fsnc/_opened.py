@@ -104,8 +104,8 @@ class Opened:
         reach = points.size // 64
         padded = np.pad(abs(true), reach, mode="edge")
         size = np.max([abs(true), padded[:true.size], padded[2 * reach:]], 0)
-        misfit = abs(self.background(points)[name] - true)
-        misfit /= np.maximum(size, 1e-300)
+        fitted = self.background(points)[name]
+        misfit: Real = np.abs(fitted - true) / np.maximum(size, 1e-300)
         return float(misfit.max()), name, float(points[misfit.argmax()])
 
     def _settings(self) -> dict[str, Any]:
