@@ -1197,6 +1197,32 @@ static void arena_clear(arena *memory)
     memset(memory, 0, sizeof *memory);
 }
 
+/* ---- arithmetic/sharing.h ---- */
+/* Tables are built when a call first needs them, by whichever thread comes first, under a lock. A finished
+   table is published through one pointer and never changes, so reading takes no lock, and no result depends
+   on who built what. Without atomic operations, nothing is built in a model once it is open. */
+
+#if defined(__ATOMIC_ACQUIRE) && !defined(__TINYC__)
+#define HAVE_ATOMICS 1
+#define PUBLISHED(place) __atomic_load_n(&(place), __ATOMIC_ACQUIRE)
+#define PUBLISH(place, what) __atomic_store_n(&(place), what, __ATOMIC_RELEASE)
+#define WAS_LOCKED(lock) __atomic_exchange_n(lock, 1, __ATOMIC_ACQUIRE)
+#else
+#define HAVE_ATOMICS 0
+#define PUBLISHED(place) (place)
+#define PUBLISH(place, what) ((place) = (what))
+#define WAS_LOCKED(lock) ((*(lock))++)
+#endif
+
+static void take_lock(int *lock)
+{
+    while (WAS_LOCKED(lock))
+        while (PUBLISHED(*lock))
+            continue;
+}
+
+static inline void release_lock(int *lock) { PUBLISH(*lock, 0); }
+
 /* ---- model/tuning.h ---- */
 /* Every threshold that is a matter of judgement, with its reason. Those under "Errors" decide whether a
    result is trusted. Most of the others only trade speed, since the error of each choice is estimated
@@ -1798,32 +1824,6 @@ static int set_parameters(instance *model, const double *parameters)
             return BAD_PARAMETER;
     return SUCCESS;
 }
-
-/* ---- arithmetic/sharing.h ---- */
-/* Tables are built when a call first needs them, by whichever thread comes first, under a lock. A finished
-   table is published through one pointer and never changes, so reading takes no lock, and no result depends
-   on who built what. Without atomic operations, nothing is built in a model once it is open. */
-
-#if defined(__ATOMIC_ACQUIRE) && !defined(__TINYC__)
-#define HAVE_ATOMICS 1
-#define PUBLISHED(place) __atomic_load_n(&(place), __ATOMIC_ACQUIRE)
-#define PUBLISH(place, what) __atomic_store_n(&(place), what, __ATOMIC_RELEASE)
-#define WAS_LOCKED(lock) __atomic_exchange_n(lock, 1, __ATOMIC_ACQUIRE)
-#else
-#define HAVE_ATOMICS 0
-#define PUBLISHED(place) (place)
-#define PUBLISH(place, what) ((place) = (what))
-#define WAS_LOCKED(lock) ((*(lock))++)
-#endif
-
-static void take_lock(int *lock)
-{
-    while (WAS_LOCKED(lock))
-        while (PUBLISHED(*lock))
-            continue;
-}
-
-static inline void release_lock(int *lock) { PUBLISH(*lock, 0); }
 
 /* ---- cells/cell.h ---- */
 /* Cells, and where a model keeps them. A cell is an interval with its coefficients as polynomials, and tables
@@ -6979,7 +6979,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 b778fc51ef8139c9"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 dcaf5212f56d7dbd"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

@@ -1552,6 +1552,32 @@ static void arena_clear(arena *memory)
     memset(memory, 0, sizeof *memory);
 }
 
+/* ---- arithmetic/sharing.h ---- */
+/* Tables are built when a call first needs them, by whichever thread comes first, under a lock. A finished
+   table is published through one pointer and never changes, so reading takes no lock, and no result depends
+   on who built what. Without atomic operations, nothing is built in a model once it is open. */
+
+#if defined(__ATOMIC_ACQUIRE) && !defined(__TINYC__)
+#define HAVE_ATOMICS 1
+#define PUBLISHED(place) __atomic_load_n(&(place), __ATOMIC_ACQUIRE)
+#define PUBLISH(place, what) __atomic_store_n(&(place), what, __ATOMIC_RELEASE)
+#define WAS_LOCKED(lock) __atomic_exchange_n(lock, 1, __ATOMIC_ACQUIRE)
+#else
+#define HAVE_ATOMICS 0
+#define PUBLISHED(place) (place)
+#define PUBLISH(place, what) ((place) = (what))
+#define WAS_LOCKED(lock) ((*(lock))++)
+#endif
+
+static void take_lock(int *lock)
+{
+    while (WAS_LOCKED(lock))
+        while (PUBLISHED(*lock))
+            continue;
+}
+
+static inline void release_lock(int *lock) { PUBLISH(*lock, 0); }
+
 /* ---- model/tuning.h ---- */
 /* Every threshold that is a matter of judgement, with its reason. Those under "Errors" decide whether a
    result is trusted. Most of the others only trade speed, since the error of each choice is estimated
@@ -2856,32 +2882,6 @@ static int check_guards(instance *model)
         }
     return SUCCESS;
 }
-
-/* ---- arithmetic/sharing.h ---- */
-/* Tables are built when a call first needs them, by whichever thread comes first, under a lock. A finished
-   table is published through one pointer and never changes, so reading takes no lock, and no result depends
-   on who built what. Without atomic operations, nothing is built in a model once it is open. */
-
-#if defined(__ATOMIC_ACQUIRE) && !defined(__TINYC__)
-#define HAVE_ATOMICS 1
-#define PUBLISHED(place) __atomic_load_n(&(place), __ATOMIC_ACQUIRE)
-#define PUBLISH(place, what) __atomic_store_n(&(place), what, __ATOMIC_RELEASE)
-#define WAS_LOCKED(lock) __atomic_exchange_n(lock, 1, __ATOMIC_ACQUIRE)
-#else
-#define HAVE_ATOMICS 0
-#define PUBLISHED(place) (place)
-#define PUBLISH(place, what) ((place) = (what))
-#define WAS_LOCKED(lock) ((*(lock))++)
-#endif
-
-static void take_lock(int *lock)
-{
-    while (WAS_LOCKED(lock))
-        while (PUBLISHED(*lock))
-            continue;
-}
-
-static inline void release_lock(int *lock) { PUBLISH(*lock, 0); }
 
 /* ---- arithmetic/linear.h ---- */
 /* Gaussian elimination on small dense complex matrices, stored by rows: solving, and null spaces. */
@@ -14222,7 +14222,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 72fc50f5cb19decb"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 c11be4d7c78ac025"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -1870,6 +1870,32 @@ static void arena_clear(arena *memory)
     memset(memory, 0, sizeof *memory);
 }
 
+/* ---- arithmetic/sharing.h ---- */
+/* Tables are built when a call first needs them, by whichever thread comes first, under a lock. A finished
+   table is published through one pointer and never changes, so reading takes no lock, and no result depends
+   on who built what. Without atomic operations, nothing is built in a model once it is open. */
+
+#if defined(__ATOMIC_ACQUIRE) && !defined(__TINYC__)
+#define HAVE_ATOMICS 1
+#define PUBLISHED(place) __atomic_load_n(&(place), __ATOMIC_ACQUIRE)
+#define PUBLISH(place, what) __atomic_store_n(&(place), what, __ATOMIC_RELEASE)
+#define WAS_LOCKED(lock) __atomic_exchange_n(lock, 1, __ATOMIC_ACQUIRE)
+#else
+#define HAVE_ATOMICS 0
+#define PUBLISHED(place) (place)
+#define PUBLISH(place, what) ((place) = (what))
+#define WAS_LOCKED(lock) ((*(lock))++)
+#endif
+
+static void take_lock(int *lock)
+{
+    while (WAS_LOCKED(lock))
+        while (PUBLISHED(*lock))
+            continue;
+}
+
+static inline void release_lock(int *lock) { PUBLISH(*lock, 0); }
+
 /* ---- model/tuning.h ---- */
 /* Every threshold that is a matter of judgement, with its reason. Those under "Errors" decide whether a
    result is trusted. Most of the others only trade speed, since the error of each choice is estimated
@@ -3051,32 +3077,6 @@ static int to_powers(const collocation *c, const vec_cx *f, int stride, double l
         }
     return length;
 }
-
-/* ---- arithmetic/sharing.h ---- */
-/* Tables are built when a call first needs them, by whichever thread comes first, under a lock. A finished
-   table is published through one pointer and never changes, so reading takes no lock, and no result depends
-   on who built what. Without atomic operations, nothing is built in a model once it is open. */
-
-#if defined(__ATOMIC_ACQUIRE) && !defined(__TINYC__)
-#define HAVE_ATOMICS 1
-#define PUBLISHED(place) __atomic_load_n(&(place), __ATOMIC_ACQUIRE)
-#define PUBLISH(place, what) __atomic_store_n(&(place), what, __ATOMIC_RELEASE)
-#define WAS_LOCKED(lock) __atomic_exchange_n(lock, 1, __ATOMIC_ACQUIRE)
-#else
-#define HAVE_ATOMICS 0
-#define PUBLISHED(place) (place)
-#define PUBLISH(place, what) ((place) = (what))
-#define WAS_LOCKED(lock) ((*(lock))++)
-#endif
-
-static void take_lock(int *lock)
-{
-    while (WAS_LOCKED(lock))
-        while (PUBLISHED(*lock))
-            continue;
-}
-
-static inline void release_lock(int *lock) { PUBLISH(*lock, 0); }
 
 /* ---- arithmetic/linear.h ---- */
 /* Gaussian elimination on small dense complex matrices, stored by rows: solving, and null spaces. */
@@ -13845,7 +13845,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a cd7993cf6d68d364"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a c2b65397231dacca"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

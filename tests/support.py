@@ -104,7 +104,7 @@ class Test(unittest.TestCase):
 
     def assert_near(self, got, want, bound, scale=None):
         """Relative to the largest wanted value, unless a scale is given. NaN fails."""
-        got, want = (list(x) if hasattr(x, "__len__") else [x] for x in (got, want))
+        got, want = (list(getattr(x, "flat", x)) if hasattr(x, "__len__") else [x] for x in (got, want))
         self.assertEqual(len(got), len(want))
         scale = scale or max(abs(z) for z in want)
         for g, w in zip(got, want):

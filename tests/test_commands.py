@@ -47,8 +47,9 @@ class Tables(Commands):
 
     def test_no_output_replaces_a_table(self):
         kept = (self.folder / "data/t.dat").read_bytes()
-        for words in (["--depfile"], ["check", "--k", 9, "--from", 2, "--to", 3, "--plot"]):
-            self.assertIn("it is a table", self.fsnc(TABLED, *words, "data/t.dat", *BOTH, status=1).stderr)
+        (self.folder / "t.svg").symlink_to("data/t.dat")
+        for words in (["--depfile", "data/t.dat"], ["check", "--k", 9, "--from", 2, "--to", 3, "--plot", "t.svg"]):
+            self.assertIn("it is a table", self.fsnc(TABLED, *words, *BOTH, status=1).stderr)
         self.assertEqual((self.folder / "data/t.dat").read_bytes(), kept)
 
     def test_mistakes(self):

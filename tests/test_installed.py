@@ -31,6 +31,17 @@ def tarball():
     return built_once("tarball", build) / "fsnc.tar.gz"
 
 
+def quick_compiler():
+    """For more builds of fsnc. With ccache, they share what the first has compiled."""
+    cached = f"ccache {shutil.which('cc')}" if shutil.which("ccache") else "cc"
+    settings = f"export CC='{cached}' CFLAGS=-O0 CCACHE_DIR={os.environ['FSNC_SCRATCH']}/ccache FSNC_CONFIGURE='{flint_options()}';"
+
+    def build(folder):
+        run("sh", "-ec", f"{settings} {sys.executable} -m pip -q --no-cache-dir wheel --no-index --no-deps {SOURCE}",
+            cwd=folder, env=clean_environment(), timeout=600)
+    return settings, built_once("wheel", build)
+
+
 class Installed(Test):
     def settings(self):
         """The package comes from the build folder."""
@@ -104,7 +115,7 @@ class Projects(Installed):
         need("cmake", "gfortran")
         self.cmake_project(f"include(FetchContent)\nFetchContent_Declare(fsnc URL {tarball()})\n"
                            "FetchContent_MakeAvailable(fsnc)")
-        self.shell(f"cmake -B out '-DFSNC_CONFIGURE=CFLAGS=-O0 {flint_options()}'; cmake --build out", on_path=False)
+        self.shell(f'{quick_compiler()[0]} cmake -B out -DFSNC_CONFIGURE="$FSNC_CONFIGURE"; cmake --build out', on_path=False)
         self.assert_near(float(run(self.folder / "out/example").stdout), math.cos(7), 1e-9)
 
     def test_autotools_says_where_its_macro_is(self):
@@ -181,7 +192,7 @@ class Pip(Installed):
     def pip(self, words, options=""):
         if not (self.folder / "env").exists():
             run(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", self.folder / "env")
-        self.shell(f"CFLAGS=-O0 FSNC_CONFIGURE='{flint_options()} {options}' python3 -m pip -q --no-cache-dir {words}")
+        self.shell(f'{quick_compiler()[0]} FSNC_CONFIGURE="$FSNC_CONFIGURE {options}" python3 -m pip -q --no-cache-dir {words}')
 
     def check_examples(self):
         self.assertEqual(self.shell("command -v fsnc; python3 -c 'import fsnc; print(fsnc.__file__)'").count("/env/"), 2)
@@ -203,8 +214,7 @@ class Pip(Installed):
         self.check_examples()
 
     def test_a_wheel(self):
-        self.pip(f"wheel --no-index --no-deps {SOURCE}")
-        self.pip("install --no-index fsnc-*.whl")
+        self.pip(f"install --no-index {quick_compiler()[1]}/fsnc-*.whl")
         self.check_examples()
         library, = self.folder.glob("env/lib/*/site-packages/fsnc/libfsnc.so")
         library.write_bytes(library.read_bytes().replace(b"libflint.so", b"libflunt.so"))

@@ -130,7 +130,7 @@ class Package(Shared, Test):
 
     def test_rows_of_points(self):
         model = self.make(WAVE)
-        self.assert_near(model.solve(K, 0, 1, 0, np.array([2, 7]) / K[:, None])["h"], [sinc(np.array([2, 7]))] * 3, 1e-9)
+        self.assert_near(model.solve(K, 0, 1, 0, np.array([2, 7]) / K[:, None])["h"], np.tile(sinc(np.array([2, 7])), (3, 1)), 1e-9)
         self.assertRaisesRegex(ValueError, "broadcast", model.solve, K, 0, 1, 0, np.ones((2, 2)))
 
     def test_a_failure_warns_by_default(self):

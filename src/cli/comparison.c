@@ -74,6 +74,15 @@ void measure_errors(comparison *c, int reach)
     }
 }
 
+double *uneven_points(const comparison *c)
+{
+    const double golden = 0.6180339887498949;
+    double *points = NEW(double, c->count);
+    for (int i = 0; i < c->count; i++)
+        points[i] = c->tau[i] - (i ? fmod(i * golden, 1) * (c->tau[i] - c->tau[i - 1]) : 0);
+    return points;
+}
+
 void keep_aliased_envelope(comparison *c, const double complex *slopes)
 {
     /* Any one slope may be small by chance. At so many radians a point, a period spans two pixels. */

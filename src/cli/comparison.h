@@ -36,7 +36,11 @@ measurement measure(double gap, double doubt, double amplitude);
 /* Each error is relative to the largest size of its component within `reach` points. */
 void measure_errors(comparison *c, int reach);
 
-/* Makes the envelope NaN wherever the points follow the oscillations, as these slopes show. */
+/* A new array with a point in each step, unevenly placed, so that they cannot all meet one phase. */
+double *uneven_points(const comparison *c);
+
+/* Makes the envelope NaN wherever the points follow the oscillations, as the slopes at the uneven points
+ * show. */
 void keep_aliased_envelope(comparison *c, const double complex *slopes);
 
 /* Writes the figure that --plot asks for, and returns the exit status. */

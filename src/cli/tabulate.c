@@ -80,13 +80,15 @@ static int plot_solution(const job *j, const initial_value_problem *p)
     comparison_init_range(&c, j, lo, hi);
     const size_t values = (size_t)c.count * (size_t)c.size;
     double complex *slopes = NEW(double complex, values);
+    double *probes = uneven_points(&c);
     progress_show("solving for the plot", 0, 0);
-    c.tested_status =
-        runtime_solve(j->opened, p, (size_t)c.count, c.tau, (double *)c.tested, (double *)slopes);
+    runtime_solve(j->opened, p, (size_t)c.count, probes, (double *)c.tested, (double *)slopes);
+    c.tested_status = runtime_solve(j->opened, p, (size_t)c.count, c.tau, (double *)c.tested, NULL);
     runtime_envelope(j->opened, 1, &p->k, &p->start, p->f0, p->df0, 1e-3, (size_t)c.count, c.tau, c.envelope,
                      NULL);
     progress_erase();
     keep_aliased_envelope(&c, slopes);
+    free(probes);
     free(slopes);
     c.reference_status = integrate_directly(&c, o->from, o->initial.values, o->slope.values);
     measure_errors(&c, c.count / 50);

@@ -4,6 +4,7 @@
 #define FSNC_INSTANCE_H
 #include "runtime/arithmetic/arena.h"
 #include "runtime/arithmetic/numbers.h"
+#include "runtime/arithmetic/sharing.h"
 #include "runtime/model/description.h"
 #include "runtime/model/tuning.h"
 
