@@ -430,7 +430,7 @@ static const description the_description = {
 
 enum { FORMULA_UNKNOWNS = 1, FORMULA_COMPONENTS = 1, FORMULA_SIMPLE = 2 /* modes */ };
 enum { FORMULA_LIFT = 0, FORMULA_HIGHEST = 10, FORMULA_DEEPEST = 12, FORMULA_FIRST_ANCHORED = 2 };
-enum { FORMULA_ROWS = 13, FORMULA_COLUMNS = 3, TIMES_Y = 0 };
+enum { FORMULA_ROWS = 13, FORMULA_COLUMNS = 3, TIMES_Y = 0, INTEGRAL = 0, OMEGA = 0 };
 #define FORMULA_ELAPSED(tau) wide_of(tau)
 #define IS_STEADY(mode) 1
 #define IS_IN_REACH(x) ((x) >= 8.2718061255302767e-25 && (x) <= 2.4178516392292583e+24)
@@ -637,7 +637,6 @@ SHARED wide_cx wide_cx_scale(wide_cx a, wide s) { return wide_cx_of(wide_mul(a.r
 /* Row n holds the integral of omega_n and each p_n, or their derivatives, without the factor y. A term that
    can cancel also has a size: the sum of its parts' absolute values, which bounds its rounding error. */
 
-enum { INTEGRAL = 0, OMEGA = 0 };
 #define SIZE_OF (1 + FORMULA_COMPONENTS)
 typedef double formula_row[TIMES_Y + FORMULA_COLUMNS];
 typedef void formula_function(const double *params, double tau, int order, formula_row *rows);
@@ -6979,7 +6978,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 dcaf5212f56d7dbd"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 33698dbb296abadb"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

@@ -50,7 +50,7 @@ enum { SUCCESS = 0, BAD_POINT = 1, BAD_WAVENUMBER = 2, BAD_MODE = 3, BAD_TRUNCAT
     OUT_OF_RANGE = 14, OUT_OF_PRECISION = 15, OUT_OF_MEMORY = 17, BAD_ARITHMETIC = 18 };
 enum { FORMULA_UNKNOWNS = 1, FORMULA_COMPONENTS = 1, FORMULA_SIMPLE = 2 /* modes */ };
 enum { FORMULA_LIFT = 0, FORMULA_HIGHEST = 10, FORMULA_DEEPEST = 12, FORMULA_FIRST_ANCHORED = 2 };
-enum { FORMULA_ROWS = 13, FORMULA_COLUMNS = 3, TIMES_Y = 0 };
+enum { FORMULA_ROWS = 13, FORMULA_COLUMNS = 3, TIMES_Y = 0, INTEGRAL = 0, OMEGA = 0 };
 #define IS_IN_REACH(x) ((x) >= 8.2718061255302767e-25 && (x) <= 2.4178516392292583e+24)
 #define POINT_STATUS(x) (IS_IN_REACH(x) ? SUCCESS : (x) > 0 && (x) < INFINITY ? OUT_OF_REACH : BAD_POINT)
 
@@ -85,7 +85,6 @@ SHARED cx cx_exp(cx z) { return cx_scale(cx_of(cos(z.im), sin(z.im)), exp(z.re))
 
 /* Row n holds the integral of omega_n and each p_n, or their derivatives, without the factor y. A term that
    can cancel also has a size: the sum of its parts' absolute values, which bounds its rounding error. */
-enum { INTEGRAL = 0, OMEGA = 0 };
 #define SIZE_OF (1 + FORMULA_COMPONENTS)
 typedef double formula_row[TIMES_Y + FORMULA_COLUMNS];
 typedef void formula_function(const double *params, double tau, int order, formula_row *rows);

@@ -930,7 +930,7 @@ static const description the_description = {
 
 enum { FORMULA_UNKNOWNS = 2, FORMULA_COMPONENTS = 3, FORMULA_SIMPLE = 2 /* modes */ };
 enum { FORMULA_LIFT = 0, FORMULA_HIGHEST = 12, FORMULA_DEEPEST = 14, FORMULA_FIRST_ANCHORED = 1 };
-enum { FORMULA_ROWS = 15, FORMULA_COLUMNS = 5, TIMES_Y = 0 };
+enum { FORMULA_ROWS = 15, FORMULA_COLUMNS = 5, TIMES_Y = 0, INTEGRAL = 0, OMEGA = 0 };
 static const double formula_poles[][2] = {{0, 0}, {-4, 0}};
 #define FORMULA_ANCHOR(tau) (INFINITY)
 static const double FORMULA_STRIDE = 6.0 / 48, FORMULA_OUTSIDE = 256, FORMULA_ORIGIN_REST = 0;
@@ -1150,7 +1150,6 @@ SHARED wide_cx wide_cx_mul(wide_cx a, wide_cx b)
 /* Row n holds the integral of omega_n and each p_n, or their derivatives, without the factor y. A term that
    can cancel also has a size: the sum of its parts' absolute values, which bounds its rounding error. */
 
-enum { INTEGRAL = 0, OMEGA = 0 };
 #define SIZE_OF (1 + FORMULA_COMPONENTS)
 typedef double formula_row[TIMES_Y + FORMULA_COLUMNS];
 typedef void formula_function(const double *params, double tau, int order, formula_row *rows);
@@ -13845,7 +13844,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a c2b65397231dacca"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a bb03b0d0ea922480"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -60,7 +60,7 @@ enum { SUCCESS = 0, BAD_POINT = 1, BAD_WAVENUMBER = 2, BAD_MODE = 3, BAD_TRUNCAT
     OUT_OF_RANGE = 14, OUT_OF_PRECISION = 15, OUT_OF_MEMORY = 17, BAD_ARITHMETIC = 18 };
 enum { FORMULA_UNKNOWNS = 2, FORMULA_COMPONENTS = 3, FORMULA_SIMPLE = 2 /* modes */ };
 enum { FORMULA_LIFT = 0, FORMULA_HIGHEST = 12, FORMULA_DEEPEST = 14, FORMULA_FIRST_ANCHORED = 1 };
-enum { FORMULA_ROWS = 15, FORMULA_COLUMNS = 5, TIMES_Y = 0 };
+enum { FORMULA_ROWS = 15, FORMULA_COLUMNS = 5, TIMES_Y = 0, INTEGRAL = 0, OMEGA = 0 };
 static const double formula_poles[][2] = {{0, 0}, {-4, 0}};
 #define FORMULA_ANCHOR(tau) (INFINITY)
 static const double FORMULA_STRIDE = 6.0 / 48, FORMULA_OUTSIDE = 256, FORMULA_ORIGIN_REST = 0;
@@ -98,7 +98,6 @@ SHARED cx cx_exp(cx z) { return cx_scale(cx_of(cos(z.im), sin(z.im)), exp(z.re))
 
 /* Row n holds the integral of omega_n and each p_n, or their derivatives, without the factor y. A term that
    can cancel also has a size: the sum of its parts' absolute values, which bounds its rounding error. */
-enum { INTEGRAL = 0, OMEGA = 0 };
 #define SIZE_OF (1 + FORMULA_COMPONENTS)
 typedef double formula_row[TIMES_Y + FORMULA_COLUMNS];
 typedef void formula_function(const double *params, double tau, int order, formula_row *rows);

@@ -434,7 +434,7 @@ static const description the_description = {
 
 enum { FORMULA_UNKNOWNS = 1, FORMULA_COMPONENTS = 1, FORMULA_SIMPLE = 2 /* modes */ };
 enum { FORMULA_LIFT = 0, FORMULA_HIGHEST = 12, FORMULA_DEEPEST = 14, FORMULA_FIRST_ANCHORED = 2 };
-enum { FORMULA_ROWS = 15, FORMULA_COLUMNS = 3, TIMES_Y = 0 };
+enum { FORMULA_ROWS = 15, FORMULA_COLUMNS = 3, TIMES_Y = 0, INTEGRAL = 0, OMEGA = 0 };
 static const double formula_poles[][2] = {{0, 0}, {-4, 0}};
 #define FORMULA_ANCHOR(tau) (INFINITY)
 static const double FORMULA_STRIDE = 6.0 / 46, FORMULA_OUTSIDE = 240, FORMULA_ORIGIN_REST = 0;
@@ -644,7 +644,6 @@ SHARED wide_cx wide_cx_scale(wide_cx a, wide s) { return wide_cx_of(wide_mul(a.r
 /* Row n holds the integral of omega_n and each p_n, or their derivatives, without the factor y. A term that
    can cancel also has a size: the sum of its parts' absolute values, which bounds its rounding error. */
 
-enum { INTEGRAL = 0, OMEGA = 0 };
 #define SIZE_OF (1 + FORMULA_COMPONENTS)
 typedef double formula_row[TIMES_Y + FORMULA_COLUMNS];
 typedef void formula_function(const double *params, double tau, int order, formula_row *rows);
@@ -7098,7 +7097,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 37434c57020b97aa"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a c0d63d16ab601e7a"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

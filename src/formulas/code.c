@@ -135,7 +135,8 @@ void write_formula_constants(text *out, const formulas *f, bool wide_phase)
                 "enum { FORMULA_LIFT = %d, FORMULA_HIGHEST = %d, FORMULA_DEEPEST = %d, "
                 "FORMULA_FIRST_ANCHORED = %d };\n",
                 f->lift, m->order, f->deepest, f->first_anchored);
-    text_printf(out, "enum { FORMULA_ROWS = %d, FORMULA_COLUMNS = %d, TIMES_Y = %d };\n",
+    text_printf(out,
+                "enum { FORMULA_ROWS = %d, FORMULA_COLUMNS = %d, TIMES_Y = %d, INTEGRAL = 0, OMEGA = 0 };\n",
                 f->lift + f->deepest + 1, columns, f->mixed_parity ? columns : 0);
     if (has_prefactor_sizes(f))
         text_printf(

@@ -1,6 +1,7 @@
 """From the caller's arguments to the arrays that C takes."""
 from __future__ import annotations
 
+import math
 from typing import Any, Callable, NamedTuple, Sequence
 
 import numpy as np
@@ -54,6 +55,14 @@ def _spread(lo: float, hi: float, count: int, shift: float = 0) -> Real:
 def _index(value: int) -> int:
     """ctypes would wrap a huge integer into a valid one."""
     return max(-2, min(value, 1 << 20))
+
+
+def _rows(array: NDArray[Any], shape: tuple[int, ...],
+          row: tuple[int, ...]) -> NDArray[Any]:
+    """Broadcast to shape + row, then with each of those made one axis."""
+    rows = np.empty(shape + row, array.dtype)
+    rows[...] = array
+    return rows.reshape(math.prod(shape), math.prod(row))
 
 
 class _Batch(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any, Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import _at, _Batch, _fill, _index, _reals
+from ._arrays import _at, _Batch, _fill, _index, _reals, _rows
 from ._handle import _T
 from ._opened import Opened
 from ._results import (STATUSES, AccuracyWarning, Columns, Complex, Error,
@@ -185,15 +185,10 @@ class Calls(Opened):
         except ValueError:
             raise ValueError("k, the start and any rows of points do not "
                              f"broadcast: their shapes are {shapes}") from None
-        point_shape, count = points.shape[axes:], int(np.prod(shape))
-        if axes:
-            points = np.broadcast_to(points, shape + point_shape)
-        given = [np.array(np.broadcast_to(part, shape + part.shape[-1:]),
-                          order="C").reshape(count, part.shape[-1])
-                 for part in given]
-        points = _reals(points).reshape(count if axes else 1,
-                                        int(np.prod(point_shape)))
-        return _Batch(shape, point_shape, [given[0][:, 0], *given[1:]], points)
+        point_shape = points.shape[axes:]
+        given = [_rows(part, shape, part.shape[-1:]) for part in given]
+        return _Batch(shape, point_shape, [given[0][:, 0], *given[1:]],
+                      _rows(points, shape if axes else (), point_shape))
 
     def _pair(self, batch: _Batch) -> Values:
         f = batch.room(len(self.components), kind=np.complex128)

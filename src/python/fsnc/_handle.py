@@ -5,6 +5,7 @@ import _thread
 import ctypes
 import os
 import threading
+import time
 import weakref
 from typing import Any, Callable, TypeVar, cast
 
@@ -81,6 +82,9 @@ class _Handle:
         self.library, self.prefix = library, prefix
         self.pointer = ctypes.c_void_p()
         self._abandoned = self._interruptions = 0
+        self._callers: list[None] = []  # one for each call under way
+        self._deadline: float | None = None
+        self._is_watched = self._is_late = False
         self._calm, self._lock = threading.Event(), threading.Lock()
         self._calm.set()
         self._process = os.getpid()
@@ -102,27 +106,65 @@ class _Handle:
         return self._process == os.getpid()
 
     def run(self, work: Callable[[], _T]) -> _T:
-        """An interruption stops every thread's calls, so the others repeat."""
-        while True:
-            before = self._interruptions
-            self._calm.wait()
-            result = _interruptibly(work, self._abandon)
-            if self._interruptions == before:
-                return result
+        """An interruption stops every thread's calls, so the others repeat.
+        A thread costs more than a short call, so the main one tries first."""
+        is_first = threading.current_thread() is threading.main_thread()
+        self._callers.append(None)
+        try:
+            while True:
+                before = self._interruptions
+                self._calm.wait()
+                result = (self._briefly(work)
+                          if is_first and len(self._callers) == 1 else
+                          _interruptibly(work, self._abandon))
+                if self._interruptions == before:
+                    return result
+                is_first = False
+        finally:
+            self._callers.pop()
 
-    def _abandon(self, running: Any) -> None:
+    def _briefly(self, work: Callable[[], _T]) -> _T:
+        try:
+            with self._lock:
+                self._deadline = time.monotonic() + 0.02
+                if not self._is_watched:
+                    _thread.start_new_thread(self._watch, ())
+                    self._is_watched = True
+            return work()
+        finally:
+            with self._lock:
+                self._deadline, was_late = None, self._is_late
+                self._is_late = False
+                if was_late:
+                    self._switch(-1)
+
+    def _watch(self) -> None:
+        while True:
+            time.sleep(0.02)
+            with self._lock:
+                if self._deadline and time.monotonic() < self._deadline:
+                    continue
+                self._is_watched, self._is_late = False, bool(self._deadline)
+                if self._is_late:
+                    self._switch(1)
+                return
+
+    def _switch(self, change: int) -> None:
+        """Calls are stopped while any is abandoned. It needs the lock."""
         if not hasattr(self.library, f"{self.prefix}_interrupt"):
             return
-        with self._lock:
+        self._abandoned += change
+        if change > 0:
             self._calm.clear()
             self._interruptions += 1
-            self._abandoned += 1
-            self.call("interrupt", 1)
-        _thread.start_new_thread(self._resume, (running,))
+        self.call("interrupt", self._abandoned)
+        if not self._abandoned:
+            self._calm.set()
 
-    def _resume(self, running: Any) -> None:
-        with running, self._lock:
-            self._abandoned -= 1
-            if not self._abandoned:
-                self.call("interrupt", 0)
-                self._calm.set()
+    def _abandon(self, running: Any) -> None:
+        def resume() -> None:
+            with running, self._lock:
+                self._switch(-1)
+        with self._lock:
+            self._switch(1)
+        _thread.start_new_thread(resume, ())

@@ -67,7 +67,7 @@ class Model(Calls):
     def _open_in_c(self, tables: Any) -> tuple[_Handle, int]:
         handle = _Handle(LIBRARY, "runtime", self._compiled)
         return handle, LIBRARY.runtime_open_tables(ctypes.byref(handle.pointer), self._compiled.description,
-                                                   self._values.ctypes, tables)
+                                                   self._values.ctypes, tables if self._rows else None)
 
     def __getstate__(self) -> tuple[str, bytes, dict[str, Any]]:
         return self._path, self._text, self._settings()

@@ -57,8 +57,10 @@ class Opened:
         for name, (points, values) in rows.items():
             tables[names.index(name)] = _Table(
                 points.size, points.ctypes.data, values.ctypes.data)
-        (handle, status), _ = _interruptibly(
-            lambda: (self._open_in_c(tables if names else None), rows))
+        # Only backgrounds and fits take long. The thread keeps the rows alive.
+        handle, status = (
+            _interruptibly(lambda: (self._open_in_c(tables), rows))[0]
+            if self._constants["BACKGROUNDS"] else self._open_in_c(None))
         absent = [name for name in names if name not in rows]
         if status == STATUSES["ERR_TABLE"] and absent:
             raise Error(status, f"{handle.message(status)}; none was given "

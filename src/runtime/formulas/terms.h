@@ -7,7 +7,6 @@
 #include "runtime/arithmetic/double_double.h"
 #endif
 
-enum { INTEGRAL = 0, OMEGA = 0 };
 #define SIZE_OF (1 + FORMULA_COMPONENTS)
 typedef double formula_row[TIMES_Y + FORMULA_COLUMNS];
 typedef void formula_function(const double *params, double tau, int order, formula_row *rows);
