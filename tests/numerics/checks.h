@@ -12,6 +12,7 @@
 #include <complex.h>
 #if __FLINT_RELEASE >= 30000
 #include <flint/acb_mat.h>
+#include <flint/arb_mat.h>
 #else
 #include <acb_mat.h>
 #endif
