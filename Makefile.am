@@ -1,5 +1,5 @@
 AM_CPPFLAGS = -I$(srcdir)/src -I$(srcdir) -include config.h
-AM_CFLAGS = -Wall -Wextra -Wundef -fPIC -fvisibility=hidden
+AM_CFLAGS = -Wall -Wextra -Wundef -Werror=implicit-function-declaration -fPIC -fvisibility=hidden
 ARFLAGS = cr
 
 bin_PROGRAMS = fsnc

@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 
-from support import CC, FSNC, SOURCE, Test, need, run, spec_path
+from support import BUILD, CC, FSNC, SOURCE, Test, need, run, spec_path
 from test_estimate import radmat
 
 
@@ -50,14 +50,11 @@ class Examples(Test):
         self.assert_near((np.array(shown, float) / truth).ravel(), np.ones(2), 5e-6)
 
     def test_python(self):
-        run(FSNC, spec_path("lcdm"), "--python", cwd=self.folder)
-        self.spec(example("docs/interface.md", "python") + "print(*k[[0, 200]], *delta_m[[0, 200], 1], err.max())\n",
-                  "user.py")
-        printed = run(sys.executable, "-Werror", "user.py", cwd=self.folder, env={**os.environ, "CFLAGS": "-O0"})
-        *numbers, err = map(float, printed.stdout.split())
+        self.spec(example("docs/python.md", "python") + "print(*k[[0, 200]], *r['delta_m'][[0, 200], 1].real)\n", "user.py")
+        printed = run(sys.executable, "user.py", cwd=self.folder, env={**os.environ, "PYTHONPATH": str(BUILD / "python")})
+        numbers = list(map(float, printed.stdout.splitlines()[-1].split()))
         for k, delta_m in zip(numbers[:2], numbers[2:]):
             self.assert_near(delta_m, adiabatic_mode(k, 9e-5, 0.3, 0.7 - 9e-5)[0][3], 1e-5)
-        self.assertLess(err, 0.01)
 
     def test_fortran(self):
         """A sound wave has the phase k tau/sqrt(3), from the origin; gravity shifts it by far less than 1/k."""

@@ -37,6 +37,7 @@ def interrupted(folder, making):
     """The call would take minutes. Another thread's calls go on meanwhile, and the model outlives Ctrl-C."""
     return run(sys.executable, "-c", f"""
 import os, signal, threading
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
 {making}
 wanted, results = model.solve(3, 0, 1, 0, 20).f, []
 def disturb():

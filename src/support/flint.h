@@ -18,6 +18,7 @@
 #include <flint/fmpz_poly.h>
 #include <flint/fmpz_poly_factor.h>
 #include <flint/fmpz_vec.h>
+#include <flint/nmod.h>
 
 #if __FLINT_RELEASE >= 30000
 #include <flint/acb.h>
