@@ -5693,6 +5693,7 @@ static void lane_states_init(lane_states *s, const instance *model, arena *memor
     quotient_init(&s->parts, model, memory);
 }
 
+/* The covariance must be symmetric to the bit: a lane that waits has its lower half copied to the upper. */
 static void put_in_lane(lane_states *s, int lane, int width, const cx *state, const uncertainty *errors)
 {
     const int n = spec_of(s->model)->states;
@@ -5701,8 +5702,8 @@ static void put_in_lane(lane_states *s, int lane, int width, const cx *state, co
         s->re[i * width + lane] = state[i].re * scale;
         s->im[i * width + lane] = state[i].im * scale;
         UNROLLED for (int j = 0; j < n; j++) s->covariance[(i * n + j) * width + lane] =
-            errors->correlation[i * n + j].re * (errors->deviation[i] * scale) *
-            (errors->deviation[j] * scale);
+            errors->correlation[int_max(i, j) * n + int_min(i, j)].re *
+            ((errors->deviation[i] * scale) * (errors->deviation[j] * scale));
     }
 }
 
@@ -6978,7 +6979,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 33698dbb296abadb"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 7a187a0467b767b5"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

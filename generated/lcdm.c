@@ -12814,6 +12814,7 @@ static void lane_states_init(lane_states *s, const instance *model, arena *memor
     quotient_init(&s->parts, model, memory);
 }
 
+/* The covariance must be symmetric to the bit: a lane that waits has its lower half copied to the upper. */
 static void put_in_lane(lane_states *s, int lane, int width, const cx *state, const uncertainty *errors)
 {
     const int n = spec_of(s->model)->states;
@@ -12822,8 +12823,8 @@ static void put_in_lane(lane_states *s, int lane, int width, const cx *state, co
         s->re[i * width + lane] = state[i].re * scale;
         s->im[i * width + lane] = state[i].im * scale;
         UNROLLED for (int j = 0; j < n; j++) s->covariance[(i * n + j) * width + lane] =
-            errors->correlation[i * n + j].re * (errors->deviation[i] * scale) *
-            (errors->deviation[j] * scale);
+            errors->correlation[int_max(i, j) * n + int_min(i, j)].re *
+            ((errors->deviation[i] * scale) * (errors->deviation[j] * scale));
     }
 }
 
@@ -14222,7 +14223,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 c11be4d7c78ac025"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 7d40dfc3d4c2cbdd"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

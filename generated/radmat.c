@@ -12077,6 +12077,7 @@ static void lane_states_init(lane_states *s, const instance *model, arena *memor
     quotient_init(&s->parts, model, memory);
 }
 
+/* The covariance must be symmetric to the bit: a lane that waits has its lower half copied to the upper. */
 static void put_in_lane(lane_states *s, int lane, int width, const cx *state, const uncertainty *errors)
 {
     const int n = spec_of(s->model)->states;
@@ -12085,8 +12086,8 @@ static void put_in_lane(lane_states *s, int lane, int width, const cx *state, co
         s->re[i * width + lane] = state[i].re * scale;
         s->im[i * width + lane] = state[i].im * scale;
         UNROLLED for (int j = 0; j < n; j++) s->covariance[(i * n + j) * width + lane] =
-            errors->correlation[i * n + j].re * (errors->deviation[i] * scale) *
-            (errors->deviation[j] * scale);
+            errors->correlation[int_max(i, j) * n + int_min(i, j)].re *
+            ((errors->deviation[i] * scale) * (errors->deviation[j] * scale));
     }
 }
 
@@ -13844,7 +13845,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a bb03b0d0ea922480"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a d882e09b85a41a68"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -5812,6 +5812,7 @@ static void lane_states_init(lane_states *s, const instance *model, arena *memor
     quotient_init(&s->parts, model, memory);
 }
 
+/* The covariance must be symmetric to the bit: a lane that waits has its lower half copied to the upper. */
 static void put_in_lane(lane_states *s, int lane, int width, const cx *state, const uncertainty *errors)
 {
     const int n = spec_of(s->model)->states;
@@ -5820,8 +5821,8 @@ static void put_in_lane(lane_states *s, int lane, int width, const cx *state, co
         s->re[i * width + lane] = state[i].re * scale;
         s->im[i * width + lane] = state[i].im * scale;
         UNROLLED for (int j = 0; j < n; j++) s->covariance[(i * n + j) * width + lane] =
-            errors->correlation[i * n + j].re * (errors->deviation[i] * scale) *
-            (errors->deviation[j] * scale);
+            errors->correlation[int_max(i, j) * n + int_min(i, j)].re *
+            ((errors->deviation[i] * scale) * (errors->deviation[j] * scale));
     }
 }
 
@@ -7097,7 +7098,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a c0d63d16ab601e7a"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 94c93fb5e396f812"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

@@ -34,7 +34,8 @@ def tarball():
 def quick_compiler():
     """For more builds of fsnc. With ccache, they share what the first has compiled."""
     cached = f"ccache {shutil.which('cc')}" if shutil.which("ccache") else "cc"
-    settings = f"export CC='{cached}' CFLAGS=-O0 CCACHE_DIR={os.environ['FSNC_SCRATCH']}/ccache FSNC_CONFIGURE='{flint_options()}';"
+    settings = (f"export CC='{cached}' CFLAGS=-O0 CCACHE_DIR={os.environ['FSNC_SCRATCH']}/ccache "
+                f"FSNC_CONFIGURE='{flint_options()}';")
 
     def build(folder):
         run("sh", "-ec", f"{settings} {sys.executable} -m pip -q --no-cache-dir wheel --no-index --no-deps {SOURCE}",
@@ -115,7 +116,8 @@ class Projects(Installed):
         need("cmake", "gfortran")
         self.cmake_project(f"include(FetchContent)\nFetchContent_Declare(fsnc URL {tarball()})\n"
                            "FetchContent_MakeAvailable(fsnc)")
-        self.shell(f'{quick_compiler()[0]} cmake -B out -DFSNC_CONFIGURE="$FSNC_CONFIGURE"; cmake --build out', on_path=False)
+        self.shell(f'{quick_compiler()[0]} cmake -B out -DFSNC_CONFIGURE="$FSNC_CONFIGURE"; cmake --build out',
+                   on_path=False)
         self.assert_near(float(run(self.folder / "out/example").stdout), math.cos(7), 1e-9)
 
     def test_autotools_says_where_its_macro_is(self):
@@ -192,7 +194,8 @@ class Pip(Installed):
     def pip(self, words, options=""):
         if not (self.folder / "env").exists():
             run(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", self.folder / "env")
-        self.shell(f'{quick_compiler()[0]} FSNC_CONFIGURE="$FSNC_CONFIGURE {options}" python3 -m pip -q --no-cache-dir {words}')
+        self.shell(f'{quick_compiler()[0]} FSNC_CONFIGURE="$FSNC_CONFIGURE {options}" '
+                   f'python3 -m pip -q --no-cache-dir {words}')
 
     def check_examples(self):
         self.assertEqual(self.shell("command -v fsnc; python3 -c 'import fsnc; print(fsnc.__file__)'").count("/env/"), 2)
@@ -209,7 +212,8 @@ class Pip(Installed):
         if not (SOURCE / ".git").exists():
             self.skipTest("this is no checkout")
         self.shell(f"mkdir repository; git -C {SOURCE} ls-files -z | tar -C {SOURCE} --null -T - -c | tar -x -C repository;"
-                   "cd repository; git init -q; git add -A; git -c user.name=test -c user.email=test@example.org commit -qm all")
+                   "cd repository; git init -q; git add -A;"
+                   "git -c user.name=test -c user.email=test@example.org commit -qm all")
         self.pip(f"install --no-index git+file://{self.folder}/repository")
         self.check_examples()
 
@@ -225,12 +229,14 @@ class Configure(Test):
     def refusal(self, *options):
         """The source lacks the parser, as a checkout does."""
         run("tar", "xzf", tarball(), "--exclude=parser.c", cwd=self.folder)
-        return run("./configure", "CFLAGS=-O0", *options, cwd=self.folder / "fsnc-0", env=clean_environment(), status=1).stderr
+        return run("./configure", "CFLAGS=-O0", *options, cwd=self.folder / "fsnc-0", env=clean_environment(),
+                   status=1).stderr
 
     def test_an_old_bison(self):
         bison = self.spec("#!/bin/sh\necho 'bison (GNU Bison) 2.3'\n", "bison")
         bison.chmod(0o755)
-        self.assertIn("bison 3.6 or later is needed to build from a git checkout, and this is 2.3", self.refusal(f"YACC={bison}"))
+        self.assertIn("bison 3.6 or later is needed to build from a git checkout, and this is 2.3",
+                      self.refusal(f"YACC={bison}"))
 
     def flint(self, header, library):
         """A prefix with these versions of a header and of a library in lib64."""
@@ -239,7 +245,8 @@ class Configure(Test):
         (root / "lib64").mkdir()
         self.spec(f'#define __FLINT_RELEASE {header.replace(".", "0")}\n#define FLINT_VERSION "{header}"\n'
                   "extern char flint_version[];\nvoid flint_cleanup(void);\n", "flint/include/flint/flint.h")
-        self.spec(f'char flint_version[] = "{library}";\nvoid flint_cleanup(void) {{}}\n' if library else "int other;\n", "flint.c")
+        self.spec(f'char flint_version[] = "{library}";\nvoid flint_cleanup(void) {{}}\n' if library else "int other;\n",
+                  "flint.c")
         run("cc", "-shared", "-fPIC", "flint.c", "-o", root / "lib64/libflint.so", cwd=self.folder)
         return f"--with-flint={root}"
 

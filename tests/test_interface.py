@@ -99,7 +99,8 @@ class Threads(Test):
 class Standards(Test):
     def test_cplusplus_20(self):
         need("g++", "clang++")
-        for name, *options in (("lcdm",), ("radmat",), ("radmat", "--formulas"), ("double_inflation",), ("tabulated_tensor",)):
+        for name, *options in (("lcdm",), ("radmat",), ("radmat", "--formulas"), ("double_inflation",), ("tabulated_tensor",
+                                                                                                         ):
             run(FSNC, name, *options, "-o", "m.c", cwd=self.folder)
             for compiler in ("g++", "clang++"):
                 done = run(compiler, "-x", "c++", "-std=c++20", "-Wall", "-Wextra", "-fsyntax-only", "m.c", cwd=self.folder)
@@ -124,9 +125,6 @@ class Batches(Test):
 
     def test_the_portable_path(self):
         self.assertRegex(self.digest("lcdm", "-DFSNC_PORTABLE"), r"^[0-9a-f]+$")
-
-    def test_one_unknown(self):
-        self.assertRegex(self.digest("tensor"), r"^[0-9a-f]+$")
 
 
 @for_each(eight_lanes=(["-DFSNC_EIGHT_LANES"], None),

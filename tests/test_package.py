@@ -90,6 +90,12 @@ class Shared:
         self.assertEqual(list(model.eval([5, -1, 7], 1, errors="ignore").status), [0, 2, 0])
         self.assertRaisesRegex(RuntimeError, "tolerance", model.solve, 1, 0, 1, 0, 1, 2, errors="ignore")
 
+    def test_calls_that_a_model_lacks(self):
+        model = self.make("variable t in [0, 1]\nequation f' = i*k*f")
+        for call, words in ((model.spectrum, "kinetic"), (model.particles, "kinetic"), (model.vacuum, "kinetic"),
+                            (model.eval, "no FSN series"), (model.error, "no FSN series")):
+            self.assertRaisesRegex(RuntimeError, words, call, 1, 0.5)
+
     def test_callables(self):
         """The solution is the cosine of k times the integral of w."""
         points = np.linspace(1, 2, 300)
@@ -131,7 +137,8 @@ class Package(Shared, Test):
 
     def test_rows_of_points(self):
         model = self.make(WAVE)
-        self.assert_near(model.solve(K, 0, 1, 0, np.array([2, 7]) / K[:, None])["h"], np.tile(sinc(np.array([2, 7])), (3, 1)), 1e-9)
+        self.assert_near(model.solve(K, 0, 1, 0, np.array([2, 7]) / K[:, None])["h"], np.tile(sinc(np.array([2, 7])),
+                                                                                              (3, 1)), 1e-9)
         self.assertRaisesRegex(ValueError, "broadcast", model.solve, K, 0, 1, 0, np.ones((2, 2)))
 
     def test_a_failure_warns_by_default(self):
@@ -145,6 +152,20 @@ class Package(Shared, Test):
         self.assert_near(model.spectrum(K, lambda k: -1 / k)["h"] * K**3, np.ones(3), 2e-8)
         self.assert_near(abs(model.vacuum(K, -1e3 / K).f[:, 0, 0])**2 * 2 * K**3, np.full(3, 1 + 1e6), 1e-9)
         self.assert_near(model.particles(K, lambda k: -1e4 / k), np.zeros(3), 1e-15, 1)
+
+    def test_a_batch_equals_single_calls(self):
+        """The solutions first decay, so steps take over, whose lengths follow every bit of the errors."""
+        draw = np.random.default_rng(1).uniform
+        for trial in range(200):
+            order, k, start = draw(2, 12), 10**draw(-3, 3, 6), 10**draw(-3, 0)
+            model = self.make("parameter n = 1\nunknowns f, g\nequation f'' + f'/tau + (k^2 - n^2/tau^2)*f = 0\n"
+                              "equation g'' + 2*k^2*g = f" if trial % 8 == 0 else
+                              "parameter n = 1\nequation f'' + f'/tau + (k^2 - n^2/tau^2)*f = 0", n=order)
+            ones, points = np.ones(len(model.components)), 10**draw(-1, 2, 3) / k.min()
+
+            def solve(k):
+                return model.solve(k, start / k, ones, lambda k: -order * k / start * ones, points, 1e-6, errors="ignore").f
+            np.testing.assert_array_equal(solve(k), [solve(one) for one in k])
 
     def test_ways_to_name_a_spec(self):
         path = self.spec(WAVE)
@@ -187,7 +208,8 @@ if __name__ == "__main__":
         with multiprocessing.get_context(method).Pool(2) as pool:
             print(*(r["f"].real for r in pool.map(work, [model] * 2)))
 """, "job.py")
-        printed = run(sys.executable, "job.py", cwd=self.folder, env={**os.environ, "PYTHONPATH": str(BUILD / "python")}).stdout
+        printed = run(sys.executable, "job.py", cwd=self.folder, env={**os.environ,
+                                                                      "PYTHONPATH": str(BUILD / "python")}).stdout
         self.assert_near(list(map(float, printed.split())), [np.cos(30)] * 4, 1e-8)
 
     def test_running_out_of_memory_raises(self):
@@ -214,9 +236,11 @@ except (fsnc.SpecError, MemoryError):
 
     def test_generate(self):
         need("tcc")
-        self.make(TABLED + "parameter s = 1\noutput g = s*f", s=3, w=lambda t: t).generate(self.folder / "own.c", python=True)
+        self.make(TABLED + "parameter s = 1\noutput g = s*f", s=3, w=lambda t: t).generate(self.folder / "own.c",
+                                                                                           python=True)
         run("tcc", "-shared", "own.c", "-o", "libown.so", "-lm", cwd=self.folder)
-        printed = run(sys.executable, "-c", "import own; print(own.Model().solve(20, 1, 1, 0, 2)['g'].real)", cwd=self.folder)
+        printed = run(sys.executable, "-c", "import own; print(own.Model().solve(20, 1, 1, 0, 2)['g'].real)",
+                      cwd=self.folder)
         self.assert_near(float(printed.stdout), 3 * np.cos(30), 1e-8)
         self.assertRaises(OSError, self.make(WAVE).generate, self.folder / "none/own.c")
 
@@ -226,7 +250,8 @@ except (fsnc.SpecError, MemoryError):
             self.assertRaises(package().AccuracyWarning, self.make, TABLED, w=lambda t: 1 + t + 1e-6 * np.sin(1e9 * t))
 
 
-@for_each(syntax=("equation f'' + = 0", "<spec>:1:16: error"), name=("let a = 1\nequation f'' + b*f = 0", "<spec>:2:16: error"),
+@for_each(syntax=("equation f'' + = 0", "<spec>:1:16: error"), name=("let a = 1\nequation f'' + b*f = 0",
+                                                                     "<spec>:2:16: error"),
           nul=("equation f'' \0 = 0", "<spec>:1:14: error"), deep=("B_0 = " + "(" * 99999, "<spec>:1:"),
           pole=("variable t in [0, 2]\nB_0 = 1/(t - 1)", "<spec>:2:"))
 class BadSpecs(Test):

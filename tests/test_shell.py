@@ -1,6 +1,7 @@
 """Sweeps from the shell: lists of k, expressions, CSV, the model library, and plots of fast solutions."""
 import csv
 import math
+import shutil
 import xml.etree.ElementTree as tree
 
 import numpy as np
@@ -29,7 +30,8 @@ class EveryTable(Shell):
         alone = [self.table(command, "--k", k, *TABLES[command])[:, command == "envelope":] for k in (20, 30)]
         np.testing.assert_array_equal(both[:, 1:], np.vstack(alone))
         self.assertEqual(list(both[:, 0]), [20] * len(alone[0]) + [30] * len(alone[1]))
-        headings, *cells = csv.reader(self.fsnc(command, "--k", "20,30", *TABLES[command], "--format", "csv").stdout.splitlines())
+        headings, *cells = csv.reader(self.fsnc(command, "--k", "20,30", *TABLES[command], "--format",
+                                                "csv").stdout.splitlines())
         self.assertEqual((headings[:2], {len(row) for row in cells}), (["k", "tau"], {len(headings)}))
         np.testing.assert_array_equal([list(map(float, row[:both.shape[1]])) for row in cells], both)
 
@@ -44,7 +46,8 @@ class Expressions(Shell):
         self.assert_near(h * 2 * k * tau, np.sin(2 * k * tau), 1e-9)
 
     def test_complex_values(self):
-        (_, re, im, *_), = self.table("solve", "--k", 3, "--from", 1, "--initial", "exp(i*k)", "--slope", "(i*k - 1)*exp(3i)",
+        (_, re, im, *_), = self.table("solve", "--k", 3, "--from", 1, "--initial", "exp(i*k)", "--slope",
+                                      "(i*k - 1)*exp(3i)",
                                       "--at", "2^2", "--tol", "10^-11")
         self.assert_near(complex(re, im), np.exp(12j) / 4, 1e-10)
 
@@ -69,7 +72,8 @@ class Expressions(Shell):
           png=(["--k", 1, "--at", 1, "--plot", "p.png"], "ends in .svg"),
           plot_of_a_list=(["--k", "1,2", "--at", 1, "--plot", "p.svg"], "one wavenumber"),
           name=(["--k", 1, "--at", "1/q"], "'q' is not a parameter"), k_in_k=(["--k", "2*k", "--at", 1], "'k' has no value"),
-          infinite=(["--k", "1,2", "--at", "1/(k - 2)"], "for k = 2"), imaginary=(["--k", 1, "--at", "sqrt(-1)"], "--at needs"),
+          infinite=(["--k", "1,2", "--at", "1/(k - 2)"], "for k = 2"), imaginary=(["--k", 1, "--at", "sqrt(-1)"],
+                                                                                  "--at needs"),
           syntax=(["--k", "1+", "--at", 1], "--k needs"), huge=(["--k", "9^9^9^9", "--at", 1], "--k needs"),
           format=(["--k", 1, "--at", 1, "--format", "latex"], "text or csv"))
 class Mistakes(Shell):
@@ -87,6 +91,7 @@ class Library(Test):
             self.assertEqual(run(FSNC, "--models", path.stem).stdout, path.read_text())
 
     def test_a_file_comes_first(self):
+        shutil.copy(FSNC, self.folder / "bessel")
         run(FSNC, "bessel", "--depfile", "rule", cwd=self.folder)
         self.assertEqual((self.folder / "bessel.c").read_text(), (SOURCE / "generated/bessel.c").read_text())
         self.assertEqual((self.folder / "rule").read_text().split(":")[1].split(), [])

@@ -216,7 +216,8 @@ class Envelope(Vacuum):
 
     def test_a_light_field_beside_a_heavy_one(self):
         for heavy in ("1e14", "1e16*k^2"):
-            model = self.open(f"variable t in [0, inf)\nunknowns x, y\nequation x'' + k^2*x = 0\nequation y'' + {heavy}*y = 0")
+            model = self.open(f"variable t in [0, inf)\nunknowns x, y\nequation x'' + k^2*x = 0\n"
+                              f"equation y'' + {heavy}*y = 0")
             self.assert_each_near(model.envelope(11, 0, [1, 2], [0, 0], 1, 1e-6), [1, 2], 1e-6)
 
     def test_two_frequencies_add_and_none_leaves_the_modulus(self):

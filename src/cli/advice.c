@@ -25,7 +25,7 @@ static bool fails_at_reference(const job *j)
 bool blame_origin(const job *j, double tau)
 {
     const spec_model *m = j->model;
-    if (j->is_quiet || !fails_at_reference(j) || !series_holds(j, tau))
+    if (j->is_quiet || tau == runtime_reference(j->opened) || !fails_at_reference(j) || !series_holds(j, tau))
         return false;
     fflush(stdout);
     fprintf(stderr,

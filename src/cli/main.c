@@ -170,10 +170,19 @@ static void suggest_model(const char *name)
     free(near);
 }
 
+/* A folder or a program that is named after a model does not hide it. */
 static bool is_file(const char *path)
 {
     struct stat kind;
-    return stat(path, &kind) == 0 ? !S_ISDIR(kind.st_mode) : errno != ENOENT;
+    char start[4] = {0};
+    if (stat(path, &kind) != 0)
+        return errno != ENOENT;
+    FILE *file = S_ISREG(kind.st_mode) && kind.st_mode & S_IXUSR ? fopen(path, "rb") : NULL;
+    const bool is_program =
+        file && fread(start, sizeof start, 1, file) && memcmp(start, "\177ELF", sizeof start) == 0;
+    if (file)
+        fclose(file);
+    return !S_ISDIR(kind.st_mode) && !is_program;
 }
 
 static bool read_spec(text *bytes, options *o)

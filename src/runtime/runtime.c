@@ -163,19 +163,27 @@ bool runtime_conserves(const runtime *model, double *fault_point)
 
 int runtime_vacuum(const runtime *model, double k, double tau, double *f0, double *df0, double *err)
 {
-    return give_state(&model->inner, k, tau, f0, df0, err);
+    return model->inner.spec->kinetic.results ? give_state(&model->inner, k, tau, f0, df0, err) : BAD_KINETIC;
+}
+
+static int run_with_kinetic(const instance *model, const vacuum_work *work)
+{
+    const size_t values = work->point_count * (work->is_counting ? 1 : model->spec->size);
+    return model->spec->kinetic.results
+               ? run_vacuum_work(model, work)
+               : refuse_all(work->k_count, values, work->results, work->statuses, BAD_KINETIC);
 }
 
 int runtime_spectrum(const runtime *model, size_t k_count, const double *k, double tolerance, size_t count,
                      const double *tau, double *power, int *statuses)
 {
     const vacuum_work work = {k_count, count, k, tau, tolerance, power, statuses, 0};
-    return run_vacuum_work(&model->inner, &work);
+    return run_with_kinetic(&model->inner, &work);
 }
 
 int runtime_particles(const runtime *model, size_t k_count, const double *k, double tolerance, size_t count,
                       const double *tau, double *number, int *statuses)
 {
     const vacuum_work work = {k_count, count, k, tau, tolerance, number, statuses, 1};
-    return run_vacuum_work(&model->inner, &work);
+    return run_with_kinetic(&model->inner, &work);
 }

@@ -19,7 +19,8 @@ from ._handle import _Handle
 
 def _find_spec(spec: str | os.PathLike[str]) -> tuple[str, bytes]:
     """Its name in messages, and its text."""
-    if not isinstance(spec, str) or os.path.isfile(spec):
+    # A program that is named after a model does not hide it.
+    if not isinstance(spec, str) or (os.path.isfile(spec) and not Path(spec).read_bytes().startswith(b"\x7fELF")):
         return os.fspath(spec), Path(spec).read_bytes()
     if "\n" in spec or "=" in spec:
         return "<spec>", spec.encode(errors="replace")

@@ -34,6 +34,7 @@ static void lane_states_init(lane_states *s, const instance *model, arena *memor
     quotient_init(&s->parts, model, memory);
 }
 
+/* The covariance must be symmetric to the bit: a lane that waits has its lower half copied to the upper. */
 static void put_in_lane(lane_states *s, int lane, int width, const cx *state, const uncertainty *errors)
 {
     const int n = spec_of(s->model)->states;
@@ -42,8 +43,8 @@ static void put_in_lane(lane_states *s, int lane, int width, const cx *state, co
         s->re[i * width + lane] = state[i].re * scale;
         s->im[i * width + lane] = state[i].im * scale;
         UNROLLED for (int j = 0; j < n; j++) s->covariance[(i * n + j) * width + lane] =
-            errors->correlation[i * n + j].re * (errors->deviation[i] * scale) *
-            (errors->deviation[j] * scale);
+            errors->correlation[int_max(i, j) * n + int_min(i, j)].re *
+            ((errors->deviation[i] * scale) * (errors->deviation[j] * scale));
     }
 }
 
