@@ -99,9 +99,8 @@ class Threads(Test):
 class Standards(Test):
     def test_cplusplus_20(self):
         need("g++", "clang++")
-        for name, *options in (("lcdm",), ("radmat",), ("radmat", "--formulas"), ("double_inflation",), ("tabulated_tensor",
-                                                                                                         ):
-            run(FSNC, name, *options, "-o", "m.c", cwd=self.folder)
+        for words in ("lcdm", "radmat", "radmat --formulas", "double_inflation", "tabulated_tensor"):
+            run(FSNC, *words.split(), "-o", "m.c", cwd=self.folder)
             for compiler in ("g++", "clang++"):
                 done = run(compiler, "-x", "c++", "-std=c++20", "-Wall", "-Wextra", "-fsyntax-only", "m.c", cwd=self.folder)
                 self.assertEqual(done.stderr, "")

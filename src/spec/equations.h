@@ -43,7 +43,7 @@ typedef struct {
 
     fmpq_t domain[2];
     bool infinite[2], closed[2];
-    bool has_origin;
+    bool has_origin, has_source, has_wavenumber;
     fmpq_t reference; /* the origin, or the documented point that stands in for it */
     int order, normalize;
 
@@ -60,7 +60,6 @@ typedef struct {
     table_fit *fits; /* by table, or NULL: those that were given when generating. The segments are owned. */
 
     int *orders; /* by unknown: 1 or 2 */
-    bool has_source, has_wavenumber;
     const char *without_series; /* why it is not of the form that has an FSN series, or NULL */
     model_entry *entries;       /* by row, highest derivative first */
     int entry_count;
