@@ -9424,7 +9424,8 @@ typedef struct {
     branch_sums sums;
     int first_column, copies;
     wide_cx exponent;  /* gained up to `from` */
-    cx at_from;        /* the panel's own exponent there */
+    cx mean_at_from;   /* see mean_exponent */
+    double rounding;   /* of the exponent that was found last */
     int is_refined;    /* on this panel the phase is too large for the tables */
     double error;      /* of the series on this panel, relative to the mode */
     double next_error; /* on the panel that was looked at last */
@@ -9485,18 +9486,18 @@ static void modal_init(modal_solution *s, region *r, arena *memory)
     s->lanes = TAKE_RAW(memory, vec_cx, 2 * spec->size);
 }
 
-/* The tables' exponent at a point, from the pivot. */
-static cx panel_exponent(modal_term *m, double tau)
+/* The tables' exponent at a point, over its distance from the pivot. */
+static cx mean_exponent(modal_term *m, double tau)
 {
     branch_sums *s = &m->sums;
-    if (tau == s->within->pivot || s->of->is_zero)
+    if (s->of->is_zero)
         return cx_of(0, 0);
     place at = place_in(s->within, tau);
     double leading = K_POWER(&s->weights, -1);
     K_POWER(&s->weights, -1) = m->is_refined ? 0 : leading;
     cx mean = sum_at(s, SERIES_EXPONENT, &at);
     K_POWER(&s->weights, -1) = leading;
-    return cx_scale(mean, tau - s->within->pivot);
+    return mean;
 }
 
 /* Makes the tables of the current panel ready, which a panel that is merely passed does not need. */
@@ -9505,14 +9506,27 @@ static void read_panel(modal_solution *s)
     for (modal_term *m = s->terms; m < s->terms_end; m++)
         if (m->sums.within != s->within) {
             sums_enter(&m->sums, s->within);
-            m->at_from = panel_exponent(m, s->from);
+            m->mean_at_from = s->from == s->within->pivot ? cx_of(0, 0) : mean_exponent(m, s->from);
         }
+}
+
+/* A blind run does not mind the phase. */
+INLINE double exponent_rounding(const modal_solution *s, const modal_term *m, cx part)
+{
+    return 2 * ROUNDOFF * (fabs(part.re) + (s->of->allowed.blind_run && m->copies > 1 ? 0 : fabs(part.im)));
 }
 
 /* The exponent from the entry to a point of the current panel. */
 static wide_cx exponent_to(modal_solution *s, modal_term *m, double tau)
 {
-    wide_cx sum = wide_cx_add(m->exponent, widened(cx_sub(panel_exponent(m, tau), m->at_from)));
+    /* In this form a constant rate loses nothing to a distant pivot. */
+    const cx mean = mean_exponent(m, tau), change = cx_sub(mean, m->mean_at_from);
+    const double lever = s->from - s->within->pivot, way = tau - s->from;
+    const cx gained = cx_add(cx_scale(mean, way), cx_scale(change, lever));
+    const cx terms = cx_of(mean.re * (fabs(way) + (change.re != 0) * fabs(lever)),
+                           mean.im * (fabs(way) + (change.im != 0) * fabs(lever)));
+    wide_cx sum = wide_cx_add(m->exponent, widened(gained));
+    m->rounding = exponent_rounding(s, m, terms);
     if (piece_of(&m->sums)->is_constant)
         return wide_cx_add(sum, wide_cx_scale(piece_of(&m->sums)->constant,
                                               wide_mul(exact_sum(tau, -s->from), wide_of(m->sums.k))));
@@ -9583,8 +9597,8 @@ static void find_columns(modal_solution *s, int rows, double tau, double *errors
                          (cx_size(amplitude[0]) + cx_size(amplitude[(m->copies - 1) * width]));
             }
             if (errors)
-                errors[i] +=
-                    error + size * (m->drift + (i % rows < spec->dim ? m->error : of_outputs) + ROUNDOFF);
+                errors[i] += error + size * (m->drift + m->rounding +
+                                             (i % rows < spec->dim ? m->error : of_outputs) + ROUNDOFF);
         }
     }
 }
@@ -9840,9 +9854,10 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
     lanes_job job = {s, q, first, count, s->scratch};
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         cx across = cx_scale(piece_of(&m->sums)->frequency, 2 * s->within->half * m->sums.k);
-        cx constant = s->scratch[m->sums.index] = cx_sub(reduced_exponent(m->exponent), m->at_from);
+        const cx at_from = cx_scale(m->mean_at_from, s->from - s->within->pivot);
+        cx constant = s->scratch[m->sums.index] = cx_sub(reduced_exponent(m->exponent), at_from);
         if (m->is_refined || fabs(constant.re) + 2 * fabs(across.re) > MAX_GROWTH || !shortcuts_work() ||
-            CONSTANT_PHASE_ERROR * fabs(across.im) > s->of->allowed.jump)
+            CONSTANT_PHASE_ERROR * fabs(across.im) + exponent_rounding(s, m, at_from) > s->of->allowed.jump)
             return NOT_WRITTEN;
         if (is_reduced(m->sums.of))
             expand_motion(m);
@@ -9994,12 +10009,14 @@ static void leave_panel(modal_solution *s, int direction, double edge)
         if (!is_whole || m->is_refined) {
             read_panel(s);
             m->exponent = exponent_to(s, m, edge);
+            m->drift += m->rounding;
             continue;
         }
         double inverse = 1 / (m->sums.k * p->sigma);
         cx sum = cx_of(0, 0);
         for (int power = m->sums.order - 1; power >= 0; power--)
             sum = cx_add(cx_scale(sum, inverse), p->change[power + 1]);
+        m->drift += exponent_rounding(s, m, sum);
         m->exponent.re =
             wide_add(m->exponent.re, wide_of(direction * (sum.re + m->sums.k * p->lead_change.re.hi)));
         m->exponent.im = wide_add(wide_add(m->exponent.im, wide_of(direction * sum.im)),
@@ -10053,7 +10070,7 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         m->sums.k = t->k;
         m->exponent = widened(cx_of(0, 0));
-        m->drift = m->shift = m->is_refined = 0;
+        m->drift = m->rounding = m->shift = m->is_refined = 0;
         m->collapsed_on = NULL;
     }
     enter_panel(s, t, s->within, t->tau);
@@ -14223,7 +14240,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 7d40dfc3d4c2cbdd"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 518f24c96b54c024"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -96,6 +96,17 @@ class Shared:
                             (model.eval, "no FSN series"), (model.error, "no FSN series")):
             self.assertRaisesRegex(RuntimeError, words, call, 1, 0.5)
 
+    def test_friction_far_from_zero(self):
+        """The exponent has grown large by the start, and only its change counts."""
+        for friction, wobble in ((200, "0"), (2, "0"), (200, "1e-30*t")):
+            model = self.make(f"variable t in (-inf, inf)\nequation f'' + ({friction} + {wobble})*f' + k^2*f = 0")
+            for start in (1e3, 1e6, -1e9):
+                points = start + np.linspace(1e-3, 2e-2, 40)
+                way, w = points - start, np.sqrt(1e8 - friction**2 / 4)
+                wanted = np.exp(-friction / 2 * way) * (np.cos(w * way) + friction / 2 / w * np.sin(w * way))
+                for some in (slice(1), slice(None)):
+                    self.assert_near(model.solve(1e4, start, 1, 0, points[some], 1e-12)["f"], wanted[some], 1e-12, 1)
+
     def test_callables(self):
         """The solution is the cosine of k times the integral of w."""
         points = np.linspace(1, 2, 300)

@@ -59,7 +59,7 @@ typedef struct {
     int start;       /* the vertex of the point of the initial values */
     table_fit *fits; /* by table, or NULL: those that were given when generating. The segments are owned. */
 
-    int *orders; /* by unknown: 1 or 2 */
+    int *orders;                /* by unknown: 1 or 2 */
     const char *without_series; /* why it is not of the form that has an FSN series, or NULL */
     model_entry *entries;       /* by row, highest derivative first */
     int entry_count;

@@ -196,9 +196,10 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
     lanes_job job = {s, q, first, count, s->scratch};
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         cx across = cx_scale(piece_of(&m->sums)->frequency, 2 * s->within->half * m->sums.k);
-        cx constant = s->scratch[m->sums.index] = cx_sub(reduced_exponent(m->exponent), m->at_from);
+        const cx at_from = cx_scale(m->mean_at_from, s->from - s->within->pivot);
+        cx constant = s->scratch[m->sums.index] = cx_sub(reduced_exponent(m->exponent), at_from);
         if (m->is_refined || fabs(constant.re) + 2 * fabs(across.re) > MAX_GROWTH || !shortcuts_work() ||
-            CONSTANT_PHASE_ERROR * fabs(across.im) > s->of->allowed.jump)
+            CONSTANT_PHASE_ERROR * fabs(across.im) + exponent_rounding(s, m, at_from) > s->of->allowed.jump)
             return NOT_WRITTEN;
 #if WITH_REDUCED
         if (is_reduced(m->sums.of))

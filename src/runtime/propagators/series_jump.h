@@ -141,12 +141,14 @@ static void leave_panel(modal_solution *s, int direction, double edge)
         if (!is_whole || m->is_refined) {
             read_panel(s);
             m->exponent = exponent_to(s, m, edge);
+            m->drift += m->rounding;
             continue;
         }
         double inverse = 1 / (m->sums.k * p->sigma);
         cx sum = cx_of(0, 0);
         for (int power = m->sums.order - 1; power >= 0; power--)
             sum = cx_add(cx_scale(sum, inverse), p->change[power + 1]);
+        m->drift += exponent_rounding(s, m, sum);
         m->exponent.re =
             wide_add(m->exponent.re, wide_of(direction * (sum.re + m->sums.k * p->lead_change.re.hi)));
         m->exponent.im = wide_add(wide_add(m->exponent.im, wide_of(direction * sum.im)),
@@ -202,7 +204,7 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         m->sums.k = t->k;
         m->exponent = widened(cx_of(0, 0));
-        m->drift = m->shift = m->is_refined = 0;
+        m->drift = m->rounding = m->shift = m->is_refined = 0;
         m->collapsed_on = NULL;
     }
     enter_panel(s, t, s->within, t->tau);
