@@ -3146,7 +3146,7 @@ static double sum_station_mode(station_mode *m, const formula_mode *mode, double
     m->turns =
         wide_add(wide_mul(lead_in_turns(mode, tau, at->terms), wide_of(k)), wide_of(rest.im * (1 / TURN)));
     m->slip = 2 * LEAD_ROUNDING(mode) * TURN * fabs(m->turns.hi) + DBL_EPSILON * fabs(rest.im);
-    return error + 8 * DBL_EPSILON +
+    return error + (8 + 2 * fabs(rest.re)) * DBL_EPSILON +
            greater(0, doubt_of(sums[SIZE_OF], at->terms[FORMULA_LIFT], order, y, k, 0));
 }
 
@@ -6979,7 +6979,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 7a187a0467b767b5"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 c78be6db1fd17663"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

@@ -3265,7 +3265,7 @@ static double sum_station_mode(station_mode *m, const formula_mode *mode, double
     m->turns =
         wide_add(wide_mul(lead_in_turns(mode, tau, at->terms), wide_of(k)), wide_of(rest.im * (1 / TURN)));
     m->slip = 2 * LEAD_ROUNDING(mode) * TURN * fabs(m->turns.hi) + DBL_EPSILON * fabs(rest.im);
-    return error + 8 * DBL_EPSILON +
+    return error + (8 + 2 * fabs(rest.re)) * DBL_EPSILON +
            greater(0, doubt_of(sums[SIZE_OF], at->terms[FORMULA_LIFT], order, y, k, 0));
 }
 
@@ -7098,7 +7098,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 94c93fb5e396f812"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 6e6b6ffff109c52c"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

@@ -94,7 +94,7 @@ static double sum_station_mode(station_mode *m, const formula_mode *mode, double
     m->turns =
         wide_add(wide_mul(lead_in_turns(mode, tau, at->terms), wide_of(k)), wide_of(rest.im * (1 / TURN)));
     m->slip = 2 * LEAD_ROUNDING(mode) * TURN * fabs(m->turns.hi) + DBL_EPSILON * fabs(rest.im);
-    return error + 8 * DBL_EPSILON +
+    return error + (8 + 2 * fabs(rest.re)) * DBL_EPSILON +
            greater(0, doubt_of(sums[SIZE_OF], at->terms[FORMULA_LIFT], order, y, k, 0));
 }
 
