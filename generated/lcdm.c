@@ -14054,9 +14054,8 @@ static void measure_parts(void *context, const output_point *point, const soluti
     const description *spec = spec_of(e->engine.path.model);
     const int n = spec->states;
     const double loss = split_state(e, point->tau, at);
-    const cx *rows = e->engine.identity;
     find_rows(&e->engine.results, &e->engine.out, point->tau);
-    rows = e->engine.results.rows;
+    const cx *rows = e->engine.results.rows;
     for (int c = 0; c < spec->size; c++) {
         const measured whole = {cx_abs(at->f[c]) + loss, at->errors[c], 0};
         results[c] = loss > 0 ? sum_of_parts(e, n, rows + c * n, 4 * DBL_EPSILON * loss) : whole;
@@ -14240,7 +14239,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 518f24c96b54c024"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 31571ecb69f58d9d"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -13320,9 +13320,8 @@ static void measure_parts(void *context, const output_point *point, const soluti
     const description *spec = spec_of(e->engine.path.model);
     const int n = spec->states;
     const double loss = split_state(e, point->tau, at);
-    const cx *rows = e->engine.identity;
     find_rows(&e->engine.results, &e->engine.out, point->tau);
-    rows = e->engine.results.rows;
+    const cx *rows = e->engine.results.rows;
     for (int c = 0; c < spec->size; c++) {
         const measured whole = {cx_abs(at->f[c]) + loss, at->errors[c], 0};
         results[c] = loss > 0 ? sum_of_parts(e, n, rows + c * n, 4 * DBL_EPSILON * loss) : whole;
@@ -13862,7 +13861,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 4948a3092117be3b"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a b20ff510c8310240"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

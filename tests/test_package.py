@@ -66,6 +66,7 @@ class Shared:
         self.assert_near(r.slope["u"], np.cos(x), 1e-7)
         f, df = r
         self.assertEqual((f.shape, list(r.status), r.failures), ((3, 2, 2), [0, 0, 0], []))
+        self.assertEqual(("u" in r, "g" in r), (True, False))
         self.assertRaisesRegex(KeyError, "'h', 'u'", lambda: r["g"])
 
     def test_points_and_starts_for_each_k(self):
@@ -87,6 +88,7 @@ class Shared:
         with self.assertRaisesRegex(RuntimeError, "for k = 1e\\+30, at tau = 1: double precision") as caught:
             model.solve([3, 1e30], 0, 1, 0, 1, errors="raise")
         self.assert_near(caught.exception.result["h"][0], sinc(3), 1e-9)
+        self.assertEqual([e.point for e in model.solve(3, [-1, 0], 1, [0, 1], 2, errors="ignore").failures], [-1, 0])
         self.assertEqual(list(model.eval([5, -1, 7], 1, errors="ignore").status), [0, 2, 0])
         self.assertRaisesRegex(RuntimeError, "tolerance", model.solve, 1, 0, 1, 0, 1, 2, errors="ignore")
 
@@ -113,6 +115,19 @@ class Shared:
         for w in (np.exp, lambda t: float(np.exp(float(t))), (np.exp, 1, 2), (points, np.exp(points))):
             self.assert_near(self.make(TABLED, w=w).solve(20, 1, 1, 0, 2)["f"], np.cos(20 * (np.e**2 - np.e)), 1e-7)
         self.assertRaisesRegex(ValueError, "finite", self.make, TABLED.replace("2]", "inf)"), w=np.exp)
+
+    def test_a_callable_that_jumps(self):
+        """On each level the solution turns by a known angle."""
+        for edges, low in (([3.3], 1), ([5.0], 1), ([2.00123], 4 - 1e-6), (np.linspace(0.5, 9.4, 31), 1)):
+            def level(t):
+                return np.where(np.searchsorted(edges, t, "right") % 2, 4.0, low)
+            model = self.make("variable t in [0, 10]\nfunction H\nequation f'' + k^2*H*f = 0", H=level)
+            state = np.array([1.0, 0])
+            for lo, hi in zip([0, *edges], [*edges, 10]):
+                w = 30 * np.sqrt(level(lo))
+                c, s = np.cos(w * (hi - lo)), np.sin(w * (hi - lo))
+                state = np.array([[c, s / w], [-w * s, c]]) @ state
+            self.assert_near(model.solve(30, 0, 1, 0, 10)["f"], state[0], 1e-9, np.hypot(state[0], state[1] / w))
 
     def test_equations_for_a_notebook(self):
         need("latex")

@@ -121,6 +121,10 @@ class Plots(Shell):
             self.assert_near(heights / heights[0], 1 / np.linspace(1, 2, 2001), 3e-3)
             self.assertEqual(self.drawing(*words, "--k", 30)[0], [])
 
+    def test_a_singular_start_leaves_no_gap(self):
+        for points in ("10", "0.01:100:9:log"):
+            self.assertNotIn("missing", self.drawing("solve", "--k", 3, "--from", 0, "--initial", 1, "--slope", 0, "--at", points)[1])
+
     def test_a_curve_says_why_it_stops(self):
         self.assertRegex(self.drawing("solve", "--k", 1, *START, "--at", 200, status=1)[1],
                          r"The curve is missing between tau = \S+ and 200: the point is outside the domain")

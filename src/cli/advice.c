@@ -90,7 +90,7 @@ void suggest_tolerance(const job *j)
 {
     if (!j->is_quiet && !name_tolerance(j, solve_meets, j))
         fprintf(stderr,
-                "%s: note: no tolerance up to 0.1 can be met; shorten the range, or solve in the direction "
-                "in which this solution grows\n",
+                "%s: note: no tolerance up to 0.1 can be met; shorten the range, solve in the direction "
+                "in which this solution grows, or use 'fsnc envelope' if its phase is huge\n",
                 j->asked->spec_path);
 }

@@ -69,7 +69,8 @@ int run_eval(const job *j)
 static int plot_solution(const job *j, const initial_value_problem *p)
 {
     const options *o = j->asked;
-    double lo = o->from, hi = o->from;
+    const bool is_singular = !is_in_domain(j, o->from);
+    double lo = is_singular && o->at.logarithmic ? o->at.values[0] : o->from, hi = lo;
     for (int i = 0; i < o->at.count; i++) {
         lo = fmin(lo, o->at.values[i]);
         hi = fmax(hi, o->at.values[i]);
@@ -78,6 +79,10 @@ static int plot_solution(const job *j, const initial_value_problem *p)
         return usage_error("--plot needs a point other than the start");
     comparison c;
     comparison_init_range(&c, j, lo, hi);
+    /* A singular end has no value, so the curve begins a small part of a step from it. */
+    const int end = o->from == lo ? 0 : c.count - 1;
+    if (is_singular && c.tau[end] == o->from)
+        c.tau[end] += (c.tau[end ? end - 1 : 1] - o->from) / 1024;
     const size_t values = (size_t)c.count * (size_t)c.size;
     double complex *slopes = NEW(double complex, values);
     double *probes = uneven_points(&c);

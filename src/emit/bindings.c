@@ -65,7 +65,8 @@ void emit_python_constants(text *out, const lowered *model)
 
 void emit_python(text *out, const lowered *model, const char *prefix)
 {
-    static const char *const parts[] = {"_results.py", "_handle.py", "_arrays.py", "_opened.py", "_calls.py"};
+    static const char *const parts[] = {"_results.py",  "_handle.py", "_arrays.py",
+                                        "_sampling.py", "_opened.py", "_calls.py"};
     text constants = {0};
     emit_python_constants(&constants, model);
     for (size_t i = 0; i < sizeof parts / sizeof *parts; i++) {

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from typing import Any, Callable, NamedTuple, Sequence
 
 import numpy as np
@@ -32,29 +33,9 @@ def _columns(name: str, given: Any) -> tuple[Real, Real]:
     return _reals(points), _reals(values)
 
 
-def _sample(function: Callable[[Any], Any], points: Real) -> Real:
-    try:
-        return _reals(np.broadcast_to(function(points), points.shape))
-    except (TypeError, ValueError):  # it takes one number at a time
-        return _reals([function(point) for point in points.tolist()])
-
-
-def _spread(lo: float, hi: float, count: int, shift: float = 0) -> Real:
-    """Points in even steps; or in even ratios, if they span decades."""
-    shares = (np.arange(count + (not shift)) + shift) / count
-    points: Real = lo + (hi - lo) * shares
-    if lo * hi > 0 and not 0.01 < lo / hi < 100:
-        points = lo * (hi / lo)**shares
-    elif lo == 0 and hi > 100:
-        points = np.expm1(np.log1p(hi) * shares)
-    if not shift:
-        points[-1] = hi
-    return points
-
-
 def _index(value: int) -> int:
     """ctypes would wrap a huge integer into a valid one."""
-    return max(-2, min(value, 1 << 20))
+    return max(-2, min(operator.index(value), 1 << 20))
 
 
 def _rows(array: NDArray[Any], shape: tuple[int, ...],
@@ -106,7 +87,10 @@ def _at(given: OfK, ks: Real) -> ArrayLike:
     """A function's values have k's axes first."""
     if not callable(given):
         return given
-    values = np.array([given(k) for k in ks.ravel().tolist()], dtype=object)
+    each = [np.array(given(k), dtype=object) for k in ks.ravel().tolist()]
+    if len({value.shape for value in each}) > 1:
+        raise ValueError("a function of k must give one shape for every k")
+    values = np.array([value.tolist() for value in each], dtype=object)
     values = values.reshape(ks.shape + values.shape[1:])
     return values if "end" in values.ravel().tolist() else np.array(
         values.tolist())

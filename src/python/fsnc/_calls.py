@@ -200,6 +200,7 @@ class Calls(Opened):
                 out: Sequence[Any], errors: str | None) -> _T:
         """Runs one of the calls that take a tolerance."""
         handle, parts = self._opened(), [np.asarray(part) for part in out]
+        tol = float(tol)
 
         def attempt(some: _Batch, tol: float, to: Sequence[Any]) -> Statuses:
             def fill(given: Sequence[Any], points: Real, rows: Sequence[Any],
@@ -244,6 +245,12 @@ class Calls(Opened):
         error.k, error.point = k, point
         return error
 
+    def _is_start_at_fault(self, batch: _Batch, row: int, status: int) -> bool:
+        if len(batch.given) > 1 and status == STATUSES["ERR_DOMAIN"]:
+            lo, hi = self.domain()
+            return not lo <= batch.given[1][row, 0] <= hi
+        return status == STATUSES.get("ERR_SINGULAR_START")
+
     def _report(self, result: Any, values: NDArray[Any], batch: _Batch,
                 statuses: Statuses, errors: str | None,
                 met: float | None = None, depth: int = 3) -> None:
@@ -258,6 +265,8 @@ class Calls(Opened):
                 statuses.size, -1)[i])) if values.size else np.zeros(0, int)
             width = values.size // max(statuses.size * points.size, 1)
             point = float(points[gaps[0] // width]) if gaps.size else None
+            if self._is_start_at_fault(batch, int(i), int(statuses[i])):
+                point = float(batch.given[1][i, 0])
             failures.append(self._failure(
                 int(statuses[i]), float(batch.given[0][i]), point, met))
         if not isinstance(result, Vacuum):

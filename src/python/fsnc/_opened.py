@@ -8,9 +8,10 @@ from typing import Any, Callable, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import _columns, _reals, _sample, _spread
+from ._arrays import _columns, _reals
 from ._handle import _Handle, _Table, _interruptibly
 from ._results import STATUSES, AccuracyWarning, Error, FitReport, Real
+from ._sampling import _sample, _spread, _tabulate
 
 # Generated modules carry all that follows, after the same imports.
 _Self = TypeVar("_Self", bound="Opened")
@@ -81,10 +82,7 @@ class Opened:
             for name, (function, (lo, hi)) in functions.items():
                 points = _spread(lo, hi, count)
                 with np.errstate(all="ignore"):
-                    values = _sample(function, points)
-                kept = np.isfinite(values)
-                kept[1:-1] = True  # only an end may be singular
-                self._rows[name] = (points[kept], values[kept])
+                    self._rows[name] = _tabulate(function, points)
             self._open()
             misfit, name, point = max(
                 self._misfit(name, function, _spread(lo, hi, count, 0.382))

@@ -104,6 +104,9 @@ class Values(_Pair):
             return _named(self.f, self.names)[key]
         return super().__getitem__(key)
 
+    def __contains__(self, name: object) -> bool:
+        return name in self.names
+
     @property
     def slope(self) -> Columns:
         return _named(self.df, self.names)

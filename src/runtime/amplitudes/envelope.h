@@ -156,10 +156,11 @@ static void measure_parts(void *context, const output_point *point, const soluti
     const description *spec = spec_of(e->engine.path.model);
     const int n = spec->states;
     const double loss = split_state(e, point->tau, at);
-    const cx *rows = e->engine.identity;
 #if WITH_OUTPUTS
     find_rows(&e->engine.results, &e->engine.out, point->tau);
-    rows = e->engine.results.rows;
+    const cx *rows = e->engine.results.rows;
+#else
+    const cx *rows = e->engine.identity;
 #endif
     for (int c = 0; c < spec->size; c++) {
         const measured whole = {cx_abs(at->f[c]) + loss, at->errors[c], 0};

@@ -187,15 +187,19 @@ static double widest_half(const instance *model, double tau)
 static int build_stretch(stretch_builder *b, stretch *s, double lo, double half)
 {
     const double sign = half < 0 ? -1 : 1;
-    double factor = 0.5;
     s->lo = s->hi = lo;
     half = lesser(fabs(half), history_reach(b->model, lo, sign));
-    for (int tries = 0; factor != 1; tries++, half *= factor) {
+    for (int tries = 0;; tries++) {
         half = times_two_to(1, binary_exponent(half));
-        if (tries == MOST_STEP_TRIES || !(factor > 0) || half < TINY || lo + half / 4 == lo)
+        if (tries == MOST_STEP_TRIES || half < TINY || lo + half / 4 == lo)
             return 0;
         s->half = sign * half;
-        factor = expand_stretch(b, s);
+        const double factor = expand_stretch(b, s);
+        if (factor == 1)
+            break;
+        if (!(factor > 0))
+            return 0;
+        half *= factor;
     }
     if (sign > 0)
         s->hi =
