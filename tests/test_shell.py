@@ -123,7 +123,8 @@ class Plots(Shell):
 
     def test_a_singular_start_leaves_no_gap(self):
         for points in ("10", "0.01:100:9:log"):
-            self.assertNotIn("missing", self.drawing("solve", "--k", 3, "--from", 0, "--initial", 1, "--slope", 0, "--at", points)[1])
+            _, words = self.drawing("solve", "--k", 3, "--from", 0, "--initial", 1, "--slope", 0, "--at", points)
+            self.assertNotIn("missing", words)
 
     def test_a_curve_says_why_it_stops(self):
         self.assertRegex(self.drawing("solve", "--k", 1, *START, "--at", 200, status=1)[1],

@@ -45,7 +45,7 @@ def _sides_of_jump(function: Callable[[Any], Any], lo: float, hi: float,
         rough = _roughness(_sample(function, points))
         if not rough.max() > least:
             return []
-        lo, hi = points[3 + rough.argmax():][:2]
+        lo, hi = points[3 + int(rough.argmax()):][:2]
     return [lo, hi]
 
 
