@@ -8,12 +8,12 @@ With words, only the tests whose names hold one; none that holds a -WORD.
 are missing is skipped, or fails if FSNC_TEST_ALL is set.
 """
 import importlib
-import multiprocessing
 import os
 import sys
 import tempfile
 import time
 import unittest
+from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 from typing import Iterator
 
@@ -61,8 +61,10 @@ def main() -> int:
         for reason in missing:
             print(f"{skipped} {reason}")
             counts[skipped] += 1
-        with multiprocessing.Pool() as pool:
-            for name, outcome, details, seconds in pool.imap_unordered(run_one, names):
+        # If a test ends its process, this pool raises, where that of multiprocessing would wait for ever.
+        with ProcessPoolExecutor() as pool:
+            for test in as_completed([pool.submit(run_one, name) for name in names]):
+                name, outcome, details, seconds = test.result()
                 outcome = skipped if outcome == "skip" else outcome
                 counts[outcome] += 1
                 print(f"{outcome:4} {name} ({seconds:.1f} s)", flush=True)
