@@ -1,5 +1,7 @@
 """vacuum, spectrum, particles and envelope, against closed forms and slow roll."""
 import math
+import tempfile
+from pathlib import Path
 
 import mpmath as mp
 import numpy as np
@@ -55,7 +57,8 @@ def tanh_number(k, m, rho):
 
 class Vacuum(Test):
     def open(self, spec, **parameters):
-        self.module = python_module(self.spec(spec) if isinstance(spec, str) else spec, self.folder)
+        folder = Path(tempfile.mkdtemp(dir=self.folder))  # a process loads a library once for each path
+        self.module = python_module(self.spec(spec) if isinstance(spec, str) else spec, folder)
         return self.module.Model(**parameters)
 
     def failure(self, name, call, *arguments):
