@@ -133,10 +133,8 @@ static int find_gaps(frozen_system *r, int d)
 /* x = left x right */
 INLINE void between(cx *x, const cx *left, const cx *right, int d, cx *scratch)
 {
-    memset(scratch, 0, sizeof(cx) * d * d);
-    add_convolution(scratch, left, x, 1, d);
-    memset(x, 0, sizeof(cx) * d * d);
-    add_convolution(x, scratch, right, 1, d);
+    set_product(scratch, left, x, d);
+    set_product(x, scratch, right, d);
 }
 
 /* Replaces R by the X with (Z + C) X + X Z = R for the frozen Z, by Bartels and Stewart's method. */

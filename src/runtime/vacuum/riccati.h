@@ -72,8 +72,8 @@ INLINE void diagonal_kernel_inline(riccati *r)
             z[e] = r->diagonal ? cx_of(0, 0) : r->frozen.first[e];
             r->total[place + e] = cx_add(r->total[place + e], z[e]);
         }
-        for (int order = 0; order <= n; order++)
-            add_convolution(sum, r->total + order * stride, z - order * stride, t + 1, d);
+        const series_product product = {r->total, z, t + 1, n + 1, stride};
+        add_double_convolution(sum, product, d);
         solve_sylvester(&r->frozen, d, sum);
         for (int e = 0; e < size; e++) {
             z[e] = cx_sub(z[e], sum[e]);

@@ -7,6 +7,7 @@
 #include "runtime/arithmetic/linear.h"
 #include "runtime/arithmetic/power_series.h"
 #include "runtime/model/instance.h"
+#include "runtime/vacuum/convolution.h"
 
 enum { MOST_STRETCH_POWERS = 40 };
 
@@ -89,37 +90,6 @@ static stretch *new_stretch(const description *spec, const power_list *powers, a
 INLINE cx series_entry(const matrix_series *m, int size, int t, int e)
 {
     return t < m->length ? m->terms[t * size + e] : cx_of(0, 0);
-}
-
-/* sum += a[j] b[-j] over the first `count` matrices. A vector holds two complex numbers. */
-INLINE void add_convolution(cx *sum, const cx *a, const cx *b, int count, int d)
-{
-    if (d == 1) {
-        vec straight = splat(0), crossed = straight;
-        int j = 0;
-        for (; j + 1 < count; j += 2) {
-            const vec left = vec_load(&a[j].re), right = vec_load(&b[-j - 1].re);
-            straight = vec_fma(left, SHUFFLED(right, right, 2, 3, 0, 1), straight);
-            crossed = vec_fma(left, SHUFFLED(right, right, 3, 2, 1, 0), crossed);
-        }
-        *sum = cx_add(j < count ? cx_addmul(*sum, a[j], b[-j]) : *sum,
-                      cx_of(vec_total(vec_mul(straight, vec_of(1, -1, 1, -1))), vec_total(crossed)));
-        return;
-    }
-    UNROLLED for (int i = 0; i < d; i++) for (int next = 0; next < d; next += 2)
-    {
-        const int column = int_min(next, d - 2);
-        vec of_re = splat(0), of_im = of_re;
-        for (int j = 0; j < count * d * d; j += d * d)
-            UNROLLED for (int l = 0; l < d; l++)
-            {
-                of_re = vec_fma(splat(a[j + i * d + l].re), vec_load(&b[l * d + column - j].re), of_re);
-                of_im = vec_fma(splat(a[j + i * d + l].im), vec_load(&b[l * d + column - j].re), of_im);
-            }
-        const vec pair =
-            vec_mul(vec_add(of_re, pairs_times_i(of_im)), vec_of(column == next, column == next, 1, 1));
-        vec_store(&sum[i * d + column].re, vec_add(vec_load(&sum[i * d + column].re), pair));
-    }
 }
 
 /* The largest sum of sizes along a row. */
