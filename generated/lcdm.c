@@ -1500,7 +1500,7 @@ enum { ARENA_ALIGNMENT = 32, ARENA_FIRST_CHUNK = 32768, ARENA_LARGEST_CHUNK = 1 
 /* Not cleared. */
 static void *arena_bytes(arena *memory, size_t count, size_t size)
 {
-    if (count > SIZE_MAX / 4 / size) {
+    if ((count | size) >> (4 * sizeof size - 1) && count > SIZE_MAX / 4 / size) { /* seldom divides */
         memory->failed = 1;
         return NULL;
     }
@@ -1690,6 +1690,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 /* Past so many radians on the widest cell, the series or an adiabatic interval is the way. */
 #define LONGEST_CELL_PHASE 400.0
+/* While k splits the widest cells into no more parts than this, the series has no chance. */
+#define HOPELESS_SPLIT 3.0
 /* The solver counts its work after so many. */
 #define MOST_CELLS_IN_A_ROW 1000
 /* An octave is halved at most so often in search of a usable cell, and no cell is under this share of the
@@ -4063,8 +4065,8 @@ static int leading_power(const magnitudes *m, const description *spec, int last,
     return best;
 }
 
-/* Always even. */
-INLINE int error_length(const description *spec) { return (solve_depth(spec) + spec->lift + 2) & ~1; }
+/* Always a multiple of four. */
+INLINE int error_length(const description *spec) { return (solve_depth(spec) + spec->lift + 4) & ~3; }
 
 /* The last power of an output that solve uses. */
 static inline int output_depth(const description *spec)
@@ -4120,13 +4122,11 @@ static void bound_truncation(piece *out, const description *spec, const branch *
 INLINE double series_error(const description *spec, const piece *p, int which, double k)
 {
     const double *c = p->error + which * error_length(spec);
-    double inverse = lesser(1 / (k * p->sigma), 1 / sqrt(DBL_MIN)), square = inverse * inverse, even = 0,
-           odd = 0;
-    for (int j = error_length(spec) - 2; j >= 0; j -= 2) {
-        even = even * square + c[j];
-        odd = odd * square + c[j + 1];
-    }
-    return even + inverse * odd;
+    const double x = lesser(1 / (k * p->sigma), 1 / sqrt(DBL_MIN)), square = x * x;
+    vec sums = vec_load(c + error_length(spec) - LANES);
+    for (int j = error_length(spec) - 2 * LANES; j >= 0; j -= LANES)
+        sums = vec_fma(sums, splat(lesser(square * square, DBL_MAX)), vec_load(c + j));
+    return (LANE(sums, 0) + x * LANE(sums, 1)) + square * (LANE(sums, 2) + x * LANE(sums, 3));
 }
 
 /* ---- series/tabulate.h ---- */
@@ -9999,6 +9999,18 @@ static void enter_panel(modal_solution *s, trajectory *t, const panel *within, d
     }
 }
 
+/* The exponent's change across a whole panel, without its leading term. Two chains halve the wait. */
+INLINE cx change_across(const piece *p, int order, double k)
+{
+    const double inverse = 1 / (k * p->sigma), square = inverse * inverse;
+    cx even = order % 2 ? p->change[order] : cx_of(0, 0), odd = cx_of(0, 0);
+    for (int power = order / 2 * 2 - 2; power >= 0; power -= 2) {
+        even = cx_add(cx_scale(even, square), p->change[power + 1]);
+        odd = cx_add(cx_scale(odd, square), p->change[power + 2]);
+    }
+    return cx_add(even, cx_scale(odd, inverse));
+}
+
 static void leave_panel(modal_solution *s, int direction, double edge)
 {
     const int is_whole = s->from == (direction > 0 ? s->within->lo : s->within->hi);
@@ -10012,10 +10024,7 @@ static void leave_panel(modal_solution *s, int direction, double edge)
             m->drift += m->rounding;
             continue;
         }
-        double inverse = 1 / (m->sums.k * p->sigma);
-        cx sum = cx_of(0, 0);
-        for (int power = m->sums.order - 1; power >= 0; power--)
-            sum = cx_add(cx_scale(sum, inverse), p->change[power + 1]);
+        const cx sum = change_across(p, m->sums.order, m->sums.k);
         m->drift += exponent_rounding(s, m, sum);
         m->exponent.re =
             wide_add(m->exponent.re, wide_of(direction * (sum.re + m->sums.k * p->lead_change.re.hi)));
@@ -12363,7 +12372,7 @@ typedef struct cell_builder {
     double *terms; /* by entry, before they are kept */
     int *lengths;
     cx *leading, *rest;
-    double cosines[TABLE_SIZES][2 * MOST_TABLE_NODES];
+    double cosines[TABLE_SIZES][3 * MOST_TABLE_NODES];
     double *samples; /* by node */
     const tabled_transfer *table;
 } cell_builder;
@@ -12576,7 +12585,7 @@ static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, con
     return interior;
 }
 
-/* The discrete cosine transform of the samples less the first. */
+/* The cosine transform of the samples less the first. Terms j and last - j share their even and odd sums. */
 INLINE void cosines_kernel_inline(cell_builder *b)
 {
     const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
@@ -12585,15 +12594,18 @@ INLINE void cosines_kernel_inline(cell_builder *b)
     for (int e = 0; e < count; e += LANES) {
         const vec first = vec_load(b->samples + e);
         vec changes[MOST_TABLE_NODES];
-        for (int m = 1; m <= last; m++)
+        for (int m = 0; m <= last; m++)
             changes[m] = vec_scale(vec_sub(vec_load(b->samples + m * count + e), first),
                                    (m < last ? 2.0 : 1.0) / last);
-        vec_store(b->table->matrices + e, first);
-        for (int j = 1; j <= last; j++) {
-            vec sum = splat(0);
-            for (int m = 1, angle = j; m <= last; m++, angle += angle + j < 2 * last ? j : j - 2 * last)
-                sum = vec_fma(changes[m], splat(cosines[angle]), sum);
-            vec_store(b->table->matrices + j * count + e, vec_scale(sum, j < last ? 1 : 0.5));
+        for (int j = 0; j <= last / 2; j++) {
+            vec even = splat(0), odd = even;
+            for (int m = 0, angle = 0; m < last; m += 2, angle += 2 * (angle / 2 + j < last ? j : j - last)) {
+                even = vec_fma(changes[m], splat(cosines[angle]), even);
+                odd = vec_fma(changes[m + 1], splat(cosines[angle + j]), odd);
+            }
+            vec_store(b->table->matrices + j * count + e, j ? vec_add(even, odd) : first);
+            vec_store(b->table->matrices + (last - j) * count + e,
+                      vec_scale(vec_sub(even, odd), j ? 1 : 0.5));
         }
     }
 }
@@ -12620,9 +12632,8 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
         c->reaches[size],        nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + (size == 2) * 9), numbers,
         numbers + nodes * count, NULL};
     *table = blank;
-    for (int m = 2 * nodes - 3; m >= 0 && b->cosines[size][0] == 0; m--)
-        b->cosines[size][m] =
-            sin(TURN * (nodes - 1 - 2 * (m < nodes ? m : 2 * nodes - 2 - m)) / (4 * (nodes - 1)));
+    for (int last = nodes - 1, m = 3 * last; m >= 0 && b->cosines[size][0] == 0; m--)
+        b->cosines[size][m] = sin(TURN * (last - 2 * int_min(m, abs(2 * last - m))) / (4 * last));
     int holds = sample_cell(b, c, table, side);
     b->table = table;
     if (holds)
@@ -13201,7 +13212,7 @@ INLINE void finish_crossing(cell_walker *w, int is_quiet, double rate, double si
         const transfer_cell *next = PUBLISHED(widest->neighbours[w->side]);
         widest = w->widest = next ? next : widest_after(&w->cells, widest, w->k, t->direction);
     }
-    if (widest && (w->k <= widest->unit || (tau - t->series_from) * w->direction < 0))
+    if (widest && (w->k <= HOPELESS_SPLIT * widest->unit || (tau - t->series_from) * w->direction < 0))
         find_crossing(w, widest);
 }
 
@@ -14239,7 +14250,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 31571ecb69f58d9d"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 fd38282c07ceb4f6"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -1206,7 +1206,7 @@ enum { ARENA_ALIGNMENT = 32, ARENA_FIRST_CHUNK = 32768, ARENA_LARGEST_CHUNK = 1 
 /* Not cleared. */
 static void *arena_bytes(arena *memory, size_t count, size_t size)
 {
-    if (count > SIZE_MAX / 4 / size) {
+    if ((count | size) >> (4 * sizeof size - 1) && count > SIZE_MAX / 4 / size) { /* seldom divides */
         memory->failed = 1;
         return NULL;
     }
@@ -1364,6 +1364,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 /* Past so many radians on the widest cell, the series or an adiabatic interval is the way. */
 #define LONGEST_CELL_PHASE 400.0
+/* While k splits the widest cells into no more parts than this, the series has no chance. */
+#define HOPELESS_SPLIT 3.0
 /* The solver counts its work after so many. */
 #define MOST_CELLS_IN_A_ROW 1000
 /* An octave is halved at most so often in search of a usable cell, and no cell is under this share of the
@@ -5344,7 +5346,7 @@ typedef struct cell_builder {
     double *terms; /* by entry, before they are kept */
     int *lengths;
     cx *leading, *rest;
-    double cosines[TABLE_SIZES][2 * MOST_TABLE_NODES];
+    double cosines[TABLE_SIZES][3 * MOST_TABLE_NODES];
     double *samples; /* by node */
     const tabled_transfer *table;
 } cell_builder;
@@ -5557,7 +5559,7 @@ static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, con
     return interior;
 }
 
-/* The discrete cosine transform of the samples less the first. */
+/* The cosine transform of the samples less the first. Terms j and last - j share their even and odd sums. */
 INLINE void cosines_kernel_inline(cell_builder *b)
 {
     const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
@@ -5566,15 +5568,18 @@ INLINE void cosines_kernel_inline(cell_builder *b)
     for (int e = 0; e < count; e += LANES) {
         const vec first = vec_load(b->samples + e);
         vec changes[MOST_TABLE_NODES];
-        for (int m = 1; m <= last; m++)
+        for (int m = 0; m <= last; m++)
             changes[m] = vec_scale(vec_sub(vec_load(b->samples + m * count + e), first),
                                    (m < last ? 2.0 : 1.0) / last);
-        vec_store(b->table->matrices + e, first);
-        for (int j = 1; j <= last; j++) {
-            vec sum = splat(0);
-            for (int m = 1, angle = j; m <= last; m++, angle += angle + j < 2 * last ? j : j - 2 * last)
-                sum = vec_fma(changes[m], splat(cosines[angle]), sum);
-            vec_store(b->table->matrices + j * count + e, vec_scale(sum, j < last ? 1 : 0.5));
+        for (int j = 0; j <= last / 2; j++) {
+            vec even = splat(0), odd = even;
+            for (int m = 0, angle = 0; m < last; m += 2, angle += 2 * (angle / 2 + j < last ? j : j - last)) {
+                even = vec_fma(changes[m], splat(cosines[angle]), even);
+                odd = vec_fma(changes[m + 1], splat(cosines[angle + j]), odd);
+            }
+            vec_store(b->table->matrices + j * count + e, j ? vec_add(even, odd) : first);
+            vec_store(b->table->matrices + (last - j) * count + e,
+                      vec_scale(vec_sub(even, odd), j ? 1 : 0.5));
         }
     }
 }
@@ -5601,9 +5606,8 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
         c->reaches[size],        nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + (size == 2) * 9), numbers,
         numbers + nodes * count, NULL};
     *table = blank;
-    for (int m = 2 * nodes - 3; m >= 0 && b->cosines[size][0] == 0; m--)
-        b->cosines[size][m] =
-            sin(TURN * (nodes - 1 - 2 * (m < nodes ? m : 2 * nodes - 2 - m)) / (4 * (nodes - 1)));
+    for (int last = nodes - 1, m = 3 * last; m >= 0 && b->cosines[size][0] == 0; m--)
+        b->cosines[size][m] = sin(TURN * (last - 2 * int_min(m, abs(2 * last - m))) / (4 * last));
     int holds = sample_cell(b, c, table, side);
     b->table = table;
     if (holds)
@@ -6101,7 +6105,7 @@ INLINE void finish_crossing(cell_walker *w, int is_quiet, double rate, double si
         const transfer_cell *next = PUBLISHED(widest->neighbours[w->side]);
         widest = w->widest = next ? next : widest_after(&w->cells, widest, w->k, t->direction);
     }
-    if (widest && (w->k <= widest->unit || (tau - t->series_from) * w->direction < 0))
+    if (widest && (w->k <= HOPELESS_SPLIT * widest->unit || (tau - t->series_from) * w->direction < 0))
         find_crossing(w, widest);
 }
 
@@ -7098,7 +7102,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 6e6b6ffff109c52c"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 2b3981a457b4a5c4"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

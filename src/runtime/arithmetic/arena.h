@@ -19,7 +19,7 @@ enum { ARENA_ALIGNMENT = 32, ARENA_FIRST_CHUNK = 32768, ARENA_LARGEST_CHUNK = 1 
 /* Not cleared. */
 static void *arena_bytes(arena *memory, size_t count, size_t size)
 {
-    if (count > SIZE_MAX / 4 / size) {
+    if ((count | size) >> (4 * sizeof size - 1) && count > SIZE_MAX / 4 / size) { /* seldom divides */
         memory->failed = 1;
         return NULL;
     }

@@ -14,7 +14,7 @@ typedef struct cell_builder {
     double *terms; /* by entry, before they are kept */
     int *lengths;
     cx *leading, *rest;
-    double cosines[TABLE_SIZES][2 * MOST_TABLE_NODES];
+    double cosines[TABLE_SIZES][3 * MOST_TABLE_NODES];
     double *samples; /* by node */
     const tabled_transfer *table;
 } cell_builder;
@@ -227,7 +227,7 @@ static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, con
     return interior;
 }
 
-/* The discrete cosine transform of the samples less the first. */
+/* The cosine transform of the samples less the first. Terms j and last - j share their even and odd sums. */
 INLINE void cosines_kernel_inline(cell_builder *b)
 {
     const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
@@ -236,15 +236,18 @@ INLINE void cosines_kernel_inline(cell_builder *b)
     for (int e = 0; e < count; e += LANES) {
         const vec first = vec_load(b->samples + e);
         vec changes[MOST_TABLE_NODES];
-        for (int m = 1; m <= last; m++)
+        for (int m = 0; m <= last; m++)
             changes[m] = vec_scale(vec_sub(vec_load(b->samples + m * count + e), first),
                                    (m < last ? 2.0 : 1.0) / last);
-        vec_store(b->table->matrices + e, first);
-        for (int j = 1; j <= last; j++) {
-            vec sum = splat(0);
-            for (int m = 1, angle = j; m <= last; m++, angle += angle + j < 2 * last ? j : j - 2 * last)
-                sum = vec_fma(changes[m], splat(cosines[angle]), sum);
-            vec_store(b->table->matrices + j * count + e, vec_scale(sum, j < last ? 1 : 0.5));
+        for (int j = 0; j <= last / 2; j++) {
+            vec even = splat(0), odd = even;
+            for (int m = 0, angle = 0; m < last; m += 2, angle += 2 * (angle / 2 + j < last ? j : j - last)) {
+                even = vec_fma(changes[m], splat(cosines[angle]), even);
+                odd = vec_fma(changes[m + 1], splat(cosines[angle + j]), odd);
+            }
+            vec_store(b->table->matrices + j * count + e, j ? vec_add(even, odd) : first);
+            vec_store(b->table->matrices + (last - j) * count + e,
+                      vec_scale(vec_sub(even, odd), j ? 1 : 0.5));
         }
     }
 }
@@ -271,9 +274,8 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
         c->reaches[size],        nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + (size == 2) * 9), numbers,
         numbers + nodes * count, NULL};
     *table = blank;
-    for (int m = 2 * nodes - 3; m >= 0 && b->cosines[size][0] == 0; m--)
-        b->cosines[size][m] =
-            sin(TURN * (nodes - 1 - 2 * (m < nodes ? m : 2 * nodes - 2 - m)) / (4 * (nodes - 1)));
+    for (int last = nodes - 1, m = 3 * last; m >= 0 && b->cosines[size][0] == 0; m--)
+        b->cosines[size][m] = sin(TURN * (last - 2 * int_min(m, abs(2 * last - m))) / (4 * last));
     int holds = sample_cell(b, c, table, side);
     b->table = table;
     if (holds)

@@ -131,6 +131,18 @@ static void enter_panel(modal_solution *s, trajectory *t, const panel *within, d
     }
 }
 
+/* The exponent's change across a whole panel, without its leading term. Two chains halve the wait. */
+INLINE cx change_across(const piece *p, int order, double k)
+{
+    const double inverse = 1 / (k * p->sigma), square = inverse * inverse;
+    cx even = order % 2 ? p->change[order] : cx_of(0, 0), odd = cx_of(0, 0);
+    for (int power = order / 2 * 2 - 2; power >= 0; power -= 2) {
+        even = cx_add(cx_scale(even, square), p->change[power + 1]);
+        odd = cx_add(cx_scale(odd, square), p->change[power + 2]);
+    }
+    return cx_add(even, cx_scale(odd, inverse));
+}
+
 static void leave_panel(modal_solution *s, int direction, double edge)
 {
     const int is_whole = s->from == (direction > 0 ? s->within->lo : s->within->hi);
@@ -144,10 +156,7 @@ static void leave_panel(modal_solution *s, int direction, double edge)
             m->drift += m->rounding;
             continue;
         }
-        double inverse = 1 / (m->sums.k * p->sigma);
-        cx sum = cx_of(0, 0);
-        for (int power = m->sums.order - 1; power >= 0; power--)
-            sum = cx_add(cx_scale(sum, inverse), p->change[power + 1]);
+        const cx sum = change_across(p, m->sums.order, m->sums.k);
         m->drift += exponent_rounding(s, m, sum);
         m->exponent.re =
             wide_add(m->exponent.re, wide_of(direction * (sum.re + m->sums.k * p->lead_change.re.hi)));

@@ -52,8 +52,8 @@ static int leading_power(const magnitudes *m, const description *spec, int last,
     return best;
 }
 
-/* Always even. */
-INLINE int error_length(const description *spec) { return (solve_depth(spec) + spec->lift + 2) & ~1; }
+/* Always a multiple of four. */
+INLINE int error_length(const description *spec) { return (solve_depth(spec) + spec->lift + 4) & ~3; }
 
 /* The last power of an output that solve uses. */
 static inline int output_depth(const description *spec)
@@ -109,13 +109,11 @@ static void bound_truncation(piece *out, const description *spec, const branch *
 INLINE double series_error(const description *spec, const piece *p, int which, double k)
 {
     const double *c = p->error + which * error_length(spec);
-    double inverse = lesser(1 / (k * p->sigma), 1 / sqrt(DBL_MIN)), square = inverse * inverse, even = 0,
-           odd = 0;
-    for (int j = error_length(spec) - 2; j >= 0; j -= 2) {
-        even = even * square + c[j];
-        odd = odd * square + c[j + 1];
-    }
-    return even + inverse * odd;
+    const double x = lesser(1 / (k * p->sigma), 1 / sqrt(DBL_MIN)), square = x * x;
+    vec sums = vec_load(c + error_length(spec) - LANES);
+    for (int j = error_length(spec) - 2 * LANES; j >= 0; j -= LANES)
+        sums = vec_fma(sums, splat(lesser(square * square, DBL_MAX)), vec_load(c + j));
+    return (LANE(sums, 0) + x * LANE(sums, 1)) + square * (LANE(sums, 2) + x * LANE(sums, 3));
 }
 
 #endif
