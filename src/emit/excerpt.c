@@ -19,10 +19,16 @@ typedef struct {
     bool written;
 } runtime_header;
 
+typedef struct {
+    const char *name;
+    int part;
+} definition;
+
 struct excerpt {
     runtime_header *headers;
     part *parts;
-    int header_count, part_count;
+    definition *definitions; /* sorted by name; the branches of an #if may define one twice */
+    int header_count, part_count, definition_count;
     text system_includes;
     bool is_compact;
 };
@@ -100,24 +106,49 @@ static int read_header(excerpt *e, const char *name, const char *const *switches
     return index;
 }
 
-static bool refers_to(const item *user, const item *definition)
+static int compare_definitions(const void *a, const void *b)
 {
-    for (int i = 0; i < definition->defined.count; i++) {
-        const char *name = definition->defined.names[i];
-        if (name_set_has(&user->used, name) &&
-            !(definition->is_function && name_set_has(&user->variables, name)))
-            return true;
+    return strcmp(((const definition *)a)->name, ((const definition *)b)->name);
+}
+
+static void sort_definitions(excerpt *e)
+{
+    for (int i = 0; i < e->part_count; i++) {
+        const name_set *defined = &e->parts[i].source.defined;
+        for (int j = 0; j < defined->count; j++)
+            *APPEND(e->definitions, e->definition_count) = (definition){defined->names[j], i};
     }
-    return false;
+    if (e->definitions)
+        qsort(e->definitions, e->definition_count, sizeof *e->definitions, compare_definitions);
+}
+
+/* The first whose name does not sort before this one. */
+static int first_definition(const excerpt *e, const char *name)
+{
+    int low = 0;
+    for (int high = e->definition_count; low < high;) {
+        int middle = (low + high) / 2;
+        if (strcmp(e->definitions[middle].name, name) < 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
 }
 
 static void keep(excerpt *e, int index);
 
 static void keep_what_it_uses(excerpt *e, const item *user)
 {
-    for (int i = 0; i < e->part_count; i++)
-        if (!e->parts[i].kept && refers_to(user, &e->parts[i].source))
-            keep(e, i);
+    for (int i = 0; i < user->used.count; i++) {
+        const char *name = user->used.names[i];
+        for (int j = first_definition(e, name);
+             j < e->definition_count && strcmp(e->definitions[j].name, name) == 0; j++) {
+            int index = e->definitions[j].part;
+            if (!(e->parts[index].source.is_function && name_set_has(&user->variables, name)))
+                keep(e, index);
+        }
+    }
 }
 
 static void keep(excerpt *e, int index)
@@ -133,6 +164,7 @@ excerpt *excerpt_new(const char *const *roots, const char *const *switches, cons
     excerpt *e = NEW(excerpt, 1);
     for (; *roots; roots++)
         read_header(e, *roots, switches);
+    sort_definitions(e);
     for (item it; item_read(&it, &code); item_clear(&it))
         keep_what_it_uses(e, &it);
     for (int i = 0; i < e->part_count; i++)
@@ -165,6 +197,7 @@ void excerpt_free(excerpt *e)
         free(e->headers[i].included);
     }
     free(e->parts);
+    free(e->definitions);
     free(e->headers);
     text_clear(&e->system_includes);
     free(e);

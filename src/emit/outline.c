@@ -13,17 +13,19 @@ static bool is_name(token t) { return isalpha((unsigned char)*t.start) || *t.sta
 
 static bool is(token t, const char *word)
 {
-    return (size_t)(t.end - t.start) == strlen(word) && starts_with(t.start, word);
+    return *t.start == *word && (size_t)(t.end - t.start) == strlen(word) && starts_with(t.start, word);
 }
 
 static bool is_among(token t, const char *marks) { return *t.start && strchr(marks, *t.start); }
+
+static bool opens_comment(const char *c) { return c[0] == '/' && c[1] == '*'; }
 
 static const char *past_comment(const char *c) { return strstr(c + 2, "*/") + 2; }
 
 /* The first token from `c` on. It is empty at the end of the text. */
 static token token_at(const char *c)
 {
-    while (isspace((unsigned char)*c) || *c == '\\' || starts_with(c, "/*"))
+    while (isspace((unsigned char)*c) || *c == '\\' || opens_comment(c))
         c = *c == '/' ? past_comment(c) : c + 1;
     const char *end = c;
     if (*c == '"' || *c == '\'') {
@@ -40,14 +42,14 @@ static token token_at(const char *c)
 static const char *past_line(const char *c)
 {
     while (*c && *c != '\n')
-        c = starts_with(c, "/*") ? past_comment(c) : *c == '"' ? token_at(c).end : c + 1 + (*c == '\\');
+        c = opens_comment(c) ? past_comment(c) : *c == '"' ? token_at(c).end : c + 1 + (*c == '\\');
     return c + (*c == '\n');
 }
 
 bool name_set_has(const name_set *set, const char *name)
 {
     for (int i = 0; i < set->count; i++)
-        if (strcmp(set->names[i], name) == 0)
+        if (*set->names[i] == *name && strcmp(set->names[i], name) == 0)
             return true;
     return false;
 }
