@@ -1212,8 +1212,10 @@ static void *arena_bytes(arena *memory, size_t count, size_t size)
     }
     size_t bytes = (count * size / ARENA_ALIGNMENT + 1) * ARENA_ALIGNMENT;
     if (bytes > memory->left) {
-        size_t growth = memory->total < ARENA_LARGEST_CHUNK ? 2 * memory->total : (size_t)ARENA_LARGEST_CHUNK;
-        size_t room = bytes + growth + ARENA_FIRST_CHUNK;
+        /* It grows slowly at first: an allocator returns a large free block to the system after each call. */
+        const size_t growth = memory->total < 4 * (size_t)ARENA_FIRST_CHUNK ? 0 : 2 * memory->total;
+        const size_t room =
+            bytes + (growth < ARENA_LARGEST_CHUNK ? growth : (size_t)ARENA_LARGEST_CHUNK) + ARENA_FIRST_CHUNK;
         arena_chunk *chunk = (arena_chunk *)malloc(room + 2 * (size_t)ARENA_ALIGNMENT);
         if (!chunk) {
             memory->failed = 1;
@@ -1304,8 +1306,7 @@ static inline void release_lock(int *lock) { PUBLISH(*lock, 0); }
 #define FIRST_JUMP_GAIN 1000.0
 /* Precise steps gain digits so cheaply that they aim lower still. */
 #define PRECISE_MARGIN 1e-3
-/* A small component that misses its own bound by this much gets a second run, if steps have digits to gain.
- */
+/* A small component that misses its own bound by this much is run again, if steps have digits to gain. */
 #define OWN_EXCESS 2.0
 #define OWN_WORK 4.0 /* times that of the first run, at most */
 #define ROOMY_STEP_ERROR 1e-13
@@ -1342,8 +1343,7 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 /* Below these shares, of the other unknowns and of the accuracy, an unknown and a term do not count. */
 #define NEGLIGIBLE_UNKNOWN 1e-25
 #define NEGLIGIBLE_TERM 0.01
-/* Multiplications for each entry of M: of a tabled cell, of one step, and of entering and leaving the series.
- */
+/* Multiplications for each entry of M: a tabled cell, a step, and entering and leaving the series. */
 #define CELL_COST 20.0
 #define STEP_COST 200.0
 #define JUMP_COST 200.0
@@ -1375,6 +1375,9 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 #define CELL_RANGE 1e60
 /* A model keeps so many bytes of cells; beyond that each call builds its own. */
 #define CELL_MEMORY 33554432
+/* A store starts as if this large. Once glibc has freed such a block, it keeps a closed model's pages for the
+   next open, which saves a fifth of its time. What is not touched costs nothing. */
+#define CELL_HEAD_START 1500000
 
 /* Adiabatic intervals. Rates and gaps are in radians to each side of the centre. One is first tried after so
    many radians of steps, and after a failure waits for the second number, times the third for each further
@@ -1390,8 +1393,7 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 /* The series are checked over so many octaves toward the end, to the second number. */
 #define DEEPEST_END_OCTAVE 160
 #define END_MISMATCH 1e-11
-/* Powers of the distance may be in halves or thirds. The interval is shortened so many times for each kind.
- */
+/* Powers of the distance may be in halves or thirds. The interval is cut so many times for each kind. */
 enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
 /* A double root of the indicial equation is found only to the square root of rounding. */
 #define EXPONENT_TOLERANCE 1e-6
@@ -5357,6 +5359,7 @@ static cell_builder *builder_of(transfer_store *store, const instance *model)
     const size_t size = (size_t)spec->dim * spec->dim;
     arena *memory = &store->memory;
     cell_builder *b = store->builder;
+    memory->total = memory->total ? memory->total : (size_t)CELL_HEAD_START;
     if (!b && (b = store->builder = TAKE(memory, cell_builder, 1)) != NULL) {
         arithmetic_init(&b->equations, model, &spec->equations, MOST_STEP_TERMS, memory);
         b->equations.negligible = CELL_TRUNCATION * NEGLIGIBLE_TERM;
@@ -5396,8 +5399,7 @@ static int expand_cell(cell_builder *b, transfer_cell *c)
     return 1;
 }
 
-/* The same from the parent's. Returns zero if some coefficient is much smaller here, and would lose digits.
- */
+/* The same from the parent's. Returns zero if some coefficient is much smaller here, and loses digits. */
 static int inherit_terms(cell_builder *b, transfer_cell *c, const transfer_cell *parent)
 {
     const description *spec = spec_of(b->equations.model);
@@ -5442,8 +5444,7 @@ static int leading_quotient(cell_builder *b, int power, double x)
     return divide_left(b->leading, d, b->rest, d);
 }
 
-/* From the largest eigenvalue of each power's matrix at the ends of the cell, roughly. The tables check it.
- */
+/* From the largest eigenvalue of each power's matrix at the ends of the cell, roughly. Tables check it. */
 static double find_unit(cell_builder *b)
 {
     const description *spec = spec_of(b->equations.model);
@@ -5788,8 +5789,7 @@ static const cell_interior *interior_of(cell_finder *w, const transfer_cell *c, 
 /* States and their covariances in lanes, and the kernels that take them across a cell: y = T y, and
    P = T P T^t plus the variances that the errors of T bring. A lone state of several unknowns has its
    components in the lanes instead, with the same operations in the same order, so that a batch equals single
-   calls to the last bit.
- */
+   calls to the last bit. */
 
 typedef struct {
     const instance *model;
@@ -7102,7 +7102,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 2b3981a457b4a5c4"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 7aa234d333d3f38c"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

@@ -25,8 +25,10 @@ static void *arena_bytes(arena *memory, size_t count, size_t size)
     }
     size_t bytes = (count * size / ARENA_ALIGNMENT + 1) * ARENA_ALIGNMENT;
     if (bytes > memory->left) {
-        size_t growth = memory->total < ARENA_LARGEST_CHUNK ? 2 * memory->total : (size_t)ARENA_LARGEST_CHUNK;
-        size_t room = bytes + growth + ARENA_FIRST_CHUNK;
+        /* It grows slowly at first: an allocator returns a large free block to the system after each call. */
+        const size_t growth = memory->total < 4 * (size_t)ARENA_FIRST_CHUNK ? 0 : 2 * memory->total;
+        const size_t room =
+            bytes + (growth < ARENA_LARGEST_CHUNK ? growth : (size_t)ARENA_LARGEST_CHUNK) + ARENA_FIRST_CHUNK;
         arena_chunk *chunk = (arena_chunk *)malloc(room + 2 * (size_t)ARENA_ALIGNMENT);
         if (!chunk) {
             memory->failed = 1;

@@ -25,6 +25,7 @@ static cell_builder *builder_of(transfer_store *store, const instance *model)
     const size_t size = (size_t)spec->dim * spec->dim;
     arena *memory = &store->memory;
     cell_builder *b = store->builder;
+    memory->total = memory->total ? memory->total : (size_t)CELL_HEAD_START;
     if (!b && (b = store->builder = TAKE(memory, cell_builder, 1)) != NULL) {
         arithmetic_init(&b->equations, model, &spec->equations, MOST_STEP_TERMS, memory);
         b->equations.negligible = CELL_TRUNCATION * NEGLIGIBLE_TERM;
@@ -64,8 +65,7 @@ static int expand_cell(cell_builder *b, transfer_cell *c)
     return 1;
 }
 
-/* The same from the parent's. Returns zero if some coefficient is much smaller here, and would lose digits.
- */
+/* The same from the parent's. Returns zero if some coefficient is much smaller here, and loses digits. */
 static int inherit_terms(cell_builder *b, transfer_cell *c, const transfer_cell *parent)
 {
     const description *spec = spec_of(b->equations.model);
@@ -110,8 +110,7 @@ static int leading_quotient(cell_builder *b, int power, double x)
     return divide_left(b->leading, d, b->rest, d);
 }
 
-/* From the largest eigenvalue of each power's matrix at the ends of the cell, roughly. The tables check it.
- */
+/* From the largest eigenvalue of each power's matrix at the ends of the cell, roughly. Tables check it. */
 static double find_unit(cell_builder *b)
 {
     const description *spec = spec_of(b->equations.model);

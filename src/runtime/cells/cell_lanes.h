@@ -1,8 +1,7 @@
 /* States and their covariances in lanes, and the kernels that take them across a cell: y = T y, and
    P = T P T^t plus the variances that the errors of T bring. A lone state of several unknowns has its
    components in the lanes instead, with the same operations in the same order, so that a batch equals single
-   calls to the last bit.
- */
+   calls to the last bit. */
 #ifndef FSNC_CELL_LANES_H
 #define FSNC_CELL_LANES_H
 #include "runtime/cells/cell.h"

@@ -49,8 +49,7 @@
 #define FIRST_JUMP_GAIN 1000.0
 /* Precise steps gain digits so cheaply that they aim lower still. */
 #define PRECISE_MARGIN 1e-3
-/* A small component that misses its own bound by this much gets a second run, if steps have digits to gain.
- */
+/* A small component that misses its own bound by this much is run again, if steps have digits to gain. */
 #define OWN_EXCESS 2.0
 #define OWN_WORK 4.0 /* times that of the first run, at most */
 #define ROOMY_STEP_ERROR 1e-13
@@ -93,8 +92,7 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define NEGLIGIBLE_TERM 0.01
 /* A reduced step inverts its fundamental matrix, which loses digits as that grows. */
 #define REDUCED_GROWTH 16.0
-/* Multiplications for each entry of M: of a tabled cell, of one step, and of entering and leaving the series.
- */
+/* Multiplications for each entry of M: a tabled cell, a step, and entering and leaving the series. */
 #define CELL_COST 20.0
 #define STEP_COST 200.0
 #define JUMP_COST 200.0
@@ -129,6 +127,9 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 #define CELL_RANGE 1e60
 /* A model keeps so many bytes of cells; beyond that each call builds its own. */
 #define CELL_MEMORY 33554432
+/* A store starts as if this large. Once glibc has freed such a block, it keeps a closed model's pages for the
+   next open, which saves a fifth of its time. What is not touched costs nothing. */
+#define CELL_HEAD_START 1500000
 /* Coefficients that lose more than this many roundings are tabulated from double-double. */
 #define TOLERABLE_CANCELLATION 64.0
 
@@ -189,8 +190,7 @@ enum { MANY_INTERVALS = 32, MANY_PANELS = 200 };
 /* The series are checked over so many octaves toward the end, to the second number. */
 #define DEEPEST_END_OCTAVE 160
 #define END_MISMATCH 1e-11
-/* Powers of the distance may be in halves or thirds. The interval is shortened so many times for each kind.
- */
+/* Powers of the distance may be in halves or thirds. The interval is cut so many times for each kind. */
 enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
 /* A double root of the indicial equation is found only to the square root of rounding. */
 #define EXPONENT_TOLERANCE 1e-6
