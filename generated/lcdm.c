@@ -10143,6 +10143,12 @@ INLINE vec_cx lanes_dot(const vec_cx *a, const vec_cx *b, int stride, int first,
     return sum;
 }
 
+/* The determinant of columns i and j of two rows. */
+INLINE vec_cx lanes_minor(const vec_cx *upper, const vec_cx *lower, int i, int j)
+{
+    return vec_cx_sub(vec_cx_mul(upper[i], lower[j]), vec_cx_mul(upper[j], lower[i]));
+}
+
 /* out (rows x columns) = a (rows x inner) b */
 INLINE void lanes_multiply(vec_cx *out, const vec_cx *a, const vec_cx *b, int rows, int inner, int columns)
 {
@@ -10155,19 +10161,74 @@ INLINE void lanes_multiply(vec_cx *out, const vec_cx *a, const vec_cx *b, int ro
  * pivoting. */
 INLINE void lanes_divide(vec_cx *a, int n, vec_cx *b, int columns)
 {
-    for (int c = 0; c < n; c++) {
+    UNROLLED for (int c = 0; c < n; c++)
+    {
         const vec_cx inverse = vec_cx_inverse(a[c * n + c]);
         for (int j = c + 1; j < n; j++)
             a[c * n + j] = vec_cx_mul(a[c * n + j], inverse);
         for (int j = 0; j < columns; j++)
             b[c * columns + j] = vec_cx_mul(b[c * columns + j], inverse);
-        for (int i = 0; i < n; i++) {
+        UNROLLED for (int i = 0; i < n; i++)
+        {
             const vec_cx multiple = vec_cx_scale(a[i * n + c], -1);
             for (int j = c + 1; j < n && i != c; j++)
                 a[i * n + j] = vec_cx_addmul(a[i * n + j], multiple, a[c * n + j]);
             for (int j = 0; j < columns && i != c; j++)
                 b[i * columns + j] = vec_cx_addmul(b[i * columns + j], multiple, b[c * columns + j]);
         }
+    }
+}
+
+/* ---- adiabatic/closed_frames.h ---- */
+/* The eigenvectors at the nodes in closed form, for one oscillator with or without a source. They spare
+   Newton's method its rounds. The matrices are in a basis that makes them diagonal at the centre. */
+
+/* Two eigenvalues, in columns p and q, have a closed form. Its root, of a number near 1, comes from Heron's
+   rule. */
+INLINE void guess_frames_of_two(vec_cx *frames, const vec_cx *matrix, int n, int p, int q)
+{
+    enum { ROUNDS = 5 };
+    const int pp = p * n + p, pq = p * n + q, qp = q * n + p, qq = q * n + q;
+    const vec_cx one = splat_cx(cx_of(1, 0));
+    vec_cx squares[NODE_GROUPS], roots[NODE_GROUPS];
+    for (int g = 0; g < NODE_GROUPS; g++) {
+        const vec_cx *m = matrix + n * n * g,
+                     unit = vec_cx_scale(vec_cx_inverse(vec_cx_sub(m[pp], m[qq])), 2);
+        vec_cx *frame = frames + n * n * g;
+        frame[pp] = frame[qq] = one;
+        frame[pq] = vec_cx_mul(vec_cx_scale(m[pq], -1), unit);
+        frame[qp] = vec_cx_mul(m[qp], unit);
+        squares[g] = vec_cx_sub(one, vec_cx_mul(frame[pq], frame[qp]));
+        roots[g] = vec_cx_scale(vec_cx_add(one, squares[g]), 0.5);
+    }
+    for (int round = 1; round < ROUNDS; round++)
+        for (int g = 0; g < NODE_GROUPS; g++)
+            roots[g] = vec_cx_scale(vec_cx_addmul(roots[g], squares[g], vec_cx_inverse(roots[g])), 0.5);
+    for (int g = 0; g < NODE_GROUPS; g++) {
+        const vec_cx share = vec_cx_inverse(vec_cx_add(one, roots[g]));
+        vec_cx *frame = frames + n * n * g;
+        frame[pq] = vec_cx_mul(frame[pq], share);
+        frame[qp] = vec_cx_mul(frame[qp], share);
+    }
+}
+
+/* A source adds the eigenvalue 0. Its column follows by Cramer's rule, and is the only one with an entry in
+   `reaches`, the source's row of the basis. */
+INLINE void guess_driven_frames(vec_cx *frames, const vec_cx *matrix, const cx *reaches)
+{
+    const int n = 3;
+    int z = 0;
+    for (int j = 1; j < n; j++)
+        z = cx_size(reaches[j]) > cx_size(reaches[z]) ? j : z;
+    const int p = (z + 1) % n, q = (z + 2) % n;
+    memset(frames, 0, sizeof(vec_cx) * NODE_GROUPS * n * n);
+    guess_frames_of_two(frames, matrix, n, p, q);
+    for (int at = 0; at < NODE_GROUPS * n * n; at += n * n) {
+        const vec_cx *upper = matrix + at + p * n, *lower = matrix + at + q * n;
+        const vec_cx inverse = vec_cx_inverse(lanes_minor(upper, lower, p, q));
+        frames[at + p * n + z] = vec_cx_mul(lanes_minor(upper, lower, q, z), inverse);
+        frames[at + q * n + z] = vec_cx_mul(lanes_minor(upper, lower, z, p), inverse);
+        frames[at + z * n + z] = splat_cx(cx_of(1, 0));
     }
 }
 
@@ -10571,38 +10632,17 @@ INLINE void improve_frame(decoupling *d, int n, int g)
                                                             d->clusters->end[j])));
 }
 
-/* Two eigenvalues have a closed form. Its root, of a number near 1, comes from Heron's rule. */
-INLINE void guess_frames_of_two(decoupling *d)
-{
-    enum { ROUNDS = 5 };
-    const vec_cx one = splat_cx(cx_of(1, 0));
-    vec_cx squares[NODE_GROUPS], roots[NODE_GROUPS];
-    for (int g = 0; g < NODE_GROUPS; g++) {
-        const vec_cx *m = d->matrix + 4 * g, unit = vec_cx_scale(vec_cx_inverse(vec_cx_sub(m[0], m[3])), 2);
-        vec_cx *frame = d->frame + 4 * g;
-        frame[0] = frame[3] = one;
-        frame[1] = vec_cx_mul(vec_cx_scale(m[1], -1), unit);
-        frame[2] = vec_cx_mul(m[2], unit);
-        squares[g] = vec_cx_sub(one, vec_cx_mul(frame[1], frame[2]));
-        roots[g] = vec_cx_scale(vec_cx_add(one, squares[g]), 0.5);
-    }
-    for (int round = 1; round < ROUNDS; round++)
-        for (int g = 0; g < NODE_GROUPS; g++)
-            roots[g] = vec_cx_scale(vec_cx_addmul(roots[g], squares[g], vec_cx_inverse(roots[g])), 0.5);
-    for (int g = 0; g < NODE_GROUPS; g++) {
-        const vec_cx share = vec_cx_inverse(vec_cx_add(one, roots[g]));
-        d->frame[4 * g + 1] = vec_cx_mul(d->frame[4 * g + 1], share);
-        d->frame[4 * g + 2] = vec_cx_mul(d->frame[4 * g + 2], share);
-    }
-}
-
 /* Each group of nodes starts from the nearest node of the group before it, outward from the centre. */
 INLINE void frames_kernel_inline(decoupling *d)
 {
     static const int groups[NODE_GROUPS] = {2, 1, 0, 3, 4}, from[NODE_GROUPS] = {-1, 8, 4, 11, 15};
-    const int n = spec_of(d->at->model)->states, size = n * n, is_closed = n == 2 && !d->clusters->has_blocks;
-    if (is_closed)
-        guess_frames_of_two(d);
+    const description *spec = spec_of(d->at->model);
+    const int n = spec->states, size = n * n,
+              is_closed = (n == 2 || (n == 3 && spec->has_source)) && !d->clusters->has_blocks;
+    if (is_closed && n == 2)
+        guess_frames_of_two(d->frame, d->matrix, 2, 0, 1);
+    else if (is_closed)
+        guess_driven_frames(d->frame, d->matrix, d->clusters->basis + (spec->dim - 1) * n);
     d->error = 0;
     for (int i = 0; i < NODE_GROUPS && d->error == 0; i++) {
         for (int e = 0; e < size && !is_closed; e++)
@@ -14251,7 +14291,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 fdfae912129981e4"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 df509872f4372d86"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -8,8 +8,7 @@
    ratio of a slow rate to a gap, and the last correction is the error. */
 #ifndef FSNC_DECOUPLING_H
 #define FSNC_DECOUPLING_H
-#include "runtime/adiabatic/collocation.h"
-#include "runtime/adiabatic/lane_matrices.h"
+#include "runtime/adiabatic/closed_frames.h"
 #include "runtime/adiabatic/splitting.h"
 
 typedef struct {
@@ -154,38 +153,17 @@ INLINE void improve_frame(decoupling *d, int n, int g)
                                                             d->clusters->end[j])));
 }
 
-/* Two eigenvalues have a closed form. Its root, of a number near 1, comes from Heron's rule. */
-INLINE void guess_frames_of_two(decoupling *d)
-{
-    enum { ROUNDS = 5 };
-    const vec_cx one = splat_cx(cx_of(1, 0));
-    vec_cx squares[NODE_GROUPS], roots[NODE_GROUPS];
-    for (int g = 0; g < NODE_GROUPS; g++) {
-        const vec_cx *m = d->matrix + 4 * g, unit = vec_cx_scale(vec_cx_inverse(vec_cx_sub(m[0], m[3])), 2);
-        vec_cx *frame = d->frame + 4 * g;
-        frame[0] = frame[3] = one;
-        frame[1] = vec_cx_mul(vec_cx_scale(m[1], -1), unit);
-        frame[2] = vec_cx_mul(m[2], unit);
-        squares[g] = vec_cx_sub(one, vec_cx_mul(frame[1], frame[2]));
-        roots[g] = vec_cx_scale(vec_cx_add(one, squares[g]), 0.5);
-    }
-    for (int round = 1; round < ROUNDS; round++)
-        for (int g = 0; g < NODE_GROUPS; g++)
-            roots[g] = vec_cx_scale(vec_cx_addmul(roots[g], squares[g], vec_cx_inverse(roots[g])), 0.5);
-    for (int g = 0; g < NODE_GROUPS; g++) {
-        const vec_cx share = vec_cx_inverse(vec_cx_add(one, roots[g]));
-        d->frame[4 * g + 1] = vec_cx_mul(d->frame[4 * g + 1], share);
-        d->frame[4 * g + 2] = vec_cx_mul(d->frame[4 * g + 2], share);
-    }
-}
-
 /* Each group of nodes starts from the nearest node of the group before it, outward from the centre. */
 INLINE void frames_kernel_inline(decoupling *d)
 {
     static const int groups[NODE_GROUPS] = {2, 1, 0, 3, 4}, from[NODE_GROUPS] = {-1, 8, 4, 11, 15};
-    const int n = spec_of(d->at->model)->states, size = n * n, is_closed = n == 2 && !d->clusters->has_blocks;
-    if (is_closed)
-        guess_frames_of_two(d);
+    const description *spec = spec_of(d->at->model);
+    const int n = spec->states, size = n * n,
+              is_closed = (n == 2 || (n == 3 && spec->has_source)) && !d->clusters->has_blocks;
+    if (is_closed && n == 2)
+        guess_frames_of_two(d->frame, d->matrix, 2, 0, 1);
+    else if (is_closed)
+        guess_driven_frames(d->frame, d->matrix, d->clusters->basis + (spec->dim - 1) * n);
     d->error = 0;
     for (int i = 0; i < NODE_GROUPS && d->error == 0; i++) {
         for (int e = 0; e < size && !is_closed; e++)

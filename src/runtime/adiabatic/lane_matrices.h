@@ -30,6 +30,12 @@ INLINE vec_cx lanes_dot(const vec_cx *a, const vec_cx *b, int stride, int first,
     return sum;
 }
 
+/* The determinant of columns i and j of two rows. */
+INLINE vec_cx lanes_minor(const vec_cx *upper, const vec_cx *lower, int i, int j)
+{
+    return vec_cx_sub(vec_cx_mul(upper[i], lower[j]), vec_cx_mul(upper[j], lower[i]));
+}
+
 /* out (rows x columns) = a (rows x inner) b */
 INLINE void lanes_multiply(vec_cx *out, const vec_cx *a, const vec_cx *b, int rows, int inner, int columns)
 {
@@ -42,13 +48,15 @@ INLINE void lanes_multiply(vec_cx *out, const vec_cx *a, const vec_cx *b, int ro
  * pivoting. */
 INLINE void lanes_divide(vec_cx *a, int n, vec_cx *b, int columns)
 {
-    for (int c = 0; c < n; c++) {
+    UNROLLED for (int c = 0; c < n; c++)
+    {
         const vec_cx inverse = vec_cx_inverse(a[c * n + c]);
         for (int j = c + 1; j < n; j++)
             a[c * n + j] = vec_cx_mul(a[c * n + j], inverse);
         for (int j = 0; j < columns; j++)
             b[c * columns + j] = vec_cx_mul(b[c * columns + j], inverse);
-        for (int i = 0; i < n; i++) {
+        UNROLLED for (int i = 0; i < n; i++)
+        {
             const vec_cx multiple = vec_cx_scale(a[i * n + c], -1);
             for (int j = c + 1; j < n && i != c; j++)
                 a[i * n + j] = vec_cx_addmul(a[i * n + j], multiple, a[c * n + j]);
