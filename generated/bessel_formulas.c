@@ -30,9 +30,11 @@
 #if defined(__GNUC__) && !defined(__TINYC__)
 #define INLINE static inline __attribute__((always_inline))
 #define SHARED static __attribute__((noinline, unused)) /* one copy keeps the file quick to compile */
+#define RARELY(condition) __builtin_expect(condition, 0)
 #else
 #define INLINE static inline
 #define SHARED static
+#define RARELY(condition) (condition)
 #endif
 /* With the hot loops in kernels, these passes gain little and would add half to the time to compile.
    The "expensive" ones must stay: they fuse multiplications. */
@@ -112,10 +114,10 @@ INLINE cx formula_term(const formula_mode *mode, const double *rows, int n, int 
 }
 #define term_size(mode, rows, n, column) cx_size(formula_term(mode, rows, n, column))
 #define FORMULA_GOAL 1e-12 /* a tenth of the error allowed: beyond it, a closed integral is not trusted */
-#define FORMULA_ROUNDING(order) ((2 + 0.25 * (order)) * DBL_EPSILON) /* of a term, relative to its size */
+#define FORMULA_ROUNDING(order) ((8 + (order)) * (DBL_EPSILON / 4)) /* of a term, relative to its size */
 #define LEAD_ROUNDING(mode) DBL_EPSILON
 #define is_sharp(mode, lead, rest)                                                                           \
-    (fabs((mode)->y.im) * (LEAD_ROUNDING(mode) * fabs(lead) + DBL_EPSILON * fabs(rest)) < 1e-8)
+    (fabs((mode)->y.im) * (LEAD_ROUNDING(mode) / DBL_EPSILON * fabs(lead) + fabs(rest)) < 1e-8 / DBL_EPSILON)
 
 /* ---- The formulas ---- */
 /* term[n][INTEGRAL] is the integral of omega_n, and term[j][f] is p_j[f].
@@ -198,7 +200,7 @@ static void formula_slopes_0(const double *params, double tau, int order, formul
 }
 
 /* Adds the terms up, in doubles or in vectors. w is k^-n, and the exponent takes v = k w. */
-#define UP_TO(n) if ((n) > order) break; v = w, w *= e;
+#define UP_TO(n) if (RARELY((n) > order)) break; v = w, w *= e;
 #define PLUS(n, i) to[i][((n) + !((i) % SIZE_OF)) & 1] += ((i) % SIZE_OF ? w : v) * from[n][i];
 #define SUM_TERMS(type, sums, terms) do { formula_row *from = (terms) + FORMULA_LIFT; \
     type (*to)[2] = sums, w = {0}, v = w; w += 1; (void)v; PLUS(0, 1) UP_TO(1) PLUS(1, 0) UP_TO(2) \
@@ -223,7 +225,7 @@ INLINE cx with_y(const double *sum, cx y) { return cx_of(REAL_PART(sum[0], sum[1
 INLINE double doubt_of(const double *size, const double *row, int order, cx y, double k, double most_k)
 {
     double rest = FORMULA_ROUNDING(order) * (size[0] + cx_size(y) * size[1]);
-    return rest - 1e-14 * lesser(k, most_k) * cx_size(y) * fabs(row[TIMES_Y]);
+    return rest - 1e-14 * cx_size(y) * fabs(lesser(k, most_k) * row[TIMES_Y]);
 }
 
 INLINE double exponent_doubt(formula_row *rows, int order, cx y, double k, double most_k)
@@ -382,23 +384,21 @@ INLINE cx quick_exponent(const formula_mode *mode, double k, double tau, formula
 SHORTCUT_TARGET static int quick_value(const formula_mode *mode, int order, double k, double tau, double *f)
 {
     formula_row terms[FORMULA_ROWS] = {{0}};
-    INLINE_TERMS(mode, tau, int_min(order, FORMULA_HIGHEST), terms);
     double sums[SIZE_OF + 1][2] = {{0}}, e = 1 / k, check = -0.0;
+    INLINE_TERMS(mode, tau, int_min(order, FORMULA_HIGHEST), terms);
     SUM_TERMS(double, sums, terms);
-    const cx y = mode->y;
-    double lead = k * terms[FORMULA_LIFT][TIMES_Y];
     static const cx axes[] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
-    const cx exponent = quick_exponent(mode, k, tau, terms, sums[0]);
+    const cx y = mode->y, exponent = quick_exponent(mode, k, tau, terms, sums[0]);
     double size = fabs(exponent.re) < SMALL_GROWTH ? SMALL_EXP(exponent.re) : exp(exponent.re);
-    double rounded = 4 * exponent.im + ROUNDER, r = (exponent.im - (rounded - ROUNDER) / 4) * TURN,
-           r2 = r * r, r4 = r2 * r2;
+    double rounded = exponent.im + ROUNDER / 4, r = (exponent.im - (rounded - ROUNDER / 4)) * TURN;
+    double r2 = r * r, r4 = r2 * r2, lead = k * terms[FORMULA_LIFT][TIMES_Y];
     uint64_t quadrant;
     memcpy(&quadrant, &rounded, sizeof rounded);
     cx wave = cx_mul(cx_of(SMALL_COSINE(r2, r4), SMALL_SINE(r, r2, r4)), cx_scale(axes[quadrant % 4], size));
 #pragma GCC unroll 8
     for (int i = 1; i <= FORMULA_COMPONENTS; i++) {
         cx z = cx_mul(with_y(sums[i], y), wave);
-        check += (f[2 * i - 2] = z.re) + (f[2 * i - 1] = z.im);
+        check += (f[2 * i - 2] = z.re) * (f[2 * i - 1] = z.im);
     }
     int holds =
         doubt_of(sums[SIZE_OF], terms[FORMULA_LIFT], order, y, k, k) < FORMULA_GOAL && is_finite(check);

@@ -327,7 +327,7 @@ static void write_sums(text *out, const formulas *f)
     const spec_model *m = f->shop.model;
     text_add(out,
              "/* Adds the terms up, in doubles or in vectors. w is k^-n, and the exponent takes v = k w. */\n"
-             "#define UP_TO(n) if ((n) > order) break; v = w, w *= e;\n#define PLUS(n, i) ");
+             "#define UP_TO(n) if (RARELY((n) > order)) break; v = w, w *= e;\n#define PLUS(n, i) ");
     text_add(out, f->mixed_parity
                       ? "to[i][0] += ((i) % SIZE_OF ? w : v) * from[n][i], \\\n"
                         "    to[i][1] += ((i) % SIZE_OF ? w : v) * from[n][TIMES_Y + (i)];\n"

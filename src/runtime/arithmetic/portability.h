@@ -20,9 +20,11 @@
 #if defined(__GNUC__) && !defined(__TINYC__)
 #define INLINE static inline __attribute__((always_inline))
 #define SHARED static __attribute__((noinline, unused)) /* one copy keeps the file quick to compile */
+#define RARELY(condition) __builtin_expect(condition, 0)
 #else
 #define INLINE static inline
 #define SHARED static
+#define RARELY(condition) (condition)
 #endif
 
 /* Before a short loop whose length is a constant of the model. */

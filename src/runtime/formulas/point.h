@@ -35,7 +35,7 @@ INLINE double doubt_of(const double *size, const double *row, int order, cx y, d
     return rest + excess * (excess > 0 ? most_k : k);
 #else
     double rest = FORMULA_ROUNDING(order) * (size[0] + cx_size(y) * size[1]);
-    return rest - 1e-14 * lesser(k, most_k) * cx_size(y) * fabs(row[TIMES_Y]);
+    return rest - 1e-14 * cx_size(y) * fabs(lesser(k, most_k) * row[TIMES_Y]);
 #endif
 }
 

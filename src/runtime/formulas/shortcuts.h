@@ -34,23 +34,21 @@ SHORTCUT_TARGET static int quick_value(const formula_mode *mode, int order, doub
         return sum_formulas(mode, order, k, tau, f, NULL);
 #endif
     formula_row terms[FORMULA_ROWS] = {{0}};
-    INLINE_TERMS(mode, tau, int_min(order, FORMULA_HIGHEST), terms);
     double sums[SIZE_OF + 1][2] = {{0}}, e = 1 / k, check = -0.0;
+    INLINE_TERMS(mode, tau, int_min(order, FORMULA_HIGHEST), terms);
     SUM_TERMS(double, sums, terms);
-    const cx y = mode->y;
-    double lead = k * terms[FORMULA_LIFT][TIMES_Y];
     static const cx axes[] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
-    const cx exponent = quick_exponent(mode, k, tau, terms, sums[0]);
+    const cx y = mode->y, exponent = quick_exponent(mode, k, tau, terms, sums[0]);
     double size = fabs(exponent.re) < SMALL_GROWTH ? SMALL_EXP(exponent.re) : exp(exponent.re);
-    double rounded = 4 * exponent.im + ROUNDER, r = (exponent.im - (rounded - ROUNDER) / 4) * TURN,
-           r2 = r * r, r4 = r2 * r2;
+    double rounded = exponent.im + ROUNDER / 4, r = (exponent.im - (rounded - ROUNDER / 4)) * TURN;
+    double r2 = r * r, r4 = r2 * r2, lead = k * terms[FORMULA_LIFT][TIMES_Y];
     uint64_t quadrant;
     memcpy(&quadrant, &rounded, sizeof rounded);
     cx wave = cx_mul(cx_of(SMALL_COSINE(r2, r4), SMALL_SINE(r, r2, r4)), cx_scale(axes[quadrant % 4], size));
 #pragma GCC unroll 8
     for (int i = 1; i <= FORMULA_COMPONENTS; i++) {
         cx z = cx_mul(with_y(sums[i], y), wave);
-        check += (f[2 * i - 2] = z.re) + (f[2 * i - 1] = z.im);
+        check += (f[2 * i - 2] = z.re) * (f[2 * i - 1] = z.im);
     }
     int holds =
         doubt_of(sums[SIZE_OF], terms[FORMULA_LIFT], order, y, k, k) < FORMULA_GOAL && is_finite(check);

@@ -47,7 +47,7 @@ INLINE cx formula_term(const formula_mode *mode, const double *rows, int n, int 
 #define term_size(mode, rows, n, column) cx_size(formula_term(mode, rows, n, column))
 
 #define FORMULA_GOAL 1e-12 /* a tenth of the error allowed: beyond it, a closed integral is not trusted */
-#define FORMULA_ROUNDING(order) ((2 + 0.25 * (order)) * DBL_EPSILON) /* of a term, relative to its size */
+#define FORMULA_ROUNDING(order) ((8 + (order)) * (DBL_EPSILON / 4)) /* of a term, relative to its size */
 #if WITH_WIDE_PHASE
 #define LEAD_ROUNDING(mode) (IS_STEADY(mode) ? 1e-23 : DBL_EPSILON)
 
@@ -66,6 +66,6 @@ INLINE wide lead_in_turns(const formula_mode *mode, double tau, formula_row *row
 #define LEAD_ROUNDING(mode) DBL_EPSILON
 #endif
 #define is_sharp(mode, lead, rest)                                                                           \
-    (fabs((mode)->y.im) * (LEAD_ROUNDING(mode) * fabs(lead) + DBL_EPSILON * fabs(rest)) < 1e-8)
+    (fabs((mode)->y.im) * (LEAD_ROUNDING(mode) / DBL_EPSILON * fabs(lead) + fabs(rest)) < 1e-8 / DBL_EPSILON)
 
 #endif
