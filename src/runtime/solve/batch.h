@@ -134,19 +134,20 @@ static int fail_members(const description *spec, const batch *work, size_t first
     return refuse_all(last - first, 0, NULL, work->statuses ? work->statuses + first : NULL, status);
 }
 
+INLINE int group_size(int lanes, size_t left) { return left < (size_t)lanes ? (int)left : lanes; }
+
 static int solve_members(const instance *model, const batch *work, size_t first, size_t last,
                          const output_point *points, size_t valid)
 {
     solver solvers[MOST_K_LANES];
-    const int width = spec_of(model)->k_step ? (int)lesser(k_lane_count(), (double)(last - first)) : 1;
+    const int width = spec_of(model)->k_step ? group_size(k_lane_count(), last - first) : 1;
     int worst = SUCCESS;
     for (int i = 0; i < width; i++)
         worst = int_max(worst, solver_init(solvers + i, model, valid));
     if (worst)
         fail_members(spec_of(model), work, first, last, worst);
     for (size_t i = first, is_ready = !worst; i < last && is_ready; i += width)
-        worst = int_max(worst,
-                        solve_group(solvers, work, i, (int)lesser(width, (double)(last - i)), points, valid));
+        worst = int_max(worst, solve_group(solvers, work, i, group_size(width, last - i), points, valid));
     for (int i = 0; i < width; i++)
         solver_clear(solvers + i);
     return worst;
