@@ -17,7 +17,7 @@ static double complex midpoint(const acb_t z)
 
 int main(int count, char **arguments)
 {
-    enum { PRECISION = 1000 };
+    enum { PRECISION = 1000, GOOD_BITS = 60 };
     if (count < 3)
         return 2;
     double nu = strtod(arguments[1], NULL), k = strtod(arguments[2], NULL);
@@ -27,9 +27,14 @@ int main(int count, char **arguments)
         acb_set_d(x, k);
         acb_set_d(j, strtod(arguments[i], NULL));
         acb_mul(x, x, j, PRECISION);
-        acb_hypgeom_bessel_jy(j, y, order, x, PRECISION);
+        /* The series cancels about k tau bits where the order is too high for the asymptotic form. */
+        slong precision = PRECISION;
+        do {
+            acb_hypgeom_bessel_jy(j, y, order, x, precision);
+            precision *= 2;
+        } while (acb_rel_accuracy_bits(j) < GOOD_BITS || acb_rel_accuracy_bits(y) < GOOD_BITS);
         double complex value =
-            sqrt(M_PI * k / 2) * cexp(M_PI * (nu / 2 + 0.25) * I) * (midpoint(j) + midpoint(y) * I);
+            sqrt(M_PI * k / 2) * cexp(M_PI * fmod(nu / 2 + 0.25, 2) * I) * (midpoint(j) + midpoint(y) * I);
         printf("%.17g%+.17gj\n", creal(value), cimag(value));
     }
     _acb_vec_clear(order, 4);

@@ -91,6 +91,11 @@ def solve(spec, k, start, f0, df0, at, *options, **checks):
     return [Point(row) for row in rows(done.stdout)]
 
 
+def hankel(nu, k, points):
+    """sqrt(pi k/2) exp(i pi (nu/2 + 1/4)) H1_nu(k tau), by Arb."""
+    return [complex(line) for line in run(BUILD / "tests/bessel_reference", nu, k, *points).stdout.split()]
+
+
 class Test(unittest.TestCase):
     """Each test has an empty folder."""
 

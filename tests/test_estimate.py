@@ -2,14 +2,10 @@
 import numpy as np
 import sympy as sp
 
-from support import BUILD, Test, evaluate, run, spec_path
+from support import Test, evaluate, hankel, spec_path
 from systems import System, tau
 
 BESSEL = "parameter nu = 1\nC = 1/tau\nB_-2 = 1\nB_0 = -nu^2/tau^2\n"
-
-
-def hankel(nu, k, points):
-    return [complex(line) for line in run(BUILD / "tests/bessel_reference", nu, k, *points).stdout.split()]
 
 
 def radmat():

@@ -1,7 +1,7 @@
 """solve against special functions and closed forms: turning points, crossings, huge phases and singular ends."""
 import mpmath as mp
 
-from support import FSNC, Test, for_each, run, solve, spec_path, words
+from support import FSNC, Test, for_each, hankel, run, solve, spec_path, words
 
 DIGITS = 30
 BESSEL = "variable x in (0, inf)\nunknowns y\nparameter nu = 0\nequation y'' + y'/x + (k^2 - nu^2/x^2)*y = 0\n"
@@ -58,6 +58,16 @@ class TurningPoints(Special):
                 above, here = here, 2 * n * here // int(x) - above
             return mp.mpf(value) / (total + here), (order / x * value - following) / (total + here)
         self.follows(self.spec(BESSEL), 1, 9800, [9950, 10000, 10030, 11000, 30000], exact,
+                     lambda x: abs(1 - (order / x) ** 2) ** 0.5, "-D", f"nu={order}")
+
+    def test_hankel_of_order_ten_thousand(self):
+        """Inwards, the way in which it grows beyond the turning point."""
+        order = 10000
+
+        def exact(x):
+            (value,), (following,) = hankel(order, 1, [x]), hankel(order + 1, 1, [x])
+            return value, order / float(x) * value + 1j * following
+        self.follows(self.spec(BESSEL), 1, 30000, [11000, 10030, 10000, 9950, 9800], exact,
                      lambda x: abs(1 - (order / x) ** 2) ** 0.5, "-D", f"nu={order}")
 
 
