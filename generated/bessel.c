@@ -1243,6 +1243,8 @@ static inline void release_lock(int *lock) { PUBLISH(*lock, 0); }
 #define OUTPUT_ALLOWANCE 1000.0
 /* The first term that a Taylor step omits stands for all: they fall by STEP_SHARE or faster. */
 #define REMAINDER_FACTOR 3.0
+/* Errors are followed to first order, which fails for an equation with this share of rounding. */
+#define LOST_EQUATION 0.01
 
 /* The error budget of a first run, as shares of the tolerance. Steps gain digits cheaply, and their errors
    are amplified most, as they come first. Loose tolerances are capped, since estimates need small errors. */
@@ -1328,11 +1330,6 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
    next open, which saves a fifth of its time. What is not touched costs nothing. */
 #define CELL_HEAD_START 1500000
 
-/* Adiabatic intervals. Rates and gaps are in radians to each side of the centre. One is first tried after so
-   many radians of steps, and after a failure waits for the second number, times the third for each further
-   failure. */
-#define FIRST_PATIENCE 24.0
-#define SERIES_PATIENCE 25.0 /* in its place where there is a series, for each entry of M */
 #define STEP_OVERHEAD 3000.0
 
 /* Singular ends. A coefficient's lowest power is read so many octaves inside the first interval. Its series,
@@ -1458,9 +1455,7 @@ struct arithmetic {
 
     /* An edge is a point where one piece of a function ends and another begins. The series are those of the
        piece that follows the centre, in the direction of `half`. */
-    double edges[2];     /* the nearest, below and above; infinite if there is none within `half` */
-    int is_on_edge;      /* one is at the centre, to within rounding */
-    double misplacement; /* and lies this far from it */
+    double edges[2]; /* the nearest, below and above; infinite if there is none within `half` */
     const struct background_piece *trial; /* while the background is being solved, its state */
 
     taylor *registers, *next;
@@ -1681,24 +1676,27 @@ INLINE void set_wavenumber(arithmetic *at, double k)
     at->k = k;
 }
 
-/* The first `precise` of the terms are in double-double. `half` may be negative. */
-static void expand(arithmetic *at, wide centre, double half, int terms, int precise)
+static void run_program(arithmetic *at, wide centre, double half, int terms, int precise)
 {
-    /* A batch asks for the same point again and again. */
-    if (at->has_run && terms <= 2 && terms == at->terms && centre.hi == at->centre.hi &&
-        centre.lo == at->centre.lo && half == at->half && precise == at->precise && !at->trial)
-        return;
     at->centre = centre;
     at->half = half;
     at->terms = terms;
     at->precise = precise;
     at->radius = at->reach = at->edges[1] = INFINITY;
     at->edges[0] = -INFINITY;
-    at->misplacement = at->is_on_edge = 0;
     at->next = at->registers;
     if (at->source->results)
         at->source->run(at);
     at->has_run = 1;
+}
+
+/* The first `precise` of the terms are in double-double. `half` may be negative. */
+static void expand(arithmetic *at, wide centre, double half, int terms, int precise)
+{
+    /* A batch asks for the same point again and again. */
+    if (!(at->has_run && terms <= 2 && terms == at->terms && centre.hi == at->centre.hi &&
+          centre.lo == at->centre.lo && half == at->half && precise == at->precise && !at->trial))
+        run_program(at, centre, half, terms, precise);
 }
 
 /* How far an expansion about tau can reach, as far as that is known without making it. */
@@ -1776,6 +1774,14 @@ static double expansion_error(const arithmetic *at, double k, double share, int 
             worst = error / size;
     }
     return has_converged(at) ? worst : INFINITY;
+}
+
+static int is_lost_in_rounding(const arithmetic *at, double k)
+{
+    int is_suspect = 0;
+    for (int i = 0; i < at->source->results; i++)
+        is_suspect |= at->results[i]->rounding > LOST_EQUATION * at->results[i]->size;
+    return is_suspect && expansion_error(at, k, 1, 0) > LOST_EQUATION;
 }
 
 /* ---- background/setting.h ---- */
@@ -2776,13 +2782,6 @@ INLINE double shift_phase(trajectory *t, double error, int mode)
 INLINE int is_monotonous(const trajectory *t)
 {
     return (void)t, 0;
-}
-
-/* Where there is a series it usually takes over soon, and tabled cells make the wait cheap. */
-INLINE double first_patience(const trajectory *t)
-{
-    return spec_of(t->model)->has_series ? SERIES_PATIENCE * t->errors.count * t->errors.count
-                                         : FIRST_PATIENCE + 2 * t->errors.count;
 }
 
 /* ---- propagators/output_queue.h ---- */
@@ -4086,6 +4085,8 @@ static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
             x = lesser(x, LEAST_STEP) / (2 + tries * tries);
         else if (x >= LEAST_STEP)
             x = expand_solution(s, t, terms) ? longest_step(s, x, accuracy) : 0;
+        if (x >= LEAST_STEP && is_lost_in_rounding(&s->equations, t->k))
+            return OUT_OF_PRECISION;
         if (x >= LEAST_STEP) {
             *end = x == to_stop ? stop : s->start + x * s->unit;
             t->is_on_edge = *end == edge;
@@ -6223,7 +6224,6 @@ static void set_out(solver *s, size_t count, int direction, double work)
     t->goal = pending(q, q->left - 1)->tau;
     t->rate = t->intervals = 0;
     t->work_left = work;
-    t->patience = first_patience(t);
     for (int i = 0; i < spec_of(t->model)->states; i++) {
         t->state[i] = s->initial[i];
         t->low[i] = cx_of(0, 0);
@@ -6984,7 +6984,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 bda7c614ce68101f"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 5993743c831d8234"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

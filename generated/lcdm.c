@@ -1599,6 +1599,10 @@ static inline void release_lock(int *lock) { PUBLISH(*lock, 0); }
 #define ERROR_MARGIN 2.0
 /* An output may be a small difference of large terms, so it is promised three digits less. */
 #define OUTPUT_ALLOWANCE 1000.0
+/* Its coefficient has a root at a point if it is lost in rounding there, and this share of the variable away
+   that rounding is under the second number times its value. */
+#define ROOT_NEIGHBOUR 1e-6
+#define ROOT_CONTRAST 1e-12
 /* The first term that a Taylor step omits stands for all: they fall by STEP_SHARE or faster. */
 #define REMAINDER_FACTOR 3.0
 /* eval refuses a phase that is less certain, in radians, or a reduced state, relative to its size. */
@@ -1614,6 +1618,8 @@ static inline void release_lock(int *lock) { PUBLISH(*lock, 0); }
 #define EXACTLY_CONSTANT 1e-27
 /* A closed integral that was reached through sums this much larger than itself is no result. */
 #define LOST_CONSTANT 1e5
+/* Errors are followed to first order, which fails for an equation with this share of rounding. */
+#define LOST_EQUATION 0.01
 /* A panel whose series is this much worse than at the start of a jump may mix the modes. */
 #define FEATURE_CONTRAST 30.0
 
@@ -1929,9 +1935,7 @@ struct arithmetic {
 
     /* An edge is a point where one piece of a function ends and another begins. The series are those of the
        piece that follows the centre, in the direction of `half`. */
-    double edges[2];     /* the nearest, below and above; infinite if there is none within `half` */
-    int is_on_edge;      /* one is at the centre, to within rounding */
-    double misplacement; /* and lies this far from it */
+    double edges[2]; /* the nearest, below and above; infinite if there is none within `half` */
     const struct background_piece *trial; /* while the background is being solved, its state */
 
     taylor *registers, *next;
@@ -2449,24 +2453,27 @@ INLINE void set_wavenumber(arithmetic *at, double k)
     at->k = k;
 }
 
-/* The first `precise` of the terms are in double-double. `half` may be negative. */
-static void expand(arithmetic *at, wide centre, double half, int terms, int precise)
+static void run_program(arithmetic *at, wide centre, double half, int terms, int precise)
 {
-    /* A batch asks for the same point again and again. */
-    if (at->has_run && terms <= 2 && terms == at->terms && centre.hi == at->centre.hi &&
-        centre.lo == at->centre.lo && half == at->half && precise == at->precise && !at->trial)
-        return;
     at->centre = centre;
     at->half = half;
     at->terms = terms;
     at->precise = precise;
     at->radius = at->reach = at->edges[1] = INFINITY;
     at->edges[0] = -INFINITY;
-    at->misplacement = at->is_on_edge = 0;
     at->next = at->registers;
     if (at->source->results)
         at->source->run(at);
     at->has_run = 1;
+}
+
+/* The first `precise` of the terms are in double-double. `half` may be negative. */
+static void expand(arithmetic *at, wide centre, double half, int terms, int precise)
+{
+    /* A batch asks for the same point again and again. */
+    if (!(at->has_run && terms <= 2 && terms == at->terms && centre.hi == at->centre.hi &&
+          centre.lo == at->centre.lo && half == at->half && precise == at->precise && !at->trial))
+        run_program(at, centre, half, terms, precise);
 }
 
 /* How far an expansion about tau can reach, as far as that is known without making it. */
@@ -2546,17 +2553,27 @@ static double expansion_error(const arithmetic *at, double k, double share, int 
     return has_converged(at) ? worst : INFINITY;
 }
 
+static int is_lost_in_rounding(const arithmetic *at, double k)
+{
+    int is_suspect = 0;
+    for (int i = 0; i < at->source->results; i++)
+        is_suspect |= at->results[i]->rounding > LOST_EQUATION * at->results[i]->size;
+    return is_suspect && expansion_error(at, k, 1, 0) > LOST_EQUATION;
+}
+
 /* For tables, which need every coefficient to rounding: in double-double if some of them cancel. Returns the
-   error of truncation, as expansion_error does. */
+   error of truncation, as expansion_error does; infinite if even that loses digits of an equation. */
 static double expand_fully(arithmetic *at, double centre, double half, int terms, double k, double share)
 {
     expand(at, wide_of(centre), half, terms, 0);
     const description *spec = spec_of(at->model);
     const double truncation = covers_interval(at) ? expansion_error(at, k, share, 1) : INFINITY;
-    if (truncation <= DBL_EPSILON && !spec->background_count && !spec->table_count &&
-        expansion_error(at, k, share, 0) > TOLERABLE_CANCELLATION * DBL_EPSILON)
-        expand(at, wide_of(centre), half, terms, terms);
-    return truncation;
+    const double tolerable = TOLERABLE_CANCELLATION * DBL_EPSILON;
+    if (!(truncation <= DBL_EPSILON) || spec->background_count || spec->table_count ||
+        !(expansion_error(at, k, share, 0) > tolerable))
+        return truncation;
+    expand(at, wide_of(centre), half, terms, terms);
+    return at->source == &spec->equations && expansion_error(at, k, 1, 0) > tolerable ? INFINITY : truncation;
 }
 
 /* ---- background/setting.h ---- */
@@ -2743,16 +2760,21 @@ static void collocation_init(collocation *c)
     }
 }
 
-/* What gives the value at x, and the integral from -1 to x. */
-static void weights_at(const collocation *c, double x, node_weights *of_value, node_weights *of_integral)
+/* What gives the value at x = way - 1, and the integral from -1 to there. That of P_n is
+   (x^2 - 1) P_n' / (n (n + 1)), a form whose rounding shrinks with the way. */
+static void weights_at(const collocation *c, double way, node_weights *of_value, node_weights *of_integral)
 {
-    double p[GAUSS_NODES + 1];
-    legendre_values(x, p, GAUSS_NODES + 1);
+    double p[GAUSS_NODES], areas[GAUSS_NODES], slope = 0;
+    legendre_values(way - 1, p, GAUSS_NODES);
+    for (int n = 1; n < GAUSS_NODES; n++) {
+        slope = n * p[n - 1] + (way - 1) * slope;
+        areas[n] = way * (way - 2) * slope / (n * (n + 1));
+    }
     for (int g = 0; g < NODE_GROUPS; g++) {
-        vec height = c->legendre[0].of_group[g], area = vec_scale(height, x + 1);
+        vec height = c->legendre[0].of_group[g], area = vec_scale(height, way);
         for (int n = 1; n < GAUSS_NODES; n++) {
             height = vec_fma(c->legendre[n].of_group[g], splat(p[n]), height);
-            area = vec_fma(c->legendre[n].of_group[g], splat((p[n + 1] - p[n - 1]) / (2 * n + 1)), area);
+            area = vec_fma(c->legendre[n].of_group[g], splat(areas[n]), area);
         }
         of_value->of_group[g] = height;
         of_integral->of_group[g] = area;
@@ -3337,7 +3359,8 @@ typedef struct panel {
     double lo, hi, centre, half, pivot;
     piece *pieces;
     struct panel *neighbours[2]; /* below and above; NULL until it is built */
-    int edge_side; /* -1 or 1 if its inner end, below or above, is an edge of the coefficients */
+    int edge_side;            /* -1 or 1 if its inner end, below or above, is an edge of the coefficients */
+    double *output_roundings; /* the errors of the outputs' coefficients; NULL unless they cancel */
 } panel;
 
 /* A term of an exponent at an anchor: 2^exponent * value. */
@@ -3966,7 +3989,8 @@ typedef struct sampler {
     /* Set by the route: */
     void *state;
     double reach[2];
-    arithmetic *programs[2]; /* as in a marcher */
+    arithmetic *programs[2];   /* as in a marcher */
+    const arithmetic *outputs; /* the expansion that the samples come from; NULL for closed forms */
     double (*radius)(void *state, double tau, double scale);
     void (*keep)(struct sampler *, int direction); /* when a panel will do; may be NULL */
     /* Returns at most 1 if the samples will do, as a marcher's attempt does. */
@@ -4299,6 +4323,16 @@ static void pack_piece(region *owner, const panel *where, const branch *b, sampl
     }
 }
 
+static double *keep_output_roundings(const arithmetic *at, arena *memory)
+{
+    const int count = at->source->results;
+    const int cancels = expansion_error(at, 1, 0, 0) > TOLERABLE_CANCELLATION * DBL_EPSILON;
+    double *roundings = cancels ? TAKE_RAW(memory, double, count) : NULL;
+    for (int i = 0; i < count && roundings; i++)
+        roundings[i] = times_two_to(at->results[i]->rounding, at->results[i]->exponent);
+    return roundings;
+}
+
 static double attempt_panel(void *context, const interval *where, int direction)
 {
     sampler *s = (sampler *)context;
@@ -4326,7 +4360,8 @@ static double attempt_panel(void *context, const interval *where, int direction)
                   from_lo ? where->lo : where->hi,
                   NULL,
                   {NULL, NULL},
-                  -direction * where->is_after_edge};
+                  -direction * where->is_after_edge,
+                  s->outputs ? keep_output_roundings(s->outputs, memory) : NULL};
     kept.pieces = TAKE(memory, piece, r->branch_count);
     for (int b = 0; b < r->branch_count && !memory->failed; b++)
         pack_piece(r, &kept, &r->branches[b], &s->samples[b], &kept.pieces[b]);
@@ -6528,6 +6563,7 @@ static int plan_recursion(sampler *s)
     memcpy(s->reach, r->spaces.reach, sizeof s->reach);
     s->programs[0] = spec->is_rational ? NULL : &r->spaces.equations;
     s->programs[1] = spec->is_rational ? NULL : &r->spaces.outputs;
+    s->outputs = &r->spaces.outputs;
     s->state = r;
     s->radius = radius_of_recursion;
     s->fill = fill_by_recursion;
@@ -6557,7 +6593,7 @@ static void drop_builder(region *r)
 static void region_init(region *r, const instance *model, double reference, const double *limits,
                         route_plan *plan, double *fault_point)
 {
-    const panel origin = {reference, reference, reference, 0, reference, NULL, {NULL, NULL}, 0};
+    const panel origin = {reference, reference, reference, 0, reference, NULL, {NULL, NULL}, 0, NULL};
     memset(r, 0, sizeof *r);
     r->model = model;
     r->reference = reference;
@@ -8797,6 +8833,19 @@ INLINE int check_mode(const instance *model, int mode, int order)
 
 INLINE int is_wavenumber(double k) { return k > 0 && k <= DBL_MAX; }
 
+/* What the errors of its coefficients bring to an output, for unknowns of about 1. */
+static double cancelled_in_output(const description *spec, const panel *on, const piece *p, int row, double k)
+{
+    const double rate = k * cx_size(p->frequency) + 1 / on->half;
+    double sum = 0;
+    for (int i = 0; i < spec->outputs.results && on->output_roundings; i++) {
+        const entry *e = &spec->entries[spec->equations.results + i];
+        sum +=
+            e->row == row ? on->output_roundings[i] * entry_weight(k, e->k_power, rate, e->derivative, 0) : 0;
+    }
+    return sum;
+}
+
 /* An output's coefficient can be huge on a panel, and nearly zero at a point of it. */
 static int outputs_hold(const region *r, const mode_address *mode, double k, const place *at)
 {
@@ -8808,7 +8857,10 @@ static int outputs_hold(const region *r, const mode_address *mode, double k, con
     int hold = 1;
     k_powers_set(&weights, spec, p, k, last);
     for (int series = value_series(b, spec->dim, 0); series < value_series(b, spec->size, 0); series++) {
-        const double needed = series_rounding(p, series, last, &weights) / LARGEST_OUTPUT_ERROR;
+        const int row = (series - value_series(b, 0, 0)) / b->width;
+        const double needed =
+            (series_rounding(p, series, last, &weights) + cancelled_in_output(spec, at->within, p, row, k)) /
+            LARGEST_OUTPUT_ERROR;
         hold &= needed <= 1 || needed <= cx_size(series_sum(p, series, last, &weights, at, 0));
     }
     return hold;
@@ -9275,6 +9327,55 @@ static void deliver_points(output_queue *q, const dense_output *from, ptrdiff_t 
     drop_points(q, count);
 }
 
+/* ---- propagators/output_coefficients.h ---- */
+/* The coefficients of the outputs at one point. Most are good to rounding. One whose terms cancel is taken
+   again in double-double, and what that still loses counts among the errors of its output. */
+
+/* Leaves the values in `at`, and with two terms the slopes. Returns whether they cancel. */
+static int expand_outputs(arithmetic *at, double k, double tau, double unit, int terms)
+{
+    int cancels = 0;
+    set_wavenumber(at, k);
+    expand(at, wide_of(tau), unit, terms, 0);
+    for (int i = 0; i < at->source->results; i++) {
+        value c = at->results[i];
+        cancels |= c->rounding > TOLERABLE_CANCELLATION * DBL_EPSILON * fabs(wide_term(c, 0).hi);
+    }
+    if (cancels)
+        expand(at, wide_of(tau), unit, terms, terms);
+    return cancels;
+}
+
+/* Sets the error of each coefficient, which is zero for one that has a root here: it is lost in a rounding
+   that is far below its value nearby. */
+static void find_output_roundings(arithmetic *at, double tau, double nearby, double *roundings)
+{
+    expand_at_point(at, wide_of(nearby));
+    for (int i = 0; i < at->source->results; i++) {
+        value c = at->results[i];
+        roundings[i] = times_two_to(ROOT_CONTRAST * fabs(wide_term(c, 0).hi) - c->rounding, c->exponent);
+    }
+    expand_at_point(at, wide_of(tau));
+    for (int i = 0; i < at->source->results; i++) {
+        value c = at->results[i];
+        const double rounding = times_two_to(c->rounding, c->exponent);
+        roundings[i] = fabs(wide_term(c, 0).hi) <= c->rounding && rounding < roundings[i] ? 0 : rounding;
+    }
+}
+
+/* Adds what the errors of the coefficients do to the outputs of the point in hand. */
+static void count_output_roundings(output_queue *q, const double *roundings)
+{
+    const description *spec = spec_of(q->of->model);
+    for (int i = 0; i < spec->outputs.results; i++) {
+        const entry *e = &spec->entries[spec->equations.results + i];
+        const double factor = e->column == unknown_count(spec)
+                                  ? 1 / q->scale
+                                  : cx_size(q->values[e->derivative * spec->size + e->column]);
+        q->errors[e->row] += factor * entry_weight(q->of->k, e->k_power, roundings[i], 1, 0);
+    }
+}
+
 /* ---- propagators/observer.h ---- */
 /* From a state to what the caller sees: the unknowns, the outputs, and the slopes of both. Each is a linear
    combination of the state, so its error follows from the covariance. */
@@ -9283,6 +9384,7 @@ typedef struct {
     arithmetic outputs;
     cx *rows, *carried; /* those combinations; the same times the transfer matrix */
     cx *changes;        /* see first_order_slopes */
+    double *roundings; /* of the outputs' coefficients, if they cancel */
 } observer;
 
 static void observer_init(observer *o, const instance *model, arena *memory)
@@ -9292,6 +9394,7 @@ static void observer_init(observer *o, const instance *model, arena *memory)
     o->rows = TAKE_RAW(memory, cx, (size_t)2 * spec->size * spec->states);
     o->changes = TAKE_RAW(memory, cx, spec->states < 2 * spec->dim ? (size_t)spec->dim * spec->states : 0);
     o->carried = TAKE_RAW(memory, cx, (size_t)2 * spec->size * spec->states);
+    o->roundings = TAKE_RAW(memory, double, spec->outputs.results);
 }
 
 /* Adds weight times a derivative of an unknown to a row. Beyond the state they come from y' = M y, and from
@@ -9315,7 +9418,8 @@ static void add_derivative(const observer *o, const output_queue *q, cx *row, cx
     }
 }
 
-static void find_rows(observer *o, output_queue *q, double tau)
+/* Returns whether `roundings` is set. */
+static int find_rows(observer *o, output_queue *q, double tau)
 {
     const description *spec = spec_of(q->of->model);
     const int n = spec->states, needs_changes = n < 2 * spec->dim && spec->outputs.results;
@@ -9327,19 +9431,24 @@ static void find_rows(observer *o, output_queue *q, double tau)
     for (int u = 0; u < unknown_count(spec); u++)
         for (int level = 0; level < 2; level++)
             add_derivative(o, q, (level ? slopes : values) + u * n, cx_of(1, 0), u, level);
-    set_wavenumber(&o->outputs, q->of->k);
-    expand(&o->outputs, wide_of(tau), unit, 2, 0);
+    const int cancels = expand_outputs(&o->outputs, q->of->k, tau, unit, 2);
+    if (cancels) {
+        find_output_roundings(&o->outputs, tau, tau + ROOT_NEIGHBOUR * (tau != 0 ? tau : unit), o->roundings);
+        expand_outputs(&o->outputs, q->of->k, tau, unit, 2);
+    }
     for (int i = 0; i < spec->outputs.results; i++) {
         const entry *e = &spec->entries[spec->equations.results + i];
         value c = o->outputs.results[i];
         const cx weight = entry_unit(e, entry_weight(q->of->k, e->k_power, 1, 0, c->exponent));
-        add_derivative(o, q, values + e->row * n, cx_scale(weight, taylor_at(c, 0)), e->column,
+        const int is_root = cancels && o->roundings[i] == 0 && fabs(taylor_at(c, 0)) <= c->rounding;
+        add_derivative(o, q, values + e->row * n, cx_scale(weight, is_root ? 0 : taylor_at(c, 0)), e->column,
                        e->derivative);
         add_derivative(o, q, slopes + e->row * n, cx_scale(weight, c->length > 1 ? c->c[1] / unit : 0),
                        e->column, e->derivative);
         add_derivative(o, q, slopes + e->row * n, cx_scale(weight, taylor_at(c, 0)), e->column,
                        e->derivative + 1);
     }
+    return cancels;
 }
 
 /* Adds the outputs to the unknowns and slopes in hand, given the second derivatives. */
@@ -9348,8 +9457,7 @@ static void add_outputs(observer *o, output_queue *q, double tau, const cx *seco
     const description *spec = spec_of(q->of->model);
     cx *values = q->values, *slopes = values + spec->size;
     double unit = 1 / q->of->rate;
-    set_wavenumber(&o->outputs, q->of->k);
-    expand(&o->outputs, wide_of(tau), unit, q->df ? 2 : 1, 0);
+    expand_outputs(&o->outputs, q->of->k, tau, unit, q->df ? 2 : 1);
     for (int row = unknown_count(spec); row < spec->size; row++)
         values[row] = slopes[row] = cx_of(0, 0);
     for (int i = 0; i < spec->outputs.results; i++) {
@@ -9379,7 +9487,7 @@ static void observe_state(observer *o, output_queue *q, double tau, const cx *st
         uncertainty_of(&q->of->errors, transfer, n, q->errors);
         return;
     }
-    find_rows(o, q, tau);
+    const int cancels = find_rows(o, q, tau);
     multiply(q->values, o->rows, state, 2 * spec->size, n, 1);
     for (int i = 0; i < 2 * spec->size; i++) {
         const cx *row = o->rows + i * n;
@@ -9388,6 +9496,8 @@ static void observe_state(observer *o, output_queue *q, double tau, const cx *st
             own += cx_size(row[j]) * (added[j] + rounding * cx_size(state[j]));
         q->errors[i] = own;
     }
+    if (cancels)
+        count_output_roundings(q, o->roundings);
     multiply(o->carried, o->rows, transfer, 2 * spec->size, n, n);
     uncertainty_of(&q->of->errors, o->carried, 2 * spec->size, q->errors);
 }
@@ -9665,6 +9775,8 @@ static void observe_modes(void *self, output_queue *q, double tau)
     const description *spec = spec_of(s->tables->model);
     find_columns(s, spec->size, tau, q->errors);
     multiply(q->values, s->matrix, s->amplitudes, 2 * spec->size, spec->states, 1);
+    if (s->within->output_roundings)
+        count_output_roundings(q, s->within->output_roundings);
     uncertainty_of(&s->of->errors, s->matrix, 2 * spec->size, q->errors);
 }
 
@@ -11189,6 +11301,8 @@ static double expand_interval(adiabatic_interval *a)
     a->room = lesser(room, pow(excess + DBL_MIN, -1.0 / (MOST_STEP_TERMS - 8)));
     if (!(a->room >= 1))
         return greater(0.2, 0.9 * a->room * (a->room < 0.9 && a->room < room ? 0.9 : 1));
+    if (is_lost_in_rounding(at, a->basis.k))
+        return 0;
     if (!covers_interval(at)) {
         expand(at, wide_of(a->start), 2 * a->half, MOST_STEP_TERMS, 0);
         if (fabs(at->edges[side] - a->start) >= fabs(2 * a->half) || !has_converged(at))
@@ -11237,13 +11351,13 @@ INLINE cx central_rate(const adiabatic_interval *a, int j)
 }
 
 /* `weights` integrate up to the point, or are NULL at the end. */
-static cx interval_exponential(const adiabatic_interval *a, int j, const node_weights *weights, double x)
+static cx interval_exponential(const adiabatic_interval *a, int j, const node_weights *weights, double way)
 {
     const int stride = 2 * a->clusters.count;
     const vec_cx *fast = a->means + j, *slow = fast + a->clusters.count;
     if (weights)
         return cx_exp(
-            cx_add(weighted_sum(weights, x + 1, fast, stride), weighted_sum(weights, x + 1, slow, stride)));
+            cx_add(weighted_sum(weights, way, fast, stride), weighted_sum(weights, way, slow, stride)));
     /* `half` has been rounded. */
     const double short_by = wide_add(exact_sum(a->end, -a->start), wide_of(-2 * a->half)).hi / a->half;
     const node_weights *mean = &a->basis.rule->legendre[0];
@@ -11262,24 +11376,26 @@ static void interval_matrix(adiabatic_interval *a, double tau, const cx *amplitu
                             double *added)
 {
     const int n = spec_of(a->model)->states, is_end = tau == a->end;
-    const double x = is_end ? 1 : (tau - a->start) / a->half - 1;
+    const double way = is_end ? 2 : (tau - a->start) / a->half;
     node_weights of_value, of_integral;
     cx *flow = a->scratch, *basis = is_end ? a->ends[1] : a->scratch + n * n, exponential = cx_of(1, 0);
     double stepping = 0;
     if (!is_end)
-        weights_at(a->basis.rule, x, &of_value, &of_integral);
+        weights_at(a->basis.rule, way, &of_value, &of_integral);
     for (int e = 0; e < n * n && !is_end; e++)
         basis[e] = weighted_sum(&of_value, 1, a->basis.frame + e, n * n);
     if (a->clusters.has_blocks)
-        stepping = block_flow_to(&a->blocks, x, flow) ? (a->blocks.accuracy + 8 * ROUNDOFF) * a->blocks.steps
-                                                      : INFINITY;
+        stepping = block_flow_to(&a->blocks, way - 1, flow)
+                       ? (a->blocks.accuracy + 8 * ROUNDOFF) * a->blocks.steps
+                       : INFINITY;
     else
         set_identity(flow, n);
     memset(added, 0, sizeof(double) * n);
     for (int j = 0; j < n; j++) {
         const int first = a->clusters.first[j], end = a->clusters.end[j];
         double own = 0, all = 0;
-        exponential = j == first ? interval_exponential(a, j, is_end ? NULL : &of_integral, x) : exponential;
+        exponential =
+            j == first ? interval_exponential(a, j, is_end ? NULL : &of_integral, way) : exponential;
         exponential = a->shifts[j] != 0 ? cx_mul(exponential, cx_exp(cx_of(0, a->shifts[j]))) : exponential;
         for (int l = first; l < end; l++) {
             flow[j * n + l] = cx_mul(flow[j * n + l], exponential);
@@ -11287,7 +11403,7 @@ static void interval_matrix(adiabatic_interval *a, double tau, const cx *amplitu
             all += cx_size(amplitudes[l]) * cx_size(exponential) / (end - first);
         }
         const double drift =
-            (is_end ? a->drift[j] : a->inner_drift[j] + ROUNDOFF * (x + 1) * cx_size(central_rate(a, j))) +
+            (is_end ? a->drift[j] : a->inner_drift[j] + ROUNDOFF * way * cx_size(central_rate(a, j))) +
             (end - first > 1 ? stepping : 0);
         for (int i = 0; i < n; i++)
             added[i] += a->errors[i * n + j] * own +
@@ -11956,6 +12072,8 @@ static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
             x = lesser(x, LEAST_STEP) / (2 + tries * tries);
         else if (x >= LEAST_STEP)
             x = expand_solution(s, t, terms) ? longest_step(s, x, accuracy) : 0;
+        if (x >= LEAST_STEP && is_lost_in_rounding(&s->equations, t->k))
+            return OUT_OF_PRECISION;
         if (x >= LEAST_STEP) {
             *end = x == to_stop ? stop : s->start + x * s->unit;
             t->is_on_edge = *end == edge;
@@ -14292,7 +14410,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 2e520c89f4903c88"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 b7a6fffea8809014"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -1,9 +1,10 @@
 """Features that sampling, rounding or a series could pass over. Each has a closed form."""
+import itertools
 import math
 
 import mpmath as mp
 
-from support import FSNC, Test, run
+from support import FSNC, Test, evaluate, run, solve
 
 TOLERANCE = 1e-10
 
@@ -47,6 +48,67 @@ class Pieces(Hidden):
 
     def test_edge_at_zero(self):
         self.area("sin(3*t) < 0", 1, 1 + math.pi / 3)
+
+
+class Reflections(Test):
+    """The mass jumps where a condition that is not linear changes. The series must not pass over that."""
+    CONDITIONS = "exp(-x) > 1", "x^3 + x < 0", "tanh(x + 1) < tanh(1)", "exp(x)/3 + x/7 < 1/3"
+    K, EARLY, LATE = 1000, 5, 300
+
+    def cases(self):
+        for condition, edge, (lo, hi) in itertools.product(self.CONDITIONS, ("0", "1", "0.001"), ((-2, 9), (-7.3, 4))):
+            with mp.workdps(30):
+                text = (f"variable t in [{lo}, {hi}]\nunknowns f\nlet x = t - {edge}\nkinetic 1\n"
+                        f"equation f'' + (k^2 + if({condition}, {self.EARLY}, {self.LATE}))*f = 0\n")
+                yield self.spec(text), lo, mp.mpf(edge), hi
+
+    def test_solve(self):
+        early, late = self.frequencies()
+        for spec, lo, edge, hi in self.cases():
+            turn = late * (hi - edge)
+            want = mp.expj(-early * (edge - lo)) * (mp.cos(turn) - 1j * early / late * mp.sin(turn))
+            got = solve(spec, self.K, lo, [1], [-1j * float(early)], [hi], "--tol", TOLERANCE)[0].f[0]
+            self.assert_near(got, complex(want), TOLERANCE, 1)
+
+    def frequencies(self):
+        with mp.workdps(30):
+            return mp.sqrt(self.K**2 + self.EARLY), mp.sqrt(self.K**2 + self.LATE)
+
+    def test_particles(self):
+        early, late = self.frequencies()
+        for spec, _, _, hi in self.cases():
+            number = run(FSNC, "particles", spec, "--k", self.K, "--at", hi, "--tol", TOLERANCE).stdout.split()[-2]
+            self.assert_near(math.sqrt(float(number)), float((late - early) / 2 / mp.sqrt(early * late)), TOLERANCE, 1)
+
+
+class Cancellation(Test):
+    ONE = "(cosh(t)^2 - sinh(t)^2)"
+    LONG = "(1 + 0.12*(2.5*(t + 1.548))^98)"
+
+    def test_output_that_double_double_loses(self):
+        spec = self.spec(f"variable t in [20, 70]\nunknowns f\nB_-2 = 1\noutput g = {self.ONE}*f\n")
+        for k in 1, 1000:
+            near, *far = solve(spec, k, 20, [1], [0], [21, 30, 53], status=1)
+            self.assert_near(near.f[1], math.cos(k), 1000 * TOLERANCE, 1)
+            self.assertTrue(all(math.isnan(point.f[1].real) for point in far))
+
+    def test_output_with_a_long_polynomial(self):
+        spec = self.spec(f"variable t in [-1.948, -1.548]\nunknowns f\nB_-2 = 1\noutput g = {self.LONG}*f\n")
+        for point in solve(spec, 1, -1.548, [1], [0], [-1.94])[0], evaluate(spec, 100, [-1.94])[0]:
+            self.assert_near(point.f[1] / point.f[0], 1 + 0.12 * 0.98**98, 1e-12)
+
+    def test_equation_that_double_double_loses(self):
+        """With two such factors no centre helps. As noise, A is huge, and the solution a straight line."""
+        spec = self.spec(f"variable t in [-1.748, -1.548]\nA = {self.LONG} + (t - 7)^98/9^98/1e20\nB_-2 = 1\n")
+        point = solve(spec, 1, -1.548, [0], [1], [-1.7], status=None)[0]
+        if not math.isnan(point.f[0].real):
+            self.assert_near(point.f[0], math.sin(-0.152), TOLERANCE)
+
+    def test_point_near_the_start_of_a_long_interval(self):
+        spec = self.spec("variable t in [0, 1]\nequation f'' + 1e18*f = 0\n")
+        for turns in range(40, 200, 10):
+            point = solve(spec, 1, 0, [1], [0], [turns * 1e-9, 1], "--tol", 1e-10)[0]
+            self.assert_near(point.f[0], math.cos(turns), 1e-10, 1)
 
 
 class Backgrounds(Hidden):

@@ -21,8 +21,8 @@ static slong cancelled_bits(const fmpq_poly_t poly, const fmpq_t x)
     return bits;
 }
 
-/* The mean of the roots, if it is the better centre; otherwise zero. */
-static double better_centre(fmpq_t centre, const fmpq_poly_t poly)
+/* The mean of the roots to so many bits, if it is the better centre; otherwise zero. */
+static double better_centre(fmpq_t centre, const fmpq_poly_t poly, int bits)
 {
     enum { TOLERABLE_BITS = 30 };
     slong degree = fmpq_poly_degree(poly);
@@ -33,8 +33,7 @@ static double better_centre(fmpq_t centre, const fmpq_poly_t poly)
     double mean = -nearest_double(centre, NULL) / (double)degree;
     if (!(fabs(mean) > 1e-100 && fabs(mean) < 1e100))
         return 0;
-    /* Few digits keep the new coefficients short. */
-    mean = ldexp(rint(ldexp(mean, 24 - ilogb(mean))), ilogb(mean) - 24);
+    mean = ldexp(rint(ldexp(mean, bits - ilogb(mean))), ilogb(mean) - bits);
     rational_from_double(centre, mean);
     if (cancelled_bits(poly, centre) <= TOLERABLE_BITS)
         return 0;
@@ -54,10 +53,8 @@ static double better_centre(fmpq_t centre, const fmpq_poly_t poly)
 
 double recentre(fmpq_mpoly_t out, const fmpq_mpoly_t poly, const spec_model *m)
 {
-    enum {
-        SAFE_DEGREE = 40,
-        MOST_TERMS = 400
-    }; /* past this degree, the shifted coefficients may outgrow a double */
+    /* Past the safe degree, the shifted coefficients may outgrow a double. */
+    enum { SAFE_DEGREE = 40, MOST_TERMS = 400, CENTRE_BITS = 24 };
     slong degree = fmpq_mpoly_degree_si(poly, VAR_TAU, m->ctx);
     fmpq_poly_t special;
     fmpq_t exact;
@@ -65,15 +62,20 @@ double recentre(fmpq_mpoly_t out, const fmpq_mpoly_t poly, const spec_model *m)
     fmpq_init(exact);
     if (degree <= SAFE_DEGREE || (degree <= LIMIT_DEGREE && poly->zpoly->length <= MOST_TERMS))
         poly_at_defaults(special, poly, m);
-    double centre = better_centre(exact, special);
-    /* Roots on the other side of zero cancel nothing in the domain. */
-    if (centre != 0 && (fmpq_sgn(exact) > 0 ? !m->infinite[1] && fmpq_sgn(m->domain[1]) <= 0
-                                            : !m->infinite[0] && fmpq_sgn(m->domain[0]) >= 0))
-        centre = 0;
-    if (centre != 0)
+    double centre = 0;
+    /* The fewer bits the centre has, the shorter the new coefficients are. */
+    for (int bits = CENTRE_BITS; bits > 0 && centre == 0; bits /= 2) {
+        centre = better_centre(exact, special, bits);
+        /* Roots on the other side of zero cancel nothing in the domain. */
+        if (centre == 0 || (fmpq_sgn(exact) > 0 ? !m->infinite[1] && fmpq_sgn(m->domain[1]) <= 0
+                                                : !m->infinite[0] && fmpq_sgn(m->domain[0]) >= 0)) {
+            centre = 0;
+            break;
+        }
         poly_recentre(out, poly, exact, m->ctx);
-    if (degree > SAFE_DEGREE && poly_bits(out) > MAX_COEFFICIENT_BITS)
-        centre = 0;
+        if (degree > SAFE_DEGREE && poly_bits(out) > MAX_COEFFICIENT_BITS)
+            centre = 0;
+    }
     if (centre == 0)
         fmpq_mpoly_set(out, poly, m->ctx);
     fmpq_poly_clear(special);

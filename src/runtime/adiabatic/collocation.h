@@ -52,16 +52,21 @@ static void collocation_init(collocation *c)
     }
 }
 
-/* What gives the value at x, and the integral from -1 to x. */
-static void weights_at(const collocation *c, double x, node_weights *of_value, node_weights *of_integral)
+/* What gives the value at x = way - 1, and the integral from -1 to there. That of P_n is
+   (x^2 - 1) P_n' / (n (n + 1)), a form whose rounding shrinks with the way. */
+static void weights_at(const collocation *c, double way, node_weights *of_value, node_weights *of_integral)
 {
-    double p[GAUSS_NODES + 1];
-    legendre_values(x, p, GAUSS_NODES + 1);
+    double p[GAUSS_NODES], areas[GAUSS_NODES], slope = 0;
+    legendre_values(way - 1, p, GAUSS_NODES);
+    for (int n = 1; n < GAUSS_NODES; n++) {
+        slope = n * p[n - 1] + (way - 1) * slope;
+        areas[n] = way * (way - 2) * slope / (n * (n + 1));
+    }
     for (int g = 0; g < NODE_GROUPS; g++) {
-        vec height = c->legendre[0].of_group[g], area = vec_scale(height, x + 1);
+        vec height = c->legendre[0].of_group[g], area = vec_scale(height, way);
         for (int n = 1; n < GAUSS_NODES; n++) {
             height = vec_fma(c->legendre[n].of_group[g], splat(p[n]), height);
-            area = vec_fma(c->legendre[n].of_group[g], splat((p[n + 1] - p[n - 1]) / (2 * n + 1)), area);
+            area = vec_fma(c->legendre[n].of_group[g], splat(areas[n]), area);
         }
         of_value->of_group[g] = height;
         of_integral->of_group[g] = area;

@@ -194,6 +194,8 @@ static double expand_interval(adiabatic_interval *a)
     a->room = lesser(room, pow(excess + DBL_MIN, -1.0 / (MOST_STEP_TERMS - 8)));
     if (!(a->room >= 1))
         return greater(0.2, 0.9 * a->room * (a->room < 0.9 && a->room < room ? 0.9 : 1));
+    if (is_lost_in_rounding(at, a->basis.k))
+        return 0;
     if (!covers_interval(at)) {
         expand(at, wide_of(a->start), 2 * a->half, MOST_STEP_TERMS, 0);
         if (fabs(at->edges[side] - a->start) >= fabs(2 * a->half) || !has_converged(at))
@@ -242,13 +244,13 @@ INLINE cx central_rate(const adiabatic_interval *a, int j)
 }
 
 /* `weights` integrate up to the point, or are NULL at the end. */
-static cx interval_exponential(const adiabatic_interval *a, int j, const node_weights *weights, double x)
+static cx interval_exponential(const adiabatic_interval *a, int j, const node_weights *weights, double way)
 {
     const int stride = 2 * a->clusters.count;
     const vec_cx *fast = a->means + j, *slow = fast + a->clusters.count;
     if (weights)
         return cx_exp(
-            cx_add(weighted_sum(weights, x + 1, fast, stride), weighted_sum(weights, x + 1, slow, stride)));
+            cx_add(weighted_sum(weights, way, fast, stride), weighted_sum(weights, way, slow, stride)));
     /* `half` has been rounded. */
     const double short_by = wide_add(exact_sum(a->end, -a->start), wide_of(-2 * a->half)).hi / a->half;
     const node_weights *mean = &a->basis.rule->legendre[0];
@@ -267,24 +269,26 @@ static void interval_matrix(adiabatic_interval *a, double tau, const cx *amplitu
                             double *added)
 {
     const int n = spec_of(a->model)->states, is_end = tau == a->end;
-    const double x = is_end ? 1 : (tau - a->start) / a->half - 1;
+    const double way = is_end ? 2 : (tau - a->start) / a->half;
     node_weights of_value, of_integral;
     cx *flow = a->scratch, *basis = is_end ? a->ends[1] : a->scratch + n * n, exponential = cx_of(1, 0);
     double stepping = 0;
     if (!is_end)
-        weights_at(a->basis.rule, x, &of_value, &of_integral);
+        weights_at(a->basis.rule, way, &of_value, &of_integral);
     for (int e = 0; e < n * n && !is_end; e++)
         basis[e] = weighted_sum(&of_value, 1, a->basis.frame + e, n * n);
     if (a->clusters.has_blocks)
-        stepping = block_flow_to(&a->blocks, x, flow) ? (a->blocks.accuracy + 8 * ROUNDOFF) * a->blocks.steps
-                                                      : INFINITY;
+        stepping = block_flow_to(&a->blocks, way - 1, flow)
+                       ? (a->blocks.accuracy + 8 * ROUNDOFF) * a->blocks.steps
+                       : INFINITY;
     else
         set_identity(flow, n);
     memset(added, 0, sizeof(double) * n);
     for (int j = 0; j < n; j++) {
         const int first = a->clusters.first[j], end = a->clusters.end[j];
         double own = 0, all = 0;
-        exponential = j == first ? interval_exponential(a, j, is_end ? NULL : &of_integral, x) : exponential;
+        exponential =
+            j == first ? interval_exponential(a, j, is_end ? NULL : &of_integral, way) : exponential;
         exponential = a->shifts[j] != 0 ? cx_mul(exponential, cx_exp(cx_of(0, a->shifts[j]))) : exponential;
         for (int l = first; l < end; l++) {
             flow[j * n + l] = cx_mul(flow[j * n + l], exponential);
@@ -292,7 +296,7 @@ static void interval_matrix(adiabatic_interval *a, double tau, const cx *amplitu
             all += cx_size(amplitudes[l]) * cx_size(exponential) / (end - first);
         }
         const double drift =
-            (is_end ? a->drift[j] : a->inner_drift[j] + ROUNDOFF * (x + 1) * cx_size(central_rate(a, j))) +
+            (is_end ? a->drift[j] : a->inner_drift[j] + ROUNDOFF * way * cx_size(central_rate(a, j))) +
             (end - first > 1 ? stepping : 0);
         for (int i = 0; i < n; i++)
             added[i] += a->errors[i * n + j] * own +

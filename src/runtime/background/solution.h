@@ -109,6 +109,8 @@ static int advance_history(background_solver *b, int side, int *is_over)
         s->middle_rates[i] = s->now.components[i].c[1] / s->now.half;
     if (!expand_history(s))
         return explain_background_stall(b, side);
+    const double way = b->counts[side] ? s->now.start - b->pieces[side][b->counts[side] - 1].start : 0;
+    const int is_after_edge = follows_edge(&s->rates, way);
     if (s->rates.is_on_edge && b->counts[side])
         count_background_edge(s, s->middle_rates);
     const double limit = b->model->range.domain[side], length = fabs(s->now.half);
@@ -122,7 +124,7 @@ static int advance_history(background_solver *b, int side, int *is_over)
     double largest = 0;
     *is_over = end == limit || is_finite(stop);
     end = is_finite(stop) ? stop : end;
-    s->now.is_after_edge = s->rates.is_on_edge;
+    s->now.is_after_edge = is_after_edge;
     for (int i = 0; i < s->count; i++)
         s->now.components[i].error = s->errors.deviation[i];
     carry_background_errors(s, (end - s->now.start) / s->now.half);

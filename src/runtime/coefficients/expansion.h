@@ -48,20 +48,17 @@ INLINE void set_wavenumber(arithmetic *at, double k)
     at->k = k;
 }
 
-/* The first `precise` of the terms are in double-double. `half` may be negative. */
-static void expand(arithmetic *at, wide centre, double half, int terms, int precise)
+static void run_program(arithmetic *at, wide centre, double half, int terms, int precise)
 {
-    /* A batch asks for the same point again and again. */
-    if (at->has_run && terms <= 2 && terms == at->terms && centre.hi == at->centre.hi &&
-        centre.lo == at->centre.lo && half == at->half && precise == at->precise && !at->trial)
-        return;
     at->centre = centre;
     at->half = half;
     at->terms = terms;
     at->precise = precise;
     at->radius = at->reach = at->edges[1] = INFINITY;
     at->edges[0] = -INFINITY;
+#if WITH_FUNCTIONS
     at->misplacement = at->is_on_edge = 0;
+#endif
     at->next = at->registers;
 #if WITH_ANY_SPEC
     interpret(at);
@@ -70,6 +67,50 @@ static void expand(arithmetic *at, wide centre, double half, int terms, int prec
         at->source->run(at);
 #endif
     at->has_run = 1;
+}
+
+#if WITH_CHOICES
+/* Looks at an edge again from close by, until it stands on it. */
+static double sharpened_edge(arithmetic *at, double edge, double window, int terms)
+{
+    for (int round = 0; round < EDGE_ROUNDS && is_finite(edge); round++) {
+        run_program(at, wide_of(edge), window, terms, 0);
+        const double nearest = at->edges[at->edges[1] - edge < edge - at->edges[0]];
+        if (at->is_on_edge || !(fabs(nearest - edge) <= window))
+            break;
+        edge = nearest;
+    }
+    return edge;
+}
+
+/* An interval that overshot a rough edge would take the wrong piece there, and hide the edge from the next.
+ */
+static void sharpen_edges(arithmetic *at)
+{
+    const arithmetic rough = *at;
+    double edges[2];
+    for (int side = 0; side < 2; side++)
+        edges[side] = sharpened_edge(at, rough.edges[side],
+                                     EDGE_WINDOW * fabs(rough.edges[side] - rough.centre.hi), rough.terms);
+    run_program(at, rough.centre, rough.half, rough.terms, rough.precise);
+    memcpy(at->edges, edges, sizeof edges);
+}
+#endif
+
+/* The first `precise` of the terms are in double-double. `half` may be negative. */
+static void expand(arithmetic *at, wide centre, double half, int terms, int precise)
+{
+#if WITH_CHOICES
+    at->has_rough_edge = 0;
+#endif
+    /* A batch asks for the same point again and again. */
+    if (!(at->has_run && terms <= 2 && terms == at->terms && centre.hi == at->centre.hi &&
+          centre.lo == at->centre.lo && half == at->half && precise == at->precise && !at->trial))
+        run_program(at, centre, half, terms, precise);
+#if WITH_CHOICES
+    if (at->has_rough_edge && !at->trial)
+        sharpen_edges(at);
+#endif
 }
 
 /* How far an expansion about tau can reach, as far as that is known without making it. */
@@ -160,17 +201,27 @@ static double expansion_error(const arithmetic *at, double k, double share, int 
     return has_converged(at) ? worst : INFINITY;
 }
 
+static int is_lost_in_rounding(const arithmetic *at, double k)
+{
+    int is_suspect = 0;
+    for (int i = 0; i < at->source->results; i++)
+        is_suspect |= at->results[i]->rounding > LOST_EQUATION * at->results[i]->size;
+    return is_suspect && expansion_error(at, k, 1, 0) > LOST_EQUATION;
+}
+
 /* For tables, which need every coefficient to rounding: in double-double if some of them cancel. Returns the
-   error of truncation, as expansion_error does. */
+   error of truncation, as expansion_error does; infinite if even that loses digits of an equation. */
 static double expand_fully(arithmetic *at, double centre, double half, int terms, double k, double share)
 {
     expand(at, wide_of(centre), half, terms, 0);
     const description *spec = spec_of(at->model);
     const double truncation = covers_interval(at) ? expansion_error(at, k, share, 1) : INFINITY;
-    if (truncation <= DBL_EPSILON && !spec->background_count && !spec->table_count &&
-        expansion_error(at, k, share, 0) > TOLERABLE_CANCELLATION * DBL_EPSILON)
-        expand(at, wide_of(centre), half, terms, terms);
-    return truncation;
+    const double tolerable = TOLERABLE_CANCELLATION * DBL_EPSILON;
+    if (!(truncation <= DBL_EPSILON) || spec->background_count || spec->table_count ||
+        !(expansion_error(at, k, share, 0) > tolerable))
+        return truncation;
+    expand(at, wide_of(centre), half, terms, terms);
+    return at->source == &spec->equations && expansion_error(at, k, 1, 0) > tolerable ? INFINITY : truncation;
 }
 
 #endif

@@ -76,7 +76,7 @@ static double next_stop(const marcher *m, march_state *s)
         arithmetic *at = m->programs[i];
         expand(at, wide_of(s->tau), copysign(s->width, s->to - s->tau), MOST_STEP_TERMS, 0);
         const double distance = fabs(at->edges[side] - s->tau);
-        s->behind = at->is_on_edge ? s->tau : s->behind;
+        s->behind = follows_edge(at, side ? s->last_width : -s->last_width) ? s->tau : s->behind;
         if (distance < s->width && distance > at->reach) /* its place is not known yet */
             s->width = at->reach;
         else if (distance < fabs(stop - s->tau) - edge_tolerance(at))

@@ -38,6 +38,13 @@ static int has_inner_edge(const arithmetic *at)
     return at->is_on_edge || at->edges[1] - at->centre.hi < inside || at->centre.hi - at->edges[0] < inside;
 }
 
+/* Whether an interval that ended at the centre has reached an edge, which it may have overshot by its own
+   rounding. `way` is its length, with its direction. */
+INLINE int follows_edge(const arithmetic *at, double way)
+{
+    return at->is_on_edge || fabs(at->centre.hi - at->edges[way < 0]) <= EDGE_WINDOW * fabs(way);
+}
+
 /* Notes where a condition changes sign. Returns its sign on the piece that follows the centre. */
 static double follow_condition(arithmetic *at, value u)
 {
@@ -49,13 +56,17 @@ static double follow_condition(arithmetic *at, value u)
         return u->c[note_edge(at, edge)];
     }
     /* The errors of a background blur the place of the edge, which must agree with the background's own. */
-    const double near = 2 * edge_tolerance(at) / fabs(at->half), slip = EDGE_ROUNDINGS * DBL_EPSILON;
+    const double near = 2 * edge_tolerance(at) / fabs(at->half) + CONDITION_NOISE,
+                 slip = EDGE_ROUNDINGS * DBL_EPSILON;
     const double blur =
         near + (u->follows_state ? slip + lesser(4 * u->rounding / fabs(u->c[1]), sqrt(slip)) : 0);
     for (int side = -1; side <= 1 && fabs(u->c[0]) <= u->size * (0.5 + sqrt(slip)); side += 2) {
         const double x =
             first_sign_change(u->c, u->length - 1, side * blur, side, u->follows_state ? 0 : u->rounding);
         note_edge(at, wide_add(at->centre, wide_of(x * at->half)));
+#if WITH_CHOICES
+        at->has_rough_edge |= is_finite(x) && !u->follows_state;
+#endif
     }
     const double sign = horner(u->c, u->length - 1, blur);
     if ((sign < 0) != (horner(u->c, u->length - 1, -blur) < 0)) {

@@ -44,9 +44,14 @@ struct arithmetic {
 
     /* An edge is a point where one piece of a function ends and another begins. The series are those of the
        piece that follows the centre, in the direction of `half`. */
-    double edges[2];     /* the nearest, below and above; infinite if there is none within `half` */
+    double edges[2]; /* the nearest, below and above; infinite if there is none within `half` */
+#if WITH_FUNCTIONS
     int is_on_edge;      /* one is at the centre, to within rounding */
     double misplacement; /* and lies this far from it */
+#endif
+#if WITH_CHOICES
+    int has_rough_edge; /* one was found from a series, and so only to the rounding of its distance */
+#endif
     const struct background_piece *trial; /* while the background is being solved, its state */
 
     taylor *registers, *next;

@@ -23,6 +23,19 @@ INLINE int check_mode(const instance *model, int mode, int order)
 
 INLINE int is_wavenumber(double k) { return k > 0 && k <= DBL_MAX; }
 
+/* What the errors of its coefficients bring to an output, for unknowns of about 1. */
+static double cancelled_in_output(const description *spec, const panel *on, const piece *p, int row, double k)
+{
+    const double rate = k * cx_size(p->frequency) + 1 / on->half;
+    double sum = 0;
+    for (int i = 0; i < spec->outputs.results && on->output_roundings; i++) {
+        const entry *e = &spec->entries[spec->equations.results + i];
+        sum +=
+            e->row == row ? on->output_roundings[i] * entry_weight(k, e->k_power, rate, e->derivative, 0) : 0;
+    }
+    return sum;
+}
+
 /* An output's coefficient can be huge on a panel, and nearly zero at a point of it. */
 static int outputs_hold(const region *r, const mode_address *mode, double k, const place *at)
 {
@@ -34,7 +47,10 @@ static int outputs_hold(const region *r, const mode_address *mode, double k, con
     int hold = 1;
     k_powers_set(&weights, spec, p, k, last);
     for (int series = value_series(b, spec->dim, 0); series < value_series(b, spec->size, 0); series++) {
-        const double needed = series_rounding(p, series, last, &weights) / LARGEST_OUTPUT_ERROR;
+        const int row = (series - value_series(b, 0, 0)) / b->width;
+        const double needed =
+            (series_rounding(p, series, last, &weights) + cancelled_in_output(spec, at->within, p, row, k)) /
+            LARGEST_OUTPUT_ERROR;
         hold &= needed <= 1 || needed <= cx_size(series_sum(p, series, last, &weights, at, 0));
     }
     return hold;

@@ -18,6 +18,10 @@
 #define ERROR_MARGIN 2.0
 /* An output may be a small difference of large terms, so it is promised three digits less. */
 #define OUTPUT_ALLOWANCE 1000.0
+/* Its coefficient has a root at a point if it is lost in rounding there, and this share of the variable away
+   that rounding is under the second number times its value. */
+#define ROOT_NEIGHBOUR 1e-6
+#define ROOT_CONTRAST 1e-12
 /* The first term that a Taylor step omits stands for all: they fall by STEP_SHARE or faster. */
 #define REMAINDER_FACTOR 3.0
 /* eval refuses a phase that is less certain, in radians, or a reduced state, relative to its size. */
@@ -33,6 +37,8 @@
 #define EXACTLY_CONSTANT 1e-27
 /* A closed integral that was reached through sums this much larger than itself is no result. */
 #define LOST_CONSTANT 1e5
+/* Errors are followed to first order, which fails for an equation with this share of rounding. */
+#define LOST_EQUATION 0.01
 /* A panel whose series is this much worse than at the start of a jump may mix the modes. */
 #define FEATURE_CONTRAST 30.0
 
@@ -255,6 +261,12 @@ enum { MOST_STRETCHES = 50000, CHECKED_STRETCHES = 5000 };
 #define LARGEST_PLAIN_POWER 63
 /* An edge this near, in roundings of the variable, has been reached. */
 #define EDGE_ROUNDINGS 8.0
+/* So has one within this share of the interval: at zero, the rounding of its condition is all there is. */
+#define CONDITION_NOISE 1e-24
+/* An edge that was found from afar is off by less than this share of the distance. It is looked at again so
+   often. */
+#define EDGE_WINDOW 1e-9
+#define EDGE_ROUNDS 3
 
 /* Backgrounds. Each polynomial is good to this share of its size, and the next begins this far along it. */
 #define BACKGROUND_ACCURACY 2e-17

@@ -267,6 +267,8 @@ static void observe_modes(void *self, output_queue *q, double tau)
     const description *spec = spec_of(s->tables->model);
     find_columns(s, spec->size, tau, q->errors);
     multiply(q->values, s->matrix, s->amplitudes, 2 * spec->size, spec->states, 1);
+    if (s->within->output_roundings)
+        count_output_roundings(q, s->within->output_roundings);
     uncertainty_of(&s->of->errors, s->matrix, 2 * spec->size, q->errors);
 }
 

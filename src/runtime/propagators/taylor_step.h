@@ -191,6 +191,8 @@ static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
             x = lesser(x, LEAST_STEP) / (2 + tries * tries);
         else if (x >= LEAST_STEP)
             x = expand_solution(s, t, terms) ? longest_step(s, x, accuracy) : 0;
+        if (x >= LEAST_STEP && is_lost_in_rounding(&s->equations, t->k))
+            return OUT_OF_PRECISION;
         if (x >= LEAST_STEP) {
             *end = x == to_stop ? stop : s->start + x * s->unit;
             t->is_on_edge = *end == edge;

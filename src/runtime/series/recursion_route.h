@@ -256,6 +256,7 @@ static int plan_recursion(sampler *s)
     memcpy(s->reach, r->spaces.reach, sizeof s->reach);
     s->programs[0] = spec->is_rational ? NULL : &r->spaces.equations;
     s->programs[1] = spec->is_rational ? NULL : &r->spaces.outputs;
+    s->outputs = &r->spaces.outputs;
     s->state = r;
     s->radius = radius_of_recursion;
     s->fill = fill_by_recursion;

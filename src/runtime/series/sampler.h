@@ -25,7 +25,8 @@ typedef struct sampler {
     /* Set by the route: */
     void *state;
     double reach[2];
-    arithmetic *programs[2]; /* as in a marcher */
+    arithmetic *programs[2];   /* as in a marcher */
+    const arithmetic *outputs; /* the expansion that the samples come from; NULL for closed forms */
     double (*radius)(void *state, double tau, double scale);
     void (*keep)(struct sampler *, int direction); /* when a panel will do; may be NULL */
     /* Returns at most 1 if the samples will do, as a marcher's attempt does. */

@@ -69,7 +69,8 @@ typedef struct panel {
     double lo, hi, centre, half, pivot;
     piece *pieces;
     struct panel *neighbours[2]; /* below and above; NULL until it is built */
-    int edge_side; /* -1 or 1 if its inner end, below or above, is an edge of the coefficients */
+    int edge_side;            /* -1 or 1 if its inner end, below or above, is an edge of the coefficients */
+    double *output_roundings; /* the errors of the outputs' coefficients; NULL unless they cancel */
 } panel;
 
 /* A term of an exponent at an anchor: 2^exponent * value. */

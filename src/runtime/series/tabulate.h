@@ -167,6 +167,16 @@ static void pack_piece(region *owner, const panel *where, const branch *b, sampl
     }
 }
 
+static double *keep_output_roundings(const arithmetic *at, arena *memory)
+{
+    const int count = at->source->results;
+    const int cancels = expansion_error(at, 1, 0, 0) > TOLERABLE_CANCELLATION * DBL_EPSILON;
+    double *roundings = cancels ? TAKE_RAW(memory, double, count) : NULL;
+    for (int i = 0; i < count && roundings; i++)
+        roundings[i] = times_two_to(at->results[i]->rounding, at->results[i]->exponent);
+    return roundings;
+}
+
 static double attempt_panel(void *context, const interval *where, int direction)
 {
     sampler *s = (sampler *)context;
@@ -194,7 +204,8 @@ static double attempt_panel(void *context, const interval *where, int direction)
                   from_lo ? where->lo : where->hi,
                   NULL,
                   {NULL, NULL},
-                  -direction * where->is_after_edge};
+                  -direction * where->is_after_edge,
+                  s->outputs ? keep_output_roundings(s->outputs, memory) : NULL};
     kept.pieces = TAKE(memory, piece, r->branch_count);
     for (int b = 0; b < r->branch_count && !memory->failed; b++)
         pack_piece(r, &kept, &r->branches[b], &s->samples[b], &kept.pieces[b]);

@@ -221,7 +221,9 @@ static void set_out(solver *s, size_t count, int direction, double work)
     t->goal = pending(q, q->left - 1)->tau;
     t->rate = t->intervals = 0;
     t->work_left = work;
+#if WITH_ADIABATIC
     t->patience = first_patience(t);
+#endif
     for (int i = 0; i < spec_of(t->model)->states; i++) {
         t->state[i] = s->initial[i];
         t->low[i] = cx_of(0, 0);

@@ -30,7 +30,8 @@ static void stretch_builder_init(stretch_builder *b, const instance *model, aren
         place_of_power(&b->powers, spec, i < 0 ? 0 : spec->entries[i].k_power);
     arithmetic_init(&b->equations, model, &spec->equations, STRETCH_TERMS, memory);
     arithmetic_init(&b->kinetic, model, &spec->kinetic, 3, memory);
-    b->equations.negligible = ROUNDOFF * NEGLIGIBLE_TERM;
+    /* No term is negligible: on a stretch of less than a radian, the vacuum magnifies the late ones. */
+    b->equations.negligible = 0;
     b->leading.terms = TAKE_RAW(memory, cx, STRETCH_TERMS * size);
     b->leading.tails = TAKE_RAW(memory, double, (STRETCH_TERMS + 1) * size);
     b->leading.rounding = TAKE_RAW(memory, double, size);
@@ -222,6 +223,11 @@ static int build_following(stretch_builder *b, stretch *s, const stretch *last)
                        (last->ends_on_edge ? -1 : 1) *
                            lesser((1 + last->has_room) * fabs(last->half), widest_half(b->model, last->hi))))
         return 0;
+#if WITH_PIECES
+    /* An edge at the very end of a stretch may show only from the next. */
+    if (last->half > 0 && s->half > 0 && follows_edge(&b->equations, last->hi - last->lo))
+        return build_stretch(b, s, b->equations.is_on_edge ? s->lo : b->equations.edges[0], -last->half);
+#endif
     if (last->half < 0)
         s->is_conserved &= keeps_product(spec_of(b->model), last, s, &b->powers);
     return 1;

@@ -1,0 +1,52 @@
+/* The coefficients of the outputs at one point. Most are good to rounding. One whose terms cancel is taken
+   again in double-double, and what that still loses counts among the errors of its output. */
+#ifndef FSNC_OUTPUT_COEFFICIENTS_H
+#define FSNC_OUTPUT_COEFFICIENTS_H
+#include "runtime/propagators/output_queue.h"
+
+/* Leaves the values in `at`, and with two terms the slopes. Returns whether they cancel. */
+static int expand_outputs(arithmetic *at, double k, double tau, double unit, int terms)
+{
+    int cancels = 0;
+    set_wavenumber(at, k);
+    expand(at, wide_of(tau), unit, terms, 0);
+    for (int i = 0; i < at->source->results; i++) {
+        value c = at->results[i];
+        cancels |= c->rounding > TOLERABLE_CANCELLATION * DBL_EPSILON * fabs(wide_term(c, 0).hi);
+    }
+    if (cancels)
+        expand(at, wide_of(tau), unit, terms, terms);
+    return cancels;
+}
+
+/* Sets the error of each coefficient, which is zero for one that has a root here: it is lost in a rounding
+   that is far below its value nearby. */
+static void find_output_roundings(arithmetic *at, double tau, double nearby, double *roundings)
+{
+    expand_at_point(at, wide_of(nearby));
+    for (int i = 0; i < at->source->results; i++) {
+        value c = at->results[i];
+        roundings[i] = times_two_to(ROOT_CONTRAST * fabs(wide_term(c, 0).hi) - c->rounding, c->exponent);
+    }
+    expand_at_point(at, wide_of(tau));
+    for (int i = 0; i < at->source->results; i++) {
+        value c = at->results[i];
+        const double rounding = times_two_to(c->rounding, c->exponent);
+        roundings[i] = fabs(wide_term(c, 0).hi) <= c->rounding && rounding < roundings[i] ? 0 : rounding;
+    }
+}
+
+/* Adds what the errors of the coefficients do to the outputs of the point in hand. */
+static void count_output_roundings(output_queue *q, const double *roundings)
+{
+    const description *spec = spec_of(q->of->model);
+    for (int i = 0; i < spec->outputs.results; i++) {
+        const entry *e = &spec->entries[spec->equations.results + i];
+        const double factor = e->column == unknown_count(spec)
+                                  ? 1 / q->scale
+                                  : cx_size(q->values[e->derivative * spec->size + e->column]);
+        q->errors[e->row] += factor * entry_weight(q->of->k, e->k_power, roundings[i], 1, 0);
+    }
+}
+
+#endif
