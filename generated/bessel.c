@@ -2751,7 +2751,6 @@ typedef struct {
     double calm_since, patience; /* see is_monotonous */
     double phase_doubt;          /* the sum of the errors of its phases */
     int has_pooled_errors;       /* an interval of this run has shared its errors among all components */
-    int is_on_edge;              /* the last interval ended where a piece of the coefficients does */
     int intervals;               /* crossed so far */
     double work_left;            /* in multiplications */
 } trajectory;
@@ -4089,7 +4088,6 @@ static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
             return OUT_OF_PRECISION;
         if (x >= LEAST_STEP) {
             *end = x == to_stop ? stop : s->start + x * s->unit;
-            t->is_on_edge = *end == edge;
             s->natural = *end == stop ? greater(likely, x * length) : x * length;
             s->stretch = x == 1 ? 2 * STEP_STRETCH : STEP_STRETCH;
             return *end == s->start ? explain_stalled_step(s, t) : (int)SUCCESS;
@@ -6156,7 +6154,7 @@ static int choose_propagator(solver *s)
             best = i;
         }
     }
-    t->is_on_edge = s->out.has_last_bounds = 0;
+    s->out.has_last_bounds = 0;
     return s->memory.failed ? -1 : best;
 }
 
@@ -6984,7 +6982,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 5993743c831d8234"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 9b1b1613040f28a2"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

@@ -9065,7 +9065,6 @@ typedef struct {
     double calm_since, patience; /* see is_monotonous */
     double phase_doubt;          /* the sum of the errors of its phases */
     int has_pooled_errors;       /* an interval of this run has shared its errors among all components */
-    int is_on_edge;              /* the last interval ended where a piece of the coefficients does */
     int intervals;               /* crossed so far */
     double work_left;            /* in multiplications */
 } trajectory;
@@ -10212,8 +10211,9 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
         /* A feature can mix the modes by as much as its error. Only the end of a jump counts that in. */
         int is_feature =
             next_error < error / 2 && error > FEATURE_CONTRAST * greater(on_entry, TERM_TOLERANCE);
-        t->is_on_edge = s->within->edge_side == t->direction || (next && next->edge_side == -t->direction);
-        if (!(next_error <= t->allowed.jump) || is_feature || t->is_on_edge) {
+        const int is_on_edge =
+            s->within->edge_side == t->direction || (next && next->edge_side == -t->direction);
+        if (!(next_error <= t->allowed.jump) || is_feature || is_on_edge) {
             end_jump(s, t, edge);
             return SUCCESS;
         }
@@ -11602,7 +11602,6 @@ static int adiabatic_carry(void *self, trajectory *t, output_queue *q)
     j->last_length = length;
     j->last_interval = ++t->intervals;
     t->tau = t->calm_since = a->end;
-    t->is_on_edge = fabs(a->equations.edges[t->direction > 0] - a->end) <= sqrt(DBL_EPSILON) * length;
     t->patience = 0;
     return SUCCESS;
 }
@@ -12076,7 +12075,6 @@ static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
             return OUT_OF_PRECISION;
         if (x >= LEAST_STEP) {
             *end = x == to_stop ? stop : s->start + x * s->unit;
-            t->is_on_edge = *end == edge;
             s->natural = *end == stop ? greater(likely, x * length) : x * length;
             s->stretch = x == 1 ? 2 * STEP_STRETCH : STEP_STRETCH;
             return *end == s->start ? explain_stalled_step(s, t) : (int)SUCCESS;
@@ -13542,7 +13540,7 @@ static int choose_propagator(solver *s)
             best = i;
         }
     }
-    t->is_on_edge = s->out.has_last_bounds = 0;
+    s->out.has_last_bounds = 0;
     return s->memory.failed ? -1 : best;
 }
 
@@ -14410,7 +14408,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 b7a6fffea8809014"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 7362385d0e8ca68a"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -7528,7 +7528,6 @@ typedef struct {
     double calm_since, patience; /* see is_monotonous */
     double phase_doubt;          /* the sum of the errors of its phases */
     int has_pooled_errors;       /* an interval of this run has shared its errors among all components */
-    int is_on_edge;              /* the last interval ended where a piece of the coefficients does */
     int intervals;               /* crossed so far */
     double work_left;            /* in multiplications */
 } trajectory;
@@ -8669,8 +8668,9 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
         /* A feature can mix the modes by as much as its error. Only the end of a jump counts that in. */
         int is_feature =
             next_error < error / 2 && error > FEATURE_CONTRAST * greater(on_entry, TERM_TOLERANCE);
-        t->is_on_edge = s->within->edge_side == t->direction || (next && next->edge_side == -t->direction);
-        if (!(next_error <= t->allowed.jump) || is_feature || t->is_on_edge) {
+        const int is_on_edge =
+            s->within->edge_side == t->direction || (next && next->edge_side == -t->direction);
+        if (!(next_error <= t->allowed.jump) || is_feature || is_on_edge) {
             end_jump(s, t, edge);
             return SUCCESS;
         }
@@ -10186,7 +10186,6 @@ static int adiabatic_carry(void *self, trajectory *t, output_queue *q)
     j->last_length = length;
     j->last_interval = ++t->intervals;
     t->tau = t->calm_since = a->end;
-    t->is_on_edge = fabs(a->equations.edges[t->direction > 0] - a->end) <= sqrt(DBL_EPSILON) * length;
     t->patience = 0;
     return SUCCESS;
 }
@@ -10660,7 +10659,6 @@ static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
             return OUT_OF_PRECISION;
         if (x >= LEAST_STEP) {
             *end = x == to_stop ? stop : s->start + x * s->unit;
-            t->is_on_edge = *end == edge;
             s->natural = *end == stop ? greater(likely, x * length) : x * length;
             s->stretch = x == 1 ? 2 * STEP_STRETCH : STEP_STRETCH;
             return *end == s->start ? explain_stalled_step(s, t) : (int)SUCCESS;
@@ -12806,7 +12804,7 @@ static int choose_propagator(solver *s)
             best = i;
         }
     }
-    t->is_on_edge = s->out.has_last_bounds = 0;
+    s->out.has_last_bounds = 0;
     return s->memory.failed ? -1 : best;
 }
 
@@ -14030,7 +14028,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a c547466fb0b9f352"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a d82c2a30d4c568d8"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

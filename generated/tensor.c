@@ -2870,7 +2870,6 @@ typedef struct {
     double calm_since, patience; /* see is_monotonous */
     double phase_doubt;          /* the sum of the errors of its phases */
     int has_pooled_errors;       /* an interval of this run has shared its errors among all components */
-    int is_on_edge;              /* the last interval ended where a piece of the coefficients does */
     int intervals;               /* crossed so far */
     double work_left;            /* in multiplications */
 } trajectory;
@@ -4208,7 +4207,6 @@ static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
             return OUT_OF_PRECISION;
         if (x >= LEAST_STEP) {
             *end = x == to_stop ? stop : s->start + x * s->unit;
-            t->is_on_edge = *end == edge;
             s->natural = *end == stop ? greater(likely, x * length) : x * length;
             s->stretch = x == 1 ? 2 * STEP_STRETCH : STEP_STRETCH;
             return *end == s->start ? explain_stalled_step(s, t) : (int)SUCCESS;
@@ -6275,7 +6273,7 @@ static int choose_propagator(solver *s)
             best = i;
         }
     }
-    t->is_on_edge = s->out.has_last_bounds = 0;
+    s->out.has_last_bounds = 0;
     return s->memory.failed ? -1 : best;
 }
 
@@ -7103,7 +7101,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a fc9554ab97f959cb"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a c86ca77961ed2b59"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

@@ -80,6 +80,17 @@ class Reflections(Test):
             number = run(FSNC, "particles", spec, "--k", self.K, "--at", hi, "--tol", TOLERANCE).stdout.split()[-2]
             self.assert_near(math.sqrt(float(number)), float((late - early) / 2 / mp.sqrt(early * late)), TOLERANCE, 1)
 
+    def test_edge_between_two_doubles(self):
+        """At this rate, the rounding of 0.3 is a phase that counts."""
+        spec = self.spec("variable t in [-3, 2.5]\nequation f'' + 1e14*if(sinh(t - 0.3) < 0, 4, 9)*f = 0\n")
+        with mp.workdps(30):
+            before, after = 2e7 * mp.mpf("3.05"), 3e7 * mp.mpf("2.2")
+            want = float(mp.cos(before) * mp.cos(after) - mp.sin(before) * mp.sin(after) * 2 / 3)
+        for tol in 1e-6, 1e-10:
+            got = solve(spec, 1, -2.75, [1], [0], [2.5], "--tol", tol, status=None)[0].f[0]
+            if tol > TOLERANCE or not math.isnan(got.real):
+                self.assert_near(got, want, tol, 1)
+
 
 class Cancellation(Test):
     ONE = "(cosh(t)^2 - sinh(t)^2)"

@@ -191,7 +191,6 @@ static int adiabatic_carry(void *self, trajectory *t, output_queue *q)
     j->last_length = length;
     j->last_interval = ++t->intervals;
     t->tau = t->calm_since = a->end;
-    t->is_on_edge = fabs(a->equations.edges[t->direction > 0] - a->end) <= sqrt(DBL_EPSILON) * length;
     t->patience = 0;
     return SUCCESS;
 }

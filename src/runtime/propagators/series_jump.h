@@ -231,8 +231,9 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
         /* A feature can mix the modes by as much as its error. Only the end of a jump counts that in. */
         int is_feature =
             next_error < error / 2 && error > FEATURE_CONTRAST * greater(on_entry, TERM_TOLERANCE);
-        t->is_on_edge = s->within->edge_side == t->direction || (next && next->edge_side == -t->direction);
-        if (!(next_error <= t->allowed.jump) || is_feature || t->is_on_edge) {
+        const int is_on_edge =
+            s->within->edge_side == t->direction || (next && next->edge_side == -t->direction);
+        if (!(next_error <= t->allowed.jump) || is_feature || is_on_edge) {
             end_jump(s, t, edge);
             return SUCCESS;
         }

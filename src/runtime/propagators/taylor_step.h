@@ -195,7 +195,6 @@ static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
             return OUT_OF_PRECISION;
         if (x >= LEAST_STEP) {
             *end = x == to_stop ? stop : s->start + x * s->unit;
-            t->is_on_edge = *end == edge;
             s->natural = *end == stop ? greater(likely, x * length) : x * length;
             s->stretch = x == 1 ? 2 * STEP_STRETCH : STEP_STRETCH;
             return *end == s->start ? explain_stalled_step(s, t) : (int)SUCCESS;

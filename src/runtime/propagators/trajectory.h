@@ -31,7 +31,6 @@ typedef struct {
     double calm_since, patience; /* see is_monotonous */
     double phase_doubt;          /* the sum of the errors of its phases */
     int has_pooled_errors;       /* an interval of this run has shared its errors among all components */
-    int is_on_edge;              /* the last interval ended where a piece of the coefficients does */
     int intervals;               /* crossed so far */
     double work_left;            /* in multiplications */
 } trajectory;

@@ -105,7 +105,8 @@ static int check_range(const trajectory *t)
 }
 
 #if WITH_CHOICES
-/* An edge need not be a double. Over the distance by which it was missed, the wrong piece's M has acted. */
+/* An edge need not be a double. Over the distance by which it was missed, the wrong piece's M has acted.
+   Any interval may have ended on one: from its centre, an edge at its very end need not show. */
 static void count_misplaced_edge(solver *s)
 {
     trajectory *t = &s->path;
@@ -149,14 +150,14 @@ static int choose_propagator(solver *s)
             best = i;
         }
     }
-    t->is_on_edge = s->out.has_last_bounds = 0;
+    s->out.has_last_bounds = 0;
     return s->memory.failed ? -1 : best;
 }
 
 static void note_crossing(solver *s, int status)
 {
 #if WITH_CHOICES
-    if (!status && s->out.left && s->path.is_on_edge)
+    if (!status && s->out.left && s->path.tau != s->path.start)
         count_misplaced_edge(s);
 #endif
     status = status || !s->out.left ? status : check_range(&s->path);
