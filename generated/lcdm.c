@@ -9362,6 +9362,27 @@ static void find_output_roundings(arithmetic *at, double tau, double nearby, dou
     }
 }
 
+typedef struct {
+    double tau, unit; /* of the expansion that they belong to */
+    int cancels;
+    double *roundings; /* set if they cancel */
+} output_errors;
+
+static void expand_outputs_with_errors(arithmetic *at, double k, double tau, double unit, output_errors *e)
+{
+    /* A batch asks for the same point again and again. */
+    if (unit == e->unit && tau == e->tau && !at->reads_k && at->terms == 2 && at->centre.hi == tau &&
+        at->half == unit)
+        return;
+    e->tau = tau;
+    e->unit = unit;
+    e->cancels = expand_outputs(at, k, tau, unit, 2);
+    if (!e->cancels)
+        return;
+    find_output_roundings(at, tau, tau + ROOT_NEIGHBOUR * (tau != 0 ? tau : unit), e->roundings);
+    expand(at, wide_of(tau), unit, 2, 2);
+}
+
 /* Adds what the errors of the coefficients do to the outputs of the point in hand. */
 static void count_output_roundings(output_queue *q, const double *roundings)
 {
@@ -9383,7 +9404,7 @@ typedef struct {
     arithmetic outputs;
     cx *rows, *carried; /* those combinations; the same times the transfer matrix */
     cx *changes;        /* see first_order_slopes */
-    double *roundings; /* of the outputs' coefficients, if they cancel */
+    output_errors lost;
 } observer;
 
 static void observer_init(observer *o, const instance *model, arena *memory)
@@ -9393,7 +9414,8 @@ static void observer_init(observer *o, const instance *model, arena *memory)
     o->rows = TAKE_RAW(memory, cx, (size_t)2 * spec->size * spec->states);
     o->changes = TAKE_RAW(memory, cx, spec->states < 2 * spec->dim ? (size_t)spec->dim * spec->states : 0);
     o->carried = TAKE_RAW(memory, cx, (size_t)2 * spec->size * spec->states);
-    o->roundings = TAKE_RAW(memory, double, spec->outputs.results);
+    o->lost.roundings = TAKE_RAW(memory, double, spec->outputs.results);
+    o->lost.unit = 0;
 }
 
 /* Adds weight times a derivative of an unknown to a row. Beyond the state they come from y' = M y, and from
@@ -9417,8 +9439,7 @@ static void add_derivative(const observer *o, const output_queue *q, cx *row, cx
     }
 }
 
-/* Returns whether `roundings` is set. */
-static int find_rows(observer *o, output_queue *q, double tau)
+static void find_rows(observer *o, output_queue *q, double tau)
 {
     const description *spec = spec_of(q->of->model);
     const int n = spec->states, needs_changes = n < 2 * spec->dim && spec->outputs.results;
@@ -9430,16 +9451,13 @@ static int find_rows(observer *o, output_queue *q, double tau)
     for (int u = 0; u < unknown_count(spec); u++)
         for (int level = 0; level < 2; level++)
             add_derivative(o, q, (level ? slopes : values) + u * n, cx_of(1, 0), u, level);
-    const int cancels = expand_outputs(&o->outputs, q->of->k, tau, unit, 2);
-    if (cancels) {
-        find_output_roundings(&o->outputs, tau, tau + ROOT_NEIGHBOUR * (tau != 0 ? tau : unit), o->roundings);
-        expand_outputs(&o->outputs, q->of->k, tau, unit, 2);
-    }
+    expand_outputs_with_errors(&o->outputs, q->of->k, tau, unit, &o->lost);
     for (int i = 0; i < spec->outputs.results; i++) {
         const entry *e = &spec->entries[spec->equations.results + i];
         value c = o->outputs.results[i];
         const cx weight = entry_unit(e, entry_weight(q->of->k, e->k_power, 1, 0, c->exponent));
-        const int is_root = cancels && o->roundings[i] == 0 && fabs(taylor_at(c, 0)) <= c->rounding;
+        const int is_root =
+            o->lost.cancels && o->lost.roundings[i] == 0 && fabs(taylor_at(c, 0)) <= c->rounding;
         add_derivative(o, q, values + e->row * n, cx_scale(weight, is_root ? 0 : taylor_at(c, 0)), e->column,
                        e->derivative);
         add_derivative(o, q, slopes + e->row * n, cx_scale(weight, c->length > 1 ? c->c[1] / unit : 0),
@@ -9447,7 +9465,6 @@ static int find_rows(observer *o, output_queue *q, double tau)
         add_derivative(o, q, slopes + e->row * n, cx_scale(weight, taylor_at(c, 0)), e->column,
                        e->derivative + 1);
     }
-    return cancels;
 }
 
 /* Adds the outputs to the unknowns and slopes in hand, given the second derivatives. */
@@ -9486,7 +9503,7 @@ static void observe_state(observer *o, output_queue *q, double tau, const cx *st
         uncertainty_of(&q->of->errors, transfer, n, q->errors);
         return;
     }
-    const int cancels = find_rows(o, q, tau);
+    find_rows(o, q, tau);
     multiply(q->values, o->rows, state, 2 * spec->size, n, 1);
     for (int i = 0; i < 2 * spec->size; i++) {
         const cx *row = o->rows + i * n;
@@ -9495,8 +9512,8 @@ static void observe_state(observer *o, output_queue *q, double tau, const cx *st
             own += cx_size(row[j]) * (added[j] + rounding * cx_size(state[j]));
         q->errors[i] = own;
     }
-    if (cancels)
-        count_output_roundings(q, o->roundings);
+    if (o->lost.cancels)
+        count_output_roundings(q, o->lost.roundings);
     multiply(o->carried, o->rows, transfer, 2 * spec->size, n, n);
     uncertainty_of(&q->of->errors, o->carried, 2 * spec->size, q->errors);
 }
@@ -14408,7 +14425,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 7362385d0e8ca68a"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 bf287ed8c679727b"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

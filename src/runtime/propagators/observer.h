@@ -9,7 +9,7 @@ typedef struct {
     cx *rows, *carried; /* those combinations; the same times the transfer matrix */
     cx *changes;        /* see first_order_slopes */
 #if WITH_OUTPUTS
-    double *roundings; /* of the outputs' coefficients, if they cancel */
+    output_errors lost;
 #endif
 } observer;
 
@@ -21,7 +21,8 @@ static void observer_init(observer *o, const instance *model, arena *memory)
     o->changes = TAKE_RAW(memory, cx, spec->states < 2 * spec->dim ? (size_t)spec->dim * spec->states : 0);
     o->carried = TAKE_RAW(memory, cx, (size_t)2 * spec->size * spec->states);
 #if WITH_OUTPUTS
-    o->roundings = TAKE_RAW(memory, double, spec->outputs.results);
+    o->lost.roundings = TAKE_RAW(memory, double, spec->outputs.results);
+    o->lost.unit = 0;
 #endif
 }
 
@@ -47,8 +48,7 @@ static void add_derivative(const observer *o, const output_queue *q, cx *row, cx
 }
 
 #if WITH_OUTPUTS
-/* Returns whether `roundings` is set. */
-static int find_rows(observer *o, output_queue *q, double tau)
+static void find_rows(observer *o, output_queue *q, double tau)
 {
     const description *spec = spec_of(q->of->model);
     const int n = spec->states, needs_changes = n < 2 * spec->dim && spec->outputs.results;
@@ -64,16 +64,13 @@ static int find_rows(observer *o, output_queue *q, double tau)
     for (int u = 0; u < unknown_count(spec); u++)
         for (int level = 0; level < 2; level++)
             add_derivative(o, q, (level ? slopes : values) + u * n, cx_of(1, 0), u, level);
-    const int cancels = expand_outputs(&o->outputs, q->of->k, tau, unit, 2);
-    if (cancels) {
-        find_output_roundings(&o->outputs, tau, tau + ROOT_NEIGHBOUR * (tau != 0 ? tau : unit), o->roundings);
-        expand_outputs(&o->outputs, q->of->k, tau, unit, 2);
-    }
+    expand_outputs_with_errors(&o->outputs, q->of->k, tau, unit, &o->lost);
     for (int i = 0; i < spec->outputs.results; i++) {
         const entry *e = &spec->entries[spec->equations.results + i];
         value c = o->outputs.results[i];
         const cx weight = entry_unit(e, entry_weight(q->of->k, e->k_power, 1, 0, c->exponent));
-        const int is_root = cancels && o->roundings[i] == 0 && fabs(taylor_at(c, 0)) <= c->rounding;
+        const int is_root =
+            o->lost.cancels && o->lost.roundings[i] == 0 && fabs(taylor_at(c, 0)) <= c->rounding;
         add_derivative(o, q, values + e->row * n, cx_scale(weight, is_root ? 0 : taylor_at(c, 0)), e->column,
                        e->derivative);
         add_derivative(o, q, slopes + e->row * n, cx_scale(weight, c->length > 1 ? c->c[1] / unit : 0),
@@ -81,7 +78,6 @@ static int find_rows(observer *o, output_queue *q, double tau)
         add_derivative(o, q, slopes + e->row * n, cx_scale(weight, taylor_at(c, 0)), e->column,
                        e->derivative + 1);
     }
-    return cancels;
 }
 #endif
 
@@ -152,7 +148,7 @@ static void observe_state(observer *o, output_queue *q, double tau, const cx *st
         return;
     }
 #if WITH_OUTPUTS
-    const int cancels = find_rows(o, q, tau);
+    find_rows(o, q, tau);
     multiply(q->values, o->rows, state, 2 * spec->size, n, 1);
     for (int i = 0; i < 2 * spec->size; i++) {
         const cx *row = o->rows + i * n;
@@ -161,8 +157,8 @@ static void observe_state(observer *o, output_queue *q, double tau, const cx *st
             own += cx_size(row[j]) * (added[j] + rounding * cx_size(state[j]));
         q->errors[i] = own;
     }
-    if (cancels)
-        count_output_roundings(q, o->roundings);
+    if (o->lost.cancels)
+        count_output_roundings(q, o->lost.roundings);
 #if WITH_FIRST_ORDER
     if (n < 2 * spec->dim)
         count_cancelled_rows(o, q, state);

@@ -36,6 +36,27 @@ static void find_output_roundings(arithmetic *at, double tau, double nearby, dou
     }
 }
 
+typedef struct {
+    double tau, unit; /* of the expansion that they belong to */
+    int cancels;
+    double *roundings; /* set if they cancel */
+} output_errors;
+
+static void expand_outputs_with_errors(arithmetic *at, double k, double tau, double unit, output_errors *e)
+{
+    /* A batch asks for the same point again and again. */
+    if (unit == e->unit && tau == e->tau && !at->reads_k && at->terms == 2 && at->centre.hi == tau &&
+        at->half == unit)
+        return;
+    e->tau = tau;
+    e->unit = unit;
+    e->cancels = expand_outputs(at, k, tau, unit, 2);
+    if (!e->cancels)
+        return;
+    find_output_roundings(at, tau, tau + ROOT_NEIGHBOUR * (tau != 0 ? tau : unit), e->roundings);
+    expand(at, wide_of(tau), unit, 2, 2);
+}
+
 /* Adds what the errors of the coefficients do to the outputs of the point in hand. */
 static void count_output_roundings(output_queue *q, const double *roundings)
 {
