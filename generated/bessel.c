@@ -1850,14 +1850,14 @@ typedef struct {
     double limit;                   /* negative if the table is of no use */
     int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
     double *matrices;               /* transposed */
-    double *errors;                 /* two matrices: at z = 0, and the change from there to z = 1 */
+    double *errors;                 /* two matrices: at z = 0, and a bound on their slope in z */
     struct cell_interior *interior; /* NULL until a part of the cell is crossed */
 } tabled_transfer;
 
 /* The fundamental matrix about the centre, at any x and z. */
 typedef struct cell_interior {
     double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
-    double *errors;        /* as in the table */
+    double *errors;        /* at z = 0, and the largest */
     const double *cosines; /* of multiples of the angle between nodes */
 } cell_interior;
 
@@ -5469,7 +5469,7 @@ KERNEL(cosines_kernel, cell_builder)
 /* The largest k that a table of each size serves, as a share of the cell's unit. */
 INLINE double table_reach(const description *spec, int size)
 {
-    static const double reaches[2][TABLE_SIZES] = {{3e-6, 0.012, 0.35}, {0.005, 0.15, 1}};
+    static const double reaches[2][TABLE_SIZES] = {{3e-6, 0.008, 0.35}, {0.005, 0.15, 1}};
     return reaches[spec->k_step - 1][size];
 }
 
@@ -5501,7 +5501,9 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
         const double largest = sqrt(table->errors[count + e] + (numbers[count + e] != 0 ? DBL_MIN : 0));
         const double missing = 2 * fall * greater(fabs(last[0]), fall / 4 * fabs(last[-count]));
         table->errors[e] = sqrt(table->errors[e]);
-        table->errors[count + e] = largest - table->errors[e] + missing;
+        table->errors[count + e] = largest - table->errors[e];
+        /* From z = 0 that error rises steeply. It has levelled off where the largest table serves. */
+        table->errors[size < 2 ? count + e : e] += (size < 2 ? 4 * (nodes - 1) : 1) * missing;
         holds = missing <= LARGEST_CELL_LOSS * largest;
     }
     table->limit = holds ? table->limit : -1;
@@ -6982,7 +6984,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 9b1b1613040f28a2"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 efda36a9437cb4f6"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

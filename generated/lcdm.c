@@ -6951,14 +6951,14 @@ typedef struct {
     double limit;                   /* negative if the table is of no use */
     int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
     double *matrices;               /* transposed */
-    double *errors;                 /* two matrices: at z = 0, and the change from there to z = 1 */
+    double *errors;                 /* two matrices: at z = 0, and a bound on their slope in z */
     struct cell_interior *interior; /* NULL until a part of the cell is crossed */
 } tabled_transfer;
 
 /* The fundamental matrix about the centre, at any x and z. */
 typedef struct cell_interior {
     double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
-    double *errors;        /* as in the table */
+    double *errors;        /* at z = 0, and the largest */
     const double *cosines; /* of multiples of the angle between nodes */
 } cell_interior;
 
@@ -12789,7 +12789,7 @@ KERNEL(cosines_kernel, cell_builder)
 /* The largest k that a table of each size serves, as a share of the cell's unit. */
 INLINE double table_reach(const description *spec, int size)
 {
-    static const double reaches[2][TABLE_SIZES] = {{3e-6, 0.012, 0.35}, {0.005, 0.15, 1}};
+    static const double reaches[2][TABLE_SIZES] = {{3e-6, 0.008, 0.35}, {0.005, 0.15, 1}};
     return reaches[spec->k_step - 1][size];
 }
 
@@ -12821,7 +12821,9 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
         const double largest = sqrt(table->errors[count + e] + (numbers[count + e] != 0 ? DBL_MIN : 0));
         const double missing = 2 * fall * greater(fabs(last[0]), fall / 4 * fabs(last[-count]));
         table->errors[e] = sqrt(table->errors[e]);
-        table->errors[count + e] = largest - table->errors[e] + missing;
+        table->errors[count + e] = largest - table->errors[e];
+        /* From z = 0 that error rises steeply. It has levelled off where the largest table serves. */
+        table->errors[size < 2 ? count + e : e] += (size < 2 ? 4 * (nodes - 1) : 1) * missing;
         holds = missing <= LARGEST_CELL_LOSS * largest;
     }
     table->limit = holds ? table->limit : -1;
@@ -14425,7 +14427,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 bf287ed8c679727b"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 7dd171893e5bb4d9"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -47,8 +47,8 @@ class Sample(Test):
         self.check([1172], generated=1, relations=0)
 
     def test_rare_roundings(self):
-        """A long polynomial far from zero, an output's root at the start, and a vacuum on short stretches."""
-        self.check([100333, 101369, VACUUM + 102111, VACUUM + 103035], generated=0)
+        """A long polynomial far from zero, an output's root at the start, tiny cells, and short stretches."""
+        self.check([100333, 101369, GENERAL + 202300, VACUUM + 102111, VACUUM + 103035], generated=0)
 
     def test_with_relations(self):
         self.check(range(60, 75), generated=0, relations=1)

@@ -16,14 +16,14 @@ typedef struct {
     double limit;                   /* negative if the table is of no use */
     int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
     double *matrices;               /* transposed */
-    double *errors;                 /* two matrices: at z = 0, and the change from there to z = 1 */
+    double *errors;                 /* two matrices: at z = 0, and a bound on their slope in z */
     struct cell_interior *interior; /* NULL until a part of the cell is crossed */
 } tabled_transfer;
 
 /* The fundamental matrix about the centre, at any x and z. */
 typedef struct cell_interior {
     double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
-    double *errors;        /* as in the table */
+    double *errors;        /* at z = 0, and the largest */
     const double *cosines; /* of multiples of the angle between nodes */
 } cell_interior;
 

@@ -255,7 +255,7 @@ KERNEL(cosines_kernel, cell_builder)
 /* The largest k that a table of each size serves, as a share of the cell's unit. */
 INLINE double table_reach(const description *spec, int size)
 {
-    static const double reaches[2][TABLE_SIZES] = {{3e-6, 0.012, 0.35}, {0.005, 0.15, 1}};
+    static const double reaches[2][TABLE_SIZES] = {{3e-6, 0.008, 0.35}, {0.005, 0.15, 1}};
     return reaches[spec->k_step - 1][size];
 }
 
@@ -287,7 +287,9 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
         const double largest = sqrt(table->errors[count + e] + (numbers[count + e] != 0 ? DBL_MIN : 0));
         const double missing = 2 * fall * greater(fabs(last[0]), fall / 4 * fabs(last[-count]));
         table->errors[e] = sqrt(table->errors[e]);
-        table->errors[count + e] = largest - table->errors[e] + missing;
+        table->errors[count + e] = largest - table->errors[e];
+        /* From z = 0 that error rises steeply. It has levelled off where the largest table serves. */
+        table->errors[size < 2 ? count + e : e] += (size < 2 ? 4 * (nodes - 1) : 1) * missing;
         holds = missing <= LARGEST_CELL_LOSS * largest;
     }
     table->limit = holds ? table->limit : -1;
