@@ -89,7 +89,8 @@ tests_fuzz_SOURCES = tests/fuzz.c
 tests_fuzz_LDADD = libfsnc.a
 tests_fuzz_LDFLAGS = -fsanitize=fuzzer
 FUZZ_SECONDS = 1200
-fuzz: all tests/fuzz
+fuzz: all
+	@$(MAKE) $(AM_MAKEFLAGS) tests/fuzz
 	$(MKDIR_P) corpus && tests/fuzz -max_total_time=$(FUZZ_SECONDS) -timeout=20 corpus $(srcdir)/specs
 
 regenerate: all
