@@ -3505,7 +3505,7 @@ typedef struct {
     cx frequency;       /* omega_0 at the centre */
     double phase_noise; /* the relative error of omega_0 */
     double splitting; /* the relative error that no refinement removes: the gap between frequencies that count
-                         as one, or the error of a background */
+                         as one, or that of the coefficients */
     int is_constant;  /* omega_0 is a constant, and is left out of the exponent's polynomials */
     wide_cx constant; /* that constant */
     wide turns;       /* its imaginary part, in turns */
@@ -7295,6 +7295,7 @@ INLINE int check_mode(const instance *model, int mode, int order)
 }
 
 INLINE int is_wavenumber(double k) { return k > 0 && k <= DBL_MAX; }
+INLINE int may_cancel(const description *spec) { return spec->outputs.results || !spec->is_rational; }
 
 /* What the errors of its coefficients bring to an output, for unknowns of about 1. */
 static double cancelled_in_output(const description *spec, const panel *on, const piece *p, int row, double k)
@@ -7309,8 +7310,9 @@ static double cancelled_in_output(const description *spec, const panel *on, cons
     return sum;
 }
 
-/* An output's coefficient can be huge on a panel, and nearly zero at a point of it. */
-static int outputs_hold(const region *r, const mode_address *mode, double k, const place *at)
+/* An output's coefficient can be huge on a panel, and nearly zero at a point of it. Those of the equations
+   can be noise. */
+static int coefficients_hold(const region *r, const mode_address *mode, double k, const place *at)
 {
     const description *spec = spec_of(r->model);
     const branch *b = &r->branches[mode->branch];
@@ -7334,7 +7336,7 @@ static int evaluate_checked(const region *r, const mode_address *mode, int order
 {
     place at;
     int status = locate(r, tau, &at);
-    if (status || (spec_of(r->model)->outputs.results && !outputs_hold(r, mode, k, &at)))
+    if (status || (may_cancel(spec_of(r->model)) && !coefficients_hold(r, mode, k, &at)))
         return status ? status : (int)OUT_OF_PRECISION;
     if (is_reduced(&r->branches[mode->branch]))
         return reduced_point(r, mode, order, k, &at, f, df, err);
@@ -7369,15 +7371,17 @@ static int evaluate_tile(grid_job *tile, int mode)
     const instance *model = tile->tables->model;
     int suits = tile->order != BEST_TRUNCATION && !is_reduced(&tile->tables->branches[tile->mode->branch]),
         worst = SUCCESS;
-    double most_k = 0;
+    double least_k = INFINITY, most_k = 0;
     for (int i = 0; i < tile->k_count; i++) {
         suits &= is_wavenumber(tile->k[i]);
+        least_k = lesser(least_k, tile->k[i]);
         most_k = greater(most_k, tile->k[i]);
     }
-    for (int j = 0; j < tile->point_count && suits && spec_of(model)->outputs.results; j++) {
+    for (int j = 0; j < tile->point_count && suits && may_cancel(spec_of(model)); j++) {
         place at;
-        suits =
-            locate(tile->tables, tile->tau[j], &at) || outputs_hold(tile->tables, tile->mode, most_k, &at);
+        suits = locate(tile->tables, tile->tau[j], &at) ||
+                (coefficients_hold(tile->tables, tile->mode, most_k, &at) &&
+                 (spec_of(model)->is_rational || coefficients_hold(tile->tables, tile->mode, least_k, &at)));
     }
     if (suits)
         return evaluate_in_lanes(tile);
@@ -9590,19 +9594,21 @@ static int block_flow_to(block_flow *f, double x, cx *transfer)
 
 /* ---- adiabatic/rate_errors.h ---- */
 /* The rounding errors of the rates. An error of 1e-16 in M shifts a phase of 1e8 radians by 1e-8, and a stiff
-   term leaves as much in the slow rates that it cancels from. Where that is too much, M T - T L is found in
-   double-double at each node and added to the coupling E, which makes L + E right to the square of rounding.
- */
+   term leaves as much in the slow rates that it cancels from. Between two clusters, as in a source, an error
+   turns the basis instead. Where that is too much, M T - T L is found in double-double at each node and added
+   to the coupling E, which makes L + E right to the square of rounding. */
 
-/* By column of the basis: the error of its rate. `inverse` is E^-1 at the centre, and `sizes` is scratch. */
-static void estimate_rate_noise(const decoupling *d, const cx *inverse, double *sizes, double *noise)
+/* By column of the basis: the error of its rate; and in `leaks`, how much of each other column it may have
+   taken up. `inverse` is E^-1 at the centre, and `sizes` is scratch for two numbers an equation. */
+static void estimate_rate_noise(const decoupling *d, const cx *inverse, double *sizes, double *noise,
+                                double *leaks)
 {
     const description *spec = spec_of(d->at->model);
     const splitting *s = d->clusters;
     const int n = spec->states, rows = spec->dim;
     memset(noise, 0, sizeof(double) * n);
     for (int j = 0; j < n; j++) {
-        memset(sizes, 0, sizeof(double) * rows);
+        memset(sizes, 0, sizeof(double) * 2 * rows);
         const double rate = cx_size(node_value(d->leading + j * (n + 1), n * n, GAUSS_NODES / 2));
         for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
             const entry *e = &spec->entries[i];
@@ -9615,10 +9621,16 @@ static void estimate_rate_noise(const decoupling *d, const cx *inverse, double *
                 fabs(entry_weight(d->k, e->k_power, d->at->half, 2 - e->derivative, v->exponent - exponent));
         }
         for (int i = 0; i < rows * rows; i++)
-            for (int l = s->first[j], top = spec->top_state[i / rows]; l < s->end[j]; l++)
-                noise[s->first[j]] += cx_size(s->inverse[l * n + top]) / s->scales[top] *
-                                      cx_size(inverse[i]) * sizes[i % rows] / (s->end[j] - s->first[j]);
-        noise[s->first[j]] += ROUNDOFF * rate / (s->end[j] - s->first[j]);
+            sizes[rows + i / rows] += cx_size(inverse[i]) * sizes[i % rows];
+        for (int l = 0, e = j; l < n; l++, e += n) {
+            double error = l == j ? ROUNDOFF * rate : 0;
+            for (int i = 0; i < rows; i++)
+                error += cx_size(s->inverse[l * n + spec->top_state[i]]) / s->scales[spec->top_state[i]] *
+                         sizes[rows + i];
+            const int is_own = same_cluster(d, l, j);
+            noise[s->first[j]] += is_own ? error / (s->end[j] - s->first[j]) : 0;
+            leaks[e] = is_own ? 0 : error * cx_size(node_value(d->inverse_gaps + e, n * n, GAUSS_NODES / 2));
+        }
     }
     for (int j = 0; j < n; j++)
         noise[j] = noise[s->first[j]];
@@ -9741,10 +9753,10 @@ typedef struct {
     double *errors;              /* of each entry of W */
     vec_cx *means;               /* by column: the mean of L in its cluster, then that of S */
     double *drift, *inner_drift; /* by column: the error of its exponent at the end, and elsewhere */
-    double *noise;
-    double *shifts; /* by column: added to its phase by a blind run */
-    double room;    /* how much longer its coefficients would let it be */
-    double excess;  /* of the errors that a shorter interval would cure, over what is allowed */
+    double *noise, *leaks;       /* see estimate_rate_noise */
+    double *shifts;              /* by column: added to its phase by a blind run */
+    double room;                 /* how much longer its coefficients would let it be */
+    double excess;               /* of the errors that a shorter interval would cure, over what is allowed */
     cx *scratch;
 } adiabatic_interval;
 
@@ -9765,7 +9777,8 @@ static void interval_init(adiabatic_interval *a, const instance *model, arena *m
     a->ends[1] = TAKE_RAW(memory, cx, n * n);
     a->errors = TAKE_RAW(memory, double, n *n);
     a->means = TAKE_RAW(memory, vec_cx, 2 * n * NODE_GROUPS);
-    a->drift = TAKE_RAW(memory, double, n);
+    a->drift = TAKE_RAW(memory, double, 2 * n);
+    a->leaks = TAKE_RAW(memory, double, n *n);
     a->inner_drift = TAKE_RAW(memory, double, n);
     a->noise = TAKE_RAW(memory, double, n);
     a->shifts = TAKE(memory, double, n);
@@ -9792,7 +9805,7 @@ INLINE void judge_basis(adiabatic_interval *a, int n)
     for (int e = 0; e < n * n; e++)
         for (int l = 0; l < n; l++)
             a->errors[e] += greater(cx_size(a->ends[0][e - e % n + l]), cx_size(a->ends[1][e - e % n + l])) *
-                            d->changes[l * n + e % n] * d->stall;
+                            (d->changes[l * n + e % n] * d->stall + a->leaks[l * n + e % n]);
 }
 
 /* Splits L + S into the clusters' means and the blocks that are left, which go into `residual`. The rounding
@@ -9862,11 +9875,14 @@ INLINE void judging_kernel_inline(adiabatic_interval *a)
 }
 KERNEL(judging_kernel, adiabatic_interval)
 
-/* Returns whether the rounding of some rate that does not die away would spoil its phase. */
+/* Returns whether rounding would spoil the basis, or the phase of a rate that does not die away. */
 static int needs_refining(adiabatic_interval *a)
 {
     const int n = spec_of(a->model)->states;
-    estimate_rate_noise(&a->basis, a->scratch, a->drift, a->noise);
+    estimate_rate_noise(&a->basis, a->scratch, a->drift, a->noise, a->leaks);
+    for (int e = 0; e < n * n; e++)
+        if (a->leaks[e] > PHASE_SHARE * a->basis.accuracy)
+            return 1;
     for (int j = 0; j < n; j++)
         if (2 * a->noise[j] > PHASE_SHARE * a->basis.accuracy &&
             a->noise[j] * exp(lesser(0, node_value(a->basis.leading + j * (n + 1), n * n, 0).re *
@@ -9885,6 +9901,8 @@ static int refine_interval(adiabatic_interval *a)
         a->inner_drift[j] = a->noise[j];
         a->noise[j] = lesser(share, 1) * a->noise[j] + ROUNDOFF * a->clusters.widest;
     }
+    for (int e = 0; e < a->clusters.count * a->clusters.count; e++)
+        a->leaks[e] *= lesser(share, 1);
     return is_finite(share);
 }
 
@@ -14047,7 +14065,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 4c763a6a61c17731"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a cf8b31b391bec535"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

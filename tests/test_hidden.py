@@ -57,11 +57,11 @@ class Reflections(Test):
 
     def cases(self):
         for condition, edge, (lo, hi) in itertools.product(self.CONDITIONS, ("0", "1", "0.001"), ((-2, 9), (-7.3, 4))):
-            with mp.workdps(30):
-                text = (f"variable t in [{lo}, {hi}]\nunknowns f\nlet x = t - {edge}\nkinetic 1\n"
-                        f"equation f'' + (k^2 + if({condition}, {self.EARLY}, {self.LATE}))*f = 0\n")
-                yield self.spec(text), lo, mp.mpf(edge), hi
+            text = (f"variable t in [{lo}, {hi}]\nunknowns f\nlet x = t - {edge}\nkinetic 1\n"
+                    f"equation f'' + (k^2 + if({condition}, {self.EARLY}, {self.LATE}))*f = 0\n")
+            yield self.spec(text), lo, mp.mpf(edge), hi
 
+    @mp.workdps(30)
     def test_solve(self):
         early, late = self.frequencies()
         for spec, lo, edge, hi in self.cases():
@@ -114,6 +114,43 @@ class Cancellation(Test):
         point = solve(spec, 1, -1.548, [0], [1], [-1.7], status=None)[0]
         if not math.isnan(point.f[0].real):
             self.assert_near(point.f[0], math.sin(-0.152), TOLERANCE)
+
+    def with_setting(self, lines, equation):
+        """The spec, on [12, 14], and its options."""
+        table = self.folder / "table"
+        table.write_text("".join(f"{t / 4} {2 + math.sin(t / 40)}\n" for t in range(200)))
+        return (self.spec(f"variable t in [12, 14]\nunknowns f\n{lines}\nequation {equation}\n"),
+                ["--table", f"H={table}:1:2"] * ("function" in lines))
+
+    def waves(self, lines, one):
+        """Yields f = cos(1000) from solve, and f(13)/f(12) = exp(-+1000 i) from eval with its error."""
+        for equation in (f"{one}*f'' + k^2*f = 0", f"f'' + k^2*{one}*f = 0", f"f'' + ({one} - 1)*f' + k^2*f = 0",
+                         f"f'' + (k^2 + {one} - 1)*f = 0"):
+            spec, options = self.with_setting(lines, equation)
+            first, last = evaluate(spec, 1000, [12, 13], *options, status=None)
+            yield (solve(spec, 1000, 12, [1], [0], [13], *options, status=None)[0].f[0], last.f[0] / first.f[0],
+                   first.err + last.err)
+
+    def test_beside_a_background_or_a_table(self):
+        for lines, one in (("background b' = 1; initial b(12) = 12", f"({self.ONE} + b - t)"),
+                           ("function H", f"({self.ONE}*(sin(H)^2 + cos(H)^2))")):
+            for solved, ratio, _ in self.waves(lines, one):
+                self.assert_near(solved, math.cos(1000), TOLERANCE, 1)
+                self.assert_near(ratio.real, math.cos(1000), 1e-11, 1)
+
+    def test_among_backgrounds_or_tables(self):
+        """These digits are lost for good, so a status or a large err is right too."""
+        for lines, one in (("background b' = b; initial b(12) = exp(12)", "(1 + b - exp(t))"),
+                           ("function H", "((H'*exp(t) + 1)^2 - H'^2*exp(2*t) - 2*H'*exp(t))")):
+            for solved, ratio, error in self.waves(lines, one):
+                self.assertFalse(abs(solved - math.cos(1000)) > TOLERANCE, one)
+                self.assertFalse(abs(ratio.real - math.cos(1000)) > error, one)
+
+    def test_source_of_a_fast_system(self):
+        spec, _ = self.with_setting("", f"f' = -k*(f - {self.ONE})")
+        self.assert_near(solve(spec, 1e5, 12, [2], [0], [13.875])[0].f[0], 1, TOLERANCE)
+        spec, _ = self.with_setting("", f"f'' + k^2*f = k^2*{self.ONE}")
+        self.assert_near(solve(spec, 1e5, 12, [2], [0], [13.875])[0].f[0], 1 + math.cos(187500), TOLERANCE, 1)
 
     def test_point_near_the_start_of_a_long_interval(self):
         spec = self.spec("variable t in [0, 1]\nequation f'' + 1e18*f = 0\n")

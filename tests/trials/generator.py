@@ -7,7 +7,7 @@ import numpy as np
 
 from . import backgrounds, coefficients, fast, systems  # noqa: F401 (they register their families)
 from .draws import Draw
-from .expression import K, T, substitution
+from .expression import K, T, substitution, written
 from .families import FAMILIES, GENERAL_FAMILIES
 from .functions import Functions
 from .oscillators import VACUUM_FAMILIES
@@ -109,9 +109,21 @@ def family_of(seed):
     return choose_family(Draw(seed), seed).__name__
 
 
-def general_problem(draw, family):
+def with_cancellation(draw, system):
+    """Sometimes multiplies one coefficient by a 1 whose terms cancel by up to 12 digits."""
+    places = [(name, index) for name in (*MATRICES, "source") if getattr(system, name) is not None
+              for index, entry in np.ndenumerate(getattr(system, name)) if not entry.equals(0)]
+    if not draw.chance(0.15):
+        return system
+    (name, index), x = draw.choice(places), draw.number(1, 13) + 1 / (1 + T**2)
+    entries = getattr(system, name).copy()
+    entries[index] *= written("(cosh({0})^2 - sinh({0})^2)", 1, x)
+    return replace(system, **{name: entries})
+
+
+def general_problem(draw, family, seed):
     sketch = family(draw)
-    system = sketch.system
+    system = with_cancellation(Draw(f"cancellation {seed}"), sketch.system)
     if sketch.k:
         system = with_outputs(draw, system)
     if draw.chance(0.3):
@@ -153,7 +165,7 @@ def generate(seed):
     if seed >= VACUUM:
         return family.__name__, vacuum_problem(draw, family)
     if seed >= GENERAL:
-        return family.__name__, general_problem(draw, family)
+        return family.__name__, general_problem(draw, family, seed)
     sketch = family(draw)
     system, unit, units = in_units(draw, sketch.system)
     scale, shift = placement(draw)

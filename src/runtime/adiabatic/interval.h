@@ -22,10 +22,10 @@ typedef struct {
     double *errors;              /* of each entry of W */
     vec_cx *means;               /* by column: the mean of L in its cluster, then that of S */
     double *drift, *inner_drift; /* by column: the error of its exponent at the end, and elsewhere */
-    double *noise;
-    double *shifts; /* by column: added to its phase by a blind run */
-    double room;    /* how much longer its coefficients would let it be */
-    double excess;  /* of the errors that a shorter interval would cure, over what is allowed */
+    double *noise, *leaks;       /* see estimate_rate_noise */
+    double *shifts;              /* by column: added to its phase by a blind run */
+    double room;                 /* how much longer its coefficients would let it be */
+    double excess;               /* of the errors that a shorter interval would cure, over what is allowed */
     cx *scratch;
 } adiabatic_interval;
 
@@ -46,7 +46,8 @@ static void interval_init(adiabatic_interval *a, const instance *model, arena *m
     a->ends[1] = TAKE_RAW(memory, cx, n * n);
     a->errors = TAKE_RAW(memory, double, n *n);
     a->means = TAKE_RAW(memory, vec_cx, 2 * n * NODE_GROUPS);
-    a->drift = TAKE_RAW(memory, double, n);
+    a->drift = TAKE_RAW(memory, double, 2 * n);
+    a->leaks = TAKE_RAW(memory, double, n *n);
     a->inner_drift = TAKE_RAW(memory, double, n);
     a->noise = TAKE_RAW(memory, double, n);
     a->shifts = TAKE(memory, double, n);
@@ -73,7 +74,7 @@ INLINE void judge_basis(adiabatic_interval *a, int n)
     for (int e = 0; e < n * n; e++)
         for (int l = 0; l < n; l++)
             a->errors[e] += greater(cx_size(a->ends[0][e - e % n + l]), cx_size(a->ends[1][e - e % n + l])) *
-                            d->changes[l * n + e % n] * d->stall;
+                            (d->changes[l * n + e % n] * d->stall + a->leaks[l * n + e % n]);
 }
 
 /* Splits L + S into the clusters' means and the blocks that are left, which go into `residual`. The rounding
@@ -143,11 +144,14 @@ INLINE void judging_kernel_inline(adiabatic_interval *a)
 }
 KERNEL(judging_kernel, adiabatic_interval)
 
-/* Returns whether the rounding of some rate that does not die away would spoil its phase. */
+/* Returns whether rounding would spoil the basis, or the phase of a rate that does not die away. */
 static int needs_refining(adiabatic_interval *a)
 {
     const int n = spec_of(a->model)->states;
-    estimate_rate_noise(&a->basis, a->scratch, a->drift, a->noise);
+    estimate_rate_noise(&a->basis, a->scratch, a->drift, a->noise, a->leaks);
+    for (int e = 0; e < n * n; e++)
+        if (a->leaks[e] > PHASE_SHARE * a->basis.accuracy)
+            return 1;
     for (int j = 0; j < n; j++)
         if (2 * a->noise[j] > PHASE_SHARE * a->basis.accuracy &&
             a->noise[j] * exp(lesser(0, node_value(a->basis.leading + j * (n + 1), n * n, 0).re *
@@ -166,6 +170,8 @@ static int refine_interval(adiabatic_interval *a)
         a->inner_drift[j] = a->noise[j];
         a->noise[j] = lesser(share, 1) * a->noise[j] + ROUNDOFF * a->clusters.widest;
     }
+    for (int e = 0; e < a->clusters.count * a->clusters.count; e++)
+        a->leaks[e] *= lesser(share, 1);
     return is_finite(share);
 }
 

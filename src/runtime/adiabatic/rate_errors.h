@@ -1,20 +1,22 @@
 /* The rounding errors of the rates. An error of 1e-16 in M shifts a phase of 1e8 radians by 1e-8, and a stiff
-   term leaves as much in the slow rates that it cancels from. Where that is too much, M T - T L is found in
-   double-double at each node and added to the coupling E, which makes L + E right to the square of rounding.
- */
+   term leaves as much in the slow rates that it cancels from. Between two clusters, as in a source, an error
+   turns the basis instead. Where that is too much, M T - T L is found in double-double at each node and added
+   to the coupling E, which makes L + E right to the square of rounding. */
 #ifndef FSNC_RATE_ERRORS_H
 #define FSNC_RATE_ERRORS_H
 #include "runtime/adiabatic/decoupling.h"
 
-/* By column of the basis: the error of its rate. `inverse` is E^-1 at the centre, and `sizes` is scratch. */
-static void estimate_rate_noise(const decoupling *d, const cx *inverse, double *sizes, double *noise)
+/* By column of the basis: the error of its rate; and in `leaks`, how much of each other column it may have
+   taken up. `inverse` is E^-1 at the centre, and `sizes` is scratch for two numbers an equation. */
+static void estimate_rate_noise(const decoupling *d, const cx *inverse, double *sizes, double *noise,
+                                double *leaks)
 {
     const description *spec = spec_of(d->at->model);
     const splitting *s = d->clusters;
     const int n = spec->states, rows = spec->dim;
     memset(noise, 0, sizeof(double) * n);
     for (int j = 0; j < n; j++) {
-        memset(sizes, 0, sizeof(double) * rows);
+        memset(sizes, 0, sizeof(double) * 2 * rows);
         const double rate = cx_size(node_value(d->leading + j * (n + 1), n * n, GAUSS_NODES / 2));
         for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
             const entry *e = &spec->entries[i];
@@ -27,10 +29,16 @@ static void estimate_rate_noise(const decoupling *d, const cx *inverse, double *
                 fabs(entry_weight(d->k, e->k_power, d->at->half, 2 - e->derivative, v->exponent - exponent));
         }
         for (int i = 0; i < rows * rows; i++)
-            for (int l = s->first[j], top = spec->top_state[i / rows]; l < s->end[j]; l++)
-                noise[s->first[j]] += cx_size(s->inverse[l * n + top]) / s->scales[top] *
-                                      cx_size(inverse[i]) * sizes[i % rows] / (s->end[j] - s->first[j]);
-        noise[s->first[j]] += ROUNDOFF * rate / (s->end[j] - s->first[j]);
+            sizes[rows + i / rows] += cx_size(inverse[i]) * sizes[i % rows];
+        for (int l = 0, e = j; l < n; l++, e += n) {
+            double error = l == j ? ROUNDOFF * rate : 0;
+            for (int i = 0; i < rows; i++)
+                error += cx_size(s->inverse[l * n + spec->top_state[i]]) / s->scales[spec->top_state[i]] *
+                         sizes[rows + i];
+            const int is_own = same_cluster(d, l, j);
+            noise[s->first[j]] += is_own ? error / (s->end[j] - s->first[j]) : 0;
+            leaks[e] = is_own ? 0 : error * cx_size(node_value(d->inverse_gaps + e, n * n, GAUSS_NODES / 2));
+        }
     }
     for (int j = 0; j < n; j++)
         noise[j] = noise[s->first[j]];

@@ -209,19 +209,22 @@ static int is_lost_in_rounding(const arithmetic *at, double k)
     return is_suspect && expansion_error(at, k, 1, 0) > LOST_EQUATION;
 }
 
-/* For tables, which need every coefficient to rounding: in double-double if some of them cancel. Returns the
-   error of truncation, as expansion_error does; infinite if even that loses digits of an equation. */
+/* For tables, which need every coefficient to rounding: in double-double if some of them cancel. That cannot
+   improve a background or a table, so with those it waits for a loss that shows in a whole row, and the
+   caller must count what is left. Returns the error of truncation, as expansion_error does; infinite if
+   equations that are exact still lose digits. */
 static double expand_fully(arithmetic *at, double centre, double half, int terms, double k, double share)
 {
     expand(at, wide_of(centre), half, terms, 0);
     const description *spec = spec_of(at->model);
+    const int is_exact = !spec->background_count && !spec->table_count;
     const double truncation = covers_interval(at) ? expansion_error(at, k, share, 1) : INFINITY;
     const double tolerable = TOLERABLE_CANCELLATION * DBL_EPSILON;
-    if (!(truncation <= DBL_EPSILON) || spec->background_count || spec->table_count ||
-        !(expansion_error(at, k, share, 0) > tolerable))
+    if (!(truncation <= DBL_EPSILON) || !(expansion_error(at, k, is_exact ? share : 1, 0) > tolerable))
         return truncation;
     expand(at, wide_of(centre), half, terms, terms);
-    return at->source == &spec->equations && expansion_error(at, k, 1, 0) > tolerable ? INFINITY : truncation;
+    const int must_hold = is_exact && at->source == &spec->equations;
+    return must_hold && expansion_error(at, k, 1, 0) > tolerable ? INFINITY : truncation;
 }
 
 #endif

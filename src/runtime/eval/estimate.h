@@ -3,6 +3,9 @@
 #ifndef FSNC_ESTIMATE_H
 #define FSNC_ESTIMATE_H
 #include "runtime/series/lookup.h"
+#if WITH_FUNCTIONS
+#include "runtime/series/coefficient_noise.h"
+#endif
 
 /* The error of the exponent itself, from rounding. */
 static double phase_rounding(const branch *b, const piece *p, double k, const place *at)
@@ -10,6 +13,9 @@ static double phase_rounding(const branch *b, const piece *p, double k, const pl
     double lead = fabs(k) * (fabs(p->lead.re.hi) + TURN * fabs(p->lead.im.hi));
     double local_part = fabs(k * (at->tau - at->within->pivot)) * cx_size(p->frequency);
     return ((b->is_constant ? CONSTANT_PHASE_ERROR : DBL_EPSILON) + p->splitting) * lead +
+#if WITH_FUNCTIONS
+           inherited_noise(p, k) +
+#endif
            (p->is_constant ? CONSTANT_PHASE_ERROR : p->phase_noise) * local_part;
 }
 

@@ -23,6 +23,8 @@ INLINE int check_mode(const instance *model, int mode, int order)
 
 INLINE int is_wavenumber(double k) { return k > 0 && k <= DBL_MAX; }
 
+INLINE int may_cancel(const description *spec) { return spec->outputs.results || !spec->is_rational; }
+
 /* What the errors of its coefficients bring to an output, for unknowns of about 1. */
 static double cancelled_in_output(const description *spec, const panel *on, const piece *p, int row, double k)
 {
@@ -36,8 +38,9 @@ static double cancelled_in_output(const description *spec, const panel *on, cons
     return sum;
 }
 
-/* An output's coefficient can be huge on a panel, and nearly zero at a point of it. */
-static int outputs_hold(const region *r, const mode_address *mode, double k, const place *at)
+/* An output's coefficient can be huge on a panel, and nearly zero at a point of it. Those of the equations
+   can be noise. */
+static int coefficients_hold(const region *r, const mode_address *mode, double k, const place *at)
 {
     const description *spec = spec_of(r->model);
     const branch *b = &r->branches[mode->branch];
@@ -45,6 +48,9 @@ static int outputs_hold(const region *r, const mode_address *mode, double k, con
     const int last = int_min(spec->order, 2);
     k_powers weights;
     int hold = 1;
+#if WITH_FUNCTIONS
+    hold = inherited_noise(p, k) < LARGEST_PHASE_ERROR;
+#endif
     k_powers_set(&weights, spec, p, k, last);
     for (int series = value_series(b, spec->dim, 0); series < value_series(b, spec->size, 0); series++) {
         const int row = (series - value_series(b, 0, 0)) / b->width;
@@ -61,7 +67,7 @@ static int evaluate_checked(const region *r, const mode_address *mode, int order
 {
     place at;
     int status = locate(r, tau, &at);
-    if (status || (spec_of(r->model)->outputs.results && !outputs_hold(r, mode, k, &at)))
+    if (status || (may_cancel(spec_of(r->model)) && !coefficients_hold(r, mode, k, &at)))
         return status ? status : (int)OUT_OF_PRECISION;
 #if WITH_REDUCED
     if (is_reduced(&r->branches[mode->branch]))
@@ -98,15 +104,17 @@ static int evaluate_tile(grid_job *tile, int mode)
     const instance *model = tile->tables->model;
     int suits = tile->order != BEST_TRUNCATION && !is_reduced(&tile->tables->branches[tile->mode->branch]),
         worst = SUCCESS;
-    double most_k = 0;
+    double least_k = INFINITY, most_k = 0;
     for (int i = 0; i < tile->k_count; i++) {
         suits &= is_wavenumber(tile->k[i]);
+        least_k = lesser(least_k, tile->k[i]);
         most_k = greater(most_k, tile->k[i]);
     }
-    for (int j = 0; j < tile->point_count && suits && spec_of(model)->outputs.results; j++) {
+    for (int j = 0; j < tile->point_count && suits && may_cancel(spec_of(model)); j++) {
         place at;
-        suits =
-            locate(tile->tables, tile->tau[j], &at) || outputs_hold(tile->tables, tile->mode, most_k, &at);
+        suits = locate(tile->tables, tile->tau[j], &at) ||
+                (coefficients_hold(tile->tables, tile->mode, most_k, &at) &&
+                 (spec_of(model)->is_rational || coefficients_hold(tile->tables, tile->mode, least_k, &at)));
     }
     if (suits)
         return evaluate_in_lanes(tile);

@@ -39,6 +39,8 @@
 #define LOST_CONSTANT 1e5
 /* Errors are followed to first order, which fails for an equation with this share of rounding. */
 #define LOST_EQUATION 0.01
+/* A jump counts a quarter of each panel's error as drift, but all that noisy coefficients do is drift. */
+#define NOISY_COEFFICIENT_MARGIN 4.0
 /* A panel whose series is this much worse than at the start of a jump may mix the modes. */
 #define FEATURE_CONTRAST 30.0
 
@@ -286,9 +288,6 @@ enum { ENDLESS_BACKGROUND_STEPS = 5000, MOST_BACKGROUND_STEPS = 200000 };
 /* Relative steps for its Jacobian, which only carries errors; and the largest error that is given out. */
 #define JACOBIAN_STEP 1e-7
 #define LARGEST_BACKGROUND_ERROR 1e-9
-/* An error of the friction acts once on a panel, and one of the frequency once for each of about so many
- * radians. */
-#define TYPICAL_PANEL_PHASE 30.0
 
 /* Tables. Leading terms are held to this share of their size, and each later order to twice the one before.
    A term beyond those that eval offers is small wherever the series is of use. */

@@ -106,20 +106,28 @@ static void add_outputs(observer *o, output_queue *q, double tau, const cx *seco
 }
 
 #if WITH_FIRST_ORDER
-/* The slope of an unknown of first order comes from the equations, whose terms may cancel between rows. */
+/* The slope of an unknown of first order comes from the equations, whose terms may cancel, within a
+   coefficient or between rows. */
 static void count_cancelled_rows(observer *o, output_queue *q, const cx *state)
 {
     const description *spec = spec_of(q->of->model);
     const int d = spec->dim, n = spec->states;
     cx *roundings = o->changes; /* by unknown and equation */
-    gather_rows(&q->system, &q->equations, q->of->k, 0, 0);
-    set_identity(roundings, d);
-    for (int row = 0; row < d; row++) {
-        double terms = 0;
-        for (int j = 0; j < n; j++)
-            terms += cx_size(q->system.rest[row * n + j]) * cx_size(state[j]);
-        roundings[row * (d + 1)].re = DBL_EPSILON * terms;
+    memset(roundings, 0, sizeof(cx) * d * d);
+    for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
+        const entry *e = &spec->entries[i];
+        value c = q->equations.results[i];
+        const int slot = slot_of(spec, e);
+        cx factor = slot < n ? state[slot] : cx_of(0, 0);
+        if (slot >= n)
+            multiply(&factor, q->system.matrix + spec->top_state[e->column] * n, state, 1, n, 1);
+        exponent = row_exponent(&q->equations, i, exponent);
+        roundings[e->row * (d + 1)].re +=
+            (c->rounding + (slot < n ? DBL_EPSILON * fabs(taylor_at(c, 0)) : 0)) * cx_size(factor) *
+            fabs(entry_weight(q->of->k, e->k_power, q->system.unit, 2 - e->derivative,
+                              c->exponent - exponent));
     }
+    gather_rows(&q->system, &q->equations, q->of->k, 0, 0);
     divide_left(q->system.leading, d, roundings, d);
     for (int u = 0; u < unknown_count(spec); u++)
         if (order_of(spec, u) == 1)

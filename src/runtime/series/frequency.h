@@ -7,6 +7,9 @@
 #include "runtime/arithmetic/linear.h"
 #include "runtime/coefficients/expansion.h"
 #include "runtime/series/lookup.h"
+#if WITH_FUNCTIONS
+#include "runtime/series/coefficient_noise.h"
+#endif
 
 typedef struct {
     arithmetic equations;
@@ -143,40 +146,17 @@ static term_run *exponent_run(const piece *p, int power, int part)
     return NULL;
 }
 
-#if WITH_BACKGROUND
-/* The relative error that the background brings to omega_0. That of the other coefficients counts as well
-   where it is not small, since then the background is unstable. */
-static double background_noise(rayleigh *r, const panel *on)
-{
-    const description *spec = spec_of(r->equations.model);
-    double of_frequency = 0, of_rest = 0;
-    expand_at_point(&r->equations, wide_of(on->centre + ANY_POINT * on->half));
-    for (int i = 0; i < spec->equations.results; i++) {
-        const entry *e = &spec->entries[i];
-        value c = r->equations.results[i];
-        double size = DBL_MIN;
-        for (int j = 0; j < spec->equations.results; j++)
-            if (spec->entries[j].row == e->row && (spec->entries[j].k_power == 2) == (e->k_power == 2))
-                size += r->equations.results[j]->size *
-                        entry_weight(1, 0, on->half, e->derivative - spec->entries[j].derivative,
-                                     r->equations.results[j]->exponent - c->exponent);
-        double *worst = e->k_power == 2 || e->derivative == 2 ? &of_frequency : &of_rest;
-        *worst = greater(*worst, c->rounding / (e->derivative == 2 && spec->dim == 1 ? c->size : size));
-    }
-    return of_frequency / 2 +
-           (of_rest > TOLERABLE_CANCELLATION * DBL_EPSILON ? of_rest / TYPICAL_PANEL_PHASE : 0);
-}
-#endif
-
 /* Moves omega_0 out of a new panel's polynomials and into double-double, if it is a constant there. */
 static void examine_frequency(rayleigh *r, const region *within, const panel *on, int index)
 {
     piece *p = &on->pieces[index];
     wide_cx probes[2];
     p->lead_change = widened(cx_scale(p->change[0], p->sigma));
-#if WITH_BACKGROUND
-    if (spec_of(within->model)->background_count)
-        p->splitting = background_noise(r, on);
+#if WITH_FUNCTIONS
+    if (!spec_of(within->model)->is_rational) {
+        expand_at_point(&r->equations, wide_of(on->centre + ANY_POINT * on->half));
+        p->splitting = relative_noise(&r->equations, OF_FREQUENCY, p->sigma, on->half);
+    }
 #endif
     if (!p->is_constant && within->branches[index].multiplicity == 1)
         return;

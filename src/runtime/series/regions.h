@@ -123,6 +123,11 @@ static void extend_region(region *r, int side)
     for (int i = 0; i < r->branch_count; i++)
         if (!r->branches[i].is_zero)
             examine_frequency(&b->frequencies, r, s->newest, i);
+#if WITH_FUNCTIONS
+    const piece *inner = b->outermost[side]->pieces;
+    for (int i = 0; i < r->branch_count && s->programs[0]; i++)
+        inherit_noise(&s->newest->pieces[i], inner ? inner + i : NULL, s->newest->half);
+#endif
     s->newest->neighbours[!side] = b->outermost[side];
     PUBLISH(b->outermost[side]->neighbours[side], s->newest);
     b->outermost[side] = s->newest;

@@ -49,7 +49,7 @@ typedef struct {
     cx frequency;       /* omega_0 at the centre */
     double phase_noise; /* the relative error of omega_0 */
     double splitting; /* the relative error that no refinement removes: the gap between frequencies that count
-                         as one, or the error of a background */
+                         as one, or that of the coefficients */
     int is_constant;  /* omega_0 is a constant, and is left out of the exponent's polynomials */
     wide_cx constant; /* that constant */
     wide turns;       /* its imaginary part, in turns */
@@ -62,6 +62,9 @@ typedef struct {
     double motion[3];   /* the size of a reduced system's matrix over the panel, by power */
     double *reflection; /* by order: how much the edges since the reference point mix the modes; NULL if none
                            has */
+#if WITH_FUNCTIONS
+    double noise[3]; /* of the exponent since the reference point; see coefficient_noise.h */
+#endif
     struct tabled_flow *reduced; /* NULL until it is needed */
 } piece;
 

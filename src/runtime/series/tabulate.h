@@ -3,6 +3,9 @@
 #ifndef FSNC_TABULATE_H
 #define FSNC_TABULATE_H
 #include "runtime/series/truncation_error.h"
+#if WITH_FUNCTIONS
+#include "runtime/series/coefficient_noise.h"
+#endif
 
 static int function_count(const description *spec, const branch *b)
 {
@@ -212,6 +215,10 @@ static double attempt_panel(void *context, const interval *where, int direction)
     s->newest = TAKE_RAW(memory, panel, 1);
     if (memory->failed)
         return -1;
+#if WITH_FUNCTIONS
+    for (int b = 0; b < r->branch_count && s->programs[0]; b++)
+        count_coefficient_noise(&kept.pieces[b], &r->branches[b], s->programs[0]);
+#endif
     *s->newest = kept;
     if (s->keep)
         s->keep(s, direction);
