@@ -108,12 +108,13 @@ static void add_outputs(observer *o, output_queue *q, double tau, const cx *seco
 #if WITH_FIRST_ORDER
 /* The slope of an unknown of first order comes from the equations, whose terms may cancel, within a
    coefficient or between rows. */
-static void count_cancelled_rows(observer *o, output_queue *q, const cx *state)
+static void count_cancelled_rows(observer *o, output_queue *q, double tau, const cx *state)
 {
     const description *spec = spec_of(q->of->model);
     const int d = spec->dim, n = spec->states;
     cx *roundings = o->changes; /* by unknown and equation */
     memset(roundings, 0, sizeof(cx) * d * d);
+    expand(&q->equations, wide_of(tau), 0, 1, 0); /* without the roundings of a slope */
     for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
         const entry *e = &spec->entries[i];
         value c = q->equations.results[i];
@@ -169,7 +170,7 @@ static void observe_state(observer *o, output_queue *q, double tau, const cx *st
         count_output_roundings(q, o->lost.roundings);
 #if WITH_FIRST_ORDER
     if (n < 2 * spec->dim)
-        count_cancelled_rows(o, q, state);
+        count_cancelled_rows(o, q, tau, state);
 #endif
     multiply(o->carried, o->rows, transfer, 2 * spec->size, n, n);
     uncertainty_of(&q->of->errors, o->carried, 2 * spec->size, q->errors);
