@@ -1150,7 +1150,7 @@ typedef struct {
     int failed;
 } arena;
 
-enum { ARENA_ALIGNMENT = 32, ARENA_FIRST_CHUNK = 32768, ARENA_LARGEST_CHUNK = 1 << 24 };
+enum { ARENA_ALIGNMENT = 64, ARENA_FIRST_CHUNK = 32768, ARENA_LARGEST_CHUNK = 1 << 24 };
 
 /* Not cleared. */
 static void *arena_bytes(arena *memory, size_t count, size_t size)
@@ -1303,9 +1303,6 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define CELL_SHARE 0.37
 #define CELL_PHASE 3.0
 #define CELL_GROWTH 16.0
-/* An adiabatic interval has nothing to gain over a cell of this growth, unless growth has halved it often. */
-#define QUIET_GROWTH 6.0
-#define QUIET_HALVINGS 2
 /* Its series in x are cut where they reach this share of their sum, and their rounding is the second. Taking
    coefficients from a parent, or interpolating in k, may cost at most the third times that. */
 #define CELL_TRUNCATION 1e-16
@@ -1377,15 +1374,11 @@ typedef struct {
     int is_interrupted; /* calls give up while another thread keeps this set */
     double *parameters;
     extent range; /* as in the description, less what the tables and the background do not cover */
-    table_fit *fits;
-    struct background_piece *history; /* the background's solution, ascending */
-    int history_length;
     int *roots;          /* as in the description, less the poles of entries that are zero */
     int has_linear_term; /* in k */
     int uses_closed_forms;
     const void *formulas;             /* the modes, in a file that jumps by formulas */
     struct transfer_store *transfers; /* NULL if there are none to share */
-    struct stretch_store *stretches;  /* likewise, for the vacuum */
     double fault_point;               /* where a status of open arose */
 } instance;
 
@@ -1699,12 +1692,6 @@ static void expand(arithmetic *at, wide centre, double half, int terms, int prec
         run_program(at, centre, half, terms, precise);
 }
 
-/* How far an expansion about tau can reach, as far as that is known without making it. */
-INLINE double history_reach(const instance *model, double tau, double direction)
-{
-    return (void)model, (void)tau, (void)direction, INFINITY;
-}
-
 static inline void expand_at_point(arithmetic *at, wide tau) { expand(at, tau, 0, 1, 1); }
 
 static int has_converged(const arithmetic *at)
@@ -1866,8 +1853,6 @@ typedef struct transfer_cell {
     double centre, half;
     int is_usable, has_edge, is_beside_edge; /* an edge that seems to be on an end may be inside a child */
     int is_below_edge;                       /* an ancestor has one */
-    int halvings;                            /* since its coefficients first converged */
-    int is_quiet;                            /* nothing oscillates or grows much on it at k = 0 */
     /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
      * side: */
     double unit, rounding;
@@ -2807,7 +2792,7 @@ typedef struct {
     double *errors;
     double *envelope,
         *last_bounds;    /* by component: the least size that the errors of a stretch allow; and of its end */
-    int has_last_bounds; /* the same interval has just delivered such a stretch */
+    int has_last_bounds; /* the same propagator has just delivered such a stretch */
 
     double excess;     /* the worst error of a point that failed, over its bound */
     double own_excess; /* likewise of any component, if it were held to its own size */
@@ -2841,8 +2826,9 @@ INLINE const output_point *pending(const output_queue *q, ptrdiff_t ahead)
 static inline ptrdiff_t points_up_to(const output_queue *q, double tau)
 {
     ptrdiff_t count = 0;
-    while (count < q->left && (pending(q, count)->tau - tau) * q->of->direction <= 0)
-        count++;
+    for (ptrdiff_t step = 64; step; step /= 8)
+        while (count + step <= q->left && (pending(q, count + step - 1)->tau - tau) * q->of->direction <= 0)
+            count += step;
     return count;
 }
 
@@ -3229,23 +3215,22 @@ SHORTCUT_TARGET static int quick_points(const formula_jump *s, output_queue *q, 
 {
     const formula_mode *mode = s->modes;
     const double k = s->of->k, e = 1 / k;
-    const cx of_re = cx_add(s->amplitudes[0], s->amplitudes[1]),
-             of_im = cx_mul(cx_of(0, 1), cx_sub(s->amplitudes[0], s->amplitudes[1]));
+    const cx of_re = cx_scale(cx_add(s->amplitudes[0], s->amplitudes[1]), q->scale),
+             of_im = cx_mul(cx_of(0, q->scale), cx_sub(s->amplitudes[0], s->amplitudes[1]));
     const double entry_turns = reduced_angle(s->entry[0].turns) / TURN;
-    formula_point at;
-    memset(&at, 0, sizeof at);
+    formula_row rates[FORMULA_ROWS] = {{0}};
     double growth[POINTS_TOGETHER + LANES] = {0}, turns[POINTS_TOGETHER + LANES] = {0};
     cx factors[POINTS_TOGETHER][2];
     for (ptrdiff_t i = 0; i < count; i++) {
         const double tau = pending(q, first + i)->tau;
-        INLINE_TERMS(mode, tau, order, at.terms);
         if (q->df)
-            mode->slopes(mode->params, tau, order, at.slopes + FORMULA_LIFT);
-        double sums[SIZE_OF + 1][2] = {{0}},
-                              slopes[SIZE_OF + 1][2] = {{0, k * at.slopes[FORMULA_LIFT][TIMES_Y]}};
-        SUM_TERMS(double, sums, at.terms);
-        SUM_TERMS(double, slopes, at.slopes);
-        const cx exponent = quick_exponent(mode, k, tau, at.terms, sums[0]);
+            mode->slopes(mode->params, tau, order, rates + FORMULA_LIFT);
+        formula_row terms[FORMULA_ROWS] = {{0}}; /* these stay in registers */
+        INLINE_TERMS(mode, tau, order, terms);
+        double sums[SIZE_OF + 1][2] = {{0}}, slopes[SIZE_OF + 1][2] = {{0, k * rates[FORMULA_LIFT][TIMES_Y]}};
+        SUM_TERMS(double, sums, terms);
+        SUM_TERMS(double, slopes, rates);
+        const cx exponent = quick_exponent(mode, k, tau, terms, sums[0]);
         growth[i] = exponent.re - s->entry[0].growth;
         turns[i] = exponent.im - entry_turns;
         factors[i][0] = with_y(sums[1], mode->y);
@@ -3256,9 +3241,9 @@ SHORTCUT_TARGET static int quick_points(const formula_jump *s, output_queue *q, 
         vec_store(growth + i, wave.re);
         vec_store(turns + i, wave.im);
     }
-    for (ptrdiff_t i = 0; i < count; i++)
-        for (int level = 0; level < (q->df ? 2 : 1); level++) {
-            const cx z = cx_scale(cx_mul(factors[i][level], cx_of(growth[i], turns[i])), q->scale);
+    for (int level = 0; level < (q->df ? 2 : 1); level++)
+        for (ptrdiff_t i = 0; i < count; i++) {
+            const cx z = cx_mul(factors[i][level], cx_of(growth[i], turns[i]));
             double *to = (level ? q->df : q->f) + 2 * pending(q, first + i)->index;
             to[0] = of_re.re * z.re + of_im.re * z.im;
             to[1] = of_re.im * z.re + of_im.im * z.im;
@@ -3346,10 +3331,10 @@ INLINE int k_lane_count(void) { return shortcuts_work() ? MOST_K_LANES : (int)LA
 #define WIDE_TARGET FUSED_FOR("avx2,fma,avx512f")
 INLINE int k_lane_count(void) { return __builtin_cpu_supports("avx512f") ? MOST_K_LANES : (int)LANES; }
 #endif
-/* K_KERNEL(f, T) makes f(T *, width) of the inlined f_inline(T *, width). */
-#define K_KERNEL(name, job_type)                                                                             \
+/* The forms for four lanes are made by `maker`, which is KERNEL or SHORTCUT. */
+#define K_FORMS(maker, name, job_type)                                                                       \
     INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
-    KERNEL(name##_four, job_type)                                                                            \
+    maker(name##_four, job_type)                                                                             \
     WIDE_TARGET static void name##_eight(job_type job[]) { name##_inline(job, MOST_K_LANES); }               \
     static void name(job_type job[], int width) { (width == LANES ? name##_four : name##_eight)(job); }
 #define IF_WIDE(v, statement)                                                                                \
@@ -3360,12 +3345,14 @@ INLINE int k_lane_count(void) { return __builtin_cpu_supports("avx512f") ? MOST_
 #else
 typedef double eight_values[1];
 INLINE int k_lane_count(void) { return LANES; }
-#define K_KERNEL(name, job_type)                                                                             \
+#define K_FORMS(maker, name, job_type)                                                                       \
     INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
-    KERNEL(name##_four, job_type)                                                                            \
+    maker(name##_four, job_type)                                                                             \
     static void name(job_type job[], int width) { (void)width, name##_four(job); }
 #define IF_WIDE(v, statement) (void)0
 #endif
+/* These make f(T *, width) of the inlined f_inline(T *, width). */
+#define K_KERNEL(name, job_type) K_FORMS(KERNEL, name, job_type)
 
 typedef struct {
     int width;
@@ -3422,6 +3409,9 @@ INLINE kvec k_abs(kvec a)
     IF_WIDE(a, a.eight = (eight_values)((eight_bits)a.eight & ~(uint64_t)0 >> 1));
     return a;
 }
+
+/* To rounding; NaN if either is not finite. */
+INLINE kvec k_greater(kvec a, kvec b) { return k_scale(k_add(k_add(a, b), k_abs(k_sub(a, b))), 0.5); }
 
 /* `then` in the lanes where the sign of `test` is negative, and `otherwise` in the rest. */
 INLINE kvec k_if_negative(kvec test, kvec then, kvec otherwise)
@@ -4154,7 +4144,7 @@ static void observe_step(void *self, output_queue *q, double tau)
 
 /* The solution's polynomials and their derivatives, by Horner's rule. Their rounding is no more than a plain
  * step's. */
-static int write_from_step(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
+SHORTCUT_TARGET static int write_from_step(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
 {
     taylor_stepper *s = (taylor_stepper *)self;
     const taylor_method *m = &s->method;
@@ -4162,18 +4152,19 @@ static int write_from_step(void *self, output_queue *q, ptrdiff_t first, ptrdiff
     if (s->precise.count)
         return NOT_WRITTEN;
     for (ptrdiff_t i = first; i < first + count; i++) {
-        const double tau = pending(q, i)->tau, x = (tau - s->start) / s->unit;
+        const double tau = pending(q, i)->tau;
+        const vec x = splat((tau - s->start) / s->unit);
         for (int row = 0; row < unknown_count(spec); row++) {
-            cx sum = cx_of(0, 0), slope = sum, second = sum;
+            vec sum = splat(0), slope = sum, second = sum; /* the first two lanes are the solution */
             for (int t = m->terms; t >= 0; t--) {
-                const double *z = method_term(m, t, row);
-                second = spec->size > unknown_count(spec) ? cx_add(cx_scale(second, x), slope) : second;
-                slope = cx_add(cx_scale(slope, x), sum);
-                sum = cx_add(cx_scale(sum, x), cx_of(z[0], z[1]));
+                second = spec->size > unknown_count(spec) ? vec_fma(second, x, slope) : second;
+                slope = vec_fma(slope, x, sum);
+                sum = vec_fma(sum, x, vec_load(method_term(m, t, row)));
             }
-            q->values[row] = sum;
-            q->values[spec->size + row] = cx_scale(slope, 1 / s->unit);
-            s->state[row] = cx_scale(cx_scale(second, 2 / s->unit), 1 / s->unit);
+            q->values[row] = cx_of(LANE(sum, 0), LANE(sum, 1));
+            q->values[spec->size + row] = cx_scale(cx_of(LANE(slope, 0), LANE(slope, 1)), 1 / s->unit);
+            s->state[row] =
+                cx_scale(cx_scale(cx_of(LANE(second, 0), LANE(second, 1)), 2 / s->unit), 1 / s->unit);
         }
         write_point(q, pending(q, i)->index);
     }
@@ -4183,7 +4174,7 @@ static int write_from_step(void *self, output_queue *q, ptrdiff_t first, ptrdiff
 static int stepper_carry(void *self, trajectory *t, output_queue *q)
 {
     taylor_stepper *s = (taylor_stepper *)self;
-    const dense_output points = {s, observe_step, write_from_step};
+    const dense_output points = {s, observe_step, shortcuts_work() ? write_from_step : NULL};
     double end;
     s->of = t;
     int status = prepare_step(s, t, &end);
@@ -5053,28 +5044,40 @@ INLINE void list_weights(const lane_taylor *l, int width)
     }
 }
 
-/* Term t of one row for up to four columns, less that of the highest derivatives themselves. */
+typedef struct {
+    kvec a, b, c, d;
+} column_sums;
+
+INLINE void add_columns(column_sums *s, const double *weight, const double *y, int count)
+{
+    const kvec w = k_at(weight, 0, s->a.width);
+    s->a = k_fma(w, k_at(y, 0, w.width), s->a);
+    s->b = k_fma(w, k_at(y, 1, w.width), s->b);
+    s->c = count > 2 ? k_fma(w, k_at(y, 2, w.width), s->c) : s->c;
+    s->d = count > 2 ? k_fma(w, k_at(y, 3, w.width), s->d) : s->d;
+}
+
+/* Term t of one row for up to four columns, less that of the highest derivatives themselves. Two sets of sums
+   halve the wait. */
 INLINE void sum_lane_row(const lane_taylor *l, int row, int t, int column, int width)
 {
-    const int n = spec_of(l->model)->states, is_double = n % 4 == 0,
-              *starts = l->starts + row * (COEFFICIENT_TERMS + 1);
-    const int first = starts[int_min(t, l->of->stride - 1)], *const end =
-                                                                 l->offsets + starts[COEFFICIENT_TERMS];
-    const double *const now = lane_term(l, 0, t, width) + column * width, *w = l->weights + first * width;
-    kvec a = k_splat(0, width), b = a, c = a, d = a;
-    for (const int *offset = l->offsets + first; offset < end; offset++, w += width) {
-        const double *y = now + *offset;
-        const kvec weight = k_at(w, 0, width);
-        a = k_fma(weight, k_at(y, 0, width), a);
-        b = k_fma(weight, k_at(y, 1, width), b);
-        c = is_double ? k_fma(weight, k_at(y, 2, width), c) : c;
-        d = is_double ? k_fma(weight, k_at(y, 3, width), d) : d;
+    const int n = spec_of(l->model)->states, count = n % 4 ? 2 : 4;
+    const int *starts = l->starts + row * (COEFFICIENT_TERMS + 1), end = starts[COEFFICIENT_TERMS];
+    const double *const now = lane_term(l, 0, t, width) + column * width;
+    const kvec zero = k_splat(0, width);
+    column_sums even = {zero, zero, zero, zero}, odd = even;
+    ptrdiff_t i = starts[int_min(t, l->of->stride - 1)];
+    for (; i + 1 < end; i += 2) {
+        add_columns(&even, l->weights + i * width, now + l->offsets[i], count);
+        add_columns(&odd, l->weights + (i + 1) * width, now + l->offsets[i + 1], count);
     }
-    k_set(l->rows, row * n + column, a);
-    k_set(l->rows, row * n + column + 1, b);
-    if (is_double) {
-        k_set(l->rows, row * n + column + 2, c);
-        k_set(l->rows, row * n + column + 3, d);
+    if (i < end)
+        add_columns(&even, l->weights + i * width, now + l->offsets[i], count);
+    k_set(l->rows, row * n + column, k_add(even.a, odd.a));
+    k_set(l->rows, row * n + column + 1, k_add(even.b, odd.b));
+    if (count > 2) {
+        k_set(l->rows, row * n + column + 2, k_add(even.c, odd.c));
+        k_set(l->rows, row * n + column + 3, k_add(even.d, odd.d));
     }
 }
 
@@ -5103,26 +5106,23 @@ INLINE void next_lane_terms(const lane_taylor *l, int t, int width)
     }
 }
 
-/* Brings `sizes` from so many terms up to date. */
-INLINE void add_lane_sizes(const lane_taylor *l, int counted, int width)
+/* Sets `ends` and `sizes`, from the smallest terms up. */
+INLINE void sum_lane_terms(const lane_taylor *l, int width)
 {
-    const int n = spec_of(l->model)->states, stride = 3 * n * n / 2 * width;
-    for (int i = 0; i < n * n; i += 4) {
-        const kvec zero = k_splat(0, width);
-        kvec a = zero, b = zero, c = zero, d = zero;
-        for (const double *y = lane_term(l, 0, counted, width) + i * width;
-             y < lane_term(l, 0, l->terms + 1, width); y += stride) {
-            a = k_add(a, k_abs(k_at(y, 0, width)));
-            b = k_add(b, k_abs(k_at(y, 1, width)));
-            c = k_add(c, k_abs(k_at(y, 2, width)));
-            d = k_add(d, k_abs(k_at(y, 3, width)));
+    const int n = spec_of(l->model)->states, stride = 3 * n * n / 2;
+    for (int i = 0; i < n * n; i++) {
+        const double *const first = l->series + i * width, *y = first + stride * width * (l->terms & ~1);
+        kvec even = k_at(y, 0, width), odd = l->terms % 2 ? k_at(y, stride, width) : k_splat(0, width);
+        kvec size = k_add(k_abs(even), k_abs(odd));
+        while (y > first) {
+            y -= 2 * stride * width;
+            even = k_add(even, k_at(y, 0, width));
+            odd = k_add(odd, k_at(y, stride, width));
+            size = k_add(size, k_add(k_abs(k_at(y, 0, width)), k_abs(k_at(y, stride, width))));
         }
-        UNROLLED for (int j = 0; j < 4; j++) k_set(l->sizes, i + j,
-                                                   k_add(j == 0   ? a
-                                                         : j == 1 ? b
-                                                         : j == 2 ? c
-                                                                  : d,
-                                                         counted ? k_at(l->sizes, i + j, width) : zero));
+        k_set(l->ends[0], i, k_sub(even, odd));
+        k_set(l->ends[1], i, k_add(even, odd));
+        k_set(l->sizes, i, size);
     }
 }
 
@@ -5160,14 +5160,16 @@ INLINE void bound_lane_terms(const lane_taylor *l, int width)
 }
 
 /* How many terms every entry in every lane needs, as if they had fallen steadily. */
-static int lane_terms_needed(lane_taylor *l, int width)
+INLINE int lane_terms_needed(lane_taylor *l, int width)
 {
     const int n = spec_of(l->model)->states;
-    double worst = 0;
+    double worst = 0, shares[MOST_K_LANES];
+    kvec share = k_splat(0, width);
+    for (int i = 0; i < n * n; i++)
+        share = k_greater(share, k_div(k_at(l->missing, i, width),
+                                       k_add(k_at(l->sizes, i, width), k_splat(DBL_MIN, width))));
+    k_set(shares, 0, share);
     l->error = l->growth = 0;
-    for (int i = 0; i < n * n * width; i++)
-        if (!(l->missing[i] <= worst * l->sizes[i]))
-            worst = lesser(l->missing[i] / l->sizes[i], 0.5);
     for (int lane = 0; lane < width; lane++) {
         double size = 0, missing = 0;
         for (int i = lane; i < n * n * width; i += (n + 1) * width) {
@@ -5176,6 +5178,7 @@ static int lane_terms_needed(lane_taylor *l, int width)
         }
         l->growth = greater(l->growth, size / n) + 0 * l->growth;
         l->error = greater(l->error, missing / size);
+        worst = shares[lane] <= 0.5 ? greater(worst, shares[lane]) : 0.5;
     }
     return worst <= CELL_TRUNCATION
                ? l->terms
@@ -5191,28 +5194,16 @@ INLINE void lane_fundamental_inline(lane_taylor *job, int width)
         k_set(job->series, i, k_splat(i % (n + 1) == 0, width));
     for (int t = 0; t < job->terms;) {
         const lane_taylor l = *job; /* a copy stays in registers */
-        const int counted = t ? t + 1 : 0;
         for (; t < l.terms; t++)
             next_lane_terms(&l, t, width);
-        add_lane_sizes(&l, counted, width);
+        sum_lane_terms(&l, width);
         bound_lane_terms(&l, width);
         job->terms = l.is_adaptive ? lane_terms_needed(job, width) : t;
     }
-    for (int i = 0; i < n * n; i++) {
-        kvec even = k_splat(0, width),
-             odd = job->terms % 2 ? k_at(lane_term(job, 0, job->terms, width), i, width) : even;
-        const double *const first = job->series + i * width,
-                            *y = first + 3 * n * n / 2 * width * (job->terms & ~1);
-        for (even = k_at(y, 0, width); y > first; even = k_add(even, k_at(y, 0, width))) {
-            y -= 3 * n * n * width;
-            odd = k_add(odd, k_at(y, 3 * n * n / 2, width));
-        }
-        k_set(job->ends[0], i, k_sub(even, odd));
-        k_set(job->ends[1], i, k_add(even, odd));
+    for (int i = 0; i < n * n; i++)
         k_set(job->missing, i,
               k_fma(k_at(job->sizes, i, width), k_splat(job->of->rounding, width),
                     k_at(job->missing, i, width)));
-    }
 }
 K_KERNEL(lane_fundamental, lane_taylor)
 
@@ -5259,14 +5250,10 @@ static int expand_cell(cell_builder *b, transfer_cell *c)
 {
     arithmetic *at = &b->equations;
     const description *spec = spec_of(at->model);
-    if (c->half > history_reach(at->model, c->centre, 1))
-        return 0;
     expand(at, wide_scale(exact_sum(c->ends[0], c->ends[1]), 0.5), c->half, COEFFICIENT_TERMS, 0);
     if (!(c->half <= lesser(CELL_SHARE * at->radius, at->reach) &&
           expansion_error(at, 1, NARROW_FLOOR, 1) <= 4 * CELL_TRUNCATION))
         return 0;
-    c->has_edge = !covers_interval(at);
-    c->is_beside_edge = lesser(at->edges[1] - c->centre, c->centre - at->edges[0]) < 2 * c->half;
     for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
         value v = at->results[i];
         exponent = row_exponent(at, i, exponent);
@@ -5522,7 +5509,6 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     c->ends[0] = greater(c->span[0] = lo, range->domain[0]);
     c->ends[1] = lesser(c->span[1] = hi, range->domain[1]);
     c->is_below_edge = parent && (parent->has_edge || parent->is_below_edge);
-    c->halvings = parent && parent->terms && !parent->has_edge ? parent->halvings + 1 : 0;
     c->centre = c->ends[0] / 2 + c->ends[1] / 2;
     c->half = (c->ends[1] - c->ends[0]) / 2;
     const int inherits = parent && parent->terms && !parent->has_edge && !parent->is_beside_edge &&
@@ -5544,7 +5530,6 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     if (c->is_usable && !(parent && parent->is_usable)) {
         c->tables[1][0] = tabulate_cell(b, c, 0, 1, memory);
         c->is_usable = b->lanes.growth <= CELL_GROWTH && b->lanes.error <= 16 * CELL_TRUNCATION;
-        c->is_quiet = b->lanes.growth <= QUIET_GROWTH && c->halvings <= QUIET_HALVINGS;
         c->terms_needed = b->lanes.terms;
     }
     return memory->failed ? NULL : c;
@@ -5818,53 +5803,42 @@ INLINE void cross_in_lanes_inline(lane_states *job, int width)
 K_KERNEL(cross_in_lanes, lane_states)
 
 typedef struct {
-    lane_states *states;
-    int lane, width;
-    double from, to; /* x */
+    const instance *model;
+    const tabled_transfer *table;
+    double z, x[3];
+    double *matrices; /* the results: Phi at each x */
 } part_job;
 
-/* Sets one lane of `parts` from the table's interior. The weights of its nodes are the cosine transform of
- * the basis. */
+/* The weights of the nodes are those of the barycentric formula. */
 INLINE void read_interior_inline(const part_job *job)
 {
-    lane_states *s = job->states;
-    const cell_interior *interior = s->table->interior;
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states, last = s->table->nodes - 1;
-    const double z = s->z[job->lane];
-    const vec from = splat(job->from), to = splat(job->to);
-    double basis[(int)MOST_TABLE_NODES * (int)LANES];
-    vec weights[MOST_TABLE_NODES];
-    find_basis(basis, k_splat(z, LANES), last + 1);
-    for (int m = 1; m <= last; m++) {
-        double sum = 0;
-        for (int j = 1, angle = m; j <= last; j++, angle += angle + m < 2 * last ? m : m - 2 * last)
-            sum += basis[j * LANES] * interior->cosines[angle] * (j < last ? 1 : 0.5);
-        weights[m] = splat(sum * (m < last ? 2.0 : 1.0) / last);
+    const cell_interior *interior = job->table->interior;
+    const int count = spec_of(job->model)->states * spec_of(job->model)->states, last = job->table->nodes - 1;
+    const vec from = splat(job->x[0]), to = splat(job->x[1]), end = splat(job->x[2]);
+    double weights[MOST_TABLE_NODES], total = 0;
+    for (int m = 0; m < last; m += LANES) {
+        const vec node = vec_scale(vec_sub(splat(1), vec_load(interior->cosines + m)), 0.5),
+                  gap = vec_add(vec_sub(splat(job->z), node), splat(1 / CELL_RANGE / CELL_RANGE));
+        vec_store(weights + m, vec_div(vec_of(m ? 1 : 0.5, -1, 1, m + LANES < last ? -1 : -0.5), gap));
+        total += vec_total(vec_load(weights + m));
     }
     for (int e = 0; e < count; e += LANES) {
-        vec behind = splat(0), ahead = behind;
-        for (const double *term = interior->terms + s->table->terms * (last + 1) * count + e;;
-             term -= (last + 1) * count) {
-            vec sum = vec_mul(weights[3], vec_load(term + 3 * count));
-            sum = vec_fma(weights[1], vec_load(term + count),
-                          vec_fma(weights[2], vec_load(term + 2 * count), sum));
-            for (int m = 4; m <= last; m += 2)
-                sum = vec_fma(weights[m], vec_load(term + m * count),
-                              vec_fma(weights[m + 1], vec_load(term + (m + 1) * count), sum));
-            sum = vec_add(sum, vec_load(term));
+        vec behind = splat(0), ahead = behind, beyond = behind;
+        for (int t = job->table->terms; t >= 0; t--) {
+            const double *term = interior->terms + t * (last + 1) * count + e;
+            vec odd = vec_scale(vec_load(term + count), weights[1]), even = splat(0);
+            for (int m = 2; m < last; m += 2) {
+                even = vec_fma(splat(weights[m]), vec_load(term + m * count), even);
+                odd = vec_fma(splat(weights[m + 1]), vec_load(term + (m + 1) * count), odd);
+            }
+            const vec sum = vec_fma(vec_add(even, odd), splat(1 / total), vec_load(term));
             behind = vec_fma(behind, from, sum);
             ahead = vec_fma(ahead, to, sum);
-            if (term == interior->terms + e)
-                break;
+            beyond = vec_fma(beyond, end, sum);
         }
-        UNROLLED FOR_LANES (i)
-        {
-            const int place = (e + i) * job->width + job->lane;
-            s->parts.from[place] = LANE(behind, i);
-            s->parts.to[place] = LANE(ahead, i);
-            s->parts.errors[place] =
-                interior->errors[e + i] + z * (interior->errors[count + e + i] - interior->errors[e + i]);
-        }
+        vec_store(job->matrices + e, behind);
+        vec_store(job->matrices + count + e, ahead);
+        vec_store(job->matrices + 2 * count + e, beyond);
     }
 }
 KERNEL(read_interior, const part_job)
@@ -5887,6 +5861,7 @@ typedef struct {
     const tabled_transfer *table;
     const void *route; /* the same for those that can go together */
     double end;
+    part_job part;       /* the last that it read, whose end a crossing may go on from */
     lane_states *states; /* for a group that it leads */
 } cell_walker;
 
@@ -5894,17 +5869,18 @@ static void *walker_create(const instance *model, arena *memory)
 {
     cell_walker *w = TAKE(memory, cell_walker, 1);
     if (w) {
-        w->cells.model = model;
+        w->cells.model = w->part.model = model;
+        w->part.matrices = TAKE_RAW(memory, double, 3 * spec_of(model)->states * spec_of(model)->states);
         w->cells.memory = memory;
         w->cells.store = model->transfers;
     }
     return w;
 }
 
-static void walker_restart(void *self) { (void)self; }
+static void walker_restart(void *self) { ((cell_walker *)self)->part.table = NULL; }
 static void walker_clear(void *self) { finder_clear(&((cell_walker *)self)->cells); }
 
-/* It leaves a long phase to the series, and several points in one cell to a step. */
+/* It leaves a long phase to the series, and several points in the length of one cell to a step. */
 INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
 {
     const double k = w->k, tau = w->tau, direction = w->direction;
@@ -5913,7 +5889,7 @@ INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
     if (k > c->unit && k * lesser(fabs(w->of->goal - tau), 2 * c->half) >
                            LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half)
         return;
-    while (k > c->reaches[TABLE_SIZES - 1] || ((c->ends[side] - w->second) * direction <= 0 &&
+    while (k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
                                                (table = table_for(&w->cells, c, k, side)) == NULL))
         if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
             return;
@@ -5936,6 +5912,7 @@ static void choose_crossing(cell_walker *w)
     w->cell = NULL;
     for (int tries = 0; tries < 2 && !w->cell && (!tries || !w->cells.store); tries++) {
         const transfer_cell *c = w->cells.store ? w->widest : NULL;
+        w->part.table = c ? w->part.table : NULL; /* a new store may reuse its address */
         if (!w->cells.store && !replace_store(&w->cells))
             return;
         if (!c || c->is_below_edge || !(w->tau >= c->ends[0] && w->tau <= c->ends[1]) ||
@@ -5968,7 +5945,7 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
 }
 
 /* Once k splits the cells, it stops wherever the series may hold. */
-INLINE void finish_crossing(cell_walker *w, int is_quiet, double rate, double size)
+INLINE void finish_crossing(cell_walker *w, double rate, double size)
 {
     trajectory *t = w->of;
     const transfer_cell *widest = w->widest;
@@ -5976,12 +5953,8 @@ INLINE void finish_crossing(cell_walker *w, int is_quiet, double rate, double si
     t->rate = rate;
     w->intervals++;
     w->cell = NULL;
-    if (is_quiet)
-        t->calm_since = tau;
-    else if (is_monotonous(t))
-        return;
-    if (tau == w->stop || w->intervals - t->intervals > MOST_CELLS_IN_A_ROW ||
-        !(size > 1 / CELL_RANGE && size < CELL_RANGE))
+    if (tau == w->stop || (t->calm_since != tau && is_monotonous(t)) ||
+        w->intervals - t->intervals > MOST_CELLS_IN_A_ROW || !(size > 1 / CELL_RANGE && size < CELL_RANGE))
         return;
     if (tau == widest->ends[w->side]) {
         const transfer_cell *next = PUBLISHED(widest->neighbours[w->side]);
@@ -5991,6 +5964,28 @@ INLINE void finish_crossing(cell_walker *w, int is_quiet, double rate, double si
         find_crossing(w, widest);
 }
 
+/* Sets one lane of `parts`. One reading serves the way to a point, and the way from there to the end. */
+static void load_part(cell_walker *w, lane_states *s, int lane, int width)
+{
+    const transfer_cell *c = w->cell;
+    const int count = spec_of(s->model)->states * spec_of(s->model)->states;
+    const double from = (w->tau - c->ends[0]) / c->half - 1, *errors = w->table->interior->errors;
+    const part_job part = {s->model,
+                           w->table,
+                           s->z[lane],
+                           {from, (w->end - c->ends[0]) / c->half - 1, 2.0 * w->side - 1},
+                           w->part.matrices};
+    const int goes_on = part.table == w->part.table && from == w->part.x[1] && part.x[1] == part.x[2];
+    if (!goes_on)
+        read_interior(&part);
+    w->part = part;
+    for (int e = 0; e < count; e++) {
+        s->parts.from[e * width + lane] = part.matrices[goes_on * count + e];
+        s->parts.to[e * width + lane] = part.matrices[(goes_on + 1) * count + e];
+        s->parts.errors[e * width + lane] = errors[e] + part.z * (errors[count + e] - errors[e]);
+    }
+}
+
 /* Takes those that go with the first across. A lone one of several unknowns has the width 1. */
 INLINE void cross_together(cell_walker *const *group, int count, int width, const cell_walker *first,
                            lane_states *s)
@@ -5998,21 +5993,17 @@ INLINE void cross_together(cell_walker *const *group, int count, int width, cons
     const transfer_cell *c = first->cell;
     const tabled_transfer *table = s->table = first->table;
     const void *const route = first->route;
-    const int is_whole = s->is_whole = route == table,
-              is_quiet = c->is_quiet && table->nodes < MOST_TABLE_NODES;
+    const int is_whole = s->is_whole = route == table;
     const double unit = 1 / table->limit, rate = STEP_PHASE / 2 / c->half;
     for (int i = 0; i < count; i++) {
-        const cell_walker *w = group[i];
+        cell_walker *w = group[i];
         s->weights[i] = -1;
         if (!w->cell || w->route != route)
             continue;
         s->z[i] = spec_of(s->model)->k_step == 2 ? (w->k * unit) * (w->k * unit) : w->k * unit;
         s->weights[i] = 1 + w->intervals / 4.0; /* the square of correlation_weight */
-        if (!is_whole) {
-            const part_job part = {s, i, int_max(width, LANES), (w->tau - c->ends[0]) / c->half - 1,
-                                   (w->end - c->ends[0]) / c->half - 1};
-            read_interior(&part);
-        }
+        if (!is_whole)
+            load_part(w, s, i, int_max(width, LANES));
     }
     s->parts.half = c->half;
     if (!is_whole)
@@ -6021,7 +6012,7 @@ INLINE void cross_together(cell_walker *const *group, int count, int width, cons
         cross_in_lanes(s, width);
     for (int i = 0; i < count; i++)
         if (s->weights[i] > 0)
-            finish_crossing(group[i], is_quiet, rate, s->sizes[i]);
+            finish_crossing(group[i], rate, s->sizes[i]);
 }
 
 /* The one that is farthest behind goes first, so that the others can wait for it. */
@@ -6088,8 +6079,8 @@ typedef struct {
     double *no_errors;
     cx *edge_slopes;
     double *edge_errors;
-    int status;           /* of the trajectory so far */
-    output_point *failed; /* room for the points of a second run */
+    int status, last_choice; /* of the trajectory so far; and the propagator of its last interval */
+    output_point *failed;    /* room for the points of a second run */
 } solver;
 
 static int solver_init(solver *s, const instance *model, size_t point_count)
@@ -6156,7 +6147,8 @@ static int choose_propagator(solver *s)
             best = i;
         }
     }
-    s->out.has_last_bounds = 0;
+    s->out.has_last_bounds &= best == s->last_choice;
+    s->last_choice = best;
     return s->memory.failed ? -1 : best;
 }
 
@@ -6217,7 +6209,7 @@ static void set_out(solver *s, size_t count, int direction, double work)
     t->direction = direction;
     q->next = direction < 0 ? behind - 1 : behind;
     q->left = direction < 0 ? behind : (ptrdiff_t)count - behind;
-    s->status = SUCCESS;
+    s->status = q->has_last_bounds = s->last_choice = 0;
     if (!q->left)
         return;
     t->tau = t->calm_since = t->series_from = t->start;
@@ -6984,7 +6976,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 efda36a9437cb4f6"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 604a79803a034c3c"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

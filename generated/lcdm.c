@@ -1144,6 +1144,7 @@ typedef struct {
 /* Call a function that is compiled for SHORTCUT_TARGET only if shortcuts_work(). */
 #if defined(FUSED) && defined(__x86_64__) && !defined(FSNC_PORTABLE)
 INLINE int shortcuts_work(void) { return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"); }
+#define SHORTCUT_TARGET FUSED
 /* KERNEL(f, T) turns the inlined f_inline(T *) into a function f(T *) that picks its form at run time.
    A SHORTCUT has a scalar equivalent, which serves the few x86 processors without AVX2: compiling it
    twice would be slow. Call it only if shortcuts_work(). */
@@ -1155,6 +1156,7 @@ INLINE int shortcuts_work(void) { return __builtin_cpu_supports("avx2") && __bui
     static void name(job_type job[]) { (shortcuts_work() ? name##_avx2 : name##_portable)(job); }
 #else
 INLINE int shortcuts_work(void) { return 1; }
+#define SHORTCUT_TARGET
 #define KERNEL(name, job_type)                                                                               \
     static void name(job_type job[]) { name##_inline(job); }
 #define SHORTCUT KERNEL
@@ -1236,13 +1238,11 @@ INLINE vec vec_keep_bits(vec a, uint64_t mask)
 INLINE vec vec_abs(vec a) { return vec_keep_bits(a, ~(uint64_t)0 >> 1); }
 
 /* A polynomial of 20 coefficients, by Horner's rule in x^4: four chains of multiplications in flight. */
-#define FOUR_CHAINS(term, x, x2, x4)                                                                         \
-    vec_fma(vec_fma(CHAIN(term, 3, x4), x, CHAIN(term, 2, x4)), x2,                                          \
-            vec_fma(CHAIN(term, 1, x4), x, CHAIN(term, 0, x4)))
-#define CHAIN(term, j, x4)                                                                                   \
-    vec_fma(                                                                                                 \
-        vec_fma(vec_fma(vec_fma(term((j) + 16), x4, term((j) + 12)), x4, term((j) + 8)), x4, term((j) + 4)), \
-        x4, term(j))
+#define FOUR_CHAINS(fma, term, x, x2, x4)                                                                    \
+    fma(fma(CHAIN(fma, term, 3, x4), x, CHAIN(fma, term, 2, x4)), x2,                                        \
+        fma(CHAIN(fma, term, 1, x4), x, CHAIN(fma, term, 0, x4)))
+#define CHAIN(fma, term, j, x4)                                                                              \
+    fma(fma(fma(fma(term((j) + 16), x4, term((j) + 12)), x4, term((j) + 8)), x4, term((j) + 4)), x4, term(j))
 
 /* For two complex numbers, each as its real and imaginary part. */
 INLINE vec pairs_times_i(vec z) { return vec_mul(SHUFFLED(z, z, 1, 0, 3, 2), vec_of(-1, 1, -1, 1)); }
@@ -1495,7 +1495,7 @@ typedef struct {
     int failed;
 } arena;
 
-enum { ARENA_ALIGNMENT = 32, ARENA_FIRST_CHUNK = 32768, ARENA_LARGEST_CHUNK = 1 << 24 };
+enum { ARENA_ALIGNMENT = 64, ARENA_FIRST_CHUNK = 32768, ARENA_LARGEST_CHUNK = 1 << 24 };
 
 /* Not cleared. */
 static void *arena_bytes(arena *memory, size_t count, size_t size)
@@ -1651,6 +1651,10 @@ static inline void release_lock(int *lock) { PUBLISH(*lock, 0); }
 #define PANELS_AHEAD 8
 /* With no more points than this on a stretch, each gets its own error estimate. */
 #define FEW_POINTS 3
+/* With more, the outputs' coefficients are expanded once, to so many terms and this much beyond the points.
+ */
+#define SPAN_TERMS 32
+#define SPAN_STRETCH 1.01
 
 /* Taylor steps. The cost of a given distance is least near these many terms for each bit of accuracy. */
 enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
@@ -1853,9 +1857,6 @@ typedef struct {
     int is_interrupted; /* calls give up while another thread keeps this set */
     double *parameters;
     extent range; /* as in the description, less what the tables and the background do not cover */
-    table_fit *fits;
-    struct background_piece *history; /* the background's solution, ascending */
-    int history_length;
     struct polynomial *polynomials;
     int *roots;          /* as in the description, less the poles of entries that are zero */
     int has_linear_term; /* in k */
@@ -1865,7 +1866,6 @@ typedef struct {
     int has_plan, lock;
     const void *formulas;             /* the modes, in a file that jumps by formulas */
     struct transfer_store *transfers; /* NULL if there are none to share */
-    struct stretch_store *stretches;  /* likewise, for the vacuum */
     double fault_point;               /* where a status of open arose */
 } instance;
 
@@ -3478,7 +3478,7 @@ INLINE vec group_at(const term_run *r, int group, double x)
     const vec *c = r->groups + group * NODES;
     vec x1 = splat(x), x2 = vec_mul(x1, x1), x4 = vec_mul(x2, x2);
 #define GROUP_TERM(j) c[j]
-    return FOUR_CHAINS(GROUP_TERM, x1, x2, x4);
+    return FOUR_CHAINS(vec_fma, GROUP_TERM, x1, x2, x4);
 }
 
 /* Those with the constants of an exponent. */
@@ -6970,8 +6970,8 @@ typedef struct transfer_cell {
     double centre, half;
     int is_usable, has_edge, is_beside_edge; /* an edge that seems to be on an end may be inside a child */
     int is_below_edge;                       /* an ancestor has one */
-    int halvings;                            /* since its coefficients first converged */
-    int is_quiet;                            /* nothing oscillates or grows much on it at k = 0 */
+    int halvings; /* since its coefficients first converged */
+    int is_quiet; /* nothing oscillates or grows much on it at k = 0 */
     /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
      * side: */
     double unit, rounding;
@@ -8850,8 +8850,10 @@ static double cancelled_in_output(const description *spec, const panel *on, cons
     return sum;
 }
 
+enum { HOLD_HERE = 1, HOLD_ON_PANEL };
+
 /* An output's coefficient can be huge on a panel, and nearly zero at a point of it. Those of the equations
-   can be noise. */
+   can be noise. Returns zero if they do not hold. */
 static int coefficients_hold(const region *r, const mode_address *mode, double k, const place *at)
 {
     const description *spec = spec_of(r->model);
@@ -8859,14 +8861,16 @@ static int coefficients_hold(const region *r, const mode_address *mode, double k
     const piece *p = &at->within->pieces[mode->branch];
     const int last = int_min(spec->order, 2);
     k_powers weights;
-    int hold = 1;
+    int hold = HOLD_ON_PANEL;
     k_powers_set(&weights, spec, p, k, last);
     for (int series = value_series(b, spec->dim, 0); series < value_series(b, spec->size, 0); series++) {
         const int row = (series - value_series(b, 0, 0)) / b->width;
         const double needed =
             (series_rounding(p, series, last, &weights) + cancelled_in_output(spec, at->within, p, row, k)) /
             LARGEST_OUTPUT_ERROR;
-        hold &= needed <= 1 || needed <= cx_size(series_sum(p, series, last, &weights, at, 0));
+        if (!(needed <= 1))
+            hold =
+                hold && needed <= cx_size(series_sum(p, series, last, &weights, at, 0)) ? (int)HOLD_HERE : 0;
     }
     return hold;
 }
@@ -8917,11 +8921,14 @@ static int evaluate_tile(grid_job *tile, int mode)
         least_k = lesser(least_k, tile->k[i]);
         most_k = greater(most_k, tile->k[i]);
     }
+    place at = {NULL, 0, 0};
     for (int j = 0; j < tile->point_count && suits && may_cancel(spec_of(model)); j++) {
-        place at;
-        suits = locate(tile->tables, tile->tau[j], &at) ||
-                (coefficients_hold(tile->tables, tile->mode, most_k, &at) &&
-                 (spec_of(model)->is_rational || coefficients_hold(tile->tables, tile->mode, least_k, &at)));
+        if ((suits == HOLD_ON_PANEL && is_inside(at.within, tile->tau[j])) ||
+            locate(tile->tables, tile->tau[j], &at))
+            continue;
+        suits = coefficients_hold(tile->tables, tile->mode, most_k, &at);
+        if (!spec_of(model)->is_rational)
+            suits = int_min(suits, coefficients_hold(tile->tables, tile->mode, least_k, &at));
     }
     if (suits)
         return evaluate_in_lanes(tile);
@@ -8970,6 +8977,193 @@ static int evaluate_grid(const instance *model, int mode, int order, size_t k_co
         worst = int_max(worst, evaluate_tile(&tile, mode));
     }
     return worst;
+}
+
+/* ---- arithmetic/k_lanes.h ---- */
+/* Vectors with a lane for each of four wavenumbers, or of eight where the processor has AVX-512. A kernel is
+   written once, for a `width` that is a constant in each of its forms; the C compiler drops the half of a
+   kvec that the form does not use. Every operation is lane by lane, so a lane's result depends neither on the
+   other lanes nor on the width. */
+
+enum { MOST_K_LANES = 2 * LANES };
+
+/* The tests define FSNC_EIGHT_LANES to run the wide kernels on any processor with AVX2. */
+#if defined(FUSED) && defined(__x86_64__) && !defined(FSNC_PORTABLE) && defined(__OPTIMIZE__)
+typedef double eight_values __attribute__((vector_size(64), aligned(8), may_alias));
+typedef uint64_t eight_bits __attribute__((vector_size(64), aligned(8)));
+#ifdef FSNC_EIGHT_LANES
+#define WIDE_TARGET FUSED
+INLINE int k_lane_count(void) { return shortcuts_work() ? MOST_K_LANES : (int)LANES; }
+#else
+#define WIDE_TARGET FUSED_FOR("avx2,fma,avx512f")
+INLINE int k_lane_count(void) { return __builtin_cpu_supports("avx512f") ? MOST_K_LANES : (int)LANES; }
+#endif
+/* The forms for four lanes are made by `maker`, which is KERNEL or SHORTCUT. */
+#define K_FORMS(maker, name, job_type)                                                                       \
+    INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
+    maker(name##_four, job_type)                                                                             \
+    WIDE_TARGET static void name##_eight(job_type job[]) { name##_inline(job, MOST_K_LANES); }               \
+    static void name(job_type job[], int width) { (width == LANES ? name##_four : name##_eight)(job); }
+#define IF_WIDE(v, statement)                                                                                \
+    do {                                                                                                     \
+        if ((v).width != LANES)                                                                              \
+            statement;                                                                                       \
+    } while (0)
+#else
+typedef double eight_values[1];
+INLINE int k_lane_count(void) { return LANES; }
+#define K_FORMS(maker, name, job_type)                                                                       \
+    INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
+    maker(name##_four, job_type)                                                                             \
+    static void name(job_type job[], int width) { (void)width, name##_four(job); }
+#define IF_WIDE(v, statement) (void)0
+#endif
+/* These make f(T *, width) of the inlined f_inline(T *, width). */
+#define K_KERNEL(name, job_type) K_FORMS(KERNEL, name, job_type)
+#define K_SHORTCUT(name, job_type) K_FORMS(SHORTCUT, name, job_type)
+
+typedef struct {
+    int width;
+    vec four;
+    eight_values eight;
+} kvec;
+
+INLINE kvec k_splat(double x, int width)
+{
+    static const kvec zero = {0, {{0, 0, 0, 0}}, {0}};
+    kvec v = zero;
+    v.width = width;
+    v.four = splat(x);
+    IF_WIDE(v, v.eight = x - v.eight);
+    return v;
+}
+
+/* Element i of an array of vectors. */
+INLINE kvec k_at(const double *array, int i, int width)
+{
+    kvec v = k_splat(0, width);
+    v.four = vec_load(array + i * width);
+    IF_WIDE(v, v.eight = *(const eight_values *)(array + i * width));
+    return v;
+}
+
+INLINE void k_set(double *array, int i, kvec v)
+{
+    if (v.width == LANES)
+        vec_store(array + i * LANES, v.four);
+    IF_WIDE(v, *(eight_values *)(array + i * MOST_K_LANES) = v.eight);
+}
+
+#define K_RETURN(of_four, sign)                                                                              \
+    a.four = of_four(a.four, b.four);                                                                        \
+    IF_WIDE(a, a.eight = a.eight sign b.eight);                                                              \
+    return a
+INLINE kvec k_add(kvec a, kvec b) { K_RETURN(vec_add, +); }
+INLINE kvec k_sub(kvec a, kvec b) { K_RETURN(vec_sub, -); }
+INLINE kvec k_mul(kvec a, kvec b) { K_RETURN(vec_mul, *); }
+INLINE kvec k_div(kvec a, kvec b) { K_RETURN(vec_div, /); }
+INLINE kvec k_scale(kvec a, double s) { return k_mul(a, k_splat(s, a.width)); }
+
+INLINE kvec k_fma(kvec a, kvec b, kvec c)
+{
+    c.four = vec_fma(a.four, b.four, c.four);
+    IF_WIDE(c, c.eight = a.eight * b.eight + c.eight);
+    return c;
+}
+
+INLINE kvec k_abs(kvec a)
+{
+    a.four = vec_abs(a.four);
+    IF_WIDE(a, a.eight = (eight_values)((eight_bits)a.eight & ~(uint64_t)0 >> 1));
+    return a;
+}
+
+/* To rounding; NaN if either is not finite. */
+INLINE kvec k_greater(kvec a, kvec b) { return k_scale(k_add(k_add(a, b), k_abs(k_sub(a, b))), 0.5); }
+
+/* `then` in the lanes where the sign of `test` is negative, and `otherwise` in the rest. */
+INLINE kvec k_if_negative(kvec test, kvec then, kvec otherwise)
+{
+#if HAVE_VECTORS
+#define BLEND(bits, type, test, a, b) (type)((bits)(b) ^ (((bits)(a) ^ (bits)(b)) & -((bits)(test) >> 63)))
+    then.four.lane = BLEND(lane_bits, lane_values, test.four.lane, then.four.lane, otherwise.four.lane);
+    IF_WIDE(then, then.eight = BLEND(eight_bits, eight_values, test.eight, then.eight, otherwise.eight));
+#else
+    FOR_LANES (i)
+        LANE(then.four, i) = LANE(test.four, i) < 0 ? LANE(then.four, i) : LANE(otherwise.four, i);
+#endif
+    return then;
+}
+
+typedef struct {
+    kvec re, im;
+} kvec_cx;
+
+INLINE kvec_cx k_cx_of(kvec re, kvec im)
+{
+    kvec_cx z = {re, im};
+    return z;
+}
+
+INLINE kvec_cx k_cx_splat(cx z, int width) { return k_cx_of(k_splat(z.re, width), k_splat(z.im, width)); }
+
+INLINE kvec_cx k_cx_addmul(kvec_cx sum, kvec_cx a, kvec_cx b)
+{
+    return k_cx_of(k_sub(k_fma(a.re, b.re, sum.re), k_mul(a.im, b.im)),
+                   k_fma(a.im, b.re, k_fma(a.re, b.im, sum.im)));
+}
+
+/* The sum over l < n of a[l a_step] b[l b_step], added to `sum`. */
+INLINE kvec k_dot(kvec sum, const double *a, int a_step, const double *b, int b_step, int n)
+{
+    UNROLLED for (int l = 0; l < n; l++) sum =
+        k_fma(k_at(a, l * a_step, sum.width), k_at(b, l * b_step, sum.width), sum);
+    return sum;
+}
+
+/* out = a b, all n x n */
+INLINE void k_multiply(double *out, const double *a, const double *b, int n, int width)
+{
+    for (int i = 0; i < n; i++)
+        UNROLLED for (int j = 0; j < n; j++)
+            k_set(out, i * n + j, k_dot(k_splat(0, width), a + i * n * width, 1, b + j * width, n, n));
+}
+
+/* `a` has n rows of 2 n. Replaces the second half by the inverse of the first, by Gauss and Jordan's method;
+   each lane picks its own pivots. */
+INLINE void k_invert(double *a, int n, int width)
+{
+    const kvec one = k_splat(1, width), zero = k_splat(0, width);
+    for (int i = 0; i < n; i++) { /* so that pivoting does not depend on the units of the rows */
+        kvec size = zero;
+        UNROLLED for (int j = 0; j < n; j++) size = k_add(size, k_abs(k_at(a, 2 * n * i + j, width)));
+        size = k_div(one, size);
+        UNROLLED for (int j = 0; j < n; j++)
+        {
+            k_set(a, 2 * n * i + j, k_mul(k_at(a, 2 * n * i + j, width), size));
+            k_set(a, 2 * n * i + n + j, zero);
+        }
+        k_set(a, 2 * n * i + n + i, size);
+    }
+    for (int c = 0; c < n; c++) {
+        double *pivot = a + 2 * n * c * width;
+        for (double *row = pivot + 2 * n * width; row < a + 2 * n * n * width; row += 2 * n * width) {
+            const kvec test = k_sub(k_abs(k_at(pivot, c, width)), k_abs(k_at(row, c, width)));
+            for (int j = c; j < 2 * n; j++) {
+                const kvec upper = k_at(pivot, j, width), lower = k_at(row, j, width);
+                k_set(pivot, j, k_if_negative(test, lower, upper));
+                k_set(row, j, k_if_negative(test, upper, lower));
+            }
+        }
+        const kvec inverse = k_div(one, k_at(pivot, c, width));
+        UNROLLED for (int j = 0; j < 2 * n; j++) k_set(pivot, j, k_mul(k_at(pivot, j, width), inverse));
+        for (double *row = a; row < a + 2 * n * n * width; row += 2 * n * width) {
+            const kvec multiple = k_sub(zero, k_at(row, c, width));
+            if (row != pivot)
+                UNROLLED for (int j = 0; j < 2 * n; j++)
+                    k_set(row, j, k_fma(multiple, k_at(pivot, j, width), k_at(row, j, width)));
+        }
+    }
 }
 
 /* ---- coefficients/system.h ---- */
@@ -9143,7 +9337,7 @@ typedef struct {
     double *errors;
     double *envelope,
         *last_bounds;    /* by component: the least size that the errors of a stretch allow; and of its end */
-    int has_last_bounds; /* the same interval has just delivered such a stretch */
+    int has_last_bounds; /* the same propagator has just delivered such a stretch */
 
     double excess;     /* the worst error of a point that failed, over its bound */
     double own_excess; /* likewise of any component, if it were held to its own size */
@@ -9177,8 +9371,9 @@ INLINE const output_point *pending(const output_queue *q, ptrdiff_t ahead)
 static inline ptrdiff_t points_up_to(const output_queue *q, double tau)
 {
     ptrdiff_t count = 0;
-    while (count < q->left && (pending(q, count)->tau - tau) * q->of->direction <= 0)
-        count++;
+    for (ptrdiff_t step = 64; step; step /= 8)
+        while (count + step <= q->left && (pending(q, count + step - 1)->tau - tau) * q->of->direction <= 0)
+            count += step;
     return count;
 }
 
@@ -9390,6 +9585,37 @@ static void expand_outputs_with_errors(arithmetic *at, double k, double tau, dou
     expand(at, wide_of(tau), unit, 2, 2);
 }
 
+/* One expansion for many points in a row. */
+typedef struct {
+    arena *memory;
+    arithmetic *series; /* NULL until it is needed */
+    double rounding;    /* relative, at any of the points; zero if the series do not serve them */
+} output_span;
+
+/* For the next `count` points, before they are judged. */
+static void span_outputs(output_span *s, const output_queue *q, ptrdiff_t count)
+{
+    const program *outputs = &spec_of(q->of->model)->outputs;
+    s->rounding = 0;
+    if (count <= FEW_POINTS || !outputs->results)
+        return;
+    if (!s->series && (s->series = TAKE_RAW(s->memory, arithmetic, 1)) != NULL)
+        arithmetic_init(s->series, q->of->model, outputs, SPAN_TERMS, s->memory);
+    const double half = pending(q, count - 1)->tau / 2 - pending(q, 0)->tau / 2;
+    if (s->memory->failed || half == 0)
+        return;
+    s->series->negligible = ROUNDOFF * NEGLIGIBLE_TERM;
+    set_wavenumber(s->series, q->of->k);
+    expand(s->series, wide_of(pending(q, 0)->tau + half), SPAN_STRETCH * half, SPAN_TERMS, 0);
+    double worst = covers_interval(s->series) && has_converged(s->series) ? ROUNDOFF : INFINITY;
+    for (int i = 0; i < outputs->results; i++) {
+        value c = s->series->results[i];
+        const double least = greater(0, 2 * fabs(taylor_at(c, 0)) - c->size);
+        worst = c->length ? greater(worst, (c->rounding + c->truncation + DBL_MIN) / least) : worst;
+    }
+    s->rounding = worst <= TOLERABLE_CANCELLATION * DBL_EPSILON ? worst : 0;
+}
+
 /* Adds what the errors of the coefficients do to the outputs of the point in hand. */
 static void count_output_roundings(output_queue *q, const double *roundings)
 {
@@ -9412,6 +9638,7 @@ typedef struct {
     cx *rows, *carried; /* those combinations; the same times the transfer matrix */
     cx *changes;        /* see first_order_slopes */
     output_errors lost;
+    output_span span;
 } observer;
 
 static void observer_init(observer *o, const instance *model, arena *memory)
@@ -9422,7 +9649,9 @@ static void observer_init(observer *o, const instance *model, arena *memory)
     o->changes = TAKE_RAW(memory, cx, spec->states < 2 * spec->dim ? (size_t)spec->dim * spec->states : 0);
     o->carried = TAKE_RAW(memory, cx, (size_t)2 * spec->size * spec->states);
     o->lost.roundings = TAKE_RAW(memory, double, spec->outputs.results);
-    o->lost.unit = 0;
+    o->lost.unit = o->span.rounding = 0;
+    o->span.series = NULL;
+    o->span.memory = memory;
 }
 
 /* Adds weight times a derivative of an unknown to a row. Beyond the state they come from y' = M y, and from
@@ -9446,11 +9675,20 @@ static void add_derivative(const observer *o, const output_queue *q, cx *row, cx
     }
 }
 
+/* Of the expansions that give the slopes of coefficients. It changes seldom with k, so that a batch can share
+   them; and it is short of a singular point at zero, or the slopes' rounding would look like cancellation. */
+static double slope_unit(double rate, double tau)
+{
+    const int coarse = rate > 0 ? -binary_exponent(rate) / 16 * 16 : 0;
+    return times_two_to(1,
+                        int_max(coarse - 16, int_min(coarse, tau != 0 ? binary_exponent(tau) - 4 : coarse)));
+}
+
 static void find_rows(observer *o, output_queue *q, double tau)
 {
     const description *spec = spec_of(q->of->model);
     const int n = spec->states, needs_changes = n < 2 * spec->dim && spec->outputs.results;
-    const double unit = q->of->rate > 0 ? times_two_to(1, -binary_exponent(q->of->rate) / 16 * 16) : 1;
+    const double unit = slope_unit(q->of->rate, tau);
     cx *values = o->rows, *slopes = values + spec->size * n;
     memset(values, 0, sizeof(cx) * 2 * spec->size * n);
     if (!system_at(q, tau, needs_changes ? unit : 0))
@@ -9479,19 +9717,26 @@ static void add_outputs(observer *o, output_queue *q, double tau, const cx *seco
 {
     const description *spec = spec_of(q->of->model);
     cx *values = q->values, *slopes = values + spec->size;
-    double unit = 1 / q->of->rate;
-    expand_outputs(&o->outputs, q->of->k, tau, unit, q->df ? 2 : 1);
+    const arithmetic *at = o->span.rounding > 0 ? o->span.series : &o->outputs;
+    if (at == &o->outputs)
+        expand_outputs(&o->outputs, q->of->k, tau, 1 / q->of->rate, q->df ? 2 : 1);
+    const double x = (tau - at->centre.hi) / at->half;
     for (int row = unknown_count(spec); row < spec->size; row++)
         values[row] = slopes[row] = cx_of(0, 0);
     for (int i = 0; i < spec->outputs.results; i++) {
         const entry *e = &spec->entries[spec->equations.results + i];
-        value c = o->outputs.results[i];
-        double weight = entry_weight(q->of->k, e->k_power, 1, 0, c->exponent),
-               change = c->length > 1 ? weight * c->c[1] / unit : 0;
+        value c = at->results[i];
+        double weight = 0, change = 0;
+        for (int t = c->length - 1; t >= 0; t--) {
+            change = change * x + weight;
+            weight = weight * x + c->c[t];
+        }
+        const double scale = entry_weight(q->of->k, e->k_power, 1, 0, c->exponent);
+        weight *= scale;
+        change = change * scale / at->half;
         const int is_source = e->column == unknown_count(spec);
         cx own = is_source ? cx_of(1 / q->scale, 0) : (e->derivative ? slopes : values)[e->column],
            next = is_source ? cx_of(0, 0) : (e->derivative ? second : slopes)[e->column];
-        weight *= taylor_at(c, 0);
         values[e->row] = cx_addmul(values[e->row], own, entry_unit(e, weight));
         slopes[e->row] =
             cx_addmul(cx_addmul(slopes[e->row], own, entry_unit(e, change)), next, entry_unit(e, weight));
@@ -9514,7 +9759,7 @@ static void observe_state(observer *o, output_queue *q, double tau, const cx *st
     multiply(q->values, o->rows, state, 2 * spec->size, n, 1);
     for (int i = 0; i < 2 * spec->size; i++) {
         const cx *row = o->rows + i * n;
-        double own = 0, rounding = i < unknown_count(spec) ? 0 : 2 * DBL_EPSILON;
+        double own = 0, rounding = i < unknown_count(spec) ? 0 : 2 * DBL_EPSILON + o->span.rounding;
         for (int j = 0; j < n; j++)
             own += cx_size(row[j]) * (added[j] + rounding * cx_size(state[j]));
         q->errors[i] = own;
@@ -9585,7 +9830,7 @@ typedef struct {
     cx *matrix;  /* W: the values of all components, then their slopes */
     cx *amplitudes, *inverse, *scratch;
     double *added;
-    vec_cx *lanes;
+    double *lanes; /* for a lane_writer */
     const panel *refused;
 } modal_solution;
 
@@ -9619,7 +9864,7 @@ static void modal_init(modal_solution *s, region *r, arena *memory)
     s->inverse = TAKE_RAW(memory, cx, (size_t)n * n);
     s->scratch = TAKE_RAW(memory, cx, (size_t)n * n);
     s->added = TAKE_RAW(memory, double, n);
-    s->lanes = TAKE_RAW(memory, vec_cx, 2 * spec->size);
+    s->lanes = TAKE_RAW(memory, double, 4 * spec->size * MOST_K_LANES);
 }
 
 /* The tables' exponent at a point, over its distance from the pivot. */
@@ -9803,167 +10048,230 @@ static void observe_modes(void *self, output_queue *q, double tau)
     uncertainty_of(&s->of->errors, s->matrix, 2 * spec->size, q->errors);
 }
 
+/* ---- propagators/point_lanes.h ---- */
+/* Writes many points of a stretch, with one in each lane. A propagator adds up each component in
+   `lanes`; this stores them, and notes whether every amplitude is large enough for the stretch's errors. */
+
+typedef struct {
+    const output_queue *q;
+    double *lanes; /* by value and then slope, and by part */
+    ptrdiff_t next, left;
+    double needed; /* of the amplitude */
+    double tau[MOST_K_LANES], shortfall[MOST_K_LANES];
+    size_t offsets[MOST_K_LANES];
+} lane_writer;
+
+static lane_writer lanes_from(const output_queue *q, double *lanes, ptrdiff_t first, ptrdiff_t count)
+{
+    const description *spec = spec_of(q->of->model);
+    lane_writer w = {q, lanes, first, count, 0, {0}, {0}, {0}};
+    for (int c = 0; c < spec->size; c++)
+        w.needed = greater(w.needed, q->envelope[c]);
+    return w;
+}
+
+/* Returns the next points; where they run out, the last one repeats. */
+INLINE kvec begin_lanes(lane_writer *w, int width)
+{
+    const int size = spec_of(w->q->of->model)->size;
+    for (int i = 0; i < width; i++) {
+        const output_point *point = pending(w->q, w->next + (i < w->left ? i : w->left - 1));
+        w->tau[i] = point->tau;
+        w->offsets[i] = 2 * point->index * size;
+    }
+    UNROLLED for (int i = 0; i < 4 * size; i++) k_set(w->lanes, i, k_splat(0, width));
+    return k_at(w->tau, 0, width);
+}
+
+/* `row` counts the values, and then the slopes. */
+INLINE void add_to_lanes(const lane_writer *w, int row, kvec weight, kvec_cx z)
+{
+    double *const sum = w->lanes + 2 * row * weight.width;
+    k_set(sum, 0, k_fma(weight, z.re, k_at(sum, 0, weight.width)));
+    k_set(sum, 1, k_fma(weight, z.im, k_at(sum, 1, weight.width)));
+}
+
+INLINE void write_lanes(lane_writer *w, int width)
+{
+    const output_queue *q = w->q;
+    const description *spec = spec_of(q->of->model);
+    const size_t *offsets = w->offsets;
+    kvec amplitude = k_splat(0, width);
+    for (int row = 0; row < (q->df ? 2 : 1) * spec->size; row++) {
+        const int is_slope = row >= spec->size, c = row - is_slope * spec->size;
+        double *const parts = w->lanes + 2 * row * width, *const to = (is_slope ? q->df : q->f) + 2 * c;
+        const kvec size = k_greater(k_abs(k_at(parts, 0, width)), k_abs(k_at(parts, 1, width)));
+        /* An output counts only if it is not finite. */
+        const double weight = c >= unknown_count(spec) ? 0 : is_slope ? 1 / q->of->rate : 1;
+        amplitude = k_greater(amplitude, k_scale(k_scale(size, q->scale), weight));
+        UNROLLED for (int i = 0; i < width; i += LANES)
+            store_pairs(to + offsets[i], to + offsets[i + 1], to + offsets[i + 2], to + offsets[i + 3],
+                        vec_cx_of(vec_scale(vec_load(parts + i), q->scale),
+                                  vec_scale(vec_load(parts + width + i), q->scale)));
+    }
+    const kvec spare = k_sub(amplitude, k_splat(w->needed, width));
+    k_set(w->shortfall, 0, k_add(k_at(w->shortfall, 0, width), k_sub(k_abs(spare), spare)));
+    w->next += width;
+    w->left -= width;
+}
+
+static int lanes_verdict(const lane_writer *w)
+{
+    return absolute_sum(w->shortfall, MOST_K_LANES) == 0 ? WRITTEN_STEADY : WRITTEN;
+}
+
 /* ---- propagators/modal_lanes.h ---- */
 /* The modal solution at many points of one panel: each series is summed over k into one polynomial, and that
-   is evaluated at four points at a time. */
+   is evaluated with a point in each lane. */
 
 typedef struct {
     const modal_solution *modes;
-    const output_queue *out;
-    ptrdiff_t first, count;
+    lane_writer out;
     const cx *exponents; /* by term: the constant part */
 } lanes_job;
 
 typedef struct {
-    vec tau, x, x2, x4;
-} four_points;
+    const double *tau;
+    kvec x, x2, x4;
+} lane_places;
 
-INLINE vec polynomial_lanes(const double *c, int length, const four_points *at)
+/* By Horner's rule in x^4, with four chains of multiplications in flight. */
+INLINE kvec polynomial_lanes(const double *c, int length, const lane_places *at)
 {
+    const int width = at->x.width;
     if (length <= 1)
-        return splat(c[0]);
-#define SPREAD_TERM(j) splat(c[j])
-    return FOUR_CHAINS(SPREAD_TERM, at->x, at->x2, at->x4);
+        return k_splat(c[0], width);
+#define SPREAD_TERM(j) k_splat(c[j], width)
+    return FOUR_CHAINS(k_fma, SPREAD_TERM, at->x, at->x2, at->x4);
 }
 
-INLINE vec_cx collapsed_lanes(const collapsed *p, const four_points *at)
+INLINE kvec_cx collapsed_lanes(const collapsed *p, const lane_places *at)
 {
-    return vec_cx_of(polynomial_lanes(p->c[0], p->length[0], at),
-                     polynomial_lanes(p->c[1], p->length[1], at));
+    return k_cx_of(polynomial_lanes(p->c[0], p->length[0], at), polynomial_lanes(p->c[1], p->length[1], at));
 }
 
-INLINE vec_cx exponential_lanes(const lanes_job *job, const modal_term *m, const four_points *at)
+/* Adds what a constant frequency gains since the entry, with no rounding of the distance. */
+INLINE void add_constant_rate(const modal_term *m, double from, vec tau, vec *growth, vec *turns)
 {
-    const branch *b = m->sums.of;
     const piece *p = piece_of(&m->sums);
+    const wide frequency = wide_mul(p->turns, wide_of(m->sums.k));
+    const vec elapsed = vec_sub(tau, splat(from)), from_part = vec_sub(elapsed, tau);
+    const vec lost = vec_sub(vec_sub(tau, vec_sub(elapsed, from_part)), vec_add(splat(from), from_part));
+    *growth = vec_fma(elapsed, splat(p->constant.re.hi * m->sums.k), *growth);
+    *turns = vec_add(vec_fma(lost, splat(frequency.hi), *turns),
+                     product_in_turns(elapsed, splat(frequency.hi), splat(frequency.lo)));
+}
+
+INLINE kvec_cx exponential_lanes(const lanes_job *job, const modal_term *m, const lane_places *at)
+{
+    const int width = at->x.width;
     const cx constant = job->exponents[m->sums.index];
-    const double from = job->modes->from;
-    if (b->is_zero)
-        return vec_cx_of(splat(1), splat(0));
-    vec_cx mean = collapsed_lanes(&m->series[SERIES_EXPONENT], at);
-    vec from_pivot = vec_sub(at->tau, splat(m->sums.within->pivot));
-    vec growth = vec_fma(mean.re, from_pivot, splat(constant.re));
-    vec turns = vec_scale(vec_fma(mean.im, from_pivot, splat(constant.im)), 1 / TURN);
-    if (p->is_constant) {
-        wide frequency = wide_mul(p->turns, wide_of(m->sums.k));
-        vec elapsed = vec_sub(at->tau, splat(from)), from_part = vec_sub(elapsed, at->tau);
-        vec lost = vec_sub(vec_sub(at->tau, vec_sub(elapsed, from_part)), vec_add(splat(from), from_part));
-        growth = vec_fma(elapsed, splat(p->constant.re.hi * m->sums.k), growth);
-        turns = vec_add(vec_fma(lost, splat(frequency.hi), turns),
-                        product_in_turns(elapsed, splat(frequency.hi), splat(frequency.lo)));
+    double re[MOST_K_LANES], im[MOST_K_LANES];
+    if (m->sums.of->is_zero)
+        return k_cx_of(k_splat(1, width), k_splat(0, width));
+    const kvec_cx mean = collapsed_lanes(&m->series[SERIES_EXPONENT], at);
+    const kvec from_pivot = k_sub(k_at(at->tau, 0, width), k_splat(m->sums.within->pivot, width));
+    k_set(re, 0, k_fma(mean.re, from_pivot, k_splat(constant.re, width)));
+    k_set(im, 0, k_scale(k_fma(mean.im, from_pivot, k_splat(constant.im, width)), 1 / TURN));
+    UNROLLED for (int i = 0; i < width; i += LANES)
+    {
+        vec growth = vec_load(re + i), turns = vec_load(im + i);
+        if (piece_of(&m->sums)->is_constant)
+            add_constant_rate(m, job->modes->from, vec_load(at->tau + i), &growth, &turns);
+        const vec_cx z = vec_cx_exp(growth, turns);
+        vec_store(re + i, z.re);
+        vec_store(im + i, z.im);
     }
-    return vec_cx_exp(growth, turns);
+    return k_cx_of(k_at(re, 0, width), k_at(im, 0, width));
 }
 
 /* The amplitude of one of a term's columns, and its derivative. */
-INLINE vec_cx amplitude_lanes(const modal_solution *s, const modal_term *m, int column, const four_points *at,
-                              vec_cx *change)
+INLINE kvec_cx amplitude_lanes(const modal_solution *s, const modal_term *m, int column,
+                               const lane_places *at, kvec_cx *change)
 {
-    const cx amplitude = s->amplitudes[m->first_column + column];
-    *change = vec_cx_of(splat(0), splat(0));
+    const int width = at->x.width;
+    *change = k_cx_splat(cx_of(0, 0), width);
     if (is_reduced(m->sums.of)) {
         const cx *series = m->motion + column * (MOST_STEP_TERMS + 1);
-        vec x = vec_scale(vec_sub(at->tau, splat(m->flow.centre)), 1 / m->flow.half);
-        vec_cx sum = *change, slope = *change;
+        const double unit = 1 / m->flow.half;
+        const kvec x = k_scale(k_sub(k_at(at->tau, 0, width), k_splat(m->flow.centre, width)), unit);
+        kvec re = change->re, im = re, re_slope = re, im_slope = re;
         for (int t = m->flow.method.terms; t >= 0; t--) {
-            slope = vec_cx_of(vec_fma(slope.re, x, sum.re), vec_fma(slope.im, x, sum.im));
-            sum = vec_cx_of(vec_fma(sum.re, x, splat(series[t].re)), vec_fma(sum.im, x, splat(series[t].im)));
+            re_slope = k_fma(re_slope, x, re);
+            im_slope = k_fma(im_slope, x, im);
+            re = k_fma(re, x, k_splat(series[t].re, width));
+            im = k_fma(im, x, k_splat(series[t].im, width));
         }
-        *change = vec_cx_of(vec_scale(slope.re, 1 / m->flow.half), vec_scale(slope.im, 1 / m->flow.half));
-        return sum;
+        *change = k_cx_of(k_scale(re_slope, unit), k_scale(im_slope, unit));
+        return k_cx_of(re, im);
     }
-    return vec_cx_of(splat(amplitude.re), splat(amplitude.im));
+    return k_cx_splat(s->amplitudes[m->first_column + column], width);
 }
 
 /* What multiplies the real and the imaginary part of a prefactor, for a mode and its conjugate. */
 typedef struct {
-    vec_cx by_part[2];
+    kvec_cx of_re, of_im;
 } multiplier;
 
-INLINE void multiplier_add(multiplier *m, vec_cx z, double sign)
+INLINE void multiplier_add(multiplier *m, kvec_cx z, double sign)
 {
-    m->by_part[0] = vec_cx_of(vec_add(m->by_part[0].re, z.re), vec_add(m->by_part[0].im, z.im));
-    m->by_part[1] = vec_cx_of(vec_fma(z.im, splat(-sign), m->by_part[1].re),
-                              vec_fma(z.re, splat(sign), m->by_part[1].im));
+    m->of_re = k_cx_of(k_add(m->of_re.re, z.re), k_add(m->of_re.im, z.im));
+    m->of_im = k_cx_of(k_fma(z.im, k_splat(-sign, z.re.width), m->of_im.re),
+                       k_fma(z.re, k_splat(sign, z.re.width), m->of_im.im));
 }
 
-INLINE void accumulate(vec_cx *sum, vec weight, const vec_cx *z)
+INLINE void add_term_lanes(const lanes_job *job, const modal_term *p, const lane_places *at)
 {
-    *sum = vec_cx_of(vec_fma(weight, z->re, sum->re), vec_fma(weight, z->im, sum->im));
-}
-
-INLINE void add_term_lanes(const lanes_job *job, const modal_term *p, const four_points *at)
-{
-    const description *spec = spec_of(job->out->of->model);
+    const description *spec = spec_of(job->out.q->of->model);
     const branch *b = p->sums.of;
-    int slopes = job->out->df != NULL;
-    vec_cx phase = exponential_lanes(job, p, at), rate = phase;
-    if (slopes)
-        rate = collapsed_lanes(&p->series[SERIES_RATE], at);
+    const int slopes = job->out.q->df != NULL;
+    const kvec_cx phase = exponential_lanes(job, p, at), zero = k_cx_splat(cx_of(0, 0), at->x.width);
+    const kvec_cx rate = slopes ? collapsed_lanes(&p->series[SERIES_RATE], at) : zero;
     for (int j = 0; j < b->width; j++) {
-        multiplier of_value, slope;
-        of_value.by_part[0] = of_value.by_part[1] = vec_cx_of(splat(0), splat(0));
-        slope = of_value;
+        multiplier of_value = {zero, zero}, of_slope = {zero, zero};
         for (int copy = 0; copy < p->copies; copy++) {
-            double sign = copy ? -1 : 1;
-            vec_cx own_phase = vec_cx_of(phase.re, vec_scale(phase.im, sign));
-            vec_cx z_change, z = amplitude_lanes(job->modes, p, copy * b->width + j, at, &z_change);
-            multiplier_add(&of_value, vec_cx_mul(own_phase, z), sign);
-            if (!slopes)
-                continue;
-            z = vec_cx_addmul(z_change, vec_cx_of(rate.re, vec_scale(rate.im, sign)), z);
-            multiplier_add(&slope, vec_cx_mul(own_phase, z), sign);
+            const double sign = copy ? -1 : 1;
+            const kvec_cx own_phase = k_cx_of(phase.re, k_scale(phase.im, sign));
+            kvec_cx z_change, z = amplitude_lanes(job->modes, p, copy * b->width + j, at, &z_change);
+            multiplier_add(&of_value, k_cx_addmul(zero, own_phase, z), sign);
+            z = k_cx_addmul(z_change, k_cx_of(rate.re, k_scale(rate.im, sign)), z);
+            multiplier_add(&of_slope, k_cx_addmul(zero, own_phase, z), sign);
         }
-        UNROLLED for (int row = 0; row < spec->size; row++)
-        {
+        for (int row = 0; row < spec->size; row++) {
             const collapsed *prefactor = &p->series[value_series(b, row, j)];
             const collapsed *change = &p->series[slope_series(spec, b, row, j)];
             UNROLLED for (int part = 0; part < 2; part++)
             {
                 if (!prefactor->length[part])
                     continue;
-                vec weight = polynomial_lanes(prefactor->c[part], prefactor->length[part], at);
-                accumulate(&job->modes->lanes[row], weight, &of_value.by_part[part]);
+                const kvec weight = polynomial_lanes(prefactor->c[part], prefactor->length[part], at);
+                const kvec_cx own = part ? of_value.of_im : of_value.of_re;
+                add_to_lanes(&job->out, row, weight, own);
                 if (slopes)
-                    accumulate(&job->modes->lanes[spec->size + row], weight, &slope.by_part[part]);
+                    add_to_lanes(&job->out, spec->size + row, weight, part ? of_slope.of_im : of_slope.of_re);
                 if (slopes && change->length[part])
-                    accumulate(&job->modes->lanes[spec->size + row],
-                               polynomial_lanes(change->c[part], change->length[part], at),
-                               &of_value.by_part[part]);
+                    add_to_lanes(&job->out, spec->size + row,
+                                 polynomial_lanes(change->c[part], change->length[part], at), own);
             }
         }
     }
 }
 
-INLINE void lanes_kernel_inline(const lanes_job *job)
+INLINE void lanes_kernel_inline(lanes_job *job, int width)
 {
     const modal_solution *s = job->modes;
-    const output_queue *out = job->out;
-    const panel *within = s->within;
-    int size = spec_of(out->of->model)->size, rows = out->df ? 2 * size : size;
-    for (ptrdiff_t first = 0; first < job->count; first += LANES) {
-        const output_point *points[LANES];
-        FOR_LANES (i)
-            points[i] = pending(out, job->first + (first + i < job->count ? first + i : first));
-        four_points at;
-        at.tau = vec_of(points[0]->tau, points[1]->tau, points[2]->tau, points[3]->tau);
-        at.x = vec_div(vec_sub(at.tau, splat(within->centre)), splat(within->half));
-        at.x2 = vec_mul(at.x, at.x);
-        at.x4 = vec_mul(at.x2, at.x2);
-        for (int row = 0; row < rows; row++)
-            s->lanes[row] = vec_cx_of(splat(0), splat(0));
+    for (; job->out.left > 0; write_lanes(&job->out, width)) {
+        lane_places at;
+        at.x = k_sub(begin_lanes(&job->out, width), k_splat(s->within->centre, width));
+        at.x = k_div(at.x, k_splat(s->within->half, width));
+        at.x2 = k_mul(at.x, at.x);
+        at.x4 = k_mul(at.x2, at.x2);
+        at.tau = job->out.tau;
         for (const modal_term *m = s->terms; m < s->terms_end; m++)
             add_term_lanes(job, m, &at);
-        for (int row = 0; row < rows; row++) {
-            double *to = row < size ? out->f + 2 * row : out->df + 2 * (row - size);
-            vec re = vec_scale(s->lanes[row].re, out->scale), im = vec_scale(s->lanes[row].im, out->scale);
-            size_t stride = 2 * (size_t)size;
-            store_pairs(to + points[0]->index * stride, to + points[1]->index * stride,
-                        to + points[2]->index * stride, to + points[3]->index * stride, vec_cx_of(re, im));
-        }
     }
 }
-SHORTCUT(lanes_kernel, const lanes_job)
+K_SHORTCUT(lanes_kernel, lanes_job)
 
 /* The Taylor series of the reduced state on the last step, by column of W. */
 static void expand_motion(modal_term *m)
@@ -9985,11 +10293,28 @@ static void expand_motion(modal_term *m)
     }
 }
 
+static void collapse_term(modal_term *m, int has_slopes)
+{
+    const branch *b = m->sums.of;
+    const int count = m->sums.spec->size * b->width;
+    for (int i = 0; i < value_series(b, 0, count); i++)
+        sum_on_panel(&m->sums, i, &m->series[i]);
+    for (int i = 0; i < 2 * count && has_slopes; i++) {
+        const collapsed *from = &m->series[value_series(b, 0, i / 2)];
+        collapsed *to = &m->series[slope_series(m->sums.spec, b, 0, i / 2)];
+        const double unit = 1 / m->sums.within->half;
+        to->length[i % 2] = from->length[i % 2] > 1 ? (int)NODES : 0;
+        for (int j = 1; j < to->length[i % 2]; j++)
+            to->c[i % 2][j - 1] = from->c[i % 2][j] * (j * unit);
+        to->c[i % 2][NODES - 1] = 0;
+    }
+}
+
 static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
 {
     modal_solution *s = (modal_solution *)self;
     const int size = spec_of(s->tables->model)->size;
-    lanes_job job = {s, q, first, count, s->scratch};
+    lanes_job job = {s, lanes_from(q, s->lanes, first, count), s->scratch};
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         cx across = cx_scale(piece_of(&m->sums)->frequency, 2 * s->within->half * m->sums.k);
         const cx at_from = cx_scale(m->mean_at_from, s->from - s->within->pivot);
@@ -9999,18 +10324,17 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
             return NOT_WRITTEN;
         if (is_reduced(m->sums.of))
             expand_motion(m);
-        for (int i = 0;
-             i < value_series(m->sums.of, q->df ? 2 * size : size, 0) && m->collapsed_on != s->within; i++)
-            sum_on_panel(&m->sums, i, &m->series[i]);
+        if (m->collapsed_on != s->within)
+            collapse_term(m, q->df != NULL);
         m->collapsed_on = s->within;
     }
-    lanes_kernel(&job);
+    lanes_kernel(&job, count > LANES ? k_lane_count() : (int)LANES);
     /* With one frequency there are no beats, but an output can have a zero. */
     const branch *b = s->tables->branches;
     return b->is_paired && !is_reduced(b) && size == spec_of(s->tables->model)->dim &&
                    s->tables->branch_count - b[s->tables->branch_count - 1].is_zero == 1
-               ? WRITTEN_STEADY
-               : WRITTEN;
+               ? (int)WRITTEN_STEADY
+               : lanes_verdict(&job.out);
 }
 
 /* ---- propagators/series_jump.h ---- */
@@ -11647,169 +11971,6 @@ static int adiabatic_carry(void *self, trajectory *t, output_queue *q)
 static const propagator adiabatic_jumps = {
     adiabatic_create, adiabatic_restart, adiabatic_offer, adiabatic_carry, NULL, NULL};
 
-/* ---- arithmetic/k_lanes.h ---- */
-/* Vectors with a lane for each of four wavenumbers, or of eight where the processor has AVX-512. A kernel is
-   written once, for a `width` that is a constant in each of its forms; the C compiler drops the half of a
-   kvec that the form does not use. Every operation is lane by lane, so a lane's result depends neither on the
-   other lanes nor on the width. */
-
-enum { MOST_K_LANES = 2 * LANES };
-
-/* The tests define FSNC_EIGHT_LANES to run the wide kernels on any processor with AVX2. */
-#if defined(FUSED) && defined(__x86_64__) && !defined(FSNC_PORTABLE) && defined(__OPTIMIZE__)
-typedef double eight_values __attribute__((vector_size(64), aligned(8), may_alias));
-typedef uint64_t eight_bits __attribute__((vector_size(64), aligned(8)));
-#ifdef FSNC_EIGHT_LANES
-#define WIDE_TARGET FUSED
-INLINE int k_lane_count(void) { return shortcuts_work() ? MOST_K_LANES : (int)LANES; }
-#else
-#define WIDE_TARGET FUSED_FOR("avx2,fma,avx512f")
-INLINE int k_lane_count(void) { return __builtin_cpu_supports("avx512f") ? MOST_K_LANES : (int)LANES; }
-#endif
-/* K_KERNEL(f, T) makes f(T *, width) of the inlined f_inline(T *, width). */
-#define K_KERNEL(name, job_type)                                                                             \
-    INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
-    KERNEL(name##_four, job_type)                                                                            \
-    WIDE_TARGET static void name##_eight(job_type job[]) { name##_inline(job, MOST_K_LANES); }               \
-    static void name(job_type job[], int width) { (width == LANES ? name##_four : name##_eight)(job); }
-#define IF_WIDE(v, statement)                                                                                \
-    do {                                                                                                     \
-        if ((v).width != LANES)                                                                              \
-            statement;                                                                                       \
-    } while (0)
-#else
-typedef double eight_values[1];
-INLINE int k_lane_count(void) { return LANES; }
-#define K_KERNEL(name, job_type)                                                                             \
-    INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
-    KERNEL(name##_four, job_type)                                                                            \
-    static void name(job_type job[], int width) { (void)width, name##_four(job); }
-#define IF_WIDE(v, statement) (void)0
-#endif
-
-typedef struct {
-    int width;
-    vec four;
-    eight_values eight;
-} kvec;
-
-INLINE kvec k_splat(double x, int width)
-{
-    static const kvec zero = {0, {{0, 0, 0, 0}}, {0}};
-    kvec v = zero;
-    v.width = width;
-    v.four = splat(x);
-    IF_WIDE(v, v.eight = x - v.eight);
-    return v;
-}
-
-/* Element i of an array of vectors. */
-INLINE kvec k_at(const double *array, int i, int width)
-{
-    kvec v = k_splat(0, width);
-    v.four = vec_load(array + i * width);
-    IF_WIDE(v, v.eight = *(const eight_values *)(array + i * width));
-    return v;
-}
-
-INLINE void k_set(double *array, int i, kvec v)
-{
-    if (v.width == LANES)
-        vec_store(array + i * LANES, v.four);
-    IF_WIDE(v, *(eight_values *)(array + i * MOST_K_LANES) = v.eight);
-}
-
-#define K_RETURN(of_four, sign)                                                                              \
-    a.four = of_four(a.four, b.four);                                                                        \
-    IF_WIDE(a, a.eight = a.eight sign b.eight);                                                              \
-    return a
-INLINE kvec k_add(kvec a, kvec b) { K_RETURN(vec_add, +); }
-INLINE kvec k_sub(kvec a, kvec b) { K_RETURN(vec_sub, -); }
-INLINE kvec k_mul(kvec a, kvec b) { K_RETURN(vec_mul, *); }
-INLINE kvec k_div(kvec a, kvec b) { K_RETURN(vec_div, /); }
-INLINE kvec k_scale(kvec a, double s) { return k_mul(a, k_splat(s, a.width)); }
-
-INLINE kvec k_fma(kvec a, kvec b, kvec c)
-{
-    c.four = vec_fma(a.four, b.four, c.four);
-    IF_WIDE(c, c.eight = a.eight * b.eight + c.eight);
-    return c;
-}
-
-INLINE kvec k_abs(kvec a)
-{
-    a.four = vec_abs(a.four);
-    IF_WIDE(a, a.eight = (eight_values)((eight_bits)a.eight & ~(uint64_t)0 >> 1));
-    return a;
-}
-
-/* `then` in the lanes where the sign of `test` is negative, and `otherwise` in the rest. */
-INLINE kvec k_if_negative(kvec test, kvec then, kvec otherwise)
-{
-#if HAVE_VECTORS
-#define BLEND(bits, type, test, a, b) (type)((bits)(b) ^ (((bits)(a) ^ (bits)(b)) & -((bits)(test) >> 63)))
-    then.four.lane = BLEND(lane_bits, lane_values, test.four.lane, then.four.lane, otherwise.four.lane);
-    IF_WIDE(then, then.eight = BLEND(eight_bits, eight_values, test.eight, then.eight, otherwise.eight));
-#else
-    FOR_LANES (i)
-        LANE(then.four, i) = LANE(test.four, i) < 0 ? LANE(then.four, i) : LANE(otherwise.four, i);
-#endif
-    return then;
-}
-
-/* The sum over l < n of a[l a_step] b[l b_step], added to `sum`. */
-INLINE kvec k_dot(kvec sum, const double *a, int a_step, const double *b, int b_step, int n)
-{
-    UNROLLED for (int l = 0; l < n; l++) sum =
-        k_fma(k_at(a, l * a_step, sum.width), k_at(b, l * b_step, sum.width), sum);
-    return sum;
-}
-
-/* out = a b, all n x n */
-INLINE void k_multiply(double *out, const double *a, const double *b, int n, int width)
-{
-    for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++)
-            k_set(out, i * n + j, k_dot(k_splat(0, width), a + i * n * width, 1, b + j * width, n, n));
-}
-
-/* `a` has n rows of 2 n. Replaces the second half by the inverse of the first, by Gauss and Jordan's method;
-   each lane picks its own pivots. */
-INLINE void k_invert(double *a, int n, int width)
-{
-    const kvec one = k_splat(1, width), zero = k_splat(0, width);
-    for (int i = 0; i < n; i++) { /* so that pivoting does not depend on the units of the rows */
-        kvec size = zero;
-        UNROLLED for (int j = 0; j < n; j++) size = k_add(size, k_abs(k_at(a, 2 * n * i + j, width)));
-        size = k_div(one, size);
-        UNROLLED for (int j = 0; j < n; j++)
-        {
-            k_set(a, 2 * n * i + j, k_mul(k_at(a, 2 * n * i + j, width), size));
-            k_set(a, 2 * n * i + n + j, zero);
-        }
-        k_set(a, 2 * n * i + n + i, size);
-    }
-    for (int c = 0; c < n; c++) {
-        double *pivot = a + 2 * n * c * width;
-        for (double *row = pivot + 2 * n * width; row < a + 2 * n * n * width; row += 2 * n * width) {
-            const kvec test = k_sub(k_abs(k_at(pivot, c, width)), k_abs(k_at(row, c, width)));
-            for (int j = c; j < 2 * n; j++) {
-                const kvec upper = k_at(pivot, j, width), lower = k_at(row, j, width);
-                k_set(pivot, j, k_if_negative(test, lower, upper));
-                k_set(row, j, k_if_negative(test, upper, lower));
-            }
-        }
-        const kvec inverse = k_div(one, k_at(pivot, c, width));
-        UNROLLED for (int j = 0; j < 2 * n; j++) k_set(pivot, j, k_mul(k_at(pivot, j, width), inverse));
-        for (double *row = a; row < a + 2 * n * n * width; row += 2 * n * width) {
-            const kvec multiple = k_sub(zero, k_at(row, c, width));
-            if (row != pivot)
-                UNROLLED for (int j = 0; j < 2 * n; j++)
-                    k_set(row, j, k_fma(multiple, k_at(pivot, j, width), k_at(row, j, width)));
-        }
-    }
-}
-
 /* ---- propagators/precise_terms.h ---- */
 /* The first terms of a Taylor step in double-double, for problems that amplify rounding errors: a start far
    outside the horizon, or a solution that decays beside one that grows. Only the solution itself needs them,
@@ -12179,7 +12340,7 @@ static void observe_step(void *self, output_queue *q, double tau)
 
 /* The solution's polynomials and their derivatives, by Horner's rule. Their rounding is no more than a plain
  * step's. */
-static int write_from_step(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
+SHORTCUT_TARGET static int write_from_step(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
 {
     taylor_stepper *s = (taylor_stepper *)self;
     const taylor_method *m = &s->method;
@@ -12187,18 +12348,19 @@ static int write_from_step(void *self, output_queue *q, ptrdiff_t first, ptrdiff
     if (s->precise.count)
         return NOT_WRITTEN;
     for (ptrdiff_t i = first; i < first + count; i++) {
-        const double tau = pending(q, i)->tau, x = (tau - s->start) / s->unit;
+        const double tau = pending(q, i)->tau;
+        const vec x = splat((tau - s->start) / s->unit);
         for (int row = 0; row < unknown_count(spec); row++) {
-            cx sum = cx_of(0, 0), slope = sum, second = sum;
+            vec sum = splat(0), slope = sum, second = sum; /* the first two lanes are the solution */
             for (int t = m->terms; t >= 0; t--) {
-                const double *z = method_term(m, t, row);
-                second = spec->size > unknown_count(spec) ? cx_add(cx_scale(second, x), slope) : second;
-                slope = cx_add(cx_scale(slope, x), sum);
-                sum = cx_add(cx_scale(sum, x), cx_of(z[0], z[1]));
+                second = spec->size > unknown_count(spec) ? vec_fma(second, x, slope) : second;
+                slope = vec_fma(slope, x, sum);
+                sum = vec_fma(sum, x, vec_load(method_term(m, t, row)));
             }
-            q->values[row] = sum;
-            q->values[spec->size + row] = cx_scale(slope, 1 / s->unit);
-            s->state[row] = cx_scale(cx_scale(second, 2 / s->unit), 1 / s->unit);
+            q->values[row] = cx_of(LANE(sum, 0), LANE(sum, 1));
+            q->values[spec->size + row] = cx_scale(cx_of(LANE(slope, 0), LANE(slope, 1)), 1 / s->unit);
+            s->state[row] =
+                cx_scale(cx_scale(cx_of(LANE(second, 0), LANE(second, 1)), 2 / s->unit), 1 / s->unit);
         }
         add_outputs(&s->results, q, tau, s->state);
         write_point(q, pending(q, i)->index);
@@ -12209,7 +12371,7 @@ static int write_from_step(void *self, output_queue *q, ptrdiff_t first, ptrdiff
 static int stepper_carry(void *self, trajectory *t, output_queue *q)
 {
     taylor_stepper *s = (taylor_stepper *)self;
-    const dense_output points = {s, observe_step, write_from_step};
+    const dense_output points = {s, observe_step, shortcuts_work() ? write_from_step : NULL};
     double end;
     s->of = t;
     int status = prepare_step(s, t, &end);
@@ -12229,6 +12391,7 @@ static int stepper_carry(void *self, trajectory *t, output_queue *q)
     if (t->allowed.steps_only && t->intervals > MANY_STEPS &&
         fabs(t->goal - end) / s->natural * cost > HOPELESS_WORK * t->work_left)
         t->work_left = -1;
+    span_outputs(&s->results.span, q, s->precise.count ? 0 : points_up_to(q, end));
     deliver_points(q, &points, points_up_to(q, end));
     if (!q->left)
         return SUCCESS;
@@ -12394,28 +12557,40 @@ INLINE void list_weights(const lane_taylor *l, int width)
     }
 }
 
-/* Term t of one row for up to four columns, less that of the highest derivatives themselves. */
+typedef struct {
+    kvec a, b, c, d;
+} column_sums;
+
+INLINE void add_columns(column_sums *s, const double *weight, const double *y, int count)
+{
+    const kvec w = k_at(weight, 0, s->a.width);
+    s->a = k_fma(w, k_at(y, 0, w.width), s->a);
+    s->b = k_fma(w, k_at(y, 1, w.width), s->b);
+    s->c = count > 2 ? k_fma(w, k_at(y, 2, w.width), s->c) : s->c;
+    s->d = count > 2 ? k_fma(w, k_at(y, 3, w.width), s->d) : s->d;
+}
+
+/* Term t of one row for up to four columns, less that of the highest derivatives themselves. Two sets of sums
+   halve the wait. */
 INLINE void sum_lane_row(const lane_taylor *l, int row, int t, int column, int width)
 {
-    const int n = spec_of(l->model)->states, is_double = n % 4 == 0,
-              *starts = l->starts + row * (COEFFICIENT_TERMS + 1);
-    const int first = starts[int_min(t, l->of->stride - 1)], *const end =
-                                                                 l->offsets + starts[COEFFICIENT_TERMS];
-    const double *const now = lane_term(l, 0, t, width) + column * width, *w = l->weights + first * width;
-    kvec a = k_splat(0, width), b = a, c = a, d = a;
-    for (const int *offset = l->offsets + first; offset < end; offset++, w += width) {
-        const double *y = now + *offset;
-        const kvec weight = k_at(w, 0, width);
-        a = k_fma(weight, k_at(y, 0, width), a);
-        b = k_fma(weight, k_at(y, 1, width), b);
-        c = is_double ? k_fma(weight, k_at(y, 2, width), c) : c;
-        d = is_double ? k_fma(weight, k_at(y, 3, width), d) : d;
+    const int n = spec_of(l->model)->states, count = n % 4 ? 2 : 4;
+    const int *starts = l->starts + row * (COEFFICIENT_TERMS + 1), end = starts[COEFFICIENT_TERMS];
+    const double *const now = lane_term(l, 0, t, width) + column * width;
+    const kvec zero = k_splat(0, width);
+    column_sums even = {zero, zero, zero, zero}, odd = even;
+    ptrdiff_t i = starts[int_min(t, l->of->stride - 1)];
+    for (; i + 1 < end; i += 2) {
+        add_columns(&even, l->weights + i * width, now + l->offsets[i], count);
+        add_columns(&odd, l->weights + (i + 1) * width, now + l->offsets[i + 1], count);
     }
-    k_set(l->rows, row * n + column, a);
-    k_set(l->rows, row * n + column + 1, b);
-    if (is_double) {
-        k_set(l->rows, row * n + column + 2, c);
-        k_set(l->rows, row * n + column + 3, d);
+    if (i < end)
+        add_columns(&even, l->weights + i * width, now + l->offsets[i], count);
+    k_set(l->rows, row * n + column, k_add(even.a, odd.a));
+    k_set(l->rows, row * n + column + 1, k_add(even.b, odd.b));
+    if (count > 2) {
+        k_set(l->rows, row * n + column + 2, k_add(even.c, odd.c));
+        k_set(l->rows, row * n + column + 3, k_add(even.d, odd.d));
     }
 }
 
@@ -12444,26 +12619,23 @@ INLINE void next_lane_terms(const lane_taylor *l, int t, int width)
     }
 }
 
-/* Brings `sizes` from so many terms up to date. */
-INLINE void add_lane_sizes(const lane_taylor *l, int counted, int width)
+/* Sets `ends` and `sizes`, from the smallest terms up. */
+INLINE void sum_lane_terms(const lane_taylor *l, int width)
 {
-    const int n = spec_of(l->model)->states, stride = 3 * n * n / 2 * width;
-    for (int i = 0; i < n * n; i += 4) {
-        const kvec zero = k_splat(0, width);
-        kvec a = zero, b = zero, c = zero, d = zero;
-        for (const double *y = lane_term(l, 0, counted, width) + i * width;
-             y < lane_term(l, 0, l->terms + 1, width); y += stride) {
-            a = k_add(a, k_abs(k_at(y, 0, width)));
-            b = k_add(b, k_abs(k_at(y, 1, width)));
-            c = k_add(c, k_abs(k_at(y, 2, width)));
-            d = k_add(d, k_abs(k_at(y, 3, width)));
+    const int n = spec_of(l->model)->states, stride = 3 * n * n / 2;
+    for (int i = 0; i < n * n; i++) {
+        const double *const first = l->series + i * width, *y = first + stride * width * (l->terms & ~1);
+        kvec even = k_at(y, 0, width), odd = l->terms % 2 ? k_at(y, stride, width) : k_splat(0, width);
+        kvec size = k_add(k_abs(even), k_abs(odd));
+        while (y > first) {
+            y -= 2 * stride * width;
+            even = k_add(even, k_at(y, 0, width));
+            odd = k_add(odd, k_at(y, stride, width));
+            size = k_add(size, k_add(k_abs(k_at(y, 0, width)), k_abs(k_at(y, stride, width))));
         }
-        UNROLLED for (int j = 0; j < 4; j++) k_set(l->sizes, i + j,
-                                                   k_add(j == 0   ? a
-                                                         : j == 1 ? b
-                                                         : j == 2 ? c
-                                                                  : d,
-                                                         counted ? k_at(l->sizes, i + j, width) : zero));
+        k_set(l->ends[0], i, k_sub(even, odd));
+        k_set(l->ends[1], i, k_add(even, odd));
+        k_set(l->sizes, i, size);
     }
 }
 
@@ -12501,14 +12673,16 @@ INLINE void bound_lane_terms(const lane_taylor *l, int width)
 }
 
 /* How many terms every entry in every lane needs, as if they had fallen steadily. */
-static int lane_terms_needed(lane_taylor *l, int width)
+INLINE int lane_terms_needed(lane_taylor *l, int width)
 {
     const int n = spec_of(l->model)->states;
-    double worst = 0;
+    double worst = 0, shares[MOST_K_LANES];
+    kvec share = k_splat(0, width);
+    for (int i = 0; i < n * n; i++)
+        share = k_greater(share, k_div(k_at(l->missing, i, width),
+                                       k_add(k_at(l->sizes, i, width), k_splat(DBL_MIN, width))));
+    k_set(shares, 0, share);
     l->error = l->growth = 0;
-    for (int i = 0; i < n * n * width; i++)
-        if (!(l->missing[i] <= worst * l->sizes[i]))
-            worst = lesser(l->missing[i] / l->sizes[i], 0.5);
     for (int lane = 0; lane < width; lane++) {
         double size = 0, missing = 0;
         for (int i = lane; i < n * n * width; i += (n + 1) * width) {
@@ -12517,6 +12691,7 @@ static int lane_terms_needed(lane_taylor *l, int width)
         }
         l->growth = greater(l->growth, size / n) + 0 * l->growth;
         l->error = greater(l->error, missing / size);
+        worst = shares[lane] <= 0.5 ? greater(worst, shares[lane]) : 0.5;
     }
     return worst <= CELL_TRUNCATION
                ? l->terms
@@ -12532,28 +12707,16 @@ INLINE void lane_fundamental_inline(lane_taylor *job, int width)
         k_set(job->series, i, k_splat(i % (n + 1) == 0, width));
     for (int t = 0; t < job->terms;) {
         const lane_taylor l = *job; /* a copy stays in registers */
-        const int counted = t ? t + 1 : 0;
         for (; t < l.terms; t++)
             next_lane_terms(&l, t, width);
-        add_lane_sizes(&l, counted, width);
+        sum_lane_terms(&l, width);
         bound_lane_terms(&l, width);
         job->terms = l.is_adaptive ? lane_terms_needed(job, width) : t;
     }
-    for (int i = 0; i < n * n; i++) {
-        kvec even = k_splat(0, width),
-             odd = job->terms % 2 ? k_at(lane_term(job, 0, job->terms, width), i, width) : even;
-        const double *const first = job->series + i * width,
-                            *y = first + 3 * n * n / 2 * width * (job->terms & ~1);
-        for (even = k_at(y, 0, width); y > first; even = k_add(even, k_at(y, 0, width))) {
-            y -= 3 * n * n * width;
-            odd = k_add(odd, k_at(y, 3 * n * n / 2, width));
-        }
-        k_set(job->ends[0], i, k_sub(even, odd));
-        k_set(job->ends[1], i, k_add(even, odd));
+    for (int i = 0; i < n * n; i++)
         k_set(job->missing, i,
               k_fma(k_at(job->sizes, i, width), k_splat(job->of->rounding, width),
                     k_at(job->missing, i, width)));
-    }
 }
 K_KERNEL(lane_fundamental, lane_taylor)
 
@@ -12600,14 +12763,10 @@ static int expand_cell(cell_builder *b, transfer_cell *c)
 {
     arithmetic *at = &b->equations;
     const description *spec = spec_of(at->model);
-    if (c->half > history_reach(at->model, c->centre, 1))
-        return 0;
     expand(at, wide_scale(exact_sum(c->ends[0], c->ends[1]), 0.5), c->half, COEFFICIENT_TERMS, 0);
     if (!(c->half <= lesser(CELL_SHARE * at->radius, at->reach) &&
           expansion_error(at, 1, NARROW_FLOOR, 1) <= 4 * CELL_TRUNCATION))
         return 0;
-    c->has_edge = !covers_interval(at);
-    c->is_beside_edge = lesser(at->edges[1] - c->centre, c->centre - at->edges[0]) < 2 * c->half;
     for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
         value v = at->results[i];
         exponent = row_exponent(at, i, exponent);
@@ -13240,53 +13399,42 @@ INLINE void cross_alone_inline(lane_states *job)
 KERNEL(cross_alone, lane_states)
 
 typedef struct {
-    lane_states *states;
-    int lane, width;
-    double from, to; /* x */
+    const instance *model;
+    const tabled_transfer *table;
+    double z, x[3];
+    double *matrices; /* the results: Phi at each x */
 } part_job;
 
-/* Sets one lane of `parts` from the table's interior. The weights of its nodes are the cosine transform of
- * the basis. */
+/* The weights of the nodes are those of the barycentric formula. */
 INLINE void read_interior_inline(const part_job *job)
 {
-    lane_states *s = job->states;
-    const cell_interior *interior = s->table->interior;
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states, last = s->table->nodes - 1;
-    const double z = s->z[job->lane];
-    const vec from = splat(job->from), to = splat(job->to);
-    double basis[(int)MOST_TABLE_NODES * (int)LANES];
-    vec weights[MOST_TABLE_NODES];
-    find_basis(basis, k_splat(z, LANES), last + 1);
-    for (int m = 1; m <= last; m++) {
-        double sum = 0;
-        for (int j = 1, angle = m; j <= last; j++, angle += angle + m < 2 * last ? m : m - 2 * last)
-            sum += basis[j * LANES] * interior->cosines[angle] * (j < last ? 1 : 0.5);
-        weights[m] = splat(sum * (m < last ? 2.0 : 1.0) / last);
+    const cell_interior *interior = job->table->interior;
+    const int count = spec_of(job->model)->states * spec_of(job->model)->states, last = job->table->nodes - 1;
+    const vec from = splat(job->x[0]), to = splat(job->x[1]), end = splat(job->x[2]);
+    double weights[MOST_TABLE_NODES], total = 0;
+    for (int m = 0; m < last; m += LANES) {
+        const vec node = vec_scale(vec_sub(splat(1), vec_load(interior->cosines + m)), 0.5),
+                  gap = vec_add(vec_sub(splat(job->z), node), splat(1 / CELL_RANGE / CELL_RANGE));
+        vec_store(weights + m, vec_div(vec_of(m ? 1 : 0.5, -1, 1, m + LANES < last ? -1 : -0.5), gap));
+        total += vec_total(vec_load(weights + m));
     }
     for (int e = 0; e < count; e += LANES) {
-        vec behind = splat(0), ahead = behind;
-        for (const double *term = interior->terms + s->table->terms * (last + 1) * count + e;;
-             term -= (last + 1) * count) {
-            vec sum = vec_mul(weights[3], vec_load(term + 3 * count));
-            sum = vec_fma(weights[1], vec_load(term + count),
-                          vec_fma(weights[2], vec_load(term + 2 * count), sum));
-            for (int m = 4; m <= last; m += 2)
-                sum = vec_fma(weights[m], vec_load(term + m * count),
-                              vec_fma(weights[m + 1], vec_load(term + (m + 1) * count), sum));
-            sum = vec_add(sum, vec_load(term));
+        vec behind = splat(0), ahead = behind, beyond = behind;
+        for (int t = job->table->terms; t >= 0; t--) {
+            const double *term = interior->terms + t * (last + 1) * count + e;
+            vec odd = vec_scale(vec_load(term + count), weights[1]), even = splat(0);
+            for (int m = 2; m < last; m += 2) {
+                even = vec_fma(splat(weights[m]), vec_load(term + m * count), even);
+                odd = vec_fma(splat(weights[m + 1]), vec_load(term + (m + 1) * count), odd);
+            }
+            const vec sum = vec_fma(vec_add(even, odd), splat(1 / total), vec_load(term));
             behind = vec_fma(behind, from, sum);
             ahead = vec_fma(ahead, to, sum);
-            if (term == interior->terms + e)
-                break;
+            beyond = vec_fma(beyond, end, sum);
         }
-        UNROLLED FOR_LANES (i)
-        {
-            const int place = (e + i) * job->width + job->lane;
-            s->parts.from[place] = LANE(behind, i);
-            s->parts.to[place] = LANE(ahead, i);
-            s->parts.errors[place] =
-                interior->errors[e + i] + z * (interior->errors[count + e + i] - interior->errors[e + i]);
-        }
+        vec_store(job->matrices + e, behind);
+        vec_store(job->matrices + count + e, ahead);
+        vec_store(job->matrices + 2 * count + e, beyond);
     }
 }
 KERNEL(read_interior, const part_job)
@@ -13309,6 +13457,7 @@ typedef struct {
     const tabled_transfer *table;
     const void *route; /* the same for those that can go together */
     double end;
+    part_job part;       /* the last that it read, whose end a crossing may go on from */
     lane_states *states; /* for a group that it leads */
 } cell_walker;
 
@@ -13316,17 +13465,18 @@ static void *walker_create(const instance *model, arena *memory)
 {
     cell_walker *w = TAKE(memory, cell_walker, 1);
     if (w) {
-        w->cells.model = model;
+        w->cells.model = w->part.model = model;
+        w->part.matrices = TAKE_RAW(memory, double, 3 * spec_of(model)->states * spec_of(model)->states);
         w->cells.memory = memory;
         w->cells.store = model->transfers;
     }
     return w;
 }
 
-static void walker_restart(void *self) { (void)self; }
+static void walker_restart(void *self) { ((cell_walker *)self)->part.table = NULL; }
 static void walker_clear(void *self) { finder_clear(&((cell_walker *)self)->cells); }
 
-/* It leaves a long phase to the series, and several points in one cell to a step. */
+/* It leaves a long phase to the series, and several points in the length of one cell to a step. */
 INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
 {
     const double k = w->k, tau = w->tau, direction = w->direction;
@@ -13335,7 +13485,7 @@ INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
     if (k > c->unit && k * lesser(fabs(w->of->goal - tau), 2 * c->half) >
                            LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half)
         return;
-    while (k > c->reaches[TABLE_SIZES - 1] || ((c->ends[side] - w->second) * direction <= 0 &&
+    while (k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
                                                (table = table_for(&w->cells, c, k, side)) == NULL))
         if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
             return;
@@ -13358,6 +13508,7 @@ static void choose_crossing(cell_walker *w)
     w->cell = NULL;
     for (int tries = 0; tries < 2 && !w->cell && (!tries || !w->cells.store); tries++) {
         const transfer_cell *c = w->cells.store ? w->widest : NULL;
+        w->part.table = c ? w->part.table : NULL; /* a new store may reuse its address */
         if (!w->cells.store && !replace_store(&w->cells))
             return;
         if (!c || c->is_below_edge || !(w->tau >= c->ends[0] && w->tau <= c->ends[1]) ||
@@ -13390,20 +13541,17 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
 }
 
 /* Once k splits the cells, it stops wherever the series may hold. */
-INLINE void finish_crossing(cell_walker *w, int is_quiet, double rate, double size)
+INLINE void finish_crossing(cell_walker *w, double rate, double size)
 {
     trajectory *t = w->of;
     const transfer_cell *widest = w->widest;
     const double tau = t->tau = w->tau = w->end;
     t->rate = rate;
     w->intervals++;
+    t->calm_since = w->cell->is_quiet && w->table->nodes < MOST_TABLE_NODES ? tau : t->calm_since;
     w->cell = NULL;
-    if (is_quiet)
-        t->calm_since = tau;
-    else if (is_monotonous(t))
-        return;
-    if (tau == w->stop || w->intervals - t->intervals > MOST_CELLS_IN_A_ROW ||
-        !(size > 1 / CELL_RANGE && size < CELL_RANGE))
+    if (tau == w->stop || (t->calm_since != tau && is_monotonous(t)) ||
+        w->intervals - t->intervals > MOST_CELLS_IN_A_ROW || !(size > 1 / CELL_RANGE && size < CELL_RANGE))
         return;
     if (tau == widest->ends[w->side]) {
         const transfer_cell *next = PUBLISHED(widest->neighbours[w->side]);
@@ -13413,6 +13561,28 @@ INLINE void finish_crossing(cell_walker *w, int is_quiet, double rate, double si
         find_crossing(w, widest);
 }
 
+/* Sets one lane of `parts`. One reading serves the way to a point, and the way from there to the end. */
+static void load_part(cell_walker *w, lane_states *s, int lane, int width)
+{
+    const transfer_cell *c = w->cell;
+    const int count = spec_of(s->model)->states * spec_of(s->model)->states;
+    const double from = (w->tau - c->ends[0]) / c->half - 1, *errors = w->table->interior->errors;
+    const part_job part = {s->model,
+                           w->table,
+                           s->z[lane],
+                           {from, (w->end - c->ends[0]) / c->half - 1, 2.0 * w->side - 1},
+                           w->part.matrices};
+    const int goes_on = part.table == w->part.table && from == w->part.x[1] && part.x[1] == part.x[2];
+    if (!goes_on)
+        read_interior(&part);
+    w->part = part;
+    for (int e = 0; e < count; e++) {
+        s->parts.from[e * width + lane] = part.matrices[goes_on * count + e];
+        s->parts.to[e * width + lane] = part.matrices[(goes_on + 1) * count + e];
+        s->parts.errors[e * width + lane] = errors[e] + part.z * (errors[count + e] - errors[e]);
+    }
+}
+
 /* Takes those that go with the first across. A lone one of several unknowns has the width 1. */
 INLINE void cross_together(cell_walker *const *group, int count, int width, const cell_walker *first,
                            lane_states *s)
@@ -13420,21 +13590,17 @@ INLINE void cross_together(cell_walker *const *group, int count, int width, cons
     const transfer_cell *c = first->cell;
     const tabled_transfer *table = s->table = first->table;
     const void *const route = first->route;
-    const int is_whole = s->is_whole = route == table,
-              is_quiet = c->is_quiet && table->nodes < MOST_TABLE_NODES;
+    const int is_whole = s->is_whole = route == table;
     const double unit = 1 / table->limit, rate = STEP_PHASE / 2 / c->half;
     for (int i = 0; i < count; i++) {
-        const cell_walker *w = group[i];
+        cell_walker *w = group[i];
         s->weights[i] = -1;
         if (!w->cell || w->route != route)
             continue;
         s->z[i] = spec_of(s->model)->k_step == 2 ? (w->k * unit) * (w->k * unit) : w->k * unit;
         s->weights[i] = 1 + w->intervals / 4.0; /* the square of correlation_weight */
-        if (!is_whole) {
-            const part_job part = {s, i, int_max(width, LANES), (w->tau - c->ends[0]) / c->half - 1,
-                                   (w->end - c->ends[0]) / c->half - 1};
-            read_interior(&part);
-        }
+        if (!is_whole)
+            load_part(w, s, i, int_max(width, LANES));
     }
     s->parts.half = c->half;
     if (!is_whole)
@@ -13445,7 +13611,7 @@ INLINE void cross_together(cell_walker *const *group, int count, int width, cons
         cross_in_lanes(s, width);
     for (int i = 0; i < count; i++)
         if (s->weights[i] > 0)
-            finish_crossing(group[i], is_quiet, rate, s->sizes[i]);
+            finish_crossing(group[i], rate, s->sizes[i]);
 }
 
 /* The one that is farthest behind goes first, so that the others can wait for it. */
@@ -13512,8 +13678,8 @@ typedef struct {
     double *no_errors;
     cx *edge_slopes;
     double *edge_errors;
-    int status;           /* of the trajectory so far */
-    output_point *failed; /* room for the points of a second run */
+    int status, last_choice; /* of the trajectory so far; and the propagator of its last interval */
+    output_point *failed;    /* room for the points of a second run */
 } solver;
 
 static int solver_init(solver *s, const instance *model, size_t point_count)
@@ -13580,7 +13746,8 @@ static int choose_propagator(solver *s)
             best = i;
         }
     }
-    s->out.has_last_bounds = 0;
+    s->out.has_last_bounds &= best == s->last_choice;
+    s->last_choice = best;
     return s->memory.failed ? -1 : best;
 }
 
@@ -13641,7 +13808,7 @@ static void set_out(solver *s, size_t count, int direction, double work)
     t->direction = direction;
     q->next = direction < 0 ? behind - 1 : behind;
     q->left = direction < 0 ? behind : (ptrdiff_t)count - behind;
-    s->status = SUCCESS;
+    s->status = q->has_last_bounds = s->last_choice = 0;
     if (!q->left)
         return;
     t->tau = t->calm_since = t->series_from = t->start;
@@ -14448,7 +14615,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 1e802ef0d057015c"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 39d71e29e9ecefc0"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

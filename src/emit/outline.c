@@ -90,7 +90,7 @@ static const char *read_directive(item *it, const char *line)
     return past_line(line);
 }
 
-/* KERNEL(name, T), K_KERNEL(name, T) and SHORTCUT(name, T) define name from name_inline. */
+/* KERNEL(name, T), SHORTCUT(name, T) and their K_ forms define name from name_inline. */
 static const char *read_kernel(item *it, token macro)
 {
     token name = token_at(token_at(macro.end).end);
@@ -150,7 +150,7 @@ bool item_read(item *it, const char **code)
         it->kind = ITEM_REMARK;
     else if (is(first, "#"))
         end = read_directive(it, first.start);
-    else if (is(first, "KERNEL") || is(first, "K_KERNEL") || is(first, "SHORTCUT"))
+    else if (is(first, "KERNEL") || is(first, "K_KERNEL") || is(first, "SHORTCUT") || is(first, "K_SHORTCUT"))
         end = read_kernel(it, first);
     else
         end = read_declaration(it, first);

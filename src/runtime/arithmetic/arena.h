@@ -14,7 +14,7 @@ typedef struct {
     int failed;
 } arena;
 
-enum { ARENA_ALIGNMENT = 32, ARENA_FIRST_CHUNK = 32768, ARENA_LARGEST_CHUNK = 1 << 24 };
+enum { ARENA_ALIGNMENT = 64, ARENA_FIRST_CHUNK = 32768, ARENA_LARGEST_CHUNK = 1 << 24 };
 
 /* Not cleared. */
 static void *arena_bytes(arena *memory, size_t count, size_t size)

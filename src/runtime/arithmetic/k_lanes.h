@@ -19,10 +19,10 @@ INLINE int k_lane_count(void) { return shortcuts_work() ? MOST_K_LANES : (int)LA
 #define WIDE_TARGET FUSED_FOR("avx2,fma,avx512f")
 INLINE int k_lane_count(void) { return __builtin_cpu_supports("avx512f") ? MOST_K_LANES : (int)LANES; }
 #endif
-/* K_KERNEL(f, T) makes f(T *, width) of the inlined f_inline(T *, width). */
-#define K_KERNEL(name, job_type)                                                                             \
+/* The forms for four lanes are made by `maker`, which is KERNEL or SHORTCUT. */
+#define K_FORMS(maker, name, job_type)                                                                       \
     INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
-    KERNEL(name##_four, job_type)                                                                            \
+    maker(name##_four, job_type)                                                                             \
     WIDE_TARGET static void name##_eight(job_type job[]) { name##_inline(job, MOST_K_LANES); }               \
     static void name(job_type job[], int width) { (width == LANES ? name##_four : name##_eight)(job); }
 #define IF_WIDE(v, statement)                                                                                \
@@ -33,12 +33,15 @@ INLINE int k_lane_count(void) { return __builtin_cpu_supports("avx512f") ? MOST_
 #else
 typedef double eight_values[1];
 INLINE int k_lane_count(void) { return LANES; }
-#define K_KERNEL(name, job_type)                                                                             \
+#define K_FORMS(maker, name, job_type)                                                                       \
     INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
-    KERNEL(name##_four, job_type)                                                                            \
+    maker(name##_four, job_type)                                                                             \
     static void name(job_type job[], int width) { (void)width, name##_four(job); }
 #define IF_WIDE(v, statement) (void)0
 #endif
+/* These make f(T *, width) of the inlined f_inline(T *, width). */
+#define K_KERNEL(name, job_type) K_FORMS(KERNEL, name, job_type)
+#define K_SHORTCUT(name, job_type) K_FORMS(SHORTCUT, name, job_type)
 
 typedef struct {
     int width;
@@ -96,6 +99,9 @@ INLINE kvec k_abs(kvec a)
     return a;
 }
 
+/* To rounding; NaN if either is not finite. */
+INLINE kvec k_greater(kvec a, kvec b) { return k_scale(k_add(k_add(a, b), k_abs(k_sub(a, b))), 0.5); }
+
 /* `then` in the lanes where the sign of `test` is negative, and `otherwise` in the rest. */
 INLINE kvec k_if_negative(kvec test, kvec then, kvec otherwise)
 {
@@ -108,6 +114,24 @@ INLINE kvec k_if_negative(kvec test, kvec then, kvec otherwise)
         LANE(then.four, i) = LANE(test.four, i) < 0 ? LANE(then.four, i) : LANE(otherwise.four, i);
 #endif
     return then;
+}
+
+typedef struct {
+    kvec re, im;
+} kvec_cx;
+
+INLINE kvec_cx k_cx_of(kvec re, kvec im)
+{
+    kvec_cx z = {re, im};
+    return z;
+}
+
+INLINE kvec_cx k_cx_splat(cx z, int width) { return k_cx_of(k_splat(z.re, width), k_splat(z.im, width)); }
+
+INLINE kvec_cx k_cx_addmul(kvec_cx sum, kvec_cx a, kvec_cx b)
+{
+    return k_cx_of(k_sub(k_fma(a.re, b.re, sum.re), k_mul(a.im, b.im)),
+                   k_fma(a.im, b.re, k_fma(a.re, b.im, sum.im)));
 }
 
 /* The sum over l < n of a[l a_step] b[l b_step], added to `sum`. */

@@ -148,13 +148,11 @@ INLINE vec vec_keep_bits(vec a, uint64_t mask)
 INLINE vec vec_abs(vec a) { return vec_keep_bits(a, ~(uint64_t)0 >> 1); }
 
 /* A polynomial of 20 coefficients, by Horner's rule in x^4: four chains of multiplications in flight. */
-#define FOUR_CHAINS(term, x, x2, x4)                                                                         \
-    vec_fma(vec_fma(CHAIN(term, 3, x4), x, CHAIN(term, 2, x4)), x2,                                          \
-            vec_fma(CHAIN(term, 1, x4), x, CHAIN(term, 0, x4)))
-#define CHAIN(term, j, x4)                                                                                   \
-    vec_fma(                                                                                                 \
-        vec_fma(vec_fma(vec_fma(term((j) + 16), x4, term((j) + 12)), x4, term((j) + 8)), x4, term((j) + 4)), \
-        x4, term(j))
+#define FOUR_CHAINS(fma, term, x, x2, x4)                                                                    \
+    fma(fma(CHAIN(fma, term, 3, x4), x, CHAIN(fma, term, 2, x4)), x2,                                        \
+        fma(CHAIN(fma, term, 1, x4), x, CHAIN(fma, term, 0, x4)))
+#define CHAIN(fma, term, j, x4)                                                                              \
+    fma(fma(fma(fma(term((j) + 16), x4, term((j) + 12)), x4, term((j) + 8)), x4, term((j) + 4)), x4, term(j))
 
 /* For two complex numbers, each as its real and imaginary part. */
 INLINE vec pairs_times_i(vec z) { return vec_mul(SHUFFLED(z, z, 1, 0, 3, 2), vec_of(-1, 1, -1, 1)); }

@@ -32,8 +32,10 @@ typedef struct transfer_cell {
     double centre, half;
     int is_usable, has_edge, is_beside_edge; /* an edge that seems to be on an end may be inside a child */
     int is_below_edge;                       /* an ancestor has one */
-    int halvings;                            /* since its coefficients first converged */
-    int is_quiet;                            /* nothing oscillates or grows much on it at k = 0 */
+#if WITH_ADIABATIC
+    int halvings; /* since its coefficients first converged */
+    int is_quiet; /* nothing oscillates or grows much on it at k = 0 */
+#endif
     /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
      * side: */
     double unit, rounding;

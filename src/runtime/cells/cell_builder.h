@@ -45,14 +45,18 @@ static int expand_cell(cell_builder *b, transfer_cell *c)
 {
     arithmetic *at = &b->equations;
     const description *spec = spec_of(at->model);
+#if WITH_BACKGROUND
     if (c->half > history_reach(at->model, c->centre, 1))
         return 0;
+#endif
     expand(at, wide_scale(exact_sum(c->ends[0], c->ends[1]), 0.5), c->half, COEFFICIENT_TERMS, 0);
     if (!(c->half <= lesser(CELL_SHARE * at->radius, at->reach) &&
           expansion_error(at, 1, NARROW_FLOOR, 1) <= 4 * CELL_TRUNCATION))
         return 0;
+#if WITH_PIECES
     c->has_edge = !covers_interval(at);
     c->is_beside_edge = lesser(at->edges[1] - c->centre, c->centre - at->edges[0]) < 2 * c->half;
+#endif
     for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
         value v = at->results[i];
         exponent = row_exponent(at, i, exponent);
@@ -308,7 +312,9 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     c->ends[0] = greater(c->span[0] = lo, range->domain[0]);
     c->ends[1] = lesser(c->span[1] = hi, range->domain[1]);
     c->is_below_edge = parent && (parent->has_edge || parent->is_below_edge);
+#if WITH_ADIABATIC
     c->halvings = parent && parent->terms && !parent->has_edge ? parent->halvings + 1 : 0;
+#endif
     c->centre = c->ends[0] / 2 + c->ends[1] / 2;
     c->half = (c->ends[1] - c->ends[0]) / 2;
     const int inherits = parent && parent->terms && !parent->has_edge && !parent->is_beside_edge &&
@@ -330,7 +336,9 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
     if (c->is_usable && !(parent && parent->is_usable)) {
         c->tables[1][0] = tabulate_cell(b, c, 0, 1, memory);
         c->is_usable = b->lanes.growth <= CELL_GROWTH && b->lanes.error <= 16 * CELL_TRUNCATION;
+#if WITH_ADIABATIC
         c->is_quiet = b->lanes.growth <= QUIET_GROWTH && c->halvings <= QUIET_HALVINGS;
+#endif
         c->terms_needed = b->lanes.terms;
     }
     return memory->failed ? NULL : c;

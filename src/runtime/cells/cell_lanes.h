@@ -234,53 +234,42 @@ INLINE void cross_alone_inline(lane_states *job)
 KERNEL(cross_alone, lane_states)
 
 typedef struct {
-    lane_states *states;
-    int lane, width;
-    double from, to; /* x */
+    const instance *model;
+    const tabled_transfer *table;
+    double z, x[3];
+    double *matrices; /* the results: Phi at each x */
 } part_job;
 
-/* Sets one lane of `parts` from the table's interior. The weights of its nodes are the cosine transform of
- * the basis. */
+/* The weights of the nodes are those of the barycentric formula. */
 INLINE void read_interior_inline(const part_job *job)
 {
-    lane_states *s = job->states;
-    const cell_interior *interior = s->table->interior;
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states, last = s->table->nodes - 1;
-    const double z = s->z[job->lane];
-    const vec from = splat(job->from), to = splat(job->to);
-    double basis[(int)MOST_TABLE_NODES * (int)LANES];
-    vec weights[MOST_TABLE_NODES];
-    find_basis(basis, k_splat(z, LANES), last + 1);
-    for (int m = 1; m <= last; m++) {
-        double sum = 0;
-        for (int j = 1, angle = m; j <= last; j++, angle += angle + m < 2 * last ? m : m - 2 * last)
-            sum += basis[j * LANES] * interior->cosines[angle] * (j < last ? 1 : 0.5);
-        weights[m] = splat(sum * (m < last ? 2.0 : 1.0) / last);
+    const cell_interior *interior = job->table->interior;
+    const int count = spec_of(job->model)->states * spec_of(job->model)->states, last = job->table->nodes - 1;
+    const vec from = splat(job->x[0]), to = splat(job->x[1]), end = splat(job->x[2]);
+    double weights[MOST_TABLE_NODES], total = 0;
+    for (int m = 0; m < last; m += LANES) {
+        const vec node = vec_scale(vec_sub(splat(1), vec_load(interior->cosines + m)), 0.5),
+                  gap = vec_add(vec_sub(splat(job->z), node), splat(1 / CELL_RANGE / CELL_RANGE));
+        vec_store(weights + m, vec_div(vec_of(m ? 1 : 0.5, -1, 1, m + LANES < last ? -1 : -0.5), gap));
+        total += vec_total(vec_load(weights + m));
     }
     for (int e = 0; e < count; e += LANES) {
-        vec behind = splat(0), ahead = behind;
-        for (const double *term = interior->terms + s->table->terms * (last + 1) * count + e;;
-             term -= (last + 1) * count) {
-            vec sum = vec_mul(weights[3], vec_load(term + 3 * count));
-            sum = vec_fma(weights[1], vec_load(term + count),
-                          vec_fma(weights[2], vec_load(term + 2 * count), sum));
-            for (int m = 4; m <= last; m += 2)
-                sum = vec_fma(weights[m], vec_load(term + m * count),
-                              vec_fma(weights[m + 1], vec_load(term + (m + 1) * count), sum));
-            sum = vec_add(sum, vec_load(term));
+        vec behind = splat(0), ahead = behind, beyond = behind;
+        for (int t = job->table->terms; t >= 0; t--) {
+            const double *term = interior->terms + t * (last + 1) * count + e;
+            vec odd = vec_scale(vec_load(term + count), weights[1]), even = splat(0);
+            for (int m = 2; m < last; m += 2) {
+                even = vec_fma(splat(weights[m]), vec_load(term + m * count), even);
+                odd = vec_fma(splat(weights[m + 1]), vec_load(term + (m + 1) * count), odd);
+            }
+            const vec sum = vec_fma(vec_add(even, odd), splat(1 / total), vec_load(term));
             behind = vec_fma(behind, from, sum);
             ahead = vec_fma(ahead, to, sum);
-            if (term == interior->terms + e)
-                break;
+            beyond = vec_fma(beyond, end, sum);
         }
-        UNROLLED FOR_LANES (i)
-        {
-            const int place = (e + i) * job->width + job->lane;
-            s->parts.from[place] = LANE(behind, i);
-            s->parts.to[place] = LANE(ahead, i);
-            s->parts.errors[place] =
-                interior->errors[e + i] + z * (interior->errors[count + e + i] - interior->errors[e + i]);
-        }
+        vec_store(job->matrices + e, behind);
+        vec_store(job->matrices + count + e, ahead);
+        vec_store(job->matrices + 2 * count + e, beyond);
     }
 }
 KERNEL(read_interior, const part_job)

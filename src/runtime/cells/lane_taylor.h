@@ -75,28 +75,40 @@ INLINE void list_weights(const lane_taylor *l, int width)
     }
 }
 
-/* Term t of one row for up to four columns, less that of the highest derivatives themselves. */
+typedef struct {
+    kvec a, b, c, d;
+} column_sums;
+
+INLINE void add_columns(column_sums *s, const double *weight, const double *y, int count)
+{
+    const kvec w = k_at(weight, 0, s->a.width);
+    s->a = k_fma(w, k_at(y, 0, w.width), s->a);
+    s->b = k_fma(w, k_at(y, 1, w.width), s->b);
+    s->c = count > 2 ? k_fma(w, k_at(y, 2, w.width), s->c) : s->c;
+    s->d = count > 2 ? k_fma(w, k_at(y, 3, w.width), s->d) : s->d;
+}
+
+/* Term t of one row for up to four columns, less that of the highest derivatives themselves. Two sets of sums
+   halve the wait. */
 INLINE void sum_lane_row(const lane_taylor *l, int row, int t, int column, int width)
 {
-    const int n = spec_of(l->model)->states, is_double = n % 4 == 0,
-              *starts = l->starts + row * (COEFFICIENT_TERMS + 1);
-    const int first = starts[int_min(t, l->of->stride - 1)], *const end =
-                                                                 l->offsets + starts[COEFFICIENT_TERMS];
-    const double *const now = lane_term(l, 0, t, width) + column * width, *w = l->weights + first * width;
-    kvec a = k_splat(0, width), b = a, c = a, d = a;
-    for (const int *offset = l->offsets + first; offset < end; offset++, w += width) {
-        const double *y = now + *offset;
-        const kvec weight = k_at(w, 0, width);
-        a = k_fma(weight, k_at(y, 0, width), a);
-        b = k_fma(weight, k_at(y, 1, width), b);
-        c = is_double ? k_fma(weight, k_at(y, 2, width), c) : c;
-        d = is_double ? k_fma(weight, k_at(y, 3, width), d) : d;
+    const int n = spec_of(l->model)->states, count = n % 4 ? 2 : 4;
+    const int *starts = l->starts + row * (COEFFICIENT_TERMS + 1), end = starts[COEFFICIENT_TERMS];
+    const double *const now = lane_term(l, 0, t, width) + column * width;
+    const kvec zero = k_splat(0, width);
+    column_sums even = {zero, zero, zero, zero}, odd = even;
+    ptrdiff_t i = starts[int_min(t, l->of->stride - 1)];
+    for (; i + 1 < end; i += 2) {
+        add_columns(&even, l->weights + i * width, now + l->offsets[i], count);
+        add_columns(&odd, l->weights + (i + 1) * width, now + l->offsets[i + 1], count);
     }
-    k_set(l->rows, row * n + column, a);
-    k_set(l->rows, row * n + column + 1, b);
-    if (is_double) {
-        k_set(l->rows, row * n + column + 2, c);
-        k_set(l->rows, row * n + column + 3, d);
+    if (i < end)
+        add_columns(&even, l->weights + i * width, now + l->offsets[i], count);
+    k_set(l->rows, row * n + column, k_add(even.a, odd.a));
+    k_set(l->rows, row * n + column + 1, k_add(even.b, odd.b));
+    if (count > 2) {
+        k_set(l->rows, row * n + column + 2, k_add(even.c, odd.c));
+        k_set(l->rows, row * n + column + 3, k_add(even.d, odd.d));
     }
 }
 
@@ -125,26 +137,23 @@ INLINE void next_lane_terms(const lane_taylor *l, int t, int width)
     }
 }
 
-/* Brings `sizes` from so many terms up to date. */
-INLINE void add_lane_sizes(const lane_taylor *l, int counted, int width)
+/* Sets `ends` and `sizes`, from the smallest terms up. */
+INLINE void sum_lane_terms(const lane_taylor *l, int width)
 {
-    const int n = spec_of(l->model)->states, stride = 3 * n * n / 2 * width;
-    for (int i = 0; i < n * n; i += 4) {
-        const kvec zero = k_splat(0, width);
-        kvec a = zero, b = zero, c = zero, d = zero;
-        for (const double *y = lane_term(l, 0, counted, width) + i * width;
-             y < lane_term(l, 0, l->terms + 1, width); y += stride) {
-            a = k_add(a, k_abs(k_at(y, 0, width)));
-            b = k_add(b, k_abs(k_at(y, 1, width)));
-            c = k_add(c, k_abs(k_at(y, 2, width)));
-            d = k_add(d, k_abs(k_at(y, 3, width)));
+    const int n = spec_of(l->model)->states, stride = 3 * n * n / 2;
+    for (int i = 0; i < n * n; i++) {
+        const double *const first = l->series + i * width, *y = first + stride * width * (l->terms & ~1);
+        kvec even = k_at(y, 0, width), odd = l->terms % 2 ? k_at(y, stride, width) : k_splat(0, width);
+        kvec size = k_add(k_abs(even), k_abs(odd));
+        while (y > first) {
+            y -= 2 * stride * width;
+            even = k_add(even, k_at(y, 0, width));
+            odd = k_add(odd, k_at(y, stride, width));
+            size = k_add(size, k_add(k_abs(k_at(y, 0, width)), k_abs(k_at(y, stride, width))));
         }
-        UNROLLED for (int j = 0; j < 4; j++) k_set(l->sizes, i + j,
-                                                   k_add(j == 0   ? a
-                                                         : j == 1 ? b
-                                                         : j == 2 ? c
-                                                                  : d,
-                                                         counted ? k_at(l->sizes, i + j, width) : zero));
+        k_set(l->ends[0], i, k_sub(even, odd));
+        k_set(l->ends[1], i, k_add(even, odd));
+        k_set(l->sizes, i, size);
     }
 }
 
@@ -182,14 +191,16 @@ INLINE void bound_lane_terms(const lane_taylor *l, int width)
 }
 
 /* How many terms every entry in every lane needs, as if they had fallen steadily. */
-static int lane_terms_needed(lane_taylor *l, int width)
+INLINE int lane_terms_needed(lane_taylor *l, int width)
 {
     const int n = spec_of(l->model)->states;
-    double worst = 0;
+    double worst = 0, shares[MOST_K_LANES];
+    kvec share = k_splat(0, width);
+    for (int i = 0; i < n * n; i++)
+        share = k_greater(share, k_div(k_at(l->missing, i, width),
+                                       k_add(k_at(l->sizes, i, width), k_splat(DBL_MIN, width))));
+    k_set(shares, 0, share);
     l->error = l->growth = 0;
-    for (int i = 0; i < n * n * width; i++)
-        if (!(l->missing[i] <= worst * l->sizes[i]))
-            worst = lesser(l->missing[i] / l->sizes[i], 0.5);
     for (int lane = 0; lane < width; lane++) {
         double size = 0, missing = 0;
         for (int i = lane; i < n * n * width; i += (n + 1) * width) {
@@ -198,6 +209,7 @@ static int lane_terms_needed(lane_taylor *l, int width)
         }
         l->growth = greater(l->growth, size / n) + 0 * l->growth;
         l->error = greater(l->error, missing / size);
+        worst = shares[lane] <= 0.5 ? greater(worst, shares[lane]) : 0.5;
     }
     return worst <= CELL_TRUNCATION
                ? l->terms
@@ -213,28 +225,16 @@ INLINE void lane_fundamental_inline(lane_taylor *job, int width)
         k_set(job->series, i, k_splat(i % (n + 1) == 0, width));
     for (int t = 0; t < job->terms;) {
         const lane_taylor l = *job; /* a copy stays in registers */
-        const int counted = t ? t + 1 : 0;
         for (; t < l.terms; t++)
             next_lane_terms(&l, t, width);
-        add_lane_sizes(&l, counted, width);
+        sum_lane_terms(&l, width);
         bound_lane_terms(&l, width);
         job->terms = l.is_adaptive ? lane_terms_needed(job, width) : t;
     }
-    for (int i = 0; i < n * n; i++) {
-        kvec even = k_splat(0, width),
-             odd = job->terms % 2 ? k_at(lane_term(job, 0, job->terms, width), i, width) : even;
-        const double *const first = job->series + i * width,
-                            *y = first + 3 * n * n / 2 * width * (job->terms & ~1);
-        for (even = k_at(y, 0, width); y > first; even = k_add(even, k_at(y, 0, width))) {
-            y -= 3 * n * n * width;
-            odd = k_add(odd, k_at(y, 3 * n * n / 2, width));
-        }
-        k_set(job->ends[0], i, k_sub(even, odd));
-        k_set(job->ends[1], i, k_add(even, odd));
+    for (int i = 0; i < n * n; i++)
         k_set(job->missing, i,
               k_fma(k_at(job->sizes, i, width), k_splat(job->of->rounding, width),
                     k_at(job->missing, i, width)));
-    }
 }
 K_KERNEL(lane_fundamental, lane_taylor)
 

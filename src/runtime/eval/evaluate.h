@@ -38,8 +38,10 @@ static double cancelled_in_output(const description *spec, const panel *on, cons
     return sum;
 }
 
+enum { HOLD_HERE = 1, HOLD_ON_PANEL };
+
 /* An output's coefficient can be huge on a panel, and nearly zero at a point of it. Those of the equations
-   can be noise. */
+   can be noise. Returns zero if they do not hold. */
 static int coefficients_hold(const region *r, const mode_address *mode, double k, const place *at)
 {
     const description *spec = spec_of(r->model);
@@ -47,9 +49,10 @@ static int coefficients_hold(const region *r, const mode_address *mode, double k
     const piece *p = &at->within->pieces[mode->branch];
     const int last = int_min(spec->order, 2);
     k_powers weights;
-    int hold = 1;
+    int hold = HOLD_ON_PANEL;
 #if WITH_FUNCTIONS
-    hold = inherited_noise(p, k) < LARGEST_PHASE_ERROR;
+    if (!(inherited_noise(p, k) < LARGEST_PHASE_ERROR))
+        return 0;
 #endif
     k_powers_set(&weights, spec, p, k, last);
     for (int series = value_series(b, spec->dim, 0); series < value_series(b, spec->size, 0); series++) {
@@ -57,7 +60,9 @@ static int coefficients_hold(const region *r, const mode_address *mode, double k
         const double needed =
             (series_rounding(p, series, last, &weights) + cancelled_in_output(spec, at->within, p, row, k)) /
             LARGEST_OUTPUT_ERROR;
-        hold &= needed <= 1 || needed <= cx_size(series_sum(p, series, last, &weights, at, 0));
+        if (!(needed <= 1))
+            hold =
+                hold && needed <= cx_size(series_sum(p, series, last, &weights, at, 0)) ? (int)HOLD_HERE : 0;
     }
     return hold;
 }
@@ -110,11 +115,14 @@ static int evaluate_tile(grid_job *tile, int mode)
         least_k = lesser(least_k, tile->k[i]);
         most_k = greater(most_k, tile->k[i]);
     }
+    place at = {NULL, 0, 0};
     for (int j = 0; j < tile->point_count && suits && may_cancel(spec_of(model)); j++) {
-        place at;
-        suits = locate(tile->tables, tile->tau[j], &at) ||
-                (coefficients_hold(tile->tables, tile->mode, most_k, &at) &&
-                 (spec_of(model)->is_rational || coefficients_hold(tile->tables, tile->mode, least_k, &at)));
+        if ((suits == HOLD_ON_PANEL && is_inside(at.within, tile->tau[j])) ||
+            locate(tile->tables, tile->tau[j], &at))
+            continue;
+        suits = coefficients_hold(tile->tables, tile->mode, most_k, &at);
+        if (!spec_of(model)->is_rational)
+            suits = int_min(suits, coefficients_hold(tile->tables, tile->mode, least_k, &at));
     }
     if (suits)
         return evaluate_in_lanes(tile);

@@ -14,9 +14,12 @@ typedef struct {
     int is_interrupted; /* calls give up while another thread keeps this set */
     double *parameters;
     extent range; /* as in the description, less what the tables and the background do not cover */
+#if WITH_FUNCTIONS
     table_fit *fits;
     struct background_piece *history; /* the background's solution, ascending */
     int history_length;
+    struct stretch_store *stretches; /* of the vacuum; NULL if there are none to share */
+#endif
 #if WITH_POLYNOMIALS
     struct polynomial *polynomials;
 #endif
@@ -32,7 +35,6 @@ typedef struct {
 #endif
     const void *formulas;             /* the modes, in a file that jumps by formulas */
     struct transfer_store *transfers; /* NULL if there are none to share */
-    struct stretch_store *stretches;  /* likewise, for the vacuum */
     double fault_point;               /* where a status of open arose */
 } instance;
 

@@ -74,6 +74,10 @@
 #define PANELS_AHEAD 8
 /* With no more points than this on a stretch, each gets its own error estimate. */
 #define FEW_POINTS 3
+/* With more, the outputs' coefficients are expanded once, to so many terms and this much beyond the points.
+ */
+#define SPAN_TERMS 32
+#define SPAN_STRETCH 1.01
 
 /* Taylor steps. The cost of a given distance is least near these many terms for each bit of accuracy. */
 enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };

@@ -175,23 +175,22 @@ SHORTCUT_TARGET static int quick_points(const formula_jump *s, output_queue *q, 
 {
     const formula_mode *mode = s->modes;
     const double k = s->of->k, e = 1 / k;
-    const cx of_re = cx_add(s->amplitudes[0], s->amplitudes[1]),
-             of_im = cx_mul(cx_of(0, 1), cx_sub(s->amplitudes[0], s->amplitudes[1]));
+    const cx of_re = cx_scale(cx_add(s->amplitudes[0], s->amplitudes[1]), q->scale),
+             of_im = cx_mul(cx_of(0, q->scale), cx_sub(s->amplitudes[0], s->amplitudes[1]));
     const double entry_turns = reduced_angle(s->entry[0].turns) / TURN;
-    formula_point at;
-    memset(&at, 0, sizeof at);
+    formula_row rates[FORMULA_ROWS] = {{0}};
     double growth[POINTS_TOGETHER + LANES] = {0}, turns[POINTS_TOGETHER + LANES] = {0};
     cx factors[POINTS_TOGETHER][2];
     for (ptrdiff_t i = 0; i < count; i++) {
         const double tau = pending(q, first + i)->tau;
-        INLINE_TERMS(mode, tau, order, at.terms);
         if (q->df)
-            mode->slopes(mode->params, tau, order, at.slopes + FORMULA_LIFT);
-        double sums[SIZE_OF + 1][2] = {{0}},
-                              slopes[SIZE_OF + 1][2] = {{0, k * at.slopes[FORMULA_LIFT][TIMES_Y]}};
-        SUM_TERMS(double, sums, at.terms);
-        SUM_TERMS(double, slopes, at.slopes);
-        const cx exponent = quick_exponent(mode, k, tau, at.terms, sums[0]);
+            mode->slopes(mode->params, tau, order, rates + FORMULA_LIFT);
+        formula_row terms[FORMULA_ROWS] = {{0}}; /* these stay in registers */
+        INLINE_TERMS(mode, tau, order, terms);
+        double sums[SIZE_OF + 1][2] = {{0}}, slopes[SIZE_OF + 1][2] = {{0, k * rates[FORMULA_LIFT][TIMES_Y]}};
+        SUM_TERMS(double, sums, terms);
+        SUM_TERMS(double, slopes, rates);
+        const cx exponent = quick_exponent(mode, k, tau, terms, sums[0]);
         growth[i] = exponent.re - s->entry[0].growth;
         turns[i] = exponent.im - entry_turns;
         factors[i][0] = with_y(sums[1], mode->y);
@@ -202,9 +201,9 @@ SHORTCUT_TARGET static int quick_points(const formula_jump *s, output_queue *q, 
         vec_store(growth + i, wave.re);
         vec_store(turns + i, wave.im);
     }
-    for (ptrdiff_t i = 0; i < count; i++)
-        for (int level = 0; level < (q->df ? 2 : 1); level++) {
-            const cx z = cx_scale(cx_mul(factors[i][level], cx_of(growth[i], turns[i])), q->scale);
+    for (int level = 0; level < (q->df ? 2 : 1); level++)
+        for (ptrdiff_t i = 0; i < count; i++) {
+            const cx z = cx_mul(factors[i][level], cx_of(growth[i], turns[i]));
             double *to = (level ? q->df : q->f) + 2 * pending(q, first + i)->index;
             to[0] = of_re.re * z.re + of_im.re * z.im;
             to[1] = of_re.im * z.re + of_im.im * z.im;

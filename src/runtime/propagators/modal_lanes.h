@@ -1,171 +1,161 @@
 /* The modal solution at many points of one panel: each series is summed over k into one polynomial, and that
-   is evaluated at four points at a time. */
+   is evaluated with a point in each lane. */
 #ifndef FSNC_MODAL_LANES_H
 #define FSNC_MODAL_LANES_H
 #include "runtime/arithmetic/exponential.h"
 #include "runtime/propagators/modal_solution.h"
+#include "runtime/propagators/point_lanes.h"
 
 typedef struct {
     const modal_solution *modes;
-    const output_queue *out;
-    ptrdiff_t first, count;
+    lane_writer out;
     const cx *exponents; /* by term: the constant part */
 } lanes_job;
 
 typedef struct {
-    vec tau, x, x2, x4;
-} four_points;
+    const double *tau;
+    kvec x, x2, x4;
+} lane_places;
 
-INLINE vec polynomial_lanes(const double *c, int length, const four_points *at)
+/* By Horner's rule in x^4, with four chains of multiplications in flight. */
+INLINE kvec polynomial_lanes(const double *c, int length, const lane_places *at)
 {
+    const int width = at->x.width;
     if (length <= 1)
-        return splat(c[0]);
-#define SPREAD_TERM(j) splat(c[j])
-    return FOUR_CHAINS(SPREAD_TERM, at->x, at->x2, at->x4);
+        return k_splat(c[0], width);
+#define SPREAD_TERM(j) k_splat(c[j], width)
+    return FOUR_CHAINS(k_fma, SPREAD_TERM, at->x, at->x2, at->x4);
 }
 
-INLINE vec_cx collapsed_lanes(const collapsed *p, const four_points *at)
+INLINE kvec_cx collapsed_lanes(const collapsed *p, const lane_places *at)
 {
-    return vec_cx_of(polynomial_lanes(p->c[0], p->length[0], at),
-                     polynomial_lanes(p->c[1], p->length[1], at));
+    return k_cx_of(polynomial_lanes(p->c[0], p->length[0], at), polynomial_lanes(p->c[1], p->length[1], at));
 }
 
-INLINE vec_cx exponential_lanes(const lanes_job *job, const modal_term *m, const four_points *at)
+/* Adds what a constant frequency gains since the entry, with no rounding of the distance. */
+INLINE void add_constant_rate(const modal_term *m, double from, vec tau, vec *growth, vec *turns)
 {
-    const branch *b = m->sums.of;
     const piece *p = piece_of(&m->sums);
+    const wide frequency = wide_mul(p->turns, wide_of(m->sums.k));
+    const vec elapsed = vec_sub(tau, splat(from)), from_part = vec_sub(elapsed, tau);
+    const vec lost = vec_sub(vec_sub(tau, vec_sub(elapsed, from_part)), vec_add(splat(from), from_part));
+    *growth = vec_fma(elapsed, splat(p->constant.re.hi * m->sums.k), *growth);
+    *turns = vec_add(vec_fma(lost, splat(frequency.hi), *turns),
+                     product_in_turns(elapsed, splat(frequency.hi), splat(frequency.lo)));
+}
+
+INLINE kvec_cx exponential_lanes(const lanes_job *job, const modal_term *m, const lane_places *at)
+{
+    const int width = at->x.width;
     const cx constant = job->exponents[m->sums.index];
-    const double from = job->modes->from;
-    if (b->is_zero)
-        return vec_cx_of(splat(1), splat(0));
-    vec_cx mean = collapsed_lanes(&m->series[SERIES_EXPONENT], at);
-    vec from_pivot = vec_sub(at->tau, splat(m->sums.within->pivot));
-    vec growth = vec_fma(mean.re, from_pivot, splat(constant.re));
-    vec turns = vec_scale(vec_fma(mean.im, from_pivot, splat(constant.im)), 1 / TURN);
-    if (p->is_constant) {
-        wide frequency = wide_mul(p->turns, wide_of(m->sums.k));
-        vec elapsed = vec_sub(at->tau, splat(from)), from_part = vec_sub(elapsed, at->tau);
-        vec lost = vec_sub(vec_sub(at->tau, vec_sub(elapsed, from_part)), vec_add(splat(from), from_part));
-        growth = vec_fma(elapsed, splat(p->constant.re.hi * m->sums.k), growth);
-        turns = vec_add(vec_fma(lost, splat(frequency.hi), turns),
-                        product_in_turns(elapsed, splat(frequency.hi), splat(frequency.lo)));
+    double re[MOST_K_LANES], im[MOST_K_LANES];
+    if (m->sums.of->is_zero)
+        return k_cx_of(k_splat(1, width), k_splat(0, width));
+    const kvec_cx mean = collapsed_lanes(&m->series[SERIES_EXPONENT], at);
+    const kvec from_pivot = k_sub(k_at(at->tau, 0, width), k_splat(m->sums.within->pivot, width));
+    k_set(re, 0, k_fma(mean.re, from_pivot, k_splat(constant.re, width)));
+    k_set(im, 0, k_scale(k_fma(mean.im, from_pivot, k_splat(constant.im, width)), 1 / TURN));
+    UNROLLED for (int i = 0; i < width; i += LANES)
+    {
+        vec growth = vec_load(re + i), turns = vec_load(im + i);
+        if (piece_of(&m->sums)->is_constant)
+            add_constant_rate(m, job->modes->from, vec_load(at->tau + i), &growth, &turns);
+        const vec_cx z = vec_cx_exp(growth, turns);
+        vec_store(re + i, z.re);
+        vec_store(im + i, z.im);
     }
-    return vec_cx_exp(growth, turns);
+    return k_cx_of(k_at(re, 0, width), k_at(im, 0, width));
 }
 
 /* The amplitude of one of a term's columns, and its derivative. */
-INLINE vec_cx amplitude_lanes(const modal_solution *s, const modal_term *m, int column, const four_points *at,
-                              vec_cx *change)
+INLINE kvec_cx amplitude_lanes(const modal_solution *s, const modal_term *m, int column,
+                               const lane_places *at, kvec_cx *change)
 {
-    const cx amplitude = s->amplitudes[m->first_column + column];
-    *change = vec_cx_of(splat(0), splat(0));
+    const int width = at->x.width;
+    *change = k_cx_splat(cx_of(0, 0), width);
 #if WITH_REDUCED
     if (is_reduced(m->sums.of)) {
         const cx *series = m->motion + column * (MOST_STEP_TERMS + 1);
-        vec x = vec_scale(vec_sub(at->tau, splat(m->flow.centre)), 1 / m->flow.half);
-        vec_cx sum = *change, slope = *change;
+        const double unit = 1 / m->flow.half;
+        const kvec x = k_scale(k_sub(k_at(at->tau, 0, width), k_splat(m->flow.centre, width)), unit);
+        kvec re = change->re, im = re, re_slope = re, im_slope = re;
         for (int t = m->flow.method.terms; t >= 0; t--) {
-            slope = vec_cx_of(vec_fma(slope.re, x, sum.re), vec_fma(slope.im, x, sum.im));
-            sum = vec_cx_of(vec_fma(sum.re, x, splat(series[t].re)), vec_fma(sum.im, x, splat(series[t].im)));
+            re_slope = k_fma(re_slope, x, re);
+            im_slope = k_fma(im_slope, x, im);
+            re = k_fma(re, x, k_splat(series[t].re, width));
+            im = k_fma(im, x, k_splat(series[t].im, width));
         }
-        *change = vec_cx_of(vec_scale(slope.re, 1 / m->flow.half), vec_scale(slope.im, 1 / m->flow.half));
-        return sum;
+        *change = k_cx_of(k_scale(re_slope, unit), k_scale(im_slope, unit));
+        return k_cx_of(re, im);
     }
-#else
-    (void)at;
 #endif
-    return vec_cx_of(splat(amplitude.re), splat(amplitude.im));
+    return k_cx_splat(s->amplitudes[m->first_column + column], width);
 }
 
 /* What multiplies the real and the imaginary part of a prefactor, for a mode and its conjugate. */
 typedef struct {
-    vec_cx by_part[2];
+    kvec_cx of_re, of_im;
 } multiplier;
 
-INLINE void multiplier_add(multiplier *m, vec_cx z, double sign)
+INLINE void multiplier_add(multiplier *m, kvec_cx z, double sign)
 {
-    m->by_part[0] = vec_cx_of(vec_add(m->by_part[0].re, z.re), vec_add(m->by_part[0].im, z.im));
-    m->by_part[1] = vec_cx_of(vec_fma(z.im, splat(-sign), m->by_part[1].re),
-                              vec_fma(z.re, splat(sign), m->by_part[1].im));
+    m->of_re = k_cx_of(k_add(m->of_re.re, z.re), k_add(m->of_re.im, z.im));
+    m->of_im = k_cx_of(k_fma(z.im, k_splat(-sign, z.re.width), m->of_im.re),
+                       k_fma(z.re, k_splat(sign, z.re.width), m->of_im.im));
 }
 
-INLINE void accumulate(vec_cx *sum, vec weight, const vec_cx *z)
+INLINE void add_term_lanes(const lanes_job *job, const modal_term *p, const lane_places *at)
 {
-    *sum = vec_cx_of(vec_fma(weight, z->re, sum->re), vec_fma(weight, z->im, sum->im));
-}
-
-INLINE void add_term_lanes(const lanes_job *job, const modal_term *p, const four_points *at)
-{
-    const description *spec = spec_of(job->out->of->model);
+    const description *spec = spec_of(job->out.q->of->model);
     const branch *b = p->sums.of;
-    int slopes = job->out->df != NULL;
-    vec_cx phase = exponential_lanes(job, p, at), rate = phase;
-    if (slopes)
-        rate = collapsed_lanes(&p->series[SERIES_RATE], at);
+    const int slopes = job->out.q->df != NULL;
+    const kvec_cx phase = exponential_lanes(job, p, at), zero = k_cx_splat(cx_of(0, 0), at->x.width);
+    const kvec_cx rate = slopes ? collapsed_lanes(&p->series[SERIES_RATE], at) : zero;
     for (int j = 0; j < b->width; j++) {
-        multiplier of_value, slope;
-        of_value.by_part[0] = of_value.by_part[1] = vec_cx_of(splat(0), splat(0));
-        slope = of_value;
+        multiplier of_value = {zero, zero}, of_slope = {zero, zero};
         for (int copy = 0; copy < p->copies; copy++) {
-            double sign = copy ? -1 : 1;
-            vec_cx own_phase = vec_cx_of(phase.re, vec_scale(phase.im, sign));
-            vec_cx z_change, z = amplitude_lanes(job->modes, p, copy * b->width + j, at, &z_change);
-            multiplier_add(&of_value, vec_cx_mul(own_phase, z), sign);
-            if (!slopes)
-                continue;
-            z = vec_cx_addmul(z_change, vec_cx_of(rate.re, vec_scale(rate.im, sign)), z);
-            multiplier_add(&slope, vec_cx_mul(own_phase, z), sign);
+            const double sign = copy ? -1 : 1;
+            const kvec_cx own_phase = k_cx_of(phase.re, k_scale(phase.im, sign));
+            kvec_cx z_change, z = amplitude_lanes(job->modes, p, copy * b->width + j, at, &z_change);
+            multiplier_add(&of_value, k_cx_addmul(zero, own_phase, z), sign);
+            z = k_cx_addmul(z_change, k_cx_of(rate.re, k_scale(rate.im, sign)), z);
+            multiplier_add(&of_slope, k_cx_addmul(zero, own_phase, z), sign);
         }
-        UNROLLED for (int row = 0; row < spec->size; row++)
-        {
+        for (int row = 0; row < spec->size; row++) {
             const collapsed *prefactor = &p->series[value_series(b, row, j)];
             const collapsed *change = &p->series[slope_series(spec, b, row, j)];
             UNROLLED for (int part = 0; part < 2; part++)
             {
                 if (!prefactor->length[part])
                     continue;
-                vec weight = polynomial_lanes(prefactor->c[part], prefactor->length[part], at);
-                accumulate(&job->modes->lanes[row], weight, &of_value.by_part[part]);
+                const kvec weight = polynomial_lanes(prefactor->c[part], prefactor->length[part], at);
+                const kvec_cx own = part ? of_value.of_im : of_value.of_re;
+                add_to_lanes(&job->out, row, weight, own);
                 if (slopes)
-                    accumulate(&job->modes->lanes[spec->size + row], weight, &slope.by_part[part]);
+                    add_to_lanes(&job->out, spec->size + row, weight, part ? of_slope.of_im : of_slope.of_re);
                 if (slopes && change->length[part])
-                    accumulate(&job->modes->lanes[spec->size + row],
-                               polynomial_lanes(change->c[part], change->length[part], at),
-                               &of_value.by_part[part]);
+                    add_to_lanes(&job->out, spec->size + row,
+                                 polynomial_lanes(change->c[part], change->length[part], at), own);
             }
         }
     }
 }
 
-INLINE void lanes_kernel_inline(const lanes_job *job)
+INLINE void lanes_kernel_inline(lanes_job *job, int width)
 {
     const modal_solution *s = job->modes;
-    const output_queue *out = job->out;
-    const panel *within = s->within;
-    int size = spec_of(out->of->model)->size, rows = out->df ? 2 * size : size;
-    for (ptrdiff_t first = 0; first < job->count; first += LANES) {
-        const output_point *points[LANES];
-        FOR_LANES (i)
-            points[i] = pending(out, job->first + (first + i < job->count ? first + i : first));
-        four_points at;
-        at.tau = vec_of(points[0]->tau, points[1]->tau, points[2]->tau, points[3]->tau);
-        at.x = vec_div(vec_sub(at.tau, splat(within->centre)), splat(within->half));
-        at.x2 = vec_mul(at.x, at.x);
-        at.x4 = vec_mul(at.x2, at.x2);
-        for (int row = 0; row < rows; row++)
-            s->lanes[row] = vec_cx_of(splat(0), splat(0));
+    for (; job->out.left > 0; write_lanes(&job->out, width)) {
+        lane_places at;
+        at.x = k_sub(begin_lanes(&job->out, width), k_splat(s->within->centre, width));
+        at.x = k_div(at.x, k_splat(s->within->half, width));
+        at.x2 = k_mul(at.x, at.x);
+        at.x4 = k_mul(at.x2, at.x2);
+        at.tau = job->out.tau;
         for (const modal_term *m = s->terms; m < s->terms_end; m++)
             add_term_lanes(job, m, &at);
-        for (int row = 0; row < rows; row++) {
-            double *to = row < size ? out->f + 2 * row : out->df + 2 * (row - size);
-            vec re = vec_scale(s->lanes[row].re, out->scale), im = vec_scale(s->lanes[row].im, out->scale);
-            size_t stride = 2 * (size_t)size;
-            store_pairs(to + points[0]->index * stride, to + points[1]->index * stride,
-                        to + points[2]->index * stride, to + points[3]->index * stride, vec_cx_of(re, im));
-        }
     }
 }
-SHORTCUT(lanes_kernel, const lanes_job)
+K_SHORTCUT(lanes_kernel, lanes_job)
 
 #if WITH_REDUCED
 /* The Taylor series of the reduced state on the last step, by column of W. */
@@ -189,11 +179,28 @@ static void expand_motion(modal_term *m)
 }
 #endif
 
+static void collapse_term(modal_term *m, int has_slopes)
+{
+    const branch *b = m->sums.of;
+    const int count = m->sums.spec->size * b->width;
+    for (int i = 0; i < value_series(b, 0, count); i++)
+        sum_on_panel(&m->sums, i, &m->series[i]);
+    for (int i = 0; i < 2 * count && has_slopes; i++) {
+        const collapsed *from = &m->series[value_series(b, 0, i / 2)];
+        collapsed *to = &m->series[slope_series(m->sums.spec, b, 0, i / 2)];
+        const double unit = 1 / m->sums.within->half;
+        to->length[i % 2] = from->length[i % 2] > 1 ? (int)NODES : 0;
+        for (int j = 1; j < to->length[i % 2]; j++)
+            to->c[i % 2][j - 1] = from->c[i % 2][j] * (j * unit);
+        to->c[i % 2][NODES - 1] = 0;
+    }
+}
+
 static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
 {
     modal_solution *s = (modal_solution *)self;
     const int size = spec_of(s->tables->model)->size;
-    lanes_job job = {s, q, first, count, s->scratch};
+    lanes_job job = {s, lanes_from(q, s->lanes, first, count), s->scratch};
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         cx across = cx_scale(piece_of(&m->sums)->frequency, 2 * s->within->half * m->sums.k);
         const cx at_from = cx_scale(m->mean_at_from, s->from - s->within->pivot);
@@ -205,18 +212,17 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
         if (is_reduced(m->sums.of))
             expand_motion(m);
 #endif
-        for (int i = 0;
-             i < value_series(m->sums.of, q->df ? 2 * size : size, 0) && m->collapsed_on != s->within; i++)
-            sum_on_panel(&m->sums, i, &m->series[i]);
+        if (m->collapsed_on != s->within)
+            collapse_term(m, q->df != NULL);
         m->collapsed_on = s->within;
     }
-    lanes_kernel(&job);
+    lanes_kernel(&job, count > LANES ? k_lane_count() : (int)LANES);
     /* With one frequency there are no beats, but an output can have a zero. */
     const branch *b = s->tables->branches;
     return b->is_paired && !is_reduced(b) && size == spec_of(s->tables->model)->dim &&
                    s->tables->branch_count - b[s->tables->branch_count - 1].is_zero == 1
-               ? WRITTEN_STEADY
-               : WRITTEN;
+               ? (int)WRITTEN_STEADY
+               : lanes_verdict(&job.out);
 }
 
 #endif

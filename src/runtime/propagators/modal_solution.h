@@ -4,6 +4,7 @@
  */
 #ifndef FSNC_MODAL_SOLUTION_H
 #define FSNC_MODAL_SOLUTION_H
+#include "runtime/arithmetic/k_lanes.h"
 #include "runtime/propagators/propagator.h"
 #include "runtime/series/branch_sums.h"
 #include "runtime/series/frequency.h"
@@ -44,7 +45,7 @@ typedef struct {
     cx *matrix;  /* W: the values of all components, then their slopes */
     cx *amplitudes, *inverse, *scratch;
     double *added;
-    vec_cx *lanes;
+    double *lanes; /* for a lane_writer */
     const panel *refused;
 } modal_solution;
 
@@ -80,7 +81,7 @@ static void modal_init(modal_solution *s, region *r, arena *memory)
     s->inverse = TAKE_RAW(memory, cx, (size_t)n * n);
     s->scratch = TAKE_RAW(memory, cx, (size_t)n * n);
     s->added = TAKE_RAW(memory, double, n);
-    s->lanes = TAKE_RAW(memory, vec_cx, 2 * spec->size);
+    s->lanes = TAKE_RAW(memory, double, 4 * spec->size * MOST_K_LANES);
 }
 
 /* The tables' exponent at a point, over its distance from the pivot. */

@@ -10,6 +10,7 @@ typedef struct {
     cx *changes;        /* see first_order_slopes */
 #if WITH_OUTPUTS
     output_errors lost;
+    output_span span;
 #endif
 } observer;
 
@@ -22,7 +23,9 @@ static void observer_init(observer *o, const instance *model, arena *memory)
     o->carried = TAKE_RAW(memory, cx, (size_t)2 * spec->size * spec->states);
 #if WITH_OUTPUTS
     o->lost.roundings = TAKE_RAW(memory, double, spec->outputs.results);
-    o->lost.unit = 0;
+    o->lost.unit = o->span.rounding = 0;
+    o->span.series = NULL;
+    o->span.memory = memory;
 #endif
 }
 
@@ -48,11 +51,20 @@ static void add_derivative(const observer *o, const output_queue *q, cx *row, cx
 }
 
 #if WITH_OUTPUTS
+/* Of the expansions that give the slopes of coefficients. It changes seldom with k, so that a batch can share
+   them; and it is short of a singular point at zero, or the slopes' rounding would look like cancellation. */
+static double slope_unit(double rate, double tau)
+{
+    const int coarse = rate > 0 ? -binary_exponent(rate) / 16 * 16 : 0;
+    return times_two_to(1,
+                        int_max(coarse - 16, int_min(coarse, tau != 0 ? binary_exponent(tau) - 4 : coarse)));
+}
+
 static void find_rows(observer *o, output_queue *q, double tau)
 {
     const description *spec = spec_of(q->of->model);
     const int n = spec->states, needs_changes = n < 2 * spec->dim && spec->outputs.results;
-    const double unit = q->of->rate > 0 ? times_two_to(1, -binary_exponent(q->of->rate) / 16 * 16) : 1;
+    const double unit = slope_unit(q->of->rate, tau);
     cx *values = o->rows, *slopes = values + spec->size * n;
     memset(values, 0, sizeof(cx) * 2 * spec->size * n);
     if (!system_at(q, tau, needs_changes ? unit : 0))
@@ -86,19 +98,26 @@ static void add_outputs(observer *o, output_queue *q, double tau, const cx *seco
 {
     const description *spec = spec_of(q->of->model);
     cx *values = q->values, *slopes = values + spec->size;
-    double unit = 1 / q->of->rate;
-    expand_outputs(&o->outputs, q->of->k, tau, unit, q->df ? 2 : 1);
+    const arithmetic *at = o->span.rounding > 0 ? o->span.series : &o->outputs;
+    if (at == &o->outputs)
+        expand_outputs(&o->outputs, q->of->k, tau, 1 / q->of->rate, q->df ? 2 : 1);
+    const double x = (tau - at->centre.hi) / at->half;
     for (int row = unknown_count(spec); row < spec->size; row++)
         values[row] = slopes[row] = cx_of(0, 0);
     for (int i = 0; i < spec->outputs.results; i++) {
         const entry *e = &spec->entries[spec->equations.results + i];
-        value c = o->outputs.results[i];
-        double weight = entry_weight(q->of->k, e->k_power, 1, 0, c->exponent),
-               change = c->length > 1 ? weight * c->c[1] / unit : 0;
+        value c = at->results[i];
+        double weight = 0, change = 0;
+        for (int t = c->length - 1; t >= 0; t--) {
+            change = change * x + weight;
+            weight = weight * x + c->c[t];
+        }
+        const double scale = entry_weight(q->of->k, e->k_power, 1, 0, c->exponent);
+        weight *= scale;
+        change = change * scale / at->half;
         const int is_source = e->column == unknown_count(spec);
         cx own = is_source ? cx_of(1 / q->scale, 0) : (e->derivative ? slopes : values)[e->column],
            next = is_source ? cx_of(0, 0) : (e->derivative ? second : slopes)[e->column];
-        weight *= taylor_at(c, 0);
         values[e->row] = cx_addmul(values[e->row], own, entry_unit(e, weight));
         slopes[e->row] =
             cx_addmul(cx_addmul(slopes[e->row], own, entry_unit(e, change)), next, entry_unit(e, weight));
@@ -161,7 +180,7 @@ static void observe_state(observer *o, output_queue *q, double tau, const cx *st
     multiply(q->values, o->rows, state, 2 * spec->size, n, 1);
     for (int i = 0; i < 2 * spec->size; i++) {
         const cx *row = o->rows + i * n;
-        double own = 0, rounding = i < unknown_count(spec) ? 0 : 2 * DBL_EPSILON;
+        double own = 0, rounding = i < unknown_count(spec) ? 0 : 2 * DBL_EPSILON + o->span.rounding;
         for (int j = 0; j < n; j++)
             own += cx_size(row[j]) * (added[j] + rounding * cx_size(state[j]));
         q->errors[i] = own;

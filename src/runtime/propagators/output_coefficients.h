@@ -57,6 +57,37 @@ static void expand_outputs_with_errors(arithmetic *at, double k, double tau, dou
     expand(at, wide_of(tau), unit, 2, 2);
 }
 
+/* One expansion for many points in a row. */
+typedef struct {
+    arena *memory;
+    arithmetic *series; /* NULL until it is needed */
+    double rounding;    /* relative, at any of the points; zero if the series do not serve them */
+} output_span;
+
+/* For the next `count` points, before they are judged. */
+static void span_outputs(output_span *s, const output_queue *q, ptrdiff_t count)
+{
+    const program *outputs = &spec_of(q->of->model)->outputs;
+    s->rounding = 0;
+    if (count <= FEW_POINTS || !outputs->results)
+        return;
+    if (!s->series && (s->series = TAKE_RAW(s->memory, arithmetic, 1)) != NULL)
+        arithmetic_init(s->series, q->of->model, outputs, SPAN_TERMS, s->memory);
+    const double half = pending(q, count - 1)->tau / 2 - pending(q, 0)->tau / 2;
+    if (s->memory->failed || half == 0)
+        return;
+    s->series->negligible = ROUNDOFF * NEGLIGIBLE_TERM;
+    set_wavenumber(s->series, q->of->k);
+    expand(s->series, wide_of(pending(q, 0)->tau + half), SPAN_STRETCH * half, SPAN_TERMS, 0);
+    double worst = covers_interval(s->series) && has_converged(s->series) ? ROUNDOFF : INFINITY;
+    for (int i = 0; i < outputs->results; i++) {
+        value c = s->series->results[i];
+        const double least = greater(0, 2 * fabs(taylor_at(c, 0)) - c->size);
+        worst = c->length ? greater(worst, (c->rounding + c->truncation + DBL_MIN) / least) : worst;
+    }
+    s->rounding = worst <= TOLERABLE_CANCELLATION * DBL_EPSILON ? worst : 0;
+}
+
 /* Adds what the errors of the coefficients do to the outputs of the point in hand. */
 static void count_output_roundings(output_queue *q, const double *roundings)
 {

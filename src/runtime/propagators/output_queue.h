@@ -24,7 +24,7 @@ typedef struct {
     double *errors;
     double *envelope,
         *last_bounds;    /* by component: the least size that the errors of a stretch allow; and of its end */
-    int has_last_bounds; /* the same interval has just delivered such a stretch */
+    int has_last_bounds; /* the same propagator has just delivered such a stretch */
 
     double excess;     /* the worst error of a point that failed, over its bound */
     double own_excess; /* likewise of any component, if it were held to its own size */
@@ -58,8 +58,9 @@ INLINE const output_point *pending(const output_queue *q, ptrdiff_t ahead)
 static inline ptrdiff_t points_up_to(const output_queue *q, double tau)
 {
     ptrdiff_t count = 0;
-    while (count < q->left && (pending(q, count)->tau - tau) * q->of->direction <= 0)
-        count++;
+    for (ptrdiff_t step = 64; step; step /= 8)
+        while (count + step <= q->left && (pending(q, count + step - 1)->tau - tau) * q->of->direction <= 0)
+            count += step;
     return count;
 }
 

@@ -20,6 +20,7 @@ typedef struct {
     const tabled_transfer *table;
     const void *route; /* the same for those that can go together */
     double end;
+    part_job part;       /* the last that it read, whose end a crossing may go on from */
     lane_states *states; /* for a group that it leads */
 } cell_walker;
 
@@ -27,17 +28,18 @@ static void *walker_create(const instance *model, arena *memory)
 {
     cell_walker *w = TAKE(memory, cell_walker, 1);
     if (w) {
-        w->cells.model = model;
+        w->cells.model = w->part.model = model;
+        w->part.matrices = TAKE_RAW(memory, double, 3 * spec_of(model)->states * spec_of(model)->states);
         w->cells.memory = memory;
         w->cells.store = model->transfers;
     }
     return w;
 }
 
-static void walker_restart(void *self) { (void)self; }
+static void walker_restart(void *self) { ((cell_walker *)self)->part.table = NULL; }
 static void walker_clear(void *self) { finder_clear(&((cell_walker *)self)->cells); }
 
-/* It leaves a long phase to the series, and several points in one cell to a step. */
+/* It leaves a long phase to the series, and several points in the length of one cell to a step. */
 INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
 {
     const double k = w->k, tau = w->tau, direction = w->direction;
@@ -46,7 +48,7 @@ INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
     if (k > c->unit && k * lesser(fabs(w->of->goal - tau), 2 * c->half) >
                            LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half)
         return;
-    while (k > c->reaches[TABLE_SIZES - 1] || ((c->ends[side] - w->second) * direction <= 0 &&
+    while (k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
                                                (table = table_for(&w->cells, c, k, side)) == NULL))
         if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
             return;
@@ -69,6 +71,7 @@ static void choose_crossing(cell_walker *w)
     w->cell = NULL;
     for (int tries = 0; tries < 2 && !w->cell && (!tries || !w->cells.store); tries++) {
         const transfer_cell *c = w->cells.store ? w->widest : NULL;
+        w->part.table = c ? w->part.table : NULL; /* a new store may reuse its address */
         if (!w->cells.store && !replace_store(&w->cells))
             return;
         if (!c || c->is_below_edge || !(w->tau >= c->ends[0] && w->tau <= c->ends[1]) ||
@@ -101,20 +104,19 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
 }
 
 /* Once k splits the cells, it stops wherever the series may hold. */
-INLINE void finish_crossing(cell_walker *w, int is_quiet, double rate, double size)
+INLINE void finish_crossing(cell_walker *w, double rate, double size)
 {
     trajectory *t = w->of;
     const transfer_cell *widest = w->widest;
     const double tau = t->tau = w->tau = w->end;
     t->rate = rate;
     w->intervals++;
+#if WITH_ADIABATIC
+    t->calm_since = w->cell->is_quiet && w->table->nodes < MOST_TABLE_NODES ? tau : t->calm_since;
+#endif
     w->cell = NULL;
-    if (is_quiet)
-        t->calm_since = tau;
-    else if (is_monotonous(t))
-        return;
-    if (tau == w->stop || w->intervals - t->intervals > MOST_CELLS_IN_A_ROW ||
-        !(size > 1 / CELL_RANGE && size < CELL_RANGE))
+    if (tau == w->stop || (t->calm_since != tau && is_monotonous(t)) ||
+        w->intervals - t->intervals > MOST_CELLS_IN_A_ROW || !(size > 1 / CELL_RANGE && size < CELL_RANGE))
         return;
     if (tau == widest->ends[w->side]) {
         const transfer_cell *next = PUBLISHED(widest->neighbours[w->side]);
@@ -124,6 +126,28 @@ INLINE void finish_crossing(cell_walker *w, int is_quiet, double rate, double si
         find_crossing(w, widest);
 }
 
+/* Sets one lane of `parts`. One reading serves the way to a point, and the way from there to the end. */
+static void load_part(cell_walker *w, lane_states *s, int lane, int width)
+{
+    const transfer_cell *c = w->cell;
+    const int count = spec_of(s->model)->states * spec_of(s->model)->states;
+    const double from = (w->tau - c->ends[0]) / c->half - 1, *errors = w->table->interior->errors;
+    const part_job part = {s->model,
+                           w->table,
+                           s->z[lane],
+                           {from, (w->end - c->ends[0]) / c->half - 1, 2.0 * w->side - 1},
+                           w->part.matrices};
+    const int goes_on = part.table == w->part.table && from == w->part.x[1] && part.x[1] == part.x[2];
+    if (!goes_on)
+        read_interior(&part);
+    w->part = part;
+    for (int e = 0; e < count; e++) {
+        s->parts.from[e * width + lane] = part.matrices[goes_on * count + e];
+        s->parts.to[e * width + lane] = part.matrices[(goes_on + 1) * count + e];
+        s->parts.errors[e * width + lane] = errors[e] + part.z * (errors[count + e] - errors[e]);
+    }
+}
+
 /* Takes those that go with the first across. A lone one of several unknowns has the width 1. */
 INLINE void cross_together(cell_walker *const *group, int count, int width, const cell_walker *first,
                            lane_states *s)
@@ -131,21 +155,17 @@ INLINE void cross_together(cell_walker *const *group, int count, int width, cons
     const transfer_cell *c = first->cell;
     const tabled_transfer *table = s->table = first->table;
     const void *const route = first->route;
-    const int is_whole = s->is_whole = route == table,
-              is_quiet = c->is_quiet && table->nodes < MOST_TABLE_NODES;
+    const int is_whole = s->is_whole = route == table;
     const double unit = 1 / table->limit, rate = STEP_PHASE / 2 / c->half;
     for (int i = 0; i < count; i++) {
-        const cell_walker *w = group[i];
+        cell_walker *w = group[i];
         s->weights[i] = -1;
         if (!w->cell || w->route != route)
             continue;
         s->z[i] = spec_of(s->model)->k_step == 2 ? (w->k * unit) * (w->k * unit) : w->k * unit;
         s->weights[i] = 1 + w->intervals / 4.0; /* the square of correlation_weight */
-        if (!is_whole) {
-            const part_job part = {s, i, int_max(width, LANES), (w->tau - c->ends[0]) / c->half - 1,
-                                   (w->end - c->ends[0]) / c->half - 1};
-            read_interior(&part);
-        }
+        if (!is_whole)
+            load_part(w, s, i, int_max(width, LANES));
     }
     s->parts.half = c->half;
     if (!is_whole)
@@ -158,7 +178,7 @@ INLINE void cross_together(cell_walker *const *group, int count, int width, cons
         cross_in_lanes(s, width);
     for (int i = 0; i < count; i++)
         if (s->weights[i] > 0)
-            finish_crossing(group[i], is_quiet, rate, s->sizes[i]);
+            finish_crossing(group[i], rate, s->sizes[i]);
 }
 
 /* The one that is farthest behind goes first, so that the others can wait for it. */

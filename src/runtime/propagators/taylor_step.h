@@ -261,7 +261,7 @@ static void observe_step(void *self, output_queue *q, double tau)
 
 /* The solution's polynomials and their derivatives, by Horner's rule. Their rounding is no more than a plain
  * step's. */
-static int write_from_step(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
+SHORTCUT_TARGET static int write_from_step(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
 {
     taylor_stepper *s = (taylor_stepper *)self;
     const taylor_method *m = &s->method;
@@ -269,18 +269,19 @@ static int write_from_step(void *self, output_queue *q, ptrdiff_t first, ptrdiff
     if (s->precise.count)
         return NOT_WRITTEN;
     for (ptrdiff_t i = first; i < first + count; i++) {
-        const double tau = pending(q, i)->tau, x = (tau - s->start) / s->unit;
+        const double tau = pending(q, i)->tau;
+        const vec x = splat((tau - s->start) / s->unit);
         for (int row = 0; row < unknown_count(spec); row++) {
-            cx sum = cx_of(0, 0), slope = sum, second = sum;
+            vec sum = splat(0), slope = sum, second = sum; /* the first two lanes are the solution */
             for (int t = m->terms; t >= 0; t--) {
-                const double *z = method_term(m, t, row);
-                second = spec->size > unknown_count(spec) ? cx_add(cx_scale(second, x), slope) : second;
-                slope = cx_add(cx_scale(slope, x), sum);
-                sum = cx_add(cx_scale(sum, x), cx_of(z[0], z[1]));
+                second = spec->size > unknown_count(spec) ? vec_fma(second, x, slope) : second;
+                slope = vec_fma(slope, x, sum);
+                sum = vec_fma(sum, x, vec_load(method_term(m, t, row)));
             }
-            q->values[row] = sum;
-            q->values[spec->size + row] = cx_scale(slope, 1 / s->unit);
-            s->state[row] = cx_scale(cx_scale(second, 2 / s->unit), 1 / s->unit);
+            q->values[row] = cx_of(LANE(sum, 0), LANE(sum, 1));
+            q->values[spec->size + row] = cx_scale(cx_of(LANE(slope, 0), LANE(slope, 1)), 1 / s->unit);
+            s->state[row] =
+                cx_scale(cx_scale(cx_of(LANE(second, 0), LANE(second, 1)), 2 / s->unit), 1 / s->unit);
         }
 #if WITH_OUTPUTS
         add_outputs(&s->results, q, tau, s->state);
@@ -293,7 +294,7 @@ static int write_from_step(void *self, output_queue *q, ptrdiff_t first, ptrdiff
 static int stepper_carry(void *self, trajectory *t, output_queue *q)
 {
     taylor_stepper *s = (taylor_stepper *)self;
-    const dense_output points = {s, observe_step, write_from_step};
+    const dense_output points = {s, observe_step, shortcuts_work() ? write_from_step : NULL};
     double end;
     s->of = t;
     int status = prepare_step(s, t, &end);
@@ -315,6 +316,9 @@ static int stepper_carry(void *self, trajectory *t, output_queue *q)
     if (t->allowed.steps_only && t->intervals > MANY_STEPS &&
         fabs(t->goal - end) / s->natural * cost > HOPELESS_WORK * t->work_left)
         t->work_left = -1;
+#if WITH_OUTPUTS
+    span_outputs(&s->results.span, q, s->precise.count ? 0 : points_up_to(q, end));
+#endif
     deliver_points(q, &points, points_up_to(q, end));
     if (!q->left)
         return SUCCESS;

@@ -29,7 +29,7 @@ INLINE vec group_at(const term_run *r, int group, double x)
     const vec *c = r->groups + group * NODES;
     vec x1 = splat(x), x2 = vec_mul(x1, x1), x4 = vec_mul(x2, x2);
 #define GROUP_TERM(j) c[j]
-    return FOUR_CHAINS(GROUP_TERM, x1, x2, x4);
+    return FOUR_CHAINS(vec_fma, GROUP_TERM, x1, x2, x4);
 }
 
 /* Those with the constants of an exponent. */

@@ -52,8 +52,8 @@ typedef struct {
     double *no_errors;
     cx *edge_slopes;
     double *edge_errors;
-    int status;           /* of the trajectory so far */
-    output_point *failed; /* room for the points of a second run */
+    int status, last_choice; /* of the trajectory so far; and the propagator of its last interval */
+    output_point *failed;    /* room for the points of a second run */
 } solver;
 
 static int solver_init(solver *s, const instance *model, size_t point_count)
@@ -150,7 +150,8 @@ static int choose_propagator(solver *s)
             best = i;
         }
     }
-    s->out.has_last_bounds = 0;
+    s->out.has_last_bounds &= best == s->last_choice;
+    s->last_choice = best;
     return s->memory.failed ? -1 : best;
 }
 
@@ -215,7 +216,7 @@ static void set_out(solver *s, size_t count, int direction, double work)
     t->direction = direction;
     q->next = direction < 0 ? behind - 1 : behind;
     q->left = direction < 0 ? behind : (ptrdiff_t)count - behind;
-    s->status = SUCCESS;
+    s->status = q->has_last_bounds = s->last_choice = 0;
     if (!q->left)
         return;
     t->tau = t->calm_since = t->series_from = t->start;
