@@ -1781,6 +1781,10 @@ enum { MANY_INTERVALS = 32, MANY_PANELS = 200 };
 /* Each later term of a Taylor model is a sum of products, with so many roundings. */
 #define TERM_ROUNDINGS 2.5
 
+/* An edge that was found from afar is off by less than this share of the distance. It is looked at again so
+   often. */
+#define EDGE_WINDOW 1e-9
+
 /* A polynomial reaches about as far as a Taylor series whose nearest singular point is this much farther. */
 #define REACH_AS_RADIUS 4.0
 
@@ -9529,11 +9533,11 @@ static void deliver_points(output_queue *q, const dense_output *from, ptrdiff_t 
 }
 
 /* ---- propagators/output_coefficients.h ---- */
-/* The coefficients of the outputs at one point. Most are good to rounding. One whose terms cancel is taken
-   again in double-double, and what that still loses counts among the errors of its output. */
+/* The coefficients of the outputs, at one point or a row of them. Most are good to rounding. One whose terms
+   cancel is taken again in double-double, and what that still loses counts among the errors of its output. */
 
-/* Leaves the values in `at`, and with two terms the slopes. Returns whether they cancel. */
-static int expand_outputs(arithmetic *at, double k, double tau, double unit, int terms)
+/* Leaves the values in `at`, and with two terms the slopes. If they cancel, expand them again precisely. */
+static int outputs_cancel(arithmetic *at, double k, double tau, double unit, int terms)
 {
     int cancels = 0;
     set_wavenumber(at, k);
@@ -9542,8 +9546,6 @@ static int expand_outputs(arithmetic *at, double k, double tau, double unit, int
         value c = at->results[i];
         cancels |= c->rounding > TOLERABLE_CANCELLATION * DBL_EPSILON * fabs(wide_term(c, 0).hi);
     }
-    if (cancels)
-        expand(at, wide_of(tau), unit, terms, terms);
     return cancels;
 }
 
@@ -9578,7 +9580,7 @@ static void expand_outputs_with_errors(arithmetic *at, double k, double tau, dou
         return;
     e->tau = tau;
     e->unit = unit;
-    e->cancels = expand_outputs(at, k, tau, unit, 2);
+    e->cancels = outputs_cancel(at, k, tau, unit, 2);
     if (!e->cancels)
         return;
     find_output_roundings(at, tau, tau + ROOT_NEIGHBOUR * (tau != 0 ? tau : unit), e->roundings);
@@ -9602,7 +9604,8 @@ static void span_outputs(output_span *s, const output_queue *q, ptrdiff_t count)
     if (!s->series && (s->series = TAKE_RAW(s->memory, arithmetic, 1)) != NULL)
         arithmetic_init(s->series, q->of->model, outputs, SPAN_TERMS, s->memory);
     const double half = pending(q, count - 1)->tau / 2 - pending(q, 0)->tau / 2;
-    if (s->memory->failed || half == 0)
+    /* In a narrower span, an edge could hide in the rounding of the ends. */
+    if (s->memory->failed || fabs(half) <= EDGE_WINDOW * fabs(pending(q, 0)->tau))
         return;
     s->series->negligible = ROUNDOFF * NEGLIGIBLE_TERM;
     set_wavenumber(s->series, q->of->k);
@@ -9718,8 +9721,9 @@ static void add_outputs(observer *o, output_queue *q, double tau, const cx *seco
     const description *spec = spec_of(q->of->model);
     cx *values = q->values, *slopes = values + spec->size;
     const arithmetic *at = o->span.rounding > 0 ? o->span.series : &o->outputs;
-    if (at == &o->outputs)
-        expand_outputs(&o->outputs, q->of->k, tau, 1 / q->of->rate, q->df ? 2 : 1);
+    const int terms = q->df ? 2 : 1;
+    if (at == &o->outputs && outputs_cancel(&o->outputs, q->of->k, tau, 1 / q->of->rate, terms))
+        expand(&o->outputs, wide_of(tau), at->half, terms, terms);
     const double x = (tau - at->centre.hi) / at->half;
     for (int row = unknown_count(spec); row < spec->size; row++)
         values[row] = slopes[row] = cx_of(0, 0);
@@ -12977,14 +12981,14 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
                                       arena *memory)
 {
     const description *spec = spec_of(b->equations.model);
-    const int count = spec->states * spec->states, nodes = 4 << size;
+    const int count = spec->states * spec->states, nodes = 4 << size, is_largest = nodes == MOST_TABLE_NODES;
     tabled_transfer *table = TAKE_RAW(memory, tabled_transfer, 1);
     double *numbers = TAKE_RAW(memory, double, (size_t)(nodes + 2) * count);
     if (memory->failed)
         return NULL;
     const double reach = table_reach(spec, size);
     const tabled_transfer blank = {
-        c->reaches[size],        nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + (size == 2) * 9), numbers,
+        c->reaches[size],        nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + is_largest * 9), numbers,
         numbers + nodes * count, NULL};
     *table = blank;
     for (int last = nodes - 1, m = 3 * last; m >= 0 && b->cosines[size][0] == 0; m--)
@@ -13003,7 +13007,7 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
         table->errors[e] = sqrt(table->errors[e]);
         table->errors[count + e] = largest - table->errors[e];
         /* From z = 0 that error rises steeply. It has levelled off where the largest table serves. */
-        table->errors[size < 2 ? count + e : e] += (size < 2 ? 4 * (nodes - 1) : 1) * missing;
+        table->errors[is_largest ? e : count + e] += (is_largest ? 1 : 4 * (nodes - 1)) * missing;
         holds = missing <= LARGEST_CELL_LOSS * largest;
     }
     table->limit = holds ? table->limit : -1;
@@ -14615,7 +14619,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 39d71e29e9ecefc0"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 439f6afbb3bfdeb6"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -5583,14 +5583,14 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
                                       arena *memory)
 {
     const description *spec = spec_of(b->equations.model);
-    const int count = spec->states * spec->states, nodes = 4 << size;
+    const int count = spec->states * spec->states, nodes = 4 << size, is_largest = nodes == MOST_TABLE_NODES;
     tabled_transfer *table = TAKE_RAW(memory, tabled_transfer, 1);
     double *numbers = TAKE_RAW(memory, double, (size_t)(nodes + 2) * count);
     if (memory->failed)
         return NULL;
     const double reach = table_reach(spec, size);
     const tabled_transfer blank = {
-        c->reaches[size],        nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + (size == 2) * 9), numbers,
+        c->reaches[size],        nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + is_largest * 9), numbers,
         numbers + nodes * count, NULL};
     *table = blank;
     for (int last = nodes - 1, m = 3 * last; m >= 0 && b->cosines[size][0] == 0; m--)
@@ -5609,7 +5609,7 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
         table->errors[e] = sqrt(table->errors[e]);
         table->errors[count + e] = largest - table->errors[e];
         /* From z = 0 that error rises steeply. It has levelled off where the largest table serves. */
-        table->errors[size < 2 ? count + e : e] += (size < 2 ? 4 * (nodes - 1) : 1) * missing;
+        table->errors[is_largest ? e : count + e] += (is_largest ? 1 : 4 * (nodes - 1)) * missing;
         holds = missing <= LARGEST_CELL_LOSS * largest;
     }
     table->limit = holds ? table->limit : -1;
@@ -7095,7 +7095,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 5defc709d2b3e23f"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a a80ce7bdeaf5113f"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

@@ -267,14 +267,14 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
                                       arena *memory)
 {
     const description *spec = spec_of(b->equations.model);
-    const int count = spec->states * spec->states, nodes = 4 << size;
+    const int count = spec->states * spec->states, nodes = 4 << size, is_largest = nodes == MOST_TABLE_NODES;
     tabled_transfer *table = TAKE_RAW(memory, tabled_transfer, 1);
     double *numbers = TAKE_RAW(memory, double, (size_t)(nodes + 2) * count);
     if (memory->failed)
         return NULL;
     const double reach = table_reach(spec, size);
     const tabled_transfer blank = {
-        c->reaches[size],        nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + (size == 2) * 9), numbers,
+        c->reaches[size],        nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + is_largest * 9), numbers,
         numbers + nodes * count, NULL};
     *table = blank;
     for (int last = nodes - 1, m = 3 * last; m >= 0 && b->cosines[size][0] == 0; m--)
@@ -293,7 +293,7 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
         table->errors[e] = sqrt(table->errors[e]);
         table->errors[count + e] = largest - table->errors[e];
         /* From z = 0 that error rises steeply. It has levelled off where the largest table serves. */
-        table->errors[size < 2 ? count + e : e] += (size < 2 ? 4 * (nodes - 1) : 1) * missing;
+        table->errors[is_largest ? e : count + e] += (is_largest ? 1 : 4 * (nodes - 1)) * missing;
         holds = missing <= LARGEST_CELL_LOSS * largest;
     }
     table->limit = holds ? table->limit : -1;

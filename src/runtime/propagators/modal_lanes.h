@@ -201,6 +201,10 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
     modal_solution *s = (modal_solution *)self;
     const int size = spec_of(s->tables->model)->size;
     lanes_job job = {s, lanes_from(q, s->lanes, first, count), s->scratch};
+#if WITH_CHOICES
+    if (may_be_on_edge(s, pending(q, first)->tau) || may_be_on_edge(s, pending(q, first + count - 1)->tau))
+        return NOT_WRITTEN;
+#endif
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         cx across = cx_scale(piece_of(&m->sums)->frequency, 2 * s->within->half * m->sums.k);
         const cx at_from = cx_scale(m->mean_at_from, s->from - s->within->pivot);

@@ -47,6 +47,9 @@ typedef struct {
     double *added;
     double *lanes; /* for a lane_writer */
     const panel *refused;
+#if WITH_CHOICES
+    observer results; /* see may_be_on_edge */
+#endif
 } modal_solution;
 
 static void modal_init(modal_solution *s, region *r, arena *memory)
@@ -82,6 +85,9 @@ static void modal_init(modal_solution *s, region *r, arena *memory)
     s->scratch = TAKE_RAW(memory, cx, (size_t)n * n);
     s->added = TAKE_RAW(memory, double, n);
     s->lanes = TAKE_RAW(memory, double, 4 * spec->size * MOST_K_LANES);
+#if WITH_CHOICES
+    observer_init(&s->results, r->model, memory);
+#endif
 }
 
 /* The tables' exponent at a point, over its distance from the pivot. */
@@ -262,10 +268,29 @@ static int project(modal_solution *s, trajectory *t)
     return 1;
 }
 
+#if WITH_CHOICES
+/* An output can jump at the end of a panel. Only its own condition can tell which piece a point there has. */
+static int may_be_on_edge(const modal_solution *s, double tau)
+{
+    const description *spec = spec_of(s->tables->model);
+    const double distance = lesser(tau - s->within->lo, s->within->hi - tau);
+    return !spec->is_rational && spec->outputs.results &&
+           distance <= EDGE_WINDOW * (fabs(tau) + s->within->half);
+}
+#endif
+
 static void observe_modes(void *self, output_queue *q, double tau)
 {
     modal_solution *s = (modal_solution *)self;
     const description *spec = spec_of(s->tables->model);
+#if WITH_CHOICES
+    if (may_be_on_edge(s, tau)) {
+        find_columns(s, spec->dim, tau, s->added);
+        multiply(s->scratch, s->matrix, s->amplitudes, spec->states, spec->states, 1);
+        observe_state(&s->results, q, tau, s->scratch, s->matrix, s->added);
+        return;
+    }
+#endif
     find_columns(s, spec->size, tau, q->errors);
     multiply(q->values, s->matrix, s->amplitudes, 2 * spec->size, spec->states, 1);
     if (s->within->output_roundings)

@@ -99,8 +99,9 @@ static void add_outputs(observer *o, output_queue *q, double tau, const cx *seco
     const description *spec = spec_of(q->of->model);
     cx *values = q->values, *slopes = values + spec->size;
     const arithmetic *at = o->span.rounding > 0 ? o->span.series : &o->outputs;
-    if (at == &o->outputs)
-        expand_outputs(&o->outputs, q->of->k, tau, 1 / q->of->rate, q->df ? 2 : 1);
+    const int terms = q->df ? 2 : 1;
+    if (at == &o->outputs && outputs_cancel(&o->outputs, q->of->k, tau, 1 / q->of->rate, terms))
+        expand(&o->outputs, wide_of(tau), at->half, terms, terms);
     const double x = (tau - at->centre.hi) / at->half;
     for (int row = unknown_count(spec); row < spec->size; row++)
         values[row] = slopes[row] = cx_of(0, 0);

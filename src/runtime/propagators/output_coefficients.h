@@ -1,11 +1,11 @@
-/* The coefficients of the outputs at one point. Most are good to rounding. One whose terms cancel is taken
-   again in double-double, and what that still loses counts among the errors of its output. */
+/* The coefficients of the outputs, at one point or a row of them. Most are good to rounding. One whose terms
+   cancel is taken again in double-double, and what that still loses counts among the errors of its output. */
 #ifndef FSNC_OUTPUT_COEFFICIENTS_H
 #define FSNC_OUTPUT_COEFFICIENTS_H
 #include "runtime/propagators/output_queue.h"
 
-/* Leaves the values in `at`, and with two terms the slopes. Returns whether they cancel. */
-static int expand_outputs(arithmetic *at, double k, double tau, double unit, int terms)
+/* Leaves the values in `at`, and with two terms the slopes. If they cancel, expand them again precisely. */
+static int outputs_cancel(arithmetic *at, double k, double tau, double unit, int terms)
 {
     int cancels = 0;
     set_wavenumber(at, k);
@@ -14,8 +14,6 @@ static int expand_outputs(arithmetic *at, double k, double tau, double unit, int
         value c = at->results[i];
         cancels |= c->rounding > TOLERABLE_CANCELLATION * DBL_EPSILON * fabs(wide_term(c, 0).hi);
     }
-    if (cancels)
-        expand(at, wide_of(tau), unit, terms, terms);
     return cancels;
 }
 
@@ -50,7 +48,7 @@ static void expand_outputs_with_errors(arithmetic *at, double k, double tau, dou
         return;
     e->tau = tau;
     e->unit = unit;
-    e->cancels = expand_outputs(at, k, tau, unit, 2);
+    e->cancels = outputs_cancel(at, k, tau, unit, 2);
     if (!e->cancels)
         return;
     find_output_roundings(at, tau, tau + ROOT_NEIGHBOUR * (tau != 0 ? tau : unit), e->roundings);
@@ -74,7 +72,8 @@ static void span_outputs(output_span *s, const output_queue *q, ptrdiff_t count)
     if (!s->series && (s->series = TAKE_RAW(s->memory, arithmetic, 1)) != NULL)
         arithmetic_init(s->series, q->of->model, outputs, SPAN_TERMS, s->memory);
     const double half = pending(q, count - 1)->tau / 2 - pending(q, 0)->tau / 2;
-    if (s->memory->failed || half == 0)
+    /* In a narrower span, an edge could hide in the rounding of the ends. */
+    if (s->memory->failed || fabs(half) <= EDGE_WINDOW * fabs(pending(q, 0)->tau))
         return;
     s->series->negligible = ROUNDOFF * NEGLIGIBLE_TERM;
     set_wavenumber(s->series, q->of->k);
