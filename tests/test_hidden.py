@@ -46,6 +46,15 @@ class Pieces(Hidden):
         self.area("cos(t)^7 > 0", 1, 1 + math.pi / 2)
         self.area("sin(t - 2) < t - 2", 1, 1)
 
+    def test_point_or_start_on_an_edge_that_is_no_double(self):
+        """The double 2.000001 lies 1.4e-16 past the edge, and 0.3 lies 1.1e-17 short of it."""
+        for condition, start, point in ("2 < t < 2.000001", 0, 2.000001), ("0.3 < t < 0.300001", 0.3, 1):
+            spec = self.spec(f"variable t in [0, 6]\nequation f' = if({condition}, 1e6, 0)\n")
+            for tol in 1e-8, 1e-12:
+                got = solve(spec, 1, start, [0], [0], [point], "--tol", tol, status=None)[0].f[0]
+                if tol > TOLERANCE or not math.isnan(got.real):
+                    self.assert_near(got, 1, tol)
+
     def test_edge_at_zero(self):
         self.area("sin(3*t) < 0", 1, 1 + math.pi / 3)
 
@@ -152,6 +161,16 @@ class Cancellation(Test):
         spec, _ = self.with_setting("", f"f'' + k^2*f = k^2*{self.ONE}")
         self.assert_near(solve(spec, 1e5, 12, [2], [0], [13.875])[0].f[0], 1 + math.cos(187500), TOLERANCE, 1)
 
+    def test_source_against_a_growing_mode(self):
+        spec = self.spec("variable t in [0, 6]\nbackground b' = b; initial b(0) = 1\n"
+                         "equation f' + k*f = k*(1 + 1e6*(b - exp(t)))\n")
+        self.assertFalse(abs(solve(spec, 10, 3.5, [1], [0], [2], "--tol", 1e-3, status=None)[0].f[0] - 1) > 1e-3)
+
+    def test_output_with_a_root_on_a_slow_mode(self):
+        spec = self.spec("variable t in (0, 6]\nunknowns f, g\nequation f'' + k^2*f = 0\nequation g'' = 0\n"
+                         "output h = k^2*(t - 2)^2*g\n")
+        self.assertFalse(abs(solve(spec, 1e5, 1, [1, 0], [0, 1], [2], status=None)[0].f[2]) > 1000 * TOLERANCE)
+
     def test_point_near_the_start_of_a_long_interval(self):
         spec = self.spec("variable t in [0, 1]\nequation f'' + 1e18*f = 0\n")
         for turns in range(40, 200, 10):
@@ -169,6 +188,20 @@ class Backgrounds(Hidden):
 
     def test_many_kinks(self):
         self.background(100, "background b'' = -diff(abs(b), b); initial b(0) = 0.5; initial b'(0) = 0", 100, 0.5)
+
+    def test_relaxation(self):
+        """b is sin(t). Behind the start of each of its pieces, the mode that decays is a growing error."""
+        spec = self.spec("variable t in [0, 6]\nbackground b' = cos(t) - 100*(b - sin(t)); initial b(0) = 0\n"
+                         "equation f'' + k^2*(1 + 1e5*(b - sin(t)))*f = 0\n")
+        for start, tol in itertools.product((2.5, 3, 4.25, 5), (1e-7, 1e-9, 1e-10, 1e-11)):
+            got = solve(spec, 10, start, [1], [0], [1], "--tol", tol, status=None)[0].f[0]
+            if tol == 1e-7 or not math.isnan(got.real):
+                self.assert_near(got, math.cos(10 * (start - 1)), tol, 1)
+
+    def test_start_on_its_zero(self):
+        lines = "variable t in (0, 6]\nbackground a' = 1 + 2*t; initial a(0) = 0\nequation f'' + 2*a'/a*f' + (1 + 2/a)*f = 0"
+        self.gives(lines, "background --at 1e-20", 1e-20)
+        self.gives(lines, "solve --from 0 --initial 1 --slope -1 --at 0.5", math.sin(0.5) / 0.75)
 
     def test_decay_and_regrowth(self):
         self.background(20, "background b' = (t - 10)*b; initial b(0) = 2", 20, 2)

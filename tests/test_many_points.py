@@ -7,6 +7,7 @@ from support import Test, solve
 TOLERANCE = 1e-10
 POINTS = [*np.linspace(0, 2, 257), *(1 + np.linspace(-1e-9, 1e-9, 9)), 0.5, 0.5]
 COEFFICIENTS = [("1/(1 + t)", lambda t: 1 / (1 + t)),
+                ("1/((t - 1)^2 + 0.01)", lambda t: 1 / ((t - 1)**2 + mp.mpf("0.01"))),
                 ("t - 1", lambda t: t - 1),
                 ("exp(60*t)", lambda t: mp.exp(60 * t)),
                 ("if(t < 1, 1, 3)", lambda t: 1 if t < 1 else 3),
@@ -19,7 +20,8 @@ class ManyPoints(Test):
     def test_outputs(self):
         """From k = 1, in steps, to k = 1000, in the series; on both sides of the start."""
         for text, coefficient in COEFFICIENTS:
-            spec = self.spec(f"variable t in [0, 2]\nunknowns f\nB_-2 = 1\noutput g = ({text})*f'/k\n")
+            spec = self.spec(f"variable t in [0, 2]\nunknowns f\nB_-2 = 1\noutput g = ({text})*f'/k\n"
+                             "output h = 2*f\n")
             for k in 1, 30, 1000:
                 for point in solve(spec, k, 0.75, [1], [1j * k], list(map(float, POINTS))):
                     wave = mp.expj(k * (mp.mpf(point.tau) - 0.75))

@@ -2,6 +2,7 @@
    The domain then ends where `until` says, or where the solution runs out toward an open or infinite end. */
 #ifndef FSNC_SOLUTION_H
 #define FSNC_SOLUTION_H
+#include "runtime/background/joining.h"
 #include "runtime/background/step.h"
 
 typedef struct {
@@ -165,32 +166,6 @@ static int sweep_history(background_solver *b, int side)
     return status;
 }
 
-/* Puts the pieces in order, and gives each its share of the domain and its nearest edges. */
-static int join_sweeps(background_solver *b)
-{
-    instance *model = b->model;
-    const int below = b->counts[0], count = model->history_length = below + b->counts[1];
-    background_piece *all = model->history = TAKE_RAW(&model->memory, background_piece, count);
-    if (!all || !count)
-        return all ? BAD_POINT : OUT_OF_MEMORY;
-    for (int i = 0; i < count; i++) {
-        background_piece *p = all + i;
-        *p = i < below ? b->pieces[0][below - 1 - i] : b->pieces[1][i - below];
-        p->lo = p->edges[0] = -INFINITY;
-        if (!i)
-            continue;
-        const int has_edge = (i >= below && p->is_after_edge) || (i <= below && p[-1].is_after_edge);
-        const double even = (p[-1].start + fabs(p[-1].half)) / 2 + (p->start - fabs(p->half)) / 2;
-        p->lo = has_edge ? p[i < below ? -1 : 0].start : greater(p[-1].start, lesser(even, p->start));
-        p->edges[0] = has_edge ? p->lo : p[-1].edges[0];
-    }
-    for (int i = count - 1; i >= 0; i--)
-        all[i].edges[1] = i + 1 == count                         ? INFINITY
-                          : all[i + 1].edges[0] == all[i + 1].lo ? all[i + 1].lo
-                                                                 : all[i + 1].edges[1];
-    return SUCCESS;
-}
-
 static int run_sweeps(background_solver *b)
 {
     instance *model = b->model;
@@ -206,7 +181,7 @@ static int run_sweeps(background_solver *b)
     expand_at_point(&b->start, start);
     int status = sweep_history(b, 0);
     status = status ? status : sweep_history(b, 1);
-    return status ? status : join_sweeps(b);
+    return status ? status : join_sweeps(model, b->pieces, b->counts);
 }
 
 static int solve_history(instance *model)

@@ -120,7 +120,7 @@ INLINE double history_reach(const instance *model, double tau, double direction)
     if (model->history) {
         const background_piece *p =
             piece_of_history(model, tau + direction * (EDGE_ROUNDINGS * DBL_EPSILON * fabs(tau) + TINY));
-        return fabs(p->half) - fabs(tau - p->start);
+        return room_in_piece(p, (tau - p->start) / p->half);
     }
 #endif
     return (void)model, (void)tau, (void)direction, INFINITY;

@@ -1,5 +1,5 @@
-/* The background as `open` has solved it: a chain of polynomials that overlap. Each holds to rounding on its
-   own interval, so an expansion about any point is one of them, shifted. */
+/* The background as `open` has solved it: a chain of polynomials that overlap. Each holds nearly to rounding
+   on its own interval, so an expansion about any point is one of them, shifted. */
 #ifndef FSNC_HISTORY_H
 #define FSNC_HISTORY_H
 #include "runtime/coefficients/pieces.h"
@@ -10,11 +10,13 @@ enum { BACKGROUND_TERMS = 30 };
 typedef struct {
     double c[BACKGROUND_TERMS], lo[2];
     int length;
-    double error; /* that it has from the pieces before */
+    double error;       /* that it has from the pieces before */
+    double overhang[2]; /* what it has beyond that at x = -1 and 1: see OVERHANG_POWER */
 } background_series;
 
 typedef struct background_piece {
     double start, half;
+    double behind;   /* it is of use from x = -behind on */
     double lo;       /* from here to the next piece's, it is the best one */
     double edges[2]; /* where the background itself has them: the nearest below and above */
     int is_after_edge;
@@ -34,6 +36,12 @@ INLINE wide place_in_piece(const background_piece *p, wide tau)
     return wide_div(wide_add(tau, wide_of(-p->start)), wide_of(p->half));
 }
 
+/* How far it is of use to both sides of x. */
+INLINE double room_in_piece(const background_piece *p, double x)
+{
+    return fabs(p->half) * lesser(1 - x, p->behind + x);
+}
+
 INLINE double series_size(const background_series *y) { return absolute_sum(y->c, y->length) + TINY; }
 
 static wide component_at(const background_series *y, wide x)
@@ -48,6 +56,13 @@ static double component_error(const background_series *y, double x)
     const double truncation = BACKGROUND_ACCURACY * series_size(y) * integer_power(fabs(x), BACKGROUND_TERMS);
     return y->error + truncation +
            DBL_EPSILON * (DBL_EPSILON * series_size(y) + x * x * majorant(y->c + 2, y->length - 2, fabs(x)));
+}
+
+/* The most that this adds within `radius` of x. */
+static double overhang_error(const background_series *y, double x, double radius)
+{
+    return greater(y->overhang[0] * integer_power(greater(0, lesser(radius - x, 1)), OVERHANG_POWER),
+                   y->overhang[1] * integer_power(greater(0, lesser(radius + x, 1)), OVERHANG_POWER));
 }
 
 static value background(arithmetic *at, int index)
@@ -74,9 +89,9 @@ static value background(arithmetic *at, int index)
         out->size = absolute_sum(out->c, out->length);
         return out;
     }
-    out->rounding =
-        component_error(y, x.hi) + (at->precise > 1) * ROUNDOFF * absolute_sum(out->c + 1, out->length - 1);
-    at->reach = lesser(at->reach, fabs(p->half) * (1 - fabs(x.hi)));
+    out->rounding = component_error(y, x.hi) + overhang_error(y, x.hi, fabs(at->half / p->half)) +
+                    (at->precise > 1) * ROUNDOFF * absolute_sum(out->c + 1, out->length - 1);
+    at->reach = lesser(at->reach, room_in_piece(p, x.hi));
     for (int side = 0; side < 2; side++)
         note_edge(at, wide_of(p->edges[side]));
     return finish(at, out, 0);

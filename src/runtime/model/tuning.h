@@ -128,8 +128,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 /* Past so many radians on the widest cell, the series or an adiabatic interval is the way. */
 #define LONGEST_CELL_PHASE 400.0
-/* While k splits the widest cells into no more parts than this, the series has no chance. */
-#define HOPELESS_SPLIT 3.0
+/* While k splits the widest cells into no more parts than this for each unknown, the series would not pay. */
+#define HOPELESS_SPLIT 2.4
 /* The solver counts its work after so many. */
 #define MOST_CELLS_IN_A_ROW 1000
 /* An octave is halved at most so often in search of a usable cell, and no cell is under this share of the
@@ -273,10 +273,20 @@ enum { MOST_STRETCHES = 50000, CHECKED_STRETCHES = 5000 };
    often. */
 #define EDGE_WINDOW 1e-9
 #define EDGE_ROUNDS 3
+/* At the start, where no rate is known, an edge is looked for on this share of the way. */
+#define EDGE_PROBE 1e-6
 
 /* Backgrounds. Each polynomial is good to this share of its size, and the next begins this far along it. */
 #define BACKGROUND_ACCURACY 2e-17
 #define BACKGROUND_ADVANCE 0.6
+/* What decays along a piece grows behind it, so its errors there can be 1e5 times those at its start. They
+   fall at least as this power of the distance. It is used as far back as they stay under so many roundings,
+   and at least as far as the last number. */
+#define OVERHANG_POWER 6
+#define OVERHANG_ROUNDINGS 4.0
+#define LEAST_OVERHANG 0.25
+/* A piece is the best one for at least this share of the way to the one that was made after it. */
+#define LEAST_PIECE_SHARE 0.125
 /* So many terms of its rates are in double-double. The tape's may differ by the second number times their
    rounding, and by more only if it took another piece. */
 #define PRECISE_RATE_TERMS 4

@@ -170,6 +170,16 @@ INLINE double term_columns(const modal_term *m, const cx *prefactors, cx exponen
     return has_moved * error * cx_size(exponential);
 }
 
+/* The size of what multiplies column j of a term's prefactor, at the point in hand. */
+INLINE double column_amplitude(const modal_solution *s, const modal_term *m, int j)
+{
+#if WITH_REDUCED
+    if (is_reduced(m->sums.of))
+        return total_size(m->state + j * m->flow.columns, m->copies);
+#endif
+    return total_size(s->amplitudes + m->first_column + j, m->copies);
+}
+
 /* Sets W for the first `rows` components at a point. Before the amplitudes are known, `errors` is NULL;
    afterwards it takes what the series adds to the error of each value, and then of each slope. */
 static void find_columns(modal_solution *s, int rows, double tau, double *errors)
@@ -200,11 +210,9 @@ static void find_columns(modal_solution *s, int rows, double tau, double *errors
                 size += cx_size(cx_mul(row[j], s->amplitudes[m->first_column + j]));
             for (int j = 0; j < width && errors && i % rows >= spec->dim; j++) {
                 const double rate = i < rows ? 1 : s->of->rate + 1 / s->within->half;
-                const cx *amplitude = s->amplitudes + m->first_column + j;
                 error += series_rounding(piece_of(&m->sums), value_series(m->sums.of, i % rows, j),
                                          m->sums.order, &m->sums.weights) *
-                         rate * cx_size(exponential) *
-                         (cx_size(amplitude[0]) + cx_size(amplitude[(m->copies - 1) * width]));
+                         rate * cx_size(exponential) * column_amplitude(s, m, j);
             }
             if (errors)
                 errors[i] += error + size * (m->drift + m->rounding +

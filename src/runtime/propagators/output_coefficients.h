@@ -78,7 +78,9 @@ static void span_outputs(output_span *s, const output_queue *q, ptrdiff_t count)
     s->series->negligible = ROUNDOFF * NEGLIGIBLE_TERM;
     set_wavenumber(s->series, q->of->k);
     expand(s->series, wide_of(pending(q, 0)->tau + half), SPAN_STRETCH * half, SPAN_TERMS, 0);
-    double worst = covers_interval(s->series) && has_converged(s->series) ? ROUNDOFF : INFINITY;
+    if (!covers_interval(s->series) || !has_converged(s->series))
+        return;
+    double worst = ROUNDOFF;
     for (int i = 0; i < outputs->results; i++) {
         value c = s->series->results[i];
         const double least = greater(0, 2 * fabs(taylor_at(c, 0)) - c->size);

@@ -57,6 +57,10 @@ INLINE const output_point *pending(const output_queue *q, ptrdiff_t ahead)
 
 static inline ptrdiff_t points_up_to(const output_queue *q, double tau)
 {
+#if WITH_CHOICES
+    /* A point on the very end is left until the solver has looked for an edge there. */
+    tau = spec_of(q->of->model)->is_rational ? tau : nextafter(tau, -q->of->direction * INFINITY);
+#endif
     ptrdiff_t count = 0;
     for (ptrdiff_t step = 64; step; step /= 8)
         while (count + step <= q->left && (pending(q, count + step - 1)->tau - tau) * q->of->direction <= 0)

@@ -122,7 +122,8 @@ INLINE void finish_crossing(cell_walker *w, double rate, double size)
         const transfer_cell *next = PUBLISHED(widest->neighbours[w->side]);
         widest = w->widest = next ? next : widest_after(&w->cells, widest, w->k, t->direction);
     }
-    if (widest && (w->k <= HOPELESS_SPLIT * widest->unit || (tau - t->series_from) * w->direction < 0))
+    if (widest && (w->k <= HOPELESS_SPLIT * spec_of(t->model)->dim * widest->unit ||
+                   (tau - t->series_from) * w->direction < 0))
         find_crossing(w, widest);
 }
 

@@ -212,10 +212,14 @@ static void bound_step(taylor_stepper *s, double x)
 {
     const taylor_method *m = &s->method;
     const double roundoff = s->precise.count ? ROUNDOFF * DBL_EPSILON : ROUNDOFF / 2;
+    double growth = 1; /* of a rounding on the rest of the way: at most, and then on average */
+    for (int j = 0; j < m->states; j++)
+        growth = greater(growth, cx_size(s->transfer[j * (m->states + 1)]));
+    growth /= 1 + 0.6 * binary_exponent(growth);
     memset(s->rounding, 0, sizeof(double) * m->rows);
     for (const cell *c = m->cells; c < m->cells + m->cell_count; c++)
-        s->rounding[c->row] +=
-            x * (c->rounding + roundoff * majorant(c->c, c->length, x)) * slot_size(m, c->slot, 2, x);
+        s->rounding[c->row] += growth * x * (c->rounding + roundoff * majorant(c->c, c->length, x)) *
+                               slot_size(m, c->slot, 2, x);
     through_leading(m, s->rounding);
     double weight = correlation_weight(s->of), fall = integer_power(x / s->judged, m->terms);
     for (int j = 0; j < m->states; j++)

@@ -106,17 +106,20 @@ static int check_range(const trajectory *t)
 
 #if WITH_CHOICES
 /* An edge need not be a double. Over the distance by which it was missed, the wrong piece's M has acted.
-   Any interval may have ended on one: from its centre, an edge at its very end need not show. */
+   The start may be on one, and so may the end of any interval, since from its centre that need not show. */
 static void count_misplaced_edge(solver *s)
 {
     trajectory *t = &s->path;
     output_queue *q = &s->out;
     const int n = t->errors.count;
+    const double unit = t->tau == t->start ? EDGE_PROBE * lesser(fabs(t->goal - t->tau), fabs(t->tau) + 1)
+                                           : lesser(1 / t->rate, fabs(t->tau - t->start));
     double misplacement = 0;
+    if (spec_of(t->model)->is_rational)
+        return;
     for (int side = 0; side < 2; side++) {
         set_wavenumber(&q->equations, t->k);
-        expand(&q->equations, wide_of(t->tau), (side ? 1 : -1) * lesser(1 / t->rate, fabs(t->tau - t->start)),
-               3, 0);
+        expand(&q->equations, wide_of(t->tau), side ? unit : -unit, 3, 0);
         misplacement = greater(misplacement, q->equations.misplacement);
         if (misplacement == 0 || !first_order_at(&q->system, &q->equations, t->k, 0))
             return;
@@ -176,6 +179,10 @@ static int travel_alone(solver *s)
             drop_points(&s->out, 1);
             continue;
         }
+#if WITH_CHOICES
+        if (s->path.tau == s->path.start && !s->path.starts_singular)
+            count_misplaced_edge(s);
+#endif
         const int best = choose_propagator(s);
         if (best >= 0 && !propagators[best]->carry)
             return best;
