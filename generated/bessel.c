@@ -1312,8 +1312,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 /* Past so many radians on the widest cell, the series or an adiabatic interval is the way. */
 #define LONGEST_CELL_PHASE 400.0
-/* While k splits the widest cells into no more parts than this, the series has no chance. */
-#define HOPELESS_SPLIT 3.0
+/* While k splits the widest cells into no more parts than this for each unknown, the series would not pay. */
+#define HOPELESS_SPLIT 2.4
 /* The solver counts its work after so many. */
 #define MOST_CELLS_IN_A_ROW 1000
 /* An octave is halved at most so often in search of a usable cell, and no cell is under this share of the
@@ -4095,10 +4095,14 @@ static void bound_step(taylor_stepper *s, double x)
 {
     const taylor_method *m = &s->method;
     const double roundoff = s->precise.count ? ROUNDOFF * DBL_EPSILON : ROUNDOFF / 2;
+    double growth = 1; /* of a rounding on the rest of the way: at most, and then on average */
+    for (int j = 0; j < m->states; j++)
+        growth = greater(growth, cx_size(s->transfer[j * (m->states + 1)]));
+    growth /= 1 + 0.6 * binary_exponent(growth);
     memset(s->rounding, 0, sizeof(double) * m->rows);
     for (const cell *c = m->cells; c < m->cells + m->cell_count; c++)
-        s->rounding[c->row] +=
-            x * (c->rounding + roundoff * majorant(c->c, c->length, x)) * slot_size(m, c->slot, 2, x);
+        s->rounding[c->row] += growth * x * (c->rounding + roundoff * majorant(c->c, c->length, x)) *
+                               slot_size(m, c->slot, 2, x);
     through_leading(m, s->rounding);
     double weight = correlation_weight(s->of), fall = integer_power(x / s->judged, m->terms);
     for (int j = 0; j < m->states; j++)
@@ -5960,7 +5964,8 @@ INLINE void finish_crossing(cell_walker *w, double rate, double size)
         const transfer_cell *next = PUBLISHED(widest->neighbours[w->side]);
         widest = w->widest = next ? next : widest_after(&w->cells, widest, w->k, t->direction);
     }
-    if (widest && (w->k <= HOPELESS_SPLIT * widest->unit || (tau - t->series_from) * w->direction < 0))
+    if (widest && (w->k <= HOPELESS_SPLIT * spec_of(t->model)->dim * widest->unit ||
+                   (tau - t->series_from) * w->direction < 0))
         find_crossing(w, widest);
 }
 
@@ -6976,7 +6981,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 75854a319c66f082"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 4e8fe10aef1c4312"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

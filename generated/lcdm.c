@@ -1620,6 +1620,9 @@ static inline void release_lock(int *lock) { PUBLISH(*lock, 0); }
 #define LOST_CONSTANT 1e5
 /* Errors are followed to first order, which fails for an equation with this share of rounding. */
 #define LOST_EQUATION 0.01
+/* Past so many radians to each side of a panel, the noise in a prefactor's slope is lost in the mode's own.
+ */
+#define QUICK_PANEL_PHASE 50.0
 /* A panel whose series is this much worse than at the start of a jump may mix the modes. */
 #define FEATURE_CONTRAST 30.0
 
@@ -1700,8 +1703,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 /* Past so many radians on the widest cell, the series or an adiabatic interval is the way. */
 #define LONGEST_CELL_PHASE 400.0
-/* While k splits the widest cells into no more parts than this, the series has no chance. */
-#define HOPELESS_SPLIT 3.0
+/* While k splits the widest cells into no more parts than this for each unknown, the series would not pay. */
+#define HOPELESS_SPLIT 2.4
 /* The solver counts its work after so many. */
 #define MOST_CELLS_IN_A_ROW 1000
 /* An octave is halved at most so often in search of a usable cell, and no cell is under this share of the
@@ -1792,6 +1795,8 @@ enum { MANY_INTERVALS = 32, MANY_PANELS = 200 };
    A term beyond those that eval offers is small wherever the series is of use. */
 #define TERM_TOLERANCE 2e-15
 #define DEEP_TERM_TOLERANCE 1e-9
+/* The rounding of a sum from them, relative to its first terms without their signs. */
+#define SERIES_ROUNDING (8 * DBL_EPSILON)
 /* solve uses no deeper terms than this: they would not widen its range. */
 #define SOLVE_DEPTH 20
 /* Terms of a jet that reach as far as a fit on NODES nodes does. Below the second, its tail is no matter. */
@@ -3445,8 +3450,12 @@ INLINE int find_panel(const region *r, double tau, int direction)
 {
     if (!r->panel_count || !(tau >= r->edges[0] && tau <= r->edges[r->panel_count]))
         return -1;
-    int index = 0;
-    for (int left = r->panel_count; left > 1; left -= left / 2)
+    int index = 0, left = r->panel_count;
+    for (int quarter; (quarter = left / 4) > 0; left -= 3 * quarter) { /* halves the chain of loads */
+        const double *from = r->edges + index;
+        index += quarter * ((tau >= from[quarter]) + (tau >= from[2 * quarter]) + (tau >= from[3 * quarter]));
+    }
+    for (; left > 1; left -= left / 2)
         index += tau >= r->edges[index + left / 2] ? left / 2 : 0;
     if (direction < 0 && tau == r->edges[index])
         return index - 1;
@@ -3564,18 +3573,38 @@ static inline cx series_sum(const piece *p, int series, int last, const k_powers
     return sum;
 }
 
+/* Of a run that is not flat, anywhere on its panel. */
+INLINE vec rough_group_size(const term_run *r, int group)
+{
+    const vec *c = r->groups + group * NODES;
+    return vec_add(vec_add(vec_abs(c[0]), vec_abs(c[1])), vec_abs(c[2]));
+}
+
 /* The rounding error of a series anywhere on its panel, roughly. Near a zero, that can be more than its
  * value. */
 static double series_rounding(const piece *p, int series, int last, const k_powers *weights)
 {
     vec sum = splat(0);
     for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++)
-        for (int group = 0, count = r->flat ? 0 : terms_through(r, last); group * LANES < count; group++) {
-            const vec *c = r->groups + group * NODES;
-            const vec size = vec_add(vec_add(vec_abs(c[0]), vec_abs(c[1])), vec_abs(c[2]));
-            sum = vec_fma(size, vec_abs(group_weights(weights, r, group, count)), sum);
-        }
-    return 8 * DBL_EPSILON * vec_total(sum);
+        for (int group = 0, count = r->flat ? 0 : terms_through(r, last); group * LANES < count; group++)
+            sum = vec_fma(rough_group_size(r, group), vec_abs(group_weights(weights, r, group, count)), sum);
+    return SERIES_ROUNDING * vec_total(sum);
+}
+
+/* The error of a series' derivative, from its first terms. Each Chebyshev coefficient has the noise of the
+   last two, or of rounding, and the slope of T_n is up to n / sqrt(1 - x^2), or n^2 at the ends. */
+static double slope_noise(const piece *p, int series, const k_powers *weights, const place *at)
+{
+    double noise = 0;
+    for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++) {
+        const vec *c = r->groups;
+        if (!r->flat)
+            noise += K_POWER(weights, r->first) *
+                     (ROUNDOFF / 4 * (fabs(LANE(c[0], 0)) + fabs(LANE(c[1], 0))) +
+                      (2 * fabs(LANE(c[NODES - 2], 0)) + fabs(LANE(c[NODES - 1], 0))) / (1 << (NODES - 1)));
+    }
+    const double n = NODES;
+    return noise * n * sqrt(n / 3 / greater(1 - at->x * at->x, 5 / (3 * n * n))) / at->within->half;
 }
 
 /* series_sum one term at a time, into terms[power + lift]. The exponent is anchored. */
@@ -3980,7 +4009,8 @@ typedef struct {
     double sigma;
     fitted *functions;
     char *present;
-    double *scales; /* by series: the size of what cancels in it, or zero if it is exact */
+    double *scales;                  /* by series: the size of what cancels in it, or zero if it is exact */
+    double basis_noise, phase_noise; /* relative errors of p_0 and omega_0 that the fits would not show */
 } sample;
 
 typedef struct sampler {
@@ -4053,6 +4083,12 @@ static void choose_sigmas(sampler *s)
    stand for those that are missing, and the tails of the Chebyshev fits for the tables' own errors. */
 
 INLINE int solve_depth(const description *spec) { return int_min(spec->depth, SOLVE_DEPTH); }
+
+/* Ordinary rounding is in a piece's errors already. */
+INLINE double beyond_rounding(double noise)
+{
+    return noise <= TOLERABLE_CANCELLATION * DBL_EPSILON ? 0 : noise;
+}
 
 /* By power of 1/(k sigma), offset by the lift. */
 typedef struct {
@@ -4315,6 +4351,9 @@ static void pack_piece(region *owner, const panel *where, const branch *b, sampl
         integrate_rates(spec, b, values, where, out->change);
     }
     bound_truncation(out, spec, b, values, where->half);
+    out->phase_noise += beyond_rounding(values->phase_noise);
+    for (int which = 0; which < 2; which++)
+        out->error[which * error_length(spec)] += beyond_rounding(values->basis_noise);
     int slopes = slope_series(spec, b, 0, 0), count = 0;
     for (int series = 0; series < b->series_count; series++) {
         if (series >= slopes && series < reduced_series(spec, b, 0, 0)) {
@@ -5727,6 +5766,11 @@ INLINE cx jet_term(const jets *m, int index, int t)
     return t < m->lengths[index] ? cx_of(jet_part(m, index, 0)[t], jet_part(m, index, 1)[t]) : cx_of(0, 0);
 }
 
+INLINE double jet_size(const jets *m, int i)
+{
+    return absolute_sum(jet_part(m, i, 0), m->lengths[i]) + absolute_sum(jet_part(m, i, 1), m->lengths[i]);
+}
+
 /* Pads an entry with zeros to at least this length. */
 INLINE void jet_grow(jets *m, int index, int length)
 {
@@ -5975,7 +6019,8 @@ enum { MATRIX_B0, MATRIX_B1, MATRIX_B2, MATRIX_C, MATRIX_A, MATRIX_COUNT };
 typedef struct {
     continuation *spaces;
     int length;
-    jets matrices[MATRIX_COUNT]; /* all but A are multiplied by A^-1 */
+    jets matrices[MATRIX_COUNT];       /* all but A are multiplied by A^-1 */
+    double *b_sizes, *a_inverse_sizes; /* by entry: of B_-2 before that, and of A^-1 at the centre */
 
     /* For one branch, with B = scale * B_-2: */
     double scale;
@@ -6006,6 +6051,8 @@ static void eigenjets_init(eigenjets *e, continuation *spaces, int widest)
     operator_init(&e->inverse, n, 1, memory);
     operator_init(&e->leading, d, e->length, memory);
     jets_init(&e->residual, n, widest, 1, memory);
+    e->b_sizes = TAKE(memory, double, (size_t)d *d);
+    e->a_inverse_sizes = TAKE(memory, double, (size_t)d *d);
     e->scratch = TAKE(memory, cx, (size_t)2 * n * n);
     e->vectors = TAKE(memory, cx, (size_t)d * widest);
     e->normaliser = TAKE(memory, cx, (size_t)d * widest);
@@ -6043,6 +6090,10 @@ static int load_matrices(eigenjets *e)
     }
     if (!invert_constant_term(e, &e->matrices[MATRIX_A]))
         return 0;
+    for (int i = 0; i < d * d; i++) {
+        e->b_sizes[i] = jet_size(&e->matrices[MATRIX_B2], i);
+        e->a_inverse_sizes[i] = cx_size(e->scratch[d * d + i]);
+    }
     jet_mode keep = {e->length, 1};
     load_operator(&e->divisor, &e->matrices[MATRIX_A], 1);
     for (int i = 0; i < MATRIX_A; i++)
@@ -6173,6 +6224,41 @@ static int expand_eigenspace(eigenjets *e, const cluster *c, const eigen_panel *
     return 1;
 }
 
+/* ---- series/eigenpair_noise.h ---- */
+/* What rounding does to an eigenpair from jets. It leaves a residual of eps |A^-1| (|B| + |eigenvalue| |A|)
+   |v|, which the bordered inverse turns into errors: those of the basis grow as one over the gap to the next
+   eigenvalue, unless the equations keep the two apart. They are smooth, so no fit shows them. Roundings are
+   taken as independent. */
+
+/* After expand_eigenspace. Returns the relative error of the basis, and sets that of the frequency. */
+static double eigenpair_noise(const eigenjets *e, int is_zero, double *of_frequency)
+{
+    const int d = e->basis.rows, m = e->basis.columns, n = d + m;
+    const double eigenvalue = jet_size(&e->eigenvalue, 0);
+    const cx *inverse = e->scratch + n * n;
+    double sizes[MAX_UNKNOWNS] = {0}, rows[MAX_UNKNOWNS] = {0}, residuals[MAX_UNKNOWNS] = {0};
+    double largest = 0, worst = 0;
+    for (int i = 0; i < d * m; i++)
+        largest = greater(largest, sizes[i / m] = greater(sizes[i / m], jet_size(&e->basis, i)));
+    for (int i = 0; i < d * d; i++)
+        rows[i / d] =
+            length_of(rows[i / d], sizes[i % d] * (fabs(e->scale) * e->b_sizes[i] +
+                                                   eigenvalue * jet_size(&e->matrices[MATRIX_A], i)));
+    for (int i = 0; i < d * d; i++)
+        residuals[i / d] = length_of(residuals[i / d], DBL_EPSILON * e->a_inverse_sizes[i] * rows[i % d]);
+    *of_frequency = 0;
+    for (int i = 0; i < n; i++) {
+        double error = 0;
+        for (int j = 0; j < d; j++)
+            error = length_of(error, cx_size(inverse[i * n + j]) * residuals[j]);
+        if (i < d)
+            worst = greater(error / largest, worst);
+        else if (!is_zero)
+            *of_frequency = greater(error / eigenvalue / 2, *of_frequency);
+    }
+    return worst;
+}
+
 /* ---- series/recursion.h ---- */
 /* The FSN recursion and its two reductions, on jets. docs/method.md has the formulas.
 
@@ -6223,11 +6309,6 @@ static void add_lower_terms(recursion_state *r, const jets *u, const jets *p1, c
     jets_addmul(&r->rest, &matrices[MATRIX_B1], p1, r->half * (r->half / r->sigma), keep);
     if (p0)
         jets_addmul(&r->rest, &matrices[MATRIX_B0], p0, r->half * r->half, keep);
-}
-
-INLINE double jet_size(const jets *m, int i)
-{
-    return absolute_sum(jet_part(m, i, 0), m->lengths[i]) + absolute_sum(jet_part(m, i, 1), m->lengths[i]);
 }
 
 /* f = p z exp(K integral of L) and f' = K u z exp(...), where z' = (sum of rate[n] K^(1 - n)) z. */
@@ -6461,6 +6542,7 @@ static int sample_branch(recursion_state *r, sampler *s, int index, const eigen_
                        alternates ? cx_of(b->sign, 0) : cx_of(0, b->sign));
     if (!expand_eigenspace(&r->equation, c, p, x, nearby, r->is_real))
         return 0;
+    s->samples[index].basis_noise = eigenpair_noise(&r->equation, b->is_zero, &s->samples[index].phase_noise);
     if (!b->is_zero)
         recur_oscillating(r, spec_of(s->model)->depth);
     else if (!recur_slow(r, spec_of(s->model)->depth))
@@ -7195,7 +7277,7 @@ INLINE vec_cx vec_cx_exp(vec growth, vec turns)
    from the rounding of the phase. */
 
 /* The error of the exponent itself, from rounding. */
-static double phase_rounding(const branch *b, const piece *p, double k, const place *at)
+INLINE double phase_rounding(const branch *b, const piece *p, double k, const place *at)
 {
     double lead = fabs(k) * (fabs(p->lead.re.hi) + TURN * fabs(p->lead.im.hi));
     double local_part = fabs(k * (at->tau - at->within->pivot)) * cx_size(p->frequency);
@@ -7231,7 +7313,7 @@ static void estimate_errors(const region *r, const mode_address *mode, double k,
         /* Where the terms grow, the error is nearer to the last one kept than to the next. */
         double before = s < 2 ? 1 : added[s - 1] + added[s], next = added[s + 1] + added[s + 2];
         double growth = next > 0 ? lesser(next / before, 6) : 0; /* over two orders */
-        double error = hypot(added[s + 1], added[s + 2] / sqrt(greater(1, growth))) / sqrt(1 + growth);
+        double error = length_of(added[s + 1], added[s + 2] / sqrt(greater(1, growth))) / sqrt(1 + growth);
         for (int n = s + 3; n <= spec->depth && error <= rounding; n++)
             error += added[n];
         for (int n = 0; p->reflection && n <= int_min(s + 2, spec->depth); n++)
@@ -7329,7 +7411,7 @@ static void sum_columns(branch_sums *s, int rows, const place *at, cx *values, c
 
 enum { BEST_TRUNCATION = -1 };
 
-static int locate(const region *r, double tau, place *at)
+INLINE int locate(const region *r, double tau, place *at)
 {
     if (!domain_holds(r->model, tau))
         return BAD_POINT;
@@ -7727,6 +7809,104 @@ static int evaluate_in_lanes(grid_job *job)
     }
     return job->status;
 }
+
+/* ---- eval/point_kernel.h ---- */
+/* A simple mode at one point in one pass, which takes half the time of point.h. The lanes of a vector hold
+   four terms of a series. Whatever is in doubt is left to point.h. */
+
+typedef struct {
+    const region *tables;
+    const mode_address *mode;
+    int order;
+    double k;
+    const place *at;
+    double *f, *df;
+    int done;
+} single_job;
+
+/* For e = 1/(k sigma). */
+typedef struct {
+    double powers[5]; /* from -1 to 3 */
+    vec within_group; /* 1, e^2, e^4, e^6 */
+    double between_groups;
+} term_weights;
+
+/* Adds to `size`, unless that is NULL, what series_rounding would sum. */
+INLINE cx series_by_terms(const piece *p, int series, int last, const place *at, const term_weights *w,
+                          int is_anchored, double *size)
+{
+    static const double ones[2 * LANES] = {1, 1, 1, 1};
+    vec re = splat(0), im = re;
+    for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++) {
+        const int count = terms_through(r, last);
+        const double first = r->first >= -1 && r->first <= 3 ? w->powers[r->first + 1]
+                             : r->first < 0                  ? integer_power(w->powers[0], -r->first)
+                                                             : integer_power(w->powers[2], r->first);
+        vec sum = splat(0), sizes = sum, weights = vec_scale(w->within_group, first);
+        for (int group = 0, left = count; left > 0; group++, left -= LANES) {
+            const vec terms = group_at(r, group, at->x),
+                      own = left < LANES ? vec_mul(weights, vec_load(ones + LANES - left)) : weights;
+            sum = vec_fma(is_anchored ? anchored(terms, r, group, at) : terms, own, sum);
+            sizes = size && !r->flat ? vec_fma(rough_group_size(r, group), own, sizes) : sizes;
+            weights = vec_scale(weights, w->between_groups);
+        }
+        re = r->part ? re : vec_add(re, sum);
+        im = r->part ? vec_add(im, sum) : im;
+        if (size)
+            *size += vec_total(sizes);
+    }
+    const vec totals = vec_totals(re, im, re, im);
+    return cx_of(LANE(totals, 0), LANE(totals, 1));
+}
+
+/* NaN if the exponent is past the vector forms, or too uncertain. */
+INLINE cx quick_exponential(const branch *b, const piece *p, double k, const place *at, cx sum)
+{
+    const wide_cx lead = leading_exponent(p, at);
+    const double growth = sum.re + k * lead.re.hi;
+    const vec_cx z =
+        vec_cx_exp(splat(growth), vec_add(splat(sum.im * (1 / TURN)),
+                                          product_in_turns(splat(k), splat(lead.im.hi), splat(lead.im.lo))));
+    const int holds = fabs(growth) < MAX_GROWTH && lead_fits_lanes(b, lead, k) &&
+                      DBL_EPSILON * fabs(sum.im) + phase_rounding(b, p, k, at) < LARGEST_PHASE_ERROR;
+    return cx_of(holds ? LANE(z.re, 0) : NAN, LANE(z.im, 0));
+}
+
+INLINE void single_kernel_inline(single_job *job)
+{
+    const description *spec = spec_of(job->tables->model);
+    const place at = *job->at;
+    const piece *p = &at.within->pieces[job->mode->branch];
+    const double e = 1 / (job->k * p->sigma), e2 = e * e, e4 = e2 * e2;
+    const term_weights w = {{job->k * p->sigma, 1, e, e2, e2 * e}, vec_of(1, e2, e4, e4 * e2), e4 * e4};
+    const cx phase = quick_exponential(&job->tables->branches[job->mode->branch], p, job->k, &at,
+                                       series_by_terms(p, SERIES_EXPONENT, job->order - 1, &at, &w, 1, NULL));
+    const double sign = job->mode->is_conjugate ? -1 : 1;
+    cx values[2 * MAX_UNKNOWNS], rate = phase;
+    double check = 0;
+    int holds = 1;
+    for (int row = 0; row < spec->size; row++) {
+        double size = 0;
+        const cx own = values[row] =
+                     series_by_terms(p, SERIES_PREFACTOR + row, job->order, &at, &w, 0,
+                                     spec->size > spec->dim && row >= spec->dim ? &size : NULL),
+                 z = cx_mul(own, phase);
+        holds &= row < spec->dim || SERIES_ROUNDING * size <= LARGEST_OUTPUT_ERROR * greater(1, cx_size(own));
+        check += (job->f[2 * row] = z.re) + (job->f[2 * row + 1] = sign * z.im);
+    }
+    for (int row = -1; row < spec->size && job->df; row++) { /* the rate, and then each slope */
+        cx z = series_by_terms(p, row < 0 ? (int)SERIES_RATE : SERIES_PREFACTOR + spec->size + row,
+                               job->order - (row < 0), &at, &w, 0, NULL);
+        if (row < 0) {
+            rate = z;
+            continue;
+        }
+        z = cx_mul(cx_addmul(z, rate, values[row]), phase);
+        check += (job->df[2 * row] = z.re) + (job->df[2 * row + 1] = sign * z.im);
+    }
+    job->done = holds && is_finite(check);
+}
+SHORTCUT(single_kernel, single_job)
 
 /* ---- integration/taylor_method.h ---- */
 /* The Taylor series method for a linear system with polynomial coefficients in x.
@@ -8609,14 +8789,16 @@ static void load_reduced_system(reduced_flow *f)
             if (!given->length[i % 2])
                 continue;
             double unit = f->half * component_unit(f, f->width - 1) / component_unit(f, i / 2);
+            /* The diagonal, unlike the rest, has a natural size. */
+            const double size = i / 2 == f->width - m->rows + row
+                                    ? 1
+                                    : (absolute_sum(given->c[0], 2) + absolute_sum(given->c[1], 2)) * unit;
             cell *c = method_add(m, row, i / 2, i % 2, 0, given->c[i % 2], given->length[i % 2], unit);
             if (f->half != within->half)
                 shift_and_scale(c->c, c->length - 1, place_in(within, f->centre).x, f->half / within->half);
-            /* The diagonal, unlike the rest, has a natural size. */
-            double size = i / 2 == f->width - m->rows + row
-                              ? 1
-                              : (absolute_sum(given->c[0], 2) + absolute_sum(given->c[1], 2)) * unit;
-            while (c->length > 1 && fabs(c->c[c->length - 1]) <= f->accuracy / 4 * lesser(size, 1))
+            /* A term acts by its integral. */
+            while (c->length > 1 &&
+                   fabs(c->c[c->length - 1]) <= f->accuracy / 8 * c->length * lesser(size, 1))
                 c->length--;
         }
     }
@@ -8630,15 +8812,15 @@ static double expand_fundamental(reduced_flow *f)
     load_reduced_system(f);
     method_begin(m);
     double error = INFINITY, growth = 0;
-    for (int terms = int_max(m->longest, f->terms - 2); !(error <= f->accuracy);
-         terms = int_min(terms + 4, MOST_STEP_TERMS)) {
+    for (int terms = int_max(m->longest, f->terms); !(error <= f->accuracy);
+         terms = int_min(terms + 2, MOST_STEP_TERMS)) {
         if (m->terms == MOST_STEP_TERMS)
             return INFINITY;
         method_extend(m, terms);
         method_truncation(m, f->width * m->column_lanes, 1, f->added);
         error = absolute_sum(f->added, m->rows);
     }
-    f->terms = m->terms;
+    f->terms = m->terms - (error < f->accuracy / 8) - (error < f->accuracy / 64); /* for the next step */
     /* The diagonal, unlike the rest, does not depend on the unknowns' units. */
     for (int i = 0; i < f->width; i++) {
         double sum = 0;
@@ -8730,7 +8912,7 @@ static int integrate_unit_vector(reduced_mode *m)
     reduced_flow *f = &m->flow;
     double tau = m->at->tau, budget = WORK_LIMIT / 10, size = 0, error = 0;
     int direction = tau > r->reference ? 1 : -1;
-    reduced_restart(f, r->reference, ROUNDOFF);
+    reduced_restart(f, r->reference, 2 * DBL_EPSILON);
     f->state[m->column].re = f->half = 1;
     while (f->end != tau) {
         int index = find_panel(r, f->end, direction);
@@ -8824,15 +9006,17 @@ static int reduced_point(const region *r, const mode_address *mode, int order, d
 /* ---- eval/evaluate.h ---- */
 /* eval and eval_grid from the tables: checks the arguments, and picks the way for the mode. */
 
-INLINE int check_mode(const instance *model, int mode, int order)
+/* Sets *tables if the mode can be evaluated. */
+INLINE int check_mode(const instance *model, int mode, int order, const region **tables)
 {
-    if (series_of(model)->status)
-        return series_of(model)->status;
+    const int status = series_of(model)->status;
+    if (status)
+        return status;
     if (mode < 0 || mode >= 2 * spec_of(model)->dim)
         return BAD_MODE;
     if (order < BEST_TRUNCATION || order > spec_of(model)->order)
         return BAD_TRUNCATION;
-    const region *r = complete_tables(model);
+    const region *r = *tables = complete_tables(model);
     return r->complete_status                                    ? r->complete_status
            : r->branches[r->modes[mode].branch].is_misnormalised ? NO_NORMALIZATION
                                                                  : SUCCESS;
@@ -8879,15 +9063,16 @@ static int coefficients_hold(const region *r, const mode_address *mode, double k
     return hold;
 }
 
-static int evaluate_checked(const region *r, const mode_address *mode, int order, double k, double tau,
+INLINE int evaluate_checked(const region *r, const mode_address *mode, int order, double k, double tau,
                             double *f, double *df, double *err)
 {
     place at;
     int status = locate(r, tau, &at);
-    if (status || (may_cancel(spec_of(r->model)) && !coefficients_hold(r, mode, k, &at)))
-        return status ? status : (int)OUT_OF_PRECISION;
+    if (status)
+        return status;
     if (is_reduced(&r->branches[mode->branch]))
-        return reduced_point(r, mode, order, k, &at, f, df, err);
+        return coefficients_hold(r, mode, k, &at) ? reduced_point(r, mode, order, k, &at, f, df, err)
+                                                  : (int)OUT_OF_PRECISION;
     if (err || order == BEST_TRUNCATION) {
         double errors[MAX_TERMS];
         estimate_errors(r, mode, k, &at, errors);
@@ -8895,18 +9080,22 @@ static int evaluate_checked(const region *r, const mode_address *mode, int order
         if (err)
             *err = errors[order];
     }
-    return simple_point(r, mode, order, k, &at, f, df);
+    single_job job = {r, mode, order, k, &at, f, df, 0};
+    if (shortcuts_work() && !at.within->output_roundings)
+        single_kernel(&job);
+    return job.done                             ? (int)SUCCESS
+           : coefficients_hold(r, mode, k, &at) ? simple_point(r, mode, order, k, &at, f, df)
+                                                : (int)OUT_OF_PRECISION;
 }
 
 static int evaluate_point(const instance *model, int mode, int order, double k, double tau, double *f,
                           double *df, double *err)
 {
-    int status = !f ? (int)BAD_ARGUMENT : check_mode(model, mode, order);
+    const region *r = NULL;
+    int status = !f ? (int)BAD_ARGUMENT : check_mode(model, mode, order, &r);
     if (!status)
-        status = is_wavenumber(k)
-                     ? evaluate_checked(complete_tables(model), &complete_tables(model)->modes[mode], order,
-                                        k, tau, f, df, err)
-                     : (int)BAD_WAVENUMBER;
+        status = is_wavenumber(k) ? evaluate_checked(r, &r->modes[mode], order, k, tau, f, df, err)
+                                  : (int)BAD_WAVENUMBER;
     if (status)
         fail_point(spec_of(model), f, df, 0);
     if (status && err)
@@ -8953,7 +9142,8 @@ static int evaluate_grid(const instance *model, int mode, int order, size_t k_co
     enum { TILE_POINTS = 128 };
     size_t size = spec_of(model)->size, across = (point_count + TILE_POINTS - 1) / TILE_POINTS;
     size_t tiles = across * ((k_count + TILE_K - 1) / TILE_K);
-    int worst = tiles && (!k || !tau || !f) ? (int)BAD_ARGUMENT : check_mode(model, mode, order);
+    const region *r = NULL;
+    int worst = tiles && (!k || !tau || !f) ? (int)BAD_ARGUMENT : check_mode(model, mode, order, &r);
     if (worst) {
         fill_with_nan(f, 0, k_count * point_count * size);
         fill_with_nan(df, 0, k_count * point_count * size);
@@ -8967,17 +9157,9 @@ static int evaluate_grid(const instance *model, int mode, int order, size_t k_co
                offset = 2 * (row * point_count + column) * size;
         int rows = k_count - row < TILE_K ? (int)(k_count - row) : (int)TILE_K;
         int columns = point_count - column < TILE_POINTS ? (int)(point_count - column) : (int)TILE_POINTS;
-        grid_job tile = {complete_tables(model),
-                         &complete_tables(model)->modes[mode],
-                         order,
-                         rows,
-                         columns,
-                         2 * point_count * size,
-                         k + row,
-                         tau + column,
-                         f + offset,
-                         df ? df + offset : NULL,
-                         SUCCESS};
+        grid_job tile = {r,          &r->modes[mode],         order,   rows,
+                         columns,    2 * point_count * size,  k + row, tau + column,
+                         f + offset, df ? df + offset : NULL, SUCCESS};
         worst = int_max(worst, evaluate_tile(&tile, mode));
     }
     return worst;
@@ -9610,7 +9792,9 @@ static void span_outputs(output_span *s, const output_queue *q, ptrdiff_t count)
     s->series->negligible = ROUNDOFF * NEGLIGIBLE_TERM;
     set_wavenumber(s->series, q->of->k);
     expand(s->series, wide_of(pending(q, 0)->tau + half), SPAN_STRETCH * half, SPAN_TERMS, 0);
-    double worst = covers_interval(s->series) && has_converged(s->series) ? ROUNDOFF : INFINITY;
+    if (!covers_interval(s->series) || !has_converged(s->series))
+        return;
+    double worst = ROUNDOFF;
     for (int i = 0; i < outputs->results; i++) {
         value c = s->series->results[i];
         const double least = greater(0, 2 * fabs(taylor_at(c, 0)) - c->size);
@@ -9947,6 +10131,30 @@ INLINE double term_columns(const modal_term *m, const cx *prefactors, cx exponen
     return has_moved * error * cx_size(exponential);
 }
 
+/* The size of what multiplies column j of a term's prefactor: on entry, or at the point in hand. */
+INLINE double column_amplitude(const modal_solution *s, const modal_term *m, int j, int has_moved)
+{
+    const cx *own = s->amplitudes + m->first_column + j;
+    if (has_moved && is_reduced(m->sums.of))
+        return total_size(m->state + j * m->flow.columns, m->copies);
+    return cx_size(*own) + (m->copies > 1 ? cx_size(own[m->sums.of->width]) : 0);
+}
+
+/* Adds to the errors of the unknowns' slopes those of the prefactors' derivatives. They matter little to a
+   mode that turns by many radians on the panel. */
+static void count_slope_noise(const modal_solution *s, const modal_term *m, const place *at, int has_moved,
+                              double growth, double *errors)
+{
+    const branch *b = m->sums.of;
+    const piece *p = piece_of(&m->sums);
+    if (m->sums.k * cx_size(p->frequency) * s->within->half > QUICK_PANEL_PHASE)
+        return;
+    for (int j = 0; j < b->width; j++)
+        for (int i = 0; i < m->sums.spec->dim; i++)
+            errors[i] += growth * column_amplitude(s, m, j, has_moved) *
+                         slope_noise(p, value_series(b, i, j), &m->sums.weights, at);
+}
+
 /* Sets W for the first `rows` components at a point. Before the amplitudes are known, `errors` is NULL;
    afterwards it takes what the series adds to the error of each value, and then of each slope. */
 static void find_columns(modal_solution *s, int rows, double tau, double *errors)
@@ -9975,16 +10183,16 @@ static void find_columns(modal_solution *s, int rows, double tau, double *errors
                 size += cx_size(cx_mul(row[j], s->amplitudes[m->first_column + j]));
             for (int j = 0; j < width && errors && i % rows >= spec->dim; j++) {
                 const double rate = i < rows ? 1 : s->of->rate + 1 / s->within->half;
-                const cx *amplitude = s->amplitudes + m->first_column + j;
                 error += series_rounding(piece_of(&m->sums), value_series(m->sums.of, i % rows, j),
                                          m->sums.order, &m->sums.weights) *
-                         rate * cx_size(exponential) *
-                         (cx_size(amplitude[0]) + cx_size(amplitude[(m->copies - 1) * width]));
+                         rate * cx_size(exponential) * column_amplitude(s, m, j, 1);
             }
             if (errors)
                 errors[i] += error + size * (m->drift + m->rounding +
                                              (i % rows < spec->dim ? m->error : of_outputs) + ROUNDOFF);
         }
+        if (errors)
+            count_slope_noise(s, m, &at, 1, cx_size(exponential), errors + rows);
     }
 }
 
@@ -10026,6 +10234,9 @@ static int project(modal_solution *s, trajectory *t)
     for (int round = 0; !refine_amplitudes(s, t->state); round++) /* modes of very different sizes need it */
         if (round == 2)
             return 0;
+    const place at = place_in(s->within, t->tau);
+    for (const modal_term *m = s->terms; m < s->terms_end; m++)
+        count_slope_noise(s, m, &at, 0, 1, s->added + spec->dim);
     uncertainty_add(&t->errors, s->added);
     memset(s->added, 0, sizeof(double) * n);
     uncertainty_carry(&t->errors, s->inverse, s->added);
@@ -12295,10 +12506,14 @@ static void bound_step(taylor_stepper *s, double x)
 {
     const taylor_method *m = &s->method;
     const double roundoff = s->precise.count ? ROUNDOFF * DBL_EPSILON : ROUNDOFF / 2;
+    double growth = 1; /* of a rounding on the rest of the way: at most, and then on average */
+    for (int j = 0; j < m->states; j++)
+        growth = greater(growth, cx_size(s->transfer[j * (m->states + 1)]));
+    growth /= 1 + 0.6 * binary_exponent(growth);
     memset(s->rounding, 0, sizeof(double) * m->rows);
     for (const cell *c = m->cells; c < m->cells + m->cell_count; c++)
-        s->rounding[c->row] +=
-            x * (c->rounding + roundoff * majorant(c->c, c->length, x)) * slot_size(m, c->slot, 2, x);
+        s->rounding[c->row] += growth * x * (c->rounding + roundoff * majorant(c->c, c->length, x)) *
+                               slot_size(m, c->slot, 2, x);
     through_leading(m, s->rounding);
     double weight = correlation_weight(s->of), fall = integer_power(x / s->judged, m->terms);
     for (int j = 0; j < m->states; j++)
@@ -13561,7 +13776,8 @@ INLINE void finish_crossing(cell_walker *w, double rate, double size)
         const transfer_cell *next = PUBLISHED(widest->neighbours[w->side]);
         widest = w->widest = next ? next : widest_after(&w->cells, widest, w->k, t->direction);
     }
-    if (widest && (w->k <= HOPELESS_SPLIT * widest->unit || (tau - t->series_from) * w->direction < 0))
+    if (widest && (w->k <= HOPELESS_SPLIT * spec_of(t->model)->dim * widest->unit ||
+                   (tau - t->series_from) * w->direction < 0))
         find_crossing(w, widest);
 }
 
@@ -14619,7 +14835,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 439f6afbb3bfdeb6"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 5b5d1ec12c78db29"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

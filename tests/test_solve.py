@@ -46,6 +46,34 @@ class HardProblems(Test):
         self.against_gsl(System(sp.eye(2), sp.zeros(2), [[2 + tau, g], [g, 2 - tau]], sp.zeros(2), sp.zeros(2),
                                 "variable tau in [-1, 1]\norigin -1\n"), 2000, -1.0, [0.0, 1.0])
 
+    def test_close_frequencies_in_a_mixed_basis(self):
+        """Rounding turns the eigenvectors by 1e-16 over the gap. The modes are x + t y and 2 y - x."""
+        spec = self.spec("variable t in [0, 6]\nunknowns x, y\nlet u = x + t*y\nlet v = 2*y - x\n"
+                         "equation u'' + k^2*u = 0\nequation v'' + 1.00001^2*k^2*v = 0\n")
+        for k, tol in (1e6, 1e-12), (3e6, 1e-12), (5e7, 1e-11):
+            for point in solve(spec, k, 0, [1, 1], [0, 0], [1.0, 2.5, 4.0], "--tol", tol, "--route", "recursion"):
+                with mp.workdps(30):
+                    t = mp.mpf(point.tau)
+                    u, v = mp.cos(k * t) + mp.sin(k * t) / k, mp.cos(mp.mpf("1.00001") * k * t)
+                    self.assert_near(point.f, [float((2 * u - t * v) / (t + 2)), float((u + v) / (t + 2))], tol, 1)
+
+    def test_slow_mode_on_narrow_panels(self):
+        """An error in its slope there grows all the way. The steep output makes them narrow, and the jump
+        makes the series start again. The modes are x + t y and 2 y - x."""
+        spec = self.spec("variable t in (0, 6]\nunknowns x, y\nlet u = x + t*y\nlet v = 2*y - x\n"
+                         "equation u'' + 2/t*u' + k^2*u = 0\nequation v'' + 2/t*v' - 2/t^2*v = 0\n"
+                         "output g = exp(20*t)*y' + x\noutput h = if(t <= 2, 1e9, 0)*x\n")
+        for k, tol in (20, 1e-13), (11.25, 1e-13), (20, 1e-11):
+            point, = solve(spec, k, 6, [3, 0], [0, 0], [1.75], "--tol", tol, status=None)
+            with mp.workdps(30):
+                t, turn = mp.mpf(1.75), k * mp.mpf(1.75 - 6)
+                u, v = (18 * mp.cos(turn) + 3 * mp.sin(turn) / k) / t, -t / 3 - 36 / t**2
+                slope = (3 * mp.cos(turn) / k - 18 * mp.sin(turn)) / t
+                x, y = (2 * u - t * v) / (t + 2), (u + v) / (t + 2)
+                amplitude = float(max(mp.hypot(x, 2 * slope / (t + 2)), mp.hypot(y, slope / (t + 2))))
+            if tol > 1e-13 or not math.isnan(point.f[0].real):
+                self.assert_near(point.f[:2], [float(x), float(y)], tol, amplitude)
+
     def test_frequencies_that_merge_at_infinity(self):
         """In the sum and the difference of the unknowns, the equations come apart."""
         spec = self.spec("variable tau in (2, inf)\nB_-2 = [[1, 1/tau], [1/tau, 1]]\norigin 3\n")

@@ -149,6 +149,18 @@ static void rough_exponential(cx *a, cx *scratch, int n)
     }
 }
 
+/* A second term comes from the first ones as doubles, and takes their rounding if they cancel in it.
+   `transfer` has the Jacobian times the way to x. */
+static double cancelled_in_second_term(const background_stepper *s, int i, double x)
+{
+    const cx *row = s->transfer + i * s->count;
+    double terms = 0;
+    for (int j = 0; j < s->count; j++)
+        terms += fabs(row[j].re * x * s->now.components[j].c[1]) / 2;
+    const double excess = greater(0, terms - 2 * x * x * fabs(s->now.components[i].c[2]));
+    return 4 * DBL_EPSILON * excess / (1 + greater(0, -row[i].re) / 2);
+}
+
 /* Carries the errors to the point x of the piece, by the Jacobian half way there. */
 static void carry_background_errors(background_stepper *s, double x)
 {
@@ -177,6 +189,8 @@ static void carry_background_errors(background_stepper *s, double x)
             s->transfer[i * n + j] = cx_of(fabs(change) > noise ? change / step * x * s->now.half : 0, 0);
         }
     }
+    for (int i = 0; i < n && x != 0; i++)
+        s->added[i] += cancelled_in_second_term(s, i, x);
     rough_exponential(s->transfer, s->scratch, n);
     uncertainty_carry(&s->errors, s->transfer, s->added);
 }

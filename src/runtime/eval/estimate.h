@@ -8,7 +8,7 @@
 #endif
 
 /* The error of the exponent itself, from rounding. */
-static double phase_rounding(const branch *b, const piece *p, double k, const place *at)
+INLINE double phase_rounding(const branch *b, const piece *p, double k, const place *at)
 {
     double lead = fabs(k) * (fabs(p->lead.re.hi) + TURN * fabs(p->lead.im.hi));
     double local_part = fabs(k * (at->tau - at->within->pivot)) * cx_size(p->frequency);
@@ -47,7 +47,7 @@ static void estimate_errors(const region *r, const mode_address *mode, double k,
         /* Where the terms grow, the error is nearer to the last one kept than to the next. */
         double before = s < 2 ? 1 : added[s - 1] + added[s], next = added[s + 1] + added[s + 2];
         double growth = next > 0 ? lesser(next / before, 6) : 0; /* over two orders */
-        double error = hypot(added[s + 1], added[s + 2] / sqrt(greater(1, growth))) / sqrt(1 + growth);
+        double error = length_of(added[s + 1], added[s + 2] / sqrt(greater(1, growth))) / sqrt(1 + growth);
         for (int n = s + 3; n <= spec->depth && error <= rounding; n++)
             error += added[n];
         for (int n = 0; p->reflection && n <= int_min(s + 2, spec->depth); n++)

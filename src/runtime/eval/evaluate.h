@@ -3,19 +3,22 @@
 #define FSNC_EVALUATE_H
 #include "runtime/eval/complete_tables.h"
 #include "runtime/eval/grid.h"
+#include "runtime/eval/point_kernel.h"
 #if WITH_REDUCED
 #include "runtime/eval/reduced_point.h"
 #endif
 
-INLINE int check_mode(const instance *model, int mode, int order)
+/* Sets *tables if the mode can be evaluated. */
+INLINE int check_mode(const instance *model, int mode, int order, const region **tables)
 {
-    if (series_of(model)->status)
-        return series_of(model)->status;
+    const int status = series_of(model)->status;
+    if (status)
+        return status;
     if (mode < 0 || mode >= 2 * spec_of(model)->dim)
         return BAD_MODE;
     if (order < BEST_TRUNCATION || order > spec_of(model)->order)
         return BAD_TRUNCATION;
-    const region *r = complete_tables(model);
+    const region *r = *tables = complete_tables(model);
     return r->complete_status                                    ? r->complete_status
            : r->branches[r->modes[mode].branch].is_misnormalised ? NO_NORMALIZATION
                                                                  : SUCCESS;
@@ -67,16 +70,17 @@ static int coefficients_hold(const region *r, const mode_address *mode, double k
     return hold;
 }
 
-static int evaluate_checked(const region *r, const mode_address *mode, int order, double k, double tau,
+INLINE int evaluate_checked(const region *r, const mode_address *mode, int order, double k, double tau,
                             double *f, double *df, double *err)
 {
     place at;
     int status = locate(r, tau, &at);
-    if (status || (may_cancel(spec_of(r->model)) && !coefficients_hold(r, mode, k, &at)))
-        return status ? status : (int)OUT_OF_PRECISION;
+    if (status)
+        return status;
 #if WITH_REDUCED
     if (is_reduced(&r->branches[mode->branch]))
-        return reduced_point(r, mode, order, k, &at, f, df, err);
+        return coefficients_hold(r, mode, k, &at) ? reduced_point(r, mode, order, k, &at, f, df, err)
+                                                  : (int)OUT_OF_PRECISION;
 #endif
     if (err || order == BEST_TRUNCATION) {
         double errors[MAX_TERMS];
@@ -85,18 +89,22 @@ static int evaluate_checked(const region *r, const mode_address *mode, int order
         if (err)
             *err = errors[order];
     }
-    return simple_point(r, mode, order, k, &at, f, df);
+    single_job job = {r, mode, order, k, &at, f, df, 0};
+    if (shortcuts_work() && !at.within->output_roundings)
+        single_kernel(&job);
+    return job.done                             ? (int)SUCCESS
+           : coefficients_hold(r, mode, k, &at) ? simple_point(r, mode, order, k, &at, f, df)
+                                                : (int)OUT_OF_PRECISION;
 }
 
 static int evaluate_point(const instance *model, int mode, int order, double k, double tau, double *f,
                           double *df, double *err)
 {
-    int status = !f ? (int)BAD_ARGUMENT : check_mode(model, mode, order);
+    const region *r = NULL;
+    int status = !f ? (int)BAD_ARGUMENT : check_mode(model, mode, order, &r);
     if (!status)
-        status = is_wavenumber(k)
-                     ? evaluate_checked(complete_tables(model), &complete_tables(model)->modes[mode], order,
-                                        k, tau, f, df, err)
-                     : (int)BAD_WAVENUMBER;
+        status = is_wavenumber(k) ? evaluate_checked(r, &r->modes[mode], order, k, tau, f, df, err)
+                                  : (int)BAD_WAVENUMBER;
     if (status)
         fail_point(spec_of(model), f, df, 0);
     if (status && err)
@@ -143,7 +151,8 @@ static int evaluate_grid(const instance *model, int mode, int order, size_t k_co
     enum { TILE_POINTS = 128 };
     size_t size = spec_of(model)->size, across = (point_count + TILE_POINTS - 1) / TILE_POINTS;
     size_t tiles = across * ((k_count + TILE_K - 1) / TILE_K);
-    int worst = tiles && (!k || !tau || !f) ? (int)BAD_ARGUMENT : check_mode(model, mode, order);
+    const region *r = NULL;
+    int worst = tiles && (!k || !tau || !f) ? (int)BAD_ARGUMENT : check_mode(model, mode, order, &r);
     if (worst) {
         fill_with_nan(f, 0, k_count * point_count * size);
         fill_with_nan(df, 0, k_count * point_count * size);
@@ -157,17 +166,9 @@ static int evaluate_grid(const instance *model, int mode, int order, size_t k_co
                offset = 2 * (row * point_count + column) * size;
         int rows = k_count - row < TILE_K ? (int)(k_count - row) : (int)TILE_K;
         int columns = point_count - column < TILE_POINTS ? (int)(point_count - column) : (int)TILE_POINTS;
-        grid_job tile = {complete_tables(model),
-                         &complete_tables(model)->modes[mode],
-                         order,
-                         rows,
-                         columns,
-                         2 * point_count * size,
-                         k + row,
-                         tau + column,
-                         f + offset,
-                         df ? df + offset : NULL,
-                         SUCCESS};
+        grid_job tile = {r,          &r->modes[mode],         order,   rows,
+                         columns,    2 * point_count * size,  k + row, tau + column,
+                         f + offset, df ? df + offset : NULL, SUCCESS};
         worst = int_max(worst, evaluate_tile(&tile, mode));
     }
     return worst;

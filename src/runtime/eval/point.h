@@ -6,7 +6,7 @@
 
 enum { BEST_TRUNCATION = -1 };
 
-static int locate(const region *r, double tau, place *at)
+INLINE int locate(const region *r, double tau, place *at)
 {
     if (!domain_holds(r->model, tau))
         return BAD_POINT;

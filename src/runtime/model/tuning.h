@@ -41,6 +41,9 @@
 #define LOST_EQUATION 0.01
 /* A jump counts a quarter of each panel's error as drift, but all that noisy coefficients do is drift. */
 #define NOISY_COEFFICIENT_MARGIN 4.0
+/* Past so many radians to each side of a panel, the noise in a prefactor's slope is lost in the mode's own.
+ */
+#define QUICK_PANEL_PHASE 50.0
 /* A panel whose series is this much worse than at the start of a jump may mix the modes. */
 #define FEATURE_CONTRAST 30.0
 
@@ -307,6 +310,8 @@ enum { ENDLESS_BACKGROUND_STEPS = 5000, MOST_BACKGROUND_STEPS = 200000 };
    A term beyond those that eval offers is small wherever the series is of use. */
 #define TERM_TOLERANCE 2e-15
 #define DEEP_TERM_TOLERANCE 1e-9
+/* The rounding of a sum from them, relative to its first terms without their signs. */
+#define SERIES_ROUNDING (8 * DBL_EPSILON)
 /* solve uses no deeper terms than this: they would not widen its range. */
 #define SOLVE_DEPTH 20
 /* Terms of a jet that reach as far as a fit on NODES nodes does. Below the second, its tail is no matter. */

@@ -170,14 +170,32 @@ INLINE double term_columns(const modal_term *m, const cx *prefactors, cx exponen
     return has_moved * error * cx_size(exponential);
 }
 
-/* The size of what multiplies column j of a term's prefactor, at the point in hand. */
-INLINE double column_amplitude(const modal_solution *s, const modal_term *m, int j)
+/* The size of what multiplies column j of a term's prefactor: on entry, or at the point in hand. */
+INLINE double column_amplitude(const modal_solution *s, const modal_term *m, int j, int has_moved)
 {
+    const cx *own = s->amplitudes + m->first_column + j;
 #if WITH_REDUCED
-    if (is_reduced(m->sums.of))
+    if (has_moved && is_reduced(m->sums.of))
         return total_size(m->state + j * m->flow.columns, m->copies);
+#else
+    (void)has_moved;
 #endif
-    return total_size(s->amplitudes + m->first_column + j, m->copies);
+    return cx_size(*own) + (m->copies > 1 ? cx_size(own[m->sums.of->width]) : 0);
+}
+
+/* Adds to the errors of the unknowns' slopes those of the prefactors' derivatives. They matter little to a
+   mode that turns by many radians on the panel. */
+static void count_slope_noise(const modal_solution *s, const modal_term *m, const place *at, int has_moved,
+                              double growth, double *errors)
+{
+    const branch *b = m->sums.of;
+    const piece *p = piece_of(&m->sums);
+    if (m->sums.k * cx_size(p->frequency) * s->within->half > QUICK_PANEL_PHASE)
+        return;
+    for (int j = 0; j < b->width; j++)
+        for (int i = 0; i < m->sums.spec->dim; i++)
+            errors[i] += growth * column_amplitude(s, m, j, has_moved) *
+                         slope_noise(p, value_series(b, i, j), &m->sums.weights, at);
 }
 
 /* Sets W for the first `rows` components at a point. Before the amplitudes are known, `errors` is NULL;
@@ -212,12 +230,14 @@ static void find_columns(modal_solution *s, int rows, double tau, double *errors
                 const double rate = i < rows ? 1 : s->of->rate + 1 / s->within->half;
                 error += series_rounding(piece_of(&m->sums), value_series(m->sums.of, i % rows, j),
                                          m->sums.order, &m->sums.weights) *
-                         rate * cx_size(exponential) * column_amplitude(s, m, j);
+                         rate * cx_size(exponential) * column_amplitude(s, m, j, 1);
             }
             if (errors)
                 errors[i] += error + size * (m->drift + m->rounding +
                                              (i % rows < spec->dim ? m->error : of_outputs) + ROUNDOFF);
         }
+        if (errors)
+            count_slope_noise(s, m, &at, 1, cx_size(exponential), errors + rows);
     }
 }
 
@@ -259,6 +279,9 @@ static int project(modal_solution *s, trajectory *t)
     for (int round = 0; !refine_amplitudes(s, t->state); round++) /* modes of very different sizes need it */
         if (round == 2)
             return 0;
+    const place at = place_in(s->within, t->tau);
+    for (const modal_term *m = s->terms; m < s->terms_end; m++)
+        count_slope_noise(s, m, &at, 0, 1, s->added + spec->dim);
     uncertainty_add(&t->errors, s->added);
     memset(s->added, 0, sizeof(double) * n);
     uncertainty_carry(&t->errors, s->inverse, s->added);

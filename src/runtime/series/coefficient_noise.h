@@ -34,15 +34,12 @@ static double relative_noise(const arithmetic *at, int grade, double sigma, doub
     return worst;
 }
 
-/* Adds to a new piece's errors those of the expansion that it was made from. Ordinary rounding is in them
-   already. */
+/* Adds to a new piece's errors those of the expansion that it was made from. */
 static void count_coefficient_noise(piece *p, const branch *b, const arithmetic *at)
 {
     const int length = error_length(spec_of(at->model));
     for (int grade = OF_MASS; grade <= OF_FREQUENCY; grade++) {
-        const double noise = relative_noise(at, grade, p->sigma, at->half);
-        if (noise <= TOLERABLE_CANCELLATION * DBL_EPSILON)
-            continue;
+        const double noise = beyond_rounding(relative_noise(at, grade, p->sigma, at->half));
         const int is_late = grade == OF_MASS && !b->is_zero; /* it acts on the term in 1/(k sigma) */
         const double term =
             cx_size(p->change[1 + is_late]) + p->motion[is_late]; /* of the exponent, on this panel */

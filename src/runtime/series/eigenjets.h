@@ -11,7 +11,8 @@ enum { MATRIX_B0, MATRIX_B1, MATRIX_B2, MATRIX_C, MATRIX_A, MATRIX_COUNT };
 typedef struct {
     continuation *spaces;
     int length;
-    jets matrices[MATRIX_COUNT]; /* all but A are multiplied by A^-1 */
+    jets matrices[MATRIX_COUNT];       /* all but A are multiplied by A^-1 */
+    double *b_sizes, *a_inverse_sizes; /* by entry: of B_-2 before that, and of A^-1 at the centre */
 
     /* For one branch, with B = scale * B_-2: */
     double scale;
@@ -42,6 +43,8 @@ static void eigenjets_init(eigenjets *e, continuation *spaces, int widest)
     operator_init(&e->inverse, n, 1, memory);
     operator_init(&e->leading, d, e->length, memory);
     jets_init(&e->residual, n, widest, 1, memory);
+    e->b_sizes = TAKE(memory, double, (size_t)d *d);
+    e->a_inverse_sizes = TAKE(memory, double, (size_t)d *d);
     e->scratch = TAKE(memory, cx, (size_t)2 * n * n);
     e->vectors = TAKE(memory, cx, (size_t)d * widest);
     e->normaliser = TAKE(memory, cx, (size_t)d * widest);
@@ -79,6 +82,10 @@ static int load_matrices(eigenjets *e)
     }
     if (!invert_constant_term(e, &e->matrices[MATRIX_A]))
         return 0;
+    for (int i = 0; i < d * d; i++) {
+        e->b_sizes[i] = jet_size(&e->matrices[MATRIX_B2], i);
+        e->a_inverse_sizes[i] = cx_size(e->scratch[d * d + i]);
+    }
     jet_mode keep = {e->length, 1};
     load_operator(&e->divisor, &e->matrices[MATRIX_A], 1);
     for (int i = 0; i < MATRIX_A; i++)

@@ -45,6 +45,11 @@ INLINE cx jet_term(const jets *m, int index, int t)
     return t < m->lengths[index] ? cx_of(jet_part(m, index, 0)[t], jet_part(m, index, 1)[t]) : cx_of(0, 0);
 }
 
+INLINE double jet_size(const jets *m, int i)
+{
+    return absolute_sum(jet_part(m, i, 0), m->lengths[i]) + absolute_sum(jet_part(m, i, 1), m->lengths[i]);
+}
+
 /* Pads an entry with zeros to at least this length. */
 INLINE void jet_grow(jets *m, int index, int length)
 {

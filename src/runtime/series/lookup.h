@@ -111,18 +111,38 @@ static inline cx series_sum(const piece *p, int series, int last, const k_powers
     return sum;
 }
 
+/* Of a run that is not flat, anywhere on its panel. */
+INLINE vec rough_group_size(const term_run *r, int group)
+{
+    const vec *c = r->groups + group * NODES;
+    return vec_add(vec_add(vec_abs(c[0]), vec_abs(c[1])), vec_abs(c[2]));
+}
+
 /* The rounding error of a series anywhere on its panel, roughly. Near a zero, that can be more than its
  * value. */
 static double series_rounding(const piece *p, int series, int last, const k_powers *weights)
 {
     vec sum = splat(0);
     for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++)
-        for (int group = 0, count = r->flat ? 0 : terms_through(r, last); group * LANES < count; group++) {
-            const vec *c = r->groups + group * NODES;
-            const vec size = vec_add(vec_add(vec_abs(c[0]), vec_abs(c[1])), vec_abs(c[2]));
-            sum = vec_fma(size, vec_abs(group_weights(weights, r, group, count)), sum);
-        }
-    return 8 * DBL_EPSILON * vec_total(sum);
+        for (int group = 0, count = r->flat ? 0 : terms_through(r, last); group * LANES < count; group++)
+            sum = vec_fma(rough_group_size(r, group), vec_abs(group_weights(weights, r, group, count)), sum);
+    return SERIES_ROUNDING * vec_total(sum);
+}
+
+/* The error of a series' derivative, from its first terms. Each Chebyshev coefficient has the noise of the
+   last two, or of rounding, and the slope of T_n is up to n / sqrt(1 - x^2), or n^2 at the ends. */
+static double slope_noise(const piece *p, int series, const k_powers *weights, const place *at)
+{
+    double noise = 0;
+    for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++) {
+        const vec *c = r->groups;
+        if (!r->flat)
+            noise += K_POWER(weights, r->first) *
+                     (ROUNDOFF / 4 * (fabs(LANE(c[0], 0)) + fabs(LANE(c[1], 0))) +
+                      (2 * fabs(LANE(c[NODES - 2], 0)) + fabs(LANE(c[NODES - 1], 0))) / (1 << (NODES - 1)));
+    }
+    const double n = NODES;
+    return noise * n * sqrt(n / 3 / greater(1 - at->x * at->x, 5 / (3 * n * n))) / at->within->half;
 }
 
 /* series_sum one term at a time, into terms[power + lift]. The exponent is anchored. */

@@ -53,11 +53,6 @@ static void add_lower_terms(recursion_state *r, const jets *u, const jets *p1, c
         jets_addmul(&r->rest, &matrices[MATRIX_B0], p0, r->half * r->half, keep);
 }
 
-INLINE double jet_size(const jets *m, int i)
-{
-    return absolute_sum(jet_part(m, i, 0), m->lengths[i]) + absolute_sum(jet_part(m, i, 1), m->lengths[i]);
-}
-
 /* f = p z exp(K integral of L) and f' = K u z exp(...), where z' = (sum of rate[n] K^(1 - n)) z. */
 static void recur_oscillating(recursion_state *r, int depth)
 {

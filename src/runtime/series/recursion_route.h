@@ -5,6 +5,7 @@
 #include "runtime/eigen/clusters.h"
 #include "runtime/eigen/normalisation.h"
 #include "runtime/series/branches.h"
+#include "runtime/series/eigenpair_noise.h"
 #include "runtime/series/recursion.h"
 #include "runtime/series/sampler.h"
 
@@ -147,6 +148,7 @@ static int sample_branch(recursion_state *r, sampler *s, int index, const eigen_
                        alternates ? cx_of(b->sign, 0) : cx_of(0, b->sign));
     if (!expand_eigenspace(&r->equation, c, p, x, nearby, r->is_real))
         return 0;
+    s->samples[index].basis_noise = eigenpair_noise(&r->equation, b->is_zero, &s->samples[index].phase_noise);
     if (!b->is_zero)
         recur_oscillating(r, spec_of(s->model)->depth);
     else if (!recur_slow(r, spec_of(s->model)->depth))

@@ -190,14 +190,16 @@ static void load_reduced_system(reduced_flow *f)
             if (!given->length[i % 2])
                 continue;
             double unit = f->half * component_unit(f, f->width - 1) / component_unit(f, i / 2);
+            /* The diagonal, unlike the rest, has a natural size. */
+            const double size = i / 2 == f->width - m->rows + row
+                                    ? 1
+                                    : (absolute_sum(given->c[0], 2) + absolute_sum(given->c[1], 2)) * unit;
             cell *c = method_add(m, row, i / 2, i % 2, 0, given->c[i % 2], given->length[i % 2], unit);
             if (f->half != within->half)
                 shift_and_scale(c->c, c->length - 1, place_in(within, f->centre).x, f->half / within->half);
-            /* The diagonal, unlike the rest, has a natural size. */
-            double size = i / 2 == f->width - m->rows + row
-                              ? 1
-                              : (absolute_sum(given->c[0], 2) + absolute_sum(given->c[1], 2)) * unit;
-            while (c->length > 1 && fabs(c->c[c->length - 1]) <= f->accuracy / 4 * lesser(size, 1))
+            /* A term acts by its integral. */
+            while (c->length > 1 &&
+                   fabs(c->c[c->length - 1]) <= f->accuracy / 8 * c->length * lesser(size, 1))
                 c->length--;
         }
     }
@@ -211,15 +213,15 @@ static double expand_fundamental(reduced_flow *f)
     load_reduced_system(f);
     method_begin(m);
     double error = INFINITY, growth = 0;
-    for (int terms = int_max(m->longest, f->terms - 2); !(error <= f->accuracy);
-         terms = int_min(terms + 4, MOST_STEP_TERMS)) {
+    for (int terms = int_max(m->longest, f->terms); !(error <= f->accuracy);
+         terms = int_min(terms + 2, MOST_STEP_TERMS)) {
         if (m->terms == MOST_STEP_TERMS)
             return INFINITY;
         method_extend(m, terms);
         method_truncation(m, f->width * m->column_lanes, 1, f->added);
         error = absolute_sum(f->added, m->rows);
     }
-    f->terms = m->terms;
+    f->terms = m->terms - (error < f->accuracy / 8) - (error < f->accuracy / 64); /* for the next step */
     /* The diagonal, unlike the rest, does not depend on the unknowns' units. */
     for (int i = 0; i < f->width; i++) {
         double sum = 0;

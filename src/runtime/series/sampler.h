@@ -9,7 +9,8 @@ typedef struct {
     double sigma;
     fitted *functions;
     char *present;
-    double *scales; /* by series: the size of what cancels in it, or zero if it is exact */
+    double *scales;                  /* by series: the size of what cancels in it, or zero if it is exact */
+    double basis_noise, phase_noise; /* relative errors of p_0 and omega_0 that the fits would not show */
 } sample;
 
 typedef struct sampler {

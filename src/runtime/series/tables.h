@@ -151,8 +151,12 @@ INLINE int find_panel(const region *r, double tau, int direction)
 {
     if (!r->panel_count || !(tau >= r->edges[0] && tau <= r->edges[r->panel_count]))
         return -1;
-    int index = 0;
-    for (int left = r->panel_count; left > 1; left -= left / 2)
+    int index = 0, left = r->panel_count;
+    for (int quarter; (quarter = left / 4) > 0; left -= 3 * quarter) { /* halves the chain of loads */
+        const double *from = r->edges + index;
+        index += quarter * ((tau >= from[quarter]) + (tau >= from[2 * quarter]) + (tau >= from[3 * quarter]));
+    }
+    for (; left > 1; left -= left / 2)
         index += tau >= r->edges[index + left / 2] ? left / 2 : 0;
     if (direction < 0 && tau == r->edges[index])
         return index - 1;

@@ -155,6 +155,9 @@ static void pack_piece(region *owner, const panel *where, const branch *b, sampl
         integrate_rates(spec, b, values, where, out->change);
     }
     bound_truncation(out, spec, b, values, where->half);
+    out->phase_noise += beyond_rounding(values->phase_noise);
+    for (int which = 0; which < 2; which++)
+        out->error[which * error_length(spec)] += beyond_rounding(values->basis_noise);
     int slopes = slope_series(spec, b, 0, 0), count = 0;
     for (int series = 0; series < b->series_count; series++) {
         if (series >= slopes && series < reduced_series(spec, b, 0, 0)) {

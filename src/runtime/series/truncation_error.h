@@ -7,6 +7,12 @@
 
 INLINE int solve_depth(const description *spec) { return int_min(spec->depth, SOLVE_DEPTH); }
 
+/* Ordinary rounding is in a piece's errors already. */
+INLINE double beyond_rounding(double noise)
+{
+    return noise <= TOLERABLE_CANCELLATION * DBL_EPSILON ? 0 : noise;
+}
+
 /* By power of 1/(k sigma), offset by the lift. */
 typedef struct {
     double size[MAX_TERMS], noise[MAX_TERMS];
