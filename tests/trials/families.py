@@ -174,7 +174,10 @@ def manufactured(draw, domain, s, speed, length, u):
     b2, b1, b0, basis, at = *(identity(dim) * 0 for _ in range(3)), matrix([[0] * 2 * dim] * dim), 0
     for kind, level in draw.blocks(dim):
         mu = {"negative": -level * rounded(soft / k)**2, "zero": 0}.get(kind, level * draw.number(0.7, 1.3))
+        stiffness = mu * Fraction(k)**2
         mu, mass = draw.constant(mu), draw.choice([0, draw.size(0.1, 1e4)]) if mu else friction**2 + draw.size(0.1, 100)
+        if stiffness and stiffness + mass in (0, soft**2 / 4):  # the two exponentials would be one
+            mass += 1
         linear = draw.choice([0, 0, draw.number(0, 2)]) if kind == "positive" else 0
         twist = level * rounded(soft / k) if kind == "complex" else 0
         size = 2 if kind in ("complex", "irrational", "repeated") else 1
