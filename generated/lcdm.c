@@ -9184,10 +9184,10 @@ INLINE int k_lane_count(void) { return shortcuts_work() ? MOST_K_LANES : (int)LA
 #define WIDE_TARGET FUSED_FOR("avx2,fma,avx512f")
 INLINE int k_lane_count(void) { return __builtin_cpu_supports("avx512f") ? MOST_K_LANES : (int)LANES; }
 #endif
-/* The forms for four lanes are made by `maker`, which is KERNEL or SHORTCUT. */
-#define K_FORMS(maker, name, job_type)                                                                       \
+/* The forms for four lanes are made by `MAKER`, which is KERNEL or SHORTCUT. */
+#define K_FORMS(MAKER, name, job_type)                                                                       \
     INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
-    maker(name##_four, job_type)                                                                             \
+    MAKER(name##_four, job_type)                                                                             \
     WIDE_TARGET static void name##_eight(job_type job[]) { name##_inline(job, MOST_K_LANES); }               \
     static void name(job_type job[], int width) { (width == LANES ? name##_four : name##_eight)(job); }
 #define IF_WIDE(v, statement)                                                                                \
@@ -9198,9 +9198,9 @@ INLINE int k_lane_count(void) { return __builtin_cpu_supports("avx512f") ? MOST_
 #else
 typedef double eight_values[1];
 INLINE int k_lane_count(void) { return LANES; }
-#define K_FORMS(maker, name, job_type)                                                                       \
+#define K_FORMS(MAKER, name, job_type)                                                                       \
     INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
-    maker(name##_four, job_type)                                                                             \
+    MAKER(name##_four, job_type)                                                                             \
     static void name(job_type job[], int width) { (void)width, name##_four(job); }
 #define IF_WIDE(v, statement) (void)0
 #endif
@@ -14835,7 +14835,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 5b5d1ec12c78db29"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 2a2676a1a6e01889"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {
