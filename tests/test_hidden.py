@@ -4,7 +4,7 @@ import math
 
 import mpmath as mp
 
-from support import FSNC, Test, evaluate, run, solve
+from support import FSNC, Test, evaluate, rows, run, solve
 
 TOLERANCE = 1e-10
 
@@ -88,6 +88,16 @@ class Reflections(Test):
         for spec, _, _, hi in self.cases():
             number = run(FSNC, "particles", spec, "--k", self.K, "--at", hi, "--tol", TOLERANCE).stdout.split()[-2]
             self.assert_near(math.sqrt(float(number)), float((late - early) / 2 / mp.sqrt(early * late)), TOLERANCE, 1)
+
+    def test_particles_past_a_point_of_symmetry(self):
+        """A station falls beside t = 0, where three orders of the vacuum in four vanish."""
+        spec = self.spec("variable t in [-37.631064955230165, inf)\nunknowns f\nkinetic 1\n"
+                         "equation f'' + (k^2 + 1.28125^2*t^2)*f = 0\n")
+        table = run(FSNC, "particles", spec, "--k", 2.88, "--at", "0.3,1,12", "--tol", 1e-8, status=None).stdout
+        roots = [math.sqrt(row[-2]) for row in rows(table)]
+        want = math.exp(-math.pi * 2.88**2 / 1.28125 / 2)
+        self.assert_near(roots[2], want, 1e-8, 1)
+        self.assertFalse(any(abs(root - want) > 1e-8 for root in roots), roots)
 
     def test_edge_between_two_doubles(self):
         """At this rate, the rounding of 0.3 is a phase that counts."""

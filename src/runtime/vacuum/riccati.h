@@ -15,6 +15,7 @@ typedef struct {
     frozen_system frozen;
     cx *b, *z, *total; /* by order and term; the last is Z + C */
     int diagonal;      /* order + term */
+    double steepest;   /* the largest n-th root of the change of order n so far */
     vacuum_series own; /* for one k */
     cx *scratch;
 } riccati;
@@ -89,7 +90,11 @@ static void add_order(vacuum_series *out, riccati *r)
     const int d = spec_of(f->model)->dim, size = d * d, order = r->diagonal = out->orders++;
     const cx *z = r->z + order * ORDER_STRIDE * size;
     diagonal_kernel(r);
-    out->changes[order] = order ? admixture(f, z) : 0;
+    /* Where the coefficients are even about the point, several orders in a row can vanish. */
+    const double change = order ? admixture(f, z) : 0,
+                 expected = order ? integer_power(r->steepest, order) : 0;
+    r->steepest = !order ? 0 : change > expected ? pow(change, 1.0 / order) : r->steepest;
+    out->changes[order] = greater(expected, change);
     for (int e = 0; e < size; e++)
         out->terms[order * size + e] = cx_scale(z[e], f->unit * f->scales[e / d] / f->scales[e % d]);
 }
@@ -145,7 +150,9 @@ static double sum_orders(const vacuum_series *v, int size, double k, double targ
     double least = INFINITY, power = 1;
     int best = 0;
     for (int order = 0; order < v->orders && !(least <= target); order++, power *= inverse) {
-        const double error = order_error(v, order, inverse, power);
+        double error = order_error(v, order, inverse, power), weight = power;
+        for (int later = order + 1; later < int_min(order + 3, v->orders); later++) /* a mass comes late */
+            error = greater(v->changes[later] * (weight *= inverse), error);
         best = error < least ? order : best;
         least = error < least ? error : least;
     }
