@@ -325,6 +325,7 @@ typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) *
     double origin_error; /* the exact origin less the reference point */
 
 
+
     int family_count; /* zero without closed forms */
 } description;
 
@@ -1278,6 +1279,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define TERMS_A_BIT 0.45
 /* About how many radians a step covers. */
 #define STEP_PHASE 3.0
+/* A growth by 2^n has a mean over the step of about 2^n / (1 + n ln 2). This is a little under ln 2. */
+#define MEAN_GROWTH_SHARE 0.6
 /* A step goes at most this share of the way to the nearest singular point. */
 #define STEP_SHARE 0.7
 /* The next expansion is this much wider than the last step: away from a pole, steps grow by that. */
@@ -4098,7 +4101,7 @@ static void bound_step(taylor_stepper *s, double x)
     double growth = 1; /* of a rounding on the rest of the way: at most, and then on average */
     for (int j = 0; j < m->states; j++)
         growth = greater(growth, cx_size(s->transfer[j * (m->states + 1)]));
-    growth /= 1 + 0.6 * binary_exponent(growth);
+    growth /= 1 + MEAN_GROWTH_SHARE * binary_exponent(growth);
     memset(s->rounding, 0, sizeof(double) * m->rows);
     for (const cell *c = m->cells; c < m->cells + m->cell_count; c++)
         s->rounding[c->row] += growth * x * (c->rounding + roundoff * majorant(c->c, c->length, x)) *
@@ -4191,7 +4194,8 @@ static int stepper_carry(void *self, trajectory *t, output_queue *q)
     if (t->allowed.steps_only && t->intervals > MANY_STEPS &&
         fabs(t->goal - end) / s->natural * cost > HOPELESS_WORK * t->work_left)
         t->work_left = -1;
-    deliver_points(q, &points, points_up_to(q, end));
+    const ptrdiff_t count = points_up_to(q, end);
+    deliver_points(q, &points, count);
     if (!q->left)
         return SUCCESS;
     step_to(s, end);
@@ -6981,7 +6985,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 335f52c6f5fd0532"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 3c1f45e12953d0aa"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

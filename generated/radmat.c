@@ -389,6 +389,7 @@ typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) *
     int denominator_count;
     const denominator *denominators;
 
+
     int family_count; /* zero without closed forms */
     const family *families;
     const closed_form *forms;
@@ -1981,6 +1982,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define TERMS_A_BIT 0.45
 /* About how many radians a step covers. */
 #define STEP_PHASE 3.0
+/* A growth by 2^n has a mean over the step of about 2^n / (1 + n ln 2). This is a little under ln 2. */
+#define MEAN_GROWTH_SHARE 0.6
 /* A step goes at most this share of the way to the nearest singular point. */
 #define STEP_SHARE 0.7
 /* The next expansion is this much wider than the last step: away from a pole, steps grow by that. */
@@ -6198,9 +6201,10 @@ static void evaluate_block(grid_job *job, k_vectors *s, const panel *within, int
         redo_column(job, column + i, SUCCESS, &q->at[i]);
 }
 
-INLINE int is_inside(const panel *within, double tau)
+/* Whether `locate` is sure to give this panel. */
+INLINE int is_inside(const grid_job *job, const panel *within, double tau)
 {
-    return within && tau > within->lo && tau < within->hi;
+    return (void)job, within && tau > within->lo && tau < within->hi;
 }
 
 /* All wavenumbers must be valid. */
@@ -6211,11 +6215,11 @@ static int evaluate_in_lanes(grid_job *job)
     k_vectors_init(&singly, job, 1);
     k_vectors_init(&by_fours, job, LANES);
     for (int column = 0, count; column < job->point_count; column += count) {
-        int status = is_inside(at.within, job->tau[column]) ? (int)SUCCESS
-                                                            : locate(job->tables, job->tau[column], &at);
+        int status = is_inside(job, at.within, job->tau[column]) ? (int)SUCCESS
+                                                                 : locate(job->tables, job->tau[column], &at);
         count = 1;
         while (!status && count < LANES && column + count < job->point_count &&
-               is_inside(at.within, job->tau[column + count]))
+               is_inside(job, at.within, job->tau[column + count]))
             count++;
         if (status)
             redo_column(job, column, status, NULL);
@@ -7211,9 +7215,7 @@ static void load_reduced_system(reduced_flow *f)
             cell *c = method_add(m, row, i / 2, i % 2, 0, given->c[i % 2], given->length[i % 2], unit);
             if (f->half != within->half)
                 shift_and_scale(c->c, c->length - 1, place_in(within, f->centre).x, f->half / within->half);
-            /* A term acts by its integral. */
-            while (c->length > 1 &&
-                   fabs(c->c[c->length - 1]) <= f->accuracy / 8 * c->length * lesser(size, 1))
+            while (c->length > 1 && fabs(c->c[c->length - 1]) <= f->accuracy / 4 * lesser(size, 1))
                 c->length--;
         }
     }
@@ -7327,7 +7329,7 @@ static int integrate_unit_vector(reduced_mode *m)
     reduced_flow *f = &m->flow;
     double tau = m->at->tau, budget = WORK_LIMIT / 10, size = 0, error = 0;
     int direction = tau > r->reference ? 1 : -1;
-    reduced_restart(f, r->reference, 2 * DBL_EPSILON);
+    reduced_restart(f, r->reference, ROUNDOFF);
     f->state[m->column].re = f->half = 1;
     while (f->end != tau) {
         int index = find_panel(r, f->end, direction);
@@ -7531,7 +7533,7 @@ static int evaluate_tile(grid_job *tile, int mode)
     }
     place at = {NULL, 0, 0};
     for (int j = 0; j < tile->point_count && suits && may_cancel(spec_of(model)); j++) {
-        if ((suits == HOLD_ON_PANEL && is_inside(at.within, tile->tau[j])) ||
+        if ((suits == HOLD_ON_PANEL && is_inside(tile, at.within, tile->tau[j])) ||
             locate(tile->tables, tile->tau[j], &at))
             continue;
         suits = coefficients_hold(tile->tables, tile->mode, most_k, &at);
@@ -8939,7 +8941,7 @@ static void collapse_term(modal_term *m, int has_slopes)
 static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
 {
     modal_solution *s = (modal_solution *)self;
-    const int size = spec_of(s->tables->model)->size;
+    const description *spec = spec_of(s->tables->model);
     lanes_job job = {s, lanes_from(q, s->lanes, first, count), s->scratch};
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         cx across = cx_scale(piece_of(&m->sums)->frequency, 2 * s->within->half * m->sums.k);
@@ -8957,7 +8959,7 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
     lanes_kernel(&job, count > LANES ? k_lane_count() : (int)LANES);
     /* With one frequency there are no beats, but an output can have a zero. */
     const branch *b = s->tables->branches;
-    return b->is_paired && !is_reduced(b) && size == spec_of(s->tables->model)->dim &&
+    return b->is_paired && !is_reduced(b) && spec->size == spec->dim &&
                    s->tables->branch_count - b[s->tables->branch_count - 1].is_zero == 1
                ? (int)WRITTEN_STEADY
                : lanes_verdict(&job.out);
@@ -11045,7 +11047,7 @@ static void bound_step(taylor_stepper *s, double x)
     double growth = 1; /* of a rounding on the rest of the way: at most, and then on average */
     for (int j = 0; j < m->states; j++)
         growth = greater(growth, cx_size(s->transfer[j * (m->states + 1)]));
-    growth /= 1 + 0.6 * binary_exponent(growth);
+    growth /= 1 + MEAN_GROWTH_SHARE * binary_exponent(growth);
     memset(s->rounding, 0, sizeof(double) * m->rows);
     for (const cell *c = m->cells; c < m->cells + m->cell_count; c++)
         s->rounding[c->row] += growth * x * (c->rounding + roundoff * majorant(c->c, c->length, x)) *
@@ -11146,8 +11148,9 @@ static int stepper_carry(void *self, trajectory *t, output_queue *q)
     if (t->allowed.steps_only && t->intervals > MANY_STEPS &&
         fabs(t->goal - end) / s->natural * cost > HOPELESS_WORK * t->work_left)
         t->work_left = -1;
-    span_outputs(&s->results.span, q, s->precise.count ? 0 : points_up_to(q, end));
-    deliver_points(q, &points, points_up_to(q, end));
+    const ptrdiff_t count = points_up_to(q, end);
+    span_outputs(&s->results.span, q, s->precise.count ? 0 : count);
+    deliver_points(q, &points, count);
     if (!q->left)
         return SUCCESS;
     step_to(s, end);
@@ -14407,7 +14410,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 68f512754db9c253"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 10570d37106949c0"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

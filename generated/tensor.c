@@ -326,6 +326,7 @@ typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) *
     double origin_error; /* the exact origin less the reference point */
 
 
+
     int family_count; /* zero without closed forms */
 } description;
 
@@ -1331,6 +1332,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define TERMS_A_BIT 0.45
 /* About how many radians a step covers. */
 #define STEP_PHASE 3.0
+/* A growth by 2^n has a mean over the step of about 2^n / (1 + n ln 2). This is a little under ln 2. */
+#define MEAN_GROWTH_SHARE 0.6
 /* A step goes at most this share of the way to the nearest singular point. */
 #define STEP_SHARE 0.7
 /* The next expansion is this much wider than the last step: away from a pole, steps grow by that. */
@@ -4217,7 +4220,7 @@ static void bound_step(taylor_stepper *s, double x)
     double growth = 1; /* of a rounding on the rest of the way: at most, and then on average */
     for (int j = 0; j < m->states; j++)
         growth = greater(growth, cx_size(s->transfer[j * (m->states + 1)]));
-    growth /= 1 + 0.6 * binary_exponent(growth);
+    growth /= 1 + MEAN_GROWTH_SHARE * binary_exponent(growth);
     memset(s->rounding, 0, sizeof(double) * m->rows);
     for (const cell *c = m->cells; c < m->cells + m->cell_count; c++)
         s->rounding[c->row] += growth * x * (c->rounding + roundoff * majorant(c->c, c->length, x)) *
@@ -4310,7 +4313,8 @@ static int stepper_carry(void *self, trajectory *t, output_queue *q)
     if (t->allowed.steps_only && t->intervals > MANY_STEPS &&
         fabs(t->goal - end) / s->natural * cost > HOPELESS_WORK * t->work_left)
         t->work_left = -1;
-    deliver_points(q, &points, points_up_to(q, end));
+    const ptrdiff_t count = points_up_to(q, end);
+    deliver_points(q, &points, count);
     if (!q->left)
         return SUCCESS;
     step_to(s, end);
@@ -7100,7 +7104,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 1569b4212adbfaf1"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 8e82fec46233e261"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

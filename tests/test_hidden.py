@@ -1,10 +1,14 @@
 """Features that sampling, rounding or a series could pass over. Each has a closed form."""
+import ctypes
 import itertools
 import math
+import operator
+from fractions import Fraction
 
 import mpmath as mp
+import numpy as np
 
-from support import FSNC, Test, evaluate, rows, run, solve
+from support import CC, FSNC, WARNINGS, Test, evaluate, rows, run, solve
 
 TOLERANCE = 1e-10
 
@@ -57,6 +61,53 @@ class Pieces(Hidden):
 
     def test_edge_at_zero(self):
         self.area("sin(3*t) < 0", 1, 1 + math.pi / 3)
+
+
+class OutputsOnEdges(Test):
+    """The mode is a plane wave, so an output over the unknown is its coefficient."""
+
+    def model(self, *coefficients, domain="[-1, 6]"):
+        outputs = "".join(f"output g{i} = {c}*x\n" for i, c in enumerate(coefficients))
+        return self.spec(f"variable t in {domain}\nunknowns x\nequation x'' + k^2*x = 0\n{outputs}")
+
+    def test_the_condition_decides(self):
+        for side, edge in ("t", "2"), ("t", "0"), ("t", "0.3"), ("t", "2.5"), ("t^3", "8"), ("exp(t)", "1"):
+            root = {"t": float(edge), "t^3": 2, "exp(t)": 0}[side]
+            points = [root - 1e-12, math.nextafter(root, -9), root, math.nextafter(root, 9), root + 1e-12]
+            points = points if root else [-1e-12, 0, 1e-12]
+            for name, holds in ("<", operator.lt), ("<=", operator.le), (">", operator.gt), (">=", operator.ge):
+                for t, got in zip(points, evaluate(self.model(f"if({side} {name} {edge}, 5, 1)"), 100, points)):
+                    exact = Fraction(edge) if side == "t" else root
+                    self.assert_near(got.f[1] / got.f[0], 5 if holds(Fraction(t), exact) else 1, 1e-13)
+
+    def test_slope_on_a_kink(self):
+        for name, slope in ("<", 0), ("<=", 1):
+            got = evaluate(self.model(f"if(t {name} 2, t, 2)"), 100, [2])[0]
+            self.assert_near((got.df[1] - 2 * got.df[0]) / got.f[0], slope, 1e-10, 1)
+
+    def test_kinks_need_no_side(self):
+        got = evaluate(self.model("if(t < 2, t, 2)", "if(t <= 2, 4 - t, 2)", "abs(t - 6)"), 100, [2, 6])
+        self.assert_near([z / point.f[0] for point in got for z in point.f[1:]], [2, 2, 4, 2, 2, 0], 1e-13)
+
+    def test_point_with_a_piece_of_its_own(self):
+        for coefficients, t in (("if(t < 2, 5, 1)", "if(t <= 2, 5, 1)"), 2), (("if(t < 6, 5, 1)",), 6):
+            near, on = evaluate(self.model(*coefficients), 100, [t - 1e-13, t], status=1)
+            self.assert_near(near.f[1] / near.f[0], 5, 1e-13)
+            self.assertTrue(math.isnan(on.f[1].real))
+
+    def test_grid_of_a_generated_file(self):
+        run(FSNC, self.model("if(t <= 2, 5, 1)", "if(t < 3, 7, 2)"), "--prefix", "m", "-o", self.folder / "m.c")
+        run(*CC, "-O1", *WARNINGS, "-shared", "-fPIC", "m.c", "-o", "m.so", "-lm", cwd=self.folder)
+        library, handle = ctypes.CDLL(self.folder / "m.so"), ctypes.c_void_p()
+        self.assertEqual(library.m_open(ctypes.byref(handle), None), 0)
+        points = np.array([1.9, 2, 2 + 1e-15, 2.1, 2, 2.9, 3 - 1e-15, 3, 3.1, 3])
+        ks, f = np.array([100.0, 200.0]), np.zeros((2, len(points), 3), complex)
+        self.assertEqual(library.m_eval_grid(handle, 0, 2, ctypes.c_size_t(2), ks.ctypes, ctypes.c_size_t(len(points)),
+                                             points.ctypes, f.ctypes, None), 0)
+        library.m_close(handle)
+        for row in f:
+            self.assert_near(row[:, 1] / row[:, 0], np.where(points <= 2, 5, 1), 1e-13)
+            self.assert_near(row[:, 2] / row[:, 0], np.where(points < 3, 7, 2), 1e-13)
 
 
 class Reflections(Test):
@@ -141,14 +192,14 @@ class Cancellation(Test):
         return (self.spec(f"variable t in [12, 14]\nunknowns f\n{lines}\nequation {equation}\n"),
                 ["--table", f"H={table}:1:2"] * ("function" in lines))
 
-    def waves(self, lines, one):
+    def waves(self, lines, one, tol=TOLERANCE):
         """Yields f = cos(1000) from solve, and f(13)/f(12) = exp(-+1000 i) from eval with its error."""
         for equation in (f"{one}*f'' + k^2*f = 0", f"f'' + k^2*{one}*f = 0", f"f'' + ({one} - 1)*f' + k^2*f = 0",
                          f"f'' + (k^2 + {one} - 1)*f = 0"):
             spec, options = self.with_setting(lines, equation)
             first, last = evaluate(spec, 1000, [12, 13], *options, status=None)
-            yield (solve(spec, 1000, 12, [1], [0], [13], *options, status=None)[0].f[0], last.f[0] / first.f[0],
-                   first.err + last.err)
+            yield (solve(spec, 1000, 12, [1], [0], [13], "--tol", tol, *options, status=None)[0].f[0],
+                   last.f[0] / first.f[0], first.err + last.err)
 
     def test_beside_a_background_or_a_table(self):
         for lines, one in (("background b' = 1; initial b(12) = 12", f"({self.ONE} + b - t)"),
@@ -164,6 +215,8 @@ class Cancellation(Test):
             for solved, ratio, error in self.waves(lines, one):
                 self.assertFalse(abs(solved - math.cos(1000)) > TOLERANCE, one)
                 self.assertFalse(abs(ratio.real - math.cos(1000)) > error, one)
+            for solved, _, _ in self.waves(lines, one, 0.01):
+                self.assert_near(solved, math.cos(1000), 0.01, 1)
 
     def test_source_of_a_fast_system(self):
         spec, _ = self.with_setting("", f"f' = -k*(f - {self.ONE})")
@@ -175,11 +228,13 @@ class Cancellation(Test):
         spec = self.spec("variable t in [0, 6]\nbackground b' = b; initial b(0) = 1\n"
                          "equation f' + k*f = k*(1 + 1e6*(b - exp(t)))\n")
         self.assertFalse(abs(solve(spec, 10, 3.5, [1], [0], [2], "--tol", 1e-3, status=None)[0].f[0] - 1) > 1e-3)
+        self.assert_near(solve(spec, 10, 3.5, [1], [0], [3], "--tol", 1e-3)[0].f[0], 1, 1e-3)
 
     def test_output_with_a_root_on_a_slow_mode(self):
         spec = self.spec("variable t in (0, 6]\nunknowns f, g\nequation f'' + k^2*f = 0\nequation g'' = 0\n"
                          "output h = k^2*(t - 2)^2*g\n")
         self.assertFalse(abs(solve(spec, 1e5, 1, [1, 0], [0, 1], [2], status=None)[0].f[2]) > 1000 * TOLERANCE)
+        self.assert_near(solve(spec, 1e5, 1, [1, 0], [0, 1], [2], "--tol", 1e-6)[0].f[2], 0, 1000 * 1e-6, 1)
 
     def test_point_near_the_start_of_a_long_interval(self):
         spec = self.spec("variable t in [0, 1]\nequation f'' + 1e18*f = 0\n")

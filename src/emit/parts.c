@@ -27,21 +27,13 @@ static bool frequency_varies(const eigen_family *e)
     return varies;
 }
 
-static bool has_operation(const listing *l, opcode operation)
-{
-    bool found = false;
-    for (int i = 0; i < l->value_count; i++)
-        found |= l->code[i].operation == operation;
-    return found;
-}
-
 bool suits_formula_jump(const lowered *model)
 {
     enum { LEAST_ORDER = 8 }; /* below which the jump would start too late */
     const derivation *d = model->source;
     const description *spec = &model->spec;
     bool suits = spec->family_count == spec->dim && spec->size == spec->dim && spec->order >= LEAST_ORDER &&
-                 !spec->has_origin && !has_operation(&model->equations, DO_TABLED);
+                 !spec->has_origin && !listing_has(&model->equations, DO_TABLED);
     for (const eigen_family *e = d->families; suits && e < d->families + d->family_count; e++) {
         const fmpq_mpoly_struct *modulus = e->numbers.modulus; /* y^2 + a positive constant */
         suits = !family_is_reduced(e) && !frequency_varies(e) && fmpz_sgn(modulus->zpoly->coeffs + 1) > 0;
@@ -108,16 +100,13 @@ void choose_switches(const char *switches[MOST_SWITCHES], const lowered *model)
         spec->has_series && (spec->distinct < spec->dim || spectrum_has_parameters(d) || !spec->is_rational);
     const bool is_adiabatic =
         !spec->has_series || spec->family_count || model->needs_recursion || !has_only_k(model);
-    const bool has_choices =
-        has_operation(&model->background, DO_CHOICE) || has_operation(&model->equations, DO_CHOICE) ||
-        has_operation(&model->outputs, DO_CHOICE) || has_operation(&model->kinetic, DO_CHOICE);
     const struct {
         const char *name;
         bool is_on;
     } all[] = {{"WITH_FUNCTIONS", !spec->is_rational || spec->kinetic.results},
                {"WITH_VACUUM", spec->kinetic.results > 0},
-               {"WITH_PIECES", has_choices || spec->table_count},
-               {"WITH_CHOICES", has_choices},
+               {"WITH_PIECES", spec->has_choices || spec->table_count},
+               {"WITH_CHOICES", spec->has_choices},
                {"WITH_BACKGROUND", spec->background_count > 0},
                {"WITH_TABLES", spec->table_count > 0},
                {"WITH_FIRST_ORDER", spec->states < 2 * spec->dim},

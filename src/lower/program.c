@@ -83,6 +83,14 @@ void listing_clear(listing *l)
     free((void *)l->names);
 }
 
+bool listing_has(const listing *l, opcode operation)
+{
+    bool found = false;
+    for (int i = 0; i < l->value_count; i++)
+        found |= l->code[i].operation == operation;
+    return found;
+}
+
 program listing_program(const listing *l)
 {
     int registers = 0;

@@ -17,6 +17,7 @@ void listing_init(listing *l, const graph *g, const int *results, int result_cou
                   int singular_count, bool knows_poles);
 void listing_clear(listing *l);
 
+bool listing_has(const listing *l, opcode operation);
 program listing_program(const listing *l);
 
 #endif

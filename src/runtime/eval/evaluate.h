@@ -125,7 +125,7 @@ static int evaluate_tile(grid_job *tile, int mode)
     }
     place at = {NULL, 0, 0};
     for (int j = 0; j < tile->point_count && suits && may_cancel(spec_of(model)); j++) {
-        if ((suits == HOLD_ON_PANEL && is_inside(at.within, tile->tau[j])) ||
+        if ((suits == HOLD_ON_PANEL && is_inside(tile, at.within, tile->tau[j])) ||
             locate(tile->tables, tile->tau[j], &at))
             continue;
         suits = coefficients_hold(tile->tables, tile->mode, most_k, &at);

@@ -38,9 +38,14 @@ static void evaluate_block(grid_job *job, k_vectors *s, const panel *within, int
         redo_column(job, column + i, SUCCESS, &q->at[i]);
 }
 
-INLINE int is_inside(const panel *within, double tau)
+/* Whether `locate` is sure to give this panel. */
+INLINE int is_inside(const grid_job *job, const panel *within, double tau)
 {
-    return within && tau > within->lo && tau < within->hi;
+#if WITH_CHOICES
+    if (within && may_be_on_edge(spec_of(job->tables->model), within, tau))
+        return 0;
+#endif
+    return (void)job, within && tau > within->lo && tau < within->hi;
 }
 
 /* All wavenumbers must be valid. */
@@ -51,11 +56,11 @@ static int evaluate_in_lanes(grid_job *job)
     k_vectors_init(&singly, job, 1);
     k_vectors_init(&by_fours, job, LANES);
     for (int column = 0, count; column < job->point_count; column += count) {
-        int status = is_inside(at.within, job->tau[column]) ? (int)SUCCESS
-                                                            : locate(job->tables, job->tau[column], &at);
+        int status = is_inside(job, at.within, job->tau[column]) ? (int)SUCCESS
+                                                                 : locate(job->tables, job->tau[column], &at);
         count = 1;
         while (!status && count < LANES && column + count < job->point_count &&
-               is_inside(at.within, job->tau[column + count]))
+               is_inside(job, at.within, job->tau[column + count]))
             count++;
         if (status)
             redo_column(job, column, status, NULL);

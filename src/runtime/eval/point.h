@@ -3,6 +3,9 @@
 #define FSNC_POINT_H
 #include "runtime/eval/estimate.h"
 #include "runtime/series/branch_sums.h"
+#if WITH_CHOICES
+#include "runtime/eval/output_piece.h"
+#endif
 
 enum { BEST_TRUNCATION = -1 };
 
@@ -16,6 +19,12 @@ INLINE int locate(const region *r, double tau, place *at)
         return r->beyond[side];
     if (index < 0)
         return r->panel_count ? OUT_OF_REACH : OUT_OF_PRECISION;
+#if WITH_CHOICES
+    const int status =
+        may_be_on_edge(spec_of(r->model), &r->panels[index], tau) ? choose_output_piece(r, tau, &index) : 0;
+    if (status)
+        return status;
+#endif
     *at = place_in(&r->panels[index], tau);
     return SUCCESS;
 }

@@ -19,7 +19,7 @@ static int integrate_unit_vector(reduced_mode *m)
     reduced_flow *f = &m->flow;
     double tau = m->at->tau, budget = WORK_LIMIT / 10, size = 0, error = 0;
     int direction = tau > r->reference ? 1 : -1;
-    reduced_restart(f, r->reference, 2 * DBL_EPSILON);
+    reduced_restart(f, r->reference, ROUNDOFF);
     f->state[m->column].re = f->half = 1;
     while (f->end != tau) {
         int index = find_panel(r, f->end, direction);

@@ -140,6 +140,10 @@ typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) *
     const denominator *denominators;
 #endif
 
+#if WITH_CHOICES
+    int has_choices; /* some program has a condition */
+#endif
+
     int family_count; /* zero without closed forms */
 #if WITH_CLOSED_FORMS
     const family *families;

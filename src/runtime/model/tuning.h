@@ -87,6 +87,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define TERMS_A_BIT 0.45
 /* About how many radians a step covers. */
 #define STEP_PHASE 3.0
+/* A growth by 2^n has a mean over the step of about 2^n / (1 + n ln 2). This is a little under ln 2. */
+#define MEAN_GROWTH_SHARE 0.6
 /* A step goes at most this share of the way to the nearest singular point. */
 #define STEP_SHARE 0.7
 /* The next expansion is this much wider than the last step: away from a pole, steps grow by that. */
@@ -278,6 +280,8 @@ enum { MOST_STRETCHES = 50000, CHECKED_STRETCHES = 5000 };
 #define EDGE_ROUNDS 3
 /* At the start, where no rate is known, an edge is looked for on this share of the way. */
 #define EDGE_PROBE 1e-6
+/* To serve a point beside an edge, a panel's polynomials may be read this share of it past its end. */
+#define EDGE_OVERHANG 1e-4
 
 /* Backgrounds. Each polynomial is good to this share of its size, and the next begins this far along it. */
 #define BACKGROUND_ACCURACY 2e-17

@@ -199,10 +199,11 @@ static void collapse_term(modal_term *m, int has_slopes)
 static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
 {
     modal_solution *s = (modal_solution *)self;
-    const int size = spec_of(s->tables->model)->size;
+    const description *spec = spec_of(s->tables->model);
     lanes_job job = {s, lanes_from(q, s->lanes, first, count), s->scratch};
 #if WITH_CHOICES
-    if (may_be_on_edge(s, pending(q, first)->tau) || may_be_on_edge(s, pending(q, first + count - 1)->tau))
+    if (may_be_on_edge(spec, s->within, pending(q, first)->tau) ||
+        may_be_on_edge(spec, s->within, pending(q, first + count - 1)->tau))
         return NOT_WRITTEN;
 #endif
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
@@ -223,7 +224,7 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
     lanes_kernel(&job, count > LANES ? k_lane_count() : (int)LANES);
     /* With one frequency there are no beats, but an output can have a zero. */
     const branch *b = s->tables->branches;
-    return b->is_paired && !is_reduced(b) && size == spec_of(s->tables->model)->dim &&
+    return b->is_paired && !is_reduced(b) && spec->size == spec->dim &&
                    s->tables->branch_count - b[s->tables->branch_count - 1].is_zero == 1
                ? (int)WRITTEN_STEADY
                : lanes_verdict(&job.out);

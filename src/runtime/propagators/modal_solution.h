@@ -86,7 +86,8 @@ static void modal_init(modal_solution *s, region *r, arena *memory)
     s->added = TAKE_RAW(memory, double, n);
     s->lanes = TAKE_RAW(memory, double, 4 * spec->size * MOST_K_LANES);
 #if WITH_CHOICES
-    observer_init(&s->results, r->model, memory);
+    if (spec->has_choices)
+        observer_init(&s->results, r->model, memory);
 #endif
 }
 
@@ -299,23 +300,12 @@ static int project(modal_solution *s, trajectory *t)
     return 1;
 }
 
-#if WITH_CHOICES
-/* An output can jump at the end of a panel. Only its own condition can tell which piece a point there has. */
-static int may_be_on_edge(const modal_solution *s, double tau)
-{
-    const description *spec = spec_of(s->tables->model);
-    const double distance = lesser(tau - s->within->lo, s->within->hi - tau);
-    return !spec->is_rational && spec->outputs.results &&
-           distance <= EDGE_WINDOW * (fabs(tau) + s->within->half);
-}
-#endif
-
 static void observe_modes(void *self, output_queue *q, double tau)
 {
     modal_solution *s = (modal_solution *)self;
     const description *spec = spec_of(s->tables->model);
 #if WITH_CHOICES
-    if (may_be_on_edge(s, tau)) {
+    if (may_be_on_edge(spec, s->within, tau)) {
         find_columns(s, spec->dim, tau, s->added);
         multiply(s->scratch, s->matrix, s->amplitudes, spec->states, spec->states, 1);
         observe_state(&s->results, q, tau, s->scratch, s->matrix, s->added);

@@ -59,7 +59,7 @@ static inline ptrdiff_t points_up_to(const output_queue *q, double tau)
 {
 #if WITH_CHOICES
     /* A point on the very end is left until the solver has looked for an edge there. */
-    tau = spec_of(q->of->model)->is_rational ? tau : nextafter(tau, -q->of->direction * INFINITY);
+    tau = spec_of(q->of->model)->has_choices ? nextafter(tau, -q->of->direction * INFINITY) : tau;
 #endif
     ptrdiff_t count = 0;
     for (ptrdiff_t step = 64; step; step /= 8)

@@ -215,7 +215,7 @@ static void bound_step(taylor_stepper *s, double x)
     double growth = 1; /* of a rounding on the rest of the way: at most, and then on average */
     for (int j = 0; j < m->states; j++)
         growth = greater(growth, cx_size(s->transfer[j * (m->states + 1)]));
-    growth /= 1 + 0.6 * binary_exponent(growth);
+    growth /= 1 + MEAN_GROWTH_SHARE * binary_exponent(growth);
     memset(s->rounding, 0, sizeof(double) * m->rows);
     for (const cell *c = m->cells; c < m->cells + m->cell_count; c++)
         s->rounding[c->row] += growth * x * (c->rounding + roundoff * majorant(c->c, c->length, x)) *
@@ -320,10 +320,11 @@ static int stepper_carry(void *self, trajectory *t, output_queue *q)
     if (t->allowed.steps_only && t->intervals > MANY_STEPS &&
         fabs(t->goal - end) / s->natural * cost > HOPELESS_WORK * t->work_left)
         t->work_left = -1;
+    const ptrdiff_t count = points_up_to(q, end);
 #if WITH_OUTPUTS
-    span_outputs(&s->results.span, q, s->precise.count ? 0 : points_up_to(q, end));
+    span_outputs(&s->results.span, q, s->precise.count ? 0 : count);
 #endif
-    deliver_points(q, &points, points_up_to(q, end));
+    deliver_points(q, &points, count);
     if (!q->left)
         return SUCCESS;
     step_to(s, end);

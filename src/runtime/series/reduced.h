@@ -197,9 +197,7 @@ static void load_reduced_system(reduced_flow *f)
             cell *c = method_add(m, row, i / 2, i % 2, 0, given->c[i % 2], given->length[i % 2], unit);
             if (f->half != within->half)
                 shift_and_scale(c->c, c->length - 1, place_in(within, f->centre).x, f->half / within->half);
-            /* A term acts by its integral. */
-            while (c->length > 1 &&
-                   fabs(c->c[c->length - 1]) <= f->accuracy / 8 * c->length * lesser(size, 1))
+            while (c->length > 1 && fabs(c->c[c->length - 1]) <= f->accuracy / 4 * lesser(size, 1))
                 c->length--;
         }
     }

@@ -146,6 +146,17 @@ INLINE int last_power(const description *spec, const branch *b, int series, int 
     return order - (series < SERIES_PREFACTOR || (!b->is_zero && series >= reduced_series(spec, b, 0, 0)));
 }
 
+#if WITH_CHOICES
+INLINE double edge_window(const panel *on, double tau) { return EDGE_WINDOW * (fabs(tau) + on->half); }
+
+/* An output can jump at the end of a panel. Only its own condition can tell which piece a point there has. */
+INLINE int may_be_on_edge(const description *spec, const panel *on, double tau)
+{
+    return spec->has_choices && spec->outputs.results &&
+           lesser(tau - on->lo, on->hi - tau) <= edge_window(on, tau);
+}
+#endif
+
 /* The panel that holds tau, or -1. On an edge, the one that lies in the given direction. */
 INLINE int find_panel(const region *r, double tau, int direction)
 {

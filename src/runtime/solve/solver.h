@@ -115,7 +115,7 @@ static void count_misplaced_edge(solver *s)
     const double unit = t->tau == t->start ? EDGE_PROBE * lesser(fabs(t->goal - t->tau), fabs(t->tau) + 1)
                                            : lesser(1 / t->rate, fabs(t->tau - t->start));
     double misplacement = 0;
-    if (spec_of(t->model)->is_rational)
+    if (!spec_of(t->model)->has_choices)
         return;
     for (int side = 0; side < 2; side++) {
         set_wavenumber(&q->equations, t->k);
