@@ -7176,8 +7176,8 @@ static const char *status_message(int status)
 }
 
 /* ---- arithmetic/exponential.h ---- */
-/* exp(growth + 2 pi i turns) in vector form, by Taylor polynomials on a reduced range. A phase is counted
-   in turns, so that dropping its whole part is exact. */
+/* exp(growth + 2 pi i turns) in vector form, by polynomials on a reduced range. A phase is counted in turns,
+   so that dropping its whole part is exact. */
 
 #define MAX_GROWTH 600.0 /* the limit of the vector exponential */
 #define MAX_TURNS 1e15   /* and that of a rotation */
@@ -7193,18 +7193,19 @@ INLINE vec product_in_turns(vec a, vec b_hi, vec b_lo)
                    vec_fma(a, b_tail, vec_mul(vec_sub(a, a_head), b_head)));
 }
 
-/* For |r| <= pi/4, with its square and fourth power. */
-#define SMALL_SINE(r, r2, r4)                                                                                \
-    ((r) +                                                                                                   \
-     (r) * (r2) *                                                                                            \
-         (((r2) * (1.0 / 120) - 1.0 / 6) +                                                                   \
-          (r4) * (((r2) * (1.0 / 362880) - 1.0 / 5040) +                                                     \
-                  (r4) * (((r2) * (1.0 / 6227020800) - 1.0 / 39916800) - (r4) * (1.0 / 1307674368000)))))
-#define SMALL_COSINE(r2, r4)                                                                                 \
-    (1 + (r2) * (((r2) * (1.0 / 24) - 0.5) +                                                                 \
-                 (r4) * (((r2) * (1.0 / 40320) - 1.0 / 720) +                                                \
-                         (r4) * (((r2) * (1.0 / 479001600) - 1.0 / 3628800) +                                \
-                                 (r4) * ((r2) * (1.0 / 20922789888000) - 1.0 / 87178291200)))))
+/* re + i im = size exp(2 pi i turns), for doubles or vectors, as size (c + i s)^2 / (c^2 + s^2). Here s / c
+   meets tan(pi r) at 19 Chebyshev nodes in |r| <= 1/2, which is good to rounding and needs no quadrants. */
+#define ROTATE(type, turns, size, re, im)                                                                    \
+    do {                                                                                                     \
+        const type r = (turns) - (((turns) + ROUNDER) - ROUNDER), r2 = r * r, r4 = r2 * r2;                  \
+        const type s =                                                                                       \
+            r * ((3.141592653589793 - r2 * 4.2599200931198915) +                                             \
+                 r4 * ((1.2053434463352541 - r2 * 0.08791130900991703) + r4 * 0.0008953320332417126));       \
+        const type c = (1 - r2 * 4.645842813689487) +                                                        \
+                       r4 * ((2.680004157601326 - r2 * 0.3896960671229376) + r4 * 0.01265782299774595);      \
+        const type unit = (size) / (c * c + s * s);                                                          \
+        (re) = (c * c - s * s) * unit, (im) = (s + s) * c * unit;                                            \
+    } while (0)
 
 #if HAVE_VECTORS
 INLINE void exponentiate_lanes(lane_values *values)
@@ -7218,26 +7219,16 @@ INLINE void exponentiate_lanes(lane_values *values)
     *values = (lane_values)((lane_bits)sum + ((lane_bits)rounded << 52));
 }
 
-INLINE void rotate_lanes(const lane_values *turns, lane_values *re, lane_values *im)
-{
-    lane_values rounded = *turns * 4 + ROUNDER, r = (*turns - (rounded - ROUNDER) * 0.25) * TURN;
-    lane_values r2 = r * r, r4 = r2 * r2, sine = SMALL_SINE(r, r2, r4), cosine = SMALL_COSINE(r2, r4);
-    lane_bits quadrant = (lane_bits)rounded;
-    lane_bits swap = ((lane_bits)sine ^ (lane_bits)cosine) & -(quadrant & 1);
-    *re = (lane_values)((lane_bits)cosine ^ swap ^ ((quadrant + 1) & 2) << 62);
-    *im = (lane_values)((lane_bits)sine ^ swap ^ (quadrant & 2) << 62);
-}
-
 INLINE vec vec_exp(vec x)
 {
     exponentiate_lanes(&x.lane);
     return x;
 }
 
-INLINE vec_cx vec_rotation(vec turns)
+INLINE vec_cx vec_polar(vec size, vec turns)
 {
     vec_cx z;
-    rotate_lanes(&turns.lane, &z.re.lane, &z.im.lane);
+    ROTATE(lane_values, turns.lane, size.lane, z.re.lane, z.im.lane);
     return z;
 }
 #else
@@ -7248,13 +7239,11 @@ INLINE vec vec_exp(vec x)
     return x;
 }
 
-INLINE vec_cx vec_rotation(vec turns)
+INLINE vec_cx vec_polar(vec size, vec turns)
 {
-    vec_cx z = vec_cx_of(vec_fraction(turns), turns);
-    FOR_LANES (i) {
-        LANE(z.im, i) = sin(TURN * LANE(z.re, i));
-        LANE(z.re, i) = cos(TURN * LANE(z.re, i));
-    }
+    vec_cx z;
+    FOR_LANES (i)
+        ROTATE(double, LANE(turns, i), LANE(size, i), LANE(z.re, i), LANE(z.im, i));
     return z;
 }
 #endif
@@ -7268,12 +7257,7 @@ INLINE vec vec_small_exp(vec x)
 }
 
 /* exp(growth + 2 pi i turns) */
-INLINE vec_cx vec_cx_exp(vec growth, vec turns)
-{
-    vec_cx z = vec_rotation(turns);
-    vec size = vec_exp(growth);
-    return vec_cx_of(vec_mul(z.re, size), vec_mul(z.im, size));
-}
+INLINE vec_cx vec_cx_exp(vec growth, vec turns) { return vec_polar(vec_exp(growth), turns); }
 
 /* ---- eval/estimate.h ---- */
 /* `err`: the estimated relative error of a simple mode's approximants, from the next terms of the series and
@@ -7311,7 +7295,7 @@ static void estimate_errors(const region *r, const mode_address *mode, double k,
     series_terms(p, SERIES_RATE, spec->depth - 1, &weights, at, terms);
     for (int n = 1; n <= spec->depth; n++)
         added[n] = greater(added[n], cx_size(by_order[n - 1]) / cx_size(by_order[-1]) / 6);
-    double rounding = 2 * DBL_EPSILON + p->error[0] + phase_rounding(b, p, k, at);
+    double rounding = 3 * DBL_EPSILON + p->error[0] + phase_rounding(b, p, k, at);
     for (int s = 0; s <= spec->order; s++) {
         /* Where the terms grow, the error is nearer to the last one kept than to the next. */
         double before = s < 2 ? 1 : added[s - 1] + added[s], next = added[s + 1] + added[s + 2];
@@ -7682,10 +7666,8 @@ INLINE vec exponentiate(sum_vectors *z, const branch *b, const piece *p, const f
         overflow = vec_fma(exponent_overflow(growth, splat(0)), splat(0), overflow);
         z->parts[0][v] = vec_exp(growth);
     }
-    for (int v = 0; v < vectors; v++) {
-        vec_cx rotation = vec_rotation(z->parts[1][v]);
-        set_sum(z, v, vec_cx_of(vec_mul(rotation.re, z->parts[0][v]), vec_mul(rotation.im, z->parts[0][v])));
-    }
+    for (int v = 0; v < vectors; v++)
+        set_sum(z, v, vec_polar(z->parts[0][v], z->parts[1][v]));
     return vec_mul(overflow, splat(0));
 }
 
@@ -14838,7 +14820,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 5d741dc7604d0c0e"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 663d5462e315505e"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

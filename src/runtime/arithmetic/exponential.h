@@ -1,5 +1,5 @@
-/* exp(growth + 2 pi i turns) in vector form, by Taylor polynomials on a reduced range. A phase is counted
-   in turns, so that dropping its whole part is exact. */
+/* exp(growth + 2 pi i turns) in vector form, by polynomials on a reduced range. A phase is counted in turns,
+   so that dropping its whole part is exact. */
 #ifndef FSNC_EXPONENTIAL_H
 #define FSNC_EXPONENTIAL_H
 #include "runtime/arithmetic/lanes.h"
@@ -19,18 +19,19 @@ INLINE vec product_in_turns(vec a, vec b_hi, vec b_lo)
                    vec_fma(a, b_tail, vec_mul(vec_sub(a, a_head), b_head)));
 }
 
-/* For |r| <= pi/4, with its square and fourth power. */
-#define SMALL_SINE(r, r2, r4)                                                                                \
-    ((r) +                                                                                                   \
-     (r) * (r2) *                                                                                            \
-         (((r2) * (1.0 / 120) - 1.0 / 6) +                                                                   \
-          (r4) * (((r2) * (1.0 / 362880) - 1.0 / 5040) +                                                     \
-                  (r4) * (((r2) * (1.0 / 6227020800) - 1.0 / 39916800) - (r4) * (1.0 / 1307674368000)))))
-#define SMALL_COSINE(r2, r4)                                                                                 \
-    (1 + (r2) * (((r2) * (1.0 / 24) - 0.5) +                                                                 \
-                 (r4) * (((r2) * (1.0 / 40320) - 1.0 / 720) +                                                \
-                         (r4) * (((r2) * (1.0 / 479001600) - 1.0 / 3628800) +                                \
-                                 (r4) * ((r2) * (1.0 / 20922789888000) - 1.0 / 87178291200)))))
+/* re + i im = size exp(2 pi i turns), for doubles or vectors, as size (c + i s)^2 / (c^2 + s^2). Here s / c
+   meets tan(pi r) at 19 Chebyshev nodes in |r| <= 1/2, which is good to rounding and needs no quadrants. */
+#define ROTATE(type, turns, size, re, im)                                                                    \
+    do {                                                                                                     \
+        const type r = (turns) - (((turns) + ROUNDER) - ROUNDER), r2 = r * r, r4 = r2 * r2;                  \
+        const type s =                                                                                       \
+            r * ((3.141592653589793 - r2 * 4.2599200931198915) +                                             \
+                 r4 * ((1.2053434463352541 - r2 * 0.08791130900991703) + r4 * 0.0008953320332417126));       \
+        const type c = (1 - r2 * 4.645842813689487) +                                                        \
+                       r4 * ((2.680004157601326 - r2 * 0.3896960671229376) + r4 * 0.01265782299774595);      \
+        const type unit = (size) / (c * c + s * s);                                                          \
+        (re) = (c * c - s * s) * unit, (im) = (s + s) * c * unit;                                            \
+    } while (0)
 
 #if HAVE_VECTORS
 INLINE void exponentiate_lanes(lane_values *values)
@@ -44,26 +45,16 @@ INLINE void exponentiate_lanes(lane_values *values)
     *values = (lane_values)((lane_bits)sum + ((lane_bits)rounded << 52));
 }
 
-INLINE void rotate_lanes(const lane_values *turns, lane_values *re, lane_values *im)
-{
-    lane_values rounded = *turns * 4 + ROUNDER, r = (*turns - (rounded - ROUNDER) * 0.25) * TURN;
-    lane_values r2 = r * r, r4 = r2 * r2, sine = SMALL_SINE(r, r2, r4), cosine = SMALL_COSINE(r2, r4);
-    lane_bits quadrant = (lane_bits)rounded;
-    lane_bits swap = ((lane_bits)sine ^ (lane_bits)cosine) & -(quadrant & 1);
-    *re = (lane_values)((lane_bits)cosine ^ swap ^ ((quadrant + 1) & 2) << 62);
-    *im = (lane_values)((lane_bits)sine ^ swap ^ (quadrant & 2) << 62);
-}
-
 INLINE vec vec_exp(vec x)
 {
     exponentiate_lanes(&x.lane);
     return x;
 }
 
-INLINE vec_cx vec_rotation(vec turns)
+INLINE vec_cx vec_polar(vec size, vec turns)
 {
     vec_cx z;
-    rotate_lanes(&turns.lane, &z.re.lane, &z.im.lane);
+    ROTATE(lane_values, turns.lane, size.lane, z.re.lane, z.im.lane);
     return z;
 }
 #else
@@ -74,13 +65,11 @@ INLINE vec vec_exp(vec x)
     return x;
 }
 
-INLINE vec_cx vec_rotation(vec turns)
+INLINE vec_cx vec_polar(vec size, vec turns)
 {
-    vec_cx z = vec_cx_of(vec_fraction(turns), turns);
-    FOR_LANES (i) {
-        LANE(z.im, i) = sin(TURN * LANE(z.re, i));
-        LANE(z.re, i) = cos(TURN * LANE(z.re, i));
-    }
+    vec_cx z;
+    FOR_LANES (i)
+        ROTATE(double, LANE(turns, i), LANE(size, i), LANE(z.re, i), LANE(z.im, i));
     return z;
 }
 #endif
@@ -96,11 +85,6 @@ INLINE vec vec_small_exp(vec x)
 }
 
 /* exp(growth + 2 pi i turns) */
-INLINE vec_cx vec_cx_exp(vec growth, vec turns)
-{
-    vec_cx z = vec_rotation(turns);
-    vec size = vec_exp(growth);
-    return vec_cx_of(vec_mul(z.re, size), vec_mul(z.im, size));
-}
+INLINE vec_cx vec_cx_exp(vec growth, vec turns) { return vec_polar(vec_exp(growth), turns); }
 
 #endif

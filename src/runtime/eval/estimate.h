@@ -42,7 +42,7 @@ static void estimate_errors(const region *r, const mode_address *mode, double k,
     series_terms(p, SERIES_RATE, spec->depth - 1, &weights, at, terms);
     for (int n = 1; n <= spec->depth; n++)
         added[n] = greater(added[n], cx_size(by_order[n - 1]) / cx_size(by_order[-1]) / 6);
-    double rounding = 2 * DBL_EPSILON + p->error[0] + phase_rounding(b, p, k, at);
+    double rounding = 3 * DBL_EPSILON + p->error[0] + phase_rounding(b, p, k, at);
     for (int s = 0; s <= spec->order; s++) {
         /* Where the terms grow, the error is nearer to the last one kept than to the next. */
         double before = s < 2 ? 1 : added[s - 1] + added[s], next = added[s + 1] + added[s + 2];

@@ -197,10 +197,8 @@ INLINE vec exponentiate(sum_vectors *z, const branch *b, const piece *p, const f
         overflow = vec_fma(exponent_overflow(growth, splat(0)), splat(0), overflow);
         z->parts[0][v] = vec_exp(growth);
     }
-    for (int v = 0; v < vectors; v++) {
-        vec_cx rotation = vec_rotation(z->parts[1][v]);
-        set_sum(z, v, vec_cx_of(vec_mul(rotation.re, z->parts[0][v]), vec_mul(rotation.im, z->parts[0][v])));
-    }
+    for (int v = 0; v < vectors; v++)
+        set_sum(z, v, vec_polar(z->parts[0][v], z->parts[1][v]));
     return vec_mul(overflow, splat(0));
 }
 

@@ -37,14 +37,11 @@ SHORTCUT_TARGET static int quick_value(const formula_mode *mode, int order, doub
     double sums[SIZE_OF + 1][2] = {{0}}, e = 1 / k, check = -0.0;
     INLINE_TERMS(mode, tau, int_min(order, FORMULA_HIGHEST), terms);
     SUM_TERMS(double, sums, terms);
-    static const cx axes[] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
     const cx y = mode->y, exponent = quick_exponent(mode, k, tau, terms, sums[0]);
     double size = fabs(exponent.re) < SMALL_GROWTH ? SMALL_EXP(exponent.re) : exp(exponent.re);
-    double rounded = exponent.im + ROUNDER / 4, r = (exponent.im - (rounded - ROUNDER / 4)) * TURN;
-    double r2 = r * r, r4 = r2 * r2, lead = k * terms[FORMULA_LIFT][TIMES_Y];
-    uint64_t quadrant;
-    memcpy(&quadrant, &rounded, sizeof rounded);
-    cx wave = cx_mul(cx_of(SMALL_COSINE(r2, r4), SMALL_SINE(r, r2, r4)), cx_scale(axes[quadrant % 4], size));
+    const double lead = k * terms[FORMULA_LIFT][TIMES_Y];
+    cx wave;
+    ROTATE(double, exponent.im, size, wave.re, wave.im);
 #pragma GCC unroll 8
     for (int i = 1; i <= FORMULA_COMPONENTS; i++) {
         cx z = cx_mul(with_y(sums[i], y), wave);
@@ -56,11 +53,11 @@ SHORTCUT_TARGET static int quick_value(const formula_mode *mode, int order, doub
 }
 
 #if HAVE_VECTORS
-/* z += (a + b y) wave */
-INLINE void add_wave(lane_values *z, const lane_values *sum, cx y, const lane_values *wave)
+/* z = (a + b y) wave */
+INLINE void times_wave(lane_values *z, const lane_values *sum, cx y, const lane_values *wave)
 {
     lane_values re = REAL_PART(sum[0], sum[1], y), im = sum[1] * y.im;
-    z[0] = z[0] + re * wave[0] - im * wave[1], z[1] = z[1] + re * wave[1] + im * wave[0];
+    z[0] = re * wave[0] - im * wave[1], z[1] = re * wave[1] + im * wave[0];
 }
 
 /* Lane n goes to to[rows[n]]. */
@@ -123,7 +120,7 @@ SHORTCUT_TARGET static int quick_tile(const formula_mode *mode, int order, int n
     for (int i = 0; i < nk; i += LANES) {
         const size_t b = nk - i > 1, c = nk - i > 2 ? 2 : b, d = nk - i > 3 ? 3 : c;
         const size_t rows[] = {0, b * length, c * length, d * length};
-        lane_values k = {ks[i], ks[i + b], ks[i + c], ks[i + d]}, e = 1 / k, squares = {0};
+        lane_values k = {ks[i], ks[i + b], ks[i + c], ks[i + d]}, e = 1 / k, squares = {0}, phases = {0};
         for (int j = 0; j < nt; j++) {
             lane_values sums[SIZE_OF + 1][2] = {{{0}}}, lead = k * at[j].terms[FORMULA_LIFT][TIMES_Y];
             SUM_TERMS(lane_values, sums, at[j].terms);
@@ -135,32 +132,31 @@ SHORTCUT_TARGET static int quick_tile(const formula_mode *mode, int order, int n
             waves[j][1] = (sums[0][1] + lead) * (y.im * (1 / TURN));
 #endif
             squares += waves[j][0] * waves[j][0];
-            check += sums[0][1] * (y.im * 1e-9) * DBL_MAX * 0; /* overflows if the phase is blurred */
+            phases += sums[0][1] * sums[0][1];
         }
+        check += phases * (y.im * y.im * 1e-18) * DBL_MAX * 0; /* overflows if a phase is blurred */
         int is_small = squares[0] + squares[1] + squares[2] + squares[3] < SMALL_GROWTH * SMALL_GROWTH;
         for (int j = 0; j < nt && is_small; j++)
             waves[j][0] = SMALL_EXP(waves[j][0]);
         for (int j = 0; j < nt && !is_small; j++)
             check += waves[j][0] * (DBL_MAX / MAX_GROWTH) * 0, exponentiate_lanes(waves[j]);
-        for (int j = 0; j < nt; j++) {
-            lane_values size = waves[j][0], re, im;
-            rotate_lanes(&waves[j][1], &re, &im);
-            waves[j][0] = re * size, waves[j][1] = im * size;
-        }
+        for (int j = 0; j < nt; j++)
+            ROTATE(lane_values, waves[j][1], waves[j][0], waves[j][0], waves[j][1]);
         for (size_t j = 0, to = i * length; j < (size_t)nt; j++, to += 2 * FORMULA_COMPONENTS) {
-            lane_values sums[SIZE_OF + 1][2] = {{{0}}}, z[SIZE_OF][2] = {{{0}}};
+            lane_values sums[SIZE_OF + 1][2] = {{{0}}}, z[SIZE_OF][2];
             SUM_TERMS(lane_values, sums, at[j].terms);
 #pragma GCC unroll 8
             for (int n = 0; n < FORMULA_COMPONENTS; n++)
-                add_wave(z[n], sums[n + 1], y, waves[j]), store_lanes(f + to + 2 * n, rows, z[n], &check);
+                times_wave(z[n], sums[n + 1], y, waves[j]), store_lanes(f + to + 2 * n, rows, z[n], &check);
             if (!df)
                 continue;
             lane_values slopes[SIZE_OF + 1][2] = {{{0}, k * at[j].slopes[FORMULA_LIFT][TIMES_Y]}};
             SUM_TERMS(lane_values, slopes, at[j].slopes);
 #pragma GCC unroll 8
             for (int n = 0; n < FORMULA_COMPONENTS; n++) {
-                lane_values slope[2] = {{0}};
-                add_wave(slope, slopes[0], y, z[n]), add_wave(slope, slopes[n + 1], y, waves[j]);
+                lane_values slope[2], own[2];
+                times_wave(slope, slopes[0], y, z[n]), times_wave(own, slopes[n + 1], y, waves[j]);
+                slope[0] += own[0], slope[1] += own[1];
                 store_lanes(df + to + 2 * n, rows, slope, &check);
             }
         }
