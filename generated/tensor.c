@@ -3578,9 +3578,10 @@ typedef struct {
     cx *leading, *inverse; /* the constant terms of the highest derivatives' cells */
     int is_mixed;          /* they cannot be found row by row, so `inverse` is set */
 
-    /* The cells' terms, by row and part, the highest powers first; `starts` says where each power begins. */
+    /* The cells' terms, by row, the highest powers first; `starts` says where each power begins. */
     int *offsets, *starts, *ends;
-    double *weights, *tails;
+    double *weights[2], *tails; /* the imaginary parts are set if `is_complex` */
+    int is_complex;
     vec *sums;
 } taylor_method;
 
@@ -3601,13 +3602,14 @@ static void method_init(taylor_method *m, int rows, int states, const int *top_s
     m->leading = TAKE_RAW(memory, cx, (size_t)2 * rows * rows);
     m->inverse = TAKE_RAW(memory, cx, (size_t)rows * rows);
     m->offsets = TAKE_RAW(memory, int, (size_t)most_cells *MOST_STEP_TERMS);
-    m->weights = TAKE_RAW(memory, double, (size_t)2 * most_cells * MOST_STEP_TERMS);
-    m->starts = TAKE_RAW(memory, int, (size_t)2 * rows * MOST_STEP_TERMS);
-    m->ends = TAKE_RAW(memory, int, (size_t)2 * rows + MOST_STEP_TERMS);
+    double *numbers = m->weights[0] = TAKE_RAW(memory, double, (size_t)3 * most_cells * MOST_STEP_TERMS);
+    m->weights[1] = memory->failed ? NULL : numbers + (size_t)2 * most_cells * MOST_STEP_TERMS;
+    m->starts = TAKE_RAW(memory, int, (size_t)rows *MOST_STEP_TERMS);
+    m->ends = TAKE_RAW(memory, int, (size_t)rows + MOST_STEP_TERMS);
     m->tails = TAKE_RAW(memory, double, (size_t)m->slots *(MOST_STEP_TERMS + 1));
     m->sums = TAKE_RAW(memory, vec, (size_t)m->slots * m->blocks);
     for (int i = 0; i < most_cells && !memory->failed; i++)
-        m->cells[i].c = m->weights + (size_t)(most_cells + i) * MOST_STEP_TERMS;
+        m->cells[i].c = numbers + (size_t)(most_cells + i) * MOST_STEP_TERMS;
 }
 
 /* The lanes of one term of a slot. */
@@ -3646,10 +3648,11 @@ static int find_leading(taylor_method *m)
 {
     memset(m->leading, 0, sizeof(cx) * m->rows * m->rows);
     m->longest = 1;
-    m->is_mixed = 0;
+    m->is_mixed = m->is_complex = 0;
     for (const cell *c = m->cells; c < m->cells + m->cell_count; c++) {
         int column = c->slot - m->states;
         m->longest = int_max(m->longest, c->length);
+        m->is_complex |= c->is_imaginary;
         if (column < 0 || column >= m->rows || c->c[0] == 0)
             continue;
         cx *to = &m->leading[c->row * m->rows + column];
@@ -3661,35 +3664,44 @@ static int find_leading(taylor_method *m)
     return !m->is_mixed || invert_leading(m);
 }
 
-/* Lists the terms of the cells from `first` up to `end` that are in one part of their row. */
-static int list_terms(taylor_method *m, const cell *first, const cell *end, int part, int count)
+/* The length of the next cell if it is the imaginary part of this one, or else zero. */
+INLINE int partner_length(const cell *c, const cell *end)
+{
+    return c + 1 < end && c[1].is_imaginary > c->is_imaginary && c[1].slot == c->slot &&
+                   c[1].shift == c->shift
+               ? c[1].length
+               : 0;
+}
+
+/* Lists the terms of one row, whose cells are from `first` up to `end`. */
+static int list_terms(taylor_method *m, const cell *first, const cell *end, int count)
 {
     const int row = first->row, stride = m->slots * m->blocks * (int)sizeof(vec);
     const double scale = m->is_mixed ? -1 : -1 / m->leading[row * (m->rows + 1)].re;
-    int *starts = m->starts + (2 * row + part) * MOST_STEP_TERMS, *places = m->ends + 2 * m->rows,
-        total = count;
+    int *starts = m->starts + row * MOST_STEP_TERMS, *places = m->ends + m->rows, total = count;
     int *const offsets = m->offsets;
-    double *const weights = m->weights;
     memset(places, 0, sizeof(int) * m->longest);
-    for (const cell *c = first; c < end; c++)
-        places[c->length - 1] += c->is_imaginary == part;
+    for (const cell *c = first; c < end; c += 1 + (partner_length(c, end) > 0))
+        places[int_max(c->length, partner_length(c, end)) - 1]++;
     for (int lag = m->longest - 1, reaching = 0; lag >= 0; lag--) {
         reaching += places[lag];
         places[lag] = starts[lag] = total;
         total += reaching;
     }
-    for (const cell *c = first; c < end; c++) {
-        int column = c->slot - m->states,
-            offset = c->slot * m->blocks * (int)sizeof(vec) - c->shift * (int)sizeof(double);
-        int is_leading = m->is_mixed ? column >= 0 && column < m->rows : column >= row && column < m->rows;
-        const double *terms = c->c;
-        for (int lag = is_leading, length = c->is_imaginary == part ? c->length : 0; lag < length; lag++) {
+    for (const cell *c = first; c < end; c += 1 + (partner_length(c, end) > 0)) {
+        const int column = c->slot - m->states, own = c->length, other = partner_length(c, end),
+                  offset = c->slot * m->blocks * (int)sizeof(vec) - c->shift * (int)sizeof(double);
+        const int is_leading = column >= (m->is_mixed ? 0 : row) && column < m->rows;
+        const double *const terms = c->c, *const partner = c[other > 0].c;
+        double *const weights = m->weights[c->is_imaginary], *const others = m->weights[!c->is_imaginary];
+        for (int lag = is_leading, length = int_max(own, other); lag < length; lag++) {
             const int place = places[lag]++;
             offsets[place] = offset - lag * stride;
-            weights[place] = terms[lag] * scale;
+            weights[place] = lag < own ? terms[lag] * scale : 0;
+            others[place] = lag < other ? partner[lag] * scale : 0;
         }
     }
-    return m->ends[2 * row + part] = places[0];
+    return m->ends[row] = places[0];
 }
 
 /* Gets the cells ready, and makes the fundamental matrix the identity at x = 0, with every other lane zero.
@@ -3700,11 +3712,9 @@ static int method_begin(taylor_method *m)
         return 0;
     const cell *first = m->cells, *end = first;
     for (int row = 0, count = 0; row < m->rows; row++, first = end) {
-        int has_imaginary = 0;
-        for (; end < m->cells + m->cell_count && end->row == row; end++)
-            has_imaginary |= end->is_imaginary;
-        count = list_terms(m, first, end, 0, count);
-        count = m->ends[2 * row + 1] = has_imaginary ? list_terms(m, first, end, 1, count) : count;
+        while (end < m->cells + m->cell_count && end->row == row)
+            end++;
+        count = list_terms(m, first, end, count);
     }
     m->terms = 0;
     memset(m->series, 0, sizeof(vec) * m->slots * m->blocks);
@@ -3713,24 +3723,31 @@ static int method_begin(taylor_method *m)
     return 1;
 }
 
-/* One list's share of a term, in two blocks; or in one, as two halves. The newest terms come last, so that
-   the others need not wait for them. */
-INLINE vec_cx gather_terms(const taylor_method *m, const vec *now, int list, int lag, int blocks)
+/* Adds one listed term to the sums for its real and imaginary weights. */
+INLINE void add_listed(vec_cx *sums, const taylor_method *m, const vec *now, ptrdiff_t i, int is_complex)
 {
-    const char *base = (const char *)now;
-    const int *offsets = m->offsets, end = m->ends[list];
-    const double *weights = m->weights;
-    vec first = splat(0), second = first;
-    int i = m->starts[list * MOST_STEP_TERMS + lag];
-    if (blocks == 1 && (end - i) % 2) {
-        second = vec_scale(*(const vec *)(base + offsets[i]), weights[i]);
-        i++;
+    const vec y = *(const vec *)((const char *)now + m->offsets[i]);
+    sums->re = vec_fma(y, splat(m->weights[0][i]), sums->re);
+    sums->im = is_complex ? vec_fma(y, splat(m->weights[1][i]), sums->im) : sums->im;
+}
+
+/* A row's term, in two blocks; or in one, as two halves. The newest terms come last, so that the others need
+   not wait for them. */
+INLINE vec_cx gather_terms(const taylor_method *m, const vec *now, int row, int lag, int blocks,
+                           int is_complex)
+{
+    const int end = m->ends[row];
+    vec_cx first = vec_cx_of(splat(0), splat(0)), second = first;
+    ptrdiff_t i = m->starts[row * MOST_STEP_TERMS + lag];
+    if (blocks == 1 && (end - i) % 2)
+        add_listed(&second, m, now, i++, is_complex);
+    for (; i < end; i += blocks == 1 ? 2 : 1) {
+        add_listed(&first, m, now, i, is_complex);
+        add_listed(&second, m, now + (blocks > 1), i + (blocks == 1), is_complex);
     }
-    for (; blocks == 1 && i < end; i += 2) {
-        first = vec_fma(*(const vec *)(base + offsets[i]), splat(weights[i]), first);
-        second = vec_fma(*(const vec *)(base + offsets[i + 1]), splat(weights[i + 1]), second);
-    }
-    return vec_cx_of(blocks == 1 ? vec_add(first, second) : first, second);
+    const vec lower = is_complex ? vec_add(first.re, pairs_times_i(first.im)) : first.re,
+              upper = is_complex ? vec_add(second.re, pairs_times_i(second.im)) : second.re;
+    return vec_cx_of(blocks == 1 ? vec_add(lower, upper) : lower, upper);
 }
 
 typedef struct {
@@ -3745,7 +3762,7 @@ INLINE void next_terms(const taylor_method *m, int t, int blocks)
     const int lag = int_min(t, m->longest - 1);
     for (int row = 0; row < m->rows; row++)
         for (int b = blocks > 1 ? m->first_block : 0, top = m->top_state[row]; b < blocks; b += 2) {
-            vec_cx sum = gather_terms(m, now + b, 2 * row, lag, blocks);
+            vec_cx sum = gather_terms(m, now + b, row, lag, blocks, 0);
             for (int i = b; i < b + 1 + (blocks > 1); i++, sum.re = sum.im) {
                 next[row * blocks + i] = vec_mul(now[top * blocks + i], inverse);
                 next[top * blocks + i] = vec_mul(now[(m->states + row) * blocks + i] = sum.re, inverse);
@@ -3793,31 +3810,44 @@ INLINE double slot_size(const taylor_method *m, int slot, int lanes, double x)
 
 enum { SLOPE_SHARE = 4 };
 
-/* By row: the error of truncation in its top state at |x|, summed over the first `lanes` lanes. If that state
-   is a slope, the unknown's own error is SLOPE_SHARE * x / terms times as large. */
-static void method_truncation(const taylor_method *m, int lanes, double x, double *errors)
+typedef struct {
+    const taylor_method *method;
+    int lanes;
+    double x, *errors;
+} truncation_job;
+
+INLINE void truncation_kernel_inline(const truncation_job *job)
 {
-    const int n = m->terms;
-    double power = integer_power(x, n);
+    const taylor_method *m = job->method;
+    const int n = m->terms, lanes = job->lanes;
+    const double x = job->x, power = integer_power(x, n);
+    double *const errors = job->errors;
     int reaches[MAX_ROWS + MAX_ROWS];
     memset(reaches, 0, sizeof(int) * m->slots);
     for (const cell *c = m->cells; c < m->cells + m->cell_count; c++)
         reaches[c->slot] = int_max(reaches[c->slot], c->length);
     for (int slot = 0; slot < m->slots; slot++) {
-        double *tail = m->tails + slot * (MOST_STEP_TERMS + 1),
-               sum = 0; /* all that meets each power of a cell */
-        for (int lag = 0; lag < reaches[slot]; lag++)
+        const double *term = method_term(m, n, slot);
+        double *tail = m->tails + slot * (MOST_STEP_TERMS + 1); /* all that meets each power of a cell */
+        double sum = tail[0] = slot < m->states ? absolute_sum(term, lanes) : 0;
+        for (int lag = 1; lag < reaches[slot]; lag++) {
+            term -= m->slots * m->blocks * LANES;
             tail[lag] = sum =
-                sum * x + (lag || slot < m->states ? absolute_sum(method_term(m, n - lag, slot), lanes) : 0);
+                sum * x + (lanes == LANES ? absolute_sum_in_lanes(term, LANES) : absolute_sum(term, lanes));
+        }
     }
     memset(errors, 0, sizeof(double) * m->rows);
     for (const cell *c = m->cells; c < m->cells + m->cell_count; c++) {
         const double *tail = m->tails + c->slot * (MOST_STEP_TERMS + 1);
         double sum = c->truncation != 0 ? c->truncation * slot_size(m, c->slot, lanes, x) : 0;
         ASSERT(c->length <= n + 1);
-        for (int lag = 0; lag < c->length; lag++)
+        vec sums = splat(0);
+        int lag = 0;
+        for (; lag + LANES <= c->length; lag += LANES)
+            sums = vec_fma(vec_abs(vec_load(c->c + lag)), vec_load(tail + lag), sums);
+        for (; lag < c->length; lag++)
             sum += fabs(c->c[lag]) * tail[lag];
-        errors[c->row] += sum * power * x * REMAINDER_FACTOR / n;
+        errors[c->row] += (sum + vec_total(sums)) * power * x * REMAINDER_FACTOR / n;
     }
     through_leading(m, errors);
     /* That a slope is the derivative of its unknown is an equation too, with the last term as its residual.
@@ -3826,6 +3856,15 @@ static void method_truncation(const taylor_method *m, int lanes, double x, doubl
         if (m->top_state[row] != row)
             errors[row] += absolute_sum(method_term(m, n, m->top_state[row]), lanes) * power *
                            REMAINDER_FACTOR / (int)SLOPE_SHARE;
+}
+KERNEL(truncation_kernel, const truncation_job)
+
+/* By row: the error of truncation in its top state at |x|, summed over the first `lanes` lanes. If that state
+   is a slope, the unknown's own error is SLOPE_SHARE * x / terms times as large. */
+static inline void method_truncation(const taylor_method *m, int lanes, double x, double *errors)
+{
+    const truncation_job job = {m, lanes, x, errors};
+    truncation_kernel(&job);
 }
 
 typedef struct {
@@ -3874,7 +3913,8 @@ static void method_sum(const taylor_method *m, double x, double unit, cx *matrix
 /* About the multiplications of one step. */
 INLINE double method_cost(const taylor_method *m)
 {
-    return ((double)m->ends[2 * m->rows - 1] * (m->blocks + 1) / 2 + 30.0 * m->rows) * m->terms;
+    return ((1 + m->is_complex / 2.0) * m->ends[m->rows - 1] * (m->blocks + 1) / 2 + 30.0 * m->rows) *
+           m->terms;
 }
 
 /* ---- propagators/precise_terms.h ---- */
@@ -7084,7 +7124,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 2e24b129f79f5422"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a cc61710bafded0fe"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

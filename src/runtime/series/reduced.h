@@ -219,12 +219,13 @@ static double expand_fundamental(reduced_flow *f)
         method_truncation(m, f->width * m->column_lanes, 1, f->added);
         error = absolute_sum(f->added, m->rows);
     }
-    f->terms = m->terms - (error < f->accuracy / 8) - (error < f->accuracy / 64); /* for the next step */
+    f->terms = m->terms - (error < f->accuracy / 16) - (error < f->accuracy / 128); /* for the next step */
     /* The diagonal, unlike the rest, does not depend on the unknowns' units. */
     for (int i = 0; i < f->width; i++) {
+        const double *term = method_term(m, 0, i) + i * m->column_lanes;
         double sum = 0;
-        for (int t = 0; t <= m->terms; t++)
-            sum += absolute_sum(method_term(m, t, i) + i * m->column_lanes, m->column_lanes);
+        for (int t = 0; t <= m->terms; t++, term += m->slots * m->blocks * LANES)
+            sum += fabs(term[0]) + (m->column_lanes > 1 ? fabs(term[1]) : 0);
         growth = greater(growth, sum);
     }
     return growth;
