@@ -2188,6 +2188,7 @@ typedef struct {
     int has_plan, lock;
     const void *formulas;             /* the modes, in a file that jumps by formulas */
     struct transfer_store *transfers; /* NULL if there are none to share */
+    struct kept_solver *kept;         /* NULL if there is none to lend */
     double fault_point;               /* where a status of open arose */
 } instance;
 
@@ -2941,178 +2942,281 @@ static int examine_coefficients(instance *model)
     return status;
 }
 
-/* ---- arithmetic/gauss_rule.h ---- */
-/* The 20-point Gauss rule on [-1, 1], in double-double. It integrates polynomials of degree 39 exactly. */
+/* ---- arithmetic/exponential.h ---- */
+/* exp(growth + 2 pi i turns) in vector form, by polynomials on a reduced range. A phase is counted in turns,
+   so that dropping its whole part is exact. */
 
-enum { GAUSS_NODES = 20 };
+#define MAX_GROWTH 600.0 /* the limit of the vector exponential */
+#define MAX_TURNS 1e15   /* and that of a rotation */
+INLINE vec vec_fraction(vec x) { return vec_sub(x, vec_sub(vec_add(x, splat(ROUNDER)), splat(ROUNDER))); }
 
-/* The positive nodes, falling, each with its weight. */
-static const wide gauss_rule[GAUSS_NODES / 2][2] = {
-    {{0.9931285991850949, 4.0125692717995897e-17}, {0.017614007139152118, 4.3067520806280603e-19}},
-    {{0.9639719272779138, -1.8016704796146567e-17}, {0.04060142980038694, 2.6688577065676327e-18}},
-    {{0.912234428251326, -4.0267600310095046e-17}, {0.06267204833410907, -4.2658003813625565e-18}},
-    {{0.8391169718222188, 4.1065867315850824e-17}, {0.08327674157670475, -6.018929287851294e-18}},
-    {{0.7463319064601508, -3.109202074074545e-18}, {0.10193011981724044, -6.5341878677436505e-18}},
-    {{0.636053680726515, 4.73785846574601e-19}, {0.11819453196151841, 5.301374412410806e-18}},
-    {{0.5108670019508271, -2.84952683625147e-17}, {0.13168863844917664, -1.0181179424087636e-17}},
-    {{0.37370608871541955, 1.191005070671823e-17}, {0.14209610931838204, 1.0153688127497397e-17}},
-    {{0.22778585114164507, 9.884156488012629e-18}, {0.14917298647260374, 5.450889017016148e-18}},
-    {{0.07652652113349734, -4.557072655796525e-18}, {0.15275338713072584, 1.340295334535119e-17}}};
-
-/* In rising order. */
-INLINE wide gauss_node(int j)
+/* a b modulo 1, to 2^-78 of the product: the 26 leading bits of each factor multiply exactly. */
+INLINE vec product_in_turns(vec a, vec b_hi, vec b_lo)
 {
-    return j < GAUSS_NODES / 2 ? wide_neg(gauss_rule[j][0]) : gauss_rule[GAUSS_NODES - 1 - j][0];
+    const uint64_t leading_bits = ~(uint64_t)0 << 27;
+    vec a_head = vec_keep_bits(a, leading_bits), b_head = vec_keep_bits(b_hi, leading_bits);
+    vec b_tail = vec_add(vec_sub(b_hi, b_head), b_lo);
+    return vec_add(vec_fraction(vec_mul(a_head, b_head)),
+                   vec_fma(a, b_tail, vec_mul(vec_sub(a, a_head), b_head)));
 }
-INLINE wide gauss_weight(int j) { return gauss_rule[int_min(j, GAUSS_NODES - 1 - j)][1]; }
 
-/* ---- adiabatic/collocation.h ---- */
-/* Functions on [-1, 1] by their values at the Gauss nodes, four nodes to a vector. A matrix of such functions
-   is stored by group of nodes, then by row and column. Everything done to a function is a weighted sum of its
-   values. */
+/* re + i im = size exp(2 pi i turns), for doubles or vectors, as size (c + i s)^2 / (c^2 + s^2). Here s / c
+   meets tan(pi r) at 19 Chebyshev nodes in |r| <= 1/2, which is good to rounding and needs no quadrants. */
+#define ROTATE(type, turns, size, re, im)                                                                    \
+    do {                                                                                                     \
+        const type r = (turns) - (((turns) + ROUNDER) - ROUNDER), r2 = r * r, r4 = r2 * r2;                  \
+        const type s =                                                                                       \
+            r * ((3.141592653589793 - r2 * 4.2599200931198915) +                                             \
+                 r4 * ((1.2053434463352541 - r2 * 0.08791130900991703) + r4 * 0.0008953320332417126));       \
+        const type c = (1 - r2 * 4.645842813689487) +                                                        \
+                       r4 * ((2.680004157601326 - r2 * 0.3896960671229376) + r4 * 0.01265782299774595);      \
+        const type unit = (size) / (c * c + s * s);                                                          \
+        (re) = (c * c - s * s) * unit, (im) = (s + s) * c * unit;                                            \
+    } while (0)
 
-enum { NODE_GROUPS = (int)GAUSS_NODES / (int)LANES };
+#if HAVE_VECTORS
+INLINE void exponentiate_lanes(lane_values *values)
+{
+    lane_values x = *values, rounded = x * 1.4426950408889634 + ROUNDER, n = rounded - ROUNDER;
+    lane_values r = (x - n * 0.6931471803691238) - n * 1.9082149292705877e-10, r2 = r * r, r4 = r2 * r2;
+    lane_values high = (r * (1.0 / 362880) + 1.0 / 40320) + r2 * (r * (1.0 / 39916800) + 1.0 / 3628800) +
+                       r4 * (1.0 / 479001600);
+    lane_values middle = (r * (1.0 / 120) + 1.0 / 24) + r2 * (r * (1.0 / 5040) + 1.0 / 720) + r4 * high;
+    lane_values sum = 1 + (r + r2 * ((r * (1.0 / 6) + 0.5) + r2 * middle));
+    *values = (lane_values)((lane_bits)sum + ((lane_bits)rounded << 52));
+}
+
+INLINE vec vec_exp(vec x)
+{
+    exponentiate_lanes(&x.lane);
+    return x;
+}
+
+INLINE vec_cx vec_polar(vec size, vec turns)
+{
+    vec_cx z;
+    ROTATE(lane_values, turns.lane, size.lane, z.re.lane, z.im.lane);
+    return z;
+}
+#else
+INLINE vec vec_exp(vec x)
+{
+    FOR_LANES (i)
+        LANE(x, i) = exp(LANE(x, i));
+    return x;
+}
+
+INLINE vec_cx vec_polar(vec size, vec turns)
+{
+    vec_cx z;
+    FOR_LANES (i)
+        ROTATE(double, LANE(turns, i), LANE(size, i), LANE(z.re, i), LANE(z.im, i));
+    return z;
+}
+#endif
+#define SMALL_GROWTH 0.002
+#define SMALL_EXP(x) (1 + (x) * (1 + (x) * (0.5 + (x) * (1.0 / 6 + (x) * (1.0 / 24)))))
+
+/* For |x| <= SMALL_GROWTH. */
+INLINE vec vec_small_exp(vec x)
+{
+    vec sum = vec_fma(vec_fma(x, splat(1.0 / 24), splat(1.0 / 6)), x, splat(0.5));
+    return vec_fma(vec_fma(sum, x, splat(1)), x, splat(1));
+}
+
+/* exp(growth + 2 pi i turns) */
+INLINE vec_cx vec_cx_exp(vec growth, vec turns) { return vec_polar(vec_exp(growth), turns); }
+
+/* ---- arithmetic/k_lanes.h ---- */
+/* Vectors with a lane for each of four wavenumbers, or of eight where the processor has AVX-512. A kernel is
+   written once, for a `width` that is a constant in each of its forms; the C compiler drops the half of a
+   kvec that the form does not use. Every operation is lane by lane, so a lane's result depends neither on the
+   other lanes nor on the width. */
+
+enum { MOST_K_LANES = 2 * LANES };
+
+/* The tests define FSNC_EIGHT_LANES to run the wide kernels on any processor with AVX2. */
+#if defined(FUSED) && defined(__x86_64__) && !defined(FSNC_PORTABLE) && defined(__OPTIMIZE__)
+typedef double eight_values __attribute__((vector_size(64), aligned(8), may_alias));
+typedef uint64_t eight_bits __attribute__((vector_size(64), aligned(8)));
+#ifdef FSNC_EIGHT_LANES
+#define WIDE_TARGET FUSED
+INLINE int k_lane_count(void) { return shortcuts_work() ? MOST_K_LANES : (int)LANES; }
+#else
+#define WIDE_TARGET FUSED_FOR("avx2,fma,avx512f")
+INLINE int k_lane_count(void) { return __builtin_cpu_supports("avx512f") ? MOST_K_LANES : (int)LANES; }
+#endif
+/* The forms for four lanes are made by `MAKER`, which is KERNEL or SHORTCUT. */
+#define K_FORMS(MAKER, name, job_type)                                                                       \
+    INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
+    MAKER(name##_four, job_type)                                                                             \
+    WIDE_TARGET static void name##_eight(job_type job[]) { name##_inline(job, MOST_K_LANES); }               \
+    static void name(job_type job[], int width) { (width == LANES ? name##_four : name##_eight)(job); }
+#define IF_WIDE(v, statement)                                                                                \
+    do {                                                                                                     \
+        if ((v).width != LANES)                                                                              \
+            statement;                                                                                       \
+    } while (0)
+#else
+typedef double eight_values[1];
+INLINE int k_lane_count(void) { return LANES; }
+#define K_FORMS(MAKER, name, job_type)                                                                       \
+    INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
+    MAKER(name##_four, job_type)                                                                             \
+    static void name(job_type job[], int width) { (void)width, name##_four(job); }
+#define IF_WIDE(v, statement) (void)0
+#endif
+/* These make f(T *, width) of the inlined f_inline(T *, width). */
+#define K_KERNEL(name, job_type) K_FORMS(KERNEL, name, job_type)
+#define K_SHORTCUT(name, job_type) K_FORMS(SHORTCUT, name, job_type)
 
 typedef struct {
-    vec of_group[NODE_GROUPS];
-} node_weights;
+    int width;
+    vec four;
+    eight_values eight;
+} kvec;
 
-typedef struct collocation {
-    node_weights nodes, ends[2];        /* the nodes themselves; and what gives the values at -1 and 1 */
-    node_weights legendre[GAUSS_NODES]; /* what gives each Legendre coefficient */
-    node_weights slopes[GAUSS_NODES];   /* by node: what its value adds to the derivative at each */
-} collocation;
-
-#define AT_NODE(weights, j) LANE((weights).of_group[(j) / LANES], (j) % LANES)
-
-static void legendre_values(double x, double *p, int count)
+INLINE kvec k_splat(double x, int width)
 {
-    p[0] = 1;
-    p[1] = x;
-    for (int n = 2; n < count; n++)
-        p[n] = ((2 * n - 1) * x * p[n - 1] - (n - 1) * p[n - 2]) * (1.0 / n);
+    static const kvec zero = {0, {{0, 0, 0, 0}}, {0}};
+    kvec v = zero;
+    v.width = width;
+    v.four = splat(x);
+    IF_WIDE(v, v.eight = x - v.eight);
+    return v;
 }
 
-/* The derivatives and the ends come from the barycentric formula. */
-static void collocation_init(collocation *c)
+/* Element i of an array of vectors. */
+INLINE kvec k_at(const double *array, int i, int width)
 {
-    double p[GAUSS_NODES], barycentric[GAUSS_NODES], total = 0;
-    for (int j = 0; j < GAUSS_NODES; j++) {
-        const wide x = gauss_node(j);
-        legendre_values(AT_NODE(c->nodes, j) = x.hi, p, GAUSS_NODES);
-        for (int n = 0; n < GAUSS_NODES; n++)
-            AT_NODE(c->legendre[n], j) = (n + 0.5) * gauss_weight(j).hi * p[n];
-        const double to_end = (1 - x.hi) - x.lo;
-        barycentric[j] = (j % 2 ? 1 : -1) * sqrt(to_end * ((1 + x.hi) + x.lo) * gauss_weight(j).hi);
-        total += AT_NODE(c->ends[1], j) = barycentric[j] / to_end;
-    }
-    for (int i = 0; i < GAUSS_NODES; i++) {
-        double diagonal = 0;
-        AT_NODE(c->ends[0], GAUSS_NODES - 1 - i) = AT_NODE(c->ends[1], i) /= total;
-        for (int j = 0; j < GAUSS_NODES; j++)
-            if (j != i)
-                diagonal -= AT_NODE(c->slopes[j], i) =
-                    barycentric[j] / (barycentric[i] * (AT_NODE(c->nodes, i) - AT_NODE(c->nodes, j)));
-        AT_NODE(c->slopes[i], i) = diagonal;
-    }
+    kvec v = k_splat(0, width);
+    v.four = vec_load(array + i * width);
+    IF_WIDE(v, v.eight = *(const eight_values *)(array + i * width));
+    return v;
 }
 
-/* What gives the value at x = way - 1, and the integral from -1 to there. That of P_n is
-   (x^2 - 1) P_n' / (n (n + 1)), a form whose rounding shrinks with the way. */
-static void weights_at(const collocation *c, double way, node_weights *of_value, node_weights *of_integral)
+INLINE void k_set(double *array, int i, kvec v)
 {
-    double p[GAUSS_NODES], areas[GAUSS_NODES], slope = 0;
-    legendre_values(way - 1, p, GAUSS_NODES);
-    for (int n = 1; n < GAUSS_NODES; n++) {
-        slope = n * p[n - 1] + (way - 1) * slope;
-        areas[n] = way * (way - 2) * slope / (n * (n + 1));
-    }
-    for (int g = 0; g < NODE_GROUPS; g++) {
-        vec height = c->legendre[0].of_group[g], area = vec_scale(height, way);
-        for (int n = 1; n < GAUSS_NODES; n++) {
-            height = vec_fma(c->legendre[n].of_group[g], splat(p[n]), height);
-            area = vec_fma(c->legendre[n].of_group[g], splat(areas[n]), area);
+    if (v.width == LANES)
+        vec_store(array + i * LANES, v.four);
+    IF_WIDE(v, *(eight_values *)(array + i * MOST_K_LANES) = v.eight);
+}
+
+#define K_RETURN(of_four, sign)                                                                              \
+    a.four = of_four(a.four, b.four);                                                                        \
+    IF_WIDE(a, a.eight = a.eight sign b.eight);                                                              \
+    return a
+INLINE kvec k_add(kvec a, kvec b) { K_RETURN(vec_add, +); }
+INLINE kvec k_sub(kvec a, kvec b) { K_RETURN(vec_sub, -); }
+INLINE kvec k_mul(kvec a, kvec b) { K_RETURN(vec_mul, *); }
+INLINE kvec k_div(kvec a, kvec b) { K_RETURN(vec_div, /); }
+INLINE kvec k_scale(kvec a, double s) { return k_mul(a, k_splat(s, a.width)); }
+
+INLINE kvec k_fma(kvec a, kvec b, kvec c)
+{
+    c.four = vec_fma(a.four, b.four, c.four);
+    IF_WIDE(c, c.eight = a.eight * b.eight + c.eight);
+    return c;
+}
+
+INLINE kvec k_abs(kvec a)
+{
+    a.four = vec_abs(a.four);
+    IF_WIDE(a, a.eight = (eight_values)((eight_bits)a.eight & ~(uint64_t)0 >> 1));
+    return a;
+}
+
+/* To rounding; NaN if either is not finite. */
+INLINE kvec k_greater(kvec a, kvec b) { return k_scale(k_add(k_add(a, b), k_abs(k_sub(a, b))), 0.5); }
+
+/* `then` in the lanes where the sign of `test` is negative, and `otherwise` in the rest. */
+INLINE kvec k_if_negative(kvec test, kvec then, kvec otherwise)
+{
+#if HAVE_VECTORS
+#define BLEND(bits, type, test, a, b) (type)((bits)(b) ^ (((bits)(a) ^ (bits)(b)) & -((bits)(test) >> 63)))
+    then.four.lane = BLEND(lane_bits, lane_values, test.four.lane, then.four.lane, otherwise.four.lane);
+    IF_WIDE(then, then.eight = BLEND(eight_bits, eight_values, test.eight, then.eight, otherwise.eight));
+#else
+    FOR_LANES (i)
+        LANE(then.four, i) = LANE(test.four, i) < 0 ? LANE(then.four, i) : LANE(otherwise.four, i);
+#endif
+    return then;
+}
+
+typedef struct {
+    kvec re, im;
+} kvec_cx;
+
+INLINE kvec_cx k_cx_of(kvec re, kvec im)
+{
+    kvec_cx z = {re, im};
+    return z;
+}
+
+INLINE kvec_cx k_cx_splat(cx z, int width) { return k_cx_of(k_splat(z.re, width), k_splat(z.im, width)); }
+
+INLINE kvec_cx k_cx_fma(kvec_cx a, kvec b, kvec_cx c)
+{
+    return k_cx_of(k_fma(a.re, b, c.re), k_fma(a.im, b, c.im));
+}
+
+INLINE kvec_cx k_cx_addmul(kvec_cx sum, kvec_cx a, kvec_cx b)
+{
+    return k_cx_of(k_sub(k_fma(a.re, b.re, sum.re), k_mul(a.im, b.im)),
+                   k_fma(a.im, b.re, k_fma(a.re, b.im, sum.im)));
+}
+
+/* The sum over l < n of a[l a_step] b[l b_step], added to `sum`. */
+INLINE kvec k_dot(kvec sum, const double *a, int a_step, const double *b, int b_step, int n)
+{
+    UNROLLED for (int l = 0; l < n; l++) sum =
+        k_fma(k_at(a, l * a_step, sum.width), k_at(b, l * b_step, sum.width), sum);
+    return sum;
+}
+
+/* out = a b, all n x n */
+INLINE void k_multiply(double *out, const double *a, const double *b, int n, int width)
+{
+    for (int i = 0; i < n; i++)
+        UNROLLED for (int j = 0; j < n; j++)
+            k_set(out, i * n + j, k_dot(k_splat(0, width), a + i * n * width, 1, b + j * width, n, n));
+}
+
+/* `a` has n rows of 2 n. Replaces the second half by the inverse of the first, by Gauss and Jordan's method;
+   each lane picks its own pivots. */
+INLINE void k_invert(double *a, int n, int width)
+{
+    const kvec one = k_splat(1, width), zero = k_splat(0, width);
+    for (int i = 0; i < n; i++) { /* so that pivoting does not depend on the units of the rows */
+        kvec size = zero;
+        UNROLLED for (int j = 0; j < n; j++) size = k_add(size, k_abs(k_at(a, 2 * n * i + j, width)));
+        size = k_div(one, size);
+        UNROLLED for (int j = 0; j < n; j++)
+        {
+            k_set(a, 2 * n * i + j, k_mul(k_at(a, 2 * n * i + j, width), size));
+            k_set(a, 2 * n * i + n + j, zero);
         }
-        of_value->of_group[g] = height;
-        of_integral->of_group[g] = area;
+        k_set(a, 2 * n * i + n + i, size);
     }
-}
-
-INLINE cx node_value(const vec_cx *f, int stride, int j)
-{
-    return cx_of(LANE(f[j / LANES * stride].re, j % LANES), LANE(f[j / LANES * stride].im, j % LANES));
-}
-
-INLINE void set_node_value(vec_cx *f, int stride, int j, cx z)
-{
-    LANE(f[j / LANES * stride].re, j % LANES) = z.re;
-    LANE(f[j / LANES * stride].im, j % LANES) = z.im;
-}
-
-/* The weighted sum of f less its value at a middle node, which is all that can bring rounding errors. */
-INLINE cx weighted_change(const node_weights *w, const vec_cx *f, int stride)
-{
-    const cx middle = node_value(f, stride, GAUSS_NODES / 2);
-    vec re = splat(0), im = re;
-    UNROLLED for (int g = 0; g < NODE_GROUPS; g++)
-    {
-        re = vec_fma(w->of_group[g], vec_sub(f[g * stride].re, splat(middle.re)), re);
-        im = vec_fma(w->of_group[g], vec_sub(f[g * stride].im, splat(middle.im)), im);
-    }
-    return cx_of(vec_total(re), vec_total(im));
-}
-
-/* `total` is the sum of the weights. */
-INLINE cx weighted_sum(const node_weights *w, double total, const vec_cx *f, int stride)
-{
-    return cx_add(cx_scale(node_value(f, stride, GAUSS_NODES / 2), total), weighted_change(w, f, stride));
-}
-
-/* The sizes of the Legendre coefficients `last` and the one before. */
-INLINE double legendre_pair(const collocation *c, int last, const vec_cx *f, int stride)
-{
-    return cx_size(weighted_change(&c->legendre[last], f, stride)) +
-           cx_size(weighted_change(&c->legendre[last - 1], f, stride));
-}
-
-/* out -= f' */
-INLINE void subtract_slope(const collocation *c, vec_cx *out, const vec_cx *f, int stride)
-{
-    const cx middle = node_value(f, stride, GAUSS_NODES / 2);
-    vec_cx a = out[0], b = out[stride], d = out[2 * stride], e = out[3 * stride], h = out[4 * stride];
-    for (int j = 0; j < GAUSS_NODES; j++) {
-        const cx z = cx_sub(middle, node_value(f, stride, j));
-        const vec re = splat(z.re), im = splat(z.im), *w = c->slopes[j].of_group;
-#define ADD_SLOPE(sum, g) sum = vec_cx_of(vec_fma(w[g], re, (sum).re), vec_fma(w[g], im, (sum).im))
-        ADD_SLOPE(a, 0), ADD_SLOPE(b, 1), ADD_SLOPE(d, 2), ADD_SLOPE(e, 3), ADD_SLOPE(h, 4);
-    }
-    out[0] = a, out[stride] = b, out[2 * stride] = d, out[3 * stride] = e, out[4 * stride] = h;
-}
-
-/* The coefficients of x^j of the real and of the imaginary part, without the last ones that are under
-   `least`. Returns their number. */
-static int to_powers(const collocation *c, const vec_cx *f, int stride, double least,
-                     double parts[2][GAUSS_NODES])
-{
-    double before[GAUSS_NODES + 1] = {0}, now[GAUSS_NODES + 1] = {1};
-    cx series[GAUSS_NODES];
-    int length = 0;
-    for (int n = 0; n < GAUSS_NODES; n++) {
-        series[n] = weighted_sum(&c->legendre[n], n == 0, f, stride);
-        length = cx_size(series[n]) > least ? n + 1 : length;
-    }
-    memset(parts, 0, sizeof(double) * 2 * GAUSS_NODES);
-    for (int n = 0; n < length; n++)
-        for (int j = n + 1; j >= 0; j--) {
-            const double own = now[j];
-            if (j <= n) {
-                parts[0][j] += series[n].re * own;
-                parts[1][j] += series[n].im * own;
+    for (int c = 0; c < n; c++) {
+        double *pivot = a + 2 * n * c * width;
+        for (double *row = pivot + 2 * n * width; row < a + 2 * n * n * width; row += 2 * n * width) {
+            const kvec test = k_sub(k_abs(k_at(pivot, c, width)), k_abs(k_at(row, c, width)));
+            for (int j = c; j < 2 * n; j++) {
+                const kvec upper = k_at(pivot, j, width), lower = k_at(row, j, width);
+                k_set(pivot, j, k_if_negative(test, lower, upper));
+                k_set(row, j, k_if_negative(test, upper, lower));
             }
-            now[j] = ((j ? (2 * n + 1) * now[j - 1] : 0) - n * before[j]) / (n + 1);
-            before[j] = own;
         }
-    return length;
+        const kvec inverse = k_div(one, k_at(pivot, c, width));
+        UNROLLED for (int j = 0; j < 2 * n; j++) k_set(pivot, j, k_mul(k_at(pivot, j, width), inverse));
+        for (double *row = a; row < a + 2 * n * n * width; row += 2 * n * width) {
+            const kvec multiple = k_sub(zero, k_at(row, c, width));
+            if (row != pivot)
+                UNROLLED for (int j = 0; j < 2 * n; j++)
+                    k_set(row, j, k_fma(multiple, k_at(pivot, j, width), k_at(row, j, width)));
+        }
+    }
 }
 
 /* ---- arithmetic/linear.h ---- */
@@ -3356,6 +3460,754 @@ static double null_space(cx *a, int n, int nullity, cx *basis, int *free_rows)
     }
     return largest;
 }
+
+/* ---- coefficients/system.h ---- */
+/* The equations as one system of first order, y' = M y.
+
+   Each derivative of an unknown has a slot: the components of y come first, then the highest derivative of
+   each unknown. The equations read E (highest) + R y = 0, so the rows of M are those of -E^-1 R, and for an
+   unknown of second order the row that says that its derivative is its slope. */
+
+INLINE int order_of(const description *spec, int unknown)
+{
+    return spec->top_state[unknown] == unknown ? 1 : 2;
+}
+
+INLINE int slot_of(const description *spec, const entry *e)
+{
+    return e->derivative == order_of(spec, e->column) ? spec->states + e->column
+           : e->derivative                            ? spec->top_state[e->column]
+                                                      : e->column;
+}
+
+typedef struct {
+    cx *leading, *rest; /* E, and the highest derivatives as rows over y */
+    cx *matrix;         /* M */
+    double unit;        /* of the variable, in which all derivatives are taken */
+} first_order;
+
+static void first_order_init(first_order *s, const description *spec, arena *memory)
+{
+    s->unit = 1;
+    s->leading = TAKE_RAW(memory, cx, (size_t)spec->dim * spec->dim);
+    s->rest = TAKE_RAW(memory, cx, (size_t)spec->dim * spec->states);
+    s->matrix = TAKE_RAW(memory, cx, (size_t)spec->states * spec->states);
+}
+
+INLINE cx entry_unit(const entry *e, double c) { return e->is_imaginary ? cx_of(0, c) : cx_of(c, 0); }
+
+/* Sets E and -R, or their derivatives by x, at the point x of an expansion of the equations. */
+static void gather_rows(first_order *s, const arithmetic *at, double k, double x, int of_slopes)
+{
+    const description *spec = spec_of(at->model);
+    const int d = spec->dim, n = spec->states;
+    memset(s->leading, 0, sizeof(cx) * d * d);
+    memset(s->rest, 0, sizeof(cx) * d * n);
+    for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
+        const entry *e = &spec->entries[i];
+        value v = at->results[i];
+        exponent = row_exponent(at, i, exponent);
+        const int slot = slot_of(spec, e);
+        const double c = (of_slopes ? v->length > 1 ? v->c[1] : 0 : taylor_at(v, x)) *
+                         entry_weight(k, e->k_power, s->unit, 2 - e->derivative, v->exponent - exponent);
+        cx *to = slot < n ? &s->rest[e->row * n + slot] : &s->leading[e->row * d + slot - n];
+        *to = cx_add(*to, entry_unit(e, slot < n ? -c : c));
+    }
+}
+
+/* M at the point x. Returns zero if E is singular. */
+static int first_order_at(first_order *s, const arithmetic *at, double k, double x)
+{
+    const description *spec = spec_of(at->model);
+    const int d = spec->dim, n = spec->states;
+    gather_rows(s, at, k, x, 0);
+    memset(s->matrix, 0, sizeof(cx) * n * n);
+    if (!divide_left(s->leading, d, s->rest, n))
+        return 0;
+    for (int i = 0; i < d; i++) {
+        s->matrix[i * n + spec->top_state[i]].re = 1;
+        memcpy(s->matrix + spec->top_state[i] * n, s->rest + i * n, sizeof(cx) * n);
+    }
+    return 1;
+}
+
+/* ---- integration/uncertainty.h ---- */
+/* The error of a state, as a covariance matrix P. An interval with the transfer matrix T, which adds
+   independent errors e of its own, takes it to T P T^H + diag(e^2). So P shows how far the problem has
+   amplified every error so far, in whatever direction, and does not grow under a mere rotation as a box of
+   error bars would. It is kept as standard deviations and correlations, since squares could overflow. */
+
+typedef struct {
+    int count;
+    double *deviation;
+    cx *correlation;
+    cx *scaled, *product; /* scratch */
+    double *norms;
+} uncertainty;
+
+static void uncertainty_init(uncertainty *u, int count, arena *memory)
+{
+    u->count = count;
+    u->deviation = TAKE_RAW(memory, double, (size_t)3 * count);
+    u->norms = memory->failed ? NULL : u->deviation + count;
+    u->correlation = TAKE_RAW(memory, cx, (size_t)count * count);
+    u->scaled = TAKE_RAW(memory, cx, (size_t)count * count);
+    u->product = TAKE_RAW(memory, cx, (size_t)count * count);
+}
+
+static void uncertainty_reset(uncertainty *u)
+{
+    memset(u->deviation, 0, sizeof(double) * u->count);
+    set_identity(u->correlation, u->count);
+}
+
+typedef struct {
+    const uncertainty *of;
+    const cx *rows;
+    const double *added;
+    int count, carries;
+    double *errors;
+} rows_of_state;
+
+/* The errors of `count` combinations of the state, each plus its own. Leaves the rows and their products with
+   the correlations, each in a unit of its own. Rounding keeps errors from cancelling to less than its own
+   square root. */
+INLINE void combine_errors(const rows_of_state *job, int n)
+{
+    const uncertainty *const u = job->of;
+    const double *const deviation = u->deviation;
+    const cx *const correlation = u->correlation;
+    for (int i = 0; i < job->count; i++) {
+        const cx *const row = job->rows + i * n;
+        cx *const scaled = u->scaled + i * n * job->carries, *const product =
+                                                                 u->product + i * n * job->carries;
+        double unit = job->added[i] + DBL_MIN;
+        for (int j = 0; j < n; j++)
+            unit += cx_size(row[j]) * deviation[j];
+        const double inverse = 1 / unit, own = job->added[i] * inverse;
+        double variance = DBL_EPSILON + own * own;
+        for (int j = 0; j < n; j++)
+            scaled[j] = cx_scale(cx_scale(row[j], deviation[j]), inverse);
+        const multiply_job times = {product, scaled, correlation, 1, n, n};
+        if (n > 1)
+            multiply_kernel_inline(&times);
+        else
+            product[0] = scaled[0];
+        for (int j = 0; j < n; j++)
+            variance += product[j].re * scaled[j].re + product[j].im * scaled[j].im;
+        const double norm = sqrt(greater(DBL_EPSILON, variance));
+        job->errors[i] = norm * unit;
+        if (job->carries)
+            u->norms[i] = 1 / norm;
+    }
+    for (int i = 0; i < n && job->carries; i++) {
+        u->deviation[i] = job->errors[i];
+        for (int j = 0; j < i; j++) {
+            cx sum = cx_of(0, 0);
+            for (int l = 0; l < n; l++)
+                sum = cx_addmul(sum, u->product[i * n + l], cx_conj(u->scaled[j * n + l]));
+            u->correlation[i * n + j] = sum = cx_scale(sum, u->norms[i] * u->norms[j]);
+            u->correlation[j * n + i] = cx_conj(sum);
+        }
+    }
+}
+
+INLINE void errors_kernel_inline(const rows_of_state *job)
+{
+    if (job->of->count == 2)
+        combine_errors(job, 2);
+    else
+        combine_errors(job, job->of->count);
+}
+KERNEL(errors_kernel, const rows_of_state)
+
+/* Replaces each of `errors` by that of a linear combination of the state, with itself added. */
+INLINE void uncertainty_of(const uncertainty *u, const cx *rows, int count, double *errors)
+{
+    const rows_of_state job = {u, rows, errors, count, 0, errors};
+    errors_kernel(&job);
+}
+
+INLINE void uncertainty_carry(uncertainty *u, const cx *transfer, const double *added)
+{
+    const rows_of_state job = {u, transfer, added, u->count, 1, u->norms + u->count};
+    errors_kernel(&job);
+}
+
+/* The same where the transfer matrix is the identity. */
+static void uncertainty_add(uncertainty *u, const double *added)
+{
+    const int n = u->count;
+    for (int i = 0; i < n; i++) {
+        double total = length_of(u->deviation[i], added[i]) + DBL_MIN;
+        u->norms[i] = u->deviation[i] / total;
+        u->deviation[i] = total;
+        for (int j = 0; j < i; j++) {
+            u->correlation[i * n + j] = cx_scale(u->correlation[i * n + j], u->norms[i] * u->norms[j]);
+            u->correlation[j * n + i] = cx_conj(u->correlation[i * n + j]);
+        }
+    }
+}
+
+/* ---- propagators/trajectory.h ---- */
+/* A solution on its way from its start: the state, and how wrong it may be. */
+
+/* How much error one run allows itself. */
+typedef struct {
+    double step, jump; /* relative errors of one Taylor step, and of the series on one panel */
+    int is_precise;    /* steps are in double-double */
+    int steps_only;
+    int uses_cells;   /* tabled transfer matrices, whose accuracy is fixed, will do */
+    int shuns_series; /* its tables would cost more than they save */
+    /* Zero: the errors of phases count like any other. Otherwise they are left out, and from the second run
+       on each phase is shifted by about its error instead: see amplitudes/phase_free.h. */
+    int blind_run;
+} error_budget;
+
+typedef struct {
+    const instance *model;
+    double k, start;
+    int starts_singular; /* on an end of the domain, with the initial values as limits */
+    error_budget allowed;
+
+    int direction;
+    double tau, goal;   /* where it is; the last point that is wanted */
+    double series_from; /* the series need not be asked before this point */
+    cx *state, *low;    /* y, and the low parts that precise steps keep */
+    uncertainty errors;
+    double rate;                 /* roughly the fastest local rate; zero before the first interval */
+    double calm_since, patience; /* see is_monotonous */
+    double phase_doubt;          /* the sum of the errors of its phases */
+    int has_pooled_errors;       /* an interval of this run has shared its errors among all components */
+    int intervals;               /* crossed so far */
+    double work_left;            /* in multiplications */
+} trajectory;
+
+static void trajectory_init(trajectory *t, const instance *model, arena *memory)
+{
+    t->model = model;
+    t->state = TAKE_RAW(memory, cx, spec_of(model)->states);
+    t->low = TAKE_RAW(memory, cx, spec_of(model)->states);
+    uncertainty_init(&t->errors, spec_of(model)->states, memory);
+}
+
+/* The covariance takes errors as independent, but those of like steps are alike, and add up in line. With
+   this weight on each, n equal errors come to n / sqrt(8) of one, and not sqrt(n). */
+INLINE double correlation_weight(const trajectory *t) { return sqrt(1 + t->intervals / 4.0); }
+
+/* Notes the error of a mode's phase, and returns what a blind run adds to the phase. */
+INLINE double shift_phase(trajectory *t, double error, int mode)
+{
+    uint32_t seed = (uint32_t)(mode + MAX_ROWS * t->allowed.blind_run) * 2654435761U;
+    t->phase_doubt += error;
+    return t->allowed.blind_run < 2
+               ? 0
+               : (t->allowed.blind_run % 2 ? -1 : 1) * lesser(error, 1) * (1 + scatter(&seed) / 2);
+}
+
+/* Whether it has come so many radians, by small intervals, that an adiabatic one is worth trying. */
+INLINE int is_monotonous(const trajectory *t)
+{
+    return t->rate * fabs(t->tau - t->calm_since) >= t->patience &&
+           t->rate * fabs(t->goal - t->tau) > LEAST_PATIENCE + 2 * t->errors.count;
+}
+
+/* Where there is a series it usually takes over soon, and tabled cells make the wait cheap. */
+INLINE double first_patience(const trajectory *t)
+{
+    return spec_of(t->model)->has_series ? SERIES_PATIENCE * t->errors.count * t->errors.count
+                                         : FIRST_PATIENCE + 2 * t->errors.count;
+}
+
+/* After a failed attempt. The waits grow, so that the attempts cost little beside the steps. */
+static inline void lose_patience(trajectory *t)
+{
+    t->calm_since = t->tau;
+    t->patience = greater(LEAST_PATIENCE + 2 * t->errors.count, PATIENCE_GROWTH * t->patience);
+}
+
+/* ---- propagators/output_queue.h ---- */
+/* The points at which the solution is wanted, in the order in which a trajectory meets them. Each is written
+   only if its estimated errors keep the promise of docs/interface.md, and is NaN otherwise. */
+
+typedef struct {
+    double tau;
+    size_t index; /* its place in the caller's arrays */
+} output_point;
+
+typedef struct {
+    const trajectory *of;
+    double *f, *df;
+    double *estimates; /* NULL, or it takes the errors of each point, which is then written unjudged */
+    double scale;      /* by which the initial values were divided */
+    double tolerance;
+
+    const output_point *points; /* ascending */
+    ptrdiff_t next, left;
+
+    /* The point in hand: its values, then its slopes; and their errors. */
+    cx *values;
+    double *errors;
+    double *envelope,
+        *last_bounds;    /* by component: the least size that the errors of a stretch allow; and of its end */
+    int has_last_bounds; /* the same propagator has just delivered such a stretch */
+
+    double excess;     /* the worst error of a point that failed, over its bound */
+    double own_excess; /* likewise of any component, if it were held to its own size */
+    int status;
+
+    arithmetic equations;
+    first_order system;
+    cx *scratch;
+} output_queue;
+
+static void queue_init(output_queue *q, const trajectory *of, arena *memory)
+{
+    const description *spec = spec_of(of->model);
+    q->of = of;
+    q->estimates = NULL;
+    q->values = TAKE_RAW(memory, cx, 2 * spec->size);
+    q->errors = TAKE_RAW(memory, double, 2 * spec->size);
+    q->envelope = TAKE_RAW(memory, double, spec->size);
+    q->last_bounds = TAKE_RAW(memory, double, spec->size);
+    q->scratch = TAKE_RAW(memory, cx, (size_t)spec->states * spec->states);
+    arithmetic_init(&q->equations, of->model, &spec->equations, 3, memory);
+    first_order_init(&q->system, spec, memory);
+}
+
+/* The pending point at this distance in the queue. */
+INLINE const output_point *pending(const output_queue *q, ptrdiff_t ahead)
+{
+    return &q->points[q->next + ahead * q->of->direction];
+}
+
+static inline ptrdiff_t points_up_to(const output_queue *q, double tau)
+{
+    ptrdiff_t count = 0;
+    for (ptrdiff_t step = 64; step; step /= 8)
+        while (count + step <= q->left && (pending(q, count + step - 1)->tau - tau) * q->of->direction <= 0)
+            count += step;
+    return count;
+}
+
+static inline void drop_points(output_queue *q, ptrdiff_t count)
+{
+    q->next += count * q->of->direction;
+    q->left -= count;
+}
+
+/* Leaves M in `system`. With a unit other than zero, the expansion also has the slopes. */
+static int system_at(output_queue *q, double tau, double unit)
+{
+    set_wavenumber(&q->equations, q->of->k);
+    expand(&q->equations, wide_of(tau), unit, unit != 0 ? 2 : 1, 0);
+    return first_order_at(&q->system, &q->equations, q->of->k, 0);
+}
+
+/* The fastest local rate: the spectral radius of M, or 1 / (the distance from the start) if that is more. */
+static double fastest_rate(output_queue *q, double tau)
+{
+    const description *spec = spec_of(q->of->model);
+    const int n = spec->states;
+    double distance = fabs(tau - q->of->start), rough = q->of->rate;
+    if (distance == 0 || !system_at(q, tau, 0))
+        return INFINITY;
+    for (int i = 0; i < n * n; i++) /* in units of the rough rate, for range */
+        q->system.matrix[i] = cx_scale(q->system.matrix[i],
+                                       integer_power(rough, (i % n >= spec->dim) - (i / n >= spec->dim) - 1));
+    double rate = greater(1 / distance, rough * spectral_radius(q->system.matrix, n, q->scratch));
+    return is_finite(rate) ? rate : rough;
+}
+
+/* The worst error of the point in hand over its bound, where a component's size is
+   hypot(of_value * value, of_slope * slope). */
+static double point_excess(const output_queue *q, double of_value, double of_slope, double *own_excess)
+{
+    const description *spec = spec_of(q->of->model);
+    double amplitude = 0, excess = 0;
+    for (int c = 0; c < spec->size; c++) {
+        double size =
+            length_of(of_value * cx_abs(q->values[c]), of_slope * cx_abs(q->values[spec->size + c]));
+        double error = greater(of_value * q->errors[c], of_slope * q->errors[spec->size + c]) / q->tolerance;
+        if (c < unknown_count(spec)) {
+            amplitude = greater(amplitude, size);
+            excess = greater(excess, error);
+        } else {
+            excess = greater(excess, error / OUTPUT_ALLOWANCE * (size > amplitude ? amplitude / size : 1));
+        }
+        if (own_excess && size > 0)
+            *own_excess =
+                greater(*own_excess, error / size / (c < unknown_count(spec) ? 1 : OUTPUT_ALLOWANCE / 10));
+    }
+    return ERROR_MARGIN * excess / (amplitude + TINY * ROUNDOFF);
+}
+
+static int judge_point(output_queue *q, double tau)
+{
+    const description *spec = spec_of(q->of->model);
+    double total = 0, errors = 0, excess = 0;
+    for (int i = 0; i < 2 * spec->size; i++) {
+        total += cx_size(q->values[i]);
+        errors += q->errors[i];
+    }
+    if (!is_finite(total * q->scale) ||
+        (!spec->has_source && (total < TINY || total * q->scale < 8 * DBL_EPSILON / q->tolerance * DBL_MIN)))
+        return OUT_OF_RANGE;
+    if (q->estimates)
+        return SUCCESS;
+    /* Values and slopes that pass on their own pass at any rate. */
+    if (!(point_excess(q, 1, 0, NULL) <= 1 && point_excess(q, 0, 1, NULL) <= 1))
+        excess = point_excess(q, 1, 1 / fastest_rate(q, tau), NULL);
+    if (excess <= 1 && is_finite(errors) && q->of->rate > 0)
+        point_excess(q, 1, 1 / q->of->rate, &q->own_excess);
+    if (excess <= 1 && is_finite(errors))
+        return SUCCESS;
+    q->excess = greater(q->excess, is_finite(excess + errors) ? excess : DBL_MAX);
+    return OUT_OF_PRECISION;
+}
+
+static void write_point(output_queue *q, size_t index)
+{
+    const int size = spec_of(q->of->model)->size;
+    for (int i = 0; i < (q->df ? 2 : 1) * size; i++) {
+        double *to = (i < size ? q->f : q->df) + 2 * (index * size + i % size);
+        to[0] = q->values[i].re * q->scale;
+        to[1] = q->values[i].im * q->scale;
+    }
+    for (int i = 0; q->estimates && i < 2 * size; i++)
+        q->estimates[2 * size * index + i] = q->errors[i] * q->scale;
+}
+
+/* How a propagator wrote many points: not at all; or it did; or it did, and its amplitude cannot dip. */
+enum { NOT_WRITTEN, WRITTEN, WRITTEN_STEADY };
+
+/* What a propagator can tell of the stretch that it is crossing. */
+typedef struct {
+    void *self;
+    void (*observe)(void *self, output_queue *q, double tau); /* sets the point in hand */
+    int (*write_many)(void *self, output_queue *q, ptrdiff_t first,
+                      ptrdiff_t count); /* unjudged; may be NULL */
+} dense_output;
+
+static int deliver_point(output_queue *q, const dense_output *from, const output_point *point)
+{
+    from->observe(from->self, q, point->tau);
+    int status = judge_point(q, point->tau);
+    q->status = int_max(q->status, status);
+    if (status)
+        fail_point(spec_of(q->of->model), q->f, q->df, point->index);
+    else
+        write_point(q, point->index);
+    return status;
+}
+
+/* Whether what was written at a point is large enough for the errors in `envelope`. */
+INLINE int clears_bounds(const output_queue *q, size_t index)
+{
+    const description *spec = spec_of(q->of->model);
+    const double *f = q->f + 2 * index * spec->size, *df = q->df ? q->df + 2 * index * spec->size : NULL;
+    double amplitude = 0, needed = 0, of_slope = df ? 1 / q->of->rate : 0;
+    for (int c = 0; c < spec->size; c++) {
+        double size = greater(fabs(f[2 * c]), fabs(f[2 * c + 1]));
+        size = df ? greater(of_slope * greater(fabs(df[2 * c]), fabs(df[2 * c + 1])), size) : size;
+        amplitude = c < unknown_count(spec) ? greater(amplitude, size) : amplitude;
+        needed = greater(needed, size < q->envelope[c] ? q->envelope[c] : 0 * size);
+    }
+    return amplitude >= needed;
+}
+
+/* Errors change slowly along a stretch, so those at its first and last points bound the others', which then
+   need only their values. */
+static void deliver_points(output_queue *q, const dense_output *from, ptrdiff_t count)
+{
+    const description *spec = spec_of(q->of->model);
+    const int outer = count > FEW_POINTS && from->write_many && !q->estimates;
+    const int first = outer && !q->has_last_bounds; /* or else the point before stands for it */
+    int written = outer;
+    for (int side = !first; side < 2 * outer; side++) {
+        written &= !deliver_point(q, from, pending(q, side ? count - 1 : 0));
+        for (int c = 0; c < spec->size; c++) {
+            double error = length_of(q->errors[c], q->errors[spec->size + c] / q->of->rate) * q->scale;
+            error *= ERROR_MARGIN / q->tolerance / (c < unknown_count(spec) ? 1 : OUTPUT_ALLOWANCE);
+            q->envelope[c] = greater(side ? q->last_bounds[c] : 0, error);
+            q->last_bounds[c] = error;
+        }
+    }
+    q->has_last_bounds = written;
+    written = written ? from->write_many(from->self, q, first, count - 1 - first) : (int)NOT_WRITTEN;
+    for (ptrdiff_t i = first; i < count - outer && written != WRITTEN_STEADY; i++)
+        if (!written || !clears_bounds(q, pending(q, i)->index))
+            deliver_point(q, from, pending(q, i));
+    drop_points(q, count);
+}
+
+/* ---- propagators/output_coefficients.h ---- */
+/* The coefficients of the outputs, at one point or a row of them. Most are good to rounding. One whose terms
+   cancel is taken again in double-double, and what that still loses counts among the errors of its output. */
+
+/* Leaves the values in `at`, and with two terms the slopes. If they cancel, expand them again precisely. */
+static int outputs_cancel(arithmetic *at, double k, double tau, double unit, int terms)
+{
+    int cancels = 0;
+    set_wavenumber(at, k);
+    expand(at, wide_of(tau), unit, terms, 0);
+    for (int i = 0; i < at->source->results; i++) {
+        value c = at->results[i];
+        cancels |= c->rounding > TOLERABLE_CANCELLATION * DBL_EPSILON * fabs(wide_term(c, 0).hi);
+    }
+    return cancels;
+}
+
+/* Sets the error of each coefficient, which is zero for one that has a root here: it is lost in a rounding
+   that is far below its value nearby. */
+static void find_output_roundings(arithmetic *at, double tau, double nearby, double *roundings)
+{
+    expand_at_point(at, wide_of(nearby));
+    for (int i = 0; i < at->source->results; i++) {
+        value c = at->results[i];
+        roundings[i] = times_two_to(ROOT_CONTRAST * fabs(wide_term(c, 0).hi) - c->rounding, c->exponent);
+    }
+    expand_at_point(at, wide_of(tau));
+    for (int i = 0; i < at->source->results; i++) {
+        value c = at->results[i];
+        const double rounding = times_two_to(c->rounding, c->exponent);
+        roundings[i] = fabs(wide_term(c, 0).hi) <= c->rounding && rounding < roundings[i] ? 0 : rounding;
+    }
+}
+
+typedef struct {
+    double tau, unit; /* of the expansion that they belong to */
+    int cancels;
+    double *roundings; /* set if they cancel */
+} output_errors;
+
+static void expand_outputs_with_errors(arithmetic *at, double k, double tau, double unit, output_errors *e)
+{
+    /* A batch asks for the same point again and again. */
+    if (unit == e->unit && tau == e->tau && !at->reads_k && at->terms == 2 && at->centre.hi == tau &&
+        at->half == unit)
+        return;
+    e->tau = tau;
+    e->unit = unit;
+    e->cancels = outputs_cancel(at, k, tau, unit, 2);
+    if (!e->cancels)
+        return;
+    find_output_roundings(at, tau, tau + ROOT_NEIGHBOUR * (tau != 0 ? tau : unit), e->roundings);
+    expand(at, wide_of(tau), unit, 2, 2);
+}
+
+/* One expansion for many points in a row. */
+typedef struct {
+    arena *memory;
+    arithmetic *series; /* NULL until it is needed */
+    double rounding;    /* relative, at any of the points; zero if the series do not serve them */
+} output_span;
+
+/* For the next `count` points, before they are judged. */
+static void span_outputs(output_span *s, const output_queue *q, ptrdiff_t count)
+{
+    const program *outputs = &spec_of(q->of->model)->outputs;
+    s->rounding = 0;
+    if (count <= FEW_POINTS || !outputs->results)
+        return;
+    if (!s->series && (s->series = TAKE_RAW(s->memory, arithmetic, 1)) != NULL)
+        arithmetic_init(s->series, q->of->model, outputs, SPAN_TERMS, s->memory);
+    const double half = pending(q, count - 1)->tau / 2 - pending(q, 0)->tau / 2;
+    /* In a narrower span, an edge could hide in the rounding of the ends. */
+    if (s->memory->failed || fabs(half) <= EDGE_WINDOW * fabs(pending(q, 0)->tau))
+        return;
+    s->series->negligible = ROUNDOFF * NEGLIGIBLE_TERM;
+    set_wavenumber(s->series, q->of->k);
+    expand(s->series, wide_of(pending(q, 0)->tau + half), SPAN_STRETCH * half, SPAN_TERMS, 0);
+    if (!covers_interval(s->series) || !has_converged(s->series))
+        return;
+    double worst = ROUNDOFF;
+    for (int i = 0; i < outputs->results; i++) {
+        value c = s->series->results[i];
+        const double least = greater(0, 2 * fabs(taylor_at(c, 0)) - c->size);
+        worst = c->length ? greater(worst, (c->rounding + c->truncation + DBL_MIN) / least) : worst;
+    }
+    s->rounding = worst <= TOLERABLE_CANCELLATION * DBL_EPSILON ? worst : 0;
+}
+
+/* Adds what the errors of the coefficients do to the outputs of the point in hand. */
+static void count_output_roundings(output_queue *q, const double *roundings)
+{
+    const description *spec = spec_of(q->of->model);
+    for (int i = 0; i < spec->outputs.results; i++) {
+        const entry *e = &spec->entries[spec->equations.results + i];
+        const double factor = e->column == unknown_count(spec)
+                                  ? 1 / q->scale
+                                  : cx_size(q->values[e->derivative * spec->size + e->column]);
+        q->errors[e->row] += factor * entry_weight(q->of->k, e->k_power, roundings[i], 1, 0);
+    }
+}
+
+/* ---- propagators/observer.h ---- */
+/* From a state to what the caller sees: the unknowns, the outputs, and the slopes of both. Each is a linear
+   combination of the state, so its error follows from the covariance. */
+
+typedef struct {
+    arithmetic outputs;
+    cx *rows, *carried; /* those combinations; the same times the transfer matrix */
+    cx *changes;        /* see first_order_slopes */
+    output_errors lost;
+    output_span span;
+} observer;
+
+static void observer_init(observer *o, const instance *model, arena *memory)
+{
+    const description *spec = spec_of(model);
+    arithmetic_init(&o->outputs, model, &spec->outputs, 2, memory);
+    o->rows = TAKE_RAW(memory, cx, (size_t)2 * spec->size * spec->states);
+    o->changes = TAKE_RAW(memory, cx, spec->states < 2 * spec->dim ? (size_t)spec->dim * spec->states : 0);
+    o->carried = TAKE_RAW(memory, cx, (size_t)2 * spec->size * spec->states);
+    o->lost.roundings = TAKE_RAW(memory, double, spec->outputs.results);
+    o->lost.unit = o->span.rounding = 0;
+    o->span.series = NULL;
+    o->span.memory = memory;
+}
+
+/* Adds weight times a derivative of an unknown to a row. Beyond the state they come from y' = M y, and from
+   y'' = (M' + M M) y. */
+static void add_derivative(const observer *o, const output_queue *q, cx *row, cx weight, int unknown,
+                           int derivative)
+{
+    const description *spec = spec_of(q->of->model);
+    const int n = spec->states, order = order_of(spec, unknown);
+    const cx *matrix = q->system.matrix, *highest = matrix + spec->top_state[unknown] * n,
+             minus = cx_scale(weight, -1);
+    if (derivative < order) {
+        cx *to = &row[derivative ? spec->top_state[unknown] : unknown];
+        *to = cx_add(*to, weight);
+    } else if (derivative == order) {
+        subtract_row(row, highest, minus, n);
+    } else {
+        subtract_row(row, o->changes + unknown * n, cx_scale(minus, 1 / q->equations.half), n);
+        for (int j = 0; j < n; j++)
+            subtract_row(row, matrix + j * n, cx_mul(minus, highest[j]), n);
+    }
+}
+
+/* Of the expansions that give the slopes of coefficients. It changes seldom with k, so that a batch can share
+   them; and it is short of a singular point at zero, or the slopes' rounding would look like cancellation. */
+static double slope_unit(double rate, double tau)
+{
+    const int coarse = rate > 0 ? -binary_exponent(rate) / 16 * 16 : 0;
+    return times_two_to(1,
+                        int_max(coarse - 16, int_min(coarse, tau != 0 ? binary_exponent(tau) - 4 : coarse)));
+}
+
+static void find_rows(observer *o, output_queue *q, double tau)
+{
+    const description *spec = spec_of(q->of->model);
+    const int n = spec->states, needs_changes = n < 2 * spec->dim && spec->outputs.results;
+    const double unit = slope_unit(q->of->rate, tau);
+    cx *values = o->rows, *slopes = values + spec->size * n;
+    memset(values, 0, sizeof(cx) * 2 * spec->size * n);
+    if (!system_at(q, tau, needs_changes ? unit : 0))
+        values[0].re = NAN;
+    for (int u = 0; u < unknown_count(spec); u++)
+        for (int level = 0; level < 2; level++)
+            add_derivative(o, q, (level ? slopes : values) + u * n, cx_of(1, 0), u, level);
+    expand_outputs_with_errors(&o->outputs, q->of->k, tau, unit, &o->lost);
+    for (int i = 0; i < spec->outputs.results; i++) {
+        const entry *e = &spec->entries[spec->equations.results + i];
+        value c = o->outputs.results[i];
+        const cx weight = entry_unit(e, entry_weight(q->of->k, e->k_power, 1, 0, c->exponent));
+        const int is_root =
+            o->lost.cancels && o->lost.roundings[i] == 0 && fabs(taylor_at(c, 0)) <= c->rounding;
+        add_derivative(o, q, values + e->row * n, cx_scale(weight, is_root ? 0 : taylor_at(c, 0)), e->column,
+                       e->derivative);
+        add_derivative(o, q, slopes + e->row * n, cx_scale(weight, c->length > 1 ? c->c[1] / unit : 0),
+                       e->column, e->derivative);
+        add_derivative(o, q, slopes + e->row * n, cx_scale(weight, taylor_at(c, 0)), e->column,
+                       e->derivative + 1);
+    }
+}
+
+/* Adds the outputs to the unknowns and slopes in hand, given the second derivatives. */
+static void add_outputs(observer *o, output_queue *q, double tau, const cx *second)
+{
+    const description *spec = spec_of(q->of->model);
+    cx *values = q->values, *slopes = values + spec->size;
+    const arithmetic *at = o->span.rounding > 0 ? o->span.series : &o->outputs;
+    const int terms = q->df ? 2 : 1;
+    if (at == &o->outputs && outputs_cancel(&o->outputs, q->of->k, tau, 1 / q->of->rate, terms))
+        expand(&o->outputs, wide_of(tau), at->half, terms, terms);
+    const double x = (tau - at->centre.hi) / at->half;
+    for (int row = unknown_count(spec); row < spec->size; row++)
+        values[row] = slopes[row] = cx_of(0, 0);
+    for (int i = 0; i < spec->outputs.results; i++) {
+        const entry *e = &spec->entries[spec->equations.results + i];
+        value c = at->results[i];
+        double weight = 0, change = 0;
+        for (int t = c->length - 1; t >= 0; t--) {
+            change = change * x + weight;
+            weight = weight * x + c->c[t];
+        }
+        const double scale = entry_weight(q->of->k, e->k_power, 1, 0, c->exponent);
+        weight *= scale;
+        change = change * scale / at->half;
+        const int is_source = e->column == unknown_count(spec);
+        cx own = is_source ? cx_of(1 / q->scale, 0) : (e->derivative ? slopes : values)[e->column],
+           next = is_source ? cx_of(0, 0) : (e->derivative ? second : slopes)[e->column];
+        values[e->row] = cx_addmul(values[e->row], own, entry_unit(e, weight));
+        slopes[e->row] =
+            cx_addmul(cx_addmul(slopes[e->row], own, entry_unit(e, change)), next, entry_unit(e, weight));
+    }
+}
+
+/* Makes `state` the point in hand. Its errors are those of the trajectory through `transfer`, and `added`. */
+static void observe_state(observer *o, output_queue *q, double tau, const cx *state, const cx *transfer,
+                          const double *added)
+{
+    const description *spec = spec_of(q->of->model);
+    const int n = spec->states;
+    if (2 * spec->dim == n && spec->size == spec->dim) {
+        memcpy(q->values, state, sizeof(cx) * n);
+        memcpy(q->errors, added, sizeof(double) * n);
+        uncertainty_of(&q->of->errors, transfer, n, q->errors);
+        return;
+    }
+    find_rows(o, q, tau);
+    multiply(q->values, o->rows, state, 2 * spec->size, n, 1);
+    for (int i = 0; i < 2 * spec->size; i++) {
+        const cx *row = o->rows + i * n;
+        double own = 0, rounding = i < unknown_count(spec) ? 0 : 2 * DBL_EPSILON + o->span.rounding;
+        for (int j = 0; j < n; j++)
+            own += cx_size(row[j]) * (added[j] + rounding * cx_size(state[j]));
+        q->errors[i] = own;
+    }
+    if (o->lost.cancels)
+        count_output_roundings(q, o->lost.roundings);
+    multiply(o->carried, o->rows, transfer, 2 * spec->size, n, n);
+    uncertainty_of(&q->of->errors, o->carried, 2 * spec->size, q->errors);
+}
+
+/* ---- propagators/propagator.h ---- */
+/* A propagator is one way to take a trajectory across an interval. The solver asks each in turn what it
+   offers from where the trajectory stands, and lets the one that goes farthest for its work carry it. */
+
+typedef struct {
+    double length; /* that it can cross within the error budget; zero if none */
+    double cost;   /* in multiplications, roughly */
+    int is_enough; /* no oscillation or decay cuts it short, so no other need be asked */
+} offer;
+
+typedef struct {
+    /* Its workspace, for any number of trajectories of one model. */
+    void *(*create)(const instance *model, arena *memory);
+    /* Before a trajectory sets out. */
+    void (*restart)(void *self);
+    offer (*make_offer)(void *self, trajectory *t, const output_queue *q);
+    /* Moves the state and its errors on, delivers the points on the way, and returns a status. It may find
+       that it cannot move after all, and must then not repeat its offer. */
+    int (*carry)(void *self, trajectory *t, output_queue *q);
+    /* In place of that: the same for several trajectories, each of which has just taken its offer. */
+    int (*carry_together)(void *const *selves, int count);
+    void (*clear)(void *self); /* frees what is not in the arena; may be NULL */
+} propagator;
 
 /* ---- arithmetic/chebyshev.h ---- */
 /* Chebyshev interpolation on [-1, 1]: from a function's values at the nodes to its coefficients of x^j.
@@ -3834,6 +4686,107 @@ static inline void series_collapse(collapsed *out, const piece *p, int series, i
     collapse_job job = {p, weights, series, last, out};
     collapse_kernel(&job);
 }
+
+/* ---- series/branch_sums.h ---- */
+/* One branch's series summed at one k: the prefactors of f and of f', as columns. For f = P z exp(integral of
+   omega) with z' = Z z, the prefactor of f' is P' + P omega + P Z. A simple mode has no z. */
+
+typedef struct {
+    const description *spec;
+    const branch *of;
+    int index, order;
+    double k;
+    const panel *within;
+    k_powers weights;
+    cx *values, *slopes; /* by row and column */
+    cx *rates;           /* the rows of Z that the tables hold */
+} branch_sums;
+
+static void sums_init(branch_sums *s, const region *r, int index, arena *memory)
+{
+    s->spec = spec_of(r->model);
+    s->of = &r->branches[index];
+    s->index = index;
+    s->values = TAKE_RAW(memory, cx, (size_t)s->spec->size * s->of->width);
+    s->slopes = TAKE_RAW(memory, cx, (size_t)s->spec->size * s->of->width);
+    s->rates = TAKE_RAW(memory, cx, (size_t)s->of->multiplicity * s->of->width);
+}
+
+INLINE const piece *piece_of(const branch_sums *s) { return &s->within->pieces[s->index]; }
+
+static void sums_enter(branch_sums *s, const panel *within)
+{
+    s->within = within;
+    k_powers_set(&s->weights, s->spec, piece_of(s), s->k, s->order);
+}
+
+/* Consecutive series of one kind. */
+static void sum_several(const branch_sums *s, int first, int count, const place *at, cx *sums)
+{
+    const sum_job job = {piece_of(s), &s->weights, first, count, last_power(s->spec, s->of, first, s->order),
+                         at,          0,           sums};
+    sum_kernel(&job);
+}
+
+static inline cx sum_at(const branch_sums *s, int series, const place *at)
+{
+    cx sum;
+    sum_several(s, series, 1, at, &sum);
+    return sum;
+}
+
+static inline void sum_on_panel(const branch_sums *s, int series, collapsed *out)
+{
+    series_collapse(out, piece_of(s), series, last_power(s->spec, s->of, series, s->order), &s->weights);
+}
+
+/* `slopes` may be NULL. */
+static void sum_columns(branch_sums *s, int rows, const place *at, cx *values, cx *slopes)
+{
+    const branch *b = s->of;
+    const int width = b->width, m = b->multiplicity;
+    cx rate = slopes ? sum_at(s, SERIES_RATE, at) : cx_of(0, 0);
+    sum_several(s, value_series(b, 0, 0), rows * width, at, values);
+    if (slopes)
+        sum_several(s, slope_series(s->spec, b, 0, 0), rows * width, at, slopes);
+    for (int i = 0; i < rows * width && slopes; i++)
+        slopes[i] = cx_addmul(slopes[i], rate, values[i]);
+    if (!is_reduced(b) || !slopes)
+        return;
+    sum_several(s, reduced_series(s->spec, b, 0, 0), m * width, at, s->rates);
+    for (int row = 0; row < rows; row++, values += width, slopes += width)
+        for (int j = 0; j < width; j++) {
+            if (j >= m) /* z = (w, w') */
+                slopes[j] = cx_add(slopes[j], values[j - m]);
+            for (int l = 0; l < m; l++)
+                slopes[j] = cx_addmul(slopes[j], values[width - m + l], s->rates[l * width + j]);
+        }
+}
+
+/* ---- arithmetic/gauss_rule.h ---- */
+/* The 20-point Gauss rule on [-1, 1], in double-double. It integrates polynomials of degree 39 exactly. */
+
+enum { GAUSS_NODES = 20 };
+
+/* The positive nodes, falling, each with its weight. */
+static const wide gauss_rule[GAUSS_NODES / 2][2] = {
+    {{0.9931285991850949, 4.0125692717995897e-17}, {0.017614007139152118, 4.3067520806280603e-19}},
+    {{0.9639719272779138, -1.8016704796146567e-17}, {0.04060142980038694, 2.6688577065676327e-18}},
+    {{0.912234428251326, -4.0267600310095046e-17}, {0.06267204833410907, -4.2658003813625565e-18}},
+    {{0.8391169718222188, 4.1065867315850824e-17}, {0.08327674157670475, -6.018929287851294e-18}},
+    {{0.7463319064601508, -3.109202074074545e-18}, {0.10193011981724044, -6.5341878677436505e-18}},
+    {{0.636053680726515, 4.73785846574601e-19}, {0.11819453196151841, 5.301374412410806e-18}},
+    {{0.5108670019508271, -2.84952683625147e-17}, {0.13168863844917664, -1.0181179424087636e-17}},
+    {{0.37370608871541955, 1.191005070671823e-17}, {0.14209610931838204, 1.0153688127497397e-17}},
+    {{0.22778585114164507, 9.884156488012629e-18}, {0.14917298647260374, 5.450889017016148e-18}},
+    {{0.07652652113349734, -4.557072655796525e-18}, {0.15275338713072584, 1.340295334535119e-17}}};
+
+/* In rising order. */
+INLINE wide gauss_node(int j)
+{
+    return j < GAUSS_NODES / 2 ? wide_neg(gauss_rule[j][0]) : gauss_rule[GAUSS_NODES - 1 - j][0];
+}
+INLINE wide gauss_weight(int j) { return gauss_rule[int_min(j, GAUSS_NODES - 1 - j)][1]; }
 
 /* ---- series/frequency.h ---- */
 /* omega_0 and its integral to more than double precision, for phases of millions of radians. With left and
@@ -4334,6 +5287,1482 @@ INLINE double series_error(const description *spec, const piece *p, int which, d
     for (int j = error_length(spec) - 2 * LANES; j >= 0; j -= LANES)
         sums = vec_fma(sums, splat(lesser(square * square, DBL_MAX)), vec_load(c + j));
     return (LANE(sums, 0) + x * LANE(sums, 1)) + square * (LANE(sums, 2) + x * LANE(sums, 3));
+}
+
+/* ---- integration/taylor_method.h ---- */
+/* The Taylor series method for a linear system with polynomial coefficients in x.
+
+   Each row reads: the sum of (cell) * (slot) is zero, where a slot is a component of the state or the highest
+   derivative of an unknown. Term t of the rows gives term t of the highest derivatives, and so term t + 1 of
+   the state. The lanes of the vectors hold several solutions at once, among them the fundamental matrix.
+
+   The error comes from the residual that the truncated series leaves in the rows. Unlike the last terms of
+   the series, that does not vanish where the series has a gap. */
+
+typedef struct {
+    int row, slot, length;
+    double *c;
+    double rounding, truncation; /* as in a Taylor model */
+    int is_imaginary;
+    int shift; /* it multiplies the lanes this far before those that it adds to */
+} cell;
+
+typedef struct {
+    int rows, states, slots;
+    const int *top_state; /* by row: the state whose derivative is the highest one of that unknown */
+    /* A slot's term is `blocks` vectors. Column j of the fundamental matrix is in the lane
+       first_lane + j * column_lanes; if that is 2, the next lane has its imaginary part. */
+    int blocks, first_lane, column_lanes;
+    int first_block; /* those before it are zero, for shifted cells to read */
+    vec *series;     /* by term, slot and block */
+    int terms;       /* of the highest derivatives; the states have one more */
+
+    cell *cells; /* by row */
+    int cell_count, longest;
+    cx *leading, *inverse; /* the constant terms of the highest derivatives' cells */
+    int is_mixed;          /* they cannot be found row by row, so `inverse` is set */
+
+    /* The cells' terms, by row, the highest powers first; `starts` says where each power begins. */
+    int *offsets, *starts, *ends;
+    double *weights[2], *tails; /* the imaginary parts are set if `is_complex` */
+    int is_complex;
+    vec *sums;
+} taylor_method;
+
+static void method_init(taylor_method *m, int rows, int states, const int *top_state, int first_lane,
+                        int column_lanes, int most_cells, arena *memory)
+{
+    int blocks = (first_lane + states * column_lanes + LANES - 1) / LANES;
+    m->rows = rows;
+    m->states = states;
+    m->slots = states + rows;
+    m->top_state = top_state;
+    m->blocks = blocks > 1 ? blocks + blocks % 2 : 1; /* they are taken in pairs */
+    m->first_lane = first_lane;
+    m->first_block = 0;
+    m->column_lanes = column_lanes;
+    m->series = TAKE_RAW(memory, vec, (size_t)(MOST_STEP_TERMS + 1) * m->slots * m->blocks);
+    m->cells = TAKE_RAW(memory, cell, most_cells);
+    m->leading = TAKE_RAW(memory, cx, (size_t)2 * rows * rows);
+    m->inverse = TAKE_RAW(memory, cx, (size_t)rows * rows);
+    m->offsets = TAKE_RAW(memory, int, (size_t)most_cells *MOST_STEP_TERMS);
+    double *numbers = m->weights[0] = TAKE_RAW(memory, double, (size_t)3 * most_cells * MOST_STEP_TERMS);
+    m->weights[1] = memory->failed ? NULL : numbers + (size_t)2 * most_cells * MOST_STEP_TERMS;
+    m->starts = TAKE_RAW(memory, int, (size_t)rows *MOST_STEP_TERMS);
+    m->ends = TAKE_RAW(memory, int, (size_t)rows + MOST_STEP_TERMS);
+    m->tails = TAKE_RAW(memory, double, (size_t)m->slots *(MOST_STEP_TERMS + 1));
+    m->sums = TAKE_RAW(memory, vec, (size_t)m->slots * m->blocks);
+    for (int i = 0; i < most_cells && !memory->failed; i++)
+        m->cells[i].c = numbers + (size_t)(most_cells + i) * MOST_STEP_TERMS;
+}
+
+/* The lanes of one term of a slot. */
+INLINE double *method_term(const taylor_method *m, int t, int slot)
+{
+    return (double *)(m->series + (t * m->slots + slot) * m->blocks);
+}
+
+/* Adds scale * c to a cell. Rows come in order, and the parts of one cell together. */
+static inline cell *method_add(taylor_method *m, int row, int slot, int is_imaginary, int shift,
+                               const double *c, int length, double scale)
+{
+    cell *to = m->cells + int_max(m->cell_count - 1, 0);
+    ASSERT(length <= MOST_STEP_TERMS && (!m->cell_count || to->row <= row));
+    if (!m->cell_count || to->row != row || to->slot != slot || to->is_imaginary != is_imaginary ||
+        to->shift != shift) {
+        cell empty = {row, slot, 0, m->cells[m->cell_count].c, 0, 0, is_imaginary, shift};
+        *(to = m->cells + m->cell_count++) = empty;
+    }
+    double *const sum = to->c;
+    int t = 0;
+    for (const int both = int_min(length, to->length); t < both; t++)
+        sum[t] += scale * c[t];
+    for (; t < length; t++)
+        sum[t] = scale * c[t];
+    to->length = int_max(to->length, length);
+    return to;
+}
+
+static int invert_leading(taylor_method *m)
+{
+    return invert(m->inverse, m->leading, m->rows, m->leading + m->rows * m->rows);
+}
+
+static int find_leading(taylor_method *m)
+{
+    memset(m->leading, 0, sizeof(cx) * m->rows * m->rows);
+    m->longest = 1;
+    m->is_mixed = m->is_complex = 0;
+    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++) {
+        int column = c->slot - m->states;
+        m->longest = int_max(m->longest, c->length);
+        m->is_complex |= c->is_imaginary;
+        if (column < 0 || column >= m->rows || c->c[0] == 0)
+            continue;
+        cx *to = &m->leading[c->row * m->rows + column];
+        *(c->is_imaginary ? &to->im : &to->re) += c->c[0];
+        m->is_mixed |= column > c->row || (column == c->row && c->is_imaginary);
+    }
+    for (int i = 0; i < m->rows; i++)
+        m->is_mixed |= m->leading[i * (m->rows + 1)].re == 0;
+    return !m->is_mixed || invert_leading(m);
+}
+
+/* The length of the next cell if it is the imaginary part of this one, or else zero. */
+INLINE int partner_length(const cell *c, const cell *end)
+{
+    return c + 1 < end && c[1].is_imaginary > c->is_imaginary && c[1].slot == c->slot &&
+                   c[1].shift == c->shift
+               ? c[1].length
+               : 0;
+}
+
+/* Lists the terms of one row, whose cells are from `first` up to `end`. */
+static int list_terms(taylor_method *m, const cell *first, const cell *end, int count)
+{
+    const int row = first->row, stride = m->slots * m->blocks * (int)sizeof(vec);
+    const double scale = m->is_mixed ? -1 : -1 / m->leading[row * (m->rows + 1)].re;
+    int *starts = m->starts + row * MOST_STEP_TERMS, *places = m->ends + m->rows, total = count;
+    int *const offsets = m->offsets;
+    memset(places, 0, sizeof(int) * m->longest);
+    for (const cell *c = first; c < end; c += 1 + (partner_length(c, end) > 0))
+        places[int_max(c->length, partner_length(c, end)) - 1]++;
+    for (int lag = m->longest - 1, reaching = 0; lag >= 0; lag--) {
+        reaching += places[lag];
+        places[lag] = starts[lag] = total;
+        total += reaching;
+    }
+    for (const cell *c = first; c < end; c += 1 + (partner_length(c, end) > 0)) {
+        const int column = c->slot - m->states, own = c->length, other = partner_length(c, end),
+                  offset = c->slot * m->blocks * (int)sizeof(vec) - c->shift * (int)sizeof(double);
+        const int is_leading = column >= (m->is_mixed ? 0 : row) && column < m->rows;
+        const double *const terms = c->c, *const partner = c[other > 0].c;
+        double *const weights = m->weights[c->is_imaginary], *const others = m->weights[!c->is_imaginary];
+        for (int lag = is_leading, length = int_max(own, other); lag < length; lag++) {
+            const int place = places[lag]++;
+            offsets[place] = offset - lag * stride;
+            weights[place] = lag < own ? terms[lag] * scale : 0;
+            others[place] = lag < other ? partner[lag] * scale : 0;
+        }
+    }
+    return m->ends[row] = places[0];
+}
+
+/* Gets the cells ready, and makes the fundamental matrix the identity at x = 0, with every other lane zero.
+   Returns zero if the rows do not fix the highest derivatives. */
+static int method_begin(taylor_method *m)
+{
+    if (!find_leading(m))
+        return 0;
+    const cell *first = m->cells, *end = first;
+    for (int row = 0, count = 0; row < m->rows; row++, first = end) {
+        while (end < m->cells + m->cell_count && end->row == row)
+            end++;
+        count = list_terms(m, first, end, count);
+    }
+    m->terms = 0;
+    memset(m->series, 0, sizeof(vec) * m->slots * m->blocks);
+    for (int i = m->slots; i < (MOST_STEP_TERMS + 1) * m->slots && m->first_block; i++)
+        memset(m->series + i * m->blocks, 0, sizeof(vec) * m->first_block);
+    for (int j = 0; j < m->states; j++)
+        method_term(m, 0, j)[m->first_lane + j * m->column_lanes] = 1;
+    return 1;
+}
+
+/* Adds one listed term to the sums for its real and imaginary weights. */
+INLINE void add_listed(vec_cx *sums, const taylor_method *m, const vec *now, ptrdiff_t i, int is_complex)
+{
+    const vec y = *(const vec *)((const char *)now + m->offsets[i]);
+    sums->re = vec_fma(y, splat(m->weights[0][i]), sums->re);
+    sums->im = is_complex ? vec_fma(y, splat(m->weights[1][i]), sums->im) : sums->im;
+}
+
+/* A row's term, in two blocks; or in one, as two halves. The newest terms come last, so that the others need
+   not wait for them. */
+INLINE vec_cx gather_terms(const taylor_method *m, const vec *now, int row, int lag, int blocks,
+                           int is_complex)
+{
+    const int end = m->ends[row];
+    vec_cx first = vec_cx_of(splat(0), splat(0)), second = first;
+    ptrdiff_t i = m->starts[row * MOST_STEP_TERMS + lag];
+    if (blocks == 1 && (end - i) % 2)
+        add_listed(&second, m, now, i++, is_complex);
+    for (; i < end; i += blocks == 1 ? 2 : 1) {
+        add_listed(&first, m, now, i, is_complex);
+        add_listed(&second, m, now + (blocks > 1), i + (blocks == 1), is_complex);
+    }
+    const vec lower = is_complex ? vec_add(first.re, pairs_times_i(first.im)) : first.re,
+              upper = is_complex ? vec_add(second.re, pairs_times_i(second.im)) : second.re;
+    return vec_cx_of(blocks == 1 ? vec_add(lower, upper) : lower, upper);
+}
+
+INLINE void mix_rows(const taylor_method *m, vec *now, vec *next, vec inverse)
+{
+    vec *highest = now + m->states * m->blocks;
+    memcpy(m->sums, highest, sizeof(vec) * m->rows * m->blocks);
+    for (int i = 0; i < m->rows * m->blocks; i++) {
+        const cx *row = m->inverse + i / m->blocks * m->rows;
+        const vec *from = m->sums + i % m->blocks;
+        vec real = splat(0), imaginary = real;
+        for (int j = 0; j < m->rows; j++) {
+            real = vec_fma(from[j * m->blocks], splat(row[j].re), real);
+            imaginary = vec_fma(from[j * m->blocks], splat(row[j].im), imaginary);
+        }
+        highest[i] = vec_add(real, pairs_times_i(imaginary));
+        next[m->top_state[i / m->blocks] * m->blocks + i % m->blocks] = vec_mul(highest[i], inverse);
+    }
+}
+
+typedef struct {
+    taylor_method *method;
+    int terms;
+} terms_job;
+
+INLINE void next_terms(const taylor_method *m, int t, int blocks)
+{
+    vec *now = m->series + t * m->slots * blocks, *next = now + m->slots * blocks,
+        inverse = splat(1.0 / (t + 1));
+    const int lag = int_min(t, m->longest - 1);
+    for (int row = 0; row < m->rows; row++)
+        for (int b = blocks > 1 ? m->first_block : 0, top = m->top_state[row]; b < blocks; b += 2) {
+            vec_cx sum = m->is_complex ? gather_terms(m, now + b, row, lag, blocks, 1)
+                                       : gather_terms(m, now + b, row, lag, blocks, 0);
+            for (int i = b; i < b + 1 + (blocks > 1); i++, sum.re = sum.im) {
+                next[row * blocks + i] = vec_mul(now[top * blocks + i], inverse);
+                next[top * blocks + i] = vec_mul(now[(m->states + row) * blocks + i] = sum.re, inverse);
+            }
+        }
+    if (m->is_mixed)
+        mix_rows(m, now, next, inverse);
+}
+
+INLINE void terms_kernel_inline(const terms_job *job)
+{
+    const taylor_method m = *job->method; /* a copy stays in registers */
+    for (int t = m.terms; t < job->terms && m.blocks == 1; t++)
+        next_terms(&m, t, 1);
+    for (int t = m.terms; t < job->terms && m.blocks > 1; t++)
+        next_terms(&m, t, int_max(m.blocks, 2));
+    job->method->terms = job->terms;
+}
+KERNEL(terms_kernel, const terms_job)
+
+static inline void method_extend(taylor_method *m, int terms)
+{
+    terms_job job = {m, terms};
+    ASSERT(terms >= m->terms && terms <= MOST_STEP_TERMS);
+    terms_kernel(&job);
+}
+
+/* From errors of the rows to those of the highest derivatives, in place. */
+static void through_leading(const taylor_method *m, double *errors)
+{
+    double *given = (double *)m->sums;
+    memcpy(given, errors, sizeof(double) * m->rows);
+    for (int i = 0; i < m->rows; i++) {
+        const cx *row = (m->is_mixed ? m->inverse : m->leading) + i * m->rows;
+        double sum = m->is_mixed ? 0 : given[i];
+        for (int j = 0; j < (m->is_mixed ? m->rows : i); j++)
+            sum += cx_size(row[j]) * (m->is_mixed ? given[j] : errors[j]);
+        errors[i] = m->is_mixed ? sum : sum / fabs(row[i].re);
+    }
+}
+
+/* The first three terms of a slot's first lanes, as a measure of its mean size on the way to x. */
+INLINE double slot_size(const taylor_method *m, int slot, int lanes, double x)
+{
+    double later = absolute_sum(method_term(m, 1, slot), lanes) / 2 +
+                   absolute_sum(method_term(m, 2, slot), lanes) * x / 3;
+    return absolute_sum(method_term(m, 0, slot), lanes) + later * x;
+}
+
+enum { SLOPE_SHARE = 4 };
+
+typedef struct {
+    const taylor_method *method;
+    int lanes;
+    double x, *errors;
+} truncation_job;
+
+INLINE void truncation_kernel_inline(const truncation_job *job)
+{
+    const taylor_method *m = job->method;
+    const int n = m->terms, lanes = job->lanes;
+    const double x = job->x, power = integer_power(x, n);
+    double *const errors = job->errors;
+    int reaches[MAX_ROWS + MAX_ROWS];
+    memset(reaches, 0, sizeof(int) * m->slots);
+    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++)
+        reaches[c->slot] = int_max(reaches[c->slot], c->length);
+    for (int slot = 0; slot < m->slots; slot++) {
+        const double *term = method_term(m, n, slot);
+        double *tail = m->tails + slot * (MOST_STEP_TERMS + 1); /* all that meets each power of a cell */
+        double sum = tail[0] = slot < m->states ? absolute_sum(term, lanes) : 0;
+        for (int lag = 1; lag < reaches[slot]; lag++) {
+            term -= m->slots * m->blocks * LANES;
+            tail[lag] = sum =
+                sum * x + (lanes == LANES ? absolute_sum_in_lanes(term, LANES) : absolute_sum(term, lanes));
+        }
+    }
+    memset(errors, 0, sizeof(double) * m->rows);
+    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++) {
+        const double *tail = m->tails + c->slot * (MOST_STEP_TERMS + 1);
+        double sum = c->truncation != 0 ? c->truncation * slot_size(m, c->slot, lanes, x) : 0;
+        ASSERT(c->length <= n + 1);
+        vec sums = splat(0);
+        int lag = 0;
+        for (; lag + LANES <= c->length; lag += LANES)
+            sums = vec_fma(vec_abs(vec_load(c->c + lag)), vec_load(tail + lag), sums);
+        for (; lag < c->length; lag++)
+            sum += fabs(c->c[lag]) * tail[lag];
+        errors[c->row] += (sum + vec_total(sums)) * power * x * REMAINDER_FACTOR / n;
+    }
+    through_leading(m, errors);
+    /* That a slope is the derivative of its unknown is an equation too, with the last term as its residual.
+     */
+    for (int row = 0; row < m->rows; row++)
+        if (m->top_state[row] != row)
+            errors[row] += absolute_sum(method_term(m, n, m->top_state[row]), lanes) * power *
+                           REMAINDER_FACTOR / (int)SLOPE_SHARE;
+}
+KERNEL(truncation_kernel, const truncation_job)
+
+/* By row: the error of truncation in its top state at |x|, summed over the first `lanes` lanes. If that state
+   is a slope, the unknown's own error is SLOPE_SHARE * x / terms times as large. */
+static inline void method_truncation(const taylor_method *m, int lanes, double x, double *errors)
+{
+    const truncation_job job = {m, lanes, x, errors};
+    truncation_kernel(&job);
+}
+
+typedef struct {
+    const taylor_method *method;
+    double x;
+    double *unsigned_sums; /* by state, of the first two lanes; may be NULL */
+} sums_job;
+
+INLINE void sums_kernel_inline(const sums_job *job)
+{
+    const taylor_method *m = job->method;
+    const int stride = m->slots * m->blocks, last = m->terms;
+    vec square = splat(job->x * job->x);
+    for (int i = 0; i < m->states * m->blocks; i++) {
+        const vec *at = m->series + i + (last & ~1) * stride;
+        vec even = *at, odd = last % 2 ? at[stride] : splat(0), size = splat(0);
+        while (at > m->series + i) {
+            at -= 2 * stride;
+            even = vec_fma(even, square, *at);
+            odd = vec_fma(odd, square, at[stride]);
+            size = vec_fma(size, square, vec_abs(*at));
+        }
+        m->sums[i] = vec_fma(odd, splat(job->x), even);
+        size = vec_fma(vec_abs(odd), splat(fabs(job->x)), size);
+        if (job->unsigned_sums && i % m->blocks == 0)
+            job->unsigned_sums[i / m->blocks] = LANE(size, 0) + LANE(size, 1);
+    }
+}
+KERNEL(sums_kernel, const sums_job)
+
+/* Leaves every lane of the state at x in `sums`, and the fundamental matrix in `matrix`. The states from
+   `rows` on are slopes: in the series they are by x, and in the matrix by unit * x. */
+static void method_sum(const taylor_method *m, double x, double unit, cx *matrix, double *unsigned_sums)
+{
+    sums_job job = {m, x, unsigned_sums};
+    const double scales[3] = {1 / unit, 1, unit};
+    sums_kernel(&job);
+    for (int i = 0; i < m->states; i++) {
+        const double *lane = (const double *)(m->sums + i * m->blocks) + m->first_lane;
+        for (int j = 0; j < m->states; j++, lane += m->column_lanes)
+            *matrix++ = cx_scale(cx_of(lane[0], m->column_lanes > 1 ? lane[1] : 0),
+                                 scales[1 + (j >= m->rows) - (i >= m->rows)]);
+    }
+}
+
+/* About the multiplications of one step. */
+INLINE double method_cost(const taylor_method *m)
+{
+    return ((1 + m->is_complex / 2.0) * m->ends[m->rows - 1] * (m->blocks + 1) / 2 + 30.0 * m->rows) *
+           m->terms;
+}
+
+/* ---- series/tabled_flow.h ---- */
+/* A reduced system's fundamental matrix about the centre of a panel, for all k at once: a series in x and in
+   v = (onset / (k sigma))^step, for |x| and v up to 1. The Taylor method finds every power of v in one
+   pass, with a lane for each power and column. A table is made when a jump first crosses its panel. */
+
+enum { WIDEST_REDUCED_TABLE = 4, LARGEST_REDUCED_MATRIX = 2 * WIDEST_REDUCED_TABLE * WIDEST_REDUCED_TABLE };
+
+typedef struct tabled_flow {
+    int powers, step, terms; /* no powers if the series do not converge */
+    int size;                /* of a matrix: by row and column, and part if it is complex */
+    double *series;          /* by term and power */
+    double *ends;            /* at x = -1 and 1, by power */
+    double onset;
+    double growth, tails[2]; /* the largest sum of terms on the diagonal; the sizes of the last two powers */
+} tabled_flow;
+
+typedef struct {
+    const description *spec;
+    const branch *of;
+    const panel *within;
+    const piece *from;
+    taylor_method method;
+    int lanes; /* of one power */
+} table_maker;
+
+/* Adds the terms of one entry of the system's matrix, each shifted by its power of v. */
+static void load_reduced_entry(table_maker *b, const tabled_flow *table, int row, int column)
+{
+    const int rows = b->of->multiplicity, series = reduced_series(b->spec, b->of, row, column);
+    const int last = last_power(b->spec, b->of, series, solve_depth(b->spec));
+    const double half = b->within->half, unit = b->of->is_zero && column < rows ? half * half : half;
+    for (const term_run *r = b->from->runs + b->from->first_run[series];
+         r < b->from->runs + b->from->first_run[series + 1]; r++)
+        for (int t = 0, length = r->flat ? 1 : (int)NODES; t < terms_through(r, last); t++) {
+            const int power = r->first + 2 * t;
+            const double weight = unit / integer_power(table->onset, power);
+            double c[NODES];
+            int kept = length;
+            for (int j = 0; j < length; j++)
+                c[j] = LANE(r->groups[t / LANES * length + j], t % LANES);
+            while (kept && fabs(c[kept - 1]) * weight <=
+                               ROUNDOFF / 16 * lesser(1, power ? 1 : absolute_sum(c, length) * weight))
+                kept--;
+            if (kept)
+                method_add(&b->method, row, column, r->part, power / table->step * b->lanes, c, kept, weight);
+        }
+}
+
+static int expand_reduced_series(table_maker *b, const tabled_flow *table, arena *scratch)
+{
+    const int rows = b->of->multiplicity, width = b->of->width, parts = b->lanes / width;
+    const int lanes = (table->powers * b->lanes + 2 * LANES - 1) / (2 * LANES) * 2 * LANES;
+    const double minus_one = -1;
+    taylor_method *m = &b->method;
+    int *top_state = TAKE_RAW(scratch, int, rows);
+    double errors[WIDEST_REDUCED_TABLE] = {INFINITY};
+    for (int i = 0; i < rows && top_state; i++)
+        top_state[i] = width - rows + i;
+    method_init(m, rows, width, top_state, 2 * lanes - b->lanes, parts,
+                rows * (2 * b->lanes * table->powers + 1), scratch);
+    if (scratch->failed)
+        return 0;
+    m->first_lane = lanes;
+    m->first_block = lanes / LANES;
+    m->cell_count = 0;
+    for (int row = 0; row < rows; row++) {
+        method_add(m, row, width + row, 0, 0, &minus_one, 1, 1);
+        for (int column = 0; column < width; column++)
+            load_reduced_entry(b, table, row, column);
+    }
+    method_begin(m);
+    for (int terms = NODES + 4; !(absolute_sum(errors, rows) <= REDUCED_TABLE_ACCURACY / 4); terms += 5) {
+        if (terms > MOST_STEP_TERMS)
+            return 0;
+        method_extend(m, terms);
+        method_truncation(m, 2 * lanes, 1, errors);
+    }
+    return 1;
+}
+
+static void keep_reduced_series(tabled_flow *table, const table_maker *b, arena *memory)
+{
+    const taylor_method *m = &b->method;
+    const int width = b->of->width, size = table->size, count = table->powers * size;
+    table->terms = m->terms;
+    table->series = TAKE_RAW(memory, double, (size_t)(m->terms + 1) * count);
+    table->ends = TAKE(memory, double, (size_t)3 * count);
+    if (memory->failed) {
+        table->powers = 0;
+        return;
+    }
+    double *to = table->series, *sizes = table->ends + 2 * count;
+    for (int t = 0; t <= m->terms; t++) {
+        for (int power = 0; power < table->powers; power++)
+            for (int row = 0; row < width; row++, to += b->lanes)
+                memcpy(to, method_term(m, t, row) + m->first_lane + power * b->lanes,
+                       sizeof(double) * b->lanes);
+        for (int i = 0; i < count; i += LANES) {
+            const vec term = vec_load(to - count + i);
+            vec_store(table->ends + i, vec_fma(term, splat(t % 2 ? -1 : 1), vec_load(table->ends + i)));
+            vec_store(table->ends + count + i, vec_add(term, vec_load(table->ends + count + i)));
+            vec_store(sizes + i, vec_add(vec_abs(term), vec_load(sizes + i)));
+        }
+    }
+    for (int i = 0, parts = b->lanes / width; i < width; i++) {
+        double sum = 0;
+        for (int power = 0; power < table->powers; power++)
+            sum += absolute_sum(sizes + power * size + i * (width + 1) * parts, parts);
+        table->growth = greater(table->growth, sum);
+    }
+    for (int i = 0; i < 2; i++)
+        table->tails[i] = absolute_sum(sizes + (table->powers - 2 + i) * size, size);
+}
+
+/* NULL if the branch has none. Without a term linear in k, a slow branch has only even powers. */
+static const tabled_flow *tabled_flow_of(region *r, const panel *within, int index)
+{
+    piece *p = &within->pieces[index];
+    tabled_flow *table = PUBLISHED(p->reduced);
+    const branch *b = &r->branches[index];
+    if (table || !HAVE_ATOMICS || b->width > WIDEST_REDUCED_TABLE || b->width % 2 ||
+        solve_depth(spec_of(r->model)) < 4)
+        return table && table->powers ? table : NULL;
+    take_lock(&r->lock);
+    if (!p->reduced && (table = TAKE(&r->memory, tabled_flow, 1)) != NULL) {
+        table_maker maker;
+        arena scratch = {NULL, NULL, 0, 0, 0};
+        maker.spec = spec_of(r->model);
+        maker.of = b;
+        maker.within = within;
+        maker.from = p;
+        maker.lanes = b->width * (b->terms == TERMS_REAL ? 1 : 2);
+        table->onset = TABLE_ONSET;
+        while (table->onset < LARGEST_RATE &&
+               series_error(maker.spec, p, 0, table->onset / p->sigma) > LARGEST_JUMP_ERROR)
+            table->onset *= 2;
+        table->size = b->width * maker.lanes;
+        table->step = b->is_zero && b->terms == TERMS_REAL && !r->model->has_linear_term ? 2 : 1;
+        table->powers = (solve_depth(maker.spec) - !b->is_zero) / table->step + 1;
+        if (expand_reduced_series(&maker, table, &scratch))
+            keep_reduced_series(table, &maker, &r->memory);
+        table->powers = table->ends && table->growth <= REDUCED_GROWTH ? table->powers : 0;
+        arena_clear(&scratch);
+        PUBLISH(p->reduced, table);
+    }
+    table = p->reduced;
+    release_lock(&r->lock);
+    return table && table->powers ? table : NULL;
+}
+
+typedef struct {
+    const tabled_flow *table;
+    const double *from; /* `count` series in v */
+    int count;
+    double v, *to;
+} table_job;
+
+INLINE void table_kernel_inline(const table_job *job)
+{
+    const int size = job->table->size, last = (job->table->powers - 1) * size;
+    const vec v = splat(job->v);
+    for (int i = 0; i < job->count; i++)
+        for (int e = 0; e < size; e += LANES) {
+            const double *const from = job->from + i * (last + size) + e;
+            vec sum = vec_load(from + last);
+            for (int place = last - size; place >= 0; place -= size)
+                sum = vec_fma(sum, v, vec_load(from + place));
+            vec_store(job->to + i * size + e, sum);
+        }
+}
+KERNEL(table_kernel, const table_job)
+
+typedef struct {
+    const tabled_flow *table;
+    double x, v, *to;
+} point_job;
+
+/* Two powers of v at a time, from the highest. */
+INLINE void table_point_kernel_inline(const point_job *job)
+{
+    const tabled_flow *table = job->table;
+    const int size = table->size, stride = table->powers * size;
+    const vec x = splat(job->x), v = splat(job->v);
+    for (int e = 0; e < size; e += LANES) {
+        vec sum = splat(0);
+        for (int power = table->powers - 1; power >= 0; power -= 2) {
+            const double *const first = table->series + power * size + e;
+            const int back = power ? size : 0;
+            vec upper = splat(0), lower = upper;
+            for (const double *term = first + table->terms * stride; term > first; term -= stride) {
+                upper = vec_fma(upper, x, vec_load(term));
+                lower = vec_fma(lower, x, vec_load(term - back));
+            }
+            sum = vec_fma(sum, v, vec_fma(upper, x, vec_load(first)));
+            sum = power ? vec_fma(sum, v, vec_fma(lower, x, vec_load(first - back))) : sum;
+        }
+        vec_store(job->to + e, sum);
+    }
+}
+KERNEL(table_point_kernel, const point_job)
+
+/* Sets v, and returns the relative error there; the last powers stand for those that are missing. */
+INLINE double table_error(const tabled_flow *table, const piece *p, double k, double *v)
+{
+    const double x = table->onset / (k * p->sigma), tail = table->tails[0] * (table->step == 1) / 4;
+    *v = table->step == 2 ? x * x : x;
+    return !(*v <= 1) ? INFINITY
+                      : REDUCED_TABLE_ACCURACY +
+                            (tail + table->tails[1] * *v) * integer_power(*v, table->powers - 2);
+}
+
+/* ---- series/reduced.h ---- */
+/* Integrates a branch's reduced system, z' = M z or w'' = F w + G w', which does not oscillate with k. Each
+   step expands the fundamental matrix about its own middle, where the series converges fastest, so one step
+   usually spans a panel. */
+
+typedef struct {
+    const branch_sums *sums;
+    taylor_method method;
+    collapsed *matrix; /* on the panel `loaded` */
+    const panel *loaded;
+    double accuracy;
+
+    /* The state at `end`, by component and column. The first `solutions` columns are those whose errors
+     * count. */
+    int width, columns, solutions;
+    cx *state;
+    uncertainty errors;
+    double *bounds; /* on those errors, anywhere in the last step */
+    double end;
+
+    double centre, half; /* of the last step */
+    cx *weights;         /* the state at its centre */
+    double length;       /* the longest step that is likely to work */
+    int terms;
+
+    /* For solve. Two real components cross whole panels by a product of matrices, which is applied later. */
+    region *tables;           /* NULL for eval, which takes every step itself */
+    const tabled_flow *table; /* if the last step came from one */
+    double v;
+    double merged[4], unsigned_merged[4], merged_error;
+
+    cx *transfer, *fundamental, *inverse;
+    double *added;
+} reduced_flow;
+
+static void reduced_init(reduced_flow *f, const branch_sums *sums, int solutions, int columns, arena *memory)
+{
+    const int rows = sums->of->multiplicity, width = sums->of->width;
+    int *top_state = TAKE_RAW(memory, int, rows);
+    for (int i = 0; i < rows && top_state; i++)
+        top_state[i] = width - rows + i;
+    f->sums = sums;
+    f->tables = NULL;
+    f->width = width;
+    f->columns = columns;
+    f->solutions = solutions;
+    method_init(&f->method, rows, width, top_state, 0, sums->of->terms == TERMS_REAL ? 1 : 2,
+                rows * (2 * width + 1), memory);
+    uncertainty_init(&f->errors, width, memory);
+    f->matrix = TAKE_RAW(memory, collapsed, (size_t)rows * width);
+    f->state = TAKE_RAW(memory, cx, (size_t)width * columns);
+    f->weights = TAKE_RAW(memory, cx, (size_t)width * columns);
+    f->transfer = TAKE_RAW(memory, cx, (size_t)width * width);
+    f->fundamental = TAKE_RAW(memory, cx, (size_t)width * int_max(width, columns));
+    f->inverse = TAKE_RAW(memory, cx, (size_t)width * width);
+    f->bounds = TAKE_RAW(memory, double, width);
+    f->added = TAKE_RAW(memory, double, width);
+}
+
+/* The solutions are zero, and the other columns are unit vectors. */
+static void reduced_restart(reduced_flow *f, double tau, double accuracy)
+{
+    f->accuracy = accuracy;
+    f->end = tau;
+    f->length = INFINITY;
+    f->terms = NODES;
+    f->loaded = NULL;
+    f->merged_error = 0;
+    memset(f->merged, 0, sizeof f->merged);
+    memset(f->unsigned_merged, 0, sizeof f->merged);
+    uncertainty_reset(&f->errors);
+    memset(f->bounds, 0, sizeof(double) * f->width);
+    for (int i = 0; i < f->width * f->columns; i++)
+        f->state[i] = cx_of(i % f->columns - f->solutions == i / f->columns, 0);
+}
+
+/* A state holds w', and a series dw/dx. */
+INLINE double component_unit(const reduced_flow *f, int j) { return j < f->method.rows ? 1 : f->half; }
+
+/* Takes the state across an interval with the matrix `transfer`, which has this relative error. */
+static void reduced_apply(reduced_flow *f, double error)
+{
+    const int n = f->width, rows = f->method.rows;
+    double *sizes = f->bounds;
+    memset(sizes, 0, sizeof(double) * n);
+    for (int j = 0; j < n; j++) /* w and w' share theirs */
+        for (int column = 0; column < f->solutions; column++)
+            sizes[j % rows] += cx_size(f->state[j * f->columns + column]) * component_unit(f, j);
+    for (int i = 0; i < n; i++) {
+        f->added[i] = 0;
+        for (int j = 0; j < n; j++)
+            f->added[i] += error * cx_size(f->transfer[i * n + j]) * sizes[j % rows] / component_unit(f, j);
+    }
+    memcpy(f->bounds, f->errors.deviation, sizeof(double) * n);
+    uncertainty_carry(&f->errors, f->transfer, f->added);
+    for (int i = 0; i < n; i++)
+        f->bounds[i] = greater(f->bounds[i], f->errors.deviation[i]);
+    multiply(f->fundamental, f->transfer, f->state, n, n, f->columns);
+    memcpy(f->state, f->fundamental, sizeof(cx) * n * f->columns);
+}
+
+static void apply_merged(reduced_flow *f)
+{
+    if (f->merged_error == 0)
+        return;
+    for (int e = 0; e < 4; e++)
+        f->transfer[e] = cx_of(f->merged[e], 0);
+    reduced_apply(f, f->merged_error * MERGED_CANCELLATION);
+    f->merged_error = 0;
+}
+
+/* The panel's table if it is good enough at this k, with v and the error. */
+static const tabled_flow *usable_flow(const reduced_flow *f, const panel *within, double *v, double *error)
+{
+    const tabled_flow *table = f->tables ? tabled_flow_of(f->tables, within, f->sums->index) : NULL;
+    return table && (*error = table_error(table, &within->pieces[f->sums->index], f->sums->k, v)) <=
+                        2 * f->accuracy
+               ? table
+               : NULL;
+}
+
+/* Takes the state from one edge of a panel to the other, if its table can. */
+static void pass_panel(reduced_flow *f, const panel *within, int side)
+{
+    double v, error, ends[8], t[4], product[4], unsigned_product[4];
+    const tabled_flow *table =
+        f->end == (side ? within->lo : within->hi) ? usable_flow(f, within, &v, &error) : NULL;
+    if (!table || table->size != 4 || !f->sums->of->is_zero ||
+        within->hi - within->lo < 2 * within->half * (1 - 4 * DBL_EPSILON))
+        return;
+    const table_job job = {table, table->ends, 2, v, ends};
+    table_kernel(&job);
+    const double *a = ends + 4 * !side, *b = ends + 4 * side, scale = 1 / (a[0] * a[3] - a[1] * a[2]);
+    t[0] = (b[0] * a[3] - b[1] * a[2]) * scale;
+    t[1] = (b[1] * a[0] - b[0] * a[1]) * scale * within->half;
+    t[2] = (b[2] * a[3] - b[3] * a[2]) * scale / within->half;
+    t[3] = (b[3] * a[0] - b[2] * a[1]) * scale;
+    UNROLLED for (int e = 0; e < 4; e++)
+    {
+        product[e] = t[e & 2] * f->merged[e & 1] + t[e | 1] * f->merged[e | 2];
+        unsigned_product[e] =
+            fabs(t[e & 2]) * f->unsigned_merged[e & 1] + fabs(t[e | 1]) * f->unsigned_merged[e | 2];
+    }
+    if (f->merged_error > 0 && !(unsigned_product[0] + unsigned_product[3] <=
+                                 MERGED_CANCELLATION * (fabs(product[0]) + fabs(product[3]))))
+        apply_merged(f);
+    f->half = f->merged_error > 0 ? f->half : within->half;
+    UNROLLED for (int e = 0; e < 4; e++)
+    {
+        f->merged[e] = f->merged_error > 0 ? product[e] : t[e];
+        f->unsigned_merged[e] = f->merged_error > 0 ? unsigned_product[e] : fabs(t[e]);
+    }
+    f->merged_error += error / 2;
+    f->end = side ? within->hi : within->lo;
+}
+
+/* Gives the method the series of the last step, if that came from a table. */
+static void unpack_flow(reduced_flow *f)
+{
+    taylor_method *m = &f->method;
+    double terms[(MOST_STEP_TERMS + 1) * LARGEST_REDUCED_MATRIX];
+    if (!f->table)
+        return;
+    const table_job job = {f->table, f->table->series, f->table->terms + 1, f->v, terms};
+    const int lanes = f->table->size / f->width;
+    table_kernel(&job);
+    m->terms = f->table->terms;
+    for (int i = 0; i < (m->terms + 1) * f->width; i++)
+        memcpy(method_term(m, i / f->width, i % f->width), terms + i * lanes, sizeof(double) * lanes);
+}
+
+static void load_reduced_system(reduced_flow *f)
+{
+    const panel *within = f->sums->within;
+    const double minus_one = -1;
+    taylor_method *m = &f->method;
+    for (int i = 0; i < m->rows * f->width && f->loaded != within; i++)
+        sum_on_panel(f->sums, reduced_series(f->sums->spec, f->sums->of, 0, i), &f->matrix[i]);
+    f->loaded = within;
+    m->cell_count = 0;
+    for (int row = 0; row < m->rows; row++) {
+        method_add(m, row, f->width + row, 0, 0, &minus_one, 1, 1);
+        for (int i = 0; i < 2 * f->width; i++) {
+            const collapsed *given = &f->matrix[row * f->width + i / 2];
+            if (!given->length[i % 2])
+                continue;
+            double unit = f->half * component_unit(f, f->width - 1) / component_unit(f, i / 2);
+            /* The diagonal, unlike the rest, has a natural size. */
+            const double size = i / 2 == f->width - m->rows + row
+                                    ? 1
+                                    : (absolute_sum(given->c[0], 2) + absolute_sum(given->c[1], 2)) * unit;
+            cell *c = method_add(m, row, i / 2, i % 2, 0, given->c[i % 2], given->length[i % 2], unit);
+            if (f->half != within->half)
+                shift_and_scale(c->c, c->length - 1, place_in(within, f->centre).x, f->half / within->half);
+            while (c->length > 1 && fabs(c->c[c->length - 1]) <= f->accuracy / 4 * lesser(size, 1))
+                c->length--;
+        }
+    }
+}
+
+/* Returns how far the terms of the fundamental matrix exceed their sum, or infinity if they do not converge.
+ */
+static double expand_fundamental(reduced_flow *f)
+{
+    taylor_method *m = &f->method;
+    load_reduced_system(f);
+    method_begin(m);
+    double error = INFINITY, growth = 0;
+    for (int terms = int_max(m->longest, f->terms); !(error <= f->accuracy);
+         terms = int_min(terms + 2, MOST_STEP_TERMS)) {
+        if (m->terms == MOST_STEP_TERMS)
+            return INFINITY;
+        method_extend(m, terms);
+        method_truncation(m, f->width * m->column_lanes, 1, f->added);
+        error = absolute_sum(f->added, m->rows);
+    }
+    f->terms = m->terms - (error < f->accuracy / 16) - (error < f->accuracy / 128); /* for the next step */
+    /* The diagonal, unlike the rest, does not depend on the unknowns' units. */
+    for (int i = 0; i < f->width; i++) {
+        const double *term = method_term(m, 0, i) + i * m->column_lanes;
+        double sum = 0;
+        for (int t = 0; t <= m->terms; t++, term += m->slots * m->blocks * LANES)
+            sum += fabs(term[0]) + (m->column_lanes > 1 ? fabs(term[1]) : 0);
+        growth = greater(growth, sum);
+    }
+    return growth;
+}
+
+static void fundamental_at(reduced_flow *f, double tau)
+{
+    const int n = f->width, rows = f->method.rows, parts = f->method.column_lanes;
+    double entries[LARGEST_REDUCED_MATRIX];
+    const point_job job = {f->table, (tau - f->centre) / f->half, f->v, entries};
+    if (!f->table) {
+        method_sum(&f->method, job.x, f->half, f->fundamental, NULL);
+        return;
+    }
+    table_point_kernel(&job);
+    for (int i = 0, e = 0; i < n; i++)
+        for (int j = 0; j < n; j++, e++)
+            f->fundamental[e] = cx_scale(cx_of(entries[e * parts], parts > 1 ? entries[2 * e + 1] : 0),
+                                         (i < rows) == (j < rows) ? 1
+                                         : i < rows               ? f->half
+                                                                  : 1 / f->half);
+}
+
+/* One more step, at most to `limit`, which is on the current panel. */
+static int reduced_step(reduced_flow *f, double limit, double *budget)
+{
+    const panel *within = f->sums->within;
+    const int n = f->width;
+    apply_merged(f);
+    double tabled = 0;
+    f->table = usable_flow(f, within, &f->v, &tabled);
+    f->length = f->table ? INFINITY : f->length;
+    for (int tries = 0; tries < MOST_STEP_TRIES; tries++) {
+        double end = f->length < fabs(limit - f->end) ? f->end + copysign(f->length, limit - f->end) : limit;
+        int whole = f->length >= 2 * within->half;
+        f->centre = whole ? within->centre : f->end / 2 + end / 2;
+        f->half = whole ? within->half : fabs(end - f->end) / 2;
+        const int is_tabled = f->table != NULL;
+        double growth = is_tabled ? 1 : f->half > 0 ? expand_fundamental(f) : 0;
+        if (f->half == 0 || (!is_tabled && (*budget -= method_cost(&f->method)) < 0))
+            return OUT_OF_STEPS;
+        fundamental_at(f, f->end);
+        if (growth <= REDUCED_GROWTH && invert(f->inverse, f->fundamental, n, f->transfer)) {
+            f->length *= growth < REDUCED_GROWTH / 4 ? 2 : 1;
+            multiply(f->weights, f->inverse, f->state, n, n, f->columns);
+            fundamental_at(f, f->end = end);
+            multiply(f->transfer, f->fundamental, f->inverse, n, n, n);
+            reduced_apply(f, is_tabled ? tabled : f->accuracy / 2 + DBL_EPSILON * growth);
+            return SUCCESS;
+        }
+        f->table = NULL;
+        f->length = f->half * (tries < 2 ? 1.2 : 0.25);
+    }
+    return OUT_OF_RANGE;
+}
+
+/* The state at any point of the last step. */
+static void reduced_state_at(reduced_flow *f, double tau, cx *state)
+{
+    apply_merged(f);
+    if (tau == f->end) {
+        memcpy(state, f->state, sizeof(cx) * f->width * f->columns);
+        return;
+    }
+    fundamental_at(f, tau);
+    multiply(state, f->fundamental, f->weights, f->width, f->width, f->columns);
+}
+
+/* ---- propagators/modal_solution.h ---- */
+/* The solution as a sum of all 2d modes, where the series holds: y(tau) = W(tau) a, with the amplitudes
+   a = W^-1 y found on entry. A column of W is a mode's prefactor times its exponential, and for a reduced
+   branch times the transfer matrix of its reduced system. Meanwhile the trajectory's covariance is that of a.
+ */
+
+enum { MOTION_TERMS = MOST_STEP_TERMS + 2 }; /* a zero follows the last, as they are read in pairs */
+
+/* One branch's share. If it is paired, its conjugate modes take the columns after its own. */
+typedef struct {
+    branch_sums sums;
+    int first_column, copies;
+    wide_cx exponent;  /* gained up to `from` */
+    cx mean_at_from;   /* see mean_exponent */
+    double rounding;   /* of the exponent that was found last */
+    int is_refined;    /* on this panel the phase is too large for the tables */
+    double error;      /* of the series on this panel, relative to the mode */
+    double next_error; /* on the panel that was looked at last */
+    double drift;      /* of the exponent so far */
+    double shift;      /* of the phase, in a blind run */
+    collapsed *series; /* for many points on one panel; set if `collapsed_on` is that panel */
+    const panel *collapsed_on;
+    reduced_flow
+        flow; /* its columns: the state; the conjugate of the pair's; the transfer matrix since entry */
+    cx *state, *motion;
+} modal_term;
+
+typedef struct {
+    region *tables;
+    const trajectory *of;
+    modal_term *terms, *terms_end;
+    rayleigh phases;
+    const panel *within, *nearby;
+    int panels;  /* that this jump has entered */
+    double from; /* where it entered this panel */
+    cx *matrix;  /* W: the values of all components, then their slopes */
+    cx *amplitudes, *inverse, *scratch;
+    double *added;
+    double *lanes; /* for a lane_writer */
+    const panel *refused;
+} modal_solution;
+
+static void modal_init(modal_solution *s, region *r, arena *memory)
+{
+    const description *spec = spec_of(r->model);
+    const int n = spec->states;
+    s->tables = r;
+    s->nearby = &r->origin;
+    s->terms = TAKE_RAW(memory, modal_term, r->branch_count);
+    for (int index = 0, column = 0; index < r->branch_count && s->terms; index++) {
+        const branch *b = &r->branches[index];
+        modal_term *m = &s->terms[index];
+        s->terms_end = m + 1;
+        sums_init(&m->sums, r, index, memory);
+        m->sums.order = solve_depth(spec);
+        m->first_column = column;
+        m->copies = 1 + b->is_paired;
+        m->series = TAKE_RAW(memory, collapsed, b->series_count);
+        column += m->copies * b->width;
+        if (!is_reduced(b))
+            continue;
+        reduced_init(&m->flow, &m->sums, m->copies, m->copies + b->width, memory);
+        m->flow.tables = r;
+        m->state = TAKE_RAW(memory, cx, (size_t)b->width * m->flow.columns);
+        m->motion = TAKE_RAW(memory, cx, (size_t)2 * b->width * MOTION_TERMS);
+    }
+    rayleigh_init(&s->phases, r->model, memory);
+    s->matrix = TAKE_RAW(memory, cx, (size_t)2 * spec->size * n);
+    s->amplitudes = TAKE_RAW(memory, cx, n);
+    s->inverse = TAKE_RAW(memory, cx, (size_t)n * n);
+    s->scratch = TAKE_RAW(memory, cx, (size_t)n * n);
+    s->added = TAKE_RAW(memory, double, n);
+    s->lanes = TAKE_RAW(memory, double, 4 * spec->size * MOST_K_LANES);
+}
+
+/* The tables' exponent at a point, over its distance from the pivot. */
+static cx mean_exponent(modal_term *m, double tau)
+{
+    branch_sums *s = &m->sums;
+    if (s->of->is_zero)
+        return cx_of(0, 0);
+    place at = place_in(s->within, tau);
+    double leading = K_POWER(&s->weights, -1);
+    K_POWER(&s->weights, -1) = m->is_refined ? 0 : leading;
+    cx mean = sum_at(s, SERIES_EXPONENT, &at);
+    K_POWER(&s->weights, -1) = leading;
+    return mean;
+}
+
+/* Makes the tables of the current panel ready, which a panel that is merely passed does not need. */
+static void read_panel(modal_solution *s)
+{
+    for (modal_term *m = s->terms; m < s->terms_end; m++)
+        if (m->sums.within != s->within) {
+            sums_enter(&m->sums, s->within);
+            m->mean_at_from = s->from == s->within->pivot ? cx_of(0, 0) : mean_exponent(m, s->from);
+        }
+}
+
+/* A blind run does not mind the phase. */
+INLINE double exponent_rounding(const modal_solution *s, const modal_term *m, cx part)
+{
+    return 2 * ROUNDOFF * (fabs(part.re) + (s->of->allowed.blind_run && m->copies > 1 ? 0 : fabs(part.im)));
+}
+
+/* The exponent from the entry to a point of the current panel. */
+static wide_cx exponent_to(modal_solution *s, modal_term *m, double tau)
+{
+    /* In this form a constant rate loses nothing to a distant pivot. */
+    const cx mean = mean_exponent(m, tau), change = cx_sub(mean, m->mean_at_from);
+    const double lever = s->from - s->within->pivot, way = tau - s->from;
+    const cx gained = cx_add(cx_scale(mean, way), cx_scale(change, lever));
+    const cx terms = cx_of(mean.re * (fabs(way) + (change.re != 0) * fabs(lever)),
+                           mean.im * (fabs(way) + (change.im != 0) * fabs(lever)));
+    wide_cx sum = wide_cx_add(m->exponent, widened(gained));
+    m->rounding = exponent_rounding(s, m, terms);
+    if (piece_of(&m->sums)->is_constant)
+        return wide_cx_add(sum, wide_cx_scale(piece_of(&m->sums)->constant,
+                                              wide_mul(exact_sum(tau, -s->from), wide_of(m->sums.k))));
+    return sum;
+}
+
+INLINE cx reduced_exponent(wide_cx exponent)
+{
+    return cx_of(exponent.re.hi, reduced_angle(in_turns(exponent.im)));
+}
+
+/* Row i of one term's columns of W, from its prefactors. Returns the error that its reduced system brings. */
+INLINE double term_columns(const modal_term *m, const cx *prefactors, cx exponential, int has_moved, cx *row)
+{
+    const int width = m->sums.of->width;
+    double error = 0;
+    for (int j = 0; j < width; j++) {
+        cx sum = prefactors[j];
+        if (has_moved && is_reduced(m->sums.of)) {
+            sum = cx_of(0, 0);
+            for (int l = 0; l < width; l++)
+                sum = cx_addmul(sum, prefactors[l], m->state[l * m->flow.columns + m->copies + j]);
+            error += cx_size(prefactors[j]) * m->flow.bounds[j];
+        }
+        row[j] = cx_mul(sum, exponential);
+        if (m->copies > 1)
+            row[width + j] = cx_conj(row[j]);
+    }
+    return has_moved * error * cx_size(exponential);
+}
+
+/* The size of what multiplies column j of a term's prefactor: on entry, or at the point in hand. */
+INLINE double column_amplitude(const modal_solution *s, const modal_term *m, int j, int has_moved)
+{
+    const cx *own = s->amplitudes + m->first_column + j;
+    if (has_moved && is_reduced(m->sums.of))
+        return total_size(m->state + j * m->flow.columns, m->copies);
+    return cx_size(*own) + (m->copies > 1 ? cx_size(own[m->sums.of->width]) : 0);
+}
+
+/* Adds to the errors of the unknowns' slopes those of the prefactors' derivatives. They matter little to a
+   mode that turns by many radians on the panel. */
+static void count_slope_noise(const modal_solution *s, const modal_term *m, const place *at, int has_moved,
+                              double growth, double *errors)
+{
+    const branch *b = m->sums.of;
+    const piece *p = piece_of(&m->sums);
+    if (m->sums.k * cx_size(p->frequency) * s->within->half > QUICK_PANEL_PHASE)
+        return;
+    for (int j = 0; j < b->width; j++)
+        for (int i = 0; i < m->sums.spec->dim; i++)
+            errors[i] += growth * column_amplitude(s, m, j, has_moved) *
+                         slope_noise(p, value_series(b, i, j), &m->sums.weights, at);
+}
+
+/* Sets W for the first `rows` components at a point. Before the amplitudes are known, `errors` is NULL;
+   afterwards it takes what the series adds to the error of each value, and then of each slope. */
+static void find_columns(modal_solution *s, int rows, double tau, double *errors)
+{
+    const description *spec = spec_of(s->tables->model);
+    const int n = spec->states;
+    place at = place_in(s->within, tau);
+    read_panel(s);
+    for (int i = 0; i < 2 * rows && errors; i++)
+        errors[i] = 0;
+    for (modal_term *m = s->terms; m < s->terms_end; m++) {
+        const int width = m->sums.of->width;
+        cx exponential = errors && !m->sums.of->is_zero
+                             ? cx_exp(cx_add(reduced_exponent(exponent_to(s, m, tau)), cx_of(0, m->shift)))
+                             : cx_of(1, 0);
+        double of_outputs = rows > spec->dim ? series_error(spec, piece_of(&m->sums), 1, m->sums.k) : 0;
+        sum_columns(&m->sums, rows, &at, m->sums.values, m->sums.slopes);
+        if (errors && is_reduced(m->sums.of))
+            reduced_state_at(&m->flow, tau, m->state);
+        for (int i = 0; i < 2 * rows; i++) {
+            const cx *prefactors =
+                i < rows ? m->sums.values + i * width : m->sums.slopes + (i - rows) * width;
+            cx *row = s->matrix + i * n + m->first_column;
+            double error = term_columns(m, prefactors, exponential, errors != NULL, row), size = 0;
+            for (int j = 0; j < m->copies * width && errors; j++)
+                size += cx_size(cx_mul(row[j], s->amplitudes[m->first_column + j]));
+            for (int j = 0; j < width && errors && i % rows >= spec->dim; j++) {
+                const double rate = i < rows ? 1 : s->of->rate + 1 / s->within->half;
+                error += series_rounding(piece_of(&m->sums), value_series(m->sums.of, i % rows, j),
+                                         m->sums.order, &m->sums.weights) *
+                         rate * cx_size(exponential) * column_amplitude(s, m, j, 1);
+            }
+            if (errors)
+                errors[i] += error + size * (m->drift + m->rounding +
+                                             (i % rows < spec->dim ? m->error : of_outputs) + ROUNDOFF);
+        }
+        if (errors)
+            count_slope_noise(s, m, &at, 1, cx_size(exponential), errors + rows);
+    }
+}
+
+/* Improves the amplitudes by their residual. Leaves the error of each component of W a in `added`, and
+   returns whether the residual was at that level already. */
+static int refine_amplitudes(modal_solution *s, const cx *state)
+{
+    const int n = spec_of(s->tables->model)->states;
+    int is_settled = 1;
+    cx *residual = s->scratch, *correction = s->scratch + n;
+    for (int i = 0; i < n; i++) {
+        double error = 0;
+        residual[i] = state[i];
+        for (const modal_term *m = s->terms; m < s->terms_end; m++)
+            for (int j = m->first_column; j < m->first_column + m->copies * m->sums.of->width; j++) {
+                cx part = cx_mul(s->matrix[i * n + j], s->amplitudes[j]);
+                residual[i] = cx_sub(residual[i], part);
+                error += (m->error + DBL_EPSILON) * cx_size(part);
+            }
+        is_settled &= cx_size(residual[i]) <= 4 * error;
+        s->added[i] = error + cx_size(residual[i]);
+    }
+    multiply(correction, s->inverse, residual, n, n, 1);
+    for (int i = 0; i < n && !is_settled; i++)
+        s->amplitudes[i] = cx_add(s->amplitudes[i], correction[i]);
+    return is_settled;
+}
+
+/* Splits the trajectory's state into modes. Returns zero, and changes nothing, if they are not independent.
+ */
+static int project(modal_solution *s, trajectory *t)
+{
+    const description *spec = spec_of(t->model);
+    const int n = spec->states;
+    find_columns(s, spec->dim, t->tau, NULL);
+    if (!invert(s->inverse, s->matrix, n, s->scratch))
+        return 0;
+    multiply(s->amplitudes, s->inverse, t->state, n, n, 1);
+    for (int round = 0; !refine_amplitudes(s, t->state); round++) /* modes of very different sizes need it */
+        if (round == 2)
+            return 0;
+    const place at = place_in(s->within, t->tau);
+    for (const modal_term *m = s->terms; m < s->terms_end; m++)
+        count_slope_noise(s, m, &at, 0, 1, s->added + spec->dim);
+    uncertainty_add(&t->errors, s->added);
+    memset(s->added, 0, sizeof(double) * n);
+    uncertainty_carry(&t->errors, s->inverse, s->added);
+    for (modal_term *m = s->terms; m < s->terms_end; m++) {
+        if (!is_reduced(m->sums.of))
+            continue;
+        reduced_flow *f = &m->flow;
+        const cx *own = s->amplitudes + m->first_column;
+        reduced_restart(f, t->tau, greater(t->allowed.jump / 4, ROUNDOFF / 4));
+        for (int i = 0; i < m->copies * f->width; i++)
+            f->state[i % f->width * f->columns + i / f->width] = i < f->width ? own[i] : cx_conj(own[i]);
+    }
+    return 1;
+}
+
+static void observe_modes(void *self, output_queue *q, double tau)
+{
+    modal_solution *s = (modal_solution *)self;
+    const description *spec = spec_of(s->tables->model);
+    find_columns(s, spec->size, tau, q->errors);
+    multiply(q->values, s->matrix, s->amplitudes, 2 * spec->size, spec->states, 1);
+    if (s->within->output_roundings)
+        count_output_roundings(q, s->within->output_roundings);
+    uncertainty_of(&s->of->errors, s->matrix, 2 * spec->size, q->errors);
+}
+
+/* ---- propagators/point_lanes.h ---- */
+/* Writes many points of a stretch, with one in each lane. A propagator adds up each component in
+   `lanes`; this stores them, and notes whether every amplitude is large enough for the stretch's errors. */
+
+typedef struct {
+    const output_queue *q;
+    double *lanes; /* by value and then slope, and by part */
+    ptrdiff_t next, left;
+    double tau[MOST_K_LANES], shortfall[MOST_K_LANES];
+    size_t offsets[MOST_K_LANES];
+} lane_writer;
+
+static lane_writer lanes_from(const output_queue *q, double *lanes, ptrdiff_t first, ptrdiff_t count)
+{
+    lane_writer w = {q, lanes, first, count, {0}, {0}, {0}};
+    return w;
+}
+
+/* Returns the next points; where they run out, the last one repeats. */
+INLINE kvec begin_lanes(lane_writer *w, int width)
+{
+    const int size = spec_of(w->q->of->model)->size;
+    for (int i = 0; i < width; i++) {
+        const output_point *point = pending(w->q, w->next + (i < w->left ? i : w->left - 1));
+        w->tau[i] = point->tau;
+        w->offsets[i] = 2 * point->index * size;
+    }
+    UNROLLED for (int i = 0; i < 4 * size; i++) k_set(w->lanes, i, k_splat(0, width));
+    return k_at(w->tau, 0, width);
+}
+
+/* `row` counts the values, and then the slopes. */
+INLINE void add_to_lanes(const lane_writer *w, int row, kvec weight, kvec_cx z)
+{
+    double *const sum = w->lanes + 2 * row * weight.width;
+    k_set(sum, 0, k_fma(weight, z.re, k_at(sum, 0, weight.width)));
+    k_set(sum, 1, k_fma(weight, z.im, k_at(sum, 1, weight.width)));
+}
+
+/* Stores one row, of values or of slopes, and returns its size. */
+INLINE kvec store_row(const lane_writer *w, int row, double *to, int width)
+{
+    const size_t *offsets = w->offsets;
+    const double *const parts = w->lanes + 2 * row * width, scale = w->q->scale;
+    UNROLLED for (int i = 0; i < width; i += LANES) store_pairs(
+        to + offsets[i], to + offsets[i + 1], to + offsets[i + 2], to + offsets[i + 3],
+        vec_cx_of(vec_scale(vec_load(parts + i), scale), vec_scale(vec_load(parts + width + i), scale)));
+    return k_scale(k_greater(k_abs(k_at(parts, 0, width)), k_abs(k_at(parts, 1, width))), scale);
+}
+
+/* The test is that of clears_bounds. */
+INLINE void write_lanes(lane_writer *w, int width)
+{
+    const output_queue *q = w->q;
+    const description *spec = spec_of(q->of->model);
+    const double of_slope = 1 / q->of->rate;
+    kvec amplitude = k_splat(0, width), needed = amplitude;
+    for (int c = 0; c < spec->size; c++) {
+        const kvec bound = k_splat(q->envelope[c], width);
+        kvec size = store_row(w, c, q->f + 2 * c, width);
+        if (q->df)
+            size = k_greater(size, k_scale(store_row(w, spec->size + c, q->df + 2 * c, width), of_slope));
+        amplitude = c < unknown_count(spec) ? k_greater(amplitude, size) : amplitude;
+        needed = k_greater(needed, k_fma(size, k_splat(0, width),
+                                         k_if_negative(k_sub(size, bound), bound, k_splat(0, width))));
+    }
+    const kvec spare = k_sub(amplitude, needed);
+    k_set(w->shortfall, 0, k_add(k_at(w->shortfall, 0, width), k_sub(k_abs(spare), spare)));
+    w->next += width;
+    w->left -= width;
+}
+
+static int lanes_verdict(const lane_writer *w)
+{
+    return absolute_sum(w->shortfall, MOST_K_LANES) == 0 ? WRITTEN_STEADY : WRITTEN;
+}
+
+/* ---- propagators/modal_lanes.h ---- */
+/* The modal solution at many points of one panel: each series is summed over k into one polynomial, and that
+   is evaluated with a point in each lane. */
+
+typedef struct {
+    const modal_solution *modes;
+    lane_writer out;
+    const cx *exponents; /* by term: the constant part */
+} lanes_job;
+
+typedef struct {
+    const double *tau;
+    kvec x, x2, x4;
+} lane_places;
+
+/* By Horner's rule in x^4, with four chains of multiplications in flight. */
+INLINE kvec polynomial_lanes(const double *c, int length, const lane_places *at)
+{
+    const int width = at->x.width;
+    if (length <= 1)
+        return k_splat(c[0], width);
+#define SPREAD_TERM(j) k_splat(c[j], width)
+    return FOUR_CHAINS(k_fma, SPREAD_TERM, at->x, at->x2, at->x4);
+}
+
+INLINE kvec_cx collapsed_lanes(const collapsed *p, const lane_places *at)
+{
+    return k_cx_of(polynomial_lanes(p->c[0], p->length[0], at), polynomial_lanes(p->c[1], p->length[1], at));
+}
+
+/* Adds what a constant frequency gains since the entry, with no rounding of the distance. */
+INLINE void add_constant_rate(const modal_term *m, double from, vec tau, vec *growth, vec *turns)
+{
+    const piece *p = piece_of(&m->sums);
+    const wide frequency = wide_mul(p->turns, wide_of(m->sums.k));
+    const vec elapsed = vec_sub(tau, splat(from)), from_part = vec_sub(elapsed, tau);
+    const vec lost = vec_sub(vec_sub(tau, vec_sub(elapsed, from_part)), vec_add(splat(from), from_part));
+    *growth = vec_fma(elapsed, splat(p->constant.re.hi * m->sums.k), *growth);
+    *turns = vec_add(vec_fma(lost, splat(frequency.hi), *turns),
+                     product_in_turns(elapsed, splat(frequency.hi), splat(frequency.lo)));
+}
+
+INLINE kvec_cx exponential_lanes(const lanes_job *job, const modal_term *m, const lane_places *at)
+{
+    const int width = at->x.width;
+    const cx constant = job->exponents[m->sums.index];
+    double re[MOST_K_LANES], im[MOST_K_LANES];
+    if (m->sums.of->is_zero)
+        return k_cx_of(k_splat(1, width), k_splat(0, width));
+    const kvec_cx mean = collapsed_lanes(&m->series[SERIES_EXPONENT], at);
+    const kvec from_pivot = k_sub(k_at(at->tau, 0, width), k_splat(m->sums.within->pivot, width));
+    k_set(re, 0, k_fma(mean.re, from_pivot, k_splat(constant.re, width)));
+    k_set(im, 0, k_scale(k_fma(mean.im, from_pivot, k_splat(constant.im, width)), 1 / TURN));
+    UNROLLED for (int i = 0; i < width; i += LANES)
+    {
+        vec growth = vec_load(re + i), turns = vec_load(im + i);
+        if (piece_of(&m->sums)->is_constant)
+            add_constant_rate(m, job->modes->from, vec_load(at->tau + i), &growth, &turns);
+        const vec_cx z = vec_cx_exp(growth, turns);
+        vec_store(re + i, z.re);
+        vec_store(im + i, z.im);
+    }
+    return k_cx_of(k_at(re, 0, width), k_at(im, 0, width));
+}
+
+/* The amplitude of one of a term's columns, and its derivative. */
+INLINE kvec_cx amplitude_lanes(const modal_solution *s, const modal_term *m, int column,
+                               const lane_places *at, kvec_cx *change)
+{
+    const int width = at->x.width;
+    *change = k_cx_splat(cx_of(0, 0), width);
+    if (is_reduced(m->sums.of)) {
+        const cx *series = m->motion + column * MOTION_TERMS;
+        const double unit = 1 / m->flow.half;
+        const kvec x = k_scale(k_sub(k_at(at->tau, 0, width), k_splat(m->flow.centre, width)), unit);
+        const kvec square = k_mul(x, x);
+        kvec_cx even = *change, odd = even, even_slope = even,
+                odd_slope = even; /* by x^2, to halve the wait */
+        for (int t = m->flow.method.terms / 2; t >= 0; t--) {
+            even_slope = k_cx_fma(even_slope, square, even);
+            odd_slope = k_cx_fma(odd_slope, square, odd);
+            even = k_cx_fma(even, square, k_cx_splat(series[2 * t], width));
+            odd = k_cx_fma(odd, square, k_cx_splat(series[2 * t + 1], width));
+        }
+        const kvec_cx slope = k_cx_fma(k_cx_fma(odd_slope, x, even_slope), k_add(x, x), odd);
+        *change = k_cx_of(k_scale(slope.re, unit), k_scale(slope.im, unit));
+        return k_cx_fma(odd, x, even);
+    }
+    return k_cx_splat(s->amplitudes[m->first_column + column], width);
+}
+
+/* What multiplies the real and the imaginary part of a prefactor, for a mode and its conjugate. */
+typedef struct {
+    kvec_cx of_re, of_im;
+} multiplier;
+
+INLINE void multiplier_add(multiplier *m, kvec_cx z, double sign)
+{
+    m->of_re = k_cx_of(k_add(m->of_re.re, z.re), k_add(m->of_re.im, z.im));
+    m->of_im = k_cx_of(k_fma(z.im, k_splat(-sign, z.re.width), m->of_im.re),
+                       k_fma(z.re, k_splat(sign, z.re.width), m->of_im.im));
+}
+
+INLINE void add_term_lanes(const lanes_job *job, const modal_term *p, const lane_places *at)
+{
+    const description *spec = spec_of(job->out.q->of->model);
+    const branch *b = p->sums.of;
+    const int slopes = job->out.q->df != NULL;
+    const kvec_cx phase = exponential_lanes(job, p, at), zero = k_cx_splat(cx_of(0, 0), at->x.width);
+    const kvec_cx rate = slopes ? collapsed_lanes(&p->series[SERIES_RATE], at) : zero;
+    for (int j = 0; j < b->width; j++) {
+        multiplier of_value = {zero, zero}, of_slope = {zero, zero};
+        for (int copy = 0; copy < p->copies; copy++) {
+            const double sign = copy ? -1 : 1;
+            const kvec_cx own_phase = k_cx_of(phase.re, k_scale(phase.im, sign));
+            kvec_cx z_change, z = amplitude_lanes(job->modes, p, copy * b->width + j, at, &z_change);
+            multiplier_add(&of_value, k_cx_addmul(zero, own_phase, z), sign);
+            z = k_cx_addmul(z_change, k_cx_of(rate.re, k_scale(rate.im, sign)), z);
+            multiplier_add(&of_slope, k_cx_addmul(zero, own_phase, z), sign);
+        }
+        for (int row = 0; row < spec->size; row++) {
+            const collapsed *prefactor = &p->series[value_series(b, row, j)];
+            const collapsed *change = &p->series[slope_series(spec, b, row, j)];
+            UNROLLED for (int part = 0; part < 2; part++)
+            {
+                if (!prefactor->length[part])
+                    continue;
+                const kvec weight = polynomial_lanes(prefactor->c[part], prefactor->length[part], at);
+                const kvec_cx own = part ? of_value.of_im : of_value.of_re;
+                add_to_lanes(&job->out, row, weight, own);
+                if (slopes)
+                    add_to_lanes(&job->out, spec->size + row, weight, part ? of_slope.of_im : of_slope.of_re);
+                if (slopes && change->length[part])
+                    add_to_lanes(&job->out, spec->size + row,
+                                 polynomial_lanes(change->c[part], change->length[part], at), own);
+            }
+        }
+    }
+}
+
+INLINE void lanes_kernel_inline(lanes_job *job, int width)
+{
+    const modal_solution *s = job->modes;
+    for (; job->out.left > 0; write_lanes(&job->out, width)) {
+        lane_places at;
+        at.x = k_sub(begin_lanes(&job->out, width), k_splat(s->within->centre, width));
+        at.x = k_div(at.x, k_splat(s->within->half, width));
+        at.x2 = k_mul(at.x, at.x);
+        at.x4 = k_mul(at.x2, at.x2);
+        at.tau = job->out.tau;
+        for (const modal_term *m = s->terms; m < s->terms_end; m++)
+            add_term_lanes(job, m, &at);
+    }
+}
+K_SHORTCUT(lanes_kernel, lanes_job)
+
+/* The Taylor series of the reduced state on the last step, by column of W. */
+static void expand_motion(modal_term *m)
+{
+    reduced_flow *f = &m->flow;
+    unpack_flow(f);
+    for (int column = 0; column < m->copies * f->width; column++) {
+        const int row = column % f->width, copy = column / f->width, parts = f->method.column_lanes;
+        const int terms = f->method.terms, stride = f->method.slots * f->method.blocks * LANES;
+        cx *const sums = (cx *)memset(m->motion + column * MOTION_TERMS, 0, sizeof(cx) * (terms + 2));
+        for (int j = 0; j < f->width; j++) {
+            const cx given =
+                cx_scale(f->weights[j * f->columns + copy], component_unit(f, j) / component_unit(f, row));
+            const cx of_re = copy ? cx_conj(given) : given, of_im = cx_mul(of_re, cx_of(0, copy ? -1 : 1));
+            const double *lane = method_term(&f->method, 0, row) + j * parts;
+            for (int t = 0; t <= terms; t++, lane += stride)
+                sums[t] =
+                    cx_add(sums[t], parts > 1 ? cx_add(cx_scale(of_re, lane[0]), cx_scale(of_im, lane[1]))
+                                              : cx_scale(of_re, lane[0]));
+        }
+    }
+}
+
+static void collapse_term(modal_term *m, int has_slopes)
+{
+    const branch *b = m->sums.of;
+    const int count = m->sums.spec->size * b->width;
+    for (int i = 0; i < value_series(b, 0, count); i++)
+        sum_on_panel(&m->sums, i, &m->series[i]);
+    for (int i = 0; i < 2 * count && has_slopes; i++) {
+        const collapsed *from = &m->series[value_series(b, 0, i / 2)];
+        collapsed *to = &m->series[slope_series(m->sums.spec, b, 0, i / 2)];
+        const double unit = 1 / m->sums.within->half;
+        to->length[i % 2] = from->length[i % 2] > 1 ? (int)NODES : 0;
+        for (int j = 1; j < to->length[i % 2]; j++)
+            to->c[i % 2][j - 1] = from->c[i % 2][j] * (j * unit);
+        to->c[i % 2][NODES - 1] = 0;
+    }
+}
+
+static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
+{
+    modal_solution *s = (modal_solution *)self;
+    const description *spec = spec_of(s->tables->model);
+    lanes_job job = {s, lanes_from(q, s->lanes, first, count), s->scratch};
+    for (modal_term *m = s->terms; m < s->terms_end; m++) {
+        cx across = cx_scale(piece_of(&m->sums)->frequency, 2 * s->within->half * m->sums.k);
+        const cx at_from = cx_scale(m->mean_at_from, s->from - s->within->pivot);
+        cx constant = s->scratch[m->sums.index] = cx_sub(reduced_exponent(m->exponent), at_from);
+        if (m->is_refined || fabs(constant.re) + 2 * fabs(across.re) > MAX_GROWTH || !shortcuts_work() ||
+            CONSTANT_PHASE_ERROR * fabs(across.im) + exponent_rounding(s, m, at_from) > s->of->allowed.jump)
+            return NOT_WRITTEN;
+        if (is_reduced(m->sums.of))
+            expand_motion(m);
+        if (m->collapsed_on != s->within)
+            collapse_term(m, q->df != NULL);
+        m->collapsed_on = s->within;
+    }
+    lanes_kernel(&job, count > LANES ? k_lane_count() : (int)LANES);
+    /* With one frequency there are no beats, but an output can have a zero. */
+    const branch *b = s->tables->branches;
+    return b->is_paired && !is_reduced(b) && spec->size == spec->dim &&
+                   s->tables->branch_count - b[s->tables->branch_count - 1].is_zero == 1
+               ? (int)WRITTEN_STEADY
+               : lanes_verdict(&job.out);
 }
 
 /* ---- series/tabulate.h ---- */
@@ -5279,3706 +7708,6 @@ static const panel *panel_ahead(region *r, const panel **nearby, double tau, int
     return NULL;
 }
 
-/* ---- series/constants.h ---- */
-/* Joins the panels' exponents into integrals over the whole domain, with the constants that docs/language.md
-   promises. The compiler gives each closed integral at three anchors; any other is zero at the reference
-   point. */
-
-/* One term of the exponent on one panel, in that panel's units. */
-typedef struct {
-    wide_cx change, at_pivot;
-    double magnitude; /* the size of all that was added to reach at_pivot */
-    int shift;        /* log2 of sigma^power */
-} exponent_term;
-
-/* Carries a value from the edge before panel `index` to the last panel in a direction. A term that
-   decays toward an end is lost in any sum that starts far from that end, so each panel keeps the sum
-   with the least magnitude. */
-static void carry_constant(const region *r, exponent_term *parts, int index, int direction, wide_cx value,
-                           int exponent)
-{
-    double magnitude = cx_size(narrowed(value));
-    for (int shift = -exponent; index >= 0 && index < r->panel_count; index += direction) {
-        exponent_term *own = &parts[index];
-        wide_cx entering = wide_cx_shift(value, own->shift - shift);
-        double magnitude_entering = times_two_to(magnitude, own->shift - shift);
-        shift = own->shift;
-        value = wide_cx_add(entering, direction > 0 ? own->change : wide_cx_scale(own->change, wide_of(-1)));
-        magnitude = magnitude_entering + cx_size(narrowed(own->change));
-        int at_entry = (r->panels[index].pivot == r->panels[index].lo) == (direction > 0);
-        if ((at_entry ? magnitude_entering : magnitude) < own->magnitude) {
-            own->magnitude = at_entry ? magnitude_entering : magnitude;
-            own->at_pivot = at_entry ? entering : value;
-        }
-    }
-}
-
-static void carry_from_anchors(const region *r, int index, int power, exponent_term *parts)
-{
-    const description *spec = spec_of(r->model);
-    int last = r->panel_count - 1, middle = 0, has_closed_form = 0;
-    while (middle <= last && r->panels[middle].lo < r->reference)
-        middle++;
-    const int edges[ANCHORS] = {0, middle, last + 1};
-    const int reached[ANCHORS] = {r->panels[0].lo == r->model->range.reach[0], 1,
-                                  r->panels[last].hi == r->model->range.reach[1]};
-    for (int i = 0; i < ANCHORS; i++) {
-        anchor a = {{{0, 0}, {0, 0}}, 0, 0};
-        if (r->anchors)
-            a = *anchor_of(r, index, power, i);
-        if (spec->has_origin && power < 0)
-            a.value = widened(cx_scale(first_frequency(&r->branches[index]), -spec->origin_error));
-        has_closed_form |= a.known;
-        if (i != 1 && !(a.known && reached[i]))
-            continue;
-        carry_constant(r, parts, edges[i], 1, a.value, a.exponent);
-        carry_constant(r, parts, edges[i] - 1, -1, a.value, a.exponent);
-    }
-    /* Tables that stop short of an anchor may have lost such a term altogether. */
-    for (exponent_term *own = parts; has_closed_form && own <= parts + last; own++)
-        if (own->magnitude >
-            LOST_CONSTANT * (1 + cx_size(narrowed(own->at_pivot)) + cx_size(narrowed(own->change))))
-            own->at_pivot = widened(cx_of(NAN, NAN));
-}
-
-static void set_constant(piece *p, int power, const exponent_term *own)
-{
-    if (power < 0) {
-        wide_cx lead = wide_cx_shift(own->at_pivot, -own->shift);
-        p->lead = wide_cx_of(lead.re, in_turns(lead.im));
-        return;
-    }
-    for (int part = 0; part < 2; part++) {
-        term_run *terms = exponent_run(p, power, part);
-        if (terms)
-            terms->base[(power - terms->first) / 2] = part ? own->at_pivot.im.hi : own->at_pivot.re.hi;
-    }
-}
-
-static void fix_branch_constants(region *r, int index, exponent_term *parts)
-{
-    r->branches[index].is_constant = 1;
-    for (int i = 0; i < r->panel_count; i++)
-        r->branches[index].is_constant &= r->panels[i].pieces[index].is_constant;
-    for (int power = -1; power < spec_of(r->model)->depth; power++) {
-        for (int i = 0; i < r->panel_count; i++) {
-            const piece *p = &r->panels[i].pieces[index];
-            parts[i].shift = power * binary_exponent(p->sigma);
-            parts[i].change =
-                power < 0 ? wide_cx_shift(p->lead_change, parts[i].shift) : widened(p->change[power + 1]);
-            parts[i].at_pivot = widened(cx_of(NAN, NAN));
-            parts[i].magnitude = INFINITY;
-        }
-        carry_from_anchors(r, index, power, parts);
-        for (int i = 0; i < r->panel_count; i++)
-            set_constant(&r->panels[i].pieces[index], power, &parts[i]);
-    }
-}
-
-static int fix_constants(region *r, arena *scratch)
-{
-    exponent_term *parts = TAKE(scratch, exponent_term, r->panel_count);
-    for (int b = 0; b < r->branch_count && r->panel_count && parts; b++)
-        if (!r->branches[b].is_zero)
-            fix_branch_constants(r, b, parts);
-    return parts ? SUCCESS : OUT_OF_MEMORY;
-}
-
-/* ---- eval/complete_tables.h ---- */
-/* eval reads a region's tables as a whole: every panel, in order, with the constants of integration. They are
-   completed by the first call that asks. */
-
-static int index_panels(region *r)
-{
-    const panel *lowest = &r->origin;
-    int count = 0;
-    while (lowest->neighbours[0])
-        lowest = lowest->neighbours[0];
-    for (const panel *p = lowest; p; p = p->neighbours[1])
-        count += p != &r->origin;
-    r->panels = TAKE_RAW(&r->memory, panel, count);
-    r->edges = TAKE(&r->memory, double, count + 1);
-    if (r->memory.failed)
-        return OUT_OF_MEMORY;
-    for (const panel *p = lowest; p; p = p->neighbours[1]) {
-        if (p == &r->origin)
-            continue;
-        r->edges[r->panel_count] = p->lo;
-        r->panels[r->panel_count++] = *p;
-        r->edges[r->panel_count] = p->hi;
-    }
-    /* Panels that stay wide up to an open end show that it is regular: they hold to the very end. */
-    for (int end = 0; end < 2 && count; end++) {
-        double *edge = &r->edges[end ? count : 0];
-        if (fabs(*edge - r->model->range.domain[end]) < CRAMPED_SHARE * r->panels[end ? count - 1 : 0].half)
-            *edge = r->model->range.domain[end];
-    }
-    return SUCCESS;
-}
-
-/* Closed forms can give out, by cancellation or overflow, where the recursion does not. It finds the same
-   branches, so their anchors remain good. */
-static region *best_route(region *r)
-{
-    return r;
-}
-
-/* Its `complete_status` says whether they could be built. The region itself has no fault. */
-static const region *complete_tables(const instance *model)
-{
-    region *r = series_of(model), *found = PUBLISHED(r->complete);
-    if (found)
-        return found;
-    take_lock(&r->lock);
-    if (!r->complete) {
-        arena scratch = {NULL, NULL, 0, 0, 0};
-        finish_region(r);
-        r->complete_status = index_panels(r);
-        found = best_route(r);
-        found->complete_status =
-            found->complete_status ? found->complete_status : fix_constants(found, &scratch);
-        arena_clear(&scratch);
-        PUBLISH(r->complete, found);
-    }
-    release_lock(&r->lock);
-    return r->complete;
-}
-
-/* ---- cells/cell.h ---- */
-/* Cells, and where a model keeps them. A cell is an interval with its coefficients as polynomials, and tables
-   of its transfer matrix as a function of k. The widest are the octaves of the variable, cut to the domain,
-   and each cell has its two halves as children. So the cell at a point depends on no call, and halving grades
-   the cells toward any singular point. Each is made when it is first needed, and never changes. */
-
-enum { TABLE_SIZES = 3, MOST_TABLE_NODES = 4 << (TABLE_SIZES - 1), CELL_LEVELS = 200 };
-
-/* The transfer matrix is entire in z = (k / limit)^k_step. With T_j the Chebyshev polynomials, it is the
-   first matrix plus the others times T_j(1 - 2 z) - 1, so an entry that vanishes with k keeps its digits. */
-typedef struct {
-    double limit;                   /* negative if the table is of no use */
-    int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
-    double *matrices;               /* transposed */
-    double *errors;                 /* two matrices: at z = 0, and a bound on their slope in z */
-    struct cell_interior *interior; /* NULL until a part of the cell is crossed */
-} tabled_transfer;
-
-/* The fundamental matrix about the centre, at any x and z. */
-typedef struct cell_interior {
-    double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
-    double *errors;        /* at z = 0, and the largest */
-    const double *cosines; /* of multiples of the angle between nodes */
-} cell_interior;
-
-typedef struct transfer_cell {
-    double span[2], ends[2]; /* before and after it is cut to the domain */
-    double centre, half;
-    int is_usable, has_edge, is_beside_edge; /* an edge that seems to be on an end may be inside a child */
-    int is_below_edge;                       /* an ancestor has one */
-    int halvings; /* since its coefficients first converged */
-    int is_quiet; /* nothing oscillates or grows much on it at k = 0 */
-    /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
-     * side: */
-    double unit, rounding;
-    double reaches[TABLE_SIZES]; /* the largest k for a table of each size */
-    double *terms,
-        *inverse; /* by entry, `stride` apart; NULL if they do not converge. And A^-1 at the centre. */
-    int *lengths, stride;
-    int terms_needed; /* by its solutions at k = 0, or fewer */
-    struct transfer_cell *children[2];
-    const struct transfer_cell *neighbours[2]; /* of a widest usable cell: the next such, once it is known */
-    tabled_transfer *tables[2][TABLE_SIZES];   /* downward and upward */
-} transfer_cell;
-
-typedef struct transfer_store {
-    int lock;
-    arena memory;
-    struct cell_builder *builder;
-    transfer_cell *octaves[2][2 * CELL_LEVELS + 1]; /* by sign and level; the last reaches zero */
-} transfer_store;
-
-/* ---- lifetime/lifetime.h ---- */
-/* Opens and closes a model: puts in the parameters, solves the background, looks for faults in the domain,
-   and finds the branches of the series. Tables come later, when a call needs them. */
-
-/* A turning point or a crossing rules out the closed forms, which would pass through it. Whatever keeps the
-   series from being used is a status of eval alone. */
-static int find_series(instance *model, int has_fault)
-{
-    const description *spec = spec_of(model);
-    region *r = model->series = TAKE(&model->memory, region, 1);
-    if (!r)
-        return OUT_OF_MEMORY;
-    /* Only parameters can bring a fault that the compiler has not seen and that open must report. */
-    if (HAVE_ATOMICS && !spec->family_count && !(spec->is_rational && spec->parameter_count))
-        return SUCCESS;
-    plan_series(model, has_fault);
-    if (r->status || HAVE_ATOMICS)
-        return r->status == OUT_OF_MEMORY || r->status == BAD_PARAMETER ||
-                       (r->status == HAS_POLE && spec->is_rational)
-                   ? r->status
-                   : (int)SUCCESS;
-    finish_region(r);
-    complete_tables(model);
-    return SUCCESS;
-}
-
-/* Call instance_clear whatever the result. */
-static int instance_init(instance *model, const description *spec, const double *parameters,
-                         const given_rows *tables)
-{
-    memset(model, 0, sizeof *model);
-    model->spec = spec;
-    model->range = spec->range;
-    model->fault_point = spec->range.reference;
-    int fault = SUCCESS, status = arithmetic_is_sound()
-                                      ? set_parameters(model, parameters ? parameters : spec->defaults)
-                                      : (int)BAD_ARITHMETIC;
-    (void)tables;
-    status = status ? status : examine_coefficients(model);
-    status = fault == HAS_POLE ? fault : status;
-    if ((model->collocation = TAKE_RAW(&model->memory, collocation, 1)) == NULL)
-        return OUT_OF_MEMORY;
-    collocation_init(model->collocation);
-    model->transfers = HAVE_ATOMICS ? TAKE(&model->memory, transfer_store, 1) : NULL;
-    status = status ? status : find_series(model, fault);
-    return status;
-}
-
-static void instance_clear(instance *model)
-{
-    if (model->series)
-        region_clear(model->series);
-    if (model->transfers)
-        arena_clear(&model->transfers->memory);
-    arena_clear(&model->memory);
-}
-
-/* ---- model/messages.h ---- */
-/* What each status means, in words. */
-
-static const char *status_message(int status)
-{
-    static const char *const messages[STATUS_COUNT] = {
-        "success",
-        "the point is outside the domain",
-        "k must be finite and positive; solve also takes zero",
-        "there is no such mode",
-        "the order is negative or higher than the one compiled in",
-        "the tolerance must lie between 0 and 1",
-        "a required pointer is NULL, or an initial value is not finite",
-        "a parameter is not finite, or makes a coefficient overflow",
-        "a coefficient has a pole or a branch point in the domain, or A is singular there",
-        "the series does not pass the turning point between here and the reference point",
-        "the series does not pass the crossing of eigenvalues between here and the reference point",
-        "these parameters make an eigenvalue defective, which needs fractional powers of k",
-        "the normalised unknown of this mode vanishes in the domain",
-        "the tables do not reach this point: it is too near a singular or infinite end",
-        "overflow: the result is outside the range of a double",
-        "double precision cannot give the accuracy asked for: the problem amplifies rounding errors",
-        "the series does not hold here, and direct integration needs too many steps",
-        "out of memory",
-        "this model was compiled with options that break IEEE arithmetic, such as -ffast-math",
-        "a table is missing, has too few or too many rows or one that is not finite, or misses the domain",
-        "the background blows up inside the domain",
-        "a function is taken outside its domain, as in the root or the logarithm of a negative number",
-        "this system has no FSN series",
-        "no solution, or more than one, has these initial values at this end; or it is irregular",
-        "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited",
-        "the spec has no 'kinetic', or one that is not positive or that the equations do not conserve",
-        "the call was interrupted"};
-    return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
-}
-
-/* ---- arithmetic/exponential.h ---- */
-/* exp(growth + 2 pi i turns) in vector form, by polynomials on a reduced range. A phase is counted in turns,
-   so that dropping its whole part is exact. */
-
-#define MAX_GROWTH 600.0 /* the limit of the vector exponential */
-#define MAX_TURNS 1e15   /* and that of a rotation */
-INLINE vec vec_fraction(vec x) { return vec_sub(x, vec_sub(vec_add(x, splat(ROUNDER)), splat(ROUNDER))); }
-
-/* a b modulo 1, to 2^-78 of the product: the 26 leading bits of each factor multiply exactly. */
-INLINE vec product_in_turns(vec a, vec b_hi, vec b_lo)
-{
-    const uint64_t leading_bits = ~(uint64_t)0 << 27;
-    vec a_head = vec_keep_bits(a, leading_bits), b_head = vec_keep_bits(b_hi, leading_bits);
-    vec b_tail = vec_add(vec_sub(b_hi, b_head), b_lo);
-    return vec_add(vec_fraction(vec_mul(a_head, b_head)),
-                   vec_fma(a, b_tail, vec_mul(vec_sub(a, a_head), b_head)));
-}
-
-/* re + i im = size exp(2 pi i turns), for doubles or vectors, as size (c + i s)^2 / (c^2 + s^2). Here s / c
-   meets tan(pi r) at 19 Chebyshev nodes in |r| <= 1/2, which is good to rounding and needs no quadrants. */
-#define ROTATE(type, turns, size, re, im)                                                                    \
-    do {                                                                                                     \
-        const type r = (turns) - (((turns) + ROUNDER) - ROUNDER), r2 = r * r, r4 = r2 * r2;                  \
-        const type s =                                                                                       \
-            r * ((3.141592653589793 - r2 * 4.2599200931198915) +                                             \
-                 r4 * ((1.2053434463352541 - r2 * 0.08791130900991703) + r4 * 0.0008953320332417126));       \
-        const type c = (1 - r2 * 4.645842813689487) +                                                        \
-                       r4 * ((2.680004157601326 - r2 * 0.3896960671229376) + r4 * 0.01265782299774595);      \
-        const type unit = (size) / (c * c + s * s);                                                          \
-        (re) = (c * c - s * s) * unit, (im) = (s + s) * c * unit;                                            \
-    } while (0)
-
-#if HAVE_VECTORS
-INLINE void exponentiate_lanes(lane_values *values)
-{
-    lane_values x = *values, rounded = x * 1.4426950408889634 + ROUNDER, n = rounded - ROUNDER;
-    lane_values r = (x - n * 0.6931471803691238) - n * 1.9082149292705877e-10, r2 = r * r, r4 = r2 * r2;
-    lane_values high = (r * (1.0 / 362880) + 1.0 / 40320) + r2 * (r * (1.0 / 39916800) + 1.0 / 3628800) +
-                       r4 * (1.0 / 479001600);
-    lane_values middle = (r * (1.0 / 120) + 1.0 / 24) + r2 * (r * (1.0 / 5040) + 1.0 / 720) + r4 * high;
-    lane_values sum = 1 + (r + r2 * ((r * (1.0 / 6) + 0.5) + r2 * middle));
-    *values = (lane_values)((lane_bits)sum + ((lane_bits)rounded << 52));
-}
-
-INLINE vec vec_exp(vec x)
-{
-    exponentiate_lanes(&x.lane);
-    return x;
-}
-
-INLINE vec_cx vec_polar(vec size, vec turns)
-{
-    vec_cx z;
-    ROTATE(lane_values, turns.lane, size.lane, z.re.lane, z.im.lane);
-    return z;
-}
-#else
-INLINE vec vec_exp(vec x)
-{
-    FOR_LANES (i)
-        LANE(x, i) = exp(LANE(x, i));
-    return x;
-}
-
-INLINE vec_cx vec_polar(vec size, vec turns)
-{
-    vec_cx z;
-    FOR_LANES (i)
-        ROTATE(double, LANE(turns, i), LANE(size, i), LANE(z.re, i), LANE(z.im, i));
-    return z;
-}
-#endif
-#define SMALL_GROWTH 0.002
-#define SMALL_EXP(x) (1 + (x) * (1 + (x) * (0.5 + (x) * (1.0 / 6 + (x) * (1.0 / 24)))))
-
-/* For |x| <= SMALL_GROWTH. */
-INLINE vec vec_small_exp(vec x)
-{
-    vec sum = vec_fma(vec_fma(x, splat(1.0 / 24), splat(1.0 / 6)), x, splat(0.5));
-    return vec_fma(vec_fma(sum, x, splat(1)), x, splat(1));
-}
-
-/* exp(growth + 2 pi i turns) */
-INLINE vec_cx vec_cx_exp(vec growth, vec turns) { return vec_polar(vec_exp(growth), turns); }
-
-/* ---- eval/estimate.h ---- */
-/* `err`: the estimated relative error of a simple mode's approximants, from the next terms of the series and
-   from the rounding of the phase. */
-
-/* The error of the exponent itself, from rounding. */
-INLINE double phase_rounding(const branch *b, const piece *p, double k, const place *at)
-{
-    double lead = fabs(k) * (fabs(p->lead.re.hi) + TURN * fabs(p->lead.im.hi));
-    double local_part = fabs(k * (at->tau - at->within->pivot)) * cx_size(p->frequency);
-    return ((b->is_constant ? CONSTANT_PHASE_ERROR : DBL_EPSILON) + p->splitting) * lead +
-           (p->is_constant ? CONSTANT_PHASE_ERROR : p->phase_noise) * local_part;
-}
-
-/* errors[s] for every order s that eval offers. Two terms count, since parity can make one zero; they
-   come from the exponent, from the prefactor, and from the frequency, which alone remains at the origin. */
-static void estimate_errors(const region *r, const mode_address *mode, double k, const place *at,
-                            double *errors)
-{
-    const description *spec = spec_of(r->model);
-    const branch *b = &r->branches[mode->branch];
-    const piece *p = &at->within->pieces[mode->branch];
-    k_powers weights;
-    cx terms[MAX_TERMS], *by_order = terms + spec->lift;
-    double added[MAX_TERMS] = {0}, prefactor[MAX_TERMS] = {0};
-    k_powers_set(&weights, spec, p, k, spec->depth);
-    for (int row = 0; row < spec->dim; row++) {
-        series_terms(p, value_series(b, row, 0), spec->depth, &weights, at, terms);
-        for (int n = 0; n <= spec->depth; n++)
-            prefactor[n] = greater(prefactor[n], cx_size(by_order[n]));
-    }
-    series_terms(p, SERIES_EXPONENT, spec->depth - 1, &weights, at, terms);
-    for (int n = 1; n <= spec->depth; n++)
-        added[n] = cx_size(by_order[n - 1]) + prefactor[n] / prefactor[0];
-    series_terms(p, SERIES_RATE, spec->depth - 1, &weights, at, terms);
-    for (int n = 1; n <= spec->depth; n++)
-        added[n] = greater(added[n], cx_size(by_order[n - 1]) / cx_size(by_order[-1]) / 6);
-    double rounding = 3 * DBL_EPSILON + p->error[0] + phase_rounding(b, p, k, at);
-    for (int s = 0; s <= spec->order; s++) {
-        /* Where the terms grow, the error is nearer to the last one kept than to the next. */
-        double before = s < 2 ? 1 : added[s - 1] + added[s], next = added[s + 1] + added[s + 2];
-        double growth = next > 0 ? lesser(next / before, 6) : 0; /* over two orders */
-        double error = length_of(added[s + 1], added[s + 2] / sqrt(greater(1, growth))) / sqrt(1 + growth);
-        for (int n = s + 3; n <= spec->depth && error <= rounding; n++)
-            error += added[n];
-        for (int n = 0; p->reflection && n <= int_min(s + 2, spec->depth); n++)
-            error += p->reflection[n] * K_POWER(&weights, n);
-        errors[s] = is_finite(error) ? error + rounding : INFINITY;
-    }
-}
-
-static int least_error(const double *errors, int highest)
-{
-    int best = 0;
-    for (int s = 1; s <= highest; s++)
-        best = errors[s] < errors[best] ? s : best;
-    return best;
-}
-
-/* ---- series/branch_sums.h ---- */
-/* One branch's series summed at one k: the prefactors of f and of f', as columns. For f = P z exp(integral of
-   omega) with z' = Z z, the prefactor of f' is P' + P omega + P Z. A simple mode has no z. */
-
-typedef struct {
-    const description *spec;
-    const branch *of;
-    int index, order;
-    double k;
-    const panel *within;
-    k_powers weights;
-    cx *values, *slopes; /* by row and column */
-    cx *rates;           /* the rows of Z that the tables hold */
-} branch_sums;
-
-static void sums_init(branch_sums *s, const region *r, int index, arena *memory)
-{
-    s->spec = spec_of(r->model);
-    s->of = &r->branches[index];
-    s->index = index;
-    s->values = TAKE_RAW(memory, cx, (size_t)s->spec->size * s->of->width);
-    s->slopes = TAKE_RAW(memory, cx, (size_t)s->spec->size * s->of->width);
-    s->rates = TAKE_RAW(memory, cx, (size_t)s->of->multiplicity * s->of->width);
-}
-
-INLINE const piece *piece_of(const branch_sums *s) { return &s->within->pieces[s->index]; }
-
-static void sums_enter(branch_sums *s, const panel *within)
-{
-    s->within = within;
-    k_powers_set(&s->weights, s->spec, piece_of(s), s->k, s->order);
-}
-
-/* Consecutive series of one kind. */
-static void sum_several(const branch_sums *s, int first, int count, const place *at, cx *sums)
-{
-    const sum_job job = {piece_of(s), &s->weights, first, count, last_power(s->spec, s->of, first, s->order),
-                         at,          0,           sums};
-    sum_kernel(&job);
-}
-
-static inline cx sum_at(const branch_sums *s, int series, const place *at)
-{
-    cx sum;
-    sum_several(s, series, 1, at, &sum);
-    return sum;
-}
-
-static inline void sum_on_panel(const branch_sums *s, int series, collapsed *out)
-{
-    series_collapse(out, piece_of(s), series, last_power(s->spec, s->of, series, s->order), &s->weights);
-}
-
-/* `slopes` may be NULL. */
-static void sum_columns(branch_sums *s, int rows, const place *at, cx *values, cx *slopes)
-{
-    const branch *b = s->of;
-    const int width = b->width, m = b->multiplicity;
-    cx rate = slopes ? sum_at(s, SERIES_RATE, at) : cx_of(0, 0);
-    sum_several(s, value_series(b, 0, 0), rows * width, at, values);
-    if (slopes)
-        sum_several(s, slope_series(s->spec, b, 0, 0), rows * width, at, slopes);
-    for (int i = 0; i < rows * width && slopes; i++)
-        slopes[i] = cx_addmul(slopes[i], rate, values[i]);
-    if (!is_reduced(b) || !slopes)
-        return;
-    sum_several(s, reduced_series(s->spec, b, 0, 0), m * width, at, s->rates);
-    for (int row = 0; row < rows; row++, values += width, slopes += width)
-        for (int j = 0; j < width; j++) {
-            if (j >= m) /* z = (w, w') */
-                slopes[j] = cx_add(slopes[j], values[j - m]);
-            for (int l = 0; l < m; l++)
-                slopes[j] = cx_addmul(slopes[j], values[width - m + l], s->rates[l * width + j]);
-        }
-}
-
-/* ---- eval/point.h ---- */
-/* A simple mode's approximant at one point, from the tables. */
-
-enum { BEST_TRUNCATION = -1 };
-
-INLINE int locate(const region *r, double tau, place *at)
-{
-    if (!domain_holds(r->model, tau))
-        return BAD_POINT;
-    int index = find_panel(r, tau, 0);
-    const int side = tau > r->reference;
-    if (index < 0 && r->beyond[side] && (side ? tau >= r->ends[1] : tau <= r->ends[0]))
-        return r->beyond[side];
-    if (index < 0)
-        return r->panel_count ? OUT_OF_REACH : OUT_OF_PRECISION;
-    *at = place_in(&r->panels[index], tau);
-    return SUCCESS;
-}
-
-/* The exponent's leading term, without its factor k, as far as it is not in the tables. */
-INLINE wide_cx leading_exponent(const piece *p, const place *at)
-{
-    if (!p->is_constant)
-        return p->lead;
-    wide elapsed = exact_sum(at->tau, -at->within->pivot);
-    return wide_cx_of(wide_of(p->lead.re.hi + p->constant.re.hi * elapsed.hi),
-                      wide_add(p->lead.im, wide_mul(p->turns, elapsed)));
-}
-
-static int exponential_at(const branch_sums *s, const place *at, cx *result)
-{
-    const piece *p = piece_of(s);
-    cx sum = series_sum(p, SERIES_EXPONENT, s->order - 1, &s->weights, at, 1);
-    wide_cx lead = wide_cx_scale(leading_exponent(p, at), wide_of(s->k));
-    sum.re += lead.re.hi;
-    *result = cx_of(0, 0);
-    if (sum.re < UNDERFLOWING_GROWTH)
-        return SUCCESS;
-    *result = cx_exp(cx_of(sum.re, reduced_angle(wide_add(lead.im, in_turns(wide_of(sum.im))))));
-    if (!is_finite(cx_size(*result)))
-        return OUT_OF_RANGE;
-    return DBL_EPSILON * fabs(sum.im) + phase_rounding(s->of, p, s->k, at) < LARGEST_PHASE_ERROR
-               ? SUCCESS
-               : OUT_OF_PRECISION;
-}
-
-/* Writes prefactors * exponential, or its conjugate. `to` may be NULL. */
-static int write_values(double *to, const cx *prefactors, int count, cx exponential, int is_conjugate)
-{
-    double total = 0;
-    for (int i = 0; i < count && to; i++) {
-        cx z = cx_mul(prefactors[i], exponential);
-        to[2 * i] = z.re;
-        to[2 * i + 1] = is_conjugate ? -z.im : z.im;
-        total += 0 * cx_size(z);
-    }
-    return total == 0 ? SUCCESS : OUT_OF_RANGE;
-}
-
-static int simple_point(const region *r, const mode_address *mode, int order, double k, const place *at,
-                        double *f, double *df)
-{
-    cx values[2 * MAX_UNKNOWNS], slopes[2 * MAX_UNKNOWNS], exponential;
-    branch_sums s;
-    s.spec = spec_of(r->model);
-    s.of = &r->branches[s.index = mode->branch];
-    s.order = order;
-    s.k = k;
-    sums_enter(&s, at->within);
-    int status = exponential_at(&s, at, &exponential), size = spec_of(r->model)->size;
-    if (status)
-        return status;
-    sum_columns(&s, size, at, values, df ? slopes : NULL);
-    return int_max(write_values(f, values, size, exponential, mode->is_conjugate),
-                   write_values(df, slopes, size, exponential, mode->is_conjugate));
-}
-
-/* ---- eval/grid_kernel.h ---- */
-/* The kernel of eval_grid. The terms at up to four points of one panel are read from the tables once, and
-   then summed for all the wavenumbers. Here the lanes of a vector hold points, or wavenumbers. */
-
-/* In radians: beyond this, the scalar path judges a phase that is only a double. */
-#define MAX_PLAIN_PHASE (LARGEST_PHASE_ERROR / DBL_EPSILON / 8)
-
-INLINE int lead_fits_lanes(const branch *b, wide_cx lead, double k)
-{
-    return k * fabs(lead.im.hi) < (b->is_constant ? MAX_TURNS : MAX_PLAIN_PHASE / TURN);
-}
-
-/* Overflows if the exponent is past the vector forms' limits. */
-INLINE vec exponent_overflow(vec growth, vec phase)
-{
-    return vec_fma(vec_abs(growth), splat(DBL_MAX / MAX_GROWTH),
-                   vec_scale(vec_abs(phase), DBL_MAX / MAX_PLAIN_PHASE));
-}
-
-/* Arrays of a power of two in length would compete for the same lines of the cache. */
-enum { TILE_K = 52 };
-
-typedef struct {
-    const region *tables;
-    const mode_address *mode;
-    int order;
-    int k_count, point_count; /* at most TILE_K wavenumbers */
-    size_t row_length;        /* the distance between wavenumbers in f */
-    const double *k, *tau;
-    double *f, *df;
-    int status;
-} grid_job;
-
-/* Vectors of wavenumbers, and the powers of e = 1/(k sigma) from -1 to 3. */
-typedef struct {
-    int count, per_vector;
-    double largest, sigma;
-    size_t rows[TILE_K]; /* where each vector's first result goes */
-    vec k[TILE_K], powers[5][TILE_K];
-} k_vectors;
-
-/* The points in the lanes; where there are fewer than four, the last one repeats. */
-typedef struct {
-    place at[LANES];
-    size_t offsets[LANES]; /* of their results */
-    vec x, from_pivot;
-} four_places;
-
-/* A complex vector for each vector of a k_vectors. */
-typedef struct {
-    vec parts[2][TILE_K];
-} sum_vectors;
-
-static void k_vectors_init(k_vectors *s, const grid_job *job, int per_vector)
-{
-    s->per_vector = per_vector;
-    s->count = job->k_count < per_vector ? 0 : (job->k_count + per_vector - 1) / per_vector;
-    s->largest = s->sigma = 0;
-    for (int v = 0; v < s->count; v++) {
-        int first = int_min(v * per_vector, job->k_count - per_vector); /* the last may overlap */
-        s->rows[v] = first * job->row_length;
-        FOR_LANES (i) {
-            LANE(s->k[v], i) = job->k[first + i % per_vector];
-            s->largest = greater(s->largest, fabs(LANE(s->k[v], i)));
-        }
-    }
-}
-
-INLINE void set_sigma(k_vectors *s, double sigma)
-{
-    s->sigma = sigma;
-    for (int v = 0; v < s->count; v++) {
-        s->powers[0][v] = vec_scale(s->k[v], sigma);
-        s->powers[1][v] = splat(1);
-        vec e = s->powers[2][v] = vec_div(splat(1), s->powers[0][v]);
-        s->powers[4][v] = vec_mul(s->powers[3][v] = vec_mul(e, e), e);
-    }
-}
-
-/* Terms t and t + 1 at the four points, each by Horner's rule in x^2; zero from `count` on. */
-INLINE vec_cx two_terms(const term_run *r, int t, int count, const four_places *q)
-{
-    if (t >= count)
-        return vec_cx_of(splat(0), splat(0));
-    const double *c = (const double *)(r->groups + t / LANES * (r->flat ? 1 : (int)NODES)) + t % LANES;
-    vec first = splat(c[0]), second = splat(c[1]);
-    if (!r->flat) {
-        const double *at = c + (NODES - 2) * LANES;
-        vec first_odd = splat(at[LANES]), second_odd = splat(at[LANES + 1]), square = vec_mul(q->x, q->x);
-        first = splat(at[0]);
-        second = splat(at[1]);
-        while (at > c) {
-            at -= 2 * LANES;
-            first = vec_fma(first, square, splat(at[0]));
-            second = vec_fma(second, square, splat(at[1]));
-            first_odd = vec_fma(first_odd, square, splat(at[LANES]));
-            second_odd = vec_fma(second_odd, square, splat(at[LANES + 1]));
-        }
-        first = vec_fma(first_odd, q->x, first);
-        second = vec_fma(second_odd, q->x, second);
-    }
-    if (r->base) {
-        first = vec_fma(first, q->from_pivot, splat(r->base[t]));
-        second = vec_fma(second, q->from_pivot, splat(r->base[t + 1]));
-    }
-    return vec_cx_of(first, t + 1 < count ? second : splat(0));
-}
-
-/* The first `count` terms, by Horner's rule in e^2. */
-INLINE void run_on_grid(vec *out, const term_run *r, int count, const four_places *q, const k_vectors *s)
-{
-    const int top = (count - 1) / LANES, nearest = int_max(-1, int_min(r->first, 3)), vectors = s->count;
-    const vec *square = s->powers[3];
-    for (int group = top; group >= 0; group--) {
-        const vec *scale = s->powers[group ? 1 : nearest + 1];
-        vec_cx low = two_terms(r, group * LANES, count, q), high = two_terms(r, group * LANES + 2, count, q);
-        for (int v = 0; v < (group == top ? vectors : 0); v++) {
-            vec e2 = square[v], sum = vec_fma(vec_fma(high.im, e2, high.re), e2, low.im);
-            out[v] = vec_mul(vec_fma(sum, e2, low.re), scale[v]);
-        }
-        for (int v = 0; v < (group < top ? vectors : 0); v++) {
-            vec e2 = square[v], sum = vec_fma(vec_fma(out[v], e2, high.im), e2, high.re);
-            out[v] = vec_mul(vec_fma(vec_fma(sum, e2, low.im), e2, low.re), scale[v]);
-        }
-    }
-    for (int left = abs(r->first - nearest); left > 0; left--)
-        for (int v = 0; v < vectors; v++)
-            out[v] = vec_mul(out[v], s->powers[r->first > 0 ? 2 : 0][v]);
-}
-
-/* Returns zero, and leaves `out` alone, if the series is exactly 1. */
-INLINE int series_on_grid(sum_vectors *out, const piece *p, int series, int order, const four_places *q,
-                          const k_vectors *s)
-{
-    const term_run *r = p->runs + p->first_run[series], *end = p->runs + p->first_run[series + 1];
-    if (series >= SERIES_PREFACTOR && end == r + 1 && r->flat && r->count == 1 && !r->first && !r->part &&
-        LANE(r->groups[0], 0) == 1)
-        return 0;
-    int filled[2] = {0, 0};
-    for (; r < end; r++) {
-        int count = terms_through(r, order - (series < SERIES_PREFACTOR));
-        vec more[TILE_K], *sums = out->parts[(int)r->part];
-        if (!count)
-            continue;
-        int again = filled[(int)r->part]++;
-        run_on_grid(again ? more : sums, r, count, q, s);
-        for (int v = 0; again && v < s->count; v++)
-            sums[v] = vec_add(sums[v], more[v]);
-    }
-    for (int part = 0; part < 2; part++)
-        if (!filled[part])
-            memset(out->parts[part], 0, s->count * sizeof(vec));
-    return 1;
-}
-
-INLINE vec_cx sum_of(const sum_vectors *z, int v) { return vec_cx_of(z->parts[0][v], z->parts[1][v]); }
-
-INLINE void set_sum(sum_vectors *z, int v, vec_cx value)
-{
-    z->parts[0][v] = value.re;
-    z->parts[1][v] = value.im;
-}
-
-/* Turns the exponent into its exponential. The result is not finite if that is past the vector forms. */
-INLINE vec exponentiate(sum_vectors *z, const branch *b, const piece *p, const four_places *q,
-                        const k_vectors *s)
-{
-    double leads[3][LANES], fits = 0;
-    FOR_LANES (i) {
-        wide_cx lead = leading_exponent(p, &q->at[i]);
-        leads[0][i] = lead.re.hi;
-        leads[1][i] = lead.im.hi;
-        leads[2][i] = lead.im.lo;
-        fits = lead_fits_lanes(b, lead, s->largest) ? fits : NAN;
-    }
-    vec lead_growth = vec_load(leads[0]), lead_hi = vec_load(leads[1]), lead_lo = vec_load(leads[2]);
-    vec common = vec_fma(s->k[0], lead_growth, z->parts[0][0]), spread = splat(0), phases = spread;
-    const int vectors = s->count;
-    for (int v = 0; v < vectors; v++) {
-        vec extra = vec_sub(vec_fma(s->k[v], lead_growth, z->parts[0][v]), common), phase = z->parts[1][v];
-        spread = vec_add(spread, vec_abs(extra));
-        phases = vec_add(phases, vec_abs(phase));
-        set_sum(
-            z, v,
-            vec_cx_of(extra, vec_fma(phase, splat(1 / TURN), product_in_turns(s->k[v], lead_hi, lead_lo))));
-    }
-    /* The amplitude of an oscillation hardly depends on k, so one exponential can serve them all. */
-    vec amplitude = vec_exp(common), overflow = vec_add(splat(fits), exponent_overflow(common, phases));
-    int is_shared = vec_total(spread) <= SMALL_GROWTH;
-    for (int v = 0; v < (is_shared ? vectors : 0); v++)
-        z->parts[0][v] = vec_mul(vec_small_exp(z->parts[0][v]), amplitude);
-    for (int v = 0; v < (is_shared ? 0 : vectors); v++) {
-        vec growth = vec_add(z->parts[0][v], common);
-        overflow = vec_fma(exponent_overflow(growth, splat(0)), splat(0), overflow);
-        z->parts[0][v] = vec_exp(growth);
-    }
-    for (int v = 0; v < vectors; v++)
-        set_sum(z, v, vec_polar(z->parts[0][v], z->parts[1][v]));
-    return vec_mul(overflow, splat(0));
-}
-
-/* Stores prefactor * phase; NULL stands for 1. The result is finite if they all are. */
-INLINE vec store_products(double *to, const sum_vectors *prefactor, const sum_vectors *phase,
-                          const four_places *q, const k_vectors *s, int is_conjugate)
-{
-    double *lanes[LANES] = {to + q->offsets[0], to + q->offsets[1], to + q->offsets[2], to + q->offsets[3]};
-    vec total = splat(0);
-    const int vectors = s->count;
-    for (int v = 0; v < vectors; v++) {
-        vec_cx z = sum_of(phase, v);
-        if (prefactor) {
-            z = vec_cx_mul(sum_of(prefactor, v), z);
-            total = vec_add(total, vec_add(z.re, z.im));
-        }
-        size_t row = s->rows[v];
-        z.im = vec_scale(z.im, is_conjugate ? -1 : 1);
-        store_pairs(lanes[0] + row, lanes[1] + row, lanes[2] + row, lanes[3] + row, z);
-    }
-    return total;
-}
-
-typedef struct {
-    const grid_job *job;
-    four_places points;
-    k_vectors *wavenumbers;
-    int done; /* zero if some value needs the scalar path */
-} block_job;
-
-INLINE void block_kernel_inline(block_job *work)
-{
-    const grid_job *job = work->job;
-    const four_places *q = &work->points;
-    k_vectors *s = work->wavenumbers;
-    const piece *p = &q->at->within->pieces[job->mode->branch];
-    const int size = spec_of(job->tables->model)->size;
-    sum_vectors phase, rate, value, slope;
-    vec overflow = splat(0);
-    if (p->sigma != s->sigma)
-        set_sigma(s, p->sigma);
-    /* The exponent and the rate, then each row's value and slope: one loop keeps one copy of the code. */
-    for (int step = 0; step < 2 * (size + 1); step += job->df ? 1 : 2) {
-        int row = step / 2 - 1, is_slope = step % 2;
-        sum_vectors *z = row < 0 ? (is_slope ? &rate : &phase) : is_slope ? &slope : &value;
-        int is_set =
-            series_on_grid(z, p, row < 0 ? step : SERIES_PREFACTOR + is_slope * size + row, job->order, q, s);
-        for (int v = 0; !is_set && job->df && v < s->count; v++)
-            set_sum(z, v, vec_cx_of(splat(1), splat(0)));
-        if (step == 0)
-            overflow = exponentiate(&phase, &job->tables->branches[job->mode->branch], p, q, s);
-        for (int v = 0; z == &slope && v < s->count; v++)
-            set_sum(z, v, vec_cx_addmul(sum_of(z, v), sum_of(&rate, v), sum_of(&value, v)));
-        if (row >= 0)
-            overflow = vec_add(overflow, store_products((is_slope ? job->df : job->f) + 2 * row,
-                                                        is_set || job->df ? z : NULL, &phase, q, s,
-                                                        job->mode->is_conjugate));
-    }
-    work->done = is_finite(vec_total(overflow));
-}
-SHORTCUT(block_kernel, block_job)
-
-/* ---- eval/grid.h ---- */
-/* A simple mode on a grid, in blocks for the vector kernel. Neighbouring points share the lanes of a vector;
-   a lone point meets four wavenumbers at a time instead. What the kernel cannot serve goes point by point. */
-
-/* The column of one point, by the scalar path, or as failed with the given status. */
-static void redo_column(grid_job *job, int column, int status, const place *at)
-{
-    for (int i = 0; i < job->k_count; i++) {
-        size_t offset = i * job->row_length + (size_t)2 * column * spec_of(job->tables->model)->size;
-        double *f = job->f + offset, *df = job->df ? job->df + offset : NULL;
-        int own = status ? status : simple_point(job->tables, job->mode, job->order, job->k[i], at, f, df);
-        if (own)
-            fail_point(spec_of(job->tables->model), f, df, 0);
-        job->status = int_max(job->status, own);
-    }
-}
-
-static void evaluate_block(grid_job *job, k_vectors *s, const panel *within, int column, int count)
-{
-    block_job work;
-    four_places *q = &work.points;
-    work.job = job;
-    work.wavenumbers = s;
-    FOR_LANES (i) {
-        int own = column + int_min(i, count - 1);
-        q->at[i] = place_in(within, job->tau[own]);
-        q->offsets[i] = (size_t)2 * own * spec_of(job->tables->model)->size +
-                        (s->per_vector > 1 ? i * job->row_length : 0);
-        LANE(q->x, i) = q->at[i].x;
-        LANE(q->from_pivot, i) = q->at[i].tau - within->pivot;
-    }
-    work.done = 0;
-    if (shortcuts_work())
-        block_kernel(&work);
-    for (int i = 0; i < count && !work.done; i++)
-        redo_column(job, column + i, SUCCESS, &q->at[i]);
-}
-
-/* Whether `locate` is sure to give this panel. */
-INLINE int is_inside(const grid_job *job, const panel *within, double tau)
-{
-    return (void)job, within && tau > within->lo && tau < within->hi;
-}
-
-/* All wavenumbers must be valid. */
-static int evaluate_in_lanes(grid_job *job)
-{
-    k_vectors singly, by_fours;
-    place at = {NULL, 0, 0};
-    k_vectors_init(&singly, job, 1);
-    k_vectors_init(&by_fours, job, LANES);
-    for (int column = 0, count; column < job->point_count; column += count) {
-        int status = is_inside(job, at.within, job->tau[column]) ? (int)SUCCESS
-                                                                 : locate(job->tables, job->tau[column], &at);
-        count = 1;
-        while (!status && count < LANES && column + count < job->point_count &&
-               is_inside(job, at.within, job->tau[column + count]))
-            count++;
-        if (status)
-            redo_column(job, column, status, NULL);
-        else
-            evaluate_block(job, count == 1 && by_fours.count ? &by_fours : &singly, at.within, column, count);
-    }
-    return job->status;
-}
-
-/* ---- eval/point_kernel.h ---- */
-/* A simple mode at one point in one pass, which takes half the time of point.h. The lanes of a vector hold
-   four terms of a series. Whatever is in doubt is left to point.h. */
-
-typedef struct {
-    const region *tables;
-    const mode_address *mode;
-    int order;
-    double k;
-    const place *at;
-    double *f, *df;
-    int done;
-} single_job;
-
-/* For e = 1/(k sigma). */
-typedef struct {
-    double powers[5]; /* from -1 to 3 */
-    vec within_group; /* 1, e^2, e^4, e^6 */
-    double between_groups;
-} term_weights;
-
-/* Adds to `size`, unless that is NULL, what series_rounding would sum. */
-INLINE cx series_by_terms(const piece *p, int series, int last, const place *at, const term_weights *w,
-                          int is_anchored, double *size)
-{
-    static const double ones[2 * LANES] = {1, 1, 1, 1};
-    vec re = splat(0), im = re;
-    for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++) {
-        const int count = terms_through(r, last);
-        const double first = r->first >= -1 && r->first <= 3 ? w->powers[r->first + 1]
-                             : r->first < 0                  ? integer_power(w->powers[0], -r->first)
-                                                             : integer_power(w->powers[2], r->first);
-        vec sum = splat(0), sizes = sum, weights = vec_scale(w->within_group, first);
-        for (int group = 0, left = count; left > 0; group++, left -= LANES) {
-            const vec terms = group_at(r, group, at->x),
-                      own = left < LANES ? vec_mul(weights, vec_load(ones + LANES - left)) : weights;
-            sum = vec_fma(is_anchored ? anchored(terms, r, group, at) : terms, own, sum);
-            sizes = size && !r->flat ? vec_fma(rough_group_size(r, group), own, sizes) : sizes;
-            weights = vec_scale(weights, w->between_groups);
-        }
-        re = r->part ? re : vec_add(re, sum);
-        im = r->part ? vec_add(im, sum) : im;
-        if (size)
-            *size += vec_total(sizes);
-    }
-    const vec totals = vec_totals(re, im, re, im);
-    return cx_of(LANE(totals, 0), LANE(totals, 1));
-}
-
-/* NaN if the exponent is past the vector forms, or too uncertain. */
-INLINE cx quick_exponential(const branch *b, const piece *p, double k, const place *at, cx sum)
-{
-    const wide_cx lead = leading_exponent(p, at);
-    const double growth = sum.re + k * lead.re.hi;
-    const vec_cx z =
-        vec_cx_exp(splat(growth), vec_add(splat(sum.im * (1 / TURN)),
-                                          product_in_turns(splat(k), splat(lead.im.hi), splat(lead.im.lo))));
-    const int holds = fabs(growth) < MAX_GROWTH && lead_fits_lanes(b, lead, k) &&
-                      DBL_EPSILON * fabs(sum.im) + phase_rounding(b, p, k, at) < LARGEST_PHASE_ERROR;
-    return cx_of(holds ? LANE(z.re, 0) : NAN, LANE(z.im, 0));
-}
-
-INLINE void single_kernel_inline(single_job *job)
-{
-    const description *spec = spec_of(job->tables->model);
-    const place at = *job->at;
-    const piece *p = &at.within->pieces[job->mode->branch];
-    const double e = 1 / (job->k * p->sigma), e2 = e * e, e4 = e2 * e2;
-    const term_weights w = {{job->k * p->sigma, 1, e, e2, e2 * e}, vec_of(1, e2, e4, e4 * e2), e4 * e4};
-    const cx phase = quick_exponential(&job->tables->branches[job->mode->branch], p, job->k, &at,
-                                       series_by_terms(p, SERIES_EXPONENT, job->order - 1, &at, &w, 1, NULL));
-    const double sign = job->mode->is_conjugate ? -1 : 1;
-    cx values[2 * MAX_UNKNOWNS], rate = phase;
-    double check = 0;
-    int holds = 1;
-    for (int row = 0; row < spec->size; row++) {
-        double size = 0;
-        const cx own = values[row] =
-                     series_by_terms(p, SERIES_PREFACTOR + row, job->order, &at, &w, 0,
-                                     spec->size > spec->dim && row >= spec->dim ? &size : NULL),
-                 z = cx_mul(own, phase);
-        holds &= row < spec->dim || SERIES_ROUNDING * size <= LARGEST_OUTPUT_ERROR * greater(1, cx_size(own));
-        check += (job->f[2 * row] = z.re) + (job->f[2 * row + 1] = sign * z.im);
-    }
-    for (int row = -1; row < spec->size && job->df; row++) { /* the rate, and then each slope */
-        cx z = series_by_terms(p, row < 0 ? (int)SERIES_RATE : SERIES_PREFACTOR + spec->size + row,
-                               job->order - (row < 0), &at, &w, 0, NULL);
-        if (row < 0) {
-            rate = z;
-            continue;
-        }
-        z = cx_mul(cx_addmul(z, rate, values[row]), phase);
-        check += (job->df[2 * row] = z.re) + (job->df[2 * row + 1] = sign * z.im);
-    }
-    job->done = holds && is_finite(check);
-}
-SHORTCUT(single_kernel, single_job)
-
-/* ---- integration/taylor_method.h ---- */
-/* The Taylor series method for a linear system with polynomial coefficients in x.
-
-   Each row reads: the sum of (cell) * (slot) is zero, where a slot is a component of the state or the highest
-   derivative of an unknown. Term t of the rows gives term t of the highest derivatives, and so term t + 1 of
-   the state. The lanes of the vectors hold several solutions at once, among them the fundamental matrix.
-
-   The error comes from the residual that the truncated series leaves in the rows. Unlike the last terms of
-   the series, that does not vanish where the series has a gap. */
-
-typedef struct {
-    int row, slot, length;
-    double *c;
-    double rounding, truncation; /* as in a Taylor model */
-    int is_imaginary;
-    int shift; /* it multiplies the lanes this far before those that it adds to */
-} cell;
-
-typedef struct {
-    int rows, states, slots;
-    const int *top_state; /* by row: the state whose derivative is the highest one of that unknown */
-    /* A slot's term is `blocks` vectors. Column j of the fundamental matrix is in the lane
-       first_lane + j * column_lanes; if that is 2, the next lane has its imaginary part. */
-    int blocks, first_lane, column_lanes;
-    int first_block; /* those before it are zero, for shifted cells to read */
-    vec *series;     /* by term, slot and block */
-    int terms;       /* of the highest derivatives; the states have one more */
-
-    cell *cells; /* by row */
-    int cell_count, longest;
-    cx *leading, *inverse; /* the constant terms of the highest derivatives' cells */
-    int is_mixed;          /* they cannot be found row by row, so `inverse` is set */
-
-    /* The cells' terms, by row, the highest powers first; `starts` says where each power begins. */
-    int *offsets, *starts, *ends;
-    double *weights[2], *tails; /* the imaginary parts are set if `is_complex` */
-    int is_complex;
-    vec *sums;
-} taylor_method;
-
-static void method_init(taylor_method *m, int rows, int states, const int *top_state, int first_lane,
-                        int column_lanes, int most_cells, arena *memory)
-{
-    int blocks = (first_lane + states * column_lanes + LANES - 1) / LANES;
-    m->rows = rows;
-    m->states = states;
-    m->slots = states + rows;
-    m->top_state = top_state;
-    m->blocks = blocks > 1 ? blocks + blocks % 2 : 1; /* they are taken in pairs */
-    m->first_lane = first_lane;
-    m->first_block = 0;
-    m->column_lanes = column_lanes;
-    m->series = TAKE_RAW(memory, vec, (size_t)(MOST_STEP_TERMS + 1) * m->slots * m->blocks);
-    m->cells = TAKE_RAW(memory, cell, most_cells);
-    m->leading = TAKE_RAW(memory, cx, (size_t)2 * rows * rows);
-    m->inverse = TAKE_RAW(memory, cx, (size_t)rows * rows);
-    m->offsets = TAKE_RAW(memory, int, (size_t)most_cells *MOST_STEP_TERMS);
-    double *numbers = m->weights[0] = TAKE_RAW(memory, double, (size_t)3 * most_cells * MOST_STEP_TERMS);
-    m->weights[1] = memory->failed ? NULL : numbers + (size_t)2 * most_cells * MOST_STEP_TERMS;
-    m->starts = TAKE_RAW(memory, int, (size_t)rows *MOST_STEP_TERMS);
-    m->ends = TAKE_RAW(memory, int, (size_t)rows + MOST_STEP_TERMS);
-    m->tails = TAKE_RAW(memory, double, (size_t)m->slots *(MOST_STEP_TERMS + 1));
-    m->sums = TAKE_RAW(memory, vec, (size_t)m->slots * m->blocks);
-    for (int i = 0; i < most_cells && !memory->failed; i++)
-        m->cells[i].c = numbers + (size_t)(most_cells + i) * MOST_STEP_TERMS;
-}
-
-/* The lanes of one term of a slot. */
-INLINE double *method_term(const taylor_method *m, int t, int slot)
-{
-    return (double *)(m->series + (t * m->slots + slot) * m->blocks);
-}
-
-/* Adds scale * c to a cell. Rows come in order, and the parts of one cell together. */
-static inline cell *method_add(taylor_method *m, int row, int slot, int is_imaginary, int shift,
-                               const double *c, int length, double scale)
-{
-    cell *to = m->cells + int_max(m->cell_count - 1, 0);
-    ASSERT(length <= MOST_STEP_TERMS && (!m->cell_count || to->row <= row));
-    if (!m->cell_count || to->row != row || to->slot != slot || to->is_imaginary != is_imaginary ||
-        to->shift != shift) {
-        cell empty = {row, slot, 0, m->cells[m->cell_count].c, 0, 0, is_imaginary, shift};
-        *(to = m->cells + m->cell_count++) = empty;
-    }
-    double *const sum = to->c;
-    int t = 0;
-    for (const int both = int_min(length, to->length); t < both; t++)
-        sum[t] += scale * c[t];
-    for (; t < length; t++)
-        sum[t] = scale * c[t];
-    to->length = int_max(to->length, length);
-    return to;
-}
-
-static int invert_leading(taylor_method *m)
-{
-    return invert(m->inverse, m->leading, m->rows, m->leading + m->rows * m->rows);
-}
-
-static int find_leading(taylor_method *m)
-{
-    memset(m->leading, 0, sizeof(cx) * m->rows * m->rows);
-    m->longest = 1;
-    m->is_mixed = m->is_complex = 0;
-    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++) {
-        int column = c->slot - m->states;
-        m->longest = int_max(m->longest, c->length);
-        m->is_complex |= c->is_imaginary;
-        if (column < 0 || column >= m->rows || c->c[0] == 0)
-            continue;
-        cx *to = &m->leading[c->row * m->rows + column];
-        *(c->is_imaginary ? &to->im : &to->re) += c->c[0];
-        m->is_mixed |= column > c->row || (column == c->row && c->is_imaginary);
-    }
-    for (int i = 0; i < m->rows; i++)
-        m->is_mixed |= m->leading[i * (m->rows + 1)].re == 0;
-    return !m->is_mixed || invert_leading(m);
-}
-
-/* The length of the next cell if it is the imaginary part of this one, or else zero. */
-INLINE int partner_length(const cell *c, const cell *end)
-{
-    return c + 1 < end && c[1].is_imaginary > c->is_imaginary && c[1].slot == c->slot &&
-                   c[1].shift == c->shift
-               ? c[1].length
-               : 0;
-}
-
-/* Lists the terms of one row, whose cells are from `first` up to `end`. */
-static int list_terms(taylor_method *m, const cell *first, const cell *end, int count)
-{
-    const int row = first->row, stride = m->slots * m->blocks * (int)sizeof(vec);
-    const double scale = m->is_mixed ? -1 : -1 / m->leading[row * (m->rows + 1)].re;
-    int *starts = m->starts + row * MOST_STEP_TERMS, *places = m->ends + m->rows, total = count;
-    int *const offsets = m->offsets;
-    memset(places, 0, sizeof(int) * m->longest);
-    for (const cell *c = first; c < end; c += 1 + (partner_length(c, end) > 0))
-        places[int_max(c->length, partner_length(c, end)) - 1]++;
-    for (int lag = m->longest - 1, reaching = 0; lag >= 0; lag--) {
-        reaching += places[lag];
-        places[lag] = starts[lag] = total;
-        total += reaching;
-    }
-    for (const cell *c = first; c < end; c += 1 + (partner_length(c, end) > 0)) {
-        const int column = c->slot - m->states, own = c->length, other = partner_length(c, end),
-                  offset = c->slot * m->blocks * (int)sizeof(vec) - c->shift * (int)sizeof(double);
-        const int is_leading = column >= (m->is_mixed ? 0 : row) && column < m->rows;
-        const double *const terms = c->c, *const partner = c[other > 0].c;
-        double *const weights = m->weights[c->is_imaginary], *const others = m->weights[!c->is_imaginary];
-        for (int lag = is_leading, length = int_max(own, other); lag < length; lag++) {
-            const int place = places[lag]++;
-            offsets[place] = offset - lag * stride;
-            weights[place] = lag < own ? terms[lag] * scale : 0;
-            others[place] = lag < other ? partner[lag] * scale : 0;
-        }
-    }
-    return m->ends[row] = places[0];
-}
-
-/* Gets the cells ready, and makes the fundamental matrix the identity at x = 0, with every other lane zero.
-   Returns zero if the rows do not fix the highest derivatives. */
-static int method_begin(taylor_method *m)
-{
-    if (!find_leading(m))
-        return 0;
-    const cell *first = m->cells, *end = first;
-    for (int row = 0, count = 0; row < m->rows; row++, first = end) {
-        while (end < m->cells + m->cell_count && end->row == row)
-            end++;
-        count = list_terms(m, first, end, count);
-    }
-    m->terms = 0;
-    memset(m->series, 0, sizeof(vec) * m->slots * m->blocks);
-    for (int i = m->slots; i < (MOST_STEP_TERMS + 1) * m->slots && m->first_block; i++)
-        memset(m->series + i * m->blocks, 0, sizeof(vec) * m->first_block);
-    for (int j = 0; j < m->states; j++)
-        method_term(m, 0, j)[m->first_lane + j * m->column_lanes] = 1;
-    return 1;
-}
-
-/* Adds one listed term to the sums for its real and imaginary weights. */
-INLINE void add_listed(vec_cx *sums, const taylor_method *m, const vec *now, ptrdiff_t i, int is_complex)
-{
-    const vec y = *(const vec *)((const char *)now + m->offsets[i]);
-    sums->re = vec_fma(y, splat(m->weights[0][i]), sums->re);
-    sums->im = is_complex ? vec_fma(y, splat(m->weights[1][i]), sums->im) : sums->im;
-}
-
-/* A row's term, in two blocks; or in one, as two halves. The newest terms come last, so that the others need
-   not wait for them. */
-INLINE vec_cx gather_terms(const taylor_method *m, const vec *now, int row, int lag, int blocks,
-                           int is_complex)
-{
-    const int end = m->ends[row];
-    vec_cx first = vec_cx_of(splat(0), splat(0)), second = first;
-    ptrdiff_t i = m->starts[row * MOST_STEP_TERMS + lag];
-    if (blocks == 1 && (end - i) % 2)
-        add_listed(&second, m, now, i++, is_complex);
-    for (; i < end; i += blocks == 1 ? 2 : 1) {
-        add_listed(&first, m, now, i, is_complex);
-        add_listed(&second, m, now + (blocks > 1), i + (blocks == 1), is_complex);
-    }
-    const vec lower = is_complex ? vec_add(first.re, pairs_times_i(first.im)) : first.re,
-              upper = is_complex ? vec_add(second.re, pairs_times_i(second.im)) : second.re;
-    return vec_cx_of(blocks == 1 ? vec_add(lower, upper) : lower, upper);
-}
-
-INLINE void mix_rows(const taylor_method *m, vec *now, vec *next, vec inverse)
-{
-    vec *highest = now + m->states * m->blocks;
-    memcpy(m->sums, highest, sizeof(vec) * m->rows * m->blocks);
-    for (int i = 0; i < m->rows * m->blocks; i++) {
-        const cx *row = m->inverse + i / m->blocks * m->rows;
-        const vec *from = m->sums + i % m->blocks;
-        vec real = splat(0), imaginary = real;
-        for (int j = 0; j < m->rows; j++) {
-            real = vec_fma(from[j * m->blocks], splat(row[j].re), real);
-            imaginary = vec_fma(from[j * m->blocks], splat(row[j].im), imaginary);
-        }
-        highest[i] = vec_add(real, pairs_times_i(imaginary));
-        next[m->top_state[i / m->blocks] * m->blocks + i % m->blocks] = vec_mul(highest[i], inverse);
-    }
-}
-
-typedef struct {
-    taylor_method *method;
-    int terms;
-} terms_job;
-
-INLINE void next_terms(const taylor_method *m, int t, int blocks)
-{
-    vec *now = m->series + t * m->slots * blocks, *next = now + m->slots * blocks,
-        inverse = splat(1.0 / (t + 1));
-    const int lag = int_min(t, m->longest - 1);
-    for (int row = 0; row < m->rows; row++)
-        for (int b = blocks > 1 ? m->first_block : 0, top = m->top_state[row]; b < blocks; b += 2) {
-            vec_cx sum = m->is_complex ? gather_terms(m, now + b, row, lag, blocks, 1)
-                                       : gather_terms(m, now + b, row, lag, blocks, 0);
-            for (int i = b; i < b + 1 + (blocks > 1); i++, sum.re = sum.im) {
-                next[row * blocks + i] = vec_mul(now[top * blocks + i], inverse);
-                next[top * blocks + i] = vec_mul(now[(m->states + row) * blocks + i] = sum.re, inverse);
-            }
-        }
-    if (m->is_mixed)
-        mix_rows(m, now, next, inverse);
-}
-
-INLINE void terms_kernel_inline(const terms_job *job)
-{
-    const taylor_method m = *job->method; /* a copy stays in registers */
-    for (int t = m.terms; t < job->terms && m.blocks == 1; t++)
-        next_terms(&m, t, 1);
-    for (int t = m.terms; t < job->terms && m.blocks > 1; t++)
-        next_terms(&m, t, int_max(m.blocks, 2));
-    job->method->terms = job->terms;
-}
-KERNEL(terms_kernel, const terms_job)
-
-static inline void method_extend(taylor_method *m, int terms)
-{
-    terms_job job = {m, terms};
-    ASSERT(terms >= m->terms && terms <= MOST_STEP_TERMS);
-    terms_kernel(&job);
-}
-
-/* From errors of the rows to those of the highest derivatives, in place. */
-static void through_leading(const taylor_method *m, double *errors)
-{
-    double *given = (double *)m->sums;
-    memcpy(given, errors, sizeof(double) * m->rows);
-    for (int i = 0; i < m->rows; i++) {
-        const cx *row = (m->is_mixed ? m->inverse : m->leading) + i * m->rows;
-        double sum = m->is_mixed ? 0 : given[i];
-        for (int j = 0; j < (m->is_mixed ? m->rows : i); j++)
-            sum += cx_size(row[j]) * (m->is_mixed ? given[j] : errors[j]);
-        errors[i] = m->is_mixed ? sum : sum / fabs(row[i].re);
-    }
-}
-
-/* The first three terms of a slot's first lanes, as a measure of its mean size on the way to x. */
-INLINE double slot_size(const taylor_method *m, int slot, int lanes, double x)
-{
-    double later = absolute_sum(method_term(m, 1, slot), lanes) / 2 +
-                   absolute_sum(method_term(m, 2, slot), lanes) * x / 3;
-    return absolute_sum(method_term(m, 0, slot), lanes) + later * x;
-}
-
-enum { SLOPE_SHARE = 4 };
-
-typedef struct {
-    const taylor_method *method;
-    int lanes;
-    double x, *errors;
-} truncation_job;
-
-INLINE void truncation_kernel_inline(const truncation_job *job)
-{
-    const taylor_method *m = job->method;
-    const int n = m->terms, lanes = job->lanes;
-    const double x = job->x, power = integer_power(x, n);
-    double *const errors = job->errors;
-    int reaches[MAX_ROWS + MAX_ROWS];
-    memset(reaches, 0, sizeof(int) * m->slots);
-    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++)
-        reaches[c->slot] = int_max(reaches[c->slot], c->length);
-    for (int slot = 0; slot < m->slots; slot++) {
-        const double *term = method_term(m, n, slot);
-        double *tail = m->tails + slot * (MOST_STEP_TERMS + 1); /* all that meets each power of a cell */
-        double sum = tail[0] = slot < m->states ? absolute_sum(term, lanes) : 0;
-        for (int lag = 1; lag < reaches[slot]; lag++) {
-            term -= m->slots * m->blocks * LANES;
-            tail[lag] = sum =
-                sum * x + (lanes == LANES ? absolute_sum_in_lanes(term, LANES) : absolute_sum(term, lanes));
-        }
-    }
-    memset(errors, 0, sizeof(double) * m->rows);
-    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++) {
-        const double *tail = m->tails + c->slot * (MOST_STEP_TERMS + 1);
-        double sum = c->truncation != 0 ? c->truncation * slot_size(m, c->slot, lanes, x) : 0;
-        ASSERT(c->length <= n + 1);
-        vec sums = splat(0);
-        int lag = 0;
-        for (; lag + LANES <= c->length; lag += LANES)
-            sums = vec_fma(vec_abs(vec_load(c->c + lag)), vec_load(tail + lag), sums);
-        for (; lag < c->length; lag++)
-            sum += fabs(c->c[lag]) * tail[lag];
-        errors[c->row] += (sum + vec_total(sums)) * power * x * REMAINDER_FACTOR / n;
-    }
-    through_leading(m, errors);
-    /* That a slope is the derivative of its unknown is an equation too, with the last term as its residual.
-     */
-    for (int row = 0; row < m->rows; row++)
-        if (m->top_state[row] != row)
-            errors[row] += absolute_sum(method_term(m, n, m->top_state[row]), lanes) * power *
-                           REMAINDER_FACTOR / (int)SLOPE_SHARE;
-}
-KERNEL(truncation_kernel, const truncation_job)
-
-/* By row: the error of truncation in its top state at |x|, summed over the first `lanes` lanes. If that state
-   is a slope, the unknown's own error is SLOPE_SHARE * x / terms times as large. */
-static inline void method_truncation(const taylor_method *m, int lanes, double x, double *errors)
-{
-    const truncation_job job = {m, lanes, x, errors};
-    truncation_kernel(&job);
-}
-
-typedef struct {
-    const taylor_method *method;
-    double x;
-    double *unsigned_sums; /* by state, of the first two lanes; may be NULL */
-} sums_job;
-
-INLINE void sums_kernel_inline(const sums_job *job)
-{
-    const taylor_method *m = job->method;
-    const int stride = m->slots * m->blocks, last = m->terms;
-    vec square = splat(job->x * job->x);
-    for (int i = 0; i < m->states * m->blocks; i++) {
-        const vec *at = m->series + i + (last & ~1) * stride;
-        vec even = *at, odd = last % 2 ? at[stride] : splat(0), size = splat(0);
-        while (at > m->series + i) {
-            at -= 2 * stride;
-            even = vec_fma(even, square, *at);
-            odd = vec_fma(odd, square, at[stride]);
-            size = vec_fma(size, square, vec_abs(*at));
-        }
-        m->sums[i] = vec_fma(odd, splat(job->x), even);
-        size = vec_fma(vec_abs(odd), splat(fabs(job->x)), size);
-        if (job->unsigned_sums && i % m->blocks == 0)
-            job->unsigned_sums[i / m->blocks] = LANE(size, 0) + LANE(size, 1);
-    }
-}
-KERNEL(sums_kernel, const sums_job)
-
-/* Leaves every lane of the state at x in `sums`, and the fundamental matrix in `matrix`. The states from
-   `rows` on are slopes: in the series they are by x, and in the matrix by unit * x. */
-static void method_sum(const taylor_method *m, double x, double unit, cx *matrix, double *unsigned_sums)
-{
-    sums_job job = {m, x, unsigned_sums};
-    const double scales[3] = {1 / unit, 1, unit};
-    sums_kernel(&job);
-    for (int i = 0; i < m->states; i++) {
-        const double *lane = (const double *)(m->sums + i * m->blocks) + m->first_lane;
-        for (int j = 0; j < m->states; j++, lane += m->column_lanes)
-            *matrix++ = cx_scale(cx_of(lane[0], m->column_lanes > 1 ? lane[1] : 0),
-                                 scales[1 + (j >= m->rows) - (i >= m->rows)]);
-    }
-}
-
-/* About the multiplications of one step. */
-INLINE double method_cost(const taylor_method *m)
-{
-    return ((1 + m->is_complex / 2.0) * m->ends[m->rows - 1] * (m->blocks + 1) / 2 + 30.0 * m->rows) *
-           m->terms;
-}
-
-/* ---- integration/uncertainty.h ---- */
-/* The error of a state, as a covariance matrix P. An interval with the transfer matrix T, which adds
-   independent errors e of its own, takes it to T P T^H + diag(e^2). So P shows how far the problem has
-   amplified every error so far, in whatever direction, and does not grow under a mere rotation as a box of
-   error bars would. It is kept as standard deviations and correlations, since squares could overflow. */
-
-typedef struct {
-    int count;
-    double *deviation;
-    cx *correlation;
-    cx *scaled, *product; /* scratch */
-    double *norms;
-} uncertainty;
-
-static void uncertainty_init(uncertainty *u, int count, arena *memory)
-{
-    u->count = count;
-    u->deviation = TAKE_RAW(memory, double, (size_t)3 * count);
-    u->norms = memory->failed ? NULL : u->deviation + count;
-    u->correlation = TAKE_RAW(memory, cx, (size_t)count * count);
-    u->scaled = TAKE_RAW(memory, cx, (size_t)count * count);
-    u->product = TAKE_RAW(memory, cx, (size_t)count * count);
-}
-
-static void uncertainty_reset(uncertainty *u)
-{
-    memset(u->deviation, 0, sizeof(double) * u->count);
-    set_identity(u->correlation, u->count);
-}
-
-typedef struct {
-    const uncertainty *of;
-    const cx *rows;
-    const double *added;
-    int count, carries;
-    double *errors;
-} rows_of_state;
-
-/* The errors of `count` combinations of the state, each plus its own. Leaves the rows and their products with
-   the correlations, each in a unit of its own. Rounding keeps errors from cancelling to less than its own
-   square root. */
-INLINE void combine_errors(const rows_of_state *job, int n)
-{
-    const uncertainty *const u = job->of;
-    const double *const deviation = u->deviation;
-    const cx *const correlation = u->correlation;
-    for (int i = 0; i < job->count; i++) {
-        const cx *const row = job->rows + i * n;
-        cx *const scaled = u->scaled + i * n * job->carries, *const product =
-                                                                 u->product + i * n * job->carries;
-        double unit = job->added[i] + DBL_MIN;
-        for (int j = 0; j < n; j++)
-            unit += cx_size(row[j]) * deviation[j];
-        const double inverse = 1 / unit, own = job->added[i] * inverse;
-        double variance = DBL_EPSILON + own * own;
-        for (int j = 0; j < n; j++)
-            scaled[j] = cx_scale(cx_scale(row[j], deviation[j]), inverse);
-        const multiply_job times = {product, scaled, correlation, 1, n, n};
-        if (n > 1)
-            multiply_kernel_inline(&times);
-        else
-            product[0] = scaled[0];
-        for (int j = 0; j < n; j++)
-            variance += product[j].re * scaled[j].re + product[j].im * scaled[j].im;
-        const double norm = sqrt(greater(DBL_EPSILON, variance));
-        job->errors[i] = norm * unit;
-        if (job->carries)
-            u->norms[i] = 1 / norm;
-    }
-    for (int i = 0; i < n && job->carries; i++) {
-        u->deviation[i] = job->errors[i];
-        for (int j = 0; j < i; j++) {
-            cx sum = cx_of(0, 0);
-            for (int l = 0; l < n; l++)
-                sum = cx_addmul(sum, u->product[i * n + l], cx_conj(u->scaled[j * n + l]));
-            u->correlation[i * n + j] = sum = cx_scale(sum, u->norms[i] * u->norms[j]);
-            u->correlation[j * n + i] = cx_conj(sum);
-        }
-    }
-}
-
-INLINE void errors_kernel_inline(const rows_of_state *job)
-{
-    if (job->of->count == 2)
-        combine_errors(job, 2);
-    else
-        combine_errors(job, job->of->count);
-}
-KERNEL(errors_kernel, const rows_of_state)
-
-/* Replaces each of `errors` by that of a linear combination of the state, with itself added. */
-INLINE void uncertainty_of(const uncertainty *u, const cx *rows, int count, double *errors)
-{
-    const rows_of_state job = {u, rows, errors, count, 0, errors};
-    errors_kernel(&job);
-}
-
-INLINE void uncertainty_carry(uncertainty *u, const cx *transfer, const double *added)
-{
-    const rows_of_state job = {u, transfer, added, u->count, 1, u->norms + u->count};
-    errors_kernel(&job);
-}
-
-/* The same where the transfer matrix is the identity. */
-static void uncertainty_add(uncertainty *u, const double *added)
-{
-    const int n = u->count;
-    for (int i = 0; i < n; i++) {
-        double total = length_of(u->deviation[i], added[i]) + DBL_MIN;
-        u->norms[i] = u->deviation[i] / total;
-        u->deviation[i] = total;
-        for (int j = 0; j < i; j++) {
-            u->correlation[i * n + j] = cx_scale(u->correlation[i * n + j], u->norms[i] * u->norms[j]);
-            u->correlation[j * n + i] = cx_conj(u->correlation[i * n + j]);
-        }
-    }
-}
-
-/* ---- series/tabled_flow.h ---- */
-/* A reduced system's fundamental matrix about the centre of a panel, for all k at once: a series in x and in
-   v = (onset / (k sigma))^step, for |x| and v up to 1. The Taylor method finds every power of v in one
-   pass, with a lane for each power and column. A table is made when a jump first crosses its panel. */
-
-enum { WIDEST_REDUCED_TABLE = 4, LARGEST_REDUCED_MATRIX = 2 * WIDEST_REDUCED_TABLE * WIDEST_REDUCED_TABLE };
-
-typedef struct tabled_flow {
-    int powers, step, terms; /* no powers if the series do not converge */
-    int size;                /* of a matrix: by row and column, and part if it is complex */
-    double *series;          /* by term and power */
-    double *ends;            /* at x = -1 and 1, by power */
-    double onset;
-    double growth, tails[2]; /* the largest sum of terms on the diagonal; the sizes of the last two powers */
-} tabled_flow;
-
-typedef struct {
-    const description *spec;
-    const branch *of;
-    const panel *within;
-    const piece *from;
-    taylor_method method;
-    int lanes; /* of one power */
-} table_maker;
-
-/* Adds the terms of one entry of the system's matrix, each shifted by its power of v. */
-static void load_reduced_entry(table_maker *b, const tabled_flow *table, int row, int column)
-{
-    const int rows = b->of->multiplicity, series = reduced_series(b->spec, b->of, row, column);
-    const int last = last_power(b->spec, b->of, series, solve_depth(b->spec));
-    const double half = b->within->half, unit = b->of->is_zero && column < rows ? half * half : half;
-    for (const term_run *r = b->from->runs + b->from->first_run[series];
-         r < b->from->runs + b->from->first_run[series + 1]; r++)
-        for (int t = 0, length = r->flat ? 1 : (int)NODES; t < terms_through(r, last); t++) {
-            const int power = r->first + 2 * t;
-            const double weight = unit / integer_power(table->onset, power);
-            double c[NODES];
-            int kept = length;
-            for (int j = 0; j < length; j++)
-                c[j] = LANE(r->groups[t / LANES * length + j], t % LANES);
-            while (kept && fabs(c[kept - 1]) * weight <=
-                               ROUNDOFF / 16 * lesser(1, power ? 1 : absolute_sum(c, length) * weight))
-                kept--;
-            if (kept)
-                method_add(&b->method, row, column, r->part, power / table->step * b->lanes, c, kept, weight);
-        }
-}
-
-static int expand_reduced_series(table_maker *b, const tabled_flow *table, arena *scratch)
-{
-    const int rows = b->of->multiplicity, width = b->of->width, parts = b->lanes / width;
-    const int lanes = (table->powers * b->lanes + 2 * LANES - 1) / (2 * LANES) * 2 * LANES;
-    const double minus_one = -1;
-    taylor_method *m = &b->method;
-    int *top_state = TAKE_RAW(scratch, int, rows);
-    double errors[WIDEST_REDUCED_TABLE] = {INFINITY};
-    for (int i = 0; i < rows && top_state; i++)
-        top_state[i] = width - rows + i;
-    method_init(m, rows, width, top_state, 2 * lanes - b->lanes, parts,
-                rows * (2 * b->lanes * table->powers + 1), scratch);
-    if (scratch->failed)
-        return 0;
-    m->first_lane = lanes;
-    m->first_block = lanes / LANES;
-    m->cell_count = 0;
-    for (int row = 0; row < rows; row++) {
-        method_add(m, row, width + row, 0, 0, &minus_one, 1, 1);
-        for (int column = 0; column < width; column++)
-            load_reduced_entry(b, table, row, column);
-    }
-    method_begin(m);
-    for (int terms = NODES + 4; !(absolute_sum(errors, rows) <= REDUCED_TABLE_ACCURACY / 4); terms += 5) {
-        if (terms > MOST_STEP_TERMS)
-            return 0;
-        method_extend(m, terms);
-        method_truncation(m, 2 * lanes, 1, errors);
-    }
-    return 1;
-}
-
-static void keep_reduced_series(tabled_flow *table, const table_maker *b, arena *memory)
-{
-    const taylor_method *m = &b->method;
-    const int width = b->of->width, size = table->size, count = table->powers * size;
-    table->terms = m->terms;
-    table->series = TAKE_RAW(memory, double, (size_t)(m->terms + 1) * count);
-    table->ends = TAKE(memory, double, (size_t)3 * count);
-    if (memory->failed) {
-        table->powers = 0;
-        return;
-    }
-    double *to = table->series, *sizes = table->ends + 2 * count;
-    for (int t = 0; t <= m->terms; t++) {
-        for (int power = 0; power < table->powers; power++)
-            for (int row = 0; row < width; row++, to += b->lanes)
-                memcpy(to, method_term(m, t, row) + m->first_lane + power * b->lanes,
-                       sizeof(double) * b->lanes);
-        for (int i = 0; i < count; i += LANES) {
-            const vec term = vec_load(to - count + i);
-            vec_store(table->ends + i, vec_fma(term, splat(t % 2 ? -1 : 1), vec_load(table->ends + i)));
-            vec_store(table->ends + count + i, vec_add(term, vec_load(table->ends + count + i)));
-            vec_store(sizes + i, vec_add(vec_abs(term), vec_load(sizes + i)));
-        }
-    }
-    for (int i = 0, parts = b->lanes / width; i < width; i++) {
-        double sum = 0;
-        for (int power = 0; power < table->powers; power++)
-            sum += absolute_sum(sizes + power * size + i * (width + 1) * parts, parts);
-        table->growth = greater(table->growth, sum);
-    }
-    for (int i = 0; i < 2; i++)
-        table->tails[i] = absolute_sum(sizes + (table->powers - 2 + i) * size, size);
-}
-
-/* NULL if the branch has none. Without a term linear in k, a slow branch has only even powers. */
-static const tabled_flow *tabled_flow_of(region *r, const panel *within, int index)
-{
-    piece *p = &within->pieces[index];
-    tabled_flow *table = PUBLISHED(p->reduced);
-    const branch *b = &r->branches[index];
-    if (table || !HAVE_ATOMICS || b->width > WIDEST_REDUCED_TABLE || b->width % 2 ||
-        solve_depth(spec_of(r->model)) < 4)
-        return table && table->powers ? table : NULL;
-    take_lock(&r->lock);
-    if (!p->reduced && (table = TAKE(&r->memory, tabled_flow, 1)) != NULL) {
-        table_maker maker;
-        arena scratch = {NULL, NULL, 0, 0, 0};
-        maker.spec = spec_of(r->model);
-        maker.of = b;
-        maker.within = within;
-        maker.from = p;
-        maker.lanes = b->width * (b->terms == TERMS_REAL ? 1 : 2);
-        table->onset = TABLE_ONSET;
-        while (table->onset < LARGEST_RATE &&
-               series_error(maker.spec, p, 0, table->onset / p->sigma) > LARGEST_JUMP_ERROR)
-            table->onset *= 2;
-        table->size = b->width * maker.lanes;
-        table->step = b->is_zero && b->terms == TERMS_REAL && !r->model->has_linear_term ? 2 : 1;
-        table->powers = (solve_depth(maker.spec) - !b->is_zero) / table->step + 1;
-        if (expand_reduced_series(&maker, table, &scratch))
-            keep_reduced_series(table, &maker, &r->memory);
-        table->powers = table->ends && table->growth <= REDUCED_GROWTH ? table->powers : 0;
-        arena_clear(&scratch);
-        PUBLISH(p->reduced, table);
-    }
-    table = p->reduced;
-    release_lock(&r->lock);
-    return table && table->powers ? table : NULL;
-}
-
-typedef struct {
-    const tabled_flow *table;
-    const double *from; /* `count` series in v */
-    int count;
-    double v, *to;
-} table_job;
-
-INLINE void table_kernel_inline(const table_job *job)
-{
-    const int size = job->table->size, last = (job->table->powers - 1) * size;
-    const vec v = splat(job->v);
-    for (int i = 0; i < job->count; i++)
-        for (int e = 0; e < size; e += LANES) {
-            const double *const from = job->from + i * (last + size) + e;
-            vec sum = vec_load(from + last);
-            for (int place = last - size; place >= 0; place -= size)
-                sum = vec_fma(sum, v, vec_load(from + place));
-            vec_store(job->to + i * size + e, sum);
-        }
-}
-KERNEL(table_kernel, const table_job)
-
-typedef struct {
-    const tabled_flow *table;
-    double x, v, *to;
-} point_job;
-
-/* Two powers of v at a time, from the highest. */
-INLINE void table_point_kernel_inline(const point_job *job)
-{
-    const tabled_flow *table = job->table;
-    const int size = table->size, stride = table->powers * size;
-    const vec x = splat(job->x), v = splat(job->v);
-    for (int e = 0; e < size; e += LANES) {
-        vec sum = splat(0);
-        for (int power = table->powers - 1; power >= 0; power -= 2) {
-            const double *const first = table->series + power * size + e;
-            const int back = power ? size : 0;
-            vec upper = splat(0), lower = upper;
-            for (const double *term = first + table->terms * stride; term > first; term -= stride) {
-                upper = vec_fma(upper, x, vec_load(term));
-                lower = vec_fma(lower, x, vec_load(term - back));
-            }
-            sum = vec_fma(sum, v, vec_fma(upper, x, vec_load(first)));
-            sum = power ? vec_fma(sum, v, vec_fma(lower, x, vec_load(first - back))) : sum;
-        }
-        vec_store(job->to + e, sum);
-    }
-}
-KERNEL(table_point_kernel, const point_job)
-
-/* Sets v, and returns the relative error there; the last powers stand for those that are missing. */
-INLINE double table_error(const tabled_flow *table, const piece *p, double k, double *v)
-{
-    const double x = table->onset / (k * p->sigma), tail = table->tails[0] * (table->step == 1) / 4;
-    *v = table->step == 2 ? x * x : x;
-    return !(*v <= 1) ? INFINITY
-                      : REDUCED_TABLE_ACCURACY +
-                            (tail + table->tails[1] * *v) * integer_power(*v, table->powers - 2);
-}
-
-/* ---- series/reduced.h ---- */
-/* Integrates a branch's reduced system, z' = M z or w'' = F w + G w', which does not oscillate with k. Each
-   step expands the fundamental matrix about its own middle, where the series converges fastest, so one step
-   usually spans a panel. */
-
-typedef struct {
-    const branch_sums *sums;
-    taylor_method method;
-    collapsed *matrix; /* on the panel `loaded` */
-    const panel *loaded;
-    double accuracy;
-
-    /* The state at `end`, by component and column. The first `solutions` columns are those whose errors
-     * count. */
-    int width, columns, solutions;
-    cx *state;
-    uncertainty errors;
-    double *bounds; /* on those errors, anywhere in the last step */
-    double end;
-
-    double centre, half; /* of the last step */
-    cx *weights;         /* the state at its centre */
-    double length;       /* the longest step that is likely to work */
-    int terms;
-
-    /* For solve. Two real components cross whole panels by a product of matrices, which is applied later. */
-    region *tables;           /* NULL for eval, which takes every step itself */
-    const tabled_flow *table; /* if the last step came from one */
-    double v;
-    double merged[4], unsigned_merged[4], merged_error;
-
-    cx *transfer, *fundamental, *inverse;
-    double *added;
-} reduced_flow;
-
-static void reduced_init(reduced_flow *f, const branch_sums *sums, int solutions, int columns, arena *memory)
-{
-    const int rows = sums->of->multiplicity, width = sums->of->width;
-    int *top_state = TAKE_RAW(memory, int, rows);
-    for (int i = 0; i < rows && top_state; i++)
-        top_state[i] = width - rows + i;
-    f->sums = sums;
-    f->tables = NULL;
-    f->width = width;
-    f->columns = columns;
-    f->solutions = solutions;
-    method_init(&f->method, rows, width, top_state, 0, sums->of->terms == TERMS_REAL ? 1 : 2,
-                rows * (2 * width + 1), memory);
-    uncertainty_init(&f->errors, width, memory);
-    f->matrix = TAKE_RAW(memory, collapsed, (size_t)rows * width);
-    f->state = TAKE_RAW(memory, cx, (size_t)width * columns);
-    f->weights = TAKE_RAW(memory, cx, (size_t)width * columns);
-    f->transfer = TAKE_RAW(memory, cx, (size_t)width * width);
-    f->fundamental = TAKE_RAW(memory, cx, (size_t)width * int_max(width, columns));
-    f->inverse = TAKE_RAW(memory, cx, (size_t)width * width);
-    f->bounds = TAKE_RAW(memory, double, width);
-    f->added = TAKE_RAW(memory, double, width);
-}
-
-/* The solutions are zero, and the other columns are unit vectors. */
-static void reduced_restart(reduced_flow *f, double tau, double accuracy)
-{
-    f->accuracy = accuracy;
-    f->end = tau;
-    f->length = INFINITY;
-    f->terms = NODES;
-    f->loaded = NULL;
-    f->merged_error = 0;
-    memset(f->merged, 0, sizeof f->merged);
-    memset(f->unsigned_merged, 0, sizeof f->merged);
-    uncertainty_reset(&f->errors);
-    memset(f->bounds, 0, sizeof(double) * f->width);
-    for (int i = 0; i < f->width * f->columns; i++)
-        f->state[i] = cx_of(i % f->columns - f->solutions == i / f->columns, 0);
-}
-
-/* A state holds w', and a series dw/dx. */
-INLINE double component_unit(const reduced_flow *f, int j) { return j < f->method.rows ? 1 : f->half; }
-
-/* Takes the state across an interval with the matrix `transfer`, which has this relative error. */
-static void reduced_apply(reduced_flow *f, double error)
-{
-    const int n = f->width, rows = f->method.rows;
-    double *sizes = f->bounds;
-    memset(sizes, 0, sizeof(double) * n);
-    for (int j = 0; j < n; j++) /* w and w' share theirs */
-        for (int column = 0; column < f->solutions; column++)
-            sizes[j % rows] += cx_size(f->state[j * f->columns + column]) * component_unit(f, j);
-    for (int i = 0; i < n; i++) {
-        f->added[i] = 0;
-        for (int j = 0; j < n; j++)
-            f->added[i] += error * cx_size(f->transfer[i * n + j]) * sizes[j % rows] / component_unit(f, j);
-    }
-    memcpy(f->bounds, f->errors.deviation, sizeof(double) * n);
-    uncertainty_carry(&f->errors, f->transfer, f->added);
-    for (int i = 0; i < n; i++)
-        f->bounds[i] = greater(f->bounds[i], f->errors.deviation[i]);
-    multiply(f->fundamental, f->transfer, f->state, n, n, f->columns);
-    memcpy(f->state, f->fundamental, sizeof(cx) * n * f->columns);
-}
-
-static void apply_merged(reduced_flow *f)
-{
-    if (f->merged_error == 0)
-        return;
-    for (int e = 0; e < 4; e++)
-        f->transfer[e] = cx_of(f->merged[e], 0);
-    reduced_apply(f, f->merged_error * MERGED_CANCELLATION);
-    f->merged_error = 0;
-}
-
-/* The panel's table if it is good enough at this k, with v and the error. */
-static const tabled_flow *usable_flow(const reduced_flow *f, const panel *within, double *v, double *error)
-{
-    const tabled_flow *table = f->tables ? tabled_flow_of(f->tables, within, f->sums->index) : NULL;
-    return table && (*error = table_error(table, &within->pieces[f->sums->index], f->sums->k, v)) <=
-                        2 * f->accuracy
-               ? table
-               : NULL;
-}
-
-/* Takes the state from one edge of a panel to the other, if its table can. */
-static void pass_panel(reduced_flow *f, const panel *within, int side)
-{
-    double v, error, ends[8], t[4], product[4], unsigned_product[4];
-    const tabled_flow *table =
-        f->end == (side ? within->lo : within->hi) ? usable_flow(f, within, &v, &error) : NULL;
-    if (!table || table->size != 4 || !f->sums->of->is_zero ||
-        within->hi - within->lo < 2 * within->half * (1 - 4 * DBL_EPSILON))
-        return;
-    const table_job job = {table, table->ends, 2, v, ends};
-    table_kernel(&job);
-    const double *a = ends + 4 * !side, *b = ends + 4 * side, scale = 1 / (a[0] * a[3] - a[1] * a[2]);
-    t[0] = (b[0] * a[3] - b[1] * a[2]) * scale;
-    t[1] = (b[1] * a[0] - b[0] * a[1]) * scale * within->half;
-    t[2] = (b[2] * a[3] - b[3] * a[2]) * scale / within->half;
-    t[3] = (b[3] * a[0] - b[2] * a[1]) * scale;
-    UNROLLED for (int e = 0; e < 4; e++)
-    {
-        product[e] = t[e & 2] * f->merged[e & 1] + t[e | 1] * f->merged[e | 2];
-        unsigned_product[e] =
-            fabs(t[e & 2]) * f->unsigned_merged[e & 1] + fabs(t[e | 1]) * f->unsigned_merged[e | 2];
-    }
-    if (f->merged_error > 0 && !(unsigned_product[0] + unsigned_product[3] <=
-                                 MERGED_CANCELLATION * (fabs(product[0]) + fabs(product[3]))))
-        apply_merged(f);
-    f->half = f->merged_error > 0 ? f->half : within->half;
-    UNROLLED for (int e = 0; e < 4; e++)
-    {
-        f->merged[e] = f->merged_error > 0 ? product[e] : t[e];
-        f->unsigned_merged[e] = f->merged_error > 0 ? unsigned_product[e] : fabs(t[e]);
-    }
-    f->merged_error += error / 2;
-    f->end = side ? within->hi : within->lo;
-}
-
-/* Gives the method the series of the last step, if that came from a table. */
-static void unpack_flow(reduced_flow *f)
-{
-    taylor_method *m = &f->method;
-    double terms[(MOST_STEP_TERMS + 1) * LARGEST_REDUCED_MATRIX];
-    if (!f->table)
-        return;
-    const table_job job = {f->table, f->table->series, f->table->terms + 1, f->v, terms};
-    const int lanes = f->table->size / f->width;
-    table_kernel(&job);
-    m->terms = f->table->terms;
-    for (int i = 0; i < (m->terms + 1) * f->width; i++)
-        memcpy(method_term(m, i / f->width, i % f->width), terms + i * lanes, sizeof(double) * lanes);
-}
-
-static void load_reduced_system(reduced_flow *f)
-{
-    const panel *within = f->sums->within;
-    const double minus_one = -1;
-    taylor_method *m = &f->method;
-    for (int i = 0; i < m->rows * f->width && f->loaded != within; i++)
-        sum_on_panel(f->sums, reduced_series(f->sums->spec, f->sums->of, 0, i), &f->matrix[i]);
-    f->loaded = within;
-    m->cell_count = 0;
-    for (int row = 0; row < m->rows; row++) {
-        method_add(m, row, f->width + row, 0, 0, &minus_one, 1, 1);
-        for (int i = 0; i < 2 * f->width; i++) {
-            const collapsed *given = &f->matrix[row * f->width + i / 2];
-            if (!given->length[i % 2])
-                continue;
-            double unit = f->half * component_unit(f, f->width - 1) / component_unit(f, i / 2);
-            /* The diagonal, unlike the rest, has a natural size. */
-            const double size = i / 2 == f->width - m->rows + row
-                                    ? 1
-                                    : (absolute_sum(given->c[0], 2) + absolute_sum(given->c[1], 2)) * unit;
-            cell *c = method_add(m, row, i / 2, i % 2, 0, given->c[i % 2], given->length[i % 2], unit);
-            if (f->half != within->half)
-                shift_and_scale(c->c, c->length - 1, place_in(within, f->centre).x, f->half / within->half);
-            while (c->length > 1 && fabs(c->c[c->length - 1]) <= f->accuracy / 4 * lesser(size, 1))
-                c->length--;
-        }
-    }
-}
-
-/* Returns how far the terms of the fundamental matrix exceed their sum, or infinity if they do not converge.
- */
-static double expand_fundamental(reduced_flow *f)
-{
-    taylor_method *m = &f->method;
-    load_reduced_system(f);
-    method_begin(m);
-    double error = INFINITY, growth = 0;
-    for (int terms = int_max(m->longest, f->terms); !(error <= f->accuracy);
-         terms = int_min(terms + 2, MOST_STEP_TERMS)) {
-        if (m->terms == MOST_STEP_TERMS)
-            return INFINITY;
-        method_extend(m, terms);
-        method_truncation(m, f->width * m->column_lanes, 1, f->added);
-        error = absolute_sum(f->added, m->rows);
-    }
-    f->terms = m->terms - (error < f->accuracy / 16) - (error < f->accuracy / 128); /* for the next step */
-    /* The diagonal, unlike the rest, does not depend on the unknowns' units. */
-    for (int i = 0; i < f->width; i++) {
-        const double *term = method_term(m, 0, i) + i * m->column_lanes;
-        double sum = 0;
-        for (int t = 0; t <= m->terms; t++, term += m->slots * m->blocks * LANES)
-            sum += fabs(term[0]) + (m->column_lanes > 1 ? fabs(term[1]) : 0);
-        growth = greater(growth, sum);
-    }
-    return growth;
-}
-
-static void fundamental_at(reduced_flow *f, double tau)
-{
-    const int n = f->width, rows = f->method.rows, parts = f->method.column_lanes;
-    double entries[LARGEST_REDUCED_MATRIX];
-    const point_job job = {f->table, (tau - f->centre) / f->half, f->v, entries};
-    if (!f->table) {
-        method_sum(&f->method, job.x, f->half, f->fundamental, NULL);
-        return;
-    }
-    table_point_kernel(&job);
-    for (int i = 0, e = 0; i < n; i++)
-        for (int j = 0; j < n; j++, e++)
-            f->fundamental[e] = cx_scale(cx_of(entries[e * parts], parts > 1 ? entries[2 * e + 1] : 0),
-                                         (i < rows) == (j < rows) ? 1
-                                         : i < rows               ? f->half
-                                                                  : 1 / f->half);
-}
-
-/* One more step, at most to `limit`, which is on the current panel. */
-static int reduced_step(reduced_flow *f, double limit, double *budget)
-{
-    const panel *within = f->sums->within;
-    const int n = f->width;
-    apply_merged(f);
-    double tabled = 0;
-    f->table = usable_flow(f, within, &f->v, &tabled);
-    f->length = f->table ? INFINITY : f->length;
-    for (int tries = 0; tries < MOST_STEP_TRIES; tries++) {
-        double end = f->length < fabs(limit - f->end) ? f->end + copysign(f->length, limit - f->end) : limit;
-        int whole = f->length >= 2 * within->half;
-        f->centre = whole ? within->centre : f->end / 2 + end / 2;
-        f->half = whole ? within->half : fabs(end - f->end) / 2;
-        const int is_tabled = f->table != NULL;
-        double growth = is_tabled ? 1 : f->half > 0 ? expand_fundamental(f) : 0;
-        if (f->half == 0 || (!is_tabled && (*budget -= method_cost(&f->method)) < 0))
-            return OUT_OF_STEPS;
-        fundamental_at(f, f->end);
-        if (growth <= REDUCED_GROWTH && invert(f->inverse, f->fundamental, n, f->transfer)) {
-            f->length *= growth < REDUCED_GROWTH / 4 ? 2 : 1;
-            multiply(f->weights, f->inverse, f->state, n, n, f->columns);
-            fundamental_at(f, f->end = end);
-            multiply(f->transfer, f->fundamental, f->inverse, n, n, n);
-            reduced_apply(f, is_tabled ? tabled : f->accuracy / 2 + DBL_EPSILON * growth);
-            return SUCCESS;
-        }
-        f->table = NULL;
-        f->length = f->half * (tries < 2 ? 1.2 : 0.25);
-    }
-    return OUT_OF_RANGE;
-}
-
-/* The state at any point of the last step. */
-static void reduced_state_at(reduced_flow *f, double tau, cx *state)
-{
-    apply_merged(f);
-    if (tau == f->end) {
-        memcpy(state, f->state, sizeof(cx) * f->width * f->columns);
-        return;
-    }
-    fundamental_at(f, tau);
-    multiply(state, f->fundamental, f->weights, f->width, f->width, f->columns);
-}
-
-/* ---- eval/reduced_point.h ---- */
-/* The approximant of a repeated or a zero eigenvalue at one point. Its reduced system is integrated from a
-   unit vector at the reference point, and its `err` is its distance from the next two orders. */
-
-typedef struct {
-    const region *tables;
-    branch_sums sums;
-    reduced_flow flow;
-    int column;
-    const place *at;
-} reduced_mode;
-
-static int integrate_unit_vector(reduced_mode *m)
-{
-    const region *r = m->tables;
-    reduced_flow *f = &m->flow;
-    double tau = m->at->tau, budget = WORK_LIMIT / 10, size = 0, error = 0;
-    int direction = tau > r->reference ? 1 : -1;
-    reduced_restart(f, r->reference, ROUNDOFF);
-    f->state[m->column].re = f->half = 1;
-    while (f->end != tau) {
-        int index = find_panel(r, f->end, direction);
-        sums_enter(&m->sums, &r->panels[index]);
-        int status = reduced_step(
-            f, direction > 0 ? lesser(tau, r->edges[index + 1]) : greater(tau, r->edges[index]), &budget);
-        if (status)
-            return status;
-    }
-    for (int j = 0; j < f->width; j++) {
-        size += cx_size(f->state[j]) * component_unit(f, j);
-        error += f->errors.deviation[j] * component_unit(f, j);
-    }
-    return error <= LARGEST_REDUCED_ERROR * size ? SUCCESS : OUT_OF_PRECISION;
-}
-
-/* `out` takes the values, then the slopes. */
-static int reduced_approximant(reduced_mode *m, int order, int is_conjugate, cx *out)
-{
-    branch_sums *s = &m->sums;
-    const int size = s->spec->size;
-    cx exponential = cx_of(1, 0);
-    s->order = order;
-    int status = integrate_unit_vector(m);
-    sums_enter(s, m->at->within);
-    if (!status && !s->of->is_zero)
-        status = exponential_at(s, m->at, &exponential);
-    if (status)
-        return status;
-    sum_columns(s, size, m->at, s->values, s->slopes);
-    multiply(out, s->values, m->flow.state, size, s->of->width, 1);
-    multiply(out + size, s->slopes, m->flow.state, size, s->of->width, 1);
-    return write_values(&out->re, out, 2 * size, exponential, is_conjugate);
-}
-
-static double reduced_error(reduced_mode *m, int order, cx *scratch)
-{
-    const branch_sums *s = &m->sums;
-    const place *at = m->at;
-    int size = s->spec->size;
-    cx *own = scratch, *next = scratch + 2 * size;
-    double error = 0, amplitude = 0;
-    double rate = s->k * cx_size(at->within->pieces[s->index].frequency) + 0.25 / at->within->half;
-    if (reduced_approximant(m, order, 0, own))
-        return INFINITY;
-    for (int deeper = 1; deeper <= 2; deeper++) {
-        if (reduced_approximant(m, order + deeper, 0, next))
-            return INFINITY;
-        for (int i = 0; i < s->spec->dim; i++) {
-            amplitude = greater(amplitude, cx_size(own[i]) + cx_size(own[size + i]) / rate);
-            error = greater(error, cx_size(cx_sub(own[i], next[i])) +
-                                       cx_size(cx_sub(own[size + i], next[size + i])) / rate);
-        }
-    }
-    return error / greater(amplitude, DBL_MIN) + 8 * DBL_EPSILON +
-           phase_rounding(s->of, piece_of(s), s->k, at);
-}
-
-static int reduced_point(const region *r, const mode_address *mode, int order, double k, const place *at,
-                         double *f, double *df, double *err)
-{
-    const description *spec = spec_of(r->model);
-    int status = OUT_OF_MEMORY;
-    arena memory = {NULL, NULL, 0, 0, 0};
-    reduced_mode m;
-    m.tables = r;
-    m.column = mode->column;
-    m.at = at;
-    m.sums.k = k;
-    sums_init(&m.sums, r, mode->branch, &memory);
-    reduced_init(&m.flow, &m.sums, 1, 1, &memory);
-    cx *scratch = TAKE(&memory, cx, 4 * spec->size);
-    if (!memory.failed) {
-        double errors[MAX_TERMS] = {0};
-        for (int s = 0; s <= spec->order; s++)
-            if (order == BEST_TRUNCATION || (err && s == order))
-                errors[s] = reduced_error(&m, s, scratch);
-        order = order == BEST_TRUNCATION ? least_error(errors, spec->order) : order;
-        status = reduced_approximant(&m, order, mode->is_conjugate, scratch);
-        if (err)
-            *err = errors[order];
-    }
-    if (!status)
-        memcpy(f, scratch, spec->size * sizeof *scratch);
-    if (!status && df)
-        memcpy(df, scratch + spec->size, spec->size * sizeof *scratch);
-    arena_clear(&memory);
-    return status;
-}
-
-/* ---- eval/evaluate.h ---- */
-/* eval and eval_grid from the tables: checks the arguments, and picks the way for the mode. */
-
-/* Sets *tables if the mode can be evaluated. */
-INLINE int check_mode(const instance *model, int mode, int order, const region **tables)
-{
-    const int status = series_of(model)->status;
-    if (status)
-        return status;
-    if (mode < 0 || mode >= 2 * spec_of(model)->dim)
-        return BAD_MODE;
-    if (order < BEST_TRUNCATION || order > spec_of(model)->order)
-        return BAD_TRUNCATION;
-    const region *r = *tables = complete_tables(model);
-    return r->complete_status                                    ? r->complete_status
-           : r->branches[r->modes[mode].branch].is_misnormalised ? NO_NORMALIZATION
-                                                                 : SUCCESS;
-}
-
-INLINE int is_wavenumber(double k) { return k > 0 && k <= DBL_MAX; }
-INLINE int may_cancel(const description *spec) { return spec->outputs.results || !spec->is_rational; }
-
-/* What the errors of its coefficients bring to an output, for unknowns of about 1. */
-static double cancelled_in_output(const description *spec, const panel *on, const piece *p, int row, double k)
-{
-    const double rate = k * cx_size(p->frequency) + 1 / on->half;
-    double sum = 0;
-    for (int i = 0; i < spec->outputs.results && on->output_roundings; i++) {
-        const entry *e = &spec->entries[spec->equations.results + i];
-        sum +=
-            e->row == row ? on->output_roundings[i] * entry_weight(k, e->k_power, rate, e->derivative, 0) : 0;
-    }
-    return sum;
-}
-
-enum { HOLD_HERE = 1, HOLD_ON_PANEL };
-
-/* An output's coefficient can be huge on a panel, and nearly zero at a point of it. Those of the equations
-   can be noise. Returns zero if they do not hold. */
-static int coefficients_hold(const region *r, const mode_address *mode, double k, const place *at)
-{
-    const description *spec = spec_of(r->model);
-    const branch *b = &r->branches[mode->branch];
-    const piece *p = &at->within->pieces[mode->branch];
-    const int last = int_min(spec->order, 2);
-    k_powers weights;
-    int hold = HOLD_ON_PANEL;
-    k_powers_set(&weights, spec, p, k, last);
-    for (int series = value_series(b, spec->dim, 0); series < value_series(b, spec->size, 0); series++) {
-        const int row = (series - value_series(b, 0, 0)) / b->width;
-        const double needed =
-            (series_rounding(p, series, last, &weights) + cancelled_in_output(spec, at->within, p, row, k)) /
-            LARGEST_OUTPUT_ERROR;
-        if (!(needed <= 1))
-            hold =
-                hold && needed <= cx_size(series_sum(p, series, last, &weights, at, 0)) ? (int)HOLD_HERE : 0;
-    }
-    return hold;
-}
-
-INLINE int evaluate_checked(const region *r, const mode_address *mode, int order, double k, double tau,
-                            double *f, double *df, double *err)
-{
-    place at;
-    int status = locate(r, tau, &at);
-    if (status)
-        return status;
-    if (is_reduced(&r->branches[mode->branch]))
-        return coefficients_hold(r, mode, k, &at) ? reduced_point(r, mode, order, k, &at, f, df, err)
-                                                  : (int)OUT_OF_PRECISION;
-    if (err || order == BEST_TRUNCATION) {
-        double errors[MAX_TERMS];
-        estimate_errors(r, mode, k, &at, errors);
-        order = order == BEST_TRUNCATION ? least_error(errors, spec_of(r->model)->order) : order;
-        if (err)
-            *err = errors[order];
-    }
-    single_job job = {r, mode, order, k, &at, f, df, 0};
-    if (shortcuts_work() && !at.within->output_roundings)
-        single_kernel(&job);
-    return job.done                             ? (int)SUCCESS
-           : coefficients_hold(r, mode, k, &at) ? simple_point(r, mode, order, k, &at, f, df)
-                                                : (int)OUT_OF_PRECISION;
-}
-
-static int evaluate_point(const instance *model, int mode, int order, double k, double tau, double *f,
-                          double *df, double *err)
-{
-    const region *r = NULL;
-    int status = !f ? (int)BAD_ARGUMENT : check_mode(model, mode, order, &r);
-    if (!status)
-        status = is_wavenumber(k) ? evaluate_checked(r, &r->modes[mode], order, k, tau, f, df, err)
-                                  : (int)BAD_WAVENUMBER;
-    if (status)
-        fail_point(spec_of(model), f, df, 0);
-    if (status && err)
-        *err = NAN;
-    return status;
-}
-
-static int evaluate_tile(grid_job *tile, int mode)
-{
-    const instance *model = tile->tables->model;
-    int suits = tile->order != BEST_TRUNCATION && !is_reduced(&tile->tables->branches[tile->mode->branch]),
-        worst = SUCCESS;
-    double least_k = INFINITY, most_k = 0;
-    for (int i = 0; i < tile->k_count; i++) {
-        suits &= is_wavenumber(tile->k[i]);
-        least_k = lesser(least_k, tile->k[i]);
-        most_k = greater(most_k, tile->k[i]);
-    }
-    place at = {NULL, 0, 0};
-    for (int j = 0; j < tile->point_count && suits && may_cancel(spec_of(model)); j++) {
-        if ((suits == HOLD_ON_PANEL && is_inside(tile, at.within, tile->tau[j])) ||
-            locate(tile->tables, tile->tau[j], &at))
-            continue;
-        suits = coefficients_hold(tile->tables, tile->mode, most_k, &at);
-        if (!spec_of(model)->is_rational)
-            suits = int_min(suits, coefficients_hold(tile->tables, tile->mode, least_k, &at));
-    }
-    if (suits)
-        return evaluate_in_lanes(tile);
-    for (int i = 0; i < tile->k_count; i++)
-        for (int j = 0; j < tile->point_count; j++) {
-            size_t offset = i * tile->row_length + (size_t)2 * j * spec_of(model)->size;
-            worst =
-                int_max(worst, evaluate_point(model, mode, tile->order, tile->k[i], tile->tau[j],
-                                              tile->f + offset, tile->df ? tile->df + offset : NULL, NULL));
-        }
-    return worst;
-}
-
-/* The tiles are the same with or without threads, and so are the results. */
-static int evaluate_grid(const instance *model, int mode, int order, size_t k_count, const double *k,
-                         size_t point_count, const double *tau, double *f, double *df)
-{
-    enum { TILE_POINTS = 128 };
-    size_t size = spec_of(model)->size, across = (point_count + TILE_POINTS - 1) / TILE_POINTS;
-    size_t tiles = across * ((k_count + TILE_K - 1) / TILE_K);
-    const region *r = NULL;
-    int worst = tiles && (!k || !tau || !f) ? (int)BAD_ARGUMENT : check_mode(model, mode, order, &r);
-    if (worst) {
-        fill_with_nan(f, 0, k_count * point_count * size);
-        fill_with_nan(df, 0, k_count * point_count * size);
-        return worst;
-    }
-#if defined(_OPENMP) && _OPENMP >= 201107 /* 3.1 has reductions to a maximum */
-#pragma omp parallel for schedule(static) reduction(max : worst) if (k_count * point_count >= 4096)
-#endif
-    for (size_t i = 0; i < tiles; i++) {
-        size_t row = i / across * TILE_K, column = i % across * TILE_POINTS,
-               offset = 2 * (row * point_count + column) * size;
-        int rows = k_count - row < TILE_K ? (int)(k_count - row) : (int)TILE_K;
-        int columns = point_count - column < TILE_POINTS ? (int)(point_count - column) : (int)TILE_POINTS;
-        grid_job tile = {r,          &r->modes[mode],         order,   rows,
-                         columns,    2 * point_count * size,  k + row, tau + column,
-                         f + offset, df ? df + offset : NULL, SUCCESS};
-        worst = int_max(worst, evaluate_tile(&tile, mode));
-    }
-    return worst;
-}
-
-/* ---- arithmetic/k_lanes.h ---- */
-/* Vectors with a lane for each of four wavenumbers, or of eight where the processor has AVX-512. A kernel is
-   written once, for a `width` that is a constant in each of its forms; the C compiler drops the half of a
-   kvec that the form does not use. Every operation is lane by lane, so a lane's result depends neither on the
-   other lanes nor on the width. */
-
-enum { MOST_K_LANES = 2 * LANES };
-
-/* The tests define FSNC_EIGHT_LANES to run the wide kernels on any processor with AVX2. */
-#if defined(FUSED) && defined(__x86_64__) && !defined(FSNC_PORTABLE) && defined(__OPTIMIZE__)
-typedef double eight_values __attribute__((vector_size(64), aligned(8), may_alias));
-typedef uint64_t eight_bits __attribute__((vector_size(64), aligned(8)));
-#ifdef FSNC_EIGHT_LANES
-#define WIDE_TARGET FUSED
-INLINE int k_lane_count(void) { return shortcuts_work() ? MOST_K_LANES : (int)LANES; }
-#else
-#define WIDE_TARGET FUSED_FOR("avx2,fma,avx512f")
-INLINE int k_lane_count(void) { return __builtin_cpu_supports("avx512f") ? MOST_K_LANES : (int)LANES; }
-#endif
-/* The forms for four lanes are made by `MAKER`, which is KERNEL or SHORTCUT. */
-#define K_FORMS(MAKER, name, job_type)                                                                       \
-    INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
-    MAKER(name##_four, job_type)                                                                             \
-    WIDE_TARGET static void name##_eight(job_type job[]) { name##_inline(job, MOST_K_LANES); }               \
-    static void name(job_type job[], int width) { (width == LANES ? name##_four : name##_eight)(job); }
-#define IF_WIDE(v, statement)                                                                                \
-    do {                                                                                                     \
-        if ((v).width != LANES)                                                                              \
-            statement;                                                                                       \
-    } while (0)
-#else
-typedef double eight_values[1];
-INLINE int k_lane_count(void) { return LANES; }
-#define K_FORMS(MAKER, name, job_type)                                                                       \
-    INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
-    MAKER(name##_four, job_type)                                                                             \
-    static void name(job_type job[], int width) { (void)width, name##_four(job); }
-#define IF_WIDE(v, statement) (void)0
-#endif
-/* These make f(T *, width) of the inlined f_inline(T *, width). */
-#define K_KERNEL(name, job_type) K_FORMS(KERNEL, name, job_type)
-#define K_SHORTCUT(name, job_type) K_FORMS(SHORTCUT, name, job_type)
-
-typedef struct {
-    int width;
-    vec four;
-    eight_values eight;
-} kvec;
-
-INLINE kvec k_splat(double x, int width)
-{
-    static const kvec zero = {0, {{0, 0, 0, 0}}, {0}};
-    kvec v = zero;
-    v.width = width;
-    v.four = splat(x);
-    IF_WIDE(v, v.eight = x - v.eight);
-    return v;
-}
-
-/* Element i of an array of vectors. */
-INLINE kvec k_at(const double *array, int i, int width)
-{
-    kvec v = k_splat(0, width);
-    v.four = vec_load(array + i * width);
-    IF_WIDE(v, v.eight = *(const eight_values *)(array + i * width));
-    return v;
-}
-
-INLINE void k_set(double *array, int i, kvec v)
-{
-    if (v.width == LANES)
-        vec_store(array + i * LANES, v.four);
-    IF_WIDE(v, *(eight_values *)(array + i * MOST_K_LANES) = v.eight);
-}
-
-#define K_RETURN(of_four, sign)                                                                              \
-    a.four = of_four(a.four, b.four);                                                                        \
-    IF_WIDE(a, a.eight = a.eight sign b.eight);                                                              \
-    return a
-INLINE kvec k_add(kvec a, kvec b) { K_RETURN(vec_add, +); }
-INLINE kvec k_sub(kvec a, kvec b) { K_RETURN(vec_sub, -); }
-INLINE kvec k_mul(kvec a, kvec b) { K_RETURN(vec_mul, *); }
-INLINE kvec k_div(kvec a, kvec b) { K_RETURN(vec_div, /); }
-INLINE kvec k_scale(kvec a, double s) { return k_mul(a, k_splat(s, a.width)); }
-
-INLINE kvec k_fma(kvec a, kvec b, kvec c)
-{
-    c.four = vec_fma(a.four, b.four, c.four);
-    IF_WIDE(c, c.eight = a.eight * b.eight + c.eight);
-    return c;
-}
-
-INLINE kvec k_abs(kvec a)
-{
-    a.four = vec_abs(a.four);
-    IF_WIDE(a, a.eight = (eight_values)((eight_bits)a.eight & ~(uint64_t)0 >> 1));
-    return a;
-}
-
-/* To rounding; NaN if either is not finite. */
-INLINE kvec k_greater(kvec a, kvec b) { return k_scale(k_add(k_add(a, b), k_abs(k_sub(a, b))), 0.5); }
-
-/* `then` in the lanes where the sign of `test` is negative, and `otherwise` in the rest. */
-INLINE kvec k_if_negative(kvec test, kvec then, kvec otherwise)
-{
-#if HAVE_VECTORS
-#define BLEND(bits, type, test, a, b) (type)((bits)(b) ^ (((bits)(a) ^ (bits)(b)) & -((bits)(test) >> 63)))
-    then.four.lane = BLEND(lane_bits, lane_values, test.four.lane, then.four.lane, otherwise.four.lane);
-    IF_WIDE(then, then.eight = BLEND(eight_bits, eight_values, test.eight, then.eight, otherwise.eight));
-#else
-    FOR_LANES (i)
-        LANE(then.four, i) = LANE(test.four, i) < 0 ? LANE(then.four, i) : LANE(otherwise.four, i);
-#endif
-    return then;
-}
-
-typedef struct {
-    kvec re, im;
-} kvec_cx;
-
-INLINE kvec_cx k_cx_of(kvec re, kvec im)
-{
-    kvec_cx z = {re, im};
-    return z;
-}
-
-INLINE kvec_cx k_cx_splat(cx z, int width) { return k_cx_of(k_splat(z.re, width), k_splat(z.im, width)); }
-
-INLINE kvec_cx k_cx_addmul(kvec_cx sum, kvec_cx a, kvec_cx b)
-{
-    return k_cx_of(k_sub(k_fma(a.re, b.re, sum.re), k_mul(a.im, b.im)),
-                   k_fma(a.im, b.re, k_fma(a.re, b.im, sum.im)));
-}
-
-/* The sum over l < n of a[l a_step] b[l b_step], added to `sum`. */
-INLINE kvec k_dot(kvec sum, const double *a, int a_step, const double *b, int b_step, int n)
-{
-    UNROLLED for (int l = 0; l < n; l++) sum =
-        k_fma(k_at(a, l * a_step, sum.width), k_at(b, l * b_step, sum.width), sum);
-    return sum;
-}
-
-/* out = a b, all n x n */
-INLINE void k_multiply(double *out, const double *a, const double *b, int n, int width)
-{
-    for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++)
-            k_set(out, i * n + j, k_dot(k_splat(0, width), a + i * n * width, 1, b + j * width, n, n));
-}
-
-/* `a` has n rows of 2 n. Replaces the second half by the inverse of the first, by Gauss and Jordan's method;
-   each lane picks its own pivots. */
-INLINE void k_invert(double *a, int n, int width)
-{
-    const kvec one = k_splat(1, width), zero = k_splat(0, width);
-    for (int i = 0; i < n; i++) { /* so that pivoting does not depend on the units of the rows */
-        kvec size = zero;
-        UNROLLED for (int j = 0; j < n; j++) size = k_add(size, k_abs(k_at(a, 2 * n * i + j, width)));
-        size = k_div(one, size);
-        UNROLLED for (int j = 0; j < n; j++)
-        {
-            k_set(a, 2 * n * i + j, k_mul(k_at(a, 2 * n * i + j, width), size));
-            k_set(a, 2 * n * i + n + j, zero);
-        }
-        k_set(a, 2 * n * i + n + i, size);
-    }
-    for (int c = 0; c < n; c++) {
-        double *pivot = a + 2 * n * c * width;
-        for (double *row = pivot + 2 * n * width; row < a + 2 * n * n * width; row += 2 * n * width) {
-            const kvec test = k_sub(k_abs(k_at(pivot, c, width)), k_abs(k_at(row, c, width)));
-            for (int j = c; j < 2 * n; j++) {
-                const kvec upper = k_at(pivot, j, width), lower = k_at(row, j, width);
-                k_set(pivot, j, k_if_negative(test, lower, upper));
-                k_set(row, j, k_if_negative(test, upper, lower));
-            }
-        }
-        const kvec inverse = k_div(one, k_at(pivot, c, width));
-        UNROLLED for (int j = 0; j < 2 * n; j++) k_set(pivot, j, k_mul(k_at(pivot, j, width), inverse));
-        for (double *row = a; row < a + 2 * n * n * width; row += 2 * n * width) {
-            const kvec multiple = k_sub(zero, k_at(row, c, width));
-            if (row != pivot)
-                UNROLLED for (int j = 0; j < 2 * n; j++)
-                    k_set(row, j, k_fma(multiple, k_at(pivot, j, width), k_at(row, j, width)));
-        }
-    }
-}
-
-/* ---- coefficients/system.h ---- */
-/* The equations as one system of first order, y' = M y.
-
-   Each derivative of an unknown has a slot: the components of y come first, then the highest derivative of
-   each unknown. The equations read E (highest) + R y = 0, so the rows of M are those of -E^-1 R, and for an
-   unknown of second order the row that says that its derivative is its slope. */
-
-INLINE int order_of(const description *spec, int unknown)
-{
-    return spec->top_state[unknown] == unknown ? 1 : 2;
-}
-
-INLINE int slot_of(const description *spec, const entry *e)
-{
-    return e->derivative == order_of(spec, e->column) ? spec->states + e->column
-           : e->derivative                            ? spec->top_state[e->column]
-                                                      : e->column;
-}
-
-typedef struct {
-    cx *leading, *rest; /* E, and the highest derivatives as rows over y */
-    cx *matrix;         /* M */
-    double unit;        /* of the variable, in which all derivatives are taken */
-} first_order;
-
-static void first_order_init(first_order *s, const description *spec, arena *memory)
-{
-    s->unit = 1;
-    s->leading = TAKE_RAW(memory, cx, (size_t)spec->dim * spec->dim);
-    s->rest = TAKE_RAW(memory, cx, (size_t)spec->dim * spec->states);
-    s->matrix = TAKE_RAW(memory, cx, (size_t)spec->states * spec->states);
-}
-
-INLINE cx entry_unit(const entry *e, double c) { return e->is_imaginary ? cx_of(0, c) : cx_of(c, 0); }
-
-/* Sets E and -R, or their derivatives by x, at the point x of an expansion of the equations. */
-static void gather_rows(first_order *s, const arithmetic *at, double k, double x, int of_slopes)
-{
-    const description *spec = spec_of(at->model);
-    const int d = spec->dim, n = spec->states;
-    memset(s->leading, 0, sizeof(cx) * d * d);
-    memset(s->rest, 0, sizeof(cx) * d * n);
-    for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
-        const entry *e = &spec->entries[i];
-        value v = at->results[i];
-        exponent = row_exponent(at, i, exponent);
-        const int slot = slot_of(spec, e);
-        const double c = (of_slopes ? v->length > 1 ? v->c[1] : 0 : taylor_at(v, x)) *
-                         entry_weight(k, e->k_power, s->unit, 2 - e->derivative, v->exponent - exponent);
-        cx *to = slot < n ? &s->rest[e->row * n + slot] : &s->leading[e->row * d + slot - n];
-        *to = cx_add(*to, entry_unit(e, slot < n ? -c : c));
-    }
-}
-
-/* M at the point x. Returns zero if E is singular. */
-static int first_order_at(first_order *s, const arithmetic *at, double k, double x)
-{
-    const description *spec = spec_of(at->model);
-    const int d = spec->dim, n = spec->states;
-    gather_rows(s, at, k, x, 0);
-    memset(s->matrix, 0, sizeof(cx) * n * n);
-    if (!divide_left(s->leading, d, s->rest, n))
-        return 0;
-    for (int i = 0; i < d; i++) {
-        s->matrix[i * n + spec->top_state[i]].re = 1;
-        memcpy(s->matrix + spec->top_state[i] * n, s->rest + i * n, sizeof(cx) * n);
-    }
-    return 1;
-}
-
-/* ---- propagators/trajectory.h ---- */
-/* A solution on its way from its start: the state, and how wrong it may be. */
-
-/* How much error one run allows itself. */
-typedef struct {
-    double step, jump; /* relative errors of one Taylor step, and of the series on one panel */
-    int is_precise;    /* steps are in double-double */
-    int steps_only;
-    int uses_cells;   /* tabled transfer matrices, whose accuracy is fixed, will do */
-    int shuns_series; /* its tables would cost more than they save */
-    /* Zero: the errors of phases count like any other. Otherwise they are left out, and from the second run
-       on each phase is shifted by about its error instead: see amplitudes/phase_free.h. */
-    int blind_run;
-} error_budget;
-
-typedef struct {
-    const instance *model;
-    double k, start;
-    int starts_singular; /* on an end of the domain, with the initial values as limits */
-    error_budget allowed;
-
-    int direction;
-    double tau, goal;   /* where it is; the last point that is wanted */
-    double series_from; /* the series need not be asked before this point */
-    cx *state, *low;    /* y, and the low parts that precise steps keep */
-    uncertainty errors;
-    double rate;                 /* roughly the fastest local rate; zero before the first interval */
-    double calm_since, patience; /* see is_monotonous */
-    double phase_doubt;          /* the sum of the errors of its phases */
-    int has_pooled_errors;       /* an interval of this run has shared its errors among all components */
-    int intervals;               /* crossed so far */
-    double work_left;            /* in multiplications */
-} trajectory;
-
-static void trajectory_init(trajectory *t, const instance *model, arena *memory)
-{
-    t->model = model;
-    t->state = TAKE_RAW(memory, cx, spec_of(model)->states);
-    t->low = TAKE_RAW(memory, cx, spec_of(model)->states);
-    uncertainty_init(&t->errors, spec_of(model)->states, memory);
-}
-
-/* The covariance takes errors as independent, but those of like steps are alike, and add up in line. With
-   this weight on each, n equal errors come to n / sqrt(8) of one, and not sqrt(n). */
-INLINE double correlation_weight(const trajectory *t) { return sqrt(1 + t->intervals / 4.0); }
-
-/* Notes the error of a mode's phase, and returns what a blind run adds to the phase. */
-INLINE double shift_phase(trajectory *t, double error, int mode)
-{
-    uint32_t seed = (uint32_t)(mode + MAX_ROWS * t->allowed.blind_run) * 2654435761U;
-    t->phase_doubt += error;
-    return t->allowed.blind_run < 2
-               ? 0
-               : (t->allowed.blind_run % 2 ? -1 : 1) * lesser(error, 1) * (1 + scatter(&seed) / 2);
-}
-
-/* Whether it has come so many radians, by small intervals, that an adiabatic one is worth trying. */
-INLINE int is_monotonous(const trajectory *t)
-{
-    return t->rate * fabs(t->tau - t->calm_since) >= t->patience &&
-           t->rate * fabs(t->goal - t->tau) > LEAST_PATIENCE + 2 * t->errors.count;
-}
-
-/* Where there is a series it usually takes over soon, and tabled cells make the wait cheap. */
-INLINE double first_patience(const trajectory *t)
-{
-    return spec_of(t->model)->has_series ? SERIES_PATIENCE * t->errors.count * t->errors.count
-                                         : FIRST_PATIENCE + 2 * t->errors.count;
-}
-
-/* After a failed attempt. The waits grow, so that the attempts cost little beside the steps. */
-static inline void lose_patience(trajectory *t)
-{
-    t->calm_since = t->tau;
-    t->patience = greater(LEAST_PATIENCE + 2 * t->errors.count, PATIENCE_GROWTH * t->patience);
-}
-
-/* ---- propagators/output_queue.h ---- */
-/* The points at which the solution is wanted, in the order in which a trajectory meets them. Each is written
-   only if its estimated errors keep the promise of docs/interface.md, and is NaN otherwise. */
-
-typedef struct {
-    double tau;
-    size_t index; /* its place in the caller's arrays */
-} output_point;
-
-typedef struct {
-    const trajectory *of;
-    double *f, *df;
-    double *estimates; /* NULL, or it takes the errors of each point, which is then written unjudged */
-    double scale;      /* by which the initial values were divided */
-    double tolerance;
-
-    const output_point *points; /* ascending */
-    ptrdiff_t next, left;
-
-    /* The point in hand: its values, then its slopes; and their errors. */
-    cx *values;
-    double *errors;
-    double *envelope,
-        *last_bounds;    /* by component: the least size that the errors of a stretch allow; and of its end */
-    int has_last_bounds; /* the same propagator has just delivered such a stretch */
-
-    double excess;     /* the worst error of a point that failed, over its bound */
-    double own_excess; /* likewise of any component, if it were held to its own size */
-    int status;
-
-    arithmetic equations;
-    first_order system;
-    cx *scratch;
-} output_queue;
-
-static void queue_init(output_queue *q, const trajectory *of, arena *memory)
-{
-    const description *spec = spec_of(of->model);
-    q->of = of;
-    q->estimates = NULL;
-    q->values = TAKE_RAW(memory, cx, 2 * spec->size);
-    q->errors = TAKE_RAW(memory, double, 2 * spec->size);
-    q->envelope = TAKE_RAW(memory, double, spec->size);
-    q->last_bounds = TAKE_RAW(memory, double, spec->size);
-    q->scratch = TAKE_RAW(memory, cx, (size_t)spec->states * spec->states);
-    arithmetic_init(&q->equations, of->model, &spec->equations, 3, memory);
-    first_order_init(&q->system, spec, memory);
-}
-
-/* The pending point at this distance in the queue. */
-INLINE const output_point *pending(const output_queue *q, ptrdiff_t ahead)
-{
-    return &q->points[q->next + ahead * q->of->direction];
-}
-
-static inline ptrdiff_t points_up_to(const output_queue *q, double tau)
-{
-    ptrdiff_t count = 0;
-    for (ptrdiff_t step = 64; step; step /= 8)
-        while (count + step <= q->left && (pending(q, count + step - 1)->tau - tau) * q->of->direction <= 0)
-            count += step;
-    return count;
-}
-
-static inline void drop_points(output_queue *q, ptrdiff_t count)
-{
-    q->next += count * q->of->direction;
-    q->left -= count;
-}
-
-/* Leaves M in `system`. With a unit other than zero, the expansion also has the slopes. */
-static int system_at(output_queue *q, double tau, double unit)
-{
-    set_wavenumber(&q->equations, q->of->k);
-    expand(&q->equations, wide_of(tau), unit, unit != 0 ? 2 : 1, 0);
-    return first_order_at(&q->system, &q->equations, q->of->k, 0);
-}
-
-/* The fastest local rate: the spectral radius of M, or 1 / (the distance from the start) if that is more. */
-static double fastest_rate(output_queue *q, double tau)
-{
-    const description *spec = spec_of(q->of->model);
-    const int n = spec->states;
-    double distance = fabs(tau - q->of->start), rough = q->of->rate;
-    if (distance == 0 || !system_at(q, tau, 0))
-        return INFINITY;
-    for (int i = 0; i < n * n; i++) /* in units of the rough rate, for range */
-        q->system.matrix[i] = cx_scale(q->system.matrix[i],
-                                       integer_power(rough, (i % n >= spec->dim) - (i / n >= spec->dim) - 1));
-    double rate = greater(1 / distance, rough * spectral_radius(q->system.matrix, n, q->scratch));
-    return is_finite(rate) ? rate : rough;
-}
-
-/* The worst error of the point in hand over its bound, where a component's size is
-   hypot(of_value * value, of_slope * slope). */
-static double point_excess(const output_queue *q, double of_value, double of_slope, double *own_excess)
-{
-    const description *spec = spec_of(q->of->model);
-    double amplitude = 0, excess = 0;
-    for (int c = 0; c < spec->size; c++) {
-        double size =
-            length_of(of_value * cx_abs(q->values[c]), of_slope * cx_abs(q->values[spec->size + c]));
-        double error = greater(of_value * q->errors[c], of_slope * q->errors[spec->size + c]) / q->tolerance;
-        if (c < unknown_count(spec)) {
-            amplitude = greater(amplitude, size);
-            excess = greater(excess, error);
-        } else {
-            excess = greater(excess, error / OUTPUT_ALLOWANCE * (size > amplitude ? amplitude / size : 1));
-        }
-        if (own_excess && size > 0)
-            *own_excess =
-                greater(*own_excess, error / size / (c < unknown_count(spec) ? 1 : OUTPUT_ALLOWANCE / 10));
-    }
-    return ERROR_MARGIN * excess / (amplitude + TINY * ROUNDOFF);
-}
-
-static int judge_point(output_queue *q, double tau)
-{
-    const description *spec = spec_of(q->of->model);
-    double total = 0, errors = 0, excess = 0;
-    for (int i = 0; i < 2 * spec->size; i++) {
-        total += cx_size(q->values[i]);
-        errors += q->errors[i];
-    }
-    if (!is_finite(total * q->scale) ||
-        (!spec->has_source && (total < TINY || total * q->scale < 8 * DBL_EPSILON / q->tolerance * DBL_MIN)))
-        return OUT_OF_RANGE;
-    if (q->estimates)
-        return SUCCESS;
-    /* Values and slopes that pass on their own pass at any rate. */
-    if (!(point_excess(q, 1, 0, NULL) <= 1 && point_excess(q, 0, 1, NULL) <= 1))
-        excess = point_excess(q, 1, 1 / fastest_rate(q, tau), NULL);
-    if (excess <= 1 && is_finite(errors) && q->of->rate > 0)
-        point_excess(q, 1, 1 / q->of->rate, &q->own_excess);
-    if (excess <= 1 && is_finite(errors))
-        return SUCCESS;
-    q->excess = greater(q->excess, is_finite(excess + errors) ? excess : DBL_MAX);
-    return OUT_OF_PRECISION;
-}
-
-static void write_point(output_queue *q, size_t index)
-{
-    const int size = spec_of(q->of->model)->size;
-    for (int i = 0; i < (q->df ? 2 : 1) * size; i++) {
-        double *to = (i < size ? q->f : q->df) + 2 * (index * size + i % size);
-        to[0] = q->values[i].re * q->scale;
-        to[1] = q->values[i].im * q->scale;
-    }
-    for (int i = 0; q->estimates && i < 2 * size; i++)
-        q->estimates[2 * size * index + i] = q->errors[i] * q->scale;
-}
-
-/* How a propagator wrote many points: not at all; or it did; or it did, and its amplitude cannot dip. */
-enum { NOT_WRITTEN, WRITTEN, WRITTEN_STEADY };
-
-/* What a propagator can tell of the stretch that it is crossing. */
-typedef struct {
-    void *self;
-    void (*observe)(void *self, output_queue *q, double tau); /* sets the point in hand */
-    int (*write_many)(void *self, output_queue *q, ptrdiff_t first,
-                      ptrdiff_t count); /* unjudged; may be NULL */
-} dense_output;
-
-static int deliver_point(output_queue *q, const dense_output *from, const output_point *point)
-{
-    from->observe(from->self, q, point->tau);
-    int status = judge_point(q, point->tau);
-    q->status = int_max(q->status, status);
-    if (status)
-        fail_point(spec_of(q->of->model), q->f, q->df, point->index);
-    else
-        write_point(q, point->index);
-    return status;
-}
-
-/* Whether what was written at a point is large enough for the errors in `envelope`. */
-INLINE int clears_bounds(const output_queue *q, size_t index)
-{
-    const description *spec = spec_of(q->of->model);
-    const double *f = q->f + 2 * index * spec->size, *df = q->df ? q->df + 2 * index * spec->size : NULL;
-    double amplitude = 0, needed = 0, of_slope = df ? 1 / q->of->rate : 0;
-    for (int c = 0; c < spec->size; c++) {
-        double size = greater(fabs(f[2 * c]), fabs(f[2 * c + 1]));
-        size = df ? greater(of_slope * greater(fabs(df[2 * c]), fabs(df[2 * c + 1])), size) : size;
-        amplitude = c < unknown_count(spec) ? greater(amplitude, size) : amplitude;
-        needed = greater(needed, size < q->envelope[c] ? q->envelope[c] : 0 * size);
-    }
-    return amplitude >= needed;
-}
-
-/* Errors change slowly along a stretch, so those at its first and last points bound the others', which then
-   need only their values. */
-static void deliver_points(output_queue *q, const dense_output *from, ptrdiff_t count)
-{
-    const description *spec = spec_of(q->of->model);
-    const int outer = count > FEW_POINTS && from->write_many && !q->estimates;
-    const int first = outer && !q->has_last_bounds; /* or else the point before stands for it */
-    int written = outer;
-    for (int side = !first; side < 2 * outer; side++) {
-        written &= !deliver_point(q, from, pending(q, side ? count - 1 : 0));
-        for (int c = 0; c < spec->size; c++) {
-            double error = length_of(q->errors[c], q->errors[spec->size + c] / q->of->rate) * q->scale;
-            error *= ERROR_MARGIN / q->tolerance / (c < unknown_count(spec) ? 1 : OUTPUT_ALLOWANCE);
-            q->envelope[c] = greater(side ? q->last_bounds[c] : 0, error);
-            q->last_bounds[c] = error;
-        }
-    }
-    q->has_last_bounds = written;
-    written = written ? from->write_many(from->self, q, first, count - 1 - first) : (int)NOT_WRITTEN;
-    for (ptrdiff_t i = first; i < count - outer && written != WRITTEN_STEADY; i++)
-        if (!written || !clears_bounds(q, pending(q, i)->index))
-            deliver_point(q, from, pending(q, i));
-    drop_points(q, count);
-}
-
-/* ---- propagators/output_coefficients.h ---- */
-/* The coefficients of the outputs, at one point or a row of them. Most are good to rounding. One whose terms
-   cancel is taken again in double-double, and what that still loses counts among the errors of its output. */
-
-/* Leaves the values in `at`, and with two terms the slopes. If they cancel, expand them again precisely. */
-static int outputs_cancel(arithmetic *at, double k, double tau, double unit, int terms)
-{
-    int cancels = 0;
-    set_wavenumber(at, k);
-    expand(at, wide_of(tau), unit, terms, 0);
-    for (int i = 0; i < at->source->results; i++) {
-        value c = at->results[i];
-        cancels |= c->rounding > TOLERABLE_CANCELLATION * DBL_EPSILON * fabs(wide_term(c, 0).hi);
-    }
-    return cancels;
-}
-
-/* Sets the error of each coefficient, which is zero for one that has a root here: it is lost in a rounding
-   that is far below its value nearby. */
-static void find_output_roundings(arithmetic *at, double tau, double nearby, double *roundings)
-{
-    expand_at_point(at, wide_of(nearby));
-    for (int i = 0; i < at->source->results; i++) {
-        value c = at->results[i];
-        roundings[i] = times_two_to(ROOT_CONTRAST * fabs(wide_term(c, 0).hi) - c->rounding, c->exponent);
-    }
-    expand_at_point(at, wide_of(tau));
-    for (int i = 0; i < at->source->results; i++) {
-        value c = at->results[i];
-        const double rounding = times_two_to(c->rounding, c->exponent);
-        roundings[i] = fabs(wide_term(c, 0).hi) <= c->rounding && rounding < roundings[i] ? 0 : rounding;
-    }
-}
-
-typedef struct {
-    double tau, unit; /* of the expansion that they belong to */
-    int cancels;
-    double *roundings; /* set if they cancel */
-} output_errors;
-
-static void expand_outputs_with_errors(arithmetic *at, double k, double tau, double unit, output_errors *e)
-{
-    /* A batch asks for the same point again and again. */
-    if (unit == e->unit && tau == e->tau && !at->reads_k && at->terms == 2 && at->centre.hi == tau &&
-        at->half == unit)
-        return;
-    e->tau = tau;
-    e->unit = unit;
-    e->cancels = outputs_cancel(at, k, tau, unit, 2);
-    if (!e->cancels)
-        return;
-    find_output_roundings(at, tau, tau + ROOT_NEIGHBOUR * (tau != 0 ? tau : unit), e->roundings);
-    expand(at, wide_of(tau), unit, 2, 2);
-}
-
-/* One expansion for many points in a row. */
-typedef struct {
-    arena *memory;
-    arithmetic *series; /* NULL until it is needed */
-    double rounding;    /* relative, at any of the points; zero if the series do not serve them */
-} output_span;
-
-/* For the next `count` points, before they are judged. */
-static void span_outputs(output_span *s, const output_queue *q, ptrdiff_t count)
-{
-    const program *outputs = &spec_of(q->of->model)->outputs;
-    s->rounding = 0;
-    if (count <= FEW_POINTS || !outputs->results)
-        return;
-    if (!s->series && (s->series = TAKE_RAW(s->memory, arithmetic, 1)) != NULL)
-        arithmetic_init(s->series, q->of->model, outputs, SPAN_TERMS, s->memory);
-    const double half = pending(q, count - 1)->tau / 2 - pending(q, 0)->tau / 2;
-    /* In a narrower span, an edge could hide in the rounding of the ends. */
-    if (s->memory->failed || fabs(half) <= EDGE_WINDOW * fabs(pending(q, 0)->tau))
-        return;
-    s->series->negligible = ROUNDOFF * NEGLIGIBLE_TERM;
-    set_wavenumber(s->series, q->of->k);
-    expand(s->series, wide_of(pending(q, 0)->tau + half), SPAN_STRETCH * half, SPAN_TERMS, 0);
-    if (!covers_interval(s->series) || !has_converged(s->series))
-        return;
-    double worst = ROUNDOFF;
-    for (int i = 0; i < outputs->results; i++) {
-        value c = s->series->results[i];
-        const double least = greater(0, 2 * fabs(taylor_at(c, 0)) - c->size);
-        worst = c->length ? greater(worst, (c->rounding + c->truncation + DBL_MIN) / least) : worst;
-    }
-    s->rounding = worst <= TOLERABLE_CANCELLATION * DBL_EPSILON ? worst : 0;
-}
-
-/* Adds what the errors of the coefficients do to the outputs of the point in hand. */
-static void count_output_roundings(output_queue *q, const double *roundings)
-{
-    const description *spec = spec_of(q->of->model);
-    for (int i = 0; i < spec->outputs.results; i++) {
-        const entry *e = &spec->entries[spec->equations.results + i];
-        const double factor = e->column == unknown_count(spec)
-                                  ? 1 / q->scale
-                                  : cx_size(q->values[e->derivative * spec->size + e->column]);
-        q->errors[e->row] += factor * entry_weight(q->of->k, e->k_power, roundings[i], 1, 0);
-    }
-}
-
-/* ---- propagators/observer.h ---- */
-/* From a state to what the caller sees: the unknowns, the outputs, and the slopes of both. Each is a linear
-   combination of the state, so its error follows from the covariance. */
-
-typedef struct {
-    arithmetic outputs;
-    cx *rows, *carried; /* those combinations; the same times the transfer matrix */
-    cx *changes;        /* see first_order_slopes */
-    output_errors lost;
-    output_span span;
-} observer;
-
-static void observer_init(observer *o, const instance *model, arena *memory)
-{
-    const description *spec = spec_of(model);
-    arithmetic_init(&o->outputs, model, &spec->outputs, 2, memory);
-    o->rows = TAKE_RAW(memory, cx, (size_t)2 * spec->size * spec->states);
-    o->changes = TAKE_RAW(memory, cx, spec->states < 2 * spec->dim ? (size_t)spec->dim * spec->states : 0);
-    o->carried = TAKE_RAW(memory, cx, (size_t)2 * spec->size * spec->states);
-    o->lost.roundings = TAKE_RAW(memory, double, spec->outputs.results);
-    o->lost.unit = o->span.rounding = 0;
-    o->span.series = NULL;
-    o->span.memory = memory;
-}
-
-/* Adds weight times a derivative of an unknown to a row. Beyond the state they come from y' = M y, and from
-   y'' = (M' + M M) y. */
-static void add_derivative(const observer *o, const output_queue *q, cx *row, cx weight, int unknown,
-                           int derivative)
-{
-    const description *spec = spec_of(q->of->model);
-    const int n = spec->states, order = order_of(spec, unknown);
-    const cx *matrix = q->system.matrix, *highest = matrix + spec->top_state[unknown] * n,
-             minus = cx_scale(weight, -1);
-    if (derivative < order) {
-        cx *to = &row[derivative ? spec->top_state[unknown] : unknown];
-        *to = cx_add(*to, weight);
-    } else if (derivative == order) {
-        subtract_row(row, highest, minus, n);
-    } else {
-        subtract_row(row, o->changes + unknown * n, cx_scale(minus, 1 / q->equations.half), n);
-        for (int j = 0; j < n; j++)
-            subtract_row(row, matrix + j * n, cx_mul(minus, highest[j]), n);
-    }
-}
-
-/* Of the expansions that give the slopes of coefficients. It changes seldom with k, so that a batch can share
-   them; and it is short of a singular point at zero, or the slopes' rounding would look like cancellation. */
-static double slope_unit(double rate, double tau)
-{
-    const int coarse = rate > 0 ? -binary_exponent(rate) / 16 * 16 : 0;
-    return times_two_to(1,
-                        int_max(coarse - 16, int_min(coarse, tau != 0 ? binary_exponent(tau) - 4 : coarse)));
-}
-
-static void find_rows(observer *o, output_queue *q, double tau)
-{
-    const description *spec = spec_of(q->of->model);
-    const int n = spec->states, needs_changes = n < 2 * spec->dim && spec->outputs.results;
-    const double unit = slope_unit(q->of->rate, tau);
-    cx *values = o->rows, *slopes = values + spec->size * n;
-    memset(values, 0, sizeof(cx) * 2 * spec->size * n);
-    if (!system_at(q, tau, needs_changes ? unit : 0))
-        values[0].re = NAN;
-    for (int u = 0; u < unknown_count(spec); u++)
-        for (int level = 0; level < 2; level++)
-            add_derivative(o, q, (level ? slopes : values) + u * n, cx_of(1, 0), u, level);
-    expand_outputs_with_errors(&o->outputs, q->of->k, tau, unit, &o->lost);
-    for (int i = 0; i < spec->outputs.results; i++) {
-        const entry *e = &spec->entries[spec->equations.results + i];
-        value c = o->outputs.results[i];
-        const cx weight = entry_unit(e, entry_weight(q->of->k, e->k_power, 1, 0, c->exponent));
-        const int is_root =
-            o->lost.cancels && o->lost.roundings[i] == 0 && fabs(taylor_at(c, 0)) <= c->rounding;
-        add_derivative(o, q, values + e->row * n, cx_scale(weight, is_root ? 0 : taylor_at(c, 0)), e->column,
-                       e->derivative);
-        add_derivative(o, q, slopes + e->row * n, cx_scale(weight, c->length > 1 ? c->c[1] / unit : 0),
-                       e->column, e->derivative);
-        add_derivative(o, q, slopes + e->row * n, cx_scale(weight, taylor_at(c, 0)), e->column,
-                       e->derivative + 1);
-    }
-}
-
-/* Adds the outputs to the unknowns and slopes in hand, given the second derivatives. */
-static void add_outputs(observer *o, output_queue *q, double tau, const cx *second)
-{
-    const description *spec = spec_of(q->of->model);
-    cx *values = q->values, *slopes = values + spec->size;
-    const arithmetic *at = o->span.rounding > 0 ? o->span.series : &o->outputs;
-    const int terms = q->df ? 2 : 1;
-    if (at == &o->outputs && outputs_cancel(&o->outputs, q->of->k, tau, 1 / q->of->rate, terms))
-        expand(&o->outputs, wide_of(tau), at->half, terms, terms);
-    const double x = (tau - at->centre.hi) / at->half;
-    for (int row = unknown_count(spec); row < spec->size; row++)
-        values[row] = slopes[row] = cx_of(0, 0);
-    for (int i = 0; i < spec->outputs.results; i++) {
-        const entry *e = &spec->entries[spec->equations.results + i];
-        value c = at->results[i];
-        double weight = 0, change = 0;
-        for (int t = c->length - 1; t >= 0; t--) {
-            change = change * x + weight;
-            weight = weight * x + c->c[t];
-        }
-        const double scale = entry_weight(q->of->k, e->k_power, 1, 0, c->exponent);
-        weight *= scale;
-        change = change * scale / at->half;
-        const int is_source = e->column == unknown_count(spec);
-        cx own = is_source ? cx_of(1 / q->scale, 0) : (e->derivative ? slopes : values)[e->column],
-           next = is_source ? cx_of(0, 0) : (e->derivative ? second : slopes)[e->column];
-        values[e->row] = cx_addmul(values[e->row], own, entry_unit(e, weight));
-        slopes[e->row] =
-            cx_addmul(cx_addmul(slopes[e->row], own, entry_unit(e, change)), next, entry_unit(e, weight));
-    }
-}
-
-/* Makes `state` the point in hand. Its errors are those of the trajectory through `transfer`, and `added`. */
-static void observe_state(observer *o, output_queue *q, double tau, const cx *state, const cx *transfer,
-                          const double *added)
-{
-    const description *spec = spec_of(q->of->model);
-    const int n = spec->states;
-    if (2 * spec->dim == n && spec->size == spec->dim) {
-        memcpy(q->values, state, sizeof(cx) * n);
-        memcpy(q->errors, added, sizeof(double) * n);
-        uncertainty_of(&q->of->errors, transfer, n, q->errors);
-        return;
-    }
-    find_rows(o, q, tau);
-    multiply(q->values, o->rows, state, 2 * spec->size, n, 1);
-    for (int i = 0; i < 2 * spec->size; i++) {
-        const cx *row = o->rows + i * n;
-        double own = 0, rounding = i < unknown_count(spec) ? 0 : 2 * DBL_EPSILON + o->span.rounding;
-        for (int j = 0; j < n; j++)
-            own += cx_size(row[j]) * (added[j] + rounding * cx_size(state[j]));
-        q->errors[i] = own;
-    }
-    if (o->lost.cancels)
-        count_output_roundings(q, o->lost.roundings);
-    multiply(o->carried, o->rows, transfer, 2 * spec->size, n, n);
-    uncertainty_of(&q->of->errors, o->carried, 2 * spec->size, q->errors);
-}
-
-/* ---- propagators/propagator.h ---- */
-/* A propagator is one way to take a trajectory across an interval. The solver asks each in turn what it
-   offers from where the trajectory stands, and lets the one that goes farthest for its work carry it. */
-
-typedef struct {
-    double length; /* that it can cross within the error budget; zero if none */
-    double cost;   /* in multiplications, roughly */
-    int is_enough; /* no oscillation or decay cuts it short, so no other need be asked */
-} offer;
-
-typedef struct {
-    /* Its workspace, for any number of trajectories of one model. */
-    void *(*create)(const instance *model, arena *memory);
-    /* Before a trajectory sets out. */
-    void (*restart)(void *self);
-    offer (*make_offer)(void *self, trajectory *t, const output_queue *q);
-    /* Moves the state and its errors on, delivers the points on the way, and returns a status. It may find
-       that it cannot move after all, and must then not repeat its offer. */
-    int (*carry)(void *self, trajectory *t, output_queue *q);
-    /* In place of that: the same for several trajectories, each of which has just taken its offer. */
-    int (*carry_together)(void *const *selves, int count);
-    void (*clear)(void *self); /* frees what is not in the arena; may be NULL */
-} propagator;
-
-/* ---- propagators/modal_solution.h ---- */
-/* The solution as a sum of all 2d modes, where the series holds: y(tau) = W(tau) a, with the amplitudes
-   a = W^-1 y found on entry. A column of W is a mode's prefactor times its exponential, and for a reduced
-   branch times the transfer matrix of its reduced system. Meanwhile the trajectory's covariance is that of a.
- */
-
-/* One branch's share. If it is paired, its conjugate modes take the columns after its own. */
-typedef struct {
-    branch_sums sums;
-    int first_column, copies;
-    wide_cx exponent;  /* gained up to `from` */
-    cx mean_at_from;   /* see mean_exponent */
-    double rounding;   /* of the exponent that was found last */
-    int is_refined;    /* on this panel the phase is too large for the tables */
-    double error;      /* of the series on this panel, relative to the mode */
-    double next_error; /* on the panel that was looked at last */
-    double drift;      /* of the exponent so far */
-    double shift;      /* of the phase, in a blind run */
-    collapsed *series; /* for many points on one panel; set if `collapsed_on` is that panel */
-    const panel *collapsed_on;
-    reduced_flow
-        flow; /* its columns: the state; the conjugate of the pair's; the transfer matrix since entry */
-    cx *state, *motion;
-} modal_term;
-
-typedef struct {
-    region *tables;
-    const trajectory *of;
-    modal_term *terms, *terms_end;
-    rayleigh phases;
-    const panel *within, *nearby;
-    int panels;  /* that this jump has entered */
-    double from; /* where it entered this panel */
-    cx *matrix;  /* W: the values of all components, then their slopes */
-    cx *amplitudes, *inverse, *scratch;
-    double *added;
-    double *lanes; /* for a lane_writer */
-    const panel *refused;
-} modal_solution;
-
-static void modal_init(modal_solution *s, region *r, arena *memory)
-{
-    const description *spec = spec_of(r->model);
-    const int n = spec->states;
-    s->tables = r;
-    s->nearby = &r->origin;
-    s->terms = TAKE_RAW(memory, modal_term, r->branch_count);
-    for (int index = 0, column = 0; index < r->branch_count && s->terms; index++) {
-        const branch *b = &r->branches[index];
-        modal_term *m = &s->terms[index];
-        s->terms_end = m + 1;
-        sums_init(&m->sums, r, index, memory);
-        m->sums.order = solve_depth(spec);
-        m->first_column = column;
-        m->copies = 1 + b->is_paired;
-        m->series = TAKE_RAW(memory, collapsed, b->series_count);
-        column += m->copies * b->width;
-        if (!is_reduced(b))
-            continue;
-        reduced_init(&m->flow, &m->sums, m->copies, m->copies + b->width, memory);
-        m->flow.tables = r;
-        m->state = TAKE_RAW(memory, cx, (size_t)b->width * m->flow.columns);
-        m->motion = TAKE_RAW(memory, cx, (size_t)2 * b->width * (MOST_STEP_TERMS + 1));
-    }
-    rayleigh_init(&s->phases, r->model, memory);
-    s->matrix = TAKE_RAW(memory, cx, (size_t)2 * spec->size * n);
-    s->amplitudes = TAKE_RAW(memory, cx, n);
-    s->inverse = TAKE_RAW(memory, cx, (size_t)n * n);
-    s->scratch = TAKE_RAW(memory, cx, (size_t)n * n);
-    s->added = TAKE_RAW(memory, double, n);
-    s->lanes = TAKE_RAW(memory, double, 4 * spec->size * MOST_K_LANES);
-}
-
-/* The tables' exponent at a point, over its distance from the pivot. */
-static cx mean_exponent(modal_term *m, double tau)
-{
-    branch_sums *s = &m->sums;
-    if (s->of->is_zero)
-        return cx_of(0, 0);
-    place at = place_in(s->within, tau);
-    double leading = K_POWER(&s->weights, -1);
-    K_POWER(&s->weights, -1) = m->is_refined ? 0 : leading;
-    cx mean = sum_at(s, SERIES_EXPONENT, &at);
-    K_POWER(&s->weights, -1) = leading;
-    return mean;
-}
-
-/* Makes the tables of the current panel ready, which a panel that is merely passed does not need. */
-static void read_panel(modal_solution *s)
-{
-    for (modal_term *m = s->terms; m < s->terms_end; m++)
-        if (m->sums.within != s->within) {
-            sums_enter(&m->sums, s->within);
-            m->mean_at_from = s->from == s->within->pivot ? cx_of(0, 0) : mean_exponent(m, s->from);
-        }
-}
-
-/* A blind run does not mind the phase. */
-INLINE double exponent_rounding(const modal_solution *s, const modal_term *m, cx part)
-{
-    return 2 * ROUNDOFF * (fabs(part.re) + (s->of->allowed.blind_run && m->copies > 1 ? 0 : fabs(part.im)));
-}
-
-/* The exponent from the entry to a point of the current panel. */
-static wide_cx exponent_to(modal_solution *s, modal_term *m, double tau)
-{
-    /* In this form a constant rate loses nothing to a distant pivot. */
-    const cx mean = mean_exponent(m, tau), change = cx_sub(mean, m->mean_at_from);
-    const double lever = s->from - s->within->pivot, way = tau - s->from;
-    const cx gained = cx_add(cx_scale(mean, way), cx_scale(change, lever));
-    const cx terms = cx_of(mean.re * (fabs(way) + (change.re != 0) * fabs(lever)),
-                           mean.im * (fabs(way) + (change.im != 0) * fabs(lever)));
-    wide_cx sum = wide_cx_add(m->exponent, widened(gained));
-    m->rounding = exponent_rounding(s, m, terms);
-    if (piece_of(&m->sums)->is_constant)
-        return wide_cx_add(sum, wide_cx_scale(piece_of(&m->sums)->constant,
-                                              wide_mul(exact_sum(tau, -s->from), wide_of(m->sums.k))));
-    return sum;
-}
-
-INLINE cx reduced_exponent(wide_cx exponent)
-{
-    return cx_of(exponent.re.hi, reduced_angle(in_turns(exponent.im)));
-}
-
-/* Row i of one term's columns of W, from its prefactors. Returns the error that its reduced system brings. */
-INLINE double term_columns(const modal_term *m, const cx *prefactors, cx exponential, int has_moved, cx *row)
-{
-    const int width = m->sums.of->width;
-    double error = 0;
-    for (int j = 0; j < width; j++) {
-        cx sum = prefactors[j];
-        if (has_moved && is_reduced(m->sums.of)) {
-            sum = cx_of(0, 0);
-            for (int l = 0; l < width; l++)
-                sum = cx_addmul(sum, prefactors[l], m->state[l * m->flow.columns + m->copies + j]);
-            error += cx_size(prefactors[j]) * m->flow.bounds[j];
-        }
-        row[j] = cx_mul(sum, exponential);
-        if (m->copies > 1)
-            row[width + j] = cx_conj(row[j]);
-    }
-    return has_moved * error * cx_size(exponential);
-}
-
-/* The size of what multiplies column j of a term's prefactor: on entry, or at the point in hand. */
-INLINE double column_amplitude(const modal_solution *s, const modal_term *m, int j, int has_moved)
-{
-    const cx *own = s->amplitudes + m->first_column + j;
-    if (has_moved && is_reduced(m->sums.of))
-        return total_size(m->state + j * m->flow.columns, m->copies);
-    return cx_size(*own) + (m->copies > 1 ? cx_size(own[m->sums.of->width]) : 0);
-}
-
-/* Adds to the errors of the unknowns' slopes those of the prefactors' derivatives. They matter little to a
-   mode that turns by many radians on the panel. */
-static void count_slope_noise(const modal_solution *s, const modal_term *m, const place *at, int has_moved,
-                              double growth, double *errors)
-{
-    const branch *b = m->sums.of;
-    const piece *p = piece_of(&m->sums);
-    if (m->sums.k * cx_size(p->frequency) * s->within->half > QUICK_PANEL_PHASE)
-        return;
-    for (int j = 0; j < b->width; j++)
-        for (int i = 0; i < m->sums.spec->dim; i++)
-            errors[i] += growth * column_amplitude(s, m, j, has_moved) *
-                         slope_noise(p, value_series(b, i, j), &m->sums.weights, at);
-}
-
-/* Sets W for the first `rows` components at a point. Before the amplitudes are known, `errors` is NULL;
-   afterwards it takes what the series adds to the error of each value, and then of each slope. */
-static void find_columns(modal_solution *s, int rows, double tau, double *errors)
-{
-    const description *spec = spec_of(s->tables->model);
-    const int n = spec->states;
-    place at = place_in(s->within, tau);
-    read_panel(s);
-    for (int i = 0; i < 2 * rows && errors; i++)
-        errors[i] = 0;
-    for (modal_term *m = s->terms; m < s->terms_end; m++) {
-        const int width = m->sums.of->width;
-        cx exponential = errors && !m->sums.of->is_zero
-                             ? cx_exp(cx_add(reduced_exponent(exponent_to(s, m, tau)), cx_of(0, m->shift)))
-                             : cx_of(1, 0);
-        double of_outputs = rows > spec->dim ? series_error(spec, piece_of(&m->sums), 1, m->sums.k) : 0;
-        sum_columns(&m->sums, rows, &at, m->sums.values, m->sums.slopes);
-        if (errors && is_reduced(m->sums.of))
-            reduced_state_at(&m->flow, tau, m->state);
-        for (int i = 0; i < 2 * rows; i++) {
-            const cx *prefactors =
-                i < rows ? m->sums.values + i * width : m->sums.slopes + (i - rows) * width;
-            cx *row = s->matrix + i * n + m->first_column;
-            double error = term_columns(m, prefactors, exponential, errors != NULL, row), size = 0;
-            for (int j = 0; j < m->copies * width && errors; j++)
-                size += cx_size(cx_mul(row[j], s->amplitudes[m->first_column + j]));
-            for (int j = 0; j < width && errors && i % rows >= spec->dim; j++) {
-                const double rate = i < rows ? 1 : s->of->rate + 1 / s->within->half;
-                error += series_rounding(piece_of(&m->sums), value_series(m->sums.of, i % rows, j),
-                                         m->sums.order, &m->sums.weights) *
-                         rate * cx_size(exponential) * column_amplitude(s, m, j, 1);
-            }
-            if (errors)
-                errors[i] += error + size * (m->drift + m->rounding +
-                                             (i % rows < spec->dim ? m->error : of_outputs) + ROUNDOFF);
-        }
-        if (errors)
-            count_slope_noise(s, m, &at, 1, cx_size(exponential), errors + rows);
-    }
-}
-
-/* Improves the amplitudes by their residual. Leaves the error of each component of W a in `added`, and
-   returns whether the residual was at that level already. */
-static int refine_amplitudes(modal_solution *s, const cx *state)
-{
-    const int n = spec_of(s->tables->model)->states;
-    int is_settled = 1;
-    cx *residual = s->scratch, *correction = s->scratch + n;
-    for (int i = 0; i < n; i++) {
-        double error = 0;
-        residual[i] = state[i];
-        for (const modal_term *m = s->terms; m < s->terms_end; m++)
-            for (int j = m->first_column; j < m->first_column + m->copies * m->sums.of->width; j++) {
-                cx part = cx_mul(s->matrix[i * n + j], s->amplitudes[j]);
-                residual[i] = cx_sub(residual[i], part);
-                error += (m->error + DBL_EPSILON) * cx_size(part);
-            }
-        is_settled &= cx_size(residual[i]) <= 4 * error;
-        s->added[i] = error + cx_size(residual[i]);
-    }
-    multiply(correction, s->inverse, residual, n, n, 1);
-    for (int i = 0; i < n && !is_settled; i++)
-        s->amplitudes[i] = cx_add(s->amplitudes[i], correction[i]);
-    return is_settled;
-}
-
-/* Splits the trajectory's state into modes. Returns zero, and changes nothing, if they are not independent.
- */
-static int project(modal_solution *s, trajectory *t)
-{
-    const description *spec = spec_of(t->model);
-    const int n = spec->states;
-    find_columns(s, spec->dim, t->tau, NULL);
-    if (!invert(s->inverse, s->matrix, n, s->scratch))
-        return 0;
-    multiply(s->amplitudes, s->inverse, t->state, n, n, 1);
-    for (int round = 0; !refine_amplitudes(s, t->state); round++) /* modes of very different sizes need it */
-        if (round == 2)
-            return 0;
-    const place at = place_in(s->within, t->tau);
-    for (const modal_term *m = s->terms; m < s->terms_end; m++)
-        count_slope_noise(s, m, &at, 0, 1, s->added + spec->dim);
-    uncertainty_add(&t->errors, s->added);
-    memset(s->added, 0, sizeof(double) * n);
-    uncertainty_carry(&t->errors, s->inverse, s->added);
-    for (modal_term *m = s->terms; m < s->terms_end; m++) {
-        if (!is_reduced(m->sums.of))
-            continue;
-        reduced_flow *f = &m->flow;
-        const cx *own = s->amplitudes + m->first_column;
-        reduced_restart(f, t->tau, greater(t->allowed.jump / 4, ROUNDOFF / 4));
-        for (int i = 0; i < m->copies * f->width; i++)
-            f->state[i % f->width * f->columns + i / f->width] = i < f->width ? own[i] : cx_conj(own[i]);
-    }
-    return 1;
-}
-
-static void observe_modes(void *self, output_queue *q, double tau)
-{
-    modal_solution *s = (modal_solution *)self;
-    const description *spec = spec_of(s->tables->model);
-    find_columns(s, spec->size, tau, q->errors);
-    multiply(q->values, s->matrix, s->amplitudes, 2 * spec->size, spec->states, 1);
-    if (s->within->output_roundings)
-        count_output_roundings(q, s->within->output_roundings);
-    uncertainty_of(&s->of->errors, s->matrix, 2 * spec->size, q->errors);
-}
-
-/* ---- propagators/point_lanes.h ---- */
-/* Writes many points of a stretch, with one in each lane. A propagator adds up each component in
-   `lanes`; this stores them, and notes whether every amplitude is large enough for the stretch's errors. */
-
-typedef struct {
-    const output_queue *q;
-    double *lanes; /* by value and then slope, and by part */
-    ptrdiff_t next, left;
-    double needed; /* of the amplitude */
-    double tau[MOST_K_LANES], shortfall[MOST_K_LANES];
-    size_t offsets[MOST_K_LANES];
-} lane_writer;
-
-static lane_writer lanes_from(const output_queue *q, double *lanes, ptrdiff_t first, ptrdiff_t count)
-{
-    const description *spec = spec_of(q->of->model);
-    lane_writer w = {q, lanes, first, count, 0, {0}, {0}, {0}};
-    for (int c = 0; c < spec->size; c++)
-        w.needed = greater(w.needed, q->envelope[c]);
-    return w;
-}
-
-/* Returns the next points; where they run out, the last one repeats. */
-INLINE kvec begin_lanes(lane_writer *w, int width)
-{
-    const int size = spec_of(w->q->of->model)->size;
-    for (int i = 0; i < width; i++) {
-        const output_point *point = pending(w->q, w->next + (i < w->left ? i : w->left - 1));
-        w->tau[i] = point->tau;
-        w->offsets[i] = 2 * point->index * size;
-    }
-    UNROLLED for (int i = 0; i < 4 * size; i++) k_set(w->lanes, i, k_splat(0, width));
-    return k_at(w->tau, 0, width);
-}
-
-/* `row` counts the values, and then the slopes. */
-INLINE void add_to_lanes(const lane_writer *w, int row, kvec weight, kvec_cx z)
-{
-    double *const sum = w->lanes + 2 * row * weight.width;
-    k_set(sum, 0, k_fma(weight, z.re, k_at(sum, 0, weight.width)));
-    k_set(sum, 1, k_fma(weight, z.im, k_at(sum, 1, weight.width)));
-}
-
-INLINE void write_lanes(lane_writer *w, int width)
-{
-    const output_queue *q = w->q;
-    const description *spec = spec_of(q->of->model);
-    const size_t *offsets = w->offsets;
-    kvec amplitude = k_splat(0, width);
-    for (int row = 0; row < (q->df ? 2 : 1) * spec->size; row++) {
-        const int is_slope = row >= spec->size, c = row - is_slope * spec->size;
-        double *const parts = w->lanes + 2 * row * width, *const to = (is_slope ? q->df : q->f) + 2 * c;
-        const kvec size = k_greater(k_abs(k_at(parts, 0, width)), k_abs(k_at(parts, 1, width)));
-        /* An output counts only if it is not finite. */
-        const double weight = c >= unknown_count(spec) ? 0 : is_slope ? 1 / q->of->rate : 1;
-        amplitude = k_greater(amplitude, k_scale(k_scale(size, q->scale), weight));
-        UNROLLED for (int i = 0; i < width; i += LANES)
-            store_pairs(to + offsets[i], to + offsets[i + 1], to + offsets[i + 2], to + offsets[i + 3],
-                        vec_cx_of(vec_scale(vec_load(parts + i), q->scale),
-                                  vec_scale(vec_load(parts + width + i), q->scale)));
-    }
-    const kvec spare = k_sub(amplitude, k_splat(w->needed, width));
-    k_set(w->shortfall, 0, k_add(k_at(w->shortfall, 0, width), k_sub(k_abs(spare), spare)));
-    w->next += width;
-    w->left -= width;
-}
-
-static int lanes_verdict(const lane_writer *w)
-{
-    return absolute_sum(w->shortfall, MOST_K_LANES) == 0 ? WRITTEN_STEADY : WRITTEN;
-}
-
-/* ---- propagators/modal_lanes.h ---- */
-/* The modal solution at many points of one panel: each series is summed over k into one polynomial, and that
-   is evaluated with a point in each lane. */
-
-typedef struct {
-    const modal_solution *modes;
-    lane_writer out;
-    const cx *exponents; /* by term: the constant part */
-} lanes_job;
-
-typedef struct {
-    const double *tau;
-    kvec x, x2, x4;
-} lane_places;
-
-/* By Horner's rule in x^4, with four chains of multiplications in flight. */
-INLINE kvec polynomial_lanes(const double *c, int length, const lane_places *at)
-{
-    const int width = at->x.width;
-    if (length <= 1)
-        return k_splat(c[0], width);
-#define SPREAD_TERM(j) k_splat(c[j], width)
-    return FOUR_CHAINS(k_fma, SPREAD_TERM, at->x, at->x2, at->x4);
-}
-
-INLINE kvec_cx collapsed_lanes(const collapsed *p, const lane_places *at)
-{
-    return k_cx_of(polynomial_lanes(p->c[0], p->length[0], at), polynomial_lanes(p->c[1], p->length[1], at));
-}
-
-/* Adds what a constant frequency gains since the entry, with no rounding of the distance. */
-INLINE void add_constant_rate(const modal_term *m, double from, vec tau, vec *growth, vec *turns)
-{
-    const piece *p = piece_of(&m->sums);
-    const wide frequency = wide_mul(p->turns, wide_of(m->sums.k));
-    const vec elapsed = vec_sub(tau, splat(from)), from_part = vec_sub(elapsed, tau);
-    const vec lost = vec_sub(vec_sub(tau, vec_sub(elapsed, from_part)), vec_add(splat(from), from_part));
-    *growth = vec_fma(elapsed, splat(p->constant.re.hi * m->sums.k), *growth);
-    *turns = vec_add(vec_fma(lost, splat(frequency.hi), *turns),
-                     product_in_turns(elapsed, splat(frequency.hi), splat(frequency.lo)));
-}
-
-INLINE kvec_cx exponential_lanes(const lanes_job *job, const modal_term *m, const lane_places *at)
-{
-    const int width = at->x.width;
-    const cx constant = job->exponents[m->sums.index];
-    double re[MOST_K_LANES], im[MOST_K_LANES];
-    if (m->sums.of->is_zero)
-        return k_cx_of(k_splat(1, width), k_splat(0, width));
-    const kvec_cx mean = collapsed_lanes(&m->series[SERIES_EXPONENT], at);
-    const kvec from_pivot = k_sub(k_at(at->tau, 0, width), k_splat(m->sums.within->pivot, width));
-    k_set(re, 0, k_fma(mean.re, from_pivot, k_splat(constant.re, width)));
-    k_set(im, 0, k_scale(k_fma(mean.im, from_pivot, k_splat(constant.im, width)), 1 / TURN));
-    UNROLLED for (int i = 0; i < width; i += LANES)
-    {
-        vec growth = vec_load(re + i), turns = vec_load(im + i);
-        if (piece_of(&m->sums)->is_constant)
-            add_constant_rate(m, job->modes->from, vec_load(at->tau + i), &growth, &turns);
-        const vec_cx z = vec_cx_exp(growth, turns);
-        vec_store(re + i, z.re);
-        vec_store(im + i, z.im);
-    }
-    return k_cx_of(k_at(re, 0, width), k_at(im, 0, width));
-}
-
-/* The amplitude of one of a term's columns, and its derivative. */
-INLINE kvec_cx amplitude_lanes(const modal_solution *s, const modal_term *m, int column,
-                               const lane_places *at, kvec_cx *change)
-{
-    const int width = at->x.width;
-    *change = k_cx_splat(cx_of(0, 0), width);
-    if (is_reduced(m->sums.of)) {
-        const cx *series = m->motion + column * (MOST_STEP_TERMS + 1);
-        const double unit = 1 / m->flow.half;
-        const kvec x = k_scale(k_sub(k_at(at->tau, 0, width), k_splat(m->flow.centre, width)), unit);
-        kvec re = change->re, im = re, re_slope = re, im_slope = re;
-        for (int t = m->flow.method.terms; t >= 0; t--) {
-            re_slope = k_fma(re_slope, x, re);
-            im_slope = k_fma(im_slope, x, im);
-            re = k_fma(re, x, k_splat(series[t].re, width));
-            im = k_fma(im, x, k_splat(series[t].im, width));
-        }
-        *change = k_cx_of(k_scale(re_slope, unit), k_scale(im_slope, unit));
-        return k_cx_of(re, im);
-    }
-    return k_cx_splat(s->amplitudes[m->first_column + column], width);
-}
-
-/* What multiplies the real and the imaginary part of a prefactor, for a mode and its conjugate. */
-typedef struct {
-    kvec_cx of_re, of_im;
-} multiplier;
-
-INLINE void multiplier_add(multiplier *m, kvec_cx z, double sign)
-{
-    m->of_re = k_cx_of(k_add(m->of_re.re, z.re), k_add(m->of_re.im, z.im));
-    m->of_im = k_cx_of(k_fma(z.im, k_splat(-sign, z.re.width), m->of_im.re),
-                       k_fma(z.re, k_splat(sign, z.re.width), m->of_im.im));
-}
-
-INLINE void add_term_lanes(const lanes_job *job, const modal_term *p, const lane_places *at)
-{
-    const description *spec = spec_of(job->out.q->of->model);
-    const branch *b = p->sums.of;
-    const int slopes = job->out.q->df != NULL;
-    const kvec_cx phase = exponential_lanes(job, p, at), zero = k_cx_splat(cx_of(0, 0), at->x.width);
-    const kvec_cx rate = slopes ? collapsed_lanes(&p->series[SERIES_RATE], at) : zero;
-    for (int j = 0; j < b->width; j++) {
-        multiplier of_value = {zero, zero}, of_slope = {zero, zero};
-        for (int copy = 0; copy < p->copies; copy++) {
-            const double sign = copy ? -1 : 1;
-            const kvec_cx own_phase = k_cx_of(phase.re, k_scale(phase.im, sign));
-            kvec_cx z_change, z = amplitude_lanes(job->modes, p, copy * b->width + j, at, &z_change);
-            multiplier_add(&of_value, k_cx_addmul(zero, own_phase, z), sign);
-            z = k_cx_addmul(z_change, k_cx_of(rate.re, k_scale(rate.im, sign)), z);
-            multiplier_add(&of_slope, k_cx_addmul(zero, own_phase, z), sign);
-        }
-        for (int row = 0; row < spec->size; row++) {
-            const collapsed *prefactor = &p->series[value_series(b, row, j)];
-            const collapsed *change = &p->series[slope_series(spec, b, row, j)];
-            UNROLLED for (int part = 0; part < 2; part++)
-            {
-                if (!prefactor->length[part])
-                    continue;
-                const kvec weight = polynomial_lanes(prefactor->c[part], prefactor->length[part], at);
-                const kvec_cx own = part ? of_value.of_im : of_value.of_re;
-                add_to_lanes(&job->out, row, weight, own);
-                if (slopes)
-                    add_to_lanes(&job->out, spec->size + row, weight, part ? of_slope.of_im : of_slope.of_re);
-                if (slopes && change->length[part])
-                    add_to_lanes(&job->out, spec->size + row,
-                                 polynomial_lanes(change->c[part], change->length[part], at), own);
-            }
-        }
-    }
-}
-
-INLINE void lanes_kernel_inline(lanes_job *job, int width)
-{
-    const modal_solution *s = job->modes;
-    for (; job->out.left > 0; write_lanes(&job->out, width)) {
-        lane_places at;
-        at.x = k_sub(begin_lanes(&job->out, width), k_splat(s->within->centre, width));
-        at.x = k_div(at.x, k_splat(s->within->half, width));
-        at.x2 = k_mul(at.x, at.x);
-        at.x4 = k_mul(at.x2, at.x2);
-        at.tau = job->out.tau;
-        for (const modal_term *m = s->terms; m < s->terms_end; m++)
-            add_term_lanes(job, m, &at);
-    }
-}
-K_SHORTCUT(lanes_kernel, lanes_job)
-
-/* The Taylor series of the reduced state on the last step, by column of W. */
-static void expand_motion(modal_term *m)
-{
-    reduced_flow *f = &m->flow;
-    unpack_flow(f);
-    for (int column = 0; column < m->copies * f->width; column++) {
-        int row = column % f->width, copy = column / f->width;
-        for (int t = 0; t <= f->method.terms; t++) {
-            const double *lane = method_term(&f->method, t, row);
-            cx sum = cx_of(0, 0);
-            for (int j = 0; j < f->width; j++, lane += f->method.column_lanes) {
-                cx weight = cx_scale(f->weights[j * f->columns + copy], component_unit(f, j));
-                sum = cx_addmul(sum, cx_of(lane[0], f->method.column_lanes > 1 ? lane[1] : 0), weight);
-            }
-            m->motion[column * (MOST_STEP_TERMS + 1) + t] =
-                cx_scale(copy ? cx_conj(sum) : sum, 1 / component_unit(f, row));
-        }
-    }
-}
-
-static void collapse_term(modal_term *m, int has_slopes)
-{
-    const branch *b = m->sums.of;
-    const int count = m->sums.spec->size * b->width;
-    for (int i = 0; i < value_series(b, 0, count); i++)
-        sum_on_panel(&m->sums, i, &m->series[i]);
-    for (int i = 0; i < 2 * count && has_slopes; i++) {
-        const collapsed *from = &m->series[value_series(b, 0, i / 2)];
-        collapsed *to = &m->series[slope_series(m->sums.spec, b, 0, i / 2)];
-        const double unit = 1 / m->sums.within->half;
-        to->length[i % 2] = from->length[i % 2] > 1 ? (int)NODES : 0;
-        for (int j = 1; j < to->length[i % 2]; j++)
-            to->c[i % 2][j - 1] = from->c[i % 2][j] * (j * unit);
-        to->c[i % 2][NODES - 1] = 0;
-    }
-}
-
-static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
-{
-    modal_solution *s = (modal_solution *)self;
-    const description *spec = spec_of(s->tables->model);
-    lanes_job job = {s, lanes_from(q, s->lanes, first, count), s->scratch};
-    for (modal_term *m = s->terms; m < s->terms_end; m++) {
-        cx across = cx_scale(piece_of(&m->sums)->frequency, 2 * s->within->half * m->sums.k);
-        const cx at_from = cx_scale(m->mean_at_from, s->from - s->within->pivot);
-        cx constant = s->scratch[m->sums.index] = cx_sub(reduced_exponent(m->exponent), at_from);
-        if (m->is_refined || fabs(constant.re) + 2 * fabs(across.re) > MAX_GROWTH || !shortcuts_work() ||
-            CONSTANT_PHASE_ERROR * fabs(across.im) + exponent_rounding(s, m, at_from) > s->of->allowed.jump)
-            return NOT_WRITTEN;
-        if (is_reduced(m->sums.of))
-            expand_motion(m);
-        if (m->collapsed_on != s->within)
-            collapse_term(m, q->df != NULL);
-        m->collapsed_on = s->within;
-    }
-    lanes_kernel(&job, count > LANES ? k_lane_count() : (int)LANES);
-    /* With one frequency there are no beats, but an output can have a zero. */
-    const branch *b = s->tables->branches;
-    return b->is_paired && !is_reduced(b) && spec->size == spec->dim &&
-                   s->tables->branch_count - b[s->tables->branch_count - 1].is_zero == 1
-               ? (int)WRITTEN_STEADY
-               : lanes_verdict(&job.out);
-}
-
 /* ---- propagators/series_jump.h ---- */
 /* The propagator for large k: splits the state into the modes of the FSN series, and carries them across
    every panel in a row on which the series is good enough. A panel with no point on it costs only its change
@@ -9212,6 +7941,155 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
 }
 
 static const propagator series_jumps = {jump_create, jump_restart, jump_offer, jump_carry, NULL, NULL};
+
+/* ---- adiabatic/collocation.h ---- */
+/* Functions on [-1, 1] by their values at the Gauss nodes, four nodes to a vector. A matrix of such functions
+   is stored by group of nodes, then by row and column. Everything done to a function is a weighted sum of its
+   values. */
+
+enum { NODE_GROUPS = (int)GAUSS_NODES / (int)LANES };
+
+typedef struct {
+    vec of_group[NODE_GROUPS];
+} node_weights;
+
+typedef struct collocation {
+    node_weights nodes, ends[2];        /* the nodes themselves; and what gives the values at -1 and 1 */
+    node_weights legendre[GAUSS_NODES]; /* what gives each Legendre coefficient */
+    node_weights slopes[GAUSS_NODES];   /* by node: what its value adds to the derivative at each */
+} collocation;
+
+#define AT_NODE(weights, j) LANE((weights).of_group[(j) / LANES], (j) % LANES)
+
+static void legendre_values(double x, double *p, int count)
+{
+    p[0] = 1;
+    p[1] = x;
+    for (int n = 2; n < count; n++)
+        p[n] = ((2 * n - 1) * x * p[n - 1] - (n - 1) * p[n - 2]) * (1.0 / n);
+}
+
+/* The derivatives and the ends come from the barycentric formula. */
+static void collocation_init(collocation *c)
+{
+    double p[GAUSS_NODES], barycentric[GAUSS_NODES], total = 0;
+    for (int j = 0; j < GAUSS_NODES; j++) {
+        const wide x = gauss_node(j);
+        legendre_values(AT_NODE(c->nodes, j) = x.hi, p, GAUSS_NODES);
+        for (int n = 0; n < GAUSS_NODES; n++)
+            AT_NODE(c->legendre[n], j) = (n + 0.5) * gauss_weight(j).hi * p[n];
+        const double to_end = (1 - x.hi) - x.lo;
+        barycentric[j] = (j % 2 ? 1 : -1) * sqrt(to_end * ((1 + x.hi) + x.lo) * gauss_weight(j).hi);
+        total += AT_NODE(c->ends[1], j) = barycentric[j] / to_end;
+    }
+    for (int i = 0; i < GAUSS_NODES; i++) {
+        double diagonal = 0;
+        AT_NODE(c->ends[0], GAUSS_NODES - 1 - i) = AT_NODE(c->ends[1], i) /= total;
+        for (int j = 0; j < GAUSS_NODES; j++)
+            if (j != i)
+                diagonal -= AT_NODE(c->slopes[j], i) =
+                    barycentric[j] / (barycentric[i] * (AT_NODE(c->nodes, i) - AT_NODE(c->nodes, j)));
+        AT_NODE(c->slopes[i], i) = diagonal;
+    }
+}
+
+/* What gives the value at x = way - 1, and the integral from -1 to there. That of P_n is
+   (x^2 - 1) P_n' / (n (n + 1)), a form whose rounding shrinks with the way. */
+static void weights_at(const collocation *c, double way, node_weights *of_value, node_weights *of_integral)
+{
+    double p[GAUSS_NODES], areas[GAUSS_NODES], slope = 0;
+    legendre_values(way - 1, p, GAUSS_NODES);
+    for (int n = 1; n < GAUSS_NODES; n++) {
+        slope = n * p[n - 1] + (way - 1) * slope;
+        areas[n] = way * (way - 2) * slope / (n * (n + 1));
+    }
+    for (int g = 0; g < NODE_GROUPS; g++) {
+        vec height = c->legendre[0].of_group[g], area = vec_scale(height, way);
+        for (int n = 1; n < GAUSS_NODES; n++) {
+            height = vec_fma(c->legendre[n].of_group[g], splat(p[n]), height);
+            area = vec_fma(c->legendre[n].of_group[g], splat(areas[n]), area);
+        }
+        of_value->of_group[g] = height;
+        of_integral->of_group[g] = area;
+    }
+}
+
+INLINE cx node_value(const vec_cx *f, int stride, int j)
+{
+    return cx_of(LANE(f[j / LANES * stride].re, j % LANES), LANE(f[j / LANES * stride].im, j % LANES));
+}
+
+INLINE void set_node_value(vec_cx *f, int stride, int j, cx z)
+{
+    LANE(f[j / LANES * stride].re, j % LANES) = z.re;
+    LANE(f[j / LANES * stride].im, j % LANES) = z.im;
+}
+
+/* The weighted sum of f less its value at a middle node, which is all that can bring rounding errors. */
+INLINE cx weighted_change(const node_weights *w, const vec_cx *f, int stride)
+{
+    const cx middle = node_value(f, stride, GAUSS_NODES / 2);
+    vec re = splat(0), im = re;
+    UNROLLED for (int g = 0; g < NODE_GROUPS; g++)
+    {
+        re = vec_fma(w->of_group[g], vec_sub(f[g * stride].re, splat(middle.re)), re);
+        im = vec_fma(w->of_group[g], vec_sub(f[g * stride].im, splat(middle.im)), im);
+    }
+    return cx_of(vec_total(re), vec_total(im));
+}
+
+/* `total` is the sum of the weights. */
+INLINE cx weighted_sum(const node_weights *w, double total, const vec_cx *f, int stride)
+{
+    return cx_add(cx_scale(node_value(f, stride, GAUSS_NODES / 2), total), weighted_change(w, f, stride));
+}
+
+/* The sizes of the Legendre coefficients `last` and the one before. */
+INLINE double legendre_pair(const collocation *c, int last, const vec_cx *f, int stride)
+{
+    return cx_size(weighted_change(&c->legendre[last], f, stride)) +
+           cx_size(weighted_change(&c->legendre[last - 1], f, stride));
+}
+
+/* out -= f' */
+INLINE void subtract_slope(const collocation *c, vec_cx *out, const vec_cx *f, int stride)
+{
+    const cx middle = node_value(f, stride, GAUSS_NODES / 2);
+    vec_cx a = out[0], b = out[stride], d = out[2 * stride], e = out[3 * stride], h = out[4 * stride];
+    for (int j = 0; j < GAUSS_NODES; j++) {
+        const cx z = cx_sub(middle, node_value(f, stride, j));
+        const vec re = splat(z.re), im = splat(z.im), *w = c->slopes[j].of_group;
+#define ADD_SLOPE(sum, g) sum = vec_cx_of(vec_fma(w[g], re, (sum).re), vec_fma(w[g], im, (sum).im))
+        ADD_SLOPE(a, 0), ADD_SLOPE(b, 1), ADD_SLOPE(d, 2), ADD_SLOPE(e, 3), ADD_SLOPE(h, 4);
+    }
+    out[0] = a, out[stride] = b, out[2 * stride] = d, out[3 * stride] = e, out[4 * stride] = h;
+}
+
+/* The coefficients of x^j of the real and of the imaginary part, without the last ones that are under
+   `least`. Returns their number. */
+static int to_powers(const collocation *c, const vec_cx *f, int stride, double least,
+                     double parts[2][GAUSS_NODES])
+{
+    double before[GAUSS_NODES + 1] = {0}, now[GAUSS_NODES + 1] = {1};
+    cx series[GAUSS_NODES];
+    int length = 0;
+    for (int n = 0; n < GAUSS_NODES; n++) {
+        series[n] = weighted_sum(&c->legendre[n], n == 0, f, stride);
+        length = cx_size(series[n]) > least ? n + 1 : length;
+    }
+    memset(parts, 0, sizeof(double) * 2 * GAUSS_NODES);
+    for (int n = 0; n < length; n++)
+        for (int j = n + 1; j >= 0; j--) {
+            const double own = now[j];
+            if (j <= n) {
+                parts[0][j] += series[n].re * own;
+                parts[1][j] += series[n].im * own;
+            }
+            now[j] = ((j ? (2 * n + 1) * now[j - 1] : 0) - n * before[j]) / (n + 1);
+            before[j] = own;
+        }
+    return length;
+}
 
 /* ---- adiabatic/lane_matrices.h ---- */
 /* Small complex matrices, four at a time. */
@@ -11935,6 +10813,58 @@ INLINE void divide_in_lanes_inline(lane_quotient *job, int width)
 }
 K_KERNEL(divide_in_lanes, lane_quotient)
 
+/* ---- cells/cell.h ---- */
+/* Cells, and where a model keeps them. A cell is an interval with its coefficients as polynomials, and tables
+   of its transfer matrix as a function of k. The widest are the octaves of the variable, cut to the domain,
+   and each cell has its two halves as children. So the cell at a point depends on no call, and halving grades
+   the cells toward any singular point. Each is made when it is first needed, and never changes. */
+
+enum { TABLE_SIZES = 3, MOST_TABLE_NODES = 4 << (TABLE_SIZES - 1), CELL_LEVELS = 200 };
+
+/* The transfer matrix is entire in z = (k / limit)^k_step. With T_j the Chebyshev polynomials, it is the
+   first matrix plus the others times T_j(1 - 2 z) - 1, so an entry that vanishes with k keeps its digits. */
+typedef struct {
+    double limit;                   /* negative if the table is of no use */
+    int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
+    double *matrices;               /* transposed */
+    double *errors;                 /* two matrices: at z = 0, and a bound on their slope in z */
+    struct cell_interior *interior; /* NULL until a part of the cell is crossed */
+} tabled_transfer;
+
+/* The fundamental matrix about the centre, at any x and z. */
+typedef struct cell_interior {
+    double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
+    double *errors;        /* at z = 0, and the largest */
+    const double *cosines; /* of multiples of the angle between nodes */
+} cell_interior;
+
+typedef struct transfer_cell {
+    double span[2], ends[2]; /* before and after it is cut to the domain */
+    double centre, half;
+    int is_usable, has_edge, is_beside_edge; /* an edge that seems to be on an end may be inside a child */
+    int is_below_edge;                       /* an ancestor has one */
+    int halvings; /* since its coefficients first converged */
+    int is_quiet; /* nothing oscillates or grows much on it at k = 0 */
+    /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
+     * side: */
+    double unit, rounding;
+    double reaches[TABLE_SIZES]; /* the largest k for a table of each size */
+    double *terms,
+        *inverse; /* by entry, `stride` apart; NULL if they do not converge. And A^-1 at the centre. */
+    int *lengths, stride;
+    int terms_needed; /* by its solutions at k = 0, or fewer */
+    struct transfer_cell *children[2];
+    const struct transfer_cell *neighbours[2]; /* of a widest usable cell: the next such, once it is known */
+    tabled_transfer *tables[2][TABLE_SIZES];   /* downward and upward */
+} transfer_cell;
+
+typedef struct transfer_store {
+    int lock;
+    arena memory;
+    struct cell_builder *builder;
+    transfer_cell *octaves[2][2 * CELL_LEVELS + 1]; /* by sign and level; the last reaches zero */
+} transfer_store;
+
 /* ---- cells/lane_taylor.h ---- */
 /* The Taylor series of a cell's fundamental matrix Phi about its centre, for a wavenumber in each lane. Its
    errors come from the sizes of the terms, and from the residual that the series leaves in the equations,
@@ -12857,11 +11787,12 @@ typedef struct {
 } part_job;
 
 /* The weights of the nodes are those of the barycentric formula. */
-INLINE void read_interior_inline(const part_job *job)
+INLINE void read_interior_inline(const part_job *job, int width)
 {
     const cell_interior *interior = job->table->interior;
     const int count = spec_of(job->model)->states * spec_of(job->model)->states, last = job->table->nodes - 1;
-    const vec from = splat(job->x[0]), to = splat(job->x[1]), end = splat(job->x[2]);
+    const kvec from = k_splat(job->x[0], width), to = k_splat(job->x[1], width),
+               end = k_splat(job->x[2], width);
     double weights[MOST_TABLE_NODES], total = 0;
     for (int m = 0; m < last; m += LANES) {
         const vec node = vec_scale(vec_sub(splat(1), vec_load(interior->cosines + m)), 0.5),
@@ -12869,26 +11800,26 @@ INLINE void read_interior_inline(const part_job *job)
         vec_store(weights + m, vec_div(vec_of(m ? 1 : 0.5, -1, 1, m + LANES < last ? -1 : -0.5), gap));
         total += vec_total(vec_load(weights + m));
     }
-    for (int e = 0; e < count; e += LANES) {
-        vec behind = splat(0), ahead = behind, beyond = behind;
+    for (int e = 0; e < count; e += width) {
+        kvec behind = k_splat(0, width), ahead = behind, beyond = behind;
         for (int t = job->table->terms; t >= 0; t--) {
             const double *term = interior->terms + t * (last + 1) * count + e;
-            vec odd = vec_scale(vec_load(term + count), weights[1]), even = splat(0);
+            kvec odd = k_scale(k_at(term + count, 0, width), weights[1]), even = k_splat(0, width);
             for (int m = 2; m < last; m += 2) {
-                even = vec_fma(splat(weights[m]), vec_load(term + m * count), even);
-                odd = vec_fma(splat(weights[m + 1]), vec_load(term + (m + 1) * count), odd);
+                even = k_fma(k_splat(weights[m], width), k_at(term + m * count, 0, width), even);
+                odd = k_fma(k_splat(weights[m + 1], width), k_at(term + (m + 1) * count, 0, width), odd);
             }
-            const vec sum = vec_fma(vec_add(even, odd), splat(1 / total), vec_load(term));
-            behind = vec_fma(behind, from, sum);
-            ahead = vec_fma(ahead, to, sum);
-            beyond = vec_fma(beyond, end, sum);
+            const kvec sum = k_fma(k_add(even, odd), k_splat(1 / total, width), k_at(term, 0, width));
+            behind = k_fma(behind, from, sum);
+            ahead = k_fma(ahead, to, sum);
+            beyond = k_fma(beyond, end, sum);
         }
-        vec_store(job->matrices + e, behind);
-        vec_store(job->matrices + count + e, ahead);
-        vec_store(job->matrices + 2 * count + e, beyond);
+        k_set(job->matrices + e, 0, behind);
+        k_set(job->matrices + count + e, 0, ahead);
+        k_set(job->matrices + 2 * count + e, 0, beyond);
     }
 }
-KERNEL(read_interior, const part_job)
+K_KERNEL(read_interior, const part_job)
 
 /* ---- propagators/tabled_transfer.h ---- */
 /* The propagator for small k: crosses cell after cell with transfer matrices that all wavenumbers share, as
@@ -12927,8 +11858,9 @@ static void *walker_create(const instance *model, arena *memory)
 static void walker_restart(void *self) { ((cell_walker *)self)->part.table = NULL; }
 static void walker_clear(void *self) { finder_clear(&((cell_walker *)self)->cells); }
 
-/* It leaves a long phase to the series, and several points in the length of one cell to a step. */
-INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
+/* It leaves a long phase to the series, and several points in the length of one cell to a step. Where
+   `beside` has just chosen, a larger k that its table serves would choose the same. */
+INLINE void find_crossing(cell_walker *w, const transfer_cell *c, const cell_walker *beside)
 {
     const double k = w->k, tau = w->tau, direction = w->direction;
     const int side = w->side;
@@ -12936,6 +11868,10 @@ INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
     if (k > c->unit && k * lesser(fabs(w->of->goal - tau), 2 * c->half) >
                            LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half)
         return;
+    if (beside && beside->tau == tau && beside->widest == c && k >= beside->k && k <= beside->table->limit) {
+        w->route = beside->route, w->table = beside->table, w->end = beside->end, w->cell = beside->cell;
+        return;
+    }
     while (k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
                                                (table = table_for(&w->cells, c, k, side)) == NULL))
         if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
@@ -12966,7 +11902,7 @@ static void choose_crossing(cell_walker *w)
             w->tau == c->ends[w->side])
             w->widest = widest_at(&w->cells, w->k, w->tau, w->of->direction);
         if (w->widest)
-            find_crossing(w, w->widest);
+            find_crossing(w, w->widest, NULL);
     }
 }
 
@@ -12992,7 +11928,7 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
 }
 
 /* Once k splits the cells, it stops wherever the series may hold. */
-INLINE void finish_crossing(cell_walker *w, double rate, double size)
+INLINE void finish_crossing(cell_walker *w, double rate, double size, const cell_walker *beside)
 {
     trajectory *t = w->of;
     const transfer_cell *widest = w->widest;
@@ -13010,7 +11946,7 @@ INLINE void finish_crossing(cell_walker *w, double rate, double size)
     }
     if (widest && (w->k <= HOPELESS_SPLIT * spec_of(t->model)->dim * widest->unit ||
                    (tau - t->series_from) * w->direction < 0))
-        find_crossing(w, widest);
+        find_crossing(w, widest, beside);
 }
 
 /* Sets one lane of `parts`. One reading serves the way to a point, and the way from there to the end. */
@@ -13026,7 +11962,7 @@ static void load_part(cell_walker *w, lane_states *s, int lane, int width)
                            w->part.matrices};
     const int goes_on = part.table == w->part.table && from == w->part.x[1] && part.x[1] == part.x[2];
     if (!goes_on)
-        read_interior(&part);
+        read_interior(&part, count % MOST_K_LANES ? (int)LANES : k_lane_count());
     w->part = part;
     for (int e = 0; e < count; e++) {
         s->parts.from[e * width + lane] = part.matrices[goes_on * count + e];
@@ -13061,9 +11997,12 @@ INLINE void cross_together(cell_walker *const *group, int count, int width, cons
         cross_alone(s);
     if (width > 1)
         cross_in_lanes(s, width);
+    const cell_walker *beside = NULL;
     for (int i = 0; i < count; i++)
-        if (s->weights[i] > 0)
-            finish_crossing(group[i], rate, s->sizes[i]);
+        if (s->weights[i] > 0) {
+            finish_crossing(group[i], rate, s->sizes[i], beside);
+            beside = group[i]->cell ? group[i] : NULL;
+        }
 }
 
 /* The one that is farthest behind goes first, so that the others can wait for it. */
@@ -13132,10 +12071,9 @@ typedef struct {
     cx *edge_slopes;
     double *edge_errors;
     int status, last_choice; /* of the trajectory so far; and the propagator of its last interval */
-    output_point *failed;    /* room for the points of a second run */
 } solver;
 
-static int solver_init(solver *s, const instance *model, size_t point_count)
+static int solver_init(solver *s, const instance *model)
 {
     const int n = spec_of(model)->states;
     memset(&s->memory, 0, sizeof s->memory);
@@ -13146,7 +12084,6 @@ static int solver_init(solver *s, const instance *model, size_t point_count)
     s->initial = TAKE_RAW(&s->memory, cx, n);
     s->identity = TAKE_RAW(&s->memory, cx, (size_t)n * n);
     s->no_errors = TAKE(&s->memory, double, n);
-    s->failed = TAKE_RAW(&s->memory, output_point, point_count);
     if (s->memory.failed)
         return OUT_OF_MEMORY;
     set_identity(s->identity, n);
@@ -13310,12 +12247,13 @@ static int run_problem(solver *s, const output_point *points, size_t count, erro
     return s->out.status;
 }
 
-static size_t keep_failed_points(solver *s, const output_point *points, size_t count)
+static size_t keep_failed_points(const solver *s, output_point *failed, const output_point *points,
+                                 size_t count)
 {
     size_t kept = 0;
     for (size_t i = 0; i < count; i++)
         if (!is_finite(s->out.f[2 * points[i].index * spec_of(s->path.model)->size]))
-            s->failed[kept++] = points[i];
+            failed[kept++] = points[i];
     return kept;
 }
 
@@ -13352,24 +12290,31 @@ static int meet_tolerance(solver *s, const output_point *points, size_t count, i
     const error_budget first = first_budget(s->out.tolerance, steps_only);
     error_budget allowed = first;
     int status = s->out.status;
-    if (!status && s->out.own_excess > OWN_EXCESS && first.step > ROOMY_STEP_ERROR &&
-        !s->path.has_pooled_errors) {
+    const int refines = !status && s->out.own_excess > OWN_EXCESS && first.step > ROOMY_STEP_ERROR &&
+                        !s->path.has_pooled_errors;
+    if (!refines && status != OUT_OF_PRECISION)
+        return status;
+    output_point *failed = (output_point *)calloc(count + 1, sizeof *failed);
+    if (failed && refines) {
         /* For the sake of a small component, as far as doubles allow. */
         allowed = tightened(first, s->out.own_excess, 2);
         allowed.is_precise = 0;
         if (run_problem(s, points, count, allowed,
                         OWN_WORK * (WORK_LIMIT - s->path.work_left + STEP_OVERHEAD * MANY_STEPS)))
-            status =
-                run_problem(s, s->failed, keep_failed_points(s, points, count), allowed = first, WORK_LIMIT);
+            status = run_problem(s, failed, keep_failed_points(s, failed, points, count), allowed = first,
+                                 WORK_LIMIT);
     }
-    for (int attempt = 1; status == OUT_OF_PRECISION && attempt <= 3; attempt++) {
-        count = keep_failed_points(s, points, count);
+    for (int attempt = 1; failed && status == OUT_OF_PRECISION && attempt <= 3; attempt++) {
+        count = keep_failed_points(s, failed, points, count);
         allowed = tightened(allowed, s->out.excess, attempt);
-        status = run_problem(s, points = s->failed, count, allowed,
+        status = run_problem(s, points = failed, count, allowed,
                              allowed.steps_only > steps_only ? WORK_LIMIT / 10 : WORK_LIMIT);
-        if (status == OUT_OF_STEPS)
-            return OUT_OF_PRECISION;
+        if (status == OUT_OF_STEPS) {
+            status = OUT_OF_PRECISION;
+            break;
+        }
     }
+    free(failed);
     return status;
 }
 
@@ -13507,20 +12452,31 @@ static int fail_members(const description *spec, const batch *work, size_t first
 
 INLINE int group_size(int lanes, size_t left) { return left < (size_t)lanes ? (int)left : lanes; }
 
+/* A model keeps one solver for single calls, since making its workspaces takes a tenth of a short solve. */
+typedef struct kept_solver {
+    int is_taken, is_made;
+    solver engine;
+} kept_solver;
+
 static int solve_members(const instance *model, const batch *work, size_t first, size_t last,
                          const output_point *points, size_t valid)
 {
-    solver solvers[MOST_K_LANES];
+    kept_solver *kept =
+        work->k_count == 1 && model->kept && !WAS_LOCKED(&model->kept->is_taken) ? model->kept : NULL;
+    solver own[MOST_K_LANES], *solvers = kept ? &kept->engine : own;
     const int width = spec_of(model)->k_step ? group_size(k_lane_count(), last - first) : 1;
     int worst = SUCCESS;
-    for (int i = 0; i < width; i++)
-        worst = int_max(worst, solver_init(solvers + i, model, valid));
+    for (int i = 0; i < width && !(kept && kept->is_made); i++)
+        worst = int_max(worst, solver_init(solvers + i, model));
     if (worst)
         fail_members(spec_of(model), work, first, last, worst);
     for (size_t i = first, is_ready = !worst; i < last && is_ready; i += width)
         worst = int_max(worst, solve_group(solvers, work, i, group_size(width, last - i), points, valid));
-    for (int i = 0; i < width; i++)
+    const int stays = kept && (kept->is_made = !solvers->memory.failed);
+    for (int i = 0; i < width && !stays; i++)
         solver_clear(solvers + i);
+    if (kept)
+        release_lock(&kept->is_taken);
     return worst;
 }
 
@@ -13546,7 +12502,8 @@ static int run_batch(const instance *model, const batch *work)
     const description *spec = spec_of(model);
     if (lacks_arguments(spec, work, work->f))
         return fail_members(spec, work, 0, work->k_count, BAD_ARGUMENT);
-    output_point *points = (output_point *)calloc(work->point_count + 1, sizeof *points);
+    output_point one,
+        *points = work->point_count > 1 ? (output_point *)calloc(work->point_count, sizeof one) : &one;
     if (!points)
         return fail_members(spec, work, 0, work->k_count, OUT_OF_MEMORY);
     const size_t valid = sort_points(model, work, points), each = share_size(work->k_count),
@@ -13559,7 +12516,1098 @@ static int run_batch(const instance *model, const batch *work)
         size_t last = share + 1 < shares ? (share + 1) * each : work->k_count;
         worst = int_max(worst, solve_members(model, work, share * each, last, points, valid));
     }
-    free(points);
+    free(points == &one ? NULL : points);
+    return worst;
+}
+
+/* ---- series/constants.h ---- */
+/* Joins the panels' exponents into integrals over the whole domain, with the constants that docs/language.md
+   promises. The compiler gives each closed integral at three anchors; any other is zero at the reference
+   point. */
+
+/* One term of the exponent on one panel, in that panel's units. */
+typedef struct {
+    wide_cx change, at_pivot;
+    double magnitude; /* the size of all that was added to reach at_pivot */
+    int shift;        /* log2 of sigma^power */
+} exponent_term;
+
+/* Carries a value from the edge before panel `index` to the last panel in a direction. A term that
+   decays toward an end is lost in any sum that starts far from that end, so each panel keeps the sum
+   with the least magnitude. */
+static void carry_constant(const region *r, exponent_term *parts, int index, int direction, wide_cx value,
+                           int exponent)
+{
+    double magnitude = cx_size(narrowed(value));
+    for (int shift = -exponent; index >= 0 && index < r->panel_count; index += direction) {
+        exponent_term *own = &parts[index];
+        wide_cx entering = wide_cx_shift(value, own->shift - shift);
+        double magnitude_entering = times_two_to(magnitude, own->shift - shift);
+        shift = own->shift;
+        value = wide_cx_add(entering, direction > 0 ? own->change : wide_cx_scale(own->change, wide_of(-1)));
+        magnitude = magnitude_entering + cx_size(narrowed(own->change));
+        int at_entry = (r->panels[index].pivot == r->panels[index].lo) == (direction > 0);
+        if ((at_entry ? magnitude_entering : magnitude) < own->magnitude) {
+            own->magnitude = at_entry ? magnitude_entering : magnitude;
+            own->at_pivot = at_entry ? entering : value;
+        }
+    }
+}
+
+static void carry_from_anchors(const region *r, int index, int power, exponent_term *parts)
+{
+    const description *spec = spec_of(r->model);
+    int last = r->panel_count - 1, middle = 0, has_closed_form = 0;
+    while (middle <= last && r->panels[middle].lo < r->reference)
+        middle++;
+    const int edges[ANCHORS] = {0, middle, last + 1};
+    const int reached[ANCHORS] = {r->panels[0].lo == r->model->range.reach[0], 1,
+                                  r->panels[last].hi == r->model->range.reach[1]};
+    for (int i = 0; i < ANCHORS; i++) {
+        anchor a = {{{0, 0}, {0, 0}}, 0, 0};
+        if (r->anchors)
+            a = *anchor_of(r, index, power, i);
+        if (spec->has_origin && power < 0)
+            a.value = widened(cx_scale(first_frequency(&r->branches[index]), -spec->origin_error));
+        has_closed_form |= a.known;
+        if (i != 1 && !(a.known && reached[i]))
+            continue;
+        carry_constant(r, parts, edges[i], 1, a.value, a.exponent);
+        carry_constant(r, parts, edges[i] - 1, -1, a.value, a.exponent);
+    }
+    /* Tables that stop short of an anchor may have lost such a term altogether. */
+    for (exponent_term *own = parts; has_closed_form && own <= parts + last; own++)
+        if (own->magnitude >
+            LOST_CONSTANT * (1 + cx_size(narrowed(own->at_pivot)) + cx_size(narrowed(own->change))))
+            own->at_pivot = widened(cx_of(NAN, NAN));
+}
+
+static void set_constant(piece *p, int power, const exponent_term *own)
+{
+    if (power < 0) {
+        wide_cx lead = wide_cx_shift(own->at_pivot, -own->shift);
+        p->lead = wide_cx_of(lead.re, in_turns(lead.im));
+        return;
+    }
+    for (int part = 0; part < 2; part++) {
+        term_run *terms = exponent_run(p, power, part);
+        if (terms)
+            terms->base[(power - terms->first) / 2] = part ? own->at_pivot.im.hi : own->at_pivot.re.hi;
+    }
+}
+
+static void fix_branch_constants(region *r, int index, exponent_term *parts)
+{
+    r->branches[index].is_constant = 1;
+    for (int i = 0; i < r->panel_count; i++)
+        r->branches[index].is_constant &= r->panels[i].pieces[index].is_constant;
+    for (int power = -1; power < spec_of(r->model)->depth; power++) {
+        for (int i = 0; i < r->panel_count; i++) {
+            const piece *p = &r->panels[i].pieces[index];
+            parts[i].shift = power * binary_exponent(p->sigma);
+            parts[i].change =
+                power < 0 ? wide_cx_shift(p->lead_change, parts[i].shift) : widened(p->change[power + 1]);
+            parts[i].at_pivot = widened(cx_of(NAN, NAN));
+            parts[i].magnitude = INFINITY;
+        }
+        carry_from_anchors(r, index, power, parts);
+        for (int i = 0; i < r->panel_count; i++)
+            set_constant(&r->panels[i].pieces[index], power, &parts[i]);
+    }
+}
+
+static int fix_constants(region *r, arena *scratch)
+{
+    exponent_term *parts = TAKE(scratch, exponent_term, r->panel_count);
+    for (int b = 0; b < r->branch_count && r->panel_count && parts; b++)
+        if (!r->branches[b].is_zero)
+            fix_branch_constants(r, b, parts);
+    return parts ? SUCCESS : OUT_OF_MEMORY;
+}
+
+/* ---- eval/complete_tables.h ---- */
+/* eval reads a region's tables as a whole: every panel, in order, with the constants of integration. They are
+   completed by the first call that asks. */
+
+static int index_panels(region *r)
+{
+    const panel *lowest = &r->origin;
+    int count = 0;
+    while (lowest->neighbours[0])
+        lowest = lowest->neighbours[0];
+    for (const panel *p = lowest; p; p = p->neighbours[1])
+        count += p != &r->origin;
+    r->panels = TAKE_RAW(&r->memory, panel, count);
+    r->edges = TAKE(&r->memory, double, count + 1);
+    if (r->memory.failed)
+        return OUT_OF_MEMORY;
+    for (const panel *p = lowest; p; p = p->neighbours[1]) {
+        if (p == &r->origin)
+            continue;
+        r->edges[r->panel_count] = p->lo;
+        r->panels[r->panel_count++] = *p;
+        r->edges[r->panel_count] = p->hi;
+    }
+    /* Panels that stay wide up to an open end show that it is regular: they hold to the very end. */
+    for (int end = 0; end < 2 && count; end++) {
+        double *edge = &r->edges[end ? count : 0];
+        if (fabs(*edge - r->model->range.domain[end]) < CRAMPED_SHARE * r->panels[end ? count - 1 : 0].half)
+            *edge = r->model->range.domain[end];
+    }
+    return SUCCESS;
+}
+
+/* Closed forms can give out, by cancellation or overflow, where the recursion does not. It finds the same
+   branches, so their anchors remain good. */
+static region *best_route(region *r)
+{
+    return r;
+}
+
+/* Its `complete_status` says whether they could be built. The region itself has no fault. */
+static const region *complete_tables(const instance *model)
+{
+    region *r = series_of(model), *found = PUBLISHED(r->complete);
+    if (found)
+        return found;
+    take_lock(&r->lock);
+    if (!r->complete) {
+        arena scratch = {NULL, NULL, 0, 0, 0};
+        finish_region(r);
+        r->complete_status = index_panels(r);
+        found = best_route(r);
+        found->complete_status =
+            found->complete_status ? found->complete_status : fix_constants(found, &scratch);
+        arena_clear(&scratch);
+        PUBLISH(r->complete, found);
+    }
+    release_lock(&r->lock);
+    return r->complete;
+}
+
+/* ---- lifetime/lifetime.h ---- */
+/* Opens and closes a model: puts in the parameters, solves the background, looks for faults in the domain,
+   and finds the branches of the series. Tables come later, when a call needs them. */
+
+/* A turning point or a crossing rules out the closed forms, which would pass through it. Whatever keeps the
+   series from being used is a status of eval alone. */
+static int find_series(instance *model, int has_fault)
+{
+    const description *spec = spec_of(model);
+    region *r = model->series = TAKE(&model->memory, region, 1);
+    if (!r)
+        return OUT_OF_MEMORY;
+    /* Only parameters can bring a fault that the compiler has not seen and that open must report. */
+    if (HAVE_ATOMICS && !spec->family_count && !(spec->is_rational && spec->parameter_count))
+        return SUCCESS;
+    plan_series(model, has_fault);
+    if (r->status || HAVE_ATOMICS)
+        return r->status == OUT_OF_MEMORY || r->status == BAD_PARAMETER ||
+                       (r->status == HAS_POLE && spec->is_rational)
+                   ? r->status
+                   : (int)SUCCESS;
+    finish_region(r);
+    complete_tables(model);
+    return SUCCESS;
+}
+
+/* Call instance_clear whatever the result. */
+static int instance_init(instance *model, const description *spec, const double *parameters,
+                         const given_rows *tables)
+{
+    memset(model, 0, sizeof *model);
+    model->spec = spec;
+    model->range = spec->range;
+    model->fault_point = spec->range.reference;
+    int fault = SUCCESS, status = arithmetic_is_sound()
+                                      ? set_parameters(model, parameters ? parameters : spec->defaults)
+                                      : (int)BAD_ARITHMETIC;
+    (void)tables;
+    status = status ? status : examine_coefficients(model);
+    status = fault == HAS_POLE ? fault : status;
+    if ((model->collocation = TAKE_RAW(&model->memory, collocation, 1)) == NULL)
+        return OUT_OF_MEMORY;
+    collocation_init(model->collocation);
+    model->transfers = HAVE_ATOMICS ? TAKE(&model->memory, transfer_store, 1) : NULL;
+    model->kept = HAVE_ATOMICS ? TAKE(&model->memory, kept_solver, 1) : NULL;
+    status = status ? status : find_series(model, fault);
+    return status;
+}
+
+static void instance_clear(instance *model)
+{
+    if (model->kept && model->kept->is_made)
+        solver_clear(&model->kept->engine);
+    if (model->series)
+        region_clear(model->series);
+    if (model->transfers)
+        arena_clear(&model->transfers->memory);
+    arena_clear(&model->memory);
+}
+
+/* ---- model/messages.h ---- */
+/* What each status means, in words. */
+
+static const char *status_message(int status)
+{
+    static const char *const messages[STATUS_COUNT] = {
+        "success",
+        "the point is outside the domain",
+        "k must be finite and positive; solve also takes zero",
+        "there is no such mode",
+        "the order is negative or higher than the one compiled in",
+        "the tolerance must lie between 0 and 1",
+        "a required pointer is NULL, or an initial value is not finite",
+        "a parameter is not finite, or makes a coefficient overflow",
+        "a coefficient has a pole or a branch point in the domain, or A is singular there",
+        "the series does not pass the turning point between here and the reference point",
+        "the series does not pass the crossing of eigenvalues between here and the reference point",
+        "these parameters make an eigenvalue defective, which needs fractional powers of k",
+        "the normalised unknown of this mode vanishes in the domain",
+        "the tables do not reach this point: it is too near a singular or infinite end",
+        "overflow: the result is outside the range of a double",
+        "double precision cannot give the accuracy asked for: the problem amplifies rounding errors",
+        "the series does not hold here, and direct integration needs too many steps",
+        "out of memory",
+        "this model was compiled with options that break IEEE arithmetic, such as -ffast-math",
+        "a table is missing, has too few or too many rows or one that is not finite, or misses the domain",
+        "the background blows up inside the domain",
+        "a function is taken outside its domain, as in the root or the logarithm of a negative number",
+        "this system has no FSN series",
+        "no solution, or more than one, has these initial values at this end; or it is irregular",
+        "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited",
+        "the spec has no 'kinetic', or one that is not positive or that the equations do not conserve",
+        "the call was interrupted"};
+    return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
+}
+
+/* ---- eval/estimate.h ---- */
+/* `err`: the estimated relative error of a simple mode's approximants, from the next terms of the series and
+   from the rounding of the phase. */
+
+/* The error of the exponent itself, from rounding. */
+INLINE double phase_rounding(const branch *b, const piece *p, double k, const place *at)
+{
+    double lead = fabs(k) * (fabs(p->lead.re.hi) + TURN * fabs(p->lead.im.hi));
+    double local_part = fabs(k * (at->tau - at->within->pivot)) * cx_size(p->frequency);
+    return ((b->is_constant ? CONSTANT_PHASE_ERROR : DBL_EPSILON) + p->splitting) * lead +
+           (p->is_constant ? CONSTANT_PHASE_ERROR : p->phase_noise) * local_part;
+}
+
+/* errors[s] for every order s that eval offers. Two terms count, since parity can make one zero; they
+   come from the exponent, from the prefactor, and from the frequency, which alone remains at the origin. */
+static void estimate_errors(const region *r, const mode_address *mode, double k, const place *at,
+                            double *errors)
+{
+    const description *spec = spec_of(r->model);
+    const branch *b = &r->branches[mode->branch];
+    const piece *p = &at->within->pieces[mode->branch];
+    k_powers weights;
+    cx terms[MAX_TERMS], *by_order = terms + spec->lift;
+    double added[MAX_TERMS] = {0}, prefactor[MAX_TERMS] = {0};
+    k_powers_set(&weights, spec, p, k, spec->depth);
+    for (int row = 0; row < spec->dim; row++) {
+        series_terms(p, value_series(b, row, 0), spec->depth, &weights, at, terms);
+        for (int n = 0; n <= spec->depth; n++)
+            prefactor[n] = greater(prefactor[n], cx_size(by_order[n]));
+    }
+    series_terms(p, SERIES_EXPONENT, spec->depth - 1, &weights, at, terms);
+    for (int n = 1; n <= spec->depth; n++)
+        added[n] = cx_size(by_order[n - 1]) + prefactor[n] / prefactor[0];
+    series_terms(p, SERIES_RATE, spec->depth - 1, &weights, at, terms);
+    for (int n = 1; n <= spec->depth; n++)
+        added[n] = greater(added[n], cx_size(by_order[n - 1]) / cx_size(by_order[-1]) / 6);
+    double rounding = 3 * DBL_EPSILON + p->error[0] + phase_rounding(b, p, k, at);
+    for (int s = 0; s <= spec->order; s++) {
+        /* Where the terms grow, the error is nearer to the last one kept than to the next. */
+        double before = s < 2 ? 1 : added[s - 1] + added[s], next = added[s + 1] + added[s + 2];
+        double growth = next > 0 ? lesser(next / before, 6) : 0; /* over two orders */
+        double error = length_of(added[s + 1], added[s + 2] / sqrt(greater(1, growth))) / sqrt(1 + growth);
+        for (int n = s + 3; n <= spec->depth && error <= rounding; n++)
+            error += added[n];
+        for (int n = 0; p->reflection && n <= int_min(s + 2, spec->depth); n++)
+            error += p->reflection[n] * K_POWER(&weights, n);
+        errors[s] = is_finite(error) ? error + rounding : INFINITY;
+    }
+}
+
+static int least_error(const double *errors, int highest)
+{
+    int best = 0;
+    for (int s = 1; s <= highest; s++)
+        best = errors[s] < errors[best] ? s : best;
+    return best;
+}
+
+/* ---- eval/point.h ---- */
+/* A simple mode's approximant at one point, from the tables. */
+
+enum { BEST_TRUNCATION = -1 };
+
+INLINE int locate(const region *r, double tau, place *at)
+{
+    if (!domain_holds(r->model, tau))
+        return BAD_POINT;
+    int index = find_panel(r, tau, 0);
+    const int side = tau > r->reference;
+    if (index < 0 && r->beyond[side] && (side ? tau >= r->ends[1] : tau <= r->ends[0]))
+        return r->beyond[side];
+    if (index < 0)
+        return r->panel_count ? OUT_OF_REACH : OUT_OF_PRECISION;
+    *at = place_in(&r->panels[index], tau);
+    return SUCCESS;
+}
+
+/* The exponent's leading term, without its factor k, as far as it is not in the tables. */
+INLINE wide_cx leading_exponent(const piece *p, const place *at)
+{
+    if (!p->is_constant)
+        return p->lead;
+    wide elapsed = exact_sum(at->tau, -at->within->pivot);
+    return wide_cx_of(wide_of(p->lead.re.hi + p->constant.re.hi * elapsed.hi),
+                      wide_add(p->lead.im, wide_mul(p->turns, elapsed)));
+}
+
+static int exponential_at(const branch_sums *s, const place *at, cx *result)
+{
+    const piece *p = piece_of(s);
+    cx sum = series_sum(p, SERIES_EXPONENT, s->order - 1, &s->weights, at, 1);
+    wide_cx lead = wide_cx_scale(leading_exponent(p, at), wide_of(s->k));
+    sum.re += lead.re.hi;
+    *result = cx_of(0, 0);
+    if (sum.re < UNDERFLOWING_GROWTH)
+        return SUCCESS;
+    *result = cx_exp(cx_of(sum.re, reduced_angle(wide_add(lead.im, in_turns(wide_of(sum.im))))));
+    if (!is_finite(cx_size(*result)))
+        return OUT_OF_RANGE;
+    return DBL_EPSILON * fabs(sum.im) + phase_rounding(s->of, p, s->k, at) < LARGEST_PHASE_ERROR
+               ? SUCCESS
+               : OUT_OF_PRECISION;
+}
+
+/* Writes prefactors * exponential, or its conjugate. `to` may be NULL. */
+static int write_values(double *to, const cx *prefactors, int count, cx exponential, int is_conjugate)
+{
+    double total = 0;
+    for (int i = 0; i < count && to; i++) {
+        cx z = cx_mul(prefactors[i], exponential);
+        to[2 * i] = z.re;
+        to[2 * i + 1] = is_conjugate ? -z.im : z.im;
+        total += 0 * cx_size(z);
+    }
+    return total == 0 ? SUCCESS : OUT_OF_RANGE;
+}
+
+static int simple_point(const region *r, const mode_address *mode, int order, double k, const place *at,
+                        double *f, double *df)
+{
+    cx values[2 * MAX_UNKNOWNS], slopes[2 * MAX_UNKNOWNS], exponential;
+    branch_sums s;
+    s.spec = spec_of(r->model);
+    s.of = &r->branches[s.index = mode->branch];
+    s.order = order;
+    s.k = k;
+    sums_enter(&s, at->within);
+    int status = exponential_at(&s, at, &exponential), size = spec_of(r->model)->size;
+    if (status)
+        return status;
+    sum_columns(&s, size, at, values, df ? slopes : NULL);
+    return int_max(write_values(f, values, size, exponential, mode->is_conjugate),
+                   write_values(df, slopes, size, exponential, mode->is_conjugate));
+}
+
+/* ---- eval/grid_kernel.h ---- */
+/* The kernel of eval_grid. The terms at up to four points of one panel are read from the tables once, and
+   then summed for all the wavenumbers. Here the lanes of a vector hold points, or wavenumbers. */
+
+/* In radians: beyond this, the scalar path judges a phase that is only a double. */
+#define MAX_PLAIN_PHASE (LARGEST_PHASE_ERROR / DBL_EPSILON / 8)
+
+INLINE int lead_fits_lanes(const branch *b, wide_cx lead, double k)
+{
+    return k * fabs(lead.im.hi) < (b->is_constant ? MAX_TURNS : MAX_PLAIN_PHASE / TURN);
+}
+
+/* Overflows if the exponent is past the vector forms' limits. */
+INLINE vec exponent_overflow(vec growth, vec phase)
+{
+    return vec_fma(vec_abs(growth), splat(DBL_MAX / MAX_GROWTH),
+                   vec_scale(vec_abs(phase), DBL_MAX / MAX_PLAIN_PHASE));
+}
+
+/* Arrays of a power of two in length would compete for the same lines of the cache. */
+enum { TILE_K = 52 };
+
+typedef struct {
+    const region *tables;
+    const mode_address *mode;
+    int order;
+    int k_count, point_count; /* at most TILE_K wavenumbers */
+    size_t row_length;        /* the distance between wavenumbers in f */
+    const double *k, *tau;
+    double *f, *df;
+    int status;
+} grid_job;
+
+/* Vectors of wavenumbers, and the powers of e = 1/(k sigma) from -1 to 3. */
+typedef struct {
+    int count, per_vector;
+    double largest, sigma;
+    size_t rows[TILE_K]; /* where each vector's first result goes */
+    vec k[TILE_K], powers[5][TILE_K];
+} k_vectors;
+
+/* The points in the lanes; where there are fewer than four, the last one repeats. */
+typedef struct {
+    place at[LANES];
+    size_t offsets[LANES]; /* of their results */
+    vec x, from_pivot;
+} four_places;
+
+/* A complex vector for each vector of a k_vectors. */
+typedef struct {
+    vec parts[2][TILE_K];
+} sum_vectors;
+
+static void k_vectors_init(k_vectors *s, const grid_job *job, int per_vector)
+{
+    s->per_vector = per_vector;
+    s->count = job->k_count < per_vector ? 0 : (job->k_count + per_vector - 1) / per_vector;
+    s->largest = s->sigma = 0;
+    for (int v = 0; v < s->count; v++) {
+        int first = int_min(v * per_vector, job->k_count - per_vector); /* the last may overlap */
+        s->rows[v] = first * job->row_length;
+        FOR_LANES (i) {
+            LANE(s->k[v], i) = job->k[first + i % per_vector];
+            s->largest = greater(s->largest, fabs(LANE(s->k[v], i)));
+        }
+    }
+}
+
+INLINE void set_sigma(k_vectors *s, double sigma)
+{
+    s->sigma = sigma;
+    for (int v = 0; v < s->count; v++) {
+        s->powers[0][v] = vec_scale(s->k[v], sigma);
+        s->powers[1][v] = splat(1);
+        vec e = s->powers[2][v] = vec_div(splat(1), s->powers[0][v]);
+        s->powers[4][v] = vec_mul(s->powers[3][v] = vec_mul(e, e), e);
+    }
+}
+
+/* Terms t and t + 1 at the four points, each by Horner's rule in x^2; zero from `count` on. */
+INLINE vec_cx two_terms(const term_run *r, int t, int count, const four_places *q)
+{
+    if (t >= count)
+        return vec_cx_of(splat(0), splat(0));
+    const double *c = (const double *)(r->groups + t / LANES * (r->flat ? 1 : (int)NODES)) + t % LANES;
+    vec first = splat(c[0]), second = splat(c[1]);
+    if (!r->flat) {
+        const double *at = c + (NODES - 2) * LANES;
+        vec first_odd = splat(at[LANES]), second_odd = splat(at[LANES + 1]), square = vec_mul(q->x, q->x);
+        first = splat(at[0]);
+        second = splat(at[1]);
+        while (at > c) {
+            at -= 2 * LANES;
+            first = vec_fma(first, square, splat(at[0]));
+            second = vec_fma(second, square, splat(at[1]));
+            first_odd = vec_fma(first_odd, square, splat(at[LANES]));
+            second_odd = vec_fma(second_odd, square, splat(at[LANES + 1]));
+        }
+        first = vec_fma(first_odd, q->x, first);
+        second = vec_fma(second_odd, q->x, second);
+    }
+    if (r->base) {
+        first = vec_fma(first, q->from_pivot, splat(r->base[t]));
+        second = vec_fma(second, q->from_pivot, splat(r->base[t + 1]));
+    }
+    return vec_cx_of(first, t + 1 < count ? second : splat(0));
+}
+
+/* The first `count` terms, by Horner's rule in e^2. */
+INLINE void run_on_grid(vec *out, const term_run *r, int count, const four_places *q, const k_vectors *s)
+{
+    const int top = (count - 1) / LANES, nearest = int_max(-1, int_min(r->first, 3)), vectors = s->count;
+    const vec *square = s->powers[3];
+    for (int group = top; group >= 0; group--) {
+        const vec *scale = s->powers[group ? 1 : nearest + 1];
+        vec_cx low = two_terms(r, group * LANES, count, q), high = two_terms(r, group * LANES + 2, count, q);
+        for (int v = 0; v < (group == top ? vectors : 0); v++) {
+            vec e2 = square[v], sum = vec_fma(vec_fma(high.im, e2, high.re), e2, low.im);
+            out[v] = vec_mul(vec_fma(sum, e2, low.re), scale[v]);
+        }
+        for (int v = 0; v < (group < top ? vectors : 0); v++) {
+            vec e2 = square[v], sum = vec_fma(vec_fma(out[v], e2, high.im), e2, high.re);
+            out[v] = vec_mul(vec_fma(vec_fma(sum, e2, low.im), e2, low.re), scale[v]);
+        }
+    }
+    for (int left = abs(r->first - nearest); left > 0; left--)
+        for (int v = 0; v < vectors; v++)
+            out[v] = vec_mul(out[v], s->powers[r->first > 0 ? 2 : 0][v]);
+}
+
+/* Returns zero, and leaves `out` alone, if the series is exactly 1. */
+INLINE int series_on_grid(sum_vectors *out, const piece *p, int series, int order, const four_places *q,
+                          const k_vectors *s)
+{
+    const term_run *r = p->runs + p->first_run[series], *end = p->runs + p->first_run[series + 1];
+    if (series >= SERIES_PREFACTOR && end == r + 1 && r->flat && r->count == 1 && !r->first && !r->part &&
+        LANE(r->groups[0], 0) == 1)
+        return 0;
+    int filled[2] = {0, 0};
+    for (; r < end; r++) {
+        int count = terms_through(r, order - (series < SERIES_PREFACTOR));
+        vec more[TILE_K], *sums = out->parts[(int)r->part];
+        if (!count)
+            continue;
+        int again = filled[(int)r->part]++;
+        run_on_grid(again ? more : sums, r, count, q, s);
+        for (int v = 0; again && v < s->count; v++)
+            sums[v] = vec_add(sums[v], more[v]);
+    }
+    for (int part = 0; part < 2; part++)
+        if (!filled[part])
+            memset(out->parts[part], 0, s->count * sizeof(vec));
+    return 1;
+}
+
+INLINE vec_cx sum_of(const sum_vectors *z, int v) { return vec_cx_of(z->parts[0][v], z->parts[1][v]); }
+
+INLINE void set_sum(sum_vectors *z, int v, vec_cx value)
+{
+    z->parts[0][v] = value.re;
+    z->parts[1][v] = value.im;
+}
+
+/* Turns the exponent into its exponential. The result is not finite if that is past the vector forms. */
+INLINE vec exponentiate(sum_vectors *z, const branch *b, const piece *p, const four_places *q,
+                        const k_vectors *s)
+{
+    double leads[3][LANES], fits = 0;
+    FOR_LANES (i) {
+        wide_cx lead = leading_exponent(p, &q->at[i]);
+        leads[0][i] = lead.re.hi;
+        leads[1][i] = lead.im.hi;
+        leads[2][i] = lead.im.lo;
+        fits = lead_fits_lanes(b, lead, s->largest) ? fits : NAN;
+    }
+    vec lead_growth = vec_load(leads[0]), lead_hi = vec_load(leads[1]), lead_lo = vec_load(leads[2]);
+    vec common = vec_fma(s->k[0], lead_growth, z->parts[0][0]), spread = splat(0), phases = spread;
+    const int vectors = s->count;
+    for (int v = 0; v < vectors; v++) {
+        vec extra = vec_sub(vec_fma(s->k[v], lead_growth, z->parts[0][v]), common), phase = z->parts[1][v];
+        spread = vec_add(spread, vec_abs(extra));
+        phases = vec_add(phases, vec_abs(phase));
+        set_sum(
+            z, v,
+            vec_cx_of(extra, vec_fma(phase, splat(1 / TURN), product_in_turns(s->k[v], lead_hi, lead_lo))));
+    }
+    /* The amplitude of an oscillation hardly depends on k, so one exponential can serve them all. */
+    vec amplitude = vec_exp(common), overflow = vec_add(splat(fits), exponent_overflow(common, phases));
+    int is_shared = vec_total(spread) <= SMALL_GROWTH;
+    for (int v = 0; v < (is_shared ? vectors : 0); v++)
+        z->parts[0][v] = vec_mul(vec_small_exp(z->parts[0][v]), amplitude);
+    for (int v = 0; v < (is_shared ? 0 : vectors); v++) {
+        vec growth = vec_add(z->parts[0][v], common);
+        overflow = vec_fma(exponent_overflow(growth, splat(0)), splat(0), overflow);
+        z->parts[0][v] = vec_exp(growth);
+    }
+    for (int v = 0; v < vectors; v++)
+        set_sum(z, v, vec_polar(z->parts[0][v], z->parts[1][v]));
+    return vec_mul(overflow, splat(0));
+}
+
+/* Stores prefactor * phase; NULL stands for 1. The result is finite if they all are. */
+INLINE vec store_products(double *to, const sum_vectors *prefactor, const sum_vectors *phase,
+                          const four_places *q, const k_vectors *s, int is_conjugate)
+{
+    double *lanes[LANES] = {to + q->offsets[0], to + q->offsets[1], to + q->offsets[2], to + q->offsets[3]};
+    vec total = splat(0);
+    const int vectors = s->count;
+    for (int v = 0; v < vectors; v++) {
+        vec_cx z = sum_of(phase, v);
+        if (prefactor) {
+            z = vec_cx_mul(sum_of(prefactor, v), z);
+            total = vec_add(total, vec_add(z.re, z.im));
+        }
+        size_t row = s->rows[v];
+        z.im = vec_scale(z.im, is_conjugate ? -1 : 1);
+        store_pairs(lanes[0] + row, lanes[1] + row, lanes[2] + row, lanes[3] + row, z);
+    }
+    return total;
+}
+
+typedef struct {
+    const grid_job *job;
+    four_places points;
+    k_vectors *wavenumbers;
+    int done; /* zero if some value needs the scalar path */
+} block_job;
+
+INLINE void block_kernel_inline(block_job *work)
+{
+    const grid_job *job = work->job;
+    const four_places *q = &work->points;
+    k_vectors *s = work->wavenumbers;
+    const piece *p = &q->at->within->pieces[job->mode->branch];
+    const int size = spec_of(job->tables->model)->size;
+    sum_vectors phase, rate, value, slope;
+    vec overflow = splat(0);
+    if (p->sigma != s->sigma)
+        set_sigma(s, p->sigma);
+    /* The exponent and the rate, then each row's value and slope: one loop keeps one copy of the code. */
+    for (int step = 0; step < 2 * (size + 1); step += job->df ? 1 : 2) {
+        int row = step / 2 - 1, is_slope = step % 2;
+        sum_vectors *z = row < 0 ? (is_slope ? &rate : &phase) : is_slope ? &slope : &value;
+        int is_set =
+            series_on_grid(z, p, row < 0 ? step : SERIES_PREFACTOR + is_slope * size + row, job->order, q, s);
+        for (int v = 0; !is_set && job->df && v < s->count; v++)
+            set_sum(z, v, vec_cx_of(splat(1), splat(0)));
+        if (step == 0)
+            overflow = exponentiate(&phase, &job->tables->branches[job->mode->branch], p, q, s);
+        for (int v = 0; z == &slope && v < s->count; v++)
+            set_sum(z, v, vec_cx_addmul(sum_of(z, v), sum_of(&rate, v), sum_of(&value, v)));
+        if (row >= 0)
+            overflow = vec_add(overflow, store_products((is_slope ? job->df : job->f) + 2 * row,
+                                                        is_set || job->df ? z : NULL, &phase, q, s,
+                                                        job->mode->is_conjugate));
+    }
+    work->done = is_finite(vec_total(overflow));
+}
+SHORTCUT(block_kernel, block_job)
+
+/* ---- eval/grid.h ---- */
+/* A simple mode on a grid, in blocks for the vector kernel. Neighbouring points share the lanes of a vector;
+   a lone point meets four wavenumbers at a time instead. What the kernel cannot serve goes point by point. */
+
+/* The column of one point, by the scalar path, or as failed with the given status. */
+static void redo_column(grid_job *job, int column, int status, const place *at)
+{
+    for (int i = 0; i < job->k_count; i++) {
+        size_t offset = i * job->row_length + (size_t)2 * column * spec_of(job->tables->model)->size;
+        double *f = job->f + offset, *df = job->df ? job->df + offset : NULL;
+        int own = status ? status : simple_point(job->tables, job->mode, job->order, job->k[i], at, f, df);
+        if (own)
+            fail_point(spec_of(job->tables->model), f, df, 0);
+        job->status = int_max(job->status, own);
+    }
+}
+
+static void evaluate_block(grid_job *job, k_vectors *s, const panel *within, int column, int count)
+{
+    block_job work;
+    four_places *q = &work.points;
+    work.job = job;
+    work.wavenumbers = s;
+    FOR_LANES (i) {
+        int own = column + int_min(i, count - 1);
+        q->at[i] = place_in(within, job->tau[own]);
+        q->offsets[i] = (size_t)2 * own * spec_of(job->tables->model)->size +
+                        (s->per_vector > 1 ? i * job->row_length : 0);
+        LANE(q->x, i) = q->at[i].x;
+        LANE(q->from_pivot, i) = q->at[i].tau - within->pivot;
+    }
+    work.done = 0;
+    if (shortcuts_work())
+        block_kernel(&work);
+    for (int i = 0; i < count && !work.done; i++)
+        redo_column(job, column + i, SUCCESS, &q->at[i]);
+}
+
+/* Whether `locate` is sure to give this panel. */
+INLINE int is_inside(const grid_job *job, const panel *within, double tau)
+{
+    return (void)job, within && tau > within->lo && tau < within->hi;
+}
+
+/* All wavenumbers must be valid. */
+static int evaluate_in_lanes(grid_job *job)
+{
+    k_vectors singly, by_fours;
+    place at = {NULL, 0, 0};
+    k_vectors_init(&singly, job, 1);
+    k_vectors_init(&by_fours, job, LANES);
+    for (int column = 0, count; column < job->point_count; column += count) {
+        int status = is_inside(job, at.within, job->tau[column]) ? (int)SUCCESS
+                                                                 : locate(job->tables, job->tau[column], &at);
+        count = 1;
+        while (!status && count < LANES && column + count < job->point_count &&
+               is_inside(job, at.within, job->tau[column + count]))
+            count++;
+        if (status)
+            redo_column(job, column, status, NULL);
+        else
+            evaluate_block(job, count == 1 && by_fours.count ? &by_fours : &singly, at.within, column, count);
+    }
+    return job->status;
+}
+
+/* ---- eval/point_kernel.h ---- */
+/* A simple mode at one point in one pass, which takes half the time of point.h. The lanes of a vector hold
+   four terms of a series. Whatever is in doubt is left to point.h. */
+
+typedef struct {
+    const region *tables;
+    const mode_address *mode;
+    int order;
+    double k;
+    const place *at;
+    double *f, *df;
+    int done;
+} single_job;
+
+/* For e = 1/(k sigma). */
+typedef struct {
+    double powers[5]; /* from -1 to 3 */
+    vec within_group; /* 1, e^2, e^4, e^6 */
+    double between_groups;
+} term_weights;
+
+/* Adds to `size`, unless that is NULL, what series_rounding would sum. */
+INLINE cx series_by_terms(const piece *p, int series, int last, const place *at, const term_weights *w,
+                          int is_anchored, double *size)
+{
+    static const double ones[2 * LANES] = {1, 1, 1, 1};
+    vec re = splat(0), im = re;
+    for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++) {
+        const int count = terms_through(r, last);
+        const double first = r->first >= -1 && r->first <= 3 ? w->powers[r->first + 1]
+                             : r->first < 0                  ? integer_power(w->powers[0], -r->first)
+                                                             : integer_power(w->powers[2], r->first);
+        vec sum = splat(0), sizes = sum, weights = vec_scale(w->within_group, first);
+        for (int group = 0, left = count; left > 0; group++, left -= LANES) {
+            const vec terms = group_at(r, group, at->x),
+                      own = left < LANES ? vec_mul(weights, vec_load(ones + LANES - left)) : weights;
+            sum = vec_fma(is_anchored ? anchored(terms, r, group, at) : terms, own, sum);
+            sizes = size && !r->flat ? vec_fma(rough_group_size(r, group), own, sizes) : sizes;
+            weights = vec_scale(weights, w->between_groups);
+        }
+        re = r->part ? re : vec_add(re, sum);
+        im = r->part ? vec_add(im, sum) : im;
+        if (size)
+            *size += vec_total(sizes);
+    }
+    const vec totals = vec_totals(re, im, re, im);
+    return cx_of(LANE(totals, 0), LANE(totals, 1));
+}
+
+/* NaN if the exponent is past the vector forms, or too uncertain. */
+INLINE cx quick_exponential(const branch *b, const piece *p, double k, const place *at, cx sum)
+{
+    const wide_cx lead = leading_exponent(p, at);
+    const double growth = sum.re + k * lead.re.hi;
+    const vec_cx z =
+        vec_cx_exp(splat(growth), vec_add(splat(sum.im * (1 / TURN)),
+                                          product_in_turns(splat(k), splat(lead.im.hi), splat(lead.im.lo))));
+    const int holds = fabs(growth) < MAX_GROWTH && lead_fits_lanes(b, lead, k) &&
+                      DBL_EPSILON * fabs(sum.im) + phase_rounding(b, p, k, at) < LARGEST_PHASE_ERROR;
+    return cx_of(holds ? LANE(z.re, 0) : NAN, LANE(z.im, 0));
+}
+
+INLINE void single_kernel_inline(single_job *job)
+{
+    const description *spec = spec_of(job->tables->model);
+    const place at = *job->at;
+    const piece *p = &at.within->pieces[job->mode->branch];
+    const double e = 1 / (job->k * p->sigma), e2 = e * e, e4 = e2 * e2;
+    const term_weights w = {{job->k * p->sigma, 1, e, e2, e2 * e}, vec_of(1, e2, e4, e4 * e2), e4 * e4};
+    const cx phase = quick_exponential(&job->tables->branches[job->mode->branch], p, job->k, &at,
+                                       series_by_terms(p, SERIES_EXPONENT, job->order - 1, &at, &w, 1, NULL));
+    const double sign = job->mode->is_conjugate ? -1 : 1;
+    cx values[2 * MAX_UNKNOWNS], rate = phase;
+    double check = 0;
+    int holds = 1;
+    for (int row = 0; row < spec->size; row++) {
+        double size = 0;
+        const cx own = values[row] =
+                     series_by_terms(p, SERIES_PREFACTOR + row, job->order, &at, &w, 0,
+                                     spec->size > spec->dim && row >= spec->dim ? &size : NULL),
+                 z = cx_mul(own, phase);
+        holds &= row < spec->dim || SERIES_ROUNDING * size <= LARGEST_OUTPUT_ERROR * greater(1, cx_size(own));
+        check += (job->f[2 * row] = z.re) + (job->f[2 * row + 1] = sign * z.im);
+    }
+    for (int row = -1; row < spec->size && job->df; row++) { /* the rate, and then each slope */
+        cx z = series_by_terms(p, row < 0 ? (int)SERIES_RATE : SERIES_PREFACTOR + spec->size + row,
+                               job->order - (row < 0), &at, &w, 0, NULL);
+        if (row < 0) {
+            rate = z;
+            continue;
+        }
+        z = cx_mul(cx_addmul(z, rate, values[row]), phase);
+        check += (job->df[2 * row] = z.re) + (job->df[2 * row + 1] = sign * z.im);
+    }
+    job->done = holds && is_finite(check);
+}
+SHORTCUT(single_kernel, single_job)
+
+/* ---- eval/reduced_point.h ---- */
+/* The approximant of a repeated or a zero eigenvalue at one point. Its reduced system is integrated from a
+   unit vector at the reference point, and its `err` is its distance from the next two orders. */
+
+typedef struct {
+    const region *tables;
+    branch_sums sums;
+    reduced_flow flow;
+    int column;
+    const place *at;
+} reduced_mode;
+
+static int integrate_unit_vector(reduced_mode *m)
+{
+    const region *r = m->tables;
+    reduced_flow *f = &m->flow;
+    double tau = m->at->tau, budget = WORK_LIMIT / 10, size = 0, error = 0;
+    int direction = tau > r->reference ? 1 : -1;
+    reduced_restart(f, r->reference, ROUNDOFF);
+    f->state[m->column].re = f->half = 1;
+    while (f->end != tau) {
+        int index = find_panel(r, f->end, direction);
+        sums_enter(&m->sums, &r->panels[index]);
+        int status = reduced_step(
+            f, direction > 0 ? lesser(tau, r->edges[index + 1]) : greater(tau, r->edges[index]), &budget);
+        if (status)
+            return status;
+    }
+    for (int j = 0; j < f->width; j++) {
+        size += cx_size(f->state[j]) * component_unit(f, j);
+        error += f->errors.deviation[j] * component_unit(f, j);
+    }
+    return error <= LARGEST_REDUCED_ERROR * size ? SUCCESS : OUT_OF_PRECISION;
+}
+
+/* `out` takes the values, then the slopes. */
+static int reduced_approximant(reduced_mode *m, int order, int is_conjugate, cx *out)
+{
+    branch_sums *s = &m->sums;
+    const int size = s->spec->size;
+    cx exponential = cx_of(1, 0);
+    s->order = order;
+    int status = integrate_unit_vector(m);
+    sums_enter(s, m->at->within);
+    if (!status && !s->of->is_zero)
+        status = exponential_at(s, m->at, &exponential);
+    if (status)
+        return status;
+    sum_columns(s, size, m->at, s->values, s->slopes);
+    multiply(out, s->values, m->flow.state, size, s->of->width, 1);
+    multiply(out + size, s->slopes, m->flow.state, size, s->of->width, 1);
+    return write_values(&out->re, out, 2 * size, exponential, is_conjugate);
+}
+
+static double reduced_error(reduced_mode *m, int order, cx *scratch)
+{
+    const branch_sums *s = &m->sums;
+    const place *at = m->at;
+    int size = s->spec->size;
+    cx *own = scratch, *next = scratch + 2 * size;
+    double error = 0, amplitude = 0;
+    double rate = s->k * cx_size(at->within->pieces[s->index].frequency) + 0.25 / at->within->half;
+    if (reduced_approximant(m, order, 0, own))
+        return INFINITY;
+    for (int deeper = 1; deeper <= 2; deeper++) {
+        if (reduced_approximant(m, order + deeper, 0, next))
+            return INFINITY;
+        for (int i = 0; i < s->spec->dim; i++) {
+            amplitude = greater(amplitude, cx_size(own[i]) + cx_size(own[size + i]) / rate);
+            error = greater(error, cx_size(cx_sub(own[i], next[i])) +
+                                       cx_size(cx_sub(own[size + i], next[size + i])) / rate);
+        }
+    }
+    return error / greater(amplitude, DBL_MIN) + 8 * DBL_EPSILON +
+           phase_rounding(s->of, piece_of(s), s->k, at);
+}
+
+static int reduced_point(const region *r, const mode_address *mode, int order, double k, const place *at,
+                         double *f, double *df, double *err)
+{
+    const description *spec = spec_of(r->model);
+    int status = OUT_OF_MEMORY;
+    arena memory = {NULL, NULL, 0, 0, 0};
+    reduced_mode m;
+    m.tables = r;
+    m.column = mode->column;
+    m.at = at;
+    m.sums.k = k;
+    sums_init(&m.sums, r, mode->branch, &memory);
+    reduced_init(&m.flow, &m.sums, 1, 1, &memory);
+    cx *scratch = TAKE(&memory, cx, 4 * spec->size);
+    if (!memory.failed) {
+        double errors[MAX_TERMS] = {0};
+        for (int s = 0; s <= spec->order; s++)
+            if (order == BEST_TRUNCATION || (err && s == order))
+                errors[s] = reduced_error(&m, s, scratch);
+        order = order == BEST_TRUNCATION ? least_error(errors, spec->order) : order;
+        status = reduced_approximant(&m, order, mode->is_conjugate, scratch);
+        if (err)
+            *err = errors[order];
+    }
+    if (!status)
+        memcpy(f, scratch, spec->size * sizeof *scratch);
+    if (!status && df)
+        memcpy(df, scratch + spec->size, spec->size * sizeof *scratch);
+    arena_clear(&memory);
+    return status;
+}
+
+/* ---- eval/evaluate.h ---- */
+/* eval and eval_grid from the tables: checks the arguments, and picks the way for the mode. */
+
+/* Sets *tables if the mode can be evaluated. */
+INLINE int check_mode(const instance *model, int mode, int order, const region **tables)
+{
+    const int status = series_of(model)->status;
+    if (status)
+        return status;
+    if (mode < 0 || mode >= 2 * spec_of(model)->dim)
+        return BAD_MODE;
+    if (order < BEST_TRUNCATION || order > spec_of(model)->order)
+        return BAD_TRUNCATION;
+    const region *r = *tables = complete_tables(model);
+    return r->complete_status                                    ? r->complete_status
+           : r->branches[r->modes[mode].branch].is_misnormalised ? NO_NORMALIZATION
+                                                                 : SUCCESS;
+}
+
+INLINE int is_wavenumber(double k) { return k > 0 && k <= DBL_MAX; }
+INLINE int may_cancel(const description *spec) { return spec->outputs.results || !spec->is_rational; }
+
+/* What the errors of its coefficients bring to an output, for unknowns of about 1. */
+static double cancelled_in_output(const description *spec, const panel *on, const piece *p, int row, double k)
+{
+    const double rate = k * cx_size(p->frequency) + 1 / on->half;
+    double sum = 0;
+    for (int i = 0; i < spec->outputs.results && on->output_roundings; i++) {
+        const entry *e = &spec->entries[spec->equations.results + i];
+        sum +=
+            e->row == row ? on->output_roundings[i] * entry_weight(k, e->k_power, rate, e->derivative, 0) : 0;
+    }
+    return sum;
+}
+
+enum { HOLD_HERE = 1, HOLD_ON_PANEL };
+
+/* An output's coefficient can be huge on a panel, and nearly zero at a point of it. Those of the equations
+   can be noise. Returns zero if they do not hold. */
+static int coefficients_hold(const region *r, const mode_address *mode, double k, const place *at)
+{
+    const description *spec = spec_of(r->model);
+    const branch *b = &r->branches[mode->branch];
+    const piece *p = &at->within->pieces[mode->branch];
+    const int last = int_min(spec->order, 2);
+    k_powers weights;
+    int hold = HOLD_ON_PANEL;
+    k_powers_set(&weights, spec, p, k, last);
+    for (int series = value_series(b, spec->dim, 0); series < value_series(b, spec->size, 0); series++) {
+        const int row = (series - value_series(b, 0, 0)) / b->width;
+        const double needed =
+            (series_rounding(p, series, last, &weights) + cancelled_in_output(spec, at->within, p, row, k)) /
+            LARGEST_OUTPUT_ERROR;
+        if (!(needed <= 1))
+            hold =
+                hold && needed <= cx_size(series_sum(p, series, last, &weights, at, 0)) ? (int)HOLD_HERE : 0;
+    }
+    return hold;
+}
+
+INLINE int evaluate_checked(const region *r, const mode_address *mode, int order, double k, double tau,
+                            double *f, double *df, double *err)
+{
+    place at;
+    int status = locate(r, tau, &at);
+    if (status)
+        return status;
+    if (is_reduced(&r->branches[mode->branch]))
+        return coefficients_hold(r, mode, k, &at) ? reduced_point(r, mode, order, k, &at, f, df, err)
+                                                  : (int)OUT_OF_PRECISION;
+    if (err || order == BEST_TRUNCATION) {
+        double errors[MAX_TERMS];
+        estimate_errors(r, mode, k, &at, errors);
+        order = order == BEST_TRUNCATION ? least_error(errors, spec_of(r->model)->order) : order;
+        if (err)
+            *err = errors[order];
+    }
+    single_job job = {r, mode, order, k, &at, f, df, 0};
+    if (shortcuts_work() && !at.within->output_roundings)
+        single_kernel(&job);
+    return job.done                             ? (int)SUCCESS
+           : coefficients_hold(r, mode, k, &at) ? simple_point(r, mode, order, k, &at, f, df)
+                                                : (int)OUT_OF_PRECISION;
+}
+
+static int evaluate_point(const instance *model, int mode, int order, double k, double tau, double *f,
+                          double *df, double *err)
+{
+    const region *r = NULL;
+    int status = !f ? (int)BAD_ARGUMENT : check_mode(model, mode, order, &r);
+    if (!status)
+        status = is_wavenumber(k) ? evaluate_checked(r, &r->modes[mode], order, k, tau, f, df, err)
+                                  : (int)BAD_WAVENUMBER;
+    if (status)
+        fail_point(spec_of(model), f, df, 0);
+    if (status && err)
+        *err = NAN;
+    return status;
+}
+
+static int evaluate_tile(grid_job *tile, int mode)
+{
+    const instance *model = tile->tables->model;
+    int suits = tile->order != BEST_TRUNCATION && !is_reduced(&tile->tables->branches[tile->mode->branch]),
+        worst = SUCCESS;
+    double least_k = INFINITY, most_k = 0;
+    for (int i = 0; i < tile->k_count; i++) {
+        suits &= is_wavenumber(tile->k[i]);
+        least_k = lesser(least_k, tile->k[i]);
+        most_k = greater(most_k, tile->k[i]);
+    }
+    place at = {NULL, 0, 0};
+    for (int j = 0; j < tile->point_count && suits && may_cancel(spec_of(model)); j++) {
+        if ((suits == HOLD_ON_PANEL && is_inside(tile, at.within, tile->tau[j])) ||
+            locate(tile->tables, tile->tau[j], &at))
+            continue;
+        suits = coefficients_hold(tile->tables, tile->mode, most_k, &at);
+        if (!spec_of(model)->is_rational)
+            suits = int_min(suits, coefficients_hold(tile->tables, tile->mode, least_k, &at));
+    }
+    if (suits)
+        return evaluate_in_lanes(tile);
+    for (int i = 0; i < tile->k_count; i++)
+        for (int j = 0; j < tile->point_count; j++) {
+            size_t offset = i * tile->row_length + (size_t)2 * j * spec_of(model)->size;
+            worst =
+                int_max(worst, evaluate_point(model, mode, tile->order, tile->k[i], tile->tau[j],
+                                              tile->f + offset, tile->df ? tile->df + offset : NULL, NULL));
+        }
+    return worst;
+}
+
+/* The tiles are the same with or without threads, and so are the results. */
+static int evaluate_grid(const instance *model, int mode, int order, size_t k_count, const double *k,
+                         size_t point_count, const double *tau, double *f, double *df)
+{
+    enum { TILE_POINTS = 128 };
+    size_t size = spec_of(model)->size, across = (point_count + TILE_POINTS - 1) / TILE_POINTS;
+    size_t tiles = across * ((k_count + TILE_K - 1) / TILE_K);
+    const region *r = NULL;
+    int worst = tiles && (!k || !tau || !f) ? (int)BAD_ARGUMENT : check_mode(model, mode, order, &r);
+    if (worst) {
+        fill_with_nan(f, 0, k_count * point_count * size);
+        fill_with_nan(df, 0, k_count * point_count * size);
+        return worst;
+    }
+#if defined(_OPENMP) && _OPENMP >= 201107 /* 3.1 has reductions to a maximum */
+#pragma omp parallel for schedule(static) reduction(max : worst) if (k_count * point_count >= 4096)
+#endif
+    for (size_t i = 0; i < tiles; i++) {
+        size_t row = i / across * TILE_K, column = i % across * TILE_POINTS,
+               offset = 2 * (row * point_count + column) * size;
+        int rows = k_count - row < TILE_K ? (int)(k_count - row) : (int)TILE_K;
+        int columns = point_count - column < TILE_POINTS ? (int)(point_count - column) : (int)TILE_POINTS;
+        grid_job tile = {r,          &r->modes[mode],         order,   rows,
+                         columns,    2 * point_count * size,  k + row, tau + column,
+                         f + offset, df ? df + offset : NULL, SUCCESS};
+        worst = int_max(worst, evaluate_tile(&tile, mode));
+    }
     return worst;
 }
 
@@ -13760,7 +13808,7 @@ static int envelope_init(envelope_finder *e, const instance *model, size_t point
 {
     const size_t n = (size_t)spec_of(model)->states;
     arena *memory = &e->engine.memory;
-    if (solver_init(&e->engine, model, 0))
+    if (solver_init(&e->engine, model))
         return OUT_OF_MEMORY;
     phase_free_init(&e->runs, &e->engine, 1, spec_of(model)->size, point_count);
     e->schur = TAKE_RAW(memory, cx, 2 * n * n);
@@ -14420,7 +14468,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 26d30110f888c46b"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 40936ba3bec4c89f"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

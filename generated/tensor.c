@@ -1435,6 +1435,7 @@ typedef struct {
     int uses_closed_forms;
     const void *formulas;             /* the modes, in a file that jumps by formulas */
     struct transfer_store *transfers; /* NULL if there are none to share */
+    struct kept_solver *kept;         /* NULL if there is none to lend */
     double fault_point;               /* where a status of open arose */
 } instance;
 
@@ -1904,120 +1905,6 @@ static int set_parameters(instance *model, const double *parameters)
         if (!is_finite(model->parameters[p] = parameters[p]))
             return BAD_PARAMETER;
     return SUCCESS;
-}
-
-/* ---- cells/cell.h ---- */
-/* Cells, and where a model keeps them. A cell is an interval with its coefficients as polynomials, and tables
-   of its transfer matrix as a function of k. The widest are the octaves of the variable, cut to the domain,
-   and each cell has its two halves as children. So the cell at a point depends on no call, and halving grades
-   the cells toward any singular point. Each is made when it is first needed, and never changes. */
-
-enum { TABLE_SIZES = 3, MOST_TABLE_NODES = 4 << (TABLE_SIZES - 1), CELL_LEVELS = 200 };
-
-/* The transfer matrix is entire in z = (k / limit)^k_step. With T_j the Chebyshev polynomials, it is the
-   first matrix plus the others times T_j(1 - 2 z) - 1, so an entry that vanishes with k keeps its digits. */
-typedef struct {
-    double limit;                   /* negative if the table is of no use */
-    int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
-    double *matrices;               /* transposed */
-    double *errors;                 /* two matrices: at z = 0, and a bound on their slope in z */
-    struct cell_interior *interior; /* NULL until a part of the cell is crossed */
-} tabled_transfer;
-
-/* The fundamental matrix about the centre, at any x and z. */
-typedef struct cell_interior {
-    double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
-    double *errors;        /* at z = 0, and the largest */
-    const double *cosines; /* of multiples of the angle between nodes */
-} cell_interior;
-
-typedef struct transfer_cell {
-    double span[2], ends[2]; /* before and after it is cut to the domain */
-    double centre, half;
-    int is_usable, has_edge, is_beside_edge; /* an edge that seems to be on an end may be inside a child */
-    int is_below_edge;                       /* an ancestor has one */
-    /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
-     * side: */
-    double unit, rounding;
-    double reaches[TABLE_SIZES]; /* the largest k for a table of each size */
-    double *terms,
-        *inverse; /* by entry, `stride` apart; NULL if they do not converge. And A^-1 at the centre. */
-    int *lengths, stride;
-    int terms_needed; /* by its solutions at k = 0, or fewer */
-    struct transfer_cell *children[2];
-    const struct transfer_cell *neighbours[2]; /* of a widest usable cell: the next such, once it is known */
-    tabled_transfer *tables[2][TABLE_SIZES];   /* downward and upward */
-} transfer_cell;
-
-typedef struct transfer_store {
-    int lock;
-    arena memory;
-    struct cell_builder *builder;
-    transfer_cell *octaves[2][2 * CELL_LEVELS + 1]; /* by sign and level; the last reaches zero */
-} transfer_store;
-
-/* ---- lifetime/lifetime.h ---- */
-/* Opens and closes a model: puts in the parameters, solves the background, looks for faults in the domain,
-   and finds the branches of the series. Tables come later, when a call needs them. */
-
-/* Call instance_clear whatever the result. */
-static int instance_init(instance *model, const description *spec, const double *parameters,
-                         const given_rows *tables)
-{
-    memset(model, 0, sizeof *model);
-    model->spec = spec;
-    model->range = spec->range;
-    model->fault_point = spec->range.reference;
-    int fault = SUCCESS, status = arithmetic_is_sound()
-                                      ? set_parameters(model, parameters ? parameters : spec->defaults)
-                                      : (int)BAD_ARITHMETIC;
-    (void)tables;
-    status = fault == HAS_POLE ? fault : status;
-    model->transfers = HAVE_ATOMICS ? TAKE(&model->memory, transfer_store, 1) : NULL;
-    return status;
-}
-
-static void instance_clear(instance *model)
-{
-    if (model->transfers)
-        arena_clear(&model->transfers->memory);
-    arena_clear(&model->memory);
-}
-
-/* ---- model/messages.h ---- */
-/* What each status means, in words. */
-
-static const char *status_message(int status)
-{
-    static const char *const messages[STATUS_COUNT] = {
-        "success",
-        "the point is outside the domain",
-        "k must be finite and positive; solve also takes zero",
-        "there is no such mode",
-        "the order is negative or higher than the one compiled in",
-        "the tolerance must lie between 0 and 1",
-        "a required pointer is NULL, or an initial value is not finite",
-        "a parameter is not finite, or makes a coefficient overflow",
-        "a coefficient has a pole or a branch point in the domain, or A is singular there",
-        "the series does not pass the turning point between here and the reference point",
-        "the series does not pass the crossing of eigenvalues between here and the reference point",
-        "these parameters make an eigenvalue defective, which needs fractional powers of k",
-        "the normalised unknown of this mode vanishes in the domain",
-        "the tables do not reach this point: it is too near a singular or infinite end",
-        "overflow: the result is outside the range of a double",
-        "double precision cannot give the accuracy asked for: the problem amplifies rounding errors",
-        "the series does not hold here, and direct integration needs too many steps",
-        "out of memory",
-        "this model was compiled with options that break IEEE arithmetic, such as -ffast-math",
-        "a table is missing, has too few or too many rows or one that is not finite, or misses the domain",
-        "the background blows up inside the domain",
-        "a function is taken outside its domain, as in the root or the logarithm of a negative number",
-        "this system has no FSN series",
-        "no solution, or more than one, has these initial values at this end; or it is irregular",
-        "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited",
-        "the spec has no 'kinetic', or one that is not positive or that the equations do not conserve",
-        "the call was interrupted"};
-    return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
 }
 
 /* ---- formulas/quadrature.h ---- */
@@ -5118,6 +5005,56 @@ INLINE void divide_in_lanes_inline(lane_quotient *job, int width)
 }
 K_KERNEL(divide_in_lanes, lane_quotient)
 
+/* ---- cells/cell.h ---- */
+/* Cells, and where a model keeps them. A cell is an interval with its coefficients as polynomials, and tables
+   of its transfer matrix as a function of k. The widest are the octaves of the variable, cut to the domain,
+   and each cell has its two halves as children. So the cell at a point depends on no call, and halving grades
+   the cells toward any singular point. Each is made when it is first needed, and never changes. */
+
+enum { TABLE_SIZES = 3, MOST_TABLE_NODES = 4 << (TABLE_SIZES - 1), CELL_LEVELS = 200 };
+
+/* The transfer matrix is entire in z = (k / limit)^k_step. With T_j the Chebyshev polynomials, it is the
+   first matrix plus the others times T_j(1 - 2 z) - 1, so an entry that vanishes with k keeps its digits. */
+typedef struct {
+    double limit;                   /* negative if the table is of no use */
+    int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
+    double *matrices;               /* transposed */
+    double *errors;                 /* two matrices: at z = 0, and a bound on their slope in z */
+    struct cell_interior *interior; /* NULL until a part of the cell is crossed */
+} tabled_transfer;
+
+/* The fundamental matrix about the centre, at any x and z. */
+typedef struct cell_interior {
+    double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
+    double *errors;        /* at z = 0, and the largest */
+    const double *cosines; /* of multiples of the angle between nodes */
+} cell_interior;
+
+typedef struct transfer_cell {
+    double span[2], ends[2]; /* before and after it is cut to the domain */
+    double centre, half;
+    int is_usable, has_edge, is_beside_edge; /* an edge that seems to be on an end may be inside a child */
+    int is_below_edge;                       /* an ancestor has one */
+    /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
+     * side: */
+    double unit, rounding;
+    double reaches[TABLE_SIZES]; /* the largest k for a table of each size */
+    double *terms,
+        *inverse; /* by entry, `stride` apart; NULL if they do not converge. And A^-1 at the centre. */
+    int *lengths, stride;
+    int terms_needed; /* by its solutions at k = 0, or fewer */
+    struct transfer_cell *children[2];
+    const struct transfer_cell *neighbours[2]; /* of a widest usable cell: the next such, once it is known */
+    tabled_transfer *tables[2][TABLE_SIZES];   /* downward and upward */
+} transfer_cell;
+
+typedef struct transfer_store {
+    int lock;
+    arena memory;
+    struct cell_builder *builder;
+    transfer_cell *octaves[2][2 * CELL_LEVELS + 1]; /* by sign and level; the last reaches zero */
+} transfer_store;
+
 /* ---- cells/lane_taylor.h ---- */
 /* The Taylor series of a cell's fundamental matrix Phi about its centre, for a wavenumber in each lane. Its
    errors come from the sizes of the terms, and from the residual that the series leaves in the equations,
@@ -5957,11 +5894,12 @@ typedef struct {
 } part_job;
 
 /* The weights of the nodes are those of the barycentric formula. */
-INLINE void read_interior_inline(const part_job *job)
+INLINE void read_interior_inline(const part_job *job, int width)
 {
     const cell_interior *interior = job->table->interior;
     const int count = spec_of(job->model)->states * spec_of(job->model)->states, last = job->table->nodes - 1;
-    const vec from = splat(job->x[0]), to = splat(job->x[1]), end = splat(job->x[2]);
+    const kvec from = k_splat(job->x[0], width), to = k_splat(job->x[1], width),
+               end = k_splat(job->x[2], width);
     double weights[MOST_TABLE_NODES], total = 0;
     for (int m = 0; m < last; m += LANES) {
         const vec node = vec_scale(vec_sub(splat(1), vec_load(interior->cosines + m)), 0.5),
@@ -5969,26 +5907,26 @@ INLINE void read_interior_inline(const part_job *job)
         vec_store(weights + m, vec_div(vec_of(m ? 1 : 0.5, -1, 1, m + LANES < last ? -1 : -0.5), gap));
         total += vec_total(vec_load(weights + m));
     }
-    for (int e = 0; e < count; e += LANES) {
-        vec behind = splat(0), ahead = behind, beyond = behind;
+    for (int e = 0; e < count; e += width) {
+        kvec behind = k_splat(0, width), ahead = behind, beyond = behind;
         for (int t = job->table->terms; t >= 0; t--) {
             const double *term = interior->terms + t * (last + 1) * count + e;
-            vec odd = vec_scale(vec_load(term + count), weights[1]), even = splat(0);
+            kvec odd = k_scale(k_at(term + count, 0, width), weights[1]), even = k_splat(0, width);
             for (int m = 2; m < last; m += 2) {
-                even = vec_fma(splat(weights[m]), vec_load(term + m * count), even);
-                odd = vec_fma(splat(weights[m + 1]), vec_load(term + (m + 1) * count), odd);
+                even = k_fma(k_splat(weights[m], width), k_at(term + m * count, 0, width), even);
+                odd = k_fma(k_splat(weights[m + 1], width), k_at(term + (m + 1) * count, 0, width), odd);
             }
-            const vec sum = vec_fma(vec_add(even, odd), splat(1 / total), vec_load(term));
-            behind = vec_fma(behind, from, sum);
-            ahead = vec_fma(ahead, to, sum);
-            beyond = vec_fma(beyond, end, sum);
+            const kvec sum = k_fma(k_add(even, odd), k_splat(1 / total, width), k_at(term, 0, width));
+            behind = k_fma(behind, from, sum);
+            ahead = k_fma(ahead, to, sum);
+            beyond = k_fma(beyond, end, sum);
         }
-        vec_store(job->matrices + e, behind);
-        vec_store(job->matrices + count + e, ahead);
-        vec_store(job->matrices + 2 * count + e, beyond);
+        k_set(job->matrices + e, 0, behind);
+        k_set(job->matrices + count + e, 0, ahead);
+        k_set(job->matrices + 2 * count + e, 0, beyond);
     }
 }
-KERNEL(read_interior, const part_job)
+K_KERNEL(read_interior, const part_job)
 
 /* ---- propagators/tabled_transfer.h ---- */
 /* The propagator for small k: crosses cell after cell with transfer matrices that all wavenumbers share, as
@@ -6027,8 +5965,9 @@ static void *walker_create(const instance *model, arena *memory)
 static void walker_restart(void *self) { ((cell_walker *)self)->part.table = NULL; }
 static void walker_clear(void *self) { finder_clear(&((cell_walker *)self)->cells); }
 
-/* It leaves a long phase to the series, and several points in the length of one cell to a step. */
-INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
+/* It leaves a long phase to the series, and several points in the length of one cell to a step. Where
+   `beside` has just chosen, a larger k that its table serves would choose the same. */
+INLINE void find_crossing(cell_walker *w, const transfer_cell *c, const cell_walker *beside)
 {
     const double k = w->k, tau = w->tau, direction = w->direction;
     const int side = w->side;
@@ -6036,6 +5975,10 @@ INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
     if (k > c->unit && k * lesser(fabs(w->of->goal - tau), 2 * c->half) >
                            LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half)
         return;
+    if (beside && beside->tau == tau && beside->widest == c && k >= beside->k && k <= beside->table->limit) {
+        w->route = beside->route, w->table = beside->table, w->end = beside->end, w->cell = beside->cell;
+        return;
+    }
     while (k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
                                                (table = table_for(&w->cells, c, k, side)) == NULL))
         if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
@@ -6066,7 +6009,7 @@ static void choose_crossing(cell_walker *w)
             w->tau == c->ends[w->side])
             w->widest = widest_at(&w->cells, w->k, w->tau, w->of->direction);
         if (w->widest)
-            find_crossing(w, w->widest);
+            find_crossing(w, w->widest, NULL);
     }
 }
 
@@ -6092,7 +6035,7 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
 }
 
 /* Once k splits the cells, it stops wherever the series may hold. */
-INLINE void finish_crossing(cell_walker *w, double rate, double size)
+INLINE void finish_crossing(cell_walker *w, double rate, double size, const cell_walker *beside)
 {
     trajectory *t = w->of;
     const transfer_cell *widest = w->widest;
@@ -6109,7 +6052,7 @@ INLINE void finish_crossing(cell_walker *w, double rate, double size)
     }
     if (widest && (w->k <= HOPELESS_SPLIT * spec_of(t->model)->dim * widest->unit ||
                    (tau - t->series_from) * w->direction < 0))
-        find_crossing(w, widest);
+        find_crossing(w, widest, beside);
 }
 
 /* Sets one lane of `parts`. One reading serves the way to a point, and the way from there to the end. */
@@ -6125,7 +6068,7 @@ static void load_part(cell_walker *w, lane_states *s, int lane, int width)
                            w->part.matrices};
     const int goes_on = part.table == w->part.table && from == w->part.x[1] && part.x[1] == part.x[2];
     if (!goes_on)
-        read_interior(&part);
+        read_interior(&part, count % MOST_K_LANES ? (int)LANES : k_lane_count());
     w->part = part;
     for (int e = 0; e < count; e++) {
         s->parts.from[e * width + lane] = part.matrices[goes_on * count + e];
@@ -6158,9 +6101,12 @@ INLINE void cross_together(cell_walker *const *group, int count, int width, cons
         divide_in_lanes(&s->parts, int_max(width, LANES));
     if (width > 1)
         cross_in_lanes(s, width);
+    const cell_walker *beside = NULL;
     for (int i = 0; i < count; i++)
-        if (s->weights[i] > 0)
-            finish_crossing(group[i], rate, s->sizes[i]);
+        if (s->weights[i] > 0) {
+            finish_crossing(group[i], rate, s->sizes[i], beside);
+            beside = group[i]->cell ? group[i] : NULL;
+        }
 }
 
 /* The one that is farthest behind goes first, so that the others can wait for it. */
@@ -6228,10 +6174,9 @@ typedef struct {
     cx *edge_slopes;
     double *edge_errors;
     int status, last_choice; /* of the trajectory so far; and the propagator of its last interval */
-    output_point *failed;    /* room for the points of a second run */
 } solver;
 
-static int solver_init(solver *s, const instance *model, size_t point_count)
+static int solver_init(solver *s, const instance *model)
 {
     const int n = spec_of(model)->states;
     memset(&s->memory, 0, sizeof s->memory);
@@ -6242,7 +6187,6 @@ static int solver_init(solver *s, const instance *model, size_t point_count)
     s->initial = TAKE_RAW(&s->memory, cx, n);
     s->identity = TAKE_RAW(&s->memory, cx, (size_t)n * n);
     s->no_errors = TAKE(&s->memory, double, n);
-    s->failed = TAKE_RAW(&s->memory, output_point, point_count);
     if (s->memory.failed)
         return OUT_OF_MEMORY;
     set_identity(s->identity, n);
@@ -6405,12 +6349,13 @@ static int run_problem(solver *s, const output_point *points, size_t count, erro
     return s->out.status;
 }
 
-static size_t keep_failed_points(solver *s, const output_point *points, size_t count)
+static size_t keep_failed_points(const solver *s, output_point *failed, const output_point *points,
+                                 size_t count)
 {
     size_t kept = 0;
     for (size_t i = 0; i < count; i++)
         if (!is_finite(s->out.f[2 * points[i].index * spec_of(s->path.model)->size]))
-            s->failed[kept++] = points[i];
+            failed[kept++] = points[i];
     return kept;
 }
 
@@ -6447,24 +6392,31 @@ static int meet_tolerance(solver *s, const output_point *points, size_t count, i
     const error_budget first = first_budget(s->out.tolerance, steps_only);
     error_budget allowed = first;
     int status = s->out.status;
-    if (!status && s->out.own_excess > OWN_EXCESS && first.step > ROOMY_STEP_ERROR &&
-        !s->path.has_pooled_errors) {
+    const int refines = !status && s->out.own_excess > OWN_EXCESS && first.step > ROOMY_STEP_ERROR &&
+                        !s->path.has_pooled_errors;
+    if (!refines && status != OUT_OF_PRECISION)
+        return status;
+    output_point *failed = (output_point *)calloc(count + 1, sizeof *failed);
+    if (failed && refines) {
         /* For the sake of a small component, as far as doubles allow. */
         allowed = tightened(first, s->out.own_excess, 2);
         allowed.is_precise = 0;
         if (run_problem(s, points, count, allowed,
                         OWN_WORK * (WORK_LIMIT - s->path.work_left + STEP_OVERHEAD * MANY_STEPS)))
-            status =
-                run_problem(s, s->failed, keep_failed_points(s, points, count), allowed = first, WORK_LIMIT);
+            status = run_problem(s, failed, keep_failed_points(s, failed, points, count), allowed = first,
+                                 WORK_LIMIT);
     }
-    for (int attempt = 1; status == OUT_OF_PRECISION && attempt <= 3; attempt++) {
-        count = keep_failed_points(s, points, count);
+    for (int attempt = 1; failed && status == OUT_OF_PRECISION && attempt <= 3; attempt++) {
+        count = keep_failed_points(s, failed, points, count);
         allowed = tightened(allowed, s->out.excess, attempt);
-        status = run_problem(s, points = s->failed, count, allowed,
+        status = run_problem(s, points = failed, count, allowed,
                              allowed.steps_only > steps_only ? WORK_LIMIT / 10 : WORK_LIMIT);
-        if (status == OUT_OF_STEPS)
-            return OUT_OF_PRECISION;
+        if (status == OUT_OF_STEPS) {
+            status = OUT_OF_PRECISION;
+            break;
+        }
     }
+    free(failed);
     return status;
 }
 
@@ -6602,20 +6554,31 @@ static int fail_members(const description *spec, const batch *work, size_t first
 
 INLINE int group_size(int lanes, size_t left) { return left < (size_t)lanes ? (int)left : lanes; }
 
+/* A model keeps one solver for single calls, since making its workspaces takes a tenth of a short solve. */
+typedef struct kept_solver {
+    int is_taken, is_made;
+    solver engine;
+} kept_solver;
+
 static int solve_members(const instance *model, const batch *work, size_t first, size_t last,
                          const output_point *points, size_t valid)
 {
-    solver solvers[MOST_K_LANES];
+    kept_solver *kept =
+        work->k_count == 1 && model->kept && !WAS_LOCKED(&model->kept->is_taken) ? model->kept : NULL;
+    solver own[MOST_K_LANES], *solvers = kept ? &kept->engine : own;
     const int width = spec_of(model)->k_step ? group_size(k_lane_count(), last - first) : 1;
     int worst = SUCCESS;
-    for (int i = 0; i < width; i++)
-        worst = int_max(worst, solver_init(solvers + i, model, valid));
+    for (int i = 0; i < width && !(kept && kept->is_made); i++)
+        worst = int_max(worst, solver_init(solvers + i, model));
     if (worst)
         fail_members(spec_of(model), work, first, last, worst);
     for (size_t i = first, is_ready = !worst; i < last && is_ready; i += width)
         worst = int_max(worst, solve_group(solvers, work, i, group_size(width, last - i), points, valid));
-    for (int i = 0; i < width; i++)
+    const int stays = kept && (kept->is_made = !solvers->memory.failed);
+    for (int i = 0; i < width && !stays; i++)
         solver_clear(solvers + i);
+    if (kept)
+        release_lock(&kept->is_taken);
     return worst;
 }
 
@@ -6641,7 +6604,8 @@ static int run_batch(const instance *model, const batch *work)
     const description *spec = spec_of(model);
     if (lacks_arguments(spec, work, work->f))
         return fail_members(spec, work, 0, work->k_count, BAD_ARGUMENT);
-    output_point *points = (output_point *)calloc(work->point_count + 1, sizeof *points);
+    output_point one,
+        *points = work->point_count > 1 ? (output_point *)calloc(work->point_count, sizeof one) : &one;
     if (!points)
         return fail_members(spec, work, 0, work->k_count, OUT_OF_MEMORY);
     const size_t valid = sort_points(model, work, points), each = share_size(work->k_count),
@@ -6654,8 +6618,75 @@ static int run_batch(const instance *model, const batch *work)
         size_t last = share + 1 < shares ? (share + 1) * each : work->k_count;
         worst = int_max(worst, solve_members(model, work, share * each, last, points, valid));
     }
-    free(points);
+    free(points == &one ? NULL : points);
     return worst;
+}
+
+/* ---- lifetime/lifetime.h ---- */
+/* Opens and closes a model: puts in the parameters, solves the background, looks for faults in the domain,
+   and finds the branches of the series. Tables come later, when a call needs them. */
+
+/* Call instance_clear whatever the result. */
+static int instance_init(instance *model, const description *spec, const double *parameters,
+                         const given_rows *tables)
+{
+    memset(model, 0, sizeof *model);
+    model->spec = spec;
+    model->range = spec->range;
+    model->fault_point = spec->range.reference;
+    int fault = SUCCESS, status = arithmetic_is_sound()
+                                      ? set_parameters(model, parameters ? parameters : spec->defaults)
+                                      : (int)BAD_ARITHMETIC;
+    (void)tables;
+    status = fault == HAS_POLE ? fault : status;
+    model->transfers = HAVE_ATOMICS ? TAKE(&model->memory, transfer_store, 1) : NULL;
+    model->kept = HAVE_ATOMICS ? TAKE(&model->memory, kept_solver, 1) : NULL;
+    return status;
+}
+
+static void instance_clear(instance *model)
+{
+    if (model->kept && model->kept->is_made)
+        solver_clear(&model->kept->engine);
+    if (model->transfers)
+        arena_clear(&model->transfers->memory);
+    arena_clear(&model->memory);
+}
+
+/* ---- model/messages.h ---- */
+/* What each status means, in words. */
+
+static const char *status_message(int status)
+{
+    static const char *const messages[STATUS_COUNT] = {
+        "success",
+        "the point is outside the domain",
+        "k must be finite and positive; solve also takes zero",
+        "there is no such mode",
+        "the order is negative or higher than the one compiled in",
+        "the tolerance must lie between 0 and 1",
+        "a required pointer is NULL, or an initial value is not finite",
+        "a parameter is not finite, or makes a coefficient overflow",
+        "a coefficient has a pole or a branch point in the domain, or A is singular there",
+        "the series does not pass the turning point between here and the reference point",
+        "the series does not pass the crossing of eigenvalues between here and the reference point",
+        "these parameters make an eigenvalue defective, which needs fractional powers of k",
+        "the normalised unknown of this mode vanishes in the domain",
+        "the tables do not reach this point: it is too near a singular or infinite end",
+        "overflow: the result is outside the range of a double",
+        "double precision cannot give the accuracy asked for: the problem amplifies rounding errors",
+        "the series does not hold here, and direct integration needs too many steps",
+        "out of memory",
+        "this model was compiled with options that break IEEE arithmetic, such as -ffast-math",
+        "a table is missing, has too few or too many rows or one that is not finite, or misses the domain",
+        "the background blows up inside the domain",
+        "a function is taken outside its domain, as in the root or the logarithm of a negative number",
+        "this system has no FSN series",
+        "no solution, or more than one, has these initial values at this end; or it is irregular",
+        "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited",
+        "the spec has no 'kinetic', or one that is not positive or that the equations do not conserve",
+        "the call was interrupted"};
+    return status >= 0 && status < STATUS_COUNT ? messages[status] : "unknown status";
 }
 
 /* ---- amplitudes/phase_free.h ---- */
@@ -6833,7 +6864,7 @@ static int envelope_init(envelope_finder *e, const instance *model, size_t point
 {
     const size_t n = (size_t)spec_of(model)->states;
     arena *memory = &e->engine.memory;
-    if (solver_init(&e->engine, model, 0))
+    if (solver_init(&e->engine, model))
         return OUT_OF_MEMORY;
     phase_free_init(&e->runs, &e->engine, 1, spec_of(model)->size, point_count);
     e->schur = TAKE_RAW(memory, cx, 2 * n * n);
@@ -7124,7 +7155,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a cc61710bafded0fe"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a cf3368c7ca8026ba"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

@@ -19,7 +19,7 @@ static int envelope_init(envelope_finder *e, const instance *model, size_t point
 {
     const size_t n = (size_t)spec_of(model)->states;
     arena *memory = &e->engine.memory;
-    if (solver_init(&e->engine, model, 0))
+    if (solver_init(&e->engine, model))
         return OUT_OF_MEMORY;
     phase_free_init(&e->runs, &e->engine, 1, spec_of(model)->size, point_count);
     e->schur = TAKE_RAW(memory, cx, 2 * n * n);

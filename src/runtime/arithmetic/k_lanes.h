@@ -128,6 +128,11 @@ INLINE kvec_cx k_cx_of(kvec re, kvec im)
 
 INLINE kvec_cx k_cx_splat(cx z, int width) { return k_cx_of(k_splat(z.re, width), k_splat(z.im, width)); }
 
+INLINE kvec_cx k_cx_fma(kvec_cx a, kvec b, kvec_cx c)
+{
+    return k_cx_of(k_fma(a.re, b, c.re), k_fma(a.im, b, c.im));
+}
+
 INLINE kvec_cx k_cx_addmul(kvec_cx sum, kvec_cx a, kvec_cx b)
 {
     return k_cx_of(k_sub(k_fma(a.re, b.re, sum.re), k_mul(a.im, b.im)),

@@ -241,11 +241,12 @@ typedef struct {
 } part_job;
 
 /* The weights of the nodes are those of the barycentric formula. */
-INLINE void read_interior_inline(const part_job *job)
+INLINE void read_interior_inline(const part_job *job, int width)
 {
     const cell_interior *interior = job->table->interior;
     const int count = spec_of(job->model)->states * spec_of(job->model)->states, last = job->table->nodes - 1;
-    const vec from = splat(job->x[0]), to = splat(job->x[1]), end = splat(job->x[2]);
+    const kvec from = k_splat(job->x[0], width), to = k_splat(job->x[1], width),
+               end = k_splat(job->x[2], width);
     double weights[MOST_TABLE_NODES], total = 0;
     for (int m = 0; m < last; m += LANES) {
         const vec node = vec_scale(vec_sub(splat(1), vec_load(interior->cosines + m)), 0.5),
@@ -253,25 +254,25 @@ INLINE void read_interior_inline(const part_job *job)
         vec_store(weights + m, vec_div(vec_of(m ? 1 : 0.5, -1, 1, m + LANES < last ? -1 : -0.5), gap));
         total += vec_total(vec_load(weights + m));
     }
-    for (int e = 0; e < count; e += LANES) {
-        vec behind = splat(0), ahead = behind, beyond = behind;
+    for (int e = 0; e < count; e += width) {
+        kvec behind = k_splat(0, width), ahead = behind, beyond = behind;
         for (int t = job->table->terms; t >= 0; t--) {
             const double *term = interior->terms + t * (last + 1) * count + e;
-            vec odd = vec_scale(vec_load(term + count), weights[1]), even = splat(0);
+            kvec odd = k_scale(k_at(term + count, 0, width), weights[1]), even = k_splat(0, width);
             for (int m = 2; m < last; m += 2) {
-                even = vec_fma(splat(weights[m]), vec_load(term + m * count), even);
-                odd = vec_fma(splat(weights[m + 1]), vec_load(term + (m + 1) * count), odd);
+                even = k_fma(k_splat(weights[m], width), k_at(term + m * count, 0, width), even);
+                odd = k_fma(k_splat(weights[m + 1], width), k_at(term + (m + 1) * count, 0, width), odd);
             }
-            const vec sum = vec_fma(vec_add(even, odd), splat(1 / total), vec_load(term));
-            behind = vec_fma(behind, from, sum);
-            ahead = vec_fma(ahead, to, sum);
-            beyond = vec_fma(beyond, end, sum);
+            const kvec sum = k_fma(k_add(even, odd), k_splat(1 / total, width), k_at(term, 0, width));
+            behind = k_fma(behind, from, sum);
+            ahead = k_fma(ahead, to, sum);
+            beyond = k_fma(beyond, end, sum);
         }
-        vec_store(job->matrices + e, behind);
-        vec_store(job->matrices + count + e, ahead);
-        vec_store(job->matrices + 2 * count + e, beyond);
+        k_set(job->matrices + e, 0, behind);
+        k_set(job->matrices + count + e, 0, ahead);
+        k_set(job->matrices + 2 * count + e, 0, beyond);
     }
 }
-KERNEL(read_interior, const part_job)
+K_KERNEL(read_interior, const part_job)
 
 #endif

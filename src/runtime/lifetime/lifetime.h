@@ -5,6 +5,7 @@
 #include "runtime/arithmetic/ieee.h"
 #include "runtime/background/setting.h"
 #include "runtime/coefficients/parameters.h"
+#include "runtime/solve/batch.h"
 #if WITH_ADIABATIC
 #include "runtime/adiabatic/collocation.h"
 #endif
@@ -84,6 +85,7 @@ static int instance_init(instance *model, const description *spec, const double 
 #if WITH_CELLS
     model->transfers = HAVE_ATOMICS ? TAKE(&model->memory, transfer_store, 1) : NULL;
 #endif
+    model->kept = HAVE_ATOMICS ? TAKE(&model->memory, kept_solver, 1) : NULL;
 #if WITH_SERIES_TABLES
     status = status ? status : find_series(model, fault);
 #endif
@@ -92,6 +94,8 @@ static int instance_init(instance *model, const description *spec, const double 
 
 static void instance_clear(instance *model)
 {
+    if (model->kept && model->kept->is_made)
+        solver_clear(&model->kept->engine);
 #if WITH_SERIES_TABLES
     if (model->series)
         region_clear(model->series);

@@ -35,6 +35,7 @@ typedef struct {
 #endif
     const void *formulas;             /* the modes, in a file that jumps by formulas */
     struct transfer_store *transfers; /* NULL if there are none to share */
+    struct kept_solver *kept;         /* NULL if there is none to lend */
     double fault_point;               /* where a status of open arose */
 } instance;
 

@@ -75,18 +75,21 @@ INLINE kvec_cx amplitude_lanes(const modal_solution *s, const modal_term *m, int
     *change = k_cx_splat(cx_of(0, 0), width);
 #if WITH_REDUCED
     if (is_reduced(m->sums.of)) {
-        const cx *series = m->motion + column * (MOST_STEP_TERMS + 1);
+        const cx *series = m->motion + column * MOTION_TERMS;
         const double unit = 1 / m->flow.half;
         const kvec x = k_scale(k_sub(k_at(at->tau, 0, width), k_splat(m->flow.centre, width)), unit);
-        kvec re = change->re, im = re, re_slope = re, im_slope = re;
-        for (int t = m->flow.method.terms; t >= 0; t--) {
-            re_slope = k_fma(re_slope, x, re);
-            im_slope = k_fma(im_slope, x, im);
-            re = k_fma(re, x, k_splat(series[t].re, width));
-            im = k_fma(im, x, k_splat(series[t].im, width));
+        const kvec square = k_mul(x, x);
+        kvec_cx even = *change, odd = even, even_slope = even,
+                odd_slope = even; /* by x^2, to halve the wait */
+        for (int t = m->flow.method.terms / 2; t >= 0; t--) {
+            even_slope = k_cx_fma(even_slope, square, even);
+            odd_slope = k_cx_fma(odd_slope, square, odd);
+            even = k_cx_fma(even, square, k_cx_splat(series[2 * t], width));
+            odd = k_cx_fma(odd, square, k_cx_splat(series[2 * t + 1], width));
         }
-        *change = k_cx_of(k_scale(re_slope, unit), k_scale(im_slope, unit));
-        return k_cx_of(re, im);
+        const kvec_cx slope = k_cx_fma(k_cx_fma(odd_slope, x, even_slope), k_add(x, x), odd);
+        *change = k_cx_of(k_scale(slope.re, unit), k_scale(slope.im, unit));
+        return k_cx_fma(odd, x, even);
     }
 #endif
     return k_cx_splat(s->amplitudes[m->first_column + column], width);
@@ -164,16 +167,18 @@ static void expand_motion(modal_term *m)
     reduced_flow *f = &m->flow;
     unpack_flow(f);
     for (int column = 0; column < m->copies * f->width; column++) {
-        int row = column % f->width, copy = column / f->width;
-        for (int t = 0; t <= f->method.terms; t++) {
-            const double *lane = method_term(&f->method, t, row);
-            cx sum = cx_of(0, 0);
-            for (int j = 0; j < f->width; j++, lane += f->method.column_lanes) {
-                cx weight = cx_scale(f->weights[j * f->columns + copy], component_unit(f, j));
-                sum = cx_addmul(sum, cx_of(lane[0], f->method.column_lanes > 1 ? lane[1] : 0), weight);
-            }
-            m->motion[column * (MOST_STEP_TERMS + 1) + t] =
-                cx_scale(copy ? cx_conj(sum) : sum, 1 / component_unit(f, row));
+        const int row = column % f->width, copy = column / f->width, parts = f->method.column_lanes;
+        const int terms = f->method.terms, stride = f->method.slots * f->method.blocks * LANES;
+        cx *const sums = (cx *)memset(m->motion + column * MOTION_TERMS, 0, sizeof(cx) * (terms + 2));
+        for (int j = 0; j < f->width; j++) {
+            const cx given =
+                cx_scale(f->weights[j * f->columns + copy], component_unit(f, j) / component_unit(f, row));
+            const cx of_re = copy ? cx_conj(given) : given, of_im = cx_mul(of_re, cx_of(0, copy ? -1 : 1));
+            const double *lane = method_term(&f->method, 0, row) + j * parts;
+            for (int t = 0; t <= terms; t++, lane += stride)
+                sums[t] =
+                    cx_add(sums[t], parts > 1 ? cx_add(cx_scale(of_re, lane[0]), cx_scale(of_im, lane[1]))
+                                              : cx_scale(of_re, lane[0]));
         }
     }
 }

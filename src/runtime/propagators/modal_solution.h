@@ -13,6 +13,8 @@
 #include "runtime/series/reduced.h"
 #endif
 
+enum { MOTION_TERMS = MOST_STEP_TERMS + 2 }; /* a zero follows the last, as they are read in pairs */
+
 /* One branch's share. If it is paired, its conjugate modes take the columns after its own. */
 typedef struct {
     branch_sums sums;
@@ -75,7 +77,7 @@ static void modal_init(modal_solution *s, region *r, arena *memory)
         reduced_init(&m->flow, &m->sums, m->copies, m->copies + b->width, memory);
         m->flow.tables = r;
         m->state = TAKE_RAW(memory, cx, (size_t)b->width * m->flow.columns);
-        m->motion = TAKE_RAW(memory, cx, (size_t)2 * b->width * (MOST_STEP_TERMS + 1));
+        m->motion = TAKE_RAW(memory, cx, (size_t)2 * b->width * MOTION_TERMS);
 #endif
     }
     rayleigh_init(&s->phases, r->model, memory);

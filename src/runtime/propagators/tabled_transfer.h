@@ -39,8 +39,9 @@ static void *walker_create(const instance *model, arena *memory)
 static void walker_restart(void *self) { ((cell_walker *)self)->part.table = NULL; }
 static void walker_clear(void *self) { finder_clear(&((cell_walker *)self)->cells); }
 
-/* It leaves a long phase to the series, and several points in the length of one cell to a step. */
-INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
+/* It leaves a long phase to the series, and several points in the length of one cell to a step. Where
+   `beside` has just chosen, a larger k that its table serves would choose the same. */
+INLINE void find_crossing(cell_walker *w, const transfer_cell *c, const cell_walker *beside)
 {
     const double k = w->k, tau = w->tau, direction = w->direction;
     const int side = w->side;
@@ -48,6 +49,10 @@ INLINE void find_crossing(cell_walker *w, const transfer_cell *c)
     if (k > c->unit && k * lesser(fabs(w->of->goal - tau), 2 * c->half) >
                            LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half)
         return;
+    if (beside && beside->tau == tau && beside->widest == c && k >= beside->k && k <= beside->table->limit) {
+        w->route = beside->route, w->table = beside->table, w->end = beside->end, w->cell = beside->cell;
+        return;
+    }
     while (k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
                                                (table = table_for(&w->cells, c, k, side)) == NULL))
         if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
@@ -78,7 +83,7 @@ static void choose_crossing(cell_walker *w)
             w->tau == c->ends[w->side])
             w->widest = widest_at(&w->cells, w->k, w->tau, w->of->direction);
         if (w->widest)
-            find_crossing(w, w->widest);
+            find_crossing(w, w->widest, NULL);
     }
 }
 
@@ -104,7 +109,7 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
 }
 
 /* Once k splits the cells, it stops wherever the series may hold. */
-INLINE void finish_crossing(cell_walker *w, double rate, double size)
+INLINE void finish_crossing(cell_walker *w, double rate, double size, const cell_walker *beside)
 {
     trajectory *t = w->of;
     const transfer_cell *widest = w->widest;
@@ -124,7 +129,7 @@ INLINE void finish_crossing(cell_walker *w, double rate, double size)
     }
     if (widest && (w->k <= HOPELESS_SPLIT * spec_of(t->model)->dim * widest->unit ||
                    (tau - t->series_from) * w->direction < 0))
-        find_crossing(w, widest);
+        find_crossing(w, widest, beside);
 }
 
 /* Sets one lane of `parts`. One reading serves the way to a point, and the way from there to the end. */
@@ -140,7 +145,7 @@ static void load_part(cell_walker *w, lane_states *s, int lane, int width)
                            w->part.matrices};
     const int goes_on = part.table == w->part.table && from == w->part.x[1] && part.x[1] == part.x[2];
     if (!goes_on)
-        read_interior(&part);
+        read_interior(&part, count % MOST_K_LANES ? (int)LANES : k_lane_count());
     w->part = part;
     for (int e = 0; e < count; e++) {
         s->parts.from[e * width + lane] = part.matrices[goes_on * count + e];
@@ -177,9 +182,12 @@ INLINE void cross_together(cell_walker *const *group, int count, int width, cons
 #endif
     if (width > 1)
         cross_in_lanes(s, width);
+    const cell_walker *beside = NULL;
     for (int i = 0; i < count; i++)
-        if (s->weights[i] > 0)
-            finish_crossing(group[i], rate, s->sizes[i]);
+        if (s->weights[i] > 0) {
+            finish_crossing(group[i], rate, s->sizes[i], beside);
+            beside = group[i]->cell ? group[i] : NULL;
+        }
 }
 
 /* The one that is farthest behind goes first, so that the others can wait for it. */

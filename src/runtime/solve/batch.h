@@ -136,20 +136,31 @@ static int fail_members(const description *spec, const batch *work, size_t first
 
 INLINE int group_size(int lanes, size_t left) { return left < (size_t)lanes ? (int)left : lanes; }
 
+/* A model keeps one solver for single calls, since making its workspaces takes a tenth of a short solve. */
+typedef struct kept_solver {
+    int is_taken, is_made;
+    solver engine;
+} kept_solver;
+
 static int solve_members(const instance *model, const batch *work, size_t first, size_t last,
                          const output_point *points, size_t valid)
 {
-    solver solvers[MOST_K_LANES];
+    kept_solver *kept =
+        work->k_count == 1 && model->kept && !WAS_LOCKED(&model->kept->is_taken) ? model->kept : NULL;
+    solver own[MOST_K_LANES], *solvers = kept ? &kept->engine : own;
     const int width = spec_of(model)->k_step ? group_size(k_lane_count(), last - first) : 1;
     int worst = SUCCESS;
-    for (int i = 0; i < width; i++)
-        worst = int_max(worst, solver_init(solvers + i, model, valid));
+    for (int i = 0; i < width && !(kept && kept->is_made); i++)
+        worst = int_max(worst, solver_init(solvers + i, model));
     if (worst)
         fail_members(spec_of(model), work, first, last, worst);
     for (size_t i = first, is_ready = !worst; i < last && is_ready; i += width)
         worst = int_max(worst, solve_group(solvers, work, i, group_size(width, last - i), points, valid));
-    for (int i = 0; i < width; i++)
+    const int stays = kept && (kept->is_made = !solvers->memory.failed);
+    for (int i = 0; i < width && !stays; i++)
         solver_clear(solvers + i);
+    if (kept)
+        release_lock(&kept->is_taken);
     return worst;
 }
 
@@ -175,7 +186,8 @@ static int run_batch(const instance *model, const batch *work)
     const description *spec = spec_of(model);
     if (lacks_arguments(spec, work, work->f))
         return fail_members(spec, work, 0, work->k_count, BAD_ARGUMENT);
-    output_point *points = (output_point *)calloc(work->point_count + 1, sizeof *points);
+    output_point one,
+        *points = work->point_count > 1 ? (output_point *)calloc(work->point_count, sizeof one) : &one;
     if (!points)
         return fail_members(spec, work, 0, work->k_count, OUT_OF_MEMORY);
     const size_t valid = sort_points(model, work, points), each = share_size(work->k_count),
@@ -188,7 +200,7 @@ static int run_batch(const instance *model, const batch *work)
         size_t last = share + 1 < shares ? (share + 1) * each : work->k_count;
         worst = int_max(worst, solve_members(model, work, share * each, last, points, valid));
     }
-    free(points);
+    free(points == &one ? NULL : points);
     return worst;
 }
 

@@ -53,10 +53,9 @@ typedef struct {
     cx *edge_slopes;
     double *edge_errors;
     int status, last_choice; /* of the trajectory so far; and the propagator of its last interval */
-    output_point *failed;    /* room for the points of a second run */
 } solver;
 
-static int solver_init(solver *s, const instance *model, size_t point_count)
+static int solver_init(solver *s, const instance *model)
 {
     const int n = spec_of(model)->states;
     memset(&s->memory, 0, sizeof s->memory);
@@ -71,7 +70,6 @@ static int solver_init(solver *s, const instance *model, size_t point_count)
     s->edge_slopes = TAKE(&s->memory, cx, n);
     s->edge_errors = TAKE(&s->memory, double, n);
 #endif
-    s->failed = TAKE_RAW(&s->memory, output_point, point_count);
     if (s->memory.failed)
         return OUT_OF_MEMORY;
     set_identity(s->identity, n);
@@ -274,12 +272,13 @@ static int run_problem(solver *s, const output_point *points, size_t count, erro
     return s->out.status;
 }
 
-static size_t keep_failed_points(solver *s, const output_point *points, size_t count)
+static size_t keep_failed_points(const solver *s, output_point *failed, const output_point *points,
+                                 size_t count)
 {
     size_t kept = 0;
     for (size_t i = 0; i < count; i++)
         if (!is_finite(s->out.f[2 * points[i].index * spec_of(s->path.model)->size]))
-            s->failed[kept++] = points[i];
+            failed[kept++] = points[i];
     return kept;
 }
 
@@ -316,24 +315,31 @@ static int meet_tolerance(solver *s, const output_point *points, size_t count, i
     const error_budget first = first_budget(s->out.tolerance, steps_only);
     error_budget allowed = first;
     int status = s->out.status;
-    if (!status && s->out.own_excess > OWN_EXCESS && first.step > ROOMY_STEP_ERROR &&
-        !s->path.has_pooled_errors) {
+    const int refines = !status && s->out.own_excess > OWN_EXCESS && first.step > ROOMY_STEP_ERROR &&
+                        !s->path.has_pooled_errors;
+    if (!refines && status != OUT_OF_PRECISION)
+        return status;
+    output_point *failed = (output_point *)calloc(count + 1, sizeof *failed);
+    if (failed && refines) {
         /* For the sake of a small component, as far as doubles allow. */
         allowed = tightened(first, s->out.own_excess, 2);
         allowed.is_precise = 0;
         if (run_problem(s, points, count, allowed,
                         OWN_WORK * (WORK_LIMIT - s->path.work_left + STEP_OVERHEAD * MANY_STEPS)))
-            status =
-                run_problem(s, s->failed, keep_failed_points(s, points, count), allowed = first, WORK_LIMIT);
+            status = run_problem(s, failed, keep_failed_points(s, failed, points, count), allowed = first,
+                                 WORK_LIMIT);
     }
-    for (int attempt = 1; status == OUT_OF_PRECISION && attempt <= 3; attempt++) {
-        count = keep_failed_points(s, points, count);
+    for (int attempt = 1; failed && status == OUT_OF_PRECISION && attempt <= 3; attempt++) {
+        count = keep_failed_points(s, failed, points, count);
         allowed = tightened(allowed, s->out.excess, attempt);
-        status = run_problem(s, points = s->failed, count, allowed,
+        status = run_problem(s, points = failed, count, allowed,
                              allowed.steps_only > steps_only ? WORK_LIMIT / 10 : WORK_LIMIT);
-        if (status == OUT_OF_STEPS)
-            return OUT_OF_PRECISION;
+        if (status == OUT_OF_STEPS) {
+            status = OUT_OF_PRECISION;
+            break;
+        }
     }
+    free(failed);
     return status;
 }
 

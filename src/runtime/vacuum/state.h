@@ -30,7 +30,7 @@ static int state_init(vacuum_state *v, const instance *model, size_t point_count
     const description *spec = spec_of(model);
     const size_t size = (size_t)spec->dim * spec->dim;
     arena *memory = &v->engine.memory;
-    if (solver_init(&v->engine, model, 0))
+    if (solver_init(&v->engine, model))
         return OUT_OF_MEMORY;
     phase_free_init(&v->runs, &v->engine, spec->dim, is_counting ? 1 : spec->size, point_count);
     v->runs.context = v;
