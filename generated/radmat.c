@@ -2057,6 +2057,8 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 #define CLUSTER_SHARE 0.4
 #define WIDEST_CLUSTER 60.0
 #define BLOCK_GAIN 4.0
+/* A coupling within a cluster amplifies errors little if it is under the spread, or under this. */
+#define LEAST_FAIR_COUPLING 2.0
 /* Squares of rates must be in range. */
 #define LARGEST_RATE 1e100
 /* An interval spans at most this share of the way to a singular point, and is stretched so much to reach the
@@ -4374,12 +4376,11 @@ typedef struct {
     wide_cx lead;     /* imaginary part in turns */
     wide_cx lead_change; /* the integral of omega_0 across the panel */
     term_run *runs;
-    int *first_run;     /* by series */
-    cx *change;         /* of the exponent across the panel, by power from -1, of which that is the first */
-    double *error;      /* see truncation_error.h */
-    double motion[3];   /* the size of a reduced system's matrix over the panel, by power */
-    double *reflection; /* by order: how much the edges since the reference point mix the modes; NULL if none
-                           has */
+    int *first_run;   /* by series */
+    cx *change;       /* of the exponent across the panel, by power from -1, of which that is the first */
+    double *error;    /* see truncation_error.h */
+    double motion[3]; /* the size of a reduced system's matrix over the panel, by power */
+    struct reflection *reflection; /* NULL unless there is an edge since the reference point */
     struct tabled_flow *reduced; /* NULL until it is needed */
 } piece;
 
@@ -8091,125 +8092,6 @@ static int to_powers(const collocation *c, const vec_cx *f, int stride, double l
     return length;
 }
 
-/* ---- adiabatic/lane_matrices.h ---- */
-/* Small complex matrices, four at a time. */
-
-INLINE vec_cx splat_cx(cx z) { return vec_cx_of(splat(z.re), splat(z.im)); }
-INLINE vec_cx vec_cx_add(vec_cx a, vec_cx b) { return vec_cx_of(vec_add(a.re, b.re), vec_add(a.im, b.im)); }
-INLINE vec_cx vec_cx_sub(vec_cx a, vec_cx b) { return vec_cx_of(vec_sub(a.re, b.re), vec_sub(a.im, b.im)); }
-INLINE vec_cx vec_cx_scale(vec_cx a, double s) { return vec_cx_of(vec_scale(a.re, s), vec_scale(a.im, s)); }
-INLINE vec vec_cx_size(vec_cx a) { return vec_add(vec_abs(a.re), vec_abs(a.im)); }
-
-/* NaN if any is. */
-INLINE double largest_lane(vec a)
-{
-    return greater(greater(LANE(a, 0), LANE(a, 1)), greater(LANE(a, 2), LANE(a, 3))) + 0 * vec_total(a);
-}
-
-INLINE vec_cx vec_cx_inverse(vec_cx a)
-{
-    const vec scale = vec_div(splat(1), vec_fma(a.re, a.re, vec_mul(a.im, a.im)));
-    return vec_cx_of(vec_mul(a.re, scale), vec_sub(splat(0), vec_mul(a.im, scale)));
-}
-
-/* The sum of a[l] b[l stride] over first <= l < end. */
-INLINE vec_cx lanes_dot(const vec_cx *a, const vec_cx *b, int stride, int first, int end)
-{
-    vec_cx sum = vec_cx_mul(a[first], b[first * stride]);
-    for (int l = first + 1; l < end; l++)
-        sum = vec_cx_addmul(sum, a[l], b[l * stride]);
-    return sum;
-}
-
-/* The determinant of columns i and j of two rows. */
-INLINE vec_cx lanes_minor(const vec_cx *upper, const vec_cx *lower, int i, int j)
-{
-    return vec_cx_sub(vec_cx_mul(upper[i], lower[j]), vec_cx_mul(upper[j], lower[i]));
-}
-
-/* out (rows x columns) = a (rows x inner) b */
-INLINE void lanes_multiply(vec_cx *out, const vec_cx *a, const vec_cx *b, int rows, int inner, int columns)
-{
-    for (int i = 0; i < rows; i++)
-        for (int j = 0; j < columns; j++)
-            out[i * columns + j] = lanes_dot(a + i * inner, b + j, columns, 0, inner);
-}
-
-/* Replaces b (n x columns) by a^-1 b, and destroys a, which is near enough to the identity to need no
- * pivoting. */
-INLINE void lanes_divide(vec_cx *a, int n, vec_cx *b, int columns)
-{
-    UNROLLED for (int c = 0; c < n; c++)
-    {
-        const vec_cx inverse = vec_cx_inverse(a[c * n + c]);
-        for (int j = c + 1; j < n; j++)
-            a[c * n + j] = vec_cx_mul(a[c * n + j], inverse);
-        for (int j = 0; j < columns; j++)
-            b[c * columns + j] = vec_cx_mul(b[c * columns + j], inverse);
-        UNROLLED for (int i = 0; i < n; i++)
-        {
-            const vec_cx multiple = vec_cx_scale(a[i * n + c], -1);
-            for (int j = c + 1; j < n && i != c; j++)
-                a[i * n + j] = vec_cx_addmul(a[i * n + j], multiple, a[c * n + j]);
-            for (int j = 0; j < columns && i != c; j++)
-                b[i * columns + j] = vec_cx_addmul(b[i * columns + j], multiple, b[c * columns + j]);
-        }
-    }
-}
-
-/* ---- adiabatic/closed_frames.h ---- */
-/* The eigenvectors at the nodes in closed form, for one oscillator with or without a source. They spare
-   Newton's method its rounds. The matrices are in a basis that makes them diagonal at the centre. */
-
-/* Two eigenvalues, in columns p and q, have a closed form. Its root, of a number near 1, comes from Heron's
-   rule. */
-INLINE void guess_frames_of_two(vec_cx *frames, const vec_cx *matrix, int n, int p, int q)
-{
-    enum { ROUNDS = 5 };
-    const int pp = p * n + p, pq = p * n + q, qp = q * n + p, qq = q * n + q;
-    const vec_cx one = splat_cx(cx_of(1, 0));
-    vec_cx squares[NODE_GROUPS], roots[NODE_GROUPS];
-    for (int g = 0; g < NODE_GROUPS; g++) {
-        const vec_cx *m = matrix + n * n * g,
-                     unit = vec_cx_scale(vec_cx_inverse(vec_cx_sub(m[pp], m[qq])), 2);
-        vec_cx *frame = frames + n * n * g;
-        frame[pp] = frame[qq] = one;
-        frame[pq] = vec_cx_mul(vec_cx_scale(m[pq], -1), unit);
-        frame[qp] = vec_cx_mul(m[qp], unit);
-        squares[g] = vec_cx_sub(one, vec_cx_mul(frame[pq], frame[qp]));
-        roots[g] = vec_cx_scale(vec_cx_add(one, squares[g]), 0.5);
-    }
-    for (int round = 1; round < ROUNDS; round++)
-        for (int g = 0; g < NODE_GROUPS; g++)
-            roots[g] = vec_cx_scale(vec_cx_addmul(roots[g], squares[g], vec_cx_inverse(roots[g])), 0.5);
-    for (int g = 0; g < NODE_GROUPS; g++) {
-        const vec_cx share = vec_cx_inverse(vec_cx_add(one, roots[g]));
-        vec_cx *frame = frames + n * n * g;
-        frame[pq] = vec_cx_mul(frame[pq], share);
-        frame[qp] = vec_cx_mul(frame[qp], share);
-    }
-}
-
-/* A source adds the eigenvalue 0. Its column follows by Cramer's rule, and is the only one with an entry in
-   `reaches`, the source's row of the basis. */
-INLINE void guess_driven_frames(vec_cx *frames, const vec_cx *matrix, const cx *reaches)
-{
-    const int n = 3;
-    int z = 0;
-    for (int j = 1; j < n; j++)
-        z = cx_size(reaches[j]) > cx_size(reaches[z]) ? j : z;
-    const int p = (z + 1) % n, q = (z + 2) % n;
-    memset(frames, 0, sizeof(vec_cx) * NODE_GROUPS * n * n);
-    guess_frames_of_two(frames, matrix, n, p, q);
-    for (int at = 0; at < NODE_GROUPS * n * n; at += n * n) {
-        const vec_cx *upper = matrix + at + p * n, *lower = matrix + at + q * n;
-        const vec_cx inverse = vec_cx_inverse(lanes_minor(upper, lower, p, q));
-        frames[at + p * n + z] = vec_cx_mul(lanes_minor(upper, lower, q, z), inverse);
-        frames[at + q * n + z] = vec_cx_mul(lanes_minor(upper, lower, z, p), inverse);
-        frames[at + z * n + z] = splat_cx(cx_of(1, 0));
-    }
-}
-
 /* ---- eigen/eigenvalues.h ---- */
 /* Eigenvalues of a complex matrix: balancing, reduction to Hessenberg form, and the QR iteration with
    Wilkinson's shift (Golub and Van Loan, chapter 7). `follow` matches them between neighbouring points. */
@@ -8585,6 +8467,169 @@ static double split_rates(splitting *s, const arithmetic *at, double k, double d
     return growth > MAX_GROWTH ? 0.9 * MAX_GROWTH / growth : find_cluster_bases(s) ? 1 : 0.5;
 }
 
+/* ---- adiabatic/block_units.h ---- */
+/* Units for the members of a cluster. Close rates can have a large coupling, as a slow unknown has with its
+   source, and a small error in the opposite entry of the block is then multiplied by that. In units that make
+   every entry about as small as the cluster's spread, an error does no more than its own size. */
+
+INLINE double fair_coupling(const splitting *s) { return greater(LEAST_FAIR_COUPLING, s->widest); }
+
+/* The largest size of an entry at any node. */
+INLINE double entry_extent(const vec_cx *entry, int stride)
+{
+    double size = 0;
+    for (int node = 0; node < GAUSS_NODES; node++)
+        size = greater(size, cx_size(node_value(entry, stride, node)));
+    return size;
+}
+
+/* Raises the unit of whatever is driven too hard, as in the search for a longest path. `sizes` is scratch. */
+static void find_block_units(const splitting *s, const vec_cx *blocks, double *sizes, double *units)
+{
+    const int n = s->count;
+    for (int j = 0; j < n; j++)
+        units[j] = 1;
+    for (int i = 0; i < n && s->has_blocks; i++)
+        for (int j = s->first[i]; j < s->end[i]; j++)
+            sizes[i * n + j] = i == j ? 0 : entry_extent(blocks + i * n + j, n * n) / fair_coupling(s);
+    for (int round = 1; round < n && s->has_blocks; round++)
+        for (int i = 0; i < n; i++)
+            for (int j = s->first[i]; j < s->end[i] && round < s->end[i] - s->first[i]; j++)
+                if (sizes[i * n + j] * units[j] > units[i])
+                    units[i] = times_two_to(2, binary_exponent(sizes[i * n + j] * units[j]));
+}
+
+/* The factor on the errors of the block that begins at `first`, for couplings that are still large in
+   those units. */
+static double block_amplification(const splitting *s, const vec_cx *blocks, int first)
+{
+    const int n = s->count, end = s->end[first];
+    double excess = 1;
+    for (int i = first; i < end && end - first > 1; i++)
+        for (int j = first; j < end; j++)
+            excess = greater(excess, entry_extent(blocks + i * n + j, n * n) / (2 * fair_coupling(s)));
+    return excess * excess;
+}
+
+/* ---- adiabatic/lane_matrices.h ---- */
+/* Small complex matrices, four at a time. */
+
+INLINE vec_cx splat_cx(cx z) { return vec_cx_of(splat(z.re), splat(z.im)); }
+INLINE vec_cx vec_cx_add(vec_cx a, vec_cx b) { return vec_cx_of(vec_add(a.re, b.re), vec_add(a.im, b.im)); }
+INLINE vec_cx vec_cx_sub(vec_cx a, vec_cx b) { return vec_cx_of(vec_sub(a.re, b.re), vec_sub(a.im, b.im)); }
+INLINE vec_cx vec_cx_scale(vec_cx a, double s) { return vec_cx_of(vec_scale(a.re, s), vec_scale(a.im, s)); }
+INLINE vec vec_cx_size(vec_cx a) { return vec_add(vec_abs(a.re), vec_abs(a.im)); }
+
+/* NaN if any is. */
+INLINE double largest_lane(vec a)
+{
+    return greater(greater(LANE(a, 0), LANE(a, 1)), greater(LANE(a, 2), LANE(a, 3))) + 0 * vec_total(a);
+}
+
+INLINE vec_cx vec_cx_inverse(vec_cx a)
+{
+    const vec scale = vec_div(splat(1), vec_fma(a.re, a.re, vec_mul(a.im, a.im)));
+    return vec_cx_of(vec_mul(a.re, scale), vec_sub(splat(0), vec_mul(a.im, scale)));
+}
+
+/* The sum of a[l] b[l stride] over first <= l < end. */
+INLINE vec_cx lanes_dot(const vec_cx *a, const vec_cx *b, int stride, int first, int end)
+{
+    vec_cx sum = vec_cx_mul(a[first], b[first * stride]);
+    for (int l = first + 1; l < end; l++)
+        sum = vec_cx_addmul(sum, a[l], b[l * stride]);
+    return sum;
+}
+
+/* The determinant of columns i and j of two rows. */
+INLINE vec_cx lanes_minor(const vec_cx *upper, const vec_cx *lower, int i, int j)
+{
+    return vec_cx_sub(vec_cx_mul(upper[i], lower[j]), vec_cx_mul(upper[j], lower[i]));
+}
+
+/* out (rows x columns) = a (rows x inner) b */
+INLINE void lanes_multiply(vec_cx *out, const vec_cx *a, const vec_cx *b, int rows, int inner, int columns)
+{
+    for (int i = 0; i < rows; i++)
+        for (int j = 0; j < columns; j++)
+            out[i * columns + j] = lanes_dot(a + i * inner, b + j, columns, 0, inner);
+}
+
+/* Replaces b (n x columns) by a^-1 b, and destroys a, which is near enough to the identity to need no
+ * pivoting. */
+INLINE void lanes_divide(vec_cx *a, int n, vec_cx *b, int columns)
+{
+    UNROLLED for (int c = 0; c < n; c++)
+    {
+        const vec_cx inverse = vec_cx_inverse(a[c * n + c]);
+        for (int j = c + 1; j < n; j++)
+            a[c * n + j] = vec_cx_mul(a[c * n + j], inverse);
+        for (int j = 0; j < columns; j++)
+            b[c * columns + j] = vec_cx_mul(b[c * columns + j], inverse);
+        UNROLLED for (int i = 0; i < n; i++)
+        {
+            const vec_cx multiple = vec_cx_scale(a[i * n + c], -1);
+            for (int j = c + 1; j < n && i != c; j++)
+                a[i * n + j] = vec_cx_addmul(a[i * n + j], multiple, a[c * n + j]);
+            for (int j = 0; j < columns && i != c; j++)
+                b[i * columns + j] = vec_cx_addmul(b[i * columns + j], multiple, b[c * columns + j]);
+        }
+    }
+}
+
+/* ---- adiabatic/closed_frames.h ---- */
+/* The eigenvectors at the nodes in closed form, for one oscillator with or without a source. They spare
+   Newton's method its rounds. The matrices are in a basis that makes them diagonal at the centre. */
+
+/* Two eigenvalues, in columns p and q, have a closed form. Its root, of a number near 1, comes from Heron's
+   rule. */
+INLINE void guess_frames_of_two(vec_cx *frames, const vec_cx *matrix, int n, int p, int q)
+{
+    enum { ROUNDS = 5 };
+    const int pp = p * n + p, pq = p * n + q, qp = q * n + p, qq = q * n + q;
+    const vec_cx one = splat_cx(cx_of(1, 0));
+    vec_cx squares[NODE_GROUPS], roots[NODE_GROUPS];
+    for (int g = 0; g < NODE_GROUPS; g++) {
+        const vec_cx *m = matrix + n * n * g,
+                     unit = vec_cx_scale(vec_cx_inverse(vec_cx_sub(m[pp], m[qq])), 2);
+        vec_cx *frame = frames + n * n * g;
+        frame[pp] = frame[qq] = one;
+        frame[pq] = vec_cx_mul(vec_cx_scale(m[pq], -1), unit);
+        frame[qp] = vec_cx_mul(m[qp], unit);
+        squares[g] = vec_cx_sub(one, vec_cx_mul(frame[pq], frame[qp]));
+        roots[g] = vec_cx_scale(vec_cx_add(one, squares[g]), 0.5);
+    }
+    for (int round = 1; round < ROUNDS; round++)
+        for (int g = 0; g < NODE_GROUPS; g++)
+            roots[g] = vec_cx_scale(vec_cx_addmul(roots[g], squares[g], vec_cx_inverse(roots[g])), 0.5);
+    for (int g = 0; g < NODE_GROUPS; g++) {
+        const vec_cx share = vec_cx_inverse(vec_cx_add(one, roots[g]));
+        vec_cx *frame = frames + n * n * g;
+        frame[pq] = vec_cx_mul(frame[pq], share);
+        frame[qp] = vec_cx_mul(frame[qp], share);
+    }
+}
+
+/* A source adds the eigenvalue 0. Its column follows by Cramer's rule, and is the only one with an entry in
+   `reaches`, the source's row of the basis. */
+INLINE void guess_driven_frames(vec_cx *frames, const vec_cx *matrix, const cx *reaches)
+{
+    const int n = 3;
+    int z = 0;
+    for (int j = 1; j < n; j++)
+        z = cx_size(reaches[j]) > cx_size(reaches[z]) ? j : z;
+    const int p = (z + 1) % n, q = (z + 2) % n;
+    memset(frames, 0, sizeof(vec_cx) * NODE_GROUPS * n * n);
+    guess_frames_of_two(frames, matrix, n, p, q);
+    for (int at = 0; at < NODE_GROUPS * n * n; at += n * n) {
+        const vec_cx *upper = matrix + at + p * n, *lower = matrix + at + q * n;
+        const vec_cx inverse = vec_cx_inverse(lanes_minor(upper, lower, p, q));
+        frames[at + p * n + z] = vec_cx_mul(lanes_minor(upper, lower, q, z), inverse);
+        frames[at + q * n + z] = vec_cx_mul(lanes_minor(upper, lower, z, p), inverse);
+        frames[at + z * n + z] = splat_cx(cx_of(1, 0));
+    }
+}
+
 /* ---- adiabatic/decoupling.h ---- */
 /* Finds a change of basis y = W z that varies slowly and leaves the clusters uncoupled: z' = (L + S) z, with
    L and S block diagonal. It is the FSN recursion with the whole of M as the leading matrix, run on the
@@ -8608,6 +8653,7 @@ typedef struct {
     vec_cx *basis, *inverse, *work; /* for one group of nodes */
     double *changes;                /* of X, in the last round */
     double *lengths;                /* of the basis' columns, in the unknowns' own units */
+    double *units;                  /* of those columns: see block_units.h */
     double error;                   /* the changes' largest; infinite if either iteration failed */
 } decoupling;
 
@@ -8620,6 +8666,7 @@ static void decoupling_init(decoupling *d, int n, arena *memory)
     d->basis = TAKE_RAW(memory, vec_cx, (size_t)n * n);
     d->inverse = TAKE_RAW(memory, vec_cx, (size_t)n * n);
     d->lengths = TAKE_RAW(memory, double, n);
+    d->units = TAKE_RAW(memory, double, n);
     d->changes = TAKE_RAW(memory, double, (size_t)n *n);
 }
 
@@ -8882,6 +8929,8 @@ static int find_frames(decoupling *d, splitting *s, cx *inverse)
     d->clusters = s;
     matrix_kernel(d);
     frames_kernel(d);
+    if (d->error == 0)
+        find_block_units(s, d->leading, d->changes, d->units);
     return d->error == 0;
 }
 
@@ -8913,7 +8962,7 @@ static void block_flow_init(block_flow *f, int n, arena *memory)
     f->errors = TAKE_RAW(memory, double, n);
 }
 
-/* `blocks` has the matrix at the nodes. */
+/* `blocks` has the matrix at the nodes, in the units of the decoupling. */
 static void block_flow_start(block_flow *f, const decoupling *d, const vec_cx *blocks, const double *noise)
 {
     const int n = f->method.rows;
@@ -9016,7 +9065,7 @@ static void estimate_rate_noise(const decoupling *d, const cx *inverse, double *
                 error += cx_size(s->inverse[l * n + spec->top_state[i]]) / s->scales[spec->top_state[i]] *
                          sizes[rows + i];
             const int is_own = same_cluster(d, l, j);
-            noise[s->first[j]] += is_own ? error / (s->end[j] - s->first[j]) : 0;
+            noise[s->first[j]] += is_own ? error * d->units[j] / d->units[l] / (s->end[j] - s->first[j]) : 0;
             leaks[e] = is_own ? 0 : error * cx_size(node_value(d->inverse_gaps + e, n * n, GAUSS_NODES / 2));
         }
     }
@@ -9196,8 +9245,8 @@ INLINE void judge_basis(adiabatic_interval *a, int n)
                             (d->changes[l * n + e % n] * d->stall + a->leaks[l * n + e % n]);
 }
 
-/* Splits L + S into the clusters' means and the blocks that are left, which go into `residual`. The rounding
-   of a large mean passes to the small one. */
+/* Splits L + S into the clusters' means and the blocks that are left, which go into `residual` in their
+   units. The rounding of a large mean passes to the small one. */
 INLINE void separate_means(adiabatic_interval *a, int n)
 {
     decoupling *d = &a->basis;
@@ -9213,7 +9262,20 @@ INLINE void separate_means(adiabatic_interval *a, int n)
             means[n + j] = mean_rate(d, n, blocks, j);
         for (int j = 0; j < n; j++)
             blocks[j * (n + 1)] = vec_cx_sub(blocks[j * (n + 1)], means[n + j]);
+        for (int e = 0; e < n * n && a->clusters.has_blocks; e++)
+            blocks[e] = vec_cx_scale(blocks[e], d->units[e % n] / d->units[e / n]);
     }
+}
+
+/* What the last changes of X would do to one row of its block, beyond what they do in equal units. */
+INLINE double mixing_in_block(const decoupling *d, int n, int row)
+{
+    double sum = 0;
+    for (int j = d->clusters->first[row]; j < d->clusters->end[row]; j++)
+        for (int l = 0; l < n && d->units[j] > d->units[row]; l++)
+            sum += entry_extent(d->coupling + row * n + l, n * n) * d->changes[l * n + j] * d->units[j] /
+                   d->units[row];
+    return sum;
 }
 
 /* The Gauss rule has twice the order of the polynomials, so a whole exponent is far better than a part of
@@ -9233,6 +9295,10 @@ INLINE void judge_rates(adiabatic_interval *a, int n)
                           ? legendre_pair(d->rule, GAUSS_NODES - 1, d->residual + e, n * n) *
                                 BASIS_TAIL_SHARE / (end - j)
                           : 0;
+        for (int l = j; l < end && end - j > 1; l++)
+            blocks += mixing_in_block(d, n, l) / (end - j);
+        const double gain = block_amplification(&a->clusters, d->residual, j);
+        blocks = gain * blocks + (gain - 1) * (2 * a->noise[j] + d->accuracy / 16);
         const double whole =
             (tail + slow_tail * a->is_refined) *
                 (tail < rough ? LEAST_QUADRATURE_GAIN
@@ -9405,9 +9471,10 @@ static void interval_matrix(adiabatic_interval *a, double tau, const cx *amplitu
             j == first ? interval_exponential(a, j, is_end ? NULL : &of_integral, way) : exponential;
         exponential = a->shifts[j] != 0 ? cx_mul(exponential, cx_exp(cx_of(0, a->shifts[j]))) : exponential;
         for (int l = first; l < end; l++) {
-            flow[j * n + l] = cx_mul(flow[j * n + l], exponential);
+            const double unit = a->basis.units[j] / a->basis.units[l];
+            flow[j * n + l] = cx_mul(cx_scale(flow[j * n + l], unit), exponential);
             own += cx_size(cx_mul(flow[j * n + l], amplitudes[l]));
-            all += cx_size(amplitudes[l]) * cx_size(exponential) / (end - first);
+            all += unit * cx_size(amplitudes[l]) * cx_size(exponential) / (end - first);
         }
         const double drift =
             (is_end ? a->drift[j] : a->inner_drift[j] + ROUNDOFF * way * cx_size(central_rate(a, j))) +
@@ -12625,6 +12692,17 @@ static int fix_constants(region *r, arena *scratch)
     return parts ? SUCCESS : OUT_OF_MEMORY;
 }
 
+/* ---- series/reflections.h ---- */
+/* At an edge of the coefficients the terms of the series jump, and a true solution is partly reflected into
+   the other modes by about as much. An approximant leaves that out, so its error beyond an edge includes
+   those jumps. The jump of a slope moves a slower mode by more than it does its own. */
+
+/* Of a simple branch, summed over the edges since the reference point. */
+typedef struct reflection {
+    double *of_rate, *of_prefactors; /* the jumps, by order */
+    double first_edge;
+} reflection;
+
 /* ---- eval/complete_tables.h ---- */
 /* eval reads a region's tables as a whole: every panel, in order, with the constants of integration. They are
    completed by the first call that asks. */
@@ -12825,8 +12903,6 @@ static void estimate_errors(const region *r, const mode_address *mode, double k,
         double error = length_of(added[s + 1], added[s + 2] / sqrt(greater(1, growth))) / sqrt(1 + growth);
         for (int n = s + 3; n <= spec->depth && error <= rounding; n++)
             error += added[n];
-        for (int n = 0; p->reflection && n <= int_min(s + 2, spec->depth); n++)
-            error += p->reflection[n] * K_POWER(&weights, n);
         errors[s] = is_finite(error) ? error + rounding : INFINITY;
     }
 }
@@ -13342,7 +13418,8 @@ SHORTCUT(single_kernel, single_job)
 
 /* ---- eval/reduced_point.h ---- */
 /* The approximant of a repeated or a zero eigenvalue at one point. Its reduced system is integrated from a
-   unit vector at the reference point, and its `err` is its distance from the next two orders. */
+   unit vector at the reference point, and its `err` is its distance from the next two orders, plus what the
+   edges on the way reflect. */
 
 typedef struct {
     const region *tables;
@@ -13350,6 +13427,7 @@ typedef struct {
     reduced_flow flow;
     int column;
     const place *at;
+    double reflected; /* relative, on the way to `at` */
 } reduced_mode;
 
 static int integrate_unit_vector(reduced_mode *m)
@@ -13360,6 +13438,7 @@ static int integrate_unit_vector(reduced_mode *m)
     int direction = tau > r->reference ? 1 : -1;
     reduced_restart(f, r->reference, ROUNDOFF);
     f->state[m->column].re = f->half = 1;
+    m->reflected = 0;
     while (f->end != tau) {
         int index = find_panel(r, f->end, direction);
         sums_enter(&m->sums, &r->panels[index]);
@@ -13413,7 +13492,7 @@ static double reduced_error(reduced_mode *m, int order, cx *scratch)
                                        cx_size(cx_sub(own[size + i], next[size + i])) / rate);
         }
     }
-    return error / greater(amplitude, DBL_MIN) + 8 * DBL_EPSILON +
+    return error / greater(amplitude, DBL_MIN) + m->reflected + 8 * DBL_EPSILON +
            phase_rounding(s->of, piece_of(s), s->k, at);
 }
 
@@ -14468,7 +14547,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 40936ba3bec4c89f"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 6b133bf54257d9df"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -95,6 +95,21 @@ class OutputsOnEdges(Test):
             self.assert_near(near.f[1] / near.f[0], 5, 1e-13)
             self.assertTrue(math.isnan(on.f[1].real))
 
+    def test_conditions_with_multiple_roots(self):
+        for condition, want in ("t^3 < 0", 5), ("t*abs(t) < 0", 5), ("t^2 <= 0", 2):
+            spec = self.model(f"if({condition}, 2, 5)", domain="[-2, 3]; origin 0")
+            got = evaluate(spec, 100, [0], status=None)[0]
+            self.assertFalse(abs(got.f[1] / got.f[0] - want) > 1e-13, condition)
+            for k in 1, 100, 1e5:
+                got = solve(spec, k, -0.7, [1], [1j * k], [-1e-3, -1e-8, -1e-9, 0, 1e-13, 1e-8, 1e-3, 0.1])[3]
+                self.assert_near(got.f[1] / got.f[0], want, 1e-13)
+
+    def test_edge_of_a_background(self):
+        spec = self.model("if(b < 2, b, 7)", domain="[0, 3]; background b' = b; initial b(0) = 1")
+        points = np.linspace(0, 3, 200)
+        for t, got in zip(points, evaluate(spec, 100, points.tolist())):
+            self.assert_near(got.f[1] / got.f[0], math.exp(t) if t < math.log(2) else 7, 1e-12)
+
     def test_grid_of_a_generated_file(self):
         run(FSNC, self.model("if(t <= 2, 5, 1)", "if(t < 3, 7, 2)"), "--prefix", "m", "-o", self.folder / "m.c")
         run(*CC, "-O1", *WARNINGS, "-shared", "-fPIC", "m.c", "-o", "m.so", "-lm", cwd=self.folder)
@@ -108,6 +123,37 @@ class OutputsOnEdges(Test):
         for row in f:
             self.assert_near(row[:, 1] / row[:, 0], np.where(points <= 2, 5, 1), 1e-13)
             self.assert_near(row[:, 2] / row[:, 0], np.where(points < 3, 7, 2), 1e-13)
+
+
+class ReflectionsInErr(Test):
+    """Constant matrices on each side of t = 1, so the true solution from the origin is two exponentials."""
+
+    def compare(self, friction, stiffness, masses, k=100):
+        def text(matrices):
+            return "[" + ", ".join("[" + ", ".join(f"if(t < 1, {a}, {b})" for a, b in zip(*row)) + "]"
+                                   for row in zip(*matrices)) + "]"
+        spec = self.spec(f"variable t in [0, 2]\norigin 0\nunknowns f, u\nC = {text(friction)}\n"
+                         f"B_-2 = {text(stiffness)}\nB_0 = {text(masses)}\n")
+        for mode in 0, 2:
+            first, last = evaluate(spec, k, [0, 1.8], "--mode", mode)
+            state = mp.matrix(first.f + first.df)
+            for side, length in (0, 1), (1, 0.8):
+                lower = np.hstack([-k**2 * np.array(stiffness[side]) - masses[side], -np.array(friction[side])])
+                state = mp.expm(mp.matrix(np.vstack([np.eye(2, 4, 2), lower]).tolist()) * length) * state
+            error = max(abs(state[i] - last.f[i]) for i in range(2)) / max(abs(state[i]) for i in range(2))
+            self.assertLess(error, 4 * last.err + 1e-13)
+            self.assertLess(last.err, 100 * error + 1e-13)
+
+    NONE, UNIT = [[0, 0], [0, 0]], [[1, 0], [0, 1]]
+
+    def test_repeated_eigenvalue(self):
+        self.compare([self.NONE] * 2, [self.UNIT, [[4, 0], [0, 4]]], [self.NONE] * 2)
+        self.compare([self.NONE, [[0, 1], [-1, 0]]], [self.UNIT] * 2, [self.NONE] * 2)
+        self.compare([self.NONE] * 2, [self.UNIT] * 2, [self.UNIT, [[3, 1], [1, 5]]])
+
+    def test_slow_mode(self):
+        for k in 100, 1e4:
+            self.compare([[[0, 0], [0, 1]], [[0, 0], [0, 4]]], [[[1, 0], [0, 0]]] * 2, [[[0, 1], [1, 1]]] * 2, k)
 
 
 class Reflections(Test):
@@ -235,6 +281,13 @@ class Cancellation(Test):
                          "output h = k^2*(t - 2)^2*g\n")
         self.assertFalse(abs(solve(spec, 1e5, 1, [1, 0], [0, 1], [2], status=None)[0].f[2]) > 1000 * TOLERANCE)
         self.assert_near(solve(spec, 1e5, 1, [1, 0], [0, 1], [2], "--tol", 1e-6)[0].f[2], 0, 1000 * 1e-6, 1)
+
+    def test_source_of_a_slow_unknown_beside_a_fast_one(self):
+        for fast in "f'' + k^2*f = 0", "f' = -k*(f - u)", "f' = i*k*f":
+            for slow, want in ("u' = 1", 1), ("u' = cos(t)", math.sin(1)), ("u'' = 1", 0.5):
+                spec = self.spec(f"variable t in [0, 3]\nunknowns f, u\nequation {fast}\nequation {slow}\n")
+                for k, tol in (1e6, 1e-4), (3e8, 1e-6), (1e7, 1e-8):
+                    self.assert_near(solve(spec, k, 0, [1, 0], [0, 0], [1], "--tol", tol)[0].f[1], want, tol, 1)
 
     def test_point_near_the_start_of_a_long_interval(self):
         spec = self.spec("variable t in [0, 1]\nequation f'' + 1e18*f = 0\n")

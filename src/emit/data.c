@@ -340,7 +340,7 @@ static void emit_description(text *out, const description *spec, const char *pro
                     array_or_null(spec->parameter_count && spec->monomial_count, "the_monomials"),
                     spec->denominator_count, array_or_null(spec->denominator_count, "the_denominators"));
     if (spec->has_choices)
-        text_add(out, "    1, /* has_choices */\n");
+        text_printf(out, "    1, %d, /* has_choices, outputs_can_jump */\n", spec->outputs_can_jump);
     text_printf(out, "    %d%s};\n\n", spec->family_count,
                 spec->family_count ? ", the_families, the_forms, the_factors" : "");
 }

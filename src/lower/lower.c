@@ -198,8 +198,9 @@ bool lower(lowered *out, const derivation *d)
     spec->background = listing_program(&out->background);
     spec->start = listing_program(&out->start);
     spec->kinetic = listing_program(&out->kinetic);
+    spec->outputs_can_jump = listing_has(&out->outputs, DO_CHOICE);
     spec->has_choices = listing_has(&out->background, DO_CHOICE) || listing_has(&out->equations, DO_CHOICE) ||
-                        listing_has(&out->outputs, DO_CHOICE) || listing_has(&out->kinetic, DO_CHOICE);
+                        spec->outputs_can_jump || listing_has(&out->kinetic, DO_CHOICE);
     spec->hides_k = hides_wavenumber(m);
     spec->monomials = out->monomials;
     spec->terms = out->terms;

@@ -42,7 +42,7 @@ def variable(draw):
                         (log(1 + a * T) / a, 1 / (1 + a * T)), ((exp(a * T) - 1) / a / 3, exp(a * T) / 3)])
 
 
-def assembled(draw, blocks, domain=UNIT_INTERVAL, u=T):
+def assembled(draw, blocks, domain=UNIT_INTERVAL, u=T, particular=None):
     dim, states = (sum(block.basis.shape[axis] for block in blocks) for axis in (0, 1))
     a, c, b, basis, orders, column = identity(dim), identity(dim), identity(dim) * 0, matrix([[0] * states] * dim), [], 0
     for block in blocks:
@@ -63,7 +63,8 @@ def assembled(draw, blocks, domain=UNIT_INTERVAL, u=T):
             change[i] += change[j] * x
             inverse[:, j] -= inverse[:, i] * x
     gauge = draw.choice([1, 1, 2 + draw.wiggle(u)])
-    system = in_unknowns(System(domain, identity(dim) * 0, a, c, b0=b, basis=basis), change * gauge, inverse / gauge)
+    system = System(domain, identity(dim) * 0, a, c, b0=b, basis=basis, particular=particular)
+    system = in_unknowns(system, change * gauge, inverse / gauge)
     return premultiplied(system, inverse) if draw.chance(0.5) else system
 
 
@@ -197,6 +198,17 @@ def driven(draw):
                          lambda: draw.pulse(narrow_place(draw)[1]) + 1])()
     particular = matrix([draw.number(1, 3) for _ in range(system.dim)])[0] * shape
     return Sketch(replace(system, source=applied(system, particular), particular=particular), k)
+
+
+@family(2, GENERAL_FAMILIES)
+def drift(draw):
+    """Slow unknowns beside a fast one. A source drives them alone, and one may drive the other hard."""
+    (k, rate, _), (s, speed), pull = large_rate(draw), variable(draw), draw.size(1e-2, 1e6)
+    slow = draw.choice([first_order(speed, 0, 1), first_order(speed, -1, exp(-s)), second_order(speed, 0, 0, [1, s]),
+                        first_order(speed, [[0, pull], [0, 0]], [[1, pull * s], [0, 1]])])
+    particular = matrix([0] + [draw.choice([s, draw.smooth(T)]) for _ in slow.basis])[0]
+    system = assembled(draw, [wave(draw, rate, *variable(draw), draw.randint(1, 2)), slow], particular=particular)
+    return Sketch(replace(system, source=applied(system, system.particular)), k)
 
 
 @family(3, GENERAL_FAMILIES)

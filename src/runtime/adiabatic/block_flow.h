@@ -29,7 +29,7 @@ static void block_flow_init(block_flow *f, int n, arena *memory)
     f->errors = TAKE_RAW(memory, double, n);
 }
 
-/* `blocks` has the matrix at the nodes. */
+/* `blocks` has the matrix at the nodes, in the units of the decoupling. */
 static void block_flow_start(block_flow *f, const decoupling *d, const vec_cx *blocks, const double *noise)
 {
     const int n = f->method.rows;

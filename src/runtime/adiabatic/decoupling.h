@@ -8,8 +8,8 @@
    ratio of a slow rate to a gap, and the last correction is the error. */
 #ifndef FSNC_DECOUPLING_H
 #define FSNC_DECOUPLING_H
+#include "runtime/adiabatic/block_units.h"
 #include "runtime/adiabatic/closed_frames.h"
-#include "runtime/adiabatic/splitting.h"
 
 typedef struct {
     const collocation *rule;
@@ -24,6 +24,7 @@ typedef struct {
     vec_cx *basis, *inverse, *work; /* for one group of nodes */
     double *changes;                /* of X, in the last round */
     double *lengths;                /* of the basis' columns, in the unknowns' own units */
+    double *units;                  /* of those columns: see block_units.h */
     double error;                   /* the changes' largest; infinite if either iteration failed */
 } decoupling;
 
@@ -36,6 +37,7 @@ static void decoupling_init(decoupling *d, int n, arena *memory)
     d->basis = TAKE_RAW(memory, vec_cx, (size_t)n * n);
     d->inverse = TAKE_RAW(memory, vec_cx, (size_t)n * n);
     d->lengths = TAKE_RAW(memory, double, n);
+    d->units = TAKE_RAW(memory, double, n);
     d->changes = TAKE_RAW(memory, double, (size_t)n *n);
 }
 
@@ -298,6 +300,8 @@ static int find_frames(decoupling *d, splitting *s, cx *inverse)
     d->clusters = s;
     matrix_kernel(d);
     frames_kernel(d);
+    if (d->error == 0)
+        find_block_units(s, d->leading, d->changes, d->units);
     return d->error == 0;
 }
 

@@ -77,8 +77,8 @@ INLINE void judge_basis(adiabatic_interval *a, int n)
                             (d->changes[l * n + e % n] * d->stall + a->leaks[l * n + e % n]);
 }
 
-/* Splits L + S into the clusters' means and the blocks that are left, which go into `residual`. The rounding
-   of a large mean passes to the small one. */
+/* Splits L + S into the clusters' means and the blocks that are left, which go into `residual` in their
+   units. The rounding of a large mean passes to the small one. */
 INLINE void separate_means(adiabatic_interval *a, int n)
 {
     decoupling *d = &a->basis;
@@ -94,7 +94,20 @@ INLINE void separate_means(adiabatic_interval *a, int n)
             means[n + j] = mean_rate(d, n, blocks, j);
         for (int j = 0; j < n; j++)
             blocks[j * (n + 1)] = vec_cx_sub(blocks[j * (n + 1)], means[n + j]);
+        for (int e = 0; e < n * n && a->clusters.has_blocks; e++)
+            blocks[e] = vec_cx_scale(blocks[e], d->units[e % n] / d->units[e / n]);
     }
+}
+
+/* What the last changes of X would do to one row of its block, beyond what they do in equal units. */
+INLINE double mixing_in_block(const decoupling *d, int n, int row)
+{
+    double sum = 0;
+    for (int j = d->clusters->first[row]; j < d->clusters->end[row]; j++)
+        for (int l = 0; l < n && d->units[j] > d->units[row]; l++)
+            sum += entry_extent(d->coupling + row * n + l, n * n) * d->changes[l * n + j] * d->units[j] /
+                   d->units[row];
+    return sum;
 }
 
 /* The Gauss rule has twice the order of the polynomials, so a whole exponent is far better than a part of
@@ -114,6 +127,10 @@ INLINE void judge_rates(adiabatic_interval *a, int n)
                           ? legendre_pair(d->rule, GAUSS_NODES - 1, d->residual + e, n * n) *
                                 BASIS_TAIL_SHARE / (end - j)
                           : 0;
+        for (int l = j; l < end && end - j > 1; l++)
+            blocks += mixing_in_block(d, n, l) / (end - j);
+        const double gain = block_amplification(&a->clusters, d->residual, j);
+        blocks = gain * blocks + (gain - 1) * (2 * a->noise[j] + d->accuracy / 16);
         const double whole =
             (tail + slow_tail * a->is_refined) *
                 (tail < rough ? LEAST_QUADRATURE_GAIN
@@ -297,9 +314,10 @@ static void interval_matrix(adiabatic_interval *a, double tau, const cx *amplitu
             j == first ? interval_exponential(a, j, is_end ? NULL : &of_integral, way) : exponential;
         exponential = a->shifts[j] != 0 ? cx_mul(exponential, cx_exp(cx_of(0, a->shifts[j]))) : exponential;
         for (int l = first; l < end; l++) {
-            flow[j * n + l] = cx_mul(flow[j * n + l], exponential);
+            const double unit = a->basis.units[j] / a->basis.units[l];
+            flow[j * n + l] = cx_mul(cx_scale(flow[j * n + l], unit), exponential);
             own += cx_size(cx_mul(flow[j * n + l], amplitudes[l]));
-            all += cx_size(amplitudes[l]) * cx_size(exponential) / (end - first);
+            all += unit * cx_size(amplitudes[l]) * cx_size(exponential) / (end - first);
         }
         const double drift =
             (is_end ? a->drift[j] : a->inner_drift[j] + ROUNDOFF * way * cx_size(central_rate(a, j))) +

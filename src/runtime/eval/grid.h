@@ -42,7 +42,7 @@ static void evaluate_block(grid_job *job, k_vectors *s, const panel *within, int
 INLINE int is_inside(const grid_job *job, const panel *within, double tau)
 {
 #if WITH_CHOICES
-    if (within && may_be_on_edge(spec_of(job->tables->model), within, tau))
+    if (spec_of(job->tables->model)->outputs_can_jump)
         return 0;
 #endif
     return (void)job, within && tau > within->lo && tau < within->hi;

@@ -1,6 +1,6 @@
-/* Which panel has the outputs at a point beside an edge. The panels end only near the edge, and know nothing
-   of `<` against `<=`. So the outputs' coefficients are taken at the point itself, where their own conditions
-   decide, and held against those of the panel on each side, continued to the point. */
+/* Which panel has the outputs at a point, if they can jump. The panels end only near an edge, and know
+   nothing of `<` against `<=`. So the outputs' coefficients are taken at the point itself, where their own
+   conditions decide, and held against those from farther inside a panel, continued to the point. */
 #ifndef FSNC_OUTPUT_PIECE_H
 #define FSNC_OUTPUT_PIECE_H
 #include "runtime/coefficients/expansion.h"
@@ -11,13 +11,12 @@ enum { SAME_PIECE, OTHER_SLOPE, OTHER_VALUE };
 /* How a panel's coefficients differ from those at tau, beyond rounding. */
 static int piece_mismatch(const panel *on, double tau, arithmetic *continued, arithmetic *own)
 {
-    const double margin = lesser(2 * edge_window(on, tau), on->hi / 4 - on->lo / 4),
-                 inner = lesser(greater(tau, on->lo + margin), on->hi - margin);
+    const double inner = tau + copysign(PIECE_PROBE * (on->hi - on->lo), on->lo / 2 + on->hi / 2 - tau);
     int mismatch = SAME_PIECE;
-    if (inner == tau || fabs(tau - on->centre) > (1 + EDGE_OVERHANG) * on->half)
-        return inner == tau ? SAME_PIECE : OTHER_VALUE;
-    expand(continued, wide_of(inner), tau - inner, NODES, 0);
-    expand(own, wide_of(tau), tau - inner, 2, 0);
+    if (inner == tau || !(inner > on->lo && inner < on->hi))
+        return OTHER_VALUE;
+    expand(continued, wide_of(inner), inner - tau, NODES, 0); /* inward, should it count as on the edge */
+    expand(own, wide_of(tau), inner - tau, 2, 0);
     for (int i = 0; i < own->source->results; i++) {
         value a = continued->results[i], b = own->results[i];
         const double unit = times_two_to(1, b->exponent - a->exponent);
@@ -26,8 +25,8 @@ static int piece_mismatch(const panel *on, double tau, arithmetic *continued, ar
             a->rounding + unit * b->rounding;
         double bend = -unit * wide_term(b, 1).hi;
         for (int t = 1; t < a->length; t++)
-            bend += t * a->c[t];
-        if (!(fabs(taylor_at(a, 1) - unit * taylor_at(b, 0)) <= noise))
+            bend += (t % 2 ? t : -t) * a->c[t];
+        if (!(fabs(taylor_at(a, -1) - unit * taylor_at(b, 0)) <= noise))
             return OTHER_VALUE;
         mismatch = fabs(bend) <= noise ? mismatch : (int)OTHER_SLOPE;
     }

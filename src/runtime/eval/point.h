@@ -20,8 +20,7 @@ INLINE int locate(const region *r, double tau, place *at)
     if (index < 0)
         return r->panel_count ? OUT_OF_REACH : OUT_OF_PRECISION;
 #if WITH_CHOICES
-    const int status =
-        may_be_on_edge(spec_of(r->model), &r->panels[index], tau) ? choose_output_piece(r, tau, &index) : 0;
+    const int status = spec_of(r->model)->outputs_can_jump ? choose_output_piece(r, tau, &index) : 0;
     if (status)
         return status;
 #endif

@@ -1,5 +1,6 @@
 /* The approximant of a repeated or a zero eigenvalue at one point. Its reduced system is integrated from a
-   unit vector at the reference point, and its `err` is its distance from the next two orders. */
+   unit vector at the reference point, and its `err` is its distance from the next two orders, plus what the
+   edges on the way reflect. */
 #ifndef FSNC_REDUCED_POINT_H
 #define FSNC_REDUCED_POINT_H
 #include "runtime/eval/point.h"
@@ -11,7 +12,34 @@ typedef struct {
     reduced_flow flow;
     int column;
     const place *at;
+    double reflected; /* relative, on the way to `at` */
 } reduced_mode;
+
+#if WITH_PIECES
+/* The jump of the unknowns and their slopes where the flow is about to enter a panel across an edge. */
+static double jump_at_edge(reduced_mode *m, const panel *inner, const panel *outer)
+{
+    branch_sums *s = &m->sums;
+    const int d = s->spec->dim;
+    const double tau = m->flow.end, reach = reach_of_kick(m->tables, outer, s->k, fabs(m->at->tau - tau));
+    const double rate = s->k * cx_size(outer->pieces[s->index].frequency) + 0.25 / outer->half;
+    cx sides[2][2 * MAX_UNKNOWNS];
+    double jump = 0, amplitude = DBL_MIN;
+    for (int side = 0; side < 2; side++) {
+        const place at = place_in(side ? outer : inner, tau);
+        sums_enter(s, at.within);
+        sum_columns(s, d, &at, s->values, s->slopes);
+        multiply(sides[side], s->values, m->flow.state, d, s->of->width, 1);
+        multiply(sides[side] + d, s->slopes, m->flow.state, d, s->of->width, 1);
+    }
+    for (int i = 0; i < d; i++) {
+        amplitude = greater(amplitude, cx_size(sides[1][i]) + cx_size(sides[1][d + i]) / rate);
+        jump += cx_size(cx_sub(sides[0][i], sides[1][i])) +
+                reach * cx_size(cx_sub(sides[0][d + i], sides[1][d + i]));
+    }
+    return jump / amplitude;
+}
+#endif
 
 static int integrate_unit_vector(reduced_mode *m)
 {
@@ -21,14 +49,24 @@ static int integrate_unit_vector(reduced_mode *m)
     int direction = tau > r->reference ? 1 : -1;
     reduced_restart(f, r->reference, ROUNDOFF);
     f->state[m->column].re = f->half = 1;
+    m->reflected = 0;
     while (f->end != tau) {
         int index = find_panel(r, f->end, direction);
+#if WITH_PIECES
+        if (r->panels[index].edge_side && f->end != r->reference &&
+            f->end == r->edges[index + (direction < 0)])
+            m->reflected += jump_at_edge(m, &r->panels[index - direction], &r->panels[index]);
+#endif
         sums_enter(&m->sums, &r->panels[index]);
         int status = reduced_step(
             f, direction > 0 ? lesser(tau, r->edges[index + 1]) : greater(tau, r->edges[index]), &budget);
         if (status)
             return status;
     }
+#if WITH_PIECES
+    if (tau != r->reference && m->at->within != m->sums.within && m->at->within->edge_side == -direction)
+        m->reflected += jump_at_edge(m, m->sums.within, m->at->within);
+#endif
     for (int j = 0; j < f->width; j++) {
         size += cx_size(f->state[j]) * component_unit(f, j);
         error += f->errors.deviation[j] * component_unit(f, j);
@@ -74,7 +112,7 @@ static double reduced_error(reduced_mode *m, int order, cx *scratch)
                                        cx_size(cx_sub(own[size + i], next[size + i])) / rate);
         }
     }
-    return error / greater(amplitude, DBL_MIN) + 8 * DBL_EPSILON +
+    return error / greater(amplitude, DBL_MIN) + m->reflected + 8 * DBL_EPSILON +
            phase_rounding(s->of, piece_of(s), s->k, at);
 }
 

@@ -141,7 +141,7 @@ typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) *
 #endif
 
 #if WITH_CHOICES
-    int has_choices; /* some program has a condition */
+    int has_choices, outputs_can_jump; /* some program has a condition; that of the outputs has */
 #endif
 
     int family_count; /* zero without closed forms */

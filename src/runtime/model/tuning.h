@@ -167,6 +167,8 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 #define CLUSTER_SHARE 0.4
 #define WIDEST_CLUSTER 60.0
 #define BLOCK_GAIN 4.0
+/* A coupling within a cluster amplifies errors little if it is under the spread, or under this. */
+#define LEAST_FAIR_COUPLING 2.0
 /* Squares of rates must be in range. */
 #define LARGEST_RATE 1e100
 /* An interval spans at most this share of the way to a singular point, and is stretched so much to reach the
@@ -280,8 +282,9 @@ enum { MOST_STRETCHES = 50000, CHECKED_STRETCHES = 5000 };
 #define EDGE_ROUNDS 3
 /* At the start, where no rate is known, an edge is looked for on this share of the way. */
 #define EDGE_PROBE 1e-6
-/* To serve a point beside an edge, a panel's polynomials may be read this share of it past its end. */
-#define EDGE_OVERHANG 1e-4
+/* A panel's piece of the outputs is looked at from this share of it farther in. So it may serve a point that
+   is so far past its end. */
+#define PIECE_PROBE 1e-4
 
 /* Backgrounds. Each polynomial is good to this share of its size, and the next begins this far along it. */
 #define BACKGROUND_ACCURACY 2e-17

@@ -207,8 +207,7 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
     const description *spec = spec_of(s->tables->model);
     lanes_job job = {s, lanes_from(q, s->lanes, first, count), s->scratch};
 #if WITH_CHOICES
-    if (may_be_on_edge(spec, s->within, pending(q, first)->tau) ||
-        may_be_on_edge(spec, s->within, pending(q, first + count - 1)->tau))
+    if (spec->outputs_can_jump)
         return NOT_WRITTEN;
 #endif
     for (modal_term *m = s->terms; m < s->terms_end; m++) {

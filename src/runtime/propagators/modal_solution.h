@@ -50,7 +50,7 @@ typedef struct {
     double *lanes; /* for a lane_writer */
     const panel *refused;
 #if WITH_CHOICES
-    observer results; /* see may_be_on_edge */
+    observer results; /* for outputs that can jump: only their conditions can tell the piece at a point */
 #endif
 } modal_solution;
 
@@ -88,7 +88,7 @@ static void modal_init(modal_solution *s, region *r, arena *memory)
     s->added = TAKE_RAW(memory, double, n);
     s->lanes = TAKE_RAW(memory, double, 4 * spec->size * MOST_K_LANES);
 #if WITH_CHOICES
-    if (spec->has_choices)
+    if (spec->outputs_can_jump)
         observer_init(&s->results, r->model, memory);
 #endif
 }
@@ -307,7 +307,7 @@ static void observe_modes(void *self, output_queue *q, double tau)
     modal_solution *s = (modal_solution *)self;
     const description *spec = spec_of(s->tables->model);
 #if WITH_CHOICES
-    if (may_be_on_edge(spec, s->within, tau)) {
+    if (spec->outputs_can_jump) {
         find_columns(s, spec->dim, tau, s->added);
         multiply(s->scratch, s->matrix, s->amplitudes, spec->states, spec->states, 1);
         observe_state(&s->results, q, tau, s->scratch, s->matrix, s->added);

@@ -69,6 +69,10 @@ static void span_outputs(output_span *s, const output_queue *q, ptrdiff_t count)
     s->rounding = 0;
     if (count <= FEW_POINTS || !outputs->results)
         return;
+#if WITH_CHOICES
+    if (spec_of(q->of->model)->outputs_can_jump) /* a series has only one piece */
+        return;
+#endif
     if (!s->series && (s->series = TAKE_RAW(s->memory, arithmetic, 1)) != NULL)
         arithmetic_init(s->series, q->of->model, outputs, SPAN_TERMS, s->memory);
     const double half = pending(q, count - 1)->tau / 2 - pending(q, 0)->tau / 2;

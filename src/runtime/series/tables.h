@@ -56,12 +56,11 @@ typedef struct {
     wide_cx lead;     /* imaginary part in turns */
     wide_cx lead_change; /* the integral of omega_0 across the panel */
     term_run *runs;
-    int *first_run;     /* by series */
-    cx *change;         /* of the exponent across the panel, by power from -1, of which that is the first */
-    double *error;      /* see truncation_error.h */
-    double motion[3];   /* the size of a reduced system's matrix over the panel, by power */
-    double *reflection; /* by order: how much the edges since the reference point mix the modes; NULL if none
-                           has */
+    int *first_run;   /* by series */
+    cx *change;       /* of the exponent across the panel, by power from -1, of which that is the first */
+    double *error;    /* see truncation_error.h */
+    double motion[3]; /* the size of a reduced system's matrix over the panel, by power */
+    struct reflection *reflection; /* NULL unless there is an edge since the reference point */
 #if WITH_FUNCTIONS
     double noise[3]; /* of the exponent since the reference point; see coefficient_noise.h */
 #endif
@@ -145,17 +144,6 @@ INLINE int last_power(const description *spec, const branch *b, int series, int 
 {
     return order - (series < SERIES_PREFACTOR || (!b->is_zero && series >= reduced_series(spec, b, 0, 0)));
 }
-
-#if WITH_CHOICES
-INLINE double edge_window(const panel *on, double tau) { return EDGE_WINDOW * (fabs(tau) + on->half); }
-
-/* An output can jump at the end of a panel. Only its own condition can tell which piece a point there has. */
-INLINE int may_be_on_edge(const description *spec, const panel *on, double tau)
-{
-    return spec->has_choices && spec->outputs.results &&
-           lesser(tau - on->lo, on->hi - tau) <= edge_window(on, tau);
-}
-#endif
 
 /* The panel that holds tau, or -1. On an edge, the one that lies in the given direction. */
 INLINE int find_panel(const region *r, double tau, int direction)
