@@ -7,6 +7,10 @@
 #include <string.h>
 #include <sys/stat.h>
 
+/* The worst error of a fit gets a warning if it is above the first, and the second times the scatter. */
+#define NOTABLE_MISFIT 1e-3
+#define UNUSUAL_MISFIT 20.0
+
 bool spares_tables(const options *o, const char *path)
 {
     struct stat output, table;
@@ -58,6 +62,11 @@ static bool fit_function(spec_model *m, int index, const char *assignment)
                 path, m->tables[index], rows.count, m->variable, fit->segments[0].lo,
                 fit->segments[fit->count - 1].hi, fit->count, fit->count == 1 ? "" : "s", fit->scatter,
                 fit->worst, fit->worst_at);
+    if (!status && fit->worst > NOTABLE_MISFIT && fit->worst > UNUSUAL_MISFIT * fit->scatter)
+        fprintf(stderr,
+                "%s: warning: the rows leave %s uncertain by %.2g%% near %s = %.4g; give more or better rows "
+                "there\n",
+                path, m->tables[index], 100 * fit->worst, m->variable, fit->worst_at);
     free(path);
     table_columns_clear(&rows);
     return !status;

@@ -175,6 +175,22 @@ static bool check_line_above(table_reader *r, bool has_headings)
     return true;
 }
 
+/* Without headings, two tabs in a row are read as alignment. They may enclose an empty cell instead. */
+static bool check_tabs(table_reader *r)
+{
+    cell_list *by_tabs = &r->names;
+    cells_split(by_tabs, text_string(&r->lines.line), '\t');
+    bool are_numbers = r->separator == BY_BLANKS, differ = false;
+    for (int axis = 0; axis < 2 && are_numbers; axis++) {
+        are_numbers = r->used[axis] < by_tabs->count && is_number(by_tabs->cell[r->used[axis]]);
+        for (int i = 0; i < r->used[axis] && are_numbers; i++)
+            differ |= !*by_tabs->cell[i];
+    }
+    return !are_numbers || !differ ||
+           refuse(r, r->first_line,
+                  "the tabs here may align the columns or enclose an empty one; give the columns headings");
+}
+
 /* One file has one decimal mark: with both, one of them groups thousands. */
 static bool check_mark(table_reader *r, const char *cell)
 {
@@ -258,6 +274,9 @@ static bool add_point(table_reader *r, table_columns *table, double x, double y)
 
 static bool read_rows(table_reader *r, table_columns *table)
 {
+    const bool may_be_shape =
+        r->filled == 2 && is_integer(r->cells.cell[0]) && strcmp(r->cells.cell[1], "2") == 0;
+    const double counted = may_be_shape ? strtod(r->cells.cell[0], NULL) : 0;
     for (const char *line = text_string(&r->lines.line); line; line = next_filled_line(r)) {
         double x = 0, y = 0;
         if (!comment_body(line) && !(split_row(r, line) && read_cell(r, r->used[0], &x) &&
@@ -266,6 +285,10 @@ static bool read_rows(table_reader *r, table_columns *table)
     }
     if (r->lines.fault)
         return refuse(r, r->lines.number, "%s", r->lines.fault);
+    if (counted >= FIT_FEWEST_ROWS && counted == (double)r->rows - 1 && r->point_line)
+        return refuse(
+            r, r->first_line,
+            "this seems to count the rows and columns; if so begin it with #, and if not write 2.0");
     if (r->comma_line && !r->comma_is_decimal)
         return refuse(r, r->comma_line,
                       "a comma here could be decimal or mark thousands; use decimal points");
@@ -281,7 +304,7 @@ static bool choose_columns(table_reader *r, const char *x, const char *y)
         return false;
     if (r->used[0] == r->used[1])
         return refuse(r, r->first_line, "'%s' and '%s' are the same column", x, y);
-    return check_line_above(r, heading_line > 0);
+    return (heading_line || check_tabs(r)) && check_line_above(r, heading_line > 0);
 }
 
 bool table_stream_read(table_columns *table, FILE *file, const char *path, const char *x, const char *y,

@@ -66,6 +66,18 @@ static bool split_names(cell_list *names, const char *line, char separator, int 
     return names->filled == columns;
 }
 
+/* A title such as "H versus z" may have a word for each column. */
+static bool is_phrase(const cell_list *names)
+{
+    static const char *const joining[] = {"versus", "vs",  "vs.",  "against", "of",
+                                          "and",    "for", "from", "with",    "the"};
+    bool found = false;
+    for (int i = 1; i + 1 < names->filled; i++)
+        for (size_t j = 0; j < sizeof joining / sizeof *joining; j++)
+            found |= strcmp(names->cell[i], joining[j]) == 0;
+    return found;
+}
+
 bool headings_read(cell_list *names, const char *line, char separator, int columns)
 {
     if (comment_body(line))
@@ -74,7 +86,7 @@ bool headings_read(cell_list *names, const char *line, char separator, int colum
     size_t length = strcspn(first, " \t");
     if (length > 2 && first[length - 1] == ':') /* as in "columns: z H" */
         line = first + length;
-    bool found = split_names(names, line, separator, columns);
+    bool found = split_names(names, line, separator, columns) && !is_phrase(names);
     names->count = found ? columns : 0;
     return found;
 }
@@ -106,12 +118,21 @@ bool headings_are_units(const cell_list *names)
     return true;
 }
 
+/* Whether nothing but blanks stands outside brackets: `H(z)/(1+z)` is not H. */
+static bool is_in_brackets(const char *p)
+{
+    int depth = 0;
+    for (; *p && (depth > 0 || strchr("[( ", *p)); p++)
+        depth += (*p == '[' || *p == '(') - (*p == ']' || *p == ')');
+    return !*p;
+}
+
 /* A new string: `H` for `H [1/Mpc]` or `H(z)`, and `rho_g` for `(.)rho_g`. */
 static char *bare_name(const char *heading)
 {
     heading += strncmp(heading, "(.)", 3) == 0 ? 3 : 0;
     size_t length = strlen(heading);
-    if (length && strchr("])", heading[length - 1]))
+    if (length && is_in_brackets(heading + 1 + strcspn(heading + 1, "[(")))
         length = 1 + strcspn(heading + 1, "[(");
     while (length && heading[length - 1] == ' ')
         length--;

@@ -14,6 +14,35 @@ static double local_misfit(const fit_samples *s, int first, int count, int terms
                 (count - terms));
 }
 
+/* Whether the polynomial of some rows misses another row by far more than one more term would change it. */
+static int clearly_misses(const fit_samples *s, int first, int count, int terms, int row)
+{
+    fit_triangle t;
+    const double half = (s->u[first + count - 1] - s->u[first]) / 2, x = (s->u[row] - s->u[first]) / half - 1;
+    double basis[FIT_TERMS], power = 1, sum = 0, last = 0;
+    (void)polynomial_triangle(&t, terms + 1, count, s->u + first, s->y + first, s->noise + first,
+                              s->u[first] + half, half);
+    for (int j = 0; j <= terms; j++, power *= x) { /* the polynomials that are orthonormal on the rows */
+        basis[j] = power;
+        for (int l = 0; l < j; l++)
+            basis[j] -= t.r[l][j] * basis[l];
+        basis[j] /= t.r[j][j];
+        sum += last;
+        last = basis[j] * t.r[j][terms + 1];
+    }
+    return fabs(sum - s->y[row]) > FIT_BREAK_MISS * fabs(last);
+}
+
+/* Whether the polynomial of some rows can go on into a gap: neither that nor one of their own is too wide. */
+static int reaches_break(const fit_samples *s, int first, int count, int gap)
+{
+    const double width = s->u[first + count - 1] - s->u[first];
+    double widest = 0;
+    for (int i = first + 1; i < first + count; i++)
+        widest = fit_larger(widest, s->u[i] - s->u[i - 1]);
+    return fit_larger(widest, s->u[gap + 1] - s->u[gap]) * (count - 2) <= FIT_WIDEST_BREAK * (width - widest);
+}
+
 /* The first row after a break, between rows lo and hi, or zero. Rows before `start` are past another. */
 static int break_between(const fit_samples *s, int start, int lo, int hi)
 {
@@ -30,12 +59,16 @@ static int break_between(const fit_samples *s, int start, int lo, int hi)
                 best = i;
             }
         }
-        if (!best)
+        if (!best || !reaches_break(s, best - rows, rows, best - 1) ||
+            !reaches_break(s, best, rows, best - 1))
             continue;
         /* Probes with few rows to a term pass by chance, so they need the greater contrast. */
         int is_clean = sides < FIT_BREAK_CLEAN * sqrt(2) && rows >= 2 * terms + 2;
         double contrast = is_clean ? FIT_BREAK_CONTRAST : FIT_BREAK_SHARP;
-        if (local_misfit(s, best - rows / 2, rows, terms) > contrast * fit_larger(sides, 1))
+        /* Where the spacing changes, a misfit across may come from the width alone. */
+        if (local_misfit(s, best - rows / 2, rows, terms) > contrast * fit_larger(sides, 1) &&
+            (clearly_misses(s, best - rows, rows, terms, best + rows / 4) ||
+             clearly_misses(s, best, rows, terms, best - 1 - rows / 4)))
             return best;
     }
     return 0;
@@ -96,8 +129,8 @@ static double meeting_point(const fit_samples *s, int row, const fit_segment *le
             agree &= fabs(sides_differ(left, right, k, lo, width)) < 0.02 * step + noise;
         /* A row that changes sides must lie on both. */
         if (lo < s->u[row - 1] || lo > s->u[row])
-            agree &=
-                fabs(sides_differ(left, right, 0, s->u[row - (lo < s->u[row])], width)) < noise + 1e-3 * step;
+            agree &= fabs(sides_differ(left, right, 0, s->u[row - (lo < s->u[row])], width)) <
+                     noise + 1e-3 * fit_smaller(step, fabs(s->y[row] - s->y[row - 1]));
         if (agree && step > noise)
             return lo;
     }

@@ -2,7 +2,7 @@
    to one side of it by more than its noise explains. */
 #ifndef FSNC_FIT_KNOTS_H
 #define FSNC_FIT_KNOTS_H
-#include "runtime/background/splines.h"
+#include "runtime/background/fit_gaps.h"
 
 /* One element for each row of the table. */
 typedef struct {
@@ -51,7 +51,7 @@ static int splitting_row(const fit_spline *f, const spline_span *p)
 }
 
 /* Returns how many spans are to split. One that cannot passes its turn to the nearest that can. */
-static int mark_splits(fit_spline *f, double share)
+static int mark_splits(fit_spline *f, double share, int farthest)
 {
     int marked = 0;
     for (int k = 0; k < f->count; k++) {
@@ -60,7 +60,7 @@ static int mark_splits(fit_spline *f, double share)
             nearby = fit_larger(nearby, f->spans[j].misfit);
         if (f->spans[k].misfit <= 1 || f->spans[k].misfit < share * nearby)
             continue;
-        for (int reach = 0, found = 0; reach <= f->terms && !found; reach++)
+        for (int reach = 0, found = 0; reach <= farthest && !found; reach++)
             for (int side = -1; side <= 1; side += 2) {
                 spline_span *p = &f->spans[fit_clamp(k + side * reach, 0, f->count - 1)];
                 int row = splitting_row(f, p);
@@ -115,8 +115,9 @@ static int refine_knots(fit_spline *f, const fit_samples *s, const residual_work
         split_spans(f, s, marked);
         fit_spans(f, s, work);
         measure_misfit(f, s, w);
-        marked = mark_splits(f, round < FIT_PATIENT_ROUNDS ? FIT_SPLIT_SHARE : 0);
-        marked = marked ? marked : mark_splits(f, 0);
+        marked = mark_splits(f, round < FIT_PATIENT_ROUNDS ? FIT_SPLIT_SHARE : 0, f->terms);
+        marked = marked ? marked : mark_splits(f, 0, f->terms);
+        marked = marked ? marked : mark_splits(f, 0, FIT_FAR_SPANS);
     }
     return SUCCESS;
 }
@@ -137,27 +138,53 @@ static int spline_swings(const fit_spline *f, const fit_samples *s, double *allo
         }
     }
     spread_envelope(allowed, gaps, gaps < FIT_SPARSE_ROWS ? 0.4 : 0.8);
-    for (int k = 0; k < f->count; k++)
-        for (int i = f->spans[k].first; i < f->spans[k].last; i++) {
-            double middle = span_value(&f->spans[k], s->u[i] + (s->u[i + 1] - s->u[i]) / 2);
-            double noise = 5 * (s->noise[i] + s->noise[i + 1]) + s->band[i] + s->band[i + 1];
-            if (!(fabs(middle - (s->y[i] + s->y[i + 1]) / 2) <=
-                  FIT_SWING * allowed[i - f->first] + 3 * noise))
-                return 1;
-        }
+    for (int i = f->first; i < f->last; i++)
+        if (!(fabs(s->middle[i] - (s->y[i] + s->y[i + 1]) / 2) <=
+              FIT_SWING * allowed[i - f->first] + 3 * gap_noise(s, i)))
+            return 1;
     return 0;
 }
 
-/* The rows from `first` to `last`, which hold no kink. */
-static int fit_stretch(fit_spline *f, const fit_samples *s, int first, int last, const residual_work *w,
+/* Holds the spline against one of lower degree, if there is reason to doubt it. */
+static int measure_wobble(const fit_spline *f, fit_samples *s, const residual_work *w)
+{
+    int gap = 0;
+    if (f->terms < 6 || !(worst_gap(s, f->first, f->last, &gap) > FIT_NOTABLE_DOUBT ||
+                          find_harmful_changes(f, s, w->sum) > 0))
+        return SUCCESS;
+    arena spans = {NULL, NULL, 0, 0, 0};
+    fit_spline lower = *f;
+    while (f->count == 1 && lower.terms > 1 && f->spans->c[lower.terms - 1] == 0)
+        lower.terms--;
+    lower.terms = fit_clamp(lower.terms - 2, 4, FIT_TERMS);
+    const int status = refine_knots(&lower, s, w, &spans);
+    if (!status)
+        note_wobbles(f, &lower, s);
+    arena_clear(&spans);
+    return status;
+}
+
+/* The rows from `first` on, which hold no kink up to `end`. The spline may stop at a cut before that. */
+static int fit_stretch(fit_spline *f, fit_samples *s, int first, int end, const residual_work *w,
                        arena *memory)
 {
     f->first = first;
-    f->last = last;
-    for (f->terms = fit_clamp(last - first + 1, 2, FIT_TERMS);; f->terms = (f->terms - 1) / 2 * 2) {
+    for (f->last = first + 1; f->last < end && !s->is_cut[f->last];)
+        f->last++;
+    for (f->terms = fit_clamp(f->last - first + 1, 2, FIT_TERMS);; f->terms = (f->terms - 1) / 2 * 2) {
         int status = refine_knots(f, s, w, memory);
-        if (status || f->terms <= 4 || !spline_swings(f, s, w->sum))
+        if (!status)
+            note_middles(f, s);
+        status = status ? status : measure_wobble(f, s, w);
+        if (status)
             return status;
+        const double greatest = find_harmful_changes(f, s, w->sum);
+        for (int row = first + 1; row < f->last && greatest > 0; row++)
+            s->is_cut[row] = w->sum[row - first] > greatest / FIT_SPACING_CHANGE;
+        if (greatest > 0)
+            return fit_stretch(f, s, first, end, w, memory);
+        if (f->terms <= 4 || !spline_swings(f, s, w->sum))
+            return SUCCESS;
     }
 }
 

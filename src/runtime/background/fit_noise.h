@@ -87,10 +87,15 @@ static int measure_scatter(fit_samples *s, arena *scratch)
     return rough;
 }
 
+static double place_of_digit(double x, int digit)
+{
+    return pow(10, floor(log10(fabs(x)) + 1e-14) + 1 - digit);
+}
+
 /* The power of ten of a number's last digit, or zero if it has too many. */
 static double last_digit(double x, int *digits)
 {
-    double place = pow(10, floor(log10(fabs(x)) + 1e-14));
+    double place = place_of_digit(x, 1);
     for (*digits = 1; *digits <= FIT_MOST_DIGITS && place > DBL_MIN; ++*digits) {
         double multiple = fabs(x) / place;
         if (fabs(multiple - floor(multiple + 0.5)) < 4e-15 * multiple)
@@ -102,7 +107,7 @@ static double last_digit(double x, int *digits)
 
 /* How a column was rounded: to so many digits or decimals, or to floats. */
 typedef struct {
-    int digits, changes, are_floats;
+    int digits, changes, are_floats, has_fixed_decimals;
     double finest; /* the lowest place of a digit, or zero if there are too many */
 } column_rounding;
 
@@ -112,6 +117,7 @@ static int find_rounding(column_rounding *r, const double *column, int count)
     r->digits = r->changes = 0;
     r->are_floats = 1;
     r->finest = HUGE_VAL;
+    double largest = 0; /* of the numbers that show all the digits */
     for (int i = 0; i < count && (r->finest > 0 || r->are_floats); i++) {
         double v = column[i];
         int digits = 0;
@@ -120,8 +126,10 @@ static int find_rounding(column_rounding *r, const double *column, int count)
             continue;
         r->changes++;
         r->finest = r->finest > 0 ? fit_smaller(r->finest, last_digit(v, &digits)) : 0;
+        largest = digits < r->digits ? largest : fit_larger(digits > r->digits ? 0 : largest, fabs(v));
         r->digits = digits > r->digits ? digits : r->digits;
     }
+    r->has_fixed_decimals = place_of_digit(largest, r->digits) < 2 * r->finest;
     return (r->finest > 0 || r->are_floats) && r->digits >= 3 && r->changes >= 10;
 }
 
@@ -129,13 +137,23 @@ static double rounding_step(const column_rounding *r, double x)
 {
     if (r->finest == 0)
         return fabs(x) * FLT_EPSILON;
-    return x == 0 ? r->finest : fit_larger(r->finest, pow(10, floor(log10(fabs(x)) + 1e-14) + 1 - r->digits));
+    return x == 0 || r->has_fixed_decimals ? r->finest : place_of_digit(x, r->digits);
 }
 
 static void allow_for_step(fit_samples *s, int row, double step)
 {
     s->noise[row] = fit_larger(s->noise[row], step / sqrt(12));
     s->band[row] += FIT_ROUNDING_BAND * step;
+}
+
+/* Whether the rounding of the rows near one is enough to explain their difference. */
+static int is_only_rounded(const fit_samples *s, const double *steps, int row)
+{
+    const int order = difference_order(s), first = fit_clamp(row - order / 2, 0, s->count - 1 - order);
+    double largest = 0;
+    for (int i = first; i <= first + order; i++)
+        largest = fit_larger(largest, steps[i]);
+    return fabs(unit_difference(s->u + first, s->y + first, order, 1)) <= largest;
 }
 
 /* In a dense table, rounded values make a staircase, which differences do not see as noise. An exact
@@ -145,8 +163,15 @@ static void allow_for_rounded_values(fit_samples *s, int is_logarithm, int rough
     column_rounding r;
     if (!find_rounding(&r, s->value, s->count) || rough < fit_clamp(r.changes / 3, 0, 4 * FIT_TERMS))
         return;
+    double *steps = s->middle; /* which is free until the fit */
     for (int i = 0; i < s->count; i++)
-        allow_for_step(s, i, rounding_step(&r, s->value[i]) / (is_logarithm ? fabs(s->value[i]) : s->unit));
+        steps[i] = rounding_step(&r, s->value[i]) / (is_logarithm ? fabs(s->value[i]) : s->unit);
+    for (int i = 0; i < s->count; i++) {
+        /* The noise is measured on blocks, in which a small value may have far finer digits than the rest. */
+        if (s->noise[i] > FIT_OWN_ROUNDING * steps[i] && is_only_rounded(s, steps, i))
+            s->noise[i] = s->band[i] / 8;
+        allow_for_step(s, i, steps[i]);
+    }
 }
 
 /* The gentler side's, since the other may be a jump. */

@@ -15,6 +15,9 @@ typedef struct {
     double *noise;      /* of y */
     double *band;       /* errors of y up to this need not be independent from row to row */
     double *prominence; /* of the high difference that starts at each row, over those around it */
+    double *middle;     /* the fit's y in the middle of the gap after each row */
+    double *wobble;     /* how far a spline of lower degree lies from it in that gap; huge if there is none */
+    int *is_cut;        /* one spline ends at this row, and the next begins */
 } fit_samples;
 
 static double fit_larger(double a, double b) { return a > b ? a : b; }
@@ -30,6 +33,11 @@ static double fit_abscissa(const table_fit *fit, double tau)
 static double rising_abscissa(const table_fit *fit, double tau)
 {
     return fit->variable_sign < 0 ? -fit_abscissa(fit, tau) : fit_abscissa(fit, tau);
+}
+
+static double point_of_abscissa(const table_fit *fit, double u)
+{
+    return fit->variable_sign ? fit->shift + fit->variable_sign * exp(fit->variable_sign * u) : u;
 }
 
 /* Rows out of order are refused: sorted, a column that turns back would pass for noise. */
@@ -71,6 +79,29 @@ static double unit_difference(const double *u, const double *y, int order, int s
     return squares < DBL_MAX ? sum / sqrt(squares) : 0;
 }
 
+static double scaled_value(const fit_samples *s, const table_fit *scales, int row)
+{
+    return scales->value_sign ? log(fabs(s->value[row])) : s->value[row] / s->unit;
+}
+
+/* Differences hardly see a gap that is far wider than all the rows on one side of it. This is how far the
+   line through those misses the row across it. */
+static double cost_of_gap(const fit_samples *s, const table_fit *scales, int near, int far)
+{
+    const int rows[3] = {far > near ? 0 : s->count - 1, near, far};
+    if (abs(near - rows[0]) < FIT_SPACING_ROWS ||
+        fabs(s->tau[far] - s->tau[near]) <= FIT_SPACING_CHANGE * fabs(s->tau[near] - s->tau[rows[0]]))
+        return 0;
+    double u[3], y[3];
+    for (int j = 0; j < 3; j++) {
+        u[j] = rising_abscissa(scales, s->tau[rows[j]]);
+        y[j] = scaled_value(s, scales, rows[j]);
+    }
+    const double miss = y[2] - y[1] - (y[1] - y[0]) * ((u[2] - u[1]) / (u[1] - u[0]));
+    const double cost = sqrt(fabs(miss) / (scales->value_sign ? 1 : fabs(y[1]) + fabs(y[2]) + DBL_MIN));
+    return isfinite(cost) ? FIT_GAP_COST * cost : 0;
+}
+
 /* Proportional to the number of segments that these scales would need. */
 static double cost_of_scales(const fit_samples *s, const table_fit *scales)
 {
@@ -79,7 +110,7 @@ static double cost_of_scales(const fit_samples *s, const table_fit *scales)
     /* Every row near the ends, where a singularity may be close, and fewer between. */
     for (int row = 0; row < s->count && n < 3 * FIT_PROBE_ROWS; n++) {
         u[n] = rising_abscissa(scales, s->tau[row]);
-        y[n] = scales->value_sign ? log(fabs(s->value[row])) : s->value[row] / s->unit;
+        y[n] = scaled_value(s, scales, row);
         if (!isfinite(u[n]) || (n && u[n] <= u[n - 1]))
             return HUGE_VAL;
         row += fit_clamp(fit_clamp(row / 3, 0, (s->count - row) / 4), 1, stride);
@@ -95,6 +126,8 @@ static double cost_of_scales(const fit_samples *s, const table_fit *scales)
         double error = fabs(unit_difference(u + i, y + i, order, 1)) / (scales->value_sign ? 1 : size);
         cost += unevenness * pow(error + 10 * FIT_ARITHMETIC, 1.0 / order);
     }
+    for (int i = 1; i < s->count; i++)
+        cost += cost_of_gap(s, scales, i - 1, i) + cost_of_gap(s, scales, i, i - 1);
     return cost;
 }
 
@@ -149,7 +182,7 @@ static int apply_scales(fit_samples *s, const table_fit *fit)
 {
     for (int i = 0; i < s->count; i++) {
         s->u[i] = rising_abscissa(fit, s->tau[i]);
-        s->y[i] = fit->value_sign ? log(fabs(s->value[i])) : s->value[i] / s->unit;
+        s->y[i] = scaled_value(s, fit, i);
     }
     for (int i = 1; i < s->count; i++)
         if (!(s->u[i] - s->u[i - 1] > DBL_MIN))

@@ -40,9 +40,8 @@ static fit_segment *append_stretch(table_fit *fit, fit_segment *segments, const 
         p->centre = span->centre;
         p->half = span->half;
         memcpy(p->c, span->c, sizeof p->c);
-        if (k == 0 && f->first > 0) {
-            double u = meeting_point(s, f->first, p - 1, p), sign = fit->variable_sign;
-            double edge = fit->variable_sign ? fit->shift + sign * exp(sign * u) : u;
+        if (k == 0 && f->first > 0 && !s->is_cut[f->first]) {
+            const double edge = point_of_abscissa(fit, meeting_point(s, f->first, p - 1, p));
             p->lo = p[-1].hi = edge > p[-1].lo && edge < p->hi ? edge : p->lo;
         }
     }
@@ -72,7 +71,6 @@ static int keep_segments(table_fit *fit, const fit_segment *segments, double uni
 static int report_scatter(table_fit *fit, const fit_samples *s)
 {
     double squares = 0;
-    fit->worst_at = s->tau[0];
     for (int i = 0; i < s->count; i++) {
         double size = fit->value_sign ? fabs(s->value[i]) : fit_larger(s->size[i] * s->unit, DBL_MIN);
         double error = fabs(fit_value(fit, s->tau[i]) - s->value[i]) / size;
@@ -100,17 +98,23 @@ static int fit_gathered(table_fit *fit, fit_samples *s, const residual_work *w, 
     if (scratch->failed)
         return OUT_OF_MEMORY;
     fit_segment *segments = NULL;
-    int first = 0;
-    do {
-        arena spans = {NULL, NULL, 0, 0, 0};
+    fit->worst_at = s->tau[0];
+    for (int start = 0, end; start < s->count; start = end + 1) {
+        end = next_break(s, start) - 1;
         fit_spline f;
-        int end = next_break(s, first), status = fit_stretch(&f, s, first, end - 1, w, &spans);
-        segments = status ? NULL : append_stretch(fit, segments, &f, s, scratch);
-        arena_clear(&spans);
-        if (!segments)
-            return OUT_OF_MEMORY;
-        first = end;
-    } while (first < s->count);
+        for (f.last = start; f.last < end;) {
+            arena spans = {NULL, NULL, 0, 0, 0};
+            const int status = fit_stretch(&f, s, f.last, end, w, &spans);
+            segments = status ? NULL : append_stretch(fit, segments, &f, s, scratch);
+            arena_clear(&spans);
+            if (!segments)
+                return OUT_OF_MEMORY;
+        }
+        int gap = start;
+        const double doubt = worst_gap(s, start, end, &gap);
+        fit->worst_at = doubt > fit->worst ? point_of_abscissa(fit, gap_middle(s, gap)) : fit->worst_at;
+        fit->worst = fit_larger(doubt, fit->worst);
+    }
     int status = keep_segments(fit, segments, s->unit, keep);
     return status ? status : report_scatter(fit, s);
 }
@@ -124,13 +128,14 @@ static int fit_rows(table_fit *out, size_t count, const double *tau, const doubl
     arena scratch = {NULL, NULL, 0, 0, 0};
     fit_samples s;
     residual_work w;
-    double **arrays[] = {&s.tau,   &s.value, &s.u,          &s.y,   &s.size,
-                         &s.noise, &s.band,  &s.prominence, &w.sum, &w.excess};
+    double **arrays[] = {&s.tau,  &s.value,      &s.u,      &s.y,      &s.size, &s.noise,
+                         &s.band, &s.prominence, &s.middle, &s.wobble, &w.sum,  &w.excess};
     size_t array_count = sizeof arrays / sizeof *arrays;
     double *block = TAKE(&scratch, double, count *array_count);
     w.owner = TAKE(&scratch, int, count);
+    s.is_cut = TAKE(&scratch, int, count);
     int status = OUT_OF_MEMORY;
-    if (block && w.owner) {
+    if (!scratch.failed) {
         for (size_t i = 0; i < array_count; i++)
             *arrays[i] = block + i * count;
         status = gather_samples(&s, (int)count, tau, value);

@@ -20,7 +20,8 @@ typedef struct {
     double shift;
     int value_sign; /* the function is value_sign * exp(P); if it is zero, P itself */
 
-    /* How far the rows lie from the fit, relative to the function's local size: typically, and at worst. */
+    /* How far the rows lie from the fit, relative to the function's local size: typically, and at worst. The
+       worst may also be what is in doubt between two rows. */
     double scatter, worst, worst_at;
 } table_fit;
 #else
