@@ -1714,12 +1714,16 @@ INLINE int covers_interval(const arithmetic *at)
 
 INLINE double taylor_at(value a, double x) { return horner(a->c, a->length - 1, x); }
 
-/* The exponent by which a whole equation may be divided: that of its first entry, a highest derivative.
-   `i` goes through the entries in order, and `before` is the last result. */
+/* The exponent by which a whole equation may be divided: the largest of its highest derivatives, of which
+   its first entry is one. `i` goes through the entries in order, and `before` is the last result. */
 INLINE int row_exponent(const arithmetic *at, int i, int before)
 {
-    const entry *e = spec_of(at->model)->entries + i;
-    return i == 0 || e->row != e[-1].row ? at->results[i]->exponent : before;
+    const description *spec = spec_of(at->model);
+    const entry *e = spec->entries;
+    if (i > 0 && e[i].row == e[i - 1].row)
+        return before;
+    value largest = at->results[i];
+    return largest->exponent;
 }
 
 /* k^k_power unit^unit_power 2^exponent, with no overflow on the way. */
@@ -7036,7 +7040,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 dde2c4f3c5271ed7"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 64a3270968797f3c"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

@@ -2782,12 +2782,20 @@ INLINE int covers_interval(const arithmetic *at)
 
 INLINE double taylor_at(value a, double x) { return horner(a->c, a->length - 1, x); }
 
-/* The exponent by which a whole equation may be divided: that of its first entry, a highest derivative.
-   `i` goes through the entries in order, and `before` is the last result. */
+/* The exponent by which a whole equation may be divided: the largest of its highest derivatives, of which
+   its first entry is one. `i` goes through the entries in order, and `before` is the last result. */
 INLINE int row_exponent(const arithmetic *at, int i, int before)
 {
-    const entry *e = spec_of(at->model)->entries + i;
-    return i == 0 || e->row != e[-1].row ? at->results[i]->exponent : before;
+    const description *spec = spec_of(at->model);
+    const entry *e = spec->entries;
+    if (i > 0 && e[i].row == e[i - 1].row)
+        return before;
+    value largest = at->results[i];
+    for (int j = i + 1; j < at->source->results && e[j].row == e[i].row; j++)
+        if ((at->results[j]->exponent > largest->exponent || largest->size == 0) &&
+            at->results[j]->size > 0 && e[j].derivative == 1 + (spec->top_state[e[j].column] != e[j].column))
+            largest = at->results[j];
+    return largest->exponent;
 }
 
 /* k^k_power unit^unit_power 2^exponent, with no overflow on the way. */
@@ -14547,7 +14555,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 6b133bf54257d9df"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a fa6dad588f86335b"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -1794,12 +1794,16 @@ INLINE int covers_interval(const arithmetic *at)
 
 INLINE double taylor_at(value a, double x) { return horner(a->c, a->length - 1, x); }
 
-/* The exponent by which a whole equation may be divided: that of its first entry, a highest derivative.
-   `i` goes through the entries in order, and `before` is the last result. */
+/* The exponent by which a whole equation may be divided: the largest of its highest derivatives, of which
+   its first entry is one. `i` goes through the entries in order, and `before` is the last result. */
 INLINE int row_exponent(const arithmetic *at, int i, int before)
 {
-    const entry *e = spec_of(at->model)->entries + i;
-    return i == 0 || e->row != e[-1].row ? at->results[i]->exponent : before;
+    const description *spec = spec_of(at->model);
+    const entry *e = spec->entries;
+    if (i > 0 && e[i].row == e[i - 1].row)
+        return before;
+    value largest = at->results[i];
+    return largest->exponent;
 }
 
 /* k^k_power unit^unit_power 2^exponent, with no overflow on the way. */
@@ -7155,7 +7159,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a cf3368c7ca8026ba"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a a8bcdef5679dd579"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

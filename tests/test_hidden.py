@@ -289,6 +289,10 @@ class Cancellation(Test):
                 for k, tol in (1e6, 1e-4), (3e8, 1e-6), (1e7, 1e-8):
                     self.assert_near(solve(spec, k, 0, [1, 0], [0, 0], [1], "--tol", tol)[0].f[1], want, tol, 1)
 
+    def test_leading_coupling_that_underflows(self):
+        spec = self.spec("variable t in [-2, 4]\nunknowns f, u\nequation f' = f\nequation u' - exp(-100*t^2)*f' = u\n")
+        self.assert_near(solve(spec, 1, -2, [1, 1], [0, 0], [4])[0].f[1], math.exp(6) * (1 + math.sqrt(math.pi) / 10), TOLERANCE)
+
     def test_point_near_the_start_of_a_long_interval(self):
         spec = self.spec("variable t in [0, 1]\nequation f'' + 1e18*f = 0\n")
         for turns in range(40, 200, 10):

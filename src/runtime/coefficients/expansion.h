@@ -148,12 +148,22 @@ INLINE int covers_interval(const arithmetic *at)
 
 INLINE double taylor_at(value a, double x) { return horner(a->c, a->length - 1, x); }
 
-/* The exponent by which a whole equation may be divided: that of its first entry, a highest derivative.
-   `i` goes through the entries in order, and `before` is the last result. */
+/* The exponent by which a whole equation may be divided: the largest of its highest derivatives, of which
+   its first entry is one. `i` goes through the entries in order, and `before` is the last result. */
 INLINE int row_exponent(const arithmetic *at, int i, int before)
 {
-    const entry *e = spec_of(at->model)->entries + i;
-    return i == 0 || e->row != e[-1].row ? at->results[i]->exponent : before;
+    const description *spec = spec_of(at->model);
+    const entry *e = spec->entries;
+    if (i > 0 && e[i].row == e[i - 1].row)
+        return before;
+    value largest = at->results[i];
+#if WITH_COUPLING
+    for (int j = i + 1; j < at->source->results && e[j].row == e[i].row; j++)
+        if ((at->results[j]->exponent > largest->exponent || largest->size == 0) &&
+            at->results[j]->size > 0 && e[j].derivative == 1 + (spec->top_state[e[j].column] != e[j].column))
+            largest = at->results[j];
+#endif
+    return largest->exponent;
 }
 
 /* k^k_power unit^unit_power 2^exponent, with no overflow on the way. */
