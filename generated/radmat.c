@@ -388,8 +388,6 @@ typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) *
     const int *monomials; /* one exponent for each parameter */
     int denominator_count;
     const denominator *denominators;
-
-
     int family_count; /* zero without closed forms */
     const family *families;
     const closed_form *forms;
@@ -2301,10 +2299,7 @@ INLINE int begin(arithmetic *at, taylor **out, int is_constant)
 /* The same for a value that a rule makes of two others, which may be one. */
 INLINE int begin_rule(arithmetic *at, taylor **out, int rule, value a, value b)
 {
-    if (!begin(at, out, a->is_constant && b->is_constant))
-        return 0;
-    (void)rule;
-    return 1;
+    return (void)rule, begin(at, out, a->is_constant && b->is_constant);
 }
 
 SHARED void rescale(const arithmetic *at, taylor *out, int shift)
@@ -2995,35 +2990,31 @@ INLINE void exponentiate_lanes(lane_values *values)
     lane_values sum = 1 + (r + r2 * ((r * (1.0 / 6) + 0.5) + r2 * middle));
     *values = (lane_values)((lane_bits)sum + ((lane_bits)rounded << 52));
 }
+#endif
 
 INLINE vec vec_exp(vec x)
 {
+#if HAVE_VECTORS
     exponentiate_lanes(&x.lane);
-    return x;
-}
-
-INLINE vec_cx vec_polar(vec size, vec turns)
-{
-    vec_cx z;
-    ROTATE(lane_values, turns.lane, size.lane, z.re.lane, z.im.lane);
-    return z;
-}
 #else
-INLINE vec vec_exp(vec x)
-{
     FOR_LANES (i)
         LANE(x, i) = exp(LANE(x, i));
+#endif
     return x;
 }
 
 INLINE vec_cx vec_polar(vec size, vec turns)
 {
     vec_cx z;
+#if HAVE_VECTORS
+    ROTATE(lane_values, turns.lane, size.lane, z.re.lane, z.im.lane);
+#else
     FOR_LANES (i)
         ROTATE(double, LANE(turns, i), LANE(size, i), LANE(z.re, i), LANE(z.im, i));
+#endif
     return z;
 }
-#endif
+
 #define SMALL_GROWTH 0.002
 #define SMALL_EXP(x) (1 + (x) * (1 + (x) * (0.5 + (x) * (1.0 / 6 + (x) * (1.0 / 24)))))
 
@@ -3056,27 +3047,22 @@ INLINE int k_lane_count(void) { return shortcuts_work() ? MOST_K_LANES : (int)LA
 #define WIDE_TARGET FUSED_FOR("avx2,fma,avx512f")
 INLINE int k_lane_count(void) { return __builtin_cpu_supports("avx512f") ? MOST_K_LANES : (int)LANES; }
 #endif
-/* The forms for four lanes are made by `MAKER`, which is KERNEL or SHORTCUT. */
-#define K_FORMS(MAKER, name, job_type)                                                                       \
-    INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
-    MAKER(name##_four, job_type)                                                                             \
+#define WIDE_FORM(name, job_type)                                                                            \
     WIDE_TARGET static void name##_eight(job_type job[]) { name##_inline(job, MOST_K_LANES); }               \
     static void name(job_type job[], int width) { (width == LANES ? name##_four : name##_eight)(job); }
-#define IF_WIDE(v, statement)                                                                                \
-    do {                                                                                                     \
-        if ((v).width != LANES)                                                                              \
-            statement;                                                                                       \
-    } while (0)
+#define IF_WIDE(v, assignment) ((v).width != LANES ? (void)(assignment) : (void)0)
 #else
 typedef double eight_values[1];
 INLINE int k_lane_count(void) { return LANES; }
+#define WIDE_FORM(name, job_type)                                                                            \
+    static void name(job_type job[], int width) { (void)width, name##_four(job); }
+#define IF_WIDE(v, assignment) (void)0
+#endif
+/* Makes f(T *, width) of the inlined f_inline(T *, width). `MAKER` is KERNEL or SHORTCUT. */
 #define K_FORMS(MAKER, name, job_type)                                                                       \
     INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
     MAKER(name##_four, job_type)                                                                             \
-    static void name(job_type job[], int width) { (void)width, name##_four(job); }
-#define IF_WIDE(v, statement) (void)0
-#endif
-/* These make f(T *, width) of the inlined f_inline(T *, width). */
+    WIDE_FORM(name, job_type)
 #define K_KERNEL(name, job_type) K_FORMS(KERNEL, name, job_type)
 #define K_SHORTCUT(name, job_type) K_FORMS(SHORTCUT, name, job_type)
 
@@ -3407,25 +3393,6 @@ static inline int invert(cx *inverse, const cx *a, int n, cx *scratch)
     return divide_left(scratch, n, inverse, n);
 }
 
-/* The largest modulus of an eigenvalue, to a few per cent, by Gelfand's formula. Destroys a. */
-static double spectral_radius(cx *a, int n, cx *scratch)
-{
-    enum { SQUARINGS = 10 };
-    double log_radius = 0;
-    for (int step = 0; step <= SQUARINGS; step++) {
-        double norm = 0;
-        for (int i = 0; i < n * n; i++)
-            norm += cx_size(a[i]);
-        if (!(norm > DBL_MIN))
-            return norm;
-        log_radius += log(norm) / (1 << step);
-        for (int i = 0; i < n * n; i++)
-            scratch[i] = cx_scale(a[i], 1 / norm);
-        multiply(a, scratch, scratch, n, n, n);
-    }
-    return exp(log_radius);
-}
-
 /* A basis (n x nullity) of the null space of a, which is destroyed. The basis is the identity on the rows
    free_rows. Returns the largest entry that was taken for zero, or infinity if the nullity is greater. */
 static double null_space(cx *a, int n, int nullity, cx *basis, int *free_rows)
@@ -3469,6 +3436,133 @@ static double null_space(cx *a, int n, int nullity, cx *basis, int *free_rows)
         }
     }
     return largest;
+}
+
+/* ---- eigen/eigenvalues.h ---- */
+/* Eigenvalues of a complex matrix: balancing, reduction to Hessenberg form, and the QR iteration with
+   Wilkinson's shift (Golub and Van Loan, chapter 7). `follow` matches them between neighbouring points. */
+
+/* Replaces a by D^-1 a D with rows and columns of like size; `scales` is the diagonal of D. */
+static void balance(cx *a, int n, double *scales)
+{
+    for (int i = 0; i < n; i++)
+        scales[i] = 1;
+    for (int sweep = 0, changed = 1; changed && sweep < 20; sweep++) {
+        changed = 0;
+        for (int i = 0; i < n; i++) {
+            double row = 0, column = 0;
+            for (int j = 0; j < n; j++) {
+                row += cx_size(a[i * n + j]);
+                column += cx_size(a[j * n + i]);
+            }
+            int exponent = (binary_exponent(row) - binary_exponent(column)) / 2;
+            if (row == 0 || column == 0 || exponent == 0)
+                continue;
+            double scale = times_two_to(1, exponent);
+            for (int j = 0; j < n; j++) {
+                a[i * n + j] = cx_scale(a[i * n + j], 1 / scale);
+                a[j * n + i] = cx_scale(a[j * n + i], scale);
+            }
+            scales[i] *= scale;
+            changed = 1;
+        }
+    }
+}
+
+/* The unitary similarity in the plane (p, q) that sends the column (x, y) to (r, 0). Rows beyond the first n
+   collect the change of basis. */
+static void rotate(cx *a, int n, int rows, int p, int q, cx x, cx y)
+{
+    if (cx_size(y) == 0)
+        return;
+    double inverse = 1 / length_of(cx_abs(x), cx_abs(y));
+    cx c = cx_scale(x, inverse), s = cx_scale(y, inverse);
+    for (int j = 0; j < n; j++) {
+        cx u = a[p * n + j], v = a[q * n + j];
+        a[p * n + j] = cx_addmul(cx_mul(cx_conj(c), u), cx_conj(s), v);
+        a[q * n + j] = cx_sub(cx_mul(c, v), cx_mul(s, u));
+    }
+    for (int i = 0; i < rows; i++) {
+        cx u = a[i * n + p], v = a[i * n + q];
+        a[i * n + p] = cx_addmul(cx_mul(u, c), v, s);
+        a[i * n + q] = cx_sub(cx_mul(v, cx_conj(c)), cx_mul(u, cx_conj(s)));
+    }
+}
+
+static void annihilate(cx *a, int n, int rows, int row, int column)
+{
+    rotate(a, n, rows, column + 1, row, a[(column + 1) * n + column], a[row * n + column]);
+    a[row * n + column] = cx_of(0, 0);
+}
+
+/* The eigenvalue of the 2 x 2 block that ends at `last` which is nearer to its last entry. */
+static cx wilkinson_shift(const cx *a, int n, int last)
+{
+    cx corner = a[last * n + last], half_gap = cx_scale(cx_sub(a[(last - 1) * (n + 1)], corner), 0.5);
+    cx coupling = cx_mul(a[last * n + last - 1], a[(last - 1) * n + last]);
+    cx bottom = cx_add(half_gap, cx_sqrt_near(cx_addmul(coupling, half_gap, half_gap), half_gap));
+    return cx_size(bottom) > 0 ? cx_sub(corner, cx_div(coupling, bottom)) : corner;
+}
+
+/* Makes a, which should be balanced, upper triangular. Returns whether the iteration converged. */
+static int triangularise(cx *a, int n, int rows)
+{
+    for (int column = 0; column + 2 < n; column++)
+        for (int row = column + 2; row < n; row++)
+            annihilate(a, n, rows, row, column);
+    for (int last = n - 1, sweeps = 0; last >= 0;) {
+        int first = last;
+        for (; first > 0; first--) {
+            double neighbours = cx_size(a[first * (n + 1)]) + cx_size(a[(first - 1) * (n + 1)]);
+            if (cx_size(a[first * n + first - 1]) <= DBL_EPSILON / 2 * neighbours) {
+                a[first * n + first - 1] = cx_of(0, 0);
+                break;
+            }
+        }
+        if (first == last) {
+            last--;
+            sweeps = 0;
+            continue;
+        }
+        if (++sweeps > 200)
+            return 0;
+        cx shift = wilkinson_shift(a, n, last);
+        if (sweeps % 10 == 0) /* breaks cycles */
+            shift = cx_addmul(shift, cx_of(0.7, 0.4), a[last * n + last - 1]);
+        rotate(a, n, rows, first, first + 1, cx_sub(a[first * (n + 1)], shift), a[(first + 1) * n + first]);
+        for (int column = first; column + 2 <= last; column++)
+            annihilate(a, n, rows, column + 2, column);
+    }
+    return 1;
+}
+
+/* The same, for the eigenvalues alone. */
+static int eigenvalues(cx *a, int n, cx *values)
+{
+    if (n == 2) {
+        values[1] = wilkinson_shift(a, 2, 1);
+        values[0] = cx_add(a[0], cx_sub(a[3], values[1]));
+        return 1;
+    }
+    const int has_converged = triangularise(a, n, n);
+    for (int i = 0; i < n; i++)
+        values[i] = a[i * (n + 1)];
+    return has_converged;
+}
+
+/* Reorders `found` to continue `previous`. Least squared distance is blind to a common drift, so close
+   neighbours that move together keep their places. */
+static void follow(const cx *previous, cx *found, int n)
+{
+    for (int sweep = 0, changed = 1; changed && sweep < n * n; sweep++) {
+        changed = 0;
+        for (int i = 0; i < n; i++)
+            for (int j = i + 1; j < n; j++)
+                if (cx_mul(cx_conj(cx_sub(previous[i], previous[j])), cx_sub(found[i], found[j])).re < 0) {
+                    swap_cx(&found[i], &found[j]);
+                    changed = 1;
+                }
+    }
 }
 
 /* ---- coefficients/system.h ---- */
@@ -3825,7 +3919,10 @@ static double fastest_rate(output_queue *q, double tau)
     for (int i = 0; i < n * n; i++) /* in units of the rough rate, for range */
         q->system.matrix[i] = cx_scale(q->system.matrix[i],
                                        integer_power(rough, (i % n >= spec->dim) - (i / n >= spec->dim) - 1));
-    double rate = greater(1 / distance, rough * spectral_radius(q->system.matrix, n, q->scratch));
+    balance(q->system.matrix, n, &q->scratch->re);
+    double rate = eigenvalues(q->system.matrix, n, q->scratch) ? 1 / distance : NAN;
+    for (int i = 0; i < n; i++)
+        rate = greater(rate, rough * cx_abs(q->scratch[i])) + 0 * rate;
     return is_finite(rate) ? rate : rough;
 }
 
@@ -5420,10 +5517,8 @@ static int find_leading(taylor_method *m)
 /* The length of the next cell if it is the imaginary part of this one, or else zero. */
 INLINE int partner_length(const cell *c, const cell *end)
 {
-    return c + 1 < end && c[1].is_imaginary > c->is_imaginary && c[1].slot == c->slot &&
-                   c[1].shift == c->shift
-               ? c[1].length
-               : 0;
+    const int follows = c + 1 < end && c[1].is_imaginary > c->is_imaginary;
+    return follows && c[1].slot == c->slot && c[1].shift == c->shift ? c[1].length : 0;
 }
 
 /* Lists the terms of one row, whose cells are from `first` up to `end`. */
@@ -8098,133 +8193,6 @@ static int to_powers(const collocation *c, const vec_cx *f, int stride, double l
             before[j] = own;
         }
     return length;
-}
-
-/* ---- eigen/eigenvalues.h ---- */
-/* Eigenvalues of a complex matrix: balancing, reduction to Hessenberg form, and the QR iteration with
-   Wilkinson's shift (Golub and Van Loan, chapter 7). `follow` matches them between neighbouring points. */
-
-/* Replaces a by D^-1 a D with rows and columns of like size; `scales` is the diagonal of D. */
-static void balance(cx *a, int n, double *scales)
-{
-    for (int i = 0; i < n; i++)
-        scales[i] = 1;
-    for (int sweep = 0, changed = 1; changed && sweep < 20; sweep++) {
-        changed = 0;
-        for (int i = 0; i < n; i++) {
-            double row = 0, column = 0;
-            for (int j = 0; j < n; j++) {
-                row += cx_size(a[i * n + j]);
-                column += cx_size(a[j * n + i]);
-            }
-            int exponent = (binary_exponent(row) - binary_exponent(column)) / 2;
-            if (row == 0 || column == 0 || exponent == 0)
-                continue;
-            double scale = times_two_to(1, exponent);
-            for (int j = 0; j < n; j++) {
-                a[i * n + j] = cx_scale(a[i * n + j], 1 / scale);
-                a[j * n + i] = cx_scale(a[j * n + i], scale);
-            }
-            scales[i] *= scale;
-            changed = 1;
-        }
-    }
-}
-
-/* The unitary similarity in the plane (p, q) that sends the column (x, y) to (r, 0). Rows beyond the first n
-   collect the change of basis. */
-static void rotate(cx *a, int n, int rows, int p, int q, cx x, cx y)
-{
-    if (cx_size(y) == 0)
-        return;
-    double inverse = 1 / length_of(cx_abs(x), cx_abs(y));
-    cx c = cx_scale(x, inverse), s = cx_scale(y, inverse);
-    for (int j = 0; j < n; j++) {
-        cx u = a[p * n + j], v = a[q * n + j];
-        a[p * n + j] = cx_addmul(cx_mul(cx_conj(c), u), cx_conj(s), v);
-        a[q * n + j] = cx_sub(cx_mul(c, v), cx_mul(s, u));
-    }
-    for (int i = 0; i < rows; i++) {
-        cx u = a[i * n + p], v = a[i * n + q];
-        a[i * n + p] = cx_addmul(cx_mul(u, c), v, s);
-        a[i * n + q] = cx_sub(cx_mul(v, cx_conj(c)), cx_mul(u, cx_conj(s)));
-    }
-}
-
-static void annihilate(cx *a, int n, int rows, int row, int column)
-{
-    rotate(a, n, rows, column + 1, row, a[(column + 1) * n + column], a[row * n + column]);
-    a[row * n + column] = cx_of(0, 0);
-}
-
-/* The eigenvalue of the 2 x 2 block that ends at `last` which is nearer to its last entry. */
-static cx wilkinson_shift(const cx *a, int n, int last)
-{
-    cx corner = a[last * n + last], half_gap = cx_scale(cx_sub(a[(last - 1) * (n + 1)], corner), 0.5);
-    cx coupling = cx_mul(a[last * n + last - 1], a[(last - 1) * n + last]);
-    cx bottom = cx_add(half_gap, cx_sqrt_near(cx_addmul(coupling, half_gap, half_gap), half_gap));
-    return cx_size(bottom) > 0 ? cx_sub(corner, cx_div(coupling, bottom)) : corner;
-}
-
-/* Makes a, which should be balanced, upper triangular. Returns whether the iteration converged. */
-static int triangularise(cx *a, int n, int rows)
-{
-    for (int column = 0; column + 2 < n; column++)
-        for (int row = column + 2; row < n; row++)
-            annihilate(a, n, rows, row, column);
-    for (int last = n - 1, sweeps = 0; last >= 0;) {
-        int first = last;
-        for (; first > 0; first--) {
-            double neighbours = cx_size(a[first * (n + 1)]) + cx_size(a[(first - 1) * (n + 1)]);
-            if (cx_size(a[first * n + first - 1]) <= DBL_EPSILON / 2 * neighbours) {
-                a[first * n + first - 1] = cx_of(0, 0);
-                break;
-            }
-        }
-        if (first == last) {
-            last--;
-            sweeps = 0;
-            continue;
-        }
-        if (++sweeps > 200)
-            return 0;
-        cx shift = wilkinson_shift(a, n, last);
-        if (sweeps % 10 == 0) /* breaks cycles */
-            shift = cx_addmul(shift, cx_of(0.7, 0.4), a[last * n + last - 1]);
-        rotate(a, n, rows, first, first + 1, cx_sub(a[first * (n + 1)], shift), a[(first + 1) * n + first]);
-        for (int column = first; column + 2 <= last; column++)
-            annihilate(a, n, rows, column + 2, column);
-    }
-    return 1;
-}
-
-/* The same, for the eigenvalues alone. */
-static int eigenvalues(cx *a, int n, cx *values)
-{
-    if (n == 2) {
-        values[1] = wilkinson_shift(a, 2, 1);
-        values[0] = cx_add(a[0], cx_sub(a[3], values[1]));
-        return 1;
-    }
-    const int has_converged = triangularise(a, n, n);
-    for (int i = 0; i < n; i++)
-        values[i] = a[i * (n + 1)];
-    return has_converged;
-}
-
-/* Reorders `found` to continue `previous`. Least squared distance is blind to a common drift, so close
-   neighbours that move together keep their places. */
-static void follow(const cx *previous, cx *found, int n)
-{
-    for (int sweep = 0, changed = 1; changed && sweep < n * n; sweep++) {
-        changed = 0;
-        for (int i = 0; i < n; i++)
-            for (int j = i + 1; j < n; j++)
-                if (cx_mul(cx_conj(cx_sub(previous[i], previous[j])), cx_sub(found[i], found[j])).re < 0) {
-                    swap_cx(&found[i], &found[j]);
-                    changed = 1;
-                }
-    }
 }
 
 /* ---- adiabatic/splitting.h ---- */
@@ -12364,7 +12332,7 @@ static int meet_tolerance(solver *s, const output_point *points, size_t count, i
 {
     const error_budget first = first_budget(s->out.tolerance, steps_only);
     error_budget allowed = first;
-    int status = s->out.status;
+    int status = s->out.status, has_given_up = 0;
     const int refines = !status && s->out.own_excess > OWN_EXCESS && first.step > ROOMY_STEP_ERROR &&
                         !s->path.has_pooled_errors;
     if (!refines && status != OUT_OF_PRECISION)
@@ -12384,13 +12352,10 @@ static int meet_tolerance(solver *s, const output_point *points, size_t count, i
         allowed = tightened(allowed, s->out.excess, attempt);
         status = run_problem(s, points = failed, count, allowed,
                              allowed.steps_only > steps_only ? WORK_LIMIT / 10 : WORK_LIMIT);
-        if (status == OUT_OF_STEPS) {
-            status = OUT_OF_PRECISION;
-            break;
-        }
+        has_given_up = status == OUT_OF_STEPS;
     }
     free(failed);
-    return status;
+    return has_given_up ? (int)OUT_OF_PRECISION : status;
 }
 
 /* ---- solve/batch.h ---- */
@@ -12437,8 +12402,6 @@ static int load_problem(solver *s, const batch *work, size_t member)
     double largest = spec->has_source;
     s->initial[spec->dim - 1] = cx_of(1, 0);
     for (int i = 0; i < 2 * d; i++) {
-        if (i >= d && order_of(spec, i - d) == 1)
-            continue;
         const double *given = (i < d ? work->f0 : work->df0) + 2 * (member * d + i % d);
         if (!is_finite(given[0]) || !is_finite(given[1]))
             return BAD_ARGUMENT;
@@ -12454,7 +12417,6 @@ static int load_problem(solver *s, const batch *work, size_t member)
         return BAD_WAVENUMBER;
     if (!(work->tolerance > 0 && work->tolerance < 1))
         return BAD_TOLERANCE;
-    s->path.starts_singular = 0;
     set_wavenumber(&s->out.equations, s->path.k);
     s->path.starts_singular = is_singular_end(s->path.model, &s->out.equations, s->path.start);
     s->out.scale += s->path.starts_singular && largest == 0; /* zero may not be the only solution */
@@ -13899,7 +13861,6 @@ static int envelope_init(envelope_finder *e, const instance *model, size_t point
         return OUT_OF_MEMORY;
     phase_free_init(&e->runs, &e->engine, 1, spec_of(model)->size, point_count);
     e->schur = TAKE_RAW(memory, cx, 2 * n * n);
-    e->jittered = TAKE_RAW(memory, cx, 2 * n * n);
     e->blurs = TAKE(memory, double, n);
     e->basis = TAKE_RAW(memory, cx, n * n);
     e->inverse = TAKE_RAW(memory, cx, n * n);
@@ -13908,6 +13869,7 @@ static int envelope_init(envelope_finder *e, const instance *model, size_t point
     e->state = TAKE_RAW(memory, cx, n);
     e->row = TAKE_RAW(memory, cx, 2 * n);
     e->errors = TAKE_RAW(memory, double, n);
+    e->jittered = TAKE_RAW(memory, cx, 2 * n * n);
     e->scales = TAKE_RAW(memory, double, n);
     return memory->failed ? OUT_OF_MEMORY : SUCCESS;
 }
@@ -14418,17 +14380,13 @@ int radmat_open(radmat_model **model, const double *params)
 
 int radmat_open_tables(radmat_model **model, const double *params, const radmat_table *tables)
 {
-    given_rows given[RADMAT_TABLES + 1];
-    for (int i = 0; tables && i < RADMAT_TABLES; i++) {
-        given_rows rows = {tables[i].count, tables[i].tau, tables[i].value};
-        given[i] = rows;
-    }
+    const given_rows *given = NULL;
     if (!model)
         return BAD_ARGUMENT;
     *model = (radmat_model *)malloc(sizeof **model);
     if (!*model)
         return OUT_OF_MEMORY;
-    int status = instance_init(&(*model)->inner, &the_description, params, tables && RADMAT_TABLES ? given : NULL);
+    int status = instance_init(&(*model)->inner, &the_description, params, tables ? given : NULL);
     (*model)->has_formulas =
         !status && (*model)->inner.uses_closed_forms && !start_formulas(&(*model)->formulas, params);
     (*model)->inner.formulas = (*model)->formulas.modes;
@@ -14555,7 +14513,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a fa6dad588f86335b"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a d10712357bb2c6bf"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

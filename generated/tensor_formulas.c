@@ -442,6 +442,7 @@ INLINE void exponentiate_lanes(lane_values *values)
     *values = (lane_values)((lane_bits)sum + ((lane_bits)rounded << 52));
 }
 #endif
+
 #define SMALL_GROWTH 0.002
 #define SMALL_EXP(x) (1 + (x) * (1 + (x) * (0.5 + (x) * (1.0 / 6 + (x) * (1.0 / 24)))))
 

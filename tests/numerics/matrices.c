@@ -83,15 +83,14 @@ void check_null_space(void)
 void check_eigenvalues(void)
 {
     const int n = integer(1, MOST), kind = integer(0, 4);
-    cx a[ROOM] = {{0, 0}}, copy[ROOM] = {{0, 0}}, scratch[ROOM] = {{0, 0}}, found[MOST] = {{0, 0}};
-    double units[MOST] = {0}, radius = 0;
+    cx a[ROOM] = {{0, 0}}, found[MOST] = {{0, 0}};
+    double units[MOST] = {0};
     for (int i = 0; i < n * n; i++)
         a[i] = kind > 2 ? random_cx() : cx_of(kind ? uniform(-1, 1) : (i / n + 1) % n == i % n, 0);
     acb_mat_t exact;
     acb_ptr wanted = _acb_vec_init(n);
     init_exact(exact, a, n, n);
     HOLDS(acb_mat_approx_eig_qr(wanted, NULL, NULL, exact, NULL, 0, 128));
-    memcpy(copy, a, sizeof(cx) * n * n);
     for (int i = 0; i < n; i++)
         units[i] = ldexp(1, integer(-20, 20));
     for (int i = 0; i < n * n; i++)
@@ -103,9 +102,7 @@ void check_eigenvalues(void)
         for (int j = 0; j < n; j++)
             nearest = lesser(nearest, cx_abs(cx_sub(found[j], rounded_cx(wanted + i))));
         WITHIN(nearest, 1e-13);
-        radius = greater(radius, cx_abs(rounded_cx(wanted + i)));
     }
-    WITHIN(fabs(spectral_radius(copy, n, scratch) / radius - 1), 0.03);
     _acb_vec_clear(wanted, n);
     acb_mat_clear(exact);
 }

@@ -23,7 +23,6 @@ static int envelope_init(envelope_finder *e, const instance *model, size_t point
         return OUT_OF_MEMORY;
     phase_free_init(&e->runs, &e->engine, 1, spec_of(model)->size, point_count);
     e->schur = TAKE_RAW(memory, cx, 2 * n * n);
-    e->jittered = TAKE_RAW(memory, cx, 2 * n * n);
     e->blurs = TAKE(memory, double, n);
     e->basis = TAKE_RAW(memory, cx, n * n);
     e->inverse = TAKE_RAW(memory, cx, n * n);
@@ -32,7 +31,10 @@ static int envelope_init(envelope_finder *e, const instance *model, size_t point
     e->state = TAKE_RAW(memory, cx, n);
     e->row = TAKE_RAW(memory, cx, 2 * n);
     e->errors = TAKE_RAW(memory, double, n);
+#if WITH_COUPLING
+    e->jittered = TAKE_RAW(memory, cx, 2 * n * n);
     e->scales = TAKE_RAW(memory, double, n);
+#endif
     return memory->failed ? OUT_OF_MEMORY : SUCCESS;
 }
 

@@ -44,35 +44,30 @@ INLINE void exponentiate_lanes(lane_values *values)
     lane_values sum = 1 + (r + r2 * ((r * (1.0 / 6) + 0.5) + r2 * middle));
     *values = (lane_values)((lane_bits)sum + ((lane_bits)rounded << 52));
 }
+#endif
 
 INLINE vec vec_exp(vec x)
 {
+#if HAVE_VECTORS
     exponentiate_lanes(&x.lane);
-    return x;
-}
-
-INLINE vec_cx vec_polar(vec size, vec turns)
-{
-    vec_cx z;
-    ROTATE(lane_values, turns.lane, size.lane, z.re.lane, z.im.lane);
-    return z;
-}
 #else
-INLINE vec vec_exp(vec x)
-{
     FOR_LANES (i)
         LANE(x, i) = exp(LANE(x, i));
+#endif
     return x;
 }
 
 INLINE vec_cx vec_polar(vec size, vec turns)
 {
     vec_cx z;
+#if HAVE_VECTORS
+    ROTATE(lane_values, turns.lane, size.lane, z.re.lane, z.im.lane);
+#else
     FOR_LANES (i)
         ROTATE(double, LANE(turns, i), LANE(size, i), LANE(z.re, i), LANE(z.im, i));
+#endif
     return z;
 }
-#endif
 
 #define SMALL_GROWTH 0.002
 #define SMALL_EXP(x) (1 + (x) * (1 + (x) * (0.5 + (x) * (1.0 / 6 + (x) * (1.0 / 24)))))

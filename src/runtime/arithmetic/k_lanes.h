@@ -19,27 +19,22 @@ INLINE int k_lane_count(void) { return shortcuts_work() ? MOST_K_LANES : (int)LA
 #define WIDE_TARGET FUSED_FOR("avx2,fma,avx512f")
 INLINE int k_lane_count(void) { return __builtin_cpu_supports("avx512f") ? MOST_K_LANES : (int)LANES; }
 #endif
-/* The forms for four lanes are made by `MAKER`, which is KERNEL or SHORTCUT. */
-#define K_FORMS(MAKER, name, job_type)                                                                       \
-    INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
-    MAKER(name##_four, job_type)                                                                             \
+#define WIDE_FORM(name, job_type)                                                                            \
     WIDE_TARGET static void name##_eight(job_type job[]) { name##_inline(job, MOST_K_LANES); }               \
     static void name(job_type job[], int width) { (width == LANES ? name##_four : name##_eight)(job); }
-#define IF_WIDE(v, statement)                                                                                \
-    do {                                                                                                     \
-        if ((v).width != LANES)                                                                              \
-            statement;                                                                                       \
-    } while (0)
+#define IF_WIDE(v, assignment) ((v).width != LANES ? (void)(assignment) : (void)0)
 #else
 typedef double eight_values[1];
 INLINE int k_lane_count(void) { return LANES; }
+#define WIDE_FORM(name, job_type)                                                                            \
+    static void name(job_type job[], int width) { (void)width, name##_four(job); }
+#define IF_WIDE(v, assignment) (void)0
+#endif
+/* Makes f(T *, width) of the inlined f_inline(T *, width). `MAKER` is KERNEL or SHORTCUT. */
 #define K_FORMS(MAKER, name, job_type)                                                                       \
     INLINE void name##_four_inline(job_type job[]) { name##_inline(job, LANES); }                            \
     MAKER(name##_four, job_type)                                                                             \
-    static void name(job_type job[], int width) { (void)width, name##_four(job); }
-#define IF_WIDE(v, statement) (void)0
-#endif
-/* These make f(T *, width) of the inlined f_inline(T *, width). */
+    WIDE_FORM(name, job_type)
 #define K_KERNEL(name, job_type) K_FORMS(KERNEL, name, job_type)
 #define K_SHORTCUT(name, job_type) K_FORMS(SHORTCUT, name, job_type)
 

@@ -178,25 +178,6 @@ static inline int invert(cx *inverse, const cx *a, int n, cx *scratch)
     return divide_left(scratch, n, inverse, n);
 }
 
-/* The largest modulus of an eigenvalue, to a few per cent, by Gelfand's formula. Destroys a. */
-static double spectral_radius(cx *a, int n, cx *scratch)
-{
-    enum { SQUARINGS = 10 };
-    double log_radius = 0;
-    for (int step = 0; step <= SQUARINGS; step++) {
-        double norm = 0;
-        for (int i = 0; i < n * n; i++)
-            norm += cx_size(a[i]);
-        if (!(norm > DBL_MIN))
-            return norm;
-        log_radius += log(norm) / (1 << step);
-        for (int i = 0; i < n * n; i++)
-            scratch[i] = cx_scale(a[i], 1 / norm);
-        multiply(a, scratch, scratch, n, n, n);
-    }
-    return exp(log_radius);
-}
-
 /* A basis (n x nullity) of the null space of a, which is destroyed. The basis is the identity on the rows
    free_rows. Returns the largest entry that was taken for zero, or infinity if the nullity is greater. */
 static double null_space(cx *a, int n, int nullity, cx *basis, int *free_rows)

@@ -99,19 +99,19 @@ INLINE int begin(arithmetic *at, taylor **out, int is_constant)
 /* The same for a value that a rule makes of two others, which may be one. */
 INLINE int begin_rule(arithmetic *at, taylor **out, int rule, value a, value b)
 {
+#if WITH_FUNCTIONS
     if (!begin(at, out, a->is_constant && b->is_constant))
         return 0;
-#if WITH_FUNCTIONS
     (*out)->radius = lesser(a->radius, b->radius);
     (*out)->follows_state = a->follows_state || b->follows_state;
     (*out)->rule = rule;
     (*out)->left = a;
     (*out)->right = b;
     (*out)->of_left = 1;
-#else
-    (void)rule;
-#endif
     return 1;
+#else
+    return (void)rule, begin(at, out, a->is_constant && b->is_constant);
+#endif
 }
 
 SHARED void rescale(const arithmetic *at, taylor *out, int shift)

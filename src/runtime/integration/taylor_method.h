@@ -111,12 +111,16 @@ static int find_leading(taylor_method *m)
     for (const cell *c = m->cells; c < m->cells + m->cell_count; c++) {
         int column = c->slot - m->states;
         m->longest = int_max(m->longest, c->length);
+#if WITH_BLOCKS
         m->is_complex |= c->is_imaginary;
         if (column < 0 || column >= m->rows || c->c[0] == 0)
             continue;
         cx *to = &m->leading[c->row * m->rows + column];
         *(c->is_imaginary ? &to->im : &to->re) += c->c[0];
         m->is_mixed |= column > c->row || (column == c->row && c->is_imaginary);
+#else
+        m->leading->re += column == 0 ? c->c[0] : 0;
+#endif
     }
     for (int i = 0; i < m->rows; i++)
         m->is_mixed |= m->leading[i * (m->rows + 1)].re == 0;
@@ -126,10 +130,8 @@ static int find_leading(taylor_method *m)
 /* The length of the next cell if it is the imaginary part of this one, or else zero. */
 INLINE int partner_length(const cell *c, const cell *end)
 {
-    return c + 1 < end && c[1].is_imaginary > c->is_imaginary && c[1].slot == c->slot &&
-                   c[1].shift == c->shift
-               ? c[1].length
-               : 0;
+    const int follows = c + 1 < end && c[1].is_imaginary > c->is_imaginary;
+    return follows && c[1].slot == c->slot && c[1].shift == c->shift ? c[1].length : 0;
 }
 
 /* Lists the terms of one row, whose cells are from `first` up to `end`. */
@@ -282,6 +284,7 @@ static inline void method_extend(taylor_method *m, int terms)
 /* From errors of the rows to those of the highest derivatives, in place. */
 static void through_leading(const taylor_method *m, double *errors)
 {
+#if WITH_BLOCKS
     double *given = (double *)m->sums;
     memcpy(given, errors, sizeof(double) * m->rows);
     for (int i = 0; i < m->rows; i++) {
@@ -291,6 +294,9 @@ static void through_leading(const taylor_method *m, double *errors)
             sum += cx_size(row[j]) * (m->is_mixed ? given[j] : errors[j]);
         errors[i] = m->is_mixed ? sum : sum / fabs(row[i].re);
     }
+#else
+    *errors /= fabs(m->leading->re);
+#endif
 }
 
 /* The first three terms of a slot's first lanes, as a measure of its mean size on the way to x. */

@@ -139,11 +139,9 @@ typedef struct {           /* NOLINT(clang-analyzer-optin.performance.Padding) *
     int denominator_count;
     const denominator *denominators;
 #endif
-
 #if WITH_CHOICES
     int has_choices, outputs_can_jump; /* some program has a condition; that of the outputs has */
 #endif
-
     int family_count; /* zero without closed forms */
 #if WITH_CLOSED_FORMS
     const family *families;

@@ -2,6 +2,7 @@
    only if its estimated errors keep the promise of docs/interface.md, and is NaN otherwise. */
 #ifndef FSNC_OUTPUT_QUEUE_H
 #define FSNC_OUTPUT_QUEUE_H
+#include "runtime/eigen/eigenvalues.h"
 #include "runtime/propagators/trajectory.h"
 
 typedef struct {
@@ -93,7 +94,10 @@ static double fastest_rate(output_queue *q, double tau)
     for (int i = 0; i < n * n; i++) /* in units of the rough rate, for range */
         q->system.matrix[i] = cx_scale(q->system.matrix[i],
                                        integer_power(rough, (i % n >= spec->dim) - (i / n >= spec->dim) - 1));
-    double rate = greater(1 / distance, rough * spectral_radius(q->system.matrix, n, q->scratch));
+    balance(q->system.matrix, n, &q->scratch->re);
+    double rate = eigenvalues(q->system.matrix, n, q->scratch) ? 1 / distance : NAN;
+    for (int i = 0; i < n; i++)
+        rate = greater(rate, rough * cx_abs(q->scratch[i])) + 0 * rate;
     return is_finite(rate) ? rate : rough;
 }
 

@@ -44,8 +44,10 @@ static int load_problem(solver *s, const batch *work, size_t member)
     double largest = spec->has_source;
     s->initial[spec->dim - 1] = cx_of(1, 0);
     for (int i = 0; i < 2 * d; i++) {
+#if WITH_FIRST_ORDER
         if (i >= d && order_of(spec, i - d) == 1)
             continue;
+#endif
         const double *given = (i < d ? work->f0 : work->df0) + 2 * (member * d + i % d);
         if (!is_finite(given[0]) || !is_finite(given[1]))
             return BAD_ARGUMENT;
@@ -61,10 +63,11 @@ static int load_problem(solver *s, const batch *work, size_t member)
         return BAD_WAVENUMBER;
     if (!(work->tolerance > 0 && work->tolerance < 1))
         return BAD_TOLERANCE;
-    s->path.starts_singular = 0;
 #if WITH_SINGULAR_ENDS
     set_wavenumber(&s->out.equations, s->path.k);
     s->path.starts_singular = is_singular_end(s->path.model, &s->out.equations, s->path.start);
+#else
+    s->path.starts_singular = 0;
 #endif
     s->out.scale += s->path.starts_singular && largest == 0; /* zero may not be the only solution */
     return !domain_holds(s->path.model, s->path.start) && !s->path.starts_singular ? BAD_POINT

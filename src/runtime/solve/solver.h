@@ -314,7 +314,7 @@ static int meet_tolerance(solver *s, const output_point *points, size_t count, i
 {
     const error_budget first = first_budget(s->out.tolerance, steps_only);
     error_budget allowed = first;
-    int status = s->out.status;
+    int status = s->out.status, has_given_up = 0;
     const int refines = !status && s->out.own_excess > OWN_EXCESS && first.step > ROOMY_STEP_ERROR &&
                         !s->path.has_pooled_errors;
     if (!refines && status != OUT_OF_PRECISION)
@@ -334,13 +334,10 @@ static int meet_tolerance(solver *s, const output_point *points, size_t count, i
         allowed = tightened(allowed, s->out.excess, attempt);
         status = run_problem(s, points = failed, count, allowed,
                              allowed.steps_only > steps_only ? WORK_LIMIT / 10 : WORK_LIMIT);
-        if (status == OUT_OF_STEPS) {
-            status = OUT_OF_PRECISION;
-            break;
-        }
+        has_given_up = status == OUT_OF_STEPS;
     }
     free(failed);
-    return status;
+    return has_given_up ? (int)OUT_OF_PRECISION : status;
 }
 
 #endif
