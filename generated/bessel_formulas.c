@@ -313,7 +313,8 @@ typedef double lane_values[LANES];
 #define FUSED_FOR(features) __attribute__((target(features)))
 #define FUSED FUSED_FOR("avx2,fma")
 #elif HAVE_VECTORS && __GNUC__ >= 8
-#define FUSED_FOR(features) __attribute__((target(features), optimize("fp-contract=fast")))
+#define FUSED_FOR(features) /* without traps, what a loop repeats under a condition can leave the loop */    \
+    __attribute__((target(features), optimize("fp-contract=fast", "no-trapping-math")))
 #define FUSED FUSED_FOR("avx2,fma")
 #endif
 /* Call a function that is compiled for SHORTCUT_TARGET only if shortcuts_work(). */

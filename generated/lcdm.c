@@ -1136,7 +1136,8 @@ typedef struct {
 #define FUSED_FOR(features) __attribute__((target(features)))
 #define FUSED FUSED_FOR("avx2,fma")
 #elif HAVE_VECTORS && __GNUC__ >= 8
-#define FUSED_FOR(features) __attribute__((target(features), optimize("fp-contract=fast")))
+#define FUSED_FOR(features) /* without traps, what a loop repeats under a condition can leave the loop */    \
+    __attribute__((target(features), optimize("fp-contract=fast", "no-trapping-math")))
 #define FUSED FUSED_FOR("avx2,fma")
 #endif
 
@@ -3617,7 +3618,7 @@ typedef struct {
 
     /* The point in hand: its values, then its slopes; and their errors. */
     cx *values;
-    double *errors;
+    double *errors, *sizes;
     double *envelope,
         *last_bounds;    /* by component: the least size that the errors of a stretch allow; and of its end */
     int has_last_bounds; /* the same propagator has just delivered such a stretch */
@@ -3638,6 +3639,7 @@ static void queue_init(output_queue *q, const trajectory *of, arena *memory)
     q->estimates = NULL;
     q->values = TAKE_RAW(memory, cx, 2 * spec->size);
     q->errors = TAKE_RAW(memory, double, 2 * spec->size);
+    q->sizes = TAKE_RAW(memory, double, 2 * spec->size);
     q->envelope = TAKE_RAW(memory, double, spec->size);
     q->last_bounds = TAKE_RAW(memory, double, spec->size);
     q->scratch = TAKE_RAW(memory, cx, (size_t)spec->states * spec->states);
@@ -3699,8 +3701,7 @@ static double point_excess(const output_queue *q, double of_value, double of_slo
     const description *spec = spec_of(q->of->model);
     double amplitude = 0, excess = 0;
     for (int c = 0; c < spec->size; c++) {
-        double size =
-            length_of(of_value * cx_abs(q->values[c]), of_slope * cx_abs(q->values[spec->size + c]));
+        double size = length_of(of_value * q->sizes[c], of_slope * q->sizes[spec->size + c]);
         double error = greater(of_value * q->errors[c], of_slope * q->errors[spec->size + c]) / q->tolerance;
         if (c < unknown_count(spec)) {
             amplitude = greater(amplitude, size);
@@ -3720,7 +3721,7 @@ static int judge_point(output_queue *q, double tau)
     const description *spec = spec_of(q->of->model);
     double total = 0, errors = 0, excess = 0;
     for (int i = 0; i < 2 * spec->size; i++) {
-        total += cx_size(q->values[i]);
+        total += q->sizes[i] = cx_abs(q->values[i]);
         errors += q->errors[i];
     }
     if (!is_finite(total * q->scale) ||
@@ -5989,8 +5990,11 @@ static void unpack_flow(reduced_flow *f)
     const int lanes = f->table->size / f->width;
     table_kernel(&job);
     m->terms = f->table->terms;
-    for (int i = 0; i < (m->terms + 1) * f->width; i++)
-        memcpy(method_term(m, i / f->width, i % f->width), terms + i * lanes, sizeof(double) * lanes);
+    const double *from = terms;
+    for (int t = 0; t <= m->terms; t++)
+        for (int row = 0; row < f->width; row++)
+            for (double *to = method_term(m, t, row), *const end = to + lanes; to < end; to += 2, from += 2)
+                memcpy(to, from, 2 * sizeof *to);
 }
 
 static void load_reduced_system(reduced_flow *f)
@@ -6059,7 +6063,13 @@ static void fundamental_at(reduced_flow *f, double tau)
         method_sum(&f->method, job.x, f->half, f->fundamental, NULL);
         return;
     }
-    table_point_kernel(&job);
+    if (fabs(fabs(job.x) - 1) <= 2 * DBL_EPSILON) { /* the table has the ends summed already */
+        const table_job end = {f->table, f->table->ends + (job.x > 0) * f->table->powers * f->table->size, 1,
+                               f->v, entries};
+        table_kernel(&end);
+    } else {
+        table_point_kernel(&job);
+    }
     for (int i = 0, e = 0; i < n; i++)
         for (int j = 0; j < n; j++, e++)
             f->fundamental[e] = cx_scale(cx_of(entries[e * parts], parts > 1 ? entries[2 * e + 1] : 0),
@@ -14946,7 +14956,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 98304e319115ab74"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 2c5b2b1f04b43268"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -886,7 +886,8 @@ typedef struct {
 #define FUSED_FOR(features) __attribute__((target(features)))
 #define FUSED FUSED_FOR("avx2,fma")
 #elif HAVE_VECTORS && __GNUC__ >= 8
-#define FUSED_FOR(features) __attribute__((target(features), optimize("fp-contract=fast")))
+#define FUSED_FOR(features) /* without traps, what a loop repeats under a condition can leave the loop */    \
+    __attribute__((target(features), optimize("fp-contract=fast", "no-trapping-math")))
 #define FUSED FUSED_FOR("avx2,fma")
 #endif
 
@@ -2806,7 +2807,7 @@ typedef struct {
 
     /* The point in hand: its values, then its slopes; and their errors. */
     cx *values;
-    double *errors;
+    double *errors, *sizes;
     double *envelope,
         *last_bounds;    /* by component: the least size that the errors of a stretch allow; and of its end */
     int has_last_bounds; /* the same propagator has just delivered such a stretch */
@@ -2827,6 +2828,7 @@ static void queue_init(output_queue *q, const trajectory *of, arena *memory)
     q->estimates = NULL;
     q->values = TAKE_RAW(memory, cx, 2 * spec->size);
     q->errors = TAKE_RAW(memory, double, 2 * spec->size);
+    q->sizes = TAKE_RAW(memory, double, 2 * spec->size);
     q->envelope = TAKE_RAW(memory, double, spec->size);
     q->last_bounds = TAKE_RAW(memory, double, spec->size);
     q->scratch = TAKE_RAW(memory, cx, (size_t)spec->states * spec->states);
@@ -2888,8 +2890,7 @@ static double point_excess(const output_queue *q, double of_value, double of_slo
     const description *spec = spec_of(q->of->model);
     double amplitude = 0, excess = 0;
     for (int c = 0; c < spec->size; c++) {
-        double size =
-            length_of(of_value * cx_abs(q->values[c]), of_slope * cx_abs(q->values[spec->size + c]));
+        double size = length_of(of_value * q->sizes[c], of_slope * q->sizes[spec->size + c]);
         double error = greater(of_value * q->errors[c], of_slope * q->errors[spec->size + c]) / q->tolerance;
         if (c < unknown_count(spec)) {
             amplitude = greater(amplitude, size);
@@ -2909,7 +2910,7 @@ static int judge_point(output_queue *q, double tau)
     const description *spec = spec_of(q->of->model);
     double total = 0, errors = 0, excess = 0;
     for (int i = 0; i < 2 * spec->size; i++) {
-        total += cx_size(q->values[i]);
+        total += q->sizes[i] = cx_abs(q->values[i]);
         errors += q->errors[i];
     }
     if (!is_finite(total * q->scale) ||
@@ -7102,7 +7103,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 0e224d318a276742"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 789c2c07d3ae137e"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

@@ -170,8 +170,11 @@ static void unpack_flow(reduced_flow *f)
     const int lanes = f->table->size / f->width;
     table_kernel(&job);
     m->terms = f->table->terms;
-    for (int i = 0; i < (m->terms + 1) * f->width; i++)
-        memcpy(method_term(m, i / f->width, i % f->width), terms + i * lanes, sizeof(double) * lanes);
+    const double *from = terms;
+    for (int t = 0; t <= m->terms; t++)
+        for (int row = 0; row < f->width; row++)
+            for (double *to = method_term(m, t, row), *const end = to + lanes; to < end; to += 2, from += 2)
+                memcpy(to, from, 2 * sizeof *to);
 }
 
 static void load_reduced_system(reduced_flow *f)
@@ -240,7 +243,13 @@ static void fundamental_at(reduced_flow *f, double tau)
         method_sum(&f->method, job.x, f->half, f->fundamental, NULL);
         return;
     }
-    table_point_kernel(&job);
+    if (fabs(fabs(job.x) - 1) <= 2 * DBL_EPSILON) { /* the table has the ends summed already */
+        const table_job end = {f->table, f->table->ends + (job.x > 0) * f->table->powers * f->table->size, 1,
+                               f->v, entries};
+        table_kernel(&end);
+    } else {
+        table_point_kernel(&job);
+    }
     for (int i = 0, e = 0; i < n; i++)
         for (int j = 0; j < n; j++, e++)
             f->fundamental[e] = cx_scale(cx_of(entries[e * parts], parts > 1 ? entries[2 * e + 1] : 0),
