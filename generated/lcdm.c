@@ -14193,6 +14193,12 @@ typedef struct {
     double reflected; /* relative, on the way to `at` */
 } reduced_mode;
 
+/* By which a slope is held against a value. A slow mode has that of its panel. */
+INLINE double mode_rate(const branch_sums *s, const panel *on)
+{
+    return s->k * cx_size(on->pieces[s->index].frequency) + 0.25 / on->half;
+}
+
 static int integrate_unit_vector(reduced_mode *m)
 {
     const region *r = m->tables;
@@ -14243,7 +14249,7 @@ static double reduced_error(reduced_mode *m, int order, cx *scratch)
     int size = s->spec->size;
     cx *own = scratch, *next = scratch + 2 * size;
     double error = 0, amplitude = 0;
-    double rate = s->k * cx_size(at->within->pieces[s->index].frequency) + 0.25 / at->within->half;
+    double rate = mode_rate(s, at->within);
     if (reduced_approximant(m, order, 0, own))
         return INFINITY;
     for (int deeper = 1; deeper <= 2; deeper++) {
@@ -14956,7 +14962,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 2c5b2b1f04b43268"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 54219f83ef069a9f"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -13410,6 +13410,12 @@ typedef struct {
     double reflected; /* relative, on the way to `at` */
 } reduced_mode;
 
+/* By which a slope is held against a value. A slow mode has that of its panel. */
+INLINE double mode_rate(const branch_sums *s, const panel *on)
+{
+    return s->k * cx_size(on->pieces[s->index].frequency) + 0.25 / on->half;
+}
+
 static int integrate_unit_vector(reduced_mode *m)
 {
     const region *r = m->tables;
@@ -13460,7 +13466,7 @@ static double reduced_error(reduced_mode *m, int order, cx *scratch)
     int size = s->spec->size;
     cx *own = scratch, *next = scratch + 2 * size;
     double error = 0, amplitude = 0;
-    double rate = s->k * cx_size(at->within->pieces[s->index].frequency) + 0.25 / at->within->half;
+    double rate = mode_rate(s, at->within);
     if (reduced_approximant(m, order, 0, own))
         return INFINITY;
     for (int deeper = 1; deeper <= 2; deeper++) {
@@ -14523,7 +14529,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a c8f266b68cb95441"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a ca58d0948bc91dcc"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -169,7 +169,7 @@ static void allow_for_rounded_values(fit_samples *s, int is_logarithm, int rough
     for (int i = 0; i < s->count; i++) {
         /* The noise is measured on blocks, in which a small value may have far finer digits than the rest. */
         if (s->noise[i] > FIT_OWN_ROUNDING * steps[i] && is_only_rounded(s, steps, i))
-            s->noise[i] = s->band[i] / 8;
+            s->noise[i] = s->band[i] / FIT_ARITHMETIC_BAND;
         allow_for_step(s, i, steps[i]);
     }
 }
@@ -230,7 +230,7 @@ static void estimate_noise(fit_samples *s, int is_logarithm, arena *scratch)
     for (int i = 0; i < n; i++) {
         double moved = fit_smaller(slope_at_row(s, s->u, i) * fabs(s->u[i]) / 4, 1e9 * s->size[i]);
         s->noise[i] = FIT_ARITHMETIC * (s->size[i] + fabs(s->y[i]) / 2 + moved);
-        s->band[i] = 8 * s->noise[i];
+        s->band[i] = FIT_ARITHMETIC_BAND * s->noise[i];
     }
     allow_for_rounded_values(s, is_logarithm, measure_scatter(s, scratch));
     allow_for_rounded_points(s);

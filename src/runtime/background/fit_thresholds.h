@@ -20,6 +20,7 @@ enum {
 #define FIT_WIDE_RANGE 30.0     /* of values that may be noisy: beyond it, their logarithm is fitted */
 #define FIT_PREFER_PLAIN 0.9    /* a logarithm must bring the cost of the fit down to this */
 #define FIT_ARITHMETIC 1e-15    /* relative: the noise of the fit's own sums */
+#define FIT_ARITHMETIC_BAND 8.0 /* times that: how far they can err together */
 #define FIT_CLOSE_ENOUGH 1e-12  /* relative: no knot is added to come nearer than this */
 #define FIT_LARGEST_WIGGLE 1e-7 /* relative: ripples that the rows resolve are real above this */
 #define FIT_SIGNIFICANT 5.0     /* standard deviations in the mean residual of a run of rows */

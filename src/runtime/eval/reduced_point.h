@@ -15,6 +15,12 @@ typedef struct {
     double reflected; /* relative, on the way to `at` */
 } reduced_mode;
 
+/* By which a slope is held against a value. A slow mode has that of its panel. */
+INLINE double mode_rate(const branch_sums *s, const panel *on)
+{
+    return s->k * cx_size(on->pieces[s->index].frequency) + 0.25 / on->half;
+}
+
 #if WITH_PIECES
 /* The jump of the unknowns and their slopes where the flow is about to enter a panel across an edge. */
 static double jump_at_edge(reduced_mode *m, const panel *inner, const panel *outer)
@@ -22,7 +28,7 @@ static double jump_at_edge(reduced_mode *m, const panel *inner, const panel *out
     branch_sums *s = &m->sums;
     const int d = s->spec->dim;
     const double tau = m->flow.end, reach = reach_of_kick(m->tables, outer, s->k, fabs(m->at->tau - tau));
-    const double rate = s->k * cx_size(outer->pieces[s->index].frequency) + 0.25 / outer->half;
+    const double rate = mode_rate(s, outer);
     cx sides[2][2 * MAX_UNKNOWNS];
     double jump = 0, amplitude = DBL_MIN;
     for (int side = 0; side < 2; side++) {
@@ -100,7 +106,7 @@ static double reduced_error(reduced_mode *m, int order, cx *scratch)
     int size = s->spec->size;
     cx *own = scratch, *next = scratch + 2 * size;
     double error = 0, amplitude = 0;
-    double rate = s->k * cx_size(at->within->pieces[s->index].frequency) + 0.25 / at->within->half;
+    double rate = mode_rate(s, at->within);
     if (reduced_approximant(m, order, 0, own))
         return INFINITY;
     for (int deeper = 1; deeper <= 2; deeper++) {
