@@ -116,6 +116,11 @@ class Shared:
             self.assert_near(self.make(TABLED, w=w).solve(20, 1, 1, 0, 2)["f"], np.cos(20 * (np.e**2 - np.e)), 1e-7)
         self.assertRaisesRegex(ValueError, "finite", self.make, TABLED.replace("2]", "inf)"), w=np.exp)
 
+    def test_a_gap_in_a_table_gets_a_warning(self):
+        points = np.r_[np.linspace(1, 1.01, 30), 2]
+        with self.assertWarnsRegex(package().AccuracyWarning, "uncertain"):
+            self.make(TABLED, w=(points, np.round(3 + np.sin(5 * points), 5)))
+
     def test_a_callable_that_jumps(self):
         """On each level the solution turns by a known angle."""
         for edges, low in (([3.3], 1), ([5.0], 1), ([2.00123], 4 - 1e-6), (np.linspace(0.5, 9.4, 31), 1)):

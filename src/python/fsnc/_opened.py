@@ -44,10 +44,21 @@ class Opened:
                 self._rows[name] = _columns(name, value)
         self._values = _reals([float(_reals(value).item())
                                for value in self.parameters.values()])
+        given = list(self._rows)
         if functions:
             self._open_sampled(functions)
         else:
             self._open()
+        for name in given:
+            self._warn_if_uncertain(name)
+
+    def _warn_if_uncertain(self, name: str) -> None:
+        """By the same bounds as the commands."""
+        scatter, worst, point = self.fit_report(name)
+        if worst > max(1e-3, 20 * scatter):
+            warnings.warn(f"the rows leave {name!r} uncertain by {worst:.2%} "
+                          f"near {point:g}; give more or better rows there",
+                          AccuracyWarning, 4)
 
     def _open_in_c(self, tables: Any) -> tuple[_Handle, int]:
         raise NotImplementedError
