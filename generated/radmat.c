@@ -6289,6 +6289,15 @@ static int reduced_step(reduced_flow *f, double limit, double *budget)
     return OUT_OF_RANGE;
 }
 
+/* One step toward tau, in a region whose panels are complete. `sums` are those of the flow. */
+static inline int step_on_panels(const region *r, branch_sums *sums, reduced_flow *f, double tau,
+                                 double *budget)
+{
+    const int index = find_panel(r, f->end, tau > f->end ? 1 : -1);
+    sums_enter(sums, &r->panels[index]);
+    return reduced_step(f, lesser(greater(tau, r->edges[index]), r->edges[index + 1]), budget);
+}
+
 /* The state at any point of the last step. */
 static void reduced_state_at(reduced_flow *f, double tau, cx *state)
 {
@@ -8355,29 +8364,23 @@ static void find_rate_clusters(splitting *s, double digits)
         s->fastest = greater(s->fastest, cx_size(s->values[i]));
 }
 
-/* Sets m columns of the basis to the dominant directions of a, by Gram and Schmidt's process with pivoting.
- */
+/* Sets m columns of the basis to the dominant directions of a, by elimination with complete pivoting. In that
+   order a defective block is triangular. Unlike a rotation, it does not mix unknowns that the equations keep
+   apart, however different their sizes. */
 static void take_directions(splitting *s, cx *a, int column, int m)
 {
     const int n = s->count;
     for (cx *to = s->basis + column; m > 0; m--, to++) {
         int best = 0;
-        double largest = 0;
-        for (int j = 0; j < n; j++) {
-            double square = 0;
-            for (int i = 0; i < n; i++)
-                square += cx_mul(a[i * n + j], cx_conj(a[i * n + j])).re;
-            best = square > largest ? j : best;
-            largest = greater(largest, square);
-        }
+        for (int e = 1; e < n * n; e++)
+            best = cx_size(a[e]) > cx_size(a[best]) ? e : best;
+        const int row = best / n;
         for (int i = 0; i < n; i++)
-            to[i * n] = cx_scale(a[i * n + best], 1 / sqrt(largest));
+            to[i * n] = i == row ? cx_of(1, 0) : cx_div(a[i * n + best % n], a[best]);
         for (int j = 0; j < n; j++) {
-            cx overlap = cx_of(0, 0);
+            const cx share = a[row * n + j];
             for (int i = 0; i < n; i++)
-                overlap = cx_addmul(overlap, cx_conj(to[i * n]), a[i * n + j]);
-            for (int i = 0; i < n; i++)
-                a[i * n + j] = cx_sub(a[i * n + j], cx_mul(overlap, to[i * n]));
+                a[i * n + j] = cx_sub(a[i * n + j], cx_mul(share, to[i * n]));
         }
     }
 }
@@ -8640,6 +8643,7 @@ typedef struct {
     double *changes;                /* of X, in the last round */
     double *lengths;                /* of the basis' columns, in the unknowns' own units */
     double *units;                  /* of those columns: see block_units.h */
+    double *block_errors;           /* by entry of the blocks, in those units */
     double error;                   /* the changes' largest; infinite if either iteration failed */
 } decoupling;
 
@@ -8653,6 +8657,7 @@ static void decoupling_init(decoupling *d, int n, arena *memory)
     d->inverse = TAKE_RAW(memory, vec_cx, (size_t)n * n);
     d->lengths = TAKE_RAW(memory, double, n);
     d->units = TAKE_RAW(memory, double, n);
+    d->block_errors = TAKE_RAW(memory, double, (size_t)n *n);
     d->changes = TAKE_RAW(memory, double, (size_t)n *n);
 }
 
@@ -8922,7 +8927,8 @@ static int find_frames(decoupling *d, splitting *s, cx *inverse)
 
 /* ---- adiabatic/block_flow.h ---- */
 /* Steps what is left within the clusters once their mean rates are taken out: a block diagonal system with
-   polynomial coefficients, which turns through a few radians however large the rates were. */
+   polynomial coefficients, which turns through a few radians however large the rates were. An error in an
+   entry passes from one member to another, and then grows with that one. */
 
 typedef struct {
     taylor_method method;
@@ -8930,9 +8936,12 @@ typedef struct {
         *entries)[2][GAUSS_NODES]; /* by row and column: the real and the imaginary part, in powers of x */
     int *lengths;
     double accuracy, from, length, end; /* the last step covers [from, end] */
-    int steps;
+    int steps, weak_links;
     cx *before, *within; /* the transfer matrices from -1 to `from`, and from there on */
     double *errors;
+    double *shares;       /* by entry: how much of the block's error it may have */
+    uncertainty exposure; /* at `from`, of the state to an error of 1 that is spread over the interval */
+    cx *state;            /* at `from`, and then at the last point */
 } block_flow;
 
 static void block_flow_init(block_flow *f, int n, arena *memory)
@@ -8946,6 +8955,9 @@ static void block_flow_init(block_flow *f, int n, arena *memory)
     f->before = TAKE_RAW(memory, cx, (size_t)n * n);
     f->within = TAKE_RAW(memory, cx, (size_t)n * n);
     f->errors = TAKE_RAW(memory, double, n);
+    f->shares = TAKE_RAW(memory, double, (size_t)n *n);
+    f->state = TAKE_RAW(memory, cx, 2 * n);
+    uncertainty_init(&f->exposure, n, memory);
 }
 
 /* `blocks` has the matrix at the nodes, in the units of the decoupling. */
@@ -8953,13 +8965,26 @@ static void block_flow_start(block_flow *f, const decoupling *d, const vec_cx *b
 {
     const int n = f->method.rows;
     f->accuracy = greater(d->accuracy / (4 + d->clusters->widest), ROUNDOFF);
+    f->weak_links = 0;
     for (int e = 0; e < n * n; e++) {
         const int j = e % n,
                   is_stepped = same_cluster(d, e / n, j) && d->clusters->end[j] - d->clusters->first[j] > 1;
-        f->lengths[e] = is_stepped ? to_powers(d->rule, blocks + e, n * n,
-                                               greater(d->accuracy, noise[j]) / (16 * n), f->entries[e])
-                                   : 0;
+        f->shares[e] = f->lengths[e] = 0;
+        if (!is_stepped)
+            continue;
+        /* A weak coupling may be all that drives an unknown, so it keeps its own digits, unless it is noise.
+         */
+        const double size = entry_extent(blocks + e, n * n),
+                     tail = legendre_pair(d->rule, GAUSS_NODES - 1, blocks + e, n * n);
+        const double least = greater(d->accuracy, noise[j]) / (16 * n);
+        const int m = d->clusters->end[j] - d->clusters->first[j];
+        f->shares[e] = lesser(1, e / n == j ? 1 : size + m * d->block_errors[e] / f->accuracy) / m;
+        f->weak_links = size > 0 && f->shares[e] * m < 1 ? int_max(f->weak_links, m - 1) : f->weak_links;
+        f->lengths[e] = to_powers(
+            d->rule, blocks + e, n * n,
+            e / n == j ? least : lesser(least, greater(least * size, NOISY_TAIL * tail)), f->entries[e]);
     }
+    uncertainty_reset(&f->exposure);
     f->from = f->end = -1;
     f->length = lesser(2, 2 * STEP_PHASE / (1 + d->clusters->widest));
     f->steps = 0;
@@ -8978,7 +9003,8 @@ static int expand_blocks(block_flow *f)
                 continue;
             cell *c = method_add(m, row, i / 2, i % 2, 0, f->entries[e][i % 2], f->lengths[e], f->length);
             shift_and_scale(c->c, c->length - 1, f->from, f->length);
-            while (c->length > 1 && fabs(c->c[c->length - 1]) < f->accuracy / (4 * m->rows))
+            const double size = i / 2 == row ? 1 : lesser(1, absolute_sum(c->c, c->length));
+            while (c->length > 1 && fabs(c->c[c->length - 1]) < size * f->accuracy / (4 * m->rows))
                 c->length--;
         }
     }
@@ -8986,24 +9012,55 @@ static int expand_blocks(block_flow *f)
     for (int terms = int_max(m->longest, PLAIN_STEP_TERMS - 16); terms <= MOST_STEP_TERMS; terms += 6) {
         method_extend(m, terms);
         method_truncation(m, 2 * m->rows, 1, f->errors);
-        if (absolute_sum(f->errors, m->rows) <= f->accuracy)
-            return 1;
+        if (!(absolute_sum(f->errors, m->rows) <= f->accuracy))
+            continue;
+        /* What a chain of weak couplings drives begins a term later for each link. */
+        method_extend(m, int_min(terms + f->weak_links, MOST_STEP_TERMS));
+        return 1;
     }
     return 0;
 }
 
-/* The transfer matrix from -1 to x, which may not go back. Returns zero if the steps fail. */
-static int block_flow_to(block_flow *f, double x, cx *transfer)
+/* What an error of 1 on the last step adds to each member, if it comes at the start or at the end. */
+static void expose_step(const block_flow *f, const cx *after, double *sizes)
 {
     const int n = f->method.rows;
+    double *const early = f->errors;
+    for (int i = 0; i < n; i++) {
+        early[i] = sizes[i] = 0;
+        for (int j = 0; j < n; j++) {
+            early[i] += f->shares[i * n + j] * cx_size(f->state[j]);
+            sizes[i] += f->shares[i * n + j] * cx_size(after[j]);
+        }
+    }
+    for (int i = 0; i < n; i++) {
+        double carried = 0;
+        for (int j = 0; j < n; j++)
+            carried += cx_size(f->within[i * n + j]) * early[j];
+        sizes[i] = greater(carried, sizes[i]) * sqrt(f->length / 2);
+    }
+}
+
+/* The transfer matrix from -1 to x, which may not go back; and by member, the error there of the solution
+   with these amplitudes, for an error of 1 in the block. Returns zero if the steps fail. */
+static int block_flow_to(block_flow *f, double x, const cx *amplitudes, cx *transfer, double *exposure)
+{
+    const int n = f->method.rows;
+    cx *const after = f->state + n;
     for (;;) {
         if (f->steps) {
             method_sum(&f->method, (lesser(x, f->end) - f->from) / f->length, 1, f->within, NULL);
             multiply(transfer, f->within, f->before, n, n, n);
-            if (x <= f->end)
+            multiply(after, transfer, amplitudes, n, n, 1);
+            expose_step(f, after, exposure);
+            if (x <= f->end) {
+                uncertainty_of(&f->exposure, f->within, n, exposure);
                 return 1;
+            }
+            uncertainty_carry(&f->exposure, f->within, exposure);
             memcpy(f->before, transfer, sizeof(cx) * n * n);
         }
+        memcpy(f->state, f->steps ? after : amplitudes, sizeof(cx) * n);
         f->from = f->end;
         f->length =
             (1 - f->from) / ceil((1 - f->from) / f->length - ANY_POINT / 4 * (1 - f->from > f->length));
@@ -9051,7 +9108,8 @@ static void estimate_rate_noise(const decoupling *d, const cx *inverse, double *
                 error += cx_size(s->inverse[l * n + spec->top_state[i]]) / s->scales[spec->top_state[i]] *
                          sizes[rows + i];
             const int is_own = same_cluster(d, l, j);
-            noise[s->first[j]] += is_own ? error * d->units[j] / d->units[l] / (s->end[j] - s->first[j]) : 0;
+            d->block_errors[e] = is_own ? error * d->units[j] / d->units[l] : 0;
+            noise[s->first[j]] += d->block_errors[e] / (s->end[j] - s->first[j]);
             leaks[e] = is_own ? 0 : error * cx_size(node_value(d->inverse_gaps + e, n * n, GAUSS_NODES / 2));
         }
     }
@@ -9180,7 +9238,8 @@ typedef struct {
     double *shifts;              /* by column: added to its phase by a blind run */
     double room;                 /* how much longer its coefficients would let it be */
     double excess;               /* of the errors that a shorter interval would cure, over what is allowed */
-    cx *scratch;
+    cx *scratch, *in_units;      /* the second takes amplitudes */
+    double *exposure;            /* see block_flow_to */
 } adiabatic_interval;
 
 static void interval_init(adiabatic_interval *a, const instance *model, arena *memory)
@@ -9205,6 +9264,8 @@ static void interval_init(adiabatic_interval *a, const instance *model, arena *m
     a->inner_drift = TAKE_RAW(memory, double, n);
     a->noise = TAKE_RAW(memory, double, n);
     a->shifts = TAKE(memory, double, n);
+    a->in_units = TAKE_RAW(memory, cx, n);
+    a->exposure = TAKE_RAW(memory, double, n);
     a->scratch = TAKE_RAW(memory, cx, 2 * n * n);
 }
 
@@ -9253,15 +9314,26 @@ INLINE void separate_means(adiabatic_interval *a, int n)
     }
 }
 
-/* What the last changes of X would do to one row of its block, beyond what they do in equal units. */
-INLINE double mixing_in_block(const decoupling *d, int n, int row)
+/* Adds to the errors of a block's entries their tails, and what the last changes of X would do to them.
+   Returns the error of the block as a whole, in which the second counts only where the units enlarge it. */
+INLINE double judge_block(const adiabatic_interval *a, int n, int first, int end)
 {
+    const decoupling *d = &a->basis;
     double sum = 0;
-    for (int j = d->clusters->first[row]; j < d->clusters->end[row]; j++)
-        for (int l = 0; l < n && d->units[j] > d->units[row]; l++)
-            sum += entry_extent(d->coupling + row * n + l, n * n) * d->changes[l * n + j] * d->units[j] /
-                   d->units[row];
-    return sum;
+    for (int i = first; i < end; i++)
+        for (int j = first, e = i * n + j; j < end; j++, e++) {
+            const double tail = legendre_pair(d->rule, GAUSS_NODES - 1, d->residual + e, n * n),
+                         unit = d->units[j] / d->units[i];
+            double mixing = 0;
+            for (int l = 0; l < n && i != j; l++)
+                mixing += d->changes[l * n + j] > 0
+                              ? entry_extent(d->coupling + i * n + l, n * n) * d->changes[l * n + j] * unit
+                              : 0;
+            d->block_errors[e] += NOISY_TAIL * tail + mixing;
+            sum += (BASIS_TAIL_SHARE * tail + (unit > 1 ? mixing : 0)) / (end - first);
+        }
+    const double gain = block_amplification(&a->clusters, d->residual, first);
+    return gain * sum + (gain - 1) * (2 * a->noise[first] + d->accuracy / 16);
 }
 
 /* The Gauss rule has twice the order of the polynomials, so a whole exponent is far better than a part of
@@ -9275,16 +9347,7 @@ INLINE void judge_rates(adiabatic_interval *a, int n)
                      slow_tail = legendre_pair(d->rule, GAUSS_NODES - 1, a->means + n + j, 2 * n);
         const double decay = tail / (legendre_pair(d->rule, GAUSS_NODES - 7, a->means + j, 2 * n) + DBL_MIN);
         const double rough = NOISY_TAIL * (a->is_refined ? a->inner_drift[j] : a->noise[j]);
-        double blocks = 0;
-        for (int e = j * n; e < end * n && end - j > 1; e++)
-            blocks += e % n >= j && e % n < end
-                          ? legendre_pair(d->rule, GAUSS_NODES - 1, d->residual + e, n * n) *
-                                BASIS_TAIL_SHARE / (end - j)
-                          : 0;
-        for (int l = j; l < end && end - j > 1; l++)
-            blocks += mixing_in_block(d, n, l) / (end - j);
-        const double gain = block_amplification(&a->clusters, d->residual, j);
-        blocks = gain * blocks + (gain - 1) * (2 * a->noise[j] + d->accuracy / 16);
+        const double blocks = end - j > 1 ? judge_block(a, n, j, end) : 0;
         const double whole =
             (tail + slow_tail * a->is_refined) *
                 (tail < rough ? LEAST_QUADRATURE_GAIN
@@ -9443,8 +9506,10 @@ static void interval_matrix(adiabatic_interval *a, double tau, const cx *amplitu
         weights_at(a->basis.rule, way, &of_value, &of_integral);
     for (int e = 0; e < n * n && !is_end; e++)
         basis[e] = weighted_sum(&of_value, 1, a->basis.frame + e, n * n);
+    for (int j = 0; j < n; j++)
+        a->in_units[j] = cx_scale(amplitudes[j], 1 / a->basis.units[j]);
     if (a->clusters.has_blocks)
-        stepping = block_flow_to(&a->blocks, way - 1, flow)
+        stepping = block_flow_to(&a->blocks, way - 1, a->in_units, flow, a->exposure)
                        ? (a->blocks.accuracy + 8 * ROUNDOFF) * a->blocks.steps
                        : INFINITY;
     else
@@ -9452,7 +9517,7 @@ static void interval_matrix(adiabatic_interval *a, double tau, const cx *amplitu
     memset(added, 0, sizeof(double) * n);
     for (int j = 0; j < n; j++) {
         const int first = a->clusters.first[j], end = a->clusters.end[j];
-        double own = 0, all = 0;
+        double own = 0;
         exponential =
             j == first ? interval_exponential(a, j, is_end ? NULL : &of_integral, way) : exponential;
         exponential = a->shifts[j] != 0 ? cx_mul(exponential, cx_exp(cx_of(0, a->shifts[j]))) : exponential;
@@ -9460,14 +9525,13 @@ static void interval_matrix(adiabatic_interval *a, double tau, const cx *amplitu
             const double unit = a->basis.units[j] / a->basis.units[l];
             flow[j * n + l] = cx_mul(cx_scale(flow[j * n + l], unit), exponential);
             own += cx_size(cx_mul(flow[j * n + l], amplitudes[l]));
-            all += unit * cx_size(amplitudes[l]) * cx_size(exponential) / (end - first);
         }
         const double drift =
             (is_end ? a->drift[j] : a->inner_drift[j] + ROUNDOFF * way * cx_size(central_rate(a, j))) +
             (end - first > 1 ? stepping : 0);
+        const double pooled = end - first > 1 ? a->exposure[j] * a->basis.units[j] * cx_size(exponential) : 0;
         for (int i = 0; i < n; i++)
-            added[i] += a->errors[i * n + j] * own +
-                        cx_size(basis[i * n + j]) * drift * greater(own, end - first > 1 ? all : 0);
+            added[i] += a->errors[i * n + j] * own + cx_size(basis[i * n + j]) * drift * greater(own, pooled);
     }
     multiply(matrix, basis, flow, n, n, n);
 }
@@ -12675,12 +12739,12 @@ static int fix_constants(region *r, arena *scratch)
 /* ---- series/reflections.h ---- */
 /* At an edge of the coefficients the terms of the series jump, and a true solution is partly reflected into
    the other modes by about as much. An approximant leaves that out, so its error beyond an edge includes
-   those jumps. The jump of a slope moves a slower mode by more than it does its own. */
+   those jumps. */
 
 /* Of a simple branch, summed over the edges since the reference point. */
 typedef struct reflection {
     double *of_rate, *of_prefactors; /* the jumps, by order */
-    double first_edge;
+    double first_edge, frequency;    /* the size of omega_0 there */
 } reflection;
 
 /* ---- eval/complete_tables.h ---- */
@@ -13407,7 +13471,9 @@ typedef struct {
     reduced_flow flow;
     int column;
     const place *at;
-    double reflected; /* relative, on the way to `at` */
+    /* Of the edges on the way to `at`: the relative jumps of values and slopes; and the first, with the size
+       of the mode there, less its exponential. That size is zero if there is none. */
+    double jumps[2], first_edge, first_size;
 } reduced_mode;
 
 /* By which a slope is held against a value. A slow mode has that of its panel. */
@@ -13421,15 +13487,11 @@ static int integrate_unit_vector(reduced_mode *m)
     const region *r = m->tables;
     reduced_flow *f = &m->flow;
     double tau = m->at->tau, budget = WORK_LIMIT / 10, size = 0, error = 0;
-    int direction = tau > r->reference ? 1 : -1;
     reduced_restart(f, r->reference, ROUNDOFF);
     f->state[m->column].re = f->half = 1;
-    m->reflected = 0;
+    m->jumps[0] = m->jumps[1] = m->first_size = 0;
     while (f->end != tau) {
-        int index = find_panel(r, f->end, direction);
-        sums_enter(&m->sums, &r->panels[index]);
-        int status = reduced_step(
-            f, direction > 0 ? lesser(tau, r->edges[index + 1]) : greater(tau, r->edges[index]), &budget);
+        const int status = step_on_panels(r, &m->sums, f, tau, &budget);
         if (status)
             return status;
     }
@@ -13478,8 +13540,8 @@ static double reduced_error(reduced_mode *m, int order, cx *scratch)
                                        cx_size(cx_sub(own[size + i], next[size + i])) / rate);
         }
     }
-    return error / greater(amplitude, DBL_MIN) + m->reflected + 8 * DBL_EPSILON +
-           phase_rounding(s->of, piece_of(s), s->k, at);
+    error /= greater(amplitude, DBL_MIN);
+    return error + 8 * DBL_EPSILON + phase_rounding(s->of, piece_of(s), s->k, at);
 }
 
 static int reduced_point(const region *r, const mode_address *mode, int order, double k, const place *at,
@@ -14529,7 +14591,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a ca58d0948bc91dcc"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a ef55a0c4e8ae3c44"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

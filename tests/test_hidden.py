@@ -128,13 +128,13 @@ class OutputsOnEdges(Test):
 class ReflectionsInErr(Test):
     """Constant matrices on each side of t = 1, so the true solution from the origin is two exponentials."""
 
-    def compare(self, friction, stiffness, masses, k=100):
+    def compare(self, friction, stiffness, masses, k=100, modes=(0, 2), is_sharp=True):
         def text(matrices):
             return "[" + ", ".join("[" + ", ".join(f"if(t < 1, {a}, {b})" for a, b in zip(*row)) + "]"
                                    for row in zip(*matrices)) + "]"
         spec = self.spec(f"variable t in [0, 2]\norigin 0\nunknowns f, u\nC = {text(friction)}\n"
                          f"B_-2 = {text(stiffness)}\nB_0 = {text(masses)}\n")
-        for mode in 0, 2:
+        for mode in modes:
             first, last = evaluate(spec, k, [0, 1.8], "--mode", mode)
             state = mp.matrix(first.f + first.df)
             for side, length in (0, 1), (1, 0.8):
@@ -142,7 +142,7 @@ class ReflectionsInErr(Test):
                 state = mp.expm(mp.matrix(np.vstack([np.eye(2, 4, 2), lower]).tolist()) * length) * state
             error = max(abs(state[i] - last.f[i]) for i in range(2)) / max(abs(state[i]) for i in range(2))
             self.assertLess(error, 4 * last.err + 1e-13)
-            self.assertLess(last.err, 100 * error + 1e-13)
+            self.assertLess(last.err, 100 * error + 1e-13 if is_sharp else 1)
 
     NONE, UNIT = [[0, 0], [0, 0]], [[1, 0], [0, 1]]
 
@@ -150,6 +150,11 @@ class ReflectionsInErr(Test):
         self.compare([self.NONE] * 2, [self.UNIT, [[4, 0], [0, 4]]], [self.NONE] * 2)
         self.compare([self.NONE, [[0, 1], [-1, 0]]], [self.UNIT] * 2, [self.NONE] * 2)
         self.compare([self.NONE] * 2, [self.UNIT] * 2, [self.UNIT, [[3, 1], [1, 5]]])
+
+    def test_scattered_wave_that_outgrows_the_mode(self):
+        friction, masses = [[[12, 0], [0, 0]]] * 2, [self.NONE, [[0, 0], [1, 0]]]
+        for stiffness in self.UNIT, [[4, 0], [0, 1]], [[1, 0], [0, 0]]:
+            self.compare(friction, [stiffness] * 2, masses, 1000, (0, 1, 2, 3), is_sharp=False)
 
     def test_slow_mode(self):
         for k in 100, 1e4:
@@ -289,9 +294,17 @@ class Cancellation(Test):
                 for k, tol in (1e6, 1e-4), (3e8, 1e-6), (1e7, 1e-8):
                     self.assert_near(solve(spec, k, 0, [1, 0], [0, 0], [1], "--tol", tol)[0].f[1], want, tol, 1)
 
+    def test_weak_coupling_that_is_amplified_beside_a_fast_unknown(self):
+        spec = self.spec("variable t in [0, 4]\nunknowns f, u, v, w\nequation f' = -k*f\nequation u' = -4*u\n"
+                         "equation v' = -2e-12*u - 8*v\nequation w' = 400*v + 3*w\n")
+        want = -2e-10 * ((math.exp(9) - math.exp(-12)) / 7 - (math.exp(9) - math.exp(-24)) / 11)
+        for k, tol in itertools.product((1e3, 1e8), (1e-3, 1e-5, 1e-7, 1e-10)):
+            self.assert_near(solve(spec, k, 0, [1, 1, 0, 0], [0] * 4, [3], "--tol", tol)[0].f[3], want, tol)
+
     def test_leading_coupling_that_underflows(self):
         spec = self.spec("variable t in [-2, 4]\nunknowns f, u\nequation f' = f\nequation u' - exp(-100*t^2)*f' = u\n")
-        self.assert_near(solve(spec, 1, -2, [1, 1], [0, 0], [4])[0].f[1], math.exp(6) * (1 + math.sqrt(math.pi) / 10), TOLERANCE)
+        want = math.exp(6) * (1 + math.sqrt(math.pi) / 10)
+        self.assert_near(solve(spec, 1, -2, [1, 1], [0, 0], [4])[0].f[1], want, TOLERANCE)
 
     def test_point_near_the_start_of_a_long_interval(self):
         spec = self.spec("variable t in [0, 1]\nequation f'' + 1e18*f = 0\n")

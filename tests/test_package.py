@@ -118,7 +118,7 @@ class Shared:
 
     def test_a_gap_in_a_table_gets_a_warning(self):
         points = np.r_[np.linspace(1, 1.01, 30), 2]
-        with self.assertWarnsRegex(package().AccuracyWarning, "uncertain"):
+        with self.assertWarnsRegex(RuntimeWarning, "uncertain"):
             self.make(TABLED, w=(points, np.round(3 + np.sin(5 * points), 5)))
 
     def test_a_callable_that_jumps(self):

@@ -117,7 +117,10 @@ bool check_structure(derivation *d)
                 ? "a repeated eigenvalue of A^-1 B_-2 is defective, so it would need fractional powers of k"
             : result == DEFECTIVE_ZERO
                 ? "the eigenvalue zero of A^-1 B_-2 is defective, so it would need fractional powers of k"
-                : "B_-1 acts on the eigenvalue zero of A^-1 B_-2, so it would need fractional powers of k";
+            : m->is_rational
+                ? "B_-1 acts on the eigenvalue zero of A^-1 B_-2, so it would need fractional powers of k"
+                : "B_-1 may act on the eigenvalue zero of A^-1 B_-2, which is ruled out only for rational "
+                  "coefficients";
     if (result != SINGULAR && result != UNLUCKY && m->parameter_count && m->is_rational) {
         result = examine(&special, m, true);
         d->is_divided = result >= DEFECTIVE;

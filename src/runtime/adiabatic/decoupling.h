@@ -25,6 +25,7 @@ typedef struct {
     double *changes;                /* of X, in the last round */
     double *lengths;                /* of the basis' columns, in the unknowns' own units */
     double *units;                  /* of those columns: see block_units.h */
+    double *block_errors;           /* by entry of the blocks, in those units */
     double error;                   /* the changes' largest; infinite if either iteration failed */
 } decoupling;
 
@@ -38,6 +39,7 @@ static void decoupling_init(decoupling *d, int n, arena *memory)
     d->inverse = TAKE_RAW(memory, vec_cx, (size_t)n * n);
     d->lengths = TAKE_RAW(memory, double, n);
     d->units = TAKE_RAW(memory, double, n);
+    d->block_errors = TAKE_RAW(memory, double, (size_t)n *n);
     d->changes = TAKE_RAW(memory, double, (size_t)n *n);
 }
 

@@ -26,7 +26,8 @@ typedef struct {
     double *shifts;              /* by column: added to its phase by a blind run */
     double room;                 /* how much longer its coefficients would let it be */
     double excess;               /* of the errors that a shorter interval would cure, over what is allowed */
-    cx *scratch;
+    cx *scratch, *in_units;      /* the second takes amplitudes */
+    double *exposure;            /* see block_flow_to */
 } adiabatic_interval;
 
 static void interval_init(adiabatic_interval *a, const instance *model, arena *memory)
@@ -51,6 +52,8 @@ static void interval_init(adiabatic_interval *a, const instance *model, arena *m
     a->inner_drift = TAKE_RAW(memory, double, n);
     a->noise = TAKE_RAW(memory, double, n);
     a->shifts = TAKE(memory, double, n);
+    a->in_units = TAKE_RAW(memory, cx, n);
+    a->exposure = TAKE_RAW(memory, double, n);
     a->scratch = TAKE_RAW(memory, cx, 2 * n * n);
 }
 
@@ -99,15 +102,26 @@ INLINE void separate_means(adiabatic_interval *a, int n)
     }
 }
 
-/* What the last changes of X would do to one row of its block, beyond what they do in equal units. */
-INLINE double mixing_in_block(const decoupling *d, int n, int row)
+/* Adds to the errors of a block's entries their tails, and what the last changes of X would do to them.
+   Returns the error of the block as a whole, in which the second counts only where the units enlarge it. */
+INLINE double judge_block(const adiabatic_interval *a, int n, int first, int end)
 {
+    const decoupling *d = &a->basis;
     double sum = 0;
-    for (int j = d->clusters->first[row]; j < d->clusters->end[row]; j++)
-        for (int l = 0; l < n && d->units[j] > d->units[row]; l++)
-            sum += entry_extent(d->coupling + row * n + l, n * n) * d->changes[l * n + j] * d->units[j] /
-                   d->units[row];
-    return sum;
+    for (int i = first; i < end; i++)
+        for (int j = first, e = i * n + j; j < end; j++, e++) {
+            const double tail = legendre_pair(d->rule, GAUSS_NODES - 1, d->residual + e, n * n),
+                         unit = d->units[j] / d->units[i];
+            double mixing = 0;
+            for (int l = 0; l < n && i != j; l++)
+                mixing += d->changes[l * n + j] > 0
+                              ? entry_extent(d->coupling + i * n + l, n * n) * d->changes[l * n + j] * unit
+                              : 0;
+            d->block_errors[e] += NOISY_TAIL * tail + mixing;
+            sum += (BASIS_TAIL_SHARE * tail + (unit > 1 ? mixing : 0)) / (end - first);
+        }
+    const double gain = block_amplification(&a->clusters, d->residual, first);
+    return gain * sum + (gain - 1) * (2 * a->noise[first] + d->accuracy / 16);
 }
 
 /* The Gauss rule has twice the order of the polynomials, so a whole exponent is far better than a part of
@@ -121,16 +135,7 @@ INLINE void judge_rates(adiabatic_interval *a, int n)
                      slow_tail = legendre_pair(d->rule, GAUSS_NODES - 1, a->means + n + j, 2 * n);
         const double decay = tail / (legendre_pair(d->rule, GAUSS_NODES - 7, a->means + j, 2 * n) + DBL_MIN);
         const double rough = NOISY_TAIL * (a->is_refined ? a->inner_drift[j] : a->noise[j]);
-        double blocks = 0;
-        for (int e = j * n; e < end * n && end - j > 1; e++)
-            blocks += e % n >= j && e % n < end
-                          ? legendre_pair(d->rule, GAUSS_NODES - 1, d->residual + e, n * n) *
-                                BASIS_TAIL_SHARE / (end - j)
-                          : 0;
-        for (int l = j; l < end && end - j > 1; l++)
-            blocks += mixing_in_block(d, n, l) / (end - j);
-        const double gain = block_amplification(&a->clusters, d->residual, j);
-        blocks = gain * blocks + (gain - 1) * (2 * a->noise[j] + d->accuracy / 16);
+        const double blocks = end - j > 1 ? judge_block(a, n, j, end) : 0;
         const double whole =
             (tail + slow_tail * a->is_refined) *
                 (tail < rough ? LEAST_QUADRATURE_GAIN
@@ -300,8 +305,10 @@ static void interval_matrix(adiabatic_interval *a, double tau, const cx *amplitu
         weights_at(a->basis.rule, way, &of_value, &of_integral);
     for (int e = 0; e < n * n && !is_end; e++)
         basis[e] = weighted_sum(&of_value, 1, a->basis.frame + e, n * n);
+    for (int j = 0; j < n; j++)
+        a->in_units[j] = cx_scale(amplitudes[j], 1 / a->basis.units[j]);
     if (a->clusters.has_blocks)
-        stepping = block_flow_to(&a->blocks, way - 1, flow)
+        stepping = block_flow_to(&a->blocks, way - 1, a->in_units, flow, a->exposure)
                        ? (a->blocks.accuracy + 8 * ROUNDOFF) * a->blocks.steps
                        : INFINITY;
     else
@@ -309,7 +316,7 @@ static void interval_matrix(adiabatic_interval *a, double tau, const cx *amplitu
     memset(added, 0, sizeof(double) * n);
     for (int j = 0; j < n; j++) {
         const int first = a->clusters.first[j], end = a->clusters.end[j];
-        double own = 0, all = 0;
+        double own = 0;
         exponential =
             j == first ? interval_exponential(a, j, is_end ? NULL : &of_integral, way) : exponential;
         exponential = a->shifts[j] != 0 ? cx_mul(exponential, cx_exp(cx_of(0, a->shifts[j]))) : exponential;
@@ -317,14 +324,13 @@ static void interval_matrix(adiabatic_interval *a, double tau, const cx *amplitu
             const double unit = a->basis.units[j] / a->basis.units[l];
             flow[j * n + l] = cx_mul(cx_scale(flow[j * n + l], unit), exponential);
             own += cx_size(cx_mul(flow[j * n + l], amplitudes[l]));
-            all += unit * cx_size(amplitudes[l]) * cx_size(exponential) / (end - first);
         }
         const double drift =
             (is_end ? a->drift[j] : a->inner_drift[j] + ROUNDOFF * way * cx_size(central_rate(a, j))) +
             (end - first > 1 ? stepping : 0);
+        const double pooled = end - first > 1 ? a->exposure[j] * a->basis.units[j] * cx_size(exponential) : 0;
         for (int i = 0; i < n; i++)
-            added[i] += a->errors[i * n + j] * own +
-                        cx_size(basis[i * n + j]) * drift * greater(own, end - first > 1 ? all : 0);
+            added[i] += a->errors[i * n + j] * own + cx_size(basis[i * n + j]) * drift * greater(own, pooled);
     }
     multiply(matrix, basis, flow, n, n, n);
 }

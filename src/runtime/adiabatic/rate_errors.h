@@ -36,7 +36,8 @@ static void estimate_rate_noise(const decoupling *d, const cx *inverse, double *
                 error += cx_size(s->inverse[l * n + spec->top_state[i]]) / s->scales[spec->top_state[i]] *
                          sizes[rows + i];
             const int is_own = same_cluster(d, l, j);
-            noise[s->first[j]] += is_own ? error * d->units[j] / d->units[l] / (s->end[j] - s->first[j]) : 0;
+            d->block_errors[e] = is_own ? error * d->units[j] / d->units[l] : 0;
+            noise[s->first[j]] += d->block_errors[e] / (s->end[j] - s->first[j]);
             leaks[e] = is_own ? 0 : error * cx_size(node_value(d->inverse_gaps + e, n * n, GAUSS_NODES / 2));
         }
     }

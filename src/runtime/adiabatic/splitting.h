@@ -152,29 +152,23 @@ static void find_rate_clusters(splitting *s, double digits)
         s->fastest = greater(s->fastest, cx_size(s->values[i]));
 }
 
-/* Sets m columns of the basis to the dominant directions of a, by Gram and Schmidt's process with pivoting.
- */
+/* Sets m columns of the basis to the dominant directions of a, by elimination with complete pivoting. In that
+   order a defective block is triangular. Unlike a rotation, it does not mix unknowns that the equations keep
+   apart, however different their sizes. */
 static void take_directions(splitting *s, cx *a, int column, int m)
 {
     const int n = s->count;
     for (cx *to = s->basis + column; m > 0; m--, to++) {
         int best = 0;
-        double largest = 0;
-        for (int j = 0; j < n; j++) {
-            double square = 0;
-            for (int i = 0; i < n; i++)
-                square += cx_mul(a[i * n + j], cx_conj(a[i * n + j])).re;
-            best = square > largest ? j : best;
-            largest = greater(largest, square);
-        }
+        for (int e = 1; e < n * n; e++)
+            best = cx_size(a[e]) > cx_size(a[best]) ? e : best;
+        const int row = best / n;
         for (int i = 0; i < n; i++)
-            to[i * n] = cx_scale(a[i * n + best], 1 / sqrt(largest));
+            to[i * n] = i == row ? cx_of(1, 0) : cx_div(a[i * n + best % n], a[best]);
         for (int j = 0; j < n; j++) {
-            cx overlap = cx_of(0, 0);
+            const cx share = a[row * n + j];
             for (int i = 0; i < n; i++)
-                overlap = cx_addmul(overlap, cx_conj(to[i * n]), a[i * n + j]);
-            for (int i = 0; i < n; i++)
-                a[i * n + j] = cx_sub(a[i * n + j], cx_mul(overlap, to[i * n]));
+                a[i * n + j] = cx_sub(a[i * n + j], cx_mul(share, to[i * n]));
         }
     }
 }

@@ -6,9 +6,6 @@
 #if WITH_FUNCTIONS
 #include "runtime/series/coefficient_noise.h"
 #endif
-#if WITH_PIECES
-#include "runtime/series/reflections.h"
-#endif
 
 /* The error of the exponent itself, from rounding. */
 INLINE double phase_rounding(const branch *b, const piece *p, double k, const place *at)
@@ -53,9 +50,6 @@ static void estimate_errors(const region *r, const mode_address *mode, double k,
         double error = length_of(added[s + 1], added[s + 2] / sqrt(greater(1, growth))) / sqrt(1 + growth);
         for (int n = s + 3; n <= spec->depth && error <= rounding; n++)
             error += added[n];
-#if WITH_PIECES
-        error += p->reflection ? reflected_error(r, p, k, at, int_min(s + 2, spec->depth)) : 0;
-#endif
         errors[s] = is_finite(error) ? error + rounding : INFINITY;
     }
 }

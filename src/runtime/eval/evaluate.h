@@ -85,6 +85,10 @@ INLINE int evaluate_checked(const region *r, const mode_address *mode, int order
     if (err || order == BEST_TRUNCATION) {
         double errors[MAX_TERMS];
         estimate_errors(r, mode, k, &at, errors);
+#if WITH_PIECES
+        if (at.within->pieces[mode->branch].reflection)
+            add_reflections(r, mode->branch, k, &at, errors);
+#endif
         order = order == BEST_TRUNCATION ? least_error(errors, spec_of(r->model)->order) : order;
         if (err)
             *err = errors[order];

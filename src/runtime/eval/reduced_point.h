@@ -5,6 +5,9 @@
 #define FSNC_REDUCED_POINT_H
 #include "runtime/eval/point.h"
 #include "runtime/series/reduced.h"
+#if WITH_PIECES
+#include "runtime/eval/scattering.h"
+#endif
 
 typedef struct {
     const region *tables;
@@ -12,7 +15,9 @@ typedef struct {
     reduced_flow flow;
     int column;
     const place *at;
-    double reflected; /* relative, on the way to `at` */
+    /* Of the edges on the way to `at`: the relative jumps of values and slopes; and the first, with the size
+       of the mode there, less its exponential. That size is zero if there is none. */
+    double jumps[2], first_edge, first_size;
 } reduced_mode;
 
 /* By which a slope is held against a value. A slow mode has that of its panel. */
@@ -22,15 +27,14 @@ INLINE double mode_rate(const branch_sums *s, const panel *on)
 }
 
 #if WITH_PIECES
-/* The jump of the unknowns and their slopes where the flow is about to enter a panel across an edge. */
-static double jump_at_edge(reduced_mode *m, const panel *inner, const panel *outer)
+/* Counts the jump where the flow is about to enter a panel across an edge. */
+static void note_jump(reduced_mode *m, const panel *inner, const panel *outer)
 {
     branch_sums *s = &m->sums;
     const int d = s->spec->dim;
-    const double tau = m->flow.end, reach = reach_of_kick(m->tables, outer, s->k, fabs(m->at->tau - tau));
-    const double rate = mode_rate(s, outer);
+    const double tau = m->flow.end, rate = mode_rate(s, outer);
     cx sides[2][2 * MAX_UNKNOWNS];
-    double jump = 0, amplitude = DBL_MIN;
+    double amplitude = DBL_MIN;
     for (int side = 0; side < 2; side++) {
         const place at = place_in(side ? outer : inner, tau);
         sums_enter(s, at.within);
@@ -38,12 +42,21 @@ static double jump_at_edge(reduced_mode *m, const panel *inner, const panel *out
         multiply(sides[side], s->values, m->flow.state, d, s->of->width, 1);
         multiply(sides[side] + d, s->slopes, m->flow.state, d, s->of->width, 1);
     }
-    for (int i = 0; i < d; i++) {
+    for (int i = 0; i < d; i++)
         amplitude = greater(amplitude, cx_size(sides[1][i]) + cx_size(sides[1][d + i]) / rate);
-        jump += cx_size(cx_sub(sides[0][i], sides[1][i])) +
-                reach * cx_size(cx_sub(sides[0][d + i], sides[1][d + i]));
-    }
-    return jump / amplitude;
+    for (int i = 0; i < 2 * d; i++)
+        m->jumps[i / d] += cx_size(cx_sub(sides[0][i], sides[1][i])) / amplitude;
+    m->first_edge = m->first_size > 0 ? m->first_edge : tau;
+    m->first_size = m->first_size > 0 ? m->first_size : amplitude;
+}
+
+/* What those jumps have come to at the point, relative to the mode's amplitude there. */
+static double reflected_share(reduced_mode *m, double amplitude)
+{
+    if (!(m->jumps[0] + m->jumps[1] > 0))
+        return 0;
+    const scattered_growth growth = growth_since(m->tables, m->sums.index, m->sums.k, m->first_edge, m->at);
+    return (m->jumps[0] * growth.of_value + m->jumps[1] * growth.of_slope) * m->first_size / amplitude;
 }
 #endif
 
@@ -52,26 +65,26 @@ static int integrate_unit_vector(reduced_mode *m)
     const region *r = m->tables;
     reduced_flow *f = &m->flow;
     double tau = m->at->tau, budget = WORK_LIMIT / 10, size = 0, error = 0;
-    int direction = tau > r->reference ? 1 : -1;
     reduced_restart(f, r->reference, ROUNDOFF);
     f->state[m->column].re = f->half = 1;
-    m->reflected = 0;
-    while (f->end != tau) {
-        int index = find_panel(r, f->end, direction);
+    m->jumps[0] = m->jumps[1] = m->first_size = 0;
 #if WITH_PIECES
+    const int direction = tau > r->reference ? 1 : -1;
+#endif
+    while (f->end != tau) {
+#if WITH_PIECES
+        const int index = find_panel(r, f->end, direction);
         if (r->panels[index].edge_side && f->end != r->reference &&
             f->end == r->edges[index + (direction < 0)])
-            m->reflected += jump_at_edge(m, &r->panels[index - direction], &r->panels[index]);
+            note_jump(m, &r->panels[index - direction], &r->panels[index]);
 #endif
-        sums_enter(&m->sums, &r->panels[index]);
-        int status = reduced_step(
-            f, direction > 0 ? lesser(tau, r->edges[index + 1]) : greater(tau, r->edges[index]), &budget);
+        const int status = step_on_panels(r, &m->sums, f, tau, &budget);
         if (status)
             return status;
     }
 #if WITH_PIECES
     if (tau != r->reference && m->at->within != m->sums.within && m->at->within->edge_side == -direction)
-        m->reflected += jump_at_edge(m, m->sums.within, m->at->within);
+        note_jump(m, m->sums.within, m->at->within);
 #endif
     for (int j = 0; j < f->width; j++) {
         size += cx_size(f->state[j]) * component_unit(f, j);
@@ -118,8 +131,11 @@ static double reduced_error(reduced_mode *m, int order, cx *scratch)
                                        cx_size(cx_sub(own[size + i], next[size + i])) / rate);
         }
     }
-    return error / greater(amplitude, DBL_MIN) + m->reflected + 8 * DBL_EPSILON +
-           phase_rounding(s->of, piece_of(s), s->k, at);
+    error /= greater(amplitude, DBL_MIN);
+#if WITH_PIECES
+    error += reflected_share(m, greater(amplitude, DBL_MIN) / exp(real_exponent(&m->sums, at)));
+#endif
+    return error + 8 * DBL_EPSILON + phase_rounding(s->of, piece_of(s), s->k, at);
 }
 
 static int reduced_point(const region *r, const mode_address *mode, int order, double k, const place *at,

@@ -285,6 +285,8 @@ enum { MOST_STRETCHES = 50000, CHECKED_STRETCHES = 5000 };
 /* A panel's piece of the outputs is looked at from this share of it farther in. So it may serve a point that
    is so far past its end. */
 #define PIECE_PROBE 1e-4
+/* The growth of what an edge has scattered enters only an estimate, so few digits will do. */
+#define GROWTH_ACCURACY 1e-6
 
 /* Backgrounds. Each polynomial is good to this share of its size, and the next begins this far along it. */
 #define BACKGROUND_ACCURACY 2e-17

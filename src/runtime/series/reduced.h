@@ -291,6 +291,15 @@ static int reduced_step(reduced_flow *f, double limit, double *budget)
     return OUT_OF_RANGE;
 }
 
+/* One step toward tau, in a region whose panels are complete. `sums` are those of the flow. */
+static inline int step_on_panels(const region *r, branch_sums *sums, reduced_flow *f, double tau,
+                                 double *budget)
+{
+    const int index = find_panel(r, f->end, tau > f->end ? 1 : -1);
+    sums_enter(sums, &r->panels[index]);
+    return reduced_step(f, lesser(greater(tau, r->edges[index]), r->edges[index + 1]), budget);
+}
+
 /* The state at any point of the last step. */
 static void reduced_state_at(reduced_flow *f, double tau, cx *state)
 {

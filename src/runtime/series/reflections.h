@@ -1,6 +1,6 @@
 /* At an edge of the coefficients the terms of the series jump, and a true solution is partly reflected into
    the other modes by about as much. An approximant leaves that out, so its error beyond an edge includes
-   those jumps. The jump of a slope moves a slower mode by more than it does its own. */
+   those jumps. */
 #ifndef FSNC_REFLECTIONS_H
 #define FSNC_REFLECTIONS_H
 #include "runtime/series/lookup.h"
@@ -8,29 +8,8 @@
 /* Of a simple branch, summed over the edges since the reference point. */
 typedef struct reflection {
     double *of_rate, *of_prefactors; /* the jumps, by order */
-    double first_edge;
+    double first_edge, frequency;    /* the size of omega_0 there */
 } reflection;
-
-/* How far a unit jump of a slope can move any mode, in a given time. */
-static double reach_of_kick(const region *r, const panel *on, double k, double time)
-{
-    double reach = 0;
-    for (int b = 0; b < r->branch_count; b++)
-        reach = greater(reach, r->branches[b].is_zero ? time : 1 / (k * cx_size(on->pieces[b].frequency)));
-    return reach;
-}
-
-/* The relative error from the jumps of the terms up to `last`. */
-static double reflected_error(const region *r, const piece *p, double k, const place *at, int last)
-{
-    const reflection *jumps = p->reflection;
-    const double gain =
-        k * cx_size(p->frequency) * reach_of_kick(r, at->within, k, fabs(at->tau - jumps->first_edge));
-    double error = 0;
-    for (int n = last; n >= 0; n--)
-        error = error / (k * p->sigma) + jumps->of_rate[n] + gain * jumps->of_prefactors[n];
-    return error;
-}
 
 /* Adds the jumps of one series between two panels, in units of the outer one. */
 static void add_jumps(const description *spec, const panel *const *sides, int index, int series, double tau,
@@ -66,6 +45,7 @@ static int pass_reflections(region *r, const panel *const *sides, int index)
     own->of_rate = jumps;
     own->of_prefactors = jumps + spec->depth + 1;
     own->first_edge = inner->reflection ? inner->reflection->first_edge : tau;
+    own->frequency = inner->reflection ? inner->reflection->frequency : cx_size(outer->frequency);
     for (int i = 0; i < 2 * (spec->depth + 1) && inner->reflection; i++)
         jumps[i] =
             inner->reflection->of_rate[i] * integer_power(outer->sigma / inner->sigma, i % (spec->depth + 1));
