@@ -547,6 +547,9 @@ SHARED cx cx_sqrt_near(cx z, cx previous)
 
 SHARED cx cx_exp(cx z) { return cx_scale(cx_of(cos(z.im), sin(z.im)), exp(z.re)); }
 
+/* Of a matrix: the state of 64 unknowns of second order, and a source. */
+enum { MAX_ROWS = 129 };
+
 /* ---- arithmetic/double_double.h ---- */
 /* Double-double arithmetic (Dekker 1971): a number is the unevaluated sum of two doubles, about 32 digits.
    It serves phases of many radians, and sums that cancel. */
@@ -2190,9 +2193,6 @@ static int formulas_on_grid(const formula_mode *modes, int mode, int order, size
 /* ---- arithmetic/linear.h ---- */
 /* Gaussian elimination on small dense complex matrices, stored by rows: solving, and null spaces. */
 
-/* The state of 64 unknowns of second order, and a source. */
-enum { MAX_ROWS = 129 };
-
 static inline void swap_cx(cx *a, cx *b)
 {
     cx held = *a;
@@ -2302,8 +2302,8 @@ INLINE void eliminate_kernel_inline(elimination *job)
     for (int c = 0; c < n; c++) {
         cx *const pivot = a + c * n;
         int best = c;
-        for (int i = c + 1; i < n; i++)
-            best = cx_size(a[i * n + c]) > cx_size(a[best * n + c]) ? i : best;
+        for (int i = c + 1; i < n; i++) /* the diagonal stays unless it is clearly smaller */
+            best = cx_size(a[i * n + c]) > cx_size(a[best * n + c]) * (best == c ? 4 : 1) ? i : best;
         if (!(cx_size(a[best * n + c]) > 0)) {
             job->determinant = cx_of(0, 0);
             return;
@@ -2326,6 +2326,7 @@ INLINE void eliminate_kernel_inline(elimination *job)
         }
     }
     for (int i = n - 1; i >= 0 && columns; i--) {
+        job->determinant = cx_of(1, 0); /* it may have underflowed */
         for (int c = i + 1; c < n; c++)
             subtract_pairs(&b[i * columns], &b[c * columns], a[i * n + c], columns);
         for (int j = 0; j < columns; j++)
@@ -2334,7 +2335,7 @@ INLINE void eliminate_kernel_inline(elimination *job)
 }
 KERNEL(eliminate_kernel, elimination)
 
-/* Replaces b (n x columns) by a^-1 b, destroys a, and returns its determinant; zero leaves b undefined. */
+/* Replaces b (n x columns) by a^-1 b, and destroys a. Returns its determinant, or with columns 1 or 0. */
 static cx eliminate(cx *a, int n, cx *b, int columns)
 {
     elimination job = {a, b, n, columns, {1, 0}};
@@ -6217,13 +6218,9 @@ static error_budget tightened(error_budget allowed, double excess, int attempt)
 
 static error_budget first_budget(double tolerance, int steps_only)
 {
-    const error_budget first = {lesser(tolerance * STEP_BUDGET, LARGEST_STEP_ERROR),
-                                greater(lesser(tolerance * JUMP_BUDGET, LARGEST_JUMP_ERROR), TERM_TOLERANCE),
-                                0,
-                                steps_only,
-                                !steps_only,
-                                0,
-                                0};
+    const double step = lesser(tolerance * STEP_BUDGET, LARGEST_STEP_ERROR),
+                 jump = greater(lesser(tolerance * JUMP_BUDGET, LARGEST_JUMP_ERROR), TERM_TOLERANCE);
+    const error_budget first = {step, jump, 0, steps_only, !steps_only, 0, 0};
     return first;
 }
 
@@ -6984,7 +6981,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 25231097a3882cdd"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 d9cf9eb20c7794ec"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

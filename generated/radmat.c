@@ -1050,6 +1050,9 @@ SHARED cx cx_sqrt_near(cx z, cx previous)
 
 SHARED cx cx_exp(cx z) { return cx_scale(cx_of(cos(z.im), sin(z.im)), exp(z.re)); }
 
+/* Of a matrix: the state of 64 unknowns of second order, and a source. */
+enum { MAX_ROWS = 129 };
+
 /* ---- arithmetic/double_double.h ---- */
 /* Double-double arithmetic (Dekker 1971): a number is the unevaluated sum of two doubles, about 32 digits.
    It serves phases of many radians, and sums that cancel. */
@@ -3216,11 +3219,61 @@ INLINE void k_invert(double *a, int n, int width)
     }
 }
 
+/* ---- arithmetic/matching.h ---- */
+/* Pivots that do not depend on the units of the unknowns. A column in small units hardly shows in the size of
+   its rows, so partial pivoting may take another column's pivot from the row that it leads, and lose as many
+   digits as the units differ. The rows are matched to the columns so that the product of the matched entries
+   is largest, by the Hungarian method, whose potentials also scale the rows (Olschowka and Neumaier). */
+
+/* With the potentials as exponents on rows and columns, no entry exceeds the matched ones. Column n is where
+   a path begins. */
+typedef struct {
+    int row_of[MAX_ROWS + 1], of_rows[MAX_ROWS], of_columns[MAX_ROWS + 1];
+} matching;
+
+enum { COST_OF_ZERO = 1 << 20, UNREACHED = 1 << 30 };
+
+/* By the shortest path from the row to a free column. */
+static void extend_matching(matching *m, const cx *a, int n, int row)
+{
+    int slack[MAX_ROWS + 1], before[MAX_ROWS + 1], column = n;
+    char is_reached[MAX_ROWS + 1];
+    for (int j = 0; j <= n; j++)
+        slack[j] = UNREACHED, before[j] = n, is_reached[j] = 0;
+    for (m->row_of[n] = row; m->row_of[column] >= 0;) {
+        const int i = m->row_of[column];
+        int least = UNREACHED, next = n;
+        is_reached[column] = 1;
+        for (int j = 0; j < n; j++) {
+            const double size = cx_size(a[i * n + j]);
+            const int cost =
+                (size > 0 ? -binary_exponent(size) : (int)COST_OF_ZERO) - m->of_rows[i] - m->of_columns[j];
+            if (!is_reached[j] && cost < slack[j])
+                slack[j] = cost, before[j] = column;
+            if (!is_reached[j] && slack[j] < least)
+                least = slack[j], next = j;
+        }
+        for (int j = 0; j <= n; j++)
+            if (is_reached[j])
+                m->of_rows[m->row_of[j]] += least, m->of_columns[j] -= least;
+            else
+                slack[j] -= least;
+        column = next;
+    }
+    for (; column != n; column = before[column])
+        m->row_of[column] = m->row_of[before[column]];
+}
+
+static void match_rows(matching *m, const cx *a, int n)
+{
+    for (int j = 0; j <= n; j++)
+        m->row_of[j] = -1, m->of_columns[j] = m->of_rows[j % n] = 0;
+    for (int i = 0; i < n; i++)
+        extend_matching(m, a, n, i);
+}
+
 /* ---- arithmetic/linear.h ---- */
 /* Gaussian elimination on small dense complex matrices, stored by rows: solving, and null spaces. */
-
-/* The state of 64 unknowns of second order, and a source. */
-enum { MAX_ROWS = 129 };
 
 static inline void swap_cx(cx *a, cx *b)
 {
@@ -3302,6 +3355,32 @@ static inline void equilibrate(cx *a, int n, cx *b, int columns)
     }
 }
 
+/* After that, puts the matched entries on the diagonal, unless it is large already. */
+static void order_rows(cx *a, int n, cx *b, int columns)
+{
+    enum { LEAST_SCALE = -300 };
+    int is_large = 1, highest = 0;
+    for (int i = 0; i < n; i++)
+        is_large &= cx_size(a[i * (n + 1)]) >= 1;
+    if (is_large)
+        return;
+    matching m;
+    match_rows(&m, a, n);
+    for (int i = 0; i < n; i++)
+        highest = int_max(highest, m.of_rows[i]);
+    for (int i = 0; i < n; i++) {
+        int from = m.row_of[i];
+        const double scale = times_two_to(1, int_max(m.of_rows[from] - highest, LEAST_SCALE));
+        while (from < i) /* it has been swapped away */
+            from = m.row_of[from];
+        for (int j = 0; j < n + columns; j++) {
+            cx *const to = j < n ? &a[i * n + j] : &b[i * columns + j - n];
+            swap_cx(to, to + (from - i) * (j < n ? n : columns));
+            *to = cx_scale(*to, scale);
+        }
+    }
+}
+
 INLINE void subtract_pairs(cx *from, const cx *row, cx multiple, int count)
 {
     for (; count > 1; count -= 2, from += 2, row += 2) {
@@ -3331,8 +3410,8 @@ INLINE void eliminate_kernel_inline(elimination *job)
     for (int c = 0; c < n; c++) {
         cx *const pivot = a + c * n;
         int best = c;
-        for (int i = c + 1; i < n; i++)
-            best = cx_size(a[i * n + c]) > cx_size(a[best * n + c]) ? i : best;
+        for (int i = c + 1; i < n; i++) /* the diagonal stays unless it is clearly smaller */
+            best = cx_size(a[i * n + c]) > cx_size(a[best * n + c]) * (best == c ? 4 : 1) ? i : best;
         if (!(cx_size(a[best * n + c]) > 0)) {
             job->determinant = cx_of(0, 0);
             return;
@@ -3355,6 +3434,7 @@ INLINE void eliminate_kernel_inline(elimination *job)
         }
     }
     for (int i = n - 1; i >= 0 && columns; i--) {
+        job->determinant = cx_of(1, 0); /* it may have underflowed */
         for (int c = i + 1; c < n; c++)
             subtract_pairs(&b[i * columns], &b[c * columns], a[i * n + c], columns);
         for (int j = 0; j < columns; j++)
@@ -3363,7 +3443,7 @@ INLINE void eliminate_kernel_inline(elimination *job)
 }
 KERNEL(eliminate_kernel, elimination)
 
-/* Replaces b (n x columns) by a^-1 b, destroys a, and returns its determinant; zero leaves b undefined. */
+/* Replaces b (n x columns) by a^-1 b, and destroys a. Returns its determinant, or with columns 1 or 0. */
 static cx eliminate(cx *a, int n, cx *b, int columns)
 {
     elimination job = {a, b, n, columns, {1, 0}};
@@ -3375,6 +3455,7 @@ static cx eliminate(cx *a, int n, cx *b, int columns)
 static int divide_left(cx *a, int n, cx *b, int columns)
 {
     equilibrate(a, n, b, columns);
+    order_rows(a, n, b, columns);
     return cx_size(eliminate(a, n, b, columns)) > 0;
 }
 
@@ -12391,13 +12472,9 @@ static error_budget tightened(error_budget allowed, double excess, int attempt)
 
 static error_budget first_budget(double tolerance, int steps_only)
 {
-    const error_budget first = {lesser(tolerance * STEP_BUDGET, LARGEST_STEP_ERROR),
-                                greater(lesser(tolerance * JUMP_BUDGET, LARGEST_JUMP_ERROR), TERM_TOLERANCE),
-                                0,
-                                steps_only,
-                                !steps_only,
-                                0,
-                                0};
+    const double step = lesser(tolerance * STEP_BUDGET, LARGEST_STEP_ERROR),
+                 jump = greater(lesser(tolerance * JUMP_BUDGET, LARGEST_JUMP_ERROR), TERM_TOLERANCE);
+    const error_budget first = {step, jump, 0, steps_only, !steps_only, 0, 0};
     return first;
 }
 
@@ -14591,7 +14668,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a ef55a0c4e8ae3c44"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 9837c7f33df0c668"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

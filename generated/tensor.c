@@ -554,6 +554,9 @@ SHARED cx cx_sqrt_near(cx z, cx previous)
 
 SHARED cx cx_exp(cx z) { return cx_scale(cx_of(cos(z.im), sin(z.im)), exp(z.re)); }
 
+/* Of a matrix: the state of 64 unknowns of second order, and a source. */
+enum { MAX_ROWS = 129 };
+
 /* ---- arithmetic/double_double.h ---- */
 /* Double-double arithmetic (Dekker 1971): a number is the unevaluated sum of two doubles, about 32 digits.
    It serves phases of many radians, and sums that cancel. */
@@ -2309,9 +2312,6 @@ static int formulas_on_grid(const formula_mode *modes, int mode, int order, size
 /* ---- arithmetic/linear.h ---- */
 /* Gaussian elimination on small dense complex matrices, stored by rows: solving, and null spaces. */
 
-/* The state of 64 unknowns of second order, and a source. */
-enum { MAX_ROWS = 129 };
-
 static inline void swap_cx(cx *a, cx *b)
 {
     cx held = *a;
@@ -2421,8 +2421,8 @@ INLINE void eliminate_kernel_inline(elimination *job)
     for (int c = 0; c < n; c++) {
         cx *const pivot = a + c * n;
         int best = c;
-        for (int i = c + 1; i < n; i++)
-            best = cx_size(a[i * n + c]) > cx_size(a[best * n + c]) ? i : best;
+        for (int i = c + 1; i < n; i++) /* the diagonal stays unless it is clearly smaller */
+            best = cx_size(a[i * n + c]) > cx_size(a[best * n + c]) * (best == c ? 4 : 1) ? i : best;
         if (!(cx_size(a[best * n + c]) > 0)) {
             job->determinant = cx_of(0, 0);
             return;
@@ -2445,6 +2445,7 @@ INLINE void eliminate_kernel_inline(elimination *job)
         }
     }
     for (int i = n - 1; i >= 0 && columns; i--) {
+        job->determinant = cx_of(1, 0); /* it may have underflowed */
         for (int c = i + 1; c < n; c++)
             subtract_pairs(&b[i * columns], &b[c * columns], a[i * n + c], columns);
         for (int j = 0; j < columns; j++)
@@ -2453,7 +2454,7 @@ INLINE void eliminate_kernel_inline(elimination *job)
 }
 KERNEL(eliminate_kernel, elimination)
 
-/* Replaces b (n x columns) by a^-1 b, destroys a, and returns its determinant; zero leaves b undefined. */
+/* Replaces b (n x columns) by a^-1 b, and destroys a. Returns its determinant, or with columns 1 or 0. */
 static cx eliminate(cx *a, int n, cx *b, int columns)
 {
     elimination job = {a, b, n, columns, {1, 0}};
@@ -6336,13 +6337,9 @@ static error_budget tightened(error_budget allowed, double excess, int attempt)
 
 static error_budget first_budget(double tolerance, int steps_only)
 {
-    const error_budget first = {lesser(tolerance * STEP_BUDGET, LARGEST_STEP_ERROR),
-                                greater(lesser(tolerance * JUMP_BUDGET, LARGEST_JUMP_ERROR), TERM_TOLERANCE),
-                                0,
-                                steps_only,
-                                !steps_only,
-                                0,
-                                0};
+    const double step = lesser(tolerance * STEP_BUDGET, LARGEST_STEP_ERROR),
+                 jump = greater(lesser(tolerance * JUMP_BUDGET, LARGEST_JUMP_ERROR), TERM_TOLERANCE);
+    const error_budget first = {step, jump, 0, steps_only, !steps_only, 0, 0};
     return first;
 }
 
@@ -7103,7 +7100,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 789c2c07d3ae137e"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 12075f28264cffad"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

@@ -301,6 +301,24 @@ class Cancellation(Test):
         for k, tol in itertools.product((1e3, 1e8), (1e-3, 1e-5, 1e-7, 1e-10)):
             self.assert_near(solve(spec, k, 0, [1, 1, 0, 0], [0] * 4, [3], "--tol", tol)[0].f[3], want, tol)
 
+    def test_leading_matrix_with_unknowns_in_very_different_units(self):
+        """p and q turn at the rate 240."""
+        for unit in 1e-9, 1e-30:
+            spec = self.spec(f"variable t in [0, 2]\nunknowns x, y, z\nlet p = cos(t/100)*{unit}*y + sin(t/100)*x\n"
+                             f"let q = cos(t/100)*x - sin(t/100)*{unit}*y\n"
+                             "equation q' = 240*p\nequation p' = -240*q\nequation z' = 0\n")
+            p, q = -math.sin(240), math.cos(240)
+            got = solve(spec, 1, 0, [1, 0, 0], [0] * 3, [1])[0].f
+            self.assert_near([got[0], got[1] * unit], [math.sin(0.01) * p + math.cos(0.01) * q,
+                                                       math.cos(0.01) * p - math.sin(0.01) * q], TOLERANCE, 1)
+
+    def test_cancelling_slope_on_a_start_from_rest(self):
+        """u' = cos(t) is the only thing that has a size there."""
+        spec = self.spec("variable t in [0, 2]\nunknowns f, u\nequation f'' = 1e13*sin(t)\n"
+                         "equation u' - f''/3 = cos(t) - 1e13*sin(t)/3\n")
+        self.assert_near(solve(spec, 1, 0, [0, 0], [0, 0], [0])[0].df[1], 1, TOLERANCE)
+        self.assertFalse(abs(solve(spec, 1, 1, [0, 0], [0, 0], [1], status=None)[0].df[1] - math.cos(1)) > TOLERANCE)
+
     def test_leading_coupling_that_underflows(self):
         spec = self.spec("variable t in [-2, 4]\nunknowns f, u\nequation f' = f\nequation u' - exp(-100*t^2)*f' = u\n")
         want = math.exp(6) * (1 + math.sqrt(math.pi) / 10)

@@ -1,4 +1,4 @@
-/* Decides which optional parts of the runtime a model can reach: see runtime/model/switches.h. */
+/* Decides which optional parts of the runtime a model can reach: see runtime/arithmetic/switches.h. */
 #ifndef FSNC_EMIT_PARTS_H
 #define FSNC_EMIT_PARTS_H
 #include "lower/lowered.h"

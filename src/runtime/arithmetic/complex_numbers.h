@@ -48,4 +48,7 @@ SHARED cx cx_sqrt_near(cx z, cx previous)
 
 SHARED cx cx_exp(cx z) { return cx_scale(cx_of(cos(z.im), sin(z.im)), exp(z.re)); }
 
+/* Of a matrix: the state of 64 unknowns of second order, and a source. */
+enum { MAX_ROWS = 129 };
+
 #endif

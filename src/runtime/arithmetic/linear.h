@@ -2,9 +2,10 @@
 #ifndef FSNC_LINEAR_H
 #define FSNC_LINEAR_H
 #include "runtime/arithmetic/lanes.h"
-
-/* The state of 64 unknowns of second order, and a source. */
-enum { MAX_ROWS = 129 };
+#include "runtime/arithmetic/switches.h"
+#if WITH_COUPLING
+#include "runtime/arithmetic/matching.h"
+#endif
 
 static inline void swap_cx(cx *a, cx *b)
 {
@@ -86,6 +87,34 @@ static inline void equilibrate(cx *a, int n, cx *b, int columns)
     }
 }
 
+#if WITH_COUPLING
+/* After that, puts the matched entries on the diagonal, unless it is large already. */
+static void order_rows(cx *a, int n, cx *b, int columns)
+{
+    enum { LEAST_SCALE = -300 };
+    int is_large = 1, highest = 0;
+    for (int i = 0; i < n; i++)
+        is_large &= cx_size(a[i * (n + 1)]) >= 1;
+    if (is_large)
+        return;
+    matching m;
+    match_rows(&m, a, n);
+    for (int i = 0; i < n; i++)
+        highest = int_max(highest, m.of_rows[i]);
+    for (int i = 0; i < n; i++) {
+        int from = m.row_of[i];
+        const double scale = times_two_to(1, int_max(m.of_rows[from] - highest, LEAST_SCALE));
+        while (from < i) /* it has been swapped away */
+            from = m.row_of[from];
+        for (int j = 0; j < n + columns; j++) {
+            cx *const to = j < n ? &a[i * n + j] : &b[i * columns + j - n];
+            swap_cx(to, to + (from - i) * (j < n ? n : columns));
+            *to = cx_scale(*to, scale);
+        }
+    }
+}
+#endif
+
 INLINE void subtract_pairs(cx *from, const cx *row, cx multiple, int count)
 {
     for (; count > 1; count -= 2, from += 2, row += 2) {
@@ -115,8 +144,8 @@ INLINE void eliminate_kernel_inline(elimination *job)
     for (int c = 0; c < n; c++) {
         cx *const pivot = a + c * n;
         int best = c;
-        for (int i = c + 1; i < n; i++)
-            best = cx_size(a[i * n + c]) > cx_size(a[best * n + c]) ? i : best;
+        for (int i = c + 1; i < n; i++) /* the diagonal stays unless it is clearly smaller */
+            best = cx_size(a[i * n + c]) > cx_size(a[best * n + c]) * (best == c ? 4 : 1) ? i : best;
         if (!(cx_size(a[best * n + c]) > 0)) {
             job->determinant = cx_of(0, 0);
             return;
@@ -139,6 +168,7 @@ INLINE void eliminate_kernel_inline(elimination *job)
         }
     }
     for (int i = n - 1; i >= 0 && columns; i--) {
+        job->determinant = cx_of(1, 0); /* it may have underflowed */
         for (int c = i + 1; c < n; c++)
             subtract_pairs(&b[i * columns], &b[c * columns], a[i * n + c], columns);
         for (int j = 0; j < columns; j++)
@@ -147,7 +177,7 @@ INLINE void eliminate_kernel_inline(elimination *job)
 }
 KERNEL(eliminate_kernel, elimination)
 
-/* Replaces b (n x columns) by a^-1 b, destroys a, and returns its determinant; zero leaves b undefined. */
+/* Replaces b (n x columns) by a^-1 b, and destroys a. Returns its determinant, or with columns 1 or 0. */
 static cx eliminate(cx *a, int n, cx *b, int columns)
 {
     elimination job = {a, b, n, columns, {1, 0}};
@@ -159,6 +189,9 @@ static cx eliminate(cx *a, int n, cx *b, int columns)
 static int divide_left(cx *a, int n, cx *b, int columns)
 {
     equilibrate(a, n, b, columns);
+#if WITH_COUPLING
+    order_rows(a, n, b, columns);
+#endif
     return cx_size(eliminate(a, n, b, columns)) > 0;
 }
 

@@ -2,7 +2,7 @@
    background, and the domain that these leave. It also gives out their values. */
 #ifndef FSNC_SETTING_H
 #define FSNC_SETTING_H
-#include "runtime/model/switches.h"
+#include "runtime/arithmetic/switches.h"
 #if WITH_BACKGROUND
 #include "runtime/background/solution.h"
 #endif

@@ -3,7 +3,7 @@
 #ifndef FSNC_EIGENVALUES_H
 #define FSNC_EIGENVALUES_H
 #include "runtime/arithmetic/linear.h"
-#include "runtime/model/switches.h"
+#include "runtime/arithmetic/switches.h"
 
 /* Replaces a by D^-1 a D with rows and columns of like size; `scales` is the diagonal of D. */
 static void balance(cx *a, int n, double *scales)

@@ -11,7 +11,7 @@
 #include "runtime/arithmetic/arena.h"
 #include "runtime/arithmetic/linear.h"
 #include "runtime/arithmetic/power_series.h"
-#include "runtime/model/switches.h"
+#include "runtime/arithmetic/switches.h"
 #include "runtime/model/tuning.h"
 
 typedef struct {

@@ -7,9 +7,9 @@
    coefficients. On the exact route, closed forms give the series. */
 #ifndef FSNC_DESCRIPTION_H
 #define FSNC_DESCRIPTION_H
+#include "runtime/arithmetic/switches.h"
 #include "runtime/arithmetic/wide.h"
 #include "runtime/model/status.h"
-#include "runtime/model/switches.h"
 #include "runtime/model/table_fit.h"
 
 enum { MAX_UNKNOWNS = 64, MAX_DEGREE = 512, MAX_COEFFICIENT_BITS = 1600, MAX_TERMS = 160, MAX_FAMILY = 8 };

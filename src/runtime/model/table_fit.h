@@ -2,7 +2,7 @@
    Where the data span decades, u is a logarithm of the variable, and the function is an exponential of P. */
 #ifndef FSNC_TABLE_FIT_H
 #define FSNC_TABLE_FIT_H
-#include "runtime/model/switches.h"
+#include "runtime/arithmetic/switches.h"
 
 #if WITH_TABLES
 enum { FIT_TERMS = 12 };

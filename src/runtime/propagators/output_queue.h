@@ -140,6 +140,13 @@ static int judge_point(output_queue *q, double tau)
     /* Values and slopes that pass on their own pass at any rate. */
     if (!(point_excess(q, 1, 0, NULL) <= 1 && point_excess(q, 0, 1, NULL) <= 1))
         excess = point_excess(q, 1, 1 / fastest_rate(q, tau), NULL);
+#if WITH_FIRST_ORDER
+    /* On a start from rest the rate is infinite, and only the slopes have a size; unless they vanish too. */
+    if (tau == q->of->start && total_size(q->values, unknown_count(spec)) == 0) {
+        const double of_slopes = point_excess(q, 0, 1, NULL);
+        excess = of_slopes * q->tolerance < 1 ? greater(of_slopes, excess) : excess;
+    }
+#endif
     if (excess <= 1 && is_finite(errors) && q->of->rate > 0)
         point_excess(q, 1, 1 / q->of->rate, &q->own_excess);
     if (excess <= 1 && is_finite(errors))

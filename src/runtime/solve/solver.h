@@ -3,7 +3,7 @@
    tolerance, the points that failed get another with a smaller error budget. */
 #ifndef FSNC_SOLVER_H
 #define FSNC_SOLVER_H
-#include "runtime/model/switches.h"
+#include "runtime/arithmetic/switches.h"
 #if WITH_SERIES_TABLES
 #include "runtime/propagators/series_jump.h"
 #endif
@@ -299,13 +299,9 @@ static error_budget tightened(error_budget allowed, double excess, int attempt)
 
 static error_budget first_budget(double tolerance, int steps_only)
 {
-    const error_budget first = {lesser(tolerance * STEP_BUDGET, LARGEST_STEP_ERROR),
-                                greater(lesser(tolerance * JUMP_BUDGET, LARGEST_JUMP_ERROR), TERM_TOLERANCE),
-                                0,
-                                steps_only,
-                                !steps_only,
-                                0,
-                                0};
+    const double step = lesser(tolerance * STEP_BUDGET, LARGEST_STEP_ERROR),
+                 jump = greater(lesser(tolerance * JUMP_BUDGET, LARGEST_JUMP_ERROR), TERM_TOLERANCE);
+    const error_budget first = {step, jump, 0, steps_only, !steps_only, 0, 0};
     return first;
 }
 
