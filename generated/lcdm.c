@@ -14442,14 +14442,15 @@ static int reduced_point(const region *r, const mode_address *mode, int order, d
 /* Sets *tables if the mode can be evaluated. */
 INLINE int check_mode(const instance *model, int mode, int order, const region **tables)
 {
-    const int status = series_of(model)->status;
-    if (status)
-        return status;
+    const region *first =
+        PUBLISHED(model->has_plan) ? model->series : series_of(model); /* spares two calls */
+    if (first->status)
+        return first->status;
     if (mode < 0 || mode >= 2 * spec_of(model)->dim)
         return BAD_MODE;
     if (order < BEST_TRUNCATION || order > spec_of(model)->order)
         return BAD_TRUNCATION;
-    const region *r = *tables = complete_tables(model);
+    const region *r = *tables = PUBLISHED(first->complete) ? first->complete : complete_tables(model);
     return r->complete_status                                    ? r->complete_status
            : r->branches[r->modes[mode].branch].is_misnormalised ? NO_NORMALIZATION
                                                                  : SUCCESS;
@@ -15101,7 +15102,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 6fa1d82504e79c8b"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 898966f18ec622c5"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

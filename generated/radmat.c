@@ -13659,14 +13659,15 @@ static int reduced_point(const region *r, const mode_address *mode, int order, d
 /* Sets *tables if the mode can be evaluated. */
 INLINE int check_mode(const instance *model, int mode, int order, const region **tables)
 {
-    const int status = series_of(model)->status;
-    if (status)
-        return status;
+    const region *first =
+        PUBLISHED(model->has_plan) ? model->series : series_of(model); /* spares two calls */
+    if (first->status)
+        return first->status;
     if (mode < 0 || mode >= 2 * spec_of(model)->dim)
         return BAD_MODE;
     if (order < BEST_TRUNCATION || order > spec_of(model)->order)
         return BAD_TRUNCATION;
-    const region *r = *tables = complete_tables(model);
+    const region *r = *tables = PUBLISHED(first->complete) ? first->complete : complete_tables(model);
     return r->complete_status                                    ? r->complete_status
            : r->branches[r->modes[mode].branch].is_misnormalised ? NO_NORMALIZATION
                                                                  : SUCCESS;
@@ -14668,7 +14669,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 9837c7f33df0c668"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 328b3feede0ec18a"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

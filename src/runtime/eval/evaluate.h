@@ -11,14 +11,15 @@
 /* Sets *tables if the mode can be evaluated. */
 INLINE int check_mode(const instance *model, int mode, int order, const region **tables)
 {
-    const int status = series_of(model)->status;
-    if (status)
-        return status;
+    const region *first =
+        PUBLISHED(model->has_plan) ? model->series : series_of(model); /* spares two calls */
+    if (first->status)
+        return first->status;
     if (mode < 0 || mode >= 2 * spec_of(model)->dim)
         return BAD_MODE;
     if (order < BEST_TRUNCATION || order > spec_of(model)->order)
         return BAD_TRUNCATION;
-    const region *r = *tables = complete_tables(model);
+    const region *r = *tables = PUBLISHED(first->complete) ? first->complete : complete_tables(model);
     return r->complete_status                                    ? r->complete_status
            : r->branches[r->modes[mode].branch].is_misnormalised ? NO_NORMALIZATION
                                                                  : SUCCESS;
