@@ -109,6 +109,15 @@ class Statements(Test):
         self.assert_near(first, [0, 2 * math.cos(1) - math.sin(1), 2 * math.sin(1) + math.cos(1)], 1e-13)
         self.assert_near(last, [1 + math.atan(0.5), 5**0.5, 0], 1e-13)
 
+    def test_own_functions_of_complex_arguments(self):
+        lets = "let c(z) = conj(z)\nlet n(z, x) = x*abs(z) + im(z)\nlet twice(w) = c(i*w) + re(c(w))\nlet r(z) = re(z)*z\n"
+        z = 0.5 + 2j
+        for call, want in (("c(t + 2*i)", z.conjugate()), ("n(t + 2*i, 3)", 3 * abs(z) + 2), ("n(-t, 3)", 1.5),
+                           ("twice(t + 2*i)", (1j * z).conjugate() + 0.5), ("r'(t + 2*i)", z + 0.5)):
+            spec = self.spec(f"variable t in [0, 1]\n{lets}equation f' = {call}")
+            self.assert_near(solve(spec, 1, 0.1, [0], [0], [0.5])[0].df[0], want, 1e-12)
+        self.refused("let c(tau) = conj(tau)\nequation f' = c(i)*f", "cannot be complex")
+
     def test_a_prime_does_not_see_a_jump(self):
         point, = solve(self.spec("equation f' = if(tau < 1, 0, 5)'*f"), 1, 0.5, [1], [0], [2])
         self.assert_near(point.f, [1], 1e-14)

@@ -1,5 +1,6 @@
 #include "spec/builtins.h"
 #include "graph/complex_parts.h"
+#include "graph/cone.h"
 #include <string.h>
 #include <strings.h>
 
@@ -37,14 +38,40 @@ static int decimal(graph *g, const builtin *self, const int *x)
     return graph_divide(g, y, graph_function(g, FUNCTION_LOG, graph_integer(g, 10)));
 }
 
+/* Whether x takes a function of a real number that may lie outside its domain. */
+static bool may_be_undefined(graph *g, int x)
+{
+    cone c = cone_of(g, x, HOLDS_FUNCTION);
+    bool found = false;
+    for (int i = 0; i < c.count; i++) {
+        const vertex *v = &g->vertices[c.members[i]];
+        const int f = v->kind == VERTEX_FUNCTION ? v->index : FUNCTION_KINDS;
+        found |= !(v->holds & ROLE_IMAGINARY_UNIT) &&
+                 (v->kind == VERTEX_POWER || f == FUNCTION_LOG || f == FUNCTION_SQRT || f == FUNCTION_ASIN ||
+                  f == FUNCTION_ACOS || f == FUNCTION_ACOSH || f == FUNCTION_ATANH);
+    }
+    cone_clear(&c);
+    return found;
+}
+
+/* One part of x, which has no value where the other has none: im(sqrt(-1)) is not 0. */
+static int part_of(graph *g, int x, int kept, int dropped)
+{
+    if (!may_be_undefined(g, x))
+        return kept;
+    const int zero = graph_integer(g, 0), one = graph_integer(g, 1);
+    const int negative = graph_subtract(g, graph_negate(g, graph_power(g, dropped, 2)), one);
+    return graph_choice(g, negative, kept, kept == zero ? one : zero);
+}
+
 /* The operations that need no `kind` are told apart by their names. */
 static int of_parts(graph *g, const builtin *self, const int *x)
 {
     const complex_vertex z = graph_complex_parts(g, *x);
-    if (z.re == NO_VERTEX || builtin_is(self, "re"))
-        return z.re;
-    if (builtin_is(self, "im"))
-        return z.im;
+    if (z.re == NO_VERTEX)
+        return NO_VERTEX;
+    if (builtin_is(self, "re") || builtin_is(self, "im"))
+        return builtin_is(self, "re") ? part_of(g, *x, z.re, z.im) : part_of(g, *x, z.im, z.re);
     if (builtin_is(self, "conj"))
         return graph_subtract(g, z.re, graph_multiply(g, z.im, graph_input(g, ROLE_IMAGINARY_UNIT, 0)));
     if (graph_is_integer(g, z.im, 0))
@@ -52,6 +79,8 @@ static int of_parts(graph *g, const builtin *self, const int *x)
     int square = graph_power(g, z.re, 2);
     return graph_function(g, FUNCTION_SQRT, graph_add(g, square, graph_power(g, z.im, 2)));
 }
+
+bool builtin_splits_complex(const builtin *b) { return b->make == of_parts; }
 
 static int of_two(graph *g, const builtin *self, const int *x)
 {

@@ -16,6 +16,9 @@ typedef struct builtin {
 const builtin *find_builtin(const char *word);
 bool builtin_is(const builtin *b, const char *word);
 
+/* Whether it takes a number apart, and so must know all that is complex in it. */
+bool builtin_splits_complex(const builtin *b);
+
 /* NO_VERTEX if there is none. */
 int builtin_constant(graph *g, const char *word);
 

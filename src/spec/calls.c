@@ -1,4 +1,5 @@
 #include "spec/calls.h"
+#include "graph/complex_parts.h"
 #include "spec/builtins.h"
 #include "spec/limits.h"
 #include "support/memory.h"
@@ -141,6 +142,7 @@ static bool call_builtin(scope *s, const builtin *b, const node *name, int prime
     if (!values)
         return false;
     const int x = primes ? graph_input(g, ROLE_ARGUMENT, name->where) : *values;
+    s->splits_complex |= builtin_splits_complex(b);
     int result = b->make(g, b, primes ? &x : values);
     for (int i = 0; i < primes && result != NO_VERTEX; i++)
         result = graph_partial(g, result, x);
@@ -154,9 +156,16 @@ typedef struct {
     scope *names;
     const symbol *function;
     const int *values;
+    const int *imaginary_parts; /* NULL, unless `values` has only the real ones */
     const node *call;
     bool moves_variable; /* it is given another value than itself */
 } binding;
+
+/* The input for an argument's imaginary part. No other argument can begin at that place. */
+static int imaginary_input(graph *g, const node *argument)
+{
+    return graph_input(g, ROLE_ARGUMENT, argument->where + 1);
+}
 
 static int bound_value(void *context, int input)
 {
@@ -165,11 +174,41 @@ static int bound_value(void *context, int input)
     for (const node *n = b->function->arguments->first; n; n = n->next, place++)
         if (scope_argument(b->names, n) == input)
             return b->values[place];
+        else if (b->imaginary_parts && imaginary_input(b->names->forms.expressions, n) == input)
+            return b->imaginary_parts[place];
     if (!b->moves_variable || !graph_holds(b->names->forms.expressions, input, ROLE_BACKGROUND | ROLE_TABLE))
         return input;
     scope_refuse(b->names, b->call,
                  "this function holds a background or a table, which is known only at the variable itself");
     return NO_VERTEX;
+}
+
+/* Reads a function's definition with each complex argument as x + i y, and splits the values likewise. */
+static bool read_for_complex(const binding *b, int *values, int *imaginary_parts, form *out)
+{
+    scope *s = b->names;
+    graph *g = s->forms.expressions;
+    int *arguments = NEW(int, b->function->arguments->count), place = 0;
+    bool valid = true;
+    for (const node *n = b->function->arguments->first; n && valid; n = n->next, place++) {
+        const complex_vertex z = graph_complex_parts(g, values[place]);
+        arguments[place] = scope_argument(s, n);
+        if (!graph_holds(g, values[place], ROLE_IMAGINARY_UNIT))
+            continue;
+        if (z.re == NO_VERTEX)
+            valid = scope_refuse(s, b->call, "a function in this one's argument takes no complex argument");
+        else if (!graph_holds(g, arguments[place], ROLE_ARGUMENT))
+            valid = scope_refuse(s, b->call,
+                                 "an argument that is named after a real quantity cannot be "
+                                 "complex; rename it in the definition");
+        values[place] = z.re;
+        imaginary_parts[place] = z.im;
+        const int unit = graph_input(g, ROLE_IMAGINARY_UNIT, 0);
+        arguments[place] = graph_add(g, arguments[place], graph_multiply(g, unit, imaginary_input(g, n)));
+    }
+    valid = valid && scope_read_again(s, b->function, arguments, out);
+    free(arguments);
+    return valid;
 }
 
 static bool call_function(scope *s, symbol *function, const node *name, int primes, const node *arguments,
@@ -180,13 +219,18 @@ static bool call_function(scope *s, symbol *function, const node *name, int prim
         return scope_refuse(s, name, "a prime does not say by which argument; write diff(..., x)");
     int *values = evaluate_arguments(s, name, arguments, function->arguments->count), place = 0;
     bool valid = values && scope_resolve(s, function, name->where), is_same = true;
-    binding b = {s, function, values, name, false};
+    bool is_complex = false;
+    binding b = {s, function, values, NULL, name, false};
     for (const node *n = function->arguments->first; n && valid; n = n->next, place++) {
         is_same &= scope_argument(s, n) == values[place];
+        is_complex |= function->splits_complex && graph_holds(g, values[place], ROLE_IMAGINARY_UNIT);
         b.moves_variable |=
             scope_argument(s, n) != values[place] && is_role(g, scope_argument(s, n), ROLE_VARIABLE);
     }
-    if (valid)
+    int *imaginary_parts = is_complex ? NEW(int, function->arguments->count) : NULL;
+    if ((b.imaginary_parts = imaginary_parts) != NULL)
+        valid = read_for_complex(&b, values, imaginary_parts, out);
+    else if (valid)
         form_add(out, &function->value, false, &s->forms);
     for (int x = scope_argument(s, function->arguments->first); primes > 0 && valid; primes--)
         valid = is_role(g, x, ROLE_VARIABLE) ? scope_differentiate(s, name, out)
@@ -200,6 +244,7 @@ static bool call_function(scope *s, symbol *function, const node *name, int prim
                          : NO_VERTEX;
         valid = result != NO_VERTEX && set_expression(s, name, out, result);
     }
+    free(imaginary_parts);
     free(values);
     return valid;
 }

@@ -94,10 +94,20 @@ int scope_argument(scope *s, const node *name)
 
 int scope_find_argument(scope *s, const char *name)
 {
-    for (const node *n = s->inside ? s->inside->arguments->first : NULL; n; n = n->next)
+    int place = 0;
+    for (const node *n = s->inside ? s->inside->arguments->first : NULL; n; n = n->next, place++)
         if (strcmp(n->word, name) == 0)
-            return scope_argument(s, n);
+            return s->bound ? s->bound[place] : scope_argument(s, n);
     return NO_VERTEX;
+}
+
+/* After a definition has been read from within another. */
+static void return_to(scope *s, const scope *outer)
+{
+    s->inside = outer->inside;
+    s->bound = outer->bound;
+    s->start = outer->start;
+    s->splits_complex |= outer->splits_complex;
 }
 
 bool scope_resolve(scope *s, symbol *named, location used_at)
@@ -106,12 +116,15 @@ bool scope_resolve(scope *s, symbol *named, location used_at)
         source_error(s->from, used_at, "'%s' is defined in terms of itself", named->name);
         return false;
     }
+    s->splits_complex |= named->splits_complex;
     if (named->state != UNSEEN)
         return named->state == KNOWN;
     const scope outer = *s;
     bool known = true;
     named->state = IN_PROGRESS;
     s->inside = named->arguments ? named : NULL;
+    s->bound = NULL;
+    s->splits_complex = false;
     s->start = NO_VERTEX;
     if (named->kind == SYMBOL_INPUT)
         form_set_vertex(&named->value, named->index, &s->forms);
@@ -121,9 +134,20 @@ bool scope_resolve(scope *s, symbol *named, location used_at)
         known = named->definition && s->evaluate(s, named->definition, &named->value);
     if (known && !form_has_unknowns(&named->value) && !strchr(named->name, '\''))
         graph_name(s->forms.expressions, form_vertex(&named->value, &s->forms), named->name);
-    s->inside = outer.inside;
-    s->start = outer.start;
+    named->splits_complex = s->splits_complex;
     named->state = known ? KNOWN : FAILED;
+    return_to(s, &outer);
+    return known;
+}
+
+bool scope_read_again(scope *s, const symbol *function, const int *arguments, form *out)
+{
+    const scope outer = *s;
+    s->inside = function;
+    s->bound = arguments;
+    s->start = NO_VERTEX;
+    const bool known = s->evaluate(s, function->definition, out);
+    return_to(s, &outer);
     return known;
 }
 

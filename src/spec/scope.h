@@ -18,6 +18,7 @@ typedef struct {
     const node *arguments;  /* the list of a function's; NULL for any other */
     enum { UNSEEN, IN_PROGRESS, KNOWN, FAILED } state;
     form value;
+    bool splits_complex; /* its value comes through re, im, conj or abs, which took its arguments as real */
 } symbol;
 
 typedef struct scope {
@@ -32,6 +33,8 @@ typedef struct scope {
         *rates; /* by component of the background: its derivative, as a symbol that has no entry of its own */
     int rate_count;
     const symbol *inside; /* the function whose definition is being read, or NULL */
+    const int *bound;     /* what stands for each of its arguments, if not their own inputs */
+    bool splits_complex;  /* as in a symbol, for the definition that is being read */
     int start;            /* in an initial value, the vertex of its point; elsewhere NO_VERTEX */
     bool incomplete;      /* a broken statement may have declared names, so a missing one is no news */
 } scope;
@@ -48,6 +51,7 @@ symbol *scope_find(const scope *s, const char *name);
 /* These report what is wrong, and then return false. `out` starts as zero, and is the caller's to clear. */
 bool scope_look_up(scope *s, const node *name, form *out);
 bool scope_resolve(scope *s, symbol *named, location used_at);
+bool scope_read_again(scope *s, const symbol *function, const int *arguments, form *out);
 bool scope_refuse(scope *s, const node *at, const char *message);
 
 /* Likewise. The first is for what may hold no unknown. */
@@ -60,7 +64,7 @@ extern const char not_linear[], zero_divisor[]; /* their messages */
  */
 int scope_argument(scope *s, const node *name);
 
-/* The input of an argument of the function being read, or NO_VERTEX. */
+/* What stands for an argument of the function being read, or NO_VERTEX. */
 int scope_find_argument(scope *s, const char *name);
 
 /* Replaces f by its derivative by the variable. */
