@@ -7,7 +7,6 @@ INLINE vec_cx splat_cx(cx z) { return vec_cx_of(splat(z.re), splat(z.im)); }
 INLINE vec_cx vec_cx_add(vec_cx a, vec_cx b) { return vec_cx_of(vec_add(a.re, b.re), vec_add(a.im, b.im)); }
 INLINE vec_cx vec_cx_sub(vec_cx a, vec_cx b) { return vec_cx_of(vec_sub(a.re, b.re), vec_sub(a.im, b.im)); }
 INLINE vec_cx vec_cx_scale(vec_cx a, double s) { return vec_cx_of(vec_scale(a.re, s), vec_scale(a.im, s)); }
-INLINE vec vec_cx_size(vec_cx a) { return vec_add(vec_abs(a.re), vec_abs(a.im)); }
 
 /* NaN if any is. */
 INLINE double largest_lane(vec a)

@@ -148,6 +148,11 @@ INLINE vec vec_keep_bits(vec a, uint64_t mask)
 
 INLINE vec vec_abs(vec a) { return vec_keep_bits(a, ~(uint64_t)0 >> 1); }
 
+INLINE vec vec_root(vec a)
+{
+    return vec_of(sqrt(LANE(a, 0)), sqrt(LANE(a, 1)), sqrt(LANE(a, 2)), sqrt(LANE(a, 3)));
+}
+
 /* A polynomial of 20 coefficients, by Horner's rule in x^4: four chains of multiplications in flight. */
 #define FOUR_CHAINS(fma, term, x, x2, x4)                                                                    \
     fma(fma(CHAIN(fma, term, 3, x4), x, CHAIN(fma, term, 2, x4)), x2,                                        \
@@ -168,6 +173,8 @@ INLINE vec_cx vec_cx_of(vec re, vec im)
     vec_cx z = {re, im};
     return z;
 }
+
+INLINE vec vec_cx_size(vec_cx z) { return vec_add(vec_abs(z.re), vec_abs(z.im)); }
 
 /* Each number goes to its own place. */
 INLINE void store_pairs(double *first, double *second, double *third, double *fourth, vec_cx z)

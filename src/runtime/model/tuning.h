@@ -39,8 +39,9 @@
 #define LOST_CONSTANT 1e5
 /* Errors are followed to first order, which fails for an equation with this share of rounding. */
 #define LOST_EQUATION 0.01
-/* A jump counts a quarter of each panel's error as drift, but all that noisy coefficients do is drift. */
-#define NOISY_COEFFICIENT_MARGIN 4.0
+/* A jump counts this share of each panel's error as drift, but all that noisy coefficients do is drift. */
+#define PANEL_DRIFT 0.25
+#define NOISY_COEFFICIENT_MARGIN (1 / PANEL_DRIFT)
 /* Past so many radians to each side of a panel, the noise in a prefactor's slope is lost in the mode's own.
  */
 #define QUICK_PANEL_PHASE 50.0
@@ -71,6 +72,10 @@
 #define WORK_LIMIT 2e9
 /* Points of a jump by formulas that share one bound on their errors. */
 #define POINTS_TOGETHER 256
+/* Wavenumbers jump in a group toward so many points at most, and through so many turns: the phase of its
+   lanes is good to CONSTANT_PHASE_ERROR, which is then under rounding. */
+enum { GROUP_POINTS = 8 };
+#define GROUP_TURNS 1e8
 /* Steps alone give up if, at their present length, they would need this many times the limit. */
 #define HOPELESS_WORK 100.0
 /* Where the series fails, so many panels ahead are looked at, to know when to ask it again. */
@@ -311,6 +316,10 @@ enum { ENDLESS_BACKGROUND_STEPS = 5000, MOST_BACKGROUND_STEPS = 200000 };
 #define OPEN_END_SHARE 1e-4
 /* One that stalls with its rate grown so much has blown up; any other has left the domain of a function. */
 #define BLOW_UP_GROWTH 1e3
+/* The end that `until` sets must be known to this share of the way; a touch has only half the digits. So many
+   terms show how fast its two sides part. */
+#define STOP_ACCURACY 1e-6
+#define STOP_TERMS 4
 /* Relative steps for its Jacobian, which only carries errors; and the largest error that is given out. */
 #define JACOBIAN_STEP 1e-7
 #define LARGEST_BACKGROUND_ERROR 1e-9

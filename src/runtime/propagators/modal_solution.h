@@ -5,7 +5,7 @@
 #ifndef FSNC_MODAL_SOLUTION_H
 #define FSNC_MODAL_SOLUTION_H
 #include "runtime/arithmetic/k_lanes.h"
-#include "runtime/propagators/propagator.h"
+#include "runtime/propagators/jump_rules.h"
 #include "runtime/series/branch_sums.h"
 #include "runtime/series/frequency.h"
 #include "runtime/series/truncation_error.h"
@@ -294,7 +294,7 @@ static int project(modal_solution *s, trajectory *t)
             continue;
         reduced_flow *f = &m->flow;
         const cx *own = s->amplitudes + m->first_column;
-        reduced_restart(f, t->tau, greater(t->allowed.jump / 4, ROUNDOFF / 4));
+        reduced_restart(f, t->tau, reduced_accuracy(t->allowed.jump));
         for (int i = 0; i < m->copies * f->width; i++)
             f->state[i % f->width * f->columns + i / f->width] = i < f->width ? own[i] : cx_conj(own[i]);
     }

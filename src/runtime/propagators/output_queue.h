@@ -135,6 +135,8 @@ static int judge_point(output_queue *q, double tau)
     if (!is_finite(total * q->scale) ||
         (!spec->has_source && (total < TINY || total * q->scale < 8 * DBL_EPSILON / q->tolerance * DBL_MIN)))
         return OUT_OF_RANGE;
+    if (total < TINY) /* what a source leaves there has lost its digits */
+        memset(q->values, 0, sizeof(cx) * 2 * spec->size);
     if (q->estimates)
         return SUCCESS;
     /* Values and slopes that pass on their own pass at any rate. */

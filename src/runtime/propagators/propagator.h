@@ -10,6 +10,8 @@ typedef struct {
     int is_enough; /* no oscillation or decay cuts it short, so no other need be asked */
 } offer;
 
+enum { WAITS_FOR_COMPANY = -1 };
+
 typedef struct {
     /* Its workspace, for any number of trajectories of one model. */
     void *(*create)(const instance *model, arena *memory);
@@ -19,7 +21,7 @@ typedef struct {
     /* Moves the state and its errors on, delivers the points on the way, and returns a status. It may find
        that it cannot move after all, and must then not repeat its offer. */
     int (*carry)(void *self, trajectory *t, output_queue *q);
-    /* In place of that: the same for several trajectories, each of which has just taken its offer. */
+    /* The same for several trajectories at once, if `carry` is NULL or has returned WAITS_FOR_COMPANY. */
     int (*carry_together)(void *const *selves, int count);
     void (*clear)(void *self); /* frees what is not in the arena; may be NULL */
 } propagator;

@@ -4,13 +4,19 @@
 #ifndef FSNC_SERIES_JUMP_H
 #define FSNC_SERIES_JUMP_H
 #include "runtime/propagators/modal_lanes.h"
-#include "runtime/series/regions.h"
+#if WITH_CELLS
+#include "runtime/propagators/group_jump.h"
+#endif
 
 /* Each region has branches of its own, and so a modal solution of its own. */
 typedef struct {
     arena *memory;
     modal_solution *solutions[2 * MOST_REGIONS + 1], *current;
     int count;
+#if WITH_CELLS
+    group_member member;
+    group_jump *group; /* for those that it leads, in the model's first region */
+#endif
 } series_jumper;
 
 static void *jump_create(const instance *model, arena *memory)
@@ -27,6 +33,9 @@ static void jump_restart(void *self)
     series_jumper *j = (series_jumper *)self;
     for (int i = 0; i < j->count; i++)
         j->solutions[i]->refused = NULL;
+#if WITH_CELLS
+    j->member.has_failed = 0;
+#endif
 }
 
 /* NULL if there is no series here. */
@@ -48,8 +57,7 @@ static modal_solution *solution_at(series_jumper *j, const trajectory *t)
     return j->solutions[j->count++] = s;
 }
 
-/* The largest error of any branch on a panel. With less than a radian on it, the modes would cancel; and a
- * reduced system that turns fast would be stepped. */
+/* The largest error of any branch on a panel. A reduced system that turns fast would be stepped. */
 static double panel_error(modal_solution *s, const panel *on, double k)
 {
     double fastest = 0, worst = 0;
@@ -64,7 +72,7 @@ static double panel_error(modal_solution *s, const panel *on, double k)
             return INFINITY;
 #endif
     }
-    return 2 * k * fastest * on->half >= 1 ? worst : INFINITY;
+    return spans_a_radian(on, k * fastest) ? worst : INFINITY;
 }
 
 /* Where the next good panel begins; or as far as it has looked. */
@@ -111,20 +119,17 @@ static void enter_panel(modal_solution *s, trajectory *t, const panel *within, d
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         const piece *p = &within->pieces[m->sums.index];
         double frequency = t->k * cx_size(p->frequency);
-        double phase =
-            frequency * (p->is_constant ? lesser(2 * within->half, fabs(t->goal - tau)) : 2 * within->half);
+        double phase = frequency * length_in_play(within, p, fabs(t->goal - tau));
         m->sums.within = NULL;
 #if WITH_VARYING_FREQUENCY
         m->is_refined = !p->is_constant && phase * p->phase_noise > PHASE_SHARE * t->allowed.jump;
 #endif
         m->error = m->next_error;
-        const double slip = phase * (p->splitting + (p->is_constant  ? EXACTLY_CONSTANT
-                                                     : m->is_refined ? REFINED_PHASE_ERROR
-                                                                     : p->phase_noise));
+        const double slip = phase * phase_error(p, m->is_refined);
         m->shift += m->copies > 1 ? shift_phase(t, slip, m->sums.index) : 0;
         m->drift += m->error * (s->panels > MANY_PANELS && phase < RESONANT_PHASE && m->error > RESONANT_NOISE
                                     ? phase
-                                    : 0.25) +
+                                    : PANEL_DRIFT) +
                     ROUNDOFF + ROUNDOFF * fabs(t->k * p->lead_change.re.hi) +
                     (t->allowed.blind_run && m->copies > 1 ? 0 : slip);
         t->rate = greater(t->rate, frequency);
@@ -197,16 +202,12 @@ static void end_jump(modal_solution *s, trajectory *t, double tau)
     const description *spec = spec_of(t->model);
     find_columns(s, spec->dim, tau, s->added);
     multiply(t->state, s->matrix, s->amplitudes, spec->states, spec->states, 1);
-    memset(t->low, 0, sizeof(cx) * spec->states);
     uncertainty_carry(&t->errors, s->matrix, s->added);
-    t->tau = t->calm_since = tau;
-    t->patience = first_patience(t);
-    t->intervals++;
+    arrive_by_jump(t, tau);
 }
 
-static int jump_carry(void *self, trajectory *t, output_queue *q)
+static int jump_alone(modal_solution *s, trajectory *t, output_queue *q)
 {
-    modal_solution *s = ((series_jumper *)self)->current;
     region *r = s->tables;
     s->of = t;
     s->panels = 0;
@@ -228,12 +229,7 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
             return status;
         const panel *next = next_panel(r, s->within, t->direction);
         double next_error = next ? panel_error(s, next, t->k) : INFINITY;
-        /* A feature can mix the modes by as much as its error. Only the end of a jump counts that in. */
-        int is_feature =
-            next_error < error / 2 && error > FEATURE_CONTRAST * greater(on_entry, TERM_TOLERANCE);
-        const int is_on_edge =
-            s->within->edge_side == t->direction || (next && next->edge_side == -t->direction);
-        if (!(next_error <= t->allowed.jump) || is_feature || is_on_edge) {
+        if (ends_jump(t, s->within, next, on_entry, error, next_error)) {
             end_jump(s, t, edge);
             return SUCCESS;
         }
@@ -243,6 +239,49 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
     }
 }
 
-static const propagator series_jumps = {jump_create, jump_restart, jump_offer, jump_carry, NULL, NULL};
+static int jump_carry(void *self, trajectory *t, output_queue *q)
+{
+    series_jumper *j = (series_jumper *)self;
+#if WITH_CELLS
+    const int has_failed = j->member.has_failed;
+    j->member.of = t;
+    j->member.queue = q;
+    j->member.has_failed = 0;
+    if (!has_failed && t->allowed.uses_cells && !t->allowed.blind_run && q->left <= GROUP_POINTS &&
+        j->current->tables == t->model->series && suits_group(t->model->series))
+        return WAITS_FOR_COMPANY;
+#endif
+    return jump_alone(j->current, t, q);
+}
+
+static int jump_together(void *const *selves, int count)
+{
+#if WITH_CELLS
+    series_jumper *leader = (series_jumper *)selves[0], *left[MOST_K_LANES];
+    if (!leader->group && (leader->group = new_group_jump(leader->current->tables, leader->memory)) == NULL)
+        return OUT_OF_MEMORY;
+    memcpy((void *)left, (const void *)selves, count * sizeof *selves);
+    for (int waiting = count; waiting;) {
+        const series_jumper *first = left[0];
+        int joined = 0;
+        count = waiting;
+        waiting = 0;
+        memset((void *)leader->group->members, 0, sizeof leader->group->members);
+        for (int i = 0; i < count; i++)
+            if (joined < LANES && left[i]->member.of->tau == first->member.of->tau &&
+                left[i]->member.queue->left == first->member.queue->left)
+                leader->group->members[joined++] = &left[i]->member;
+            else
+                left[waiting++] = left[i];
+        carry_group(leader->group, first->current->within);
+    }
+#else
+    (void)selves, (void)count;
+#endif
+    return SUCCESS;
+}
+
+static const propagator series_jumps = {jump_create, jump_restart,  jump_offer,
+                                        jump_carry,  jump_together, NULL};
 
 #endif

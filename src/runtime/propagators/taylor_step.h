@@ -203,7 +203,8 @@ static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
         if (s->start + t->direction * length == s->start)
             return explain_stalled_step(s, t);
     }
-    return OUT_OF_RANGE;
+    const int cause = explain_stalled_step(s, t); /* near zero, steps can shrink for ever */
+    return cause == OUT_OF_PRECISION ? (int)OUT_OF_RANGE : cause;
 }
 
 /* The errors that the step adds on the way to x. On entry, `added` has the sizes of the terms that were

@@ -129,20 +129,28 @@ static double series_rounding(const piece *p, int series, int last, const k_powe
     return SERIES_ROUNDING * vec_total(sum);
 }
 
-/* The error of a series' derivative, from its first terms. Each Chebyshev coefficient has the noise of the
-   last two, or of rounding, and the slope of T_n is up to n / sqrt(1 - x^2), or n^2 at the ends. */
+/* The error of a series' derivative comes from its first terms. Each Chebyshev coefficient has the noise of
+   the last two, or of rounding. */
+INLINE double run_noise(const term_run *r)
+{
+    const vec *c = r->groups;
+    return ROUNDOFF / 4 * (fabs(LANE(c[0], 0)) + fabs(LANE(c[1], 0))) +
+           (2 * fabs(LANE(c[NODES - 2], 0)) + fabs(LANE(c[NODES - 1], 0))) / (1 << (NODES - 1));
+}
+
+/* The slope of T_n is up to n / sqrt(1 - x^2), or n^2 at the ends. */
+INLINE double slope_gain(const place *at)
+{
+    const double n = NODES;
+    return n * sqrt(n / 3 / greater(1 - at->x * at->x, 5 / (3 * n * n))) / at->within->half;
+}
+
 static double slope_noise(const piece *p, int series, const k_powers *weights, const place *at)
 {
     double noise = 0;
-    for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++) {
-        const vec *c = r->groups;
-        if (!r->flat)
-            noise += K_POWER(weights, r->first) *
-                     (ROUNDOFF / 4 * (fabs(LANE(c[0], 0)) + fabs(LANE(c[1], 0))) +
-                      (2 * fabs(LANE(c[NODES - 2], 0)) + fabs(LANE(c[NODES - 1], 0))) / (1 << (NODES - 1)));
-    }
-    const double n = NODES;
-    return noise * n * sqrt(n / 3 / greater(1 - at->x * at->x, 5 / (3 * n * n))) / at->within->half;
+    for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++)
+        noise += r->flat ? 0 : K_POWER(weights, r->first) * run_noise(r);
+    return noise * slope_gain(at);
 }
 
 /* series_sum one term at a time, into terms[power + lift]. The exponent is anchored. */

@@ -166,8 +166,8 @@ static void note_crossing(solver *s, int status)
     s->status = s->out.left && PUBLISHED(s->path.model->is_interrupted) ? (int)INTERRUPTED : status;
 }
 
-/* Follows the solution until no point is left, and returns -1; or until it chooses a propagator that carries
-   several, and returns that. */
+/* Follows the solution until no point is left, and returns PROPAGATORS; or until it waits for company, and
+   returns its propagator. */
 static int travel_alone(solver *s)
 {
     const dense_output here = {s, observe_here, NULL};
@@ -182,31 +182,34 @@ static int travel_alone(solver *s)
             count_misplaced_edge(s);
 #endif
         const int best = choose_propagator(s);
-        if (best >= 0 && !propagators[best]->carry)
+        const int status = best < 0 ? (int)OUT_OF_MEMORY
+                           : !propagators[best]->carry
+                               ? (int)WAITS_FOR_COMPANY
+                               : propagators[best]->carry(s->workspaces[best], &s->path, &s->out);
+        if (status == WAITS_FOR_COMPANY)
             return best;
-        note_crossing(s, best < 0 ? (int)OUT_OF_MEMORY
-                                  : propagators[best]->carry(s->workspaces[best], &s->path, &s->out));
+        note_crossing(s, status);
     }
-    return -1;
+    return PROPAGATORS;
 }
 
+/* The propagators for small k go first, so that those who wait for a later one find each other. */
 static void travel(solver *const *group, int count)
 {
-    for (int waiting = 1, chosen = 0; waiting;) {
-        solver *members[MOST_K_LANES];
-        void *selves[MOST_K_LANES];
-        waiting = 0;
-        for (int i = 0; i < count; i++) {
-            const int own = travel_alone(group[i]);
-            if (own < 0)
-                continue;
-            ASSERT(!waiting || own == chosen);
-            members[waiting] = group[i];
-            selves[waiting++] = group[i]->workspaces[chosen = own];
-        }
-        const int status = waiting ? propagators[chosen]->carry_together(selves, waiting) : (int)SUCCESS;
-        for (int i = 0; i < waiting; i++)
-            note_crossing(members[i], status);
+    int chosen[MOST_K_LANES];
+    void *selves[MOST_K_LANES];
+    for (int i = 0; i < count; i++)
+        chosen[i] = travel_alone(group[i]);
+    for (int next = 0, waiting = 0; next < PROPAGATORS; next = waiting ? 0 : next + 1) {
+        for (int i = waiting = 0; i < count; i++)
+            if (chosen[i] == next)
+                selves[waiting++] = group[i]->workspaces[next];
+        const int status = waiting ? propagators[next]->carry_together(selves, waiting) : (int)SUCCESS;
+        for (int i = 0; i < count; i++)
+            if (chosen[i] == next) {
+                note_crossing(group[i], status);
+                chosen[i] = travel_alone(group[i]);
+            }
     }
 }
 
