@@ -92,7 +92,7 @@ enum {
     BESSEL_ERR_TABLE = 19,
     /* the background blows up inside the domain */
     BESSEL_ERR_BLOW_UP = 20,
-    /* a function is taken outside its domain, as in the root or the logarithm of a negative number */
+    /* a function is taken outside its domain, as in 0/0, or the root or logarithm of a negative number */
     BESSEL_ERR_UNDEFINED = 21,
     /* this system has no FSN series */
     BESSEL_ERR_NO_SERIES = 22,
@@ -1431,9 +1431,9 @@ static void fail_point(const description *spec, double *f, double *df, size_t in
 /* 2^exponent * (sum of (c[t] + lo[t]) x^t), give or take rounding + truncation |x|^terms */
 typedef struct taylor {
     double *c, *lo;
-    int length; /* 0 for exactly zero */
-    int exponent, is_constant;
-    double size; /* the sum of |c[t]| */
+    int length;                                 /* 0 for exactly zero */
+    int exponent, is_constant, divides_by_zero; /* by one that is zero everywhere */
+    double size;                                /* the sum of |c[t]| */
     double rounding, truncation;
 } taylor;
 
@@ -1487,7 +1487,7 @@ INLINE int begin(arithmetic *at, taylor **out, int is_constant)
     if (is_constant && at->has_run)
         return 0;
     (*out)->is_constant = is_constant;
-    (*out)->length = (*out)->exponent = 0;
+    (*out)->length = (*out)->exponent = (*out)->divides_by_zero = 0;
     (*out)->size = (*out)->rounding = (*out)->truncation = 0;
     return 1;
 }
@@ -1495,7 +1495,10 @@ INLINE int begin(arithmetic *at, taylor **out, int is_constant)
 /* The same for a value that a rule makes of two others, which may be one. */
 INLINE int begin_rule(arithmetic *at, taylor **out, int rule, value a, value b)
 {
-    return (void)rule, begin(at, out, a->is_constant && b->is_constant);
+    if (!begin(at, out, a->is_constant && b->is_constant))
+        return 0;
+    (*out)->divides_by_zero = a->divides_by_zero || b->divides_by_zero;
+    return (void)rule, 1;
 }
 
 SHARED void rescale(const arithmetic *at, taylor *out, int shift)
@@ -1540,7 +1543,9 @@ INLINE void finish_kernel_inline(const finishing *job)
         out->length = 0;
     double magnitude =
         is_finite(out->truncation) && !is_pointwise(at) ? greater(out->truncation, out->size) : out->size;
-    if (abs(binary_exponent(magnitude)) > DBL_MAX_EXP / 4 && magnitude > 0 && is_finite(magnitude))
+    /* A power of two must not underflow where the whole value does not. */
+    const int leeway = out->exponent < DBL_MIN_EXP / 2 ? 0 : DBL_MAX_EXP / 4;
+    if (abs(binary_exponent(magnitude)) > leeway && magnitude > 0 && is_finite(magnitude))
         rescale(at, out, binary_exponent(magnitude));
 }
 KERNEL(finish_kernel, const finishing)
@@ -1549,6 +1554,16 @@ static value finish(const arithmetic *at, taylor *out, double operands)
 {
     const finishing job = {at, out, operands};
     finish_kernel(&job);
+    return out;
+}
+
+/* What has no Taylor series here. */
+static value undefined(arithmetic *at, taylor *out)
+{
+    out->length = 1;
+    out->c[0] = out->lo[0] = out->size = NAN;
+    out->truncation = INFINITY;
+    (void)at;
     return out;
 }
 
@@ -1600,7 +1615,9 @@ INLINE double narrowing_error(const arithmetic *at, value a, value b)
 static value mul(arithmetic *at, value a, value b)
 {
     taylor *out;
-    /* Zero times anything is zero, so a parameter can switch off a pole. */
+    /* Zero times a function is zero, so a parameter can switch off a pole; but 0/0 has no value. */
+    if ((a->divides_by_zero || b->divides_by_zero) && !is_finite(a->size + b->size))
+        return begin_rule(at, &out, BY_PRODUCT, a, b) ? undefined(at, out) : out;
     if (!begin_rule(at, &out, BY_PRODUCT, a->length && !b->length ? b : a, a->length ? b : a) || !a->length ||
         !b->length)
         return out;
@@ -2798,6 +2815,8 @@ static int judge_point(output_queue *q, double tau)
     if (!is_finite(total * q->scale) ||
         (!spec->has_source && (total < TINY || total * q->scale < 8 * DBL_EPSILON / q->tolerance * DBL_MIN)))
         return OUT_OF_RANGE;
+    if (total < TINY) /* what a source leaves there has lost its digits */
+        memset(q->values, 0, sizeof(cx) * 2 * spec->size);
     if (q->estimates)
         return SUCCESS;
     /* Values and slopes that pass on their own pass at any rate. */
@@ -2930,6 +2949,8 @@ typedef struct {
     int is_enough; /* no oscillation or decay cuts it short, so no other need be asked */
 } offer;
 
+enum { WAITS_FOR_COMPANY = -1 };
+
 typedef struct {
     /* Its workspace, for any number of trajectories of one model. */
     void *(*create)(const instance *model, arena *memory);
@@ -2939,7 +2960,7 @@ typedef struct {
     /* Moves the state and its errors on, delivers the points on the way, and returns a status. It may find
        that it cannot move after all, and must then not repeat its offer. */
     int (*carry)(void *self, trajectory *t, output_queue *q);
-    /* In place of that: the same for several trajectories, each of which has just taken its offer. */
+    /* The same for several trajectories at once, if `carry` is NULL or has returned WAITS_FOR_COMPANY. */
     int (*carry_together)(void *const *selves, int count);
     void (*clear)(void *self); /* frees what is not in the arena; may be NULL */
 } propagator;
@@ -4009,7 +4030,8 @@ static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
         if (s->start + t->direction * length == s->start)
             return explain_stalled_step(s, t);
     }
-    return OUT_OF_RANGE;
+    const int cause = explain_stalled_step(s, t); /* near zero, steps can shrink for ever */
+    return cause == OUT_OF_PRECISION ? (int)OUT_OF_RANGE : cause;
 }
 
 /* The errors that the step adds on the way to x. On entry, `added` has the sizes of the terms that were
@@ -6092,8 +6114,8 @@ static void note_crossing(solver *s, int status)
     s->status = s->out.left && PUBLISHED(s->path.model->is_interrupted) ? (int)INTERRUPTED : status;
 }
 
-/* Follows the solution until no point is left, and returns -1; or until it chooses a propagator that carries
-   several, and returns that. */
+/* Follows the solution until no point is left, and returns PROPAGATORS; or until it waits for company, and
+   returns its propagator. */
 static int travel_alone(solver *s)
 {
     const dense_output here = {s, observe_here, NULL};
@@ -6104,31 +6126,34 @@ static int travel_alone(solver *s)
             continue;
         }
         const int best = choose_propagator(s);
-        if (best >= 0 && !propagators[best]->carry)
+        const int status = best < 0 ? (int)OUT_OF_MEMORY
+                           : !propagators[best]->carry
+                               ? (int)WAITS_FOR_COMPANY
+                               : propagators[best]->carry(s->workspaces[best], &s->path, &s->out);
+        if (status == WAITS_FOR_COMPANY)
             return best;
-        note_crossing(s, best < 0 ? (int)OUT_OF_MEMORY
-                                  : propagators[best]->carry(s->workspaces[best], &s->path, &s->out));
+        note_crossing(s, status);
     }
-    return -1;
+    return PROPAGATORS;
 }
 
+/* The propagators for small k go first, so that those who wait for a later one find each other. */
 static void travel(solver *const *group, int count)
 {
-    for (int waiting = 1, chosen = 0; waiting;) {
-        solver *members[MOST_K_LANES];
-        void *selves[MOST_K_LANES];
-        waiting = 0;
-        for (int i = 0; i < count; i++) {
-            const int own = travel_alone(group[i]);
-            if (own < 0)
-                continue;
-            ASSERT(!waiting || own == chosen);
-            members[waiting] = group[i];
-            selves[waiting++] = group[i]->workspaces[chosen = own];
-        }
-        const int status = waiting ? propagators[chosen]->carry_together(selves, waiting) : (int)SUCCESS;
-        for (int i = 0; i < waiting; i++)
-            note_crossing(members[i], status);
+    int chosen[MOST_K_LANES];
+    void *selves[MOST_K_LANES];
+    for (int i = 0; i < count; i++)
+        chosen[i] = travel_alone(group[i]);
+    for (int next = 0, waiting = 0; next < PROPAGATORS; next = waiting ? 0 : next + 1) {
+        for (int i = waiting = 0; i < count; i++)
+            if (chosen[i] == next)
+                selves[waiting++] = group[i]->workspaces[next];
+        const int status = waiting ? propagators[next]->carry_together(selves, waiting) : (int)SUCCESS;
+        for (int i = 0; i < count; i++)
+            if (chosen[i] == next) {
+                note_crossing(group[i], status);
+                chosen[i] = travel_alone(group[i]);
+            }
     }
 }
 
@@ -6512,7 +6537,7 @@ static const char *status_message(int status)
         "this model was compiled with options that break IEEE arithmetic, such as -ffast-math",
         "a table is missing, has too few or too many rows or one that is not finite, or misses the domain",
         "the background blows up inside the domain",
-        "a function is taken outside its domain, as in the root or the logarithm of a negative number",
+        "a function is taken outside its domain, as in 0/0, or the root or logarithm of a negative number",
         "this system has no FSN series",
         "no solution, or more than one, has these initial values at this end; or it is irregular",
         "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited",
@@ -6981,7 +7006,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 d9cf9eb20c7794ec"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 91cf65d8d6a63a20"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

@@ -76,7 +76,7 @@ enum {
     BESSEL_ERR_TABLE = 19,
     /* the background blows up inside the domain */
     BESSEL_ERR_BLOW_UP = 20,
-    /* a function is taken outside its domain, as in the root or the logarithm of a negative number */
+    /* a function is taken outside its domain, as in 0/0, or the root or logarithm of a negative number */
     BESSEL_ERR_UNDEFINED = 21,
     /* this system has no FSN series */
     BESSEL_ERR_NO_SERIES = 22,

@@ -105,7 +105,7 @@ enum {
     LCDM_ERR_TABLE = 19,
     /* the background blows up inside the domain */
     LCDM_ERR_BLOW_UP = 20,
-    /* a function is taken outside its domain, as in the root or the logarithm of a negative number */
+    /* a function is taken outside its domain, as in 0/0, or the root or logarithm of a negative number */
     LCDM_ERR_UNDEFINED = 21,
     /* this system has no FSN series */
     LCDM_ERR_NO_SERIES = 22,
@@ -1240,6 +1240,11 @@ INLINE vec vec_keep_bits(vec a, uint64_t mask)
 
 INLINE vec vec_abs(vec a) { return vec_keep_bits(a, ~(uint64_t)0 >> 1); }
 
+INLINE vec vec_root(vec a)
+{
+    return vec_of(sqrt(LANE(a, 0)), sqrt(LANE(a, 1)), sqrt(LANE(a, 2)), sqrt(LANE(a, 3)));
+}
+
 /* A polynomial of 20 coefficients, by Horner's rule in x^4: four chains of multiplications in flight. */
 #define FOUR_CHAINS(fma, term, x, x2, x4)                                                                    \
     fma(fma(CHAIN(fma, term, 3, x4), x, CHAIN(fma, term, 2, x4)), x2,                                        \
@@ -1260,6 +1265,8 @@ INLINE vec_cx vec_cx_of(vec re, vec im)
     vec_cx z = {re, im};
     return z;
 }
+
+INLINE vec vec_cx_size(vec_cx z) { return vec_add(vec_abs(z.re), vec_abs(z.im)); }
 
 /* Each number goes to its own place. */
 INLINE void store_pairs(double *first, double *second, double *third, double *fourth, vec_cx z)
@@ -1623,6 +1630,8 @@ static inline void release_lock(int *lock) { PUBLISH(*lock, 0); }
 #define LOST_CONSTANT 1e5
 /* Errors are followed to first order, which fails for an equation with this share of rounding. */
 #define LOST_EQUATION 0.01
+/* A jump counts this share of each panel's error as drift, but all that noisy coefficients do is drift. */
+#define PANEL_DRIFT 0.25
 /* Past so many radians to each side of a panel, the noise in a prefactor's slope is lost in the mode's own.
  */
 #define QUICK_PANEL_PHASE 50.0
@@ -1651,6 +1660,10 @@ static inline void release_lock(int *lock) { PUBLISH(*lock, 0); }
 #define LEAST_STEP_ERROR 1e-30
 /* In multiplications: a few seconds. */
 #define WORK_LIMIT 2e9
+/* Wavenumbers jump in a group toward so many points at most, and through so many turns: the phase of its
+   lanes is good to CONSTANT_PHASE_ERROR, which is then under rounding. */
+enum { GROUP_POINTS = 8 };
+#define GROUP_TURNS 1e8
 /* Steps alone give up if, at their present length, they would need this many times the limit. */
 #define HOPELESS_WORK 100.0
 /* Where the series fails, so many panels ahead are looked at, to know when to ask it again. */
@@ -1693,6 +1706,9 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define JUMP_COST 200.0
 /* So many terms of a series show its nearest root well enough. */
 #define ROOT_TERMS 17
+/* Tabled transfer matrices serve systems of up to so many components. A cell spans at most this share of the
+   way to a singular point, and so many radians, or e-folds of growth, to each side of its centre. */
+#define LARGEST_TABLED_SYSTEM 8
 #define CELL_SHARE 0.37
 #define CELL_PHASE 3.0
 #define CELL_GROWTH 16.0
@@ -1929,9 +1945,9 @@ static void fail_point(const description *spec, double *f, double *df, size_t in
 /* 2^exponent * (sum of (c[t] + lo[t]) x^t), give or take rounding + truncation |x|^terms */
 typedef struct taylor {
     double *c, *lo;
-    int length; /* 0 for exactly zero */
-    int exponent, is_constant;
-    double size; /* the sum of |c[t]| */
+    int length;                                 /* 0 for exactly zero */
+    int exponent, is_constant, divides_by_zero; /* by one that is zero everywhere */
+    double size;                                /* the sum of |c[t]| */
     double rounding, truncation;
 } taylor;
 
@@ -1985,7 +2001,7 @@ INLINE int begin(arithmetic *at, taylor **out, int is_constant)
     if (is_constant && at->has_run)
         return 0;
     (*out)->is_constant = is_constant;
-    (*out)->length = (*out)->exponent = 0;
+    (*out)->length = (*out)->exponent = (*out)->divides_by_zero = 0;
     (*out)->size = (*out)->rounding = (*out)->truncation = 0;
     return 1;
 }
@@ -1993,7 +2009,10 @@ INLINE int begin(arithmetic *at, taylor **out, int is_constant)
 /* The same for a value that a rule makes of two others, which may be one. */
 INLINE int begin_rule(arithmetic *at, taylor **out, int rule, value a, value b)
 {
-    return (void)rule, begin(at, out, a->is_constant && b->is_constant);
+    if (!begin(at, out, a->is_constant && b->is_constant))
+        return 0;
+    (*out)->divides_by_zero = a->divides_by_zero || b->divides_by_zero;
+    return (void)rule, 1;
 }
 
 SHARED void rescale(const arithmetic *at, taylor *out, int shift)
@@ -2038,7 +2057,9 @@ INLINE void finish_kernel_inline(const finishing *job)
         out->length = 0;
     double magnitude =
         is_finite(out->truncation) && !is_pointwise(at) ? greater(out->truncation, out->size) : out->size;
-    if (abs(binary_exponent(magnitude)) > DBL_MAX_EXP / 4 && magnitude > 0 && is_finite(magnitude))
+    /* A power of two must not underflow where the whole value does not. */
+    const int leeway = out->exponent < DBL_MIN_EXP / 2 ? 0 : DBL_MAX_EXP / 4;
+    if (abs(binary_exponent(magnitude)) > leeway && magnitude > 0 && is_finite(magnitude))
         rescale(at, out, binary_exponent(magnitude));
 }
 KERNEL(finish_kernel, const finishing)
@@ -2144,7 +2165,9 @@ INLINE double narrowing_error(const arithmetic *at, value a, value b)
 static value mul(arithmetic *at, value a, value b)
 {
     taylor *out;
-    /* Zero times anything is zero, so a parameter can switch off a pole. */
+    /* Zero times a function is zero, so a parameter can switch off a pole; but 0/0 has no value. */
+    if ((a->divides_by_zero || b->divides_by_zero) && !is_finite(a->size + b->size))
+        return begin_rule(at, &out, BY_PRODUCT, a, b) ? undefined(at, out) : out;
     if (!begin_rule(at, &out, BY_PRODUCT, a->length && !b->length ? b : a, a->length ? b : a) || !a->length ||
         !b->length)
         return out;
@@ -2187,6 +2210,7 @@ static value inv(arithmetic *at, value a)
     taylor *out;
     if (!begin_rule(at, &out, BY_RECIPROCAL, a, a))
         return out;
+    out->divides_by_zero |= !a->length;
     if (!a->length || a->c[0] == 0)
         return undefined(at, out);
     wide first = wide_div(wide_of(1), wide_term(a, 0));
@@ -3808,6 +3832,8 @@ static int judge_point(output_queue *q, double tau)
     if (!is_finite(total * q->scale) ||
         (!spec->has_source && (total < TINY || total * q->scale < 8 * DBL_EPSILON / q->tolerance * DBL_MIN)))
         return OUT_OF_RANGE;
+    if (total < TINY) /* what a source leaves there has lost its digits */
+        memset(q->values, 0, sizeof(cx) * 2 * spec->size);
     if (q->estimates)
         return SUCCESS;
     /* Values and slopes that pass on their own pass at any rate. */
@@ -4150,6 +4176,8 @@ typedef struct {
     int is_enough; /* no oscillation or decay cuts it short, so no other need be asked */
 } offer;
 
+enum { WAITS_FOR_COMPANY = -1 };
+
 typedef struct {
     /* Its workspace, for any number of trajectories of one model. */
     void *(*create)(const instance *model, arena *memory);
@@ -4159,10 +4187,35 @@ typedef struct {
     /* Moves the state and its errors on, delivers the points on the way, and returns a status. It may find
        that it cannot move after all, and must then not repeat its offer. */
     int (*carry)(void *self, trajectory *t, output_queue *q);
-    /* In place of that: the same for several trajectories, each of which has just taken its offer. */
+    /* The same for several trajectories at once, if `carry` is NULL or has returned WAITS_FOR_COMPANY. */
     int (*carry_together)(void *const *selves, int count);
     void (*clear)(void *self); /* frees what is not in the arena; may be NULL */
 } propagator;
+
+/* ---- arithmetic/gauss_rule.h ---- */
+/* The 20-point Gauss rule on [-1, 1], in double-double. It integrates polynomials of degree 39 exactly. */
+
+enum { GAUSS_NODES = 20 };
+
+/* The positive nodes, falling, each with its weight. */
+static const wide gauss_rule[GAUSS_NODES / 2][2] = {
+    {{0.9931285991850949, 4.0125692717995897e-17}, {0.017614007139152118, 4.3067520806280603e-19}},
+    {{0.9639719272779138, -1.8016704796146567e-17}, {0.04060142980038694, 2.6688577065676327e-18}},
+    {{0.912234428251326, -4.0267600310095046e-17}, {0.06267204833410907, -4.2658003813625565e-18}},
+    {{0.8391169718222188, 4.1065867315850824e-17}, {0.08327674157670475, -6.018929287851294e-18}},
+    {{0.7463319064601508, -3.109202074074545e-18}, {0.10193011981724044, -6.5341878677436505e-18}},
+    {{0.636053680726515, 4.73785846574601e-19}, {0.11819453196151841, 5.301374412410806e-18}},
+    {{0.5108670019508271, -2.84952683625147e-17}, {0.13168863844917664, -1.0181179424087636e-17}},
+    {{0.37370608871541955, 1.191005070671823e-17}, {0.14209610931838204, 1.0153688127497397e-17}},
+    {{0.22778585114164507, 9.884156488012629e-18}, {0.14917298647260374, 5.450889017016148e-18}},
+    {{0.07652652113349734, -4.557072655796525e-18}, {0.15275338713072584, 1.340295334535119e-17}}};
+
+/* In rising order. */
+INLINE wide gauss_node(int j)
+{
+    return j < GAUSS_NODES / 2 ? wide_neg(gauss_rule[j][0]) : gauss_rule[GAUSS_NODES - 1 - j][0];
+}
+INLINE wide gauss_weight(int j) { return gauss_rule[int_min(j, GAUSS_NODES - 1 - j)][1]; }
 
 /* ---- arithmetic/chebyshev.h ---- */
 /* Chebyshev interpolation on [-1, 1]: from a function's values at the nodes to its coefficients of x^j.
@@ -4590,20 +4643,28 @@ static double series_rounding(const piece *p, int series, int last, const k_powe
     return SERIES_ROUNDING * vec_total(sum);
 }
 
-/* The error of a series' derivative, from its first terms. Each Chebyshev coefficient has the noise of the
-   last two, or of rounding, and the slope of T_n is up to n / sqrt(1 - x^2), or n^2 at the ends. */
+/* The error of a series' derivative comes from its first terms. Each Chebyshev coefficient has the noise of
+   the last two, or of rounding. */
+INLINE double run_noise(const term_run *r)
+{
+    const vec *c = r->groups;
+    return ROUNDOFF / 4 * (fabs(LANE(c[0], 0)) + fabs(LANE(c[1], 0))) +
+           (2 * fabs(LANE(c[NODES - 2], 0)) + fabs(LANE(c[NODES - 1], 0))) / (1 << (NODES - 1));
+}
+
+/* The slope of T_n is up to n / sqrt(1 - x^2), or n^2 at the ends. */
+INLINE double slope_gain(const place *at)
+{
+    const double n = NODES;
+    return n * sqrt(n / 3 / greater(1 - at->x * at->x, 5 / (3 * n * n))) / at->within->half;
+}
+
 static double slope_noise(const piece *p, int series, const k_powers *weights, const place *at)
 {
     double noise = 0;
-    for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++) {
-        const vec *c = r->groups;
-        if (!r->flat)
-            noise += K_POWER(weights, r->first) *
-                     (ROUNDOFF / 4 * (fabs(LANE(c[0], 0)) + fabs(LANE(c[1], 0))) +
-                      (2 * fabs(LANE(c[NODES - 2], 0)) + fabs(LANE(c[NODES - 1], 0))) / (1 << (NODES - 1)));
-    }
-    const double n = NODES;
-    return noise * n * sqrt(n / 3 / greater(1 - at->x * at->x, 5 / (3 * n * n))) / at->within->half;
+    for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++)
+        noise += r->flat ? 0 : K_POWER(weights, r->first) * run_noise(r);
+    return noise * slope_gain(at);
 }
 
 /* series_sum one term at a time, into terms[power + lift]. The exponent is anchored. */
@@ -4669,107 +4730,6 @@ static inline void series_collapse(collapsed *out, const piece *p, int series, i
     collapse_job job = {p, weights, series, last, out};
     collapse_kernel(&job);
 }
-
-/* ---- series/branch_sums.h ---- */
-/* One branch's series summed at one k: the prefactors of f and of f', as columns. For f = P z exp(integral of
-   omega) with z' = Z z, the prefactor of f' is P' + P omega + P Z. A simple mode has no z. */
-
-typedef struct {
-    const description *spec;
-    const branch *of;
-    int index, order;
-    double k;
-    const panel *within;
-    k_powers weights;
-    cx *values, *slopes; /* by row and column */
-    cx *rates;           /* the rows of Z that the tables hold */
-} branch_sums;
-
-static void sums_init(branch_sums *s, const region *r, int index, arena *memory)
-{
-    s->spec = spec_of(r->model);
-    s->of = &r->branches[index];
-    s->index = index;
-    s->values = TAKE_RAW(memory, cx, (size_t)s->spec->size * s->of->width);
-    s->slopes = TAKE_RAW(memory, cx, (size_t)s->spec->size * s->of->width);
-    s->rates = TAKE_RAW(memory, cx, (size_t)s->of->multiplicity * s->of->width);
-}
-
-INLINE const piece *piece_of(const branch_sums *s) { return &s->within->pieces[s->index]; }
-
-static void sums_enter(branch_sums *s, const panel *within)
-{
-    s->within = within;
-    k_powers_set(&s->weights, s->spec, piece_of(s), s->k, s->order);
-}
-
-/* Consecutive series of one kind. */
-static void sum_several(const branch_sums *s, int first, int count, const place *at, cx *sums)
-{
-    const sum_job job = {piece_of(s), &s->weights, first, count, last_power(s->spec, s->of, first, s->order),
-                         at,          0,           sums};
-    sum_kernel(&job);
-}
-
-static inline cx sum_at(const branch_sums *s, int series, const place *at)
-{
-    cx sum;
-    sum_several(s, series, 1, at, &sum);
-    return sum;
-}
-
-static inline void sum_on_panel(const branch_sums *s, int series, collapsed *out)
-{
-    series_collapse(out, piece_of(s), series, last_power(s->spec, s->of, series, s->order), &s->weights);
-}
-
-/* `slopes` may be NULL. */
-static void sum_columns(branch_sums *s, int rows, const place *at, cx *values, cx *slopes)
-{
-    const branch *b = s->of;
-    const int width = b->width, m = b->multiplicity;
-    cx rate = slopes ? sum_at(s, SERIES_RATE, at) : cx_of(0, 0);
-    sum_several(s, value_series(b, 0, 0), rows * width, at, values);
-    if (slopes)
-        sum_several(s, slope_series(s->spec, b, 0, 0), rows * width, at, slopes);
-    for (int i = 0; i < rows * width && slopes; i++)
-        slopes[i] = cx_addmul(slopes[i], rate, values[i]);
-    if (!is_reduced(b) || !slopes)
-        return;
-    sum_several(s, reduced_series(s->spec, b, 0, 0), m * width, at, s->rates);
-    for (int row = 0; row < rows; row++, values += width, slopes += width)
-        for (int j = 0; j < width; j++) {
-            if (j >= m) /* z = (w, w') */
-                slopes[j] = cx_add(slopes[j], values[j - m]);
-            for (int l = 0; l < m; l++)
-                slopes[j] = cx_addmul(slopes[j], values[width - m + l], s->rates[l * width + j]);
-        }
-}
-
-/* ---- arithmetic/gauss_rule.h ---- */
-/* The 20-point Gauss rule on [-1, 1], in double-double. It integrates polynomials of degree 39 exactly. */
-
-enum { GAUSS_NODES = 20 };
-
-/* The positive nodes, falling, each with its weight. */
-static const wide gauss_rule[GAUSS_NODES / 2][2] = {
-    {{0.9931285991850949, 4.0125692717995897e-17}, {0.017614007139152118, 4.3067520806280603e-19}},
-    {{0.9639719272779138, -1.8016704796146567e-17}, {0.04060142980038694, 2.6688577065676327e-18}},
-    {{0.912234428251326, -4.0267600310095046e-17}, {0.06267204833410907, -4.2658003813625565e-18}},
-    {{0.8391169718222188, 4.1065867315850824e-17}, {0.08327674157670475, -6.018929287851294e-18}},
-    {{0.7463319064601508, -3.109202074074545e-18}, {0.10193011981724044, -6.5341878677436505e-18}},
-    {{0.636053680726515, 4.73785846574601e-19}, {0.11819453196151841, 5.301374412410806e-18}},
-    {{0.5108670019508271, -2.84952683625147e-17}, {0.13168863844917664, -1.0181179424087636e-17}},
-    {{0.37370608871541955, 1.191005070671823e-17}, {0.14209610931838204, 1.0153688127497397e-17}},
-    {{0.22778585114164507, 9.884156488012629e-18}, {0.14917298647260374, 5.450889017016148e-18}},
-    {{0.07652652113349734, -4.557072655796525e-18}, {0.15275338713072584, 1.340295334535119e-17}}};
-
-/* In rising order. */
-INLINE wide gauss_node(int j)
-{
-    return j < GAUSS_NODES / 2 ? wide_neg(gauss_rule[j][0]) : gauss_rule[GAUSS_NODES - 1 - j][0];
-}
-INLINE wide gauss_weight(int j) { return gauss_rule[int_min(j, GAUSS_NODES - 1 - j)][1]; }
 
 /* ---- series/frequency.h ---- */
 /* omega_0 and its integral to more than double precision, for phases of millions of radians. With left and
@@ -5297,1502 +5257,6 @@ INLINE double series_error(const description *spec, const piece *p, int which, d
     for (int j = error_length(spec) - 2 * LANES; j >= 0; j -= LANES)
         sums = vec_fma(sums, splat(lesser(square * square, DBL_MAX)), vec_load(c + j));
     return (LANE(sums, 0) + x * LANE(sums, 1)) + square * (LANE(sums, 2) + x * LANE(sums, 3));
-}
-
-/* ---- integration/taylor_method.h ---- */
-/* The Taylor series method for a linear system with polynomial coefficients in x.
-
-   Each row reads: the sum of (cell) * (slot) is zero, where a slot is a component of the state or the highest
-   derivative of an unknown. Term t of the rows gives term t of the highest derivatives, and so term t + 1 of
-   the state. The lanes of the vectors hold several solutions at once, among them the fundamental matrix.
-
-   The error comes from the residual that the truncated series leaves in the rows. Unlike the last terms of
-   the series, that does not vanish where the series has a gap. */
-
-typedef struct {
-    int row, slot, length;
-    double *c;
-    double rounding, truncation; /* as in a Taylor model */
-    int is_imaginary;
-    int shift; /* it multiplies the lanes this far before those that it adds to */
-} cell;
-
-typedef struct {
-    int rows, states, slots;
-    const int *top_state; /* by row: the state whose derivative is the highest one of that unknown */
-    /* A slot's term is `blocks` vectors. Column j of the fundamental matrix is in the lane
-       first_lane + j * column_lanes; if that is 2, the next lane has its imaginary part. */
-    int blocks, first_lane, column_lanes;
-    int first_block; /* those before it are zero, for shifted cells to read */
-    vec *series;     /* by term, slot and block */
-    int terms;       /* of the highest derivatives; the states have one more */
-
-    cell *cells; /* by row */
-    int cell_count, longest;
-    cx *leading, *inverse; /* the constant terms of the highest derivatives' cells */
-    int is_mixed;          /* they cannot be found row by row, so `inverse` is set */
-
-    /* The cells' terms, by row, the highest powers first; `starts` says where each power begins. */
-    int *offsets, *starts, *ends;
-    double *weights[2], *tails; /* the imaginary parts are set if `is_complex` */
-    int is_complex;
-    vec *sums;
-} taylor_method;
-
-static void method_init(taylor_method *m, int rows, int states, const int *top_state, int first_lane,
-                        int column_lanes, int most_cells, arena *memory)
-{
-    int blocks = (first_lane + states * column_lanes + LANES - 1) / LANES;
-    m->rows = rows;
-    m->states = states;
-    m->slots = states + rows;
-    m->top_state = top_state;
-    m->blocks = blocks > 1 ? blocks + blocks % 2 : 1; /* they are taken in pairs */
-    m->first_lane = first_lane;
-    m->first_block = 0;
-    m->column_lanes = column_lanes;
-    m->series = TAKE_RAW(memory, vec, (size_t)(MOST_STEP_TERMS + 1) * m->slots * m->blocks);
-    m->cells = TAKE_RAW(memory, cell, most_cells);
-    m->leading = TAKE_RAW(memory, cx, (size_t)2 * rows * rows);
-    m->inverse = TAKE_RAW(memory, cx, (size_t)rows * rows);
-    m->offsets = TAKE_RAW(memory, int, (size_t)most_cells *MOST_STEP_TERMS);
-    double *numbers = m->weights[0] = TAKE_RAW(memory, double, (size_t)3 * most_cells * MOST_STEP_TERMS);
-    m->weights[1] = memory->failed ? NULL : numbers + (size_t)2 * most_cells * MOST_STEP_TERMS;
-    m->starts = TAKE_RAW(memory, int, (size_t)rows *MOST_STEP_TERMS);
-    m->ends = TAKE_RAW(memory, int, (size_t)rows + MOST_STEP_TERMS);
-    m->tails = TAKE_RAW(memory, double, (size_t)m->slots *(MOST_STEP_TERMS + 1));
-    m->sums = TAKE_RAW(memory, vec, (size_t)m->slots * m->blocks);
-    for (int i = 0; i < most_cells && !memory->failed; i++)
-        m->cells[i].c = numbers + (size_t)(most_cells + i) * MOST_STEP_TERMS;
-}
-
-/* The lanes of one term of a slot. */
-INLINE double *method_term(const taylor_method *m, int t, int slot)
-{
-    return (double *)(m->series + (t * m->slots + slot) * m->blocks);
-}
-
-/* Adds scale * c to a cell. Rows come in order, and the parts of one cell together. */
-static inline cell *method_add(taylor_method *m, int row, int slot, int is_imaginary, int shift,
-                               const double *c, int length, double scale)
-{
-    cell *to = m->cells + int_max(m->cell_count - 1, 0);
-    ASSERT(length <= MOST_STEP_TERMS && (!m->cell_count || to->row <= row));
-    if (!m->cell_count || to->row != row || to->slot != slot || to->is_imaginary != is_imaginary ||
-        to->shift != shift) {
-        cell empty = {row, slot, 0, m->cells[m->cell_count].c, 0, 0, is_imaginary, shift};
-        *(to = m->cells + m->cell_count++) = empty;
-    }
-    double *const sum = to->c;
-    int t = 0;
-    for (const int both = int_min(length, to->length); t < both; t++)
-        sum[t] += scale * c[t];
-    for (; t < length; t++)
-        sum[t] = scale * c[t];
-    to->length = int_max(to->length, length);
-    return to;
-}
-
-static int invert_leading(taylor_method *m)
-{
-    return invert(m->inverse, m->leading, m->rows, m->leading + m->rows * m->rows);
-}
-
-static int find_leading(taylor_method *m)
-{
-    memset(m->leading, 0, sizeof(cx) * m->rows * m->rows);
-    m->longest = 1;
-    m->is_mixed = m->is_complex = 0;
-    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++) {
-        int column = c->slot - m->states;
-        m->longest = int_max(m->longest, c->length);
-        m->is_complex |= c->is_imaginary;
-        if (column < 0 || column >= m->rows || c->c[0] == 0)
-            continue;
-        cx *to = &m->leading[c->row * m->rows + column];
-        *(c->is_imaginary ? &to->im : &to->re) += c->c[0];
-        m->is_mixed |= column > c->row || (column == c->row && c->is_imaginary);
-    }
-    for (int i = 0; i < m->rows; i++)
-        m->is_mixed |= m->leading[i * (m->rows + 1)].re == 0;
-    return !m->is_mixed || invert_leading(m);
-}
-
-/* The length of the next cell if it is the imaginary part of this one, or else zero. */
-INLINE int partner_length(const cell *c, const cell *end)
-{
-    const int follows = c + 1 < end && c[1].is_imaginary > c->is_imaginary;
-    return follows && c[1].slot == c->slot && c[1].shift == c->shift ? c[1].length : 0;
-}
-
-/* Lists the terms of one row, whose cells are from `first` up to `end`. */
-static int list_terms(taylor_method *m, const cell *first, const cell *end, int count)
-{
-    const int row = first->row, stride = m->slots * m->blocks * (int)sizeof(vec);
-    const double scale = m->is_mixed ? -1 : -1 / m->leading[row * (m->rows + 1)].re;
-    int *starts = m->starts + row * MOST_STEP_TERMS, *places = m->ends + m->rows, total = count;
-    int *const offsets = m->offsets;
-    memset(places, 0, sizeof(int) * m->longest);
-    for (const cell *c = first; c < end; c += 1 + (partner_length(c, end) > 0))
-        places[int_max(c->length, partner_length(c, end)) - 1]++;
-    for (int lag = m->longest - 1, reaching = 0; lag >= 0; lag--) {
-        reaching += places[lag];
-        places[lag] = starts[lag] = total;
-        total += reaching;
-    }
-    for (const cell *c = first; c < end; c += 1 + (partner_length(c, end) > 0)) {
-        const int column = c->slot - m->states, own = c->length, other = partner_length(c, end),
-                  offset = c->slot * m->blocks * (int)sizeof(vec) - c->shift * (int)sizeof(double);
-        const int is_leading = column >= (m->is_mixed ? 0 : row) && column < m->rows;
-        const double *const terms = c->c, *const partner = c[other > 0].c;
-        double *const weights = m->weights[c->is_imaginary], *const others = m->weights[!c->is_imaginary];
-        for (int lag = is_leading, length = int_max(own, other); lag < length; lag++) {
-            const int place = places[lag]++;
-            offsets[place] = offset - lag * stride;
-            weights[place] = lag < own ? terms[lag] * scale : 0;
-            others[place] = lag < other ? partner[lag] * scale : 0;
-        }
-    }
-    return m->ends[row] = places[0];
-}
-
-/* Gets the cells ready, and makes the fundamental matrix the identity at x = 0, with every other lane zero.
-   Returns zero if the rows do not fix the highest derivatives. */
-static int method_begin(taylor_method *m)
-{
-    if (!find_leading(m))
-        return 0;
-    const cell *first = m->cells, *end = first;
-    for (int row = 0, count = 0; row < m->rows; row++, first = end) {
-        while (end < m->cells + m->cell_count && end->row == row)
-            end++;
-        count = list_terms(m, first, end, count);
-    }
-    m->terms = 0;
-    memset(m->series, 0, sizeof(vec) * m->slots * m->blocks);
-    for (int i = m->slots; i < (MOST_STEP_TERMS + 1) * m->slots && m->first_block; i++)
-        memset(m->series + i * m->blocks, 0, sizeof(vec) * m->first_block);
-    for (int j = 0; j < m->states; j++)
-        method_term(m, 0, j)[m->first_lane + j * m->column_lanes] = 1;
-    return 1;
-}
-
-/* Adds one listed term to the sums for its real and imaginary weights. */
-INLINE void add_listed(vec_cx *sums, const taylor_method *m, const vec *now, ptrdiff_t i, int is_complex)
-{
-    const vec y = *(const vec *)((const char *)now + m->offsets[i]);
-    sums->re = vec_fma(y, splat(m->weights[0][i]), sums->re);
-    sums->im = is_complex ? vec_fma(y, splat(m->weights[1][i]), sums->im) : sums->im;
-}
-
-/* A row's term, in two blocks; or in one, as two halves. The newest terms come last, so that the others need
-   not wait for them. */
-INLINE vec_cx gather_terms(const taylor_method *m, const vec *now, int row, int lag, int blocks,
-                           int is_complex)
-{
-    const int end = m->ends[row];
-    vec_cx first = vec_cx_of(splat(0), splat(0)), second = first;
-    ptrdiff_t i = m->starts[row * MOST_STEP_TERMS + lag];
-    if (blocks == 1 && (end - i) % 2)
-        add_listed(&second, m, now, i++, is_complex);
-    for (; i < end; i += blocks == 1 ? 2 : 1) {
-        add_listed(&first, m, now, i, is_complex);
-        add_listed(&second, m, now + (blocks > 1), i + (blocks == 1), is_complex);
-    }
-    const vec lower = is_complex ? vec_add(first.re, pairs_times_i(first.im)) : first.re,
-              upper = is_complex ? vec_add(second.re, pairs_times_i(second.im)) : second.re;
-    return vec_cx_of(blocks == 1 ? vec_add(lower, upper) : lower, upper);
-}
-
-INLINE void mix_rows(const taylor_method *m, vec *now, vec *next, vec inverse)
-{
-    vec *highest = now + m->states * m->blocks;
-    memcpy(m->sums, highest, sizeof(vec) * m->rows * m->blocks);
-    for (int i = 0; i < m->rows * m->blocks; i++) {
-        const cx *row = m->inverse + i / m->blocks * m->rows;
-        const vec *from = m->sums + i % m->blocks;
-        vec real = splat(0), imaginary = real;
-        for (int j = 0; j < m->rows; j++) {
-            real = vec_fma(from[j * m->blocks], splat(row[j].re), real);
-            imaginary = vec_fma(from[j * m->blocks], splat(row[j].im), imaginary);
-        }
-        highest[i] = vec_add(real, pairs_times_i(imaginary));
-        next[m->top_state[i / m->blocks] * m->blocks + i % m->blocks] = vec_mul(highest[i], inverse);
-    }
-}
-
-typedef struct {
-    taylor_method *method;
-    int terms;
-} terms_job;
-
-INLINE void next_terms(const taylor_method *m, int t, int blocks)
-{
-    vec *now = m->series + t * m->slots * blocks, *next = now + m->slots * blocks,
-        inverse = splat(1.0 / (t + 1));
-    const int lag = int_min(t, m->longest - 1);
-    for (int row = 0; row < m->rows; row++)
-        for (int b = blocks > 1 ? m->first_block : 0, top = m->top_state[row]; b < blocks; b += 2) {
-            vec_cx sum = m->is_complex ? gather_terms(m, now + b, row, lag, blocks, 1)
-                                       : gather_terms(m, now + b, row, lag, blocks, 0);
-            for (int i = b; i < b + 1 + (blocks > 1); i++, sum.re = sum.im) {
-                next[row * blocks + i] = vec_mul(now[top * blocks + i], inverse);
-                next[top * blocks + i] = vec_mul(now[(m->states + row) * blocks + i] = sum.re, inverse);
-            }
-        }
-    if (m->is_mixed)
-        mix_rows(m, now, next, inverse);
-}
-
-INLINE void terms_kernel_inline(const terms_job *job)
-{
-    const taylor_method m = *job->method; /* a copy stays in registers */
-    for (int t = m.terms; t < job->terms && m.blocks == 1; t++)
-        next_terms(&m, t, 1);
-    for (int t = m.terms; t < job->terms && m.blocks > 1; t++)
-        next_terms(&m, t, int_max(m.blocks, 2));
-    job->method->terms = job->terms;
-}
-KERNEL(terms_kernel, const terms_job)
-
-static inline void method_extend(taylor_method *m, int terms)
-{
-    terms_job job = {m, terms};
-    ASSERT(terms >= m->terms && terms <= MOST_STEP_TERMS);
-    terms_kernel(&job);
-}
-
-/* From errors of the rows to those of the highest derivatives, in place. */
-static void through_leading(const taylor_method *m, double *errors)
-{
-    double *given = (double *)m->sums;
-    memcpy(given, errors, sizeof(double) * m->rows);
-    for (int i = 0; i < m->rows; i++) {
-        const cx *row = (m->is_mixed ? m->inverse : m->leading) + i * m->rows;
-        double sum = m->is_mixed ? 0 : given[i];
-        for (int j = 0; j < (m->is_mixed ? m->rows : i); j++)
-            sum += cx_size(row[j]) * (m->is_mixed ? given[j] : errors[j]);
-        errors[i] = m->is_mixed ? sum : sum / fabs(row[i].re);
-    }
-}
-
-/* The first three terms of a slot's first lanes, as a measure of its mean size on the way to x. */
-INLINE double slot_size(const taylor_method *m, int slot, int lanes, double x)
-{
-    double later = absolute_sum(method_term(m, 1, slot), lanes) / 2 +
-                   absolute_sum(method_term(m, 2, slot), lanes) * x / 3;
-    return absolute_sum(method_term(m, 0, slot), lanes) + later * x;
-}
-
-enum { SLOPE_SHARE = 4 };
-
-typedef struct {
-    const taylor_method *method;
-    int lanes;
-    double x, *errors;
-} truncation_job;
-
-INLINE void truncation_kernel_inline(const truncation_job *job)
-{
-    const taylor_method *m = job->method;
-    const int n = m->terms, lanes = job->lanes;
-    const double x = job->x, power = integer_power(x, n);
-    double *const errors = job->errors;
-    int reaches[MAX_ROWS + MAX_ROWS];
-    memset(reaches, 0, sizeof(int) * m->slots);
-    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++)
-        reaches[c->slot] = int_max(reaches[c->slot], c->length);
-    for (int slot = 0; slot < m->slots; slot++) {
-        const double *term = method_term(m, n, slot);
-        double *tail = m->tails + slot * (MOST_STEP_TERMS + 1); /* all that meets each power of a cell */
-        double sum = tail[0] = slot < m->states ? absolute_sum(term, lanes) : 0;
-        for (int lag = 1; lag < reaches[slot]; lag++) {
-            term -= m->slots * m->blocks * LANES;
-            tail[lag] = sum =
-                sum * x + (lanes == LANES ? absolute_sum_in_lanes(term, LANES) : absolute_sum(term, lanes));
-        }
-    }
-    memset(errors, 0, sizeof(double) * m->rows);
-    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++) {
-        const double *tail = m->tails + c->slot * (MOST_STEP_TERMS + 1);
-        double sum = c->truncation != 0 ? c->truncation * slot_size(m, c->slot, lanes, x) : 0;
-        ASSERT(c->length <= n + 1);
-        vec sums = splat(0);
-        int lag = 0;
-        for (; lag + LANES <= c->length; lag += LANES)
-            sums = vec_fma(vec_abs(vec_load(c->c + lag)), vec_load(tail + lag), sums);
-        for (; lag < c->length; lag++)
-            sum += fabs(c->c[lag]) * tail[lag];
-        errors[c->row] += (sum + vec_total(sums)) * power * x * REMAINDER_FACTOR / n;
-    }
-    through_leading(m, errors);
-    /* That a slope is the derivative of its unknown is an equation too, with the last term as its residual.
-     */
-    for (int row = 0; row < m->rows; row++)
-        if (m->top_state[row] != row)
-            errors[row] += absolute_sum(method_term(m, n, m->top_state[row]), lanes) * power *
-                           REMAINDER_FACTOR / (int)SLOPE_SHARE;
-}
-KERNEL(truncation_kernel, const truncation_job)
-
-/* By row: the error of truncation in its top state at |x|, summed over the first `lanes` lanes. If that state
-   is a slope, the unknown's own error is SLOPE_SHARE * x / terms times as large. */
-static inline void method_truncation(const taylor_method *m, int lanes, double x, double *errors)
-{
-    const truncation_job job = {m, lanes, x, errors};
-    truncation_kernel(&job);
-}
-
-typedef struct {
-    const taylor_method *method;
-    double x;
-    double *unsigned_sums; /* by state, of the first two lanes; may be NULL */
-} sums_job;
-
-INLINE void sums_kernel_inline(const sums_job *job)
-{
-    const taylor_method *m = job->method;
-    const int stride = m->slots * m->blocks, last = m->terms;
-    vec square = splat(job->x * job->x);
-    for (int i = 0; i < m->states * m->blocks; i++) {
-        const vec *at = m->series + i + (last & ~1) * stride;
-        vec even = *at, odd = last % 2 ? at[stride] : splat(0), size = splat(0);
-        while (at > m->series + i) {
-            at -= 2 * stride;
-            even = vec_fma(even, square, *at);
-            odd = vec_fma(odd, square, at[stride]);
-            size = vec_fma(size, square, vec_abs(*at));
-        }
-        m->sums[i] = vec_fma(odd, splat(job->x), even);
-        size = vec_fma(vec_abs(odd), splat(fabs(job->x)), size);
-        if (job->unsigned_sums && i % m->blocks == 0)
-            job->unsigned_sums[i / m->blocks] = LANE(size, 0) + LANE(size, 1);
-    }
-}
-KERNEL(sums_kernel, const sums_job)
-
-/* Leaves every lane of the state at x in `sums`, and the fundamental matrix in `matrix`. The states from
-   `rows` on are slopes: in the series they are by x, and in the matrix by unit * x. */
-static void method_sum(const taylor_method *m, double x, double unit, cx *matrix, double *unsigned_sums)
-{
-    sums_job job = {m, x, unsigned_sums};
-    const double scales[3] = {1 / unit, 1, unit};
-    sums_kernel(&job);
-    for (int i = 0; i < m->states; i++) {
-        const double *lane = (const double *)(m->sums + i * m->blocks) + m->first_lane;
-        for (int j = 0; j < m->states; j++, lane += m->column_lanes)
-            *matrix++ = cx_scale(cx_of(lane[0], m->column_lanes > 1 ? lane[1] : 0),
-                                 scales[1 + (j >= m->rows) - (i >= m->rows)]);
-    }
-}
-
-/* About the multiplications of one step. */
-INLINE double method_cost(const taylor_method *m)
-{
-    return ((1 + m->is_complex / 2.0) * m->ends[m->rows - 1] * (m->blocks + 1) / 2 + 30.0 * m->rows) *
-           m->terms;
-}
-
-/* ---- series/tabled_flow.h ---- */
-/* A reduced system's fundamental matrix about the centre of a panel, for all k at once: a series in x and in
-   v = (onset / (k sigma))^step, for |x| and v up to 1. The Taylor method finds every power of v in one
-   pass, with a lane for each power and column. A table is made when a jump first crosses its panel. */
-
-enum { WIDEST_REDUCED_TABLE = 4, LARGEST_REDUCED_MATRIX = 2 * WIDEST_REDUCED_TABLE * WIDEST_REDUCED_TABLE };
-
-typedef struct tabled_flow {
-    int powers, step, terms; /* no powers if the series do not converge */
-    int size;                /* of a matrix: by row and column, and part if it is complex */
-    double *series;          /* by term and power */
-    double *ends;            /* at x = -1 and 1, by power */
-    double onset;
-    double growth, tails[2]; /* the largest sum of terms on the diagonal; the sizes of the last two powers */
-} tabled_flow;
-
-typedef struct {
-    const description *spec;
-    const branch *of;
-    const panel *within;
-    const piece *from;
-    taylor_method method;
-    int lanes; /* of one power */
-} table_maker;
-
-/* Adds the terms of one entry of the system's matrix, each shifted by its power of v. */
-static void load_reduced_entry(table_maker *b, const tabled_flow *table, int row, int column)
-{
-    const int rows = b->of->multiplicity, series = reduced_series(b->spec, b->of, row, column);
-    const int last = last_power(b->spec, b->of, series, solve_depth(b->spec));
-    const double half = b->within->half, unit = b->of->is_zero && column < rows ? half * half : half;
-    for (const term_run *r = b->from->runs + b->from->first_run[series];
-         r < b->from->runs + b->from->first_run[series + 1]; r++)
-        for (int t = 0, length = r->flat ? 1 : (int)NODES; t < terms_through(r, last); t++) {
-            const int power = r->first + 2 * t;
-            const double weight = unit / integer_power(table->onset, power);
-            double c[NODES];
-            int kept = length;
-            for (int j = 0; j < length; j++)
-                c[j] = LANE(r->groups[t / LANES * length + j], t % LANES);
-            while (kept && fabs(c[kept - 1]) * weight <=
-                               ROUNDOFF / 16 * lesser(1, power ? 1 : absolute_sum(c, length) * weight))
-                kept--;
-            if (kept)
-                method_add(&b->method, row, column, r->part, power / table->step * b->lanes, c, kept, weight);
-        }
-}
-
-static int expand_reduced_series(table_maker *b, const tabled_flow *table, arena *scratch)
-{
-    const int rows = b->of->multiplicity, width = b->of->width, parts = b->lanes / width;
-    const int lanes = (table->powers * b->lanes + 2 * LANES - 1) / (2 * LANES) * 2 * LANES;
-    const double minus_one = -1;
-    taylor_method *m = &b->method;
-    int *top_state = TAKE_RAW(scratch, int, rows);
-    double errors[WIDEST_REDUCED_TABLE] = {INFINITY};
-    for (int i = 0; i < rows && top_state; i++)
-        top_state[i] = width - rows + i;
-    method_init(m, rows, width, top_state, 2 * lanes - b->lanes, parts,
-                rows * (2 * b->lanes * table->powers + 1), scratch);
-    if (scratch->failed)
-        return 0;
-    m->first_lane = lanes;
-    m->first_block = lanes / LANES;
-    m->cell_count = 0;
-    for (int row = 0; row < rows; row++) {
-        method_add(m, row, width + row, 0, 0, &minus_one, 1, 1);
-        for (int column = 0; column < width; column++)
-            load_reduced_entry(b, table, row, column);
-    }
-    method_begin(m);
-    for (int terms = NODES + 4; !(absolute_sum(errors, rows) <= REDUCED_TABLE_ACCURACY / 4); terms += 5) {
-        if (terms > MOST_STEP_TERMS)
-            return 0;
-        method_extend(m, terms);
-        method_truncation(m, 2 * lanes, 1, errors);
-    }
-    return 1;
-}
-
-static void keep_reduced_series(tabled_flow *table, const table_maker *b, arena *memory)
-{
-    const taylor_method *m = &b->method;
-    const int width = b->of->width, size = table->size, count = table->powers * size;
-    table->terms = m->terms;
-    table->series = TAKE_RAW(memory, double, (size_t)(m->terms + 1) * count);
-    table->ends = TAKE(memory, double, (size_t)3 * count);
-    if (memory->failed) {
-        table->powers = 0;
-        return;
-    }
-    double *to = table->series, *sizes = table->ends + 2 * count;
-    for (int t = 0; t <= m->terms; t++) {
-        for (int power = 0; power < table->powers; power++)
-            for (int row = 0; row < width; row++, to += b->lanes)
-                memcpy(to, method_term(m, t, row) + m->first_lane + power * b->lanes,
-                       sizeof(double) * b->lanes);
-        for (int i = 0; i < count; i += LANES) {
-            const vec term = vec_load(to - count + i);
-            vec_store(table->ends + i, vec_fma(term, splat(t % 2 ? -1 : 1), vec_load(table->ends + i)));
-            vec_store(table->ends + count + i, vec_add(term, vec_load(table->ends + count + i)));
-            vec_store(sizes + i, vec_add(vec_abs(term), vec_load(sizes + i)));
-        }
-    }
-    for (int i = 0, parts = b->lanes / width; i < width; i++) {
-        double sum = 0;
-        for (int power = 0; power < table->powers; power++)
-            sum += absolute_sum(sizes + power * size + i * (width + 1) * parts, parts);
-        table->growth = greater(table->growth, sum);
-    }
-    for (int i = 0; i < 2; i++)
-        table->tails[i] = absolute_sum(sizes + (table->powers - 2 + i) * size, size);
-}
-
-/* NULL if the branch has none. Without a term linear in k, a slow branch has only even powers. */
-static const tabled_flow *tabled_flow_of(region *r, const panel *within, int index)
-{
-    piece *p = &within->pieces[index];
-    tabled_flow *table = PUBLISHED(p->reduced);
-    const branch *b = &r->branches[index];
-    if (table || !HAVE_ATOMICS || b->width > WIDEST_REDUCED_TABLE || b->width % 2 ||
-        solve_depth(spec_of(r->model)) < 4)
-        return table && table->powers ? table : NULL;
-    take_lock(&r->lock);
-    if (!p->reduced && (table = TAKE(&r->memory, tabled_flow, 1)) != NULL) {
-        table_maker maker;
-        arena scratch = {NULL, NULL, 0, 0, 0};
-        maker.spec = spec_of(r->model);
-        maker.of = b;
-        maker.within = within;
-        maker.from = p;
-        maker.lanes = b->width * (b->terms == TERMS_REAL ? 1 : 2);
-        table->onset = TABLE_ONSET;
-        while (table->onset < LARGEST_RATE &&
-               series_error(maker.spec, p, 0, table->onset / p->sigma) > LARGEST_JUMP_ERROR)
-            table->onset *= 2;
-        table->size = b->width * maker.lanes;
-        table->step = b->is_zero && b->terms == TERMS_REAL && !r->model->has_linear_term ? 2 : 1;
-        table->powers = (solve_depth(maker.spec) - !b->is_zero) / table->step + 1;
-        if (expand_reduced_series(&maker, table, &scratch))
-            keep_reduced_series(table, &maker, &r->memory);
-        table->powers = table->ends && table->growth <= REDUCED_GROWTH ? table->powers : 0;
-        arena_clear(&scratch);
-        PUBLISH(p->reduced, table);
-    }
-    table = p->reduced;
-    release_lock(&r->lock);
-    return table && table->powers ? table : NULL;
-}
-
-typedef struct {
-    const tabled_flow *table;
-    const double *from; /* `count` series in v */
-    int count;
-    double v, *to;
-} table_job;
-
-INLINE void table_kernel_inline(const table_job *job)
-{
-    const int size = job->table->size, last = (job->table->powers - 1) * size;
-    const vec v = splat(job->v);
-    for (int i = 0; i < job->count; i++)
-        for (int e = 0; e < size; e += LANES) {
-            const double *const from = job->from + i * (last + size) + e;
-            vec sum = vec_load(from + last);
-            for (int place = last - size; place >= 0; place -= size)
-                sum = vec_fma(sum, v, vec_load(from + place));
-            vec_store(job->to + i * size + e, sum);
-        }
-}
-KERNEL(table_kernel, const table_job)
-
-typedef struct {
-    const tabled_flow *table;
-    double x, v, *to;
-} point_job;
-
-/* Two powers of v at a time, from the highest. */
-INLINE void table_point_kernel_inline(const point_job *job)
-{
-    const tabled_flow *table = job->table;
-    const int size = table->size, stride = table->powers * size;
-    const vec x = splat(job->x), v = splat(job->v);
-    for (int e = 0; e < size; e += LANES) {
-        vec sum = splat(0);
-        for (int power = table->powers - 1; power >= 0; power -= 2) {
-            const double *const first = table->series + power * size + e;
-            const int back = power ? size : 0;
-            vec upper = splat(0), lower = upper;
-            for (const double *term = first + table->terms * stride; term > first; term -= stride) {
-                upper = vec_fma(upper, x, vec_load(term));
-                lower = vec_fma(lower, x, vec_load(term - back));
-            }
-            sum = vec_fma(sum, v, vec_fma(upper, x, vec_load(first)));
-            sum = power ? vec_fma(sum, v, vec_fma(lower, x, vec_load(first - back))) : sum;
-        }
-        vec_store(job->to + e, sum);
-    }
-}
-KERNEL(table_point_kernel, const point_job)
-
-/* Sets v, and returns the relative error there; the last powers stand for those that are missing. */
-INLINE double table_error(const tabled_flow *table, const piece *p, double k, double *v)
-{
-    const double x = table->onset / (k * p->sigma), tail = table->tails[0] * (table->step == 1) / 4;
-    *v = table->step == 2 ? x * x : x;
-    return !(*v <= 1) ? INFINITY
-                      : REDUCED_TABLE_ACCURACY +
-                            (tail + table->tails[1] * *v) * integer_power(*v, table->powers - 2);
-}
-
-/* ---- series/reduced.h ---- */
-/* Integrates a branch's reduced system, z' = M z or w'' = F w + G w', which does not oscillate with k. Each
-   step expands the fundamental matrix about its own middle, where the series converges fastest, so one step
-   usually spans a panel. */
-
-typedef struct {
-    const branch_sums *sums;
-    taylor_method method;
-    collapsed *matrix; /* on the panel `loaded` */
-    const panel *loaded;
-    double accuracy;
-
-    /* The state at `end`, by component and column. The first `solutions` columns are those whose errors
-     * count. */
-    int width, columns, solutions;
-    cx *state;
-    uncertainty errors;
-    double *bounds; /* on those errors, anywhere in the last step */
-    double end;
-
-    double centre, half; /* of the last step */
-    cx *weights;         /* the state at its centre */
-    double length;       /* the longest step that is likely to work */
-    int terms;
-
-    /* For solve. Two real components cross whole panels by a product of matrices, which is applied later. */
-    region *tables;           /* NULL for eval, which takes every step itself */
-    const tabled_flow *table; /* if the last step came from one */
-    double v;
-    double merged[4], unsigned_merged[4], merged_error;
-
-    cx *transfer, *fundamental, *inverse;
-    double *added;
-} reduced_flow;
-
-static void reduced_init(reduced_flow *f, const branch_sums *sums, int solutions, int columns, arena *memory)
-{
-    const int rows = sums->of->multiplicity, width = sums->of->width;
-    int *top_state = TAKE_RAW(memory, int, rows);
-    for (int i = 0; i < rows && top_state; i++)
-        top_state[i] = width - rows + i;
-    f->sums = sums;
-    f->tables = NULL;
-    f->width = width;
-    f->columns = columns;
-    f->solutions = solutions;
-    method_init(&f->method, rows, width, top_state, 0, sums->of->terms == TERMS_REAL ? 1 : 2,
-                rows * (2 * width + 1), memory);
-    uncertainty_init(&f->errors, width, memory);
-    f->matrix = TAKE_RAW(memory, collapsed, (size_t)rows * width);
-    f->state = TAKE_RAW(memory, cx, (size_t)width * columns);
-    f->weights = TAKE_RAW(memory, cx, (size_t)width * columns);
-    f->transfer = TAKE_RAW(memory, cx, (size_t)width * width);
-    f->fundamental = TAKE_RAW(memory, cx, (size_t)width * int_max(width, columns));
-    f->inverse = TAKE_RAW(memory, cx, (size_t)width * width);
-    f->bounds = TAKE_RAW(memory, double, width);
-    f->added = TAKE_RAW(memory, double, width);
-}
-
-/* The solutions are zero, and the other columns are unit vectors. */
-static void reduced_restart(reduced_flow *f, double tau, double accuracy)
-{
-    f->accuracy = accuracy;
-    f->end = tau;
-    f->length = INFINITY;
-    f->terms = NODES;
-    f->loaded = NULL;
-    f->merged_error = 0;
-    memset(f->merged, 0, sizeof f->merged);
-    memset(f->unsigned_merged, 0, sizeof f->merged);
-    uncertainty_reset(&f->errors);
-    memset(f->bounds, 0, sizeof(double) * f->width);
-    for (int i = 0; i < f->width * f->columns; i++)
-        f->state[i] = cx_of(i % f->columns - f->solutions == i / f->columns, 0);
-}
-
-/* A state holds w', and a series dw/dx. */
-INLINE double component_unit(const reduced_flow *f, int j) { return j < f->method.rows ? 1 : f->half; }
-
-/* Takes the state across an interval with the matrix `transfer`, which has this relative error. */
-static void reduced_apply(reduced_flow *f, double error)
-{
-    const int n = f->width, rows = f->method.rows;
-    double *sizes = f->bounds;
-    memset(sizes, 0, sizeof(double) * n);
-    for (int j = 0; j < n; j++) /* w and w' share theirs */
-        for (int column = 0; column < f->solutions; column++)
-            sizes[j % rows] += cx_size(f->state[j * f->columns + column]) * component_unit(f, j);
-    for (int i = 0; i < n; i++) {
-        f->added[i] = 0;
-        for (int j = 0; j < n; j++)
-            f->added[i] += error * cx_size(f->transfer[i * n + j]) * sizes[j % rows] / component_unit(f, j);
-    }
-    memcpy(f->bounds, f->errors.deviation, sizeof(double) * n);
-    uncertainty_carry(&f->errors, f->transfer, f->added);
-    for (int i = 0; i < n; i++)
-        f->bounds[i] = greater(f->bounds[i], f->errors.deviation[i]);
-    multiply(f->fundamental, f->transfer, f->state, n, n, f->columns);
-    memcpy(f->state, f->fundamental, sizeof(cx) * n * f->columns);
-}
-
-static void apply_merged(reduced_flow *f)
-{
-    if (f->merged_error == 0)
-        return;
-    for (int e = 0; e < 4; e++)
-        f->transfer[e] = cx_of(f->merged[e], 0);
-    reduced_apply(f, f->merged_error * MERGED_CANCELLATION);
-    f->merged_error = 0;
-}
-
-/* The panel's table if it is good enough at this k, with v and the error. */
-static const tabled_flow *usable_flow(const reduced_flow *f, const panel *within, double *v, double *error)
-{
-    const tabled_flow *table = f->tables ? tabled_flow_of(f->tables, within, f->sums->index) : NULL;
-    return table && (*error = table_error(table, &within->pieces[f->sums->index], f->sums->k, v)) <=
-                        2 * f->accuracy
-               ? table
-               : NULL;
-}
-
-/* Takes the state from one edge of a panel to the other, if its table can. */
-static void pass_panel(reduced_flow *f, const panel *within, int side)
-{
-    double v, error, ends[8], t[4], product[4], unsigned_product[4];
-    const tabled_flow *table =
-        f->end == (side ? within->lo : within->hi) ? usable_flow(f, within, &v, &error) : NULL;
-    if (!table || table->size != 4 || !f->sums->of->is_zero ||
-        within->hi - within->lo < 2 * within->half * (1 - 4 * DBL_EPSILON))
-        return;
-    const table_job job = {table, table->ends, 2, v, ends};
-    table_kernel(&job);
-    const double *a = ends + 4 * !side, *b = ends + 4 * side, scale = 1 / (a[0] * a[3] - a[1] * a[2]);
-    t[0] = (b[0] * a[3] - b[1] * a[2]) * scale;
-    t[1] = (b[1] * a[0] - b[0] * a[1]) * scale * within->half;
-    t[2] = (b[2] * a[3] - b[3] * a[2]) * scale / within->half;
-    t[3] = (b[3] * a[0] - b[2] * a[1]) * scale;
-    UNROLLED for (int e = 0; e < 4; e++)
-    {
-        product[e] = t[e & 2] * f->merged[e & 1] + t[e | 1] * f->merged[e | 2];
-        unsigned_product[e] =
-            fabs(t[e & 2]) * f->unsigned_merged[e & 1] + fabs(t[e | 1]) * f->unsigned_merged[e | 2];
-    }
-    if (f->merged_error > 0 && !(unsigned_product[0] + unsigned_product[3] <=
-                                 MERGED_CANCELLATION * (fabs(product[0]) + fabs(product[3]))))
-        apply_merged(f);
-    f->half = f->merged_error > 0 ? f->half : within->half;
-    UNROLLED for (int e = 0; e < 4; e++)
-    {
-        f->merged[e] = f->merged_error > 0 ? product[e] : t[e];
-        f->unsigned_merged[e] = f->merged_error > 0 ? unsigned_product[e] : fabs(t[e]);
-    }
-    f->merged_error += error / 2;
-    f->end = side ? within->hi : within->lo;
-}
-
-/* Gives the method the series of the last step, if that came from a table. */
-static void unpack_flow(reduced_flow *f)
-{
-    taylor_method *m = &f->method;
-    double terms[(MOST_STEP_TERMS + 1) * LARGEST_REDUCED_MATRIX];
-    if (!f->table)
-        return;
-    const table_job job = {f->table, f->table->series, f->table->terms + 1, f->v, terms};
-    const int lanes = f->table->size / f->width;
-    table_kernel(&job);
-    m->terms = f->table->terms;
-    const double *from = terms;
-    for (int t = 0; t <= m->terms; t++)
-        for (int row = 0; row < f->width; row++)
-            for (double *to = method_term(m, t, row), *const end = to + lanes; to < end; to += 2, from += 2)
-                memcpy(to, from, 2 * sizeof *to);
-}
-
-static void load_reduced_system(reduced_flow *f)
-{
-    const panel *within = f->sums->within;
-    const double minus_one = -1;
-    taylor_method *m = &f->method;
-    for (int i = 0; i < m->rows * f->width && f->loaded != within; i++)
-        sum_on_panel(f->sums, reduced_series(f->sums->spec, f->sums->of, 0, i), &f->matrix[i]);
-    f->loaded = within;
-    m->cell_count = 0;
-    for (int row = 0; row < m->rows; row++) {
-        method_add(m, row, f->width + row, 0, 0, &minus_one, 1, 1);
-        for (int i = 0; i < 2 * f->width; i++) {
-            const collapsed *given = &f->matrix[row * f->width + i / 2];
-            if (!given->length[i % 2])
-                continue;
-            double unit = f->half * component_unit(f, f->width - 1) / component_unit(f, i / 2);
-            /* The diagonal, unlike the rest, has a natural size. */
-            const double size = i / 2 == f->width - m->rows + row
-                                    ? 1
-                                    : (absolute_sum(given->c[0], 2) + absolute_sum(given->c[1], 2)) * unit;
-            cell *c = method_add(m, row, i / 2, i % 2, 0, given->c[i % 2], given->length[i % 2], unit);
-            if (f->half != within->half)
-                shift_and_scale(c->c, c->length - 1, place_in(within, f->centre).x, f->half / within->half);
-            while (c->length > 1 && fabs(c->c[c->length - 1]) <= f->accuracy / 4 * lesser(size, 1))
-                c->length--;
-        }
-    }
-}
-
-/* Returns how far the terms of the fundamental matrix exceed their sum, or infinity if they do not converge.
- */
-static double expand_fundamental(reduced_flow *f)
-{
-    taylor_method *m = &f->method;
-    load_reduced_system(f);
-    method_begin(m);
-    double error = INFINITY, growth = 0;
-    for (int terms = int_max(m->longest, f->terms); !(error <= f->accuracy);
-         terms = int_min(terms + 2, MOST_STEP_TERMS)) {
-        if (m->terms == MOST_STEP_TERMS)
-            return INFINITY;
-        method_extend(m, terms);
-        method_truncation(m, f->width * m->column_lanes, 1, f->added);
-        error = absolute_sum(f->added, m->rows);
-    }
-    f->terms = m->terms - (error < f->accuracy / 16) - (error < f->accuracy / 128); /* for the next step */
-    /* The diagonal, unlike the rest, does not depend on the unknowns' units. */
-    for (int i = 0; i < f->width; i++) {
-        const double *term = method_term(m, 0, i) + i * m->column_lanes;
-        double sum = 0;
-        for (int t = 0; t <= m->terms; t++, term += m->slots * m->blocks * LANES)
-            sum += fabs(term[0]) + (m->column_lanes > 1 ? fabs(term[1]) : 0);
-        growth = greater(growth, sum);
-    }
-    return growth;
-}
-
-static void fundamental_at(reduced_flow *f, double tau)
-{
-    const int n = f->width, rows = f->method.rows, parts = f->method.column_lanes;
-    double entries[LARGEST_REDUCED_MATRIX];
-    const point_job job = {f->table, (tau - f->centre) / f->half, f->v, entries};
-    if (!f->table) {
-        method_sum(&f->method, job.x, f->half, f->fundamental, NULL);
-        return;
-    }
-    if (fabs(fabs(job.x) - 1) <= 2 * DBL_EPSILON) { /* the table has the ends summed already */
-        const table_job end = {f->table, f->table->ends + (job.x > 0) * f->table->powers * f->table->size, 1,
-                               f->v, entries};
-        table_kernel(&end);
-    } else {
-        table_point_kernel(&job);
-    }
-    for (int i = 0, e = 0; i < n; i++)
-        for (int j = 0; j < n; j++, e++)
-            f->fundamental[e] = cx_scale(cx_of(entries[e * parts], parts > 1 ? entries[2 * e + 1] : 0),
-                                         (i < rows) == (j < rows) ? 1
-                                         : i < rows               ? f->half
-                                                                  : 1 / f->half);
-}
-
-/* One more step, at most to `limit`, which is on the current panel. */
-static int reduced_step(reduced_flow *f, double limit, double *budget)
-{
-    const panel *within = f->sums->within;
-    const int n = f->width;
-    apply_merged(f);
-    double tabled = 0;
-    f->table = usable_flow(f, within, &f->v, &tabled);
-    f->length = f->table ? INFINITY : f->length;
-    for (int tries = 0; tries < MOST_STEP_TRIES; tries++) {
-        double end = f->length < fabs(limit - f->end) ? f->end + copysign(f->length, limit - f->end) : limit;
-        int whole = f->length >= 2 * within->half;
-        f->centre = whole ? within->centre : f->end / 2 + end / 2;
-        f->half = whole ? within->half : fabs(end - f->end) / 2;
-        const int is_tabled = f->table != NULL;
-        double growth = is_tabled ? 1 : f->half > 0 ? expand_fundamental(f) : 0;
-        if (f->half == 0 || (!is_tabled && (*budget -= method_cost(&f->method)) < 0))
-            return OUT_OF_STEPS;
-        fundamental_at(f, f->end);
-        if (growth <= REDUCED_GROWTH && invert(f->inverse, f->fundamental, n, f->transfer)) {
-            f->length *= growth < REDUCED_GROWTH / 4 ? 2 : 1;
-            multiply(f->weights, f->inverse, f->state, n, n, f->columns);
-            fundamental_at(f, f->end = end);
-            multiply(f->transfer, f->fundamental, f->inverse, n, n, n);
-            reduced_apply(f, is_tabled ? tabled : f->accuracy / 2 + DBL_EPSILON * growth);
-            return SUCCESS;
-        }
-        f->table = NULL;
-        f->length = f->half * (tries < 2 ? 1.2 : 0.25);
-    }
-    return OUT_OF_RANGE;
-}
-
-/* One step toward tau, in a region whose panels are complete. `sums` are those of the flow. */
-static inline int step_on_panels(const region *r, branch_sums *sums, reduced_flow *f, double tau,
-                                 double *budget)
-{
-    const int index = find_panel(r, f->end, tau > f->end ? 1 : -1);
-    sums_enter(sums, &r->panels[index]);
-    return reduced_step(f, lesser(greater(tau, r->edges[index]), r->edges[index + 1]), budget);
-}
-
-/* The state at any point of the last step. */
-static void reduced_state_at(reduced_flow *f, double tau, cx *state)
-{
-    apply_merged(f);
-    if (tau == f->end) {
-        memcpy(state, f->state, sizeof(cx) * f->width * f->columns);
-        return;
-    }
-    fundamental_at(f, tau);
-    multiply(state, f->fundamental, f->weights, f->width, f->width, f->columns);
-}
-
-/* ---- propagators/modal_solution.h ---- */
-/* The solution as a sum of all 2d modes, where the series holds: y(tau) = W(tau) a, with the amplitudes
-   a = W^-1 y found on entry. A column of W is a mode's prefactor times its exponential, and for a reduced
-   branch times the transfer matrix of its reduced system. Meanwhile the trajectory's covariance is that of a.
- */
-
-enum { MOTION_TERMS = MOST_STEP_TERMS + 2 }; /* a zero follows the last, as they are read in pairs */
-
-/* One branch's share. If it is paired, its conjugate modes take the columns after its own. */
-typedef struct {
-    branch_sums sums;
-    int first_column, copies;
-    wide_cx exponent;  /* gained up to `from` */
-    cx mean_at_from;   /* see mean_exponent */
-    double rounding;   /* of the exponent that was found last */
-    int is_refined;    /* on this panel the phase is too large for the tables */
-    double error;      /* of the series on this panel, relative to the mode */
-    double next_error; /* on the panel that was looked at last */
-    double drift;      /* of the exponent so far */
-    double shift;      /* of the phase, in a blind run */
-    collapsed *series; /* for many points on one panel; set if `collapsed_on` is that panel */
-    const panel *collapsed_on;
-    reduced_flow
-        flow; /* its columns: the state; the conjugate of the pair's; the transfer matrix since entry */
-    cx *state, *motion;
-} modal_term;
-
-typedef struct {
-    region *tables;
-    const trajectory *of;
-    modal_term *terms, *terms_end;
-    rayleigh phases;
-    const panel *within, *nearby;
-    int panels;  /* that this jump has entered */
-    double from; /* where it entered this panel */
-    cx *matrix;  /* W: the values of all components, then their slopes */
-    cx *amplitudes, *inverse, *scratch;
-    double *added;
-    double *lanes; /* for a lane_writer */
-    const panel *refused;
-} modal_solution;
-
-static void modal_init(modal_solution *s, region *r, arena *memory)
-{
-    const description *spec = spec_of(r->model);
-    const int n = spec->states;
-    s->tables = r;
-    s->nearby = &r->origin;
-    s->terms = TAKE_RAW(memory, modal_term, r->branch_count);
-    for (int index = 0, column = 0; index < r->branch_count && s->terms; index++) {
-        const branch *b = &r->branches[index];
-        modal_term *m = &s->terms[index];
-        s->terms_end = m + 1;
-        sums_init(&m->sums, r, index, memory);
-        m->sums.order = solve_depth(spec);
-        m->first_column = column;
-        m->copies = 1 + b->is_paired;
-        m->series = TAKE_RAW(memory, collapsed, b->series_count);
-        column += m->copies * b->width;
-        if (!is_reduced(b))
-            continue;
-        reduced_init(&m->flow, &m->sums, m->copies, m->copies + b->width, memory);
-        m->flow.tables = r;
-        m->state = TAKE_RAW(memory, cx, (size_t)b->width * m->flow.columns);
-        m->motion = TAKE_RAW(memory, cx, (size_t)2 * b->width * MOTION_TERMS);
-    }
-    rayleigh_init(&s->phases, r->model, memory);
-    s->matrix = TAKE_RAW(memory, cx, (size_t)2 * spec->size * n);
-    s->amplitudes = TAKE_RAW(memory, cx, n);
-    s->inverse = TAKE_RAW(memory, cx, (size_t)n * n);
-    s->scratch = TAKE_RAW(memory, cx, (size_t)n * n);
-    s->added = TAKE_RAW(memory, double, n);
-    s->lanes = TAKE_RAW(memory, double, 4 * spec->size * MOST_K_LANES);
-}
-
-/* The tables' exponent at a point, over its distance from the pivot. */
-static cx mean_exponent(modal_term *m, double tau)
-{
-    branch_sums *s = &m->sums;
-    if (s->of->is_zero)
-        return cx_of(0, 0);
-    place at = place_in(s->within, tau);
-    double leading = K_POWER(&s->weights, -1);
-    K_POWER(&s->weights, -1) = m->is_refined ? 0 : leading;
-    cx mean = sum_at(s, SERIES_EXPONENT, &at);
-    K_POWER(&s->weights, -1) = leading;
-    return mean;
-}
-
-/* Makes the tables of the current panel ready, which a panel that is merely passed does not need. */
-static void read_panel(modal_solution *s)
-{
-    for (modal_term *m = s->terms; m < s->terms_end; m++)
-        if (m->sums.within != s->within) {
-            sums_enter(&m->sums, s->within);
-            m->mean_at_from = s->from == s->within->pivot ? cx_of(0, 0) : mean_exponent(m, s->from);
-        }
-}
-
-/* A blind run does not mind the phase. */
-INLINE double exponent_rounding(const modal_solution *s, const modal_term *m, cx part)
-{
-    return 2 * ROUNDOFF * (fabs(part.re) + (s->of->allowed.blind_run && m->copies > 1 ? 0 : fabs(part.im)));
-}
-
-/* The exponent from the entry to a point of the current panel. */
-static wide_cx exponent_to(modal_solution *s, modal_term *m, double tau)
-{
-    /* In this form a constant rate loses nothing to a distant pivot. */
-    const cx mean = mean_exponent(m, tau), change = cx_sub(mean, m->mean_at_from);
-    const double lever = s->from - s->within->pivot, way = tau - s->from;
-    const cx gained = cx_add(cx_scale(mean, way), cx_scale(change, lever));
-    const cx terms = cx_of(mean.re * (fabs(way) + (change.re != 0) * fabs(lever)),
-                           mean.im * (fabs(way) + (change.im != 0) * fabs(lever)));
-    wide_cx sum = wide_cx_add(m->exponent, widened(gained));
-    m->rounding = exponent_rounding(s, m, terms);
-    if (piece_of(&m->sums)->is_constant)
-        return wide_cx_add(sum, wide_cx_scale(piece_of(&m->sums)->constant,
-                                              wide_mul(exact_sum(tau, -s->from), wide_of(m->sums.k))));
-    if (m->is_refined)
-        sum = wide_cx_add(
-            sum, wide_cx_scale(refined_phase(&s->phases, s->tables, s->within, m->sums.index, s->from, tau),
-                               wide_of(m->sums.k)));
-    return sum;
-}
-
-INLINE cx reduced_exponent(wide_cx exponent)
-{
-    return cx_of(exponent.re.hi, reduced_angle(in_turns(exponent.im)));
-}
-
-/* Row i of one term's columns of W, from its prefactors. Returns the error that its reduced system brings. */
-INLINE double term_columns(const modal_term *m, const cx *prefactors, cx exponential, int has_moved, cx *row)
-{
-    const int width = m->sums.of->width;
-    double error = 0;
-    for (int j = 0; j < width; j++) {
-        cx sum = prefactors[j];
-        if (has_moved && is_reduced(m->sums.of)) {
-            sum = cx_of(0, 0);
-            for (int l = 0; l < width; l++)
-                sum = cx_addmul(sum, prefactors[l], m->state[l * m->flow.columns + m->copies + j]);
-            error += cx_size(prefactors[j]) * m->flow.bounds[j];
-        }
-        row[j] = cx_mul(sum, exponential);
-        if (m->copies > 1)
-            row[width + j] = cx_conj(row[j]);
-    }
-    return has_moved * error * cx_size(exponential);
-}
-
-/* The size of what multiplies column j of a term's prefactor: on entry, or at the point in hand. */
-INLINE double column_amplitude(const modal_solution *s, const modal_term *m, int j, int has_moved)
-{
-    const cx *own = s->amplitudes + m->first_column + j;
-    if (has_moved && is_reduced(m->sums.of))
-        return total_size(m->state + j * m->flow.columns, m->copies);
-    return cx_size(*own) + (m->copies > 1 ? cx_size(own[m->sums.of->width]) : 0);
-}
-
-/* Adds to the errors of the unknowns' slopes those of the prefactors' derivatives. They matter little to a
-   mode that turns by many radians on the panel. */
-static void count_slope_noise(const modal_solution *s, const modal_term *m, const place *at, int has_moved,
-                              double growth, double *errors)
-{
-    const branch *b = m->sums.of;
-    const piece *p = piece_of(&m->sums);
-    if (m->sums.k * cx_size(p->frequency) * s->within->half > QUICK_PANEL_PHASE)
-        return;
-    for (int j = 0; j < b->width; j++)
-        for (int i = 0; i < m->sums.spec->dim; i++)
-            errors[i] += growth * column_amplitude(s, m, j, has_moved) *
-                         slope_noise(p, value_series(b, i, j), &m->sums.weights, at);
-}
-
-/* Sets W for the first `rows` components at a point. Before the amplitudes are known, `errors` is NULL;
-   afterwards it takes what the series adds to the error of each value, and then of each slope. */
-static void find_columns(modal_solution *s, int rows, double tau, double *errors)
-{
-    const description *spec = spec_of(s->tables->model);
-    const int n = spec->states;
-    place at = place_in(s->within, tau);
-    read_panel(s);
-    for (int i = 0; i < 2 * rows && errors; i++)
-        errors[i] = 0;
-    for (modal_term *m = s->terms; m < s->terms_end; m++) {
-        const int width = m->sums.of->width;
-        cx exponential = errors && !m->sums.of->is_zero
-                             ? cx_exp(cx_add(reduced_exponent(exponent_to(s, m, tau)), cx_of(0, m->shift)))
-                             : cx_of(1, 0);
-        double of_outputs = rows > spec->dim ? series_error(spec, piece_of(&m->sums), 1, m->sums.k) : 0;
-        sum_columns(&m->sums, rows, &at, m->sums.values, m->sums.slopes);
-        if (errors && is_reduced(m->sums.of))
-            reduced_state_at(&m->flow, tau, m->state);
-        for (int i = 0; i < 2 * rows; i++) {
-            const cx *prefactors =
-                i < rows ? m->sums.values + i * width : m->sums.slopes + (i - rows) * width;
-            cx *row = s->matrix + i * n + m->first_column;
-            double error = term_columns(m, prefactors, exponential, errors != NULL, row), size = 0;
-            for (int j = 0; j < m->copies * width && errors; j++)
-                size += cx_size(cx_mul(row[j], s->amplitudes[m->first_column + j]));
-            for (int j = 0; j < width && errors && i % rows >= spec->dim; j++) {
-                const double rate = i < rows ? 1 : s->of->rate + 1 / s->within->half;
-                error += series_rounding(piece_of(&m->sums), value_series(m->sums.of, i % rows, j),
-                                         m->sums.order, &m->sums.weights) *
-                         rate * cx_size(exponential) * column_amplitude(s, m, j, 1);
-            }
-            if (errors)
-                errors[i] += error + size * (m->drift + m->rounding +
-                                             (i % rows < spec->dim ? m->error : of_outputs) + ROUNDOFF);
-        }
-        if (errors)
-            count_slope_noise(s, m, &at, 1, cx_size(exponential), errors + rows);
-    }
-}
-
-/* Improves the amplitudes by their residual. Leaves the error of each component of W a in `added`, and
-   returns whether the residual was at that level already. */
-static int refine_amplitudes(modal_solution *s, const cx *state)
-{
-    const int n = spec_of(s->tables->model)->states;
-    int is_settled = 1;
-    cx *residual = s->scratch, *correction = s->scratch + n;
-    for (int i = 0; i < n; i++) {
-        double error = 0;
-        residual[i] = state[i];
-        for (const modal_term *m = s->terms; m < s->terms_end; m++)
-            for (int j = m->first_column; j < m->first_column + m->copies * m->sums.of->width; j++) {
-                cx part = cx_mul(s->matrix[i * n + j], s->amplitudes[j]);
-                residual[i] = cx_sub(residual[i], part);
-                error += (m->error + DBL_EPSILON) * cx_size(part);
-            }
-        is_settled &= cx_size(residual[i]) <= 4 * error;
-        s->added[i] = error + cx_size(residual[i]);
-    }
-    multiply(correction, s->inverse, residual, n, n, 1);
-    for (int i = 0; i < n && !is_settled; i++)
-        s->amplitudes[i] = cx_add(s->amplitudes[i], correction[i]);
-    return is_settled;
-}
-
-/* Splits the trajectory's state into modes. Returns zero, and changes nothing, if they are not independent.
- */
-static int project(modal_solution *s, trajectory *t)
-{
-    const description *spec = spec_of(t->model);
-    const int n = spec->states;
-    find_columns(s, spec->dim, t->tau, NULL);
-    if (!invert(s->inverse, s->matrix, n, s->scratch))
-        return 0;
-    multiply(s->amplitudes, s->inverse, t->state, n, n, 1);
-    for (int round = 0; !refine_amplitudes(s, t->state); round++) /* modes of very different sizes need it */
-        if (round == 2)
-            return 0;
-    const place at = place_in(s->within, t->tau);
-    for (const modal_term *m = s->terms; m < s->terms_end; m++)
-        count_slope_noise(s, m, &at, 0, 1, s->added + spec->dim);
-    uncertainty_add(&t->errors, s->added);
-    memset(s->added, 0, sizeof(double) * n);
-    uncertainty_carry(&t->errors, s->inverse, s->added);
-    for (modal_term *m = s->terms; m < s->terms_end; m++) {
-        if (!is_reduced(m->sums.of))
-            continue;
-        reduced_flow *f = &m->flow;
-        const cx *own = s->amplitudes + m->first_column;
-        reduced_restart(f, t->tau, greater(t->allowed.jump / 4, ROUNDOFF / 4));
-        for (int i = 0; i < m->copies * f->width; i++)
-            f->state[i % f->width * f->columns + i / f->width] = i < f->width ? own[i] : cx_conj(own[i]);
-    }
-    return 1;
-}
-
-static void observe_modes(void *self, output_queue *q, double tau)
-{
-    modal_solution *s = (modal_solution *)self;
-    const description *spec = spec_of(s->tables->model);
-    find_columns(s, spec->size, tau, q->errors);
-    multiply(q->values, s->matrix, s->amplitudes, 2 * spec->size, spec->states, 1);
-    if (s->within->output_roundings)
-        count_output_roundings(q, s->within->output_roundings);
-    uncertainty_of(&s->of->errors, s->matrix, 2 * spec->size, q->errors);
-}
-
-/* ---- propagators/point_lanes.h ---- */
-/* Writes many points of a stretch, with one in each lane. A propagator adds up each component in
-   `lanes`; this stores them, and notes whether every amplitude is large enough for the stretch's errors. */
-
-typedef struct {
-    const output_queue *q;
-    double *lanes; /* by value and then slope, and by part */
-    ptrdiff_t next, left;
-    double tau[MOST_K_LANES], shortfall[MOST_K_LANES];
-    size_t offsets[MOST_K_LANES];
-} lane_writer;
-
-static lane_writer lanes_from(const output_queue *q, double *lanes, ptrdiff_t first, ptrdiff_t count)
-{
-    lane_writer w = {q, lanes, first, count, {0}, {0}, {0}};
-    return w;
-}
-
-/* Returns the next points; where they run out, the last one repeats. */
-INLINE kvec begin_lanes(lane_writer *w, int width)
-{
-    const int size = spec_of(w->q->of->model)->size;
-    for (int i = 0; i < width; i++) {
-        const output_point *point = pending(w->q, w->next + (i < w->left ? i : w->left - 1));
-        w->tau[i] = point->tau;
-        w->offsets[i] = 2 * point->index * size;
-    }
-    UNROLLED for (int i = 0; i < 4 * size; i++) k_set(w->lanes, i, k_splat(0, width));
-    return k_at(w->tau, 0, width);
-}
-
-/* `row` counts the values, and then the slopes. */
-INLINE void add_to_lanes(const lane_writer *w, int row, kvec weight, kvec_cx z)
-{
-    double *const sum = w->lanes + 2 * row * weight.width;
-    k_set(sum, 0, k_fma(weight, z.re, k_at(sum, 0, weight.width)));
-    k_set(sum, 1, k_fma(weight, z.im, k_at(sum, 1, weight.width)));
-}
-
-/* Stores one row, of values or of slopes, and returns its size. */
-INLINE kvec store_row(const lane_writer *w, int row, double *to, int width)
-{
-    const size_t *offsets = w->offsets;
-    const double *const parts = w->lanes + 2 * row * width, scale = w->q->scale;
-    UNROLLED for (int i = 0; i < width; i += LANES) store_pairs(
-        to + offsets[i], to + offsets[i + 1], to + offsets[i + 2], to + offsets[i + 3],
-        vec_cx_of(vec_scale(vec_load(parts + i), scale), vec_scale(vec_load(parts + width + i), scale)));
-    return k_scale(k_greater(k_abs(k_at(parts, 0, width)), k_abs(k_at(parts, 1, width))), scale);
-}
-
-/* The test is that of clears_bounds. */
-INLINE void write_lanes(lane_writer *w, int width)
-{
-    const output_queue *q = w->q;
-    const description *spec = spec_of(q->of->model);
-    const double of_slope = 1 / q->of->rate;
-    kvec amplitude = k_splat(0, width), needed = amplitude;
-    for (int c = 0; c < spec->size; c++) {
-        const kvec bound = k_splat(q->envelope[c], width);
-        kvec size = store_row(w, c, q->f + 2 * c, width);
-        if (q->df)
-            size = k_greater(size, k_scale(store_row(w, spec->size + c, q->df + 2 * c, width), of_slope));
-        amplitude = c < unknown_count(spec) ? k_greater(amplitude, size) : amplitude;
-        needed = k_greater(needed, k_fma(size, k_splat(0, width),
-                                         k_if_negative(k_sub(size, bound), bound, k_splat(0, width))));
-    }
-    const kvec spare = k_sub(amplitude, needed);
-    k_set(w->shortfall, 0, k_add(k_at(w->shortfall, 0, width), k_sub(k_abs(spare), spare)));
-    w->next += width;
-    w->left -= width;
-}
-
-static int lanes_verdict(const lane_writer *w)
-{
-    return absolute_sum(w->shortfall, MOST_K_LANES) == 0 ? WRITTEN_STEADY : WRITTEN;
-}
-
-/* ---- propagators/modal_lanes.h ---- */
-/* The modal solution at many points of one panel: each series is summed over k into one polynomial, and that
-   is evaluated with a point in each lane. */
-
-typedef struct {
-    const modal_solution *modes;
-    lane_writer out;
-    const cx *exponents; /* by term: the constant part */
-} lanes_job;
-
-typedef struct {
-    const double *tau;
-    kvec x, x2, x4;
-} lane_places;
-
-/* By Horner's rule in x^4, with four chains of multiplications in flight. */
-INLINE kvec polynomial_lanes(const double *c, int length, const lane_places *at)
-{
-    const int width = at->x.width;
-    if (length <= 1)
-        return k_splat(c[0], width);
-#define SPREAD_TERM(j) k_splat(c[j], width)
-    return FOUR_CHAINS(k_fma, SPREAD_TERM, at->x, at->x2, at->x4);
-}
-
-INLINE kvec_cx collapsed_lanes(const collapsed *p, const lane_places *at)
-{
-    return k_cx_of(polynomial_lanes(p->c[0], p->length[0], at), polynomial_lanes(p->c[1], p->length[1], at));
-}
-
-/* Adds what a constant frequency gains since the entry, with no rounding of the distance. */
-INLINE void add_constant_rate(const modal_term *m, double from, vec tau, vec *growth, vec *turns)
-{
-    const piece *p = piece_of(&m->sums);
-    const wide frequency = wide_mul(p->turns, wide_of(m->sums.k));
-    const vec elapsed = vec_sub(tau, splat(from)), from_part = vec_sub(elapsed, tau);
-    const vec lost = vec_sub(vec_sub(tau, vec_sub(elapsed, from_part)), vec_add(splat(from), from_part));
-    *growth = vec_fma(elapsed, splat(p->constant.re.hi * m->sums.k), *growth);
-    *turns = vec_add(vec_fma(lost, splat(frequency.hi), *turns),
-                     product_in_turns(elapsed, splat(frequency.hi), splat(frequency.lo)));
-}
-
-INLINE kvec_cx exponential_lanes(const lanes_job *job, const modal_term *m, const lane_places *at)
-{
-    const int width = at->x.width;
-    const cx constant = job->exponents[m->sums.index];
-    double re[MOST_K_LANES], im[MOST_K_LANES];
-    if (m->sums.of->is_zero)
-        return k_cx_of(k_splat(1, width), k_splat(0, width));
-    const kvec_cx mean = collapsed_lanes(&m->series[SERIES_EXPONENT], at);
-    const kvec from_pivot = k_sub(k_at(at->tau, 0, width), k_splat(m->sums.within->pivot, width));
-    k_set(re, 0, k_fma(mean.re, from_pivot, k_splat(constant.re, width)));
-    k_set(im, 0, k_scale(k_fma(mean.im, from_pivot, k_splat(constant.im, width)), 1 / TURN));
-    UNROLLED for (int i = 0; i < width; i += LANES)
-    {
-        vec growth = vec_load(re + i), turns = vec_load(im + i);
-        if (piece_of(&m->sums)->is_constant)
-            add_constant_rate(m, job->modes->from, vec_load(at->tau + i), &growth, &turns);
-        const vec_cx z = vec_cx_exp(growth, turns);
-        vec_store(re + i, z.re);
-        vec_store(im + i, z.im);
-    }
-    return k_cx_of(k_at(re, 0, width), k_at(im, 0, width));
-}
-
-/* The amplitude of one of a term's columns, and its derivative. */
-INLINE kvec_cx amplitude_lanes(const modal_solution *s, const modal_term *m, int column,
-                               const lane_places *at, kvec_cx *change)
-{
-    const int width = at->x.width;
-    *change = k_cx_splat(cx_of(0, 0), width);
-    if (is_reduced(m->sums.of)) {
-        const cx *series = m->motion + column * MOTION_TERMS;
-        const double unit = 1 / m->flow.half;
-        const kvec x = k_scale(k_sub(k_at(at->tau, 0, width), k_splat(m->flow.centre, width)), unit);
-        const kvec square = k_mul(x, x);
-        kvec_cx even = *change, odd = even, even_slope = even,
-                odd_slope = even; /* by x^2, to halve the wait */
-        for (int t = m->flow.method.terms / 2; t >= 0; t--) {
-            even_slope = k_cx_fma(even_slope, square, even);
-            odd_slope = k_cx_fma(odd_slope, square, odd);
-            even = k_cx_fma(even, square, k_cx_splat(series[2 * t], width));
-            odd = k_cx_fma(odd, square, k_cx_splat(series[2 * t + 1], width));
-        }
-        const kvec_cx slope = k_cx_fma(k_cx_fma(odd_slope, x, even_slope), k_add(x, x), odd);
-        *change = k_cx_of(k_scale(slope.re, unit), k_scale(slope.im, unit));
-        return k_cx_fma(odd, x, even);
-    }
-    return k_cx_splat(s->amplitudes[m->first_column + column], width);
-}
-
-/* What multiplies the real and the imaginary part of a prefactor, for a mode and its conjugate. */
-typedef struct {
-    kvec_cx of_re, of_im;
-} multiplier;
-
-INLINE void multiplier_add(multiplier *m, kvec_cx z, double sign)
-{
-    m->of_re = k_cx_of(k_add(m->of_re.re, z.re), k_add(m->of_re.im, z.im));
-    m->of_im = k_cx_of(k_fma(z.im, k_splat(-sign, z.re.width), m->of_im.re),
-                       k_fma(z.re, k_splat(sign, z.re.width), m->of_im.im));
-}
-
-INLINE void add_term_lanes(const lanes_job *job, const modal_term *p, const lane_places *at)
-{
-    const description *spec = spec_of(job->out.q->of->model);
-    const branch *b = p->sums.of;
-    const int slopes = job->out.q->df != NULL;
-    const kvec_cx phase = exponential_lanes(job, p, at), zero = k_cx_splat(cx_of(0, 0), at->x.width);
-    const kvec_cx rate = slopes ? collapsed_lanes(&p->series[SERIES_RATE], at) : zero;
-    for (int j = 0; j < b->width; j++) {
-        multiplier of_value = {zero, zero}, of_slope = {zero, zero};
-        for (int copy = 0; copy < p->copies; copy++) {
-            const double sign = copy ? -1 : 1;
-            const kvec_cx own_phase = k_cx_of(phase.re, k_scale(phase.im, sign));
-            kvec_cx z_change, z = amplitude_lanes(job->modes, p, copy * b->width + j, at, &z_change);
-            multiplier_add(&of_value, k_cx_addmul(zero, own_phase, z), sign);
-            z = k_cx_addmul(z_change, k_cx_of(rate.re, k_scale(rate.im, sign)), z);
-            multiplier_add(&of_slope, k_cx_addmul(zero, own_phase, z), sign);
-        }
-        for (int row = 0; row < spec->size; row++) {
-            const collapsed *prefactor = &p->series[value_series(b, row, j)];
-            const collapsed *change = &p->series[slope_series(spec, b, row, j)];
-            UNROLLED for (int part = 0; part < 2; part++)
-            {
-                if (!prefactor->length[part])
-                    continue;
-                const kvec weight = polynomial_lanes(prefactor->c[part], prefactor->length[part], at);
-                const kvec_cx own = part ? of_value.of_im : of_value.of_re;
-                add_to_lanes(&job->out, row, weight, own);
-                if (slopes)
-                    add_to_lanes(&job->out, spec->size + row, weight, part ? of_slope.of_im : of_slope.of_re);
-                if (slopes && change->length[part])
-                    add_to_lanes(&job->out, spec->size + row,
-                                 polynomial_lanes(change->c[part], change->length[part], at), own);
-            }
-        }
-    }
-}
-
-INLINE void lanes_kernel_inline(lanes_job *job, int width)
-{
-    const modal_solution *s = job->modes;
-    for (; job->out.left > 0; write_lanes(&job->out, width)) {
-        lane_places at;
-        at.x = k_sub(begin_lanes(&job->out, width), k_splat(s->within->centre, width));
-        at.x = k_div(at.x, k_splat(s->within->half, width));
-        at.x2 = k_mul(at.x, at.x);
-        at.x4 = k_mul(at.x2, at.x2);
-        at.tau = job->out.tau;
-        for (const modal_term *m = s->terms; m < s->terms_end; m++)
-            add_term_lanes(job, m, &at);
-    }
-}
-K_SHORTCUT(lanes_kernel, lanes_job)
-
-/* The Taylor series of the reduced state on the last step, by column of W. */
-static void expand_motion(modal_term *m)
-{
-    reduced_flow *f = &m->flow;
-    unpack_flow(f);
-    for (int column = 0; column < m->copies * f->width; column++) {
-        const int row = column % f->width, copy = column / f->width, parts = f->method.column_lanes;
-        const int terms = f->method.terms, stride = f->method.slots * f->method.blocks * LANES;
-        cx *const sums = (cx *)memset(m->motion + column * MOTION_TERMS, 0, sizeof(cx) * (terms + 2));
-        for (int j = 0; j < f->width; j++) {
-            const cx given =
-                cx_scale(f->weights[j * f->columns + copy], component_unit(f, j) / component_unit(f, row));
-            const cx of_re = copy ? cx_conj(given) : given, of_im = cx_mul(of_re, cx_of(0, copy ? -1 : 1));
-            const double *lane = method_term(&f->method, 0, row) + j * parts;
-            for (int t = 0; t <= terms; t++, lane += stride)
-                sums[t] =
-                    cx_add(sums[t], parts > 1 ? cx_add(cx_scale(of_re, lane[0]), cx_scale(of_im, lane[1]))
-                                              : cx_scale(of_re, lane[0]));
-        }
-    }
-}
-
-static void collapse_term(modal_term *m, int has_slopes)
-{
-    const branch *b = m->sums.of;
-    const int count = m->sums.spec->size * b->width;
-    for (int i = 0; i < value_series(b, 0, count); i++)
-        sum_on_panel(&m->sums, i, &m->series[i]);
-    for (int i = 0; i < 2 * count && has_slopes; i++) {
-        const collapsed *from = &m->series[value_series(b, 0, i / 2)];
-        collapsed *to = &m->series[slope_series(m->sums.spec, b, 0, i / 2)];
-        const double unit = 1 / m->sums.within->half;
-        to->length[i % 2] = from->length[i % 2] > 1 ? (int)NODES : 0;
-        for (int j = 1; j < to->length[i % 2]; j++)
-            to->c[i % 2][j - 1] = from->c[i % 2][j] * (j * unit);
-        to->c[i % 2][NODES - 1] = 0;
-    }
-}
-
-static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
-{
-    modal_solution *s = (modal_solution *)self;
-    const description *spec = spec_of(s->tables->model);
-    lanes_job job = {s, lanes_from(q, s->lanes, first, count), s->scratch};
-    for (modal_term *m = s->terms; m < s->terms_end; m++) {
-        cx across = cx_scale(piece_of(&m->sums)->frequency, 2 * s->within->half * m->sums.k);
-        const cx at_from = cx_scale(m->mean_at_from, s->from - s->within->pivot);
-        cx constant = s->scratch[m->sums.index] = cx_sub(reduced_exponent(m->exponent), at_from);
-        if (m->is_refined || fabs(constant.re) + 2 * fabs(across.re) > MAX_GROWTH || !shortcuts_work() ||
-            CONSTANT_PHASE_ERROR * fabs(across.im) + exponent_rounding(s, m, at_from) > s->of->allowed.jump)
-            return NOT_WRITTEN;
-        if (is_reduced(m->sums.of))
-            expand_motion(m);
-        if (m->collapsed_on != s->within)
-            collapse_term(m, q->df != NULL);
-        m->collapsed_on = s->within;
-    }
-    lanes_kernel(&job, count > LANES ? k_lane_count() : (int)LANES);
-    /* With one frequency there are no beats, but an output can have a zero. */
-    const branch *b = s->tables->branches;
-    return b->is_paired && !is_reduced(b) && spec->size == spec->dim &&
-                   s->tables->branch_count - b[s->tables->branch_count - 1].is_zero == 1
-               ? (int)WRITTEN_STEADY
-               : lanes_verdict(&job.out);
 }
 
 /* ---- series/tabulate.h ---- */
@@ -7964,9 +6428,11 @@ static int continue_eigenspaces(continuation *s, const double *limits)
 {
     const int is_rational = spec_of(s->model)->is_rational;
     const marcher m = {s, singular_distance, attempt_eigen_panel, {is_rational ? NULL : &s->equations, NULL}};
+    const double norm = s->norm;
     take_eigen_panel(s);
     for (int end = 0; end < 2 && !s->memory->failed; end++) {
         int first = s->panel_count;
+        s->norm = norm; /* the first sweep may have ended on an overflow */
         memcpy(s->kept, s->first, sizeof s->kept);
         for (int c = 0; c < s->cluster_count; c++)
             s->clusters[c].root = cx_sqrt(s->clusters[c].eigenvalue);
@@ -9357,6 +7823,2857 @@ static const panel *panel_ahead(region *r, const panel **nearby, double tau, int
     return NULL;
 }
 
+/* ---- propagators/jump_rules.h ---- */
+/* Where a jump by the series may go, and what each panel adds to its errors. Jumps of one trajectory and of a
+   group share these rules. */
+
+/* With less than a radian on a panel, the modes would cancel. */
+INLINE int spans_a_radian(const panel *on, double rate) { return 2 * rate * on->half >= 1; }
+
+/* The length to which the error of a phase is in proportion, with so much of the way left. */
+INLINE double length_in_play(const panel *on, const piece *p, double left)
+{
+    return p->is_constant ? lesser(2 * on->half, left) : 2 * on->half;
+}
+
+/* Relative to the phase. */
+INLINE double phase_error(const piece *p, int is_refined)
+{
+    return p->splitting + (p->is_constant ? EXACTLY_CONSTANT
+                           : is_refined   ? REFINED_PHASE_ERROR
+                                          : p->phase_noise);
+}
+
+/* What a reduced system's steps aim at. */
+INLINE double reduced_accuracy(double allowed) { return greater(allowed, ROUNDOFF) / 4; }
+
+/* Between two panels, of which the second may be NULL. The errors are those of the series. */
+INLINE int ends_jump(const trajectory *t, const panel *last, const panel *next, double on_entry, double error,
+                     double next_error)
+{
+    /* A feature can mix the modes by as much as its error. Only the end of a jump counts that in. */
+    const int is_feature =
+        next_error < error / 2 && error > FEATURE_CONTRAST * greater(on_entry, TERM_TOLERANCE);
+    return !next || !(next_error <= t->allowed.jump) || is_feature || last->edge_side == t->direction ||
+           next->edge_side == -t->direction;
+}
+
+/* Once the state and its errors are those at tau. */
+static void arrive_by_jump(trajectory *t, double tau)
+{
+    memset(t->low, 0, sizeof(cx) * spec_of(t->model)->states);
+    t->tau = t->calm_since = tau;
+    t->patience = first_patience(t);
+    t->intervals++;
+}
+
+/* ---- series/branch_sums.h ---- */
+/* One branch's series summed at one k: the prefactors of f and of f', as columns. For f = P z exp(integral of
+   omega) with z' = Z z, the prefactor of f' is P' + P omega + P Z. A simple mode has no z. */
+
+typedef struct {
+    const description *spec;
+    const branch *of;
+    int index, order;
+    double k;
+    const panel *within;
+    k_powers weights;
+    cx *values, *slopes; /* by row and column */
+    cx *rates;           /* the rows of Z that the tables hold */
+} branch_sums;
+
+static void sums_init(branch_sums *s, const region *r, int index, arena *memory)
+{
+    s->spec = spec_of(r->model);
+    s->of = &r->branches[index];
+    s->index = index;
+    s->values = TAKE_RAW(memory, cx, (size_t)s->spec->size * s->of->width);
+    s->slopes = TAKE_RAW(memory, cx, (size_t)s->spec->size * s->of->width);
+    s->rates = TAKE_RAW(memory, cx, (size_t)s->of->multiplicity * s->of->width);
+}
+
+INLINE const piece *piece_of(const branch_sums *s) { return &s->within->pieces[s->index]; }
+
+static void sums_enter(branch_sums *s, const panel *within)
+{
+    s->within = within;
+    k_powers_set(&s->weights, s->spec, piece_of(s), s->k, s->order);
+}
+
+/* Consecutive series of one kind. */
+static void sum_several(const branch_sums *s, int first, int count, const place *at, cx *sums)
+{
+    const sum_job job = {piece_of(s), &s->weights, first, count, last_power(s->spec, s->of, first, s->order),
+                         at,          0,           sums};
+    sum_kernel(&job);
+}
+
+static inline cx sum_at(const branch_sums *s, int series, const place *at)
+{
+    cx sum;
+    sum_several(s, series, 1, at, &sum);
+    return sum;
+}
+
+static inline void sum_on_panel(const branch_sums *s, int series, collapsed *out)
+{
+    series_collapse(out, piece_of(s), series, last_power(s->spec, s->of, series, s->order), &s->weights);
+}
+
+/* `slopes` may be NULL. */
+static void sum_columns(branch_sums *s, int rows, const place *at, cx *values, cx *slopes)
+{
+    const branch *b = s->of;
+    const int width = b->width, m = b->multiplicity;
+    cx rate = slopes ? sum_at(s, SERIES_RATE, at) : cx_of(0, 0);
+    sum_several(s, value_series(b, 0, 0), rows * width, at, values);
+    if (slopes)
+        sum_several(s, slope_series(s->spec, b, 0, 0), rows * width, at, slopes);
+    for (int i = 0; i < rows * width && slopes; i++)
+        slopes[i] = cx_addmul(slopes[i], rate, values[i]);
+    if (!is_reduced(b) || !slopes)
+        return;
+    sum_several(s, reduced_series(s->spec, b, 0, 0), m * width, at, s->rates);
+    for (int row = 0; row < rows; row++, values += width, slopes += width)
+        for (int j = 0; j < width; j++) {
+            if (j >= m) /* z = (w, w') */
+                slopes[j] = cx_add(slopes[j], values[j - m]);
+            for (int l = 0; l < m; l++)
+                slopes[j] = cx_addmul(slopes[j], values[width - m + l], s->rates[l * width + j]);
+        }
+}
+
+/* ---- integration/taylor_method.h ---- */
+/* The Taylor series method for a linear system with polynomial coefficients in x.
+
+   Each row reads: the sum of (cell) * (slot) is zero, where a slot is a component of the state or the highest
+   derivative of an unknown. Term t of the rows gives term t of the highest derivatives, and so term t + 1 of
+   the state. The lanes of the vectors hold several solutions at once, among them the fundamental matrix.
+
+   The error comes from the residual that the truncated series leaves in the rows. Unlike the last terms of
+   the series, that does not vanish where the series has a gap. */
+
+typedef struct {
+    int row, slot, length;
+    double *c;
+    double rounding, truncation; /* as in a Taylor model */
+    int is_imaginary;
+    int shift; /* it multiplies the lanes this far before those that it adds to */
+} cell;
+
+typedef struct {
+    int rows, states, slots;
+    const int *top_state; /* by row: the state whose derivative is the highest one of that unknown */
+    /* A slot's term is `blocks` vectors. Column j of the fundamental matrix is in the lane
+       first_lane + j * column_lanes; if that is 2, the next lane has its imaginary part. */
+    int blocks, first_lane, column_lanes;
+    int first_block; /* those before it are zero, for shifted cells to read */
+    vec *series;     /* by term, slot and block */
+    int terms;       /* of the highest derivatives; the states have one more */
+
+    cell *cells; /* by row */
+    int cell_count, longest;
+    cx *leading, *inverse; /* the constant terms of the highest derivatives' cells */
+    int is_mixed;          /* they cannot be found row by row, so `inverse` is set */
+
+    /* The cells' terms, by row, the highest powers first; `starts` says where each power begins. */
+    int *offsets, *starts, *ends;
+    double *weights[2], *tails; /* the imaginary parts are set if `is_complex` */
+    int is_complex;
+    vec *sums;
+} taylor_method;
+
+static void method_init(taylor_method *m, int rows, int states, const int *top_state, int first_lane,
+                        int column_lanes, int most_cells, arena *memory)
+{
+    int blocks = (first_lane + states * column_lanes + LANES - 1) / LANES;
+    m->rows = rows;
+    m->states = states;
+    m->slots = states + rows;
+    m->top_state = top_state;
+    m->blocks = blocks > 1 ? blocks + blocks % 2 : 1; /* they are taken in pairs */
+    m->first_lane = first_lane;
+    m->first_block = 0;
+    m->column_lanes = column_lanes;
+    m->series = TAKE_RAW(memory, vec, (size_t)(MOST_STEP_TERMS + 1) * m->slots * m->blocks);
+    m->cells = TAKE_RAW(memory, cell, most_cells);
+    m->leading = TAKE_RAW(memory, cx, (size_t)2 * rows * rows);
+    m->inverse = TAKE_RAW(memory, cx, (size_t)rows * rows);
+    m->offsets = TAKE_RAW(memory, int, (size_t)most_cells *MOST_STEP_TERMS);
+    double *numbers = m->weights[0] = TAKE_RAW(memory, double, (size_t)3 * most_cells * MOST_STEP_TERMS);
+    m->weights[1] = memory->failed ? NULL : numbers + (size_t)2 * most_cells * MOST_STEP_TERMS;
+    m->starts = TAKE_RAW(memory, int, (size_t)rows *MOST_STEP_TERMS);
+    m->ends = TAKE_RAW(memory, int, (size_t)rows + MOST_STEP_TERMS);
+    m->tails = TAKE_RAW(memory, double, (size_t)m->slots *(MOST_STEP_TERMS + 1));
+    m->sums = TAKE_RAW(memory, vec, (size_t)m->slots * m->blocks);
+    for (int i = 0; i < most_cells && !memory->failed; i++)
+        m->cells[i].c = numbers + (size_t)(most_cells + i) * MOST_STEP_TERMS;
+}
+
+/* The lanes of one term of a slot. */
+INLINE double *method_term(const taylor_method *m, int t, int slot)
+{
+    return (double *)(m->series + (t * m->slots + slot) * m->blocks);
+}
+
+/* Adds scale * c to a cell. Rows come in order, and the parts of one cell together. */
+static inline cell *method_add(taylor_method *m, int row, int slot, int is_imaginary, int shift,
+                               const double *c, int length, double scale)
+{
+    cell *to = m->cells + int_max(m->cell_count - 1, 0);
+    ASSERT(length <= MOST_STEP_TERMS && (!m->cell_count || to->row <= row));
+    if (!m->cell_count || to->row != row || to->slot != slot || to->is_imaginary != is_imaginary ||
+        to->shift != shift) {
+        cell empty = {row, slot, 0, m->cells[m->cell_count].c, 0, 0, is_imaginary, shift};
+        *(to = m->cells + m->cell_count++) = empty;
+    }
+    double *const sum = to->c;
+    int t = 0;
+    for (const int both = int_min(length, to->length); t < both; t++)
+        sum[t] += scale * c[t];
+    for (; t < length; t++)
+        sum[t] = scale * c[t];
+    to->length = int_max(to->length, length);
+    return to;
+}
+
+static int invert_leading(taylor_method *m)
+{
+    return invert(m->inverse, m->leading, m->rows, m->leading + m->rows * m->rows);
+}
+
+static int find_leading(taylor_method *m)
+{
+    memset(m->leading, 0, sizeof(cx) * m->rows * m->rows);
+    m->longest = 1;
+    m->is_mixed = m->is_complex = 0;
+    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++) {
+        int column = c->slot - m->states;
+        m->longest = int_max(m->longest, c->length);
+        m->is_complex |= c->is_imaginary;
+        if (column < 0 || column >= m->rows || c->c[0] == 0)
+            continue;
+        cx *to = &m->leading[c->row * m->rows + column];
+        *(c->is_imaginary ? &to->im : &to->re) += c->c[0];
+        m->is_mixed |= column > c->row || (column == c->row && c->is_imaginary);
+    }
+    for (int i = 0; i < m->rows; i++)
+        m->is_mixed |= m->leading[i * (m->rows + 1)].re == 0;
+    return !m->is_mixed || invert_leading(m);
+}
+
+/* The length of the next cell if it is the imaginary part of this one, or else zero. */
+INLINE int partner_length(const cell *c, const cell *end)
+{
+    const int follows = c + 1 < end && c[1].is_imaginary > c->is_imaginary;
+    return follows && c[1].slot == c->slot && c[1].shift == c->shift ? c[1].length : 0;
+}
+
+/* Lists the terms of one row, whose cells are from `first` up to `end`. */
+static int list_terms(taylor_method *m, const cell *first, const cell *end, int count)
+{
+    const int row = first->row, stride = m->slots * m->blocks * (int)sizeof(vec);
+    const double scale = m->is_mixed ? -1 : -1 / m->leading[row * (m->rows + 1)].re;
+    int *starts = m->starts + row * MOST_STEP_TERMS, *places = m->ends + m->rows, total = count;
+    int *const offsets = m->offsets;
+    memset(places, 0, sizeof(int) * m->longest);
+    for (const cell *c = first; c < end; c += 1 + (partner_length(c, end) > 0))
+        places[int_max(c->length, partner_length(c, end)) - 1]++;
+    for (int lag = m->longest - 1, reaching = 0; lag >= 0; lag--) {
+        reaching += places[lag];
+        places[lag] = starts[lag] = total;
+        total += reaching;
+    }
+    for (const cell *c = first; c < end; c += 1 + (partner_length(c, end) > 0)) {
+        const int column = c->slot - m->states, own = c->length, other = partner_length(c, end),
+                  offset = c->slot * m->blocks * (int)sizeof(vec) - c->shift * (int)sizeof(double);
+        const int is_leading = column >= (m->is_mixed ? 0 : row) && column < m->rows;
+        const double *const terms = c->c, *const partner = c[other > 0].c;
+        double *const weights = m->weights[c->is_imaginary], *const others = m->weights[!c->is_imaginary];
+        for (int lag = is_leading, length = int_max(own, other); lag < length; lag++) {
+            const int place = places[lag]++;
+            offsets[place] = offset - lag * stride;
+            weights[place] = lag < own ? terms[lag] * scale : 0;
+            others[place] = lag < other ? partner[lag] * scale : 0;
+        }
+    }
+    return m->ends[row] = places[0];
+}
+
+/* Gets the cells ready, and makes the fundamental matrix the identity at x = 0, with every other lane zero.
+   Returns zero if the rows do not fix the highest derivatives. */
+static int method_begin(taylor_method *m)
+{
+    if (!find_leading(m))
+        return 0;
+    const cell *first = m->cells, *end = first;
+    for (int row = 0, count = 0; row < m->rows; row++, first = end) {
+        while (end < m->cells + m->cell_count && end->row == row)
+            end++;
+        count = list_terms(m, first, end, count);
+    }
+    m->terms = 0;
+    memset(m->series, 0, sizeof(vec) * m->slots * m->blocks);
+    for (int i = m->slots; i < (MOST_STEP_TERMS + 1) * m->slots && m->first_block; i++)
+        memset(m->series + i * m->blocks, 0, sizeof(vec) * m->first_block);
+    for (int j = 0; j < m->states; j++)
+        method_term(m, 0, j)[m->first_lane + j * m->column_lanes] = 1;
+    return 1;
+}
+
+/* Adds one listed term to the sums for its real and imaginary weights. */
+INLINE void add_listed(vec_cx *sums, const taylor_method *m, const vec *now, ptrdiff_t i, int is_complex)
+{
+    const vec y = *(const vec *)((const char *)now + m->offsets[i]);
+    sums->re = vec_fma(y, splat(m->weights[0][i]), sums->re);
+    sums->im = is_complex ? vec_fma(y, splat(m->weights[1][i]), sums->im) : sums->im;
+}
+
+/* A row's term, in two blocks; or in one, as two halves. The newest terms come last, so that the others need
+   not wait for them. */
+INLINE vec_cx gather_terms(const taylor_method *m, const vec *now, int row, int lag, int blocks,
+                           int is_complex)
+{
+    const int end = m->ends[row];
+    vec_cx first = vec_cx_of(splat(0), splat(0)), second = first;
+    ptrdiff_t i = m->starts[row * MOST_STEP_TERMS + lag];
+    if (blocks == 1 && (end - i) % 2)
+        add_listed(&second, m, now, i++, is_complex);
+    for (; i < end; i += blocks == 1 ? 2 : 1) {
+        add_listed(&first, m, now, i, is_complex);
+        add_listed(&second, m, now + (blocks > 1), i + (blocks == 1), is_complex);
+    }
+    const vec lower = is_complex ? vec_add(first.re, pairs_times_i(first.im)) : first.re,
+              upper = is_complex ? vec_add(second.re, pairs_times_i(second.im)) : second.re;
+    return vec_cx_of(blocks == 1 ? vec_add(lower, upper) : lower, upper);
+}
+
+INLINE void mix_rows(const taylor_method *m, vec *now, vec *next, vec inverse)
+{
+    vec *highest = now + m->states * m->blocks;
+    memcpy(m->sums, highest, sizeof(vec) * m->rows * m->blocks);
+    for (int i = 0; i < m->rows * m->blocks; i++) {
+        const cx *row = m->inverse + i / m->blocks * m->rows;
+        const vec *from = m->sums + i % m->blocks;
+        vec real = splat(0), imaginary = real;
+        for (int j = 0; j < m->rows; j++) {
+            real = vec_fma(from[j * m->blocks], splat(row[j].re), real);
+            imaginary = vec_fma(from[j * m->blocks], splat(row[j].im), imaginary);
+        }
+        highest[i] = vec_add(real, pairs_times_i(imaginary));
+        next[m->top_state[i / m->blocks] * m->blocks + i % m->blocks] = vec_mul(highest[i], inverse);
+    }
+}
+
+typedef struct {
+    taylor_method *method;
+    int terms;
+} terms_job;
+
+INLINE void next_terms(const taylor_method *m, int t, int blocks)
+{
+    vec *now = m->series + t * m->slots * blocks, *next = now + m->slots * blocks,
+        inverse = splat(1.0 / (t + 1));
+    const int lag = int_min(t, m->longest - 1);
+    for (int row = 0; row < m->rows; row++)
+        for (int b = blocks > 1 ? m->first_block : 0, top = m->top_state[row]; b < blocks; b += 2) {
+            vec_cx sum = m->is_complex ? gather_terms(m, now + b, row, lag, blocks, 1)
+                                       : gather_terms(m, now + b, row, lag, blocks, 0);
+            for (int i = b; i < b + 1 + (blocks > 1); i++, sum.re = sum.im) {
+                next[row * blocks + i] = vec_mul(now[top * blocks + i], inverse);
+                next[top * blocks + i] = vec_mul(now[(m->states + row) * blocks + i] = sum.re, inverse);
+            }
+        }
+    if (m->is_mixed)
+        mix_rows(m, now, next, inverse);
+}
+
+INLINE void terms_kernel_inline(const terms_job *job)
+{
+    const taylor_method m = *job->method; /* a copy stays in registers */
+    for (int t = m.terms; t < job->terms && m.blocks == 1; t++)
+        next_terms(&m, t, 1);
+    for (int t = m.terms; t < job->terms && m.blocks > 1; t++)
+        next_terms(&m, t, int_max(m.blocks, 2));
+    job->method->terms = job->terms;
+}
+KERNEL(terms_kernel, const terms_job)
+
+static inline void method_extend(taylor_method *m, int terms)
+{
+    terms_job job = {m, terms};
+    ASSERT(terms >= m->terms && terms <= MOST_STEP_TERMS);
+    terms_kernel(&job);
+}
+
+/* From errors of the rows to those of the highest derivatives, in place. */
+static void through_leading(const taylor_method *m, double *errors)
+{
+    double *given = (double *)m->sums;
+    memcpy(given, errors, sizeof(double) * m->rows);
+    for (int i = 0; i < m->rows; i++) {
+        const cx *row = (m->is_mixed ? m->inverse : m->leading) + i * m->rows;
+        double sum = m->is_mixed ? 0 : given[i];
+        for (int j = 0; j < (m->is_mixed ? m->rows : i); j++)
+            sum += cx_size(row[j]) * (m->is_mixed ? given[j] : errors[j]);
+        errors[i] = m->is_mixed ? sum : sum / fabs(row[i].re);
+    }
+}
+
+/* The first three terms of a slot's first lanes, as a measure of its mean size on the way to x. */
+INLINE double slot_size(const taylor_method *m, int slot, int lanes, double x)
+{
+    double later = absolute_sum(method_term(m, 1, slot), lanes) / 2 +
+                   absolute_sum(method_term(m, 2, slot), lanes) * x / 3;
+    return absolute_sum(method_term(m, 0, slot), lanes) + later * x;
+}
+
+enum { SLOPE_SHARE = 4 };
+
+typedef struct {
+    const taylor_method *method;
+    int lanes;
+    double x, *errors;
+} truncation_job;
+
+INLINE void truncation_kernel_inline(const truncation_job *job)
+{
+    const taylor_method *m = job->method;
+    const int n = m->terms, lanes = job->lanes;
+    const double x = job->x, power = integer_power(x, n);
+    double *const errors = job->errors;
+    int reaches[MAX_ROWS + MAX_ROWS];
+    memset(reaches, 0, sizeof(int) * m->slots);
+    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++)
+        reaches[c->slot] = int_max(reaches[c->slot], c->length);
+    for (int slot = 0; slot < m->slots; slot++) {
+        const double *term = method_term(m, n, slot);
+        double *tail = m->tails + slot * (MOST_STEP_TERMS + 1); /* all that meets each power of a cell */
+        double sum = tail[0] = slot < m->states ? absolute_sum(term, lanes) : 0;
+        for (int lag = 1; lag < reaches[slot]; lag++) {
+            term -= m->slots * m->blocks * LANES;
+            tail[lag] = sum =
+                sum * x + (lanes == LANES ? absolute_sum_in_lanes(term, LANES) : absolute_sum(term, lanes));
+        }
+    }
+    memset(errors, 0, sizeof(double) * m->rows);
+    for (const cell *c = m->cells; c < m->cells + m->cell_count; c++) {
+        const double *tail = m->tails + c->slot * (MOST_STEP_TERMS + 1);
+        double sum = c->truncation != 0 ? c->truncation * slot_size(m, c->slot, lanes, x) : 0;
+        ASSERT(c->length <= n + 1);
+        vec sums = splat(0);
+        int lag = 0;
+        for (; lag + LANES <= c->length; lag += LANES)
+            sums = vec_fma(vec_abs(vec_load(c->c + lag)), vec_load(tail + lag), sums);
+        for (; lag < c->length; lag++)
+            sum += fabs(c->c[lag]) * tail[lag];
+        errors[c->row] += (sum + vec_total(sums)) * power * x * REMAINDER_FACTOR / n;
+    }
+    through_leading(m, errors);
+    /* That a slope is the derivative of its unknown is an equation too, with the last term as its residual.
+     */
+    for (int row = 0; row < m->rows; row++)
+        if (m->top_state[row] != row)
+            errors[row] += absolute_sum(method_term(m, n, m->top_state[row]), lanes) * power *
+                           REMAINDER_FACTOR / (int)SLOPE_SHARE;
+}
+KERNEL(truncation_kernel, const truncation_job)
+
+/* By row: the error of truncation in its top state at |x|, summed over the first `lanes` lanes. If that state
+   is a slope, the unknown's own error is SLOPE_SHARE * x / terms times as large. */
+static inline void method_truncation(const taylor_method *m, int lanes, double x, double *errors)
+{
+    const truncation_job job = {m, lanes, x, errors};
+    truncation_kernel(&job);
+}
+
+typedef struct {
+    const taylor_method *method;
+    double x;
+    double *unsigned_sums; /* by state, of the first two lanes; may be NULL */
+} sums_job;
+
+INLINE void sums_kernel_inline(const sums_job *job)
+{
+    const taylor_method *m = job->method;
+    const int stride = m->slots * m->blocks, last = m->terms;
+    vec square = splat(job->x * job->x);
+    for (int i = 0; i < m->states * m->blocks; i++) {
+        const vec *at = m->series + i + (last & ~1) * stride;
+        vec even = *at, odd = last % 2 ? at[stride] : splat(0), size = splat(0);
+        while (at > m->series + i) {
+            at -= 2 * stride;
+            even = vec_fma(even, square, *at);
+            odd = vec_fma(odd, square, at[stride]);
+            size = vec_fma(size, square, vec_abs(*at));
+        }
+        m->sums[i] = vec_fma(odd, splat(job->x), even);
+        size = vec_fma(vec_abs(odd), splat(fabs(job->x)), size);
+        if (job->unsigned_sums && i % m->blocks == 0)
+            job->unsigned_sums[i / m->blocks] = LANE(size, 0) + LANE(size, 1);
+    }
+}
+KERNEL(sums_kernel, const sums_job)
+
+/* Leaves every lane of the state at x in `sums`, and the fundamental matrix in `matrix`. The states from
+   `rows` on are slopes: in the series they are by x, and in the matrix by unit * x. */
+static void method_sum(const taylor_method *m, double x, double unit, cx *matrix, double *unsigned_sums)
+{
+    sums_job job = {m, x, unsigned_sums};
+    const double scales[3] = {1 / unit, 1, unit};
+    sums_kernel(&job);
+    for (int i = 0; i < m->states; i++) {
+        const double *lane = (const double *)(m->sums + i * m->blocks) + m->first_lane;
+        for (int j = 0; j < m->states; j++, lane += m->column_lanes)
+            *matrix++ = cx_scale(cx_of(lane[0], m->column_lanes > 1 ? lane[1] : 0),
+                                 scales[1 + (j >= m->rows) - (i >= m->rows)]);
+    }
+}
+
+/* About the multiplications of one step. */
+INLINE double method_cost(const taylor_method *m)
+{
+    return ((1 + m->is_complex / 2.0) * m->ends[m->rows - 1] * (m->blocks + 1) / 2 + 30.0 * m->rows) *
+           m->terms;
+}
+
+/* ---- series/tabled_flow.h ---- */
+/* A reduced system's fundamental matrix about the centre of a panel, for all k at once: a series in x and in
+   v = (onset / (k sigma))^step, for |x| and v up to 1. The Taylor method finds every power of v in one
+   pass, with a lane for each power and column. A table is made when a jump first crosses its panel. */
+
+enum { WIDEST_REDUCED_TABLE = 4, LARGEST_REDUCED_MATRIX = 2 * WIDEST_REDUCED_TABLE * WIDEST_REDUCED_TABLE };
+
+typedef struct tabled_flow {
+    int powers, step, terms; /* no powers if the series do not converge */
+    int size;                /* of a matrix: by row and column, and part if it is complex */
+    double *series;          /* by term and power */
+    double *ends;            /* at x = -1 and 1, by power */
+    double onset;
+    double growth, tails[2]; /* the largest sum of terms on the diagonal; the sizes of the last two powers */
+} tabled_flow;
+
+typedef struct {
+    const description *spec;
+    const branch *of;
+    const panel *within;
+    const piece *from;
+    taylor_method method;
+    int lanes; /* of one power */
+} table_maker;
+
+/* Adds the terms of one entry of the system's matrix, each shifted by its power of v. */
+static void load_reduced_entry(table_maker *b, const tabled_flow *table, int row, int column)
+{
+    const int rows = b->of->multiplicity, series = reduced_series(b->spec, b->of, row, column);
+    const int last = last_power(b->spec, b->of, series, solve_depth(b->spec));
+    const double half = b->within->half, unit = b->of->is_zero && column < rows ? half * half : half;
+    for (const term_run *r = b->from->runs + b->from->first_run[series];
+         r < b->from->runs + b->from->first_run[series + 1]; r++)
+        for (int t = 0, length = r->flat ? 1 : (int)NODES; t < terms_through(r, last); t++) {
+            const int power = r->first + 2 * t;
+            const double weight = unit / integer_power(table->onset, power);
+            double c[NODES];
+            int kept = length;
+            for (int j = 0; j < length; j++)
+                c[j] = LANE(r->groups[t / LANES * length + j], t % LANES);
+            while (kept && fabs(c[kept - 1]) * weight <=
+                               ROUNDOFF / 16 * lesser(1, power ? 1 : absolute_sum(c, length) * weight))
+                kept--;
+            if (kept)
+                method_add(&b->method, row, column, r->part, power / table->step * b->lanes, c, kept, weight);
+        }
+}
+
+static int expand_reduced_series(table_maker *b, const tabled_flow *table, arena *scratch)
+{
+    const int rows = b->of->multiplicity, width = b->of->width, parts = b->lanes / width;
+    const int lanes = (table->powers * b->lanes + 2 * LANES - 1) / (2 * LANES) * 2 * LANES;
+    const double minus_one = -1;
+    taylor_method *m = &b->method;
+    int *top_state = TAKE_RAW(scratch, int, rows);
+    double errors[WIDEST_REDUCED_TABLE] = {INFINITY};
+    for (int i = 0; i < rows && top_state; i++)
+        top_state[i] = width - rows + i;
+    method_init(m, rows, width, top_state, 2 * lanes - b->lanes, parts,
+                rows * (2 * b->lanes * table->powers + 1), scratch);
+    if (scratch->failed)
+        return 0;
+    m->first_lane = lanes;
+    m->first_block = lanes / LANES;
+    m->cell_count = 0;
+    for (int row = 0; row < rows; row++) {
+        method_add(m, row, width + row, 0, 0, &minus_one, 1, 1);
+        for (int column = 0; column < width; column++)
+            load_reduced_entry(b, table, row, column);
+    }
+    method_begin(m);
+    for (int terms = NODES + 4; !(absolute_sum(errors, rows) <= REDUCED_TABLE_ACCURACY / 4); terms += 5) {
+        if (terms > MOST_STEP_TERMS)
+            return 0;
+        method_extend(m, terms);
+        method_truncation(m, 2 * lanes, 1, errors);
+    }
+    return 1;
+}
+
+static void keep_reduced_series(tabled_flow *table, const table_maker *b, arena *memory)
+{
+    const taylor_method *m = &b->method;
+    const int width = b->of->width, size = table->size, count = table->powers * size;
+    table->terms = m->terms;
+    table->series = TAKE_RAW(memory, double, (size_t)(m->terms + 1) * count);
+    table->ends = TAKE(memory, double, (size_t)3 * count);
+    if (memory->failed) {
+        table->powers = 0;
+        return;
+    }
+    double *to = table->series, *sizes = table->ends + 2 * count;
+    for (int t = 0; t <= m->terms; t++) {
+        for (int power = 0; power < table->powers; power++)
+            for (int row = 0; row < width; row++, to += b->lanes)
+                memcpy(to, method_term(m, t, row) + m->first_lane + power * b->lanes,
+                       sizeof(double) * b->lanes);
+        for (int i = 0; i < count; i += LANES) {
+            const vec term = vec_load(to - count + i);
+            vec_store(table->ends + i, vec_fma(term, splat(t % 2 ? -1 : 1), vec_load(table->ends + i)));
+            vec_store(table->ends + count + i, vec_add(term, vec_load(table->ends + count + i)));
+            vec_store(sizes + i, vec_add(vec_abs(term), vec_load(sizes + i)));
+        }
+    }
+    for (int i = 0, parts = b->lanes / width; i < width; i++) {
+        double sum = 0;
+        for (int power = 0; power < table->powers; power++)
+            sum += absolute_sum(sizes + power * size + i * (width + 1) * parts, parts);
+        table->growth = greater(table->growth, sum);
+    }
+    for (int i = 0; i < 2; i++)
+        table->tails[i] = absolute_sum(sizes + (table->powers - 2 + i) * size, size);
+}
+
+/* NULL if the branch has none. Without a term linear in k, a slow branch has only even powers. */
+static const tabled_flow *tabled_flow_of(region *r, const panel *within, int index)
+{
+    piece *p = &within->pieces[index];
+    tabled_flow *table = PUBLISHED(p->reduced);
+    const branch *b = &r->branches[index];
+    if (table || !HAVE_ATOMICS || b->width > WIDEST_REDUCED_TABLE || b->width % 2 ||
+        solve_depth(spec_of(r->model)) < 4)
+        return table && table->powers ? table : NULL;
+    take_lock(&r->lock);
+    if (!p->reduced && (table = TAKE(&r->memory, tabled_flow, 1)) != NULL) {
+        table_maker maker;
+        arena scratch = {NULL, NULL, 0, 0, 0};
+        maker.spec = spec_of(r->model);
+        maker.of = b;
+        maker.within = within;
+        maker.from = p;
+        maker.lanes = b->width * (b->terms == TERMS_REAL ? 1 : 2);
+        table->onset = TABLE_ONSET;
+        while (table->onset < LARGEST_RATE &&
+               series_error(maker.spec, p, 0, table->onset / p->sigma) > LARGEST_JUMP_ERROR)
+            table->onset *= 2;
+        table->size = b->width * maker.lanes;
+        table->step = b->is_zero && b->terms == TERMS_REAL && !r->model->has_linear_term ? 2 : 1;
+        table->powers = (solve_depth(maker.spec) - !b->is_zero) / table->step + 1;
+        if (expand_reduced_series(&maker, table, &scratch))
+            keep_reduced_series(table, &maker, &r->memory);
+        table->powers = table->ends && table->growth <= REDUCED_GROWTH ? table->powers : 0;
+        arena_clear(&scratch);
+        PUBLISH(p->reduced, table);
+    }
+    table = p->reduced;
+    release_lock(&r->lock);
+    return table && table->powers ? table : NULL;
+}
+
+typedef struct {
+    const tabled_flow *table;
+    const double *from; /* `count` series in v */
+    int count;
+    double v, *to;
+} table_job;
+
+INLINE void table_kernel_inline(const table_job *job)
+{
+    const int size = job->table->size, last = (job->table->powers - 1) * size;
+    const vec v = splat(job->v);
+    for (int i = 0; i < job->count; i++)
+        for (int e = 0; e < size; e += LANES) {
+            const double *const from = job->from + i * (last + size) + e;
+            vec sum = vec_load(from + last);
+            for (int place = last - size; place >= 0; place -= size)
+                sum = vec_fma(sum, v, vec_load(from + place));
+            vec_store(job->to + i * size + e, sum);
+        }
+}
+KERNEL(table_kernel, const table_job)
+
+typedef struct {
+    const tabled_flow *table;
+    double x, v, *to;
+} point_job;
+
+/* Two powers of v at a time, from the highest. */
+INLINE void table_point_kernel_inline(const point_job *job)
+{
+    const tabled_flow *table = job->table;
+    const int size = table->size, stride = table->powers * size;
+    const vec x = splat(job->x), v = splat(job->v);
+    for (int e = 0; e < size; e += LANES) {
+        vec sum = splat(0);
+        for (int power = table->powers - 1; power >= 0; power -= 2) {
+            const double *const first = table->series + power * size + e;
+            const int back = power ? size : 0;
+            vec upper = splat(0), lower = upper;
+            for (const double *term = first + table->terms * stride; term > first; term -= stride) {
+                upper = vec_fma(upper, x, vec_load(term));
+                lower = vec_fma(lower, x, vec_load(term - back));
+            }
+            sum = vec_fma(sum, v, vec_fma(upper, x, vec_load(first)));
+            sum = power ? vec_fma(sum, v, vec_fma(lower, x, vec_load(first - back))) : sum;
+        }
+        vec_store(job->to + e, sum);
+    }
+}
+KERNEL(table_point_kernel, const point_job)
+
+/* Sets v, and returns the relative error there; the last powers stand for those that are missing. */
+INLINE double table_error(const tabled_flow *table, const piece *p, double k, double *v)
+{
+    const double x = table->onset / (k * p->sigma), tail = table->tails[0] * (table->step == 1) / 4;
+    *v = table->step == 2 ? x * x : x;
+    return !(*v <= 1) ? INFINITY
+                      : REDUCED_TABLE_ACCURACY +
+                            (tail + table->tails[1] * *v) * integer_power(*v, table->powers - 2);
+}
+
+/* ---- series/reduced.h ---- */
+/* Integrates a branch's reduced system, z' = M z or w'' = F w + G w', which does not oscillate with k. Each
+   step expands the fundamental matrix about its own middle, where the series converges fastest, so one step
+   usually spans a panel. */
+
+typedef struct {
+    const branch_sums *sums;
+    taylor_method method;
+    collapsed *matrix; /* on the panel `loaded` */
+    const panel *loaded;
+    double accuracy;
+
+    /* The state at `end`, by component and column. The first `solutions` columns are those whose errors
+     * count. */
+    int width, columns, solutions;
+    cx *state;
+    uncertainty errors;
+    double *bounds; /* on those errors, anywhere in the last step */
+    double end;
+
+    double centre, half; /* of the last step */
+    cx *weights;         /* the state at its centre */
+    double length;       /* the longest step that is likely to work */
+    int terms;
+
+    /* For solve. Two real components cross whole panels by a product of matrices, which is applied later. */
+    region *tables;           /* NULL for eval, which takes every step itself */
+    const tabled_flow *table; /* if the last step came from one */
+    double v;
+    double merged[4], unsigned_merged[4], merged_error;
+
+    cx *transfer, *fundamental, *inverse;
+    double *added;
+} reduced_flow;
+
+static void reduced_init(reduced_flow *f, const branch_sums *sums, int solutions, int columns, arena *memory)
+{
+    const int rows = sums->of->multiplicity, width = sums->of->width;
+    int *top_state = TAKE_RAW(memory, int, rows);
+    for (int i = 0; i < rows && top_state; i++)
+        top_state[i] = width - rows + i;
+    f->sums = sums;
+    f->tables = NULL;
+    f->width = width;
+    f->columns = columns;
+    f->solutions = solutions;
+    method_init(&f->method, rows, width, top_state, 0, sums->of->terms == TERMS_REAL ? 1 : 2,
+                rows * (2 * width + 1), memory);
+    uncertainty_init(&f->errors, width, memory);
+    f->matrix = TAKE_RAW(memory, collapsed, (size_t)rows * width);
+    f->state = TAKE_RAW(memory, cx, (size_t)width * columns);
+    f->weights = TAKE_RAW(memory, cx, (size_t)width * columns);
+    f->transfer = TAKE_RAW(memory, cx, (size_t)width * width);
+    f->fundamental = TAKE_RAW(memory, cx, (size_t)width * int_max(width, columns));
+    f->inverse = TAKE_RAW(memory, cx, (size_t)width * width);
+    f->bounds = TAKE_RAW(memory, double, width);
+    f->added = TAKE_RAW(memory, double, width);
+}
+
+/* The solutions are zero, and the other columns are unit vectors. */
+static void reduced_restart(reduced_flow *f, double tau, double accuracy)
+{
+    f->accuracy = accuracy;
+    f->end = tau;
+    f->length = INFINITY;
+    f->terms = NODES;
+    f->loaded = NULL;
+    f->merged_error = 0;
+    memset(f->merged, 0, sizeof f->merged);
+    memset(f->unsigned_merged, 0, sizeof f->merged);
+    uncertainty_reset(&f->errors);
+    memset(f->bounds, 0, sizeof(double) * f->width);
+    for (int i = 0; i < f->width * f->columns; i++)
+        f->state[i] = cx_of(i % f->columns - f->solutions == i / f->columns, 0);
+}
+
+/* A state holds w', and a series dw/dx. */
+INLINE double component_unit(const reduced_flow *f, int j) { return j < f->method.rows ? 1 : f->half; }
+
+/* Takes the state across an interval with the matrix `transfer`, which has this relative error. */
+static void reduced_apply(reduced_flow *f, double error)
+{
+    const int n = f->width, rows = f->method.rows;
+    double *sizes = f->bounds;
+    memset(sizes, 0, sizeof(double) * n);
+    for (int j = 0; j < n; j++) /* w and w' share theirs */
+        for (int column = 0; column < f->solutions; column++)
+            sizes[j % rows] += cx_size(f->state[j * f->columns + column]) * component_unit(f, j);
+    for (int i = 0; i < n; i++) {
+        f->added[i] = 0;
+        for (int j = 0; j < n; j++)
+            f->added[i] += error * cx_size(f->transfer[i * n + j]) * sizes[j % rows] / component_unit(f, j);
+    }
+    memcpy(f->bounds, f->errors.deviation, sizeof(double) * n);
+    uncertainty_carry(&f->errors, f->transfer, f->added);
+    for (int i = 0; i < n; i++)
+        f->bounds[i] = greater(f->bounds[i], f->errors.deviation[i]);
+    multiply(f->fundamental, f->transfer, f->state, n, n, f->columns);
+    memcpy(f->state, f->fundamental, sizeof(cx) * n * f->columns);
+}
+
+static void apply_merged(reduced_flow *f)
+{
+    if (f->merged_error == 0)
+        return;
+    for (int e = 0; e < 4; e++)
+        f->transfer[e] = cx_of(f->merged[e], 0);
+    reduced_apply(f, f->merged_error * MERGED_CANCELLATION);
+    f->merged_error = 0;
+}
+
+/* The panel's table if it is good enough at this k, with v and the error. */
+static const tabled_flow *usable_flow(const reduced_flow *f, const panel *within, double *v, double *error)
+{
+    const tabled_flow *table = f->tables ? tabled_flow_of(f->tables, within, f->sums->index) : NULL;
+    return table && (*error = table_error(table, &within->pieces[f->sums->index], f->sums->k, v)) <=
+                        2 * f->accuracy
+               ? table
+               : NULL;
+}
+
+/* Takes the state from one edge of a panel to the other, if its table can. */
+static void pass_panel(reduced_flow *f, const panel *within, int side)
+{
+    double v, error, ends[8], t[4], product[4], unsigned_product[4];
+    const tabled_flow *table =
+        f->end == (side ? within->lo : within->hi) ? usable_flow(f, within, &v, &error) : NULL;
+    if (!table || table->size != 4 || !f->sums->of->is_zero ||
+        within->hi - within->lo < 2 * within->half * (1 - 4 * DBL_EPSILON))
+        return;
+    const table_job job = {table, table->ends, 2, v, ends};
+    table_kernel(&job);
+    const double *a = ends + 4 * !side, *b = ends + 4 * side, scale = 1 / (a[0] * a[3] - a[1] * a[2]);
+    t[0] = (b[0] * a[3] - b[1] * a[2]) * scale;
+    t[1] = (b[1] * a[0] - b[0] * a[1]) * scale * within->half;
+    t[2] = (b[2] * a[3] - b[3] * a[2]) * scale / within->half;
+    t[3] = (b[3] * a[0] - b[2] * a[1]) * scale;
+    UNROLLED for (int e = 0; e < 4; e++)
+    {
+        product[e] = t[e & 2] * f->merged[e & 1] + t[e | 1] * f->merged[e | 2];
+        unsigned_product[e] =
+            fabs(t[e & 2]) * f->unsigned_merged[e & 1] + fabs(t[e | 1]) * f->unsigned_merged[e | 2];
+    }
+    if (f->merged_error > 0 && !(unsigned_product[0] + unsigned_product[3] <=
+                                 MERGED_CANCELLATION * (fabs(product[0]) + fabs(product[3]))))
+        apply_merged(f);
+    f->half = f->merged_error > 0 ? f->half : within->half;
+    UNROLLED for (int e = 0; e < 4; e++)
+    {
+        f->merged[e] = f->merged_error > 0 ? product[e] : t[e];
+        f->unsigned_merged[e] = f->merged_error > 0 ? unsigned_product[e] : fabs(t[e]);
+    }
+    f->merged_error += error / 2;
+    f->end = side ? within->hi : within->lo;
+}
+
+/* Gives the method the series of the last step, if that came from a table. */
+static void unpack_flow(reduced_flow *f)
+{
+    taylor_method *m = &f->method;
+    double terms[(MOST_STEP_TERMS + 1) * LARGEST_REDUCED_MATRIX];
+    if (!f->table)
+        return;
+    const table_job job = {f->table, f->table->series, f->table->terms + 1, f->v, terms};
+    const int lanes = f->table->size / f->width;
+    table_kernel(&job);
+    m->terms = f->table->terms;
+    const double *from = terms;
+    for (int t = 0; t <= m->terms; t++)
+        for (int row = 0; row < f->width; row++)
+            for (double *to = method_term(m, t, row), *const end = to + lanes; to < end; to += 2, from += 2)
+                memcpy(to, from, 2 * sizeof *to);
+}
+
+static void load_reduced_system(reduced_flow *f)
+{
+    const panel *within = f->sums->within;
+    const double minus_one = -1;
+    taylor_method *m = &f->method;
+    for (int i = 0; i < m->rows * f->width && f->loaded != within; i++)
+        sum_on_panel(f->sums, reduced_series(f->sums->spec, f->sums->of, 0, i), &f->matrix[i]);
+    f->loaded = within;
+    m->cell_count = 0;
+    for (int row = 0; row < m->rows; row++) {
+        method_add(m, row, f->width + row, 0, 0, &minus_one, 1, 1);
+        for (int i = 0; i < 2 * f->width; i++) {
+            const collapsed *given = &f->matrix[row * f->width + i / 2];
+            if (!given->length[i % 2])
+                continue;
+            double unit = f->half * component_unit(f, f->width - 1) / component_unit(f, i / 2);
+            /* The diagonal, unlike the rest, has a natural size. */
+            const double size = i / 2 == f->width - m->rows + row
+                                    ? 1
+                                    : (absolute_sum(given->c[0], 2) + absolute_sum(given->c[1], 2)) * unit;
+            cell *c = method_add(m, row, i / 2, i % 2, 0, given->c[i % 2], given->length[i % 2], unit);
+            if (f->half != within->half)
+                shift_and_scale(c->c, c->length - 1, place_in(within, f->centre).x, f->half / within->half);
+            while (c->length > 1 && fabs(c->c[c->length - 1]) <= f->accuracy / 4 * lesser(size, 1))
+                c->length--;
+        }
+    }
+}
+
+/* Returns how far the terms of the fundamental matrix exceed their sum, or infinity if they do not converge.
+ */
+static double expand_fundamental(reduced_flow *f)
+{
+    taylor_method *m = &f->method;
+    load_reduced_system(f);
+    method_begin(m);
+    double error = INFINITY, growth = 0;
+    for (int terms = int_max(m->longest, f->terms); !(error <= f->accuracy);
+         terms = int_min(terms + 2, MOST_STEP_TERMS)) {
+        if (m->terms == MOST_STEP_TERMS)
+            return INFINITY;
+        method_extend(m, terms);
+        method_truncation(m, f->width * m->column_lanes, 1, f->added);
+        error = absolute_sum(f->added, m->rows);
+    }
+    f->terms = m->terms - (error < f->accuracy / 16) - (error < f->accuracy / 128); /* for the next step */
+    /* The diagonal, unlike the rest, does not depend on the unknowns' units. */
+    for (int i = 0; i < f->width; i++) {
+        const double *term = method_term(m, 0, i) + i * m->column_lanes;
+        double sum = 0;
+        for (int t = 0; t <= m->terms; t++, term += m->slots * m->blocks * LANES)
+            sum += fabs(term[0]) + (m->column_lanes > 1 ? fabs(term[1]) : 0);
+        growth = greater(growth, sum);
+    }
+    return growth;
+}
+
+static void fundamental_at(reduced_flow *f, double tau)
+{
+    const int n = f->width, rows = f->method.rows, parts = f->method.column_lanes;
+    double entries[LARGEST_REDUCED_MATRIX];
+    const point_job job = {f->table, (tau - f->centre) / f->half, f->v, entries};
+    if (!f->table) {
+        method_sum(&f->method, job.x, f->half, f->fundamental, NULL);
+        return;
+    }
+    if (fabs(fabs(job.x) - 1) <= 2 * DBL_EPSILON) { /* the table has the ends summed already */
+        const table_job end = {f->table, f->table->ends + (job.x > 0) * f->table->powers * f->table->size, 1,
+                               f->v, entries};
+        table_kernel(&end);
+    } else {
+        table_point_kernel(&job);
+    }
+    for (int i = 0, e = 0; i < n; i++)
+        for (int j = 0; j < n; j++, e++)
+            f->fundamental[e] = cx_scale(cx_of(entries[e * parts], parts > 1 ? entries[2 * e + 1] : 0),
+                                         (i < rows) == (j < rows) ? 1
+                                         : i < rows               ? f->half
+                                                                  : 1 / f->half);
+}
+
+/* One more step, at most to `limit`, which is on the current panel. */
+static int reduced_step(reduced_flow *f, double limit, double *budget)
+{
+    const panel *within = f->sums->within;
+    const int n = f->width;
+    apply_merged(f);
+    double tabled = 0;
+    f->table = usable_flow(f, within, &f->v, &tabled);
+    f->length = f->table ? INFINITY : f->length;
+    for (int tries = 0; tries < MOST_STEP_TRIES; tries++) {
+        double end = f->length < fabs(limit - f->end) ? f->end + copysign(f->length, limit - f->end) : limit;
+        int whole = f->length >= 2 * within->half;
+        f->centre = whole ? within->centre : f->end / 2 + end / 2;
+        f->half = whole ? within->half : fabs(end - f->end) / 2;
+        const int is_tabled = f->table != NULL;
+        double growth = is_tabled ? 1 : f->half > 0 ? expand_fundamental(f) : 0;
+        if (f->half == 0 || (!is_tabled && (*budget -= method_cost(&f->method)) < 0))
+            return OUT_OF_STEPS;
+        fundamental_at(f, f->end);
+        if (growth <= REDUCED_GROWTH && invert(f->inverse, f->fundamental, n, f->transfer)) {
+            f->length *= growth < REDUCED_GROWTH / 4 ? 2 : 1;
+            multiply(f->weights, f->inverse, f->state, n, n, f->columns);
+            fundamental_at(f, f->end = end);
+            multiply(f->transfer, f->fundamental, f->inverse, n, n, n);
+            reduced_apply(f, is_tabled ? tabled : f->accuracy / 2 + DBL_EPSILON * growth);
+            return SUCCESS;
+        }
+        f->table = NULL;
+        f->length = f->half * (tries < 2 ? 1.2 : 0.25);
+    }
+    return OUT_OF_RANGE;
+}
+
+/* One step toward tau, in a region whose panels are complete. `sums` are those of the flow. */
+static inline int step_on_panels(const region *r, branch_sums *sums, reduced_flow *f, double tau,
+                                 double *budget)
+{
+    const int index = find_panel(r, f->end, tau > f->end ? 1 : -1);
+    sums_enter(sums, &r->panels[index]);
+    return reduced_step(f, lesser(greater(tau, r->edges[index]), r->edges[index + 1]), budget);
+}
+
+/* The state at any point of the last step. */
+static void reduced_state_at(reduced_flow *f, double tau, cx *state)
+{
+    apply_merged(f);
+    if (tau == f->end) {
+        memcpy(state, f->state, sizeof(cx) * f->width * f->columns);
+        return;
+    }
+    fundamental_at(f, tau);
+    multiply(state, f->fundamental, f->weights, f->width, f->width, f->columns);
+}
+
+/* ---- propagators/modal_solution.h ---- */
+/* The solution as a sum of all 2d modes, where the series holds: y(tau) = W(tau) a, with the amplitudes
+   a = W^-1 y found on entry. A column of W is a mode's prefactor times its exponential, and for a reduced
+   branch times the transfer matrix of its reduced system. Meanwhile the trajectory's covariance is that of a.
+ */
+
+enum { MOTION_TERMS = MOST_STEP_TERMS + 2 }; /* a zero follows the last, as they are read in pairs */
+
+/* One branch's share. If it is paired, its conjugate modes take the columns after its own. */
+typedef struct {
+    branch_sums sums;
+    int first_column, copies;
+    wide_cx exponent;  /* gained up to `from` */
+    cx mean_at_from;   /* see mean_exponent */
+    double rounding;   /* of the exponent that was found last */
+    int is_refined;    /* on this panel the phase is too large for the tables */
+    double error;      /* of the series on this panel, relative to the mode */
+    double next_error; /* on the panel that was looked at last */
+    double drift;      /* of the exponent so far */
+    double shift;      /* of the phase, in a blind run */
+    collapsed *series; /* for many points on one panel; set if `collapsed_on` is that panel */
+    const panel *collapsed_on;
+    reduced_flow
+        flow; /* its columns: the state; the conjugate of the pair's; the transfer matrix since entry */
+    cx *state, *motion;
+} modal_term;
+
+typedef struct {
+    region *tables;
+    const trajectory *of;
+    modal_term *terms, *terms_end;
+    rayleigh phases;
+    const panel *within, *nearby;
+    int panels;  /* that this jump has entered */
+    double from; /* where it entered this panel */
+    cx *matrix;  /* W: the values of all components, then their slopes */
+    cx *amplitudes, *inverse, *scratch;
+    double *added;
+    double *lanes; /* for a lane_writer */
+    const panel *refused;
+} modal_solution;
+
+static void modal_init(modal_solution *s, region *r, arena *memory)
+{
+    const description *spec = spec_of(r->model);
+    const int n = spec->states;
+    s->tables = r;
+    s->nearby = &r->origin;
+    s->terms = TAKE_RAW(memory, modal_term, r->branch_count);
+    for (int index = 0, column = 0; index < r->branch_count && s->terms; index++) {
+        const branch *b = &r->branches[index];
+        modal_term *m = &s->terms[index];
+        s->terms_end = m + 1;
+        sums_init(&m->sums, r, index, memory);
+        m->sums.order = solve_depth(spec);
+        m->first_column = column;
+        m->copies = 1 + b->is_paired;
+        m->series = TAKE_RAW(memory, collapsed, b->series_count);
+        column += m->copies * b->width;
+        if (!is_reduced(b))
+            continue;
+        reduced_init(&m->flow, &m->sums, m->copies, m->copies + b->width, memory);
+        m->flow.tables = r;
+        m->state = TAKE_RAW(memory, cx, (size_t)b->width * m->flow.columns);
+        m->motion = TAKE_RAW(memory, cx, (size_t)2 * b->width * MOTION_TERMS);
+    }
+    rayleigh_init(&s->phases, r->model, memory);
+    s->matrix = TAKE_RAW(memory, cx, (size_t)2 * spec->size * n);
+    s->amplitudes = TAKE_RAW(memory, cx, n);
+    s->inverse = TAKE_RAW(memory, cx, (size_t)n * n);
+    s->scratch = TAKE_RAW(memory, cx, (size_t)n * n);
+    s->added = TAKE_RAW(memory, double, n);
+    s->lanes = TAKE_RAW(memory, double, 4 * spec->size * MOST_K_LANES);
+}
+
+/* The tables' exponent at a point, over its distance from the pivot. */
+static cx mean_exponent(modal_term *m, double tau)
+{
+    branch_sums *s = &m->sums;
+    if (s->of->is_zero)
+        return cx_of(0, 0);
+    place at = place_in(s->within, tau);
+    double leading = K_POWER(&s->weights, -1);
+    K_POWER(&s->weights, -1) = m->is_refined ? 0 : leading;
+    cx mean = sum_at(s, SERIES_EXPONENT, &at);
+    K_POWER(&s->weights, -1) = leading;
+    return mean;
+}
+
+/* Makes the tables of the current panel ready, which a panel that is merely passed does not need. */
+static void read_panel(modal_solution *s)
+{
+    for (modal_term *m = s->terms; m < s->terms_end; m++)
+        if (m->sums.within != s->within) {
+            sums_enter(&m->sums, s->within);
+            m->mean_at_from = s->from == s->within->pivot ? cx_of(0, 0) : mean_exponent(m, s->from);
+        }
+}
+
+/* A blind run does not mind the phase. */
+INLINE double exponent_rounding(const modal_solution *s, const modal_term *m, cx part)
+{
+    return 2 * ROUNDOFF * (fabs(part.re) + (s->of->allowed.blind_run && m->copies > 1 ? 0 : fabs(part.im)));
+}
+
+/* The exponent from the entry to a point of the current panel. */
+static wide_cx exponent_to(modal_solution *s, modal_term *m, double tau)
+{
+    /* In this form a constant rate loses nothing to a distant pivot. */
+    const cx mean = mean_exponent(m, tau), change = cx_sub(mean, m->mean_at_from);
+    const double lever = s->from - s->within->pivot, way = tau - s->from;
+    const cx gained = cx_add(cx_scale(mean, way), cx_scale(change, lever));
+    const cx terms = cx_of(mean.re * (fabs(way) + (change.re != 0) * fabs(lever)),
+                           mean.im * (fabs(way) + (change.im != 0) * fabs(lever)));
+    wide_cx sum = wide_cx_add(m->exponent, widened(gained));
+    m->rounding = exponent_rounding(s, m, terms);
+    if (piece_of(&m->sums)->is_constant)
+        return wide_cx_add(sum, wide_cx_scale(piece_of(&m->sums)->constant,
+                                              wide_mul(exact_sum(tau, -s->from), wide_of(m->sums.k))));
+    if (m->is_refined)
+        sum = wide_cx_add(
+            sum, wide_cx_scale(refined_phase(&s->phases, s->tables, s->within, m->sums.index, s->from, tau),
+                               wide_of(m->sums.k)));
+    return sum;
+}
+
+INLINE cx reduced_exponent(wide_cx exponent)
+{
+    return cx_of(exponent.re.hi, reduced_angle(in_turns(exponent.im)));
+}
+
+/* Row i of one term's columns of W, from its prefactors. Returns the error that its reduced system brings. */
+INLINE double term_columns(const modal_term *m, const cx *prefactors, cx exponential, int has_moved, cx *row)
+{
+    const int width = m->sums.of->width;
+    double error = 0;
+    for (int j = 0; j < width; j++) {
+        cx sum = prefactors[j];
+        if (has_moved && is_reduced(m->sums.of)) {
+            sum = cx_of(0, 0);
+            for (int l = 0; l < width; l++)
+                sum = cx_addmul(sum, prefactors[l], m->state[l * m->flow.columns + m->copies + j]);
+            error += cx_size(prefactors[j]) * m->flow.bounds[j];
+        }
+        row[j] = cx_mul(sum, exponential);
+        if (m->copies > 1)
+            row[width + j] = cx_conj(row[j]);
+    }
+    return has_moved * error * cx_size(exponential);
+}
+
+/* The size of what multiplies column j of a term's prefactor: on entry, or at the point in hand. */
+INLINE double column_amplitude(const modal_solution *s, const modal_term *m, int j, int has_moved)
+{
+    const cx *own = s->amplitudes + m->first_column + j;
+    if (has_moved && is_reduced(m->sums.of))
+        return total_size(m->state + j * m->flow.columns, m->copies);
+    return cx_size(*own) + (m->copies > 1 ? cx_size(own[m->sums.of->width]) : 0);
+}
+
+/* Adds to the errors of the unknowns' slopes those of the prefactors' derivatives. They matter little to a
+   mode that turns by many radians on the panel. */
+static void count_slope_noise(const modal_solution *s, const modal_term *m, const place *at, int has_moved,
+                              double growth, double *errors)
+{
+    const branch *b = m->sums.of;
+    const piece *p = piece_of(&m->sums);
+    if (m->sums.k * cx_size(p->frequency) * s->within->half > QUICK_PANEL_PHASE)
+        return;
+    for (int j = 0; j < b->width; j++)
+        for (int i = 0; i < m->sums.spec->dim; i++)
+            errors[i] += growth * column_amplitude(s, m, j, has_moved) *
+                         slope_noise(p, value_series(b, i, j), &m->sums.weights, at);
+}
+
+/* Sets W for the first `rows` components at a point. Before the amplitudes are known, `errors` is NULL;
+   afterwards it takes what the series adds to the error of each value, and then of each slope. */
+static void find_columns(modal_solution *s, int rows, double tau, double *errors)
+{
+    const description *spec = spec_of(s->tables->model);
+    const int n = spec->states;
+    place at = place_in(s->within, tau);
+    read_panel(s);
+    for (int i = 0; i < 2 * rows && errors; i++)
+        errors[i] = 0;
+    for (modal_term *m = s->terms; m < s->terms_end; m++) {
+        const int width = m->sums.of->width;
+        cx exponential = errors && !m->sums.of->is_zero
+                             ? cx_exp(cx_add(reduced_exponent(exponent_to(s, m, tau)), cx_of(0, m->shift)))
+                             : cx_of(1, 0);
+        double of_outputs = rows > spec->dim ? series_error(spec, piece_of(&m->sums), 1, m->sums.k) : 0;
+        sum_columns(&m->sums, rows, &at, m->sums.values, m->sums.slopes);
+        if (errors && is_reduced(m->sums.of))
+            reduced_state_at(&m->flow, tau, m->state);
+        for (int i = 0; i < 2 * rows; i++) {
+            const cx *prefactors =
+                i < rows ? m->sums.values + i * width : m->sums.slopes + (i - rows) * width;
+            cx *row = s->matrix + i * n + m->first_column;
+            double error = term_columns(m, prefactors, exponential, errors != NULL, row), size = 0;
+            for (int j = 0; j < m->copies * width && errors; j++)
+                size += cx_size(cx_mul(row[j], s->amplitudes[m->first_column + j]));
+            for (int j = 0; j < width && errors && i % rows >= spec->dim; j++) {
+                const double rate = i < rows ? 1 : s->of->rate + 1 / s->within->half;
+                error += series_rounding(piece_of(&m->sums), value_series(m->sums.of, i % rows, j),
+                                         m->sums.order, &m->sums.weights) *
+                         rate * cx_size(exponential) * column_amplitude(s, m, j, 1);
+            }
+            if (errors)
+                errors[i] += error + size * (m->drift + m->rounding +
+                                             (i % rows < spec->dim ? m->error : of_outputs) + ROUNDOFF);
+        }
+        if (errors)
+            count_slope_noise(s, m, &at, 1, cx_size(exponential), errors + rows);
+    }
+}
+
+/* Improves the amplitudes by their residual. Leaves the error of each component of W a in `added`, and
+   returns whether the residual was at that level already. */
+static int refine_amplitudes(modal_solution *s, const cx *state)
+{
+    const int n = spec_of(s->tables->model)->states;
+    int is_settled = 1;
+    cx *residual = s->scratch, *correction = s->scratch + n;
+    for (int i = 0; i < n; i++) {
+        double error = 0;
+        residual[i] = state[i];
+        for (const modal_term *m = s->terms; m < s->terms_end; m++)
+            for (int j = m->first_column; j < m->first_column + m->copies * m->sums.of->width; j++) {
+                cx part = cx_mul(s->matrix[i * n + j], s->amplitudes[j]);
+                residual[i] = cx_sub(residual[i], part);
+                error += (m->error + DBL_EPSILON) * cx_size(part);
+            }
+        is_settled &= cx_size(residual[i]) <= 4 * error;
+        s->added[i] = error + cx_size(residual[i]);
+    }
+    multiply(correction, s->inverse, residual, n, n, 1);
+    for (int i = 0; i < n && !is_settled; i++)
+        s->amplitudes[i] = cx_add(s->amplitudes[i], correction[i]);
+    return is_settled;
+}
+
+/* Splits the trajectory's state into modes. Returns zero, and changes nothing, if they are not independent.
+ */
+static int project(modal_solution *s, trajectory *t)
+{
+    const description *spec = spec_of(t->model);
+    const int n = spec->states;
+    find_columns(s, spec->dim, t->tau, NULL);
+    if (!invert(s->inverse, s->matrix, n, s->scratch))
+        return 0;
+    multiply(s->amplitudes, s->inverse, t->state, n, n, 1);
+    for (int round = 0; !refine_amplitudes(s, t->state); round++) /* modes of very different sizes need it */
+        if (round == 2)
+            return 0;
+    const place at = place_in(s->within, t->tau);
+    for (const modal_term *m = s->terms; m < s->terms_end; m++)
+        count_slope_noise(s, m, &at, 0, 1, s->added + spec->dim);
+    uncertainty_add(&t->errors, s->added);
+    memset(s->added, 0, sizeof(double) * n);
+    uncertainty_carry(&t->errors, s->inverse, s->added);
+    for (modal_term *m = s->terms; m < s->terms_end; m++) {
+        if (!is_reduced(m->sums.of))
+            continue;
+        reduced_flow *f = &m->flow;
+        const cx *own = s->amplitudes + m->first_column;
+        reduced_restart(f, t->tau, reduced_accuracy(t->allowed.jump));
+        for (int i = 0; i < m->copies * f->width; i++)
+            f->state[i % f->width * f->columns + i / f->width] = i < f->width ? own[i] : cx_conj(own[i]);
+    }
+    return 1;
+}
+
+static void observe_modes(void *self, output_queue *q, double tau)
+{
+    modal_solution *s = (modal_solution *)self;
+    const description *spec = spec_of(s->tables->model);
+    find_columns(s, spec->size, tau, q->errors);
+    multiply(q->values, s->matrix, s->amplitudes, 2 * spec->size, spec->states, 1);
+    if (s->within->output_roundings)
+        count_output_roundings(q, s->within->output_roundings);
+    uncertainty_of(&s->of->errors, s->matrix, 2 * spec->size, q->errors);
+}
+
+/* ---- propagators/point_lanes.h ---- */
+/* Writes many points of a stretch, with one in each lane. A propagator adds up each component in
+   `lanes`; this stores them, and notes whether every amplitude is large enough for the stretch's errors. */
+
+typedef struct {
+    const output_queue *q;
+    double *lanes; /* by value and then slope, and by part */
+    ptrdiff_t next, left;
+    double tau[MOST_K_LANES], shortfall[MOST_K_LANES];
+    size_t offsets[MOST_K_LANES];
+} lane_writer;
+
+static lane_writer lanes_from(const output_queue *q, double *lanes, ptrdiff_t first, ptrdiff_t count)
+{
+    lane_writer w = {q, lanes, first, count, {0}, {0}, {0}};
+    return w;
+}
+
+/* Returns the next points; where they run out, the last one repeats. */
+INLINE kvec begin_lanes(lane_writer *w, int width)
+{
+    const int size = spec_of(w->q->of->model)->size;
+    for (int i = 0; i < width; i++) {
+        const output_point *point = pending(w->q, w->next + (i < w->left ? i : w->left - 1));
+        w->tau[i] = point->tau;
+        w->offsets[i] = 2 * point->index * size;
+    }
+    UNROLLED for (int i = 0; i < 4 * size; i++) k_set(w->lanes, i, k_splat(0, width));
+    return k_at(w->tau, 0, width);
+}
+
+/* `row` counts the values, and then the slopes. */
+INLINE void add_to_lanes(const lane_writer *w, int row, kvec weight, kvec_cx z)
+{
+    double *const sum = w->lanes + 2 * row * weight.width;
+    k_set(sum, 0, k_fma(weight, z.re, k_at(sum, 0, weight.width)));
+    k_set(sum, 1, k_fma(weight, z.im, k_at(sum, 1, weight.width)));
+}
+
+/* Stores one row, of values or of slopes, and returns its size. */
+INLINE kvec store_row(const lane_writer *w, int row, double *to, int width)
+{
+    const size_t *offsets = w->offsets;
+    const double *const parts = w->lanes + 2 * row * width, scale = w->q->scale;
+    UNROLLED for (int i = 0; i < width; i += LANES) store_pairs(
+        to + offsets[i], to + offsets[i + 1], to + offsets[i + 2], to + offsets[i + 3],
+        vec_cx_of(vec_scale(vec_load(parts + i), scale), vec_scale(vec_load(parts + width + i), scale)));
+    return k_scale(k_greater(k_abs(k_at(parts, 0, width)), k_abs(k_at(parts, 1, width))), scale);
+}
+
+/* The test is that of clears_bounds. */
+INLINE void write_lanes(lane_writer *w, int width)
+{
+    const output_queue *q = w->q;
+    const description *spec = spec_of(q->of->model);
+    const double of_slope = 1 / q->of->rate;
+    kvec amplitude = k_splat(0, width), needed = amplitude;
+    for (int c = 0; c < spec->size; c++) {
+        const kvec bound = k_splat(q->envelope[c], width);
+        kvec size = store_row(w, c, q->f + 2 * c, width);
+        if (q->df)
+            size = k_greater(size, k_scale(store_row(w, spec->size + c, q->df + 2 * c, width), of_slope));
+        amplitude = c < unknown_count(spec) ? k_greater(amplitude, size) : amplitude;
+        needed = k_greater(needed, k_fma(size, k_splat(0, width),
+                                         k_if_negative(k_sub(size, bound), bound, k_splat(0, width))));
+    }
+    const kvec spare = k_sub(amplitude, needed);
+    k_set(w->shortfall, 0, k_add(k_at(w->shortfall, 0, width), k_sub(k_abs(spare), spare)));
+    w->next += width;
+    w->left -= width;
+}
+
+static int lanes_verdict(const lane_writer *w)
+{
+    return absolute_sum(w->shortfall, MOST_K_LANES) == 0 ? WRITTEN_STEADY : WRITTEN;
+}
+
+/* ---- propagators/modal_lanes.h ---- */
+/* The modal solution at many points of one panel: each series is summed over k into one polynomial, and that
+   is evaluated with a point in each lane. */
+
+typedef struct {
+    const modal_solution *modes;
+    lane_writer out;
+    const cx *exponents; /* by term: the constant part */
+} lanes_job;
+
+typedef struct {
+    const double *tau;
+    kvec x, x2, x4;
+} lane_places;
+
+/* By Horner's rule in x^4, with four chains of multiplications in flight. */
+INLINE kvec polynomial_lanes(const double *c, int length, const lane_places *at)
+{
+    const int width = at->x.width;
+    if (length <= 1)
+        return k_splat(c[0], width);
+#define SPREAD_TERM(j) k_splat(c[j], width)
+    return FOUR_CHAINS(k_fma, SPREAD_TERM, at->x, at->x2, at->x4);
+}
+
+INLINE kvec_cx collapsed_lanes(const collapsed *p, const lane_places *at)
+{
+    return k_cx_of(polynomial_lanes(p->c[0], p->length[0], at), polynomial_lanes(p->c[1], p->length[1], at));
+}
+
+/* Adds what a constant frequency gains since the entry, with no rounding of the distance. */
+INLINE void add_constant_rate(const modal_term *m, double from, vec tau, vec *growth, vec *turns)
+{
+    const piece *p = piece_of(&m->sums);
+    const wide frequency = wide_mul(p->turns, wide_of(m->sums.k));
+    const vec elapsed = vec_sub(tau, splat(from)), from_part = vec_sub(elapsed, tau);
+    const vec lost = vec_sub(vec_sub(tau, vec_sub(elapsed, from_part)), vec_add(splat(from), from_part));
+    *growth = vec_fma(elapsed, splat(p->constant.re.hi * m->sums.k), *growth);
+    *turns = vec_add(vec_fma(lost, splat(frequency.hi), *turns),
+                     product_in_turns(elapsed, splat(frequency.hi), splat(frequency.lo)));
+}
+
+INLINE kvec_cx exponential_lanes(const lanes_job *job, const modal_term *m, const lane_places *at)
+{
+    const int width = at->x.width;
+    const cx constant = job->exponents[m->sums.index];
+    double re[MOST_K_LANES], im[MOST_K_LANES];
+    if (m->sums.of->is_zero)
+        return k_cx_of(k_splat(1, width), k_splat(0, width));
+    const kvec_cx mean = collapsed_lanes(&m->series[SERIES_EXPONENT], at);
+    const kvec from_pivot = k_sub(k_at(at->tau, 0, width), k_splat(m->sums.within->pivot, width));
+    k_set(re, 0, k_fma(mean.re, from_pivot, k_splat(constant.re, width)));
+    k_set(im, 0, k_scale(k_fma(mean.im, from_pivot, k_splat(constant.im, width)), 1 / TURN));
+    UNROLLED for (int i = 0; i < width; i += LANES)
+    {
+        vec growth = vec_load(re + i), turns = vec_load(im + i);
+        if (piece_of(&m->sums)->is_constant)
+            add_constant_rate(m, job->modes->from, vec_load(at->tau + i), &growth, &turns);
+        const vec_cx z = vec_cx_exp(growth, turns);
+        vec_store(re + i, z.re);
+        vec_store(im + i, z.im);
+    }
+    return k_cx_of(k_at(re, 0, width), k_at(im, 0, width));
+}
+
+/* The amplitude of one of a term's columns, and its derivative. */
+INLINE kvec_cx amplitude_lanes(const modal_solution *s, const modal_term *m, int column,
+                               const lane_places *at, kvec_cx *change)
+{
+    const int width = at->x.width;
+    *change = k_cx_splat(cx_of(0, 0), width);
+    if (is_reduced(m->sums.of)) {
+        const cx *series = m->motion + column * MOTION_TERMS;
+        const double unit = 1 / m->flow.half;
+        const kvec x = k_scale(k_sub(k_at(at->tau, 0, width), k_splat(m->flow.centre, width)), unit);
+        const kvec square = k_mul(x, x);
+        kvec_cx even = *change, odd = even, even_slope = even,
+                odd_slope = even; /* by x^2, to halve the wait */
+        for (int t = m->flow.method.terms / 2; t >= 0; t--) {
+            even_slope = k_cx_fma(even_slope, square, even);
+            odd_slope = k_cx_fma(odd_slope, square, odd);
+            even = k_cx_fma(even, square, k_cx_splat(series[2 * t], width));
+            odd = k_cx_fma(odd, square, k_cx_splat(series[2 * t + 1], width));
+        }
+        const kvec_cx slope = k_cx_fma(k_cx_fma(odd_slope, x, even_slope), k_add(x, x), odd);
+        *change = k_cx_of(k_scale(slope.re, unit), k_scale(slope.im, unit));
+        return k_cx_fma(odd, x, even);
+    }
+    return k_cx_splat(s->amplitudes[m->first_column + column], width);
+}
+
+/* What multiplies the real and the imaginary part of a prefactor, for a mode and its conjugate. */
+typedef struct {
+    kvec_cx of_re, of_im;
+} multiplier;
+
+INLINE void multiplier_add(multiplier *m, kvec_cx z, double sign)
+{
+    m->of_re = k_cx_of(k_add(m->of_re.re, z.re), k_add(m->of_re.im, z.im));
+    m->of_im = k_cx_of(k_fma(z.im, k_splat(-sign, z.re.width), m->of_im.re),
+                       k_fma(z.re, k_splat(sign, z.re.width), m->of_im.im));
+}
+
+INLINE void add_term_lanes(const lanes_job *job, const modal_term *p, const lane_places *at)
+{
+    const description *spec = spec_of(job->out.q->of->model);
+    const branch *b = p->sums.of;
+    const int slopes = job->out.q->df != NULL;
+    const kvec_cx phase = exponential_lanes(job, p, at), zero = k_cx_splat(cx_of(0, 0), at->x.width);
+    const kvec_cx rate = slopes ? collapsed_lanes(&p->series[SERIES_RATE], at) : zero;
+    for (int j = 0; j < b->width; j++) {
+        multiplier of_value = {zero, zero}, of_slope = {zero, zero};
+        for (int copy = 0; copy < p->copies; copy++) {
+            const double sign = copy ? -1 : 1;
+            const kvec_cx own_phase = k_cx_of(phase.re, k_scale(phase.im, sign));
+            kvec_cx z_change, z = amplitude_lanes(job->modes, p, copy * b->width + j, at, &z_change);
+            multiplier_add(&of_value, k_cx_addmul(zero, own_phase, z), sign);
+            z = k_cx_addmul(z_change, k_cx_of(rate.re, k_scale(rate.im, sign)), z);
+            multiplier_add(&of_slope, k_cx_addmul(zero, own_phase, z), sign);
+        }
+        for (int row = 0; row < spec->size; row++) {
+            const collapsed *prefactor = &p->series[value_series(b, row, j)];
+            const collapsed *change = &p->series[slope_series(spec, b, row, j)];
+            UNROLLED for (int part = 0; part < 2; part++)
+            {
+                if (!prefactor->length[part])
+                    continue;
+                const kvec weight = polynomial_lanes(prefactor->c[part], prefactor->length[part], at);
+                const kvec_cx own = part ? of_value.of_im : of_value.of_re;
+                add_to_lanes(&job->out, row, weight, own);
+                if (slopes)
+                    add_to_lanes(&job->out, spec->size + row, weight, part ? of_slope.of_im : of_slope.of_re);
+                if (slopes && change->length[part])
+                    add_to_lanes(&job->out, spec->size + row,
+                                 polynomial_lanes(change->c[part], change->length[part], at), own);
+            }
+        }
+    }
+}
+
+INLINE void lanes_kernel_inline(lanes_job *job, int width)
+{
+    const modal_solution *s = job->modes;
+    for (; job->out.left > 0; write_lanes(&job->out, width)) {
+        lane_places at;
+        at.x = k_sub(begin_lanes(&job->out, width), k_splat(s->within->centre, width));
+        at.x = k_div(at.x, k_splat(s->within->half, width));
+        at.x2 = k_mul(at.x, at.x);
+        at.x4 = k_mul(at.x2, at.x2);
+        at.tau = job->out.tau;
+        for (const modal_term *m = s->terms; m < s->terms_end; m++)
+            add_term_lanes(job, m, &at);
+    }
+}
+K_SHORTCUT(lanes_kernel, lanes_job)
+
+/* The Taylor series of the reduced state on the last step, by column of W. */
+static void expand_motion(modal_term *m)
+{
+    reduced_flow *f = &m->flow;
+    unpack_flow(f);
+    for (int column = 0; column < m->copies * f->width; column++) {
+        const int row = column % f->width, copy = column / f->width, parts = f->method.column_lanes;
+        const int terms = f->method.terms, stride = f->method.slots * f->method.blocks * LANES;
+        cx *const sums = (cx *)memset(m->motion + column * MOTION_TERMS, 0, sizeof(cx) * (terms + 2));
+        for (int j = 0; j < f->width; j++) {
+            const cx given =
+                cx_scale(f->weights[j * f->columns + copy], component_unit(f, j) / component_unit(f, row));
+            const cx of_re = copy ? cx_conj(given) : given, of_im = cx_mul(of_re, cx_of(0, copy ? -1 : 1));
+            const double *lane = method_term(&f->method, 0, row) + j * parts;
+            for (int t = 0; t <= terms; t++, lane += stride)
+                sums[t] =
+                    cx_add(sums[t], parts > 1 ? cx_add(cx_scale(of_re, lane[0]), cx_scale(of_im, lane[1]))
+                                              : cx_scale(of_re, lane[0]));
+        }
+    }
+}
+
+static void collapse_term(modal_term *m, int has_slopes)
+{
+    const branch *b = m->sums.of;
+    const int count = m->sums.spec->size * b->width;
+    for (int i = 0; i < value_series(b, 0, count); i++)
+        sum_on_panel(&m->sums, i, &m->series[i]);
+    for (int i = 0; i < 2 * count && has_slopes; i++) {
+        const collapsed *from = &m->series[value_series(b, 0, i / 2)];
+        collapsed *to = &m->series[slope_series(m->sums.spec, b, 0, i / 2)];
+        const double unit = 1 / m->sums.within->half;
+        to->length[i % 2] = from->length[i % 2] > 1 ? (int)NODES : 0;
+        for (int j = 1; j < to->length[i % 2]; j++)
+            to->c[i % 2][j - 1] = from->c[i % 2][j] * (j * unit);
+        to->c[i % 2][NODES - 1] = 0;
+    }
+}
+
+static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
+{
+    modal_solution *s = (modal_solution *)self;
+    const description *spec = spec_of(s->tables->model);
+    lanes_job job = {s, lanes_from(q, s->lanes, first, count), s->scratch};
+    for (modal_term *m = s->terms; m < s->terms_end; m++) {
+        cx across = cx_scale(piece_of(&m->sums)->frequency, 2 * s->within->half * m->sums.k);
+        const cx at_from = cx_scale(m->mean_at_from, s->from - s->within->pivot);
+        cx constant = s->scratch[m->sums.index] = cx_sub(reduced_exponent(m->exponent), at_from);
+        if (m->is_refined || fabs(constant.re) + 2 * fabs(across.re) > MAX_GROWTH || !shortcuts_work() ||
+            CONSTANT_PHASE_ERROR * fabs(across.im) + exponent_rounding(s, m, at_from) > s->of->allowed.jump)
+            return NOT_WRITTEN;
+        if (is_reduced(m->sums.of))
+            expand_motion(m);
+        if (m->collapsed_on != s->within)
+            collapse_term(m, q->df != NULL);
+        m->collapsed_on = s->within;
+    }
+    lanes_kernel(&job, count > LANES ? k_lane_count() : (int)LANES);
+    /* With one frequency there are no beats, but an output can have a zero. */
+    const branch *b = s->tables->branches;
+    return b->is_paired && !is_reduced(b) && spec->size == spec->dim &&
+                   s->tables->branch_count - b[s->tables->branch_count - 1].is_zero == 1
+               ? (int)WRITTEN_STEADY
+               : lanes_verdict(&job.out);
+}
+
+/* ---- cells/cell.h ---- */
+/* Cells, and where a model keeps them. A cell is an interval with its coefficients as polynomials, and tables
+   of its transfer matrix as a function of k. The widest are the octaves of the variable, cut to the domain,
+   and each cell has its two halves as children. So the cell at a point depends on no call, and halving grades
+   the cells toward any singular point. Each is made when it is first needed, and never changes. */
+
+enum { TABLE_SIZES = 3, MOST_TABLE_NODES = 4 << (TABLE_SIZES - 1), CELL_LEVELS = 200 };
+
+/* The transfer matrix is entire in z = (k / limit)^k_step. With T_j the Chebyshev polynomials, it is the
+   first matrix plus the others times T_j(1 - 2 z) - 1, so an entry that vanishes with k keeps its digits. */
+typedef struct {
+    double limit;                   /* negative if the table is of no use */
+    int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
+    double *matrices;               /* transposed */
+    double *errors;                 /* two matrices: at z = 0, and a bound on their slope in z */
+    struct cell_interior *interior; /* NULL until a part of the cell is crossed */
+} tabled_transfer;
+
+/* The fundamental matrix about the centre, at any x and z. */
+typedef struct cell_interior {
+    double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
+    double *errors;        /* at z = 0, and the largest */
+    const double *cosines; /* of multiples of the angle between nodes */
+} cell_interior;
+
+typedef struct transfer_cell {
+    double span[2], ends[2]; /* before and after it is cut to the domain */
+    double centre, half;
+    int is_usable, has_edge, is_beside_edge; /* an edge that seems to be on an end may be inside a child */
+    int is_below_edge;                       /* an ancestor has one */
+    int halvings; /* since its coefficients first converged */
+    int is_quiet; /* nothing oscillates or grows much on it at k = 0 */
+    /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
+     * side: */
+    double unit, rounding;
+    double reaches[TABLE_SIZES]; /* the largest k for a table of each size */
+    double *terms,
+        *inverse; /* by entry, `stride` apart; NULL if they do not converge. And A^-1 at the centre. */
+    int *lengths, stride;
+    int terms_needed; /* by its solutions at k = 0, or fewer */
+    struct transfer_cell *children[2];
+    const struct transfer_cell *neighbours[2]; /* of a widest usable cell: the next such, once it is known */
+    tabled_transfer *tables[2][TABLE_SIZES];   /* downward and upward */
+} transfer_cell;
+
+typedef struct transfer_store {
+    int lock;
+    arena memory;
+    struct cell_builder *builder;
+    transfer_cell *octaves[2][2 * CELL_LEVELS + 1]; /* by sign and level; the last reaches zero */
+} transfer_store;
+
+/* ---- cells/lane_quotient.h ---- */
+/* The transfer matrix between two points of a cell, T = Phi(to) Phi(from)^-1, for a wavenumber in each lane.
+   Errors A in both Phi make errors (A + T A) Phi(from)^-1 in T, which are taken as independent. */
+
+typedef struct {
+    const instance *model;
+    double half;                  /* of the cell */
+    double *from, *to, *errors;   /* given, with slopes by x; they are overwritten */
+    double *transfer, *variances; /* the results: transposed, with slopes by tau */
+    double *scratch;
+} lane_quotient;
+
+static void quotient_init(lane_quotient *q, const instance *model, arena *memory)
+{
+    const size_t size = (size_t)spec_of(model)->states * spec_of(model)->states * k_lane_count();
+    double **const matrices[] = {&q->from, &q->to, &q->errors, &q->transfer, &q->variances};
+    q->model = model;
+    for (size_t i = 0; i < sizeof matrices / sizeof *matrices; i++)
+        *matrices[i] = TAKE(memory, double, size);
+    q->scratch = TAKE_RAW(memory, double, 3 * size);
+}
+
+/* Two rows have a closed form. With more, a pivot may come from a row in other units, and its rounding would
+   swamp a weak coupling; one round of refinement mends that. */
+INLINE void invert_in_lanes(double *inverse, const double *a, int n, double *scratch, int width)
+{
+    const kvec zero = k_splat(0, width);
+    if (n == 2) {
+        const kvec other = k_fma(k_at(a, 1, width), k_at(a, 2, width), zero);
+        const kvec scale =
+            k_div(k_splat(1, width), k_fma(k_at(a, 0, width), k_at(a, 3, width), k_sub(zero, other)));
+        UNROLLED for (int i = 0; i < 4; i++)
+            k_set(inverse, i, k_mul(k_at(a, i % 3 ? i : 3 - i, width), i % 3 ? k_sub(zero, scale) : scale));
+        return;
+    }
+    for (int i = 0; i < n; i++)
+        UNROLLED for (int j = 0; j < n; j++) k_set(scratch, 2 * n * i + j, k_at(a, i * n + j, width));
+    k_invert(scratch, n, width);
+    for (int i = 0; i < n; i++)
+        UNROLLED for (int j = 0; j < n; j++)
+            k_set(scratch, 2 * n * i + j,
+                  k_sub(zero, k_dot(k_splat(-(i == j), width), a + i * n * width, 1,
+                                    scratch + (n + j) * width, 2 * n, n)));
+    for (int i = 0; i < n; i++) {
+        const double *row = scratch + (2 * i + 1) * n * width;
+        UNROLLED for (int j = 0; j < n; j++)
+            k_set(inverse, i * n + j,
+                  k_add(k_at(row, j, width), k_dot(zero, row, 1, scratch + j * width, 2 * n, n)));
+    }
+}
+
+INLINE void divide_in_lanes_inline(lane_quotient *job, int width)
+{
+    const int n = spec_of(job->model)->states, size = n * n * width;
+    double *const inverse = job->scratch + 2 * size, *const transfer = job->scratch,
+                  *const variances = job->scratch + size;
+    double *const from = job->from, *const to = job->to, *const errors = job->errors;
+    invert_in_lanes(inverse, from, n, job->scratch, width);
+    k_multiply(transfer, to, inverse, n, width);
+    for (int i = 0; i < n * n; i++) {
+        const kvec t = k_at(transfer, i, width), g = k_at(inverse, i, width), error = k_at(errors, i, width);
+        k_set(errors, i, k_mul(error, error));
+        k_set(to, i, k_fma(t, t, k_splat(i % (n + 1) == 0, width)));
+        k_set(inverse, i, k_mul(g, g));
+    }
+    k_multiply(from, to, errors, n, width);
+    k_multiply(variances, from, inverse, n, width);
+    for (int i = 0; i < n; i++)
+        UNROLLED for (int j = 0; j < n; j++)
+        {
+            const double unit = (2 * i < n) == (2 * j < n) ? 1 : i < j ? job->half : 1 / job->half;
+            k_set(job->transfer, j * n + i, k_scale(k_at(transfer, i * n + j, width), unit));
+            k_set(job->variances, j * n + i, k_scale(k_at(variances, i * n + j, width), unit * unit));
+        }
+}
+K_KERNEL(divide_in_lanes, lane_quotient)
+
+/* ---- cells/cell_lanes.h ---- */
+/* States and their covariances in lanes, and the kernels that take them across a cell: y = T y, and
+   P = T P T^t plus the variances that the errors of T bring. A lone state of several unknowns has its
+   components in the lanes instead, with the same operations in the same order, so that a batch equals single
+   calls to the last bit. */
+
+typedef struct {
+    const instance *model;
+    double *re, *im, *covariance; /* in units of each lane's scale */
+    double scales[MOST_K_LANES], sizes[MOST_K_LANES];
+    /* For one crossing: */
+    const tabled_transfer *table;
+    int is_whole; /* if not, the matrices are in `parts` */
+    double z[MOST_K_LANES];
+    double weights[MOST_K_LANES]; /* on the variances; negative in a lane that stays as it is */
+    lane_quotient parts;
+    double *scratch;
+} lane_states;
+
+/* Rows are read in whole vectors, so each array has a little more room. */
+static void lane_states_init(lane_states *s, const instance *model, arena *memory)
+{
+    const size_t n = (size_t)spec_of(model)->states, width = (size_t)k_lane_count();
+    s->model = model;
+    s->re = TAKE(memory, double, n *width);
+    s->im = TAKE(memory, double, n *width);
+    s->covariance = TAKE(memory, double, n *n *width);
+    s->scratch = TAKE(memory, double, (3 * n * n + 3 * n + MOST_TABLE_NODES) * width);
+    quotient_init(&s->parts, model, memory);
+}
+
+/* The covariance must be symmetric to the bit: a lane that waits has its lower half copied to the upper. */
+static void put_in_lane(lane_states *s, int lane, int width, const cx *state, const uncertainty *errors)
+{
+    const int n = spec_of(s->model)->states;
+    const double scale = s->scales[lane] = times_two_to(1, -binary_exponent(total_size(state, n)));
+    for (int i = 0; i < n; i++) {
+        s->re[i * width + lane] = state[i].re * scale;
+        s->im[i * width + lane] = state[i].im * scale;
+        UNROLLED for (int j = 0; j < n; j++) s->covariance[(i * n + j) * width + lane] =
+            errors->correlation[int_max(i, j) * n + int_min(i, j)].re *
+            ((errors->deviation[i] * scale) * (errors->deviation[j] * scale));
+    }
+}
+
+static void take_from_lane(const lane_states *s, int lane, int width, cx *state, uncertainty *errors)
+{
+    const int n = spec_of(s->model)->states;
+    const double unit = 1 / s->scales[lane];
+    double *inverse = errors->norms;
+    for (int i = 0; i < n; i++) {
+        const double deviation = sqrt(greater(DBL_MIN, fabs(s->covariance[i * (n + 1) * width + lane])));
+        state[i] = cx_of(s->re[i * width + lane] * unit, s->im[i * width + lane] * unit);
+        errors->deviation[i] = deviation * unit;
+        inverse[i] = 1 / deviation;
+        for (int j = 0; j < i; j++)
+            errors->correlation[i * n + j] = errors->correlation[j * n + i] =
+                cx_of(s->covariance[(i * n + j) * width + lane] * inverse[i] * inverse[j], 0);
+    }
+}
+
+/* T_j(1 - 2 z) - 1, from j = 1 on. */
+INLINE void find_basis(double *basis, kvec z, int nodes)
+{
+    const kvec step = k_scale(z, -4), twice = k_add(k_splat(2, z.width), step);
+    kvec before = k_splat(0, z.width), now = k_scale(z, -2);
+    for (int j = 1; j < nodes; j++) {
+        const kvec next = k_fma(twice, now, k_sub(step, before));
+        k_set(basis, j, before = now);
+        now = next;
+    }
+}
+
+INLINE void read_transfer(const lane_states *s, double *transfer, double *variances, int width)
+{
+    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
+    const double *const matrices = s->table->matrices, *const errors = s->table->errors;
+    const kvec z = k_at(s->z, 0, width);
+    double *const basis = variances + count * width;
+    find_basis(basis, z, nodes);
+    for (int e = 0; e < count; e += 4) {
+        kvec a = k_splat(0, width), b = a, c = a, d = a;
+        const double *weight = basis + (nodes - 1) * width;
+        for (const double *from = matrices + (nodes - 1) * count + e; weight > basis;
+             from -= count, weight -= width) {
+            a = k_fma(k_at(weight, 0, width), k_splat(from[0], width), a);
+            b = k_fma(k_at(weight, 0, width), k_splat(from[1], width), b);
+            c = k_fma(k_at(weight, 0, width), k_splat(from[2], width), c);
+            d = k_fma(k_at(weight, 0, width), k_splat(from[3], width), d);
+        }
+        UNROLLED for (int i = 0; i < 4; i++)
+        {
+            const kvec error = k_fma(z, k_splat(errors[count + e + i], width), k_splat(errors[e + i], width));
+            k_set(transfer, e + i,
+                  k_add(i == 0   ? a
+                        : i == 1 ? b
+                        : i == 2 ? c
+                                 : d,
+                        k_splat(matrices[e + i], width)));
+            k_set(variances, e + i, k_mul(error, error));
+        }
+    }
+}
+
+/* Rounding keeps errors from cancelling to less than its own square root. */
+#define VARIANCE_FLOOR (1 + 8 * DBL_EPSILON)
+
+INLINE void cross_in_lanes_inline(lane_states *job, int width)
+{
+    const int n = spec_of(job->model)->states;
+    double *const product = job->scratch, *const old = product + n * n * width,
+                  *const tabled = old + 3 * n * width;
+    double *const re = job->re, *const im = job->im, *const covariance = job->covariance;
+    const double *const transfer = job->is_whole ? tabled : job->parts.transfer,
+                        *const variances = job->is_whole ? tabled + n * n * width : job->parts.variances;
+    const kvec zero = k_splat(0, width), weight = k_at(job->weights, 0, width);
+    kvec size = zero;
+    if (job->is_whole)
+        read_transfer(job, tabled, tabled + n * n * width, width);
+    UNROLLED for (int i = 0; i < n; i++)
+    {
+        const kvec a = k_at(re, i, width), b = k_at(im, i, width), both = k_add(k_abs(a), k_abs(b));
+        k_set(old, i, a);
+        k_set(old, n + i, b);
+        k_set(old, 2 * n + i, k_mul(k_mul(both, both), weight));
+        UNROLLED for (int j = 0; j < n; j++)
+            k_set(product, i * n + j, k_dot(zero, transfer + i * width, n, covariance + j * width, n, n));
+    }
+    UNROLLED for (int i = 0; i < n; i++)
+    {
+        const double *row = transfer + i * width;
+        const kvec a = k_dot(zero, row, n, old, 1, n), b = k_dot(zero, row, n, old + n * width, 1, n);
+        size = k_add(size, k_add(k_abs(a), k_abs(b)));
+        k_set(re, i, k_if_negative(weight, k_at(old, i, width), a));
+        k_set(im, i, k_if_negative(weight, k_at(old, n + i, width), b));
+        UNROLLED for (int j = 0; j < i + 1; j++)
+        {
+            kvec sum = k_dot(zero, product + i * n * width, 1, transfer + j * width, n, n);
+            sum = j < i ? sum
+                        : k_fma(sum, k_splat(VARIANCE_FLOOR, width),
+                                k_dot(zero, variances + i * width, n, old + 2 * n * width, 1, n));
+            sum = k_if_negative(weight, k_at(covariance, i * n + j, width), sum);
+            k_set(covariance, i * n + j, sum);
+            k_set(covariance, j * n + i, sum);
+        }
+    }
+    k_set(job->sizes, 0, size);
+}
+K_KERNEL(cross_in_lanes, lane_states)
+
+/* Four entries of the product of a row and a matrix. */
+INLINE vec row_times(const double *row, int step, const double *matrix, int n)
+{
+    vec sum = splat(0);
+    UNROLLED for (int l = 0; l < n; l++) sum = vec_fma(splat(row[l * step]), vec_load(matrix + l * n), sum);
+    return sum;
+}
+
+INLINE void read_transfer_alone(const lane_states *s, double *transfer, double *variances)
+{
+    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
+    const double *const matrices = s->table->matrices, *const errors = s->table->errors;
+    double *const basis = variances + count;
+    find_basis(basis, k_splat(s->z[0], LANES), nodes);
+    for (int e = 0, step = count % 16 ? LANES : 16; e < count; e += step) {
+        vec a = splat(0), b = a, c = a, d = a;
+        const double *weight = basis + (nodes - 1) * LANES;
+        for (const double *from = matrices + (nodes - 1) * count + e; weight > basis;
+             from -= count, weight -= LANES) {
+            a = vec_fma(vec_load(weight), vec_load(from), a);
+            b = step > LANES ? vec_fma(vec_load(weight), vec_load(from + LANES), b) : b;
+            c = step > LANES ? vec_fma(vec_load(weight), vec_load(from + 2 * LANES), c) : c;
+            d = step > LANES ? vec_fma(vec_load(weight), vec_load(from + 3 * LANES), d) : d;
+        }
+        UNROLLED for (int i = 0; i < step; i += LANES)
+        {
+            const vec error =
+                vec_fma(splat(s->z[0]), vec_load(errors + count + e + i), vec_load(errors + e + i));
+            vec_store(transfer + e + i, vec_add(i == 0           ? a
+                                                : i == LANES     ? b
+                                                : i == 2 * LANES ? c
+                                                                 : d,
+                                                vec_load(matrices + e + i)));
+            vec_store(variances + e + i, vec_mul(error, error));
+        }
+    }
+}
+
+/* The lanes past the end of a row spill into the next, which is written later. */
+INLINE void cross_alone_inline(lane_states *job)
+{
+    const int n = spec_of(job->model)->states, room = (n + LANES - 1) / LANES * LANES;
+    double *const product = job->scratch, *const old = product + n * room, *const added = old + 3 * room,
+                  *const transfer = added + room, *const variances = transfer + n * n;
+    double *const covariance = job->covariance;
+    vec size = splat(0);
+    if (job->is_whole)
+        read_transfer_alone(job, transfer, variances);
+    for (int e = 0; e < n * n && !job->is_whole; e++) {
+        transfer[e] = job->parts.transfer[e * LANES];
+        variances[e] = job->parts.variances[e * LANES];
+    }
+    for (int j = 0; j < n; j += LANES) {
+        const vec a = vec_load(job->re + j), b = vec_load(job->im + j),
+                  both = vec_add(vec_abs(a), vec_abs(b));
+        vec_store(old + j, a);
+        vec_store(old + room + j, b);
+        vec_store(old + 2 * room + j, vec_scale(vec_mul(both, both), job->weights[0]));
+        UNROLLED for (int i = 0; i < n; i++)
+            vec_store(product + i * room + j, row_times(transfer + i, n, covariance + j, n));
+    }
+    for (int j = 0; j < n; j += LANES) {
+        const vec a = row_times(old, 1, transfer + j, n), b = row_times(old + room, 1, transfer + j, n);
+        const vec inside = vec_of(1, 1, j + 2 < n, j + 2 < n);
+        vec_store(job->re + j, vec_mul(a, inside));
+        vec_store(job->im + j, vec_mul(b, inside));
+        size = vec_fma(vec_add(vec_abs(a), vec_abs(b)), inside, size);
+        vec_store(added + j, row_times(old + 2 * room, 1, variances + j, n));
+    }
+    UNROLLED for (int i = 0; i < n; i++) for (int j = 0; j <= i; j += LANES)
+        vec_store(covariance + i * n + j, row_times(product + i * room, 1, transfer + j, n));
+    UNROLLED for (int i = 0; i < n; i++)
+    {
+        covariance[i * (n + 1)] =
+            LANE(vec_fma(splat(covariance[i * (n + 1)]), splat(VARIANCE_FLOOR), splat(added[i])), 0);
+        UNROLLED for (int j = 0; j < i; j++) covariance[j * n + i] = covariance[i * n + j];
+    }
+    job->sizes[0] = vec_total(size);
+}
+KERNEL(cross_alone, lane_states)
+
+typedef struct {
+    const instance *model;
+    const tabled_transfer *table;
+    double z, x[3];
+    double *matrices; /* the results: Phi at each x */
+} part_job;
+
+/* The weights of the nodes are those of the barycentric formula. */
+INLINE void read_interior_inline(const part_job *job, int width)
+{
+    const cell_interior *interior = job->table->interior;
+    const int count = spec_of(job->model)->states * spec_of(job->model)->states, last = job->table->nodes - 1;
+    const kvec from = k_splat(job->x[0], width), to = k_splat(job->x[1], width),
+               end = k_splat(job->x[2], width);
+    double weights[MOST_TABLE_NODES], total = 0;
+    for (int m = 0; m < last; m += LANES) {
+        const vec node = vec_scale(vec_sub(splat(1), vec_load(interior->cosines + m)), 0.5),
+                  gap = vec_add(vec_sub(splat(job->z), node), splat(1 / CELL_RANGE / CELL_RANGE));
+        vec_store(weights + m, vec_div(vec_of(m ? 1 : 0.5, -1, 1, m + LANES < last ? -1 : -0.5), gap));
+        total += vec_total(vec_load(weights + m));
+    }
+    for (int e = 0; e < count; e += width) {
+        kvec behind = k_splat(0, width), ahead = behind, beyond = behind;
+        for (int t = job->table->terms; t >= 0; t--) {
+            const double *term = interior->terms + t * (last + 1) * count + e;
+            kvec odd = k_scale(k_at(term + count, 0, width), weights[1]), even = k_splat(0, width);
+            for (int m = 2; m < last; m += 2) {
+                even = k_fma(k_splat(weights[m], width), k_at(term + m * count, 0, width), even);
+                odd = k_fma(k_splat(weights[m + 1], width), k_at(term + (m + 1) * count, 0, width), odd);
+            }
+            const kvec sum = k_fma(k_add(even, odd), k_splat(1 / total, width), k_at(term, 0, width));
+            behind = k_fma(behind, from, sum);
+            ahead = k_fma(ahead, to, sum);
+            beyond = k_fma(beyond, end, sum);
+        }
+        k_set(job->matrices + e, 0, behind);
+        k_set(job->matrices + count + e, 0, ahead);
+        k_set(job->matrices + 2 * count + e, 0, beyond);
+    }
+}
+K_KERNEL(read_interior, const part_job)
+
+/* ---- series/station.h ---- */
+/* A station is the series at one point, for any k: every term of the tables, evaluated there. Many
+   wavenumbers enter the series at the same point and leave it at the same point, and each then pays only for
+   polynomials in 1/k. Those are summed with a wavenumber in each lane. */
+
+/* The sums of one series: its parts, and what slope_noise and series_rounding give for it. */
+enum { REAL_PART, IMAGINARY_PART, SLOPE_NOISE, SUM_ROUNDING, SUM_KINDS };
+
+/* The terms in 1/k^first, 1/k^(first + 2), ... of one sum. */
+typedef struct {
+    int sum, first, count;
+} station_run;
+
+typedef struct {
+    station_run *runs, *end;
+    double *terms; /* of all the runs, in a row */
+} station_branch;
+
+typedef struct {
+    const panel *within; /* NULL until it is placed */
+    double tau;
+    station_branch *branches;
+} station;
+
+static void station_init(station *s, const region *r, arena *memory)
+{
+    enum { RUNS_OF_A_SERIES = 4 }; /* by part and parity */
+    const size_t terms = 2 * (2 * (size_t)power_slots(spec_of(r->model)) + RUNS_OF_A_SERIES);
+    s->within = NULL;
+    s->branches = TAKE_RAW(memory, station_branch, r->branch_count);
+    for (int i = 0; i < r->branch_count && s->branches; i++) {
+        s->branches[i].runs =
+            TAKE_RAW(memory, station_run, 2 * RUNS_OF_A_SERIES * r->branches[i].series_count);
+        s->branches[i].terms = TAKE_RAW(memory, double, terms * r->branches[i].series_count);
+    }
+}
+
+/* Returns the place for the next terms. */
+INLINE double *list_run(station_branch *to, double *terms, int sum, int first, int count)
+{
+    const station_run run = {sum, first, count};
+    *to->end++ = run;
+    return terms + count;
+}
+
+SHORTCUT_TARGET static void place_branch(station_branch *to, const description *spec, const branch *b,
+                                         const piece *p, const place *at)
+{
+    const double gain = slope_gain(at);
+    double *terms = to->terms;
+    to->end = to->runs;
+    for (int series = 0; series < b->series_count; series++) {
+        const int last = last_power(spec, b, series, solve_depth(spec)), sums = series * SUM_KINDS;
+        const int is_value = series >= SERIES_PREFACTOR && series < slope_series(spec, b, 0, 0);
+        const int is_output = is_value && series >= value_series(b, spec->dim, 0);
+        for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1];
+             r++) {
+            const int count = terms_through(r, last);
+            if (!count)
+                continue;
+            for (int t = 0; t < count; t += LANES)
+                vec_store(terms + t, group_at(r, t / LANES, at->x));
+            terms = list_run(to, terms, sums + r->part, r->first, count);
+            if (r->flat || !is_value)
+                continue;
+            for (int t = 0; t < count && is_output; t += LANES)
+                vec_store(terms + t, vec_scale(rough_group_size(r, t / LANES), SERIES_ROUNDING));
+            *terms = is_output ? *terms : gain * run_noise(r);
+            terms = list_run(to, terms, sums + (is_output ? SUM_ROUNDING : SLOPE_NOISE), r->first,
+                             is_output ? count : 1);
+        }
+    }
+}
+
+/* It does nothing if it is there already. */
+static void place_station(station *s, const region *r, const panel *within, double tau)
+{
+    const place at = place_in(within, tau);
+    if (s->within == within && s->tau == tau)
+        return;
+    s->within = within;
+    s->tau = tau;
+    for (int i = 0; i < r->branch_count; i++)
+        place_branch(&s->branches[i], spec_of(r->model), &r->branches[i], &within->pieces[i], &at);
+}
+
+/* The sum of c[j stride] x^j over j < count, which is at least 1. */
+INLINE vec horner_in_lanes(const double *c, int count, int stride, vec x)
+{
+    const double *term = c + (count - 1) * stride;
+    vec sum = splat(*term);
+    while (term > c)
+        sum = vec_fma(sum, x, splat(*(term -= stride)));
+    return sum;
+}
+
+/* Sets `sums`, by series and kind. `inverse` is 1 / (k sigma). */
+INLINE void sum_station(vec *sums, const station_branch *from, const description *spec, const branch *b,
+                        vec inverse)
+{
+    vec powers[MAX_TERMS];
+    const vec square = vec_mul(inverse, inverse), scaled_k = vec_div(splat(1), inverse);
+    const double *terms = from->terms;
+    powers[spec->lift] = splat(1);
+    for (int i = spec->lift; i > 0; i--)
+        powers[i - 1] = vec_mul(powers[i], scaled_k);
+    for (int i = spec->lift; i < spec->lift + solve_depth(spec); i++)
+        powers[i + 1] = vec_mul(powers[i], inverse);
+    memset(sums, 0, sizeof(vec) * SUM_KINDS * b->series_count);
+    for (const station_run *r = from->runs; r < from->end; terms += r->count, r++)
+        sums[r->sum] =
+            vec_fma(horner_in_lanes(terms, r->count, 1, square), powers[r->first + spec->lift], sums[r->sum]);
+}
+
+/* ---- series/flow_lanes.h ---- */
+/* The reduced system of a simple zero eigenvalue, z = (w, w'), across panel after panel with a wavenumber in
+   each lane. Each crossing is Phi(to) Phi(from)^-1, from the panel's table (tabled_flow.h). */
+
+enum { FLOW_ENTRIES = 4 };
+
+typedef struct {
+    vec transfer[FLOW_ENTRIES]; /* since the entry, by rows */
+    vec variances[3];           /* of w, between the two, and of w' */
+} flow_state;
+
+/* The table summed over x, by power of v. */
+typedef struct {
+    const tabled_flow *table;
+    double x, terms[(SOLVE_DEPTH + 1) * FLOW_ENTRIES];
+} flow_point;
+
+typedef struct {
+    flow_state now; /* where it entered this panel */
+    const panel *within;
+    const tabled_flow *table;
+    vec v, error, undone[FLOW_ENTRIES]; /* the last is Phi^-1 there */
+    int panels;
+    flow_point points[2]; /* the last that were read inside a panel: to enter, and to go to */
+} flow_lanes;
+
+INLINE void read_flow(vec *fundamental, flow_lanes *f, double tau, flow_point *kept)
+{
+    const tabled_flow *table = f->table;
+    const int count = table->powers * FLOW_ENTRIES;
+    const double x = place_in(f->within, tau).x, *terms = table->ends + (x > 0) * count;
+    if (fabs(fabs(x) - 1) > 2 * DBL_EPSILON) {
+        for (int i = 0; i < count && !(kept->table == table && kept->x == x); i += LANES) {
+            vec sum = splat(0);
+            for (int t = table->terms; t >= 0; t--)
+                sum = vec_fma(sum, splat(x), vec_load(table->series + t * count + i));
+            vec_store(kept->terms + i, sum);
+        }
+        kept->table = table;
+        kept->x = x;
+        terms = kept->terms;
+    }
+    vec a = splat(0), b = a, c = a, d = a;
+    for (const double *term = terms + count; term > terms;) {
+        term -= FLOW_ENTRIES;
+        a = vec_fma(a, f->v, splat(term[0]));
+        b = vec_fma(b, f->v, splat(term[1]));
+        c = vec_fma(c, f->v, splat(term[2]));
+        d = vec_fma(d, f->v, splat(term[3]));
+    }
+    fundamental[0] = a, fundamental[1] = vec_scale(b, f->within->half);
+    fundamental[2] = vec_scale(c, 1 / f->within->half), fundamental[3] = d;
+}
+
+/* Sets `error` as table_error does, but leaves it to the caller to see that v is at most 1. */
+INLINE void enter_flow(flow_lanes *f, const panel *within, const tabled_flow *table, double tau, vec inverse)
+{
+    const vec x = vec_scale(inverse, table->onset);
+    vec phi[FLOW_ENTRIES];
+    f->within = within;
+    f->table = table;
+    f->v = table->step == 2 ? vec_mul(x, x) : x;
+    f->error = vec_fma(f->v, splat(table->tails[1]), splat(table->tails[0] * (table->step == 1) / 4));
+    for (int power = 2; power < table->powers; power++)
+        f->error = vec_mul(f->error, f->v);
+    f->error = vec_add(f->error, splat(REDUCED_TABLE_ACCURACY));
+    read_flow(phi, f, tau, &f->points[0]);
+    const vec scale = vec_div(splat(1), vec_sub(vec_mul(phi[0], phi[3]), vec_mul(phi[1], phi[2])));
+    UNROLLED for (int e = 0; e < FLOW_ENTRIES; e++) f->undone[e] =
+        vec_mul(phi[e % 3 ? e : 3 - e], e % 3 ? vec_scale(scale, -1) : scale);
+    f->panels++;
+}
+
+static void restart_flow(flow_lanes *f)
+{
+    memset(&f->now, 0, sizeof f->now);
+    f->now.transfer[0] = f->now.transfer[3] = splat(1);
+    f->panels = 0;
+}
+
+/* A row of two entries, times a matrix. */
+INLINE vec_cx pair_times(vec_cx row, const vec *matrix)
+{
+    return vec_cx_of(vec_fma(row.re, matrix[0], vec_mul(row.im, matrix[2])),
+                     vec_fma(row.re, matrix[1], vec_mul(row.im, matrix[3])));
+}
+
+INLINE vec_cx times_flow(vec_cx row, const flow_state *s) { return pair_times(row, s->transfer); }
+
+/* The sizes of w and w', for these amplitudes at the entry. */
+INLINE vec_cx flow_sizes(const flow_state *s, const vec_cx *amplitudes)
+{
+    const vec transposed[FLOW_ENTRIES] = {s->transfer[0], s->transfer[2], s->transfer[1], s->transfer[3]};
+    const vec_cx re = pair_times(vec_cx_of(amplitudes[0].re, amplitudes[1].re), transposed),
+                 im = pair_times(vec_cx_of(amplitudes[0].im, amplitudes[1].im), transposed);
+    return vec_cx_of(vec_cx_size(vec_cx_of(re.re, im.re)), vec_cx_size(vec_cx_of(re.im, im.im)));
+}
+
+/* Takes `s` from where it entered the panel to tau. w and w' share their errors, as in reduced_apply. Those
+   of like panels add up in line, which the weight on each allows for. */
+SHORTCUT_TARGET static void advance_flow(flow_state *s, flow_lanes *f, double tau, const vec_cx *amplitudes)
+{
+    const double half = f->within->half;
+    const vec_cx sizes = flow_sizes(s, amplitudes);
+    const vec error = vec_mul(f->error, vec_fma(sizes.im, splat(half), sizes.re));
+    const vec covariance[FLOW_ENTRIES] = {s->variances[0], s->variances[1], s->variances[1], s->variances[2]};
+    const flow_state before = *s;
+    vec phi[FLOW_ENTRIES];
+    vec_cx rows[2];
+    read_flow(phi, f, tau, &f->points[1]);
+    UNROLLED for (int i = 0; i < 2; i++)
+    {
+        const vec_cx row = rows[i] = pair_times(vec_cx_of(phi[2 * i], phi[2 * i + 1]), f->undone);
+        const vec_cx whole = times_flow(row, &before), carried = pair_times(row, covariance);
+        const vec added = vec_mul(error, vec_fma(vec_abs(row.im), splat(1 / half), vec_abs(row.re)));
+        s->transfer[2 * i] = whole.re, s->transfer[2 * i + 1] = whole.im;
+        s->variances[1] = vec_fma(carried.re, rows[0].re, vec_mul(carried.im, rows[0].im));
+        s->variances[2 * i] = vec_fma(vec_scale(added, 2 * f->panels - 1), added,
+                                      vec_abs(vec_fma(carried.re, row.re, vec_mul(carried.im, row.im))));
+    }
+}
+
+/* What the errors of w and w' do to a row of W a. */
+INLINE vec flow_error(vec_cx row, const flow_state *s)
+{
+    return vec_fma(vec_abs(row.re), vec_root(s->variances[0]),
+                   vec_mul(vec_abs(row.im), vec_root(s->variances[2])));
+}
+
+/* ---- propagators/modal_group.h ---- */
+/* The modal solution of modal_solution.h for a group of wavenumbers, one in each lane, in real arithmetic:
+   y(tau) = W(tau) a. An oscillating mode gives W two columns, its real and its imaginary part, and so does a
+   zero eigenvalue with its reduced system. It counts the same errors. The state and the amplitudes are in
+   units of each lane's scale, with their errors as covariances; `doubt` tells if those have left the range.
+ */
+
+/* One branch. Its exponent counts from the entry to the pivot of the panel in hand. */
+typedef struct {
+    vec inverse;           /* 1 / (k sigma) */
+    vec error, next_error; /* of the series on this panel, and on the next */
+    vec drift;             /* the error of the exponent, but for `slip` */
+    vec growth, phase;     /* without the next two */
+    vec phase_at_entry;    /* from the pivot there; it may be large */
+    wide lead;             /* what omega_0 has added to the phase, over k */
+    wide turns;            /* the same up to the point in hand, in turns */
+    double slip;           /* the error of `lead` */
+} group_term;
+
+typedef struct {
+    region *tables;
+    const panel *within;
+    vec k, rate, doubt;
+    group_term *terms;
+    flow_lanes flow;
+    lane_states states;
+    vec_cx *amplitudes;
+    vec *covariance;     /* of the amplitudes */
+    vec *matrix;         /* W: the values of the components, then their slopes */
+    vec *inverse, *sums; /* of W; of one branch at a station */
+    vec *product;        /* of a matrix and a covariance */
+    vec *added;          /* by row of W: the errors that the series adds */
+    vec_cx *values;      /* by row: W a */
+    vec *variances;      /* of those, without `added` */
+} modal_group;
+
+/* Whether every branch is one of those two kinds. */
+static int suits_group(const region *r)
+{
+    int suits = HAVE_VECTORS && HAVE_ATOMICS && spec_of(r->model)->k_step && shortcuts_work();
+    for (const branch *b = r->branches; b < r->branches + r->branch_count; b++)
+        suits &= b->multiplicity == 1 && (b->is_zero ? b->terms == TERMS_REAL : b->is_paired);
+    return suits;
+}
+
+static void group_init(modal_group *g, region *r, arena *memory)
+{
+    const description *spec = spec_of(r->model);
+    const size_t n = (size_t)spec->states, rows = 2 * (size_t)spec->size;
+    g->tables = r;
+    g->terms = TAKE_RAW(memory, group_term, spec->dim);
+    lane_states_init(&g->states, r->model, memory);
+    g->amplitudes = TAKE_RAW(memory, vec_cx, n);
+    g->covariance = TAKE_RAW(memory, vec, n * n);
+    g->matrix = TAKE_RAW(memory, vec, rows * n);
+    g->inverse = TAKE_RAW(memory, vec, n * n);
+    g->sums = TAKE_RAW(memory, vec, SUM_KINDS * r->branches[spec->dim - 1].series_count);
+    g->product = TAKE_RAW(memory, vec, 2 * rows * n);
+    g->added = TAKE_RAW(memory, vec, 2 * rows);
+    g->values = TAKE_RAW(memory, vec_cx, rows);
+    g->variances = TAKE_RAW(memory, vec, rows);
+}
+
+/* As series_error. */
+INLINE vec series_error_in_lanes(const description *spec, const piece *p, int which, vec inverse)
+{
+    const double *c = p->error + which * error_length(spec);
+    const vec square = vec_mul(inverse, inverse);
+    vec even = splat(0), odd = even;
+    UNROLLED for (int j = error_length(spec) - 2; j >= 0; j -= 2)
+    {
+        even = vec_fma(even, square, splat(c[j]));
+        odd = vec_fma(odd, square, splat(c[j + 1]));
+    }
+    return vec_fma(odd, inverse, even);
+}
+
+/* An error that is about to be squared must be above `least`. */
+INLINE void check_error_range(modal_group *g, vec error, double least)
+{
+    g->doubt = vec_add(g->doubt, vec_fma(error, splat(0), vec_div(splat(least), vec_abs(error))));
+}
+
+INLINE vec_cx summed(const modal_group *g, int series)
+{
+    return vec_cx_of(g->sums[series * SUM_KINDS + REAL_PART], g->sums[series * SUM_KINDS + IMAGINARY_PART]);
+}
+
+/* A branch's two entries in a row of W, and in that of the slope, as they are at the entry. */
+INLINE void find_prefactors(const modal_group *g, const branch *b, int row, vec_cx *of_value,
+                            vec_cx *of_slope)
+{
+    const description *spec = spec_of(g->tables->model);
+    const int values = value_series(b, row, 0), slopes = slope_series(spec, b, row, 0);
+    if (!b->is_zero) {
+        *of_value = summed(g, values);
+        *of_slope = vec_cx_addmul(summed(g, slopes), summed(g, SERIES_RATE), *of_value);
+        return;
+    }
+    const int rates = reduced_series(spec, b, 0, 0);
+    *of_value = vec_cx_of(summed(g, values).re, summed(g, values + 1).re);
+    of_slope->re = vec_fma(of_value->im, summed(g, rates).re, summed(g, slopes).re);
+    of_slope->im =
+        vec_fma(of_value->im, summed(g, rates + 1).re, vec_add(summed(g, slopes + 1).re, of_value->re));
+}
+
+/* The sum of one kind of error of a row's prefactors, each times the size of what it multiplies. */
+INLINE vec weighted_errors(const modal_group *g, const branch *b, int row, int kind, vec_cx sizes)
+{
+    const vec *errors = g->sums + value_series(b, row, 0) * SUM_KINDS + kind;
+    return vec_fma(errors[0], sizes.re, b->is_zero ? vec_mul(errors[SUM_KINDS], sizes.im) : splat(0));
+}
+
+INLINE vec_cx row_times_states(const vec *row, const vec_cx *states, int n)
+{
+    vec_cx sum = vec_cx_of(splat(0), splat(0));
+    UNROLLED for (int j = 0; j < n; j++) sum =
+        vec_cx_of(vec_fma(row[j], states[j].re, sum.re), vec_fma(row[j], states[j].im, sum.im));
+    return sum;
+}
+
+INLINE vec rows_times(const vec *a, const vec *b, int step, int n)
+{
+    vec sum = splat(0);
+    UNROLLED for (int j = 0; j < n; j++) sum = vec_fma(a[j], b[j * step], sum);
+    return sum;
+}
+
+/* The size of a branch's share in a row of W a. */
+INLINE vec share_in_row(const modal_group *g, int index, vec_cx entries)
+{
+    const vec first = vec_cx_size(g->amplitudes[2 * index]),
+              second = vec_cx_size(g->amplitudes[2 * index + 1]);
+    return g->tables->branches[index].is_zero
+               ? vec_fma(vec_abs(entries.re), first, vec_mul(vec_abs(entries.im), second))
+               : vec_mul(vec_cx_size(entries), vec_add(first, second));
+}
+
+/* to = rows (from) rows^t, and `added` squared on its diagonal. */
+INLINE void carry_covariance(modal_group *g, vec *to, const vec *rows, const vec *from, const vec *added)
+{
+    const int n = spec_of(g->tables->model)->states;
+    for (int i = 0; i < n; i++) {
+        UNROLLED for (int j = 0; j < n; j++) g->product[j] = rows_times(rows + i * n, from + j, n, n);
+        for (int j = 0; j <= i; j++)
+            to[i * n + j] = to[j * n + i] = rows_times(g->product, rows + j * n, 1, n);
+        to[i * (n + 1)] =
+            vec_scale(added ? vec_fma(added[i], added[i], to[i * (n + 1)]) : to[i * (n + 1)], VARIANCE_FLOOR);
+    }
+}
+
+/* Sets W at the entry, where the exponents start. Leaves the noise of its slopes in `added`, by column. */
+INLINE void find_entry_columns(modal_group *g, const station *at, vec *noise)
+{
+    const description *spec = spec_of(g->tables->model);
+    const int d = spec->dim, n = spec->states;
+    const double lever = at->tau - at->within->pivot;
+    for (int index = 0; index < d; index++) {
+        const branch *b = &g->tables->branches[index];
+        group_term *m = &g->terms[index];
+        sum_station(g->sums, &at->branches[index], spec, b, m->inverse);
+        m->growth = vec_scale(summed(g, SERIES_EXPONENT).re, -lever);
+        m->phase_at_entry = vec_scale(summed(g, SERIES_EXPONENT).im, lever);
+        m->phase = splat(0);
+        m->drift =
+            vec_fma(vec_cx_size(vec_cx_of(m->growth, m->phase_at_entry)), splat(2 * ROUNDOFF), m->drift);
+        for (int row = 0; row < d; row++) {
+            vec_cx of_value, of_slope;
+            vec *to = g->matrix + row * n + 2 * index;
+            const vec *errors = g->sums + value_series(b, row, 0) * SUM_KINDS + SLOPE_NOISE;
+            find_prefactors(g, b, row, &of_value, &of_slope);
+            to[0] = of_value.re, to[1] = of_value.im, to[d * n] = of_slope.re, to[d * n + 1] = of_slope.im;
+            noise[row * n + 2 * index] = errors[0];
+            noise[row * n + 2 * index + 1] = errors[b->is_zero * SUM_KINDS];
+        }
+    }
+}
+
+/* Splits `states` into modes, with one round of refinement for modes of very different sizes. */
+SHORTCUT_TARGET static void project_group(modal_group *g, const station *at)
+{
+    const int d = spec_of(g->tables->model)->dim, n = 2 * d;
+    vec noise[LARGEST_TABLED_SYSTEM * LARGEST_TABLED_SYSTEM / 2], *covariance = (vec *)g->states.covariance;
+    vec_cx *const residual = g->values;
+    find_entry_columns(g, at, noise);
+    invert_in_lanes((double *)g->inverse, (const double *)g->matrix, n, (double *)g->product, LANES);
+    memset(g->amplitudes, 0, sizeof(vec_cx) * n);
+    for (int round = 0; round <= 2; round++) {
+        for (int i = 0; i < n; i++) {
+            const vec_cx found = row_times_states(g->matrix + i * n, g->amplitudes, n);
+            residual[i] = vec_cx_of(vec_sub(vec_load(g->states.re + i * LANES), found.re),
+                                    vec_sub(vec_load(g->states.im + i * LANES), found.im));
+        }
+        for (int i = 0; i < n && round < 2; i++) {
+            const vec_cx change = row_times_states(g->inverse + i * n, residual, n);
+            g->amplitudes[i] =
+                vec_cx_of(vec_add(g->amplitudes[i].re, change.re), vec_add(g->amplitudes[i].im, change.im));
+        }
+    }
+    g->doubt = splat(0);
+    for (int i = 0; i < n; i++) {
+        vec error = splat(0);
+        for (int index = 0; index < d; index++) {
+            const vec *entries = g->matrix + i * n + 2 * index;
+            error = vec_fma(share_in_row(g, index, vec_cx_of(entries[0], entries[1])),
+                            vec_add(g->terms[index].error, splat(DBL_EPSILON)), error);
+        }
+        /* A residual that is still large shows modes that are not independent. */
+        g->doubt = vec_fma(vec_div(vec_cx_size(residual[i]), error), splat(0.25 / n), g->doubt);
+        error = vec_add(error, vec_cx_size(residual[i]));
+        for (int j = 0; j < n && i >= d; j++)
+            error = vec_fma(noise[(i - d) * n + j], vec_cx_size(g->amplitudes[j]), error);
+        check_error_range(g, error, 1 / CELL_RANGE / CELL_RANGE);
+        covariance[i * (n + 1)] = vec_scale(vec_fma(error, error, covariance[i * (n + 1)]), VARIANCE_FLOOR);
+    }
+    carry_covariance(g, g->covariance, g->inverse, covariance, NULL);
+    for (int i = 0; i < n; i++)
+        check_error_range(g, g->covariance[i * (n + 1)], TINY);
+}
+
+/* An oscillating mode's exponential at the station in `sums`. Adds its rounding to *error. */
+INLINE vec_cx group_exponential(modal_group *g, const group_term *m, double lever, vec *error)
+{
+    const wide unit = in_turns(wide_of(1));
+    const vec_cx mean = summed(g, SERIES_EXPONENT);
+    const vec growth = vec_fma(mean.re, splat(lever), m->growth), last = vec_scale(mean.im, lever);
+    const vec own = vec_cx_size(vec_cx_of(vec_scale(mean.re, lever), last));
+    const vec whole = vec_fma(g->k, splat(fabs(m->turns.hi)), vec_add(own, vec_abs(m->phase_at_entry)));
+    vec turns = product_in_turns(g->k, splat(m->turns.hi), splat(m->turns.lo));
+    turns = vec_add(turns, product_in_turns(last, splat(unit.hi), splat(unit.lo)));
+    turns = vec_sub(turns, product_in_turns(m->phase_at_entry, splat(unit.hi), splat(unit.lo)));
+    *error = vec_fma(vec_add(vec_add(own, vec_cx_size(vec_cx_of(growth, m->phase))), splat(4)),
+                     splat(2 * ROUNDOFF), vec_fma(whole, splat(TURN * CONSTANT_PHASE_ERROR), *error));
+    g->doubt =
+        vec_fma(vec_abs(growth), splat(1 / MAX_GROWTH), vec_fma(whole, splat(1 / GROUP_TURNS), g->doubt));
+    return vec_cx_exp(growth, vec_fma(m->phase, splat(unit.hi), turns));
+}
+
+/* One branch's columns of W at a station, for the first `rows` components, and its share of `added`. */
+INLINE void find_group_columns(modal_group *g, const station *at, int index, int rows)
+{
+    const description *spec = spec_of(g->tables->model);
+    const branch *b = &g->tables->branches[index];
+    const group_term *m = &g->terms[index];
+    const vec_cx *amplitudes = g->amplitudes + 2 * index;
+    vec drift = vec_fma(g->k, splat(m->slip), vec_add(m->drift, splat(ROUNDOFF)));
+    vec_cx wave = vec_cx_of(splat(0), splat(0)), sizes = wave;
+    sum_station(g->sums, &at->branches[index], spec, b, m->inverse);
+    flow_state slow = g->flow.now;
+    if (b->is_zero) {
+        advance_flow(&slow, &g->flow, at->tau, amplitudes);
+        sizes = flow_sizes(&slow, amplitudes);
+    }
+    if (!b->is_zero) {
+        wave = group_exponential(g, m, at->tau - at->within->pivot, &drift);
+        sizes.re = share_in_row(g, index, wave);
+    }
+    const vec of_outputs =
+        rows > spec->dim ? series_error_in_lanes(spec, &at->within->pieces[index], 1, m->inverse) : m->error;
+    for (int row = 0; row < rows; row++) {
+        const int is_output = row >= spec->dim;
+        const vec own = weighted_errors(g, b, row, is_output ? SUM_ROUNDING : SLOPE_NOISE, sizes);
+        vec_cx prefactors[2];
+        find_prefactors(g, b, row, &prefactors[0], &prefactors[1]);
+        UNROLLED for (int level = 0; level < 2; level++)
+        {
+            const int i = level * rows + row;
+            vec_cx entries = vec_cx_mul(prefactors[level], wave);
+            vec error = !is_output ? vec_scale(own, level)
+                        : level    ? vec_mul(own, vec_add(g->rate, splat(1 / at->within->half)))
+                                   : own;
+            if (b->is_zero) {
+                entries = times_flow(prefactors[level], &slow);
+                error = vec_add(error, flow_error(prefactors[level], &slow));
+            }
+            g->matrix[i * spec->states + 2 * index] = entries.re;
+            g->matrix[i * spec->states + 2 * index + 1] = entries.im;
+            error = vec_fma(share_in_row(g, index, entries),
+                            vec_add(drift, is_output ? of_outputs : m->error), error);
+            g->added[i] = index ? vec_add(g->added[i], error) : error;
+        }
+    }
+}
+
+/* Sets `values` and their errors for the first `rows` components. If the group `stops`, sets `states` too. */
+SHORTCUT_TARGET static void observe_group(modal_group *g, const station *at, int rows, int stops)
+{
+    const int n = spec_of(g->tables->model)->states;
+    for (int index = 0; 2 * index < n; index++)
+        find_group_columns(g, at, index, rows);
+    for (int i = 0; i < 2 * rows; i++) {
+        const vec *row = g->matrix + i * n;
+        g->values[i] = row_times_states(row, g->amplitudes, n);
+        UNROLLED for (int j = 0; j < n; j++) g->product[j] = rows_times(row, g->covariance + j, n, n);
+        g->variances[i] = vec_fma(g->added[i], g->added[i], vec_abs(rows_times(g->product, row, 1, n)));
+        check_error_range(g, g->variances[i], TINY);
+    }
+    if (!stops)
+        return;
+    for (int i = 0; i < n; i++) {
+        vec_store(g->states.re + i * LANES, g->values[i].re);
+        vec_store(g->states.im + i * LANES, g->values[i].im);
+    }
+    carry_covariance(g, (vec *)g->states.covariance, g->matrix, g->covariance, g->added);
+}
+
+/* ---- propagators/group_jump.h ---- */
+/* A jump by the series for up to four trajectories that stand at the same point, one in each lane. It serves
+   a few points of a small real system, which is what a sweep in k asks for. A trajectory that meets anything
+   else stays where it is, with the points that it has not yet delivered, and then jumps alone. No lane
+   depends on another, and a lone trajectory goes the same way, so a batch equals single calls. */
+
+typedef struct {
+    trajectory *of;
+    output_queue *queue;
+    int has_failed;
+    double error, error_on_entry; /* the worst of any branch */
+} group_member;
+
+typedef struct {
+    modal_group modes;
+    station stations[GROUP_POINTS + 1]; /* by the number of points that are left; the first is the entry */
+    arena *memory;
+    group_member *members[LANES]; /* NULL in a lane that is empty, or has stopped */
+    const group_member *any;      /* of those */
+    int lane, panels;
+    double from; /* where it entered the panel */
+} group_jump;
+
+static group_jump *new_group_jump(region *r, arena *memory)
+{
+    group_jump *j = TAKE(memory, group_jump, 1);
+    if (j) {
+        j->memory = memory;
+        group_init(&j->modes, r, memory);
+    }
+    return memory->failed ? NULL : j;
+}
+
+static void drop_member(group_jump *j, int lane, int has_failed)
+{
+    j->members[lane]->has_failed = has_failed;
+    j->members[lane] = NULL;
+    j->any = NULL;
+    FOR_LANES (i)
+        j->any = j->members[i] ? j->members[i] : j->any;
+}
+
+static void fail_group(group_jump *j)
+{
+    FOR_LANES (i)
+        if (j->members[i])
+            drop_member(j, i, 1);
+}
+
+/* NULL if there is no memory. */
+static const station *station_for(group_jump *j, ptrdiff_t place, double tau)
+{
+    station *s = &j->stations[place];
+    if (!s->branches)
+        station_init(s, j->modes.tables, j->memory);
+    if (j->memory->failed) {
+        s->branches = NULL;
+        fail_group(j);
+        return NULL;
+    }
+    place_station(s, j->modes.tables, j->modes.within, tau);
+    return s;
+}
+
+/* Sets each `next_error`, and the worst for each lane as panel_error does. */
+SHORTCUT_TARGET static void find_panel_errors(modal_group *g, const panel *on, double *worst)
+{
+    const description *spec = spec_of(g->tables->model);
+    double fastest = 0;
+    vec_store(worst, splat(0));
+    for (int index = 0; index < spec->dim; index++) {
+        const piece *p = &on->pieces[index];
+        const vec error = g->terms[index].next_error =
+            series_error_in_lanes(spec, p, 0, vec_div(splat(1 / p->sigma), g->k));
+        fastest = greater(fastest, cx_size(p->frequency));
+        FOR_LANES (i)
+            worst[i] = is_finite(LANE(error, i)) ? greater(worst[i], LANE(error, i)) : INFINITY;
+    }
+    FOR_LANES (i)
+        worst[i] = spans_a_radian(on, LANE(g->k, i) * fastest) ? worst[i] : INFINITY;
+}
+
+/* Adds the exponents from the pivot to an edge of the panel, with a sign. One of its edges is the pivot. */
+SHORTCUT_TARGET static void add_exponents_to(modal_group *g, double edge, double sign)
+{
+    const description *spec = spec_of(g->tables->model);
+    sign = edge == g->within->hi ? sign : -sign;
+    for (int index = 0; index < spec->dim && edge != g->within->pivot; index++) {
+        const piece *p = &g->within->pieces[index];
+        group_term *m = &g->terms[index];
+        vec growth = splat(0), phase = growth;
+        if (g->tables->branches[index].is_zero)
+            continue;
+        for (int power = solve_depth(spec) - 1; power >= 0; power--) {
+            growth = vec_fma(growth, m->inverse, splat(p->change[power + 1].re));
+            phase = vec_fma(phase, m->inverse, splat(p->change[power + 1].im));
+        }
+        m->growth = vec_fma(growth, splat(sign), m->growth);
+        m->phase = vec_fma(phase, splat(sign), m->phase);
+        m->drift = vec_fma(
+            vec_add(vec_cx_size(vec_cx_of(growth, phase)), vec_cx_size(vec_cx_of(m->growth, m->phase))),
+            splat(2 * ROUNDOFF), m->drift);
+        m->lead = p->is_constant ? m->lead : wide_add(m->lead, wide_scale(p->lead_change.im, sign));
+    }
+}
+
+/* `lead`, with what a constant frequency adds on this panel up to tau. */
+static wide lead_at(const group_jump *j, int index, double tau)
+{
+    const piece *p = &j->modes.within->pieces[index];
+    const wide lead = j->modes.terms[index].lead;
+    return p->is_constant ? wide_add(lead, wide_mul(p->constant.im, exact_sum(tau, -j->from))) : lead;
+}
+
+/* After find_panel_errors. It fails those whose phase needs double-double, or whose reduced system steps. */
+SHORTCUT_TARGET static void enter_group_panel(group_jump *j, const panel *within, double tau)
+{
+    modal_group *g = &j->modes;
+    const trajectory *t = j->any->of;
+    const double allowed = t->allowed.jump;
+    double fastest = 0, noise = 0;
+    vec v = splat(0), flow_error = v;
+    g->within = within;
+    j->from = tau;
+    for (int index = 0; index < spec_of(t->model)->dim; index++) {
+        const piece *p = &within->pieces[index];
+        const double phase = cx_size(p->frequency) * length_in_play(within, p, fabs(t->goal - tau));
+        group_term *m = &g->terms[index];
+        m->inverse = vec_div(splat(1 / p->sigma), g->k);
+        m->error = m->next_error;
+        m->drift = vec_fma(m->error, splat(PANEL_DRIFT), vec_add(m->drift, splat(ROUNDOFF)));
+        m->slip += phase * phase_error(p, 0);
+        fastest = greater(fastest, cx_size(p->frequency));
+        noise = greater(noise, p->is_constant ? 0 : phase * p->phase_noise);
+        if (!g->tables->branches[index].is_zero)
+            continue;
+        const tabled_flow *table = tabled_flow_of(g->tables, within, index);
+        if (table)
+            enter_flow(&g->flow, within, table, tau, m->inverse);
+        v = table ? g->flow.v : splat(INFINITY);
+        flow_error = g->flow.error;
+    }
+    g->rate = vec_scale(g->k, fastest);
+    j->panels++;
+    FOR_LANES (i)
+        if (j->members[i] &&
+            !(LANE(g->k, i) * noise <= PHASE_SHARE * allowed && LANE(v, i) <= 1 &&
+              LANE(flow_error, i) <= 2 * reduced_accuracy(allowed) && j->panels <= MANY_PANELS))
+            drop_member(j, i, 1);
+}
+
+static void leave_group_panel(group_jump *j, double edge)
+{
+    modal_group *g = &j->modes;
+    add_exponents_to(g, edge, 1);
+    for (int index = 0; index < spec_of(g->tables->model)->dim; index++) {
+        g->terms[index].lead = lead_at(j, index, edge);
+        if (g->tables->branches[index].is_zero)
+            advance_flow(&g->flow.now, &g->flow, edge, g->amplitudes + 2 * index);
+    }
+}
+
+/* Finds the solutions at a point of the panel. Sets `is_sound` for each lane. */
+static void visit_point(group_jump *j, ptrdiff_t place, double tau, int stops, int *is_sound)
+{
+    modal_group *g = &j->modes;
+    const description *spec = spec_of(g->tables->model);
+    const station *at = station_for(j, place, tau);
+    const vec doubt = g->doubt;
+    for (int index = 0; index < spec->dim && at; index++)
+        g->terms[index].turns = in_turns(lead_at(j, index, tau));
+    if (at)
+        observe_group(g, at, stops ? spec->dim : spec->size, stops);
+    FOR_LANES (i)
+        is_sound[i] = LANE(g->doubt, i) <= 1;
+    g->doubt = doubt;
+}
+
+static void note_progress(const group_jump *j, int lane)
+{
+    trajectory *t = j->members[lane]->of;
+    double slip = 0;
+    for (int index = 0; index < spec_of(t->model)->dim; index++)
+        slip += j->modes.terms[index].slip;
+    t->rate = LANE(j->modes.rate, lane);
+    t->phase_doubt += t->k * slip;
+}
+
+static void observe_lane(void *self, output_queue *q, double tau)
+{
+    const group_jump *j = (const group_jump *)self;
+    const modal_group *g = &j->modes;
+    const double unit = 1 / g->states.scales[j->lane];
+    (void)tau;
+    for (int i = 0; i < 2 * spec_of(g->tables->model)->size; i++) {
+        q->values[i] = cx_of(LANE(g->values[i].re, j->lane) * unit, LANE(g->values[i].im, j->lane) * unit);
+        q->errors[i] = sqrt(LANE(g->variances[i], j->lane)) * unit;
+    }
+    if (g->within->output_roundings)
+        count_output_roundings(q, g->within->output_roundings);
+}
+
+static void deliver_group_points(group_jump *j, double edge)
+{
+    const dense_output lane = {j, observe_lane, NULL};
+    while (j->any && points_up_to(j->any->queue, edge)) {
+        const output_point *point = pending(j->any->queue, 0);
+        int is_sound[LANES];
+        visit_point(j, j->any->queue->left, point->tau, 0, is_sound);
+        FOR_LANES (i) {
+            output_queue *q = j->members[i] ? j->members[i]->queue : NULL;
+            if (q && is_sound[i]) {
+                note_progress(j, j->lane = i);
+                deliver_points(q, &lane, 1);
+            }
+            if (q && !(is_sound[i] && q->left))
+                drop_member(j, i, !is_sound[i]);
+        }
+    }
+}
+
+/* Ends the jump on this edge for those that cannot go on to the next panel, which may be NULL. */
+static void stop_before(group_jump *j, const panel *next, double edge)
+{
+    double errors[LANES] = {INFINITY, INFINITY, INFINITY, INFINITY};
+    int is_sound[LANES], is_visited = 0;
+    if (next)
+        find_panel_errors(&j->modes, next, errors);
+    FOR_LANES (i) {
+        group_member *m = j->members[i];
+        if (!m)
+            continue;
+        if (!ends_jump(m->of, j->modes.within, next, m->error_on_entry, m->error, errors[i])) {
+            m->error = errors[i];
+            continue;
+        }
+        if (!is_visited++)
+            visit_point(j, 0, edge, 1, is_sound);
+        if (j->members[i] && is_sound[i]) {
+            take_from_lane(&j->modes.states, i, LANES, m->of->state, &m->of->errors);
+            note_progress(j, i);
+            arrive_by_jump(m->of, edge);
+        }
+        if (j->members[i])
+            drop_member(j, i, !is_sound[i]);
+    }
+}
+
+/* `members` is set. They stand on `within`, and have the same points before them. */
+static void carry_group(group_jump *j, const panel *within)
+{
+    modal_group *g = &j->modes;
+    const int direction = (j->any = j->members[0])->of->direction;
+    const double tau = j->any->of->tau;
+    double errors[LANES];
+    FOR_LANES (i) {
+        LANE(g->k, i) = (j->members[i] ? j->members[i] : j->any)->of->k;
+        if (j->members[i])
+            put_in_lane(&g->states, i, LANES, j->members[i]->of->state, &j->members[i]->of->errors);
+    }
+    memset(g->terms, 0, sizeof(group_term) * spec_of(g->tables->model)->dim);
+    restart_flow(&g->flow);
+    find_panel_errors(g, within, errors);
+    FOR_LANES (i)
+        if (j->members[i])
+            j->members[i]->error = j->members[i]->error_on_entry = errors[i];
+    j->panels = 0;
+    enter_group_panel(j, within, tau);
+    const station *entry = j->any ? station_for(j, 0, tau) : NULL;
+    if (entry)
+        project_group(g, entry);
+    while (j->any) {
+        const double edge = direction > 0 ? g->within->hi : g->within->lo;
+        deliver_group_points(j, edge);
+        const panel *next = j->any ? next_panel(g->tables, g->within, direction) : NULL;
+        stop_before(j, next, edge);
+        if (!j->any || !next)
+            break;
+        leave_group_panel(j, edge);
+        enter_group_panel(j, next, edge);
+        add_exponents_to(g, edge, -1);
+    }
+}
+
 /* ---- propagators/series_jump.h ---- */
 /* The propagator for large k: splits the state into the modes of the FSN series, and carries them across
    every panel in a row on which the series is good enough. A panel with no point on it costs only its change
@@ -9367,6 +10684,8 @@ typedef struct {
     arena *memory;
     modal_solution *solutions[2 * MOST_REGIONS + 1], *current;
     int count;
+    group_member member;
+    group_jump *group; /* for those that it leads, in the model's first region */
 } series_jumper;
 
 static void *jump_create(const instance *model, arena *memory)
@@ -9383,6 +10702,7 @@ static void jump_restart(void *self)
     series_jumper *j = (series_jumper *)self;
     for (int i = 0; i < j->count; i++)
         j->solutions[i]->refused = NULL;
+    j->member.has_failed = 0;
 }
 
 /* NULL if there is no series here. */
@@ -9402,8 +10722,7 @@ static modal_solution *solution_at(series_jumper *j, const trajectory *t)
     return j->solutions[j->count++] = s;
 }
 
-/* The largest error of any branch on a panel. With less than a radian on it, the modes would cancel; and a
- * reduced system that turns fast would be stepped. */
+/* The largest error of any branch on a panel. A reduced system that turns fast would be stepped. */
 static double panel_error(modal_solution *s, const panel *on, double k)
 {
     double fastest = 0, worst = 0;
@@ -9416,7 +10735,7 @@ static double panel_error(modal_solution *s, const panel *on, double k)
                 FASTEST_REDUCED * (m->sums.of->is_zero ? FASTEST_REDUCED : 1))
             return INFINITY;
     }
-    return 2 * k * fastest * on->half >= 1 ? worst : INFINITY;
+    return spans_a_radian(on, k * fastest) ? worst : INFINITY;
 }
 
 /* Where the next good panel begins; or as far as it has looked. */
@@ -9463,18 +10782,15 @@ static void enter_panel(modal_solution *s, trajectory *t, const panel *within, d
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         const piece *p = &within->pieces[m->sums.index];
         double frequency = t->k * cx_size(p->frequency);
-        double phase =
-            frequency * (p->is_constant ? lesser(2 * within->half, fabs(t->goal - tau)) : 2 * within->half);
+        double phase = frequency * length_in_play(within, p, fabs(t->goal - tau));
         m->sums.within = NULL;
         m->is_refined = !p->is_constant && phase * p->phase_noise > PHASE_SHARE * t->allowed.jump;
         m->error = m->next_error;
-        const double slip = phase * (p->splitting + (p->is_constant  ? EXACTLY_CONSTANT
-                                                     : m->is_refined ? REFINED_PHASE_ERROR
-                                                                     : p->phase_noise));
+        const double slip = phase * phase_error(p, m->is_refined);
         m->shift += m->copies > 1 ? shift_phase(t, slip, m->sums.index) : 0;
         m->drift += m->error * (s->panels > MANY_PANELS && phase < RESONANT_PHASE && m->error > RESONANT_NOISE
                                     ? phase
-                                    : 0.25) +
+                                    : PANEL_DRIFT) +
                     ROUNDOFF + ROUNDOFF * fabs(t->k * p->lead_change.re.hi) +
                     (t->allowed.blind_run && m->copies > 1 ? 0 : slip);
         t->rate = greater(t->rate, frequency);
@@ -9545,16 +10861,12 @@ static void end_jump(modal_solution *s, trajectory *t, double tau)
     const description *spec = spec_of(t->model);
     find_columns(s, spec->dim, tau, s->added);
     multiply(t->state, s->matrix, s->amplitudes, spec->states, spec->states, 1);
-    memset(t->low, 0, sizeof(cx) * spec->states);
     uncertainty_carry(&t->errors, s->matrix, s->added);
-    t->tau = t->calm_since = tau;
-    t->patience = first_patience(t);
-    t->intervals++;
+    arrive_by_jump(t, tau);
 }
 
-static int jump_carry(void *self, trajectory *t, output_queue *q)
+static int jump_alone(modal_solution *s, trajectory *t, output_queue *q)
 {
-    modal_solution *s = ((series_jumper *)self)->current;
     region *r = s->tables;
     s->of = t;
     s->panels = 0;
@@ -9576,12 +10888,7 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
             return status;
         const panel *next = next_panel(r, s->within, t->direction);
         double next_error = next ? panel_error(s, next, t->k) : INFINITY;
-        /* A feature can mix the modes by as much as its error. Only the end of a jump counts that in. */
-        int is_feature =
-            next_error < error / 2 && error > FEATURE_CONTRAST * greater(on_entry, TERM_TOLERANCE);
-        const int is_on_edge =
-            s->within->edge_side == t->direction || (next && next->edge_side == -t->direction);
-        if (!(next_error <= t->allowed.jump) || is_feature || is_on_edge) {
+        if (ends_jump(t, s->within, next, on_entry, error, next_error)) {
             end_jump(s, t, edge);
             return SUCCESS;
         }
@@ -9591,7 +10898,44 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
     }
 }
 
-static const propagator series_jumps = {jump_create, jump_restart, jump_offer, jump_carry, NULL, NULL};
+static int jump_carry(void *self, trajectory *t, output_queue *q)
+{
+    series_jumper *j = (series_jumper *)self;
+    const int has_failed = j->member.has_failed;
+    j->member.of = t;
+    j->member.queue = q;
+    j->member.has_failed = 0;
+    if (!has_failed && t->allowed.uses_cells && !t->allowed.blind_run && q->left <= GROUP_POINTS &&
+        j->current->tables == t->model->series && suits_group(t->model->series))
+        return WAITS_FOR_COMPANY;
+    return jump_alone(j->current, t, q);
+}
+
+static int jump_together(void *const *selves, int count)
+{
+    series_jumper *leader = (series_jumper *)selves[0], *left[MOST_K_LANES];
+    if (!leader->group && (leader->group = new_group_jump(leader->current->tables, leader->memory)) == NULL)
+        return OUT_OF_MEMORY;
+    memcpy((void *)left, (const void *)selves, count * sizeof *selves);
+    for (int waiting = count; waiting;) {
+        const series_jumper *first = left[0];
+        int joined = 0;
+        count = waiting;
+        waiting = 0;
+        memset((void *)leader->group->members, 0, sizeof leader->group->members);
+        for (int i = 0; i < count; i++)
+            if (joined < LANES && left[i]->member.of->tau == first->member.of->tau &&
+                left[i]->member.queue->left == first->member.queue->left)
+                leader->group->members[joined++] = &left[i]->member;
+            else
+                left[waiting++] = left[i];
+        carry_group(leader->group, first->current->within);
+    }
+    return SUCCESS;
+}
+
+static const propagator series_jumps = {jump_create, jump_restart,  jump_offer,
+                                        jump_carry,  jump_together, NULL};
 
 /* ---- adiabatic/collocation.h ---- */
 /* Functions on [-1, 1] by their values at the Gauss nodes, four nodes to a vector. A matrix of such functions
@@ -10035,7 +11379,6 @@ INLINE vec_cx splat_cx(cx z) { return vec_cx_of(splat(z.re), splat(z.im)); }
 INLINE vec_cx vec_cx_add(vec_cx a, vec_cx b) { return vec_cx_of(vec_add(a.re, b.re), vec_add(a.im, b.im)); }
 INLINE vec_cx vec_cx_sub(vec_cx a, vec_cx b) { return vec_cx_of(vec_sub(a.re, b.re), vec_sub(a.im, b.im)); }
 INLINE vec_cx vec_cx_scale(vec_cx a, double s) { return vec_cx_of(vec_scale(a.re, s), vec_scale(a.im, s)); }
-INLINE vec vec_cx_size(vec_cx a) { return vec_add(vec_abs(a.re), vec_abs(a.im)); }
 
 /* NaN if any is. */
 INLINE double largest_lane(vec a)
@@ -11572,7 +12915,8 @@ static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
         if (s->start + t->direction * length == s->start)
             return explain_stalled_step(s, t);
     }
-    return OUT_OF_RANGE;
+    const int cause = explain_stalled_step(s, t); /* near zero, steps can shrink for ever */
+    return cause == OUT_OF_PRECISION ? (int)OUT_OF_RANGE : cause;
 }
 
 /* The errors that the step adds on the way to x. On entry, `added` has the sizes of the terms that were
@@ -11701,135 +13045,6 @@ static int stepper_carry(void *self, trajectory *t, output_queue *q)
 
 static const propagator taylor_steps = {
     stepper_create, stepper_restart, stepper_offer, stepper_carry, NULL, NULL};
-
-/* ---- cells/lane_quotient.h ---- */
-/* The transfer matrix between two points of a cell, T = Phi(to) Phi(from)^-1, for a wavenumber in each lane.
-   Errors A in both Phi make errors (A + T A) Phi(from)^-1 in T, which are taken as independent. */
-
-typedef struct {
-    const instance *model;
-    double half;                  /* of the cell */
-    double *from, *to, *errors;   /* given, with slopes by x; they are overwritten */
-    double *transfer, *variances; /* the results: transposed, with slopes by tau */
-    double *scratch;
-} lane_quotient;
-
-static void quotient_init(lane_quotient *q, const instance *model, arena *memory)
-{
-    const size_t size = (size_t)spec_of(model)->states * spec_of(model)->states * k_lane_count();
-    double **const matrices[] = {&q->from, &q->to, &q->errors, &q->transfer, &q->variances};
-    q->model = model;
-    for (size_t i = 0; i < sizeof matrices / sizeof *matrices; i++)
-        *matrices[i] = TAKE(memory, double, size);
-    q->scratch = TAKE_RAW(memory, double, 3 * size);
-}
-
-/* Two rows have a closed form. With more, a pivot may come from a row in other units, and its rounding would
-   swamp a weak coupling; one round of refinement mends that. */
-INLINE void invert_in_lanes(double *inverse, const double *a, int n, double *scratch, int width)
-{
-    const kvec zero = k_splat(0, width);
-    if (n == 2) {
-        const kvec other = k_fma(k_at(a, 1, width), k_at(a, 2, width), zero);
-        const kvec scale =
-            k_div(k_splat(1, width), k_fma(k_at(a, 0, width), k_at(a, 3, width), k_sub(zero, other)));
-        UNROLLED for (int i = 0; i < 4; i++)
-            k_set(inverse, i, k_mul(k_at(a, i % 3 ? i : 3 - i, width), i % 3 ? k_sub(zero, scale) : scale));
-        return;
-    }
-    for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++) k_set(scratch, 2 * n * i + j, k_at(a, i * n + j, width));
-    k_invert(scratch, n, width);
-    for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++)
-            k_set(scratch, 2 * n * i + j,
-                  k_sub(zero, k_dot(k_splat(-(i == j), width), a + i * n * width, 1,
-                                    scratch + (n + j) * width, 2 * n, n)));
-    for (int i = 0; i < n; i++) {
-        const double *row = scratch + (2 * i + 1) * n * width;
-        UNROLLED for (int j = 0; j < n; j++)
-            k_set(inverse, i * n + j,
-                  k_add(k_at(row, j, width), k_dot(zero, row, 1, scratch + j * width, 2 * n, n)));
-    }
-}
-
-INLINE void divide_in_lanes_inline(lane_quotient *job, int width)
-{
-    const int n = spec_of(job->model)->states, size = n * n * width;
-    double *const inverse = job->scratch + 2 * size, *const transfer = job->scratch,
-                  *const variances = job->scratch + size;
-    double *const from = job->from, *const to = job->to, *const errors = job->errors;
-    invert_in_lanes(inverse, from, n, job->scratch, width);
-    k_multiply(transfer, to, inverse, n, width);
-    for (int i = 0; i < n * n; i++) {
-        const kvec t = k_at(transfer, i, width), g = k_at(inverse, i, width), error = k_at(errors, i, width);
-        k_set(errors, i, k_mul(error, error));
-        k_set(to, i, k_fma(t, t, k_splat(i % (n + 1) == 0, width)));
-        k_set(inverse, i, k_mul(g, g));
-    }
-    k_multiply(from, to, errors, n, width);
-    k_multiply(variances, from, inverse, n, width);
-    for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++)
-        {
-            const double unit = (2 * i < n) == (2 * j < n) ? 1 : i < j ? job->half : 1 / job->half;
-            k_set(job->transfer, j * n + i, k_scale(k_at(transfer, i * n + j, width), unit));
-            k_set(job->variances, j * n + i, k_scale(k_at(variances, i * n + j, width), unit * unit));
-        }
-}
-K_KERNEL(divide_in_lanes, lane_quotient)
-
-/* ---- cells/cell.h ---- */
-/* Cells, and where a model keeps them. A cell is an interval with its coefficients as polynomials, and tables
-   of its transfer matrix as a function of k. The widest are the octaves of the variable, cut to the domain,
-   and each cell has its two halves as children. So the cell at a point depends on no call, and halving grades
-   the cells toward any singular point. Each is made when it is first needed, and never changes. */
-
-enum { TABLE_SIZES = 3, MOST_TABLE_NODES = 4 << (TABLE_SIZES - 1), CELL_LEVELS = 200 };
-
-/* The transfer matrix is entire in z = (k / limit)^k_step. With T_j the Chebyshev polynomials, it is the
-   first matrix plus the others times T_j(1 - 2 z) - 1, so an entry that vanishes with k keeps its digits. */
-typedef struct {
-    double limit;                   /* negative if the table is of no use */
-    int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
-    double *matrices;               /* transposed */
-    double *errors;                 /* two matrices: at z = 0, and a bound on their slope in z */
-    struct cell_interior *interior; /* NULL until a part of the cell is crossed */
-} tabled_transfer;
-
-/* The fundamental matrix about the centre, at any x and z. */
-typedef struct cell_interior {
-    double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
-    double *errors;        /* at z = 0, and the largest */
-    const double *cosines; /* of multiples of the angle between nodes */
-} cell_interior;
-
-typedef struct transfer_cell {
-    double span[2], ends[2]; /* before and after it is cut to the domain */
-    double centre, half;
-    int is_usable, has_edge, is_beside_edge; /* an edge that seems to be on an end may be inside a child */
-    int is_below_edge;                       /* an ancestor has one */
-    int halvings; /* since its coefficients first converged */
-    int is_quiet; /* nothing oscillates or grows much on it at k = 0 */
-    /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
-     * side: */
-    double unit, rounding;
-    double reaches[TABLE_SIZES]; /* the largest k for a table of each size */
-    double *terms,
-        *inverse; /* by entry, `stride` apart; NULL if they do not converge. And A^-1 at the centre. */
-    int *lengths, stride;
-    int terms_needed; /* by its solutions at k = 0, or fewer */
-    struct transfer_cell *children[2];
-    const struct transfer_cell *neighbours[2]; /* of a widest usable cell: the next such, once it is known */
-    tabled_transfer *tables[2][TABLE_SIZES];   /* downward and upward */
-} transfer_cell;
-
-typedef struct transfer_store {
-    int lock;
-    arena memory;
-    struct cell_builder *builder;
-    transfer_cell *octaves[2][2 * CELL_LEVELS + 1]; /* by sign and level; the last reaches zero */
-} transfer_store;
 
 /* ---- cells/lane_taylor.h ---- */
 /* The Taylor series of a cell's fundamental matrix Phi about its centre, for a wavenumber in each lane. Its
@@ -12514,279 +13729,6 @@ static const cell_interior *interior_of(cell_finder *w, const transfer_cell *c, 
     return PUBLISHED(table->interior);
 }
 
-/* ---- cells/cell_lanes.h ---- */
-/* States and their covariances in lanes, and the kernels that take them across a cell: y = T y, and
-   P = T P T^t plus the variances that the errors of T bring. A lone state of several unknowns has its
-   components in the lanes instead, with the same operations in the same order, so that a batch equals single
-   calls to the last bit. */
-
-typedef struct {
-    const instance *model;
-    double *re, *im, *covariance; /* in units of each lane's scale */
-    double scales[MOST_K_LANES], sizes[MOST_K_LANES];
-    /* For one crossing: */
-    const tabled_transfer *table;
-    int is_whole; /* if not, the matrices are in `parts` */
-    double z[MOST_K_LANES];
-    double weights[MOST_K_LANES]; /* on the variances; negative in a lane that stays as it is */
-    lane_quotient parts;
-    double *scratch;
-} lane_states;
-
-/* Rows are read in whole vectors, so each array has a little more room. */
-static void lane_states_init(lane_states *s, const instance *model, arena *memory)
-{
-    const size_t n = (size_t)spec_of(model)->states, width = (size_t)k_lane_count();
-    s->model = model;
-    s->re = TAKE(memory, double, n *width);
-    s->im = TAKE(memory, double, n *width);
-    s->covariance = TAKE(memory, double, n *n *width);
-    s->scratch = TAKE(memory, double, (3 * n * n + 3 * n + MOST_TABLE_NODES) * width);
-    quotient_init(&s->parts, model, memory);
-}
-
-/* The covariance must be symmetric to the bit: a lane that waits has its lower half copied to the upper. */
-static void put_in_lane(lane_states *s, int lane, int width, const cx *state, const uncertainty *errors)
-{
-    const int n = spec_of(s->model)->states;
-    const double scale = s->scales[lane] = times_two_to(1, -binary_exponent(total_size(state, n)));
-    for (int i = 0; i < n; i++) {
-        s->re[i * width + lane] = state[i].re * scale;
-        s->im[i * width + lane] = state[i].im * scale;
-        UNROLLED for (int j = 0; j < n; j++) s->covariance[(i * n + j) * width + lane] =
-            errors->correlation[int_max(i, j) * n + int_min(i, j)].re *
-            ((errors->deviation[i] * scale) * (errors->deviation[j] * scale));
-    }
-}
-
-static void take_from_lane(const lane_states *s, int lane, int width, cx *state, uncertainty *errors)
-{
-    const int n = spec_of(s->model)->states;
-    const double unit = 1 / s->scales[lane];
-    double *inverse = errors->norms;
-    for (int i = 0; i < n; i++) {
-        const double deviation = sqrt(greater(DBL_MIN, fabs(s->covariance[i * (n + 1) * width + lane])));
-        state[i] = cx_of(s->re[i * width + lane] * unit, s->im[i * width + lane] * unit);
-        errors->deviation[i] = deviation * unit;
-        inverse[i] = 1 / deviation;
-        for (int j = 0; j < i; j++)
-            errors->correlation[i * n + j] = errors->correlation[j * n + i] =
-                cx_of(s->covariance[(i * n + j) * width + lane] * inverse[i] * inverse[j], 0);
-    }
-}
-
-/* T_j(1 - 2 z) - 1, from j = 1 on. */
-INLINE void find_basis(double *basis, kvec z, int nodes)
-{
-    const kvec step = k_scale(z, -4), twice = k_add(k_splat(2, z.width), step);
-    kvec before = k_splat(0, z.width), now = k_scale(z, -2);
-    for (int j = 1; j < nodes; j++) {
-        const kvec next = k_fma(twice, now, k_sub(step, before));
-        k_set(basis, j, before = now);
-        now = next;
-    }
-}
-
-INLINE void read_transfer(const lane_states *s, double *transfer, double *variances, int width)
-{
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
-    const double *const matrices = s->table->matrices, *const errors = s->table->errors;
-    const kvec z = k_at(s->z, 0, width);
-    double *const basis = variances + count * width;
-    find_basis(basis, z, nodes);
-    for (int e = 0; e < count; e += 4) {
-        kvec a = k_splat(0, width), b = a, c = a, d = a;
-        const double *weight = basis + (nodes - 1) * width;
-        for (const double *from = matrices + (nodes - 1) * count + e; weight > basis;
-             from -= count, weight -= width) {
-            a = k_fma(k_at(weight, 0, width), k_splat(from[0], width), a);
-            b = k_fma(k_at(weight, 0, width), k_splat(from[1], width), b);
-            c = k_fma(k_at(weight, 0, width), k_splat(from[2], width), c);
-            d = k_fma(k_at(weight, 0, width), k_splat(from[3], width), d);
-        }
-        UNROLLED for (int i = 0; i < 4; i++)
-        {
-            const kvec error = k_fma(z, k_splat(errors[count + e + i], width), k_splat(errors[e + i], width));
-            k_set(transfer, e + i,
-                  k_add(i == 0   ? a
-                        : i == 1 ? b
-                        : i == 2 ? c
-                                 : d,
-                        k_splat(matrices[e + i], width)));
-            k_set(variances, e + i, k_mul(error, error));
-        }
-    }
-}
-
-/* Rounding keeps errors from cancelling to less than its own square root. */
-#define VARIANCE_FLOOR (1 + 8 * DBL_EPSILON)
-
-INLINE void cross_in_lanes_inline(lane_states *job, int width)
-{
-    const int n = spec_of(job->model)->states;
-    double *const product = job->scratch, *const old = product + n * n * width,
-                  *const tabled = old + 3 * n * width;
-    double *const re = job->re, *const im = job->im, *const covariance = job->covariance;
-    const double *const transfer = job->is_whole ? tabled : job->parts.transfer,
-                        *const variances = job->is_whole ? tabled + n * n * width : job->parts.variances;
-    const kvec zero = k_splat(0, width), weight = k_at(job->weights, 0, width);
-    kvec size = zero;
-    if (job->is_whole)
-        read_transfer(job, tabled, tabled + n * n * width, width);
-    UNROLLED for (int i = 0; i < n; i++)
-    {
-        const kvec a = k_at(re, i, width), b = k_at(im, i, width), both = k_add(k_abs(a), k_abs(b));
-        k_set(old, i, a);
-        k_set(old, n + i, b);
-        k_set(old, 2 * n + i, k_mul(k_mul(both, both), weight));
-        UNROLLED for (int j = 0; j < n; j++)
-            k_set(product, i * n + j, k_dot(zero, transfer + i * width, n, covariance + j * width, n, n));
-    }
-    UNROLLED for (int i = 0; i < n; i++)
-    {
-        const double *row = transfer + i * width;
-        const kvec a = k_dot(zero, row, n, old, 1, n), b = k_dot(zero, row, n, old + n * width, 1, n);
-        size = k_add(size, k_add(k_abs(a), k_abs(b)));
-        k_set(re, i, k_if_negative(weight, k_at(old, i, width), a));
-        k_set(im, i, k_if_negative(weight, k_at(old, n + i, width), b));
-        UNROLLED for (int j = 0; j < i + 1; j++)
-        {
-            kvec sum = k_dot(zero, product + i * n * width, 1, transfer + j * width, n, n);
-            sum = j < i ? sum
-                        : k_fma(sum, k_splat(VARIANCE_FLOOR, width),
-                                k_dot(zero, variances + i * width, n, old + 2 * n * width, 1, n));
-            sum = k_if_negative(weight, k_at(covariance, i * n + j, width), sum);
-            k_set(covariance, i * n + j, sum);
-            k_set(covariance, j * n + i, sum);
-        }
-    }
-    k_set(job->sizes, 0, size);
-}
-K_KERNEL(cross_in_lanes, lane_states)
-
-/* Four entries of the product of a row and a matrix. */
-INLINE vec row_times(const double *row, int step, const double *matrix, int n)
-{
-    vec sum = splat(0);
-    UNROLLED for (int l = 0; l < n; l++) sum = vec_fma(splat(row[l * step]), vec_load(matrix + l * n), sum);
-    return sum;
-}
-
-INLINE void read_transfer_alone(const lane_states *s, double *transfer, double *variances)
-{
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
-    const double *const matrices = s->table->matrices, *const errors = s->table->errors;
-    double *const basis = variances + count;
-    find_basis(basis, k_splat(s->z[0], LANES), nodes);
-    for (int e = 0, step = count % 16 ? LANES : 16; e < count; e += step) {
-        vec a = splat(0), b = a, c = a, d = a;
-        const double *weight = basis + (nodes - 1) * LANES;
-        for (const double *from = matrices + (nodes - 1) * count + e; weight > basis;
-             from -= count, weight -= LANES) {
-            a = vec_fma(vec_load(weight), vec_load(from), a);
-            b = step > LANES ? vec_fma(vec_load(weight), vec_load(from + LANES), b) : b;
-            c = step > LANES ? vec_fma(vec_load(weight), vec_load(from + 2 * LANES), c) : c;
-            d = step > LANES ? vec_fma(vec_load(weight), vec_load(from + 3 * LANES), d) : d;
-        }
-        UNROLLED for (int i = 0; i < step; i += LANES)
-        {
-            const vec error =
-                vec_fma(splat(s->z[0]), vec_load(errors + count + e + i), vec_load(errors + e + i));
-            vec_store(transfer + e + i, vec_add(i == 0           ? a
-                                                : i == LANES     ? b
-                                                : i == 2 * LANES ? c
-                                                                 : d,
-                                                vec_load(matrices + e + i)));
-            vec_store(variances + e + i, vec_mul(error, error));
-        }
-    }
-}
-
-/* The lanes past the end of a row spill into the next, which is written later. */
-INLINE void cross_alone_inline(lane_states *job)
-{
-    const int n = spec_of(job->model)->states, room = (n + LANES - 1) / LANES * LANES;
-    double *const product = job->scratch, *const old = product + n * room, *const added = old + 3 * room,
-                  *const transfer = added + room, *const variances = transfer + n * n;
-    double *const covariance = job->covariance;
-    vec size = splat(0);
-    if (job->is_whole)
-        read_transfer_alone(job, transfer, variances);
-    for (int e = 0; e < n * n && !job->is_whole; e++) {
-        transfer[e] = job->parts.transfer[e * LANES];
-        variances[e] = job->parts.variances[e * LANES];
-    }
-    for (int j = 0; j < n; j += LANES) {
-        const vec a = vec_load(job->re + j), b = vec_load(job->im + j),
-                  both = vec_add(vec_abs(a), vec_abs(b));
-        vec_store(old + j, a);
-        vec_store(old + room + j, b);
-        vec_store(old + 2 * room + j, vec_scale(vec_mul(both, both), job->weights[0]));
-        UNROLLED for (int i = 0; i < n; i++)
-            vec_store(product + i * room + j, row_times(transfer + i, n, covariance + j, n));
-    }
-    for (int j = 0; j < n; j += LANES) {
-        const vec a = row_times(old, 1, transfer + j, n), b = row_times(old + room, 1, transfer + j, n);
-        const vec inside = vec_of(1, 1, j + 2 < n, j + 2 < n);
-        vec_store(job->re + j, vec_mul(a, inside));
-        vec_store(job->im + j, vec_mul(b, inside));
-        size = vec_fma(vec_add(vec_abs(a), vec_abs(b)), inside, size);
-        vec_store(added + j, row_times(old + 2 * room, 1, variances + j, n));
-    }
-    UNROLLED for (int i = 0; i < n; i++) for (int j = 0; j <= i; j += LANES)
-        vec_store(covariance + i * n + j, row_times(product + i * room, 1, transfer + j, n));
-    UNROLLED for (int i = 0; i < n; i++)
-    {
-        covariance[i * (n + 1)] =
-            LANE(vec_fma(splat(covariance[i * (n + 1)]), splat(VARIANCE_FLOOR), splat(added[i])), 0);
-        UNROLLED for (int j = 0; j < i; j++) covariance[j * n + i] = covariance[i * n + j];
-    }
-    job->sizes[0] = vec_total(size);
-}
-KERNEL(cross_alone, lane_states)
-
-typedef struct {
-    const instance *model;
-    const tabled_transfer *table;
-    double z, x[3];
-    double *matrices; /* the results: Phi at each x */
-} part_job;
-
-/* The weights of the nodes are those of the barycentric formula. */
-INLINE void read_interior_inline(const part_job *job, int width)
-{
-    const cell_interior *interior = job->table->interior;
-    const int count = spec_of(job->model)->states * spec_of(job->model)->states, last = job->table->nodes - 1;
-    const kvec from = k_splat(job->x[0], width), to = k_splat(job->x[1], width),
-               end = k_splat(job->x[2], width);
-    double weights[MOST_TABLE_NODES], total = 0;
-    for (int m = 0; m < last; m += LANES) {
-        const vec node = vec_scale(vec_sub(splat(1), vec_load(interior->cosines + m)), 0.5),
-                  gap = vec_add(vec_sub(splat(job->z), node), splat(1 / CELL_RANGE / CELL_RANGE));
-        vec_store(weights + m, vec_div(vec_of(m ? 1 : 0.5, -1, 1, m + LANES < last ? -1 : -0.5), gap));
-        total += vec_total(vec_load(weights + m));
-    }
-    for (int e = 0; e < count; e += width) {
-        kvec behind = k_splat(0, width), ahead = behind, beyond = behind;
-        for (int t = job->table->terms; t >= 0; t--) {
-            const double *term = interior->terms + t * (last + 1) * count + e;
-            kvec odd = k_scale(k_at(term + count, 0, width), weights[1]), even = k_splat(0, width);
-            for (int m = 2; m < last; m += 2) {
-                even = k_fma(k_splat(weights[m], width), k_at(term + m * count, 0, width), even);
-                odd = k_fma(k_splat(weights[m + 1], width), k_at(term + (m + 1) * count, 0, width), odd);
-            }
-            const kvec sum = k_fma(k_add(even, odd), k_splat(1 / total, width), k_at(term, 0, width));
-            behind = k_fma(behind, from, sum);
-            ahead = k_fma(ahead, to, sum);
-            beyond = k_fma(beyond, end, sum);
-        }
-        k_set(job->matrices + e, 0, behind);
-        k_set(job->matrices + count + e, 0, ahead);
-        k_set(job->matrices + 2 * count + e, 0, beyond);
-    }
-}
-K_KERNEL(read_interior, const part_job)
-
 /* ---- propagators/tabled_transfer.h ---- */
 /* The propagator for small k: crosses cell after cell with transfer matrices that all wavenumbers share, as
    constant-perturbation methods do (Ixaru). It carries several trajectories at once, one in each lane; those
@@ -13112,8 +14054,8 @@ static void note_crossing(solver *s, int status)
     s->status = s->out.left && PUBLISHED(s->path.model->is_interrupted) ? (int)INTERRUPTED : status;
 }
 
-/* Follows the solution until no point is left, and returns -1; or until it chooses a propagator that carries
-   several, and returns that. */
+/* Follows the solution until no point is left, and returns PROPAGATORS; or until it waits for company, and
+   returns its propagator. */
 static int travel_alone(solver *s)
 {
     const dense_output here = {s, observe_here, NULL};
@@ -13124,31 +14066,34 @@ static int travel_alone(solver *s)
             continue;
         }
         const int best = choose_propagator(s);
-        if (best >= 0 && !propagators[best]->carry)
+        const int status = best < 0 ? (int)OUT_OF_MEMORY
+                           : !propagators[best]->carry
+                               ? (int)WAITS_FOR_COMPANY
+                               : propagators[best]->carry(s->workspaces[best], &s->path, &s->out);
+        if (status == WAITS_FOR_COMPANY)
             return best;
-        note_crossing(s, best < 0 ? (int)OUT_OF_MEMORY
-                                  : propagators[best]->carry(s->workspaces[best], &s->path, &s->out));
+        note_crossing(s, status);
     }
-    return -1;
+    return PROPAGATORS;
 }
 
+/* The propagators for small k go first, so that those who wait for a later one find each other. */
 static void travel(solver *const *group, int count)
 {
-    for (int waiting = 1, chosen = 0; waiting;) {
-        solver *members[MOST_K_LANES];
-        void *selves[MOST_K_LANES];
-        waiting = 0;
-        for (int i = 0; i < count; i++) {
-            const int own = travel_alone(group[i]);
-            if (own < 0)
-                continue;
-            ASSERT(!waiting || own == chosen);
-            members[waiting] = group[i];
-            selves[waiting++] = group[i]->workspaces[chosen = own];
-        }
-        const int status = waiting ? propagators[chosen]->carry_together(selves, waiting) : (int)SUCCESS;
-        for (int i = 0; i < waiting; i++)
-            note_crossing(members[i], status);
+    int chosen[MOST_K_LANES];
+    void *selves[MOST_K_LANES];
+    for (int i = 0; i < count; i++)
+        chosen[i] = travel_alone(group[i]);
+    for (int next = 0, waiting = 0; next < PROPAGATORS; next = waiting ? 0 : next + 1) {
+        for (int i = waiting = 0; i < count; i++)
+            if (chosen[i] == next)
+                selves[waiting++] = group[i]->workspaces[next];
+        const int status = waiting ? propagators[next]->carry_together(selves, waiting) : (int)SUCCESS;
+        for (int i = 0; i < count; i++)
+            if (chosen[i] == next) {
+                note_crossing(group[i], status);
+                chosen[i] = travel_alone(group[i]);
+            }
     }
 }
 
@@ -13754,7 +14699,7 @@ static const char *status_message(int status)
         "this model was compiled with options that break IEEE arithmetic, such as -ffast-math",
         "a table is missing, has too few or too many rows or one that is not finite, or misses the domain",
         "the background blows up inside the domain",
-        "a function is taken outside its domain, as in the root or the logarithm of a negative number",
+        "a function is taken outside its domain, as in 0/0, or the root or logarithm of a negative number",
         "this system has no FSN series",
         "no solution, or more than one, has these initial values at this end; or it is irregular",
         "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited",
@@ -14965,6 +15910,12 @@ static int find_envelopes(const instance *model, const batch *work, double *enve
     return worst;
 }
 
+/* ---- formulas/point.h ---- */
+/* The approximant at one point: (sum of p_j k^-j) exp(sum of k^(1-n) integral of omega_n). It must be good
+   to 1e-11 plus 2e-14 of the exponent. SUM_TERMS gives each series as a + b y, less the leading term. */
+
+#define REAL_PART(a, b, y) ((void)(b), (a)) /* of a + b y, where y is imaginary */
+
 /* ---- The public functions ---- */
 
 struct lcdm_model {
@@ -15102,7 +16053,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 898966f18ec622c5"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 1fe77a059d418b6a"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -104,7 +104,7 @@ enum {
     RADMAT_ERR_TABLE = 19,
     /* the background blows up inside the domain */
     RADMAT_ERR_BLOW_UP = 20,
-    /* a function is taken outside its domain, as in the root or the logarithm of a negative number */
+    /* a function is taken outside its domain, as in 0/0, or the root or logarithm of a negative number */
     RADMAT_ERR_UNDEFINED = 21,
     /* this system has no FSN series */
     RADMAT_ERR_NO_SERIES = 22,
@@ -1566,6 +1566,11 @@ INLINE vec vec_keep_bits(vec a, uint64_t mask)
 
 INLINE vec vec_abs(vec a) { return vec_keep_bits(a, ~(uint64_t)0 >> 1); }
 
+INLINE vec vec_root(vec a)
+{
+    return vec_of(sqrt(LANE(a, 0)), sqrt(LANE(a, 1)), sqrt(LANE(a, 2)), sqrt(LANE(a, 3)));
+}
+
 /* A polynomial of 20 coefficients, by Horner's rule in x^4: four chains of multiplications in flight. */
 #define FOUR_CHAINS(fma, term, x, x2, x4)                                                                    \
     fma(fma(CHAIN(fma, term, 3, x4), x, CHAIN(fma, term, 2, x4)), x2,                                        \
@@ -1586,6 +1591,8 @@ INLINE vec_cx vec_cx_of(vec re, vec im)
     vec_cx z = {re, im};
     return z;
 }
+
+INLINE vec vec_cx_size(vec_cx z) { return vec_add(vec_abs(z.re), vec_abs(z.im)); }
 
 /* Each number goes to its own place. */
 INLINE void store_pairs(double *first, double *second, double *third, double *fourth, vec_cx z)
@@ -1940,6 +1947,8 @@ static inline void release_lock(int *lock) { PUBLISH(*lock, 0); }
 #define LOST_CONSTANT 1e5
 /* Errors are followed to first order, which fails for an equation with this share of rounding. */
 #define LOST_EQUATION 0.01
+/* A jump counts this share of each panel's error as drift, but all that noisy coefficients do is drift. */
+#define PANEL_DRIFT 0.25
 /* Past so many radians to each side of a panel, the noise in a prefactor's slope is lost in the mode's own.
  */
 #define QUICK_PANEL_PHASE 50.0
@@ -1968,6 +1977,10 @@ static inline void release_lock(int *lock) { PUBLISH(*lock, 0); }
 #define LEAST_STEP_ERROR 1e-30
 /* In multiplications: a few seconds. */
 #define WORK_LIMIT 2e9
+/* Wavenumbers jump in a group toward so many points at most, and through so many turns: the phase of its
+   lanes is good to CONSTANT_PHASE_ERROR, which is then under rounding. */
+enum { GROUP_POINTS = 8 };
+#define GROUP_TURNS 1e8
 /* Steps alone give up if, at their present length, they would need this many times the limit. */
 #define HOPELESS_WORK 100.0
 /* Where the series fails, so many panels ahead are looked at, to know when to ask it again. */
@@ -2010,6 +2023,9 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define JUMP_COST 200.0
 /* So many terms of a series show its nearest root well enough. */
 #define ROOT_TERMS 17
+/* Tabled transfer matrices serve systems of up to so many components. A cell spans at most this share of the
+   way to a singular point, and so many radians, or e-folds of growth, to each side of its centre. */
+#define LARGEST_TABLED_SYSTEM 8
 #define CELL_SHARE 0.37
 #define CELL_PHASE 3.0
 #define CELL_GROWTH 16.0
@@ -2239,9 +2255,9 @@ static void fail_point(const description *spec, double *f, double *df, size_t in
 /* 2^exponent * (sum of (c[t] + lo[t]) x^t), give or take rounding + truncation |x|^terms */
 typedef struct taylor {
     double *c, *lo;
-    int length; /* 0 for exactly zero */
-    int exponent, is_constant;
-    double size; /* the sum of |c[t]| */
+    int length;                                 /* 0 for exactly zero */
+    int exponent, is_constant, divides_by_zero; /* by one that is zero everywhere */
+    double size;                                /* the sum of |c[t]| */
     double rounding, truncation;
 } taylor;
 
@@ -2295,7 +2311,7 @@ INLINE int begin(arithmetic *at, taylor **out, int is_constant)
     if (is_constant && at->has_run)
         return 0;
     (*out)->is_constant = is_constant;
-    (*out)->length = (*out)->exponent = 0;
+    (*out)->length = (*out)->exponent = (*out)->divides_by_zero = 0;
     (*out)->size = (*out)->rounding = (*out)->truncation = 0;
     return 1;
 }
@@ -2303,7 +2319,10 @@ INLINE int begin(arithmetic *at, taylor **out, int is_constant)
 /* The same for a value that a rule makes of two others, which may be one. */
 INLINE int begin_rule(arithmetic *at, taylor **out, int rule, value a, value b)
 {
-    return (void)rule, begin(at, out, a->is_constant && b->is_constant);
+    if (!begin(at, out, a->is_constant && b->is_constant))
+        return 0;
+    (*out)->divides_by_zero = a->divides_by_zero || b->divides_by_zero;
+    return (void)rule, 1;
 }
 
 SHARED void rescale(const arithmetic *at, taylor *out, int shift)
@@ -2348,7 +2367,9 @@ INLINE void finish_kernel_inline(const finishing *job)
         out->length = 0;
     double magnitude =
         is_finite(out->truncation) && !is_pointwise(at) ? greater(out->truncation, out->size) : out->size;
-    if (abs(binary_exponent(magnitude)) > DBL_MAX_EXP / 4 && magnitude > 0 && is_finite(magnitude))
+    /* A power of two must not underflow where the whole value does not. */
+    const int leeway = out->exponent < DBL_MIN_EXP / 2 ? 0 : DBL_MAX_EXP / 4;
+    if (abs(binary_exponent(magnitude)) > leeway && magnitude > 0 && is_finite(magnitude))
         rescale(at, out, binary_exponent(magnitude));
 }
 KERNEL(finish_kernel, const finishing)
@@ -2452,7 +2473,9 @@ INLINE double narrowing_error(const arithmetic *at, value a, value b)
 static value mul(arithmetic *at, value a, value b)
 {
     taylor *out;
-    /* Zero times anything is zero, so a parameter can switch off a pole. */
+    /* Zero times a function is zero, so a parameter can switch off a pole; but 0/0 has no value. */
+    if ((a->divides_by_zero || b->divides_by_zero) && !is_finite(a->size + b->size))
+        return begin_rule(at, &out, BY_PRODUCT, a, b) ? undefined(at, out) : out;
     if (!begin_rule(at, &out, BY_PRODUCT, a->length && !b->length ? b : a, a->length ? b : a) || !a->length ||
         !b->length)
         return out;
@@ -2495,6 +2518,7 @@ static value inv(arithmetic *at, value a)
     taylor *out;
     if (!begin_rule(at, &out, BY_RECIPROCAL, a, a))
         return out;
+    out->divides_by_zero |= !a->length;
     if (!a->length || a->c[0] == 0)
         return undefined(at, out);
     wide first = wide_div(wide_of(1), wide_term(a, 0));
@@ -4042,6 +4066,8 @@ static int judge_point(output_queue *q, double tau)
     if (!is_finite(total * q->scale) ||
         (!spec->has_source && (total < TINY || total * q->scale < 8 * DBL_EPSILON / q->tolerance * DBL_MIN)))
         return OUT_OF_RANGE;
+    if (total < TINY) /* what a source leaves there has lost its digits */
+        memset(q->values, 0, sizeof(cx) * 2 * spec->size);
     if (q->estimates)
         return SUCCESS;
     /* Values and slopes that pass on their own pass at any rate. */
@@ -4384,6 +4410,8 @@ typedef struct {
     int is_enough; /* no oscillation or decay cuts it short, so no other need be asked */
 } offer;
 
+enum { WAITS_FOR_COMPANY = -1 };
+
 typedef struct {
     /* Its workspace, for any number of trajectories of one model. */
     void *(*create)(const instance *model, arena *memory);
@@ -4393,10 +4421,35 @@ typedef struct {
     /* Moves the state and its errors on, delivers the points on the way, and returns a status. It may find
        that it cannot move after all, and must then not repeat its offer. */
     int (*carry)(void *self, trajectory *t, output_queue *q);
-    /* In place of that: the same for several trajectories, each of which has just taken its offer. */
+    /* The same for several trajectories at once, if `carry` is NULL or has returned WAITS_FOR_COMPANY. */
     int (*carry_together)(void *const *selves, int count);
     void (*clear)(void *self); /* frees what is not in the arena; may be NULL */
 } propagator;
+
+/* ---- arithmetic/gauss_rule.h ---- */
+/* The 20-point Gauss rule on [-1, 1], in double-double. It integrates polynomials of degree 39 exactly. */
+
+enum { GAUSS_NODES = 20 };
+
+/* The positive nodes, falling, each with its weight. */
+static const wide gauss_rule[GAUSS_NODES / 2][2] = {
+    {{0.9931285991850949, 4.0125692717995897e-17}, {0.017614007139152118, 4.3067520806280603e-19}},
+    {{0.9639719272779138, -1.8016704796146567e-17}, {0.04060142980038694, 2.6688577065676327e-18}},
+    {{0.912234428251326, -4.0267600310095046e-17}, {0.06267204833410907, -4.2658003813625565e-18}},
+    {{0.8391169718222188, 4.1065867315850824e-17}, {0.08327674157670475, -6.018929287851294e-18}},
+    {{0.7463319064601508, -3.109202074074545e-18}, {0.10193011981724044, -6.5341878677436505e-18}},
+    {{0.636053680726515, 4.73785846574601e-19}, {0.11819453196151841, 5.301374412410806e-18}},
+    {{0.5108670019508271, -2.84952683625147e-17}, {0.13168863844917664, -1.0181179424087636e-17}},
+    {{0.37370608871541955, 1.191005070671823e-17}, {0.14209610931838204, 1.0153688127497397e-17}},
+    {{0.22778585114164507, 9.884156488012629e-18}, {0.14917298647260374, 5.450889017016148e-18}},
+    {{0.07652652113349734, -4.557072655796525e-18}, {0.15275338713072584, 1.340295334535119e-17}}};
+
+/* In rising order. */
+INLINE wide gauss_node(int j)
+{
+    return j < GAUSS_NODES / 2 ? wide_neg(gauss_rule[j][0]) : gauss_rule[GAUSS_NODES - 1 - j][0];
+}
+INLINE wide gauss_weight(int j) { return gauss_rule[int_min(j, GAUSS_NODES - 1 - j)][1]; }
 
 /* ---- arithmetic/chebyshev.h ---- */
 /* Chebyshev interpolation on [-1, 1]: from a function's values at the nodes to its coefficients of x^j.
@@ -4795,20 +4848,28 @@ static double series_rounding(const piece *p, int series, int last, const k_powe
     return SERIES_ROUNDING * vec_total(sum);
 }
 
-/* The error of a series' derivative, from its first terms. Each Chebyshev coefficient has the noise of the
-   last two, or of rounding, and the slope of T_n is up to n / sqrt(1 - x^2), or n^2 at the ends. */
+/* The error of a series' derivative comes from its first terms. Each Chebyshev coefficient has the noise of
+   the last two, or of rounding. */
+INLINE double run_noise(const term_run *r)
+{
+    const vec *c = r->groups;
+    return ROUNDOFF / 4 * (fabs(LANE(c[0], 0)) + fabs(LANE(c[1], 0))) +
+           (2 * fabs(LANE(c[NODES - 2], 0)) + fabs(LANE(c[NODES - 1], 0))) / (1 << (NODES - 1));
+}
+
+/* The slope of T_n is up to n / sqrt(1 - x^2), or n^2 at the ends. */
+INLINE double slope_gain(const place *at)
+{
+    const double n = NODES;
+    return n * sqrt(n / 3 / greater(1 - at->x * at->x, 5 / (3 * n * n))) / at->within->half;
+}
+
 static double slope_noise(const piece *p, int series, const k_powers *weights, const place *at)
 {
     double noise = 0;
-    for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++) {
-        const vec *c = r->groups;
-        if (!r->flat)
-            noise += K_POWER(weights, r->first) *
-                     (ROUNDOFF / 4 * (fabs(LANE(c[0], 0)) + fabs(LANE(c[1], 0))) +
-                      (2 * fabs(LANE(c[NODES - 2], 0)) + fabs(LANE(c[NODES - 1], 0))) / (1 << (NODES - 1)));
-    }
-    const double n = NODES;
-    return noise * n * sqrt(n / 3 / greater(1 - at->x * at->x, 5 / (3 * n * n))) / at->within->half;
+    for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++)
+        noise += r->flat ? 0 : K_POWER(weights, r->first) * run_noise(r);
+    return noise * slope_gain(at);
 }
 
 /* series_sum one term at a time, into terms[power + lift]. The exponent is anchored. */
@@ -4874,107 +4935,6 @@ static inline void series_collapse(collapsed *out, const piece *p, int series, i
     collapse_job job = {p, weights, series, last, out};
     collapse_kernel(&job);
 }
-
-/* ---- series/branch_sums.h ---- */
-/* One branch's series summed at one k: the prefactors of f and of f', as columns. For f = P z exp(integral of
-   omega) with z' = Z z, the prefactor of f' is P' + P omega + P Z. A simple mode has no z. */
-
-typedef struct {
-    const description *spec;
-    const branch *of;
-    int index, order;
-    double k;
-    const panel *within;
-    k_powers weights;
-    cx *values, *slopes; /* by row and column */
-    cx *rates;           /* the rows of Z that the tables hold */
-} branch_sums;
-
-static void sums_init(branch_sums *s, const region *r, int index, arena *memory)
-{
-    s->spec = spec_of(r->model);
-    s->of = &r->branches[index];
-    s->index = index;
-    s->values = TAKE_RAW(memory, cx, (size_t)s->spec->size * s->of->width);
-    s->slopes = TAKE_RAW(memory, cx, (size_t)s->spec->size * s->of->width);
-    s->rates = TAKE_RAW(memory, cx, (size_t)s->of->multiplicity * s->of->width);
-}
-
-INLINE const piece *piece_of(const branch_sums *s) { return &s->within->pieces[s->index]; }
-
-static void sums_enter(branch_sums *s, const panel *within)
-{
-    s->within = within;
-    k_powers_set(&s->weights, s->spec, piece_of(s), s->k, s->order);
-}
-
-/* Consecutive series of one kind. */
-static void sum_several(const branch_sums *s, int first, int count, const place *at, cx *sums)
-{
-    const sum_job job = {piece_of(s), &s->weights, first, count, last_power(s->spec, s->of, first, s->order),
-                         at,          0,           sums};
-    sum_kernel(&job);
-}
-
-static inline cx sum_at(const branch_sums *s, int series, const place *at)
-{
-    cx sum;
-    sum_several(s, series, 1, at, &sum);
-    return sum;
-}
-
-static inline void sum_on_panel(const branch_sums *s, int series, collapsed *out)
-{
-    series_collapse(out, piece_of(s), series, last_power(s->spec, s->of, series, s->order), &s->weights);
-}
-
-/* `slopes` may be NULL. */
-static void sum_columns(branch_sums *s, int rows, const place *at, cx *values, cx *slopes)
-{
-    const branch *b = s->of;
-    const int width = b->width, m = b->multiplicity;
-    cx rate = slopes ? sum_at(s, SERIES_RATE, at) : cx_of(0, 0);
-    sum_several(s, value_series(b, 0, 0), rows * width, at, values);
-    if (slopes)
-        sum_several(s, slope_series(s->spec, b, 0, 0), rows * width, at, slopes);
-    for (int i = 0; i < rows * width && slopes; i++)
-        slopes[i] = cx_addmul(slopes[i], rate, values[i]);
-    if (!is_reduced(b) || !slopes)
-        return;
-    sum_several(s, reduced_series(s->spec, b, 0, 0), m * width, at, s->rates);
-    for (int row = 0; row < rows; row++, values += width, slopes += width)
-        for (int j = 0; j < width; j++) {
-            if (j >= m) /* z = (w, w') */
-                slopes[j] = cx_add(slopes[j], values[j - m]);
-            for (int l = 0; l < m; l++)
-                slopes[j] = cx_addmul(slopes[j], values[width - m + l], s->rates[l * width + j]);
-        }
-}
-
-/* ---- arithmetic/gauss_rule.h ---- */
-/* The 20-point Gauss rule on [-1, 1], in double-double. It integrates polynomials of degree 39 exactly. */
-
-enum { GAUSS_NODES = 20 };
-
-/* The positive nodes, falling, each with its weight. */
-static const wide gauss_rule[GAUSS_NODES / 2][2] = {
-    {{0.9931285991850949, 4.0125692717995897e-17}, {0.017614007139152118, 4.3067520806280603e-19}},
-    {{0.9639719272779138, -1.8016704796146567e-17}, {0.04060142980038694, 2.6688577065676327e-18}},
-    {{0.912234428251326, -4.0267600310095046e-17}, {0.06267204833410907, -4.2658003813625565e-18}},
-    {{0.8391169718222188, 4.1065867315850824e-17}, {0.08327674157670475, -6.018929287851294e-18}},
-    {{0.7463319064601508, -3.109202074074545e-18}, {0.10193011981724044, -6.5341878677436505e-18}},
-    {{0.636053680726515, 4.73785846574601e-19}, {0.11819453196151841, 5.301374412410806e-18}},
-    {{0.5108670019508271, -2.84952683625147e-17}, {0.13168863844917664, -1.0181179424087636e-17}},
-    {{0.37370608871541955, 1.191005070671823e-17}, {0.14209610931838204, 1.0153688127497397e-17}},
-    {{0.22778585114164507, 9.884156488012629e-18}, {0.14917298647260374, 5.450889017016148e-18}},
-    {{0.07652652113349734, -4.557072655796525e-18}, {0.15275338713072584, 1.340295334535119e-17}}};
-
-/* In rising order. */
-INLINE wide gauss_node(int j)
-{
-    return j < GAUSS_NODES / 2 ? wide_neg(gauss_rule[j][0]) : gauss_rule[GAUSS_NODES - 1 - j][0];
-}
-INLINE wide gauss_weight(int j) { return gauss_rule[int_min(j, GAUSS_NODES - 1 - j)][1]; }
 
 /* ---- series/frequency.h ---- */
 /* omega_0 and its integral to more than double precision, for phases of millions of radians. With left and
@@ -5475,6 +5435,1069 @@ INLINE double series_error(const description *spec, const piece *p, int which, d
     for (int j = error_length(spec) - 2 * LANES; j >= 0; j -= LANES)
         sums = vec_fma(sums, splat(lesser(square * square, DBL_MAX)), vec_load(c + j));
     return (LANE(sums, 0) + x * LANE(sums, 1)) + square * (LANE(sums, 2) + x * LANE(sums, 3));
+}
+
+/* ---- series/tabulate.h ---- */
+/* Builds one panel: samples every term of every branch, fits it,
+   integrates the rates into exponents, and packs the polynomials into vectors. */
+
+static int function_count(const description *spec, const branch *b)
+{
+    return 2 * b->series_count * power_slots(spec);
+}
+
+/* Fits one branch, and drops the terms that have cancelled to noise. */
+static void fit_sample(const sampler *s, const branch *b, sample *values, fit_quality *v)
+{
+    const description *spec = spec_of(s->model);
+    int slots = power_slots(spec), count = function_count(spec, b);
+    double growth[MAX_TERMS]; /* how much larger than its series' scale a term can be expected to be */
+    for (int slot = 0; slot < slots; slot++)
+        growth[slot] = slot ? growth[slot - 1] * greater(1, (slot - spec->lift) / 4.0) : 1;
+    const char *first = values->present, *end = first + count;
+    for (const char *at = first; (at = (const char *)memchr(at, 1, end - at)); at++) {
+        unsigned i = (unsigned)(at - first), series = i / 2 / slots, slot = i / 2 % slots;
+        fit(&s->transform, &values->functions[i]);
+        if (values->scales[series] > 0)
+            growth[slot] = greater(growth[slot], values->functions[i].size / values->scales[series]);
+    }
+    for (const char *at = first; (at = (const char *)memchr(at, 1, end - at)); at++) {
+        unsigned i = (unsigned)(at - first), series = i / 2 / slots, slot = i / 2 % slots;
+        const fitted *f = &values->functions[i];
+        double scale = values->scales[series] * growth[slot];
+        if (f->size == 0 || (f->tail > ROUGH_FIT * f->size && f->size < CANCELLED_TERM * scale))
+            values->present[i] = 0;
+        else if (!(f->tail <
+                   TERM_TOLERANCE * s->where.floor_share / (series == SERIES_RATE ? s->where.half : 1)))
+            fit_quality_add(v, f, term_tolerance(spec, (int)slot - spec->lift), scale);
+    }
+}
+
+/* Each term of the exponent is the mean of its rate from the pivot, so it is accurate near the pivot. */
+static void integrate_rates(const description *spec, const branch *b, sample *values, const panel *where,
+                            cx *change)
+{
+    double pivot = (where->pivot - where->centre) / where->half;
+    double far_end = ((where->pivot == where->lo ? where->hi : where->lo) - where->centre) / where->half;
+    for (int power = -1; power < spec->depth; power++)
+        for (int part = 0; part < 2; part++) {
+            /* A term that is zero here may still need a constant. */
+            if (!has_part(b, power, part))
+                continue;
+            int from = function_index(spec, SERIES_RATE, power, part);
+            int to = function_index(spec, SERIES_EXPONENT, power, part);
+            double *mean = sample_values(values, to), carried = 0;
+            values->functions[to].flat = !values->present[from] || values->functions[from].flat;
+            for (int j = NODES - 1; j >= 0 && values->present[from]; j--)
+                carried = mean[j] = values->functions[from].c[j] / (j + 1) + pivot * carried;
+            *(part ? &change[power + 1].im : &change[power + 1].re) =
+                horner(mean, NODES - 1, far_end) * (where->hi - where->lo);
+        }
+}
+
+typedef struct {
+    const vec *from;
+    vec *to;
+    int groups;
+    double half;
+} slope_job;
+
+INLINE void slope_kernel_inline(const slope_job *job)
+{
+    const vec *from = job->from;
+    vec *to = job->to, step = splat(1 / job->half);
+    for (int group = job->groups; group > 0; group--, from += NODES, to += NODES) {
+        for (int j = 1; j < NODES; j++)
+            to[j - 1] = vec_mul(from[j], vec_scale(step, j));
+        to[NODES - 1] = splat(0);
+    }
+}
+KERNEL(slope_kernel, const slope_job)
+
+/* The derivative of a run that is not flat. */
+static term_run differentiated(const term_run *r, double half, arena *memory)
+{
+    slope_job job = {r->groups, NULL, (r->count + LANES - 1) / LANES, half};
+    term_run slope = *r;
+    job.to = slope.groups = TAKE_RAW(memory, vec, (size_t)job.groups * NODES);
+    if (!memory->failed)
+        slope_kernel(&job);
+    return slope;
+}
+
+/* Packs the terms first, first + 2, ... of one part of a series. Returns zero if none is present. */
+static int pack_run(term_run *r, region *owner, const sample *values, int series, int first, int part)
+{
+    const description *spec = spec_of(owner->model);
+    const int next = 4; /* from a function to the one two powers on */
+    int index = function_index(spec, series, first, part), count = (spec->depth - first) / 2 + 1;
+    for (; count > 0 && !values->present[index]; count--, first += 2)
+        index += next;
+    while (count > 0 && !values->present[index + next * (count - 1)])
+        count--;
+    if (!count)
+        return 0;
+    int flat = 1, groups = (count + LANES - 1) / LANES;
+    for (int t = 0; t < count; t++)
+        flat &= !values->present[index + next * t] || values->functions[index + next * t].flat;
+    int length = flat ? 1 : (int)NODES;
+    term_run packed = {NULL, NULL, (short)first, (short)count, (char)part, (char)flat};
+    packed.groups = TAKE_RAW(&owner->memory, vec, (size_t)groups * length);
+    if (series == SERIES_EXPONENT)
+        packed.base = TAKE(&owner->memory, double, (size_t)groups *LANES);
+    for (int group = 0; group < groups && packed.groups; group++) {
+        static const double zeros[NODES] = {0};
+        const double *from[LANES];
+        FOR_LANES (i) {
+            int t = group * LANES + i;
+            from[i] = t < count && values->present[index + next * t] ? values->functions[index + next * t].c
+                                                                     : zeros;
+        }
+        double *to = (double *)(packed.groups + group * length);
+        for (int j = 0; j < length; j++, to += LANES) {
+            to[0] = from[0][j];
+            to[1] = from[1][j];
+            to[2] = from[2][j];
+            to[3] = from[3][j];
+        }
+    }
+    *r = packed;
+    return 1;
+}
+
+static void pack_piece(region *owner, const panel *where, const branch *b, sample *values, piece *out)
+{
+    const description *spec = spec_of(owner->model);
+    out->sigma = values->sigma;
+    out->runs = TAKE_RAW(&owner->memory, term_run, 4 * b->series_count);
+    out->first_run = TAKE(&owner->memory, int, b->series_count + 1);
+    out->error = TAKE(&owner->memory, double, 2 * error_length(spec));
+    out->change = TAKE(&owner->memory, cx, spec->depth + 1);
+    if (owner->memory.failed)
+        return;
+    if (!b->is_zero) {
+        double parts[2] = {0, 0}, tail = 0, size = 0;
+        for (int part = 0; part < 2; part++) {
+            int index = function_index(spec, SERIES_RATE, -1, part);
+            parts[part] = values->present[index] ? values->functions[index].c[0] : 0;
+            tail += values->present[index] ? values->functions[index].tail : 0;
+            size += values->present[index] ? values->functions[index].size : 0;
+        }
+        out->frequency = cx_scale(cx_of(parts[0], parts[1]), values->sigma);
+        out->is_constant = size <= (1 + ROUGHLY_CONSTANT) * absolute_sum(parts, 2);
+        out->phase_noise = 2 * DBL_EPSILON + tail / absolute_sum(parts, 2);
+        integrate_rates(spec, b, values, where, out->change);
+    }
+    bound_truncation(out, spec, b, values, where->half);
+    out->phase_noise += beyond_rounding(values->phase_noise);
+    for (int which = 0; which < 2; which++)
+        out->error[which * error_length(spec)] += beyond_rounding(values->basis_noise);
+    int slopes = slope_series(spec, b, 0, 0), count = 0;
+    for (int series = 0; series < b->series_count; series++) {
+        if (series >= slopes && series < reduced_series(spec, b, 0, 0)) {
+            const int *own = out->first_run + (series - slopes + SERIES_PREFACTOR);
+            for (int i = own[0]; i < own[1]; i++)
+                if (!out->runs[i].flat)
+                    out->runs[count++] = differentiated(&out->runs[i], where->half, &owner->memory);
+        } else {
+            for (int i = 0; i < 4; i++)
+                count += pack_run(&out->runs[count], owner, values, series, i / 2 - spec->lift, i % 2);
+        }
+        out->first_run[series + 1] = count;
+    }
+}
+
+static double *keep_output_roundings(const arithmetic *at, arena *memory)
+{
+    const int count = at->source->results;
+    const int cancels = expansion_error(at, 1, 0, 0) > TOLERABLE_CANCELLATION * DBL_EPSILON;
+    double *roundings = cancels ? TAKE_RAW(memory, double, count) : NULL;
+    for (int i = 0; i < count && roundings; i++)
+        roundings[i] = times_two_to(at->results[i]->rounding, at->results[i]->exponent);
+    return roundings;
+}
+
+static double attempt_panel(void *context, const interval *where, int direction)
+{
+    sampler *s = (sampler *)context;
+    region *r = s->built;
+    arena *memory = &r->memory;
+    const description *spec = spec_of(s->model);
+    s->where = *where;
+    for (int b = 0; b < r->branch_count; b++)
+        memset(s->samples[b].present, 0, function_count(spec, &r->branches[b]));
+    double excess = s->fill(s, direction);
+    if (!(excess <= 1))
+        return excess;
+    fit_quality v = {0, 0, 0, 0};
+    for (int b = 0; b < r->branch_count; b++)
+        fit_sample(s, &r->branches[b], &s->samples[b], &v);
+    if (!(fit_excess(&v) <= 1))
+        return fit_excess(&v);
+
+    /* The pivot is the edge at which the exponent is likely to be smaller. */
+    int from_lo = spec->has_origin ? direction > 0 : fabs(where->lo) < fabs(where->hi);
+    panel kept = {where->lo,
+                  where->hi,
+                  where->centre,
+                  where->half,
+                  from_lo ? where->lo : where->hi,
+                  NULL,
+                  {NULL, NULL},
+                  -direction * where->is_after_edge,
+                  s->outputs ? keep_output_roundings(s->outputs, memory) : NULL};
+    kept.pieces = TAKE(memory, piece, r->branch_count);
+    for (int b = 0; b < r->branch_count && !memory->failed; b++)
+        pack_piece(r, &kept, &r->branches[b], &s->samples[b], &kept.pieces[b]);
+    s->newest = TAKE_RAW(memory, panel, 1);
+    if (memory->failed)
+        return -1;
+    *s->newest = kept;
+    if (s->keep)
+        s->keep(s, direction);
+    return greater(excess, fit_excess(&v));
+}
+
+static double sampler_radius(void *context, double tau, double scale)
+{
+    const sampler *s = (const sampler *)context;
+    return s->radius(s->state, tau, scale);
+}
+
+static void take_samples(sampler *s)
+{
+    const region *r = s->built;
+    s->samples = TAKE(&s->memory, sample, r->branch_count);
+    for (int b = 0; b < r->branch_count && s->samples; b++) {
+        int count = function_count(spec_of(s->model), &r->branches[b]);
+        s->samples[b].functions = TAKE_RAW(&s->memory, fitted, count);
+        s->samples[b].present = TAKE(&s->memory, char, count);
+        s->samples[b].scales = TAKE(&s->memory, double, r->branches[b].series_count);
+    }
+}
+
+/* ---- series/branches.h ---- */
+/* Puts the eigenvalues in the order of docs/language.md, and numbers their modes. */
+
+static int comes_before(const branch *a, const branch *b)
+{
+    int rank = a->is_zero + is_reduced(a) - b->is_zero - is_reduced(b);
+    if (rank)
+        return rank < 0;
+    cx gap = cx_sub(a->eigenvalue, b->eigenvalue);
+    /* Equal real parts, as of a conjugate pair, may differ by rounding. */
+    return fabs(gap.re) > EQUAL_REAL_PARTS * fabs(gap.im) ? gap.re > 0 : gap.im > 0;
+}
+
+/* omega_0 at the reference point */
+static inline cx first_frequency(const branch *b)
+{
+    return cx_mul(cx_of(0, b->sign), cx_sqrt(b->eigenvalue));
+}
+
+static const branch *add_branch(region *r, const branch *eigenvalue, int sign)
+{
+    branch *b = &r->branches[r->branch_count++];
+    *b = *eigenvalue;
+    b->sign = sign;
+    b->width = b->is_zero ? 2 * b->multiplicity : b->multiplicity;
+    b->series_count = reduced_series(spec_of(r->model), b, is_reduced(b) ? b->multiplicity : 0, 0);
+    if (b->eigenvalue.im != 0 || b->has_complex_normal)
+        b->terms = TERMS_COMPLEX;
+    else if (b->eigenvalue.re <= 0)
+        b->terms = TERMS_REAL;
+    else
+        b->terms = r->model->has_linear_term ? TERMS_COMPLEX : TERMS_ALTERNATE;
+    b->is_paired = b->eigenvalue.im == 0 && b->eigenvalue.re > 0 && !b->has_complex_normal;
+    return b;
+}
+
+/* `found` has one element for each distinct eigenvalue, filled in down to `vanishing_point`. */
+static int arrange_branches(region *r, branch *found, int count, arena *memory)
+{
+    r->branch_count = 0;
+    r->branches = TAKE(memory, branch, 2 * count);
+    r->modes = TAKE(memory, mode_address, 2 * spec_of(r->model)->dim);
+    if (memory->failed)
+        return OUT_OF_MEMORY;
+    for (int i = 1; i < count; i++)
+        for (int j = i; j > 0 && comes_before(&found[j], &found[j - 1]); j--) {
+            branch held = found[j];
+            found[j] = found[j - 1];
+            found[j - 1] = held;
+        }
+    mode_address *mode = r->modes;
+    for (int i = 0; i < count; i++) {
+        int index = r->branch_count;
+        const branch *b = add_branch(r, &found[i], 1);
+        if (!b->is_paired && !b->is_zero)
+            add_branch(r, &found[i], -1);
+        for (int column = 0; column < b->width; column++) {
+            mode_address plus = {index, 0, column}, minus = {r->branch_count - 1, b->is_paired, column};
+            *mode++ = plus;
+            if (!found[i].is_zero)
+                *mode++ = minus;
+        }
+    }
+    return SUCCESS;
+}
+
+/* ---- coefficients/local_cache.h ---- */
+/* The model's shared polynomials about one point, each re-expanded when it is first asked for. */
+
+typedef struct {
+    const instance *model;
+    double centre, half;
+    local *locals;
+    unsigned *stamps, stamp;
+    int is_lost; /* some polynomial has cancelled to nothing here */
+} local_cache;
+
+static void cache_init(local_cache *here, const instance *model, arena *memory)
+{
+    int count = spec_of(model)->shared_count;
+    here->model = model;
+    here->locals = TAKE(memory, local, count);
+    here->stamps = TAKE(memory, unsigned, count);
+    for (int i = 0; i < count && here->locals; i++)
+        here->locals[i].c = TAKE_RAW(memory, double, model->polynomials[i].degree + 1);
+}
+
+static inline void cache_move(local_cache *here, double centre, double half)
+{
+    here->centre = centre;
+    here->half = half;
+    here->stamp++;
+    here->is_lost = 0;
+}
+
+INLINE const local *cached_local(local_cache *here, int index)
+{
+    const polynomial *p = &here->model->polynomials[index];
+    /* A constant, once set, holds everywhere. */
+    if (here->stamps[index] != here->stamp && (p->degree > 0 || !here->stamps[index])) {
+        here->is_lost |= !localise(&here->locals[index], p, wide_of(here->centre), here->half);
+        here->stamps[index] = here->stamp;
+    }
+    return &here->locals[index];
+}
+
+/* The distance from the centre to the nearest root of the given kinds. */
+static double cached_radius(local_cache *here, int kinds)
+{
+    double radius = INFINITY;
+    for (int i = 0; i < spec_of(here->model)->shared_count; i++)
+        if (here->model->roots[i] & kinds && here->model->polynomials[i].degree > 0) {
+            const local *p = cached_local(here, i);
+            radius = lesser(radius, root_distance(p->c, p->degree));
+        }
+    return radius * fabs(here->half);
+}
+
+/* ---- series/closed_roots.h ---- */
+/* The exact route's algebraic numbers: each branch's y, a root of its family's modulus. */
+
+static void modulus_at(const instance *model, const family *f, wide tau, wide *c)
+{
+    for (int j = 0; j < f->degree; j++) {
+        precise value = polynomial_precise(&model->polynomials[f->modulus + j], tau);
+        c[j] = wide_shift(value.value, value.exponent);
+    }
+}
+
+/* All values of y^2, in any order. */
+static int modulus_roots(const wide *c, int degree, cx *squares)
+{
+    squares[0] = cx_of(-c[degree - 1].hi, 0);
+    return 1;
+}
+
+/* Newton's method in double-double. A real or imaginary guess stays so. */
+static wide_cx polished_root(const wide *c, int degree, cx guess)
+{
+    wide_cx y = widened(guess);
+    for (int step = 0; step < 3; step++) {
+        wide_cx square = wide_cx_mul(y, y), value = widened(cx_of(1, 0));
+        cx slope = cx_of(0, 0);
+        for (int j = degree - 1; j >= 0; j--) {
+            slope = cx_addmul(narrowed(value), slope, narrowed(square));
+            value = wide_cx_add(wide_cx_mul(value, square), wide_cx_of(c[j], wide_of(0)));
+        }
+        y = wide_cx_add(y, widened(cx_div(narrowed(value), cx_mul(slope, cx_scale(narrowed(y), -2)))));
+    }
+    return y;
+}
+
+/* omega_0 / y */
+static double frequency_factor(const instance *model, const family *f, double tau)
+{
+    const factor *factors = spec_of(model)->factors + f->frequency.first;
+    precise value = product_precise(model->polynomials, factors, f->frequency.count, wide_of(tau));
+    return times_two_to(value.value.hi, value.exponent);
+}
+
+/* ---- series/closed_forms.h ---- */
+/* Evaluates a branch's closed forms at the nodes of a panel. Each is a polynomial times powers of shared
+   factors and of y. They are summed in vectors of doubles, and again in double-double where they cancel. */
+
+/* After the nodes come four probes, at which terms are added without their signs to show cancellation. */
+enum { PROBED = (int)NODES + (int)LANES };
+static const int probe_nodes[LANES] = {0, NODES / 3, 2 * NODES / 3, NODES - 1};
+
+/* A branch's `source` is MAX_FAMILY * (its family) + (its place among the family's roots). */
+typedef struct {
+    cx y, squares[MAX_FAMILY];
+} root_track;
+
+typedef struct {
+    root_track kept[2], trial; /* at the end of each sweep; on the panel in hand */
+    cx y[NODES];
+    wide_cx precise_y[NODES];
+    int has_precise_y;
+    double powers[2 * MAX_FAMILY][3][PROBED]; /* of y: real part, imaginary part, size */
+} closed_branch;
+
+/* A shared factor and its inverse at the nodes and probes. */
+typedef struct {
+    double values[2][PROBED];
+    int exponent;
+    unsigned stamp;
+} factor_values;
+
+typedef struct {
+    local_cache here;
+    closed_branch *branches;
+    factor_values *factors;
+    double x[PROBED];
+} closed_state;
+
+INLINE closed_state *closed_state_of(const sampler *s) { return (closed_state *)s->state; }
+
+static const family *family_of(const instance *model, const branch *b)
+{
+    return &spec_of(model)->families[b->source / MAX_FAMILY];
+}
+
+static wide precise_node(const sampler *s, int node)
+{
+    return wide_add(wide_of(s->where.centre),
+                    wide_mul(wide_of(s->where.half), wide_of(s->transform.nodes[node])));
+}
+
+static void refresh_factor(sampler *s, int index, factor_values *f)
+{
+    const local *p = cached_local(&closed_state_of(s)->here, index);
+    double size = absolute_sum(p->c, p->degree + 1);
+    int shift = size > 0 ? binary_exponent(size) : 0;
+    for (int i = 0; i < PROBED; i++) {
+        f->values[0][i] = i < NODES ? times_two_to(horner(p->c, p->degree, s->transform.nodes[i]), -shift)
+                                    : fabs(f->values[0][probe_nodes[i - NODES]]);
+        f->values[1][i] = 1 / f->values[0][i];
+    }
+    f->exponent = p->exponent + shift;
+    f->stamp = closed_state_of(s)->here.stamp;
+}
+
+INLINE const factor_values *factor_at_nodes(sampler *s, int index)
+{
+    factor_values *f = &closed_state_of(s)->factors[index];
+    if (f->stamp != closed_state_of(s)->here.stamp)
+        refresh_factor(s, index, f);
+    return f;
+}
+
+/* Values at the nodes and the probes. With names, and not in an array, they stay in registers. */
+typedef struct {
+    vec a, b, c, d, e, probes;
+} nodal;
+
+INLINE nodal nodal_load(const double *from)
+{
+    nodal v = {vec_load(from),      vec_load(from + 4),  vec_load(from + 8),
+               vec_load(from + 12), vec_load(from + 16), vec_load(from + NODES)};
+    return v;
+}
+
+INLINE nodal nodal_mul(nodal x, nodal y)
+{
+    nodal v = {vec_mul(x.a, y.a), vec_mul(x.b, y.b), vec_mul(x.c, y.c),
+               vec_mul(x.d, y.d), vec_mul(x.e, y.e), vec_mul(x.probes, y.probes)};
+    return v;
+}
+
+INLINE nodal nodal_of(vec at_nodes, vec at_probes)
+{
+    nodal v = {at_nodes, at_nodes, at_nodes, at_nodes, at_nodes, at_probes};
+    return v;
+}
+
+INLINE nodal nodal_fma(nodal x, nodal y, nodal z)
+{
+    nodal v = {vec_fma(x.a, y.a, z.a), vec_fma(x.b, y.b, z.b), vec_fma(x.c, y.c, z.c),
+               vec_fma(x.d, y.d, z.d), vec_fma(x.e, y.e, z.e), vec_fma(x.probes, y.probes, z.probes)};
+    return v;
+}
+
+/* A form's value, times 2^exponent. Its first factor is its own numerator; the others are shared. */
+INLINE nodal form_at_nodes(sampler *s, const closed_form *form, int exponent)
+{
+    const factor *factors = spec_of(s->model)->factors + form->factors.first;
+    const polynomial *p = &s->model->polynomials[factors[0].polynomial];
+    for (int i = 1; i < form->factors.count; i++)
+        exponent += factors[i].exponent * factor_at_nodes(s, factors[i].polynomial)->exponent;
+    scaled_polynomial f;
+    double offset = s->where.centre - p->centre;
+    scale_polynomial(&f, p, fabs(offset) + s->where.half);
+    vec unit = splat(times_two_to(1, exponent + f.exponent));
+    const closed_state *state = closed_state_of(s);
+    vec stretch = splat(s->where.half * f.unit), middle = splat(offset * f.unit);
+    nodal t = nodal_fma(nodal_load(state->x), nodal_of(stretch, stretch), nodal_of(middle, middle));
+    t.probes = vec_abs(t.probes);
+    nodal value = nodal_of(splat(0), splat(0));
+    for (int j = p->degree; j >= 0; j--)
+        value = nodal_fma(value, t,
+                          nodal_of(splat(f.c[j].hi), splat(fabs(f.c[j].hi) + DBL_EPSILON * f.unsigned_c[j])));
+    for (int i = 1; i < form->factors.count; i++) {
+        nodal base = nodal_load(state->factors[factors[i].polynomial].values[factors[i].exponent < 0]);
+        for (int n = abs(factors[i].exponent); n; n >>= 1) {
+            if (n & 1)
+                value = nodal_mul(value, base);
+            if (n > 1)
+                base = nodal_mul(base, base);
+        }
+    }
+    return nodal_mul(value, nodal_of(unit, unit));
+}
+
+/* to += value * y at the nodes. Returns the sizes of the sums, folded. */
+INLINE vec accumulate_nodes(double *to, nodal value, const double *y)
+{
+    nodal before = {vec_load(to),      vec_load(to + 4),  vec_load(to + 8),
+                    vec_load(to + 12), vec_load(to + 16), splat(0)};
+    nodal sum = nodal_fma(value, nodal_load(y), before);
+    vec_store(to, sum.a);
+    vec_store(to + 4, sum.b);
+    vec_store(to + 8, sum.c);
+    vec_store(to + 12, sum.d);
+    vec_store(to + 16, sum.e);
+    return vec_add(vec_add(vec_add(vec_abs(sum.a), vec_abs(sum.b)), vec_add(vec_abs(sum.c), vec_abs(sum.d))),
+                   vec_abs(sum.e));
+}
+
+/* The sum of some forms, times 2^-*exponent. */
+static wide_cx precise_forms(const instance *model, const closed_form *form, const closed_form *end, wide tau,
+                             wide_cx y, int *exponent, double *error)
+{
+    wide_cx sum = widened(cx_of(0, 0)), y_power = widened(cx_of(1, 0));
+    *exponent = 0;
+    *error = 0;
+    for (int power = 0; form < end; form++) {
+        const factor *factors = spec_of(model)->factors + form->factors.first;
+        precise part = product_precise(model->polynomials, factors, form->factors.count, tau);
+        for (; power < form->y_power; power++)
+            y_power = wide_cx_mul(y_power, y);
+        if (*error == 0)
+            *exponent = part.exponent;
+        sum = wide_cx_add(sum, wide_cx_scale(y_power, wide_shift(part.value, part.exponent - *exponent)));
+        *error += cx_size(narrowed(y_power)) * times_two_to(part.error, part.exponent - *exponent);
+    }
+    return sum;
+}
+
+/* The slow way, for a term that cancels in double precision. Returns whether it is good enough. */
+static int sample_precisely(sampler *s, int index, const closed_form *form, const closed_form *end)
+{
+    const description *spec = spec_of(s->model);
+    const family *f = family_of(s->model, &s->built->branches[index]);
+    closed_branch *own = &closed_state_of(s)->branches[index];
+    sample *out = &s->samples[index];
+    int first = function_index(spec, form->series, form->power, 0);
+    double size = 0, all_errors = 0;
+    for (int node = 0; node < NODES; node++) {
+        wide tau = precise_node(s, node), modulus[MAX_FAMILY];
+        if (!own->has_precise_y && !f->is_zero) {
+            modulus_at(s->model, f, tau, modulus);
+            own->precise_y[node] = polished_root(modulus, f->degree, own->y[node]);
+        }
+        int exponent;
+        double error;
+        wide_cx sum = precise_forms(s->model, form, end, tau, own->precise_y[node], &exponent, &error);
+        exponent += form->power * binary_exponent(out->sigma);
+        cx value = narrowed(wide_cx_shift(sum, exponent));
+        for (int part = 0; part < 2; part++)
+            if (out->present[first + part])
+                out->functions[first + part].c[node] = part ? value.im : value.re;
+        size += cx_size(value);
+        all_errors += times_two_to(error, exponent);
+    }
+    own->has_precise_y = 1;
+    return all_errors <= term_tolerance(spec, form->power) * size;
+}
+
+typedef struct {
+    sampler *owner;
+    int branch, done;
+} forms_job;
+
+/* Adds up the forms from `form` to `end`, which make one term. Returns whether they did not cancel. */
+INLINE int sample_term(sampler *s, int index, const closed_form *form, const closed_form *end)
+{
+    const description *spec = spec_of(s->model);
+    const closed_branch *own = &closed_state_of(s)->branches[index];
+    sample *out = &s->samples[index];
+    int first = function_index(spec, form->series, form->power, 0), power = form->power;
+    double unsigned_sum = 0, sizes[2] = {0, 0};
+    for (; form < end; form++) {
+        nodal value = form_at_nodes(s, form, power * binary_exponent(out->sigma));
+        unsigned_sum += vec_total(vec_mul(value.probes, vec_load(own->powers[form->y_power][2] + NODES)));
+        for (int part = 0; part < 2; part++) {
+            const double *y = own->powers[form->y_power][part];
+            if (y[0] != 0 || y[NODES / 2] != 0)
+                sizes[part] = vec_total(accumulate_nodes(sample_values(out, first + part), value, y));
+        }
+    }
+    return DBL_EPSILON * (int)NODES / (int)LANES * unsigned_sum <=
+           term_tolerance(spec, power) * (sizes[0] + sizes[1]);
+}
+
+static const closed_form *end_of_term(const closed_form *form, const closed_form *last)
+{
+    const closed_form *end = form + 1;
+    while (end < last && end->series == form->series && end->power == form->power)
+        end++;
+    return end;
+}
+
+INLINE void forms_kernel_inline(forms_job *job)
+{
+    sampler *s = job->owner;
+    const family *f = family_of(s->model, &s->built->branches[job->branch]);
+    const closed_form *form = spec_of(s->model)->forms + f->forms.first, *last = form + f->forms.count;
+    for (const closed_form *end; form < last; form = end) {
+        end = end_of_term(form, last);
+        if (form->series >= 0 && !sample_term(s, job->branch, form, end) &&
+            !sample_precisely(s, job->branch, form, end))
+            return;
+    }
+    job->done = 1;
+}
+KERNEL(forms_kernel, forms_job)
+
+/* ---- series/closed_route.h ---- */
+/* The exact route to the tables: samples the closed forms that the compiler derived, following each branch's
+   root y from node to node. */
+
+/* Moves a branch's root to the next node. */
+static int track_root(sampler *s, const branch *b, root_track *track, int node)
+{
+    const family *f = family_of(s->model, b);
+    const factor_values *constant = factor_at_nodes(s, f->modulus);
+    track->y = cx_sqrt_near(cx_of(-times_two_to(constant->values[0][node], constant->exponent), 0), track->y);
+    return 1;
+}
+
+static int sample_roots(sampler *s, int index, int direction)
+{
+    const branch *b = &s->built->branches[index];
+    const family *f = family_of(s->model, b);
+    closed_branch *own = &closed_state_of(s)->branches[index];
+    own->trial = own->kept[direction > 0];
+    own->has_precise_y = 0;
+    for (int i = 0; i < NODES; i++) {
+        int node = direction > 0 ? i : NODES - 1 - i;
+        if (!b->is_zero && !track_root(s, b, &own->trial, node))
+            return 0;
+        own->y[node] = own->trial.y;
+    }
+    for (int i = 0; i < PROBED; i++) {
+        cx power = cx_of(1, 0), y = own->y[i < NODES ? i : probe_nodes[i - NODES]];
+        for (int n = 0; n < 2 * f->degree; n++, power = cx_mul(power, y)) {
+            own->powers[n][0][i] = power.re;
+            own->powers[n][1][i] = power.im;
+            own->powers[n][2][i] = cx_size(power);
+        }
+    }
+    s->samples[index].sigma =
+        b->is_zero ? 0 : cx_size(own->y[NODES / 2]) * fabs(frequency_factor(s->model, f, s->where.centre));
+    return 1;
+}
+
+static double fill_from_forms(sampler *s, int direction)
+{
+    local_cache *here = &closed_state_of(s)->here;
+    cache_move(here, s->where.centre, s->where.half);
+    for (int b = 0; b < s->built->branch_count; b++)
+        if (!sample_roots(s, b, direction))
+            return INFINITY;
+    choose_sigmas(s);
+    for (int b = 0; b < s->built->branch_count; b++) {
+        forms_job job = {s, b, 0};
+        forms_kernel(&job);
+        if (!job.done)
+            return INFINITY;
+    }
+    return here->is_lost ? INFINITY : 0;
+}
+
+static double radius_of_forms(void *state, double tau, double scale)
+{
+    local_cache *here = &((closed_state *)state)->here;
+    cache_move(here, tau, scale);
+    return cached_radius(here, ~ROOT_EXPECTED);
+}
+
+static void keep_roots(sampler *s, int direction)
+{
+    closed_branch *branches = closed_state_of(s)->branches;
+    for (int b = 0; b < s->built->branch_count; b++)
+        branches[b].kept[direction > 0] = branches[b].trial;
+}
+
+/* An anchor depends on y only if y is constant, so the reference point serves for all three. */
+static void evaluate_anchors(const region *r, int index, cx root)
+{
+    const instance *model = r->model;
+    const family *f = family_of(model, &r->branches[index]);
+    const closed_form *form = spec_of(model)->forms + f->forms.first, *last = form + f->forms.count;
+    if (form->series >= 0)
+        return;
+    wide tau = wide_of(model->range.reference), modulus[MAX_FAMILY];
+    modulus_at(model, f, tau, modulus);
+    wide_cx y = polished_root(modulus, f->degree, root);
+    for (; form->series < 0; form = end_of_term(form, last)) {
+        anchor *a = anchor_of(r, index, form->power, form->series - SERIES_ANCHOR);
+        double error;
+        a->value = precise_forms(model, form, end_of_term(form, last), tau, y, &a->exponent, &error);
+        a->known = 1;
+    }
+}
+
+static int squares_at_reference(const instance *model, const family *f, cx *squares)
+{
+    wide modulus[MAX_FAMILY];
+    modulus_at(model, f, wide_of(model->range.reference), modulus);
+    if (!modulus_roots(modulus, f->degree, squares))
+        return 0;
+    return 1;
+}
+
+static int plan_closed_forms(sampler *s)
+{
+    const instance *model = s->model;
+    region *r = s->built;
+    const description *spec = spec_of(model);
+    closed_state *state = TAKE(&s->memory, closed_state, 1);
+    branch *found = TAKE(&s->memory, branch, spec->dim);
+    cx *squares = TAKE(&s->memory, cx, spec->family_count * MAX_FAMILY);
+    if (s->memory.failed)
+        return OUT_OF_MEMORY;
+    int count = 0;
+    for (int i = 0; i < spec->family_count; i++) {
+        const family *f = &spec->families[i];
+        if (!f->is_zero && !squares_at_reference(model, f, squares + i * MAX_FAMILY))
+            return ROUTE_UNFIT;
+        double ratio = f->is_zero ? 0 : frequency_factor(model, f, model->range.reference);
+        for (int j = 0; j < f->degree; j++, count++) {
+            found[count].source = i * MAX_FAMILY + j;
+            found[count].eigenvalue = cx_scale(squares[found[count].source], -ratio * ratio);
+            found[count].multiplicity = f->multiplicity;
+            found[count].is_zero = f->is_zero;
+            found[count].pivot = f->pivot;
+        }
+    }
+    int status = arrange_branches(r, found, count, &r->memory);
+    cache_init(&state->here, model, &s->memory);
+    state->branches = TAKE(&s->memory, closed_branch, r->branch_count);
+    state->factors = TAKE(&s->memory, factor_values, spec->shared_count);
+    r->anchors = TAKE(&r->memory, anchor, (size_t)r->branch_count * (spec->depth + 1) * ANCHORS);
+    if (status || s->memory.failed || !r->anchors)
+        return OUT_OF_MEMORY;
+    for (int i = 0; i < r->branch_count; i++) {
+        const branch *b = &r->branches[i];
+        root_track *track = state->branches[i].kept;
+        memcpy(track->squares, squares + b->source / MAX_FAMILY * MAX_FAMILY, sizeof track->squares);
+        if (!b->is_zero)
+            track->y = cx_scale(first_frequency(b),
+                                1 / frequency_factor(model, family_of(model, b), model->range.reference));
+        track[1] = track[0];
+        evaluate_anchors(r, i, track->y);
+    }
+    for (int i = 0; i < PROBED; i++)
+        state->x[i] = s->transform.nodes[i < NODES ? i : probe_nodes[i - NODES]];
+    s->state = state;
+    memcpy(s->reach, model->range.reach, sizeof s->reach);
+    s->radius = radius_of_forms;
+    s->keep = keep_roots;
+    s->fill = fill_from_forms;
+    return SUCCESS;
+}
+
+/* ---- series/regions.h ---- */
+/* The life of a region's tables. Its plan finds its branches, by the exact route if the closed forms hold for
+   the parameters and otherwise by the recursion. Its panels are then built outward from the reference point,
+   as far as any call has needed them. */
+
+typedef struct table_builder {
+    sampler samples;
+    march_state sweeps[2];
+    panel *outermost[2];
+    rayleigh frequencies;
+} table_builder;
+
+static void drop_builder(region *r)
+{
+    if (r->builder)
+        arena_clear(&r->builder->samples.memory);
+    r->builder = NULL;
+}
+
+/* The result is in `status`. Call region_clear whatever it is. */
+static void region_init(region *r, const instance *model, double reference, const double *limits,
+                        route_plan *plan, double *fault_point)
+{
+    const panel origin = {reference, reference, reference, 0, reference, NULL, {NULL, NULL}, 0, NULL};
+    memset(r, 0, sizeof *r);
+    r->model = model;
+    r->reference = reference;
+    r->origin = origin;
+    memcpy(r->limits, limits, sizeof r->limits);
+    r->status = OUT_OF_MEMORY;
+    table_builder *b = r->builder = TAKE(&r->memory, table_builder, 1);
+    if (!b)
+        return;
+    b->samples.model = model;
+    b->samples.built = r;
+    b->samples.fault_point = reference;
+    chebyshev_init(&b->samples.transform);
+    r->status = plan(&b->samples);
+    *fault_point = b->samples.fault_point;
+    for (int side = 0; side < 2; side++) {
+        r->ends[side] = r->status ? reference : b->samples.reach[side];
+        r->beyond[side] = r->status ? r->status : r->beyond[side];
+        r->is_finished[side] = r->status != SUCCESS;
+        b->sweeps[side] = march_from(reference, b->samples.reach, side);
+        b->outermost[side] = &r->origin;
+    }
+}
+
+static void region_clear(region *r)
+{
+    if (r->complete && r->complete != r)
+        region_clear(r->complete);
+    for (int side = 0; side < 2; side++)
+        if (r->neighbours[side] && r->neighbours[side] != r)
+            region_clear(r->neighbours[side]);
+    drop_builder(r);
+    arena_clear(&r->memory);
+}
+
+/* Finds the branches of the model's first region. */
+static void plan_series(instance *model, int has_fault)
+{
+    const description *spec = spec_of(model);
+    const extent *range = &model->range;
+    region *r = model->series;
+    r->status = spec->has_series ? (int)ROUTE_UNFIT : (int)NO_SERIES;
+    if (spec->family_count && !has_fault)
+        region_init(r, model, range->reference, range->reach, plan_closed_forms, &model->fault_point);
+    model->uses_closed_forms = !r->status;
+    if (r->status == ROUTE_UNFIT)
+        r->status = OUT_OF_PRECISION;
+    PUBLISH(model->has_plan, 1);
+}
+
+/* That region, which is planned now if open has left that until it is needed. */
+static region *series_of(const instance *model)
+{
+    instance *shared = (instance *)model;
+    if (!PUBLISHED(shared->has_plan)) {
+        take_lock(&shared->lock);
+        if (!shared->has_plan)
+            plan_series(shared, 1);
+        release_lock(&shared->lock);
+    }
+    return model->series;
+}
+
+/* Builds and publishes the next panel on one side, or says that there is none. The caller holds the lock. */
+static void extend_region(region *r, int side)
+{
+    table_builder *b = r->builder;
+    sampler *s = &b->samples;
+    const marcher m = {s, sampler_radius, attempt_panel, {s->programs[0], s->programs[1]}};
+    if (!s->samples) {
+        take_samples(s);
+        rayleigh_init(&b->frequencies, r->model, &s->memory);
+    }
+    if (s->memory.failed || !march_on(&m, &b->sweeps[side])) {
+        r->memory.failed |= s->memory.failed;
+        PUBLISH(r->is_finished[side], 1);
+        return;
+    }
+    for (int i = 0; i < r->branch_count; i++)
+        if (!r->branches[i].is_zero)
+            examine_frequency(&b->frequencies, r, s->newest, i);
+    s->newest->neighbours[!side] = b->outermost[side];
+    PUBLISH(b->outermost[side]->neighbours[side], s->newest);
+    b->outermost[side] = s->newest;
+}
+
+static void finish_region(region *r)
+{
+    for (int side = 0; side < 2; side++)
+        while (!r->is_finished[side])
+            extend_region(r, side);
+    drop_builder(r);
+}
+
+/* The panel after this one, which is built if need be, or NULL where the tables end. */
+static const panel *next_panel(region *r, const panel *from, int direction)
+{
+    const int side = direction > 0;
+    const panel *next = PUBLISHED(from->neighbours[side]);
+    if (!next && !PUBLISHED(r->is_finished[side])) {
+        take_lock(&r->lock);
+        if (!from->neighbours[side] && !r->is_finished[side])
+            extend_region(r, side);
+        release_lock(&r->lock);
+    }
+    next = next ? next : PUBLISHED(from->neighbours[side]);
+    return next == &r->origin ? next_panel(r, next, direction) : next;
+}
+
+/* The panel that holds tau and what follows it in a direction, or NULL. The search starts from `*nearby`,
+   which is left at the last panel that it saw. */
+static const panel *panel_ahead(region *r, const panel **nearby, double tau, int direction)
+{
+    for (const panel *p = *nearby; p;) {
+        *nearby = p;
+        int is_below = tau < p->lo || (tau == p->lo && direction < 0),
+            is_above = tau > p->hi || (tau == p->hi && direction > 0);
+        if (!is_below && !is_above)
+            return p;
+        p = next_panel(r, p, is_below ? -1 : 1);
+    }
+    return NULL;
+}
+
+/* ---- propagators/jump_rules.h ---- */
+/* Where a jump by the series may go, and what each panel adds to its errors. Jumps of one trajectory and of a
+   group share these rules. */
+
+/* With less than a radian on a panel, the modes would cancel. */
+INLINE int spans_a_radian(const panel *on, double rate) { return 2 * rate * on->half >= 1; }
+
+/* The length to which the error of a phase is in proportion, with so much of the way left. */
+INLINE double length_in_play(const panel *on, const piece *p, double left)
+{
+    return p->is_constant ? lesser(2 * on->half, left) : 2 * on->half;
+}
+
+/* Relative to the phase. */
+INLINE double phase_error(const piece *p, int is_refined)
+{
+    return p->splitting + (p->is_constant ? EXACTLY_CONSTANT
+                           : is_refined   ? REFINED_PHASE_ERROR
+                                          : p->phase_noise);
+}
+
+/* What a reduced system's steps aim at. */
+INLINE double reduced_accuracy(double allowed) { return greater(allowed, ROUNDOFF) / 4; }
+
+/* Between two panels, of which the second may be NULL. The errors are those of the series. */
+INLINE int ends_jump(const trajectory *t, const panel *last, const panel *next, double on_entry, double error,
+                     double next_error)
+{
+    /* A feature can mix the modes by as much as its error. Only the end of a jump counts that in. */
+    const int is_feature =
+        next_error < error / 2 && error > FEATURE_CONTRAST * greater(on_entry, TERM_TOLERANCE);
+    return !next || !(next_error <= t->allowed.jump) || is_feature || last->edge_side == t->direction ||
+           next->edge_side == -t->direction;
+}
+
+/* Once the state and its errors are those at tau. */
+static void arrive_by_jump(trajectory *t, double tau)
+{
+    memset(t->low, 0, sizeof(cx) * spec_of(t->model)->states);
+    t->tau = t->calm_since = tau;
+    t->patience = first_patience(t);
+    t->intervals++;
+}
+
+/* ---- series/branch_sums.h ---- */
+/* One branch's series summed at one k: the prefactors of f and of f', as columns. For f = P z exp(integral of
+   omega) with z' = Z z, the prefactor of f' is P' + P omega + P Z. A simple mode has no z. */
+
+typedef struct {
+    const description *spec;
+    const branch *of;
+    int index, order;
+    double k;
+    const panel *within;
+    k_powers weights;
+    cx *values, *slopes; /* by row and column */
+    cx *rates;           /* the rows of Z that the tables hold */
+} branch_sums;
+
+static void sums_init(branch_sums *s, const region *r, int index, arena *memory)
+{
+    s->spec = spec_of(r->model);
+    s->of = &r->branches[index];
+    s->index = index;
+    s->values = TAKE_RAW(memory, cx, (size_t)s->spec->size * s->of->width);
+    s->slopes = TAKE_RAW(memory, cx, (size_t)s->spec->size * s->of->width);
+    s->rates = TAKE_RAW(memory, cx, (size_t)s->of->multiplicity * s->of->width);
+}
+
+INLINE const piece *piece_of(const branch_sums *s) { return &s->within->pieces[s->index]; }
+
+static void sums_enter(branch_sums *s, const panel *within)
+{
+    s->within = within;
+    k_powers_set(&s->weights, s->spec, piece_of(s), s->k, s->order);
+}
+
+/* Consecutive series of one kind. */
+static void sum_several(const branch_sums *s, int first, int count, const place *at, cx *sums)
+{
+    const sum_job job = {piece_of(s), &s->weights, first, count, last_power(s->spec, s->of, first, s->order),
+                         at,          0,           sums};
+    sum_kernel(&job);
+}
+
+static inline cx sum_at(const branch_sums *s, int series, const place *at)
+{
+    cx sum;
+    sum_several(s, series, 1, at, &sum);
+    return sum;
+}
+
+static inline void sum_on_panel(const branch_sums *s, int series, collapsed *out)
+{
+    series_collapse(out, piece_of(s), series, last_power(s->spec, s->of, series, s->order), &s->weights);
+}
+
+/* `slopes` may be NULL. */
+static void sum_columns(branch_sums *s, int rows, const place *at, cx *values, cx *slopes)
+{
+    const branch *b = s->of;
+    const int width = b->width, m = b->multiplicity;
+    cx rate = slopes ? sum_at(s, SERIES_RATE, at) : cx_of(0, 0);
+    sum_several(s, value_series(b, 0, 0), rows * width, at, values);
+    if (slopes)
+        sum_several(s, slope_series(s->spec, b, 0, 0), rows * width, at, slopes);
+    for (int i = 0; i < rows * width && slopes; i++)
+        slopes[i] = cx_addmul(slopes[i], rate, values[i]);
+    if (!is_reduced(b) || !slopes)
+        return;
+    sum_several(s, reduced_series(s->spec, b, 0, 0), m * width, at, s->rates);
+    for (int row = 0; row < rows; row++, values += width, slopes += width)
+        for (int j = 0; j < width; j++) {
+            if (j >= m) /* z = (w, w') */
+                slopes[j] = cx_add(slopes[j], values[j - m]);
+            for (int l = 0; l < m; l++)
+                slopes[j] = cx_addmul(slopes[j], values[width - m + l], s->rates[l * width + j]);
+        }
 }
 
 /* ---- integration/taylor_method.h ---- */
@@ -6652,7 +7675,7 @@ static int project(modal_solution *s, trajectory *t)
             continue;
         reduced_flow *f = &m->flow;
         const cx *own = s->amplitudes + m->first_column;
-        reduced_restart(f, t->tau, greater(t->allowed.jump / 4, ROUNDOFF / 4));
+        reduced_restart(f, t->tau, reduced_accuracy(t->allowed.jump));
         for (int i = 0; i < m->copies * f->width; i++)
             f->state[i % f->width * f->columns + i / f->width] = i < f->width ? own[i] : cx_conj(own[i]);
     }
@@ -6969,947 +7992,1239 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
                : lanes_verdict(&job.out);
 }
 
-/* ---- series/tabulate.h ---- */
-/* Builds one panel: samples every term of every branch, fits it,
-   integrates the rates into exponents, and packs the polynomials into vectors. */
+/* ---- cells/cell.h ---- */
+/* Cells, and where a model keeps them. A cell is an interval with its coefficients as polynomials, and tables
+   of its transfer matrix as a function of k. The widest are the octaves of the variable, cut to the domain,
+   and each cell has its two halves as children. So the cell at a point depends on no call, and halving grades
+   the cells toward any singular point. Each is made when it is first needed, and never changes. */
 
-static int function_count(const description *spec, const branch *b)
-{
-    return 2 * b->series_count * power_slots(spec);
-}
+enum { TABLE_SIZES = 3, MOST_TABLE_NODES = 4 << (TABLE_SIZES - 1), CELL_LEVELS = 200 };
 
-/* Fits one branch, and drops the terms that have cancelled to noise. */
-static void fit_sample(const sampler *s, const branch *b, sample *values, fit_quality *v)
-{
-    const description *spec = spec_of(s->model);
-    int slots = power_slots(spec), count = function_count(spec, b);
-    double growth[MAX_TERMS]; /* how much larger than its series' scale a term can be expected to be */
-    for (int slot = 0; slot < slots; slot++)
-        growth[slot] = slot ? growth[slot - 1] * greater(1, (slot - spec->lift) / 4.0) : 1;
-    const char *first = values->present, *end = first + count;
-    for (const char *at = first; (at = (const char *)memchr(at, 1, end - at)); at++) {
-        unsigned i = (unsigned)(at - first), series = i / 2 / slots, slot = i / 2 % slots;
-        fit(&s->transform, &values->functions[i]);
-        if (values->scales[series] > 0)
-            growth[slot] = greater(growth[slot], values->functions[i].size / values->scales[series]);
-    }
-    for (const char *at = first; (at = (const char *)memchr(at, 1, end - at)); at++) {
-        unsigned i = (unsigned)(at - first), series = i / 2 / slots, slot = i / 2 % slots;
-        const fitted *f = &values->functions[i];
-        double scale = values->scales[series] * growth[slot];
-        if (f->size == 0 || (f->tail > ROUGH_FIT * f->size && f->size < CANCELLED_TERM * scale))
-            values->present[i] = 0;
-        else if (!(f->tail <
-                   TERM_TOLERANCE * s->where.floor_share / (series == SERIES_RATE ? s->where.half : 1)))
-            fit_quality_add(v, f, term_tolerance(spec, (int)slot - spec->lift), scale);
-    }
-}
-
-/* Each term of the exponent is the mean of its rate from the pivot, so it is accurate near the pivot. */
-static void integrate_rates(const description *spec, const branch *b, sample *values, const panel *where,
-                            cx *change)
-{
-    double pivot = (where->pivot - where->centre) / where->half;
-    double far_end = ((where->pivot == where->lo ? where->hi : where->lo) - where->centre) / where->half;
-    for (int power = -1; power < spec->depth; power++)
-        for (int part = 0; part < 2; part++) {
-            /* A term that is zero here may still need a constant. */
-            if (!has_part(b, power, part))
-                continue;
-            int from = function_index(spec, SERIES_RATE, power, part);
-            int to = function_index(spec, SERIES_EXPONENT, power, part);
-            double *mean = sample_values(values, to), carried = 0;
-            values->functions[to].flat = !values->present[from] || values->functions[from].flat;
-            for (int j = NODES - 1; j >= 0 && values->present[from]; j--)
-                carried = mean[j] = values->functions[from].c[j] / (j + 1) + pivot * carried;
-            *(part ? &change[power + 1].im : &change[power + 1].re) =
-                horner(mean, NODES - 1, far_end) * (where->hi - where->lo);
-        }
-}
-
+/* The transfer matrix is entire in z = (k / limit)^k_step. With T_j the Chebyshev polynomials, it is the
+   first matrix plus the others times T_j(1 - 2 z) - 1, so an entry that vanishes with k keeps its digits. */
 typedef struct {
-    const vec *from;
-    vec *to;
-    int groups;
-    double half;
-} slope_job;
+    double limit;                   /* negative if the table is of no use */
+    int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
+    double *matrices;               /* transposed */
+    double *errors;                 /* two matrices: at z = 0, and a bound on their slope in z */
+    struct cell_interior *interior; /* NULL until a part of the cell is crossed */
+} tabled_transfer;
 
-INLINE void slope_kernel_inline(const slope_job *job)
-{
-    const vec *from = job->from;
-    vec *to = job->to, step = splat(1 / job->half);
-    for (int group = job->groups; group > 0; group--, from += NODES, to += NODES) {
-        for (int j = 1; j < NODES; j++)
-            to[j - 1] = vec_mul(from[j], vec_scale(step, j));
-        to[NODES - 1] = splat(0);
-    }
-}
-KERNEL(slope_kernel, const slope_job)
+/* The fundamental matrix about the centre, at any x and z. */
+typedef struct cell_interior {
+    double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
+    double *errors;        /* at z = 0, and the largest */
+    const double *cosines; /* of multiples of the angle between nodes */
+} cell_interior;
 
-/* The derivative of a run that is not flat. */
-static term_run differentiated(const term_run *r, double half, arena *memory)
-{
-    slope_job job = {r->groups, NULL, (r->count + LANES - 1) / LANES, half};
-    term_run slope = *r;
-    job.to = slope.groups = TAKE_RAW(memory, vec, (size_t)job.groups * NODES);
-    if (!memory->failed)
-        slope_kernel(&job);
-    return slope;
-}
+typedef struct transfer_cell {
+    double span[2], ends[2]; /* before and after it is cut to the domain */
+    double centre, half;
+    int is_usable, has_edge, is_beside_edge; /* an edge that seems to be on an end may be inside a child */
+    int is_below_edge;                       /* an ancestor has one */
+    int halvings; /* since its coefficients first converged */
+    int is_quiet; /* nothing oscillates or grows much on it at k = 0 */
+    /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
+     * side: */
+    double unit, rounding;
+    double reaches[TABLE_SIZES]; /* the largest k for a table of each size */
+    double *terms,
+        *inverse; /* by entry, `stride` apart; NULL if they do not converge. And A^-1 at the centre. */
+    int *lengths, stride;
+    int terms_needed; /* by its solutions at k = 0, or fewer */
+    struct transfer_cell *children[2];
+    const struct transfer_cell *neighbours[2]; /* of a widest usable cell: the next such, once it is known */
+    tabled_transfer *tables[2][TABLE_SIZES];   /* downward and upward */
+} transfer_cell;
 
-/* Packs the terms first, first + 2, ... of one part of a series. Returns zero if none is present. */
-static int pack_run(term_run *r, region *owner, const sample *values, int series, int first, int part)
-{
-    const description *spec = spec_of(owner->model);
-    const int next = 4; /* from a function to the one two powers on */
-    int index = function_index(spec, series, first, part), count = (spec->depth - first) / 2 + 1;
-    for (; count > 0 && !values->present[index]; count--, first += 2)
-        index += next;
-    while (count > 0 && !values->present[index + next * (count - 1)])
-        count--;
-    if (!count)
-        return 0;
-    int flat = 1, groups = (count + LANES - 1) / LANES;
-    for (int t = 0; t < count; t++)
-        flat &= !values->present[index + next * t] || values->functions[index + next * t].flat;
-    int length = flat ? 1 : (int)NODES;
-    term_run packed = {NULL, NULL, (short)first, (short)count, (char)part, (char)flat};
-    packed.groups = TAKE_RAW(&owner->memory, vec, (size_t)groups * length);
-    if (series == SERIES_EXPONENT)
-        packed.base = TAKE(&owner->memory, double, (size_t)groups *LANES);
-    for (int group = 0; group < groups && packed.groups; group++) {
-        static const double zeros[NODES] = {0};
-        const double *from[LANES];
-        FOR_LANES (i) {
-            int t = group * LANES + i;
-            from[i] = t < count && values->present[index + next * t] ? values->functions[index + next * t].c
-                                                                     : zeros;
-        }
-        double *to = (double *)(packed.groups + group * length);
-        for (int j = 0; j < length; j++, to += LANES) {
-            to[0] = from[0][j];
-            to[1] = from[1][j];
-            to[2] = from[2][j];
-            to[3] = from[3][j];
-        }
-    }
-    *r = packed;
-    return 1;
-}
+typedef struct transfer_store {
+    int lock;
+    arena memory;
+    struct cell_builder *builder;
+    transfer_cell *octaves[2][2 * CELL_LEVELS + 1]; /* by sign and level; the last reaches zero */
+} transfer_store;
 
-static void pack_piece(region *owner, const panel *where, const branch *b, sample *values, piece *out)
-{
-    const description *spec = spec_of(owner->model);
-    out->sigma = values->sigma;
-    out->runs = TAKE_RAW(&owner->memory, term_run, 4 * b->series_count);
-    out->first_run = TAKE(&owner->memory, int, b->series_count + 1);
-    out->error = TAKE(&owner->memory, double, 2 * error_length(spec));
-    out->change = TAKE(&owner->memory, cx, spec->depth + 1);
-    if (owner->memory.failed)
-        return;
-    if (!b->is_zero) {
-        double parts[2] = {0, 0}, tail = 0, size = 0;
-        for (int part = 0; part < 2; part++) {
-            int index = function_index(spec, SERIES_RATE, -1, part);
-            parts[part] = values->present[index] ? values->functions[index].c[0] : 0;
-            tail += values->present[index] ? values->functions[index].tail : 0;
-            size += values->present[index] ? values->functions[index].size : 0;
-        }
-        out->frequency = cx_scale(cx_of(parts[0], parts[1]), values->sigma);
-        out->is_constant = size <= (1 + ROUGHLY_CONSTANT) * absolute_sum(parts, 2);
-        out->phase_noise = 2 * DBL_EPSILON + tail / absolute_sum(parts, 2);
-        integrate_rates(spec, b, values, where, out->change);
-    }
-    bound_truncation(out, spec, b, values, where->half);
-    out->phase_noise += beyond_rounding(values->phase_noise);
-    for (int which = 0; which < 2; which++)
-        out->error[which * error_length(spec)] += beyond_rounding(values->basis_noise);
-    int slopes = slope_series(spec, b, 0, 0), count = 0;
-    for (int series = 0; series < b->series_count; series++) {
-        if (series >= slopes && series < reduced_series(spec, b, 0, 0)) {
-            const int *own = out->first_run + (series - slopes + SERIES_PREFACTOR);
-            for (int i = own[0]; i < own[1]; i++)
-                if (!out->runs[i].flat)
-                    out->runs[count++] = differentiated(&out->runs[i], where->half, &owner->memory);
-        } else {
-            for (int i = 0; i < 4; i++)
-                count += pack_run(&out->runs[count], owner, values, series, i / 2 - spec->lift, i % 2);
-        }
-        out->first_run[series + 1] = count;
-    }
-}
-
-static double *keep_output_roundings(const arithmetic *at, arena *memory)
-{
-    const int count = at->source->results;
-    const int cancels = expansion_error(at, 1, 0, 0) > TOLERABLE_CANCELLATION * DBL_EPSILON;
-    double *roundings = cancels ? TAKE_RAW(memory, double, count) : NULL;
-    for (int i = 0; i < count && roundings; i++)
-        roundings[i] = times_two_to(at->results[i]->rounding, at->results[i]->exponent);
-    return roundings;
-}
-
-static double attempt_panel(void *context, const interval *where, int direction)
-{
-    sampler *s = (sampler *)context;
-    region *r = s->built;
-    arena *memory = &r->memory;
-    const description *spec = spec_of(s->model);
-    s->where = *where;
-    for (int b = 0; b < r->branch_count; b++)
-        memset(s->samples[b].present, 0, function_count(spec, &r->branches[b]));
-    double excess = s->fill(s, direction);
-    if (!(excess <= 1))
-        return excess;
-    fit_quality v = {0, 0, 0, 0};
-    for (int b = 0; b < r->branch_count; b++)
-        fit_sample(s, &r->branches[b], &s->samples[b], &v);
-    if (!(fit_excess(&v) <= 1))
-        return fit_excess(&v);
-
-    /* The pivot is the edge at which the exponent is likely to be smaller. */
-    int from_lo = spec->has_origin ? direction > 0 : fabs(where->lo) < fabs(where->hi);
-    panel kept = {where->lo,
-                  where->hi,
-                  where->centre,
-                  where->half,
-                  from_lo ? where->lo : where->hi,
-                  NULL,
-                  {NULL, NULL},
-                  -direction * where->is_after_edge,
-                  s->outputs ? keep_output_roundings(s->outputs, memory) : NULL};
-    kept.pieces = TAKE(memory, piece, r->branch_count);
-    for (int b = 0; b < r->branch_count && !memory->failed; b++)
-        pack_piece(r, &kept, &r->branches[b], &s->samples[b], &kept.pieces[b]);
-    s->newest = TAKE_RAW(memory, panel, 1);
-    if (memory->failed)
-        return -1;
-    *s->newest = kept;
-    if (s->keep)
-        s->keep(s, direction);
-    return greater(excess, fit_excess(&v));
-}
-
-static double sampler_radius(void *context, double tau, double scale)
-{
-    const sampler *s = (const sampler *)context;
-    return s->radius(s->state, tau, scale);
-}
-
-static void take_samples(sampler *s)
-{
-    const region *r = s->built;
-    s->samples = TAKE(&s->memory, sample, r->branch_count);
-    for (int b = 0; b < r->branch_count && s->samples; b++) {
-        int count = function_count(spec_of(s->model), &r->branches[b]);
-        s->samples[b].functions = TAKE_RAW(&s->memory, fitted, count);
-        s->samples[b].present = TAKE(&s->memory, char, count);
-        s->samples[b].scales = TAKE(&s->memory, double, r->branches[b].series_count);
-    }
-}
-
-/* ---- series/branches.h ---- */
-/* Puts the eigenvalues in the order of docs/language.md, and numbers their modes. */
-
-static int comes_before(const branch *a, const branch *b)
-{
-    int rank = a->is_zero + is_reduced(a) - b->is_zero - is_reduced(b);
-    if (rank)
-        return rank < 0;
-    cx gap = cx_sub(a->eigenvalue, b->eigenvalue);
-    /* Equal real parts, as of a conjugate pair, may differ by rounding. */
-    return fabs(gap.re) > EQUAL_REAL_PARTS * fabs(gap.im) ? gap.re > 0 : gap.im > 0;
-}
-
-/* omega_0 at the reference point */
-static inline cx first_frequency(const branch *b)
-{
-    return cx_mul(cx_of(0, b->sign), cx_sqrt(b->eigenvalue));
-}
-
-static const branch *add_branch(region *r, const branch *eigenvalue, int sign)
-{
-    branch *b = &r->branches[r->branch_count++];
-    *b = *eigenvalue;
-    b->sign = sign;
-    b->width = b->is_zero ? 2 * b->multiplicity : b->multiplicity;
-    b->series_count = reduced_series(spec_of(r->model), b, is_reduced(b) ? b->multiplicity : 0, 0);
-    if (b->eigenvalue.im != 0 || b->has_complex_normal)
-        b->terms = TERMS_COMPLEX;
-    else if (b->eigenvalue.re <= 0)
-        b->terms = TERMS_REAL;
-    else
-        b->terms = r->model->has_linear_term ? TERMS_COMPLEX : TERMS_ALTERNATE;
-    b->is_paired = b->eigenvalue.im == 0 && b->eigenvalue.re > 0 && !b->has_complex_normal;
-    return b;
-}
-
-/* `found` has one element for each distinct eigenvalue, filled in down to `vanishing_point`. */
-static int arrange_branches(region *r, branch *found, int count, arena *memory)
-{
-    r->branch_count = 0;
-    r->branches = TAKE(memory, branch, 2 * count);
-    r->modes = TAKE(memory, mode_address, 2 * spec_of(r->model)->dim);
-    if (memory->failed)
-        return OUT_OF_MEMORY;
-    for (int i = 1; i < count; i++)
-        for (int j = i; j > 0 && comes_before(&found[j], &found[j - 1]); j--) {
-            branch held = found[j];
-            found[j] = found[j - 1];
-            found[j - 1] = held;
-        }
-    mode_address *mode = r->modes;
-    for (int i = 0; i < count; i++) {
-        int index = r->branch_count;
-        const branch *b = add_branch(r, &found[i], 1);
-        if (!b->is_paired && !b->is_zero)
-            add_branch(r, &found[i], -1);
-        for (int column = 0; column < b->width; column++) {
-            mode_address plus = {index, 0, column}, minus = {r->branch_count - 1, b->is_paired, column};
-            *mode++ = plus;
-            if (!found[i].is_zero)
-                *mode++ = minus;
-        }
-    }
-    return SUCCESS;
-}
-
-/* ---- coefficients/local_cache.h ---- */
-/* The model's shared polynomials about one point, each re-expanded when it is first asked for. */
+/* ---- cells/lane_quotient.h ---- */
+/* The transfer matrix between two points of a cell, T = Phi(to) Phi(from)^-1, for a wavenumber in each lane.
+   Errors A in both Phi make errors (A + T A) Phi(from)^-1 in T, which are taken as independent. */
 
 typedef struct {
     const instance *model;
-    double centre, half;
-    local *locals;
-    unsigned *stamps, stamp;
-    int is_lost; /* some polynomial has cancelled to nothing here */
-} local_cache;
+    double half;                  /* of the cell */
+    double *from, *to, *errors;   /* given, with slopes by x; they are overwritten */
+    double *transfer, *variances; /* the results: transposed, with slopes by tau */
+    double *scratch;
+} lane_quotient;
 
-static void cache_init(local_cache *here, const instance *model, arena *memory)
+static void quotient_init(lane_quotient *q, const instance *model, arena *memory)
 {
-    int count = spec_of(model)->shared_count;
-    here->model = model;
-    here->locals = TAKE(memory, local, count);
-    here->stamps = TAKE(memory, unsigned, count);
-    for (int i = 0; i < count && here->locals; i++)
-        here->locals[i].c = TAKE_RAW(memory, double, model->polynomials[i].degree + 1);
+    const size_t size = (size_t)spec_of(model)->states * spec_of(model)->states * k_lane_count();
+    double **const matrices[] = {&q->from, &q->to, &q->errors, &q->transfer, &q->variances};
+    q->model = model;
+    for (size_t i = 0; i < sizeof matrices / sizeof *matrices; i++)
+        *matrices[i] = TAKE(memory, double, size);
+    q->scratch = TAKE_RAW(memory, double, 3 * size);
 }
 
-static inline void cache_move(local_cache *here, double centre, double half)
+/* Two rows have a closed form. With more, a pivot may come from a row in other units, and its rounding would
+   swamp a weak coupling; one round of refinement mends that. */
+INLINE void invert_in_lanes(double *inverse, const double *a, int n, double *scratch, int width)
 {
-    here->centre = centre;
-    here->half = half;
-    here->stamp++;
-    here->is_lost = 0;
-}
-
-INLINE const local *cached_local(local_cache *here, int index)
-{
-    const polynomial *p = &here->model->polynomials[index];
-    /* A constant, once set, holds everywhere. */
-    if (here->stamps[index] != here->stamp && (p->degree > 0 || !here->stamps[index])) {
-        here->is_lost |= !localise(&here->locals[index], p, wide_of(here->centre), here->half);
-        here->stamps[index] = here->stamp;
+    const kvec zero = k_splat(0, width);
+    if (n == 2) {
+        const kvec other = k_fma(k_at(a, 1, width), k_at(a, 2, width), zero);
+        const kvec scale =
+            k_div(k_splat(1, width), k_fma(k_at(a, 0, width), k_at(a, 3, width), k_sub(zero, other)));
+        UNROLLED for (int i = 0; i < 4; i++)
+            k_set(inverse, i, k_mul(k_at(a, i % 3 ? i : 3 - i, width), i % 3 ? k_sub(zero, scale) : scale));
+        return;
     }
-    return &here->locals[index];
+    for (int i = 0; i < n; i++)
+        UNROLLED for (int j = 0; j < n; j++) k_set(scratch, 2 * n * i + j, k_at(a, i * n + j, width));
+    k_invert(scratch, n, width);
+    for (int i = 0; i < n; i++)
+        UNROLLED for (int j = 0; j < n; j++)
+            k_set(scratch, 2 * n * i + j,
+                  k_sub(zero, k_dot(k_splat(-(i == j), width), a + i * n * width, 1,
+                                    scratch + (n + j) * width, 2 * n, n)));
+    for (int i = 0; i < n; i++) {
+        const double *row = scratch + (2 * i + 1) * n * width;
+        UNROLLED for (int j = 0; j < n; j++)
+            k_set(inverse, i * n + j,
+                  k_add(k_at(row, j, width), k_dot(zero, row, 1, scratch + j * width, 2 * n, n)));
+    }
 }
 
-/* The distance from the centre to the nearest root of the given kinds. */
-static double cached_radius(local_cache *here, int kinds)
+INLINE void divide_in_lanes_inline(lane_quotient *job, int width)
 {
-    double radius = INFINITY;
-    for (int i = 0; i < spec_of(here->model)->shared_count; i++)
-        if (here->model->roots[i] & kinds && here->model->polynomials[i].degree > 0) {
-            const local *p = cached_local(here, i);
-            radius = lesser(radius, root_distance(p->c, p->degree));
+    const int n = spec_of(job->model)->states, size = n * n * width;
+    double *const inverse = job->scratch + 2 * size, *const transfer = job->scratch,
+                  *const variances = job->scratch + size;
+    double *const from = job->from, *const to = job->to, *const errors = job->errors;
+    invert_in_lanes(inverse, from, n, job->scratch, width);
+    k_multiply(transfer, to, inverse, n, width);
+    for (int i = 0; i < n * n; i++) {
+        const kvec t = k_at(transfer, i, width), g = k_at(inverse, i, width), error = k_at(errors, i, width);
+        k_set(errors, i, k_mul(error, error));
+        k_set(to, i, k_fma(t, t, k_splat(i % (n + 1) == 0, width)));
+        k_set(inverse, i, k_mul(g, g));
+    }
+    k_multiply(from, to, errors, n, width);
+    k_multiply(variances, from, inverse, n, width);
+    for (int i = 0; i < n; i++)
+        UNROLLED for (int j = 0; j < n; j++)
+        {
+            const double unit = (2 * i < n) == (2 * j < n) ? 1 : i < j ? job->half : 1 / job->half;
+            k_set(job->transfer, j * n + i, k_scale(k_at(transfer, i * n + j, width), unit));
+            k_set(job->variances, j * n + i, k_scale(k_at(variances, i * n + j, width), unit * unit));
         }
-    return radius * fabs(here->half);
+}
+K_KERNEL(divide_in_lanes, lane_quotient)
+
+/* ---- cells/cell_lanes.h ---- */
+/* States and their covariances in lanes, and the kernels that take them across a cell: y = T y, and
+   P = T P T^t plus the variances that the errors of T bring. A lone state of several unknowns has its
+   components in the lanes instead, with the same operations in the same order, so that a batch equals single
+   calls to the last bit. */
+
+typedef struct {
+    const instance *model;
+    double *re, *im, *covariance; /* in units of each lane's scale */
+    double scales[MOST_K_LANES], sizes[MOST_K_LANES];
+    /* For one crossing: */
+    const tabled_transfer *table;
+    int is_whole; /* if not, the matrices are in `parts` */
+    double z[MOST_K_LANES];
+    double weights[MOST_K_LANES]; /* on the variances; negative in a lane that stays as it is */
+    lane_quotient parts;
+    double *scratch;
+} lane_states;
+
+/* Rows are read in whole vectors, so each array has a little more room. */
+static void lane_states_init(lane_states *s, const instance *model, arena *memory)
+{
+    const size_t n = (size_t)spec_of(model)->states, width = (size_t)k_lane_count();
+    s->model = model;
+    s->re = TAKE(memory, double, n *width);
+    s->im = TAKE(memory, double, n *width);
+    s->covariance = TAKE(memory, double, n *n *width);
+    s->scratch = TAKE(memory, double, (3 * n * n + 3 * n + MOST_TABLE_NODES) * width);
+    quotient_init(&s->parts, model, memory);
 }
 
-/* ---- series/closed_roots.h ---- */
-/* The exact route's algebraic numbers: each branch's y, a root of its family's modulus. */
-
-static void modulus_at(const instance *model, const family *f, wide tau, wide *c)
+/* The covariance must be symmetric to the bit: a lane that waits has its lower half copied to the upper. */
+static void put_in_lane(lane_states *s, int lane, int width, const cx *state, const uncertainty *errors)
 {
-    for (int j = 0; j < f->degree; j++) {
-        precise value = polynomial_precise(&model->polynomials[f->modulus + j], tau);
-        c[j] = wide_shift(value.value, value.exponent);
+    const int n = spec_of(s->model)->states;
+    const double scale = s->scales[lane] = times_two_to(1, -binary_exponent(total_size(state, n)));
+    for (int i = 0; i < n; i++) {
+        s->re[i * width + lane] = state[i].re * scale;
+        s->im[i * width + lane] = state[i].im * scale;
+        UNROLLED for (int j = 0; j < n; j++) s->covariance[(i * n + j) * width + lane] =
+            errors->correlation[int_max(i, j) * n + int_min(i, j)].re *
+            ((errors->deviation[i] * scale) * (errors->deviation[j] * scale));
     }
 }
 
-/* All values of y^2, in any order. */
-static int modulus_roots(const wide *c, int degree, cx *squares)
+static void take_from_lane(const lane_states *s, int lane, int width, cx *state, uncertainty *errors)
 {
-    squares[0] = cx_of(-c[degree - 1].hi, 0);
-    return 1;
+    const int n = spec_of(s->model)->states;
+    const double unit = 1 / s->scales[lane];
+    double *inverse = errors->norms;
+    for (int i = 0; i < n; i++) {
+        const double deviation = sqrt(greater(DBL_MIN, fabs(s->covariance[i * (n + 1) * width + lane])));
+        state[i] = cx_of(s->re[i * width + lane] * unit, s->im[i * width + lane] * unit);
+        errors->deviation[i] = deviation * unit;
+        inverse[i] = 1 / deviation;
+        for (int j = 0; j < i; j++)
+            errors->correlation[i * n + j] = errors->correlation[j * n + i] =
+                cx_of(s->covariance[(i * n + j) * width + lane] * inverse[i] * inverse[j], 0);
+    }
 }
 
-/* Newton's method in double-double. A real or imaginary guess stays so. */
-static wide_cx polished_root(const wide *c, int degree, cx guess)
+/* T_j(1 - 2 z) - 1, from j = 1 on. */
+INLINE void find_basis(double *basis, kvec z, int nodes)
 {
-    wide_cx y = widened(guess);
-    for (int step = 0; step < 3; step++) {
-        wide_cx square = wide_cx_mul(y, y), value = widened(cx_of(1, 0));
-        cx slope = cx_of(0, 0);
-        for (int j = degree - 1; j >= 0; j--) {
-            slope = cx_addmul(narrowed(value), slope, narrowed(square));
-            value = wide_cx_add(wide_cx_mul(value, square), wide_cx_of(c[j], wide_of(0)));
+    const kvec step = k_scale(z, -4), twice = k_add(k_splat(2, z.width), step);
+    kvec before = k_splat(0, z.width), now = k_scale(z, -2);
+    for (int j = 1; j < nodes; j++) {
+        const kvec next = k_fma(twice, now, k_sub(step, before));
+        k_set(basis, j, before = now);
+        now = next;
+    }
+}
+
+INLINE void read_transfer(const lane_states *s, double *transfer, double *variances, int width)
+{
+    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
+    const double *const matrices = s->table->matrices, *const errors = s->table->errors;
+    const kvec z = k_at(s->z, 0, width);
+    double *const basis = variances + count * width;
+    find_basis(basis, z, nodes);
+    for (int e = 0; e < count; e += 4) {
+        kvec a = k_splat(0, width), b = a, c = a, d = a;
+        const double *weight = basis + (nodes - 1) * width;
+        for (const double *from = matrices + (nodes - 1) * count + e; weight > basis;
+             from -= count, weight -= width) {
+            a = k_fma(k_at(weight, 0, width), k_splat(from[0], width), a);
+            b = k_fma(k_at(weight, 0, width), k_splat(from[1], width), b);
+            c = k_fma(k_at(weight, 0, width), k_splat(from[2], width), c);
+            d = k_fma(k_at(weight, 0, width), k_splat(from[3], width), d);
         }
-        y = wide_cx_add(y, widened(cx_div(narrowed(value), cx_mul(slope, cx_scale(narrowed(y), -2)))));
-    }
-    return y;
-}
-
-/* omega_0 / y */
-static double frequency_factor(const instance *model, const family *f, double tau)
-{
-    const factor *factors = spec_of(model)->factors + f->frequency.first;
-    precise value = product_precise(model->polynomials, factors, f->frequency.count, wide_of(tau));
-    return times_two_to(value.value.hi, value.exponent);
-}
-
-/* ---- series/closed_forms.h ---- */
-/* Evaluates a branch's closed forms at the nodes of a panel. Each is a polynomial times powers of shared
-   factors and of y. They are summed in vectors of doubles, and again in double-double where they cancel. */
-
-/* After the nodes come four probes, at which terms are added without their signs to show cancellation. */
-enum { PROBED = (int)NODES + (int)LANES };
-static const int probe_nodes[LANES] = {0, NODES / 3, 2 * NODES / 3, NODES - 1};
-
-/* A branch's `source` is MAX_FAMILY * (its family) + (its place among the family's roots). */
-typedef struct {
-    cx y, squares[MAX_FAMILY];
-} root_track;
-
-typedef struct {
-    root_track kept[2], trial; /* at the end of each sweep; on the panel in hand */
-    cx y[NODES];
-    wide_cx precise_y[NODES];
-    int has_precise_y;
-    double powers[2 * MAX_FAMILY][3][PROBED]; /* of y: real part, imaginary part, size */
-} closed_branch;
-
-/* A shared factor and its inverse at the nodes and probes. */
-typedef struct {
-    double values[2][PROBED];
-    int exponent;
-    unsigned stamp;
-} factor_values;
-
-typedef struct {
-    local_cache here;
-    closed_branch *branches;
-    factor_values *factors;
-    double x[PROBED];
-} closed_state;
-
-INLINE closed_state *closed_state_of(const sampler *s) { return (closed_state *)s->state; }
-
-static const family *family_of(const instance *model, const branch *b)
-{
-    return &spec_of(model)->families[b->source / MAX_FAMILY];
-}
-
-static wide precise_node(const sampler *s, int node)
-{
-    return wide_add(wide_of(s->where.centre),
-                    wide_mul(wide_of(s->where.half), wide_of(s->transform.nodes[node])));
-}
-
-static void refresh_factor(sampler *s, int index, factor_values *f)
-{
-    const local *p = cached_local(&closed_state_of(s)->here, index);
-    double size = absolute_sum(p->c, p->degree + 1);
-    int shift = size > 0 ? binary_exponent(size) : 0;
-    for (int i = 0; i < PROBED; i++) {
-        f->values[0][i] = i < NODES ? times_two_to(horner(p->c, p->degree, s->transform.nodes[i]), -shift)
-                                    : fabs(f->values[0][probe_nodes[i - NODES]]);
-        f->values[1][i] = 1 / f->values[0][i];
-    }
-    f->exponent = p->exponent + shift;
-    f->stamp = closed_state_of(s)->here.stamp;
-}
-
-INLINE const factor_values *factor_at_nodes(sampler *s, int index)
-{
-    factor_values *f = &closed_state_of(s)->factors[index];
-    if (f->stamp != closed_state_of(s)->here.stamp)
-        refresh_factor(s, index, f);
-    return f;
-}
-
-/* Values at the nodes and the probes. With names, and not in an array, they stay in registers. */
-typedef struct {
-    vec a, b, c, d, e, probes;
-} nodal;
-
-INLINE nodal nodal_load(const double *from)
-{
-    nodal v = {vec_load(from),      vec_load(from + 4),  vec_load(from + 8),
-               vec_load(from + 12), vec_load(from + 16), vec_load(from + NODES)};
-    return v;
-}
-
-INLINE nodal nodal_mul(nodal x, nodal y)
-{
-    nodal v = {vec_mul(x.a, y.a), vec_mul(x.b, y.b), vec_mul(x.c, y.c),
-               vec_mul(x.d, y.d), vec_mul(x.e, y.e), vec_mul(x.probes, y.probes)};
-    return v;
-}
-
-INLINE nodal nodal_of(vec at_nodes, vec at_probes)
-{
-    nodal v = {at_nodes, at_nodes, at_nodes, at_nodes, at_nodes, at_probes};
-    return v;
-}
-
-INLINE nodal nodal_fma(nodal x, nodal y, nodal z)
-{
-    nodal v = {vec_fma(x.a, y.a, z.a), vec_fma(x.b, y.b, z.b), vec_fma(x.c, y.c, z.c),
-               vec_fma(x.d, y.d, z.d), vec_fma(x.e, y.e, z.e), vec_fma(x.probes, y.probes, z.probes)};
-    return v;
-}
-
-/* A form's value, times 2^exponent. Its first factor is its own numerator; the others are shared. */
-INLINE nodal form_at_nodes(sampler *s, const closed_form *form, int exponent)
-{
-    const factor *factors = spec_of(s->model)->factors + form->factors.first;
-    const polynomial *p = &s->model->polynomials[factors[0].polynomial];
-    for (int i = 1; i < form->factors.count; i++)
-        exponent += factors[i].exponent * factor_at_nodes(s, factors[i].polynomial)->exponent;
-    scaled_polynomial f;
-    double offset = s->where.centre - p->centre;
-    scale_polynomial(&f, p, fabs(offset) + s->where.half);
-    vec unit = splat(times_two_to(1, exponent + f.exponent));
-    const closed_state *state = closed_state_of(s);
-    vec stretch = splat(s->where.half * f.unit), middle = splat(offset * f.unit);
-    nodal t = nodal_fma(nodal_load(state->x), nodal_of(stretch, stretch), nodal_of(middle, middle));
-    t.probes = vec_abs(t.probes);
-    nodal value = nodal_of(splat(0), splat(0));
-    for (int j = p->degree; j >= 0; j--)
-        value = nodal_fma(value, t,
-                          nodal_of(splat(f.c[j].hi), splat(fabs(f.c[j].hi) + DBL_EPSILON * f.unsigned_c[j])));
-    for (int i = 1; i < form->factors.count; i++) {
-        nodal base = nodal_load(state->factors[factors[i].polynomial].values[factors[i].exponent < 0]);
-        for (int n = abs(factors[i].exponent); n; n >>= 1) {
-            if (n & 1)
-                value = nodal_mul(value, base);
-            if (n > 1)
-                base = nodal_mul(base, base);
+        UNROLLED for (int i = 0; i < 4; i++)
+        {
+            const kvec error = k_fma(z, k_splat(errors[count + e + i], width), k_splat(errors[e + i], width));
+            k_set(transfer, e + i,
+                  k_add(i == 0   ? a
+                        : i == 1 ? b
+                        : i == 2 ? c
+                                 : d,
+                        k_splat(matrices[e + i], width)));
+            k_set(variances, e + i, k_mul(error, error));
         }
     }
-    return nodal_mul(value, nodal_of(unit, unit));
 }
 
-/* to += value * y at the nodes. Returns the sizes of the sums, folded. */
-INLINE vec accumulate_nodes(double *to, nodal value, const double *y)
-{
-    nodal before = {vec_load(to),      vec_load(to + 4),  vec_load(to + 8),
-                    vec_load(to + 12), vec_load(to + 16), splat(0)};
-    nodal sum = nodal_fma(value, nodal_load(y), before);
-    vec_store(to, sum.a);
-    vec_store(to + 4, sum.b);
-    vec_store(to + 8, sum.c);
-    vec_store(to + 12, sum.d);
-    vec_store(to + 16, sum.e);
-    return vec_add(vec_add(vec_add(vec_abs(sum.a), vec_abs(sum.b)), vec_add(vec_abs(sum.c), vec_abs(sum.d))),
-                   vec_abs(sum.e));
-}
+/* Rounding keeps errors from cancelling to less than its own square root. */
+#define VARIANCE_FLOOR (1 + 8 * DBL_EPSILON)
 
-/* The sum of some forms, times 2^-*exponent. */
-static wide_cx precise_forms(const instance *model, const closed_form *form, const closed_form *end, wide tau,
-                             wide_cx y, int *exponent, double *error)
+INLINE void cross_in_lanes_inline(lane_states *job, int width)
 {
-    wide_cx sum = widened(cx_of(0, 0)), y_power = widened(cx_of(1, 0));
-    *exponent = 0;
-    *error = 0;
-    for (int power = 0; form < end; form++) {
-        const factor *factors = spec_of(model)->factors + form->factors.first;
-        precise part = product_precise(model->polynomials, factors, form->factors.count, tau);
-        for (; power < form->y_power; power++)
-            y_power = wide_cx_mul(y_power, y);
-        if (*error == 0)
-            *exponent = part.exponent;
-        sum = wide_cx_add(sum, wide_cx_scale(y_power, wide_shift(part.value, part.exponent - *exponent)));
-        *error += cx_size(narrowed(y_power)) * times_two_to(part.error, part.exponent - *exponent);
+    const int n = spec_of(job->model)->states;
+    double *const product = job->scratch, *const old = product + n * n * width,
+                  *const tabled = old + 3 * n * width;
+    double *const re = job->re, *const im = job->im, *const covariance = job->covariance;
+    const double *const transfer = job->is_whole ? tabled : job->parts.transfer,
+                        *const variances = job->is_whole ? tabled + n * n * width : job->parts.variances;
+    const kvec zero = k_splat(0, width), weight = k_at(job->weights, 0, width);
+    kvec size = zero;
+    if (job->is_whole)
+        read_transfer(job, tabled, tabled + n * n * width, width);
+    UNROLLED for (int i = 0; i < n; i++)
+    {
+        const kvec a = k_at(re, i, width), b = k_at(im, i, width), both = k_add(k_abs(a), k_abs(b));
+        k_set(old, i, a);
+        k_set(old, n + i, b);
+        k_set(old, 2 * n + i, k_mul(k_mul(both, both), weight));
+        UNROLLED for (int j = 0; j < n; j++)
+            k_set(product, i * n + j, k_dot(zero, transfer + i * width, n, covariance + j * width, n, n));
     }
+    UNROLLED for (int i = 0; i < n; i++)
+    {
+        const double *row = transfer + i * width;
+        const kvec a = k_dot(zero, row, n, old, 1, n), b = k_dot(zero, row, n, old + n * width, 1, n);
+        size = k_add(size, k_add(k_abs(a), k_abs(b)));
+        k_set(re, i, k_if_negative(weight, k_at(old, i, width), a));
+        k_set(im, i, k_if_negative(weight, k_at(old, n + i, width), b));
+        UNROLLED for (int j = 0; j < i + 1; j++)
+        {
+            kvec sum = k_dot(zero, product + i * n * width, 1, transfer + j * width, n, n);
+            sum = j < i ? sum
+                        : k_fma(sum, k_splat(VARIANCE_FLOOR, width),
+                                k_dot(zero, variances + i * width, n, old + 2 * n * width, 1, n));
+            sum = k_if_negative(weight, k_at(covariance, i * n + j, width), sum);
+            k_set(covariance, i * n + j, sum);
+            k_set(covariance, j * n + i, sum);
+        }
+    }
+    k_set(job->sizes, 0, size);
+}
+K_KERNEL(cross_in_lanes, lane_states)
+
+/* Four entries of the product of a row and a matrix. */
+INLINE vec row_times(const double *row, int step, const double *matrix, int n)
+{
+    vec sum = splat(0);
+    UNROLLED for (int l = 0; l < n; l++) sum = vec_fma(splat(row[l * step]), vec_load(matrix + l * n), sum);
     return sum;
 }
 
-/* The slow way, for a term that cancels in double precision. Returns whether it is good enough. */
-static int sample_precisely(sampler *s, int index, const closed_form *form, const closed_form *end)
+INLINE void read_transfer_alone(const lane_states *s, double *transfer, double *variances)
 {
-    const description *spec = spec_of(s->model);
-    const family *f = family_of(s->model, &s->built->branches[index]);
-    closed_branch *own = &closed_state_of(s)->branches[index];
-    sample *out = &s->samples[index];
-    int first = function_index(spec, form->series, form->power, 0);
-    double size = 0, all_errors = 0;
-    for (int node = 0; node < NODES; node++) {
-        wide tau = precise_node(s, node), modulus[MAX_FAMILY];
-        if (!own->has_precise_y && !f->is_zero) {
-            modulus_at(s->model, f, tau, modulus);
-            own->precise_y[node] = polished_root(modulus, f->degree, own->y[node]);
+    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
+    const double *const matrices = s->table->matrices, *const errors = s->table->errors;
+    double *const basis = variances + count;
+    find_basis(basis, k_splat(s->z[0], LANES), nodes);
+    for (int e = 0, step = count % 16 ? LANES : 16; e < count; e += step) {
+        vec a = splat(0), b = a, c = a, d = a;
+        const double *weight = basis + (nodes - 1) * LANES;
+        for (const double *from = matrices + (nodes - 1) * count + e; weight > basis;
+             from -= count, weight -= LANES) {
+            a = vec_fma(vec_load(weight), vec_load(from), a);
+            b = step > LANES ? vec_fma(vec_load(weight), vec_load(from + LANES), b) : b;
+            c = step > LANES ? vec_fma(vec_load(weight), vec_load(from + 2 * LANES), c) : c;
+            d = step > LANES ? vec_fma(vec_load(weight), vec_load(from + 3 * LANES), d) : d;
         }
-        int exponent;
-        double error;
-        wide_cx sum = precise_forms(s->model, form, end, tau, own->precise_y[node], &exponent, &error);
-        exponent += form->power * binary_exponent(out->sigma);
-        cx value = narrowed(wide_cx_shift(sum, exponent));
-        for (int part = 0; part < 2; part++)
-            if (out->present[first + part])
-                out->functions[first + part].c[node] = part ? value.im : value.re;
-        size += cx_size(value);
-        all_errors += times_two_to(error, exponent);
+        UNROLLED for (int i = 0; i < step; i += LANES)
+        {
+            const vec error =
+                vec_fma(splat(s->z[0]), vec_load(errors + count + e + i), vec_load(errors + e + i));
+            vec_store(transfer + e + i, vec_add(i == 0           ? a
+                                                : i == LANES     ? b
+                                                : i == 2 * LANES ? c
+                                                                 : d,
+                                                vec_load(matrices + e + i)));
+            vec_store(variances + e + i, vec_mul(error, error));
+        }
     }
-    own->has_precise_y = 1;
-    return all_errors <= term_tolerance(spec, form->power) * size;
 }
+
+/* The lanes past the end of a row spill into the next, which is written later. */
+INLINE void cross_alone_inline(lane_states *job)
+{
+    const int n = spec_of(job->model)->states, room = (n + LANES - 1) / LANES * LANES;
+    double *const product = job->scratch, *const old = product + n * room, *const added = old + 3 * room,
+                  *const transfer = added + room, *const variances = transfer + n * n;
+    double *const covariance = job->covariance;
+    vec size = splat(0);
+    if (job->is_whole)
+        read_transfer_alone(job, transfer, variances);
+    for (int e = 0; e < n * n && !job->is_whole; e++) {
+        transfer[e] = job->parts.transfer[e * LANES];
+        variances[e] = job->parts.variances[e * LANES];
+    }
+    for (int j = 0; j < n; j += LANES) {
+        const vec a = vec_load(job->re + j), b = vec_load(job->im + j),
+                  both = vec_add(vec_abs(a), vec_abs(b));
+        vec_store(old + j, a);
+        vec_store(old + room + j, b);
+        vec_store(old + 2 * room + j, vec_scale(vec_mul(both, both), job->weights[0]));
+        UNROLLED for (int i = 0; i < n; i++)
+            vec_store(product + i * room + j, row_times(transfer + i, n, covariance + j, n));
+    }
+    for (int j = 0; j < n; j += LANES) {
+        const vec a = row_times(old, 1, transfer + j, n), b = row_times(old + room, 1, transfer + j, n);
+        const vec inside = vec_of(1, 1, j + 2 < n, j + 2 < n);
+        vec_store(job->re + j, vec_mul(a, inside));
+        vec_store(job->im + j, vec_mul(b, inside));
+        size = vec_fma(vec_add(vec_abs(a), vec_abs(b)), inside, size);
+        vec_store(added + j, row_times(old + 2 * room, 1, variances + j, n));
+    }
+    UNROLLED for (int i = 0; i < n; i++) for (int j = 0; j <= i; j += LANES)
+        vec_store(covariance + i * n + j, row_times(product + i * room, 1, transfer + j, n));
+    UNROLLED for (int i = 0; i < n; i++)
+    {
+        covariance[i * (n + 1)] =
+            LANE(vec_fma(splat(covariance[i * (n + 1)]), splat(VARIANCE_FLOOR), splat(added[i])), 0);
+        UNROLLED for (int j = 0; j < i; j++) covariance[j * n + i] = covariance[i * n + j];
+    }
+    job->sizes[0] = vec_total(size);
+}
+KERNEL(cross_alone, lane_states)
 
 typedef struct {
-    sampler *owner;
-    int branch, done;
-} forms_job;
+    const instance *model;
+    const tabled_transfer *table;
+    double z, x[3];
+    double *matrices; /* the results: Phi at each x */
+} part_job;
 
-/* Adds up the forms from `form` to `end`, which make one term. Returns whether they did not cancel. */
-INLINE int sample_term(sampler *s, int index, const closed_form *form, const closed_form *end)
+/* The weights of the nodes are those of the barycentric formula. */
+INLINE void read_interior_inline(const part_job *job, int width)
 {
-    const description *spec = spec_of(s->model);
-    const closed_branch *own = &closed_state_of(s)->branches[index];
-    sample *out = &s->samples[index];
-    int first = function_index(spec, form->series, form->power, 0), power = form->power;
-    double unsigned_sum = 0, sizes[2] = {0, 0};
-    for (; form < end; form++) {
-        nodal value = form_at_nodes(s, form, power * binary_exponent(out->sigma));
-        unsigned_sum += vec_total(vec_mul(value.probes, vec_load(own->powers[form->y_power][2] + NODES)));
-        for (int part = 0; part < 2; part++) {
-            const double *y = own->powers[form->y_power][part];
-            if (y[0] != 0 || y[NODES / 2] != 0)
-                sizes[part] = vec_total(accumulate_nodes(sample_values(out, first + part), value, y));
+    const cell_interior *interior = job->table->interior;
+    const int count = spec_of(job->model)->states * spec_of(job->model)->states, last = job->table->nodes - 1;
+    const kvec from = k_splat(job->x[0], width), to = k_splat(job->x[1], width),
+               end = k_splat(job->x[2], width);
+    double weights[MOST_TABLE_NODES], total = 0;
+    for (int m = 0; m < last; m += LANES) {
+        const vec node = vec_scale(vec_sub(splat(1), vec_load(interior->cosines + m)), 0.5),
+                  gap = vec_add(vec_sub(splat(job->z), node), splat(1 / CELL_RANGE / CELL_RANGE));
+        vec_store(weights + m, vec_div(vec_of(m ? 1 : 0.5, -1, 1, m + LANES < last ? -1 : -0.5), gap));
+        total += vec_total(vec_load(weights + m));
+    }
+    for (int e = 0; e < count; e += width) {
+        kvec behind = k_splat(0, width), ahead = behind, beyond = behind;
+        for (int t = job->table->terms; t >= 0; t--) {
+            const double *term = interior->terms + t * (last + 1) * count + e;
+            kvec odd = k_scale(k_at(term + count, 0, width), weights[1]), even = k_splat(0, width);
+            for (int m = 2; m < last; m += 2) {
+                even = k_fma(k_splat(weights[m], width), k_at(term + m * count, 0, width), even);
+                odd = k_fma(k_splat(weights[m + 1], width), k_at(term + (m + 1) * count, 0, width), odd);
+            }
+            const kvec sum = k_fma(k_add(even, odd), k_splat(1 / total, width), k_at(term, 0, width));
+            behind = k_fma(behind, from, sum);
+            ahead = k_fma(ahead, to, sum);
+            beyond = k_fma(beyond, end, sum);
+        }
+        k_set(job->matrices + e, 0, behind);
+        k_set(job->matrices + count + e, 0, ahead);
+        k_set(job->matrices + 2 * count + e, 0, beyond);
+    }
+}
+K_KERNEL(read_interior, const part_job)
+
+/* ---- series/station.h ---- */
+/* A station is the series at one point, for any k: every term of the tables, evaluated there. Many
+   wavenumbers enter the series at the same point and leave it at the same point, and each then pays only for
+   polynomials in 1/k. Those are summed with a wavenumber in each lane. */
+
+/* The sums of one series: its parts, and what slope_noise and series_rounding give for it. */
+enum { REAL_PART, IMAGINARY_PART, SLOPE_NOISE, SUM_ROUNDING, SUM_KINDS };
+
+/* The terms in 1/k^first, 1/k^(first + 2), ... of one sum. */
+typedef struct {
+    int sum, first, count;
+} station_run;
+
+typedef struct {
+    station_run *runs, *end;
+    double *terms; /* of all the runs, in a row */
+} station_branch;
+
+typedef struct {
+    const panel *within; /* NULL until it is placed */
+    double tau;
+    station_branch *branches;
+} station;
+
+static void station_init(station *s, const region *r, arena *memory)
+{
+    enum { RUNS_OF_A_SERIES = 4 }; /* by part and parity */
+    const size_t terms = 2 * (2 * (size_t)power_slots(spec_of(r->model)) + RUNS_OF_A_SERIES);
+    s->within = NULL;
+    s->branches = TAKE_RAW(memory, station_branch, r->branch_count);
+    for (int i = 0; i < r->branch_count && s->branches; i++) {
+        s->branches[i].runs =
+            TAKE_RAW(memory, station_run, 2 * RUNS_OF_A_SERIES * r->branches[i].series_count);
+        s->branches[i].terms = TAKE_RAW(memory, double, terms * r->branches[i].series_count);
+    }
+}
+
+/* Returns the place for the next terms. */
+INLINE double *list_run(station_branch *to, double *terms, int sum, int first, int count)
+{
+    const station_run run = {sum, first, count};
+    *to->end++ = run;
+    return terms + count;
+}
+
+SHORTCUT_TARGET static void place_branch(station_branch *to, const description *spec, const branch *b,
+                                         const piece *p, const place *at)
+{
+    const double gain = slope_gain(at);
+    double *terms = to->terms;
+    to->end = to->runs;
+    for (int series = 0; series < b->series_count; series++) {
+        const int last = last_power(spec, b, series, solve_depth(spec)), sums = series * SUM_KINDS;
+        const int is_value = series >= SERIES_PREFACTOR && series < slope_series(spec, b, 0, 0);
+        const int is_output = is_value && series >= value_series(b, spec->dim, 0);
+        for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1];
+             r++) {
+            const int count = terms_through(r, last);
+            if (!count)
+                continue;
+            for (int t = 0; t < count; t += LANES)
+                vec_store(terms + t, group_at(r, t / LANES, at->x));
+            terms = list_run(to, terms, sums + r->part, r->first, count);
+            if (r->flat || !is_value)
+                continue;
+            for (int t = 0; t < count && is_output; t += LANES)
+                vec_store(terms + t, vec_scale(rough_group_size(r, t / LANES), SERIES_ROUNDING));
+            *terms = is_output ? *terms : gain * run_noise(r);
+            terms = list_run(to, terms, sums + (is_output ? SUM_ROUNDING : SLOPE_NOISE), r->first,
+                             is_output ? count : 1);
         }
     }
-    return DBL_EPSILON * (int)NODES / (int)LANES * unsigned_sum <=
-           term_tolerance(spec, power) * (sizes[0] + sizes[1]);
 }
 
-static const closed_form *end_of_term(const closed_form *form, const closed_form *last)
+/* It does nothing if it is there already. */
+static void place_station(station *s, const region *r, const panel *within, double tau)
 {
-    const closed_form *end = form + 1;
-    while (end < last && end->series == form->series && end->power == form->power)
-        end++;
-    return end;
-}
-
-INLINE void forms_kernel_inline(forms_job *job)
-{
-    sampler *s = job->owner;
-    const family *f = family_of(s->model, &s->built->branches[job->branch]);
-    const closed_form *form = spec_of(s->model)->forms + f->forms.first, *last = form + f->forms.count;
-    for (const closed_form *end; form < last; form = end) {
-        end = end_of_term(form, last);
-        if (form->series >= 0 && !sample_term(s, job->branch, form, end) &&
-            !sample_precisely(s, job->branch, form, end))
-            return;
-    }
-    job->done = 1;
-}
-KERNEL(forms_kernel, forms_job)
-
-/* ---- series/closed_route.h ---- */
-/* The exact route to the tables: samples the closed forms that the compiler derived, following each branch's
-   root y from node to node. */
-
-/* Moves a branch's root to the next node. */
-static int track_root(sampler *s, const branch *b, root_track *track, int node)
-{
-    const family *f = family_of(s->model, b);
-    const factor_values *constant = factor_at_nodes(s, f->modulus);
-    track->y = cx_sqrt_near(cx_of(-times_two_to(constant->values[0][node], constant->exponent), 0), track->y);
-    return 1;
-}
-
-static int sample_roots(sampler *s, int index, int direction)
-{
-    const branch *b = &s->built->branches[index];
-    const family *f = family_of(s->model, b);
-    closed_branch *own = &closed_state_of(s)->branches[index];
-    own->trial = own->kept[direction > 0];
-    own->has_precise_y = 0;
-    for (int i = 0; i < NODES; i++) {
-        int node = direction > 0 ? i : NODES - 1 - i;
-        if (!b->is_zero && !track_root(s, b, &own->trial, node))
-            return 0;
-        own->y[node] = own->trial.y;
-    }
-    for (int i = 0; i < PROBED; i++) {
-        cx power = cx_of(1, 0), y = own->y[i < NODES ? i : probe_nodes[i - NODES]];
-        for (int n = 0; n < 2 * f->degree; n++, power = cx_mul(power, y)) {
-            own->powers[n][0][i] = power.re;
-            own->powers[n][1][i] = power.im;
-            own->powers[n][2][i] = cx_size(power);
-        }
-    }
-    s->samples[index].sigma =
-        b->is_zero ? 0 : cx_size(own->y[NODES / 2]) * fabs(frequency_factor(s->model, f, s->where.centre));
-    return 1;
-}
-
-static double fill_from_forms(sampler *s, int direction)
-{
-    local_cache *here = &closed_state_of(s)->here;
-    cache_move(here, s->where.centre, s->where.half);
-    for (int b = 0; b < s->built->branch_count; b++)
-        if (!sample_roots(s, b, direction))
-            return INFINITY;
-    choose_sigmas(s);
-    for (int b = 0; b < s->built->branch_count; b++) {
-        forms_job job = {s, b, 0};
-        forms_kernel(&job);
-        if (!job.done)
-            return INFINITY;
-    }
-    return here->is_lost ? INFINITY : 0;
-}
-
-static double radius_of_forms(void *state, double tau, double scale)
-{
-    local_cache *here = &((closed_state *)state)->here;
-    cache_move(here, tau, scale);
-    return cached_radius(here, ~ROOT_EXPECTED);
-}
-
-static void keep_roots(sampler *s, int direction)
-{
-    closed_branch *branches = closed_state_of(s)->branches;
-    for (int b = 0; b < s->built->branch_count; b++)
-        branches[b].kept[direction > 0] = branches[b].trial;
-}
-
-/* An anchor depends on y only if y is constant, so the reference point serves for all three. */
-static void evaluate_anchors(const region *r, int index, cx root)
-{
-    const instance *model = r->model;
-    const family *f = family_of(model, &r->branches[index]);
-    const closed_form *form = spec_of(model)->forms + f->forms.first, *last = form + f->forms.count;
-    if (form->series >= 0)
+    const place at = place_in(within, tau);
+    if (s->within == within && s->tau == tau)
         return;
-    wide tau = wide_of(model->range.reference), modulus[MAX_FAMILY];
-    modulus_at(model, f, tau, modulus);
-    wide_cx y = polished_root(modulus, f->degree, root);
-    for (; form->series < 0; form = end_of_term(form, last)) {
-        anchor *a = anchor_of(r, index, form->power, form->series - SERIES_ANCHOR);
-        double error;
-        a->value = precise_forms(model, form, end_of_term(form, last), tau, y, &a->exponent, &error);
-        a->known = 1;
-    }
-}
-
-static int squares_at_reference(const instance *model, const family *f, cx *squares)
-{
-    wide modulus[MAX_FAMILY];
-    modulus_at(model, f, wide_of(model->range.reference), modulus);
-    if (!modulus_roots(modulus, f->degree, squares))
-        return 0;
-    return 1;
-}
-
-static int plan_closed_forms(sampler *s)
-{
-    const instance *model = s->model;
-    region *r = s->built;
-    const description *spec = spec_of(model);
-    closed_state *state = TAKE(&s->memory, closed_state, 1);
-    branch *found = TAKE(&s->memory, branch, spec->dim);
-    cx *squares = TAKE(&s->memory, cx, spec->family_count * MAX_FAMILY);
-    if (s->memory.failed)
-        return OUT_OF_MEMORY;
-    int count = 0;
-    for (int i = 0; i < spec->family_count; i++) {
-        const family *f = &spec->families[i];
-        if (!f->is_zero && !squares_at_reference(model, f, squares + i * MAX_FAMILY))
-            return ROUTE_UNFIT;
-        double ratio = f->is_zero ? 0 : frequency_factor(model, f, model->range.reference);
-        for (int j = 0; j < f->degree; j++, count++) {
-            found[count].source = i * MAX_FAMILY + j;
-            found[count].eigenvalue = cx_scale(squares[found[count].source], -ratio * ratio);
-            found[count].multiplicity = f->multiplicity;
-            found[count].is_zero = f->is_zero;
-            found[count].pivot = f->pivot;
-        }
-    }
-    int status = arrange_branches(r, found, count, &r->memory);
-    cache_init(&state->here, model, &s->memory);
-    state->branches = TAKE(&s->memory, closed_branch, r->branch_count);
-    state->factors = TAKE(&s->memory, factor_values, spec->shared_count);
-    r->anchors = TAKE(&r->memory, anchor, (size_t)r->branch_count * (spec->depth + 1) * ANCHORS);
-    if (status || s->memory.failed || !r->anchors)
-        return OUT_OF_MEMORY;
-    for (int i = 0; i < r->branch_count; i++) {
-        const branch *b = &r->branches[i];
-        root_track *track = state->branches[i].kept;
-        memcpy(track->squares, squares + b->source / MAX_FAMILY * MAX_FAMILY, sizeof track->squares);
-        if (!b->is_zero)
-            track->y = cx_scale(first_frequency(b),
-                                1 / frequency_factor(model, family_of(model, b), model->range.reference));
-        track[1] = track[0];
-        evaluate_anchors(r, i, track->y);
-    }
-    for (int i = 0; i < PROBED; i++)
-        state->x[i] = s->transform.nodes[i < NODES ? i : probe_nodes[i - NODES]];
-    s->state = state;
-    memcpy(s->reach, model->range.reach, sizeof s->reach);
-    s->radius = radius_of_forms;
-    s->keep = keep_roots;
-    s->fill = fill_from_forms;
-    return SUCCESS;
-}
-
-/* ---- series/regions.h ---- */
-/* The life of a region's tables. Its plan finds its branches, by the exact route if the closed forms hold for
-   the parameters and otherwise by the recursion. Its panels are then built outward from the reference point,
-   as far as any call has needed them. */
-
-typedef struct table_builder {
-    sampler samples;
-    march_state sweeps[2];
-    panel *outermost[2];
-    rayleigh frequencies;
-} table_builder;
-
-static void drop_builder(region *r)
-{
-    if (r->builder)
-        arena_clear(&r->builder->samples.memory);
-    r->builder = NULL;
-}
-
-/* The result is in `status`. Call region_clear whatever it is. */
-static void region_init(region *r, const instance *model, double reference, const double *limits,
-                        route_plan *plan, double *fault_point)
-{
-    const panel origin = {reference, reference, reference, 0, reference, NULL, {NULL, NULL}, 0, NULL};
-    memset(r, 0, sizeof *r);
-    r->model = model;
-    r->reference = reference;
-    r->origin = origin;
-    memcpy(r->limits, limits, sizeof r->limits);
-    r->status = OUT_OF_MEMORY;
-    table_builder *b = r->builder = TAKE(&r->memory, table_builder, 1);
-    if (!b)
-        return;
-    b->samples.model = model;
-    b->samples.built = r;
-    b->samples.fault_point = reference;
-    chebyshev_init(&b->samples.transform);
-    r->status = plan(&b->samples);
-    *fault_point = b->samples.fault_point;
-    for (int side = 0; side < 2; side++) {
-        r->ends[side] = r->status ? reference : b->samples.reach[side];
-        r->beyond[side] = r->status ? r->status : r->beyond[side];
-        r->is_finished[side] = r->status != SUCCESS;
-        b->sweeps[side] = march_from(reference, b->samples.reach, side);
-        b->outermost[side] = &r->origin;
-    }
-}
-
-static void region_clear(region *r)
-{
-    if (r->complete && r->complete != r)
-        region_clear(r->complete);
-    for (int side = 0; side < 2; side++)
-        if (r->neighbours[side] && r->neighbours[side] != r)
-            region_clear(r->neighbours[side]);
-    drop_builder(r);
-    arena_clear(&r->memory);
-}
-
-/* Finds the branches of the model's first region. */
-static void plan_series(instance *model, int has_fault)
-{
-    const description *spec = spec_of(model);
-    const extent *range = &model->range;
-    region *r = model->series;
-    r->status = spec->has_series ? (int)ROUTE_UNFIT : (int)NO_SERIES;
-    if (spec->family_count && !has_fault)
-        region_init(r, model, range->reference, range->reach, plan_closed_forms, &model->fault_point);
-    model->uses_closed_forms = !r->status;
-    if (r->status == ROUTE_UNFIT)
-        r->status = OUT_OF_PRECISION;
-    PUBLISH(model->has_plan, 1);
-}
-
-/* That region, which is planned now if open has left that until it is needed. */
-static region *series_of(const instance *model)
-{
-    instance *shared = (instance *)model;
-    if (!PUBLISHED(shared->has_plan)) {
-        take_lock(&shared->lock);
-        if (!shared->has_plan)
-            plan_series(shared, 1);
-        release_lock(&shared->lock);
-    }
-    return model->series;
-}
-
-/* Builds and publishes the next panel on one side, or says that there is none. The caller holds the lock. */
-static void extend_region(region *r, int side)
-{
-    table_builder *b = r->builder;
-    sampler *s = &b->samples;
-    const marcher m = {s, sampler_radius, attempt_panel, {s->programs[0], s->programs[1]}};
-    if (!s->samples) {
-        take_samples(s);
-        rayleigh_init(&b->frequencies, r->model, &s->memory);
-    }
-    if (s->memory.failed || !march_on(&m, &b->sweeps[side])) {
-        r->memory.failed |= s->memory.failed;
-        PUBLISH(r->is_finished[side], 1);
-        return;
-    }
+    s->within = within;
+    s->tau = tau;
     for (int i = 0; i < r->branch_count; i++)
-        if (!r->branches[i].is_zero)
-            examine_frequency(&b->frequencies, r, s->newest, i);
-    s->newest->neighbours[!side] = b->outermost[side];
-    PUBLISH(b->outermost[side]->neighbours[side], s->newest);
-    b->outermost[side] = s->newest;
+        place_branch(&s->branches[i], spec_of(r->model), &r->branches[i], &within->pieces[i], &at);
 }
 
-static void finish_region(region *r)
+/* The sum of c[j stride] x^j over j < count, which is at least 1. */
+INLINE vec horner_in_lanes(const double *c, int count, int stride, vec x)
 {
-    for (int side = 0; side < 2; side++)
-        while (!r->is_finished[side])
-            extend_region(r, side);
-    drop_builder(r);
+    const double *term = c + (count - 1) * stride;
+    vec sum = splat(*term);
+    while (term > c)
+        sum = vec_fma(sum, x, splat(*(term -= stride)));
+    return sum;
 }
 
-/* The panel after this one, which is built if need be, or NULL where the tables end. */
-static const panel *next_panel(region *r, const panel *from, int direction)
+/* Sets `sums`, by series and kind. `inverse` is 1 / (k sigma). */
+INLINE void sum_station(vec *sums, const station_branch *from, const description *spec, const branch *b,
+                        vec inverse)
 {
-    const int side = direction > 0;
-    const panel *next = PUBLISHED(from->neighbours[side]);
-    if (!next && !PUBLISHED(r->is_finished[side])) {
-        take_lock(&r->lock);
-        if (!from->neighbours[side] && !r->is_finished[side])
-            extend_region(r, side);
-        release_lock(&r->lock);
+    vec powers[MAX_TERMS];
+    const vec square = vec_mul(inverse, inverse), scaled_k = vec_div(splat(1), inverse);
+    const double *terms = from->terms;
+    powers[spec->lift] = splat(1);
+    for (int i = spec->lift; i > 0; i--)
+        powers[i - 1] = vec_mul(powers[i], scaled_k);
+    for (int i = spec->lift; i < spec->lift + solve_depth(spec); i++)
+        powers[i + 1] = vec_mul(powers[i], inverse);
+    memset(sums, 0, sizeof(vec) * SUM_KINDS * b->series_count);
+    for (const station_run *r = from->runs; r < from->end; terms += r->count, r++)
+        sums[r->sum] =
+            vec_fma(horner_in_lanes(terms, r->count, 1, square), powers[r->first + spec->lift], sums[r->sum]);
+}
+
+/* ---- series/flow_lanes.h ---- */
+/* The reduced system of a simple zero eigenvalue, z = (w, w'), across panel after panel with a wavenumber in
+   each lane. Each crossing is Phi(to) Phi(from)^-1, from the panel's table (tabled_flow.h). */
+
+enum { FLOW_ENTRIES = 4 };
+
+typedef struct {
+    vec transfer[FLOW_ENTRIES]; /* since the entry, by rows */
+    vec variances[3];           /* of w, between the two, and of w' */
+} flow_state;
+
+/* The table summed over x, by power of v. */
+typedef struct {
+    const tabled_flow *table;
+    double x, terms[(SOLVE_DEPTH + 1) * FLOW_ENTRIES];
+} flow_point;
+
+typedef struct {
+    flow_state now; /* where it entered this panel */
+    const panel *within;
+    const tabled_flow *table;
+    vec v, error, undone[FLOW_ENTRIES]; /* the last is Phi^-1 there */
+    int panels;
+    flow_point points[2]; /* the last that were read inside a panel: to enter, and to go to */
+} flow_lanes;
+
+INLINE void read_flow(vec *fundamental, flow_lanes *f, double tau, flow_point *kept)
+{
+    const tabled_flow *table = f->table;
+    const int count = table->powers * FLOW_ENTRIES;
+    const double x = place_in(f->within, tau).x, *terms = table->ends + (x > 0) * count;
+    if (fabs(fabs(x) - 1) > 2 * DBL_EPSILON) {
+        for (int i = 0; i < count && !(kept->table == table && kept->x == x); i += LANES) {
+            vec sum = splat(0);
+            for (int t = table->terms; t >= 0; t--)
+                sum = vec_fma(sum, splat(x), vec_load(table->series + t * count + i));
+            vec_store(kept->terms + i, sum);
+        }
+        kept->table = table;
+        kept->x = x;
+        terms = kept->terms;
     }
-    next = next ? next : PUBLISHED(from->neighbours[side]);
-    return next == &r->origin ? next_panel(r, next, direction) : next;
+    vec a = splat(0), b = a, c = a, d = a;
+    for (const double *term = terms + count; term > terms;) {
+        term -= FLOW_ENTRIES;
+        a = vec_fma(a, f->v, splat(term[0]));
+        b = vec_fma(b, f->v, splat(term[1]));
+        c = vec_fma(c, f->v, splat(term[2]));
+        d = vec_fma(d, f->v, splat(term[3]));
+    }
+    fundamental[0] = a, fundamental[1] = vec_scale(b, f->within->half);
+    fundamental[2] = vec_scale(c, 1 / f->within->half), fundamental[3] = d;
 }
 
-/* The panel that holds tau and what follows it in a direction, or NULL. The search starts from `*nearby`,
-   which is left at the last panel that it saw. */
-static const panel *panel_ahead(region *r, const panel **nearby, double tau, int direction)
+/* Sets `error` as table_error does, but leaves it to the caller to see that v is at most 1. */
+INLINE void enter_flow(flow_lanes *f, const panel *within, const tabled_flow *table, double tau, vec inverse)
 {
-    for (const panel *p = *nearby; p;) {
-        *nearby = p;
-        int is_below = tau < p->lo || (tau == p->lo && direction < 0),
-            is_above = tau > p->hi || (tau == p->hi && direction > 0);
-        if (!is_below && !is_above)
-            return p;
-        p = next_panel(r, p, is_below ? -1 : 1);
+    const vec x = vec_scale(inverse, table->onset);
+    vec phi[FLOW_ENTRIES];
+    f->within = within;
+    f->table = table;
+    f->v = table->step == 2 ? vec_mul(x, x) : x;
+    f->error = vec_fma(f->v, splat(table->tails[1]), splat(table->tails[0] * (table->step == 1) / 4));
+    for (int power = 2; power < table->powers; power++)
+        f->error = vec_mul(f->error, f->v);
+    f->error = vec_add(f->error, splat(REDUCED_TABLE_ACCURACY));
+    read_flow(phi, f, tau, &f->points[0]);
+    const vec scale = vec_div(splat(1), vec_sub(vec_mul(phi[0], phi[3]), vec_mul(phi[1], phi[2])));
+    UNROLLED for (int e = 0; e < FLOW_ENTRIES; e++) f->undone[e] =
+        vec_mul(phi[e % 3 ? e : 3 - e], e % 3 ? vec_scale(scale, -1) : scale);
+    f->panels++;
+}
+
+static void restart_flow(flow_lanes *f)
+{
+    memset(&f->now, 0, sizeof f->now);
+    f->now.transfer[0] = f->now.transfer[3] = splat(1);
+    f->panels = 0;
+}
+
+/* A row of two entries, times a matrix. */
+INLINE vec_cx pair_times(vec_cx row, const vec *matrix)
+{
+    return vec_cx_of(vec_fma(row.re, matrix[0], vec_mul(row.im, matrix[2])),
+                     vec_fma(row.re, matrix[1], vec_mul(row.im, matrix[3])));
+}
+
+INLINE vec_cx times_flow(vec_cx row, const flow_state *s) { return pair_times(row, s->transfer); }
+
+/* The sizes of w and w', for these amplitudes at the entry. */
+INLINE vec_cx flow_sizes(const flow_state *s, const vec_cx *amplitudes)
+{
+    const vec transposed[FLOW_ENTRIES] = {s->transfer[0], s->transfer[2], s->transfer[1], s->transfer[3]};
+    const vec_cx re = pair_times(vec_cx_of(amplitudes[0].re, amplitudes[1].re), transposed),
+                 im = pair_times(vec_cx_of(amplitudes[0].im, amplitudes[1].im), transposed);
+    return vec_cx_of(vec_cx_size(vec_cx_of(re.re, im.re)), vec_cx_size(vec_cx_of(re.im, im.im)));
+}
+
+/* Takes `s` from where it entered the panel to tau. w and w' share their errors, as in reduced_apply. Those
+   of like panels add up in line, which the weight on each allows for. */
+SHORTCUT_TARGET static void advance_flow(flow_state *s, flow_lanes *f, double tau, const vec_cx *amplitudes)
+{
+    const double half = f->within->half;
+    const vec_cx sizes = flow_sizes(s, amplitudes);
+    const vec error = vec_mul(f->error, vec_fma(sizes.im, splat(half), sizes.re));
+    const vec covariance[FLOW_ENTRIES] = {s->variances[0], s->variances[1], s->variances[1], s->variances[2]};
+    const flow_state before = *s;
+    vec phi[FLOW_ENTRIES];
+    vec_cx rows[2];
+    read_flow(phi, f, tau, &f->points[1]);
+    UNROLLED for (int i = 0; i < 2; i++)
+    {
+        const vec_cx row = rows[i] = pair_times(vec_cx_of(phi[2 * i], phi[2 * i + 1]), f->undone);
+        const vec_cx whole = times_flow(row, &before), carried = pair_times(row, covariance);
+        const vec added = vec_mul(error, vec_fma(vec_abs(row.im), splat(1 / half), vec_abs(row.re)));
+        s->transfer[2 * i] = whole.re, s->transfer[2 * i + 1] = whole.im;
+        s->variances[1] = vec_fma(carried.re, rows[0].re, vec_mul(carried.im, rows[0].im));
+        s->variances[2 * i] = vec_fma(vec_scale(added, 2 * f->panels - 1), added,
+                                      vec_abs(vec_fma(carried.re, row.re, vec_mul(carried.im, row.im))));
     }
-    return NULL;
+}
+
+/* What the errors of w and w' do to a row of W a. */
+INLINE vec flow_error(vec_cx row, const flow_state *s)
+{
+    return vec_fma(vec_abs(row.re), vec_root(s->variances[0]),
+                   vec_mul(vec_abs(row.im), vec_root(s->variances[2])));
+}
+
+/* ---- propagators/modal_group.h ---- */
+/* The modal solution of modal_solution.h for a group of wavenumbers, one in each lane, in real arithmetic:
+   y(tau) = W(tau) a. An oscillating mode gives W two columns, its real and its imaginary part, and so does a
+   zero eigenvalue with its reduced system. It counts the same errors. The state and the amplitudes are in
+   units of each lane's scale, with their errors as covariances; `doubt` tells if those have left the range.
+ */
+
+/* One branch. Its exponent counts from the entry to the pivot of the panel in hand. */
+typedef struct {
+    vec inverse;           /* 1 / (k sigma) */
+    vec error, next_error; /* of the series on this panel, and on the next */
+    vec drift;             /* the error of the exponent, but for `slip` */
+    vec growth, phase;     /* without the next two */
+    vec phase_at_entry;    /* from the pivot there; it may be large */
+    wide lead;             /* what omega_0 has added to the phase, over k */
+    wide turns;            /* the same up to the point in hand, in turns */
+    double slip;           /* the error of `lead` */
+} group_term;
+
+typedef struct {
+    region *tables;
+    const panel *within;
+    vec k, rate, doubt;
+    group_term *terms;
+    flow_lanes flow;
+    lane_states states;
+    vec_cx *amplitudes;
+    vec *covariance;     /* of the amplitudes */
+    vec *matrix;         /* W: the values of the components, then their slopes */
+    vec *inverse, *sums; /* of W; of one branch at a station */
+    vec *product;        /* of a matrix and a covariance */
+    vec *added;          /* by row of W: the errors that the series adds */
+    vec_cx *values;      /* by row: W a */
+    vec *variances;      /* of those, without `added` */
+} modal_group;
+
+/* Whether every branch is one of those two kinds. */
+static int suits_group(const region *r)
+{
+    int suits = HAVE_VECTORS && HAVE_ATOMICS && spec_of(r->model)->k_step && shortcuts_work();
+    for (const branch *b = r->branches; b < r->branches + r->branch_count; b++)
+        suits &= b->multiplicity == 1 && (b->is_zero ? b->terms == TERMS_REAL : b->is_paired);
+    return suits;
+}
+
+static void group_init(modal_group *g, region *r, arena *memory)
+{
+    const description *spec = spec_of(r->model);
+    const size_t n = (size_t)spec->states, rows = 2 * (size_t)spec->size;
+    g->tables = r;
+    g->terms = TAKE_RAW(memory, group_term, spec->dim);
+    lane_states_init(&g->states, r->model, memory);
+    g->amplitudes = TAKE_RAW(memory, vec_cx, n);
+    g->covariance = TAKE_RAW(memory, vec, n * n);
+    g->matrix = TAKE_RAW(memory, vec, rows * n);
+    g->inverse = TAKE_RAW(memory, vec, n * n);
+    g->sums = TAKE_RAW(memory, vec, SUM_KINDS * r->branches[spec->dim - 1].series_count);
+    g->product = TAKE_RAW(memory, vec, 2 * rows * n);
+    g->added = TAKE_RAW(memory, vec, 2 * rows);
+    g->values = TAKE_RAW(memory, vec_cx, rows);
+    g->variances = TAKE_RAW(memory, vec, rows);
+}
+
+/* As series_error. */
+INLINE vec series_error_in_lanes(const description *spec, const piece *p, int which, vec inverse)
+{
+    const double *c = p->error + which * error_length(spec);
+    const vec square = vec_mul(inverse, inverse);
+    vec even = splat(0), odd = even;
+    UNROLLED for (int j = error_length(spec) - 2; j >= 0; j -= 2)
+    {
+        even = vec_fma(even, square, splat(c[j]));
+        odd = vec_fma(odd, square, splat(c[j + 1]));
+    }
+    return vec_fma(odd, inverse, even);
+}
+
+/* An error that is about to be squared must be above `least`. */
+INLINE void check_error_range(modal_group *g, vec error, double least)
+{
+    g->doubt = vec_add(g->doubt, vec_fma(error, splat(0), vec_div(splat(least), vec_abs(error))));
+}
+
+INLINE vec_cx summed(const modal_group *g, int series)
+{
+    return vec_cx_of(g->sums[series * SUM_KINDS + REAL_PART], g->sums[series * SUM_KINDS + IMAGINARY_PART]);
+}
+
+/* A branch's two entries in a row of W, and in that of the slope, as they are at the entry. */
+INLINE void find_prefactors(const modal_group *g, const branch *b, int row, vec_cx *of_value,
+                            vec_cx *of_slope)
+{
+    const description *spec = spec_of(g->tables->model);
+    const int values = value_series(b, row, 0), slopes = slope_series(spec, b, row, 0);
+    if (!b->is_zero) {
+        *of_value = summed(g, values);
+        *of_slope = vec_cx_addmul(summed(g, slopes), summed(g, SERIES_RATE), *of_value);
+        return;
+    }
+    const int rates = reduced_series(spec, b, 0, 0);
+    *of_value = vec_cx_of(summed(g, values).re, summed(g, values + 1).re);
+    of_slope->re = vec_fma(of_value->im, summed(g, rates).re, summed(g, slopes).re);
+    of_slope->im =
+        vec_fma(of_value->im, summed(g, rates + 1).re, vec_add(summed(g, slopes + 1).re, of_value->re));
+}
+
+/* The sum of one kind of error of a row's prefactors, each times the size of what it multiplies. */
+INLINE vec weighted_errors(const modal_group *g, const branch *b, int row, int kind, vec_cx sizes)
+{
+    const vec *errors = g->sums + value_series(b, row, 0) * SUM_KINDS + kind;
+    return vec_fma(errors[0], sizes.re, b->is_zero ? vec_mul(errors[SUM_KINDS], sizes.im) : splat(0));
+}
+
+INLINE vec_cx row_times_states(const vec *row, const vec_cx *states, int n)
+{
+    vec_cx sum = vec_cx_of(splat(0), splat(0));
+    UNROLLED for (int j = 0; j < n; j++) sum =
+        vec_cx_of(vec_fma(row[j], states[j].re, sum.re), vec_fma(row[j], states[j].im, sum.im));
+    return sum;
+}
+
+INLINE vec rows_times(const vec *a, const vec *b, int step, int n)
+{
+    vec sum = splat(0);
+    UNROLLED for (int j = 0; j < n; j++) sum = vec_fma(a[j], b[j * step], sum);
+    return sum;
+}
+
+/* The size of a branch's share in a row of W a. */
+INLINE vec share_in_row(const modal_group *g, int index, vec_cx entries)
+{
+    const vec first = vec_cx_size(g->amplitudes[2 * index]),
+              second = vec_cx_size(g->amplitudes[2 * index + 1]);
+    return g->tables->branches[index].is_zero
+               ? vec_fma(vec_abs(entries.re), first, vec_mul(vec_abs(entries.im), second))
+               : vec_mul(vec_cx_size(entries), vec_add(first, second));
+}
+
+/* to = rows (from) rows^t, and `added` squared on its diagonal. */
+INLINE void carry_covariance(modal_group *g, vec *to, const vec *rows, const vec *from, const vec *added)
+{
+    const int n = spec_of(g->tables->model)->states;
+    for (int i = 0; i < n; i++) {
+        UNROLLED for (int j = 0; j < n; j++) g->product[j] = rows_times(rows + i * n, from + j, n, n);
+        for (int j = 0; j <= i; j++)
+            to[i * n + j] = to[j * n + i] = rows_times(g->product, rows + j * n, 1, n);
+        to[i * (n + 1)] =
+            vec_scale(added ? vec_fma(added[i], added[i], to[i * (n + 1)]) : to[i * (n + 1)], VARIANCE_FLOOR);
+    }
+}
+
+/* Sets W at the entry, where the exponents start. Leaves the noise of its slopes in `added`, by column. */
+INLINE void find_entry_columns(modal_group *g, const station *at, vec *noise)
+{
+    const description *spec = spec_of(g->tables->model);
+    const int d = spec->dim, n = spec->states;
+    const double lever = at->tau - at->within->pivot;
+    for (int index = 0; index < d; index++) {
+        const branch *b = &g->tables->branches[index];
+        group_term *m = &g->terms[index];
+        sum_station(g->sums, &at->branches[index], spec, b, m->inverse);
+        m->growth = vec_scale(summed(g, SERIES_EXPONENT).re, -lever);
+        m->phase_at_entry = vec_scale(summed(g, SERIES_EXPONENT).im, lever);
+        m->phase = splat(0);
+        m->drift =
+            vec_fma(vec_cx_size(vec_cx_of(m->growth, m->phase_at_entry)), splat(2 * ROUNDOFF), m->drift);
+        for (int row = 0; row < d; row++) {
+            vec_cx of_value, of_slope;
+            vec *to = g->matrix + row * n + 2 * index;
+            const vec *errors = g->sums + value_series(b, row, 0) * SUM_KINDS + SLOPE_NOISE;
+            find_prefactors(g, b, row, &of_value, &of_slope);
+            to[0] = of_value.re, to[1] = of_value.im, to[d * n] = of_slope.re, to[d * n + 1] = of_slope.im;
+            noise[row * n + 2 * index] = errors[0];
+            noise[row * n + 2 * index + 1] = errors[b->is_zero * SUM_KINDS];
+        }
+    }
+}
+
+/* Splits `states` into modes, with one round of refinement for modes of very different sizes. */
+SHORTCUT_TARGET static void project_group(modal_group *g, const station *at)
+{
+    const int d = spec_of(g->tables->model)->dim, n = 2 * d;
+    vec noise[LARGEST_TABLED_SYSTEM * LARGEST_TABLED_SYSTEM / 2], *covariance = (vec *)g->states.covariance;
+    vec_cx *const residual = g->values;
+    find_entry_columns(g, at, noise);
+    invert_in_lanes((double *)g->inverse, (const double *)g->matrix, n, (double *)g->product, LANES);
+    memset(g->amplitudes, 0, sizeof(vec_cx) * n);
+    for (int round = 0; round <= 2; round++) {
+        for (int i = 0; i < n; i++) {
+            const vec_cx found = row_times_states(g->matrix + i * n, g->amplitudes, n);
+            residual[i] = vec_cx_of(vec_sub(vec_load(g->states.re + i * LANES), found.re),
+                                    vec_sub(vec_load(g->states.im + i * LANES), found.im));
+        }
+        for (int i = 0; i < n && round < 2; i++) {
+            const vec_cx change = row_times_states(g->inverse + i * n, residual, n);
+            g->amplitudes[i] =
+                vec_cx_of(vec_add(g->amplitudes[i].re, change.re), vec_add(g->amplitudes[i].im, change.im));
+        }
+    }
+    g->doubt = splat(0);
+    for (int i = 0; i < n; i++) {
+        vec error = splat(0);
+        for (int index = 0; index < d; index++) {
+            const vec *entries = g->matrix + i * n + 2 * index;
+            error = vec_fma(share_in_row(g, index, vec_cx_of(entries[0], entries[1])),
+                            vec_add(g->terms[index].error, splat(DBL_EPSILON)), error);
+        }
+        /* A residual that is still large shows modes that are not independent. */
+        g->doubt = vec_fma(vec_div(vec_cx_size(residual[i]), error), splat(0.25 / n), g->doubt);
+        error = vec_add(error, vec_cx_size(residual[i]));
+        for (int j = 0; j < n && i >= d; j++)
+            error = vec_fma(noise[(i - d) * n + j], vec_cx_size(g->amplitudes[j]), error);
+        check_error_range(g, error, 1 / CELL_RANGE / CELL_RANGE);
+        covariance[i * (n + 1)] = vec_scale(vec_fma(error, error, covariance[i * (n + 1)]), VARIANCE_FLOOR);
+    }
+    carry_covariance(g, g->covariance, g->inverse, covariance, NULL);
+    for (int i = 0; i < n; i++)
+        check_error_range(g, g->covariance[i * (n + 1)], TINY);
+}
+
+/* An oscillating mode's exponential at the station in `sums`. Adds its rounding to *error. */
+INLINE vec_cx group_exponential(modal_group *g, const group_term *m, double lever, vec *error)
+{
+    const wide unit = in_turns(wide_of(1));
+    const vec_cx mean = summed(g, SERIES_EXPONENT);
+    const vec growth = vec_fma(mean.re, splat(lever), m->growth), last = vec_scale(mean.im, lever);
+    const vec own = vec_cx_size(vec_cx_of(vec_scale(mean.re, lever), last));
+    const vec whole = vec_fma(g->k, splat(fabs(m->turns.hi)), vec_add(own, vec_abs(m->phase_at_entry)));
+    vec turns = product_in_turns(g->k, splat(m->turns.hi), splat(m->turns.lo));
+    turns = vec_add(turns, product_in_turns(last, splat(unit.hi), splat(unit.lo)));
+    turns = vec_sub(turns, product_in_turns(m->phase_at_entry, splat(unit.hi), splat(unit.lo)));
+    *error = vec_fma(vec_add(vec_add(own, vec_cx_size(vec_cx_of(growth, m->phase))), splat(4)),
+                     splat(2 * ROUNDOFF), vec_fma(whole, splat(TURN * CONSTANT_PHASE_ERROR), *error));
+    g->doubt =
+        vec_fma(vec_abs(growth), splat(1 / MAX_GROWTH), vec_fma(whole, splat(1 / GROUP_TURNS), g->doubt));
+    return vec_cx_exp(growth, vec_fma(m->phase, splat(unit.hi), turns));
+}
+
+/* One branch's columns of W at a station, for the first `rows` components, and its share of `added`. */
+INLINE void find_group_columns(modal_group *g, const station *at, int index, int rows)
+{
+    const description *spec = spec_of(g->tables->model);
+    const branch *b = &g->tables->branches[index];
+    const group_term *m = &g->terms[index];
+    const vec_cx *amplitudes = g->amplitudes + 2 * index;
+    vec drift = vec_fma(g->k, splat(m->slip), vec_add(m->drift, splat(ROUNDOFF)));
+    vec_cx wave = vec_cx_of(splat(0), splat(0)), sizes = wave;
+    sum_station(g->sums, &at->branches[index], spec, b, m->inverse);
+    flow_state slow = g->flow.now;
+    if (b->is_zero) {
+        advance_flow(&slow, &g->flow, at->tau, amplitudes);
+        sizes = flow_sizes(&slow, amplitudes);
+    }
+    if (!b->is_zero) {
+        wave = group_exponential(g, m, at->tau - at->within->pivot, &drift);
+        sizes.re = share_in_row(g, index, wave);
+    }
+    const vec of_outputs =
+        rows > spec->dim ? series_error_in_lanes(spec, &at->within->pieces[index], 1, m->inverse) : m->error;
+    for (int row = 0; row < rows; row++) {
+        const int is_output = row >= spec->dim;
+        const vec own = weighted_errors(g, b, row, is_output ? SUM_ROUNDING : SLOPE_NOISE, sizes);
+        vec_cx prefactors[2];
+        find_prefactors(g, b, row, &prefactors[0], &prefactors[1]);
+        UNROLLED for (int level = 0; level < 2; level++)
+        {
+            const int i = level * rows + row;
+            vec_cx entries = vec_cx_mul(prefactors[level], wave);
+            vec error = !is_output ? vec_scale(own, level)
+                        : level    ? vec_mul(own, vec_add(g->rate, splat(1 / at->within->half)))
+                                   : own;
+            if (b->is_zero) {
+                entries = times_flow(prefactors[level], &slow);
+                error = vec_add(error, flow_error(prefactors[level], &slow));
+            }
+            g->matrix[i * spec->states + 2 * index] = entries.re;
+            g->matrix[i * spec->states + 2 * index + 1] = entries.im;
+            error = vec_fma(share_in_row(g, index, entries),
+                            vec_add(drift, is_output ? of_outputs : m->error), error);
+            g->added[i] = index ? vec_add(g->added[i], error) : error;
+        }
+    }
+}
+
+/* Sets `values` and their errors for the first `rows` components. If the group `stops`, sets `states` too. */
+SHORTCUT_TARGET static void observe_group(modal_group *g, const station *at, int rows, int stops)
+{
+    const int n = spec_of(g->tables->model)->states;
+    for (int index = 0; 2 * index < n; index++)
+        find_group_columns(g, at, index, rows);
+    for (int i = 0; i < 2 * rows; i++) {
+        const vec *row = g->matrix + i * n;
+        g->values[i] = row_times_states(row, g->amplitudes, n);
+        UNROLLED for (int j = 0; j < n; j++) g->product[j] = rows_times(row, g->covariance + j, n, n);
+        g->variances[i] = vec_fma(g->added[i], g->added[i], vec_abs(rows_times(g->product, row, 1, n)));
+        check_error_range(g, g->variances[i], TINY);
+    }
+    if (!stops)
+        return;
+    for (int i = 0; i < n; i++) {
+        vec_store(g->states.re + i * LANES, g->values[i].re);
+        vec_store(g->states.im + i * LANES, g->values[i].im);
+    }
+    carry_covariance(g, (vec *)g->states.covariance, g->matrix, g->covariance, g->added);
+}
+
+/* ---- propagators/group_jump.h ---- */
+/* A jump by the series for up to four trajectories that stand at the same point, one in each lane. It serves
+   a few points of a small real system, which is what a sweep in k asks for. A trajectory that meets anything
+   else stays where it is, with the points that it has not yet delivered, and then jumps alone. No lane
+   depends on another, and a lone trajectory goes the same way, so a batch equals single calls. */
+
+typedef struct {
+    trajectory *of;
+    output_queue *queue;
+    int has_failed;
+    double error, error_on_entry; /* the worst of any branch */
+} group_member;
+
+typedef struct {
+    modal_group modes;
+    station stations[GROUP_POINTS + 1]; /* by the number of points that are left; the first is the entry */
+    arena *memory;
+    group_member *members[LANES]; /* NULL in a lane that is empty, or has stopped */
+    const group_member *any;      /* of those */
+    int lane, panels;
+    double from; /* where it entered the panel */
+} group_jump;
+
+static group_jump *new_group_jump(region *r, arena *memory)
+{
+    group_jump *j = TAKE(memory, group_jump, 1);
+    if (j) {
+        j->memory = memory;
+        group_init(&j->modes, r, memory);
+    }
+    return memory->failed ? NULL : j;
+}
+
+static void drop_member(group_jump *j, int lane, int has_failed)
+{
+    j->members[lane]->has_failed = has_failed;
+    j->members[lane] = NULL;
+    j->any = NULL;
+    FOR_LANES (i)
+        j->any = j->members[i] ? j->members[i] : j->any;
+}
+
+static void fail_group(group_jump *j)
+{
+    FOR_LANES (i)
+        if (j->members[i])
+            drop_member(j, i, 1);
+}
+
+/* NULL if there is no memory. */
+static const station *station_for(group_jump *j, ptrdiff_t place, double tau)
+{
+    station *s = &j->stations[place];
+    if (!s->branches)
+        station_init(s, j->modes.tables, j->memory);
+    if (j->memory->failed) {
+        s->branches = NULL;
+        fail_group(j);
+        return NULL;
+    }
+    place_station(s, j->modes.tables, j->modes.within, tau);
+    return s;
+}
+
+/* Sets each `next_error`, and the worst for each lane as panel_error does. */
+SHORTCUT_TARGET static void find_panel_errors(modal_group *g, const panel *on, double *worst)
+{
+    const description *spec = spec_of(g->tables->model);
+    double fastest = 0;
+    vec_store(worst, splat(0));
+    for (int index = 0; index < spec->dim; index++) {
+        const piece *p = &on->pieces[index];
+        const vec error = g->terms[index].next_error =
+            series_error_in_lanes(spec, p, 0, vec_div(splat(1 / p->sigma), g->k));
+        fastest = greater(fastest, cx_size(p->frequency));
+        FOR_LANES (i)
+            worst[i] = is_finite(LANE(error, i)) ? greater(worst[i], LANE(error, i)) : INFINITY;
+    }
+    FOR_LANES (i)
+        worst[i] = spans_a_radian(on, LANE(g->k, i) * fastest) ? worst[i] : INFINITY;
+}
+
+/* Adds the exponents from the pivot to an edge of the panel, with a sign. One of its edges is the pivot. */
+SHORTCUT_TARGET static void add_exponents_to(modal_group *g, double edge, double sign)
+{
+    const description *spec = spec_of(g->tables->model);
+    sign = edge == g->within->hi ? sign : -sign;
+    for (int index = 0; index < spec->dim && edge != g->within->pivot; index++) {
+        const piece *p = &g->within->pieces[index];
+        group_term *m = &g->terms[index];
+        vec growth = splat(0), phase = growth;
+        if (g->tables->branches[index].is_zero)
+            continue;
+        for (int power = solve_depth(spec) - 1; power >= 0; power--) {
+            growth = vec_fma(growth, m->inverse, splat(p->change[power + 1].re));
+            phase = vec_fma(phase, m->inverse, splat(p->change[power + 1].im));
+        }
+        m->growth = vec_fma(growth, splat(sign), m->growth);
+        m->phase = vec_fma(phase, splat(sign), m->phase);
+        m->drift = vec_fma(
+            vec_add(vec_cx_size(vec_cx_of(growth, phase)), vec_cx_size(vec_cx_of(m->growth, m->phase))),
+            splat(2 * ROUNDOFF), m->drift);
+        m->lead = p->is_constant ? m->lead : wide_add(m->lead, wide_scale(p->lead_change.im, sign));
+    }
+}
+
+/* `lead`, with what a constant frequency adds on this panel up to tau. */
+static wide lead_at(const group_jump *j, int index, double tau)
+{
+    const piece *p = &j->modes.within->pieces[index];
+    const wide lead = j->modes.terms[index].lead;
+    return p->is_constant ? wide_add(lead, wide_mul(p->constant.im, exact_sum(tau, -j->from))) : lead;
+}
+
+/* After find_panel_errors. It fails those whose phase needs double-double, or whose reduced system steps. */
+SHORTCUT_TARGET static void enter_group_panel(group_jump *j, const panel *within, double tau)
+{
+    modal_group *g = &j->modes;
+    const trajectory *t = j->any->of;
+    const double allowed = t->allowed.jump;
+    double fastest = 0, noise = 0;
+    vec v = splat(0), flow_error = v;
+    g->within = within;
+    j->from = tau;
+    for (int index = 0; index < spec_of(t->model)->dim; index++) {
+        const piece *p = &within->pieces[index];
+        const double phase = cx_size(p->frequency) * length_in_play(within, p, fabs(t->goal - tau));
+        group_term *m = &g->terms[index];
+        m->inverse = vec_div(splat(1 / p->sigma), g->k);
+        m->error = m->next_error;
+        m->drift = vec_fma(m->error, splat(PANEL_DRIFT), vec_add(m->drift, splat(ROUNDOFF)));
+        m->slip += phase * phase_error(p, 0);
+        fastest = greater(fastest, cx_size(p->frequency));
+        noise = greater(noise, p->is_constant ? 0 : phase * p->phase_noise);
+        if (!g->tables->branches[index].is_zero)
+            continue;
+        const tabled_flow *table = tabled_flow_of(g->tables, within, index);
+        if (table)
+            enter_flow(&g->flow, within, table, tau, m->inverse);
+        v = table ? g->flow.v : splat(INFINITY);
+        flow_error = g->flow.error;
+    }
+    g->rate = vec_scale(g->k, fastest);
+    j->panels++;
+    FOR_LANES (i)
+        if (j->members[i] &&
+            !(LANE(g->k, i) * noise <= PHASE_SHARE * allowed && LANE(v, i) <= 1 &&
+              LANE(flow_error, i) <= 2 * reduced_accuracy(allowed) && j->panels <= MANY_PANELS))
+            drop_member(j, i, 1);
+}
+
+static void leave_group_panel(group_jump *j, double edge)
+{
+    modal_group *g = &j->modes;
+    add_exponents_to(g, edge, 1);
+    for (int index = 0; index < spec_of(g->tables->model)->dim; index++) {
+        g->terms[index].lead = lead_at(j, index, edge);
+        if (g->tables->branches[index].is_zero)
+            advance_flow(&g->flow.now, &g->flow, edge, g->amplitudes + 2 * index);
+    }
+}
+
+/* Finds the solutions at a point of the panel. Sets `is_sound` for each lane. */
+static void visit_point(group_jump *j, ptrdiff_t place, double tau, int stops, int *is_sound)
+{
+    modal_group *g = &j->modes;
+    const description *spec = spec_of(g->tables->model);
+    const station *at = station_for(j, place, tau);
+    const vec doubt = g->doubt;
+    for (int index = 0; index < spec->dim && at; index++)
+        g->terms[index].turns = in_turns(lead_at(j, index, tau));
+    if (at)
+        observe_group(g, at, stops ? spec->dim : spec->size, stops);
+    FOR_LANES (i)
+        is_sound[i] = LANE(g->doubt, i) <= 1;
+    g->doubt = doubt;
+}
+
+static void note_progress(const group_jump *j, int lane)
+{
+    trajectory *t = j->members[lane]->of;
+    double slip = 0;
+    for (int index = 0; index < spec_of(t->model)->dim; index++)
+        slip += j->modes.terms[index].slip;
+    t->rate = LANE(j->modes.rate, lane);
+    t->phase_doubt += t->k * slip;
+}
+
+static void observe_lane(void *self, output_queue *q, double tau)
+{
+    const group_jump *j = (const group_jump *)self;
+    const modal_group *g = &j->modes;
+    const double unit = 1 / g->states.scales[j->lane];
+    (void)tau;
+    for (int i = 0; i < 2 * spec_of(g->tables->model)->size; i++) {
+        q->values[i] = cx_of(LANE(g->values[i].re, j->lane) * unit, LANE(g->values[i].im, j->lane) * unit);
+        q->errors[i] = sqrt(LANE(g->variances[i], j->lane)) * unit;
+    }
+    if (g->within->output_roundings)
+        count_output_roundings(q, g->within->output_roundings);
+}
+
+static void deliver_group_points(group_jump *j, double edge)
+{
+    const dense_output lane = {j, observe_lane, NULL};
+    while (j->any && points_up_to(j->any->queue, edge)) {
+        const output_point *point = pending(j->any->queue, 0);
+        int is_sound[LANES];
+        visit_point(j, j->any->queue->left, point->tau, 0, is_sound);
+        FOR_LANES (i) {
+            output_queue *q = j->members[i] ? j->members[i]->queue : NULL;
+            if (q && is_sound[i]) {
+                note_progress(j, j->lane = i);
+                deliver_points(q, &lane, 1);
+            }
+            if (q && !(is_sound[i] && q->left))
+                drop_member(j, i, !is_sound[i]);
+        }
+    }
+}
+
+/* Ends the jump on this edge for those that cannot go on to the next panel, which may be NULL. */
+static void stop_before(group_jump *j, const panel *next, double edge)
+{
+    double errors[LANES] = {INFINITY, INFINITY, INFINITY, INFINITY};
+    int is_sound[LANES], is_visited = 0;
+    if (next)
+        find_panel_errors(&j->modes, next, errors);
+    FOR_LANES (i) {
+        group_member *m = j->members[i];
+        if (!m)
+            continue;
+        if (!ends_jump(m->of, j->modes.within, next, m->error_on_entry, m->error, errors[i])) {
+            m->error = errors[i];
+            continue;
+        }
+        if (!is_visited++)
+            visit_point(j, 0, edge, 1, is_sound);
+        if (j->members[i] && is_sound[i]) {
+            take_from_lane(&j->modes.states, i, LANES, m->of->state, &m->of->errors);
+            note_progress(j, i);
+            arrive_by_jump(m->of, edge);
+        }
+        if (j->members[i])
+            drop_member(j, i, !is_sound[i]);
+    }
+}
+
+/* `members` is set. They stand on `within`, and have the same points before them. */
+static void carry_group(group_jump *j, const panel *within)
+{
+    modal_group *g = &j->modes;
+    const int direction = (j->any = j->members[0])->of->direction;
+    const double tau = j->any->of->tau;
+    double errors[LANES];
+    FOR_LANES (i) {
+        LANE(g->k, i) = (j->members[i] ? j->members[i] : j->any)->of->k;
+        if (j->members[i])
+            put_in_lane(&g->states, i, LANES, j->members[i]->of->state, &j->members[i]->of->errors);
+    }
+    memset(g->terms, 0, sizeof(group_term) * spec_of(g->tables->model)->dim);
+    restart_flow(&g->flow);
+    find_panel_errors(g, within, errors);
+    FOR_LANES (i)
+        if (j->members[i])
+            j->members[i]->error = j->members[i]->error_on_entry = errors[i];
+    j->panels = 0;
+    enter_group_panel(j, within, tau);
+    const station *entry = j->any ? station_for(j, 0, tau) : NULL;
+    if (entry)
+        project_group(g, entry);
+    while (j->any) {
+        const double edge = direction > 0 ? g->within->hi : g->within->lo;
+        deliver_group_points(j, edge);
+        const panel *next = j->any ? next_panel(g->tables, g->within, direction) : NULL;
+        stop_before(j, next, edge);
+        if (!j->any || !next)
+            break;
+        leave_group_panel(j, edge);
+        enter_group_panel(j, next, edge);
+        add_exponents_to(g, edge, -1);
+    }
 }
 
 /* ---- propagators/series_jump.h ---- */
@@ -7922,6 +9237,8 @@ typedef struct {
     arena *memory;
     modal_solution *solutions[2 * MOST_REGIONS + 1], *current;
     int count;
+    group_member member;
+    group_jump *group; /* for those that it leads, in the model's first region */
 } series_jumper;
 
 static void *jump_create(const instance *model, arena *memory)
@@ -7938,6 +9255,7 @@ static void jump_restart(void *self)
     series_jumper *j = (series_jumper *)self;
     for (int i = 0; i < j->count; i++)
         j->solutions[i]->refused = NULL;
+    j->member.has_failed = 0;
 }
 
 /* NULL if there is no series here. */
@@ -7956,8 +9274,7 @@ static modal_solution *solution_at(series_jumper *j, const trajectory *t)
     return j->solutions[j->count++] = s;
 }
 
-/* The largest error of any branch on a panel. With less than a radian on it, the modes would cancel; and a
- * reduced system that turns fast would be stepped. */
+/* The largest error of any branch on a panel. A reduced system that turns fast would be stepped. */
 static double panel_error(modal_solution *s, const panel *on, double k)
 {
     double fastest = 0, worst = 0;
@@ -7970,7 +9287,7 @@ static double panel_error(modal_solution *s, const panel *on, double k)
                 FASTEST_REDUCED * (m->sums.of->is_zero ? FASTEST_REDUCED : 1))
             return INFINITY;
     }
-    return 2 * k * fastest * on->half >= 1 ? worst : INFINITY;
+    return spans_a_radian(on, k * fastest) ? worst : INFINITY;
 }
 
 /* Where the next good panel begins; or as far as it has looked. */
@@ -8017,17 +9334,14 @@ static void enter_panel(modal_solution *s, trajectory *t, const panel *within, d
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         const piece *p = &within->pieces[m->sums.index];
         double frequency = t->k * cx_size(p->frequency);
-        double phase =
-            frequency * (p->is_constant ? lesser(2 * within->half, fabs(t->goal - tau)) : 2 * within->half);
+        double phase = frequency * length_in_play(within, p, fabs(t->goal - tau));
         m->sums.within = NULL;
         m->error = m->next_error;
-        const double slip = phase * (p->splitting + (p->is_constant  ? EXACTLY_CONSTANT
-                                                     : m->is_refined ? REFINED_PHASE_ERROR
-                                                                     : p->phase_noise));
+        const double slip = phase * phase_error(p, m->is_refined);
         m->shift += m->copies > 1 ? shift_phase(t, slip, m->sums.index) : 0;
         m->drift += m->error * (s->panels > MANY_PANELS && phase < RESONANT_PHASE && m->error > RESONANT_NOISE
                                     ? phase
-                                    : 0.25) +
+                                    : PANEL_DRIFT) +
                     ROUNDOFF + ROUNDOFF * fabs(t->k * p->lead_change.re.hi) +
                     (t->allowed.blind_run && m->copies > 1 ? 0 : slip);
         t->rate = greater(t->rate, frequency);
@@ -8098,16 +9412,12 @@ static void end_jump(modal_solution *s, trajectory *t, double tau)
     const description *spec = spec_of(t->model);
     find_columns(s, spec->dim, tau, s->added);
     multiply(t->state, s->matrix, s->amplitudes, spec->states, spec->states, 1);
-    memset(t->low, 0, sizeof(cx) * spec->states);
     uncertainty_carry(&t->errors, s->matrix, s->added);
-    t->tau = t->calm_since = tau;
-    t->patience = first_patience(t);
-    t->intervals++;
+    arrive_by_jump(t, tau);
 }
 
-static int jump_carry(void *self, trajectory *t, output_queue *q)
+static int jump_alone(modal_solution *s, trajectory *t, output_queue *q)
 {
-    modal_solution *s = ((series_jumper *)self)->current;
     region *r = s->tables;
     s->of = t;
     s->panels = 0;
@@ -8129,12 +9439,7 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
             return status;
         const panel *next = next_panel(r, s->within, t->direction);
         double next_error = next ? panel_error(s, next, t->k) : INFINITY;
-        /* A feature can mix the modes by as much as its error. Only the end of a jump counts that in. */
-        int is_feature =
-            next_error < error / 2 && error > FEATURE_CONTRAST * greater(on_entry, TERM_TOLERANCE);
-        const int is_on_edge =
-            s->within->edge_side == t->direction || (next && next->edge_side == -t->direction);
-        if (!(next_error <= t->allowed.jump) || is_feature || is_on_edge) {
+        if (ends_jump(t, s->within, next, on_entry, error, next_error)) {
             end_jump(s, t, edge);
             return SUCCESS;
         }
@@ -8144,7 +9449,44 @@ static int jump_carry(void *self, trajectory *t, output_queue *q)
     }
 }
 
-static const propagator series_jumps = {jump_create, jump_restart, jump_offer, jump_carry, NULL, NULL};
+static int jump_carry(void *self, trajectory *t, output_queue *q)
+{
+    series_jumper *j = (series_jumper *)self;
+    const int has_failed = j->member.has_failed;
+    j->member.of = t;
+    j->member.queue = q;
+    j->member.has_failed = 0;
+    if (!has_failed && t->allowed.uses_cells && !t->allowed.blind_run && q->left <= GROUP_POINTS &&
+        j->current->tables == t->model->series && suits_group(t->model->series))
+        return WAITS_FOR_COMPANY;
+    return jump_alone(j->current, t, q);
+}
+
+static int jump_together(void *const *selves, int count)
+{
+    series_jumper *leader = (series_jumper *)selves[0], *left[MOST_K_LANES];
+    if (!leader->group && (leader->group = new_group_jump(leader->current->tables, leader->memory)) == NULL)
+        return OUT_OF_MEMORY;
+    memcpy((void *)left, (const void *)selves, count * sizeof *selves);
+    for (int waiting = count; waiting;) {
+        const series_jumper *first = left[0];
+        int joined = 0;
+        count = waiting;
+        waiting = 0;
+        memset((void *)leader->group->members, 0, sizeof leader->group->members);
+        for (int i = 0; i < count; i++)
+            if (joined < LANES && left[i]->member.of->tau == first->member.of->tau &&
+                left[i]->member.queue->left == first->member.queue->left)
+                leader->group->members[joined++] = &left[i]->member;
+            else
+                left[waiting++] = left[i];
+        carry_group(leader->group, first->current->within);
+    }
+    return SUCCESS;
+}
+
+static const propagator series_jumps = {jump_create, jump_restart,  jump_offer,
+                                        jump_carry,  jump_together, NULL};
 
 /* ---- adiabatic/collocation.h ---- */
 /* Functions on [-1, 1] by their values at the Gauss nodes, four nodes to a vector. A matrix of such functions
@@ -8588,7 +9930,6 @@ INLINE vec_cx splat_cx(cx z) { return vec_cx_of(splat(z.re), splat(z.im)); }
 INLINE vec_cx vec_cx_add(vec_cx a, vec_cx b) { return vec_cx_of(vec_add(a.re, b.re), vec_add(a.im, b.im)); }
 INLINE vec_cx vec_cx_sub(vec_cx a, vec_cx b) { return vec_cx_of(vec_sub(a.re, b.re), vec_sub(a.im, b.im)); }
 INLINE vec_cx vec_cx_scale(vec_cx a, double s) { return vec_cx_of(vec_scale(a.re, s), vec_scale(a.im, s)); }
-INLINE vec vec_cx_size(vec_cx a) { return vec_add(vec_abs(a.re), vec_abs(a.im)); }
 
 /* NaN if any is. */
 INLINE double largest_lane(vec a)
@@ -10125,7 +11466,8 @@ static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
         if (s->start + t->direction * length == s->start)
             return explain_stalled_step(s, t);
     }
-    return OUT_OF_RANGE;
+    const int cause = explain_stalled_step(s, t); /* near zero, steps can shrink for ever */
+    return cause == OUT_OF_PRECISION ? (int)OUT_OF_RANGE : cause;
 }
 
 /* The errors that the step adds on the way to x. On entry, `added` has the sizes of the terms that were
@@ -10934,135 +12276,6 @@ static int starter_carry(void *self, trajectory *t, output_queue *q)
 static const propagator singular_starts = {
     starter_create, starter_restart, starter_offer, starter_carry, NULL, NULL};
 
-/* ---- cells/lane_quotient.h ---- */
-/* The transfer matrix between two points of a cell, T = Phi(to) Phi(from)^-1, for a wavenumber in each lane.
-   Errors A in both Phi make errors (A + T A) Phi(from)^-1 in T, which are taken as independent. */
-
-typedef struct {
-    const instance *model;
-    double half;                  /* of the cell */
-    double *from, *to, *errors;   /* given, with slopes by x; they are overwritten */
-    double *transfer, *variances; /* the results: transposed, with slopes by tau */
-    double *scratch;
-} lane_quotient;
-
-static void quotient_init(lane_quotient *q, const instance *model, arena *memory)
-{
-    const size_t size = (size_t)spec_of(model)->states * spec_of(model)->states * k_lane_count();
-    double **const matrices[] = {&q->from, &q->to, &q->errors, &q->transfer, &q->variances};
-    q->model = model;
-    for (size_t i = 0; i < sizeof matrices / sizeof *matrices; i++)
-        *matrices[i] = TAKE(memory, double, size);
-    q->scratch = TAKE_RAW(memory, double, 3 * size);
-}
-
-/* Two rows have a closed form. With more, a pivot may come from a row in other units, and its rounding would
-   swamp a weak coupling; one round of refinement mends that. */
-INLINE void invert_in_lanes(double *inverse, const double *a, int n, double *scratch, int width)
-{
-    const kvec zero = k_splat(0, width);
-    if (n == 2) {
-        const kvec other = k_fma(k_at(a, 1, width), k_at(a, 2, width), zero);
-        const kvec scale =
-            k_div(k_splat(1, width), k_fma(k_at(a, 0, width), k_at(a, 3, width), k_sub(zero, other)));
-        UNROLLED for (int i = 0; i < 4; i++)
-            k_set(inverse, i, k_mul(k_at(a, i % 3 ? i : 3 - i, width), i % 3 ? k_sub(zero, scale) : scale));
-        return;
-    }
-    for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++) k_set(scratch, 2 * n * i + j, k_at(a, i * n + j, width));
-    k_invert(scratch, n, width);
-    for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++)
-            k_set(scratch, 2 * n * i + j,
-                  k_sub(zero, k_dot(k_splat(-(i == j), width), a + i * n * width, 1,
-                                    scratch + (n + j) * width, 2 * n, n)));
-    for (int i = 0; i < n; i++) {
-        const double *row = scratch + (2 * i + 1) * n * width;
-        UNROLLED for (int j = 0; j < n; j++)
-            k_set(inverse, i * n + j,
-                  k_add(k_at(row, j, width), k_dot(zero, row, 1, scratch + j * width, 2 * n, n)));
-    }
-}
-
-INLINE void divide_in_lanes_inline(lane_quotient *job, int width)
-{
-    const int n = spec_of(job->model)->states, size = n * n * width;
-    double *const inverse = job->scratch + 2 * size, *const transfer = job->scratch,
-                  *const variances = job->scratch + size;
-    double *const from = job->from, *const to = job->to, *const errors = job->errors;
-    invert_in_lanes(inverse, from, n, job->scratch, width);
-    k_multiply(transfer, to, inverse, n, width);
-    for (int i = 0; i < n * n; i++) {
-        const kvec t = k_at(transfer, i, width), g = k_at(inverse, i, width), error = k_at(errors, i, width);
-        k_set(errors, i, k_mul(error, error));
-        k_set(to, i, k_fma(t, t, k_splat(i % (n + 1) == 0, width)));
-        k_set(inverse, i, k_mul(g, g));
-    }
-    k_multiply(from, to, errors, n, width);
-    k_multiply(variances, from, inverse, n, width);
-    for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++)
-        {
-            const double unit = (2 * i < n) == (2 * j < n) ? 1 : i < j ? job->half : 1 / job->half;
-            k_set(job->transfer, j * n + i, k_scale(k_at(transfer, i * n + j, width), unit));
-            k_set(job->variances, j * n + i, k_scale(k_at(variances, i * n + j, width), unit * unit));
-        }
-}
-K_KERNEL(divide_in_lanes, lane_quotient)
-
-/* ---- cells/cell.h ---- */
-/* Cells, and where a model keeps them. A cell is an interval with its coefficients as polynomials, and tables
-   of its transfer matrix as a function of k. The widest are the octaves of the variable, cut to the domain,
-   and each cell has its two halves as children. So the cell at a point depends on no call, and halving grades
-   the cells toward any singular point. Each is made when it is first needed, and never changes. */
-
-enum { TABLE_SIZES = 3, MOST_TABLE_NODES = 4 << (TABLE_SIZES - 1), CELL_LEVELS = 200 };
-
-/* The transfer matrix is entire in z = (k / limit)^k_step. With T_j the Chebyshev polynomials, it is the
-   first matrix plus the others times T_j(1 - 2 z) - 1, so an entry that vanishes with k keeps its digits. */
-typedef struct {
-    double limit;                   /* negative if the table is of no use */
-    int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
-    double *matrices;               /* transposed */
-    double *errors;                 /* two matrices: at z = 0, and a bound on their slope in z */
-    struct cell_interior *interior; /* NULL until a part of the cell is crossed */
-} tabled_transfer;
-
-/* The fundamental matrix about the centre, at any x and z. */
-typedef struct cell_interior {
-    double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
-    double *errors;        /* at z = 0, and the largest */
-    const double *cosines; /* of multiples of the angle between nodes */
-} cell_interior;
-
-typedef struct transfer_cell {
-    double span[2], ends[2]; /* before and after it is cut to the domain */
-    double centre, half;
-    int is_usable, has_edge, is_beside_edge; /* an edge that seems to be on an end may be inside a child */
-    int is_below_edge;                       /* an ancestor has one */
-    int halvings; /* since its coefficients first converged */
-    int is_quiet; /* nothing oscillates or grows much on it at k = 0 */
-    /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
-     * side: */
-    double unit, rounding;
-    double reaches[TABLE_SIZES]; /* the largest k for a table of each size */
-    double *terms,
-        *inverse; /* by entry, `stride` apart; NULL if they do not converge. And A^-1 at the centre. */
-    int *lengths, stride;
-    int terms_needed; /* by its solutions at k = 0, or fewer */
-    struct transfer_cell *children[2];
-    const struct transfer_cell *neighbours[2]; /* of a widest usable cell: the next such, once it is known */
-    tabled_transfer *tables[2][TABLE_SIZES];   /* downward and upward */
-} transfer_cell;
-
-typedef struct transfer_store {
-    int lock;
-    arena memory;
-    struct cell_builder *builder;
-    transfer_cell *octaves[2][2 * CELL_LEVELS + 1]; /* by sign and level; the last reaches zero */
-} transfer_store;
-
 /* ---- cells/lane_taylor.h ---- */
 /* The Taylor series of a cell's fundamental matrix Phi about its centre, for a wavenumber in each lane. Its
    errors come from the sizes of the terms, and from the residual that the series leaves in the equations,
@@ -11746,279 +12959,6 @@ static const cell_interior *interior_of(cell_finder *w, const transfer_cell *c, 
     return PUBLISHED(table->interior);
 }
 
-/* ---- cells/cell_lanes.h ---- */
-/* States and their covariances in lanes, and the kernels that take them across a cell: y = T y, and
-   P = T P T^t plus the variances that the errors of T bring. A lone state of several unknowns has its
-   components in the lanes instead, with the same operations in the same order, so that a batch equals single
-   calls to the last bit. */
-
-typedef struct {
-    const instance *model;
-    double *re, *im, *covariance; /* in units of each lane's scale */
-    double scales[MOST_K_LANES], sizes[MOST_K_LANES];
-    /* For one crossing: */
-    const tabled_transfer *table;
-    int is_whole; /* if not, the matrices are in `parts` */
-    double z[MOST_K_LANES];
-    double weights[MOST_K_LANES]; /* on the variances; negative in a lane that stays as it is */
-    lane_quotient parts;
-    double *scratch;
-} lane_states;
-
-/* Rows are read in whole vectors, so each array has a little more room. */
-static void lane_states_init(lane_states *s, const instance *model, arena *memory)
-{
-    const size_t n = (size_t)spec_of(model)->states, width = (size_t)k_lane_count();
-    s->model = model;
-    s->re = TAKE(memory, double, n *width);
-    s->im = TAKE(memory, double, n *width);
-    s->covariance = TAKE(memory, double, n *n *width);
-    s->scratch = TAKE(memory, double, (3 * n * n + 3 * n + MOST_TABLE_NODES) * width);
-    quotient_init(&s->parts, model, memory);
-}
-
-/* The covariance must be symmetric to the bit: a lane that waits has its lower half copied to the upper. */
-static void put_in_lane(lane_states *s, int lane, int width, const cx *state, const uncertainty *errors)
-{
-    const int n = spec_of(s->model)->states;
-    const double scale = s->scales[lane] = times_two_to(1, -binary_exponent(total_size(state, n)));
-    for (int i = 0; i < n; i++) {
-        s->re[i * width + lane] = state[i].re * scale;
-        s->im[i * width + lane] = state[i].im * scale;
-        UNROLLED for (int j = 0; j < n; j++) s->covariance[(i * n + j) * width + lane] =
-            errors->correlation[int_max(i, j) * n + int_min(i, j)].re *
-            ((errors->deviation[i] * scale) * (errors->deviation[j] * scale));
-    }
-}
-
-static void take_from_lane(const lane_states *s, int lane, int width, cx *state, uncertainty *errors)
-{
-    const int n = spec_of(s->model)->states;
-    const double unit = 1 / s->scales[lane];
-    double *inverse = errors->norms;
-    for (int i = 0; i < n; i++) {
-        const double deviation = sqrt(greater(DBL_MIN, fabs(s->covariance[i * (n + 1) * width + lane])));
-        state[i] = cx_of(s->re[i * width + lane] * unit, s->im[i * width + lane] * unit);
-        errors->deviation[i] = deviation * unit;
-        inverse[i] = 1 / deviation;
-        for (int j = 0; j < i; j++)
-            errors->correlation[i * n + j] = errors->correlation[j * n + i] =
-                cx_of(s->covariance[(i * n + j) * width + lane] * inverse[i] * inverse[j], 0);
-    }
-}
-
-/* T_j(1 - 2 z) - 1, from j = 1 on. */
-INLINE void find_basis(double *basis, kvec z, int nodes)
-{
-    const kvec step = k_scale(z, -4), twice = k_add(k_splat(2, z.width), step);
-    kvec before = k_splat(0, z.width), now = k_scale(z, -2);
-    for (int j = 1; j < nodes; j++) {
-        const kvec next = k_fma(twice, now, k_sub(step, before));
-        k_set(basis, j, before = now);
-        now = next;
-    }
-}
-
-INLINE void read_transfer(const lane_states *s, double *transfer, double *variances, int width)
-{
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
-    const double *const matrices = s->table->matrices, *const errors = s->table->errors;
-    const kvec z = k_at(s->z, 0, width);
-    double *const basis = variances + count * width;
-    find_basis(basis, z, nodes);
-    for (int e = 0; e < count; e += 4) {
-        kvec a = k_splat(0, width), b = a, c = a, d = a;
-        const double *weight = basis + (nodes - 1) * width;
-        for (const double *from = matrices + (nodes - 1) * count + e; weight > basis;
-             from -= count, weight -= width) {
-            a = k_fma(k_at(weight, 0, width), k_splat(from[0], width), a);
-            b = k_fma(k_at(weight, 0, width), k_splat(from[1], width), b);
-            c = k_fma(k_at(weight, 0, width), k_splat(from[2], width), c);
-            d = k_fma(k_at(weight, 0, width), k_splat(from[3], width), d);
-        }
-        UNROLLED for (int i = 0; i < 4; i++)
-        {
-            const kvec error = k_fma(z, k_splat(errors[count + e + i], width), k_splat(errors[e + i], width));
-            k_set(transfer, e + i,
-                  k_add(i == 0   ? a
-                        : i == 1 ? b
-                        : i == 2 ? c
-                                 : d,
-                        k_splat(matrices[e + i], width)));
-            k_set(variances, e + i, k_mul(error, error));
-        }
-    }
-}
-
-/* Rounding keeps errors from cancelling to less than its own square root. */
-#define VARIANCE_FLOOR (1 + 8 * DBL_EPSILON)
-
-INLINE void cross_in_lanes_inline(lane_states *job, int width)
-{
-    const int n = spec_of(job->model)->states;
-    double *const product = job->scratch, *const old = product + n * n * width,
-                  *const tabled = old + 3 * n * width;
-    double *const re = job->re, *const im = job->im, *const covariance = job->covariance;
-    const double *const transfer = job->is_whole ? tabled : job->parts.transfer,
-                        *const variances = job->is_whole ? tabled + n * n * width : job->parts.variances;
-    const kvec zero = k_splat(0, width), weight = k_at(job->weights, 0, width);
-    kvec size = zero;
-    if (job->is_whole)
-        read_transfer(job, tabled, tabled + n * n * width, width);
-    UNROLLED for (int i = 0; i < n; i++)
-    {
-        const kvec a = k_at(re, i, width), b = k_at(im, i, width), both = k_add(k_abs(a), k_abs(b));
-        k_set(old, i, a);
-        k_set(old, n + i, b);
-        k_set(old, 2 * n + i, k_mul(k_mul(both, both), weight));
-        UNROLLED for (int j = 0; j < n; j++)
-            k_set(product, i * n + j, k_dot(zero, transfer + i * width, n, covariance + j * width, n, n));
-    }
-    UNROLLED for (int i = 0; i < n; i++)
-    {
-        const double *row = transfer + i * width;
-        const kvec a = k_dot(zero, row, n, old, 1, n), b = k_dot(zero, row, n, old + n * width, 1, n);
-        size = k_add(size, k_add(k_abs(a), k_abs(b)));
-        k_set(re, i, k_if_negative(weight, k_at(old, i, width), a));
-        k_set(im, i, k_if_negative(weight, k_at(old, n + i, width), b));
-        UNROLLED for (int j = 0; j < i + 1; j++)
-        {
-            kvec sum = k_dot(zero, product + i * n * width, 1, transfer + j * width, n, n);
-            sum = j < i ? sum
-                        : k_fma(sum, k_splat(VARIANCE_FLOOR, width),
-                                k_dot(zero, variances + i * width, n, old + 2 * n * width, 1, n));
-            sum = k_if_negative(weight, k_at(covariance, i * n + j, width), sum);
-            k_set(covariance, i * n + j, sum);
-            k_set(covariance, j * n + i, sum);
-        }
-    }
-    k_set(job->sizes, 0, size);
-}
-K_KERNEL(cross_in_lanes, lane_states)
-
-/* Four entries of the product of a row and a matrix. */
-INLINE vec row_times(const double *row, int step, const double *matrix, int n)
-{
-    vec sum = splat(0);
-    UNROLLED for (int l = 0; l < n; l++) sum = vec_fma(splat(row[l * step]), vec_load(matrix + l * n), sum);
-    return sum;
-}
-
-INLINE void read_transfer_alone(const lane_states *s, double *transfer, double *variances)
-{
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
-    const double *const matrices = s->table->matrices, *const errors = s->table->errors;
-    double *const basis = variances + count;
-    find_basis(basis, k_splat(s->z[0], LANES), nodes);
-    for (int e = 0, step = count % 16 ? LANES : 16; e < count; e += step) {
-        vec a = splat(0), b = a, c = a, d = a;
-        const double *weight = basis + (nodes - 1) * LANES;
-        for (const double *from = matrices + (nodes - 1) * count + e; weight > basis;
-             from -= count, weight -= LANES) {
-            a = vec_fma(vec_load(weight), vec_load(from), a);
-            b = step > LANES ? vec_fma(vec_load(weight), vec_load(from + LANES), b) : b;
-            c = step > LANES ? vec_fma(vec_load(weight), vec_load(from + 2 * LANES), c) : c;
-            d = step > LANES ? vec_fma(vec_load(weight), vec_load(from + 3 * LANES), d) : d;
-        }
-        UNROLLED for (int i = 0; i < step; i += LANES)
-        {
-            const vec error =
-                vec_fma(splat(s->z[0]), vec_load(errors + count + e + i), vec_load(errors + e + i));
-            vec_store(transfer + e + i, vec_add(i == 0           ? a
-                                                : i == LANES     ? b
-                                                : i == 2 * LANES ? c
-                                                                 : d,
-                                                vec_load(matrices + e + i)));
-            vec_store(variances + e + i, vec_mul(error, error));
-        }
-    }
-}
-
-/* The lanes past the end of a row spill into the next, which is written later. */
-INLINE void cross_alone_inline(lane_states *job)
-{
-    const int n = spec_of(job->model)->states, room = (n + LANES - 1) / LANES * LANES;
-    double *const product = job->scratch, *const old = product + n * room, *const added = old + 3 * room,
-                  *const transfer = added + room, *const variances = transfer + n * n;
-    double *const covariance = job->covariance;
-    vec size = splat(0);
-    if (job->is_whole)
-        read_transfer_alone(job, transfer, variances);
-    for (int e = 0; e < n * n && !job->is_whole; e++) {
-        transfer[e] = job->parts.transfer[e * LANES];
-        variances[e] = job->parts.variances[e * LANES];
-    }
-    for (int j = 0; j < n; j += LANES) {
-        const vec a = vec_load(job->re + j), b = vec_load(job->im + j),
-                  both = vec_add(vec_abs(a), vec_abs(b));
-        vec_store(old + j, a);
-        vec_store(old + room + j, b);
-        vec_store(old + 2 * room + j, vec_scale(vec_mul(both, both), job->weights[0]));
-        UNROLLED for (int i = 0; i < n; i++)
-            vec_store(product + i * room + j, row_times(transfer + i, n, covariance + j, n));
-    }
-    for (int j = 0; j < n; j += LANES) {
-        const vec a = row_times(old, 1, transfer + j, n), b = row_times(old + room, 1, transfer + j, n);
-        const vec inside = vec_of(1, 1, j + 2 < n, j + 2 < n);
-        vec_store(job->re + j, vec_mul(a, inside));
-        vec_store(job->im + j, vec_mul(b, inside));
-        size = vec_fma(vec_add(vec_abs(a), vec_abs(b)), inside, size);
-        vec_store(added + j, row_times(old + 2 * room, 1, variances + j, n));
-    }
-    UNROLLED for (int i = 0; i < n; i++) for (int j = 0; j <= i; j += LANES)
-        vec_store(covariance + i * n + j, row_times(product + i * room, 1, transfer + j, n));
-    UNROLLED for (int i = 0; i < n; i++)
-    {
-        covariance[i * (n + 1)] =
-            LANE(vec_fma(splat(covariance[i * (n + 1)]), splat(VARIANCE_FLOOR), splat(added[i])), 0);
-        UNROLLED for (int j = 0; j < i; j++) covariance[j * n + i] = covariance[i * n + j];
-    }
-    job->sizes[0] = vec_total(size);
-}
-KERNEL(cross_alone, lane_states)
-
-typedef struct {
-    const instance *model;
-    const tabled_transfer *table;
-    double z, x[3];
-    double *matrices; /* the results: Phi at each x */
-} part_job;
-
-/* The weights of the nodes are those of the barycentric formula. */
-INLINE void read_interior_inline(const part_job *job, int width)
-{
-    const cell_interior *interior = job->table->interior;
-    const int count = spec_of(job->model)->states * spec_of(job->model)->states, last = job->table->nodes - 1;
-    const kvec from = k_splat(job->x[0], width), to = k_splat(job->x[1], width),
-               end = k_splat(job->x[2], width);
-    double weights[MOST_TABLE_NODES], total = 0;
-    for (int m = 0; m < last; m += LANES) {
-        const vec node = vec_scale(vec_sub(splat(1), vec_load(interior->cosines + m)), 0.5),
-                  gap = vec_add(vec_sub(splat(job->z), node), splat(1 / CELL_RANGE / CELL_RANGE));
-        vec_store(weights + m, vec_div(vec_of(m ? 1 : 0.5, -1, 1, m + LANES < last ? -1 : -0.5), gap));
-        total += vec_total(vec_load(weights + m));
-    }
-    for (int e = 0; e < count; e += width) {
-        kvec behind = k_splat(0, width), ahead = behind, beyond = behind;
-        for (int t = job->table->terms; t >= 0; t--) {
-            const double *term = interior->terms + t * (last + 1) * count + e;
-            kvec odd = k_scale(k_at(term + count, 0, width), weights[1]), even = k_splat(0, width);
-            for (int m = 2; m < last; m += 2) {
-                even = k_fma(k_splat(weights[m], width), k_at(term + m * count, 0, width), even);
-                odd = k_fma(k_splat(weights[m + 1], width), k_at(term + (m + 1) * count, 0, width), odd);
-            }
-            const kvec sum = k_fma(k_add(even, odd), k_splat(1 / total, width), k_at(term, 0, width));
-            behind = k_fma(behind, from, sum);
-            ahead = k_fma(ahead, to, sum);
-            beyond = k_fma(beyond, end, sum);
-        }
-        k_set(job->matrices + e, 0, behind);
-        k_set(job->matrices + count + e, 0, ahead);
-        k_set(job->matrices + 2 * count + e, 0, beyond);
-    }
-}
-K_KERNEL(read_interior, const part_job)
-
 /* ---- propagators/tabled_transfer.h ---- */
 /* The propagator for small k: crosses cell after cell with transfer matrices that all wavenumbers share, as
    constant-perturbation methods do (Ixaru). It carries several trajectories at once, one in each lane; those
@@ -12345,8 +13285,8 @@ static void note_crossing(solver *s, int status)
     s->status = s->out.left && PUBLISHED(s->path.model->is_interrupted) ? (int)INTERRUPTED : status;
 }
 
-/* Follows the solution until no point is left, and returns -1; or until it chooses a propagator that carries
-   several, and returns that. */
+/* Follows the solution until no point is left, and returns PROPAGATORS; or until it waits for company, and
+   returns its propagator. */
 static int travel_alone(solver *s)
 {
     const dense_output here = {s, observe_here, NULL};
@@ -12357,31 +13297,34 @@ static int travel_alone(solver *s)
             continue;
         }
         const int best = choose_propagator(s);
-        if (best >= 0 && !propagators[best]->carry)
+        const int status = best < 0 ? (int)OUT_OF_MEMORY
+                           : !propagators[best]->carry
+                               ? (int)WAITS_FOR_COMPANY
+                               : propagators[best]->carry(s->workspaces[best], &s->path, &s->out);
+        if (status == WAITS_FOR_COMPANY)
             return best;
-        note_crossing(s, best < 0 ? (int)OUT_OF_MEMORY
-                                  : propagators[best]->carry(s->workspaces[best], &s->path, &s->out));
+        note_crossing(s, status);
     }
-    return -1;
+    return PROPAGATORS;
 }
 
+/* The propagators for small k go first, so that those who wait for a later one find each other. */
 static void travel(solver *const *group, int count)
 {
-    for (int waiting = 1, chosen = 0; waiting;) {
-        solver *members[MOST_K_LANES];
-        void *selves[MOST_K_LANES];
-        waiting = 0;
-        for (int i = 0; i < count; i++) {
-            const int own = travel_alone(group[i]);
-            if (own < 0)
-                continue;
-            ASSERT(!waiting || own == chosen);
-            members[waiting] = group[i];
-            selves[waiting++] = group[i]->workspaces[chosen = own];
-        }
-        const int status = waiting ? propagators[chosen]->carry_together(selves, waiting) : (int)SUCCESS;
-        for (int i = 0; i < waiting; i++)
-            note_crossing(members[i], status);
+    int chosen[MOST_K_LANES];
+    void *selves[MOST_K_LANES];
+    for (int i = 0; i < count; i++)
+        chosen[i] = travel_alone(group[i]);
+    for (int next = 0, waiting = 0; next < PROPAGATORS; next = waiting ? 0 : next + 1) {
+        for (int i = waiting = 0; i < count; i++)
+            if (chosen[i] == next)
+                selves[waiting++] = group[i]->workspaces[next];
+        const int status = waiting ? propagators[next]->carry_together(selves, waiting) : (int)SUCCESS;
+        for (int i = 0; i < count; i++)
+            if (chosen[i] == next) {
+                note_crossing(group[i], status);
+                chosen[i] = travel_alone(group[i]);
+            }
     }
 }
 
@@ -12971,7 +13914,7 @@ static const char *status_message(int status)
         "this model was compiled with options that break IEEE arithmetic, such as -ffast-math",
         "a table is missing, has too few or too many rows or one that is not finite, or misses the domain",
         "the background blows up inside the domain",
-        "a function is taken outside its domain, as in the root or the logarithm of a negative number",
+        "a function is taken outside its domain, as in 0/0, or the root or logarithm of a negative number",
         "this system has no FSN series",
         "no solution, or more than one, has these initial values at this end; or it is irregular",
         "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited",
@@ -14669,7 +15612,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 328b3feede0ec18a"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 85a675a9dab75ca6"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -25,10 +25,16 @@ static double only_root(const double *c, int degree, double before, double after
     return x;
 }
 
-/* The first such x on the way from `from` to `to`, or NaN. The polynomial has an error of `noise` times |x|.
-   Where
-   that leaves the place in doubt, or may hide two changes, the result is a little before it. */
-static double first_sign_change(const double *c, int degree, double from, double to, double noise)
+/* The errors of a polynomial, beyond the rounding of each term: noise |x| + tail |x|^(degree + 1). */
+typedef struct {
+    double noise, tail;
+} series_errors;
+
+/* The first such x on the way from `from` to `to`, or NaN. Where the errors may hide two changes, the result
+   is just before them. Where they only blur the place of one, a caller that `looks_again` from there gets a
+   point on the way. */
+static double first_sign_change(const double *c, int degree, double from, double to, series_errors errors,
+                                int looks_again)
 {
     enum { ROUNDINGS = 32, SHARP_ROOT = 1024, DEEPEST = -130 };
     double local[LONGEST_SERIES];
@@ -39,7 +45,8 @@ static double first_sign_change(const double *c, int degree, double from, double
         memcpy(local, c, sizeof(double) * (degree + 1));
         shift_and_scale(local, degree, from + half, half);
         const double far = fabs(from + half) + fabs(half), rest = absolute_sum(local + 1, degree);
-        const double error = (int)ROUNDINGS * DBL_EPSILON * majorant(c, degree + 1, far) + noise * far;
+        const double error = (int)ROUNDINGS * DBL_EPSILON * majorant(c, degree + 1, far) +
+                             errors.noise * far + errors.tail * integer_power(far, degree + 1);
         double bending = 0;
         for (int j = 2; j <= degree; j++)
             bending += j * fabs(local[j]);
@@ -52,9 +59,18 @@ static double first_sign_change(const double *c, int degree, double from, double
             half /= 2;
             continue;
         }
-        if (!is_clear && !is_monotonic && rest <= error && fabs(local[0]) + rest > 0)
-            return from == start ? from + half : from;
-        if (is_monotonic && !is_clear && !is_least &&
+        if (!is_clear && !is_monotonic && rest <= error && fabs(local[0]) + rest > 0) {
+            if (from != start)
+                return from;
+            /* It must move on. Errors that come from far away are far less here, so a change that the terms
+               themselves show is real. */
+            const series_errors none = {0, 0};
+            const double shown = errors.noise + errors.tail > 0
+                                     ? first_sign_change(c, degree, from, from + half, none, looks_again)
+                                     : NAN;
+            return !is_finite(shown) ? from + half : looks_again ? from / 2 + shown / 2 : shown;
+        }
+        if (looks_again && is_monotonic && !is_clear && !is_least &&
             error * fabs(half) > (int)SHARP_ROOT * DBL_EPSILON * far * (fabs(local[1]) - bending)) {
             if (from != start)
                 return from;

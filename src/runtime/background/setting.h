@@ -99,9 +99,10 @@ static int setting_at(const instance *model, double tau, double *values)
     for (int i = 0; i < spec->background_count && !status; i++) {
         const background_piece *p = piece_of_history(model, tau);
         values[i] = component_at(&p->components[i], place_in_piece(p, wide_of(tau))).hi;
-        status = p->components[i].error <= LARGEST_BACKGROUND_ERROR * series_size(&p->components[i])
-                     ? SUCCESS
-                     : OUT_OF_PRECISION;
+        const double size = absolute_sum(p->components[i].c, p->components[i].length);
+        status = size > 0 && size < TINY                                              ? OUT_OF_RANGE
+                 : p->components[i].error <= LARGEST_BACKGROUND_ERROR * (size + TINY) ? SUCCESS
+                                                                                      : OUT_OF_PRECISION;
     }
 #endif
 #if WITH_TABLES

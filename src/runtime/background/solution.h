@@ -11,6 +11,7 @@ typedef struct {
     arithmetic start;
     background_piece *pieces[2]; /* of each sweep, outward */
     int counts[2];
+    int watched; /* the result of the rates that has ended the domain; zero if none */
     arena scratch;
 } background_solver;
 
@@ -49,18 +50,23 @@ static int start_sweep(background_solver *b, int side)
 }
 
 /* Where `until` first holds on the piece, up to x, or NaN. A zero at the very start does not count. */
-static double find_stop(const background_stepper *s, double x, int is_first)
+static double find_stop(background_solver *b, double x, int is_first)
 {
+    const background_stepper *s = &b->stepper;
     double found = NAN;
     for (int i = s->count; i < s->rates.source->results; i++) {
         value f = s->rates.results[i];
         const int starts_at_zero = is_first && fabs(term_or_zero(f, 0)) <= DBL_EPSILON * f->size;
+        const series_errors errors = {f->rounding, 0};
         const double root = first_sign_change(f->c, f->length - 1,
                                               starts_at_zero ? sqrt(DBL_EPSILON)
                                               : is_first     ? 0
                                                              : -sqrt(DBL_EPSILON),
-                                              x, f->rounding);
-        found = root < found || !is_finite(found) ? root : found;
+                                              x, errors, 0);
+        if (is_finite(root) && !(found <= root)) {
+            found = root;
+            b->watched = i;
+        }
     }
     return s->now.start + found * s->now.half;
 }
@@ -121,7 +127,7 @@ static int advance_history(background_solver *b, int side, int *is_over)
                      ? limit
                      : s->now.start + BACKGROUND_ADVANCE * s->now.half;
     end = fabs(end - s->now.start) > fabs(limit - s->now.start) ? limit : end;
-    const double stop = side ? find_stop(s, (end - s->now.start) / s->now.half, !b->counts[side]) : NAN;
+    const double stop = side ? find_stop(b, (end - s->now.start) / s->now.half, !b->counts[side]) : NAN;
     double largest = 0;
     *is_over = end == limit || is_finite(stop);
     end = is_finite(stop) ? stop : end;
@@ -166,6 +172,19 @@ static int sweep_history(background_solver *b, int side)
     return status;
 }
 
+/* Whether the errors of the background, which is joined, leave the end that `until` has set in its place.
+   They do not where the two sides only close in on each other. */
+static int stop_is_sharp(background_solver *b, double start)
+{
+    arithmetic *at = &b->stepper.rates;
+    const double end = b->model->range.domain[1];
+    const double room = STOP_ACCURACY * (end - start) + EDGE_ROUNDINGS * DBL_EPSILON * fabs(end);
+    at->trial = NULL;
+    expand(at, wide_of(end), -room, STOP_TERMS, 1);
+    value f = at->results[b->watched];
+    return absolute_sum(f->c + 1, f->length - 1) > fabs(term_or_zero(f, 0)) + f->rounding;
+}
+
 static int run_sweeps(background_solver *b)
 {
     instance *model = b->model;
@@ -181,7 +200,8 @@ static int run_sweeps(background_solver *b)
     expand_at_point(&b->start, start);
     int status = sweep_history(b, 0);
     status = status ? status : sweep_history(b, 1);
-    return status ? status : join_sweeps(model, b->pieces, b->counts);
+    status = status ? status : join_sweeps(model, b->pieces, b->counts);
+    return status || !b->watched || stop_is_sharp(b, start.hi) ? status : (int)OUT_OF_PRECISION;
 }
 
 static int solve_history(instance *model)

@@ -57,9 +57,11 @@ static value sqrt_of(arithmetic *at, value u)
     out->truncation = gain * gain * residual < 0.25 ? gain * residual : INFINITY;
     finish(at, out, size * size * gain / 4);
     singular_with(at, u);
+    const series_errors none = {0, 0};
     /* The root of a square has a series that passes through zero, where the root itself has a kink. */
     if (!is_pointwise(at) && absolute_sum(out->c + 1, out->length - 1) >= out->c[0] && out->size > 0 &&
-        (out->radius < fabs(at->half) || is_finite(first_sign_change(out->c, out->length - 1, -1, 1, 0))))
+        (out->radius < fabs(at->half) ||
+         is_finite(first_sign_change(out->c, out->length - 1, -1, 1, none, 1))))
         out->truncation = INFINITY;
     return out;
 }

@@ -60,9 +60,10 @@ static double follow_condition(arithmetic *at, value u)
                  slip = EDGE_ROUNDINGS * DBL_EPSILON;
     const double blur =
         near + (u->follows_state ? slip + lesser(4 * u->rounding / fabs(u->c[1]), sqrt(slip)) : 0);
+    const series_errors errors = {u->follows_state ? 0 : u->rounding,
+                                  is_finite(u->truncation) ? u->truncation : 0};
     for (int side = -1; side <= 1 && fabs(u->c[0]) <= u->size * (0.5 + sqrt(slip)); side += 2) {
-        const double x =
-            first_sign_change(u->c, u->length - 1, side * blur, side, u->follows_state ? 0 : u->rounding);
+        const double x = first_sign_change(u->c, u->length - 1, side * blur, side, errors, 1);
         note_edge(at, wide_add(at->centre, wide_of(x * at->half)));
 #if WITH_CHOICES
         at->has_rough_edge |= is_finite(x) && !u->follows_state;

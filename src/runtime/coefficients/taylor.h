@@ -14,9 +14,9 @@
 /* 2^exponent * (sum of (c[t] + lo[t]) x^t), give or take rounding + truncation |x|^terms */
 typedef struct taylor {
     double *c, *lo;
-    int length; /* 0 for exactly zero */
-    int exponent, is_constant;
-    double size; /* the sum of |c[t]| */
+    int length;                                 /* 0 for exactly zero */
+    int exponent, is_constant, divides_by_zero; /* by one that is zero everywhere */
+    double size;                                /* the sum of |c[t]| */
     double rounding, truncation;
 #if WITH_FUNCTIONS
     double radius; /* as in the arithmetic, of this value alone */
@@ -87,7 +87,7 @@ INLINE int begin(arithmetic *at, taylor **out, int is_constant)
     if (is_constant && at->has_run)
         return 0;
     (*out)->is_constant = is_constant;
-    (*out)->length = (*out)->exponent = 0;
+    (*out)->length = (*out)->exponent = (*out)->divides_by_zero = 0;
     (*out)->size = (*out)->rounding = (*out)->truncation = 0;
 #if WITH_FUNCTIONS
     (*out)->radius = INFINITY;
@@ -99,19 +99,18 @@ INLINE int begin(arithmetic *at, taylor **out, int is_constant)
 /* The same for a value that a rule makes of two others, which may be one. */
 INLINE int begin_rule(arithmetic *at, taylor **out, int rule, value a, value b)
 {
-#if WITH_FUNCTIONS
     if (!begin(at, out, a->is_constant && b->is_constant))
         return 0;
+    (*out)->divides_by_zero = a->divides_by_zero || b->divides_by_zero;
+#if WITH_FUNCTIONS
     (*out)->radius = lesser(a->radius, b->radius);
     (*out)->follows_state = a->follows_state || b->follows_state;
     (*out)->rule = rule;
     (*out)->left = a;
     (*out)->right = b;
     (*out)->of_left = 1;
-    return 1;
-#else
-    return (void)rule, begin(at, out, a->is_constant && b->is_constant);
 #endif
+    return (void)rule, 1;
 }
 
 SHARED void rescale(const arithmetic *at, taylor *out, int shift)
@@ -156,7 +155,9 @@ INLINE void finish_kernel_inline(const finishing *job)
         out->length = 0;
     double magnitude =
         is_finite(out->truncation) && !is_pointwise(at) ? greater(out->truncation, out->size) : out->size;
-    if (abs(binary_exponent(magnitude)) > DBL_MAX_EXP / 4 && magnitude > 0 && is_finite(magnitude))
+    /* A power of two must not underflow where the whole value does not. */
+    const int leeway = out->exponent < DBL_MIN_EXP / 2 ? 0 : DBL_MAX_EXP / 4;
+    if (abs(binary_exponent(magnitude)) > leeway && magnitude > 0 && is_finite(magnitude))
         rescale(at, out, binary_exponent(magnitude));
 }
 KERNEL(finish_kernel, const finishing)
@@ -273,7 +274,9 @@ INLINE double narrowing_error(const arithmetic *at, value a, value b)
 static value mul(arithmetic *at, value a, value b)
 {
     taylor *out;
-    /* Zero times anything is zero, so a parameter can switch off a pole. */
+    /* Zero times a function is zero, so a parameter can switch off a pole; but 0/0 has no value. */
+    if ((a->divides_by_zero || b->divides_by_zero) && !is_finite(a->size + b->size))
+        return begin_rule(at, &out, BY_PRODUCT, a, b) ? undefined(at, out) : out;
     if (!begin_rule(at, &out, BY_PRODUCT, a->length && !b->length ? b : a, a->length ? b : a) || !a->length ||
         !b->length)
         return out;
@@ -316,6 +319,7 @@ static value inv(arithmetic *at, value a)
     taylor *out;
     if (!begin_rule(at, &out, BY_RECIPROCAL, a, a))
         return out;
+    out->divides_by_zero |= !a->length;
     if (!a->length || a->c[0] == 0)
         return undefined(at, out);
     wide first = wide_div(wide_of(1), wide_term(a, 0));

@@ -303,9 +303,11 @@ static int continue_eigenspaces(continuation *s, const double *limits)
 {
     const int is_rational = spec_of(s->model)->is_rational;
     const marcher m = {s, singular_distance, attempt_eigen_panel, {is_rational ? NULL : &s->equations, NULL}};
+    const double norm = s->norm;
     take_eigen_panel(s);
     for (int end = 0; end < 2 && !s->memory->failed; end++) {
         int first = s->panel_count;
+        s->norm = norm; /* the first sweep may have ended on an overflow */
         memcpy(s->kept, s->first, sizeof s->kept);
         for (int c = 0; c < s->cluster_count; c++)
             s->clusters[c].root = cx_sqrt(s->clusters[c].eigenvalue);

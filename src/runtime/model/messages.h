@@ -27,7 +27,7 @@ static const char *status_message(int status)
         "this model was compiled with options that break IEEE arithmetic, such as -ffast-math",
         "a table is missing, has too few or too many rows or one that is not finite, or misses the domain",
         "the background blows up inside the domain",
-        "a function is taken outside its domain, as in the root or the logarithm of a negative number",
+        "a function is taken outside its domain, as in 0/0, or the root or logarithm of a negative number",
         "this system has no FSN series",
         "no solution, or more than one, has these initial values at this end; or it is irregular",
         "no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited",
