@@ -15,8 +15,8 @@
 
    Domain:    tau in (0, inf); eval reaches from 8.271806125530277e-25 to 2.417851639229258e+24
    Integrals: closed forms carry no constant; any others are zero at tau = 1
-   Route:     exact, as the closed forms have 14 terms, within the budget of 30000
-   Size:      4 coefficients, 52 closed forms, 54 terms; series to order 12 */
+   Route:     exact, as the closed forms have 16 terms, within the budget of 30000
+   Size:      4 coefficients, 60 closed forms, 62 terms; series to order 14 */
 
 /* In order: the header again, so that this file stands alone under any name; the model's coefficients;
    any formulas; the runtime; and the public functions. */
@@ -379,7 +379,7 @@ static const description the_description = {
     0, 1, 0, 1, 1, /* has_source, has_wavenumber, is_complex, is_rational, has_series */
     the_entries, {the_equations, 3, 4}, {NULL, 0, 0}, 2, /* k_step */ {NULL, 0, 0}, 0, /* programs, hides_k */
     0, 0, {NULL, 0, 0}, {NULL, 0, 0}, NULL, /* backgrounds, tables */
-    10, 12, 1, -1, 1, 0, /* order, depth, lift, normalize, distinct, zeros */
+    10, 14, 1, -1, 1, 0, /* order, depth, lift, normalize, distinct, zeros */
     0, 0, /* has_origin, origin_error */
     0};
 
@@ -1330,7 +1330,7 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 #define CELL_MEMORY 33554432
 /* A store starts as if this large. Once glibc has freed such a block, it keeps a closed model's pages for the
    next open, which saves a fifth of its time. What is not touched costs nothing. */
-#define CELL_HEAD_START 1500000
+#define CELL_HEAD_START 3000000
 
 #define STEP_OVERHEAD 3000.0
 
@@ -4890,6 +4890,7 @@ typedef struct {
 /* The fundamental matrix about the centre, at any x and z. */
 typedef struct cell_interior {
     double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
+    double *ends;          /* likewise their sums at x = -1 and 1, which follow the last power */
     double *errors;        /* at z = 0, and the largest */
     const double *cosines; /* of multiples of the angle between nodes */
 } cell_interior;
@@ -5005,6 +5006,13 @@ INLINE void add_columns(column_sums *s, const double *weight, const double *y, i
     s->d = count > 2 ? k_fma(w, k_at(y, 3, w.width), s->d) : s->d;
 }
 
+INLINE void set_columns(double *to, column_sums s, int count)
+{
+    k_set(to, 0, s.a), k_set(to, 1, s.b);
+    if (count > 2)
+        k_set(to, 2, s.c), k_set(to, 3, s.d);
+}
+
 /* Term t of one row for up to four columns, less that of the highest derivatives themselves. Two sets of sums
    halve the wait. */
 INLINE void sum_lane_row(const lane_taylor *l, int row, int t, int column, int width)
@@ -5021,12 +5029,9 @@ INLINE void sum_lane_row(const lane_taylor *l, int row, int t, int column, int w
     }
     if (i < end)
         add_columns(&even, l->weights + i * width, now + l->offsets[i], count);
-    k_set(l->rows, row * n + column, k_add(even.a, odd.a));
-    k_set(l->rows, row * n + column + 1, k_add(even.b, odd.b));
-    if (count > 2) {
-        k_set(l->rows, row * n + column + 2, k_add(even.c, odd.c));
-        k_set(l->rows, row * n + column + 3, k_add(even.d, odd.d));
-    }
+    const column_sums sums = {k_add(even.a, odd.a), k_add(even.b, odd.b), k_add(even.c, odd.c),
+                              k_add(even.d, odd.d)};
+    set_columns(l->rows + (row * n + column) * width, sums, count);
 }
 
 /* Term t of the highest derivatives, and so term t + 1 of the state. */
@@ -5166,7 +5171,7 @@ typedef struct cell_builder {
     lane_quotient quotient;
     double *terms; /* by entry, before they are kept */
     int *lengths;
-    cx *leading, *rest;
+    cx *leading, *rest; /* the first has room for three more matrices */
     double cosines[TABLE_SIZES][3 * MOST_TABLE_NODES];
     double *samples; /* by node */
     const tabled_transfer *table;
@@ -5186,7 +5191,7 @@ static cell_builder *builder_of(transfer_store *store, const instance *model)
         quotient_init(&b->quotient, model, memory);
         b->terms = TAKE_RAW(memory, double, (size_t)spec->equations.results *MOST_STEP_TERMS);
         b->lengths = TAKE_RAW(memory, int, spec->equations.results);
-        b->leading = TAKE_RAW(memory, cx, size);
+        b->leading = TAKE_RAW(memory, cx, 4 * size);
         b->rest = TAKE_RAW(memory, cx, size);
         b->samples = TAKE_RAW(memory, double, 4 * size * MOST_TABLE_NODES);
     }
@@ -5246,17 +5251,18 @@ static int leading_quotient(cell_builder *b, int power, double x)
 {
     const description *spec = spec_of(b->equations.model);
     const int d = spec->dim;
-    for (int i = 0; i < d * d; i++) {
-        b->leading[i] = cx_of(0, 0);
-        b->rest[i] = cx_of(!power && i % (d + 1) == 0, 0);
-    }
+    cx *const given = b->leading + d * d, *const inverse = given + d * d;
+    memset(b->leading, 0, sizeof(cx) * 2 * d * d);
     for (int i = 0; i < spec->equations.results; i++) {
         const entry *e = &spec->entries[i];
         if (e->derivative == 2 || (power && e->k_power == power))
-            (e->k_power ? b->rest : b->leading)[e->row * d + e->column].re +=
+            (e->k_power ? given : b->leading)[e->row * d + e->column].re +=
                 horner(b->terms + i * MOST_STEP_TERMS, b->lengths[i] - 1, x);
     }
-    return divide_left(b->leading, d, b->rest, d);
+    const int is_regular = invert(power ? inverse : b->rest, b->leading, d, inverse + d * d);
+    if (is_regular && power)
+        multiply(b->rest, inverse, given, d, d, d);
+    return is_regular;
 }
 
 /* From the largest eigenvalue of each power's matrix at the ends of the cell, roughly. Tables check it. */
@@ -5353,19 +5359,21 @@ static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, con
     const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
               width = int_min(k_lane_count(), table->nodes);
     cell_interior *interior = TAKE_RAW(memory, cell_interior, 1);
-    double *numbers = TAKE_RAW(memory, double, (size_t)((table->terms + 1) * table->nodes + 2) * count);
+    double *numbers = TAKE_RAW(memory, double, (size_t)((table->terms + 3) * table->nodes + 2) * count);
     if (memory->failed)
         return NULL;
     interior->errors = numbers;
     interior->terms = numbers + 2 * count;
+    interior->ends = interior->terms + (table->terms + 1) * table->nodes * count;
     interior->cosines = b->cosines[table->nodes / 8];
     b->lanes.is_adaptive = 0;
     b->lanes.terms = table->terms;
     for (int first = 0; first < table->nodes; first += width) {
         expand_at_nodes(b, c, table, first, width);
         note_errors(interior->errors, b->lanes.missing, count, first, width);
-        for (int t = 0; t <= table->terms; t++) {
-            const double *from = lane_term(&b->lanes, 0, t, width);
+        for (int t = 0; t <= table->terms + 2; t++) {
+            const double *from =
+                t > table->terms ? b->lanes.ends[t - table->terms - 1] : lane_term(&b->lanes, 0, t, width);
             double *to = interior->terms + t * table->nodes * count;
             for (int node = first; node < first + width; node++, from++)
                 for (int e = 0; e < count; e++)
@@ -5627,7 +5635,7 @@ static void lane_states_init(lane_states *s, const instance *model, arena *memor
     s->re = TAKE(memory, double, n *width);
     s->im = TAKE(memory, double, n *width);
     s->covariance = TAKE(memory, double, n *n *width);
-    s->scratch = TAKE(memory, double, (3 * n * n + 3 * n + MOST_TABLE_NODES) * width);
+    s->scratch = TAKE(memory, double, (3 * n * n + 3 * n + MOST_TABLE_NODES + 1) * width);
     quotient_init(&s->parts, model, memory);
 }
 
@@ -5661,46 +5669,54 @@ static void take_from_lane(const lane_states *s, int lane, int width, cx *state,
     }
 }
 
-/* T_j(1 - 2 z) - 1, from j = 1 on. */
+/* T_j(1 - 2 z) - 1, from j = 1 on. The odd and the even j have a recurrence each, which halves the wait. */
 INLINE void find_basis(double *basis, kvec z, int nodes)
 {
-    const kvec step = k_scale(z, -4), twice = k_add(k_splat(2, z.width), step);
-    kvec before = k_splat(0, z.width), now = k_scale(z, -2);
-    for (int j = 1; j < nodes; j++) {
-        const kvec next = k_fma(twice, now, k_sub(step, before));
-        k_set(basis, j, before = now);
-        now = next;
+    kvec odd = k_scale(z, -2), even = k_mul(k_fma(odd, k_splat(2, z.width), k_splat(4, z.width)), odd);
+    const kvec step = k_add(even, even), twice = k_add(k_splat(2, z.width), step);
+    kvec odd_before = odd, even_before = k_splat(0, z.width);
+    for (int j = 1; j < nodes; j += 2) {
+        const kvec next_odd = k_fma(twice, odd, k_sub(step, odd_before)),
+                   next_even = k_fma(twice, even, k_sub(step, even_before));
+        k_set(basis, j, odd_before = odd);
+        k_set(basis, j + 1, even_before = even);
+        odd = next_odd, even = next_even;
     }
 }
 
+INLINE void add_entries(column_sums *s, kvec weight, const double *entries)
+{
+    s->a = k_fma(weight, k_splat(entries[0], weight.width), s->a);
+    s->b = k_fma(weight, k_splat(entries[1], weight.width), s->b);
+    s->c = k_fma(weight, k_splat(entries[2], weight.width), s->c);
+    s->d = k_fma(weight, k_splat(entries[3], weight.width), s->d);
+}
+
+/* Eight sums at a time, if there are so many, keep the processor busy. */
 INLINE void read_transfer(const lane_states *s, double *transfer, double *variances, int width)
 {
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
+    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes,
+              block = count % 8 ? 4 : 8;
     const double *const matrices = s->table->matrices, *const errors = s->table->errors;
-    const kvec z = k_at(s->z, 0, width);
+    const kvec z = k_at(s->z, 0, width), zero = k_splat(0, width), one = k_splat(1, width);
     double *const basis = variances + count * width;
     find_basis(basis, z, nodes);
-    for (int e = 0; e < count; e += 4) {
-        kvec a = k_splat(0, width), b = a, c = a, d = a;
-        const double *weight = basis + (nodes - 1) * width;
-        for (const double *from = matrices + (nodes - 1) * count + e; weight > basis;
-             from -= count, weight -= width) {
-            a = k_fma(k_at(weight, 0, width), k_splat(from[0], width), a);
-            b = k_fma(k_at(weight, 0, width), k_splat(from[1], width), b);
-            c = k_fma(k_at(weight, 0, width), k_splat(from[2], width), c);
-            d = k_fma(k_at(weight, 0, width), k_splat(from[3], width), d);
+    k_set(basis, 0, one);
+    for (int e = 0; e < count; e += block) {
+        column_sums first = {zero, zero, zero, zero}, second = first;
+        for (int j = nodes - 1; j >= 0; j--) {
+            add_entries(&first, k_at(basis, j, width), matrices + j * count + e);
+            if (block > 4)
+                add_entries(&second, k_at(basis, j, width), matrices + j * count + e + 4);
         }
-        UNROLLED for (int i = 0; i < 4; i++)
-        {
-            const kvec error = k_fma(z, k_splat(errors[count + e + i], width), k_splat(errors[e + i], width));
-            k_set(transfer, e + i,
-                  k_add(i == 0   ? a
-                        : i == 1 ? b
-                        : i == 2 ? c
-                                 : d,
-                        k_splat(matrices[e + i], width)));
-            k_set(variances, e + i, k_mul(error, error));
-        }
+        set_columns(transfer + e * width, first, 4);
+        if (block > 4)
+            set_columns(transfer + (e + 4) * width, second, 4);
+    }
+    UNROLLED for (int e = 0; e < count; e++)
+    {
+        const kvec error = k_fma(z, k_splat(errors[count + e], width), k_splat(errors[e], width));
+        k_set(variances, e, k_mul(error, error));
     }
 }
 
@@ -5750,47 +5766,79 @@ INLINE void cross_in_lanes_inline(lane_states *job, int width)
 }
 K_KERNEL(cross_in_lanes, lane_states)
 
+/* ---- cells/interior.h ---- */
+/* The fundamental matrix anywhere inside a cell, for one k: its series in x are summed at each node in z, and
+   the nodes are joined by the barycentric formula. A sweep asks at the same few x, so those sums are kept. */
+
+typedef struct {
+    const tabled_transfer *table; /* NULL until it is summed */
+    double x, *sums;              /* by node and entry, as in the interior */
+} cell_place;
+
 typedef struct {
     const instance *model;
     const tabled_transfer *table;
-    double z, x[3];
-    double *matrices; /* the results: Phi at each x */
-} part_job;
+    double z, x[2];
+    const lane_quotient *out; /* one lane of it takes Phi at each x, and its errors */
+    int lane, width;
+    cell_place places[2]; /* where a crossing last began inside a cell, and where one stopped */
+} interior_reader;
 
-/* The weights of the nodes are those of the barycentric formula. */
-INLINE void read_interior_inline(const part_job *job, int width)
+INLINE const double *sums_at(interior_reader *r, int side, int count)
 {
-    const cell_interior *interior = job->table->interior;
-    const int count = spec_of(job->model)->states * spec_of(job->model)->states, last = job->table->nodes - 1;
-    const kvec from = k_splat(job->x[0], width), to = k_splat(job->x[1], width),
-               end = k_splat(job->x[2], width);
+    const double x = r->x[side], *const terms = r->table->interior->terms;
+    cell_place *p = r->places + (side || x == r->places[1].x);
+    if (fabs(x) == 1)
+        return r->table->interior->ends + (x > 0) * count;
+    for (int e = 0; e < count && !(p->table == r->table && p->x == x); e += 4 * LANES) {
+        vec a = splat(0), b = a, c = a, d = a;
+        for (const double *term = terms + (r->table->terms + 1) * count + e; term > terms + e;) {
+            term -= count;
+            a = vec_fma(a, splat(x), vec_load(term));
+            b = vec_fma(b, splat(x), vec_load(term + LANES));
+            c = vec_fma(c, splat(x), vec_load(term + 2 * LANES));
+            d = vec_fma(d, splat(x), vec_load(term + 3 * LANES));
+        }
+        vec_store(p->sums + e, a), vec_store(p->sums + e + LANES, b);
+        vec_store(p->sums + e + 2 * LANES, c), vec_store(p->sums + e + 3 * LANES, d);
+    }
+    p->table = r->table;
+    p->x = x;
+    return p->sums;
+}
+
+INLINE void read_interior_inline(interior_reader *r)
+{
+    const cell_interior *interior = r->table->interior;
+    const int count = spec_of(r->model)->states * spec_of(r->model)->states, last = r->table->nodes - 1;
     double weights[MOST_TABLE_NODES], total = 0;
     for (int m = 0; m < last; m += LANES) {
         const vec node = vec_scale(vec_sub(splat(1), vec_load(interior->cosines + m)), 0.5),
-                  gap = vec_add(vec_sub(splat(job->z), node), splat(1 / CELL_RANGE / CELL_RANGE));
+                  gap = vec_add(vec_sub(splat(r->z), node), splat(1 / CELL_RANGE / CELL_RANGE));
         vec_store(weights + m, vec_div(vec_of(m ? 1 : 0.5, -1, 1, m + LANES < last ? -1 : -0.5), gap));
         total += vec_total(vec_load(weights + m));
     }
-    for (int e = 0; e < count; e += width) {
-        kvec behind = k_splat(0, width), ahead = behind, beyond = behind;
-        for (int t = job->table->terms; t >= 0; t--) {
-            const double *term = interior->terms + t * (last + 1) * count + e;
-            kvec odd = k_scale(k_at(term + count, 0, width), weights[1]), even = k_splat(0, width);
-            for (int m = 2; m < last; m += 2) {
-                even = k_fma(k_splat(weights[m], width), k_at(term + m * count, 0, width), even);
-                odd = k_fma(k_splat(weights[m + 1], width), k_at(term + (m + 1) * count, 0, width), odd);
-            }
-            const kvec sum = k_fma(k_add(even, odd), k_splat(1 / total, width), k_at(term, 0, width));
-            behind = k_fma(behind, from, sum);
-            ahead = k_fma(ahead, to, sum);
-            beyond = k_fma(beyond, end, sum);
+    const double *const from = sums_at(r, 0, (last + 1) * count), *const to =
+                                                                      sums_at(r, 1, (last + 1) * count);
+    for (int e = 0; e < count; e += LANES) {
+        const vec least = vec_load(interior->errors + e);
+        vec behind = splat(0), ahead = behind;
+        for (int m = 1; m <= last; m++) {
+            behind = vec_fma(splat(weights[m]), vec_load(from + m * count + e), behind);
+            ahead = vec_fma(splat(weights[m]), vec_load(to + m * count + e), ahead);
         }
-        k_set(job->matrices + e, 0, behind);
-        k_set(job->matrices + count + e, 0, ahead);
-        k_set(job->matrices + 2 * count + e, 0, beyond);
+        behind = vec_fma(behind, splat(1 / total), vec_load(from + e));
+        ahead = vec_fma(ahead, splat(1 / total), vec_load(to + e));
+        const vec error = vec_fma(vec_sub(vec_load(interior->errors + count + e), least), splat(r->z), least);
+        UNROLLED FOR_LANES (i)
+        {
+            const int place = (e + i) * r->width + r->lane;
+            r->out->from[place] = LANE(behind, i), r->out->to[place] = LANE(ahead, i),
+            r->out->errors[place] = LANE(error, i);
+        }
     }
 }
-K_KERNEL(read_interior, const part_job)
+KERNEL(read_interior, interior_reader)
 
 /* ---- propagators/tabled_transfer.h ---- */
 /* The propagator for small k: crosses cell after cell with transfer matrices that all wavenumbers share, as
@@ -5810,7 +5858,7 @@ typedef struct {
     const tabled_transfer *table;
     const void *route; /* the same for those that can go together */
     double end;
-    part_job part;       /* the last that it read, whose end a crossing may go on from */
+    interior_reader part;
     lane_states *states; /* for a group that it leads */
 } cell_walker;
 
@@ -5819,14 +5867,16 @@ static void *walker_create(const instance *model, arena *memory)
     cell_walker *w = TAKE(memory, cell_walker, 1);
     if (w) {
         w->cells.model = w->part.model = model;
-        w->part.matrices = TAKE_RAW(memory, double, 3 * spec_of(model)->states * spec_of(model)->states);
+        for (cell_place *p = w->part.places; p < w->part.places + 2 && spec_of(model)->k_step; p++)
+            p->sums =
+                TAKE_RAW(memory, double, MOST_TABLE_NODES *spec_of(model)->states *spec_of(model)->states);
         w->cells.memory = memory;
         w->cells.store = model->transfers;
     }
     return w;
 }
 
-static void walker_restart(void *self) { ((cell_walker *)self)->part.table = NULL; }
+static void walker_restart(void *self) { (void)self; }
 static void walker_clear(void *self) { finder_clear(&((cell_walker *)self)->cells); }
 
 /* It leaves a long phase to the series, and several points in the length of one cell to a step. Where
@@ -5866,7 +5916,8 @@ static void choose_crossing(cell_walker *w)
     w->cell = NULL;
     for (int tries = 0; tries < 2 && !w->cell && (!tries || !w->cells.store); tries++) {
         const transfer_cell *c = w->cells.store ? w->widest : NULL;
-        w->part.table = c ? w->part.table : NULL; /* a new store may reuse its address */
+        if (!w->cells.store) /* a new one may reuse their addresses */
+            w->part.places[0].table = w->part.places[1].table = NULL;
         if (!w->cells.store && !replace_store(&w->cells))
             return;
         if (!c || c->is_below_edge || !(w->tau >= c->ends[0] && w->tau <= c->ends[1]) ||
@@ -5919,26 +5970,14 @@ INLINE void finish_crossing(cell_walker *w, double rate, double size, const cell
         find_crossing(w, widest, beside);
 }
 
-/* Sets one lane of `parts`. One reading serves the way to a point, and the way from there to the end. */
+/* Sets one lane of `parts`. */
 static void load_part(cell_walker *w, lane_states *s, int lane, int width)
 {
-    const transfer_cell *c = w->cell;
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states;
-    const double from = (w->tau - c->ends[0]) / c->half - 1, *errors = w->table->interior->errors;
-    const part_job part = {s->model,
-                           w->table,
-                           s->z[lane],
-                           {from, (w->end - c->ends[0]) / c->half - 1, 2.0 * w->side - 1},
-                           w->part.matrices};
-    const int goes_on = part.table == w->part.table && from == w->part.x[1] && part.x[1] == part.x[2];
-    if (!goes_on)
-        read_interior(&part, count % MOST_K_LANES ? (int)LANES : k_lane_count());
-    w->part = part;
-    for (int e = 0; e < count; e++) {
-        s->parts.from[e * width + lane] = part.matrices[goes_on * count + e];
-        s->parts.to[e * width + lane] = part.matrices[(goes_on + 1) * count + e];
-        s->parts.errors[e * width + lane] = errors[e] + part.z * (errors[count + e] - errors[e]);
-    }
+    interior_reader *r = &w->part;
+    r->table = w->table, r->z = s->z[lane], r->out = &s->parts, r->lane = lane, r->width = width;
+    r->x[0] = (w->tau - w->cell->ends[0]) / w->cell->half - 1;
+    r->x[1] = (w->end - w->cell->ends[0]) / w->cell->half - 1;
+    read_interior(r);
 }
 
 /* Takes those that go with the first across. A lone one of several unknowns has the width 1. */
@@ -7006,7 +7045,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 91cf65d8d6a63a20"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 b26a318dbd3df6a8"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

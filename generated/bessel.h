@@ -3,8 +3,8 @@
 
    Domain:    tau in (0, inf); eval reaches from 8.271806125530277e-25 to 2.417851639229258e+24
    Integrals: closed forms carry no constant; any others are zero at tau = 1
-   Route:     exact, as the closed forms have 14 terms, within the budget of 30000
-   Size:      4 coefficients, 52 closed forms, 54 terms; series to order 12 */
+   Route:     exact, as the closed forms have 16 terms, within the budget of 30000
+   Size:      4 coefficients, 60 closed forms, 62 terms; series to order 14 */
 #ifndef BESSEL_GENERATED_H
 #define BESSEL_GENERATED_H
 

@@ -3,8 +3,8 @@
 
    Domain:    a in [1e-09, 10]; eval reaches from 1e-09 to 10
    Integrals: zero at a = 1
-   Route:     exact, as the closed forms have 831 terms, within the budget of 6000
-   Size:      14 coefficients, 61 closed forms, 853 terms; series to order 10 */
+   Route:     exact, as the closed forms have 2510 terms, within the budget of 6000
+   Size:      14 coefficients, 85 closed forms, 2532 terms; series to order 14 */
 #ifndef LCDM_GENERATED_H
 #define LCDM_GENERATED_H
 

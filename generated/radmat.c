@@ -1550,6 +1550,9 @@ INLINE void vec_store(double *to, vec v)
 #endif
 }
 
+/* An assignment would copy it in halves, for which the next load must wait. */
+INLINE void vec_set(vec *to, vec v) { vec_store((double *)to, v); }
+
 INLINE vec vec_keep_bits(vec a, uint64_t mask)
 {
 #if HAVE_VECTORS
@@ -1565,6 +1568,12 @@ INLINE vec vec_keep_bits(vec a, uint64_t mask)
 }
 
 INLINE vec vec_abs(vec a) { return vec_keep_bits(a, ~(uint64_t)0 >> 1); }
+
+/* To rounding; NaN if either is not finite. */
+INLINE vec vec_greater(vec a, vec b)
+{
+    return vec_scale(vec_add(vec_add(a, b), vec_abs(vec_sub(a, b))), 0.5);
+}
 
 INLINE vec vec_root(vec a)
 {
@@ -2054,7 +2063,7 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 #define CELL_MEMORY 33554432
 /* A store starts as if this large. Once glibc has freed such a block, it keeps a closed model's pages for the
    next open, which saves a fifth of its time. What is not touched costs nothing. */
-#define CELL_HEAD_START 1500000
+#define CELL_HEAD_START 3000000
 /* Coefficients that lose more than this many roundings are tabulated from double-double. */
 #define TOLERABLE_CANCELLATION 64.0
 
@@ -4631,6 +4640,9 @@ typedef struct panel {
     int edge_side;            /* -1 or 1 if its inner end, below or above, is an edge of the coefficients */
     double *output_roundings; /* the errors of the outputs' coefficients; NULL unless they cancel */
 } panel;
+
+/* Whether its polynomials cover no more than the panel itself, so that its edges are at x = -1 and 1. */
+INLINE int ends_are_edges(const panel *p) { return p->hi - p->lo >= 2 * p->half * (1 - 4 * DBL_EPSILON); }
 
 /* A term of an exponent at an anchor: 2^exponent * value. */
 typedef struct {
@@ -7232,8 +7244,7 @@ static void pass_panel(reduced_flow *f, const panel *within, int side)
     double v, error, ends[8], t[4], product[4], unsigned_product[4];
     const tabled_flow *table =
         f->end == (side ? within->lo : within->hi) ? usable_flow(f, within, &v, &error) : NULL;
-    if (!table || table->size != 4 || !f->sums->of->is_zero ||
-        within->hi - within->lo < 2 * within->half * (1 - 4 * DBL_EPSILON))
+    if (!table || table->size != 4 || !f->sums->of->is_zero || !ends_are_edges(within))
         return;
     const table_job job = {table, table->ends, 2, v, ends};
     table_kernel(&job);
@@ -7701,13 +7712,14 @@ typedef struct {
     const output_queue *q;
     double *lanes; /* by value and then slope, and by part */
     ptrdiff_t next, left;
-    double tau[MOST_K_LANES], shortfall[MOST_K_LANES];
+    int has_slopes, verdict; /* of the points in hand; and of all so far */
+    double tau[MOST_K_LANES];
     size_t offsets[MOST_K_LANES];
 } lane_writer;
 
 static lane_writer lanes_from(const output_queue *q, double *lanes, ptrdiff_t first, ptrdiff_t count)
 {
-    lane_writer w = {q, lanes, first, count, {0}, {0}, {0}};
+    lane_writer w = {q, lanes, first, count, q->df != NULL, WRITTEN_STEADY, {0}, {0}};
     return w;
 }
 
@@ -7732,42 +7744,44 @@ INLINE void add_to_lanes(const lane_writer *w, int row, kvec weight, kvec_cx z)
     k_set(sum, 1, k_fma(weight, z.im, k_at(sum, 1, weight.width)));
 }
 
-/* Stores one row, of values or of slopes, and returns its size. */
+/* Stores one row, of values or of slopes, unless `to` is NULL. Returns its size. */
 INLINE kvec store_row(const lane_writer *w, int row, double *to, int width)
 {
     const size_t *offsets = w->offsets;
     const double *const parts = w->lanes + 2 * row * width, scale = w->q->scale;
-    UNROLLED for (int i = 0; i < width; i += LANES) store_pairs(
+    UNROLLED for (int i = 0; i < width; i += LANES) if (to) store_pairs(
         to + offsets[i], to + offsets[i + 1], to + offsets[i + 2], to + offsets[i + 3],
         vec_cx_of(vec_scale(vec_load(parts + i), scale), vec_scale(vec_load(parts + width + i), scale)));
     return k_scale(k_greater(k_abs(k_at(parts, 0, width)), k_abs(k_at(parts, 1, width))), scale);
 }
 
-/* The test is that of clears_bounds. */
+/* The test is that of clears_bounds. Near a zero of the values only the slopes show the amplitude, so points
+   that fail without them come round again. */
 INLINE void write_lanes(lane_writer *w, int width)
 {
     const output_queue *q = w->q;
     const description *spec = spec_of(q->of->model);
     const double of_slope = 1 / q->of->rate;
     kvec amplitude = k_splat(0, width), needed = amplitude;
+    double shortfall[MOST_K_LANES];
     for (int c = 0; c < spec->size; c++) {
         const kvec bound = k_splat(q->envelope[c], width);
         kvec size = store_row(w, c, q->f + 2 * c, width);
-        if (q->df)
-            size = k_greater(size, k_scale(store_row(w, spec->size + c, q->df + 2 * c, width), of_slope));
+        if (w->has_slopes)
+            size = k_greater(
+                size, k_scale(store_row(w, spec->size + c, q->df ? q->df + 2 * c : NULL, width), of_slope));
         amplitude = c < unknown_count(spec) ? k_greater(amplitude, size) : amplitude;
         needed = k_greater(needed, k_fma(size, k_splat(0, width),
                                          k_if_negative(k_sub(size, bound), bound, k_splat(0, width))));
     }
     const kvec spare = k_sub(amplitude, needed);
-    k_set(w->shortfall, 0, k_add(k_at(w->shortfall, 0, width), k_sub(k_abs(spare), spare)));
-    w->next += width;
-    w->left -= width;
-}
-
-static int lanes_verdict(const lane_writer *w)
-{
-    return absolute_sum(w->shortfall, MOST_K_LANES) == 0 ? WRITTEN_STEADY : WRITTEN;
+    k_set(shortfall, 0, k_sub(k_abs(spare), spare));
+    const int falls_short = absolute_sum_in_lanes(shortfall, width) != 0,
+              repeats = falls_short && !w->has_slopes;
+    w->verdict = falls_short && !repeats ? (int)WRITTEN : w->verdict;
+    w->has_slopes = repeats || q->df;
+    w->next += repeats ? 0 : width;
+    w->left -= repeats ? 0 : width;
 }
 
 /* ---- propagators/modal_lanes.h ---- */
@@ -7835,9 +7849,9 @@ INLINE kvec_cx exponential_lanes(const lanes_job *job, const modal_term *m, cons
     return k_cx_of(k_at(re, 0, width), k_at(im, 0, width));
 }
 
-/* The amplitude of one of a term's columns, and its derivative. */
+/* The amplitude of one of a term's columns, and its derivative if `slopes`. */
 INLINE kvec_cx amplitude_lanes(const modal_solution *s, const modal_term *m, int column,
-                               const lane_places *at, kvec_cx *change)
+                               const lane_places *at, int slopes, kvec_cx *change)
 {
     const int width = at->x.width;
     *change = k_cx_splat(cx_of(0, 0), width);
@@ -7849,8 +7863,10 @@ INLINE kvec_cx amplitude_lanes(const modal_solution *s, const modal_term *m, int
         kvec_cx even = *change, odd = even, even_slope = even,
                 odd_slope = even; /* by x^2, to halve the wait */
         for (int t = m->flow.method.terms / 2; t >= 0; t--) {
-            even_slope = k_cx_fma(even_slope, square, even);
-            odd_slope = k_cx_fma(odd_slope, square, odd);
+            if (slopes) {
+                even_slope = k_cx_fma(even_slope, square, even);
+                odd_slope = k_cx_fma(odd_slope, square, odd);
+            }
             even = k_cx_fma(even, square, k_cx_splat(series[2 * t], width));
             odd = k_cx_fma(odd, square, k_cx_splat(series[2 * t + 1], width));
         }
@@ -7877,7 +7893,7 @@ INLINE void add_term_lanes(const lanes_job *job, const modal_term *p, const lane
 {
     const description *spec = spec_of(job->out.q->of->model);
     const branch *b = p->sums.of;
-    const int slopes = job->out.q->df != NULL;
+    const int slopes = job->out.has_slopes;
     const kvec_cx phase = exponential_lanes(job, p, at), zero = k_cx_splat(cx_of(0, 0), at->x.width);
     const kvec_cx rate = slopes ? collapsed_lanes(&p->series[SERIES_RATE], at) : zero;
     for (int j = 0; j < b->width; j++) {
@@ -7885,8 +7901,10 @@ INLINE void add_term_lanes(const lanes_job *job, const modal_term *p, const lane
         for (int copy = 0; copy < p->copies; copy++) {
             const double sign = copy ? -1 : 1;
             const kvec_cx own_phase = k_cx_of(phase.re, k_scale(phase.im, sign));
-            kvec_cx z_change, z = amplitude_lanes(job->modes, p, copy * b->width + j, at, &z_change);
+            kvec_cx z_change, z = amplitude_lanes(job->modes, p, copy * b->width + j, at, slopes, &z_change);
             multiplier_add(&of_value, k_cx_addmul(zero, own_phase, z), sign);
+            if (!slopes)
+                continue;
             z = k_cx_addmul(z_change, k_cx_of(rate.re, k_scale(rate.im, sign)), z);
             multiplier_add(&of_slope, k_cx_addmul(zero, own_phase, z), sign);
         }
@@ -7902,7 +7920,7 @@ INLINE void add_term_lanes(const lanes_job *job, const modal_term *p, const lane
                 add_to_lanes(&job->out, row, weight, own);
                 if (slopes)
                     add_to_lanes(&job->out, spec->size + row, weight, part ? of_slope.of_im : of_slope.of_re);
-                if (slopes && change->length[part])
+                if (job->out.q->df && change->length[part]) /* a size can do without this */
                     add_to_lanes(&job->out, spec->size + row,
                                  polynomial_lanes(change->c[part], change->length[part], at), own);
             }
@@ -7968,7 +7986,6 @@ static void collapse_term(modal_term *m, int has_slopes)
 static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
 {
     modal_solution *s = (modal_solution *)self;
-    const description *spec = spec_of(s->tables->model);
     lanes_job job = {s, lanes_from(q, s->lanes, first, count), s->scratch};
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         cx across = cx_scale(piece_of(&m->sums)->frequency, 2 * s->within->half * m->sums.k);
@@ -7984,65 +8001,8 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
         m->collapsed_on = s->within;
     }
     lanes_kernel(&job, count > LANES ? k_lane_count() : (int)LANES);
-    /* With one frequency there are no beats, but an output can have a zero. */
-    const branch *b = s->tables->branches;
-    return b->is_paired && !is_reduced(b) && spec->size == spec->dim &&
-                   s->tables->branch_count - b[s->tables->branch_count - 1].is_zero == 1
-               ? (int)WRITTEN_STEADY
-               : lanes_verdict(&job.out);
+    return job.out.verdict;
 }
-
-/* ---- cells/cell.h ---- */
-/* Cells, and where a model keeps them. A cell is an interval with its coefficients as polynomials, and tables
-   of its transfer matrix as a function of k. The widest are the octaves of the variable, cut to the domain,
-   and each cell has its two halves as children. So the cell at a point depends on no call, and halving grades
-   the cells toward any singular point. Each is made when it is first needed, and never changes. */
-
-enum { TABLE_SIZES = 3, MOST_TABLE_NODES = 4 << (TABLE_SIZES - 1), CELL_LEVELS = 200 };
-
-/* The transfer matrix is entire in z = (k / limit)^k_step. With T_j the Chebyshev polynomials, it is the
-   first matrix plus the others times T_j(1 - 2 z) - 1, so an entry that vanishes with k keeps its digits. */
-typedef struct {
-    double limit;                   /* negative if the table is of no use */
-    int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
-    double *matrices;               /* transposed */
-    double *errors;                 /* two matrices: at z = 0, and a bound on their slope in z */
-    struct cell_interior *interior; /* NULL until a part of the cell is crossed */
-} tabled_transfer;
-
-/* The fundamental matrix about the centre, at any x and z. */
-typedef struct cell_interior {
-    double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
-    double *errors;        /* at z = 0, and the largest */
-    const double *cosines; /* of multiples of the angle between nodes */
-} cell_interior;
-
-typedef struct transfer_cell {
-    double span[2], ends[2]; /* before and after it is cut to the domain */
-    double centre, half;
-    int is_usable, has_edge, is_beside_edge; /* an edge that seems to be on an end may be inside a child */
-    int is_below_edge;                       /* an ancestor has one */
-    int halvings; /* since its coefficients first converged */
-    int is_quiet; /* nothing oscillates or grows much on it at k = 0 */
-    /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
-     * side: */
-    double unit, rounding;
-    double reaches[TABLE_SIZES]; /* the largest k for a table of each size */
-    double *terms,
-        *inverse; /* by entry, `stride` apart; NULL if they do not converge. And A^-1 at the centre. */
-    int *lengths, stride;
-    int terms_needed; /* by its solutions at k = 0, or fewer */
-    struct transfer_cell *children[2];
-    const struct transfer_cell *neighbours[2]; /* of a widest usable cell: the next such, once it is known */
-    tabled_transfer *tables[2][TABLE_SIZES];   /* downward and upward */
-} transfer_cell;
-
-typedef struct transfer_store {
-    int lock;
-    arena memory;
-    struct cell_builder *builder;
-    transfer_cell *octaves[2][2 * CELL_LEVELS + 1]; /* by sign and level; the last reaches zero */
-} transfer_store;
 
 /* ---- cells/lane_quotient.h ---- */
 /* The transfer matrix between two points of a cell, T = Phi(to) Phi(from)^-1, for a wavenumber in each lane.
@@ -8121,6 +8081,299 @@ INLINE void divide_in_lanes_inline(lane_quotient *job, int width)
 }
 K_KERNEL(divide_in_lanes, lane_quotient)
 
+/* ---- cells/cell.h ---- */
+/* Cells, and where a model keeps them. A cell is an interval with its coefficients as polynomials, and tables
+   of its transfer matrix as a function of k. The widest are the octaves of the variable, cut to the domain,
+   and each cell has its two halves as children. So the cell at a point depends on no call, and halving grades
+   the cells toward any singular point. Each is made when it is first needed, and never changes. */
+
+enum { TABLE_SIZES = 3, MOST_TABLE_NODES = 4 << (TABLE_SIZES - 1), CELL_LEVELS = 200 };
+
+/* The transfer matrix is entire in z = (k / limit)^k_step. With T_j the Chebyshev polynomials, it is the
+   first matrix plus the others times T_j(1 - 2 z) - 1, so an entry that vanishes with k keeps its digits. */
+typedef struct {
+    double limit;                   /* negative if the table is of no use */
+    int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
+    double *matrices;               /* transposed */
+    double *errors;                 /* two matrices: at z = 0, and a bound on their slope in z */
+    struct cell_interior *interior; /* NULL until a part of the cell is crossed */
+} tabled_transfer;
+
+/* The fundamental matrix about the centre, at any x and z. */
+typedef struct cell_interior {
+    double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
+    double *ends;          /* likewise their sums at x = -1 and 1, which follow the last power */
+    double *errors;        /* at z = 0, and the largest */
+    const double *cosines; /* of multiples of the angle between nodes */
+} cell_interior;
+
+typedef struct transfer_cell {
+    double span[2], ends[2]; /* before and after it is cut to the domain */
+    double centre, half;
+    int is_usable, has_edge, is_beside_edge; /* an edge that seems to be on an end may be inside a child */
+    int is_below_edge;                       /* an ancestor has one */
+    int halvings; /* since its coefficients first converged */
+    int is_quiet; /* nothing oscillates or grows much on it at k = 0 */
+    /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
+     * side: */
+    double unit, rounding;
+    double reaches[TABLE_SIZES]; /* the largest k for a table of each size */
+    double *terms,
+        *inverse; /* by entry, `stride` apart; NULL if they do not converge. And A^-1 at the centre. */
+    int *lengths, stride;
+    int terms_needed; /* by its solutions at k = 0, or fewer */
+    struct transfer_cell *children[2];
+    const struct transfer_cell *neighbours[2]; /* of a widest usable cell: the next such, once it is known */
+    tabled_transfer *tables[2][TABLE_SIZES];   /* downward and upward */
+} transfer_cell;
+
+typedef struct transfer_store {
+    int lock;
+    arena memory;
+    struct cell_builder *builder;
+    transfer_cell *octaves[2][2 * CELL_LEVELS + 1]; /* by sign and level; the last reaches zero */
+} transfer_store;
+
+/* ---- cells/lane_taylor.h ---- */
+/* The Taylor series of a cell's fundamental matrix Phi about its centre, for a wavenumber in each lane. Its
+   errors come from the sizes of the terms, and from the residual that the series leaves in the equations,
+   which no gap in the series can hide. */
+
+typedef struct {
+    const instance *model;
+    const transfer_cell *of;
+    double z[MOST_K_LANES]; /* (k / unit)^k_step */
+    int terms, is_adaptive; /* if so, it adds terms until every lane has enough */
+    double error,
+        growth;      /* then: the worst of truncation, and the mean sum of terms, on the diagonal of Phi */
+    double *ends[2]; /* Phi at x = -1 and 1 */
+    double *series;  /* by term, slot and column */
+    double *sizes,
+        *missing; /* by entry of Phi: the sum of its terms without their signs, and what they leave out */
+    /* The coefficients' terms by row, the highest powers first, and the slots that they multiply. `starts`
+       says by row where each power begins, and then where the row ends. */
+    double *weights, *rows;
+    int *offsets, *starts;
+} lane_taylor;
+
+static void lane_taylor_init(lane_taylor *l, const instance *model, arena *memory)
+{
+    const description *spec = spec_of(model);
+    const size_t n = (size_t)spec->states, width = (size_t)k_lane_count();
+    l->model = model;
+    l->ends[0] = TAKE_RAW(memory, double, n *n *width);
+    l->ends[1] = TAKE_RAW(memory, double, n *n *width);
+    l->sizes = TAKE_RAW(memory, double, n *n *width);
+    l->missing = TAKE_RAW(memory, double, n *n *width);
+    l->rows = TAKE_RAW(memory, double, n *n *width);
+    l->starts = TAKE_RAW(memory, int, spec->dim *(COEFFICIENT_TERMS + 1));
+    l->offsets = TAKE_RAW(memory, int, spec->equations.results *COEFFICIENT_TERMS);
+    l->weights = TAKE_RAW(memory, double, 2 * width * spec->equations.results * COEFFICIENT_TERMS);
+    l->series = TAKE_RAW(memory, double,
+                         (n + spec->dim) * ((int)MOST_STEP_TERMS + COEFFICIENT_TERMS + 1) * n * width);
+}
+
+INLINE double *lane_term(const lane_taylor *l, int slot, int t, int width)
+{
+    const int d = spec_of(l->model)->dim;
+    return l->series + (t * 3 * d + slot) * 2 * d * width;
+}
+
+/* The powers of k that multiply one slot share a weight. */
+INLINE void list_weights(const lane_taylor *l, int width)
+{
+    const description *spec = spec_of(l->model);
+    const int n = spec->states, stride = l->of->stride, *const lengths = l->of->lengths;
+    const kvec z = k_at(l->z, 0, width), one = k_splat(1, width);
+    for (int row = 0, first = 0, end = 0, count = 0; row < spec->dim; row++, first = end) {
+        int *starts = l->starts + row * (COEFFICIENT_TERMS + 1);
+        while (end < spec->equations.results && spec->entries[end].row == row)
+            end++;
+        for (int lag = stride - 1; lag >= 0; lag--) {
+            starts[lag] = count;
+            for (int i = first, last = -1; i < end; i++) {
+                const entry *e = &spec->entries[i];
+                if (lag >= lengths[i] || (lag == 0 && e->derivative == 2))
+                    continue;
+                const int offset = (e->derivative * spec->dim + e->column - lag * 3 * spec->dim) * n * width;
+                const kvec power = !e->k_power ? one : e->k_power == spec->k_step ? z : k_mul(z, z);
+                const kvec before = offset == last ? k_at(l->weights, --count, width) : k_splat(0, width);
+                k_set(l->weights, count,
+                      k_fma(power, k_splat(l->of->terms[i * stride + lag], width), before));
+                last = l->offsets[count++] = offset;
+            }
+        }
+        starts[COEFFICIENT_TERMS] = count;
+    }
+}
+
+typedef struct {
+    kvec a, b, c, d;
+} column_sums;
+
+INLINE void add_columns(column_sums *s, const double *weight, const double *y, int count)
+{
+    const kvec w = k_at(weight, 0, s->a.width);
+    s->a = k_fma(w, k_at(y, 0, w.width), s->a);
+    s->b = k_fma(w, k_at(y, 1, w.width), s->b);
+    s->c = count > 2 ? k_fma(w, k_at(y, 2, w.width), s->c) : s->c;
+    s->d = count > 2 ? k_fma(w, k_at(y, 3, w.width), s->d) : s->d;
+}
+
+INLINE void set_columns(double *to, column_sums s, int count)
+{
+    k_set(to, 0, s.a), k_set(to, 1, s.b);
+    if (count > 2)
+        k_set(to, 2, s.c), k_set(to, 3, s.d);
+}
+
+/* Term t of one row for up to four columns, less that of the highest derivatives themselves. Two sets of sums
+   halve the wait. */
+INLINE void sum_lane_row(const lane_taylor *l, int row, int t, int column, int width)
+{
+    const int n = spec_of(l->model)->states, count = n % 4 ? 2 : 4;
+    const int *starts = l->starts + row * (COEFFICIENT_TERMS + 1), end = starts[COEFFICIENT_TERMS];
+    const double *const now = lane_term(l, 0, t, width) + column * width;
+    const kvec zero = k_splat(0, width);
+    column_sums even = {zero, zero, zero, zero}, odd = even;
+    ptrdiff_t i = starts[int_min(t, l->of->stride - 1)];
+    for (; i + 1 < end; i += 2) {
+        add_columns(&even, l->weights + i * width, now + l->offsets[i], count);
+        add_columns(&odd, l->weights + (i + 1) * width, now + l->offsets[i + 1], count);
+    }
+    if (i < end)
+        add_columns(&even, l->weights + i * width, now + l->offsets[i], count);
+    const column_sums sums = {k_add(even.a, odd.a), k_add(even.b, odd.b), k_add(even.c, odd.c),
+                              k_add(even.d, odd.d)};
+    set_columns(l->rows + (row * n + column) * width, sums, count);
+}
+
+/* Term t of the highest derivatives, and so term t + 1 of the state. */
+INLINE void next_lane_terms(const lane_taylor *l, int t, int width)
+{
+    const int d = spec_of(l->model)->dim, n = 2 * d;
+    const kvec share = k_splat(1.0 / (t + 1), width);
+    double *const now = lane_term(l, 0, t, width), *const next = lane_term(l, 0, t + 1, width);
+    for (int column = 0; column < n; column += n % 4 ? 2 : 4)
+        UNROLLED for (int row = 0; row < d; row++) sum_lane_row(l, row, t, column, width);
+    UNROLLED for (int i = 0; i < d; i++)
+    {
+        kvec inverse = k_splat(l->of->inverse[i * d], width),
+             other = k_splat(l->of->inverse[i * d + (d > 1)], width);
+        UNROLLED for (int j = 0; j < n; j++)
+        {
+            kvec sum = k_mul(k_at(l->rows, j, width), inverse);
+            UNROLLED for (int row = 1; row < d; row++) sum =
+                k_fma(k_at(l->rows, row * n + j, width),
+                      row == 1 ? other : k_splat(l->of->inverse[i * d + row], width), sum);
+            k_set(now, (n + i) * n + j, sum);
+            k_set(next, (d + i) * n + j, k_mul(sum, share));
+            k_set(next, i * n + j, k_mul(k_at(now, (d + i) * n + j, width), share));
+        }
+    }
+}
+
+/* Sets `ends` and `sizes`, from the smallest terms up. */
+INLINE void sum_lane_terms(const lane_taylor *l, int width)
+{
+    const int n = spec_of(l->model)->states, stride = 3 * n * n / 2;
+    for (int i = 0; i < n * n; i++) {
+        const double *const first = l->series + i * width, *y = first + stride * width * (l->terms & ~1);
+        kvec even = k_at(y, 0, width), odd = l->terms % 2 ? k_at(y, stride, width) : k_splat(0, width);
+        kvec size = k_add(k_abs(even), k_abs(odd));
+        while (y > first) {
+            y -= 2 * stride * width;
+            even = k_add(even, k_at(y, 0, width));
+            odd = k_add(odd, k_at(y, stride, width));
+            size = k_add(size, k_add(k_abs(k_at(y, 0, width)), k_abs(k_at(y, stride, width))));
+        }
+        k_set(l->ends[0], i, k_sub(even, odd));
+        k_set(l->ends[1], i, k_add(even, odd));
+        k_set(l->sizes, i, size);
+    }
+}
+
+/* Each power of a coefficient meets the sum of all the terms that it takes past the last. Those sums are laid
+   out as the terms are, in the room after them. */
+INLINE void bound_lane_terms(const lane_taylor *l, int width)
+{
+    const int d = spec_of(l->model)->dim, n = 2 * d, count = 3 * d * n, terms = l->terms;
+    double *const last = lane_term(l, 0, terms, width), *const tails = lane_term(l, 0,
+                                                                                 (int)MOST_STEP_TERMS +
+                                                                                     (int)COEFFICIENT_TERMS,
+                                                                                 width);
+    lane_taylor sums = *l;
+    memset(last + n * n * width, 0, sizeof(double) * d * n * width);
+    for (int i = 0; i < count; i++) {
+        kvec tail = k_splat(0, width);
+        for (int lag = 0; lag < l->of->stride; lag++) {
+            tail = lag > terms ? tail : k_add(tail, k_abs(k_at(last, i - lag * count, width)));
+            k_set(tails, i - lag * count, tail);
+        }
+    }
+    sums.weights = l->weights + spec_of(l->model)->equations.results * COEFFICIENT_TERMS * width;
+    for (int i = l->starts[d * (COEFFICIENT_TERMS + 1) - 1] - 1; i >= 0; i--)
+        k_set(sums.weights, i, k_abs(k_at(l->weights, i, width)));
+    for (int i = 0; i < n * d; i += n % 4 ? 2 : 4)
+        sum_lane_row(&sums, i / n, (int)MOST_STEP_TERMS + (int)COEFFICIENT_TERMS, i % n, width);
+    for (int i = 0; i < d * n; i++) {
+        kvec sum = k_splat(0, width);
+        for (int row = 0; row < d; row++)
+            sum = k_fma(k_at(l->rows, row * n + i % n, width),
+                        k_splat(fabs(l->of->inverse[i / n * d + row]), width), sum);
+        k_set(l->missing, d * n + i, sum = k_scale(sum, REMAINDER_FACTOR / terms));
+        k_set(l->missing, i, k_scale(k_add(sum, k_at(tails, d * n + i, width)), REMAINDER_FACTOR / terms));
+    }
+}
+
+/* How many terms every entry in every lane needs, as if they had fallen steadily. */
+INLINE int lane_terms_needed(lane_taylor *l, int width)
+{
+    const int n = spec_of(l->model)->states;
+    double worst = 0, shares[MOST_K_LANES];
+    kvec share = k_splat(0, width);
+    for (int i = 0; i < n * n; i++)
+        share = k_greater(share, k_div(k_at(l->missing, i, width),
+                                       k_add(k_at(l->sizes, i, width), k_splat(DBL_MIN, width))));
+    k_set(shares, 0, share);
+    l->error = l->growth = 0;
+    for (int lane = 0; lane < width; lane++) {
+        double size = 0, missing = 0;
+        for (int i = lane; i < n * n * width; i += (n + 1) * width) {
+            size += l->sizes[i];
+            missing += l->missing[i];
+        }
+        l->growth = greater(l->growth, size / n) + 0 * l->growth;
+        l->error = greater(l->error, missing / size);
+        worst = shares[lane] <= 0.5 ? greater(worst, shares[lane]) : 0.5;
+    }
+    return worst <= CELL_TRUNCATION
+               ? l->terms
+               : int_min((int)(l->terms * log(CELL_TRUNCATION) / log(worst)) + 1, MOST_STEP_TERMS);
+}
+
+/* Leaves the errors of Phi in `missing`, rounding too. */
+INLINE void lane_fundamental_inline(lane_taylor *job, int width)
+{
+    const int n = spec_of(job->model)->states;
+    list_weights(job, width);
+    for (int i = 0; i < n * n; i++)
+        k_set(job->series, i, k_splat(i % (n + 1) == 0, width));
+    for (int t = 0; t < job->terms;) {
+        const lane_taylor l = *job; /* a copy stays in registers */
+        for (; t < l.terms; t++)
+            next_lane_terms(&l, t, width);
+        sum_lane_terms(&l, width);
+        bound_lane_terms(&l, width);
+        job->terms = l.is_adaptive ? lane_terms_needed(job, width) : t;
+    }
+    for (int i = 0; i < n * n; i++)
+        k_set(job->missing, i,
+              k_fma(k_at(job->sizes, i, width), k_splat(job->of->rounding, width),
+                    k_at(job->missing, i, width)));
+}
+K_KERNEL(lane_fundamental, lane_taylor)
+
 /* ---- cells/cell_lanes.h ---- */
 /* States and their covariances in lanes, and the kernels that take them across a cell: y = T y, and
    P = T P T^t plus the variances that the errors of T bring. A lone state of several unknowns has its
@@ -8148,7 +8401,7 @@ static void lane_states_init(lane_states *s, const instance *model, arena *memor
     s->re = TAKE(memory, double, n *width);
     s->im = TAKE(memory, double, n *width);
     s->covariance = TAKE(memory, double, n *n *width);
-    s->scratch = TAKE(memory, double, (3 * n * n + 3 * n + MOST_TABLE_NODES) * width);
+    s->scratch = TAKE(memory, double, (3 * n * n + 3 * n + MOST_TABLE_NODES + 1) * width);
     quotient_init(&s->parts, model, memory);
 }
 
@@ -8182,46 +8435,54 @@ static void take_from_lane(const lane_states *s, int lane, int width, cx *state,
     }
 }
 
-/* T_j(1 - 2 z) - 1, from j = 1 on. */
+/* T_j(1 - 2 z) - 1, from j = 1 on. The odd and the even j have a recurrence each, which halves the wait. */
 INLINE void find_basis(double *basis, kvec z, int nodes)
 {
-    const kvec step = k_scale(z, -4), twice = k_add(k_splat(2, z.width), step);
-    kvec before = k_splat(0, z.width), now = k_scale(z, -2);
-    for (int j = 1; j < nodes; j++) {
-        const kvec next = k_fma(twice, now, k_sub(step, before));
-        k_set(basis, j, before = now);
-        now = next;
+    kvec odd = k_scale(z, -2), even = k_mul(k_fma(odd, k_splat(2, z.width), k_splat(4, z.width)), odd);
+    const kvec step = k_add(even, even), twice = k_add(k_splat(2, z.width), step);
+    kvec odd_before = odd, even_before = k_splat(0, z.width);
+    for (int j = 1; j < nodes; j += 2) {
+        const kvec next_odd = k_fma(twice, odd, k_sub(step, odd_before)),
+                   next_even = k_fma(twice, even, k_sub(step, even_before));
+        k_set(basis, j, odd_before = odd);
+        k_set(basis, j + 1, even_before = even);
+        odd = next_odd, even = next_even;
     }
 }
 
+INLINE void add_entries(column_sums *s, kvec weight, const double *entries)
+{
+    s->a = k_fma(weight, k_splat(entries[0], weight.width), s->a);
+    s->b = k_fma(weight, k_splat(entries[1], weight.width), s->b);
+    s->c = k_fma(weight, k_splat(entries[2], weight.width), s->c);
+    s->d = k_fma(weight, k_splat(entries[3], weight.width), s->d);
+}
+
+/* Eight sums at a time, if there are so many, keep the processor busy. */
 INLINE void read_transfer(const lane_states *s, double *transfer, double *variances, int width)
 {
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
+    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes,
+              block = count % 8 ? 4 : 8;
     const double *const matrices = s->table->matrices, *const errors = s->table->errors;
-    const kvec z = k_at(s->z, 0, width);
+    const kvec z = k_at(s->z, 0, width), zero = k_splat(0, width), one = k_splat(1, width);
     double *const basis = variances + count * width;
     find_basis(basis, z, nodes);
-    for (int e = 0; e < count; e += 4) {
-        kvec a = k_splat(0, width), b = a, c = a, d = a;
-        const double *weight = basis + (nodes - 1) * width;
-        for (const double *from = matrices + (nodes - 1) * count + e; weight > basis;
-             from -= count, weight -= width) {
-            a = k_fma(k_at(weight, 0, width), k_splat(from[0], width), a);
-            b = k_fma(k_at(weight, 0, width), k_splat(from[1], width), b);
-            c = k_fma(k_at(weight, 0, width), k_splat(from[2], width), c);
-            d = k_fma(k_at(weight, 0, width), k_splat(from[3], width), d);
+    k_set(basis, 0, one);
+    for (int e = 0; e < count; e += block) {
+        column_sums first = {zero, zero, zero, zero}, second = first;
+        for (int j = nodes - 1; j >= 0; j--) {
+            add_entries(&first, k_at(basis, j, width), matrices + j * count + e);
+            if (block > 4)
+                add_entries(&second, k_at(basis, j, width), matrices + j * count + e + 4);
         }
-        UNROLLED for (int i = 0; i < 4; i++)
-        {
-            const kvec error = k_fma(z, k_splat(errors[count + e + i], width), k_splat(errors[e + i], width));
-            k_set(transfer, e + i,
-                  k_add(i == 0   ? a
-                        : i == 1 ? b
-                        : i == 2 ? c
-                                 : d,
-                        k_splat(matrices[e + i], width)));
-            k_set(variances, e + i, k_mul(error, error));
-        }
+        set_columns(transfer + e * width, first, 4);
+        if (block > 4)
+            set_columns(transfer + (e + 4) * width, second, 4);
+    }
+    UNROLLED for (int e = 0; e < count; e++)
+    {
+        const kvec error = k_fma(z, k_splat(errors[count + e], width), k_splat(errors[e], width));
+        k_set(variances, e, k_mul(error, error));
     }
 }
 
@@ -8351,48 +8612,6 @@ INLINE void cross_alone_inline(lane_states *job)
     job->sizes[0] = vec_total(size);
 }
 KERNEL(cross_alone, lane_states)
-
-typedef struct {
-    const instance *model;
-    const tabled_transfer *table;
-    double z, x[3];
-    double *matrices; /* the results: Phi at each x */
-} part_job;
-
-/* The weights of the nodes are those of the barycentric formula. */
-INLINE void read_interior_inline(const part_job *job, int width)
-{
-    const cell_interior *interior = job->table->interior;
-    const int count = spec_of(job->model)->states * spec_of(job->model)->states, last = job->table->nodes - 1;
-    const kvec from = k_splat(job->x[0], width), to = k_splat(job->x[1], width),
-               end = k_splat(job->x[2], width);
-    double weights[MOST_TABLE_NODES], total = 0;
-    for (int m = 0; m < last; m += LANES) {
-        const vec node = vec_scale(vec_sub(splat(1), vec_load(interior->cosines + m)), 0.5),
-                  gap = vec_add(vec_sub(splat(job->z), node), splat(1 / CELL_RANGE / CELL_RANGE));
-        vec_store(weights + m, vec_div(vec_of(m ? 1 : 0.5, -1, 1, m + LANES < last ? -1 : -0.5), gap));
-        total += vec_total(vec_load(weights + m));
-    }
-    for (int e = 0; e < count; e += width) {
-        kvec behind = k_splat(0, width), ahead = behind, beyond = behind;
-        for (int t = job->table->terms; t >= 0; t--) {
-            const double *term = interior->terms + t * (last + 1) * count + e;
-            kvec odd = k_scale(k_at(term + count, 0, width), weights[1]), even = k_splat(0, width);
-            for (int m = 2; m < last; m += 2) {
-                even = k_fma(k_splat(weights[m], width), k_at(term + m * count, 0, width), even);
-                odd = k_fma(k_splat(weights[m + 1], width), k_at(term + (m + 1) * count, 0, width), odd);
-            }
-            const kvec sum = k_fma(k_add(even, odd), k_splat(1 / total, width), k_at(term, 0, width));
-            behind = k_fma(behind, from, sum);
-            ahead = k_fma(ahead, to, sum);
-            beyond = k_fma(beyond, end, sum);
-        }
-        k_set(job->matrices + e, 0, behind);
-        k_set(job->matrices + count + e, 0, ahead);
-        k_set(job->matrices + 2 * count + e, 0, beyond);
-    }
-}
-K_KERNEL(read_interior, const part_job)
 
 /* ---- series/station.h ---- */
 /* A station is the series at one point, for any k: every term of the tables, evaluated there. Many
@@ -8529,29 +8748,34 @@ typedef struct {
     flow_state now; /* where it entered this panel */
     const panel *within;
     const tabled_flow *table;
+    double over_half;
     vec v, error, undone[FLOW_ENTRIES]; /* the last is Phi^-1 there */
     int panels;
     flow_point points[2]; /* the last that were read inside a panel: to enter, and to go to */
 } flow_lanes;
 
-INLINE void read_flow(vec *fundamental, flow_lanes *f, double tau, flow_point *kept)
+INLINE const double *flow_terms(const flow_lanes *f, double tau, flow_point *kept)
 {
     const tabled_flow *table = f->table;
     const int count = table->powers * FLOW_ENTRIES;
-    const double x = place_in(f->within, tau).x, *terms = table->ends + (x > 0) * count;
-    if (fabs(fabs(x) - 1) > 2 * DBL_EPSILON) {
-        for (int i = 0; i < count && !(kept->table == table && kept->x == x); i += LANES) {
-            vec sum = splat(0);
-            for (int t = table->terms; t >= 0; t--)
-                sum = vec_fma(sum, splat(x), vec_load(table->series + t * count + i));
-            vec_store(kept->terms + i, sum);
-        }
-        kept->table = table;
-        kept->x = x;
-        terms = kept->terms;
+    if ((tau == f->within->lo || tau == f->within->hi) && ends_are_edges(f->within))
+        return table->ends + (tau == f->within->hi) * count;
+    const double x = place_in(f->within, tau).x;
+    for (int i = 0; i < count && !(kept->table == table && kept->x == x); i += LANES) {
+        vec sum = splat(0);
+        for (int t = table->terms; t >= 0; t--)
+            sum = vec_fma(sum, splat(x), vec_load(table->series + t * count + i));
+        vec_store(kept->terms + i, sum);
     }
+    kept->table = table;
+    kept->x = x;
+    return kept->terms;
+}
+
+INLINE void read_flow(vec *fundamental, const flow_lanes *f, const double *terms)
+{
     vec a = splat(0), b = a, c = a, d = a;
-    for (const double *term = terms + count; term > terms;) {
+    for (const double *term = terms + f->table->powers * FLOW_ENTRIES; term > terms;) {
         term -= FLOW_ENTRIES;
         a = vec_fma(a, f->v, splat(term[0]));
         b = vec_fma(b, f->v, splat(term[1]));
@@ -8559,22 +8783,23 @@ INLINE void read_flow(vec *fundamental, flow_lanes *f, double tau, flow_point *k
         d = vec_fma(d, f->v, splat(term[3]));
     }
     fundamental[0] = a, fundamental[1] = vec_scale(b, f->within->half);
-    fundamental[2] = vec_scale(c, 1 / f->within->half), fundamental[3] = d;
+    fundamental[2] = vec_scale(c, f->over_half), fundamental[3] = d;
 }
 
 /* Sets `error` as table_error does, but leaves it to the caller to see that v is at most 1. */
 INLINE void enter_flow(flow_lanes *f, const panel *within, const tabled_flow *table, double tau, vec inverse)
 {
-    const vec x = vec_scale(inverse, table->onset);
-    vec phi[FLOW_ENTRIES];
+    const vec x = vec_scale(inverse, table->onset), v = table->step == 2 ? vec_mul(x, x) : x;
+    vec phi[FLOW_ENTRIES],
+        error = vec_fma(v, splat(table->tails[1]), splat(table->tails[0] * (table->step == 1) / 4));
     f->within = within;
+    f->over_half = 1 / within->half;
     f->table = table;
-    f->v = table->step == 2 ? vec_mul(x, x) : x;
-    f->error = vec_fma(f->v, splat(table->tails[1]), splat(table->tails[0] * (table->step == 1) / 4));
+    vec_set(&f->v, v);
     for (int power = 2; power < table->powers; power++)
-        f->error = vec_mul(f->error, f->v);
-    f->error = vec_add(f->error, splat(REDUCED_TABLE_ACCURACY));
-    read_flow(phi, f, tau, &f->points[0]);
+        error = vec_mul(error, v);
+    f->error = vec_add(error, splat(REDUCED_TABLE_ACCURACY));
+    read_flow(phi, f, flow_terms(f, tau, &f->points[0]));
     const vec scale = vec_div(splat(1), vec_sub(vec_mul(phi[0], phi[3]), vec_mul(phi[1], phi[2])));
     UNROLLED for (int e = 0; e < FLOW_ENTRIES; e++) f->undone[e] =
         vec_mul(phi[e % 3 ? e : 3 - e], e % 3 ? vec_scale(scale, -1) : scale);
@@ -8610,19 +8835,18 @@ INLINE vec_cx flow_sizes(const flow_state *s, const vec_cx *amplitudes)
    of like panels add up in line, which the weight on each allows for. */
 SHORTCUT_TARGET static void advance_flow(flow_state *s, flow_lanes *f, double tau, const vec_cx *amplitudes)
 {
-    const double half = f->within->half;
     const vec_cx sizes = flow_sizes(s, amplitudes);
-    const vec error = vec_mul(f->error, vec_fma(sizes.im, splat(half), sizes.re));
+    const vec error = vec_mul(f->error, vec_fma(sizes.im, splat(f->within->half), sizes.re));
     const vec covariance[FLOW_ENTRIES] = {s->variances[0], s->variances[1], s->variances[1], s->variances[2]};
     const flow_state before = *s;
     vec phi[FLOW_ENTRIES];
     vec_cx rows[2];
-    read_flow(phi, f, tau, &f->points[1]);
+    read_flow(phi, f, flow_terms(f, tau, &f->points[1]));
     UNROLLED for (int i = 0; i < 2; i++)
     {
         const vec_cx row = rows[i] = pair_times(vec_cx_of(phi[2 * i], phi[2 * i + 1]), f->undone);
         const vec_cx whole = times_flow(row, &before), carried = pair_times(row, covariance);
-        const vec added = vec_mul(error, vec_fma(vec_abs(row.im), splat(1 / half), vec_abs(row.re)));
+        const vec added = vec_mul(error, vec_fma(vec_abs(row.im), splat(f->over_half), vec_abs(row.re)));
         s->transfer[2 * i] = whole.re, s->transfer[2 * i + 1] = whole.im;
         s->variances[1] = vec_fma(carried.re, rows[0].re, vec_mul(carried.im, rows[0].im));
         s->variances[2 * i] = vec_fma(vec_scale(added, 2 * f->panels - 1), added,
@@ -8659,7 +8883,7 @@ typedef struct {
 typedef struct {
     region *tables;
     const panel *within;
-    vec k, rate, doubt;
+    vec k, over_k, rate, doubt;
     group_term *terms;
     flow_lanes flow;
     lane_states states;
@@ -8781,8 +9005,10 @@ INLINE void carry_covariance(modal_group *g, vec *to, const vec *rows, const vec
     const int n = spec_of(g->tables->model)->states;
     for (int i = 0; i < n; i++) {
         UNROLLED for (int j = 0; j < n; j++) g->product[j] = rows_times(rows + i * n, from + j, n, n);
-        for (int j = 0; j <= i; j++)
-            to[i * n + j] = to[j * n + i] = rows_times(g->product, rows + j * n, 1, n);
+        for (int j = 0; j <= i; j++) {
+            const vec sum = rows_times(g->product, rows + j * n, 1, n);
+            vec_set(to + i * n + j, sum), vec_set(to + j * n + i, sum);
+        }
         to[i * (n + 1)] =
             vec_scale(added ? vec_fma(added[i], added[i], to[i * (n + 1)]) : to[i * (n + 1)], VARIANCE_FLOOR);
     }
@@ -8808,9 +9034,10 @@ INLINE void find_entry_columns(modal_group *g, const station *at, vec *noise)
             vec *to = g->matrix + row * n + 2 * index;
             const vec *errors = g->sums + value_series(b, row, 0) * SUM_KINDS + SLOPE_NOISE;
             find_prefactors(g, b, row, &of_value, &of_slope);
-            to[0] = of_value.re, to[1] = of_value.im, to[d * n] = of_slope.re, to[d * n + 1] = of_slope.im;
-            noise[row * n + 2 * index] = errors[0];
-            noise[row * n + 2 * index + 1] = errors[b->is_zero * SUM_KINDS];
+            vec_set(to, of_value.re), vec_set(to + 1, of_value.im);
+            vec_set(to + d * n, of_slope.re), vec_set(to + d * n + 1, of_slope.im);
+            vec_set(noise + row * n + 2 * index, errors[0]);
+            vec_set(noise + row * n + 2 * index + 1, errors[b->is_zero * SUM_KINDS]);
         }
     }
 }
@@ -8881,14 +9108,13 @@ INLINE void find_group_columns(modal_group *g, const station *at, int index, int
     const description *spec = spec_of(g->tables->model);
     const branch *b = &g->tables->branches[index];
     const group_term *m = &g->terms[index];
-    const vec_cx *amplitudes = g->amplitudes + 2 * index;
     vec drift = vec_fma(g->k, splat(m->slip), vec_add(m->drift, splat(ROUNDOFF)));
     vec_cx wave = vec_cx_of(splat(0), splat(0)), sizes = wave;
     sum_station(g->sums, &at->branches[index], spec, b, m->inverse);
     flow_state slow = g->flow.now;
     if (b->is_zero) {
-        advance_flow(&slow, &g->flow, at->tau, amplitudes);
-        sizes = flow_sizes(&slow, amplitudes);
+        advance_flow(&slow, &g->flow, at->tau, g->amplitudes + 2 * index);
+        sizes = flow_sizes(&slow, g->amplitudes + 2 * index);
     }
     if (!b->is_zero) {
         wave = group_exponential(g, m, at->tau - at->within->pivot, &drift);
@@ -9012,17 +9238,16 @@ SHORTCUT_TARGET static void find_panel_errors(modal_group *g, const panel *on, d
 {
     const description *spec = spec_of(g->tables->model);
     double fastest = 0;
-    vec_store(worst, splat(0));
+    vec largest = splat(0);
     for (int index = 0; index < spec->dim; index++) {
         const piece *p = &on->pieces[index];
-        const vec error = g->terms[index].next_error =
-            series_error_in_lanes(spec, p, 0, vec_div(splat(1 / p->sigma), g->k));
+        const vec error = series_error_in_lanes(spec, p, 0, vec_scale(g->over_k, 1 / p->sigma));
+        vec_set(&g->terms[index].next_error, error);
+        largest = vec_greater(largest, error);
         fastest = greater(fastest, cx_size(p->frequency));
-        FOR_LANES (i)
-            worst[i] = is_finite(LANE(error, i)) ? greater(worst[i], LANE(error, i)) : INFINITY;
     }
-    FOR_LANES (i)
-        worst[i] = spans_a_radian(on, LANE(g->k, i) * fastest) ? worst[i] : INFINITY;
+    vec_store(worst, largest);
+    UNROLLED FOR_LANES (i) worst[i] = spans_a_radian(on, LANE(g->k, i) * fastest) ? worst[i] : INFINITY;
 }
 
 /* Adds the exponents from the pivot to an edge of the panel, with a sign. One of its edges is the pivot. */
@@ -9064,15 +9289,15 @@ SHORTCUT_TARGET static void enter_group_panel(group_jump *j, const panel *within
     const trajectory *t = j->any->of;
     const double allowed = t->allowed.jump;
     double fastest = 0, noise = 0;
-    vec v = splat(0), flow_error = v;
+    vec excess = splat(0);
     g->within = within;
     j->from = tau;
     for (int index = 0; index < spec_of(t->model)->dim; index++) {
         const piece *p = &within->pieces[index];
         const double phase = cx_size(p->frequency) * length_in_play(within, p, fabs(t->goal - tau));
         group_term *m = &g->terms[index];
-        m->inverse = vec_div(splat(1 / p->sigma), g->k);
-        m->error = m->next_error;
+        m->inverse = vec_scale(g->over_k, 1 / p->sigma);
+        vec_set(&m->error, m->next_error);
         m->drift = vec_fma(m->error, splat(PANEL_DRIFT), vec_add(m->drift, splat(ROUNDOFF)));
         m->slip += phase * phase_error(p, 0);
         fastest = greater(fastest, cx_size(p->frequency));
@@ -9082,16 +9307,13 @@ SHORTCUT_TARGET static void enter_group_panel(group_jump *j, const panel *within
         const tabled_flow *table = tabled_flow_of(g->tables, within, index);
         if (table)
             enter_flow(&g->flow, within, table, tau, m->inverse);
-        v = table ? g->flow.v : splat(INFINITY);
-        flow_error = g->flow.error;
+        excess = table ? vec_greater(g->flow.v, vec_scale(g->flow.error, 0.5 / reduced_accuracy(allowed)))
+                       : splat(INFINITY);
     }
     g->rate = vec_scale(g->k, fastest);
-    j->panels++;
-    FOR_LANES (i)
-        if (j->members[i] &&
-            !(LANE(g->k, i) * noise <= PHASE_SHARE * allowed && LANE(v, i) <= 1 &&
-              LANE(flow_error, i) <= 2 * reduced_accuracy(allowed) && j->panels <= MANY_PANELS))
-            drop_member(j, i, 1);
+    excess = vec_greater(
+        excess, vec_scale(g->k, ++j->panels > MANY_PANELS ? INFINITY : noise / (PHASE_SHARE * allowed)));
+    UNROLLED FOR_LANES (i) if (j->members[i] && !(LANE(excess, i) <= 1)) drop_member(j, i, 1);
 }
 
 static void leave_group_panel(group_jump *j, double edge)
@@ -9192,7 +9414,7 @@ static void stop_before(group_jump *j, const panel *next, double edge)
 }
 
 /* `members` is set. They stand on `within`, and have the same points before them. */
-static void carry_group(group_jump *j, const panel *within)
+SHORTCUT_TARGET static void carry_group(group_jump *j, const panel *within)
 {
     modal_group *g = &j->modes;
     const int direction = (j->any = j->members[0])->of->direction;
@@ -9203,6 +9425,7 @@ static void carry_group(group_jump *j, const panel *within)
         if (j->members[i])
             put_in_lane(&g->states, i, LANES, j->members[i]->of->state, &j->members[i]->of->errors);
     }
+    g->over_k = vec_div(splat(1), g->k);
     memset(g->terms, 0, sizeof(group_term) * spec_of(g->tables->model)->dim);
     restart_flow(&g->flow);
     find_panel_errors(g, within, errors);
@@ -12276,242 +12499,6 @@ static int starter_carry(void *self, trajectory *t, output_queue *q)
 static const propagator singular_starts = {
     starter_create, starter_restart, starter_offer, starter_carry, NULL, NULL};
 
-/* ---- cells/lane_taylor.h ---- */
-/* The Taylor series of a cell's fundamental matrix Phi about its centre, for a wavenumber in each lane. Its
-   errors come from the sizes of the terms, and from the residual that the series leaves in the equations,
-   which no gap in the series can hide. */
-
-typedef struct {
-    const instance *model;
-    const transfer_cell *of;
-    double z[MOST_K_LANES]; /* (k / unit)^k_step */
-    int terms, is_adaptive; /* if so, it adds terms until every lane has enough */
-    double error,
-        growth;      /* then: the worst of truncation, and the mean sum of terms, on the diagonal of Phi */
-    double *ends[2]; /* Phi at x = -1 and 1 */
-    double *series;  /* by term, slot and column */
-    double *sizes,
-        *missing; /* by entry of Phi: the sum of its terms without their signs, and what they leave out */
-    /* The coefficients' terms by row, the highest powers first, and the slots that they multiply. `starts`
-       says by row where each power begins, and then where the row ends. */
-    double *weights, *rows;
-    int *offsets, *starts;
-} lane_taylor;
-
-static void lane_taylor_init(lane_taylor *l, const instance *model, arena *memory)
-{
-    const description *spec = spec_of(model);
-    const size_t n = (size_t)spec->states, width = (size_t)k_lane_count();
-    l->model = model;
-    l->ends[0] = TAKE_RAW(memory, double, n *n *width);
-    l->ends[1] = TAKE_RAW(memory, double, n *n *width);
-    l->sizes = TAKE_RAW(memory, double, n *n *width);
-    l->missing = TAKE_RAW(memory, double, n *n *width);
-    l->rows = TAKE_RAW(memory, double, n *n *width);
-    l->starts = TAKE_RAW(memory, int, spec->dim *(COEFFICIENT_TERMS + 1));
-    l->offsets = TAKE_RAW(memory, int, spec->equations.results *COEFFICIENT_TERMS);
-    l->weights = TAKE_RAW(memory, double, 2 * width * spec->equations.results * COEFFICIENT_TERMS);
-    l->series = TAKE_RAW(memory, double,
-                         (n + spec->dim) * ((int)MOST_STEP_TERMS + COEFFICIENT_TERMS + 1) * n * width);
-}
-
-INLINE double *lane_term(const lane_taylor *l, int slot, int t, int width)
-{
-    const int d = spec_of(l->model)->dim;
-    return l->series + (t * 3 * d + slot) * 2 * d * width;
-}
-
-/* The powers of k that multiply one slot share a weight. */
-INLINE void list_weights(const lane_taylor *l, int width)
-{
-    const description *spec = spec_of(l->model);
-    const int n = spec->states, stride = l->of->stride, *const lengths = l->of->lengths;
-    const kvec z = k_at(l->z, 0, width), one = k_splat(1, width);
-    for (int row = 0, first = 0, end = 0, count = 0; row < spec->dim; row++, first = end) {
-        int *starts = l->starts + row * (COEFFICIENT_TERMS + 1);
-        while (end < spec->equations.results && spec->entries[end].row == row)
-            end++;
-        for (int lag = stride - 1; lag >= 0; lag--) {
-            starts[lag] = count;
-            for (int i = first, last = -1; i < end; i++) {
-                const entry *e = &spec->entries[i];
-                if (lag >= lengths[i] || (lag == 0 && e->derivative == 2))
-                    continue;
-                const int offset = (e->derivative * spec->dim + e->column - lag * 3 * spec->dim) * n * width;
-                const kvec power = !e->k_power ? one : e->k_power == spec->k_step ? z : k_mul(z, z);
-                const kvec before = offset == last ? k_at(l->weights, --count, width) : k_splat(0, width);
-                k_set(l->weights, count,
-                      k_fma(power, k_splat(l->of->terms[i * stride + lag], width), before));
-                last = l->offsets[count++] = offset;
-            }
-        }
-        starts[COEFFICIENT_TERMS] = count;
-    }
-}
-
-typedef struct {
-    kvec a, b, c, d;
-} column_sums;
-
-INLINE void add_columns(column_sums *s, const double *weight, const double *y, int count)
-{
-    const kvec w = k_at(weight, 0, s->a.width);
-    s->a = k_fma(w, k_at(y, 0, w.width), s->a);
-    s->b = k_fma(w, k_at(y, 1, w.width), s->b);
-    s->c = count > 2 ? k_fma(w, k_at(y, 2, w.width), s->c) : s->c;
-    s->d = count > 2 ? k_fma(w, k_at(y, 3, w.width), s->d) : s->d;
-}
-
-/* Term t of one row for up to four columns, less that of the highest derivatives themselves. Two sets of sums
-   halve the wait. */
-INLINE void sum_lane_row(const lane_taylor *l, int row, int t, int column, int width)
-{
-    const int n = spec_of(l->model)->states, count = n % 4 ? 2 : 4;
-    const int *starts = l->starts + row * (COEFFICIENT_TERMS + 1), end = starts[COEFFICIENT_TERMS];
-    const double *const now = lane_term(l, 0, t, width) + column * width;
-    const kvec zero = k_splat(0, width);
-    column_sums even = {zero, zero, zero, zero}, odd = even;
-    ptrdiff_t i = starts[int_min(t, l->of->stride - 1)];
-    for (; i + 1 < end; i += 2) {
-        add_columns(&even, l->weights + i * width, now + l->offsets[i], count);
-        add_columns(&odd, l->weights + (i + 1) * width, now + l->offsets[i + 1], count);
-    }
-    if (i < end)
-        add_columns(&even, l->weights + i * width, now + l->offsets[i], count);
-    k_set(l->rows, row * n + column, k_add(even.a, odd.a));
-    k_set(l->rows, row * n + column + 1, k_add(even.b, odd.b));
-    if (count > 2) {
-        k_set(l->rows, row * n + column + 2, k_add(even.c, odd.c));
-        k_set(l->rows, row * n + column + 3, k_add(even.d, odd.d));
-    }
-}
-
-/* Term t of the highest derivatives, and so term t + 1 of the state. */
-INLINE void next_lane_terms(const lane_taylor *l, int t, int width)
-{
-    const int d = spec_of(l->model)->dim, n = 2 * d;
-    const kvec share = k_splat(1.0 / (t + 1), width);
-    double *const now = lane_term(l, 0, t, width), *const next = lane_term(l, 0, t + 1, width);
-    for (int column = 0; column < n; column += n % 4 ? 2 : 4)
-        UNROLLED for (int row = 0; row < d; row++) sum_lane_row(l, row, t, column, width);
-    UNROLLED for (int i = 0; i < d; i++)
-    {
-        kvec inverse = k_splat(l->of->inverse[i * d], width),
-             other = k_splat(l->of->inverse[i * d + (d > 1)], width);
-        UNROLLED for (int j = 0; j < n; j++)
-        {
-            kvec sum = k_mul(k_at(l->rows, j, width), inverse);
-            UNROLLED for (int row = 1; row < d; row++) sum =
-                k_fma(k_at(l->rows, row * n + j, width),
-                      row == 1 ? other : k_splat(l->of->inverse[i * d + row], width), sum);
-            k_set(now, (n + i) * n + j, sum);
-            k_set(next, (d + i) * n + j, k_mul(sum, share));
-            k_set(next, i * n + j, k_mul(k_at(now, (d + i) * n + j, width), share));
-        }
-    }
-}
-
-/* Sets `ends` and `sizes`, from the smallest terms up. */
-INLINE void sum_lane_terms(const lane_taylor *l, int width)
-{
-    const int n = spec_of(l->model)->states, stride = 3 * n * n / 2;
-    for (int i = 0; i < n * n; i++) {
-        const double *const first = l->series + i * width, *y = first + stride * width * (l->terms & ~1);
-        kvec even = k_at(y, 0, width), odd = l->terms % 2 ? k_at(y, stride, width) : k_splat(0, width);
-        kvec size = k_add(k_abs(even), k_abs(odd));
-        while (y > first) {
-            y -= 2 * stride * width;
-            even = k_add(even, k_at(y, 0, width));
-            odd = k_add(odd, k_at(y, stride, width));
-            size = k_add(size, k_add(k_abs(k_at(y, 0, width)), k_abs(k_at(y, stride, width))));
-        }
-        k_set(l->ends[0], i, k_sub(even, odd));
-        k_set(l->ends[1], i, k_add(even, odd));
-        k_set(l->sizes, i, size);
-    }
-}
-
-/* Each power of a coefficient meets the sum of all the terms that it takes past the last. Those sums are laid
-   out as the terms are, in the room after them. */
-INLINE void bound_lane_terms(const lane_taylor *l, int width)
-{
-    const int d = spec_of(l->model)->dim, n = 2 * d, count = 3 * d * n, terms = l->terms;
-    double *const last = lane_term(l, 0, terms, width), *const tails = lane_term(l, 0,
-                                                                                 (int)MOST_STEP_TERMS +
-                                                                                     (int)COEFFICIENT_TERMS,
-                                                                                 width);
-    lane_taylor sums = *l;
-    memset(last + n * n * width, 0, sizeof(double) * d * n * width);
-    for (int i = 0; i < count; i++) {
-        kvec tail = k_splat(0, width);
-        for (int lag = 0; lag < l->of->stride; lag++) {
-            tail = lag > terms ? tail : k_add(tail, k_abs(k_at(last, i - lag * count, width)));
-            k_set(tails, i - lag * count, tail);
-        }
-    }
-    sums.weights = l->weights + spec_of(l->model)->equations.results * COEFFICIENT_TERMS * width;
-    for (int i = l->starts[d * (COEFFICIENT_TERMS + 1) - 1] - 1; i >= 0; i--)
-        k_set(sums.weights, i, k_abs(k_at(l->weights, i, width)));
-    for (int i = 0; i < n * d; i += n % 4 ? 2 : 4)
-        sum_lane_row(&sums, i / n, (int)MOST_STEP_TERMS + (int)COEFFICIENT_TERMS, i % n, width);
-    for (int i = 0; i < d * n; i++) {
-        kvec sum = k_splat(0, width);
-        for (int row = 0; row < d; row++)
-            sum = k_fma(k_at(l->rows, row * n + i % n, width),
-                        k_splat(fabs(l->of->inverse[i / n * d + row]), width), sum);
-        k_set(l->missing, d * n + i, sum = k_scale(sum, REMAINDER_FACTOR / terms));
-        k_set(l->missing, i, k_scale(k_add(sum, k_at(tails, d * n + i, width)), REMAINDER_FACTOR / terms));
-    }
-}
-
-/* How many terms every entry in every lane needs, as if they had fallen steadily. */
-INLINE int lane_terms_needed(lane_taylor *l, int width)
-{
-    const int n = spec_of(l->model)->states;
-    double worst = 0, shares[MOST_K_LANES];
-    kvec share = k_splat(0, width);
-    for (int i = 0; i < n * n; i++)
-        share = k_greater(share, k_div(k_at(l->missing, i, width),
-                                       k_add(k_at(l->sizes, i, width), k_splat(DBL_MIN, width))));
-    k_set(shares, 0, share);
-    l->error = l->growth = 0;
-    for (int lane = 0; lane < width; lane++) {
-        double size = 0, missing = 0;
-        for (int i = lane; i < n * n * width; i += (n + 1) * width) {
-            size += l->sizes[i];
-            missing += l->missing[i];
-        }
-        l->growth = greater(l->growth, size / n) + 0 * l->growth;
-        l->error = greater(l->error, missing / size);
-        worst = shares[lane] <= 0.5 ? greater(worst, shares[lane]) : 0.5;
-    }
-    return worst <= CELL_TRUNCATION
-               ? l->terms
-               : int_min((int)(l->terms * log(CELL_TRUNCATION) / log(worst)) + 1, MOST_STEP_TERMS);
-}
-
-/* Leaves the errors of Phi in `missing`, rounding too. */
-INLINE void lane_fundamental_inline(lane_taylor *job, int width)
-{
-    const int n = spec_of(job->model)->states;
-    list_weights(job, width);
-    for (int i = 0; i < n * n; i++)
-        k_set(job->series, i, k_splat(i % (n + 1) == 0, width));
-    for (int t = 0; t < job->terms;) {
-        const lane_taylor l = *job; /* a copy stays in registers */
-        for (; t < l.terms; t++)
-            next_lane_terms(&l, t, width);
-        sum_lane_terms(&l, width);
-        bound_lane_terms(&l, width);
-        job->terms = l.is_adaptive ? lane_terms_needed(job, width) : t;
-    }
-    for (int i = 0; i < n * n; i++)
-        k_set(job->missing, i,
-              k_fma(k_at(job->sizes, i, width), k_splat(job->of->rounding, width),
-                    k_at(job->missing, i, width)));
-}
-K_KERNEL(lane_fundamental, lane_taylor)
-
 /* ---- cells/cell_builder.h ---- */
 /* Makes cells and their tables. A cell takes its coefficients from its parent's if it can. A table comes from
    samples of the transfer matrix at the Chebyshev points in z, one in each lane. */
@@ -12523,7 +12510,7 @@ typedef struct cell_builder {
     lane_quotient quotient;
     double *terms; /* by entry, before they are kept */
     int *lengths;
-    cx *leading, *rest;
+    cx *leading, *rest; /* the first has room for three more matrices */
     double cosines[TABLE_SIZES][3 * MOST_TABLE_NODES];
     double *samples; /* by node */
     const tabled_transfer *table;
@@ -12543,7 +12530,7 @@ static cell_builder *builder_of(transfer_store *store, const instance *model)
         quotient_init(&b->quotient, model, memory);
         b->terms = TAKE_RAW(memory, double, (size_t)spec->equations.results *MOST_STEP_TERMS);
         b->lengths = TAKE_RAW(memory, int, spec->equations.results);
-        b->leading = TAKE_RAW(memory, cx, size);
+        b->leading = TAKE_RAW(memory, cx, 4 * size);
         b->rest = TAKE_RAW(memory, cx, size);
         b->samples = TAKE_RAW(memory, double, 4 * size * MOST_TABLE_NODES);
     }
@@ -12603,17 +12590,18 @@ static int leading_quotient(cell_builder *b, int power, double x)
 {
     const description *spec = spec_of(b->equations.model);
     const int d = spec->dim;
-    for (int i = 0; i < d * d; i++) {
-        b->leading[i] = cx_of(0, 0);
-        b->rest[i] = cx_of(!power && i % (d + 1) == 0, 0);
-    }
+    cx *const given = b->leading + d * d, *const inverse = given + d * d;
+    memset(b->leading, 0, sizeof(cx) * 2 * d * d);
     for (int i = 0; i < spec->equations.results; i++) {
         const entry *e = &spec->entries[i];
         if (e->derivative == 2 || (power && e->k_power == power))
-            (e->k_power ? b->rest : b->leading)[e->row * d + e->column].re +=
+            (e->k_power ? given : b->leading)[e->row * d + e->column].re +=
                 horner(b->terms + i * MOST_STEP_TERMS, b->lengths[i] - 1, x);
     }
-    return divide_left(b->leading, d, b->rest, d);
+    const int is_regular = invert(power ? inverse : b->rest, b->leading, d, inverse + d * d);
+    if (is_regular && power)
+        multiply(b->rest, inverse, given, d, d, d);
+    return is_regular;
 }
 
 /* From the largest eigenvalue of each power's matrix at the ends of the cell, roughly. Tables check it. */
@@ -12710,19 +12698,21 @@ static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, con
     const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
               width = int_min(k_lane_count(), table->nodes);
     cell_interior *interior = TAKE_RAW(memory, cell_interior, 1);
-    double *numbers = TAKE_RAW(memory, double, (size_t)((table->terms + 1) * table->nodes + 2) * count);
+    double *numbers = TAKE_RAW(memory, double, (size_t)((table->terms + 3) * table->nodes + 2) * count);
     if (memory->failed)
         return NULL;
     interior->errors = numbers;
     interior->terms = numbers + 2 * count;
+    interior->ends = interior->terms + (table->terms + 1) * table->nodes * count;
     interior->cosines = b->cosines[table->nodes / 8];
     b->lanes.is_adaptive = 0;
     b->lanes.terms = table->terms;
     for (int first = 0; first < table->nodes; first += width) {
         expand_at_nodes(b, c, table, first, width);
         note_errors(interior->errors, b->lanes.missing, count, first, width);
-        for (int t = 0; t <= table->terms; t++) {
-            const double *from = lane_term(&b->lanes, 0, t, width);
+        for (int t = 0; t <= table->terms + 2; t++) {
+            const double *from =
+                t > table->terms ? b->lanes.ends[t - table->terms - 1] : lane_term(&b->lanes, 0, t, width);
             double *to = interior->terms + t * table->nodes * count;
             for (int node = first; node < first + width; node++, from++)
                 for (int e = 0; e < count; e++)
@@ -12959,6 +12949,80 @@ static const cell_interior *interior_of(cell_finder *w, const transfer_cell *c, 
     return PUBLISHED(table->interior);
 }
 
+/* ---- cells/interior.h ---- */
+/* The fundamental matrix anywhere inside a cell, for one k: its series in x are summed at each node in z, and
+   the nodes are joined by the barycentric formula. A sweep asks at the same few x, so those sums are kept. */
+
+typedef struct {
+    const tabled_transfer *table; /* NULL until it is summed */
+    double x, *sums;              /* by node and entry, as in the interior */
+} cell_place;
+
+typedef struct {
+    const instance *model;
+    const tabled_transfer *table;
+    double z, x[2];
+    const lane_quotient *out; /* one lane of it takes Phi at each x, and its errors */
+    int lane, width;
+    cell_place places[2]; /* where a crossing last began inside a cell, and where one stopped */
+} interior_reader;
+
+INLINE const double *sums_at(interior_reader *r, int side, int count)
+{
+    const double x = r->x[side], *const terms = r->table->interior->terms;
+    cell_place *p = r->places + (side || x == r->places[1].x);
+    if (fabs(x) == 1)
+        return r->table->interior->ends + (x > 0) * count;
+    for (int e = 0; e < count && !(p->table == r->table && p->x == x); e += 4 * LANES) {
+        vec a = splat(0), b = a, c = a, d = a;
+        for (const double *term = terms + (r->table->terms + 1) * count + e; term > terms + e;) {
+            term -= count;
+            a = vec_fma(a, splat(x), vec_load(term));
+            b = vec_fma(b, splat(x), vec_load(term + LANES));
+            c = vec_fma(c, splat(x), vec_load(term + 2 * LANES));
+            d = vec_fma(d, splat(x), vec_load(term + 3 * LANES));
+        }
+        vec_store(p->sums + e, a), vec_store(p->sums + e + LANES, b);
+        vec_store(p->sums + e + 2 * LANES, c), vec_store(p->sums + e + 3 * LANES, d);
+    }
+    p->table = r->table;
+    p->x = x;
+    return p->sums;
+}
+
+INLINE void read_interior_inline(interior_reader *r)
+{
+    const cell_interior *interior = r->table->interior;
+    const int count = spec_of(r->model)->states * spec_of(r->model)->states, last = r->table->nodes - 1;
+    double weights[MOST_TABLE_NODES], total = 0;
+    for (int m = 0; m < last; m += LANES) {
+        const vec node = vec_scale(vec_sub(splat(1), vec_load(interior->cosines + m)), 0.5),
+                  gap = vec_add(vec_sub(splat(r->z), node), splat(1 / CELL_RANGE / CELL_RANGE));
+        vec_store(weights + m, vec_div(vec_of(m ? 1 : 0.5, -1, 1, m + LANES < last ? -1 : -0.5), gap));
+        total += vec_total(vec_load(weights + m));
+    }
+    const double *const from = sums_at(r, 0, (last + 1) * count), *const to =
+                                                                      sums_at(r, 1, (last + 1) * count);
+    for (int e = 0; e < count; e += LANES) {
+        const vec least = vec_load(interior->errors + e);
+        vec behind = splat(0), ahead = behind;
+        for (int m = 1; m <= last; m++) {
+            behind = vec_fma(splat(weights[m]), vec_load(from + m * count + e), behind);
+            ahead = vec_fma(splat(weights[m]), vec_load(to + m * count + e), ahead);
+        }
+        behind = vec_fma(behind, splat(1 / total), vec_load(from + e));
+        ahead = vec_fma(ahead, splat(1 / total), vec_load(to + e));
+        const vec error = vec_fma(vec_sub(vec_load(interior->errors + count + e), least), splat(r->z), least);
+        UNROLLED FOR_LANES (i)
+        {
+            const int place = (e + i) * r->width + r->lane;
+            r->out->from[place] = LANE(behind, i), r->out->to[place] = LANE(ahead, i),
+            r->out->errors[place] = LANE(error, i);
+        }
+    }
+}
+KERNEL(read_interior, interior_reader)
+
 /* ---- propagators/tabled_transfer.h ---- */
 /* The propagator for small k: crosses cell after cell with transfer matrices that all wavenumbers share, as
    constant-perturbation methods do (Ixaru). It carries several trajectories at once, one in each lane; those
@@ -12977,7 +13041,7 @@ typedef struct {
     const tabled_transfer *table;
     const void *route; /* the same for those that can go together */
     double end;
-    part_job part;       /* the last that it read, whose end a crossing may go on from */
+    interior_reader part;
     lane_states *states; /* for a group that it leads */
 } cell_walker;
 
@@ -12986,14 +13050,16 @@ static void *walker_create(const instance *model, arena *memory)
     cell_walker *w = TAKE(memory, cell_walker, 1);
     if (w) {
         w->cells.model = w->part.model = model;
-        w->part.matrices = TAKE_RAW(memory, double, 3 * spec_of(model)->states * spec_of(model)->states);
+        for (cell_place *p = w->part.places; p < w->part.places + 2 && spec_of(model)->k_step; p++)
+            p->sums =
+                TAKE_RAW(memory, double, MOST_TABLE_NODES *spec_of(model)->states *spec_of(model)->states);
         w->cells.memory = memory;
         w->cells.store = model->transfers;
     }
     return w;
 }
 
-static void walker_restart(void *self) { ((cell_walker *)self)->part.table = NULL; }
+static void walker_restart(void *self) { (void)self; }
 static void walker_clear(void *self) { finder_clear(&((cell_walker *)self)->cells); }
 
 /* It leaves a long phase to the series, and several points in the length of one cell to a step. Where
@@ -13033,7 +13099,8 @@ static void choose_crossing(cell_walker *w)
     w->cell = NULL;
     for (int tries = 0; tries < 2 && !w->cell && (!tries || !w->cells.store); tries++) {
         const transfer_cell *c = w->cells.store ? w->widest : NULL;
-        w->part.table = c ? w->part.table : NULL; /* a new store may reuse its address */
+        if (!w->cells.store) /* a new one may reuse their addresses */
+            w->part.places[0].table = w->part.places[1].table = NULL;
         if (!w->cells.store && !replace_store(&w->cells))
             return;
         if (!c || c->is_below_edge || !(w->tau >= c->ends[0] && w->tau <= c->ends[1]) ||
@@ -13087,26 +13154,14 @@ INLINE void finish_crossing(cell_walker *w, double rate, double size, const cell
         find_crossing(w, widest, beside);
 }
 
-/* Sets one lane of `parts`. One reading serves the way to a point, and the way from there to the end. */
+/* Sets one lane of `parts`. */
 static void load_part(cell_walker *w, lane_states *s, int lane, int width)
 {
-    const transfer_cell *c = w->cell;
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states;
-    const double from = (w->tau - c->ends[0]) / c->half - 1, *errors = w->table->interior->errors;
-    const part_job part = {s->model,
-                           w->table,
-                           s->z[lane],
-                           {from, (w->end - c->ends[0]) / c->half - 1, 2.0 * w->side - 1},
-                           w->part.matrices};
-    const int goes_on = part.table == w->part.table && from == w->part.x[1] && part.x[1] == part.x[2];
-    if (!goes_on)
-        read_interior(&part, count % MOST_K_LANES ? (int)LANES : k_lane_count());
-    w->part = part;
-    for (int e = 0; e < count; e++) {
-        s->parts.from[e * width + lane] = part.matrices[goes_on * count + e];
-        s->parts.to[e * width + lane] = part.matrices[(goes_on + 1) * count + e];
-        s->parts.errors[e * width + lane] = errors[e] + part.z * (errors[count + e] - errors[e]);
-    }
+    interior_reader *r = &w->part;
+    r->table = w->table, r->z = s->z[lane], r->out = &s->parts, r->lane = lane, r->width = width;
+    r->x[0] = (w->tau - w->cell->ends[0]) / w->cell->half - 1;
+    r->x[1] = (w->end - w->cell->ends[0]) / w->cell->half - 1;
+    read_interior(r);
 }
 
 /* Takes those that go with the first across. A lone one of several unknowns has the width 1. */
@@ -15612,7 +15667,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 85a675a9dab75ca6"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a d6fd0d3ef5542f41"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

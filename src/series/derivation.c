@@ -17,7 +17,12 @@
 /* The recursion's cost in open grows as (d * depth)^3. This is minutes. */
 #define RECURSION_LIMIT 2000
 
-static void choose_depth(derivation *d, purpose use)
+/* With each order up to this depth, the series takes over from an earlier point of a solve. Closed forms go
+   so far if they have used at most this share of their budget. */
+#define AMPLE_DEPTH 14
+#define SHORT_FORMS 0.25
+
+static void choose_depth(derivation *d, purpose use, int least)
 {
     const spec_model *m = d->model;
     d->lift = 1;
@@ -26,6 +31,7 @@ static void choose_depth(derivation *d, purpose use)
             d->lift = FLINT_MAX(d->lift, m->entries[i].k_power + m->entries[i].derivative);
     /* err needs two more terms, and solve is quick only with a deep series, whatever eval offers. */
     d->depth = use == FOR_DISPLAY ? m->order + d->lift : FLINT_MAX(m->order, 8) + FLINT_MAX(d->lift, 2);
+    d->depth = FLINT_MAX(d->depth, least);
 }
 
 static bool factor_entries(derivation *d)
@@ -150,13 +156,13 @@ static void try_exact_route(derivation *d, bool forced, bool for_display)
         d->base.factors[i].roots &= ~(ROOT_BREAKS_FORMS | ROOT_EXPECTED);
 }
 
-bool derive(derivation *d, const spec_model *m, route wanted, purpose use)
+static bool derive_to(derivation *d, const spec_model *m, route wanted, purpose use, int least_depth)
 {
     *d = (derivation){.model = m, .without_series = m->without_series};
     ring_init(&d->base, m);
     field_init(&d->rationals, &d->base);
     d->entries = frac_vec_init(m->entry_count, &d->rationals);
-    choose_depth(d, use);
+    choose_depth(d, use, least_depth);
     if (m->is_rational && (!factor_entries(d) || !check_denominators(d)))
         return false;
     if (!check_structure(d))
@@ -188,6 +194,21 @@ bool derive(derivation *d, const spec_model *m, route wanted, purpose use)
                      "lower the order",
                      m->dim, d->depth, RECURSION_LIMIT);
     return m->from->error_count == 0;
+}
+
+bool derive(derivation *d, const spec_model *m, route wanted, purpose use)
+{
+    bool is_sound = derive_to(d, m, wanted, use, 0);
+    if (!is_sound || use != FOR_CODE || !d->is_exact || d->depth >= AMPLE_DEPTH ||
+        (double)d->size > SHORT_FORMS * (double)d->size_budget)
+        return is_sound;
+    /* The route sets the modes' constant factors, so the usual depth alone chooses it. */
+    derivation_clear(d);
+    is_sound = derive_to(d, m, ROUTE_AUTO, use, AMPLE_DEPTH);
+    if (d->is_exact)
+        return is_sound;
+    derivation_clear(d);
+    return derive_to(d, m, wanted, use, 0);
 }
 
 static void family_clear(eigen_family *e)

@@ -132,6 +132,9 @@ INLINE void vec_store(double *to, vec v)
 #endif
 }
 
+/* An assignment would copy it in halves, for which the next load must wait. */
+INLINE void vec_set(vec *to, vec v) { vec_store((double *)to, v); }
+
 INLINE vec vec_keep_bits(vec a, uint64_t mask)
 {
 #if HAVE_VECTORS
@@ -147,6 +150,12 @@ INLINE vec vec_keep_bits(vec a, uint64_t mask)
 }
 
 INLINE vec vec_abs(vec a) { return vec_keep_bits(a, ~(uint64_t)0 >> 1); }
+
+/* To rounding; NaN if either is not finite. */
+INLINE vec vec_greater(vec a, vec b)
+{
+    return vec_scale(vec_add(vec_add(a, b), vec_abs(vec_sub(a, b))), 0.5);
+}
 
 INLINE vec vec_root(vec a)
 {

@@ -23,6 +23,7 @@ typedef struct {
 /* The fundamental matrix about the centre, at any x and z. */
 typedef struct cell_interior {
     double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
+    double *ends;          /* likewise their sums at x = -1 and 1, which follow the last power */
     double *errors;        /* at z = 0, and the largest */
     const double *cosines; /* of multiples of the angle between nodes */
 } cell_interior;

@@ -13,7 +13,7 @@ typedef struct cell_builder {
     lane_quotient quotient;
     double *terms; /* by entry, before they are kept */
     int *lengths;
-    cx *leading, *rest;
+    cx *leading, *rest; /* the first has room for three more matrices */
     double cosines[TABLE_SIZES][3 * MOST_TABLE_NODES];
     double *samples; /* by node */
     const tabled_transfer *table;
@@ -33,7 +33,7 @@ static cell_builder *builder_of(transfer_store *store, const instance *model)
         quotient_init(&b->quotient, model, memory);
         b->terms = TAKE_RAW(memory, double, (size_t)spec->equations.results *MOST_STEP_TERMS);
         b->lengths = TAKE_RAW(memory, int, spec->equations.results);
-        b->leading = TAKE_RAW(memory, cx, size);
+        b->leading = TAKE_RAW(memory, cx, 4 * size);
         b->rest = TAKE_RAW(memory, cx, size);
         b->samples = TAKE_RAW(memory, double, 4 * size * MOST_TABLE_NODES);
     }
@@ -101,17 +101,18 @@ static int leading_quotient(cell_builder *b, int power, double x)
 {
     const description *spec = spec_of(b->equations.model);
     const int d = spec->dim;
-    for (int i = 0; i < d * d; i++) {
-        b->leading[i] = cx_of(0, 0);
-        b->rest[i] = cx_of(!power && i % (d + 1) == 0, 0);
-    }
+    cx *const given = b->leading + d * d, *const inverse = given + d * d;
+    memset(b->leading, 0, sizeof(cx) * 2 * d * d);
     for (int i = 0; i < spec->equations.results; i++) {
         const entry *e = &spec->entries[i];
         if (e->derivative == 2 || (power && e->k_power == power))
-            (e->k_power ? b->rest : b->leading)[e->row * d + e->column].re +=
+            (e->k_power ? given : b->leading)[e->row * d + e->column].re +=
                 horner(b->terms + i * MOST_STEP_TERMS, b->lengths[i] - 1, x);
     }
-    return divide_left(b->leading, d, b->rest, d);
+    const int is_regular = invert(power ? inverse : b->rest, b->leading, d, inverse + d * d);
+    if (is_regular && power)
+        multiply(b->rest, inverse, given, d, d, d);
+    return is_regular;
 }
 
 /* From the largest eigenvalue of each power's matrix at the ends of the cell, roughly. Tables check it. */
@@ -208,19 +209,21 @@ static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, con
     const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
               width = int_min(k_lane_count(), table->nodes);
     cell_interior *interior = TAKE_RAW(memory, cell_interior, 1);
-    double *numbers = TAKE_RAW(memory, double, (size_t)((table->terms + 1) * table->nodes + 2) * count);
+    double *numbers = TAKE_RAW(memory, double, (size_t)((table->terms + 3) * table->nodes + 2) * count);
     if (memory->failed)
         return NULL;
     interior->errors = numbers;
     interior->terms = numbers + 2 * count;
+    interior->ends = interior->terms + (table->terms + 1) * table->nodes * count;
     interior->cosines = b->cosines[table->nodes / 8];
     b->lanes.is_adaptive = 0;
     b->lanes.terms = table->terms;
     for (int first = 0; first < table->nodes; first += width) {
         expand_at_nodes(b, c, table, first, width);
         note_errors(interior->errors, b->lanes.missing, count, first, width);
-        for (int t = 0; t <= table->terms; t++) {
-            const double *from = lane_term(&b->lanes, 0, t, width);
+        for (int t = 0; t <= table->terms + 2; t++) {
+            const double *from =
+                t > table->terms ? b->lanes.ends[t - table->terms - 1] : lane_term(&b->lanes, 0, t, width);
             double *to = interior->terms + t * table->nodes * count;
             for (int node = first; node < first + width; node++, from++)
                 for (int e = 0; e < count; e++)

@@ -4,8 +4,8 @@
    calls to the last bit. */
 #ifndef FSNC_CELL_LANES_H
 #define FSNC_CELL_LANES_H
-#include "runtime/cells/cell.h"
 #include "runtime/cells/lane_quotient.h"
+#include "runtime/cells/lane_taylor.h"
 #include "runtime/integration/uncertainty.h"
 
 typedef struct {
@@ -29,7 +29,7 @@ static void lane_states_init(lane_states *s, const instance *model, arena *memor
     s->re = TAKE(memory, double, n *width);
     s->im = TAKE(memory, double, n *width);
     s->covariance = TAKE(memory, double, n *n *width);
-    s->scratch = TAKE(memory, double, (3 * n * n + 3 * n + MOST_TABLE_NODES) * width);
+    s->scratch = TAKE(memory, double, (3 * n * n + 3 * n + MOST_TABLE_NODES + 1) * width);
     quotient_init(&s->parts, model, memory);
 }
 
@@ -63,46 +63,54 @@ static void take_from_lane(const lane_states *s, int lane, int width, cx *state,
     }
 }
 
-/* T_j(1 - 2 z) - 1, from j = 1 on. */
+/* T_j(1 - 2 z) - 1, from j = 1 on. The odd and the even j have a recurrence each, which halves the wait. */
 INLINE void find_basis(double *basis, kvec z, int nodes)
 {
-    const kvec step = k_scale(z, -4), twice = k_add(k_splat(2, z.width), step);
-    kvec before = k_splat(0, z.width), now = k_scale(z, -2);
-    for (int j = 1; j < nodes; j++) {
-        const kvec next = k_fma(twice, now, k_sub(step, before));
-        k_set(basis, j, before = now);
-        now = next;
+    kvec odd = k_scale(z, -2), even = k_mul(k_fma(odd, k_splat(2, z.width), k_splat(4, z.width)), odd);
+    const kvec step = k_add(even, even), twice = k_add(k_splat(2, z.width), step);
+    kvec odd_before = odd, even_before = k_splat(0, z.width);
+    for (int j = 1; j < nodes; j += 2) {
+        const kvec next_odd = k_fma(twice, odd, k_sub(step, odd_before)),
+                   next_even = k_fma(twice, even, k_sub(step, even_before));
+        k_set(basis, j, odd_before = odd);
+        k_set(basis, j + 1, even_before = even);
+        odd = next_odd, even = next_even;
     }
 }
 
+INLINE void add_entries(column_sums *s, kvec weight, const double *entries)
+{
+    s->a = k_fma(weight, k_splat(entries[0], weight.width), s->a);
+    s->b = k_fma(weight, k_splat(entries[1], weight.width), s->b);
+    s->c = k_fma(weight, k_splat(entries[2], weight.width), s->c);
+    s->d = k_fma(weight, k_splat(entries[3], weight.width), s->d);
+}
+
+/* Eight sums at a time, if there are so many, keep the processor busy. */
 INLINE void read_transfer(const lane_states *s, double *transfer, double *variances, int width)
 {
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
+    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes,
+              block = count % 8 ? 4 : 8;
     const double *const matrices = s->table->matrices, *const errors = s->table->errors;
-    const kvec z = k_at(s->z, 0, width);
+    const kvec z = k_at(s->z, 0, width), zero = k_splat(0, width), one = k_splat(1, width);
     double *const basis = variances + count * width;
     find_basis(basis, z, nodes);
-    for (int e = 0; e < count; e += 4) {
-        kvec a = k_splat(0, width), b = a, c = a, d = a;
-        const double *weight = basis + (nodes - 1) * width;
-        for (const double *from = matrices + (nodes - 1) * count + e; weight > basis;
-             from -= count, weight -= width) {
-            a = k_fma(k_at(weight, 0, width), k_splat(from[0], width), a);
-            b = k_fma(k_at(weight, 0, width), k_splat(from[1], width), b);
-            c = k_fma(k_at(weight, 0, width), k_splat(from[2], width), c);
-            d = k_fma(k_at(weight, 0, width), k_splat(from[3], width), d);
+    k_set(basis, 0, one);
+    for (int e = 0; e < count; e += block) {
+        column_sums first = {zero, zero, zero, zero}, second = first;
+        for (int j = nodes - 1; j >= 0; j--) {
+            add_entries(&first, k_at(basis, j, width), matrices + j * count + e);
+            if (block > 4)
+                add_entries(&second, k_at(basis, j, width), matrices + j * count + e + 4);
         }
-        UNROLLED for (int i = 0; i < 4; i++)
-        {
-            const kvec error = k_fma(z, k_splat(errors[count + e + i], width), k_splat(errors[e + i], width));
-            k_set(transfer, e + i,
-                  k_add(i == 0   ? a
-                        : i == 1 ? b
-                        : i == 2 ? c
-                                 : d,
-                        k_splat(matrices[e + i], width)));
-            k_set(variances, e + i, k_mul(error, error));
-        }
+        set_columns(transfer + e * width, first, 4);
+        if (block > 4)
+            set_columns(transfer + (e + 4) * width, second, 4);
+    }
+    UNROLLED for (int e = 0; e < count; e++)
+    {
+        const kvec error = k_fma(z, k_splat(errors[count + e], width), k_splat(errors[e], width));
+        k_set(variances, e, k_mul(error, error));
     }
 }
 
@@ -232,47 +240,5 @@ INLINE void cross_alone_inline(lane_states *job)
     job->sizes[0] = vec_total(size);
 }
 KERNEL(cross_alone, lane_states)
-
-typedef struct {
-    const instance *model;
-    const tabled_transfer *table;
-    double z, x[3];
-    double *matrices; /* the results: Phi at each x */
-} part_job;
-
-/* The weights of the nodes are those of the barycentric formula. */
-INLINE void read_interior_inline(const part_job *job, int width)
-{
-    const cell_interior *interior = job->table->interior;
-    const int count = spec_of(job->model)->states * spec_of(job->model)->states, last = job->table->nodes - 1;
-    const kvec from = k_splat(job->x[0], width), to = k_splat(job->x[1], width),
-               end = k_splat(job->x[2], width);
-    double weights[MOST_TABLE_NODES], total = 0;
-    for (int m = 0; m < last; m += LANES) {
-        const vec node = vec_scale(vec_sub(splat(1), vec_load(interior->cosines + m)), 0.5),
-                  gap = vec_add(vec_sub(splat(job->z), node), splat(1 / CELL_RANGE / CELL_RANGE));
-        vec_store(weights + m, vec_div(vec_of(m ? 1 : 0.5, -1, 1, m + LANES < last ? -1 : -0.5), gap));
-        total += vec_total(vec_load(weights + m));
-    }
-    for (int e = 0; e < count; e += width) {
-        kvec behind = k_splat(0, width), ahead = behind, beyond = behind;
-        for (int t = job->table->terms; t >= 0; t--) {
-            const double *term = interior->terms + t * (last + 1) * count + e;
-            kvec odd = k_scale(k_at(term + count, 0, width), weights[1]), even = k_splat(0, width);
-            for (int m = 2; m < last; m += 2) {
-                even = k_fma(k_splat(weights[m], width), k_at(term + m * count, 0, width), even);
-                odd = k_fma(k_splat(weights[m + 1], width), k_at(term + (m + 1) * count, 0, width), odd);
-            }
-            const kvec sum = k_fma(k_add(even, odd), k_splat(1 / total, width), k_at(term, 0, width));
-            behind = k_fma(behind, from, sum);
-            ahead = k_fma(ahead, to, sum);
-            beyond = k_fma(beyond, end, sum);
-        }
-        k_set(job->matrices + e, 0, behind);
-        k_set(job->matrices + count + e, 0, ahead);
-        k_set(job->matrices + 2 * count + e, 0, beyond);
-    }
-}
-K_KERNEL(read_interior, const part_job)
 
 #endif

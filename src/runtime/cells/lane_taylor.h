@@ -88,6 +88,13 @@ INLINE void add_columns(column_sums *s, const double *weight, const double *y, i
     s->d = count > 2 ? k_fma(w, k_at(y, 3, w.width), s->d) : s->d;
 }
 
+INLINE void set_columns(double *to, column_sums s, int count)
+{
+    k_set(to, 0, s.a), k_set(to, 1, s.b);
+    if (count > 2)
+        k_set(to, 2, s.c), k_set(to, 3, s.d);
+}
+
 /* Term t of one row for up to four columns, less that of the highest derivatives themselves. Two sets of sums
    halve the wait. */
 INLINE void sum_lane_row(const lane_taylor *l, int row, int t, int column, int width)
@@ -104,12 +111,9 @@ INLINE void sum_lane_row(const lane_taylor *l, int row, int t, int column, int w
     }
     if (i < end)
         add_columns(&even, l->weights + i * width, now + l->offsets[i], count);
-    k_set(l->rows, row * n + column, k_add(even.a, odd.a));
-    k_set(l->rows, row * n + column + 1, k_add(even.b, odd.b));
-    if (count > 2) {
-        k_set(l->rows, row * n + column + 2, k_add(even.c, odd.c));
-        k_set(l->rows, row * n + column + 3, k_add(even.d, odd.d));
-    }
+    const column_sums sums = {k_add(even.a, odd.a), k_add(even.b, odd.b), k_add(even.c, odd.c),
+                              k_add(even.d, odd.d)};
+    set_columns(l->rows + (row * n + column) * width, sums, count);
 }
 
 /* Term t of the highest derivatives, and so term t + 1 of the state. */

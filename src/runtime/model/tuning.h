@@ -151,7 +151,7 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 #define CELL_MEMORY 33554432
 /* A store starts as if this large. Once glibc has freed such a block, it keeps a closed model's pages for the
    next open, which saves a fifth of its time. What is not touched costs nothing. */
-#define CELL_HEAD_START 1500000
+#define CELL_HEAD_START 3000000
 /* Coefficients that lose more than this many roundings are tabulated from double-double. */
 #define TOLERABLE_CANCELLATION 64.0
 

@@ -70,17 +70,16 @@ SHORTCUT_TARGET static void find_panel_errors(modal_group *g, const panel *on, d
 {
     const description *spec = spec_of(g->tables->model);
     double fastest = 0;
-    vec_store(worst, splat(0));
+    vec largest = splat(0);
     for (int index = 0; index < spec->dim; index++) {
         const piece *p = &on->pieces[index];
-        const vec error = g->terms[index].next_error =
-            series_error_in_lanes(spec, p, 0, vec_div(splat(1 / p->sigma), g->k));
+        const vec error = series_error_in_lanes(spec, p, 0, vec_scale(g->over_k, 1 / p->sigma));
+        vec_set(&g->terms[index].next_error, error);
+        largest = vec_greater(largest, error);
         fastest = greater(fastest, cx_size(p->frequency));
-        FOR_LANES (i)
-            worst[i] = is_finite(LANE(error, i)) ? greater(worst[i], LANE(error, i)) : INFINITY;
     }
-    FOR_LANES (i)
-        worst[i] = spans_a_radian(on, LANE(g->k, i) * fastest) ? worst[i] : INFINITY;
+    vec_store(worst, largest);
+    UNROLLED FOR_LANES (i) worst[i] = spans_a_radian(on, LANE(g->k, i) * fastest) ? worst[i] : INFINITY;
 }
 
 /* Adds the exponents from the pivot to an edge of the panel, with a sign. One of its edges is the pivot. */
@@ -122,15 +121,15 @@ SHORTCUT_TARGET static void enter_group_panel(group_jump *j, const panel *within
     const trajectory *t = j->any->of;
     const double allowed = t->allowed.jump;
     double fastest = 0, noise = 0;
-    vec v = splat(0), flow_error = v;
+    vec excess = splat(0);
     g->within = within;
     j->from = tau;
     for (int index = 0; index < spec_of(t->model)->dim; index++) {
         const piece *p = &within->pieces[index];
         const double phase = cx_size(p->frequency) * length_in_play(within, p, fabs(t->goal - tau));
         group_term *m = &g->terms[index];
-        m->inverse = vec_div(splat(1 / p->sigma), g->k);
-        m->error = m->next_error;
+        m->inverse = vec_scale(g->over_k, 1 / p->sigma);
+        vec_set(&m->error, m->next_error);
         m->drift = vec_fma(m->error, splat(PANEL_DRIFT), vec_add(m->drift, splat(ROUNDOFF)));
         m->slip += phase * phase_error(p, 0);
         fastest = greater(fastest, cx_size(p->frequency));
@@ -141,17 +140,14 @@ SHORTCUT_TARGET static void enter_group_panel(group_jump *j, const panel *within
         const tabled_flow *table = tabled_flow_of(g->tables, within, index);
         if (table)
             enter_flow(&g->flow, within, table, tau, m->inverse);
-        v = table ? g->flow.v : splat(INFINITY);
-        flow_error = g->flow.error;
+        excess = table ? vec_greater(g->flow.v, vec_scale(g->flow.error, 0.5 / reduced_accuracy(allowed)))
+                       : splat(INFINITY);
 #endif
     }
     g->rate = vec_scale(g->k, fastest);
-    j->panels++;
-    FOR_LANES (i)
-        if (j->members[i] &&
-            !(LANE(g->k, i) * noise <= PHASE_SHARE * allowed && LANE(v, i) <= 1 &&
-              LANE(flow_error, i) <= 2 * reduced_accuracy(allowed) && j->panels <= MANY_PANELS))
-            drop_member(j, i, 1);
+    excess = vec_greater(
+        excess, vec_scale(g->k, ++j->panels > MANY_PANELS ? INFINITY : noise / (PHASE_SHARE * allowed)));
+    UNROLLED FOR_LANES (i) if (j->members[i] && !(LANE(excess, i) <= 1)) drop_member(j, i, 1);
 }
 
 static void leave_group_panel(group_jump *j, double edge)
@@ -254,7 +250,7 @@ static void stop_before(group_jump *j, const panel *next, double edge)
 }
 
 /* `members` is set. They stand on `within`, and have the same points before them. */
-static void carry_group(group_jump *j, const panel *within)
+SHORTCUT_TARGET static void carry_group(group_jump *j, const panel *within)
 {
     modal_group *g = &j->modes;
     const int direction = (j->any = j->members[0])->of->direction;
@@ -265,6 +261,7 @@ static void carry_group(group_jump *j, const panel *within)
         if (j->members[i])
             put_in_lane(&g->states, i, LANES, j->members[i]->of->state, &j->members[i]->of->errors);
     }
+    g->over_k = vec_div(splat(1), g->k);
     memset(g->terms, 0, sizeof(group_term) * spec_of(g->tables->model)->dim);
 #if WITH_REDUCED
     restart_flow(&g->flow);

@@ -27,7 +27,7 @@ typedef struct {
 typedef struct {
     region *tables;
     const panel *within;
-    vec k, rate, doubt;
+    vec k, over_k, rate, doubt;
     group_term *terms;
 #if WITH_REDUCED
     flow_lanes flow;
@@ -154,8 +154,10 @@ INLINE void carry_covariance(modal_group *g, vec *to, const vec *rows, const vec
     const int n = spec_of(g->tables->model)->states;
     for (int i = 0; i < n; i++) {
         UNROLLED for (int j = 0; j < n; j++) g->product[j] = rows_times(rows + i * n, from + j, n, n);
-        for (int j = 0; j <= i; j++)
-            to[i * n + j] = to[j * n + i] = rows_times(g->product, rows + j * n, 1, n);
+        for (int j = 0; j <= i; j++) {
+            const vec sum = rows_times(g->product, rows + j * n, 1, n);
+            vec_set(to + i * n + j, sum), vec_set(to + j * n + i, sum);
+        }
         to[i * (n + 1)] =
             vec_scale(added ? vec_fma(added[i], added[i], to[i * (n + 1)]) : to[i * (n + 1)], VARIANCE_FLOOR);
     }
@@ -181,9 +183,10 @@ INLINE void find_entry_columns(modal_group *g, const station *at, vec *noise)
             vec *to = g->matrix + row * n + 2 * index;
             const vec *errors = g->sums + value_series(b, row, 0) * SUM_KINDS + SLOPE_NOISE;
             find_prefactors(g, b, row, &of_value, &of_slope);
-            to[0] = of_value.re, to[1] = of_value.im, to[d * n] = of_slope.re, to[d * n + 1] = of_slope.im;
-            noise[row * n + 2 * index] = errors[0];
-            noise[row * n + 2 * index + 1] = errors[b->is_zero * SUM_KINDS];
+            vec_set(to, of_value.re), vec_set(to + 1, of_value.im);
+            vec_set(to + d * n, of_slope.re), vec_set(to + d * n + 1, of_slope.im);
+            vec_set(noise + row * n + 2 * index, errors[0]);
+            vec_set(noise + row * n + 2 * index + 1, errors[b->is_zero * SUM_KINDS]);
         }
     }
 }
@@ -254,15 +257,14 @@ INLINE void find_group_columns(modal_group *g, const station *at, int index, int
     const description *spec = spec_of(g->tables->model);
     const branch *b = &g->tables->branches[index];
     const group_term *m = &g->terms[index];
-    const vec_cx *amplitudes = g->amplitudes + 2 * index;
     vec drift = vec_fma(g->k, splat(m->slip), vec_add(m->drift, splat(ROUNDOFF)));
     vec_cx wave = vec_cx_of(splat(0), splat(0)), sizes = wave;
     sum_station(g->sums, &at->branches[index], spec, b, m->inverse);
 #if WITH_REDUCED
     flow_state slow = g->flow.now;
     if (b->is_zero) {
-        advance_flow(&slow, &g->flow, at->tau, amplitudes);
-        sizes = flow_sizes(&slow, amplitudes);
+        advance_flow(&slow, &g->flow, at->tau, g->amplitudes + 2 * index);
+        sizes = flow_sizes(&slow, g->amplitudes + 2 * index);
     }
 #endif
     if (!b->is_zero) {

@@ -67,9 +67,9 @@ INLINE kvec_cx exponential_lanes(const lanes_job *job, const modal_term *m, cons
     return k_cx_of(k_at(re, 0, width), k_at(im, 0, width));
 }
 
-/* The amplitude of one of a term's columns, and its derivative. */
+/* The amplitude of one of a term's columns, and its derivative if `slopes`. */
 INLINE kvec_cx amplitude_lanes(const modal_solution *s, const modal_term *m, int column,
-                               const lane_places *at, kvec_cx *change)
+                               const lane_places *at, int slopes, kvec_cx *change)
 {
     const int width = at->x.width;
     *change = k_cx_splat(cx_of(0, 0), width);
@@ -82,8 +82,10 @@ INLINE kvec_cx amplitude_lanes(const modal_solution *s, const modal_term *m, int
         kvec_cx even = *change, odd = even, even_slope = even,
                 odd_slope = even; /* by x^2, to halve the wait */
         for (int t = m->flow.method.terms / 2; t >= 0; t--) {
-            even_slope = k_cx_fma(even_slope, square, even);
-            odd_slope = k_cx_fma(odd_slope, square, odd);
+            if (slopes) {
+                even_slope = k_cx_fma(even_slope, square, even);
+                odd_slope = k_cx_fma(odd_slope, square, odd);
+            }
             even = k_cx_fma(even, square, k_cx_splat(series[2 * t], width));
             odd = k_cx_fma(odd, square, k_cx_splat(series[2 * t + 1], width));
         }
@@ -111,7 +113,7 @@ INLINE void add_term_lanes(const lanes_job *job, const modal_term *p, const lane
 {
     const description *spec = spec_of(job->out.q->of->model);
     const branch *b = p->sums.of;
-    const int slopes = job->out.q->df != NULL;
+    const int slopes = job->out.has_slopes;
     const kvec_cx phase = exponential_lanes(job, p, at), zero = k_cx_splat(cx_of(0, 0), at->x.width);
     const kvec_cx rate = slopes ? collapsed_lanes(&p->series[SERIES_RATE], at) : zero;
     for (int j = 0; j < b->width; j++) {
@@ -119,8 +121,10 @@ INLINE void add_term_lanes(const lanes_job *job, const modal_term *p, const lane
         for (int copy = 0; copy < p->copies; copy++) {
             const double sign = copy ? -1 : 1;
             const kvec_cx own_phase = k_cx_of(phase.re, k_scale(phase.im, sign));
-            kvec_cx z_change, z = amplitude_lanes(job->modes, p, copy * b->width + j, at, &z_change);
+            kvec_cx z_change, z = amplitude_lanes(job->modes, p, copy * b->width + j, at, slopes, &z_change);
             multiplier_add(&of_value, k_cx_addmul(zero, own_phase, z), sign);
+            if (!slopes)
+                continue;
             z = k_cx_addmul(z_change, k_cx_of(rate.re, k_scale(rate.im, sign)), z);
             multiplier_add(&of_slope, k_cx_addmul(zero, own_phase, z), sign);
         }
@@ -136,7 +140,7 @@ INLINE void add_term_lanes(const lanes_job *job, const modal_term *p, const lane
                 add_to_lanes(&job->out, row, weight, own);
                 if (slopes)
                     add_to_lanes(&job->out, spec->size + row, weight, part ? of_slope.of_im : of_slope.of_re);
-                if (slopes && change->length[part])
+                if (job->out.q->df && change->length[part]) /* a size can do without this */
                     add_to_lanes(&job->out, spec->size + row,
                                  polynomial_lanes(change->c[part], change->length[part], at), own);
             }
@@ -204,10 +208,9 @@ static void collapse_term(modal_term *m, int has_slopes)
 static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
 {
     modal_solution *s = (modal_solution *)self;
-    const description *spec = spec_of(s->tables->model);
     lanes_job job = {s, lanes_from(q, s->lanes, first, count), s->scratch};
 #if WITH_CHOICES
-    if (spec->outputs_can_jump)
+    if (spec_of(s->tables->model)->outputs_can_jump)
         return NOT_WRITTEN;
 #endif
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
@@ -226,12 +229,7 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
         m->collapsed_on = s->within;
     }
     lanes_kernel(&job, count > LANES ? k_lane_count() : (int)LANES);
-    /* With one frequency there are no beats, but an output can have a zero. */
-    const branch *b = s->tables->branches;
-    return b->is_paired && !is_reduced(b) && spec->size == spec->dim &&
-                   s->tables->branch_count - b[s->tables->branch_count - 1].is_zero == 1
-               ? (int)WRITTEN_STEADY
-               : lanes_verdict(&job.out);
+    return job.out.verdict;
 }
 
 #endif

@@ -7,6 +7,7 @@
 #define FSNC_TABLED_TRANSFER_H
 #include "runtime/cells/cell_finder.h"
 #include "runtime/cells/cell_lanes.h"
+#include "runtime/cells/interior.h"
 #include "runtime/propagators/propagator.h"
 
 typedef struct {
@@ -20,7 +21,7 @@ typedef struct {
     const tabled_transfer *table;
     const void *route; /* the same for those that can go together */
     double end;
-    part_job part;       /* the last that it read, whose end a crossing may go on from */
+    interior_reader part;
     lane_states *states; /* for a group that it leads */
 } cell_walker;
 
@@ -29,14 +30,16 @@ static void *walker_create(const instance *model, arena *memory)
     cell_walker *w = TAKE(memory, cell_walker, 1);
     if (w) {
         w->cells.model = w->part.model = model;
-        w->part.matrices = TAKE_RAW(memory, double, 3 * spec_of(model)->states * spec_of(model)->states);
+        for (cell_place *p = w->part.places; p < w->part.places + 2 && spec_of(model)->k_step; p++)
+            p->sums =
+                TAKE_RAW(memory, double, MOST_TABLE_NODES *spec_of(model)->states *spec_of(model)->states);
         w->cells.memory = memory;
         w->cells.store = model->transfers;
     }
     return w;
 }
 
-static void walker_restart(void *self) { ((cell_walker *)self)->part.table = NULL; }
+static void walker_restart(void *self) { (void)self; }
 static void walker_clear(void *self) { finder_clear(&((cell_walker *)self)->cells); }
 
 /* It leaves a long phase to the series, and several points in the length of one cell to a step. Where
@@ -76,7 +79,8 @@ static void choose_crossing(cell_walker *w)
     w->cell = NULL;
     for (int tries = 0; tries < 2 && !w->cell && (!tries || !w->cells.store); tries++) {
         const transfer_cell *c = w->cells.store ? w->widest : NULL;
-        w->part.table = c ? w->part.table : NULL; /* a new store may reuse its address */
+        if (!w->cells.store) /* a new one may reuse their addresses */
+            w->part.places[0].table = w->part.places[1].table = NULL;
         if (!w->cells.store && !replace_store(&w->cells))
             return;
         if (!c || c->is_below_edge || !(w->tau >= c->ends[0] && w->tau <= c->ends[1]) ||
@@ -132,26 +136,14 @@ INLINE void finish_crossing(cell_walker *w, double rate, double size, const cell
         find_crossing(w, widest, beside);
 }
 
-/* Sets one lane of `parts`. One reading serves the way to a point, and the way from there to the end. */
+/* Sets one lane of `parts`. */
 static void load_part(cell_walker *w, lane_states *s, int lane, int width)
 {
-    const transfer_cell *c = w->cell;
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states;
-    const double from = (w->tau - c->ends[0]) / c->half - 1, *errors = w->table->interior->errors;
-    const part_job part = {s->model,
-                           w->table,
-                           s->z[lane],
-                           {from, (w->end - c->ends[0]) / c->half - 1, 2.0 * w->side - 1},
-                           w->part.matrices};
-    const int goes_on = part.table == w->part.table && from == w->part.x[1] && part.x[1] == part.x[2];
-    if (!goes_on)
-        read_interior(&part, count % MOST_K_LANES ? (int)LANES : k_lane_count());
-    w->part = part;
-    for (int e = 0; e < count; e++) {
-        s->parts.from[e * width + lane] = part.matrices[goes_on * count + e];
-        s->parts.to[e * width + lane] = part.matrices[(goes_on + 1) * count + e];
-        s->parts.errors[e * width + lane] = errors[e] + part.z * (errors[count + e] - errors[e]);
-    }
+    interior_reader *r = &w->part;
+    r->table = w->table, r->z = s->z[lane], r->out = &s->parts, r->lane = lane, r->width = width;
+    r->x[0] = (w->tau - w->cell->ends[0]) / w->cell->half - 1;
+    r->x[1] = (w->end - w->cell->ends[0]) / w->cell->half - 1;
+    read_interior(r);
 }
 
 /* Takes those that go with the first across. A lone one of several unknowns has the width 1. */

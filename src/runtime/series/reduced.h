@@ -130,8 +130,7 @@ static void pass_panel(reduced_flow *f, const panel *within, int side)
     double v, error, ends[8], t[4], product[4], unsigned_product[4];
     const tabled_flow *table =
         f->end == (side ? within->lo : within->hi) ? usable_flow(f, within, &v, &error) : NULL;
-    if (!table || table->size != 4 || !f->sums->of->is_zero ||
-        within->hi - within->lo < 2 * within->half * (1 - 4 * DBL_EPSILON))
+    if (!table || table->size != 4 || !f->sums->of->is_zero || !ends_are_edges(within))
         return;
     const table_job job = {table, table->ends, 2, v, ends};
     table_kernel(&job);

@@ -75,6 +75,9 @@ typedef struct panel {
     double *output_roundings; /* the errors of the outputs' coefficients; NULL unless they cancel */
 } panel;
 
+/* Whether its polynomials cover no more than the panel itself, so that its edges are at x = -1 and 1. */
+INLINE int ends_are_edges(const panel *p) { return p->hi - p->lo >= 2 * p->half * (1 - 4 * DBL_EPSILON); }
+
 /* A term of an exponent at an anchor: 2^exponent * value. */
 typedef struct {
     wide_cx value;
