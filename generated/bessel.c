@@ -2275,21 +2275,6 @@ INLINE double total_size(const cx *a, int count)
     return sum;
 }
 
-/* Scales each row of [a b] by a power of two, so that pivoting does not depend on units. */
-static inline void equilibrate(cx *a, int n, cx *b, int columns)
-{
-    for (int i = 0; i < n; i++) {
-        double largest = 0;
-        for (int j = 0; j < n; j++)
-            largest = greater(largest, cx_size(a[i * n + j]));
-        double scale = largest > 0 ? times_two_to(1, -binary_exponent(largest)) : 1;
-        for (int j = 0; j < n; j++)
-            a[i * n + j] = cx_scale(a[i * n + j], scale);
-        for (int j = 0; j < columns; j++)
-            b[i * columns + j] = cx_scale(b[i * columns + j], scale);
-    }
-}
-
 INLINE void subtract_pairs(cx *from, const cx *row, cx multiple, int count)
 {
     for (; count > 1; count -= 2, from += 2, row += 2) {
@@ -2306,65 +2291,17 @@ SHARED void subtract_row(cx *from, const cx *row, cx multiple, int count)
     subtract_pairs(from, row, multiple, count);
 }
 
-typedef struct {
-    cx *a, *b;
-    int n, columns;
-    cx determinant;
-} elimination;
-
-INLINE void eliminate_kernel_inline(elimination *job)
-{
-    cx *const a = job->a, *const b = job->b;
-    const int n = job->n, columns = job->columns;
-    for (int c = 0; c < n; c++) {
-        cx *const pivot = a + c * n;
-        int best = c;
-        for (int i = c + 1; i < n; i++) /* the diagonal stays unless it is clearly smaller */
-            best = cx_size(a[i * n + c]) > cx_size(a[best * n + c]) * (best == c ? 4 : 1) ? i : best;
-        if (!(cx_size(a[best * n + c]) > 0)) {
-            job->determinant = cx_of(0, 0);
-            return;
-        }
-        for (int j = c; j < n && best != c; j++)
-            swap_cx(&pivot[j], &a[best * n + j]);
-        for (int j = 0; j < columns && best != c; j++)
-            swap_cx(&b[c * columns + j], &b[best * columns + j]);
-        job->determinant = cx_mul(job->determinant, cx_scale(pivot[c], best == c ? 1 : -1));
-        const double scale = 1 / cx_size(pivot[c]);
-        const cx unit = cx_scale(cx_conj(pivot[c]), scale),
-                 inverse = pivot[c] = cx_scale(unit, scale / (unit.re * unit.re + unit.im * unit.im));
-        for (int i = c + 1; i < n; i++) {
-            if (cx_size(a[i * n + c]) == 0)
-                continue;
-            const cx multiple = cx_mul(a[i * n + c], inverse);
-            subtract_pairs(&a[i * n + c + 1], &pivot[c + 1], multiple, n - c - 1);
-            if (columns)
-                subtract_pairs(&b[i * columns], &b[c * columns], multiple, columns);
-        }
-    }
-    for (int i = n - 1; i >= 0 && columns; i--) {
-        job->determinant = cx_of(1, 0); /* it may have underflowed */
-        for (int c = i + 1; c < n; c++)
-            subtract_pairs(&b[i * columns], &b[c * columns], a[i * n + c], columns);
-        for (int j = 0; j < columns; j++)
-            b[i * columns + j] = cx_mul(b[i * columns + j], a[i * n + i]);
-    }
-}
-KERNEL(eliminate_kernel, elimination)
-
-/* Replaces b (n x columns) by a^-1 b, and destroys a. Returns its determinant, or with columns 1 or 0. */
-static cx eliminate(cx *a, int n, cx *b, int columns)
-{
-    elimination job = {a, b, n, columns, {1, 0}};
-    eliminate_kernel(&job);
-    return job.determinant;
-}
-
 /* The same with rows equilibrated. Returns whether a was invertible. */
 static int divide_left(cx *a, int n, cx *b, int columns)
 {
-    equilibrate(a, n, b, columns);
-    return cx_size(eliminate(a, n, b, columns)) > 0;
+    const cx determinant = n == 1 ? a[0] : cx_sub(cx_mul(a[0], a[3]), cx_mul(a[1], a[2]));
+    for (cx *upper = b, *lower = b + columns; upper < b + columns; upper++, lower++) { /* Cramer's rule */
+        const cx first = n == 1 ? *upper : cx_sub(cx_mul(a[3], *upper), cx_mul(a[1], *lower));
+        if (n > 1)
+            *lower = cx_div(cx_sub(cx_mul(a[0], *lower), cx_mul(a[2], *upper)), determinant);
+        *upper = cx_div(first, determinant);
+    }
+    return cx_size(determinant) > 0 && is_finite(cx_size(determinant));
 }
 
 /* The same for the identity, and a is kept. */
@@ -7045,7 +6982,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 b26a318dbd3df6a8"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 43191aa6affd2265"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

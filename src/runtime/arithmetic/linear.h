@@ -188,11 +188,22 @@ static cx eliminate(cx *a, int n, cx *b, int columns)
 /* The same with rows equilibrated. Returns whether a was invertible. */
 static int divide_left(cx *a, int n, cx *b, int columns)
 {
+#if WITH_BLOCKS || WITH_VACUUM
     equilibrate(a, n, b, columns);
 #if WITH_COUPLING
     order_rows(a, n, b, columns);
 #endif
     return cx_size(eliminate(a, n, b, columns)) > 0;
+#else
+    const cx determinant = n == 1 ? a[0] : cx_sub(cx_mul(a[0], a[3]), cx_mul(a[1], a[2]));
+    for (cx *upper = b, *lower = b + columns; upper < b + columns; upper++, lower++) { /* Cramer's rule */
+        const cx first = n == 1 ? *upper : cx_sub(cx_mul(a[3], *upper), cx_mul(a[1], *lower));
+        if (n > 1)
+            *lower = cx_div(cx_sub(cx_mul(a[0], *lower), cx_mul(a[2], *upper)), determinant);
+        *upper = cx_div(first, determinant);
+    }
+    return cx_size(determinant) > 0 && is_finite(cx_size(determinant));
+#endif
 }
 
 /* The same for the identity, and a is kept. */

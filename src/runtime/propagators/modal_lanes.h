@@ -93,6 +93,8 @@ INLINE kvec_cx amplitude_lanes(const modal_solution *s, const modal_term *m, int
         *change = k_cx_of(k_scale(slope.re, unit), k_scale(slope.im, unit));
         return k_cx_fma(odd, x, even);
     }
+#else
+    (void)slopes;
 #endif
     return k_cx_splat(s->amplitudes[m->first_column + column], width);
 }
