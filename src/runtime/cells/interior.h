@@ -22,7 +22,7 @@ typedef struct {
 INLINE const double *sums_at(interior_reader *r, int side, int count)
 {
     const double x = r->x[side], *const terms = r->table->interior->terms;
-    cell_place *p = r->places + (side || x == r->places[1].x);
+    cell_place *p = r->places + (side || (x == r->places[1].x && fabs(r->x[1]) == 1));
     if (fabs(x) == 1)
         return r->table->interior->ends + (x > 0) * count;
     for (int e = 0; e < count && !(p->table == r->table && p->x == x); e += 4 * LANES) {
