@@ -331,6 +331,34 @@ class Cancellation(Test):
             self.assert_near(point.f[0], math.cos(turns), 1e-10, 1)
 
 
+class Sweeps(Test):
+    def test_start_on_the_centre_of_a_cell(self):
+        spec = self.spec("variable t in (0, inf)\nequation f'' + k^2*f = 0\n")
+        for start, points in (3, [3.5]), (0.19, [2.766, 3.346]), (6, [5]), (1.5, [1.75, 7]):
+            for k in 0.1, 1:
+                for point in solve(spec, k, start, [1], [0], points):
+                    self.assert_near(point.f[0], math.cos(k * (point.tau - start)), TOLERANCE, 1)
+
+    def test_prefactor_that_is_zero_at_the_start(self):
+        """v stays zero, but any error in it grows. Few points and many take different ways."""
+        spec = self.spec("variable t in (0, inf)\nunknowns u, w\nlet v = w - (t - 1)*u\nequation u'' + k^2/4*u = 0\n"
+                         "equation v'' - 20*v' + k^2*v = 0\n")
+        for k, end, count in itertools.product((1e4, 1e8), (1.5, 3), (1, 9)):
+            got = solve(spec, k, 1, [1, 0], [0, 1], [end] * count, "--tol", 1e-10 if end < 2 else 1e-9, status=None)[0].f[1]
+            if end < 2 or not math.isnan(got.real):
+                self.assert_near(got, (end - 1) * math.cos(k * (end - 1) / 2), 10 * TOLERANCE, end - 1)
+
+    def test_output_that_cancels_in_a_growing_slow_mode(self):
+        """g is cos(k (t - 1)), whatever h does."""
+        spec = self.spec("variable t in (0, inf)\nunknowns x, y\nlet h = x + log(t)*y\nlet g = exp(2*t)*(y - 0.9*h)\n"
+                         "equation h'' - 20*h' = 0\nequation g'' + k^2*g = 0\noutput o = k*g'\n")
+        for k, tol in itertools.product((55, 400), (1e-6, 1e-9, 1e-11)):
+            start = [1, 0.9 + math.exp(-2)]
+            point = solve(spec, k, 1, start, [20 - start[1], 18 - 2 * math.exp(-2)], [4], "--tol", tol, status=None)[0]
+            if tol > TOLERANCE * 100 or not math.isnan(point.f[2].real):
+                self.assert_near(point.f[2], -k * k * math.sin(3 * k), 1000 * tol, 0.9 * math.exp(60))
+
+
 class Backgrounds(Hidden):
     def background(self, end, lines, at, expected, may_refuse=False):
         self.gives(f"variable t in [0, {end}]\n{lines}\nequation f' = b*f", f"background --at {at}", expected, may_refuse)

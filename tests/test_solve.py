@@ -50,8 +50,10 @@ class HardProblems(Test):
         """Rounding turns the eigenvectors by 1e-16 over the gap. The modes are x + t y and 2 y - x."""
         spec = self.spec("variable t in [0, 6]\nunknowns x, y\nlet u = x + t*y\nlet v = 2*y - x\n"
                          "equation u'' + k^2*u = 0\nequation v'' + 1.00001^2*k^2*v = 0\n")
-        for k, tol in (1e6, 1e-12), (3e6, 1e-12), (5e7, 1e-11):
-            for point in solve(spec, k, 0, [1, 1], [0, 0], [1.0, 2.5, 4.0], "--tol", tol, "--route", "recursion"):
+        # At k = 3e6 the estimated error is about 1e-12 itself, so there a point may be refused.
+        for k, tol, status in (1e6, 1e-12, 0), (3e6, 1e-12, None), (3e6, 2e-12, 0), (5e7, 1e-11, 0):
+            points = solve(spec, k, 0, [1, 1], [0, 0], [1.0, 2.5, 4.0], "--tol", tol, "--route", "recursion", status=status)
+            for point in (point for point in points if status == 0 or not math.isnan(point.f[0].real)):
                 with mp.workdps(30):
                     t = mp.mpf(point.tau)
                     u, v = mp.cos(k * t) + mp.sin(k * t) / k, mp.cos(mp.mpf("1.00001") * k * t)

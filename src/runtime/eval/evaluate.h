@@ -61,9 +61,9 @@ static int coefficients_hold(const region *r, const mode_address *mode, double k
     k_powers_set(&weights, spec, p, k, last);
     for (int series = value_series(b, spec->dim, 0); series < value_series(b, spec->size, 0); series++) {
         const int row = (series - value_series(b, 0, 0)) / b->width;
-        const double needed =
-            (series_rounding(p, series, last, &weights) + cancelled_in_output(spec, at->within, p, row, k)) /
-            LARGEST_OUTPUT_ERROR;
+        const double needed = (SERIES_ROUNDING * series_extent_on_panel(p, series, last, &weights) +
+                               cancelled_in_output(spec, at->within, p, row, k)) /
+                              LARGEST_OUTPUT_ERROR;
         if (!(needed <= 1))
             hold =
                 hold && needed <= cx_size(series_sum(p, series, last, &weights, at, 0)) ? (int)HOLD_HERE : 0;

@@ -21,7 +21,7 @@ typedef struct {
     double between_groups;
 } term_weights;
 
-/* Adds to `size`, unless that is NULL, what series_rounding would sum. */
+/* Adds to `size`, unless that is NULL, what series_extent_on_panel would sum. */
 INLINE cx series_by_terms(const piece *p, int series, int last, const place *at, const term_weights *w,
                           int is_anchored, double *size)
 {

@@ -199,8 +199,8 @@ static void observe_lane(void *self, output_queue *q, double tau)
         q->values[i] = cx_of(LANE(g->values[i].re, j->lane) * unit, LANE(g->values[i].im, j->lane) * unit);
         q->errors[i] = sqrt(LANE(g->variances[i], j->lane)) * unit;
     }
-    if (g->within->output_roundings)
-        count_output_roundings(q, g->within->output_roundings);
+    if (g->within->output_errors)
+        count_output_roundings(q, g->within->output_errors);
 }
 
 static void deliver_group_points(group_jump *j, double edge)

@@ -22,6 +22,9 @@ INLINE double phase_error(const piece *p, int is_refined)
                                           : p->phase_noise);
 }
 
+/* The rounding of a prefactor, over its extent on the panel. */
+INLINE double extent_rounding(int is_output) { return is_output ? SERIES_ROUNDING : PREFACTOR_ROUNDING; }
+
 /* What a reduced system's steps aim at. */
 INLINE double reduced_accuracy(double allowed) { return greater(allowed, ROUNDOFF) / 4; }
 

@@ -68,7 +68,7 @@ static void group_init(modal_group *g, region *r, arena *memory)
     g->inverse = TAKE_RAW(memory, vec, n * n);
     g->sums = TAKE_RAW(memory, vec, SUM_KINDS * r->branches[spec->dim - 1].series_count);
     g->product = TAKE_RAW(memory, vec, 2 * rows * n);
-    g->added = TAKE_RAW(memory, vec, 2 * rows);
+    g->added = TAKE_RAW(memory, vec, rows);
     g->values = TAKE_RAW(memory, vec_cx, rows);
     g->variances = TAKE_RAW(memory, vec, rows);
 }
@@ -116,11 +116,20 @@ INLINE void find_prefactors(const modal_group *g, const branch *b, int row, vec_
         vec_fma(of_value->im, summed(g, rates + 1).re, vec_add(summed(g, slopes + 1).re, of_value->re));
 }
 
-/* The sum of one kind of error of a row's prefactors, each times the size of what it multiplies. */
-INLINE vec weighted_errors(const modal_group *g, const branch *b, int row, int kind, vec_cx sizes)
+/* As count_table_errors, for one row and its slope; each by column, to be multiplied by its amplitude. */
+INLINE void find_table_errors(const modal_group *g, int index, int row, vec_cx *of_value, vec_cx *of_slope)
 {
-    const vec *errors = g->sums + value_series(b, row, 0) * SUM_KINDS + kind;
-    return vec_fma(errors[0], sizes.re, b->is_zero ? vec_mul(errors[SUM_KINDS], sizes.im) : splat(0));
+    const branch *b = &g->tables->branches[index];
+    const int is_output = row >= spec_of(g->tables->model)->dim;
+    const vec *first = g->sums + value_series(b, row, 0) * SUM_KINDS,
+              *second = first + b->is_zero * SUM_KINDS;
+    const vec share =
+        vec_fma(g->terms[index].error, splat(PREFACTOR_FLOOR), splat(extent_rounding(is_output)));
+    const vec rate =
+        vec_fma(g->k, splat(cx_size(g->within->pieces[index].frequency)), splat(1 / g->within->half));
+    *of_value = vec_cx_of(vec_mul(first[EXTENT], share), vec_mul(second[EXTENT], share));
+    *of_slope = vec_cx_of(vec_fma(of_value->re, rate, first[SLOPE_NOISE]),
+                          vec_fma(of_value->im, rate, second[SLOPE_NOISE]));
 }
 
 INLINE vec_cx row_times_states(const vec *row, const vec_cx *states, int n)
@@ -163,7 +172,9 @@ INLINE void carry_covariance(modal_group *g, vec *to, const vec *rows, const vec
     }
 }
 
-/* Sets W at the entry, where the exponents start. Leaves the noise of its slopes in `added`, by column. */
+INLINE void set_pair(vec *to, vec_cx entries) { vec_set(to, entries.re), vec_set(to + 1, entries.im); }
+
+/* Sets W at the entry, where the exponents start, and the errors of its entries from the tables. */
 INLINE void find_entry_columns(modal_group *g, const station *at, vec *noise)
 {
     const description *spec = spec_of(g->tables->model);
@@ -180,13 +191,12 @@ INLINE void find_entry_columns(modal_group *g, const station *at, vec *noise)
             vec_fma(vec_cx_size(vec_cx_of(m->growth, m->phase_at_entry)), splat(2 * ROUNDOFF), m->drift);
         for (int row = 0; row < d; row++) {
             vec_cx of_value, of_slope;
-            vec *to = g->matrix + row * n + 2 * index;
-            const vec *errors = g->sums + value_series(b, row, 0) * SUM_KINDS + SLOPE_NOISE;
             find_prefactors(g, b, row, &of_value, &of_slope);
-            vec_set(to, of_value.re), vec_set(to + 1, of_value.im);
-            vec_set(to + d * n, of_slope.re), vec_set(to + d * n + 1, of_slope.im);
-            vec_set(noise + row * n + 2 * index, errors[0]);
-            vec_set(noise + row * n + 2 * index + 1, errors[b->is_zero * SUM_KINDS]);
+            set_pair(g->matrix + row * n + 2 * index, of_value);
+            set_pair(g->matrix + (d + row) * n + 2 * index, of_slope);
+            find_table_errors(g, index, row, &of_value, &of_slope);
+            set_pair(noise + row * n + 2 * index, of_value);
+            set_pair(noise + (d + row) * n + 2 * index, of_slope);
         }
     }
 }
@@ -195,7 +205,7 @@ INLINE void find_entry_columns(modal_group *g, const station *at, vec *noise)
 SHORTCUT_TARGET static void project_group(modal_group *g, const station *at)
 {
     const int d = spec_of(g->tables->model)->dim, n = 2 * d;
-    vec noise[LARGEST_TABLED_SYSTEM * LARGEST_TABLED_SYSTEM / 2], *covariance = (vec *)g->states.covariance;
+    vec noise[LARGEST_TABLED_SYSTEM * LARGEST_TABLED_SYSTEM], *covariance = (vec *)g->states.covariance;
     vec_cx *const residual = g->values;
     find_entry_columns(g, at, noise);
     invert_in_lanes((double *)g->inverse, (const double *)g->matrix, n, (double *)g->product, LANES);
@@ -223,8 +233,8 @@ SHORTCUT_TARGET static void project_group(modal_group *g, const station *at)
         /* A residual that is still large shows modes that are not independent. */
         g->doubt = vec_fma(vec_div(vec_cx_size(residual[i]), error), splat(0.25 / n), g->doubt);
         error = vec_add(error, vec_cx_size(residual[i]));
-        for (int j = 0; j < n && i >= d; j++)
-            error = vec_fma(noise[(i - d) * n + j], vec_cx_size(g->amplitudes[j]), error);
+        for (int j = 0; j < n; j++)
+            error = vec_fma(noise[i * n + j], vec_cx_size(g->amplitudes[j]), error);
         check_error_range(g, error, 1 / CELL_RANGE / CELL_RANGE);
         covariance[i * (n + 1)] = vec_scale(vec_fma(error, error, covariance[i * (n + 1)]), VARIANCE_FLOOR);
     }
@@ -269,30 +279,27 @@ INLINE void find_group_columns(modal_group *g, const station *at, int index, int
 #endif
     if (!b->is_zero) {
         wave = group_exponential(g, m, at->tau - at->within->pivot, &drift);
-        sizes.re = share_in_row(g, index, wave);
+        sizes.re = share_in_row(g, index, wave); /* for both columns */
     }
     const vec of_outputs =
         rows > spec->dim ? series_error_in_lanes(spec, &at->within->pieces[index], 1, m->inverse) : m->error;
     for (int row = 0; row < rows; row++) {
         const int is_output = row >= spec->dim;
-        const vec own = weighted_errors(g, b, row, is_output ? SUM_ROUNDING : SLOPE_NOISE, sizes);
-        vec_cx prefactors[2];
+        vec_cx prefactors[2], noise[2];
+        find_table_errors(g, index, row, &noise[0], &noise[1]);
         find_prefactors(g, b, row, &prefactors[0], &prefactors[1]);
         UNROLLED for (int level = 0; level < 2; level++)
         {
             const int i = level * rows + row;
             vec_cx entries = vec_cx_mul(prefactors[level], wave);
-            vec error = !is_output ? vec_scale(own, level)
-                        : level    ? vec_mul(own, vec_add(g->rate, splat(1 / at->within->half)))
-                                   : own;
+            vec error = vec_fma(noise[level].re, sizes.re, vec_mul(noise[level].im, sizes.im));
 #if WITH_REDUCED
             if (b->is_zero) {
                 entries = times_flow(prefactors[level], &slow);
                 error = vec_add(error, flow_error(prefactors[level], &slow));
             }
 #endif
-            g->matrix[i * spec->states + 2 * index] = entries.re;
-            g->matrix[i * spec->states + 2 * index + 1] = entries.im;
+            set_pair(g->matrix + i * spec->states + 2 * index, entries);
             error = vec_fma(share_in_row(g, index, entries),
                             vec_add(drift, is_output ? of_outputs : m->error), error);
             g->added[i] = index ? vec_add(g->added[i], error) : error;

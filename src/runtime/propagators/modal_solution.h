@@ -186,19 +186,26 @@ INLINE double column_amplitude(const modal_solution *s, const modal_term *m, int
     return cx_size(*own) + (m->copies > 1 ? cx_size(own[m->sums.of->width]) : 0);
 }
 
-/* Adds to the errors of the unknowns' slopes those of the prefactors' derivatives. They matter little to a
-   mode that turns by many radians on the panel. */
-static void count_slope_noise(const modal_solution *s, const modal_term *m, const place *at, int has_moved,
-                              double growth, double *errors)
+/* Adds the errors that do not vanish where a prefactor does, to those of `rows` values and then their slopes.
+   The noise of a prefactor's derivative matters little to a mode that turns by many radians on the panel. */
+static void count_table_errors(const modal_solution *s, const modal_term *m, const place *at, int rows,
+                               int has_moved, double growth, double *errors)
 {
     const branch *b = m->sums.of;
     const piece *p = piece_of(&m->sums);
-    if (m->sums.k * cx_size(p->frequency) * s->within->half > QUICK_PANEL_PHASE)
-        return;
-    for (int j = 0; j < b->width; j++)
-        for (int i = 0; i < m->sums.spec->dim; i++)
-            errors[i] += growth * column_amplitude(s, m, j, has_moved) *
-                         slope_noise(p, value_series(b, i, j), &m->sums.weights, at);
+    const double phase = m->sums.k * cx_size(p->frequency) * s->within->half;
+    for (int j = 0; j < b->width; j++) {
+        const double size = growth * column_amplitude(s, m, j, has_moved);
+        for (int i = 0; i < rows; i++) {
+            const int series = value_series(b, i, j), is_output = i >= m->sums.spec->dim;
+            const double error = size * series_extent_on_panel(p, series, m->sums.order, &m->sums.weights) *
+                                 (extent_rounding(is_output) + PREFACTOR_FLOOR * m->error);
+            errors[i] += error;
+            errors[rows + i] += error * (phase + 1) / s->within->half;
+            if (!is_output && phase <= QUICK_PANEL_PHASE)
+                errors[rows + i] += size * slope_noise(p, series, &m->sums.weights, at);
+        }
+    }
 }
 
 /* Sets W for the first `rows` components at a point. Before the amplitudes are known, `errors` is NULL;
@@ -229,18 +236,12 @@ static void find_columns(modal_solution *s, int rows, double tau, double *errors
             double error = term_columns(m, prefactors, exponential, errors != NULL, row), size = 0;
             for (int j = 0; j < m->copies * width && errors; j++)
                 size += cx_size(cx_mul(row[j], s->amplitudes[m->first_column + j]));
-            for (int j = 0; j < width && errors && i % rows >= spec->dim; j++) {
-                const double rate = i < rows ? 1 : s->of->rate + 1 / s->within->half;
-                error += series_rounding(piece_of(&m->sums), value_series(m->sums.of, i % rows, j),
-                                         m->sums.order, &m->sums.weights) *
-                         rate * cx_size(exponential) * column_amplitude(s, m, j, 1);
-            }
             if (errors)
                 errors[i] += error + size * (m->drift + m->rounding +
                                              (i % rows < spec->dim ? m->error : of_outputs) + ROUNDOFF);
         }
         if (errors)
-            count_slope_noise(s, m, &at, 1, cx_size(exponential), errors + rows);
+            count_table_errors(s, m, &at, rows, 1, cx_size(exponential), errors);
     }
 }
 
@@ -284,7 +285,7 @@ static int project(modal_solution *s, trajectory *t)
             return 0;
     const place at = place_in(s->within, t->tau);
     for (const modal_term *m = s->terms; m < s->terms_end; m++)
-        count_slope_noise(s, m, &at, 0, 1, s->added + spec->dim);
+        count_table_errors(s, m, &at, spec->dim, 0, 1, s->added);
     uncertainty_add(&t->errors, s->added);
     memset(s->added, 0, sizeof(double) * n);
     uncertainty_carry(&t->errors, s->inverse, s->added);
@@ -316,8 +317,8 @@ static void observe_modes(void *self, output_queue *q, double tau)
 #endif
     find_columns(s, spec->size, tau, q->errors);
     multiply(q->values, s->matrix, s->amplitudes, 2 * spec->size, spec->states, 1);
-    if (s->within->output_roundings)
-        count_output_roundings(q, s->within->output_roundings);
+    if (s->within->output_errors)
+        count_output_roundings(q, s->within->output_errors);
     uncertainty_of(&s->of->errors, s->matrix, 2 * spec->size, q->errors);
 }
 

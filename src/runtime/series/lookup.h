@@ -118,15 +118,14 @@ INLINE vec rough_group_size(const term_run *r, int group)
     return vec_add(vec_add(vec_abs(c[0]), vec_abs(c[1])), vec_abs(c[2]));
 }
 
-/* The rounding error of a series anywhere on its panel, roughly. Near a zero, that can be more than its
- * value. */
-static double series_rounding(const piece *p, int series, int last, const k_powers *weights)
+/* The size of what varies in a series, anywhere on its panel. Its errors follow that, and not its value. */
+static double series_extent_on_panel(const piece *p, int series, int last, const k_powers *weights)
 {
     vec sum = splat(0);
     for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++)
         for (int group = 0, count = r->flat ? 0 : terms_through(r, last); group * LANES < count; group++)
             sum = vec_fma(rough_group_size(r, group), vec_abs(group_weights(weights, r, group, count)), sum);
-    return SERIES_ROUNDING * vec_total(sum);
+    return vec_total(sum);
 }
 
 /* The error of a series' derivative comes from its first terms. Each Chebyshev coefficient has the noise of

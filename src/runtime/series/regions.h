@@ -31,7 +31,7 @@ static void drop_builder(region *r)
 static void region_init(region *r, const instance *model, double reference, const double *limits,
                         route_plan *plan, double *fault_point)
 {
-    const panel origin = {reference, reference, reference, 0, reference, NULL, {NULL, NULL}, 0, NULL};
+    const panel origin = {reference, reference, reference, 0, reference, NULL, {NULL, NULL}, 0, NULL, NULL};
     memset(r, 0, sizeof *r);
     r->model = model;
     r->reference = reference;

@@ -6,8 +6,8 @@
 #include "runtime/series/lookup.h"
 #include "runtime/series/truncation_error.h"
 
-/* The sums of one series: its parts, and what slope_noise and series_rounding give for it. */
-enum { REAL_PART, IMAGINARY_PART, SLOPE_NOISE, SUM_ROUNDING, SUM_KINDS };
+/* The sums of one series: its parts, and what slope_noise and series_extent_on_panel give for it. */
+enum { REAL_PART, IMAGINARY_PART, SLOPE_NOISE, EXTENT, SUM_KINDS };
 
 /* The terms in 1/k^first, 1/k^(first + 2), ... of one sum. */
 typedef struct {
@@ -28,12 +28,12 @@ typedef struct {
 static void station_init(station *s, const region *r, arena *memory)
 {
     enum { RUNS_OF_A_SERIES = 4 }; /* by part and parity */
-    const size_t terms = 2 * (2 * (size_t)power_slots(spec_of(r->model)) + RUNS_OF_A_SERIES);
+    const size_t terms = 4 * (size_t)power_slots(spec_of(r->model)) + RUNS_OF_A_SERIES + LANES;
     s->within = NULL;
     s->branches = TAKE_RAW(memory, station_branch, r->branch_count);
     for (int i = 0; i < r->branch_count && s->branches; i++) {
         s->branches[i].runs =
-            TAKE_RAW(memory, station_run, 2 * RUNS_OF_A_SERIES * r->branches[i].series_count);
+            TAKE_RAW(memory, station_run, 3 * RUNS_OF_A_SERIES * r->branches[i].series_count);
         s->branches[i].terms = TAKE_RAW(memory, double, terms * r->branches[i].series_count);
     }
 }
@@ -66,11 +66,11 @@ SHORTCUT_TARGET static void place_branch(station_branch *to, const description *
             terms = list_run(to, terms, sums + r->part, r->first, count);
             if (r->flat || !is_value)
                 continue;
-            for (int t = 0; t < count && is_output; t += LANES)
-                vec_store(terms + t, vec_scale(rough_group_size(r, t / LANES), SERIES_ROUNDING));
-            *terms = is_output ? *terms : gain * run_noise(r);
-            terms = list_run(to, terms, sums + (is_output ? SUM_ROUNDING : SLOPE_NOISE), r->first,
-                             is_output ? count : 1);
+            for (int t = 0; t < count; t += LANES)
+                vec_store(terms + t, rough_group_size(r, t / LANES));
+            terms = list_run(to, terms, sums + EXTENT, r->first, count);
+            *terms = gain * run_noise(r);
+            terms = is_output ? terms : list_run(to, terms, sums + SLOPE_NOISE, r->first, 1);
         }
     }
 }

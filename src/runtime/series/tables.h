@@ -73,6 +73,7 @@ typedef struct panel {
     struct panel *neighbours[2]; /* below and above; NULL until it is built */
     int edge_side;            /* -1 or 1 if its inner end, below or above, is an edge of the coefficients */
     double *output_roundings; /* the errors of the outputs' coefficients; NULL unless they cancel */
+    double *output_errors; /* with the rounding of their sums; NULL for closed forms, which cancel exactly */
 } panel;
 
 /* Whether its polynomials cover no more than the panel itself, so that its edges are at x = -1 and 1. */

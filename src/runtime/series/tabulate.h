@@ -173,13 +173,14 @@ static void pack_piece(region *owner, const panel *where, const branch *b, sampl
     }
 }
 
-static double *keep_output_roundings(const arithmetic *at, arena *memory)
+/* `share` of each coefficient is added to its own rounding. */
+static double *keep_output_roundings(const arithmetic *at, double share, arena *memory)
 {
     const int count = at->source->results;
-    const int cancels = expansion_error(at, 1, 0, 0) > TOLERABLE_CANCELLATION * DBL_EPSILON;
-    double *roundings = cancels ? TAKE_RAW(memory, double, count) : NULL;
+    double *roundings = count ? TAKE_RAW(memory, double, count) : NULL;
     for (int i = 0; i < count && roundings; i++)
-        roundings[i] = times_two_to(at->results[i]->rounding, at->results[i]->exponent);
+        roundings[i] =
+            times_two_to(at->results[i]->rounding + share * at->results[i]->size, at->results[i]->exponent);
     return roundings;
 }
 
@@ -211,7 +212,12 @@ static double attempt_panel(void *context, const interval *where, int direction)
                   NULL,
                   {NULL, NULL},
                   -direction * where->is_after_edge,
-                  s->outputs ? keep_output_roundings(s->outputs, memory) : NULL};
+                  NULL,
+                  NULL};
+    if (s->outputs && expansion_error(s->outputs, 1, 0, 0) > TOLERABLE_CANCELLATION * DBL_EPSILON)
+        kept.output_roundings = keep_output_roundings(s->outputs, 0, memory);
+    if (s->outputs)
+        kept.output_errors = keep_output_roundings(s->outputs, DBL_EPSILON, memory);
     kept.pieces = TAKE(memory, piece, r->branch_count);
     for (int b = 0; b < r->branch_count && !memory->failed; b++)
         pack_piece(r, &kept, &r->branches[b], &s->samples[b], &kept.pieces[b]);
