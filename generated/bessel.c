@@ -5724,7 +5724,7 @@ typedef struct {
 INLINE const double *sums_at(interior_reader *r, int side, int count)
 {
     const double x = r->x[side], *const terms = r->table->interior->terms;
-    cell_place *p = r->places + (side || x == r->places[1].x);
+    cell_place *p = r->places + (side || (x == r->places[1].x && fabs(r->x[1]) == 1));
     if (fabs(x) == 1)
         return r->table->interior->ends + (x > 0) * count;
     for (int e = 0; e < count && !(p->table == r->table && p->x == x); e += 4 * LANES) {
@@ -6982,7 +6982,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 43191aa6affd2265"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 d72ec3892337a916"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

@@ -2158,6 +2158,10 @@ enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
 #define DEEP_TERM_TOLERANCE 1e-9
 /* The rounding of a sum from them, relative to its first terms without their signs. */
 #define SERIES_ROUNDING (8 * DBL_EPSILON)
+/* The errors of an unknown's prefactor do not vanish where it does. They are at least those of this share of
+   its size on the panel, and these roundings of that size. */
+#define PREFACTOR_FLOOR 0.125
+#define PREFACTOR_ROUNDING DBL_EPSILON
 /* solve uses no deeper terms than this: they would not widen its range. */
 #define SOLVE_DEPTH 20
 /* A panel spans at most this share of the way to a singular point, and is stretched so much to reach an end.
@@ -4639,6 +4643,7 @@ typedef struct panel {
     struct panel *neighbours[2]; /* below and above; NULL until it is built */
     int edge_side;            /* -1 or 1 if its inner end, below or above, is an edge of the coefficients */
     double *output_roundings; /* the errors of the outputs' coefficients; NULL unless they cancel */
+    double *output_errors; /* with the rounding of their sums; NULL for closed forms, which cancel exactly */
 } panel;
 
 /* Whether its polynomials cover no more than the panel itself, so that its edges are at x = -1 and 1. */
@@ -4849,15 +4854,14 @@ INLINE vec rough_group_size(const term_run *r, int group)
     return vec_add(vec_add(vec_abs(c[0]), vec_abs(c[1])), vec_abs(c[2]));
 }
 
-/* The rounding error of a series anywhere on its panel, roughly. Near a zero, that can be more than its
- * value. */
-static double series_rounding(const piece *p, int series, int last, const k_powers *weights)
+/* The size of what varies in a series, anywhere on its panel. Its errors follow that, and not its value. */
+static double series_extent_on_panel(const piece *p, int series, int last, const k_powers *weights)
 {
     vec sum = splat(0);
     for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++)
         for (int group = 0, count = r->flat ? 0 : terms_through(r, last); group * LANES < count; group++)
             sum = vec_fma(rough_group_size(r, group), vec_abs(group_weights(weights, r, group, count)), sum);
-    return SERIES_ROUNDING * vec_total(sum);
+    return vec_total(sum);
 }
 
 /* The error of a series' derivative comes from its first terms. Each Chebyshev coefficient has the noise of
@@ -5619,13 +5623,14 @@ static void pack_piece(region *owner, const panel *where, const branch *b, sampl
     }
 }
 
-static double *keep_output_roundings(const arithmetic *at, arena *memory)
+/* `share` of each coefficient is added to its own rounding. */
+static double *keep_output_roundings(const arithmetic *at, double share, arena *memory)
 {
     const int count = at->source->results;
-    const int cancels = expansion_error(at, 1, 0, 0) > TOLERABLE_CANCELLATION * DBL_EPSILON;
-    double *roundings = cancels ? TAKE_RAW(memory, double, count) : NULL;
+    double *roundings = count ? TAKE_RAW(memory, double, count) : NULL;
     for (int i = 0; i < count && roundings; i++)
-        roundings[i] = times_two_to(at->results[i]->rounding, at->results[i]->exponent);
+        roundings[i] =
+            times_two_to(at->results[i]->rounding + share * at->results[i]->size, at->results[i]->exponent);
     return roundings;
 }
 
@@ -5657,7 +5662,12 @@ static double attempt_panel(void *context, const interval *where, int direction)
                   NULL,
                   {NULL, NULL},
                   -direction * where->is_after_edge,
-                  s->outputs ? keep_output_roundings(s->outputs, memory) : NULL};
+                  NULL,
+                  NULL};
+    if (s->outputs && expansion_error(s->outputs, 1, 0, 0) > TOLERABLE_CANCELLATION * DBL_EPSILON)
+        kept.output_roundings = keep_output_roundings(s->outputs, 0, memory);
+    if (s->outputs)
+        kept.output_errors = keep_output_roundings(s->outputs, DBL_EPSILON, memory);
     kept.pieces = TAKE(memory, piece, r->branch_count);
     for (int b = 0; b < r->branch_count && !memory->failed; b++)
         pack_piece(r, &kept, &r->branches[b], &s->samples[b], &kept.pieces[b]);
@@ -6267,7 +6277,7 @@ static void drop_builder(region *r)
 static void region_init(region *r, const instance *model, double reference, const double *limits,
                         route_plan *plan, double *fault_point)
 {
-    const panel origin = {reference, reference, reference, 0, reference, NULL, {NULL, NULL}, 0, NULL};
+    const panel origin = {reference, reference, reference, 0, reference, NULL, {NULL, NULL}, 0, NULL, NULL};
     memset(r, 0, sizeof *r);
     r->model = model;
     r->reference = reference;
@@ -6412,6 +6422,9 @@ INLINE double phase_error(const piece *p, int is_refined)
                            : is_refined   ? REFINED_PHASE_ERROR
                                           : p->phase_noise);
 }
+
+/* The rounding of a prefactor, over its extent on the panel. */
+INLINE double extent_rounding(int is_output) { return is_output ? SERIES_ROUNDING : PREFACTOR_ROUNDING; }
 
 /* What a reduced system's steps aim at. */
 INLINE double reduced_accuracy(double allowed) { return greater(allowed, ROUNDOFF) / 4; }
@@ -7581,19 +7594,26 @@ INLINE double column_amplitude(const modal_solution *s, const modal_term *m, int
     return cx_size(*own) + (m->copies > 1 ? cx_size(own[m->sums.of->width]) : 0);
 }
 
-/* Adds to the errors of the unknowns' slopes those of the prefactors' derivatives. They matter little to a
-   mode that turns by many radians on the panel. */
-static void count_slope_noise(const modal_solution *s, const modal_term *m, const place *at, int has_moved,
-                              double growth, double *errors)
+/* Adds the errors that do not vanish where a prefactor does, to those of `rows` values and then their slopes.
+   The noise of a prefactor's derivative matters little to a mode that turns by many radians on the panel. */
+static void count_table_errors(const modal_solution *s, const modal_term *m, const place *at, int rows,
+                               int has_moved, double growth, double *errors)
 {
     const branch *b = m->sums.of;
     const piece *p = piece_of(&m->sums);
-    if (m->sums.k * cx_size(p->frequency) * s->within->half > QUICK_PANEL_PHASE)
-        return;
-    for (int j = 0; j < b->width; j++)
-        for (int i = 0; i < m->sums.spec->dim; i++)
-            errors[i] += growth * column_amplitude(s, m, j, has_moved) *
-                         slope_noise(p, value_series(b, i, j), &m->sums.weights, at);
+    const double phase = m->sums.k * cx_size(p->frequency) * s->within->half;
+    for (int j = 0; j < b->width; j++) {
+        const double size = growth * column_amplitude(s, m, j, has_moved);
+        for (int i = 0; i < rows; i++) {
+            const int series = value_series(b, i, j), is_output = i >= m->sums.spec->dim;
+            const double error = size * series_extent_on_panel(p, series, m->sums.order, &m->sums.weights) *
+                                 (extent_rounding(is_output) + PREFACTOR_FLOOR * m->error);
+            errors[i] += error;
+            errors[rows + i] += error * (phase + 1) / s->within->half;
+            if (!is_output && phase <= QUICK_PANEL_PHASE)
+                errors[rows + i] += size * slope_noise(p, series, &m->sums.weights, at);
+        }
+    }
 }
 
 /* Sets W for the first `rows` components at a point. Before the amplitudes are known, `errors` is NULL;
@@ -7622,18 +7642,12 @@ static void find_columns(modal_solution *s, int rows, double tau, double *errors
             double error = term_columns(m, prefactors, exponential, errors != NULL, row), size = 0;
             for (int j = 0; j < m->copies * width && errors; j++)
                 size += cx_size(cx_mul(row[j], s->amplitudes[m->first_column + j]));
-            for (int j = 0; j < width && errors && i % rows >= spec->dim; j++) {
-                const double rate = i < rows ? 1 : s->of->rate + 1 / s->within->half;
-                error += series_rounding(piece_of(&m->sums), value_series(m->sums.of, i % rows, j),
-                                         m->sums.order, &m->sums.weights) *
-                         rate * cx_size(exponential) * column_amplitude(s, m, j, 1);
-            }
             if (errors)
                 errors[i] += error + size * (m->drift + m->rounding +
                                              (i % rows < spec->dim ? m->error : of_outputs) + ROUNDOFF);
         }
         if (errors)
-            count_slope_noise(s, m, &at, 1, cx_size(exponential), errors + rows);
+            count_table_errors(s, m, &at, rows, 1, cx_size(exponential), errors);
     }
 }
 
@@ -7677,7 +7691,7 @@ static int project(modal_solution *s, trajectory *t)
             return 0;
     const place at = place_in(s->within, t->tau);
     for (const modal_term *m = s->terms; m < s->terms_end; m++)
-        count_slope_noise(s, m, &at, 0, 1, s->added + spec->dim);
+        count_table_errors(s, m, &at, spec->dim, 0, 1, s->added);
     uncertainty_add(&t->errors, s->added);
     memset(s->added, 0, sizeof(double) * n);
     uncertainty_carry(&t->errors, s->inverse, s->added);
@@ -7699,8 +7713,8 @@ static void observe_modes(void *self, output_queue *q, double tau)
     const description *spec = spec_of(s->tables->model);
     find_columns(s, spec->size, tau, q->errors);
     multiply(q->values, s->matrix, s->amplitudes, 2 * spec->size, spec->states, 1);
-    if (s->within->output_roundings)
-        count_output_roundings(q, s->within->output_roundings);
+    if (s->within->output_errors)
+        count_output_roundings(q, s->within->output_errors);
     uncertainty_of(&s->of->errors, s->matrix, 2 * spec->size, q->errors);
 }
 
@@ -8618,8 +8632,8 @@ KERNEL(cross_alone, lane_states)
    wavenumbers enter the series at the same point and leave it at the same point, and each then pays only for
    polynomials in 1/k. Those are summed with a wavenumber in each lane. */
 
-/* The sums of one series: its parts, and what slope_noise and series_rounding give for it. */
-enum { REAL_PART, IMAGINARY_PART, SLOPE_NOISE, SUM_ROUNDING, SUM_KINDS };
+/* The sums of one series: its parts, and what slope_noise and series_extent_on_panel give for it. */
+enum { REAL_PART, IMAGINARY_PART, SLOPE_NOISE, EXTENT, SUM_KINDS };
 
 /* The terms in 1/k^first, 1/k^(first + 2), ... of one sum. */
 typedef struct {
@@ -8640,12 +8654,12 @@ typedef struct {
 static void station_init(station *s, const region *r, arena *memory)
 {
     enum { RUNS_OF_A_SERIES = 4 }; /* by part and parity */
-    const size_t terms = 2 * (2 * (size_t)power_slots(spec_of(r->model)) + RUNS_OF_A_SERIES);
+    const size_t terms = 4 * (size_t)power_slots(spec_of(r->model)) + RUNS_OF_A_SERIES + LANES;
     s->within = NULL;
     s->branches = TAKE_RAW(memory, station_branch, r->branch_count);
     for (int i = 0; i < r->branch_count && s->branches; i++) {
         s->branches[i].runs =
-            TAKE_RAW(memory, station_run, 2 * RUNS_OF_A_SERIES * r->branches[i].series_count);
+            TAKE_RAW(memory, station_run, 3 * RUNS_OF_A_SERIES * r->branches[i].series_count);
         s->branches[i].terms = TAKE_RAW(memory, double, terms * r->branches[i].series_count);
     }
 }
@@ -8678,11 +8692,11 @@ SHORTCUT_TARGET static void place_branch(station_branch *to, const description *
             terms = list_run(to, terms, sums + r->part, r->first, count);
             if (r->flat || !is_value)
                 continue;
-            for (int t = 0; t < count && is_output; t += LANES)
-                vec_store(terms + t, vec_scale(rough_group_size(r, t / LANES), SERIES_ROUNDING));
-            *terms = is_output ? *terms : gain * run_noise(r);
-            terms = list_run(to, terms, sums + (is_output ? SUM_ROUNDING : SLOPE_NOISE), r->first,
-                             is_output ? count : 1);
+            for (int t = 0; t < count; t += LANES)
+                vec_store(terms + t, rough_group_size(r, t / LANES));
+            terms = list_run(to, terms, sums + EXTENT, r->first, count);
+            *terms = gain * run_noise(r);
+            terms = is_output ? terms : list_run(to, terms, sums + SLOPE_NOISE, r->first, 1);
         }
     }
 }
@@ -8919,7 +8933,7 @@ static void group_init(modal_group *g, region *r, arena *memory)
     g->inverse = TAKE_RAW(memory, vec, n * n);
     g->sums = TAKE_RAW(memory, vec, SUM_KINDS * r->branches[spec->dim - 1].series_count);
     g->product = TAKE_RAW(memory, vec, 2 * rows * n);
-    g->added = TAKE_RAW(memory, vec, 2 * rows);
+    g->added = TAKE_RAW(memory, vec, rows);
     g->values = TAKE_RAW(memory, vec_cx, rows);
     g->variances = TAKE_RAW(memory, vec, rows);
 }
@@ -8967,11 +8981,20 @@ INLINE void find_prefactors(const modal_group *g, const branch *b, int row, vec_
         vec_fma(of_value->im, summed(g, rates + 1).re, vec_add(summed(g, slopes + 1).re, of_value->re));
 }
 
-/* The sum of one kind of error of a row's prefactors, each times the size of what it multiplies. */
-INLINE vec weighted_errors(const modal_group *g, const branch *b, int row, int kind, vec_cx sizes)
+/* As count_table_errors, for one row and its slope; each by column, to be multiplied by its amplitude. */
+INLINE void find_table_errors(const modal_group *g, int index, int row, vec_cx *of_value, vec_cx *of_slope)
 {
-    const vec *errors = g->sums + value_series(b, row, 0) * SUM_KINDS + kind;
-    return vec_fma(errors[0], sizes.re, b->is_zero ? vec_mul(errors[SUM_KINDS], sizes.im) : splat(0));
+    const branch *b = &g->tables->branches[index];
+    const int is_output = row >= spec_of(g->tables->model)->dim;
+    const vec *first = g->sums + value_series(b, row, 0) * SUM_KINDS,
+              *second = first + b->is_zero * SUM_KINDS;
+    const vec share =
+        vec_fma(g->terms[index].error, splat(PREFACTOR_FLOOR), splat(extent_rounding(is_output)));
+    const vec rate =
+        vec_fma(g->k, splat(cx_size(g->within->pieces[index].frequency)), splat(1 / g->within->half));
+    *of_value = vec_cx_of(vec_mul(first[EXTENT], share), vec_mul(second[EXTENT], share));
+    *of_slope = vec_cx_of(vec_fma(of_value->re, rate, first[SLOPE_NOISE]),
+                          vec_fma(of_value->im, rate, second[SLOPE_NOISE]));
 }
 
 INLINE vec_cx row_times_states(const vec *row, const vec_cx *states, int n)
@@ -9014,7 +9037,9 @@ INLINE void carry_covariance(modal_group *g, vec *to, const vec *rows, const vec
     }
 }
 
-/* Sets W at the entry, where the exponents start. Leaves the noise of its slopes in `added`, by column. */
+INLINE void set_pair(vec *to, vec_cx entries) { vec_set(to, entries.re), vec_set(to + 1, entries.im); }
+
+/* Sets W at the entry, where the exponents start, and the errors of its entries from the tables. */
 INLINE void find_entry_columns(modal_group *g, const station *at, vec *noise)
 {
     const description *spec = spec_of(g->tables->model);
@@ -9031,13 +9056,12 @@ INLINE void find_entry_columns(modal_group *g, const station *at, vec *noise)
             vec_fma(vec_cx_size(vec_cx_of(m->growth, m->phase_at_entry)), splat(2 * ROUNDOFF), m->drift);
         for (int row = 0; row < d; row++) {
             vec_cx of_value, of_slope;
-            vec *to = g->matrix + row * n + 2 * index;
-            const vec *errors = g->sums + value_series(b, row, 0) * SUM_KINDS + SLOPE_NOISE;
             find_prefactors(g, b, row, &of_value, &of_slope);
-            vec_set(to, of_value.re), vec_set(to + 1, of_value.im);
-            vec_set(to + d * n, of_slope.re), vec_set(to + d * n + 1, of_slope.im);
-            vec_set(noise + row * n + 2 * index, errors[0]);
-            vec_set(noise + row * n + 2 * index + 1, errors[b->is_zero * SUM_KINDS]);
+            set_pair(g->matrix + row * n + 2 * index, of_value);
+            set_pair(g->matrix + (d + row) * n + 2 * index, of_slope);
+            find_table_errors(g, index, row, &of_value, &of_slope);
+            set_pair(noise + row * n + 2 * index, of_value);
+            set_pair(noise + (d + row) * n + 2 * index, of_slope);
         }
     }
 }
@@ -9046,7 +9070,7 @@ INLINE void find_entry_columns(modal_group *g, const station *at, vec *noise)
 SHORTCUT_TARGET static void project_group(modal_group *g, const station *at)
 {
     const int d = spec_of(g->tables->model)->dim, n = 2 * d;
-    vec noise[LARGEST_TABLED_SYSTEM * LARGEST_TABLED_SYSTEM / 2], *covariance = (vec *)g->states.covariance;
+    vec noise[LARGEST_TABLED_SYSTEM * LARGEST_TABLED_SYSTEM], *covariance = (vec *)g->states.covariance;
     vec_cx *const residual = g->values;
     find_entry_columns(g, at, noise);
     invert_in_lanes((double *)g->inverse, (const double *)g->matrix, n, (double *)g->product, LANES);
@@ -9074,8 +9098,8 @@ SHORTCUT_TARGET static void project_group(modal_group *g, const station *at)
         /* A residual that is still large shows modes that are not independent. */
         g->doubt = vec_fma(vec_div(vec_cx_size(residual[i]), error), splat(0.25 / n), g->doubt);
         error = vec_add(error, vec_cx_size(residual[i]));
-        for (int j = 0; j < n && i >= d; j++)
-            error = vec_fma(noise[(i - d) * n + j], vec_cx_size(g->amplitudes[j]), error);
+        for (int j = 0; j < n; j++)
+            error = vec_fma(noise[i * n + j], vec_cx_size(g->amplitudes[j]), error);
         check_error_range(g, error, 1 / CELL_RANGE / CELL_RANGE);
         covariance[i * (n + 1)] = vec_scale(vec_fma(error, error, covariance[i * (n + 1)]), VARIANCE_FLOOR);
     }
@@ -9118,28 +9142,25 @@ INLINE void find_group_columns(modal_group *g, const station *at, int index, int
     }
     if (!b->is_zero) {
         wave = group_exponential(g, m, at->tau - at->within->pivot, &drift);
-        sizes.re = share_in_row(g, index, wave);
+        sizes.re = share_in_row(g, index, wave); /* for both columns */
     }
     const vec of_outputs =
         rows > spec->dim ? series_error_in_lanes(spec, &at->within->pieces[index], 1, m->inverse) : m->error;
     for (int row = 0; row < rows; row++) {
         const int is_output = row >= spec->dim;
-        const vec own = weighted_errors(g, b, row, is_output ? SUM_ROUNDING : SLOPE_NOISE, sizes);
-        vec_cx prefactors[2];
+        vec_cx prefactors[2], noise[2];
+        find_table_errors(g, index, row, &noise[0], &noise[1]);
         find_prefactors(g, b, row, &prefactors[0], &prefactors[1]);
         UNROLLED for (int level = 0; level < 2; level++)
         {
             const int i = level * rows + row;
             vec_cx entries = vec_cx_mul(prefactors[level], wave);
-            vec error = !is_output ? vec_scale(own, level)
-                        : level    ? vec_mul(own, vec_add(g->rate, splat(1 / at->within->half)))
-                                   : own;
+            vec error = vec_fma(noise[level].re, sizes.re, vec_mul(noise[level].im, sizes.im));
             if (b->is_zero) {
                 entries = times_flow(prefactors[level], &slow);
                 error = vec_add(error, flow_error(prefactors[level], &slow));
             }
-            g->matrix[i * spec->states + 2 * index] = entries.re;
-            g->matrix[i * spec->states + 2 * index + 1] = entries.im;
+            set_pair(g->matrix + i * spec->states + 2 * index, entries);
             error = vec_fma(share_in_row(g, index, entries),
                             vec_add(drift, is_output ? of_outputs : m->error), error);
             g->added[i] = index ? vec_add(g->added[i], error) : error;
@@ -9363,8 +9384,8 @@ static void observe_lane(void *self, output_queue *q, double tau)
         q->values[i] = cx_of(LANE(g->values[i].re, j->lane) * unit, LANE(g->values[i].im, j->lane) * unit);
         q->errors[i] = sqrt(LANE(g->variances[i], j->lane)) * unit;
     }
-    if (g->within->output_roundings)
-        count_output_roundings(q, g->within->output_roundings);
+    if (g->within->output_errors)
+        count_output_roundings(q, g->within->output_errors);
 }
 
 static void deliver_group_points(group_jump *j, double edge)
@@ -12970,7 +12991,7 @@ typedef struct {
 INLINE const double *sums_at(interior_reader *r, int side, int count)
 {
     const double x = r->x[side], *const terms = r->table->interior->terms;
-    cell_place *p = r->places + (side || x == r->places[1].x);
+    cell_place *p = r->places + (side || (x == r->places[1].x && fabs(r->x[1]) == 1));
     if (fabs(x) == 1)
         return r->table->interior->ends + (x > 0) * count;
     for (int e = 0; e < count && !(p->table == r->table && p->x == x); e += 4 * LANES) {
@@ -14458,7 +14479,7 @@ typedef struct {
     double between_groups;
 } term_weights;
 
-/* Adds to `size`, unless that is NULL, what series_rounding would sum. */
+/* Adds to `size`, unless that is NULL, what series_extent_on_panel would sum. */
 INLINE cx series_by_terms(const piece *p, int series, int last, const place *at, const term_weights *w,
                           int is_anchored, double *size)
 {
@@ -14702,9 +14723,9 @@ static int coefficients_hold(const region *r, const mode_address *mode, double k
     k_powers_set(&weights, spec, p, k, last);
     for (int series = value_series(b, spec->dim, 0); series < value_series(b, spec->size, 0); series++) {
         const int row = (series - value_series(b, 0, 0)) / b->width;
-        const double needed =
-            (series_rounding(p, series, last, &weights) + cancelled_in_output(spec, at->within, p, row, k)) /
-            LARGEST_OUTPUT_ERROR;
+        const double needed = (SERIES_ROUNDING * series_extent_on_panel(p, series, last, &weights) +
+                               cancelled_in_output(spec, at->within, p, row, k)) /
+                              LARGEST_OUTPUT_ERROR;
         if (!(needed <= 1))
             hold =
                 hold && needed <= cx_size(series_sum(p, series, last, &weights, at, 0)) ? (int)HOLD_HERE : 0;
@@ -15667,7 +15688,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a d6fd0d3ef5542f41"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 44b0087bfa6ab0e8"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -5843,7 +5843,7 @@ typedef struct {
 INLINE const double *sums_at(interior_reader *r, int side, int count)
 {
     const double x = r->x[side], *const terms = r->table->interior->terms;
-    cell_place *p = r->places + (side || x == r->places[1].x);
+    cell_place *p = r->places + (side || (x == r->places[1].x && fabs(r->x[1]) == 1));
     if (fabs(x) == 1)
         return r->table->interior->ends + (x > 0) * count;
     for (int e = 0; e < count && !(p->table == r->table && p->x == x); e += 4 * LANES) {
@@ -7101,7 +7101,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 4a508083fa2e380e"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a f15b3d992d293869"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

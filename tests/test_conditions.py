@@ -61,6 +61,19 @@ class LongRanges(Test):
             self.assert_near(self.end(f"background y' = -4*y; initial y(0) = 1; until y = 1e-{digits}"),
                              digits * math.log(10) / 4, 1e-13)
 
+    def test_until_soon_after_the_start(self):
+        for lines, want in (("y' = 1e9; initial y(0) = 0; until y^2 = 1", 1e-9),
+                            ("y' = 1; initial y(0) = 1e-30; until y = 1e-20", 1e-20 - 1e-30),
+                            ("y'' = -2e8; initial y(0) = 0; initial y'(0) = 1; until y = 0", 1e-8),
+                            ("y'' = -y; initial y(0) = 1; initial y'(0) = 0; until y'^2 = 1e-16", 1e-8)):
+            self.assert_near(self.end(f"background {lines}"), want, 1e-12)
+
+    def test_until_does_not_count_the_start(self):
+        self.assert_near(self.end("background y'' = -y; initial y(0) = sqrt(2); initial y'(0) = 1; until y^2 = 2"),
+                         2 * math.atan(0.5**0.5), 1e-12)
+        self.assert_near(self.end("background y'' = cos(t); initial y(0) = 0; initial y'(0) = 0; until y*cos(t) = 0"),
+                         math.pi / 2, 1e-12)
+
     def test_until_near_a_peak(self):
         for level, want, bound in (0.999, math.asin(0.999), 1e-13), (1, math.pi / 2, 1e-6), (1.01, 100, 0):
             self.assert_near(self.end(f"background y'' = -y; initial y(0) = 0; initial y'(0) = 1; until y = {level}"),
@@ -77,6 +90,46 @@ class LongRanges(Test):
             self.assert_near(point.df[0] / point.f[0], -x * x / (1 + 1j * x), 1e-10)
 
 
+class RightOrRefused(Test):
+    """Edges that rounding blurs."""
+
+    def check(self, lines, arguments, want, must_answer=False):
+        task, *rest = arguments.split()
+        done = run(FSNC, task, self.spec(f"variable t in {lines}\n"), *rest, status=0 if must_answer else None)
+        self.assertIn(done.returncode, (0, 1))
+        if not done.returncode:
+            self.assert_near(rows(done.stdout)[0][1], want, 1e-9 if task == "background" else 1e-10)
+
+    def test_far_end_of_a_long_range(self):
+        self.check("[0, 1e17]; background a' = if(t < 2, -a, 0); initial a(1e17) = 1; B_-2 = 1", "background --at 0",
+                   math.exp(2), True)
+        self.check("[0, 4e17]; background a' = 1; initial a(0) = 0; equation f' = if(a < 10, 1, 0)",
+                   "solve --from 4e17 --initial 1 --at 0", -9)
+        for centre in 0, 5e8:
+            self.check(f"[-1e9, 1e9]; background a' = 1; initial a(-1e9) = -1e9; equation f' = if((a - {centre})^2 < 1, 1, 0)",
+                       "solve --from -1e9 --initial 1 --at 1e9", 3)
+        self.check("[-1e7, 1e7]; background a' = 1; initial a(-1e7) = -1e7; until a^2 + 1 = 0; B_-2 = 1",
+                   "background --at end", 1e7, True)
+
+    def test_background_that_falls_steeply(self):
+        for t in 1, 10, 100, 500:
+            self.check("[0, 1000]; background a' = 8*t^7; initial a(1000) = 1e24; B_-2 = 1", f"background --at {t}", t**8, t > 100)
+
+    def test_conditions_that_nearly_tie(self):
+        sine = "[-7, 100]; background s'' = -s; initial s(2) = sin(2); initial s'(2) = cos(2); equation f' = "
+        for gap in 1e-2, 1e-6, 1e-10:
+            self.check(f"{sine}if(s > 1 - {gap}, 1, 0)", "solve --from 0 --initial 1 --at 100",
+                       1 + 64 * math.asin(math.sqrt(gap / 2)), gap > 1e-3)
+        self.check(f"{sine}if(s < t, 1, 0)", "solve --from -1 --initial 1 --at 1", 2)
+        self.check(f"{sine}if(if(sin(t) <= s, 1, -1) > 0, 1, 0)", "solve --from 0 --initial 0 --at 9", 9)
+        self.check(sine.replace("background s", "background a' = if(s < t, 1, 0); initial a(2) = 3; background s") + "a",
+                   "background --at -1", 1)
+
+    def test_window_between_two_doubles(self):
+        self.check("(-inf, inf); equation f' = if(1e6 < t < 1e6 + 1e-12, 1e12, 0)", "solve --from 0 --initial 1 --at 2e6", 2)
+        self.check("[0, 9]; background a' = if(5 < t < 5 + 1e-15, 1e15, 0); initial a(0) = 1; B_-2 = 1", "background --at 8", 2)
+
+
 class NoValue(Test):
     def gives_status(self, lines, k):
         done = run(FSNC, "solve", self.spec(f"variable t in (-inf, inf)\n{lines}\n"), "--k", k, "--from", 0, "--initial", 0,
@@ -87,6 +140,11 @@ class NoValue(Test):
         for source in "sin(k*t)/k", "sin(k*t)*(t/k)", "(1 - exp(-k*t))/k^2", "sin(k*t)/(k*t + k)", "1\noutput g = f*sin(k*t)/k":
             self.gives_status(f"equation f' = {source}", 0)
         self.gives_status("parameter w = 2\nequation f' = sin((k - w)*t)/(k - w)", 2)
+
+    def test_weak_singularity_is_located(self):
+        done = run(FSNC, "solve", self.spec("variable t in [-2, 2]\nequation f' = abs(t)^1.5\n"), "--from", -1, "--initial", 0,
+                   "--at", 1, status=1)
+        self.assertIn("that happens at t = 0", done.stderr)
 
     def test_the_limit_written_out(self):
         spec = self.spec("variable t in (-inf, inf)\nequation f' = if(k > 0, sin(k*t)/k, t)\n")

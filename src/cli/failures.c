@@ -80,7 +80,7 @@ int report_failure(const job *j, int status, double tau)
 
 void locate_obstacle(const job *j, initial_value_problem p, int status, double beyond)
 {
-    /* A weak singularity, as of abs(x)^1.5, shows only as a lack of precision. */
+    /* A weak singularity, as of abs(x)^1.5, shows only as a lack of precision, however short the way. */
     const bool may_be_weak = status == OUT_OF_PRECISION && !j->model->is_rational;
     if (j->is_quiet || (status != HAS_POLE && status != UNDEFINED && !may_be_weak))
         return;
@@ -92,7 +92,7 @@ void locate_obstacle(const job *j, initial_value_problem p, int status, double b
     p.f0 = p.df0 = (const double *)ones;
     p.tolerance = 1e-3;
     double before = p.start, least = DBL_EPSILON * fabs(beyond - before);
-    bool has_moved = false, has_failed = !may_be_weak;
+    bool has_moved = false;
     while (fabs(beyond - before) > fmax(1e-9 * fabs(before), least)) {
         double middle = before / 2 + beyond / 2;
         int outcome = runtime_solve(j->opened, &p, 1, &middle, (double *)f, NULL);
@@ -101,11 +101,11 @@ void locate_obstacle(const job *j, initial_value_problem p, int status, double b
         *(outcome ? &beyond : &before) = middle;
         p.start = before;
         has_moved |= !outcome;
-        has_failed |= outcome != 0;
     }
+    const bool is_local = !may_be_weak || runtime_solve(j->opened, &p, 1, &beyond, (double *)f, NULL);
     free(ones);
     free(f);
-    if (!has_moved || !has_failed)
+    if (!has_moved || !is_local)
         return;
     fprintf(stderr, "%s: note: that happens ", j->asked->spec_path);
     if (fabs(beyond - before) <= fmax(1e-7 * fabs(before), least))

@@ -91,19 +91,29 @@ static void give_ends(const instance *model, double *lo, double *hi)
         *hi = ends[1] == DBL_MAX ? INFINITY : ends[1];
 }
 
+#if WITH_BACKGROUND
+/* Its error is held to its size nearby, which a zero does not bring down. */
+static int background_at(const background_piece *p, int index, double tau, double *result)
+{
+    background_series y = p->components[index];
+    const wide x = place_in_piece(p, wide_of(tau));
+    const double error = component_error(&y, x.hi);
+    *result = component_at(&y, x).hi;
+    shift_and_scale(y.c, y.length - 1, x.hi, BACKGROUND_NEIGHBOURHOOD);
+    const double size = absolute_sum(y.c, y.length);
+    return size > 0 && size < TINY                             ? OUT_OF_RANGE
+           : error <= LARGEST_BACKGROUND_ERROR * (size + TINY) ? SUCCESS
+                                                               : OUT_OF_PRECISION;
+}
+#endif
+
 static int setting_at(const instance *model, double tau, double *values)
 {
     const description *spec = spec_of(model);
     int status = domain_holds(model, tau) ? SUCCESS : BAD_POINT;
 #if WITH_BACKGROUND
-    for (int i = 0; i < spec->background_count && !status; i++) {
-        const background_piece *p = piece_of_history(model, tau);
-        values[i] = component_at(&p->components[i], place_in_piece(p, wide_of(tau))).hi;
-        const double size = absolute_sum(p->components[i].c, p->components[i].length);
-        status = size > 0 && size < TINY                                              ? OUT_OF_RANGE
-                 : p->components[i].error <= LARGEST_BACKGROUND_ERROR * (size + TINY) ? SUCCESS
-                                                                                      : OUT_OF_PRECISION;
-    }
+    for (int i = 0; i < spec->background_count && !status; i++)
+        status = background_at(piece_of_history(model, tau), i, tau, values + i);
 #endif
 #if WITH_TABLES
     for (int i = 0; i < spec->table_count && !status; i++)

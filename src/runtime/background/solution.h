@@ -11,7 +11,9 @@ typedef struct {
     arithmetic start;
     background_piece *pieces[2]; /* of each sweep, outward */
     int counts[2];
-    int watched; /* the result of the rates that has ended the domain; zero if none */
+    int has_met_edge;    /* the last step ended on one, which the next may place elsewhere */
+    int *starts_at_zero; /* by result of the rates */
+    int watched;         /* the result of the rates that has ended the domain; zero if none */
     arena scratch;
 } background_solver;
 
@@ -34,6 +36,8 @@ static int start_sweep(background_solver *b, int side)
         s->errors.deviation[i] = times_two_to(given->rounding, given->exponent);
     }
     run_rates(s, &s->now, 1, 0);
+    for (int i = s->count; i < s->rates.source->results; i++)
+        b->starts_at_zero[i] = fabs(term_or_zero(s->rates.results[i], 0)) <= s->rates.results[i]->rounding;
     for (int i = 0; i < s->count; i++) {
         background_series *y = &s->now.components[i];
         const wide state = {y->c[0], y->lo[0]};
@@ -49,20 +53,20 @@ static int start_sweep(background_solver *b, int side)
     return SUCCESS;
 }
 
-/* Where `until` first holds on the piece, up to x, or NaN. A zero at the very start does not count. */
+/* Where `until` first holds on the piece, up to x, or NaN. A zero at the very start does not count, so it is
+   divided out. */
 static double find_stop(background_solver *b, double x, int is_first)
 {
     const background_stepper *s = &b->stepper;
     double found = NAN;
     for (int i = s->count; i < s->rates.source->results; i++) {
         value f = s->rates.results[i];
-        const int starts_at_zero = is_first && fabs(term_or_zero(f, 0)) <= DBL_EPSILON * f->size;
-        const series_errors errors = {f->rounding, 0};
-        const double root = first_sign_change(f->c, f->length - 1,
-                                              starts_at_zero ? sqrt(DBL_EPSILON)
-                                              : is_first     ? 0
-                                                             : -sqrt(DBL_EPSILON),
-                                              x, errors, 0);
+        int zeros = is_first && b->starts_at_zero[i];
+        while (zeros && zeros < f->length - 1 && fabs(f->c[zeros]) <= DBL_EPSILON * DBL_EPSILON * f->size)
+            zeros++;
+        const series_errors errors = {zeros ? 0 : f->rounding, 0};
+        const double root = first_sign_change(f->c + zeros, f->length - 1 - zeros,
+                                              is_first ? 0 : -sqrt(DBL_EPSILON), x, errors, 0);
         if (is_finite(root) && !(found <= root)) {
             found = root;
             b->watched = i;
@@ -118,17 +122,17 @@ static int advance_history(background_solver *b, int side, int *is_over)
         return explain_background_stall(b, side);
     const double way = b->counts[side] ? s->now.start - b->pieces[side][b->counts[side] - 1].start : 0;
     const int is_after_edge = follows_edge(&s->rates, way);
-    if (s->rates.is_on_edge && b->counts[side])
+    if ((s->rates.is_on_edge || b->has_met_edge) && b->counts[side])
         count_background_edge(s, s->middle_rates);
     const double limit = b->model->range.domain[side], length = fabs(s->now.half);
-    double end = fabs(s->rates.edges[side] - s->now.start) < lesser(length, fabs(limit - s->now.start))
-                     ? s->rates.edges[side]
+    double end = fabs(s->rates.edges[side] - s->now.start) <= length ? s->rates.edges[side]
                  : fabs(limit - s->now.start) <= BACKGROUND_ADVANCE * length
                      ? limit
                      : s->now.start + BACKGROUND_ADVANCE * s->now.half;
-    end = fabs(end - s->now.start) > fabs(limit - s->now.start) ? limit : end;
+    end = side ? lesser(end, limit) : greater(end, limit);
     const double stop = side ? find_stop(b, (end - s->now.start) / s->now.half, !b->counts[side]) : NAN;
     double largest = 0;
+    b->has_met_edge = end == s->rates.edges[side];
     *is_over = end == limit || is_finite(stop);
     end = is_finite(stop) ? stop : end;
     s->now.is_after_edge = is_after_edge;
@@ -190,6 +194,7 @@ static int run_sweeps(background_solver *b)
     instance *model = b->model;
     background_stepper_init(&b->stepper, model, &b->scratch);
     arithmetic_init(&b->start, model, &spec_of(model)->start, 1, &b->scratch);
+    b->starts_at_zero = TAKE(&b->scratch, int, spec_of(model)->background.results);
     if (b->scratch.failed)
         return OUT_OF_MEMORY;
     expand_at_point(&b->start, wide_of(model->range.reference));

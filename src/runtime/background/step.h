@@ -103,6 +103,8 @@ static double piece_excess(background_stepper *s)
                : greater(excess, integer_power(lesser(fabs(half) / s->rates.radius, 4), BACKGROUND_TERMS));
 }
 
+INLINE double longest_piece(const background_piece *p) { return greater(PIECE_GRADING * fabs(p->start), 1); }
+
 /* On entry `now` has the state, its slope roughly, and a guess at the length. Returns zero if no length will
  * do. */
 static int expand_history(background_stepper *s)
@@ -112,7 +114,7 @@ static int expand_history(background_stepper *s)
             break;
         run_rates(s, &s->now, BACKGROUND_TERMS, 0);
         run_tape(&s->rates, s->now.components, s->count);
-        double stretch = suggested_stretch(s);
+        double stretch = lesser(suggested_stretch(s), longest_piece(&s->now) / fabs(s->now.half));
         for (int round = 0; round < 4 && stretch > OVERFLOW_SHRINK; round++) {
             rescale_piece(s, stretch);
             const double excess = piece_excess(s);
@@ -195,12 +197,23 @@ static void carry_background_errors(background_stepper *s, double x)
     uncertainty_carry(&s->errors, s->transfer, s->added);
 }
 
-/* An edge need not be a double. Over the distance by which it was missed, the rates were those of the wrong
-   piece. `before` has them. */
+/* An edge need not be a double, and the state's errors move it. Over the distance by which it was missed, the
+   rates were those of the wrong piece. `before` has them. */
 static void count_background_edge(background_stepper *s, double *before)
 {
+    const double misplacement = s->rates.misplacement;
+    s->now.shows_errors = 1;
+    run_rates(s, &s->now, BACKGROUND_TERMS, PRECISE_RATE_TERMS);
+    /* Where the condition passes zero steeply, the edge moves with the solution, and adds nothing. */
+    double share = DBL_EPSILON;
+    for (const background_series *y = s->now.components; y < s->now.components + s->count; y++)
+        share = greater(share, y->error / series_size(y));
+    const int is_grazing = s->rates.misplacement > GRAZING_EDGE * share * fabs(s->now.half);
+    const double doubt = is_grazing ? greater(misplacement, s->rates.misplacement) : misplacement;
+    s->now.shows_errors = 0;
+    run_rates(s, &s->now, BACKGROUND_TERMS, PRECISE_RATE_TERMS);
     for (int i = 0; i < s->count; i++)
-        before[i] = s->rates.misplacement * fabs(rate_at(s, i, 0) - before[i]);
+        before[i] = doubt * fabs(rate_at(s, i, 0) - before[i]);
     uncertainty_add(&s->errors, before);
 }
 

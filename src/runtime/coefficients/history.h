@@ -20,6 +20,7 @@ typedef struct background_piece {
     double lo;       /* from here to the next piece's, it is the best one */
     double edges[2]; /* where the background itself has them: the nearest below and above */
     int is_after_edge;
+    int shows_errors; /* while it is being solved: its state does not count as exact */
     background_series *components;
 } background_piece;
 
@@ -87,6 +88,7 @@ static value background(arithmetic *at, int index)
     set_wide_term(out, 0, component_at(y, x));
     if (at->trial) { /* the tape needs it as it is */
         out->size = absolute_sum(out->c, out->length);
+        out->rounding = p->shows_errors ? y->error : 0;
         return out;
     }
     out->rounding = component_error(y, x.hi) + overhang_error(y, x.hi, fabs(at->half / p->half)) +

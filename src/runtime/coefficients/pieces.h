@@ -45,15 +45,29 @@ INLINE int follows_edge(const arithmetic *at, double way)
     return at->is_on_edge || fabs(at->centre.hi - at->edges[way < 0]) <= EDGE_WINDOW * fabs(way);
 }
 
-/* Notes where a condition changes sign. Returns its sign on the piece that follows the centre. */
-static double follow_condition(arithmetic *at, value u)
+/* How far from the centre a condition that is lost in its rounding there stays so, at most. */
+static double lost_share(value u)
 {
+    double share = 1;
+    for (int t = 1; t < u->length; t++)
+        share = lesser(pow(u->rounding / fabs(u->c[t]), 1.0 / t), share);
+    return share;
+}
+
+/* Notes where a condition changes sign. Returns its sign on the piece that follows the centre, and sets
+ *doubt to the share of the interval on which that may be the wrong piece, unseen from its ends. */
+static double follow_condition(arithmetic *at, value u, double *doubt)
+{
+    *doubt = !is_pointwise(at) && u->size < u->rounding;
+    at->misplacement = *doubt > 0 && u->follows_state ? fabs(at->half) : at->misplacement;
     if (is_pointwise(at) || u->length < 2 || u->size < u->rounding)
         return wide_term(u, 0).hi;
     if (u->length == 2 && !u->follows_state) {
         const wide edge =
             wide_add(at->centre, wide_neg(wide_div(wide_term(u, 0), wide_of(u->c[1] / at->half))));
-        return u->c[note_edge(at, edge)];
+        const int is_passed = note_edge(at, edge);
+        *doubt = is_passed ? fabs(u->c[0] / u->c[1]) : 0; /* another edge may be as near, and undo this one */
+        return u->c[is_passed];
     }
     /* The errors of a background blur the place of the edge, which must agree with the background's own. */
     const double near = 2 * edge_tolerance(at) / fabs(at->half) + CONDITION_NOISE,
@@ -74,12 +88,19 @@ static double follow_condition(arithmetic *at, value u)
         at->is_on_edge = 1;
         at->misplacement = greater(lesser(blur, fabs(u->c[0] / u->c[1])) * fabs(at->half), at->misplacement);
     }
+    if (u->follows_state && fabs(u->c[0]) <= 4 * u->rounding) {
+        const double share = lost_share(u);
+        at->misplacement = greater(share * fabs(at->half), at->misplacement);
+        /* Beyond the blur it may hide whole pieces, and a step may take only part of the interval. */
+        *doubt = 4 * u->rounding > sqrt(slip) * fabs(u->c[1]) ? lesser(share / LEAST_STEP, 1) : 0;
+    }
     return sign;
 }
 
 static value if_negative(arithmetic *at, value condition, value then, value otherwise)
 {
-    const double sign = follow_condition(at, condition);
+    double doubt;
+    const double sign = follow_condition(at, condition, &doubt);
     value chosen = sign < 0 ? then : otherwise, other = sign < 0 ? otherwise : then;
     taylor *out, moving = *chosen;
     moving.is_constant &= condition->is_constant;
@@ -90,10 +111,9 @@ static value if_negative(arithmetic *at, value condition, value then, value othe
         return undefined(at, out);
     if (!out->length && !out->is_constant)
         set_wide_term(out, out->length++, wide_of(0));
-    /* A condition that is lost in its own rounding may have chosen the wrong piece. */
-    if (!is_pointwise(at) && condition->size < condition->rounding)
-        out->rounding += fabs(wide_term(out, 0).hi -
-                              times_two_to(wide_term(other, 0).hi, other->exponent - out->exponent));
+    if (doubt > 0)
+        out->rounding += doubt * fabs(wide_term(out, 0).hi -
+                                      times_two_to(wide_term(other, 0).hi, other->exponent - out->exponent));
     /* What the condition's series leaves out can move an edge, or hide one. */
     if (!(condition->truncation <= greater(0, 2 * fabs(wide_term(condition, 0).hi) - condition->size) / 2)) {
         const double jump = out->size + times_two_to(other->size, other->exponent - out->exponent);

@@ -296,6 +296,9 @@ enum { MOST_STRETCHES = 50000, CHECKED_STRETCHES = 5000 };
 /* Backgrounds. Each polynomial is good to this share of its size, and the next begins this far along it. */
 #define BACKGROUND_ACCURACY 2e-17
 #define BACKGROUND_ADVANCE 0.6
+/* None reaches beyond this share of the way to zero, or 1: doubles are denser there than a long one can tell.
+ */
+#define PIECE_GRADING 0.75
 /* What decays along a piece grows behind it, so its errors there can be 1e5 times those at its start. They
    fall at least as this power of the distance. It is used as far back as they stay under so many roundings,
    and at least as far as the last number. */
@@ -316,13 +319,17 @@ enum { ENDLESS_BACKGROUND_STEPS = 5000, MOST_BACKGROUND_STEPS = 200000 };
 #define OPEN_END_SHARE 1e-4
 /* One that stalls with its rate grown so much has blown up; any other has left the domain of a function. */
 #define BLOW_UP_GROWTH 1e3
+/* An edge is grazed if the background's errors move it by so many times their share of a piece. */
+#define GRAZING_EDGE 100.0
 /* The end that `until` sets must be known to this share of the way; a touch has only half the digits. So many
    terms show how fast its two sides part. */
 #define STOP_ACCURACY 1e-6
 #define STOP_TERMS 4
-/* Relative steps for its Jacobian, which only carries errors; and the largest error that is given out. */
+/* Relative steps for its Jacobian, which only carries errors; and the largest error that is given out,
+   relative to the background's size on this share of a piece to each side. */
 #define JACOBIAN_STEP 1e-7
 #define LARGEST_BACKGROUND_ERROR 1e-9
+#define BACKGROUND_NEIGHBOURHOOD 0.0625
 
 /* Tables. Leading terms are held to this share of their size, and each later order to twice the one before.
    A term beyond those that eval offers is small wherever the series is of use. */
@@ -330,6 +337,10 @@ enum { ENDLESS_BACKGROUND_STEPS = 5000, MOST_BACKGROUND_STEPS = 200000 };
 #define DEEP_TERM_TOLERANCE 1e-9
 /* The rounding of a sum from them, relative to its first terms without their signs. */
 #define SERIES_ROUNDING (8 * DBL_EPSILON)
+/* The errors of an unknown's prefactor do not vanish where it does. They are at least those of this share of
+   its size on the panel, and these roundings of that size. */
+#define PREFACTOR_FLOOR 0.125
+#define PREFACTOR_ROUNDING DBL_EPSILON
 /* solve uses no deeper terms than this: they would not widen its range. */
 #define SOLVE_DEPTH 20
 /* Terms of a jet that reach as far as a fit on NODES nodes does. Below the second, its tail is no matter. */
