@@ -3507,14 +3507,16 @@ INLINE void next_terms(const taylor_method *m, int t, int blocks)
     vec *now = m->series + t * m->slots * blocks, *next = now + m->slots * blocks,
         inverse = splat(1.0 / (t + 1));
     const int lag = int_min(t, m->longest - 1);
-    for (int row = 0; row < m->rows; row++)
-        for (int b = blocks > 1 ? m->first_block : 0, top = m->top_state[row]; b < blocks; b += 2) {
+    for (int row = 0; row < m->rows; row++) {
+        int b = 0;
+        for (; b < blocks; b += 2) {
             vec_cx sum = gather_terms(m, now + b, row, lag, blocks, 0);
-            for (int i = b; i < b + 1 + (blocks > 1); i++, sum.re = sum.im) {
+            for (int i = b, top = m->top_state[row]; i < b + 1 + (blocks > 1); i++, sum.re = sum.im) {
                 next[row * blocks + i] = vec_mul(now[top * blocks + i], inverse);
                 next[top * blocks + i] = vec_mul(now[(m->states + row) * blocks + i] = sum.re, inverse);
             }
         }
+    }
 }
 
 INLINE void terms_kernel_inline(const terms_job *job)
@@ -6982,7 +6984,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 d72ec3892337a916"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 6f923cbaa4c43337"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

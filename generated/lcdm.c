@@ -2277,9 +2277,13 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
    many radians of steps, and after a failure waits for the second number, times the third for each further
    failure. */
 #define FIRST_PATIENCE 24.0
-#define SERIES_PATIENCE 25.0 /* in its place where there is a series, for each entry of M */
+#define CELL_PATIENCE 25.0 /* in its place among cells, which make the wait cheap, for each entry of M */
+#define SERIES_WAIT 80.0   /* none is tried if the series takes over within so many radians */
 #define LEAST_PATIENCE 12.0
 #define PATIENCE_GROWTH 1.3
+/* Nor is one if more than FEW_POINTS points come within so many radians: steps give points far more cheaply.
+ */
+#define DENSE_POINTS_PHASE 6.0
 /* Two rates are kept apart if their gap is at least the first, changes by at most the second times itself,
    and has gap^2 / gap' of the third for each e-fold of accuracy. */
 #define LEAST_GAP 12.0
@@ -4220,16 +4224,13 @@ INLINE double shift_phase(trajectory *t, double error, int mode)
 /* Whether it has come so many radians, by small intervals, that an adiabatic one is worth trying. */
 INLINE int is_monotonous(const trajectory *t)
 {
+    const double to_series = t->rate * (t->series_from - t->tau) * t->direction;
     return t->rate * fabs(t->tau - t->calm_since) >= t->patience &&
+           !(to_series > 0 && to_series < SERIES_WAIT) &&
            t->rate * fabs(t->goal - t->tau) > LEAST_PATIENCE + 2 * t->errors.count;
 }
 
-/* Where there is a series it usually takes over soon, and tabled cells make the wait cheap. */
-INLINE double first_patience(const trajectory *t)
-{
-    return spec_of(t->model)->has_series ? SERIES_PATIENCE * t->errors.count * t->errors.count
-                                         : FIRST_PATIENCE + 2 * t->errors.count;
-}
+INLINE double first_patience(const trajectory *t) { return FIRST_PATIENCE + 2 * t->errors.count; }
 
 /* After a failed attempt. The waits grow, so that the attempts cost little beside the steps. */
 static inline void lose_patience(trajectory *t)
@@ -8696,6 +8697,42 @@ INLINE vec_cx gather_terms(const taylor_method *m, const vec *now, int row, int 
     return vec_cx_of(blocks == 1 ? vec_add(lower, upper) : lower, upper);
 }
 
+/* The same in four or six blocks of a real system, whose sums do not wait for each other. */
+INLINE void gather_blocks(vec *sums, const taylor_method *m, const vec *now, int row, int lag, int count)
+{
+    vec a = splat(0), b = a, c = a, d = a, e = a, f = a;
+    for (ptrdiff_t i = m->starts[row * MOST_STEP_TERMS + lag], end = m->ends[row]; i < end; i++) {
+        const vec *y = (const vec *)((const char *)now + m->offsets[i]), weight = splat(m->weights[0][i]);
+        a = vec_fma(y[0], weight, a), b = vec_fma(y[1], weight, b);
+        c = vec_fma(y[2], weight, c), d = vec_fma(y[3], weight, d);
+        if (count > 4)
+            e = vec_fma(y[4], weight, e), f = vec_fma(y[5], weight, f);
+    }
+    vec_set(sums, a), vec_set(sums + 1, b), vec_set(sums + 2, c), vec_set(sums + 3, d);
+    if (count > 4)
+        vec_set(sums + 4, e), vec_set(sums + 5, f);
+}
+
+/* Returns the first block of the row that is left to do. */
+INLINE int next_wide_terms(const taylor_method *m, vec *now, vec *next, int row, int lag, vec inverse)
+{
+    const int blocks = m->blocks, top = m->top_state[row];
+    vec *const highest = now + (m->states + row) * blocks;
+    int done = m->first_block;
+    for (int count; !m->is_complex && done + 4 <= blocks; done += count) {
+        count = blocks - done == 4 || blocks - done == 8 ? 4 : 6;
+        if (count == 4)
+            gather_blocks(highest + done, m, now + done, row, lag, 4);
+        else
+            gather_blocks(highest + done, m, now + done, row, lag, 6);
+    }
+    for (int i = m->first_block; i < done; i++) {
+        next[row * blocks + i] = vec_mul(now[top * blocks + i], inverse);
+        next[top * blocks + i] = vec_mul(highest[i], inverse);
+    }
+    return done;
+}
+
 INLINE void mix_rows(const taylor_method *m, vec *now, vec *next, vec inverse)
 {
     vec *highest = now + m->states * m->blocks;
@@ -8723,15 +8760,18 @@ INLINE void next_terms(const taylor_method *m, int t, int blocks)
     vec *now = m->series + t * m->slots * blocks, *next = now + m->slots * blocks,
         inverse = splat(1.0 / (t + 1));
     const int lag = int_min(t, m->longest - 1);
-    for (int row = 0; row < m->rows; row++)
-        for (int b = blocks > 1 ? m->first_block : 0, top = m->top_state[row]; b < blocks; b += 2) {
+    for (int row = 0; row < m->rows; row++) {
+        int b = 0;
+        b = blocks > 1 ? next_wide_terms(m, now, next, row, lag, inverse) : 0;
+        for (; b < blocks; b += 2) {
             vec_cx sum = m->is_complex ? gather_terms(m, now + b, row, lag, blocks, 1)
                                        : gather_terms(m, now + b, row, lag, blocks, 0);
-            for (int i = b; i < b + 1 + (blocks > 1); i++, sum.re = sum.im) {
+            for (int i = b, top = m->top_state[row]; i < b + 1 + (blocks > 1); i++, sum.re = sum.im) {
                 next[row * blocks + i] = vec_mul(now[top * blocks + i], inverse);
                 next[top * blocks + i] = vec_mul(now[(m->states + row) * blocks + i] = sum.re, inverse);
             }
         }
+    }
     if (m->is_mixed)
         mix_rows(m, now, next, inverse);
 }
@@ -9613,8 +9653,8 @@ static void find_columns(modal_solution *s, int rows, double tau, double *errors
             for (int j = 0; j < m->copies * width && errors; j++)
                 size += cx_size(cx_mul(row[j], s->amplitudes[m->first_column + j]));
             if (errors)
-                errors[i] += error + size * (m->drift + m->rounding +
-                                             (i % rows < spec->dim ? m->error : of_outputs) + ROUNDOFF);
+                errors[i] += error + size * (m->drift + m->rounding + ROUNDOFF +
+                                             ((i < rows ? i : i - rows) < spec->dim ? m->error : of_outputs));
         }
         if (errors)
             count_table_errors(s, m, &at, rows, 1, cx_size(exponential), errors);
@@ -13242,7 +13282,9 @@ static offer adiabatic_offer(void *self, trajectory *t, const output_queue *q)
     const int n = spec_of(t->model)->states;
     const double left = fabs(t->goal - t->tau);
     offer o = {0, JUMP_COST * n * n, 0};
-    if (t->allowed.steps_only || !is_monotonous(t))
+    const int has_dense_points =
+        q->left > FEW_POINTS && t->rate * fabs(pending(q, FEW_POINTS)->tau - t->tau) < DENSE_POINTS_PHASE;
+    if (t->allowed.steps_only || !is_monotonous(t) || (has_dense_points && t->patience > 0))
         return o;
     if (t->rate * history_reach(t->model, t->tau, t->direction) < LEAST_GAP / 2 || !adiabatic_prepare(j)) {
         t->calm_since = t->tau;
@@ -14441,6 +14483,8 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
     w->stop = pending(q, 0)->tau;
     w->second = q->left > 1 ? pending(q, 1)->tau : t->direction * INFINITY;
     choose_crossing(w);
+    if (w->cell && t->patience > 0)
+        t->patience = greater(t->patience, CELL_PATIENCE * n * n);
     o.length = w->cell ? 2 * w->cell->half : 0;
     o.is_enough = w->cell && (w->end == t->goal || (w->cell == w->widest && !is_monotonous(t)));
     return o;
@@ -16652,7 +16696,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 21e6eba13a2d4825"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 faba0a128aa97a81"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -3626,14 +3626,16 @@ INLINE void next_terms(const taylor_method *m, int t, int blocks)
     vec *now = m->series + t * m->slots * blocks, *next = now + m->slots * blocks,
         inverse = splat(1.0 / (t + 1));
     const int lag = int_min(t, m->longest - 1);
-    for (int row = 0; row < m->rows; row++)
-        for (int b = blocks > 1 ? m->first_block : 0, top = m->top_state[row]; b < blocks; b += 2) {
+    for (int row = 0; row < m->rows; row++) {
+        int b = 0;
+        for (; b < blocks; b += 2) {
             vec_cx sum = gather_terms(m, now + b, row, lag, blocks, 0);
-            for (int i = b; i < b + 1 + (blocks > 1); i++, sum.re = sum.im) {
+            for (int i = b, top = m->top_state[row]; i < b + 1 + (blocks > 1); i++, sum.re = sum.im) {
                 next[row * blocks + i] = vec_mul(now[top * blocks + i], inverse);
                 next[top * blocks + i] = vec_mul(now[(m->states + row) * blocks + i] = sum.re, inverse);
             }
         }
+    }
 }
 
 INLINE void terms_kernel_inline(const terms_job *job)
@@ -7101,7 +7103,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a f15b3d992d293869"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a b84d2645f50ecefc"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

@@ -215,6 +215,42 @@ INLINE vec_cx gather_terms(const taylor_method *m, const vec *now, int row, int 
     return vec_cx_of(blocks == 1 ? vec_add(lower, upper) : lower, upper);
 }
 
+/* The same in four or six blocks of a real system, whose sums do not wait for each other. */
+INLINE void gather_blocks(vec *sums, const taylor_method *m, const vec *now, int row, int lag, int count)
+{
+    vec a = splat(0), b = a, c = a, d = a, e = a, f = a;
+    for (ptrdiff_t i = m->starts[row * MOST_STEP_TERMS + lag], end = m->ends[row]; i < end; i++) {
+        const vec *y = (const vec *)((const char *)now + m->offsets[i]), weight = splat(m->weights[0][i]);
+        a = vec_fma(y[0], weight, a), b = vec_fma(y[1], weight, b);
+        c = vec_fma(y[2], weight, c), d = vec_fma(y[3], weight, d);
+        if (count > 4)
+            e = vec_fma(y[4], weight, e), f = vec_fma(y[5], weight, f);
+    }
+    vec_set(sums, a), vec_set(sums + 1, b), vec_set(sums + 2, c), vec_set(sums + 3, d);
+    if (count > 4)
+        vec_set(sums + 4, e), vec_set(sums + 5, f);
+}
+
+/* Returns the first block of the row that is left to do. */
+INLINE int next_wide_terms(const taylor_method *m, vec *now, vec *next, int row, int lag, vec inverse)
+{
+    const int blocks = m->blocks, top = m->top_state[row];
+    vec *const highest = now + (m->states + row) * blocks;
+    int done = m->first_block;
+    for (int count; !m->is_complex && done + 4 <= blocks; done += count) {
+        count = blocks - done == 4 || blocks - done == 8 ? 4 : 6;
+        if (count == 4)
+            gather_blocks(highest + done, m, now + done, row, lag, 4);
+        else
+            gather_blocks(highest + done, m, now + done, row, lag, 6);
+    }
+    for (int i = m->first_block; i < done; i++) {
+        next[row * blocks + i] = vec_mul(now[top * blocks + i], inverse);
+        next[top * blocks + i] = vec_mul(highest[i], inverse);
+    }
+    return done;
+}
+
 INLINE void mix_rows(const taylor_method *m, vec *now, vec *next, vec inverse)
 {
     vec *highest = now + m->states * m->blocks;
@@ -242,19 +278,24 @@ INLINE void next_terms(const taylor_method *m, int t, int blocks)
     vec *now = m->series + t * m->slots * blocks, *next = now + m->slots * blocks,
         inverse = splat(1.0 / (t + 1));
     const int lag = int_min(t, m->longest - 1);
-    for (int row = 0; row < m->rows; row++)
-        for (int b = blocks > 1 ? m->first_block : 0, top = m->top_state[row]; b < blocks; b += 2) {
+    for (int row = 0; row < m->rows; row++) {
+        int b = 0;
+#if WITH_BLOCKS
+        b = blocks > 1 ? next_wide_terms(m, now, next, row, lag, inverse) : 0;
+#endif
+        for (; b < blocks; b += 2) {
 #if WITH_BLOCKS
             vec_cx sum = m->is_complex ? gather_terms(m, now + b, row, lag, blocks, 1)
                                        : gather_terms(m, now + b, row, lag, blocks, 0);
 #else
             vec_cx sum = gather_terms(m, now + b, row, lag, blocks, 0);
 #endif
-            for (int i = b; i < b + 1 + (blocks > 1); i++, sum.re = sum.im) {
+            for (int i = b, top = m->top_state[row]; i < b + 1 + (blocks > 1); i++, sum.re = sum.im) {
                 next[row * blocks + i] = vec_mul(now[top * blocks + i], inverse);
                 next[top * blocks + i] = vec_mul(now[(m->states + row) * blocks + i] = sum.re, inverse);
             }
         }
+    }
 #if WITH_BLOCKS
     if (m->is_mixed)
         mix_rows(m, now, next, inverse);

@@ -159,9 +159,13 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
    many radians of steps, and after a failure waits for the second number, times the third for each further
    failure. */
 #define FIRST_PATIENCE 24.0
-#define SERIES_PATIENCE 25.0 /* in its place where there is a series, for each entry of M */
+#define CELL_PATIENCE 25.0 /* in its place among cells, which make the wait cheap, for each entry of M */
+#define SERIES_WAIT 80.0   /* none is tried if the series takes over within so many radians */
 #define LEAST_PATIENCE 12.0
 #define PATIENCE_GROWTH 1.3
+/* Nor is one if more than FEW_POINTS points come within so many radians: steps give points far more cheaply.
+ */
+#define DENSE_POINTS_PHASE 6.0
 /* Two rates are kept apart if their gap is at least the first, changes by at most the second times itself,
    and has gap^2 / gap' of the third for each e-fold of accuracy. */
 #define LEAST_GAP 12.0

@@ -69,7 +69,9 @@ static offer adiabatic_offer(void *self, trajectory *t, const output_queue *q)
     const int n = spec_of(t->model)->states;
     const double left = fabs(t->goal - t->tau);
     offer o = {0, JUMP_COST * n * n, 0};
-    if (t->allowed.steps_only || !is_monotonous(t))
+    const int has_dense_points =
+        q->left > FEW_POINTS && t->rate * fabs(pending(q, FEW_POINTS)->tau - t->tau) < DENSE_POINTS_PHASE;
+    if (t->allowed.steps_only || !is_monotonous(t) || (has_dense_points && t->patience > 0))
         return o;
     if (t->rate * history_reach(t->model, t->tau, t->direction) < LEAST_GAP / 2 || !adiabatic_prepare(j)) {
         t->calm_since = t->tau;

@@ -237,8 +237,8 @@ static void find_columns(modal_solution *s, int rows, double tau, double *errors
             for (int j = 0; j < m->copies * width && errors; j++)
                 size += cx_size(cx_mul(row[j], s->amplitudes[m->first_column + j]));
             if (errors)
-                errors[i] += error + size * (m->drift + m->rounding +
-                                             (i % rows < spec->dim ? m->error : of_outputs) + ROUNDOFF);
+                errors[i] += error + size * (m->drift + m->rounding + ROUNDOFF +
+                                             ((i < rows ? i : i - rows) < spec->dim ? m->error : of_outputs));
         }
         if (errors)
             count_table_errors(s, m, &at, rows, 1, cx_size(exponential), errors);

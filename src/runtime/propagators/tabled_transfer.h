@@ -107,6 +107,10 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
     w->stop = pending(q, 0)->tau;
     w->second = q->left > 1 ? pending(q, 1)->tau : t->direction * INFINITY;
     choose_crossing(w);
+#if WITH_ADIABATIC
+    if (w->cell && t->patience > 0)
+        t->patience = greater(t->patience, CELL_PATIENCE * n * n);
+#endif
     o.length = w->cell ? 2 * w->cell->half : 0;
     o.is_enough = w->cell && (w->end == t->goal || (w->cell == w->widest && !is_monotonous(t)));
     return o;

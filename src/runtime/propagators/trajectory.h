@@ -61,19 +61,16 @@ INLINE double shift_phase(trajectory *t, double error, int mode)
 INLINE int is_monotonous(const trajectory *t)
 {
 #if WITH_ADIABATIC
+    const double to_series = t->rate * (t->series_from - t->tau) * t->direction;
     return t->rate * fabs(t->tau - t->calm_since) >= t->patience &&
+           !(to_series > 0 && to_series < SERIES_WAIT) &&
            t->rate * fabs(t->goal - t->tau) > LEAST_PATIENCE + 2 * t->errors.count;
 #else
     return (void)t, 0;
 #endif
 }
 
-/* Where there is a series it usually takes over soon, and tabled cells make the wait cheap. */
-INLINE double first_patience(const trajectory *t)
-{
-    return spec_of(t->model)->has_series ? SERIES_PATIENCE * t->errors.count * t->errors.count
-                                         : FIRST_PATIENCE + 2 * t->errors.count;
-}
+INLINE double first_patience(const trajectory *t) { return FIRST_PATIENCE + 2 * t->errors.count; }
 
 /* After a failed attempt. The waits grow, so that the attempts cost little beside the steps. */
 static inline void lose_patience(trajectory *t)
