@@ -2283,7 +2283,7 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 #define PATIENCE_GROWTH 1.3
 /* Nor is one if more than FEW_POINTS points come within so many radians: steps give points far more cheaply.
  */
-#define DENSE_POINTS_PHASE 6.0
+#define DENSE_POINTS_PHASE 12.0
 /* Two rates are kept apart if their gap is at least the first, changes by at most the second times itself,
    and has gap^2 / gap' of the third for each e-fold of accuracy. */
 #define LEAST_GAP 12.0
@@ -16696,7 +16696,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 faba0a128aa97a81"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 d6ea9b698c483804"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

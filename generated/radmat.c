@@ -2077,7 +2077,7 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 #define PATIENCE_GROWTH 1.3
 /* Nor is one if more than FEW_POINTS points come within so many radians: steps give points far more cheaply.
  */
-#define DENSE_POINTS_PHASE 6.0
+#define DENSE_POINTS_PHASE 12.0
 /* Two rates are kept apart if their gap is at least the first, changes by at most the second times itself,
    and has gap^2 / gap' of the third for each e-fold of accuracy. */
 #define LEAST_GAP 12.0
@@ -15732,7 +15732,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 3fb187b062f4dd54"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 3bc8d2cf57f20cab"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -165,7 +165,7 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 #define PATIENCE_GROWTH 1.3
 /* Nor is one if more than FEW_POINTS points come within so many radians: steps give points far more cheaply.
  */
-#define DENSE_POINTS_PHASE 6.0
+#define DENSE_POINTS_PHASE 12.0
 /* Two rates are kept apart if their gap is at least the first, changes by at most the second times itself,
    and has gap^2 / gap' of the third for each e-fold of accuracy. */
 #define LEAST_GAP 12.0
