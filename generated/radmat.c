@@ -1958,6 +1958,7 @@ static inline void release_lock(int *lock) { PUBLISH(*lock, 0); }
 #define LOST_EQUATION 0.01
 /* A jump counts this share of each panel's error as drift, but all that noisy coefficients do is drift. */
 #define PANEL_DRIFT 0.25
+#define NOISY_COEFFICIENT_MARGIN (1 / PANEL_DRIFT)
 /* Past so many radians to each side of a panel, the noise in a prefactor's slope is lost in the mode's own.
  */
 #define QUICK_PANEL_PHASE 50.0
@@ -2046,6 +2047,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define CELL_TRUNCATION 1e-16
 #define CELL_ROUNDING 2.5e-16
 #define LARGEST_CELL_LOSS 8.0
+/* Terms of the equations that cancel leave this share of that rounding of their sum without signs. */
+#define CELL_EQUATION_SHARE 0.25
 /* The terms of its coefficients; and few solutions need fewer than the second number. */
 enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 /* Past so many radians on the widest cell, the series or an adiabatic interval is the way. */
@@ -3841,10 +3844,11 @@ INLINE void combine_errors(const rows_of_state *job, int n)
 
 INLINE void errors_kernel_inline(const rows_of_state *job)
 {
-    if (job->of->count == 2)
-        combine_errors(job, 2);
-    else
+    if (job->of->count != 2) {
         combine_errors(job, job->of->count);
+        return;
+    }
+    combine_errors(job, 2);
 }
 KERNEL(errors_kernel, const rows_of_state)
 
@@ -5607,8 +5611,15 @@ static void pack_piece(region *owner, const panel *where, const branch *b, sampl
     }
     bound_truncation(out, spec, b, values, where->half);
     out->phase_noise += beyond_rounding(values->phase_noise);
-    for (int which = 0; which < 2; which++)
-        out->error[which * error_length(spec)] += beyond_rounding(values->basis_noise);
+    /* omega_0 can be refined, but the next terms of the exponent keep the errors that they have from it. */
+    const double noise = values->phase_noise + values->basis_noise;
+    for (double *error = out->error; error < out->error + 2 * error_length(spec);
+         error += error_length(spec)) {
+        error[0] += beyond_rounding(values->basis_noise);
+        for (int power = 0; power < 2; power++)
+            error[power] +=
+                NOISY_COEFFICIENT_MARGIN * beyond_rounding(noise * cx_size(out->change[power + 1]));
+    }
     int slopes = slope_series(spec, b, 0, 0), count = 0;
     for (int series = 0; series < b->series_count; series++) {
         if (series >= slopes && series < reduced_series(spec, b, 0, 0)) {
@@ -8347,6 +8358,17 @@ INLINE void sum_lane_terms(const lane_taylor *l, int width)
     }
 }
 
+/* From the errors in `rows` to that of entry i of the highest derivatives. */
+INLINE kvec through_inverse(const lane_taylor *l, int i, int width)
+{
+    const int d = spec_of(l->model)->dim, n = 2 * d;
+    kvec sum = k_splat(0, width);
+    for (int row = 0; row < d; row++)
+        sum = k_fma(k_at(l->rows, row * n + i % n, width),
+                    k_splat(fabs(l->of->inverse[i / n * d + row]), width), sum);
+    return sum;
+}
+
 /* Each power of a coefficient meets the sum of all the terms that it takes past the last. Those sums are laid
    out as the terms are, in the room after them. */
 INLINE void bound_lane_terms(const lane_taylor *l, int width)
@@ -8371,11 +8393,8 @@ INLINE void bound_lane_terms(const lane_taylor *l, int width)
     for (int i = 0; i < n * d; i += n % 4 ? 2 : 4)
         sum_lane_row(&sums, i / n, (int)MOST_STEP_TERMS + (int)COEFFICIENT_TERMS, i % n, width);
     for (int i = 0; i < d * n; i++) {
-        kvec sum = k_splat(0, width);
-        for (int row = 0; row < d; row++)
-            sum = k_fma(k_at(l->rows, row * n + i % n, width),
-                        k_splat(fabs(l->of->inverse[i / n * d + row]), width), sum);
-        k_set(l->missing, d * n + i, sum = k_scale(sum, REMAINDER_FACTOR / terms));
+        const kvec sum = k_scale(through_inverse(l, i, width), REMAINDER_FACTOR / terms);
+        k_set(l->missing, d * n + i, sum);
         k_set(l->missing, i, k_scale(k_add(sum, k_at(tails, d * n + i, width)), REMAINDER_FACTOR / terms));
     }
 }
@@ -8406,6 +8425,39 @@ INLINE int lane_terms_needed(lane_taylor *l, int width)
                : int_min((int)(l->terms * log(CELL_TRUNCATION) / log(worst)) + 1, MOST_STEP_TERMS);
 }
 
+/* An entry can be small because the terms of the equations cancel in it, and then has their rounding. Each
+   meets the mean size of its slot, as in a Taylor step. */
+INLINE void count_cancelled_terms(const lane_taylor *l, int width)
+{
+    const description *spec = spec_of(l->model);
+    const int d = spec->dim, n = 2 * d, count = 3 * d * n;
+    const kvec z = k_at(l->z, 0, width), zero = k_splat(0, width);
+    double *const means = lane_term(l, 0, (int)MOST_STEP_TERMS + (int)COEFFICIENT_TERMS, width);
+    for (int i = 0; i < count; i++) {
+        kvec mean = k_abs(k_at(l->series, i, width));
+        UNROLLED for (int t = 1; t < 4; t++) mean =
+            k_fma(k_abs(k_at(l->series, t * count + i, width)), k_splat(1.0 / (t + 1), width), mean);
+        k_set(means, i, mean);
+    }
+    for (int i = 0; i < d * n; i++)
+        k_set(l->rows, i, zero);
+    for (int i = 0; i < spec->equations.results; i++) {
+        const entry *e = &spec->entries[i];
+        const kvec size =
+            k_splat(absolute_sum(l->of->terms + i * l->of->stride, int_min(l->of->lengths[i], 4)), width);
+        const kvec weight = !e->k_power ? size : k_mul(size, e->k_power == spec->k_step ? z : k_mul(z, z));
+        UNROLLED for (int j = 0; j < n; j++)
+            k_set(l->rows, e->row * n + j,
+                  k_fma(weight, k_at(means, (e->derivative * d + e->column) * n + j, width),
+                        k_at(l->rows, e->row * n + j, width)));
+    }
+    for (int i = 0; i < d * n; i++) {
+        const kvec error = k_scale(through_inverse(l, i, width), CELL_EQUATION_SHARE * l->of->rounding);
+        k_set(l->missing, d * n + i, k_add(error, k_at(l->missing, d * n + i, width)));
+        k_set(l->missing, i, k_fma(error, k_splat(0.5, width), k_at(l->missing, i, width)));
+    }
+}
+
 /* Leaves the errors of Phi in `missing`, rounding too. */
 INLINE void lane_fundamental_inline(lane_taylor *job, int width)
 {
@@ -8425,6 +8477,7 @@ INLINE void lane_fundamental_inline(lane_taylor *job, int width)
         k_set(job->missing, i,
               k_fma(k_at(job->sizes, i, width), k_splat(job->of->rounding, width),
                     k_at(job->missing, i, width)));
+    count_cancelled_terms(job, width);
 }
 K_KERNEL(lane_fundamental, lane_taylor)
 
@@ -8523,7 +8576,8 @@ INLINE void read_transfer(const lane_states *s, double *transfer, double *varian
     find_basis(basis, z, nodes);
     k_set(basis, 0, one);
     for (int e = 0; e < count; e += block) {
-        column_sums first = {zero, zero, zero, zero}, second = first;
+        column_sums first = {zero, zero, zero, zero};
+        column_sums second = first;
         for (int j = nodes - 1; j >= 0; j--) {
             add_entries(&first, k_at(basis, j, width), matrices + j * count + e);
             if (block > 4)
@@ -15732,7 +15786,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 3bc8d2cf57f20cab"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 64efb00d2938ce62"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

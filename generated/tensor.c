@@ -2644,10 +2644,7 @@ INLINE void combine_errors(const rows_of_state *job, int n)
 
 INLINE void errors_kernel_inline(const rows_of_state *job)
 {
-    if (job->of->count == 2)
-        combine_errors(job, 2);
-    else
-        combine_errors(job, job->of->count);
+    combine_errors(job, 2);
 }
 KERNEL(errors_kernel, const rows_of_state)
 
@@ -5137,6 +5134,17 @@ INLINE void sum_lane_terms(const lane_taylor *l, int width)
     }
 }
 
+/* From the errors in `rows` to that of entry i of the highest derivatives. */
+INLINE kvec through_inverse(const lane_taylor *l, int i, int width)
+{
+    const int d = spec_of(l->model)->dim, n = 2 * d;
+    kvec sum = k_splat(0, width);
+    for (int row = 0; row < d; row++)
+        sum = k_fma(k_at(l->rows, row * n + i % n, width),
+                    k_splat(fabs(l->of->inverse[i / n * d + row]), width), sum);
+    return sum;
+}
+
 /* Each power of a coefficient meets the sum of all the terms that it takes past the last. Those sums are laid
    out as the terms are, in the room after them. */
 INLINE void bound_lane_terms(const lane_taylor *l, int width)
@@ -5161,11 +5169,8 @@ INLINE void bound_lane_terms(const lane_taylor *l, int width)
     for (int i = 0; i < n * d; i += n % 4 ? 2 : 4)
         sum_lane_row(&sums, i / n, (int)MOST_STEP_TERMS + (int)COEFFICIENT_TERMS, i % n, width);
     for (int i = 0; i < d * n; i++) {
-        kvec sum = k_splat(0, width);
-        for (int row = 0; row < d; row++)
-            sum = k_fma(k_at(l->rows, row * n + i % n, width),
-                        k_splat(fabs(l->of->inverse[i / n * d + row]), width), sum);
-        k_set(l->missing, d * n + i, sum = k_scale(sum, REMAINDER_FACTOR / terms));
+        const kvec sum = k_scale(through_inverse(l, i, width), REMAINDER_FACTOR / terms);
+        k_set(l->missing, d * n + i, sum);
         k_set(l->missing, i, k_scale(k_add(sum, k_at(tails, d * n + i, width)), REMAINDER_FACTOR / terms));
     }
 }
@@ -5761,15 +5766,11 @@ INLINE void read_transfer(const lane_states *s, double *transfer, double *varian
     find_basis(basis, z, nodes);
     k_set(basis, 0, one);
     for (int e = 0; e < count; e += block) {
-        column_sums first = {zero, zero, zero, zero}, second = first;
+        column_sums first = {zero, zero, zero, zero};
         for (int j = nodes - 1; j >= 0; j--) {
             add_entries(&first, k_at(basis, j, width), matrices + j * count + e);
-            if (block > 4)
-                add_entries(&second, k_at(basis, j, width), matrices + j * count + e + 4);
         }
         set_columns(transfer + e * width, first, 4);
-        if (block > 4)
-            set_columns(transfer + (e + 4) * width, second, 4);
     }
     UNROLLED for (int e = 0; e < count; e++)
     {
@@ -7103,7 +7104,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a b84d2645f50ecefc"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a a1cddac2b54fd1e2"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

@@ -47,7 +47,8 @@ class LongRanges(Test):
 
     def test_end_that_until_sets(self, count=42):
         for side, level, end, _ in draws(count):
-            spec = self.spec(f"variable x in [0, {end}]\nbackground t' = 1\ninitial t(0) = 0\nuntil {side} = {level}\nB_-2 = 1")
+            spec = self.spec(f"variable x in [0, {end}]; background t' = 1; initial t(0) = 0\n"
+                             f"until {side} = {level}; B_-2 = 1")
             with self.subTest(side=side, level=level, end=end):
                 self.assert_near(rows(run(FSNC, "background", spec, "--at", "end").stdout)[0][0],
                                  [*crossings(side, level, end)[0], end][0], 1e-12)
@@ -106,14 +107,15 @@ class RightOrRefused(Test):
         self.check("[0, 4e17]; background a' = 1; initial a(0) = 0; equation f' = if(a < 10, 1, 0)",
                    "solve --from 4e17 --initial 1 --at 0", -9)
         for centre in 0, 5e8:
-            self.check(f"[-1e9, 1e9]; background a' = 1; initial a(-1e9) = -1e9; equation f' = if((a - {centre})^2 < 1, 1, 0)",
-                       "solve --from -1e9 --initial 1 --at 1e9", 3)
+            self.check(f"[-1e9, 1e9]; background a' = 1; initial a(-1e9) = -1e9\n"
+                       f"equation f' = if((a - {centre})^2 < 1, 1, 0)", "solve --from -1e9 --initial 1 --at 1e9", 3)
         self.check("[-1e7, 1e7]; background a' = 1; initial a(-1e7) = -1e7; until a^2 + 1 = 0; B_-2 = 1",
                    "background --at end", 1e7, True)
 
     def test_background_that_falls_steeply(self):
         for t in 1, 10, 100, 500:
-            self.check("[0, 1000]; background a' = 8*t^7; initial a(1000) = 1e24; B_-2 = 1", f"background --at {t}", t**8, t > 100)
+            self.check("[0, 1000]; background a' = 8*t^7; initial a(1000) = 1e24; B_-2 = 1",
+                       f"background --at {t}", t**8, t > 100)
 
     def test_conditions_that_nearly_tie(self):
         sine = "[-7, 100]; background s'' = -s; initial s(2) = sin(2); initial s'(2) = cos(2); equation f' = "
@@ -127,23 +129,25 @@ class RightOrRefused(Test):
 
     def test_window_between_two_doubles(self):
         self.check("(-inf, inf); equation f' = if(1e6 < t < 1e6 + 1e-12, 1e12, 0)", "solve --from 0 --initial 1 --at 2e6", 2)
-        self.check("[0, 9]; background a' = if(5 < t < 5 + 1e-15, 1e15, 0); initial a(0) = 1; B_-2 = 1", "background --at 8", 2)
+        self.check("[0, 9]; background a' = if(5 < t < 5 + 1e-15, 1e15, 0); initial a(0) = 1; B_-2 = 1",
+                   "background --at 8", 2)
 
 
 class NoValue(Test):
     def gives_status(self, lines, k):
-        done = run(FSNC, "solve", self.spec(f"variable t in (-inf, inf)\n{lines}\n"), "--k", k, "--from", 0, "--initial", 0,
-                   "--at", 1, status=1)
+        done = run(FSNC, "solve", self.spec(f"variable t in (-inf, inf)\n{lines}\n"), "--k", k, "--from", 0,
+                   "--initial", 0, "--at", 1, status=1)
         self.assertTrue(math.isnan(rows(done.stdout)[0][1]), lines)
 
     def test_zero_over_zero(self):
-        for source in "sin(k*t)/k", "sin(k*t)*(t/k)", "(1 - exp(-k*t))/k^2", "sin(k*t)/(k*t + k)", "1\noutput g = f*sin(k*t)/k":
+        for source in ("sin(k*t)/k", "sin(k*t)*(t/k)", "(1 - exp(-k*t))/k^2", "sin(k*t)/(k*t + k)",
+                       "1; output g = f*sin(k*t)/k"):
             self.gives_status(f"equation f' = {source}", 0)
         self.gives_status("parameter w = 2\nequation f' = sin((k - w)*t)/(k - w)", 2)
 
     def test_weak_singularity_is_located(self):
-        done = run(FSNC, "solve", self.spec("variable t in [-2, 2]\nequation f' = abs(t)^1.5\n"), "--from", -1, "--initial", 0,
-                   "--at", 1, status=1)
+        done = run(FSNC, "solve", self.spec("variable t in [-2, 2]\nequation f' = abs(t)^1.5\n"), "--from", -1,
+                   "--initial", 0, "--at", 1, status=1)
         self.assertIn("that happens at t = 0", done.stderr)
 
     def test_the_limit_written_out(self):

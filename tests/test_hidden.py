@@ -348,6 +348,45 @@ class Sweeps(Test):
             if end < 2 or not math.isnan(got.real):
                 self.assert_near(got, (end - 1) * math.cos(k * (end - 1) / 2), 10 * TOLERANCE, end - 1)
 
+    def test_small_eigenvalue_with_a_term_linear_in_k(self):
+        """Its frequency is refined, but that term turns it by hundreds of radians too."""
+        spec = self.spec("variable t in [0, 3]\nunknowns x, y\nlet u = x + 0.25*exp(-t)*y\nlet v = y - x\n"
+                         "equation u'' + (3.44e-6*k^2 - 0.68*k)*u = 0\nequation v'' + 1.8*k^2*v = 0\n")
+        for k, tol in itertools.product((1e7, 3e7), (1e-10, 1e-11)):
+            got = solve(spec, k, 0, [4, 4], [0, 0], [2], "--tol", tol, status=0 if tol > 5e-11 else None)[0].f[0]
+            with mp.workdps(30):
+                rate = mp.sqrt(mp.mpf("3.44e-6") * k * k - mp.mpf("0.68") * k)
+                want = (5 * mp.cos(2 * rate) - mp.sin(2 * rate) / rate) / (1 + mp.exp(-2) / 4)
+            if not math.isnan(got.real):
+                self.assert_near(got, float(want), tol, 5)
+
+    def test_rows_that_cancel_in_a_cell(self):
+        """Early on, the unknowns are mixed by large factors. The g have constant coefficients."""
+        spec = self.spec("variable t in (0, inf)\nunknowns w, x, y, z\n"
+                         "let g0 = (1e9*w + 6.6*t*x)/t\nlet g1 = (10*x + 310*y/t + 1.7e9*z/t)/t\n"
+                         "let g2 = (1000*y - 1.3e8*z)/t\nlet g3 = 1e9*z/t - 0.71*g0 - 0.21*g1 + 0.58*t*g2\n"
+                         "equation g0'' + 12.6*g0' - 3.4*g1' - 1.62*g2' + g0 = 0\n"
+                         "equation g1'' + 0.8*g0' + 6.2*g1' - 7.6*g2' + k^2*g1 = 0\n"
+                         "equation g2'' - 7*g0' - 5.6*g1' + 0.64*g2' + 1.06*k^2*g2 = 0\nequation g3'' + k^2*g3/8 = 0\n")
+        start, given = 2.75e-8, [2.4e-10, -0.023, 0.00049, -5.6e-10]
+        with mp.workdps(80):
+            def exact(text):
+                return mp.matrix([[mp.mpf(x) for x in row.split()] for row in text.split(";")])
+
+            def mixing(t):
+                h = exact("1e9 0 0 0; 0 10 0 0; 0 0 1000 -1.3e8; 0 0 0 1e9")
+                h[0, 1], h[1, 2], h[1, 3] = mp.mpf("6.6") * t, 310 / t, 1700000000 / t
+                h[3, :] += -mp.mpf("0.71") * h[0, :] - mp.mpf("0.21") * h[1, :] + mp.mpf("0.58") * t * h[2, :]
+                return h / t
+            t, f, system = mp.mpf(start), mp.matrix(given), mp.zeros(8)
+            system[:4, 4:], system[4:, :4] = mp.eye(4), -mp.diag([1, 900, 954, 112.5])
+            system[4:7, 4:7] = -exact("12.6 -3.4 -1.62; 0.8 6.2 -7.6; -7 -5.6 0.64")
+            slopes = [mp.diff(lambda x, i=i: (mixing(x) * f)[i], t) for i in range(4)]
+            state = mp.expm(system * (0.625 - t)) * mp.matrix([*(mixing(t) * f), *slopes])
+            want = [float(x) for x in mp.lu_solve(mixing(mp.mpf(0.625)), state[:4, 0])]
+        for tol in 1e-8, 1e-9, 1e-10, 1e-11:
+            self.assert_near(solve(spec, 30, start, given, [0] * 4, [0.625], "--tol", tol)[0].f, want, 4 * tol)
+
     def test_output_that_cancels_in_a_growing_slow_mode(self):
         """g is cos(k (t - 1)), whatever h does."""
         spec = self.spec("variable t in (0, inf)\nunknowns x, y\nlet h = x + log(t)*y\nlet g = exp(2*t)*(y - 0.9*h)\n"

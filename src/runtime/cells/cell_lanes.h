@@ -97,15 +97,22 @@ INLINE void read_transfer(const lane_states *s, double *transfer, double *varian
     find_basis(basis, z, nodes);
     k_set(basis, 0, one);
     for (int e = 0; e < count; e += block) {
-        column_sums first = {zero, zero, zero, zero}, second = first;
+        column_sums first = {zero, zero, zero, zero};
+#if WITH_COUPLING
+        column_sums second = first;
+#endif
         for (int j = nodes - 1; j >= 0; j--) {
             add_entries(&first, k_at(basis, j, width), matrices + j * count + e);
+#if WITH_COUPLING
             if (block > 4)
                 add_entries(&second, k_at(basis, j, width), matrices + j * count + e + 4);
+#endif
         }
         set_columns(transfer + e * width, first, 4);
+#if WITH_COUPLING
         if (block > 4)
             set_columns(transfer + (e + 4) * width, second, 4);
+#endif
     }
     UNROLLED for (int e = 0; e < count; e++)
     {

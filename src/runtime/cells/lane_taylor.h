@@ -161,6 +161,17 @@ INLINE void sum_lane_terms(const lane_taylor *l, int width)
     }
 }
 
+/* From the errors in `rows` to that of entry i of the highest derivatives. */
+INLINE kvec through_inverse(const lane_taylor *l, int i, int width)
+{
+    const int d = spec_of(l->model)->dim, n = 2 * d;
+    kvec sum = k_splat(0, width);
+    for (int row = 0; row < d; row++)
+        sum = k_fma(k_at(l->rows, row * n + i % n, width),
+                    k_splat(fabs(l->of->inverse[i / n * d + row]), width), sum);
+    return sum;
+}
+
 /* Each power of a coefficient meets the sum of all the terms that it takes past the last. Those sums are laid
    out as the terms are, in the room after them. */
 INLINE void bound_lane_terms(const lane_taylor *l, int width)
@@ -185,11 +196,8 @@ INLINE void bound_lane_terms(const lane_taylor *l, int width)
     for (int i = 0; i < n * d; i += n % 4 ? 2 : 4)
         sum_lane_row(&sums, i / n, (int)MOST_STEP_TERMS + (int)COEFFICIENT_TERMS, i % n, width);
     for (int i = 0; i < d * n; i++) {
-        kvec sum = k_splat(0, width);
-        for (int row = 0; row < d; row++)
-            sum = k_fma(k_at(l->rows, row * n + i % n, width),
-                        k_splat(fabs(l->of->inverse[i / n * d + row]), width), sum);
-        k_set(l->missing, d * n + i, sum = k_scale(sum, REMAINDER_FACTOR / terms));
+        const kvec sum = k_scale(through_inverse(l, i, width), REMAINDER_FACTOR / terms);
+        k_set(l->missing, d * n + i, sum);
         k_set(l->missing, i, k_scale(k_add(sum, k_at(tails, d * n + i, width)), REMAINDER_FACTOR / terms));
     }
 }
@@ -220,6 +228,41 @@ INLINE int lane_terms_needed(lane_taylor *l, int width)
                : int_min((int)(l->terms * log(CELL_TRUNCATION) / log(worst)) + 1, MOST_STEP_TERMS);
 }
 
+#if WITH_COUPLING
+/* An entry can be small because the terms of the equations cancel in it, and then has their rounding. Each
+   meets the mean size of its slot, as in a Taylor step. */
+INLINE void count_cancelled_terms(const lane_taylor *l, int width)
+{
+    const description *spec = spec_of(l->model);
+    const int d = spec->dim, n = 2 * d, count = 3 * d * n;
+    const kvec z = k_at(l->z, 0, width), zero = k_splat(0, width);
+    double *const means = lane_term(l, 0, (int)MOST_STEP_TERMS + (int)COEFFICIENT_TERMS, width);
+    for (int i = 0; i < count; i++) {
+        kvec mean = k_abs(k_at(l->series, i, width));
+        UNROLLED for (int t = 1; t < 4; t++) mean =
+            k_fma(k_abs(k_at(l->series, t * count + i, width)), k_splat(1.0 / (t + 1), width), mean);
+        k_set(means, i, mean);
+    }
+    for (int i = 0; i < d * n; i++)
+        k_set(l->rows, i, zero);
+    for (int i = 0; i < spec->equations.results; i++) {
+        const entry *e = &spec->entries[i];
+        const kvec size =
+            k_splat(absolute_sum(l->of->terms + i * l->of->stride, int_min(l->of->lengths[i], 4)), width);
+        const kvec weight = !e->k_power ? size : k_mul(size, e->k_power == spec->k_step ? z : k_mul(z, z));
+        UNROLLED for (int j = 0; j < n; j++)
+            k_set(l->rows, e->row * n + j,
+                  k_fma(weight, k_at(means, (e->derivative * d + e->column) * n + j, width),
+                        k_at(l->rows, e->row * n + j, width)));
+    }
+    for (int i = 0; i < d * n; i++) {
+        const kvec error = k_scale(through_inverse(l, i, width), CELL_EQUATION_SHARE * l->of->rounding);
+        k_set(l->missing, d * n + i, k_add(error, k_at(l->missing, d * n + i, width)));
+        k_set(l->missing, i, k_fma(error, k_splat(0.5, width), k_at(l->missing, i, width)));
+    }
+}
+#endif
+
 /* Leaves the errors of Phi in `missing`, rounding too. */
 INLINE void lane_fundamental_inline(lane_taylor *job, int width)
 {
@@ -239,6 +282,9 @@ INLINE void lane_fundamental_inline(lane_taylor *job, int width)
         k_set(job->missing, i,
               k_fma(k_at(job->sizes, i, width), k_splat(job->of->rounding, width),
                     k_at(job->missing, i, width)));
+#if WITH_COUPLING
+    count_cancelled_terms(job, width);
+#endif
 }
 K_KERNEL(lane_fundamental, lane_taylor)
 

@@ -84,10 +84,13 @@ INLINE void combine_errors(const rows_of_state *job, int n)
 
 INLINE void errors_kernel_inline(const rows_of_state *job)
 {
-    if (job->of->count == 2)
-        combine_errors(job, 2);
-    else
+#if WITH_BLOCKS
+    if (job->of->count != 2) {
         combine_errors(job, job->of->count);
+        return;
+    }
+#endif
+    combine_errors(job, 2);
 }
 KERNEL(errors_kernel, const rows_of_state)
 

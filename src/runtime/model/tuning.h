@@ -134,6 +134,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define CELL_TRUNCATION 1e-16
 #define CELL_ROUNDING 2.5e-16
 #define LARGEST_CELL_LOSS 8.0
+/* Terms of the equations that cancel leave this share of that rounding of their sum without signs. */
+#define CELL_EQUATION_SHARE 0.25
 /* The terms of its coefficients; and few solutions need fewer than the second number. */
 enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
 /* Past so many radians on the widest cell, the series or an adiabatic interval is the way. */

@@ -156,8 +156,15 @@ static void pack_piece(region *owner, const panel *where, const branch *b, sampl
     }
     bound_truncation(out, spec, b, values, where->half);
     out->phase_noise += beyond_rounding(values->phase_noise);
-    for (int which = 0; which < 2; which++)
-        out->error[which * error_length(spec)] += beyond_rounding(values->basis_noise);
+    /* omega_0 can be refined, but the next terms of the exponent keep the errors that they have from it. */
+    const double noise = values->phase_noise + values->basis_noise;
+    for (double *error = out->error; error < out->error + 2 * error_length(spec);
+         error += error_length(spec)) {
+        error[0] += beyond_rounding(values->basis_noise);
+        for (int power = 0; power < 2; power++)
+            error[power] +=
+                NOISY_COEFFICIENT_MARGIN * beyond_rounding(noise * cx_size(out->change[power + 1]));
+    }
     int slopes = slope_series(spec, b, 0, 0), count = 0;
     for (int series = 0; series < b->series_count; series++) {
         if (series >= slopes && series < reduced_series(spec, b, 0, 0)) {
