@@ -10943,8 +10943,7 @@ INLINE vec flow_error(vec_cx row, const flow_state *s)
 /* The modal solution of modal_solution.h for a group of wavenumbers, one in each lane, in real arithmetic:
    y(tau) = W(tau) a. An oscillating mode gives W two columns, its real and its imaginary part, and so does a
    zero eigenvalue with its reduced system. It counts the same errors. The state and the amplitudes are in
-   units of each lane's scale, with their errors as covariances; `doubt` tells if those have left the range.
- */
+   units of each lane's scale, with their errors as covariances; `doubt` tells if those are out of range. */
 
 /* One branch. Its exponent counts from the entry to the pivot of the panel in hand. */
 typedef struct {
@@ -16750,7 +16749,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 57ea4657f5388749"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 862848eb26c49040"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

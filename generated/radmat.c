@@ -8973,8 +8973,7 @@ INLINE vec flow_error(vec_cx row, const flow_state *s)
 /* The modal solution of modal_solution.h for a group of wavenumbers, one in each lane, in real arithmetic:
    y(tau) = W(tau) a. An oscillating mode gives W two columns, its real and its imaginary part, and so does a
    zero eigenvalue with its reduced system. It counts the same errors. The state and the amplitudes are in
-   units of each lane's scale, with their errors as covariances; `doubt` tells if those have left the range.
- */
+   units of each lane's scale, with their errors as covariances; `doubt` tells if those are out of range. */
 
 /* One branch. Its exponent counts from the entry to the pivot of the panel in hand. */
 typedef struct {
@@ -15786,7 +15785,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 64efb00d2938ce62"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a e86bb53481b8ddb1"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

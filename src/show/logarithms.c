@@ -125,7 +125,7 @@ static bool summand_ratio(fmpq_t ratio, const summand *a, const summand *b, cons
 }
 
 /* Puts a further factor into an argument whose logarithm has the coefficient of its first summand, over
- *scale. Returns false, with nothing changed, if an exponent would be too high. */
+   `scale`. Returns false, with nothing changed, if an exponent would be too high. */
 static bool absorb(frac *argument, int *scale, const frac *factor, const fmpq_t ratio, int limit)
 {
     if (fmpq_height_bits(ratio) > 8)

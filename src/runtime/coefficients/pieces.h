@@ -55,7 +55,7 @@ static double lost_share(value u)
 }
 
 /* Notes where a condition changes sign. Returns its sign on the piece that follows the centre, and sets
- *doubt to the share of the interval on which that may be the wrong piece, unseen from its ends. */
+   `doubt` to the share of the interval on which that may be the wrong piece, unseen from its ends. */
 static double follow_condition(arithmetic *at, value u, double *doubt)
 {
     *doubt = !is_pointwise(at) && u->size < u->rounding;

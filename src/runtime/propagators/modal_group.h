@@ -1,8 +1,7 @@
 /* The modal solution of modal_solution.h for a group of wavenumbers, one in each lane, in real arithmetic:
    y(tau) = W(tau) a. An oscillating mode gives W two columns, its real and its imaginary part, and so does a
    zero eigenvalue with its reduced system. It counts the same errors. The state and the amplitudes are in
-   units of each lane's scale, with their errors as covariances; `doubt` tells if those have left the range.
- */
+   units of each lane's scale, with their errors as covariances; `doubt` tells if those are out of range. */
 #ifndef FSNC_MODAL_GROUP_H
 #define FSNC_MODAL_GROUP_H
 #include "runtime/arithmetic/exponential.h"
