@@ -45,6 +45,7 @@
 #pragma GCC optimize("no-tree-dominator-opts", "no-thread-jumps", "no-gcse", "no-cse-follow-jumps", "no-dse")
 #pragma GCC optimize("no-rerun-cse-after-loop", "no-schedule-insns2")
 #pragma GCC optimize("no-peephole2", "no-store-merging")
+#pragma GCC optimize("no-code-hoisting", "no-tree-pta")
 #endif
 
 enum { SUCCESS = 0, BAD_POINT = 1, BAD_WAVENUMBER = 2, BAD_MODE = 3, BAD_TRUNCATION = 4, BAD_ARGUMENT = 6,

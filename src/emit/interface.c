@@ -246,8 +246,8 @@ static bool is_plain_file_name(const char *name)
 static void emit_short_source(text *out, const formulas *f, const lowered *model, const char *prefix)
 {
     const char *const roots[] = {"formulas/evaluate.h", "formulas/modes.h", "arithmetic/ieee.h", NULL};
-    const char *switches[MOST_FORMULA_SWITCHES + 1] = {NULL};
-    list_formula_switches(switches, f, false);
+    const char *switches[MOST_FORMULA_SWITCHES + 2] = {"WITH_SHORT_FILE"};
+    list_formula_switches(switches + 1, f, false);
     formula_code parts = {0};
     text messages = {0}, code = {0};
     add_short_statuses(&parts.constants);

@@ -2,6 +2,7 @@
    written: its exact sums and its reduction of phases do not survive a compiler that reorders them. */
 #ifndef FSNC_PORTABILITY_H
 #define FSNC_PORTABILITY_H
+#include "runtime/arithmetic/switches.h"
 #include <float.h>
 #include <math.h>
 #include <stddef.h>
@@ -43,6 +44,9 @@
 #pragma GCC optimize("no-tree-dominator-opts", "no-thread-jumps", "no-gcse", "no-cse-follow-jumps", "no-dse")
 #pragma GCC optimize("no-rerun-cse-after-loop", "no-schedule-insns2")
 #pragma GCC optimize("no-peephole2", "no-store-merging")
+#if WITH_SHORT_FILE
+#pragma GCC optimize("no-code-hoisting", "no-tree-pta")
+#endif
 #endif
 
 /* States an invariant. The tests define FSNC_CHECKED, which stops the program if one is broken. */

@@ -19,6 +19,7 @@
 #define WITH_POLYNOMIALS 1   /* the description has tabled polynomials */
 #define WITH_SERIES_TABLES 1 /* solve or eval reads the series from tables */
 #define WITH_FORMULA_JUMP 0  /* solve reads it from formulas, which only generated files have */
+#define WITH_SHORT_FILE 0    /* the file is that of --formulas, with no solver */
 #define WITH_CLOSED_FORMS 1  /* the exact route */
 #define WITH_ALGEBRAIC 1     /* some closed forms hold a root of a polynomial of degree 2 or more */
 #define WITH_RECURSION 1     /* the recursion route */
