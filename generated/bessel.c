@@ -459,9 +459,9 @@ INLINE int is_finite(double x) { return fabs(x) <= DBL_MAX; }
 static inline double length_of(double a, double b)
 {
     double square = a * a + b * b;
-    return square > DBL_MIN / DBL_EPSILON && square <= DBL_MAX ? sqrt(square)
-           : b == 0                                            ? fabs(a)
-                                                               : hypot(a, b);
+    return b == 0                                                ? fabs(a)
+           : square > DBL_MIN / DBL_EPSILON && square <= DBL_MAX ? sqrt(square)
+                                                                 : hypot(a, b);
 }
 
 INLINE int binary_exponent(double x)
@@ -880,6 +880,13 @@ INLINE vec vec_div(vec a, vec b) { return LANEWISE(a, /, b); }
 INLINE vec vec_scale(vec a, double s) { return vec_mul(a, splat(s)); }
 INLINE double vec_total(vec a) { return (LANE(a, 0) + LANE(a, 2)) + (LANE(a, 1) + LANE(a, 3)); }
 
+INLINE vec vec_totals(vec a, vec b, vec c, vec d)
+{
+    vec ab = vec_add(SHUFFLED(a, b, 0, 4, 2, 6), SHUFFLED(a, b, 1, 5, 3, 7));
+    vec cd = vec_add(SHUFFLED(c, d, 0, 4, 2, 6), SHUFFLED(c, d, 1, 5, 3, 7));
+    return vec_add(SHUFFLED(ab, cd, 0, 1, 4, 5), SHUFFLED(ab, cd, 2, 3, 6, 7));
+}
+
 /* a b + c */
 INLINE vec vec_fma(vec a, vec b, vec c)
 {
@@ -923,6 +930,12 @@ INLINE vec vec_keep_bits(vec a, uint64_t mask)
 }
 
 INLINE vec vec_abs(vec a) { return vec_keep_bits(a, ~(uint64_t)0 >> 1); }
+
+/* To rounding; NaN if either is not finite. */
+INLINE vec vec_greater(vec a, vec b)
+{
+    return vec_scale(vec_add(vec_add(a, b), vec_abs(vec_sub(a, b))), 0.5);
+}
 
 /* For two complex numbers, each as its real and imaginary part. */
 INLINE vec pairs_times_i(vec z) { return vec_mul(SHUFFLED(z, z, 1, 0, 3, 2), vec_of(-1, 1, -1, 1)); }
@@ -1305,6 +1318,9 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define JUMP_COST 200.0
 /* So many terms of a series show its nearest root well enough. */
 #define ROOT_TERMS 17
+/* Tabled transfer matrices serve systems of up to so many components. A cell spans at most this share of the
+   way to a singular point, and so many radians, or e-folds of growth, to each side of its centre. */
+#define LARGEST_TABLED_SYSTEM 8
 #define CELL_SHARE 0.37
 #define CELL_PHASE 3.0
 #define CELL_GROWTH 16.0
@@ -1313,8 +1329,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define CELL_TRUNCATION 1e-16
 #define CELL_ROUNDING 2.5e-16
 #define LARGEST_CELL_LOSS 8.0
-/* The terms of its coefficients; and few solutions need fewer than the second number. */
-enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
+/* The terms of its coefficients, and of its solutions: at first, more for the largest table, and at most. */
+enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 19, FAST_CELL_TERMS = 29, MOST_CELL_TERMS = 45 };
 /* Past so many radians on the widest cell, the series or an adiabatic interval is the way. */
 #define LONGEST_CELL_PHASE 400.0
 /* While k splits the widest cells into no more parts than this for each unknown, the series would not pay. */
@@ -2599,6 +2615,8 @@ static void trajectory_init(trajectory *t, const instance *model, arena *memory)
     uncertainty_init(&t->errors, spec_of(model)->states, memory);
 }
 
+INLINE int is_moderate(double size) { return size > 1 / CELL_RANGE && size < CELL_RANGE; }
+
 /* The covariance takes errors as independent, but those of like steps are alike, and add up in line. With
    this weight on each, n equal errors come to n / sqrt(8) of one, and not sqrt(n). */
 INLINE double correlation_weight(const trajectory *t) { return sqrt(1 + t->intervals / 4.0); }
@@ -2698,17 +2716,25 @@ static int system_at(output_queue *q, double tau, double unit)
     return first_order_at(&q->system, &q->equations, q->of->k, 0);
 }
 
+/* The same in units of the trajectory's rough rate, for range. */
+static int scaled_system_at(output_queue *q, double tau)
+{
+    const int d = spec_of(q->of->model)->dim, n = spec_of(q->of->model)->states;
+    const double inverse = 1 / q->of->rate, units[] = {inverse * inverse, inverse, 1};
+    if (tau == q->of->start || !system_at(q, tau, 0))
+        return 0;
+    for (int i = 0; i < n * n; i++)
+        q->system.matrix[i] = cx_scale(q->system.matrix[i], units[1 + (i % n >= d) - (i / n >= d)]);
+    return 1;
+}
+
 /* The fastest local rate: the spectral radius of M, or 1 / (the distance from the start) if that is more. */
 static double fastest_rate(output_queue *q, double tau)
 {
-    const description *spec = spec_of(q->of->model);
-    const int n = spec->states;
-    double distance = fabs(tau - q->of->start), rough = q->of->rate;
-    if (distance == 0 || !system_at(q, tau, 0))
+    const int n = spec_of(q->of->model)->states;
+    const double distance = fabs(tau - q->of->start), rough = q->of->rate;
+    if (!scaled_system_at(q, tau))
         return INFINITY;
-    for (int i = 0; i < n * n; i++) /* in units of the rough rate, for range */
-        q->system.matrix[i] = cx_scale(q->system.matrix[i],
-                                       integer_power(rough, (i % n >= spec->dim) - (i / n >= spec->dim) - 1));
     balance(q->system.matrix, n, &q->scratch->re);
     double rate = eigenvalues(q->system.matrix, n, q->scratch) ? 1 / distance : NAN;
     for (int i = 0; i < n; i++)
@@ -2721,21 +2747,22 @@ static double fastest_rate(output_queue *q, double tau)
 static double point_excess(const output_queue *q, double of_value, double of_slope, double *own_excess)
 {
     const description *spec = spec_of(q->of->model);
-    double amplitude = 0, excess = 0;
+    double amplitude = 0, worst = 0;
     for (int c = 0; c < spec->size; c++) {
-        double size = length_of(of_value * q->sizes[c], of_slope * q->sizes[spec->size + c]);
-        double error = greater(of_value * q->errors[c], of_slope * q->errors[spec->size + c]) / q->tolerance;
-        if (c < unknown_count(spec)) {
-            amplitude = greater(amplitude, size);
-            excess = greater(excess, error);
-        } else {
-            excess = greater(excess, error / OUTPUT_ALLOWANCE * (size > amplitude ? amplitude / size : 1));
-        }
+        const double size = of_value == 0
+                                ? of_slope * q->sizes[spec->size + c]
+                                : length_of(of_value * q->sizes[c], of_slope * q->sizes[spec->size + c]),
+                     error = greater(of_value * q->errors[c], of_slope * q->errors[spec->size + c]);
+        const int is_output = c >= unknown_count(spec);
+        amplitude = is_output ? amplitude : greater(amplitude, size);
+        worst = greater(worst,
+                        is_output ? error * (1 / OUTPUT_ALLOWANCE) * (size > amplitude ? amplitude / size : 1)
+                                  : error);
         if (own_excess && size > 0)
             *own_excess =
-                greater(*own_excess, error / size / (c < unknown_count(spec) ? 1 : OUTPUT_ALLOWANCE / 10));
+                greater(*own_excess, error / size * ((is_output ? 10 / OUTPUT_ALLOWANCE : 1) / q->tolerance));
     }
-    return ERROR_MARGIN * excess / (amplitude + TINY * ROUNDOFF);
+    return worst / (amplitude + TINY * ROUNDOFF) * (ERROR_MARGIN / q->tolerance);
 }
 
 static int judge_point(output_queue *q, double tau)
@@ -2747,14 +2774,15 @@ static int judge_point(output_queue *q, double tau)
         errors += q->errors[i];
     }
     if (!is_finite(total * q->scale) ||
-        (!spec->has_source && (total < TINY || total * q->scale < 8 * DBL_EPSILON / q->tolerance * DBL_MIN)))
+        (!spec->has_source && (total < TINY || total * q->scale / DBL_MIN * q->tolerance < 8 * DBL_EPSILON)))
         return OUT_OF_RANGE;
     if (total < TINY) /* what a source leaves there has lost its digits */
         memset(q->values, 0, sizeof(cx) * 2 * spec->size);
     if (q->estimates)
         return SUCCESS;
     /* Values and slopes that pass on their own pass at any rate. */
-    if (!(point_excess(q, 1, 0, NULL) <= 1 && point_excess(q, 0, 1, NULL) <= 1))
+    int passes = point_excess(q, 1, 0, NULL) <= 1 && point_excess(q, 0, 1, NULL) <= 1;
+    if (!passes)
         excess = point_excess(q, 1, 1 / fastest_rate(q, tau), NULL);
     if (excess <= 1 && is_finite(errors) && q->of->rate > 0)
         point_excess(q, 1, 1 / q->of->rate, &q->own_excess);
@@ -3124,10 +3152,9 @@ static int write_from_formulas(void *self, output_queue *q, ptrdiff_t first, ptr
      * end. */
     const double size = cx_size(s->matrix[0][0]) * q->scale,
                  entry = cx_size(s->amplitudes[0]) + cx_size(s->amplitudes[1]);
-    const int is_in_range =
-        size > 1 / CELL_RANGE && size < CELL_RANGE && entry > 1 / CELL_RANGE && entry < CELL_RANGE;
-    return FORMULA_STATES == 2 && is_in_range && shortcuts_work() ? quick_points(s, q, order, first, count)
-                                                                  : (int)NOT_WRITTEN;
+    return FORMULA_STATES == 2 && is_moderate(size) && is_moderate(entry) && shortcuts_work()
+               ? quick_points(s, q, order, first, count)
+               : (int)NOT_WRITTEN;
 }
 
 static int formula_jump_carry(void *self, trajectory *t, output_queue *q)
@@ -3262,9 +3289,6 @@ INLINE kvec k_abs(kvec a)
     IF_WIDE(a, a.eight = (eight_values)((eight_bits)a.eight & ~(uint64_t)0 >> 1));
     return a;
 }
-
-/* To rounding; NaN if either is not finite. */
-INLINE kvec k_greater(kvec a, kvec b) { return k_scale(k_add(k_add(a, b), k_abs(k_sub(a, b))), 0.5); }
 
 /* `then` in the lanes where the sign of `test` is negative, and `otherwise` in the rest. */
 INLINE kvec k_if_negative(kvec test, kvec then, kvec otherwise)
@@ -4748,7 +4772,7 @@ static const propagator singular_starts = {
 typedef struct {
     const instance *model;
     double half;                  /* of the cell */
-    double *from, *to, *errors;   /* given, with slopes by x; they are overwritten */
+    double *from, *to, *errors;   /* given, with slopes by x; they are overwritten. The last may be NULL. */
     double *transfer, *variances; /* the results: transposed, with slopes by tau */
     double *scratch;
 } lane_quotient;
@@ -4763,8 +4787,8 @@ static void quotient_init(lane_quotient *q, const instance *model, arena *memory
     q->scratch = TAKE_RAW(memory, double, 3 * size);
 }
 
-/* Two rows have a closed form. With more, a pivot may come from a row in other units, and its rounding would
-   swamp a weak coupling; one round of refinement mends that. */
+/* With more than two rows, rounding in other units would swamp a weak coupling; one round of refinement mends
+   that. */
 INLINE void invert_in_lanes(double *inverse, const double *a, int n, double *scratch, int width)
 {
     const kvec zero = k_splat(0, width);
@@ -4787,20 +4811,22 @@ INLINE void divide_in_lanes_inline(lane_quotient *job, int width)
     double *const from = job->from, *const to = job->to, *const errors = job->errors;
     invert_in_lanes(inverse, from, n, job->scratch, width);
     k_multiply(transfer, to, inverse, n, width);
-    for (int i = 0; i < n * n; i++) {
+    for (int i = 0; i < n * n && errors; i++) {
         const kvec t = k_at(transfer, i, width), g = k_at(inverse, i, width), error = k_at(errors, i, width);
         k_set(errors, i, k_mul(error, error));
         k_set(to, i, k_fma(t, t, k_splat(i % (n + 1) == 0, width)));
         k_set(inverse, i, k_mul(g, g));
     }
-    k_multiply(from, to, errors, n, width);
-    k_multiply(variances, from, inverse, n, width);
+    for (int i = 0; i < 2 && errors; i++)
+        k_multiply(i ? variances : from, i ? from : to, i ? inverse : errors, n, width);
+    const double half = job->half, units[] = {1 / half, 1, half};
+    double *const results[] = {job->transfer, job->variances};
     for (int i = 0; i < n; i++)
         UNROLLED for (int j = 0; j < n; j++)
         {
-            const double unit = (2 * i < n) == (2 * j < n) ? 1 : i < j ? job->half : 1 / job->half;
-            k_set(job->transfer, j * n + i, k_scale(k_at(transfer, i * n + j, width), unit));
-            k_set(job->variances, j * n + i, k_scale(k_at(variances, i * n + j, width), unit * unit));
+            const double unit = units[1 + (2 * i < n) - (2 * j < n)];
+            k_set(results[0], j * n + i, k_scale(k_at(transfer, i * n + j, width), unit));
+            k_set(results[1], j * n + i, k_scale(k_at(variances, i * n + j, width), unit * unit));
         }
 }
 K_KERNEL(divide_in_lanes, lane_quotient)
@@ -4812,23 +4838,24 @@ K_KERNEL(divide_in_lanes, lane_quotient)
    the cells toward any singular point. Each is made when it is first needed, and never changes. */
 
 enum { TABLE_SIZES = 3, MOST_TABLE_NODES = 4 << (TABLE_SIZES - 1), CELL_LEVELS = 200 };
+enum { MOST_LAGS = COEFFICIENT_TERMS + 1 }; /* between two terms of a solution that an equation links */
 
 /* The transfer matrix is entire in z = (k / limit)^k_step. With T_j the Chebyshev polynomials, it is the
    first matrix plus the others times T_j(1 - 2 z) - 1, so an entry that vanishes with k keeps its digits. */
 typedef struct {
-    double limit;                   /* negative if the table is of no use */
+    double limit, over_limit;       /* negative if the table is of no use */
     int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
     double *matrices;               /* transposed */
     double *errors;                 /* two matrices: at z = 0, and a bound on their slope in z */
     struct cell_interior *interior; /* NULL until a part of the cell is crossed */
 } tabled_transfer;
 
-/* The fundamental matrix about the centre, at any x and z. */
+/* The fundamental matrix about the centre, with a node in each lane. All but `errors` are by group of nodes.
+ */
 typedef struct cell_interior {
-    double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
-    double *ends;          /* likewise their sums at x = -1 and 1, which follow the last power */
-    double *errors;        /* at z = 0, and the largest */
-    const double *cosines; /* of multiples of the angle between nodes */
+    double *series, *ends;                               /* as in lane_taylor.h; the two ends in a row */
+    double z[MOST_TABLE_NODES], signs[MOST_TABLE_NODES]; /* the nodes, and their barycentric weights */
+    double *errors;                                      /* at z = 0, and the largest */
 } cell_interior;
 
 typedef struct transfer_cell {
@@ -4857,90 +4884,87 @@ typedef struct transfer_store {
 } transfer_store;
 
 /* ---- cells/lane_taylor.h ---- */
-/* The Taylor series of a cell's fundamental matrix Phi about its centre, for a wavenumber in each lane. Its
-   errors come from the sizes of the terms, and from the residual that the series leaves in the equations,
+/* The Taylor series f = sum of c_m x^m about a cell's centre, for each column of the fundamental matrix Phi,
+   with a wavenumber in each lane. With A_j, C_j and B_j the terms of the coefficients,
+
+       n (n - 1) A_0 c_n = -sum over m < n of (m (m - 1) A_(n-m) + m C_(n-m-1) + B_(n-m-2)) c_m.
+
+   Its errors come from the sizes of the terms, and from the residual that the series leaves in the equations,
    which no gap in the series can hide. */
+
+/* What multiplies one unknown of c_m in one row, for one lag n - m. */
+typedef struct {
+    double at_z[MOST_K_LANES]; /* B */
+    double terms[5];           /* A, C, and B by power of z */
+    ptrdiff_t offset, lag, column;
+} lane_weight;
 
 typedef struct {
     const instance *model;
     const transfer_cell *of;
-    double z[MOST_K_LANES]; /* (k / unit)^k_step */
-    int terms, is_adaptive; /* if so, it adds terms until every lane has enough */
-    double error,
-        growth;      /* then: the worst of truncation, and the mean sum of terms, on the diagonal of Phi */
-    double *ends[2]; /* Phi at x = -1 and 1 */
-    double *series;  /* by term, slot and column */
-    double *sizes,
-        *missing; /* by entry of Phi: the sum of its terms without their signs, and what they leave out */
-    /* The coefficients' terms by row, the highest powers first, and the slots that they multiply. `starts`
-       says by row where each power begins, and then where the row ends. */
-    double *weights, *rows;
-    int *offsets, *starts;
+    double z[MOST_K_LANES];   /* (k / unit)^k_step */
+    int width, terms;         /* the highest power, which is odd */
+    int finds_errors;         /* if so, it adds terms until the first four lanes have enough */
+    double error, growth;     /* then: the worst truncation, and mean sum of terms, on the diagonal of Phi */
+    double *series, *ends[2]; /* by term and unknown: each column, m and m (m - 1). Phi at x = -1 and 1. */
+    double *sizes, *missing;  /* by entry of Phi: the sum of its terms without their signs, and its error */
+    double *rows;
+    lane_weight *weights, *starts[LARGEST_TABLED_SYSTEM / 2][MOST_LAGS + 1]; /* by row and longest lag */
 } lane_taylor;
+
+INLINE int term_length(const description *spec, int width) { return spec->dim * (spec->states + 2) * width; }
 
 static void lane_taylor_init(lane_taylor *l, const instance *model, arena *memory)
 {
     const description *spec = spec_of(model);
-    const size_t n = (size_t)spec->states, width = (size_t)k_lane_count();
+    double **const matrices[] = {l->ends, l->ends + 1, &l->sizes, &l->missing, &l->rows};
     l->model = model;
-    l->ends[0] = TAKE_RAW(memory, double, n *n *width);
-    l->ends[1] = TAKE_RAW(memory, double, n *n *width);
-    l->sizes = TAKE_RAW(memory, double, n *n *width);
-    l->missing = TAKE_RAW(memory, double, n *n *width);
-    l->rows = TAKE_RAW(memory, double, n *n *width);
-    l->starts = TAKE_RAW(memory, int, spec->dim *(COEFFICIENT_TERMS + 1));
-    l->offsets = TAKE_RAW(memory, int, spec->equations.results *COEFFICIENT_TERMS);
-    l->weights = TAKE_RAW(memory, double, 2 * width * spec->equations.results * COEFFICIENT_TERMS);
-    l->series = TAKE_RAW(memory, double,
-                         (n + spec->dim) * ((int)MOST_STEP_TERMS + COEFFICIENT_TERMS + 1) * n * width);
+    for (size_t i = 0; i < sizeof matrices / sizeof *matrices; i++)
+        *matrices[i] = TAKE_RAW(memory, double, spec->states * spec->states * k_lane_count());
+    l->weights = TAKE_RAW(memory, lane_weight, spec->equations.results * COEFFICIENT_TERMS);
+    l->series =
+        TAKE_RAW(memory, double, ((int)MOST_CELL_TERMS + MOST_LAGS + 2) * term_length(spec, MOST_K_LANES));
 }
 
-INLINE double *lane_term(const lane_taylor *l, int slot, int t, int width)
-{
-    const int d = spec_of(l->model)->dim;
-    return l->series + (t * 3 * d + slot) * 2 * d * width;
-}
-
-/* The powers of k that multiply one slot share a weight. */
-INLINE void list_weights(const lane_taylor *l, int width)
+/* The longest lags come first, since their terms have long been ready. */
+static void list_weights(lane_taylor *l, const transfer_cell *c, int width)
 {
     const description *spec = spec_of(l->model);
-    const int n = spec->states, stride = l->of->stride, *const lengths = l->of->lengths;
-    const kvec z = k_at(l->z, 0, width), one = k_splat(1, width);
-    for (int row = 0, first = 0, end = 0, count = 0; row < spec->dim; row++, first = end) {
-        int *starts = l->starts + row * (COEFFICIENT_TERMS + 1);
-        while (end < spec->equations.results && spec->entries[end].row == row)
-            end++;
-        for (int lag = stride - 1; lag >= 0; lag--) {
-            starts[lag] = count;
-            for (int i = first, last = -1; i < end; i++) {
+    lane_weight *next = l->weights;
+    l->of = c;
+    for (int i = 0; i < (MOST_CELL_TERMS + 1) * spec->dim && l->width != width;
+         i++) { /* what never changes */
+        const int m = i / spec->dim;
+        double *term = l->series + i * (spec->states + 2) * width;
+        for (int j = 0; j < spec->states * width && m < 2; j++)
+            term[j] = j / width == i;
+        for (int lane = spec->states * width; lane < (spec->states + 1) * width; lane++)
+            term[lane] = m, term[lane + width] = m * (m - 1);
+    }
+    l->width = width;
+    for (int row = 0, first = 0, i = 0; row < spec->dim; l->starts[row++][0] = next, first = i)
+        for (int lag = c->stride + 1; lag > 0; lag--) {
+            lane_weight *of_column[LARGEST_TABLED_SYSTEM / 2] = {NULL};
+            l->starts[row][lag] = next;
+            for (i = first; i < spec->equations.results && spec->entries[i].row == row; i++) {
                 const entry *e = &spec->entries[i];
-                if (lag >= lengths[i] || (lag == 0 && e->derivative == 2))
+                const int t = lag + e->derivative - 2;
+                if (t < 0 || t >= c->lengths[i])
                     continue;
-                const int offset = (e->derivative * spec->dim + e->column - lag * 3 * spec->dim) * n * width;
-                const kvec power = !e->k_power ? one : e->k_power == spec->k_step ? z : k_mul(z, z);
-                const kvec before = offset == last ? k_at(l->weights, --count, width) : k_splat(0, width);
-                k_set(l->weights, count,
-                      k_fma(power, k_splat(l->of->terms[i * stride + lag], width), before));
-                last = l->offsets[count++] = offset;
+                lane_weight *w = of_column[e->column];
+                if (!w) {
+                    memset((w = of_column[e->column] = next++)->terms, 0, sizeof w->terms);
+                    w->offset =
+                        ((w->column = e->column) - (w->lag = lag) * spec->dim) * (spec->states + 2) * width;
+                }
+                w->terms[2 - e->derivative + e->k_power / spec->k_step] += c->terms[i * c->stride + t];
             }
         }
-        starts[COEFFICIENT_TERMS] = count;
-    }
 }
 
 typedef struct {
     kvec a, b, c, d;
 } column_sums;
-
-INLINE void add_columns(column_sums *s, const double *weight, const double *y, int count)
-{
-    const kvec w = k_at(weight, 0, s->a.width);
-    s->a = k_fma(w, k_at(y, 0, w.width), s->a);
-    s->b = k_fma(w, k_at(y, 1, w.width), s->b);
-    s->c = count > 2 ? k_fma(w, k_at(y, 2, w.width), s->c) : s->c;
-    s->d = count > 2 ? k_fma(w, k_at(y, 3, w.width), s->d) : s->d;
-}
 
 INLINE void set_columns(double *to, column_sums s, int count)
 {
@@ -4949,164 +4973,176 @@ INLINE void set_columns(double *to, column_sums s, int count)
         k_set(to, 2, s.c), k_set(to, 3, s.d);
 }
 
-/* Term t of one row for up to four columns, less that of the highest derivatives themselves. Two sets of sums
-   halve the wait. */
-INLINE void sum_lane_row(const lane_taylor *l, int row, int t, int column, int width)
+INLINE void add_entries(column_sums *s, kvec weight, const double *entries)
 {
-    const int n = spec_of(l->model)->states, count = n % 4 ? 2 : 4;
-    const int *starts = l->starts + row * (COEFFICIENT_TERMS + 1), end = starts[COEFFICIENT_TERMS];
-    const double *const now = lane_term(l, 0, t, width) + column * width;
+    s->a = k_fma(weight, k_splat(entries[0], weight.width), s->a);
+    s->b = k_fma(weight, k_splat(entries[1], weight.width), s->b);
+    s->c = k_fma(weight, k_splat(entries[2], weight.width), s->c);
+    s->d = k_fma(weight, k_splat(entries[3], weight.width), s->d);
+}
+
+/* Adds one weight's share to two or four columns. `now` is c_n. */
+INLINE void add_columns(column_sums *s, const lane_weight *w, const double *now, int column, int states)
+{
+    const int width = s->a.width;
+    const double *y = now + w->offset;
+    kvec weight = k_fma(k_splat(w->terms[1], width), k_at(y, states, width), k_at(w->at_z, 0, width));
+    weight = k_fma(k_splat(w->terms[0], width), k_at(y, states + 1, width), weight);
+    s->a = k_fma(weight, k_at(y, column, width), s->a);
+    s->b = k_fma(weight, k_at(y, column + 1, width), s->b);
+    s->c = states % 4 ? s->c : k_fma(weight, k_at(y, column + 2, width), s->c);
+    s->d = states % 4 ? s->d : k_fma(weight, k_at(y, column + 3, width), s->d);
+}
+
+/* Sets the terms from `first` on. */
+INLINE void extend_lane_series(const lane_taylor *l, int first, int width)
+{
+    const int d = spec_of(l->model)->dim, n = 2 * d, length = term_length(spec_of(l->model), width);
+    const ptrdiff_t longest = l->of->stride + 1, last = l->terms;
+    const double *const inverse = l->of->inverse;
     const kvec zero = k_splat(0, width);
-    column_sums even = {zero, zero, zero, zero}, odd = even;
-    ptrdiff_t i = starts[int_min(t, l->of->stride - 1)];
-    for (; i + 1 < end; i += 2) {
-        add_columns(&even, l->weights + i * width, now + l->offsets[i], count);
-        add_columns(&odd, l->weights + (i + 1) * width, now + l->offsets[i + 1], count);
-    }
-    if (i < end)
-        add_columns(&even, l->weights + i * width, now + l->offsets[i], count);
-    const column_sums sums = {k_add(even.a, odd.a), k_add(even.b, odd.b), k_add(even.c, odd.c),
-                              k_add(even.d, odd.d)};
-    set_columns(l->rows + (row * n + column) * width, sums, count);
+    double *now = l->series + first * length;
+    for (ptrdiff_t m = first; m <= last; m++, now += length)
+        for (int column = 0, count = n % 4 ? 2 : 4; column < n; column += count) {
+            const kvec share = k_div(k_splat(1, width), k_at(now, n + 1, width));
+            column_sums rows[LARGEST_TABLED_SYSTEM / 2];
+            UNROLLED for (int row = 0; row < d; row++)
+            {
+                column_sums s = {zero, zero, zero, zero};
+                for (const lane_weight *w = l->starts[row][m < longest ? m : longest]; w < l->starts[row][0];
+                     w++)
+                    add_columns(&s, w, now, column, n);
+                rows[row] = s;
+            }
+            UNROLLED for (int i = 0; i < d; i++)
+            {
+                column_sums s = {zero, zero, zero, zero};
+                UNROLLED for (int row = 0; row < d; row++)
+                {
+                    const kvec weight = k_scale(share, inverse[i * d + row]);
+                    s.a = k_fma(weight, rows[row].a, s.a), s.b = k_fma(weight, rows[row].b, s.b);
+                    s.c = k_fma(weight, rows[row].c, s.c), s.d = k_fma(weight, rows[row].d, s.d);
+                }
+                set_columns(now + (i * (n + 2) + column) * width, s, count);
+            }
+        }
 }
 
-/* Term t of the highest derivatives, and so term t + 1 of the state. */
-INLINE void next_lane_terms(const lane_taylor *l, int t, int width)
+/* Sets Phi at x = -1 and 1, from the smallest terms up. Without signs, the second is the sum of the terms. */
+INLINE void sum_lane_terms(const lane_taylor *l, double *below, double *above, int has_signs, int width)
+{
+    const int n = spec_of(l->model)->states, stride = n / 2 * (n + 2);
+    for (int i = 0; i < n * n / 2; i++) {
+        const double *const first = l->series + (i + i / n * 2) * width;
+        kvec even = k_splat(0, width), odd = even, even_slope = even, odd_slope = even;
+        for (int m = (l->terms - 1) * stride; m >= 0; m -= 2 * stride) {
+            const kvec a = k_at(first, m, width), b = k_at(first, m + stride, width);
+            even = k_add(even, has_signs ? a : k_abs(a));
+            odd = k_add(odd, has_signs ? b : k_abs(b));
+            even_slope = k_fma(has_signs ? a : k_abs(a), k_at(l->series, m + n, width), even_slope);
+            odd_slope = k_fma(has_signs ? b : k_abs(b), k_at(l->series, m + stride + n, width), odd_slope);
+        }
+        k_set(below, i, k_sub(even, odd)), k_set(below, n * n / 2 + i, k_sub(odd_slope, even_slope));
+        k_set(above, i, k_add(even, odd)), k_set(above, n * n / 2 + i, k_add(odd_slope, even_slope));
+    }
+}
+
+/* Adds to `missing` what the errors of the equations in `rows` do to the slopes, and to the values. */
+INLINE void count_equation_errors(const lane_taylor *l, double of_slopes, double of_values, int width)
 {
     const int d = spec_of(l->model)->dim, n = 2 * d;
-    const kvec share = k_splat(1.0 / (t + 1), width);
-    double *const now = lane_term(l, 0, t, width), *const next = lane_term(l, 0, t + 1, width);
-    for (int column = 0; column < n; column += n % 4 ? 2 : 4)
-        UNROLLED for (int row = 0; row < d; row++) sum_lane_row(l, row, t, column, width);
-    UNROLLED for (int i = 0; i < d; i++)
-    {
-        kvec inverse = k_splat(l->of->inverse[i * d], width),
-             other = k_splat(l->of->inverse[i * d + (d > 1)], width);
-        UNROLLED for (int j = 0; j < n; j++)
-        {
-            kvec sum = k_mul(k_at(l->rows, j, width), inverse);
-            UNROLLED for (int row = 1; row < d; row++) sum =
-                k_fma(k_at(l->rows, row * n + j, width),
-                      row == 1 ? other : k_splat(l->of->inverse[i * d + row], width), sum);
-            k_set(now, (n + i) * n + j, sum);
-            k_set(next, (d + i) * n + j, k_mul(sum, share));
-            k_set(next, i * n + j, k_mul(k_at(now, (d + i) * n + j, width), share));
-        }
+    for (int i = 0; i < d * n; i++) {
+        kvec sum = k_splat(0, width);
+        UNROLLED for (int row = 0; row < d; row++) sum =
+            k_fma(k_at(l->rows, row * n + i % n, width),
+                  k_splat(of_slopes * fabs(l->of->inverse[i / n * d + row]), width), sum);
+        k_set(l->missing, d * n + i, k_add(sum, k_at(l->missing, d * n + i, width)));
+        k_set(l->missing, i, k_fma(sum, k_splat(of_values, width), k_at(l->missing, i, width)));
     }
 }
 
-/* Sets `ends` and `sizes`, from the smallest terms up. */
-INLINE void sum_lane_terms(const lane_taylor *l, int width)
-{
-    const int n = spec_of(l->model)->states, stride = 3 * n * n / 2;
-    for (int i = 0; i < n * n; i++) {
-        const double *const first = l->series + i * width, *y = first + stride * width * (l->terms & ~1);
-        kvec even = k_at(y, 0, width), odd = l->terms % 2 ? k_at(y, stride, width) : k_splat(0, width);
-        kvec size = k_add(k_abs(even), k_abs(odd));
-        while (y > first) {
-            y -= 2 * stride * width;
-            even = k_add(even, k_at(y, 0, width));
-            odd = k_add(odd, k_at(y, stride, width));
-            size = k_add(size, k_add(k_abs(k_at(y, 0, width)), k_abs(k_at(y, stride, width))));
-        }
-        k_set(l->ends[0], i, k_sub(even, odd));
-        k_set(l->ends[1], i, k_add(even, odd));
-        k_set(l->sizes, i, size);
-    }
-}
-
-/* From the errors in `rows` to that of entry i of the highest derivatives. */
-INLINE kvec through_inverse(const lane_taylor *l, int i, int width)
-{
-    const int d = spec_of(l->model)->dim, n = 2 * d;
-    kvec sum = k_splat(0, width);
-    for (int row = 0; row < d; row++)
-        sum = k_fma(k_at(l->rows, row * n + i % n, width),
-                    k_splat(fabs(l->of->inverse[i / n * d + row]), width), sum);
-    return sum;
-}
-
-/* Each power of a coefficient meets the sum of all the terms that it takes past the last. Those sums are laid
-   out as the terms are, in the room after them. */
+/* Each weight meets the sum of all the terms that it takes past the last. Those sums go after the terms. */
 INLINE void bound_lane_terms(const lane_taylor *l, int width)
 {
-    const int d = spec_of(l->model)->dim, n = 2 * d, count = 3 * d * n, terms = l->terms;
-    double *const last = lane_term(l, 0, terms, width), *const tails = lane_term(l, 0,
-                                                                                 (int)MOST_STEP_TERMS +
-                                                                                     (int)COEFFICIENT_TERMS,
-                                                                                 width);
-    lane_taylor sums = *l;
-    memset(last + n * n * width, 0, sizeof(double) * d * n * width);
-    for (int i = 0; i < count; i++) {
+    const int d = spec_of(l->model)->dim, n = 2 * d, stride = d * (n + 2), m = l->terms;
+    double *const last = l->series + m * stride * width;
+    for (int i = 0; i < stride; i += i % (n + 2) == n - 1 ? 3 : 1) {
         kvec tail = k_splat(0, width);
-        for (int lag = 0; lag < l->of->stride; lag++) {
-            tail = lag > terms ? tail : k_add(tail, k_abs(k_at(last, i - lag * count, width)));
-            k_set(tails, i - lag * count, tail);
+        for (int lag = 1; lag <= l->of->stride + 1; lag++) {
+            tail = lag > m + 1 ? tail : k_add(tail, k_abs(k_at(last, i - (lag - 1) * stride, width)));
+            k_set(last, i + lag * stride, tail);
         }
     }
-    sums.weights = l->weights + spec_of(l->model)->equations.results * COEFFICIENT_TERMS * width;
-    for (int i = l->starts[d * (COEFFICIENT_TERMS + 1) - 1] - 1; i >= 0; i--)
-        k_set(sums.weights, i, k_abs(k_at(l->weights, i, width)));
-    for (int i = 0; i < n * d; i += n % 4 ? 2 : 4)
-        sum_lane_row(&sums, i / n, (int)MOST_STEP_TERMS + (int)COEFFICIENT_TERMS, i % n, width);
-    for (int i = 0; i < d * n; i++) {
-        const kvec sum = k_scale(through_inverse(l, i, width), REMAINDER_FACTOR / terms);
-        k_set(l->missing, d * n + i, sum);
-        k_set(l->missing, i, k_scale(k_add(sum, k_at(tails, d * n + i, width)), REMAINDER_FACTOR / terms));
-    }
+    memset(l->rows, 0, sizeof(double) * d * n * width);
+    memset(l->missing, 0, sizeof(double) * n * n * width);
+    for (int row = 0; row < d; row++)
+        for (const lane_weight *w = l->starts[row][l->of->stride + 1]; w < l->starts[row][0]; w++) {
+            const double *tails = last + (w->lag * d + w->column) * (n + 2) * width;
+            const kvec weight = k_add(k_abs(k_at(w->at_z, 0, width)),
+                                      k_splat((fabs(w->terms[0]) * (m - 1) + fabs(w->terms[1])) * m, width));
+            UNROLLED for (int j = 0; j < n; j++)
+                k_set(l->rows, row * n + j,
+                      k_fma(weight, k_at(tails, j, width), k_at(l->rows, row * n + j, width)));
+        }
+    count_equation_errors(l, REMAINDER_FACTOR / (m - 1), REMAINDER_FACTOR / m, width);
 }
 
-/* How many terms every entry in every lane needs, as if they had fallen steadily. */
+/* How many terms every entry needs, as if they had fallen steadily. */
 INLINE int lane_terms_needed(lane_taylor *l, int width)
 {
     const int n = spec_of(l->model)->states;
-    double worst = 0, shares[MOST_K_LANES];
-    kvec share = k_splat(0, width);
-    for (int i = 0; i < n * n; i++)
-        share = k_greater(share, k_div(k_at(l->missing, i, width),
-                                       k_add(k_at(l->sizes, i, width), k_splat(DBL_MIN, width))));
-    k_set(shares, 0, share);
-    l->error = l->growth = 0;
-    for (int lane = 0; lane < width; lane++) {
-        double size = 0, missing = 0;
-        for (int i = lane; i < n * n * width; i += (n + 1) * width) {
-            size += l->sizes[i];
-            missing += l->missing[i];
-        }
-        l->growth = greater(l->growth, size / n) + 0 * l->growth;
-        l->error = greater(l->error, missing / size);
-        worst = shares[lane] <= 0.5 ? greater(worst, shares[lane]) : 0.5;
+    vec share = splat(0), size = share, missing = share;
+    for (int i = 0; i < n * n; i++) {
+        const vec sum = vec_load(l->sizes + i * width), rest = vec_load(l->missing + i * width);
+        share = vec_greater(share, vec_div(rest, vec_add(sum, splat(DBL_MIN))));
+        size = i % (n + 1) ? size : vec_add(size, sum);
+        missing = i % (n + 1) ? missing : vec_add(missing, rest);
+    }
+    double worst = l->error = l->growth = 0;
+    FOR_LANES (lane) {
+        l->growth = greater(l->growth, LANE(size, lane) / n) + 0 * l->growth;
+        l->error = greater(l->error, LANE(missing, lane) / LANE(size, lane));
+        worst = LANE(share, lane) <= 0.5 ? greater(worst, LANE(share, lane)) : 0.5;
     }
     return worst <= CELL_TRUNCATION
                ? l->terms
-               : int_min((int)(l->terms * log(CELL_TRUNCATION) / log(worst)) + 1, MOST_STEP_TERMS);
+               : int_min(((int)(l->terms * log(CELL_TRUNCATION) / log(worst)) + 1) | 1, MOST_CELL_TERMS);
 }
 
-/* Leaves the errors of Phi in `missing`, rounding too. */
-INLINE void lane_fundamental_inline(lane_taylor *job, int width)
+/* After list_weights. */
+INLINE void lane_fundamental_inline(lane_taylor *l, int width)
 {
-    const int n = spec_of(job->model)->states;
-    list_weights(job, width);
-    for (int i = 0; i < n * n; i++)
-        k_set(job->series, i, k_splat(i % (n + 1) == 0, width));
-    for (int t = 0; t < job->terms;) {
-        const lane_taylor l = *job; /* a copy stays in registers */
-        for (; t < l.terms; t++)
-            next_lane_terms(&l, t, width);
-        sum_lane_terms(&l, width);
-        bound_lane_terms(&l, width);
-        job->terms = l.is_adaptive ? lane_terms_needed(job, width) : t;
+    const int d = spec_of(l->model)->dim, n = 2 * d;
+    const kvec z = k_at(l->z, 0, width);
+    for (lane_weight *w = l->weights; w < l->starts[d - 1][0]; w++)
+        k_set(w->at_z, 0,
+              k_fma(k_fma(k_splat(w->terms[4], width), z, k_splat(w->terms[3], width)), z,
+                    k_splat(w->terms[2], width)));
+    for (int m = 2; m <= l->terms;) {
+        extend_lane_series(l, m, width);
+        m = l->terms + 1;
+        sum_lane_terms(l, l->ends[0], l->ends[1], 1, width);
+        if (!l->finds_errors)
+            return;
+        sum_lane_terms(l, l->rows, l->sizes, 0, width);
+        bound_lane_terms(l, width);
+        l->terms = lane_terms_needed(l, width);
     }
     for (int i = 0; i < n * n; i++)
-        k_set(job->missing, i,
-              k_fma(k_at(job->sizes, i, width), k_splat(job->of->rounding, width),
-                    k_at(job->missing, i, width)));
+        k_set(l->missing, i,
+              k_fma(k_at(l->sizes, i, width), k_splat(l->of->rounding, width), k_at(l->missing, i, width)));
 }
 K_KERNEL(lane_fundamental, lane_taylor)
 
 /* ---- cells/cell_builder.h ---- */
 /* Makes cells and their tables. A cell takes its coefficients from its parent's if it can. A table comes from
    samples of the transfer matrix at the Chebyshev points in z, one in each lane. */
+
+/* The Chebyshev points in z, five apart, so that the first four span them all: those alone are asked for
+   errors. The transform takes samples less the first to the terms of a table. */
+typedef struct {
+    double z[MOST_TABLE_NODES], signs[MOST_TABLE_NODES], transform[MOST_TABLE_NODES * MOST_TABLE_NODES];
+} node_set;
 
 /* A store has one, which is used under its lock. */
 typedef struct cell_builder {
@@ -5116,7 +5152,7 @@ typedef struct cell_builder {
     double *terms; /* by entry, before they are kept */
     int *lengths;
     cx *leading, *rest; /* the first has room for three more matrices */
-    double cosines[TABLE_SIZES][3 * MOST_TABLE_NODES];
+    node_set nodes[TABLE_SIZES];
     double *samples; /* by node */
     const tabled_transfer *table;
 } cell_builder;
@@ -5249,23 +5285,46 @@ static void keep_terms(cell_builder *b, transfer_cell *c, arena *memory)
     }
 }
 
+static const node_set *nodes_of(cell_builder *b, int count)
+{
+    node_set *s = &b->nodes[count / 8];
+    const int last = count - 1;
+    double cosines[2 * MOST_TABLE_NODES];
+    if (s->signs[0] != 0)
+        return s;
+    for (int m = 0; m <= last; m++)
+        cosines[m] = cosines[2 * last - m] = sin(TURN * (last - 2 * m) / (4 * last));
+    for (int i = 0, m = 0; i < count; i++, m = (m + 5) % count) {
+        s->z[i] = (1 - cosines[m]) / 2;
+        s->signs[i] = (m % 2 ? -1 : 1) * (m % last ? 1 : 0.5);
+        for (int j = 0; j < count; j++)
+            s->transform[i * count + j] =
+                fabs(s->signs[i]) * (j < last ? 2 : 1) / last * cosines[j * m % (2 * last)];
+    }
+    return s;
+}
+
+/* Leaves Phi in `lanes`, for the nodes from `first` on. */
 static void expand_at_nodes(cell_builder *b, const transfer_cell *c, const tabled_transfer *table, int first,
                             int width)
 {
-    const double top = integer_power(table->limit / c->unit, spec_of(b->equations.model)->k_step);
-    b->lanes.of = c;
+    const double top = integer_power(table->limit / c->unit, spec_of(b->equations.model)->k_step),
+                 *z = nodes_of(b, table->nodes)->z + first;
+    if ((b->lanes.finds_errors = !first) != 0) {
+        b->lanes.terms = table->terms | 1;
+        list_weights(&b->lanes, c, width);
+    }
     for (int lane = 0; lane < width; lane++)
-        b->lanes.z[lane] = top * (1 - b->cosines[table->nodes / 8][first + lane]) / 2;
+        b->lanes.z[lane] = top * z[lane];
     lane_fundamental(&b->lanes, width);
 }
 
 /* Keeps those of the first node, and then the largest. */
-static void note_errors(double *errors, const double *in_lanes, int count, int first, int width)
+static void note_errors(double *errors, const double *in_lanes, int count, int width)
 {
     for (int e = 0; e < count; e++, in_lanes += width) {
-        errors[e] = first ? errors[e] : in_lanes[0];
-        errors[count + e] = greater(first ? errors[count + e] : in_lanes[0],
-                                    greater(in_lanes[width / 2], in_lanes[width - 1]));
+        errors[e] = in_lanes[0];
+        errors[count + e] = greater(greater(in_lanes[0], in_lanes[1]), greater(in_lanes[2], in_lanes[3]));
     }
 }
 
@@ -5276,22 +5335,21 @@ static int sample_cell(cell_builder *b, const transfer_cell *c, tabled_transfer 
               width = int_min(k_lane_count(), table->nodes);
     lane_taylor *l = &b->lanes;
     lane_quotient *q = &b->quotient;
-    l->is_adaptive = 1;
-    l->terms = table->terms;
     q->from = l->ends[!side];
     q->to = l->ends[side];
-    q->errors = l->missing;
     q->half = c->half;
     for (int first = 0; first < table->nodes; first += width) {
         expand_at_nodes(b, c, table, first, width);
         if (!(l->error <= 16 * CELL_TRUNCATION &&
               l->growth <= (table->nodes > LANES ? CELL_GROWTH * CELL_GROWTH : CELL_GROWTH)))
             return 0;
+        q->errors = first ? NULL : l->missing;
         divide_in_lanes(q, width);
-        note_errors(table->errors, q->variances, count, first, width);
+        if (!first)
+            note_errors(table->errors, q->variances, count, width);
         for (int lane = 0; lane < width; lane++)
-            for (int e = 0; e < count; e++)
-                b->samples[(first + lane) * count + e] = q->transfer[e * width + lane];
+            UNROLLED for (int e = 0; e < count; e++) b->samples[(first + lane) * count + e] =
+                q->transfer[e * width + lane];
     }
     table->terms = l->terms;
     return 1;
@@ -5300,54 +5358,44 @@ static int sample_cell(cell_builder *b, const transfer_cell *c, tabled_transfer 
 static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, const tabled_transfer *table,
                                     arena *memory)
 {
-    const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
-              width = int_min(k_lane_count(), table->nodes);
+    const description *spec = spec_of(b->equations.model);
+    const int count = spec->states * spec->states, length = (table->terms + 1) * term_length(spec, 1);
     cell_interior *interior = TAKE_RAW(memory, cell_interior, 1);
-    double *numbers = TAKE_RAW(memory, double, (size_t)((table->terms + 3) * table->nodes + 2) * count);
+    double *numbers = TAKE_RAW(memory, double, (length + 2 * count) * table->nodes + 2 * count);
     if (memory->failed)
         return NULL;
-    interior->errors = numbers;
-    interior->terms = numbers + 2 * count;
-    interior->ends = interior->terms + (table->terms + 1) * table->nodes * count;
-    interior->cosines = b->cosines[table->nodes / 8];
-    b->lanes.is_adaptive = 0;
-    b->lanes.terms = table->terms;
-    for (int first = 0; first < table->nodes; first += width) {
-        expand_at_nodes(b, c, table, first, width);
-        note_errors(interior->errors, b->lanes.missing, count, first, width);
-        for (int t = 0; t <= table->terms + 2; t++) {
-            const double *from =
-                t > table->terms ? b->lanes.ends[t - table->terms - 1] : lane_term(&b->lanes, 0, t, width);
-            double *to = interior->terms + t * table->nodes * count;
-            for (int node = first; node < first + width; node++, from++)
-                for (int e = 0; e < count; e++)
-                    to[node * count + e] = from[e * width] - (node ? to[e] : 0);
-        }
+    interior->series = numbers;
+    interior->ends = numbers + length * table->nodes;
+    interior->errors = interior->ends + 2 * count * table->nodes;
+    memcpy(interior->z, nodes_of(b, table->nodes)->z, sizeof interior->z);
+    memcpy(interior->signs, nodes_of(b, table->nodes)->signs, sizeof interior->signs);
+    for (int first = 0; first < table->nodes; first += LANES) {
+        expand_at_nodes(b, c, table, first, LANES);
+        memcpy(interior->series + first * length, b->lanes.series, sizeof(vec) * length);
+        for (int side = 0; side < 2; side++)
+            memcpy(interior->ends + (side * table->nodes + first) * count, b->lanes.ends[side],
+                   sizeof(vec) * count);
     }
+    note_errors(interior->errors, b->lanes.missing, count, LANES);
     return interior;
 }
 
-/* The cosine transform of the samples less the first. Terms j and last - j share their even and odd sums. */
+/* The first term is the first sample. */
 INLINE void cosines_kernel_inline(cell_builder *b)
 {
     const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
-              last = b->table->nodes - 1;
-    const double *cosines = b->cosines[b->table->nodes / 8];
+              nodes = b->table->nodes;
+    const double *const transform = b->nodes[nodes / 8].transform, *const samples = b->samples;
     for (int e = 0; e < count; e += LANES) {
-        const vec first = vec_load(b->samples + e);
-        vec changes[MOST_TABLE_NODES];
-        for (int m = 0; m <= last; m++)
-            changes[m] = vec_scale(vec_sub(vec_load(b->samples + m * count + e), first),
-                                   (m < last ? 2.0 : 1.0) / last);
-        for (int j = 0; j <= last / 2; j++) {
-            vec even = splat(0), odd = even;
-            for (int m = 0, angle = 0; m < last; m += 2, angle += 2 * (angle / 2 + j < last ? j : j - last)) {
-                even = vec_fma(changes[m], splat(cosines[angle]), even);
-                odd = vec_fma(changes[m + 1], splat(cosines[angle + j]), odd);
-            }
-            vec_store(b->table->matrices + j * count + e, j ? vec_add(even, odd) : first);
-            vec_store(b->table->matrices + (last - j) * count + e,
-                      vec_scale(vec_sub(even, odd), j ? 1 : 0.5));
+        const kvec first = k_at(samples + e, 0, LANES), zero = k_splat(0, LANES);
+        for (int j = 0; j < nodes; j += 4) {
+            column_sums s = {zero, zero, zero, zero};
+            double *to = b->table->matrices + j * count + e;
+            for (int i = 1; i < nodes; i++)
+                add_entries(&s, k_sub(k_at(samples + i * count + e, 0, LANES), first),
+                            transform + i * nodes + j);
+            k_set(to, 0, j ? s.a : first), k_set(to + count, 0, s.b);
+            k_set(to + 2 * count, 0, s.c), k_set(to + 3 * count, 0, s.d);
         }
     }
 }
@@ -5370,12 +5418,14 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
     if (memory->failed)
         return NULL;
     const double reach = table_reach(spec, size);
-    const tabled_transfer blank = {
-        c->reaches[size],        nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + is_largest * 9), numbers,
-        numbers + nodes * count, NULL};
+    const tabled_transfer blank = {c->reaches[size],
+                                   1 / c->reaches[size],
+                                   nodes,
+                                   int_max(c->terms_needed, is_largest ? FAST_CELL_TERMS : FIRST_CELL_TERMS),
+                                   numbers,
+                                   numbers + nodes * count,
+                                   NULL};
     *table = blank;
-    for (int last = nodes - 1, m = 3 * last; m >= 0 && b->cosines[size][0] == 0; m--)
-        b->cosines[size][m] = sin(TURN * (last - 2 * int_min(m, abs(2 * last - m))) / (4 * last));
     int holds = sample_cell(b, c, table, side);
     b->table = table;
     if (holds)
@@ -5417,9 +5467,9 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
         !((c->unit = find_unit(b)) > 1 / CELL_RANGE))
         return c;
     /* A guess, from the ratio of its half to the distance from a singular point. */
-    c->terms_needed =
-        inherits ? 0
-                 : (int)lesser(log(CELL_TRUNCATION) / log(c->half / b->equations.radius), MOST_STEP_TERMS);
+    c->terms_needed = inherits ? 0
+                               : (int)lesser(log(CELL_TRUNCATION) / log(c->half / b->equations.radius) + 1,
+                                             MOST_CELL_TERMS);
     if (!inherits)
         c->rounding = CELL_ROUNDING + expansion_error(&b->equations, c->unit, 1, 0) +
                       expansion_error(&b->equations, c->unit, 1, 1);
@@ -5491,19 +5541,20 @@ static const transfer_cell *octave_at(cell_finder *w, double tau, int direction)
     return PUBLISHED(*place);
 }
 
-static void store_child(cell_finder *w, transfer_cell *c, int upper, double middle)
+INLINE double middle_of(const transfer_cell *c) { return c->span[0] / 2 + c->span[1] / 2; }
+
+INLINE int is_in_upper_half(const transfer_cell *c, double tau, int direction)
 {
-    if (c->half > greater(LEAST_CELL * fabs(middle), 1 / CELL_RANGE))
-        STORE(w, c->children[upper],
-              make_cell(b, c, upper ? middle : c->span[0], upper ? c->span[1] : middle, &store->memory));
+    return tau > middle_of(c) || (tau == middle_of(c) && direction > 0);
 }
 
-INLINE const transfer_cell *child_at(cell_finder *w, const transfer_cell *c, double tau, int direction)
+static const transfer_cell *child_at(cell_finder *w, const transfer_cell *c, double tau, int direction)
 {
-    const double middle = c->span[0] / 2 + c->span[1] / 2;
-    const int upper = tau > middle || (tau == middle && direction > 0);
-    if (!PUBLISHED(c->children[upper]))
-        store_child(w, (transfer_cell *)c, upper, middle);
+    const double middle = middle_of(c);
+    const int upper = is_in_upper_half(c, tau, direction);
+    if (!PUBLISHED(c->children[upper]) && c->half > greater(LEAST_CELL * fabs(middle), 1 / CELL_RANGE))
+        STORE(w, ((transfer_cell *)c)->children[upper],
+              make_cell(b, c, upper ? middle : c->span[0], upper ? c->span[1] : middle, &store->memory));
     return PUBLISHED(c->children[upper]);
 }
 
@@ -5537,10 +5588,12 @@ static const tabled_transfer *first_useful(cell_finder *w, const transfer_cell *
     return NULL;
 }
 
+INLINE int size_for(const transfer_cell *c, double k) { return (k > c->reaches[0]) + (k > c->reaches[1]); }
+
 /* The one with the fewest nodes that serves k. */
 INLINE const tabled_transfer *table_for(cell_finder *w, const transfer_cell *c, double k, int side)
 {
-    const int size = (k > c->reaches[0]) + (k > c->reaches[1]);
+    const int size = size_for(c, k);
     const tabled_transfer *table = PUBLISHED(c->tables[side][size]);
     return table && table->limit > 0 ? table : first_useful(w, c, size, side);
 }
@@ -5561,12 +5614,10 @@ static const cell_interior *interior_of(cell_finder *w, const transfer_cell *c, 
 typedef struct {
     const instance *model;
     double *re, *im, *covariance; /* in units of each lane's scale */
-    double scales[MOST_K_LANES], sizes[MOST_K_LANES];
-    /* For one crossing: */
-    const tabled_transfer *table;
-    int is_whole; /* if not, the matrices are in `parts` */
-    double z[MOST_K_LANES];
-    double weights[MOST_K_LANES]; /* on the variances; negative in a lane that stays as it is */
+    double k[MOST_K_LANES], scales[MOST_K_LANES], sizes[MOST_K_LANES];
+    double extreme;               /* a bound on each of those sizes, and its inverse */
+    const tabled_transfer *table; /* of the next crossing; NULL if its matrices are in `parts` */
+    double weights[MOST_K_LANES]; /* on the variances; they grow. Negative in a lane that stays as it is. */
     lane_quotient parts;
     double *scratch;
 } lane_states;
@@ -5588,12 +5639,15 @@ static void put_in_lane(lane_states *s, int lane, int width, const cx *state, co
 {
     const int n = spec_of(s->model)->states;
     const double scale = s->scales[lane] = times_two_to(1, -binary_exponent(total_size(state, n)));
-    for (int i = 0; i < n; i++) {
+    double *const covariance = s->covariance + lane;
+    UNROLLED for (int i = 0; i < n; i++)
+    {
+        const double deviation = errors->deviation[i] * scale;
         s->re[i * width + lane] = state[i].re * scale;
         s->im[i * width + lane] = state[i].im * scale;
-        UNROLLED for (int j = 0; j < n; j++) s->covariance[(i * n + j) * width + lane] =
-            errors->correlation[int_max(i, j) * n + int_min(i, j)].re *
-            ((errors->deviation[i] * scale) * (errors->deviation[j] * scale));
+        UNROLLED for (int j = 0; j < i + 1; j++) covariance[(i * n + j) * width] =
+            covariance[(j * n + i) * width] =
+                errors->correlation[i * n + j].re * (deviation * (errors->deviation[j] * scale));
     }
 }
 
@@ -5602,15 +5656,21 @@ static void take_from_lane(const lane_states *s, int lane, int width, cx *state,
     const int n = spec_of(s->model)->states;
     const double unit = 1 / s->scales[lane];
     double *inverse = errors->norms;
-    for (int i = 0; i < n; i++) {
+    UNROLLED for (int i = 0; i < n; i++)
+    {
         const double deviation = sqrt(greater(DBL_MIN, fabs(s->covariance[i * (n + 1) * width + lane])));
         state[i] = cx_of(s->re[i * width + lane] * unit, s->im[i * width + lane] * unit);
         errors->deviation[i] = deviation * unit;
         inverse[i] = 1 / deviation;
-        for (int j = 0; j < i; j++)
-            errors->correlation[i * n + j] = errors->correlation[j * n + i] =
-                cx_of(s->covariance[(i * n + j) * width + lane] * inverse[i] * inverse[j], 0);
+        UNROLLED for (int j = 0; j < i; j++) errors->correlation[i * n + j] = errors->correlation[j * n + i] =
+            cx_of(s->covariance[(i * n + j) * width + lane] * inverse[i] * inverse[j], 0);
     }
+}
+
+INLINE kvec table_variable(const lane_states *s, kvec k)
+{
+    const kvec share = k_scale(k, s->table->over_limit);
+    return spec_of(s->model)->k_step == 2 ? k_mul(share, share) : share;
 }
 
 /* T_j(1 - 2 z) - 1, from j = 1 on. The odd and the even j have a recurrence each, which halves the wait. */
@@ -5628,30 +5688,27 @@ INLINE void find_basis(double *basis, kvec z, int nodes)
     }
 }
 
-INLINE void add_entries(column_sums *s, kvec weight, const double *entries)
-{
-    s->a = k_fma(weight, k_splat(entries[0], weight.width), s->a);
-    s->b = k_fma(weight, k_splat(entries[1], weight.width), s->b);
-    s->c = k_fma(weight, k_splat(entries[2], weight.width), s->c);
-    s->d = k_fma(weight, k_splat(entries[3], weight.width), s->d);
-}
-
-/* Eight sums at a time, if there are so many, keep the processor busy. */
+/* Eight sums at a time keep the processor busy. With only four entries, the odd and even terms go apart. */
 INLINE void read_transfer(const lane_states *s, double *transfer, double *variances, int width)
 {
     const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes,
-              block = count % 8 ? 4 : 8;
+              block = count % 8 ? 4 : 8, step = count == 4 ? 2 : 1;
     const double *const matrices = s->table->matrices, *const errors = s->table->errors;
-    const kvec z = k_at(s->z, 0, width), zero = k_splat(0, width), one = k_splat(1, width);
+    const kvec z = table_variable(s, k_at(s->k, 0, width)), zero = k_splat(0, width);
     double *const basis = variances + count * width;
     find_basis(basis, z, nodes);
-    k_set(basis, 0, one);
+    k_set(basis, 0, k_splat(1, width));
     for (int e = 0; e < count; e += block) {
-        column_sums first = {zero, zero, zero, zero};
-        for (int j = nodes - 1; j >= 0; j--) {
-            add_entries(&first, k_at(basis, j, width), matrices + j * count + e);
+        column_sums a = {zero, zero, zero, zero}, b = a;
+        for (ptrdiff_t j = nodes - step; j >= 0; j -= step) {
+            add_entries(&a, k_at(basis + j * width, 0, width), matrices + j * count + e);
+            if (block * step == 8)
+                add_entries(&b, k_at(basis + j * width, step - 1, width), matrices + j * count + e + 4);
         }
-        set_columns(transfer + e * width, first, 4);
+        const column_sums both = {k_add(a.a, b.a), k_add(a.b, b.b), k_add(a.c, b.c), k_add(a.d, b.d)};
+        set_columns(transfer + e * width, step == 2 ? both : a, 4);
+        if (block == 8)
+            set_columns(transfer + (e + 4) * width, b, 4);
     }
     UNROLLED for (int e = 0; e < count; e++)
     {
@@ -5669,11 +5726,13 @@ INLINE void cross_in_lanes_inline(lane_states *job, int width)
     double *const product = job->scratch, *const old = product + n * n * width,
                   *const tabled = old + 3 * n * width;
     double *const re = job->re, *const im = job->im, *const covariance = job->covariance;
-    const double *const transfer = job->is_whole ? tabled : job->parts.transfer,
-                        *const variances = job->is_whole ? tabled + n * n * width : job->parts.variances;
+    const double *const transfer = job->table ? tabled : job->parts.transfer, *const variances =
+                                                                                  job->table
+                                                                                      ? tabled + n * n * width
+                                                                                      : job->parts.variances;
     const kvec zero = k_splat(0, width), weight = k_at(job->weights, 0, width);
     kvec size = zero;
-    if (job->is_whole)
+    if (job->table)
         read_transfer(job, tabled, tabled + n * n * width, width);
     UNROLLED for (int i = 0; i < n; i++)
     {
@@ -5702,7 +5761,10 @@ INLINE void cross_in_lanes_inline(lane_states *job, int width)
             k_set(covariance, j * n + i, sum);
         }
     }
-    k_set(job->sizes, 0, size);
+    k_set(job->sizes, 0, size = k_if_negative(weight, k_splat(1, width), size));
+    k_set(product, 0, k_add(size, k_div(k_splat(1, width), size)));
+    job->extreme = absolute_sum_in_lanes(product, width);
+    k_set(job->weights, 0, k_add(weight, k_splat(0.25, width)));
 }
 K_KERNEL(cross_in_lanes, lane_states)
 
@@ -5712,7 +5774,7 @@ K_KERNEL(cross_in_lanes, lane_states)
 
 typedef struct {
     const tabled_transfer *table; /* NULL until it is summed */
-    double x, *sums;              /* by node and entry, as in the interior */
+    double x, *sums;              /* as an end of the interior */
 } cell_place;
 
 typedef struct {
@@ -5724,25 +5786,38 @@ typedef struct {
     cell_place places[2]; /* where a crossing last began inside a cell, and where one stopped */
 } interior_reader;
 
-INLINE const double *sums_at(interior_reader *r, int side, int count)
+/* Horner's rule gives a value and its slope. Four columns at a time, if there are so many, hide its wait. */
+INLINE void sum_interior(double *to, const double *first, const description *spec, int terms, vec x)
 {
-    const double x = r->x[side], *const terms = r->table->interior->terms;
+    const int n = spec->states, count = n % 4 ? 2 : 4;
+    vec values[4] = {splat(0), splat(0), splat(0), splat(0)},
+        slopes[4] = {splat(0), splat(0), splat(0), splat(0)};
+    for (ptrdiff_t at = terms * term_length(spec, LANES); at >= 0; at -= term_length(spec, LANES))
+        UNROLLED for (int j = 0; j < count; j++)
+        {
+            slopes[j] = vec_fma(slopes[j], x, values[j]);
+            values[j] = vec_fma(values[j], x, vec_load(first + at + j * LANES));
+        }
+    UNROLLED for (int j = 0; j < count; j++) vec_store(to + j * LANES, values[j]),
+        vec_store(to + (n * n / 2 + j) * LANES, slopes[j]);
+}
+
+INLINE const double *sums_at(interior_reader *r, int side)
+{
+    const description *spec = spec_of(r->model);
+    const tabled_transfer *table = r->table;
+    const int n = spec->states;
+    const double x = r->x[side];
     cell_place *p = r->places + (side || (x == r->places[1].x && fabs(r->x[1]) == 1));
     if (fabs(x) == 1)
-        return r->table->interior->ends + (x > 0) * count;
-    for (int e = 0; e < count && !(p->table == r->table && p->x == x); e += 4 * LANES) {
-        vec a = splat(0), b = a, c = a, d = a;
-        for (const double *term = terms + (r->table->terms + 1) * count + e; term > terms + e;) {
-            term -= count;
-            a = vec_fma(a, splat(x), vec_load(term));
-            b = vec_fma(b, splat(x), vec_load(term + LANES));
-            c = vec_fma(c, splat(x), vec_load(term + 2 * LANES));
-            d = vec_fma(d, splat(x), vec_load(term + 3 * LANES));
-        }
-        vec_store(p->sums + e, a), vec_store(p->sums + e + LANES, b);
-        vec_store(p->sums + e + 2 * LANES, c), vec_store(p->sums + e + 3 * LANES, d);
-    }
-    p->table = r->table;
+        return table->interior->ends + (x > 0) * table->nodes * n * n;
+    for (int first = 0; first < table->nodes && !(p->table == table && p->x == x); first += LANES)
+        for (int e = 0; e < n * n / 2; e += n % 4 ? 2 : 4)
+            sum_interior(p->sums + first * n * n + e * LANES,
+                         table->interior->series + (table->terms + 1) * term_length(spec, first) +
+                             (e + e / n * 2) * LANES,
+                         spec, table->terms, splat(x));
+    p->table = table;
     p->x = x;
     return p->sums;
 }
@@ -5750,33 +5825,32 @@ INLINE const double *sums_at(interior_reader *r, int side, int count)
 INLINE void read_interior_inline(interior_reader *r)
 {
     const cell_interior *interior = r->table->interior;
-    const int count = spec_of(r->model)->states * spec_of(r->model)->states, last = r->table->nodes - 1;
-    double weights[MOST_TABLE_NODES], total = 0;
-    for (int m = 0; m < last; m += LANES) {
-        const vec node = vec_scale(vec_sub(splat(1), vec_load(interior->cosines + m)), 0.5),
-                  gap = vec_add(vec_sub(splat(r->z), node), splat(1 / CELL_RANGE / CELL_RANGE));
-        vec_store(weights + m, vec_div(vec_of(m ? 1 : 0.5, -1, 1, m + LANES < last ? -1 : -0.5), gap));
-        total += vec_total(vec_load(weights + m));
+    const int count = spec_of(r->model)->states * spec_of(r->model)->states, nodes = r->table->nodes,
+              width = r->width;
+    vec weights[MOST_TABLE_NODES / LANES], total = splat(0);
+    for (int m = 0; m < nodes; m += LANES) {
+        const vec gap =
+            vec_add(vec_sub(splat(r->z), vec_load(interior->z + m)), splat(1 / CELL_RANGE / CELL_RANGE));
+        total = vec_add(total, weights[m / LANES] = vec_div(vec_load(interior->signs + m), gap));
     }
-    const double *const from = sums_at(r, 0, (last + 1) * count), *const to =
-                                                                      sums_at(r, 1, (last + 1) * count);
-    for (int e = 0; e < count; e += LANES) {
-        const vec least = vec_load(interior->errors + e);
-        vec behind = splat(0), ahead = behind;
-        for (int m = 1; m <= last; m++) {
-            behind = vec_fma(splat(weights[m]), vec_load(from + m * count + e), behind);
-            ahead = vec_fma(splat(weights[m]), vec_load(to + m * count + e), ahead);
-        }
-        behind = vec_fma(behind, splat(1 / total), vec_load(from + e));
-        ahead = vec_fma(ahead, splat(1 / total), vec_load(to + e));
-        const vec error = vec_fma(vec_sub(vec_load(interior->errors + count + e), least), splat(r->z), least);
-        UNROLLED FOR_LANES (i)
-        {
-            const int place = (e + i) * r->width + r->lane;
-            r->out->from[place] = LANE(behind, i), r->out->to[place] = LANE(ahead, i),
-            r->out->errors[place] = LANE(error, i);
+    const double unit = 1 / vec_total(total);
+    for (int side = 0; side < 2; side++) {
+        const double *const sums = sums_at(r, side);
+        double *const to = (side ? r->out->to : r->out->from) + r->lane;
+        for (int e = 0; e < count; e += LANES) {
+            vec parts[LANES] = {splat(0), splat(0), splat(0), splat(0)};
+            for (int m = 0; m < nodes; m += LANES)
+                UNROLLED FOR_LANES (i) parts[i] = vec_fma(
+                    weights[m / LANES],
+                    vec_sub(vec_load(sums + m * count + (e + i) * LANES), splat(sums[(e + i) * LANES])),
+                    parts[i]);
+            const vec changes = vec_scale(vec_totals(parts[0], parts[1], parts[2], parts[3]), unit);
+            UNROLLED FOR_LANES (i) to[(e + i) * width] = sums[(e + i) * LANES] + LANE(changes, i);
         }
     }
+    double *const errors = r->out->errors + r->lane;
+    UNROLLED for (int e = 0; e < count; e++) errors[e * width] =
+        interior->errors[e] + r->z * (interior->errors[count + e] - interior->errors[e]);
 }
 KERNEL(read_interior, interior_reader)
 
@@ -5819,20 +5893,19 @@ static void *walker_create(const instance *model, arena *memory)
 static void walker_restart(void *self) { (void)self; }
 static void walker_clear(void *self) { finder_clear(&((cell_walker *)self)->cells); }
 
-/* It leaves a long phase to the series, and several points in the length of one cell to a step. Where
-   `beside` has just chosen, a larger k that its table serves would choose the same. */
-INLINE void find_crossing(cell_walker *w, const transfer_cell *c, const cell_walker *beside)
+INLINE int is_long_phase(const transfer_cell *c, double k, double length)
+{
+    return k > c->unit && k * length > LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half;
+}
+
+/* It leaves a long phase to the series, and several points in the length of one cell to a step. */
+static void find_crossing(cell_walker *w, const transfer_cell *c)
 {
     const double k = w->k, tau = w->tau, direction = w->direction;
     const int side = w->side;
     const tabled_transfer *table = NULL;
-    if (k > c->unit && k * lesser(fabs(w->of->goal - tau), 2 * c->half) >
-                           LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half)
+    if (is_long_phase(c, k, lesser(fabs(w->of->goal - tau), 2 * c->half)))
         return;
-    if (beside && beside->tau == tau && beside->widest == c && k >= beside->k && k <= beside->table->limit) {
-        w->route = beside->route, w->table = beside->table, w->end = beside->end, w->cell = beside->cell;
-        return;
-    }
     while (k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
                                                (table = table_for(&w->cells, c, k, side)) == NULL))
         if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
@@ -5864,7 +5937,7 @@ static void choose_crossing(cell_walker *w)
             w->tau == c->ends[w->side])
             w->widest = widest_at(&w->cells, w->k, w->tau, w->of->direction);
         if (w->widest)
-            find_crossing(w, w->widest, NULL);
+            find_crossing(w, w->widest);
     }
 }
 
@@ -5889,67 +5962,124 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
     return o;
 }
 
-/* Once k splits the cells, it stops wherever the series may hold. */
-INLINE void finish_crossing(cell_walker *w, double rate, double size, const cell_walker *beside)
+/* Once k splits the cells, a walker stops wherever the series may hold. */
+INLINE int stays_on_cells(const instance *model, const transfer_cell *widest, double k, double to_series)
+{
+    return widest && (k <= HOPELESS_SPLIT * spec_of(model)->dim * widest->unit || to_series > 0);
+}
+
+INLINE double cell_rate(const transfer_cell *c) { return STEP_PHASE / 2 / c->half; }
+
+/* Those that cross a cell together. Places are times the direction. All but `highest` are the least of any.
+ */
+typedef struct {
+    const transfer_cell *widest, *cell;
+    double lowest, highest, horizon, series_from;
+    int crossed, room; /* cells so far, and at most */
+} convoy;
+
+/* From the end of a cell, to the next that each member would choose by finish_crossing, if that is the same
+   for all, whole and built already. This is only a shortcut. */
+INLINE const tabled_transfer *advance_convoy(convoy *v, const cell_walker *w, const tabled_transfer *table)
+{
+    const int side = w->side;
+    const double tau = v->cell->ends[side], place = tau * w->direction;
+    const transfer_cell *widest =
+                            tau == v->widest->ends[side] ? PUBLISHED(v->widest->neighbours[side]) : v->widest,
+                        *c = widest;
+    if (!stays_on_cells(w->cells.model, c, v->highest, v->series_from - place) ||
+        is_long_phase(c, v->highest, 2 * c->half) || v->crossed > v->room)
+        return NULL;
+    while (v->lowest > c->reaches[TABLE_SIZES - 1])
+        if ((c = PUBLISHED(c->children[is_in_upper_half(c, tau, 2 * side - 1)])) == NULL || !c->is_usable)
+            return NULL;
+    table = PUBLISHED(c->tables[side][size_for(c, v->lowest)]);
+    if (!table || v->highest > table->limit || tau != c->ends[!side] ||
+        c->ends[side] * w->direction >= v->horizon)
+        return NULL;
+    v->widest = widest, v->cell = c;
+    return table;
+}
+
+static void join_convoy(convoy *v, const cell_walker *w)
+{
+    v->lowest = lesser(v->lowest, w->k);
+    v->highest = greater(v->highest, w->k);
+    v->horizon = lesser(v->horizon, w->stop * w->direction);
+    v->series_from = lesser(v->series_from, w->of->series_from * w->direction);
+    v->room = int_min(v->room, MOST_CELLS_IN_A_ROW - w->intervals + w->of->intervals);
+}
+
+static void finish_crossing(cell_walker *w, const convoy *v, double size)
 {
     trajectory *t = w->of;
-    const transfer_cell *widest = w->widest;
-    const double tau = t->tau = w->tau = w->end;
-    t->rate = rate;
-    w->intervals++;
+    const transfer_cell *widest = w->widest = v->widest;
+    const double tau = t->tau = w->tau = v->crossed > 1 ? v->cell->ends[w->side] : w->end;
+    t->rate = cell_rate(v->cell);
+    w->intervals += v->crossed;
     w->cell = NULL;
     if (tau == w->stop || (t->calm_since != tau && is_monotonous(t)) ||
-        w->intervals - t->intervals > MOST_CELLS_IN_A_ROW || !(size > 1 / CELL_RANGE && size < CELL_RANGE))
+        w->intervals - t->intervals > MOST_CELLS_IN_A_ROW || !is_moderate(size))
         return;
     if (tau == widest->ends[w->side]) {
         const transfer_cell *next = PUBLISHED(widest->neighbours[w->side]);
         widest = w->widest = next ? next : widest_after(&w->cells, widest, w->k, t->direction);
     }
-    if (widest && (w->k <= HOPELESS_SPLIT * spec_of(t->model)->dim * widest->unit ||
-                   (tau - t->series_from) * w->direction < 0))
-        find_crossing(w, widest, beside);
+    if (stays_on_cells(t->model, widest, w->k, (t->series_from - tau) * w->direction))
+        find_crossing(w, widest);
 }
 
 /* Sets one lane of `parts`. */
 static void load_part(cell_walker *w, lane_states *s, int lane, int width)
 {
     interior_reader *r = &w->part;
-    r->table = w->table, r->z = s->z[lane], r->out = &s->parts, r->lane = lane, r->width = width;
+    r->table = w->table, r->out = &s->parts, r->lane = lane, r->width = width;
+    r->z = w->k * w->table->over_limit * (spec_of(s->model)->k_step == 2 ? w->k * w->table->over_limit : 1);
     r->x[0] = (w->tau - w->cell->ends[0]) / w->cell->half - 1;
     r->x[1] = (w->end - w->cell->ends[0]) / w->cell->half - 1;
     read_interior(r);
 }
 
-/* Takes those that go with the first across. A lone one of several unknowns has the width 1. */
-INLINE void cross_together(cell_walker *const *group, int count, int width, const cell_walker *first,
+/* Takes those that go with the first as far as they agree. A lone one of several unknowns has the width 1. */
+static void cross_together(cell_walker *const *group, int count, int width, const cell_walker *first,
                            lane_states *s)
 {
-    const transfer_cell *c = first->cell;
-    const tabled_transfer *table = s->table = first->table;
-    const void *const route = first->route;
-    const int is_whole = s->is_whole = route == table;
-    const double unit = 1 / table->limit, rate = STEP_PHASE / 2 / c->half;
+    const double far = INFINITY;
+    convoy v = {
+        first->widest,
+        first->cell,
+        far,
+        0,
+        far,
+        far,
+        0,
+        MOST_CELLS_IN_A_ROW,
+    };
+    s->table = first->route == first->table ? first->table : NULL;
     for (int i = 0; i < count; i++) {
         cell_walker *w = group[i];
-        s->weights[i] = -1;
-        if (!w->cell || w->route != route)
-            continue;
-        s->z[i] = spec_of(s->model)->k_step == 2 ? (w->k * unit) * (w->k * unit) : w->k * unit;
-        s->weights[i] = 1 + w->intervals / 4.0; /* the square of correlation_weight */
-        if (!is_whole)
+        const int joins = w->cell && w->route == first->route;
+        s->weights[i] = joins ? 1 + w->intervals / 4.0 : -DBL_MAX; /* the square of correlation_weight */
+        if (joins)
+            join_convoy(&v, w);
+        else if (w->cell)
+            v.horizon = lesser(v.horizon, w->tau * w->direction);
+        if (joins && !s->table)
             load_part(w, s, i, int_max(width, LANES));
     }
-    s->parts.half = c->half;
-    if (!is_whole)
+    s->parts.half = v.cell->half;
+    if (!s->table)
         divide_in_lanes(&s->parts, int_max(width, LANES));
-    if (width > 1)
-        cross_in_lanes(s, width);
-    const cell_walker *beside = NULL;
+    for (const tabled_transfer *table = first->table; table; s->table = table) {
+        if (width > 1)
+            cross_in_lanes(s, width);
+        v.crossed++;
+        v.room = s->extreme < CELL_RANGE / 2 ? v.room : 0;
+        table = advance_convoy(&v, first, table);
+    }
     for (int i = 0; i < count; i++)
-        if (s->weights[i] > 0) {
-            finish_crossing(group[i], rate, s->sizes[i], beside);
-            beside = group[i]->cell ? group[i] : NULL;
-        }
+        if (s->weights[i] > 0)
+            finish_crossing(group[i], &v, s->sizes[i]);
 }
 
 /* The one that is farthest behind goes first, so that the others can wait for it. */
@@ -5966,9 +6096,10 @@ static int walkers_carry(void *const *selves, int count)
         return OUT_OF_MEMORY;
     lane_states *s = leader->states;
     for (int i = count; i < width; i++)
-        s->weights[i] = -1;
+        s->weights[i] = -DBL_MAX;
     for (int i = 0; i < count; i++) {
         group[i] = (cell_walker *)selves[i];
+        s->k[i] = group[i]->k;
         put_in_lane(s, i, width, group[i]->of->state, &group[i]->of->errors);
     }
     for (;;) {
@@ -6119,17 +6250,19 @@ static int travel_alone(solver *s)
 /* The propagators for small k go first, so that those who wait for a later one find each other. */
 static void travel(solver *const *group, int count)
 {
-    int chosen[MOST_K_LANES];
+    int chosen[MOST_K_LANES], next = PROPAGATORS;
     void *selves[MOST_K_LANES];
     for (int i = 0; i < count; i++)
-        chosen[i] = travel_alone(group[i]);
-    for (int next = 0, waiting = 0; next < PROPAGATORS; next = waiting ? 0 : next + 1) {
-        for (int i = waiting = 0; i < count; i++)
-            if (chosen[i] == next)
-                selves[waiting++] = group[i]->workspaces[next];
-        const int status = waiting ? propagators[next]->carry_together(selves, waiting) : (int)SUCCESS;
+        next = int_min(next, chosen[i] = group[i]->out.left ? travel_alone(group[i]) : (int)PROPAGATORS);
+    for (int now = next; now < PROPAGATORS; now = next) {
+        int waiting = 0;
         for (int i = 0; i < count; i++)
-            if (chosen[i] == next) {
+            if (chosen[i] == now)
+                selves[waiting++] = group[i]->workspaces[now];
+        const int status = propagators[now]->carry_together(selves, waiting);
+        next = PROPAGATORS;
+        for (int i = 0; i < count; next = int_min(next, chosen[i++]))
+            if (chosen[i] == now) {
                 note_crossing(group[i], status);
                 chosen[i] = travel_alone(group[i]);
             }
@@ -6310,7 +6443,7 @@ static int load_problem(solver *s, const batch *work, size_t member)
         largest = greater(largest, greater(fabs(given[0]), fabs(given[1])));
     }
     s->out.scale = largest > 0 ? times_two_to(1, binary_exponent(largest)) : 0;
-    for (int i = 0; i < spec->states && largest > 0; i++)
+    for (int i = 0; i < spec->states && largest > 0 && s->out.scale != 1; i++)
         s->initial[i] = cx_of(s->initial[i].re / s->out.scale, s->initial[i].im / s->out.scale);
     s->path.k = spec->has_wavenumber ? work->k[member] : 1;
     s->path.start = work->start[member];
@@ -6985,7 +7118,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 ea797963fe888681"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 254a0c0402651eb6"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

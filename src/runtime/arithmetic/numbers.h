@@ -22,9 +22,9 @@ INLINE int is_finite(double x) { return fabs(x) <= DBL_MAX; }
 static inline double length_of(double a, double b)
 {
     double square = a * a + b * b;
-    return square > DBL_MIN / DBL_EPSILON && square <= DBL_MAX ? sqrt(square)
-           : b == 0                                            ? fabs(a)
-                                                               : hypot(a, b);
+    return b == 0                                                ? fabs(a)
+           : square > DBL_MIN / DBL_EPSILON && square <= DBL_MAX ? sqrt(square)
+                                                                 : hypot(a, b);
 }
 
 INLINE int binary_exponent(double x)

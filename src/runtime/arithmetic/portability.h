@@ -21,10 +21,12 @@
 #if defined(__GNUC__) && !defined(__TINYC__)
 #define INLINE static inline __attribute__((always_inline))
 #define SHARED static __attribute__((noinline, unused)) /* one copy keeps the file quick to compile */
+#define RESTRICT __restrict__
 #define RARELY(condition) __builtin_expect(condition, 0)
 #else
 #define INLINE static inline
 #define SHARED static
+#define RESTRICT
 #define RARELY(condition) (condition)
 #endif
 

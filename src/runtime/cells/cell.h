@@ -9,23 +9,24 @@
 #include "runtime/model/tuning.h"
 
 enum { TABLE_SIZES = 3, MOST_TABLE_NODES = 4 << (TABLE_SIZES - 1), CELL_LEVELS = 200 };
+enum { MOST_LAGS = COEFFICIENT_TERMS + 1 }; /* between two terms of a solution that an equation links */
 
 /* The transfer matrix is entire in z = (k / limit)^k_step. With T_j the Chebyshev polynomials, it is the
    first matrix plus the others times T_j(1 - 2 z) - 1, so an entry that vanishes with k keeps its digits. */
 typedef struct {
-    double limit;                   /* negative if the table is of no use */
+    double limit, over_limit;       /* negative if the table is of no use */
     int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
     double *matrices;               /* transposed */
     double *errors;                 /* two matrices: at z = 0, and a bound on their slope in z */
     struct cell_interior *interior; /* NULL until a part of the cell is crossed */
 } tabled_transfer;
 
-/* The fundamental matrix about the centre, at any x and z. */
+/* The fundamental matrix about the centre, with a node in each lane. All but `errors` are by group of nodes.
+ */
 typedef struct cell_interior {
-    double *terms;         /* by power of x, node and entry: at the first node, and at the others less that */
-    double *ends;          /* likewise their sums at x = -1 and 1, which follow the last power */
-    double *errors;        /* at z = 0, and the largest */
-    const double *cosines; /* of multiples of the angle between nodes */
+    double *series, *ends;                               /* as in lane_taylor.h; the two ends in a row */
+    double z[MOST_TABLE_NODES], signs[MOST_TABLE_NODES]; /* the nodes, and their barycentric weights */
+    double *errors;                                      /* at z = 0, and the largest */
 } cell_interior;
 
 typedef struct transfer_cell {

@@ -6,6 +6,12 @@
 #include "runtime/cells/lane_quotient.h"
 #include "runtime/cells/lane_taylor.h"
 
+/* The Chebyshev points in z, five apart, so that the first four span them all: those alone are asked for
+   errors. The transform takes samples less the first to the terms of a table. */
+typedef struct {
+    double z[MOST_TABLE_NODES], signs[MOST_TABLE_NODES], transform[MOST_TABLE_NODES * MOST_TABLE_NODES];
+} node_set;
+
 /* A store has one, which is used under its lock. */
 typedef struct cell_builder {
     arithmetic equations;
@@ -14,7 +20,7 @@ typedef struct cell_builder {
     double *terms; /* by entry, before they are kept */
     int *lengths;
     cx *leading, *rest; /* the first has room for three more matrices */
-    double cosines[TABLE_SIZES][3 * MOST_TABLE_NODES];
+    node_set nodes[TABLE_SIZES];
     double *samples; /* by node */
     const tabled_transfer *table;
 } cell_builder;
@@ -155,23 +161,46 @@ static void keep_terms(cell_builder *b, transfer_cell *c, arena *memory)
     }
 }
 
+static const node_set *nodes_of(cell_builder *b, int count)
+{
+    node_set *s = &b->nodes[count / 8];
+    const int last = count - 1;
+    double cosines[2 * MOST_TABLE_NODES];
+    if (s->signs[0] != 0)
+        return s;
+    for (int m = 0; m <= last; m++)
+        cosines[m] = cosines[2 * last - m] = sin(TURN * (last - 2 * m) / (4 * last));
+    for (int i = 0, m = 0; i < count; i++, m = (m + 5) % count) {
+        s->z[i] = (1 - cosines[m]) / 2;
+        s->signs[i] = (m % 2 ? -1 : 1) * (m % last ? 1 : 0.5);
+        for (int j = 0; j < count; j++)
+            s->transform[i * count + j] =
+                fabs(s->signs[i]) * (j < last ? 2 : 1) / last * cosines[j * m % (2 * last)];
+    }
+    return s;
+}
+
+/* Leaves Phi in `lanes`, for the nodes from `first` on. */
 static void expand_at_nodes(cell_builder *b, const transfer_cell *c, const tabled_transfer *table, int first,
                             int width)
 {
-    const double top = integer_power(table->limit / c->unit, spec_of(b->equations.model)->k_step);
-    b->lanes.of = c;
+    const double top = integer_power(table->limit / c->unit, spec_of(b->equations.model)->k_step),
+                 *z = nodes_of(b, table->nodes)->z + first;
+    if ((b->lanes.finds_errors = !first) != 0) {
+        b->lanes.terms = table->terms | 1;
+        list_weights(&b->lanes, c, width);
+    }
     for (int lane = 0; lane < width; lane++)
-        b->lanes.z[lane] = top * (1 - b->cosines[table->nodes / 8][first + lane]) / 2;
+        b->lanes.z[lane] = top * z[lane];
     lane_fundamental(&b->lanes, width);
 }
 
 /* Keeps those of the first node, and then the largest. */
-static void note_errors(double *errors, const double *in_lanes, int count, int first, int width)
+static void note_errors(double *errors, const double *in_lanes, int count, int width)
 {
     for (int e = 0; e < count; e++, in_lanes += width) {
-        errors[e] = first ? errors[e] : in_lanes[0];
-        errors[count + e] = greater(first ? errors[count + e] : in_lanes[0],
-                                    greater(in_lanes[width / 2], in_lanes[width - 1]));
+        errors[e] = in_lanes[0];
+        errors[count + e] = greater(greater(in_lanes[0], in_lanes[1]), greater(in_lanes[2], in_lanes[3]));
     }
 }
 
@@ -182,22 +211,21 @@ static int sample_cell(cell_builder *b, const transfer_cell *c, tabled_transfer 
               width = int_min(k_lane_count(), table->nodes);
     lane_taylor *l = &b->lanes;
     lane_quotient *q = &b->quotient;
-    l->is_adaptive = 1;
-    l->terms = table->terms;
     q->from = l->ends[!side];
     q->to = l->ends[side];
-    q->errors = l->missing;
     q->half = c->half;
     for (int first = 0; first < table->nodes; first += width) {
         expand_at_nodes(b, c, table, first, width);
         if (!(l->error <= 16 * CELL_TRUNCATION &&
               l->growth <= (table->nodes > LANES ? CELL_GROWTH * CELL_GROWTH : CELL_GROWTH)))
             return 0;
+        q->errors = first ? NULL : l->missing;
         divide_in_lanes(q, width);
-        note_errors(table->errors, q->variances, count, first, width);
+        if (!first)
+            note_errors(table->errors, q->variances, count, width);
         for (int lane = 0; lane < width; lane++)
-            for (int e = 0; e < count; e++)
-                b->samples[(first + lane) * count + e] = q->transfer[e * width + lane];
+            UNROLLED for (int e = 0; e < count; e++) b->samples[(first + lane) * count + e] =
+                q->transfer[e * width + lane];
     }
     table->terms = l->terms;
     return 1;
@@ -206,54 +234,44 @@ static int sample_cell(cell_builder *b, const transfer_cell *c, tabled_transfer 
 static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, const tabled_transfer *table,
                                     arena *memory)
 {
-    const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
-              width = int_min(k_lane_count(), table->nodes);
+    const description *spec = spec_of(b->equations.model);
+    const int count = spec->states * spec->states, length = (table->terms + 1) * term_length(spec, 1);
     cell_interior *interior = TAKE_RAW(memory, cell_interior, 1);
-    double *numbers = TAKE_RAW(memory, double, (size_t)((table->terms + 3) * table->nodes + 2) * count);
+    double *numbers = TAKE_RAW(memory, double, (length + 2 * count) * table->nodes + 2 * count);
     if (memory->failed)
         return NULL;
-    interior->errors = numbers;
-    interior->terms = numbers + 2 * count;
-    interior->ends = interior->terms + (table->terms + 1) * table->nodes * count;
-    interior->cosines = b->cosines[table->nodes / 8];
-    b->lanes.is_adaptive = 0;
-    b->lanes.terms = table->terms;
-    for (int first = 0; first < table->nodes; first += width) {
-        expand_at_nodes(b, c, table, first, width);
-        note_errors(interior->errors, b->lanes.missing, count, first, width);
-        for (int t = 0; t <= table->terms + 2; t++) {
-            const double *from =
-                t > table->terms ? b->lanes.ends[t - table->terms - 1] : lane_term(&b->lanes, 0, t, width);
-            double *to = interior->terms + t * table->nodes * count;
-            for (int node = first; node < first + width; node++, from++)
-                for (int e = 0; e < count; e++)
-                    to[node * count + e] = from[e * width] - (node ? to[e] : 0);
-        }
+    interior->series = numbers;
+    interior->ends = numbers + length * table->nodes;
+    interior->errors = interior->ends + 2 * count * table->nodes;
+    memcpy(interior->z, nodes_of(b, table->nodes)->z, sizeof interior->z);
+    memcpy(interior->signs, nodes_of(b, table->nodes)->signs, sizeof interior->signs);
+    for (int first = 0; first < table->nodes; first += LANES) {
+        expand_at_nodes(b, c, table, first, LANES);
+        memcpy(interior->series + first * length, b->lanes.series, sizeof(vec) * length);
+        for (int side = 0; side < 2; side++)
+            memcpy(interior->ends + (side * table->nodes + first) * count, b->lanes.ends[side],
+                   sizeof(vec) * count);
     }
+    note_errors(interior->errors, b->lanes.missing, count, LANES);
     return interior;
 }
 
-/* The cosine transform of the samples less the first. Terms j and last - j share their even and odd sums. */
+/* The first term is the first sample. */
 INLINE void cosines_kernel_inline(cell_builder *b)
 {
     const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
-              last = b->table->nodes - 1;
-    const double *cosines = b->cosines[b->table->nodes / 8];
+              nodes = b->table->nodes;
+    const double *const transform = b->nodes[nodes / 8].transform, *const samples = b->samples;
     for (int e = 0; e < count; e += LANES) {
-        const vec first = vec_load(b->samples + e);
-        vec changes[MOST_TABLE_NODES];
-        for (int m = 0; m <= last; m++)
-            changes[m] = vec_scale(vec_sub(vec_load(b->samples + m * count + e), first),
-                                   (m < last ? 2.0 : 1.0) / last);
-        for (int j = 0; j <= last / 2; j++) {
-            vec even = splat(0), odd = even;
-            for (int m = 0, angle = 0; m < last; m += 2, angle += 2 * (angle / 2 + j < last ? j : j - last)) {
-                even = vec_fma(changes[m], splat(cosines[angle]), even);
-                odd = vec_fma(changes[m + 1], splat(cosines[angle + j]), odd);
-            }
-            vec_store(b->table->matrices + j * count + e, j ? vec_add(even, odd) : first);
-            vec_store(b->table->matrices + (last - j) * count + e,
-                      vec_scale(vec_sub(even, odd), j ? 1 : 0.5));
+        const kvec first = k_at(samples + e, 0, LANES), zero = k_splat(0, LANES);
+        for (int j = 0; j < nodes; j += 4) {
+            column_sums s = {zero, zero, zero, zero};
+            double *to = b->table->matrices + j * count + e;
+            for (int i = 1; i < nodes; i++)
+                add_entries(&s, k_sub(k_at(samples + i * count + e, 0, LANES), first),
+                            transform + i * nodes + j);
+            k_set(to, 0, j ? s.a : first), k_set(to + count, 0, s.b);
+            k_set(to + 2 * count, 0, s.c), k_set(to + 3 * count, 0, s.d);
         }
     }
 }
@@ -276,12 +294,14 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
     if (memory->failed)
         return NULL;
     const double reach = table_reach(spec, size);
-    const tabled_transfer blank = {
-        c->reaches[size],        nodes, int_max(c->terms_needed, FIRST_CELL_TERMS + is_largest * 9), numbers,
-        numbers + nodes * count, NULL};
+    const tabled_transfer blank = {c->reaches[size],
+                                   1 / c->reaches[size],
+                                   nodes,
+                                   int_max(c->terms_needed, is_largest ? FAST_CELL_TERMS : FIRST_CELL_TERMS),
+                                   numbers,
+                                   numbers + nodes * count,
+                                   NULL};
     *table = blank;
-    for (int last = nodes - 1, m = 3 * last; m >= 0 && b->cosines[size][0] == 0; m--)
-        b->cosines[size][m] = sin(TURN * (last - 2 * int_min(m, abs(2 * last - m))) / (4 * last));
     int holds = sample_cell(b, c, table, side);
     b->table = table;
     if (holds)
@@ -326,9 +346,9 @@ static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, do
         !((c->unit = find_unit(b)) > 1 / CELL_RANGE))
         return c;
     /* A guess, from the ratio of its half to the distance from a singular point. */
-    c->terms_needed =
-        inherits ? 0
-                 : (int)lesser(log(CELL_TRUNCATION) / log(c->half / b->equations.radius), MOST_STEP_TERMS);
+    c->terms_needed = inherits ? 0
+                               : (int)lesser(log(CELL_TRUNCATION) / log(c->half / b->equations.radius) + 1,
+                                             MOST_CELL_TERMS);
     if (!inherits)
         c->rounding = CELL_ROUNDING + expansion_error(&b->equations, c->unit, 1, 0) +
                       expansion_error(&b->equations, c->unit, 1, 1);

@@ -56,19 +56,20 @@ static const transfer_cell *octave_at(cell_finder *w, double tau, int direction)
     return PUBLISHED(*place);
 }
 
-static void store_child(cell_finder *w, transfer_cell *c, int upper, double middle)
+INLINE double middle_of(const transfer_cell *c) { return c->span[0] / 2 + c->span[1] / 2; }
+
+INLINE int is_in_upper_half(const transfer_cell *c, double tau, int direction)
 {
-    if (c->half > greater(LEAST_CELL * fabs(middle), 1 / CELL_RANGE))
-        STORE(w, c->children[upper],
-              make_cell(b, c, upper ? middle : c->span[0], upper ? c->span[1] : middle, &store->memory));
+    return tau > middle_of(c) || (tau == middle_of(c) && direction > 0);
 }
 
-INLINE const transfer_cell *child_at(cell_finder *w, const transfer_cell *c, double tau, int direction)
+static const transfer_cell *child_at(cell_finder *w, const transfer_cell *c, double tau, int direction)
 {
-    const double middle = c->span[0] / 2 + c->span[1] / 2;
-    const int upper = tau > middle || (tau == middle && direction > 0);
-    if (!PUBLISHED(c->children[upper]))
-        store_child(w, (transfer_cell *)c, upper, middle);
+    const double middle = middle_of(c);
+    const int upper = is_in_upper_half(c, tau, direction);
+    if (!PUBLISHED(c->children[upper]) && c->half > greater(LEAST_CELL * fabs(middle), 1 / CELL_RANGE))
+        STORE(w, ((transfer_cell *)c)->children[upper],
+              make_cell(b, c, upper ? middle : c->span[0], upper ? c->span[1] : middle, &store->memory));
     return PUBLISHED(c->children[upper]);
 }
 
@@ -102,10 +103,12 @@ static const tabled_transfer *first_useful(cell_finder *w, const transfer_cell *
     return NULL;
 }
 
+INLINE int size_for(const transfer_cell *c, double k) { return (k > c->reaches[0]) + (k > c->reaches[1]); }
+
 /* The one with the fewest nodes that serves k. */
 INLINE const tabled_transfer *table_for(cell_finder *w, const transfer_cell *c, double k, int side)
 {
-    const int size = (k > c->reaches[0]) + (k > c->reaches[1]);
+    const int size = size_for(c, k);
     const tabled_transfer *table = PUBLISHED(c->tables[side][size]);
     return table && table->limit > 0 ? table : first_useful(w, c, size, side);
 }

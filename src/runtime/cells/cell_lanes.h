@@ -11,12 +11,10 @@
 typedef struct {
     const instance *model;
     double *re, *im, *covariance; /* in units of each lane's scale */
-    double scales[MOST_K_LANES], sizes[MOST_K_LANES];
-    /* For one crossing: */
-    const tabled_transfer *table;
-    int is_whole; /* if not, the matrices are in `parts` */
-    double z[MOST_K_LANES];
-    double weights[MOST_K_LANES]; /* on the variances; negative in a lane that stays as it is */
+    double k[MOST_K_LANES], scales[MOST_K_LANES], sizes[MOST_K_LANES];
+    double extreme;               /* a bound on each of those sizes, and its inverse */
+    const tabled_transfer *table; /* of the next crossing; NULL if its matrices are in `parts` */
+    double weights[MOST_K_LANES]; /* on the variances; they grow. Negative in a lane that stays as it is. */
     lane_quotient parts;
     double *scratch;
 } lane_states;
@@ -38,12 +36,15 @@ static void put_in_lane(lane_states *s, int lane, int width, const cx *state, co
 {
     const int n = spec_of(s->model)->states;
     const double scale = s->scales[lane] = times_two_to(1, -binary_exponent(total_size(state, n)));
-    for (int i = 0; i < n; i++) {
+    double *const covariance = s->covariance + lane;
+    UNROLLED for (int i = 0; i < n; i++)
+    {
+        const double deviation = errors->deviation[i] * scale;
         s->re[i * width + lane] = state[i].re * scale;
         s->im[i * width + lane] = state[i].im * scale;
-        UNROLLED for (int j = 0; j < n; j++) s->covariance[(i * n + j) * width + lane] =
-            errors->correlation[int_max(i, j) * n + int_min(i, j)].re *
-            ((errors->deviation[i] * scale) * (errors->deviation[j] * scale));
+        UNROLLED for (int j = 0; j < i + 1; j++) covariance[(i * n + j) * width] =
+            covariance[(j * n + i) * width] =
+                errors->correlation[i * n + j].re * (deviation * (errors->deviation[j] * scale));
     }
 }
 
@@ -52,15 +53,21 @@ static void take_from_lane(const lane_states *s, int lane, int width, cx *state,
     const int n = spec_of(s->model)->states;
     const double unit = 1 / s->scales[lane];
     double *inverse = errors->norms;
-    for (int i = 0; i < n; i++) {
+    UNROLLED for (int i = 0; i < n; i++)
+    {
         const double deviation = sqrt(greater(DBL_MIN, fabs(s->covariance[i * (n + 1) * width + lane])));
         state[i] = cx_of(s->re[i * width + lane] * unit, s->im[i * width + lane] * unit);
         errors->deviation[i] = deviation * unit;
         inverse[i] = 1 / deviation;
-        for (int j = 0; j < i; j++)
-            errors->correlation[i * n + j] = errors->correlation[j * n + i] =
-                cx_of(s->covariance[(i * n + j) * width + lane] * inverse[i] * inverse[j], 0);
+        UNROLLED for (int j = 0; j < i; j++) errors->correlation[i * n + j] = errors->correlation[j * n + i] =
+            cx_of(s->covariance[(i * n + j) * width + lane] * inverse[i] * inverse[j], 0);
     }
+}
+
+INLINE kvec table_variable(const lane_states *s, kvec k)
+{
+    const kvec share = k_scale(k, s->table->over_limit);
+    return spec_of(s->model)->k_step == 2 ? k_mul(share, share) : share;
 }
 
 /* T_j(1 - 2 z) - 1, from j = 1 on. The odd and the even j have a recurrence each, which halves the wait. */
@@ -78,41 +85,27 @@ INLINE void find_basis(double *basis, kvec z, int nodes)
     }
 }
 
-INLINE void add_entries(column_sums *s, kvec weight, const double *entries)
-{
-    s->a = k_fma(weight, k_splat(entries[0], weight.width), s->a);
-    s->b = k_fma(weight, k_splat(entries[1], weight.width), s->b);
-    s->c = k_fma(weight, k_splat(entries[2], weight.width), s->c);
-    s->d = k_fma(weight, k_splat(entries[3], weight.width), s->d);
-}
-
-/* Eight sums at a time, if there are so many, keep the processor busy. */
+/* Eight sums at a time keep the processor busy. With only four entries, the odd and even terms go apart. */
 INLINE void read_transfer(const lane_states *s, double *transfer, double *variances, int width)
 {
     const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes,
-              block = count % 8 ? 4 : 8;
+              block = count % 8 ? 4 : 8, step = count == 4 ? 2 : 1;
     const double *const matrices = s->table->matrices, *const errors = s->table->errors;
-    const kvec z = k_at(s->z, 0, width), zero = k_splat(0, width), one = k_splat(1, width);
+    const kvec z = table_variable(s, k_at(s->k, 0, width)), zero = k_splat(0, width);
     double *const basis = variances + count * width;
     find_basis(basis, z, nodes);
-    k_set(basis, 0, one);
+    k_set(basis, 0, k_splat(1, width));
     for (int e = 0; e < count; e += block) {
-        column_sums first = {zero, zero, zero, zero};
-#if WITH_COUPLING
-        column_sums second = first;
-#endif
-        for (int j = nodes - 1; j >= 0; j--) {
-            add_entries(&first, k_at(basis, j, width), matrices + j * count + e);
-#if WITH_COUPLING
-            if (block > 4)
-                add_entries(&second, k_at(basis, j, width), matrices + j * count + e + 4);
-#endif
+        column_sums a = {zero, zero, zero, zero}, b = a;
+        for (ptrdiff_t j = nodes - step; j >= 0; j -= step) {
+            add_entries(&a, k_at(basis + j * width, 0, width), matrices + j * count + e);
+            if (block * step == 8)
+                add_entries(&b, k_at(basis + j * width, step - 1, width), matrices + j * count + e + 4);
         }
-        set_columns(transfer + e * width, first, 4);
-#if WITH_COUPLING
-        if (block > 4)
-            set_columns(transfer + (e + 4) * width, second, 4);
-#endif
+        const column_sums both = {k_add(a.a, b.a), k_add(a.b, b.b), k_add(a.c, b.c), k_add(a.d, b.d)};
+        set_columns(transfer + e * width, step == 2 ? both : a, 4);
+        if (block == 8)
+            set_columns(transfer + (e + 4) * width, b, 4);
     }
     UNROLLED for (int e = 0; e < count; e++)
     {
@@ -130,11 +123,13 @@ INLINE void cross_in_lanes_inline(lane_states *job, int width)
     double *const product = job->scratch, *const old = product + n * n * width,
                   *const tabled = old + 3 * n * width;
     double *const re = job->re, *const im = job->im, *const covariance = job->covariance;
-    const double *const transfer = job->is_whole ? tabled : job->parts.transfer,
-                        *const variances = job->is_whole ? tabled + n * n * width : job->parts.variances;
+    const double *const transfer = job->table ? tabled : job->parts.transfer, *const variances =
+                                                                                  job->table
+                                                                                      ? tabled + n * n * width
+                                                                                      : job->parts.variances;
     const kvec zero = k_splat(0, width), weight = k_at(job->weights, 0, width);
     kvec size = zero;
-    if (job->is_whole)
+    if (job->table)
         read_transfer(job, tabled, tabled + n * n * width, width);
     UNROLLED for (int i = 0; i < n; i++)
     {
@@ -163,7 +158,10 @@ INLINE void cross_in_lanes_inline(lane_states *job, int width)
             k_set(covariance, j * n + i, sum);
         }
     }
-    k_set(job->sizes, 0, size);
+    k_set(job->sizes, 0, size = k_if_negative(weight, k_splat(1, width), size));
+    k_set(product, 0, k_add(size, k_div(k_splat(1, width), size)));
+    job->extreme = absolute_sum_in_lanes(product, width);
+    k_set(job->weights, 0, k_add(weight, k_splat(0.25, width)));
 }
 K_KERNEL(cross_in_lanes, lane_states)
 
@@ -180,7 +178,8 @@ INLINE void read_transfer_alone(const lane_states *s, double *transfer, double *
     const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
     const double *const matrices = s->table->matrices, *const errors = s->table->errors;
     double *const basis = variances + count;
-    find_basis(basis, k_splat(s->z[0], LANES), nodes);
+    const kvec z = table_variable(s, k_splat(s->k[0], LANES));
+    find_basis(basis, z, nodes);
     for (int e = 0, step = count % 16 ? LANES : 16; e < count; e += step) {
         vec a = splat(0), b = a, c = a, d = a;
         const double *weight = basis + (nodes - 1) * LANES;
@@ -193,8 +192,7 @@ INLINE void read_transfer_alone(const lane_states *s, double *transfer, double *
         }
         UNROLLED for (int i = 0; i < step; i += LANES)
         {
-            const vec error =
-                vec_fma(splat(s->z[0]), vec_load(errors + count + e + i), vec_load(errors + e + i));
+            const vec error = vec_fma(z.four, vec_load(errors + count + e + i), vec_load(errors + e + i));
             vec_store(transfer + e + i, vec_add(i == 0           ? a
                                                 : i == LANES     ? b
                                                 : i == 2 * LANES ? c
@@ -213,9 +211,9 @@ INLINE void cross_alone_inline(lane_states *job)
                   *const transfer = added + room, *const variances = transfer + n * n;
     double *const covariance = job->covariance;
     vec size = splat(0);
-    if (job->is_whole)
+    if (job->table)
         read_transfer_alone(job, transfer, variances);
-    for (int e = 0; e < n * n && !job->is_whole; e++) {
+    for (int e = 0; e < n * n && !job->table; e++) {
         transfer[e] = job->parts.transfer[e * LANES];
         variances[e] = job->parts.variances[e * LANES];
     }
@@ -245,6 +243,8 @@ INLINE void cross_alone_inline(lane_states *job)
         UNROLLED for (int j = 0; j < i; j++) covariance[j * n + i] = covariance[i * n + j];
     }
     job->sizes[0] = vec_total(size);
+    job->extreme = job->sizes[0] + 1 / job->sizes[0];
+    job->weights[0] += 0.25;
 }
 KERNEL(cross_alone, lane_states)
 

@@ -2,12 +2,12 @@
    the nodes are joined by the barycentric formula. A sweep asks at the same few x, so those sums are kept. */
 #ifndef FSNC_INTERIOR_H
 #define FSNC_INTERIOR_H
-#include "runtime/cells/cell.h"
 #include "runtime/cells/lane_quotient.h"
+#include "runtime/cells/lane_taylor.h"
 
 typedef struct {
     const tabled_transfer *table; /* NULL until it is summed */
-    double x, *sums;              /* by node and entry, as in the interior */
+    double x, *sums;              /* as an end of the interior */
 } cell_place;
 
 typedef struct {
@@ -19,25 +19,38 @@ typedef struct {
     cell_place places[2]; /* where a crossing last began inside a cell, and where one stopped */
 } interior_reader;
 
-INLINE const double *sums_at(interior_reader *r, int side, int count)
+/* Horner's rule gives a value and its slope. Four columns at a time, if there are so many, hide its wait. */
+INLINE void sum_interior(double *to, const double *first, const description *spec, int terms, vec x)
 {
-    const double x = r->x[side], *const terms = r->table->interior->terms;
+    const int n = spec->states, count = n % 4 ? 2 : 4;
+    vec values[4] = {splat(0), splat(0), splat(0), splat(0)},
+        slopes[4] = {splat(0), splat(0), splat(0), splat(0)};
+    for (ptrdiff_t at = terms * term_length(spec, LANES); at >= 0; at -= term_length(spec, LANES))
+        UNROLLED for (int j = 0; j < count; j++)
+        {
+            slopes[j] = vec_fma(slopes[j], x, values[j]);
+            values[j] = vec_fma(values[j], x, vec_load(first + at + j * LANES));
+        }
+    UNROLLED for (int j = 0; j < count; j++) vec_store(to + j * LANES, values[j]),
+        vec_store(to + (n * n / 2 + j) * LANES, slopes[j]);
+}
+
+INLINE const double *sums_at(interior_reader *r, int side)
+{
+    const description *spec = spec_of(r->model);
+    const tabled_transfer *table = r->table;
+    const int n = spec->states;
+    const double x = r->x[side];
     cell_place *p = r->places + (side || (x == r->places[1].x && fabs(r->x[1]) == 1));
     if (fabs(x) == 1)
-        return r->table->interior->ends + (x > 0) * count;
-    for (int e = 0; e < count && !(p->table == r->table && p->x == x); e += 4 * LANES) {
-        vec a = splat(0), b = a, c = a, d = a;
-        for (const double *term = terms + (r->table->terms + 1) * count + e; term > terms + e;) {
-            term -= count;
-            a = vec_fma(a, splat(x), vec_load(term));
-            b = vec_fma(b, splat(x), vec_load(term + LANES));
-            c = vec_fma(c, splat(x), vec_load(term + 2 * LANES));
-            d = vec_fma(d, splat(x), vec_load(term + 3 * LANES));
-        }
-        vec_store(p->sums + e, a), vec_store(p->sums + e + LANES, b);
-        vec_store(p->sums + e + 2 * LANES, c), vec_store(p->sums + e + 3 * LANES, d);
-    }
-    p->table = r->table;
+        return table->interior->ends + (x > 0) * table->nodes * n * n;
+    for (int first = 0; first < table->nodes && !(p->table == table && p->x == x); first += LANES)
+        for (int e = 0; e < n * n / 2; e += n % 4 ? 2 : 4)
+            sum_interior(p->sums + first * n * n + e * LANES,
+                         table->interior->series + (table->terms + 1) * term_length(spec, first) +
+                             (e + e / n * 2) * LANES,
+                         spec, table->terms, splat(x));
+    p->table = table;
     p->x = x;
     return p->sums;
 }
@@ -45,33 +58,32 @@ INLINE const double *sums_at(interior_reader *r, int side, int count)
 INLINE void read_interior_inline(interior_reader *r)
 {
     const cell_interior *interior = r->table->interior;
-    const int count = spec_of(r->model)->states * spec_of(r->model)->states, last = r->table->nodes - 1;
-    double weights[MOST_TABLE_NODES], total = 0;
-    for (int m = 0; m < last; m += LANES) {
-        const vec node = vec_scale(vec_sub(splat(1), vec_load(interior->cosines + m)), 0.5),
-                  gap = vec_add(vec_sub(splat(r->z), node), splat(1 / CELL_RANGE / CELL_RANGE));
-        vec_store(weights + m, vec_div(vec_of(m ? 1 : 0.5, -1, 1, m + LANES < last ? -1 : -0.5), gap));
-        total += vec_total(vec_load(weights + m));
+    const int count = spec_of(r->model)->states * spec_of(r->model)->states, nodes = r->table->nodes,
+              width = r->width;
+    vec weights[MOST_TABLE_NODES / LANES], total = splat(0);
+    for (int m = 0; m < nodes; m += LANES) {
+        const vec gap =
+            vec_add(vec_sub(splat(r->z), vec_load(interior->z + m)), splat(1 / CELL_RANGE / CELL_RANGE));
+        total = vec_add(total, weights[m / LANES] = vec_div(vec_load(interior->signs + m), gap));
     }
-    const double *const from = sums_at(r, 0, (last + 1) * count), *const to =
-                                                                      sums_at(r, 1, (last + 1) * count);
-    for (int e = 0; e < count; e += LANES) {
-        const vec least = vec_load(interior->errors + e);
-        vec behind = splat(0), ahead = behind;
-        for (int m = 1; m <= last; m++) {
-            behind = vec_fma(splat(weights[m]), vec_load(from + m * count + e), behind);
-            ahead = vec_fma(splat(weights[m]), vec_load(to + m * count + e), ahead);
-        }
-        behind = vec_fma(behind, splat(1 / total), vec_load(from + e));
-        ahead = vec_fma(ahead, splat(1 / total), vec_load(to + e));
-        const vec error = vec_fma(vec_sub(vec_load(interior->errors + count + e), least), splat(r->z), least);
-        UNROLLED FOR_LANES (i)
-        {
-            const int place = (e + i) * r->width + r->lane;
-            r->out->from[place] = LANE(behind, i), r->out->to[place] = LANE(ahead, i),
-            r->out->errors[place] = LANE(error, i);
+    const double unit = 1 / vec_total(total);
+    for (int side = 0; side < 2; side++) {
+        const double *const sums = sums_at(r, side);
+        double *const to = (side ? r->out->to : r->out->from) + r->lane;
+        for (int e = 0; e < count; e += LANES) {
+            vec parts[LANES] = {splat(0), splat(0), splat(0), splat(0)};
+            for (int m = 0; m < nodes; m += LANES)
+                UNROLLED FOR_LANES (i) parts[i] = vec_fma(
+                    weights[m / LANES],
+                    vec_sub(vec_load(sums + m * count + (e + i) * LANES), splat(sums[(e + i) * LANES])),
+                    parts[i]);
+            const vec changes = vec_scale(vec_totals(parts[0], parts[1], parts[2], parts[3]), unit);
+            UNROLLED FOR_LANES (i) to[(e + i) * width] = sums[(e + i) * LANES] + LANE(changes, i);
         }
     }
+    double *const errors = r->out->errors + r->lane;
+    UNROLLED for (int e = 0; e < count; e++) errors[e * width] =
+        interior->errors[e] + r->z * (interior->errors[count + e] - interior->errors[e]);
 }
 KERNEL(read_interior, interior_reader)
 

@@ -136,8 +136,8 @@ enum { LEAST_STEP_TERMS = 10, PLAIN_STEP_TERMS = 34, MOST_STEP_TERMS = 44 };
 #define LARGEST_CELL_LOSS 8.0
 /* Terms of the equations that cancel leave this share of that rounding of their sum without signs. */
 #define CELL_EQUATION_SHARE 0.25
-/* The terms of its coefficients; and few solutions need fewer than the second number. */
-enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 18 };
+/* The terms of its coefficients, and of its solutions: at first, more for the largest table, and at most. */
+enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 19, FAST_CELL_TERMS = 29, MOST_CELL_TERMS = 45 };
 /* Past so many radians on the widest cell, the series or an adiabatic interval is the way. */
 #define LONGEST_CELL_PHASE 400.0
 /* While k splits the widest cells into no more parts than this for each unknown, the series would not pay. */

@@ -226,10 +226,9 @@ static int write_from_formulas(void *self, output_queue *q, ptrdiff_t first, ptr
      * end. */
     const double size = cx_size(s->matrix[0][0]) * q->scale,
                  entry = cx_size(s->amplitudes[0]) + cx_size(s->amplitudes[1]);
-    const int is_in_range =
-        size > 1 / CELL_RANGE && size < CELL_RANGE && entry > 1 / CELL_RANGE && entry < CELL_RANGE;
-    return FORMULA_STATES == 2 && is_in_range && shortcuts_work() ? quick_points(s, q, order, first, count)
-                                                                  : (int)NOT_WRITTEN;
+    return FORMULA_STATES == 2 && is_moderate(size) && is_moderate(entry) && shortcuts_work()
+               ? quick_points(s, q, order, first, count)
+               : (int)NOT_WRITTEN;
 }
 
 static int formula_jump_carry(void *self, trajectory *t, output_queue *q)

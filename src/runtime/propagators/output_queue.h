@@ -84,17 +84,25 @@ static int system_at(output_queue *q, double tau, double unit)
     return first_order_at(&q->system, &q->equations, q->of->k, 0);
 }
 
+/* The same in units of the trajectory's rough rate, for range. */
+static int scaled_system_at(output_queue *q, double tau)
+{
+    const int d = spec_of(q->of->model)->dim, n = spec_of(q->of->model)->states;
+    const double inverse = 1 / q->of->rate, units[] = {inverse * inverse, inverse, 1};
+    if (tau == q->of->start || !system_at(q, tau, 0))
+        return 0;
+    for (int i = 0; i < n * n; i++)
+        q->system.matrix[i] = cx_scale(q->system.matrix[i], units[1 + (i % n >= d) - (i / n >= d)]);
+    return 1;
+}
+
 /* The fastest local rate: the spectral radius of M, or 1 / (the distance from the start) if that is more. */
 static double fastest_rate(output_queue *q, double tau)
 {
-    const description *spec = spec_of(q->of->model);
-    const int n = spec->states;
-    double distance = fabs(tau - q->of->start), rough = q->of->rate;
-    if (distance == 0 || !system_at(q, tau, 0))
+    const int n = spec_of(q->of->model)->states;
+    const double distance = fabs(tau - q->of->start), rough = q->of->rate;
+    if (!scaled_system_at(q, tau))
         return INFINITY;
-    for (int i = 0; i < n * n; i++) /* in units of the rough rate, for range */
-        q->system.matrix[i] = cx_scale(q->system.matrix[i],
-                                       integer_power(rough, (i % n >= spec->dim) - (i / n >= spec->dim) - 1));
     balance(q->system.matrix, n, &q->scratch->re);
     double rate = eigenvalues(q->system.matrix, n, q->scratch) ? 1 / distance : NAN;
     for (int i = 0; i < n; i++)
@@ -107,22 +115,45 @@ static double fastest_rate(output_queue *q, double tau)
 static double point_excess(const output_queue *q, double of_value, double of_slope, double *own_excess)
 {
     const description *spec = spec_of(q->of->model);
-    double amplitude = 0, excess = 0;
+    double amplitude = 0, worst = 0;
     for (int c = 0; c < spec->size; c++) {
-        double size = length_of(of_value * q->sizes[c], of_slope * q->sizes[spec->size + c]);
-        double error = greater(of_value * q->errors[c], of_slope * q->errors[spec->size + c]) / q->tolerance;
-        if (c < unknown_count(spec)) {
-            amplitude = greater(amplitude, size);
-            excess = greater(excess, error);
-        } else {
-            excess = greater(excess, error / OUTPUT_ALLOWANCE * (size > amplitude ? amplitude / size : 1));
-        }
+        const double size = of_value == 0
+                                ? of_slope * q->sizes[spec->size + c]
+                                : length_of(of_value * q->sizes[c], of_slope * q->sizes[spec->size + c]),
+                     error = greater(of_value * q->errors[c], of_slope * q->errors[spec->size + c]);
+        const int is_output = c >= unknown_count(spec);
+        amplitude = is_output ? amplitude : greater(amplitude, size);
+        worst = greater(worst,
+                        is_output ? error * (1 / OUTPUT_ALLOWANCE) * (size > amplitude ? amplitude / size : 1)
+                                  : error);
         if (own_excess && size > 0)
             *own_excess =
-                greater(*own_excess, error / size / (c < unknown_count(spec) ? 1 : OUTPUT_ALLOWANCE / 10));
+                greater(*own_excess, error / size * ((is_output ? 10 / OUTPUT_ALLOWANCE : 1) / q->tolerance));
     }
-    return ERROR_MARGIN * excess / (amplitude + TINY * ROUNDOFF);
+    return worst / (amplitude + TINY * ROUNDOFF) * (ERROR_MARGIN / q->tolerance);
 }
+
+#if WITH_COUPLING
+/* The rates at which a point passes are an interval. So it passes at the fastest rate if it does at bounds
+   on that, which cost far less: from the trace of M^2, and the size of M^8. */
+static int passes_at_bounds(output_queue *q, double tau)
+{
+    const int n = spec_of(q->of->model)->states;
+    const double least = 1 / fabs(tau - q->of->start);
+    cx *const matrix = q->system.matrix, *const power = q->scratch, trace = cx_of(0, 0);
+    if (!scaled_system_at(q, tau))
+        return 0;
+    multiply(power, matrix, matrix, n, n, n);
+    for (int i = 0; i < n; i++)
+        trace = cx_add(trace, power[i * (n + 1)]);
+    multiply(matrix, power, power, n, n, n);
+    multiply(power, matrix, matrix, n, n, n);
+    const double lower = q->of->rate * sqrt(cx_abs(trace) / n),
+                 upper = q->of->rate * sqrt(sqrt(sqrt(total_size(power, n * n) + TINY)));
+    return is_finite(lower + upper) && point_excess(q, 1, 1 / greater(least, lower), NULL) <= 1 &&
+           point_excess(q, 1, 1 / greater(least, upper), NULL) <= 1;
+}
+#endif
 
 static int judge_point(output_queue *q, double tau)
 {
@@ -133,14 +164,18 @@ static int judge_point(output_queue *q, double tau)
         errors += q->errors[i];
     }
     if (!is_finite(total * q->scale) ||
-        (!spec->has_source && (total < TINY || total * q->scale < 8 * DBL_EPSILON / q->tolerance * DBL_MIN)))
+        (!spec->has_source && (total < TINY || total * q->scale / DBL_MIN * q->tolerance < 8 * DBL_EPSILON)))
         return OUT_OF_RANGE;
     if (total < TINY) /* what a source leaves there has lost its digits */
         memset(q->values, 0, sizeof(cx) * 2 * spec->size);
     if (q->estimates)
         return SUCCESS;
     /* Values and slopes that pass on their own pass at any rate. */
-    if (!(point_excess(q, 1, 0, NULL) <= 1 && point_excess(q, 0, 1, NULL) <= 1))
+    int passes = point_excess(q, 1, 0, NULL) <= 1 && point_excess(q, 0, 1, NULL) <= 1;
+#if WITH_COUPLING
+    passes = passes || passes_at_bounds(q, tau);
+#endif
+    if (!passes)
         excess = point_excess(q, 1, 1 / fastest_rate(q, tau), NULL);
 #if WITH_FIRST_ORDER
     /* On a start from rest the rate is infinite, and only the slopes have a size; unless they vanish too. */

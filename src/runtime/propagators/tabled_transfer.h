@@ -42,20 +42,19 @@ static void *walker_create(const instance *model, arena *memory)
 static void walker_restart(void *self) { (void)self; }
 static void walker_clear(void *self) { finder_clear(&((cell_walker *)self)->cells); }
 
-/* It leaves a long phase to the series, and several points in the length of one cell to a step. Where
-   `beside` has just chosen, a larger k that its table serves would choose the same. */
-INLINE void find_crossing(cell_walker *w, const transfer_cell *c, const cell_walker *beside)
+INLINE int is_long_phase(const transfer_cell *c, double k, double length)
+{
+    return k > c->unit && k * length > LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half;
+}
+
+/* It leaves a long phase to the series, and several points in the length of one cell to a step. */
+static void find_crossing(cell_walker *w, const transfer_cell *c)
 {
     const double k = w->k, tau = w->tau, direction = w->direction;
     const int side = w->side;
     const tabled_transfer *table = NULL;
-    if (k > c->unit && k * lesser(fabs(w->of->goal - tau), 2 * c->half) >
-                           LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half)
+    if (is_long_phase(c, k, lesser(fabs(w->of->goal - tau), 2 * c->half)))
         return;
-    if (beside && beside->tau == tau && beside->widest == c && k >= beside->k && k <= beside->table->limit) {
-        w->route = beside->route, w->table = beside->table, w->end = beside->end, w->cell = beside->cell;
-        return;
-    }
     while (k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
                                                (table = table_for(&w->cells, c, k, side)) == NULL))
         if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
@@ -87,7 +86,7 @@ static void choose_crossing(cell_walker *w)
             w->tau == c->ends[w->side])
             w->widest = widest_at(&w->cells, w->k, w->tau, w->of->direction);
         if (w->widest)
-            find_crossing(w, w->widest, NULL);
+            find_crossing(w, w->widest);
     }
 }
 
@@ -116,74 +115,150 @@ static offer walker_offer(void *self, trajectory *t, const output_queue *q)
     return o;
 }
 
-/* Once k splits the cells, it stops wherever the series may hold. */
-INLINE void finish_crossing(cell_walker *w, double rate, double size, const cell_walker *beside)
+/* Once k splits the cells, a walker stops wherever the series may hold. */
+INLINE int stays_on_cells(const instance *model, const transfer_cell *widest, double k, double to_series)
+{
+    return widest && (k <= HOPELESS_SPLIT * spec_of(model)->dim * widest->unit || to_series > 0);
+}
+
+INLINE double cell_rate(const transfer_cell *c) { return STEP_PHASE / 2 / c->half; }
+
+/* Those that cross a cell together. Places are times the direction. All but `highest` are the least of any.
+ */
+typedef struct {
+    const transfer_cell *widest, *cell;
+    double lowest, highest, horizon, series_from;
+    int crossed, room; /* cells so far, and at most */
+#if WITH_ADIABATIC
+    double calm_since, patience, last_calm;
+#endif
+} convoy;
+
+/* From the end of a cell, to the next that each member would choose by finish_crossing, if that is the same
+   for all, whole and built already. This is only a shortcut. */
+INLINE const tabled_transfer *advance_convoy(convoy *v, const cell_walker *w, const tabled_transfer *table)
+{
+    const int side = w->side;
+    const double tau = v->cell->ends[side], place = tau * w->direction;
+    const transfer_cell *widest =
+                            tau == v->widest->ends[side] ? PUBLISHED(v->widest->neighbours[side]) : v->widest,
+                        *c = widest;
+#if WITH_ADIABATIC
+    if (v->cell->is_quiet && table->nodes < MOST_TABLE_NODES)
+        v->calm_since = v->last_calm = place;
+    else if (cell_rate(v->cell) * (place - v->calm_since) >= v->patience)
+        return NULL;
+#endif
+    if (!stays_on_cells(w->cells.model, c, v->highest, v->series_from - place) ||
+        is_long_phase(c, v->highest, 2 * c->half) || v->crossed > v->room)
+        return NULL;
+    while (v->lowest > c->reaches[TABLE_SIZES - 1])
+        if ((c = PUBLISHED(c->children[is_in_upper_half(c, tau, 2 * side - 1)])) == NULL || !c->is_usable)
+            return NULL;
+    table = PUBLISHED(c->tables[side][size_for(c, v->lowest)]);
+    if (!table || v->highest > table->limit || tau != c->ends[!side] ||
+        c->ends[side] * w->direction >= v->horizon)
+        return NULL;
+    v->widest = widest, v->cell = c;
+    return table;
+}
+
+static void join_convoy(convoy *v, const cell_walker *w)
+{
+    v->lowest = lesser(v->lowest, w->k);
+    v->highest = greater(v->highest, w->k);
+    v->horizon = lesser(v->horizon, w->stop * w->direction);
+    v->series_from = lesser(v->series_from, w->of->series_from * w->direction);
+    v->room = int_min(v->room, MOST_CELLS_IN_A_ROW - w->intervals + w->of->intervals);
+#if WITH_ADIABATIC
+    v->calm_since = lesser(v->calm_since, w->of->calm_since * w->direction);
+    v->patience = lesser(v->patience, w->of->patience);
+#endif
+}
+
+static void finish_crossing(cell_walker *w, const convoy *v, double size)
 {
     trajectory *t = w->of;
-    const transfer_cell *widest = w->widest;
-    const double tau = t->tau = w->tau = w->end;
-    t->rate = rate;
-    w->intervals++;
+    const transfer_cell *widest = w->widest = v->widest;
+    const double tau = t->tau = w->tau = v->crossed > 1 ? v->cell->ends[w->side] : w->end;
+    t->rate = cell_rate(v->cell);
+    w->intervals += v->crossed;
 #if WITH_ADIABATIC
-    t->calm_since = w->cell->is_quiet && w->table->nodes < MOST_TABLE_NODES ? tau : t->calm_since;
+    t->calm_since =
+        is_finite(v->last_calm) ? lesser(v->last_calm, tau * w->direction) * w->direction : t->calm_since;
 #endif
     w->cell = NULL;
     if (tau == w->stop || (t->calm_since != tau && is_monotonous(t)) ||
-        w->intervals - t->intervals > MOST_CELLS_IN_A_ROW || !(size > 1 / CELL_RANGE && size < CELL_RANGE))
+        w->intervals - t->intervals > MOST_CELLS_IN_A_ROW || !is_moderate(size))
         return;
     if (tau == widest->ends[w->side]) {
         const transfer_cell *next = PUBLISHED(widest->neighbours[w->side]);
         widest = w->widest = next ? next : widest_after(&w->cells, widest, w->k, t->direction);
     }
-    if (widest && (w->k <= HOPELESS_SPLIT * spec_of(t->model)->dim * widest->unit ||
-                   (tau - t->series_from) * w->direction < 0))
-        find_crossing(w, widest, beside);
+    if (stays_on_cells(t->model, widest, w->k, (t->series_from - tau) * w->direction))
+        find_crossing(w, widest);
 }
 
 /* Sets one lane of `parts`. */
 static void load_part(cell_walker *w, lane_states *s, int lane, int width)
 {
     interior_reader *r = &w->part;
-    r->table = w->table, r->z = s->z[lane], r->out = &s->parts, r->lane = lane, r->width = width;
+    r->table = w->table, r->out = &s->parts, r->lane = lane, r->width = width;
+    r->z = w->k * w->table->over_limit * (spec_of(s->model)->k_step == 2 ? w->k * w->table->over_limit : 1);
     r->x[0] = (w->tau - w->cell->ends[0]) / w->cell->half - 1;
     r->x[1] = (w->end - w->cell->ends[0]) / w->cell->half - 1;
     read_interior(r);
 }
 
-/* Takes those that go with the first across. A lone one of several unknowns has the width 1. */
-INLINE void cross_together(cell_walker *const *group, int count, int width, const cell_walker *first,
+/* Takes those that go with the first as far as they agree. A lone one of several unknowns has the width 1. */
+static void cross_together(cell_walker *const *group, int count, int width, const cell_walker *first,
                            lane_states *s)
 {
-    const transfer_cell *c = first->cell;
-    const tabled_transfer *table = s->table = first->table;
-    const void *const route = first->route;
-    const int is_whole = s->is_whole = route == table;
-    const double unit = 1 / table->limit, rate = STEP_PHASE / 2 / c->half;
+    const double far = INFINITY;
+    convoy v = {
+        first->widest,
+        first->cell,
+        far,
+        0,
+        far,
+        far,
+        0,
+        MOST_CELLS_IN_A_ROW,
+#if WITH_ADIABATIC
+        far,
+        far,
+        far
+#endif
+    };
+    s->table = first->route == first->table ? first->table : NULL;
     for (int i = 0; i < count; i++) {
         cell_walker *w = group[i];
-        s->weights[i] = -1;
-        if (!w->cell || w->route != route)
-            continue;
-        s->z[i] = spec_of(s->model)->k_step == 2 ? (w->k * unit) * (w->k * unit) : w->k * unit;
-        s->weights[i] = 1 + w->intervals / 4.0; /* the square of correlation_weight */
-        if (!is_whole)
+        const int joins = w->cell && w->route == first->route;
+        s->weights[i] = joins ? 1 + w->intervals / 4.0 : -DBL_MAX; /* the square of correlation_weight */
+        if (joins)
+            join_convoy(&v, w);
+        else if (w->cell)
+            v.horizon = lesser(v.horizon, w->tau * w->direction);
+        if (joins && !s->table)
             load_part(w, s, i, int_max(width, LANES));
     }
-    s->parts.half = c->half;
-    if (!is_whole)
+    s->parts.half = v.cell->half;
+    if (!s->table)
         divide_in_lanes(&s->parts, int_max(width, LANES));
+    for (const tabled_transfer *table = first->table; table; s->table = table) {
 #if WITH_COUPLING
-    if (width == 1)
-        cross_alone(s);
+        if (width == 1)
+            cross_alone(s);
 #endif
-    if (width > 1)
-        cross_in_lanes(s, width);
-    const cell_walker *beside = NULL;
+        if (width > 1)
+            cross_in_lanes(s, width);
+        v.crossed++;
+        v.room = s->extreme < CELL_RANGE / 2 ? v.room : 0;
+        table = advance_convoy(&v, first, table);
+    }
     for (int i = 0; i < count; i++)
-        if (s->weights[i] > 0) {
-            finish_crossing(group[i], rate, s->sizes[i], beside);
-            beside = group[i]->cell ? group[i] : NULL;
-        }
+        if (s->weights[i] > 0)
+            finish_crossing(group[i], &v, s->sizes[i]);
 }
 
 /* The one that is farthest behind goes first, so that the others can wait for it. */
@@ -200,9 +275,10 @@ static int walkers_carry(void *const *selves, int count)
         return OUT_OF_MEMORY;
     lane_states *s = leader->states;
     for (int i = count; i < width; i++)
-        s->weights[i] = -1;
+        s->weights[i] = -DBL_MAX;
     for (int i = 0; i < count; i++) {
         group[i] = (cell_walker *)selves[i];
+        s->k[i] = group[i]->k;
         put_in_lane(s, i, width, group[i]->of->state, &group[i]->of->errors);
     }
     for (;;) {

@@ -43,6 +43,8 @@ static void trajectory_init(trajectory *t, const instance *model, arena *memory)
     uncertainty_init(&t->errors, spec_of(model)->states, memory);
 }
 
+INLINE int is_moderate(double size) { return size > 1 / CELL_RANGE && size < CELL_RANGE; }
+
 /* The covariance takes errors as independent, but those of like steps are alike, and add up in line. With
    this weight on each, n equal errors come to n / sqrt(8) of one, and not sqrt(n). */
 INLINE double correlation_weight(const trajectory *t) { return sqrt(1 + t->intervals / 4.0); }

@@ -55,7 +55,7 @@ static int load_problem(solver *s, const batch *work, size_t member)
         largest = greater(largest, greater(fabs(given[0]), fabs(given[1])));
     }
     s->out.scale = largest > 0 ? times_two_to(1, binary_exponent(largest)) : 0;
-    for (int i = 0; i < spec->states && largest > 0; i++)
+    for (int i = 0; i < spec->states && largest > 0 && s->out.scale != 1; i++)
         s->initial[i] = cx_of(s->initial[i].re / s->out.scale, s->initial[i].im / s->out.scale);
     s->path.k = spec->has_wavenumber ? work->k[member] : 1;
     s->path.start = work->start[member];

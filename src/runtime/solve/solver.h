@@ -196,17 +196,19 @@ static int travel_alone(solver *s)
 /* The propagators for small k go first, so that those who wait for a later one find each other. */
 static void travel(solver *const *group, int count)
 {
-    int chosen[MOST_K_LANES];
+    int chosen[MOST_K_LANES], next = PROPAGATORS;
     void *selves[MOST_K_LANES];
     for (int i = 0; i < count; i++)
-        chosen[i] = travel_alone(group[i]);
-    for (int next = 0, waiting = 0; next < PROPAGATORS; next = waiting ? 0 : next + 1) {
-        for (int i = waiting = 0; i < count; i++)
-            if (chosen[i] == next)
-                selves[waiting++] = group[i]->workspaces[next];
-        const int status = waiting ? propagators[next]->carry_together(selves, waiting) : (int)SUCCESS;
+        next = int_min(next, chosen[i] = group[i]->out.left ? travel_alone(group[i]) : (int)PROPAGATORS);
+    for (int now = next; now < PROPAGATORS; now = next) {
+        int waiting = 0;
         for (int i = 0; i < count; i++)
-            if (chosen[i] == next) {
+            if (chosen[i] == now)
+                selves[waiting++] = group[i]->workspaces[now];
+        const int status = propagators[now]->carry_together(selves, waiting);
+        next = PROPAGATORS;
+        for (int i = 0; i < count; next = int_min(next, chosen[i++]))
+            if (chosen[i] == now) {
                 note_crossing(group[i], status);
                 chosen[i] = travel_alone(group[i]);
             }
