@@ -2257,9 +2257,10 @@ INLINE void multiply_kernel_inline(const multiply_job *job)
             const int j = int_min(next, columns - 2);
             const cx *b = job->b + j;
             vec of_re = splat(0), of_im = of_re;
-            for (const cx *a = row; a < row + inner; a++, b += columns) {
-                of_re = vec_fma(splat(a->re), vec_load(&b->re), of_re);
-                of_im = vec_fma(splat(a->im), vec_load(&b->re), of_im);
+            UNROLLED for (int l = 0; l < inner; l++, b += columns)
+            {
+                of_re = vec_fma(splat(row[l].re), vec_load(&b->re), of_re);
+                of_im = vec_fma(splat(row[l].im), vec_load(&b->re), of_im);
             }
             vec_store(&out[j].re, vec_add(of_re, pairs_times_i(of_im)));
         }
@@ -2509,19 +2510,17 @@ INLINE void combine_errors(const rows_of_state *job, int n)
         cx *const scaled = u->scaled + i * n * job->carries, *const product =
                                                                  u->product + i * n * job->carries;
         double unit = job->added[i] + DBL_MIN;
-        for (int j = 0; j < n; j++)
-            unit += cx_size(row[j]) * deviation[j];
+        UNROLLED for (int j = 0; j < n; j++) unit += cx_size(row[j]) * deviation[j];
         const double inverse = 1 / unit, own = job->added[i] * inverse;
         double variance = DBL_EPSILON + own * own;
-        for (int j = 0; j < n; j++)
-            scaled[j] = cx_scale(cx_scale(row[j], deviation[j]), inverse);
+        UNROLLED for (int j = 0; j < n; j++) scaled[j] = cx_scale(cx_scale(row[j], deviation[j]), inverse);
         const multiply_job times = {product, scaled, correlation, 1, n, n};
         if (n > 1)
             multiply_kernel_inline(&times);
         else
             product[0] = scaled[0];
-        for (int j = 0; j < n; j++)
-            variance += product[j].re * scaled[j].re + product[j].im * scaled[j].im;
+        UNROLLED for (int j = 0; j < n; j++) variance +=
+            product[j].re * scaled[j].re + product[j].im * scaled[j].im;
         const double norm = sqrt(greater(DBL_EPSILON, variance));
         job->errors[i] = norm * unit;
         if (job->carries)
@@ -4853,7 +4852,7 @@ typedef struct {
 /* The fundamental matrix about the centre, with a node in each lane. All but `errors` are by group of nodes.
  */
 typedef struct cell_interior {
-    double *series, *ends;                               /* as in lane_taylor.h; the two ends in a row */
+    double *series, *ends; /* by term and entry of its first rows; its entries at x = -1, and then at 1 */
     double z[MOST_TABLE_NODES], signs[MOST_TABLE_NODES]; /* the nodes, and their barycentric weights */
     double *errors;                                      /* at z = 0, and the largest */
 } cell_interior;
@@ -5359,7 +5358,7 @@ static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, con
                                     arena *memory)
 {
     const description *spec = spec_of(b->equations.model);
-    const int count = spec->states * spec->states, length = (table->terms + 1) * term_length(spec, 1);
+    const int count = spec->states * spec->states, length = (table->terms + 1) * count / 2;
     cell_interior *interior = TAKE_RAW(memory, cell_interior, 1);
     double *numbers = TAKE_RAW(memory, double, (length + 2 * count) * table->nodes + 2 * count);
     if (memory->failed)
@@ -5371,7 +5370,9 @@ static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, con
     memcpy(interior->signs, nodes_of(b, table->nodes)->signs, sizeof interior->signs);
     for (int first = 0; first < table->nodes; first += LANES) {
         expand_at_nodes(b, c, table, first, LANES);
-        memcpy(interior->series + first * length, b->lanes.series, sizeof(vec) * length);
+        for (int i = 0; i < length / spec->states; i++)
+            memcpy(interior->series + first * length + i * spec->states * LANES,
+                   b->lanes.series + i * (spec->states + 2) * LANES, sizeof(vec) * spec->states);
         for (int side = 0; side < 2; side++)
             memcpy(interior->ends + (side * table->nodes + first) * count, b->lanes.ends[side],
                    sizeof(vec) * count);
@@ -5792,7 +5793,7 @@ INLINE void sum_interior(double *to, const double *first, const description *spe
     const int n = spec->states, count = n % 4 ? 2 : 4;
     vec values[4] = {splat(0), splat(0), splat(0), splat(0)},
         slopes[4] = {splat(0), splat(0), splat(0), splat(0)};
-    for (ptrdiff_t at = terms * term_length(spec, LANES); at >= 0; at -= term_length(spec, LANES))
+    for (ptrdiff_t at = terms * n * n / 2 * LANES; at >= 0; at -= n * n / 2 * LANES)
         UNROLLED for (int j = 0; j < count; j++)
         {
             slopes[j] = vec_fma(slopes[j], x, values[j]);
@@ -5814,9 +5815,8 @@ INLINE const double *sums_at(interior_reader *r, int side)
     for (int first = 0; first < table->nodes && !(p->table == table && p->x == x); first += LANES)
         for (int e = 0; e < n * n / 2; e += n % 4 ? 2 : 4)
             sum_interior(p->sums + first * n * n + e * LANES,
-                         table->interior->series + (table->terms + 1) * term_length(spec, first) +
-                             (e + e / n * 2) * LANES,
-                         spec, table->terms, splat(x));
+                         table->interior->series + (table->terms + 1) * n * n / 2 * first + e * LANES, spec,
+                         table->terms, splat(x));
     p->table = table;
     p->x = x;
     return p->sums;
@@ -5827,7 +5827,7 @@ INLINE void read_interior_inline(interior_reader *r)
     const cell_interior *interior = r->table->interior;
     const int count = spec_of(r->model)->states * spec_of(r->model)->states, nodes = r->table->nodes,
               width = r->width;
-    vec weights[MOST_TABLE_NODES / LANES], total = splat(0);
+    vec weights[(int)MOST_TABLE_NODES / LANES], total = splat(0);
     for (int m = 0; m < nodes; m += LANES) {
         const vec gap =
             vec_add(vec_sub(splat(r->z), vec_load(interior->z + m)), splat(1 / CELL_RANGE / CELL_RANGE));
@@ -6415,13 +6415,14 @@ static int compare_points(const void *a, const void *b)
 static size_t sort_points(const instance *model, const batch *work, output_point *points)
 {
     size_t count = 0;
+    double last = -INFINITY;
     int sorted = 1;
-    for (size_t i = 0; i < work->point_count; i++) {
-        if (!domain_holds(model, work->tau[i]))
+    for (size_t i = 0, end = work->point_count; i < end; i++) {
+        const output_point point = {work->tau[i], i};
+        if (!domain_holds(model, point.tau))
             continue;
-        sorted &= !count || points[count - 1].tau <= work->tau[i];
-        points[count].tau = work->tau[i];
-        points[count++].index = i;
+        sorted &= last <= point.tau;
+        last = (points[count++] = point).tau;
     }
     if (!sorted)
         qsort(points, count, sizeof *points, compare_points);
@@ -7118,7 +7119,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 254a0c0402651eb6"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 3e0aeafc635838f5"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

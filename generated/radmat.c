@@ -3352,9 +3352,10 @@ INLINE void multiply_kernel_inline(const multiply_job *job)
             const int j = int_min(next, columns - 2);
             const cx *b = job->b + j;
             vec of_re = splat(0), of_im = of_re;
-            for (const cx *a = row; a < row + inner; a++, b += columns) {
-                of_re = vec_fma(splat(a->re), vec_load(&b->re), of_re);
-                of_im = vec_fma(splat(a->im), vec_load(&b->re), of_im);
+            UNROLLED for (int l = 0; l < inner; l++, b += columns)
+            {
+                of_re = vec_fma(splat(row[l].re), vec_load(&b->re), of_re);
+                of_im = vec_fma(splat(row[l].im), vec_load(&b->re), of_im);
             }
             vec_store(&out[j].re, vec_add(of_re, pairs_times_i(of_im)));
         }
@@ -3814,19 +3815,17 @@ INLINE void combine_errors(const rows_of_state *job, int n)
         cx *const scaled = u->scaled + i * n * job->carries, *const product =
                                                                  u->product + i * n * job->carries;
         double unit = job->added[i] + DBL_MIN;
-        for (int j = 0; j < n; j++)
-            unit += cx_size(row[j]) * deviation[j];
+        UNROLLED for (int j = 0; j < n; j++) unit += cx_size(row[j]) * deviation[j];
         const double inverse = 1 / unit, own = job->added[i] * inverse;
         double variance = DBL_EPSILON + own * own;
-        for (int j = 0; j < n; j++)
-            scaled[j] = cx_scale(cx_scale(row[j], deviation[j]), inverse);
+        UNROLLED for (int j = 0; j < n; j++) scaled[j] = cx_scale(cx_scale(row[j], deviation[j]), inverse);
         const multiply_job times = {product, scaled, correlation, 1, n, n};
         if (n > 1)
             multiply_kernel_inline(&times);
         else
             product[0] = scaled[0];
-        for (int j = 0; j < n; j++)
-            variance += product[j].re * scaled[j].re + product[j].im * scaled[j].im;
+        UNROLLED for (int j = 0; j < n; j++) variance +=
+            product[j].re * scaled[j].re + product[j].im * scaled[j].im;
         const double norm = sqrt(greater(DBL_EPSILON, variance));
         job->errors[i] = norm * unit;
         if (job->carries)
@@ -3846,6 +3845,10 @@ INLINE void combine_errors(const rows_of_state *job, int n)
 
 INLINE void errors_kernel_inline(const rows_of_state *job)
 {
+    if (job->of->count == 4) {
+        combine_errors(job, 4);
+        return;
+    }
     if (job->of->count != 2) {
         combine_errors(job, job->of->count);
         return;
@@ -4948,6 +4951,7 @@ static void series_terms(const piece *p, int series, int last, const k_powers *w
 typedef struct {
     int length[2];
     double c[2][NODES];
+    double extent; /* as series_extent_on_panel gives it */
 } collapsed;
 
 typedef struct {
@@ -4957,31 +4961,45 @@ typedef struct {
     collapsed *out;
 } collapse_job;
 
+/* Adds a run that is not flat. Returns its extent, folded. */
+INLINE vec collapse_run(double *to, const term_run *r, const k_powers *weights, int count)
+{
+    vec extent = splat(0);
+    for (int group = 0; group * LANES < count; group += 2) { /* two groups share the sums across lanes */
+        const int next = group + ((group + 1) * LANES < count);
+        const vec *a = r->groups + group * NODES, *b = r->groups + next * NODES;
+        const vec of_a = group_weights(weights, r, group, count),
+                  of_b = next > group ? group_weights(weights, r, next, count) : splat(0);
+#define BOTH_GROUPS(j) vec_fma(a[j], of_a, vec_mul(b[j], of_b))
+        for (int j = 0; j < NODES; j += LANES)
+            vec_store(to + j, vec_add(vec_load(to + j), vec_totals(BOTH_GROUPS(j), BOTH_GROUPS(j + 1),
+                                                                   BOTH_GROUPS(j + 2), BOTH_GROUPS(j + 3))));
+        extent = vec_fma(rough_group_size(r, group), vec_abs(of_a),
+                         vec_fma(rough_group_size(r, next), vec_abs(of_b), extent));
+    }
+    return extent;
+}
+
 INLINE void collapse_kernel_inline(const collapse_job *job)
 {
     const piece *p = job->from;
     collapsed *out = job->out;
+    vec extent = splat(0);
     out->length[0] = out->length[1] = 0;
-    for (int j = 0; j < NODES; j += LANES) {
-        vec_store(out->c[0] + j, splat(0));
-        vec_store(out->c[1] + j, splat(0));
+    UNROLLED for (int j = 0; j < NODES; j += LANES) vec_store(out->c[0] + j, extent),
+        vec_store(out->c[1] + j, extent);
+    for (const term_run *r = p->runs + p->first_run[job->series],
+                        *end = p->runs + p->first_run[job->series + 1];
+         r < end; r++) {
+        const int count = terms_through(r, job->last), part = (int)r->part;
+        for (int group = 0; group * LANES < count && r->flat; group++)
+            out->c[part][0] +=
+                vec_total(vec_mul(r->groups[group], group_weights(job->weights, r, group, count)));
+        if (!r->flat)
+            extent = vec_add(extent, collapse_run(out->c[part], r, job->weights, count));
+        out->length[part] = int_max(out->length[part], !count ? 0 : r->flat ? 1 : (int)NODES);
     }
-    for (const term_run *r = p->runs + p->first_run[job->series]; r < p->runs + p->first_run[job->series + 1];
-         r++) {
-        int count = terms_through(r, job->last), length = r->flat ? 1 : (int)NODES, part = (int)r->part;
-        for (int group = 0; group * LANES < count; group++) {
-            vec w = group_weights(job->weights, r, group, count);
-            const vec *c = r->groups + group * length;
-            if (r->flat)
-                out->c[part][0] += vec_total(vec_mul(*c, w));
-            for (int j = 0; j < NODES && !r->flat; j += LANES) {
-                vec totals = vec_totals(vec_mul(c[j], w), vec_mul(c[j + 1], w), vec_mul(c[j + 2], w),
-                                        vec_mul(c[j + 3], w));
-                vec_store(out->c[part] + j, vec_add(vec_load(out->c[part] + j), totals));
-            }
-        }
-        out->length[part] = int_max(out->length[part], count ? length : 0);
-    }
+    out->extent = vec_total(extent);
 }
 KERNEL(collapse_kernel, const collapse_job)
 
@@ -4991,6 +5009,42 @@ static inline void series_collapse(collapsed *out, const piece *p, int series, i
     collapse_job job = {p, weights, series, last, out};
     collapse_kernel(&job);
 }
+
+/* Consecutive collapsed series at a point, and their slopes. */
+typedef struct {
+    const collapsed *series;
+    int count;
+    const place *at;
+    cx *values, *slopes;
+} collapsed_job;
+
+INLINE void collapsed_kernel_inline(const collapsed_job *job)
+{
+    enum { VECTORS = (int)NODES / (int)LANES };
+    const double x = job->at->x, square = x * x, unit = 1 / job->at->within->half;
+    vec powers[VECTORS], slopes[VECTORS];
+    powers[0] = vec_of(1, x, square, square * x);
+    slopes[0] = vec_scale(vec_of(0, 1, 2 * x, 3 * square), unit);
+    UNROLLED for (int i = 1; i < VECTORS; i++)
+    {
+        powers[i] = vec_scale(powers[i - 1], square * square);
+        slopes[i] =
+            vec_fma(slopes[i - 1], splat(square * square), vec_scale(powers[i - 1], 4 * square * x * unit));
+    }
+    for (int series = 0; series < job->count; series++) {
+        const collapsed *p = job->series + series;
+        vec_cx value = vec_cx_of(splat(0), splat(0)), slope = value;
+        for (int i = VECTORS - 1; i >= 0; i--) {
+            const vec re = vec_load(p->c[0] + i * LANES), im = vec_load(p->c[1] + i * LANES);
+            value = vec_cx_of(vec_fma(re, powers[i], value.re), vec_fma(im, powers[i], value.im));
+            slope = vec_cx_of(vec_fma(re, slopes[i], slope.re), vec_fma(im, slopes[i], slope.im));
+        }
+        const vec sums = vec_totals(value.re, value.im, slope.re, slope.im);
+        job->values[series] = cx_of(LANE(sums, 0), LANE(sums, 1));
+        job->slopes[series] = cx_of(LANE(sums, 2), LANE(sums, 3));
+    }
+}
+KERNEL(collapsed_kernel, const collapsed_job)
 
 /* ---- series/frequency.h ---- */
 /* omega_0 and its integral to more than double precision, for phases of millions of radians. With left and
@@ -6496,6 +6550,119 @@ static void arrive_by_jump(trajectory *t, double tau)
     t->intervals++;
 }
 
+/* ---- propagators/point_lanes.h ---- */
+/* Writes many points of a stretch, with one in each lane. A propagator gives each component and its slope;
+   this stores them, and notes whether every amplitude is large enough for the stretch's errors. */
+
+/* A function of the variable at the points in hand. */
+typedef struct {
+    kvec_cx value, slope;
+} sloped;
+
+enum { SLOPED_VECTORS = 4 };
+
+INLINE sloped sloped_at(const double *from, int width)
+{
+    const sloped z = {k_cx_of(k_at(from, 0, width), k_at(from, 1, width)),
+                      k_cx_of(k_at(from, 2, width), k_at(from, 3, width))};
+    return z;
+}
+
+INLINE void sloped_set(double *to, sloped z)
+{
+    k_set(to, 0, z.value.re), k_set(to, 1, z.value.im);
+    k_set(to, 2, z.slope.re), k_set(to, 3, z.slope.im);
+}
+
+typedef struct {
+    const output_queue *q;
+    ptrdiff_t next, left;
+    int has_slopes, verdict; /* of the points in hand; and of all so far */
+    double of_slope,
+        bounds[2 * MAX_ROWS]; /* the squares of 1 / rate and of the envelope, in units of the scale */
+    double tau[MOST_K_LANES];
+    size_t offsets[MOST_K_LANES];
+} lane_writer;
+
+/* Where the squares would leave the range, no point passes, and deliver_points looks at each. */
+static void writer_init(lane_writer *w, const output_queue *q, ptrdiff_t first, ptrdiff_t count)
+{
+    w->q = q;
+    w->next = first;
+    w->left = count;
+    w->has_slopes = q->df != NULL;
+    w->verdict = WRITTEN_STEADY;
+    w->of_slope = 1 / q->of->rate / q->of->rate;
+    for (int c = 0; c < spec_of(q->of->model)->size; c++)
+        w->bounds[c] = q->scale < sqrt(HUGE_STATE) && is_moderate(q->of->rate)
+                           ? greater(sqrt(TINY), integer_power(q->envelope[c] / q->scale, 2))
+                           : INFINITY;
+}
+
+/* Returns the next points; where they run out, the last one repeats. */
+INLINE kvec begin_lanes(lane_writer *w, int width)
+{
+    const ptrdiff_t step = w->q->of->direction, last = w->left - 1;
+    const output_point *point = pending(w->q, w->next);
+    UNROLLED for (int i = 0; i < width; point += i++ < last ? step : 0)
+    {
+        w->tau[i] = point->tau;
+        w->offsets[i] = 2 * point->index * spec_of(w->q->of->model)->size;
+    }
+    return k_at(w->tau, 0, width);
+}
+
+INLINE void store_points(const lane_writer *w, double *to, kvec_cx z)
+{
+    const size_t *offsets = w->offsets;
+    const int width = z.re.width;
+    double re[MOST_K_LANES], im[MOST_K_LANES];
+    k_set(re, 0, k_scale(z.re, w->q->scale)), k_set(im, 0, k_scale(z.im, w->q->scale));
+    UNROLLED for (int i = 0; i < width; i += LANES)
+        store_pairs(to + offsets[i], to + offsets[i + 1], to + offsets[i + 2], to + offsets[i + 3],
+                    vec_cx_of(vec_load(re + i), vec_load(im + i)));
+}
+
+/* The test of clears_bounds, in squares: the largest size of an unknown, and the largest bound that a
+   component does not meet by itself. */
+typedef struct {
+    kvec amplitude, needed;
+} lane_sizes;
+
+INLINE kvec square_size(kvec_cx z) { return k_fma(z.re, z.re, k_mul(z.im, z.im)); }
+
+INLINE void write_component(const lane_writer *w, int c, sloped z, int has_slopes, lane_sizes *sizes)
+{
+    const output_queue *q = w->q;
+    const int width = z.value.re.width;
+    const kvec bound = k_splat(w->bounds[c], width), zero = k_splat(0, width),
+               size = has_slopes
+                          ? k_fma(square_size(z.slope), k_splat(w->of_slope, width), square_size(z.value))
+                          : square_size(z.value),
+               unmet = k_fma(size, zero, k_if_negative(k_sub(size, bound), bound, zero));
+    store_points(w, q->f + 2 * c, z.value);
+    if (has_slopes && q->df)
+        store_points(w, q->df + 2 * c, z.slope);
+    if (c < unknown_count(spec_of(q->of->model)))
+        sizes->amplitude = c ? k_greater(sizes->amplitude, size) : size;
+    sizes->needed = c ? k_greater(sizes->needed, unmet) : unmet;
+}
+
+/* Near a zero of the values only the slopes show the amplitude, so points that fail without them come round
+   again. */
+INLINE void finish_lanes(lane_writer *w, lane_sizes sizes)
+{
+    const kvec spare = k_sub(sizes.amplitude, sizes.needed);
+    double shortfall[MOST_K_LANES];
+    k_set(shortfall, 0, k_sub(k_abs(spare), spare));
+    const int falls_short = absolute_sum_in_lanes(shortfall, spare.width) != 0,
+              repeats = falls_short && !w->has_slopes;
+    w->verdict = falls_short && !repeats ? (int)WRITTEN : w->verdict;
+    w->has_slopes = repeats || w->q->df;
+    w->next += repeats ? 0 : spare.width;
+    w->left -= repeats ? 0 : spare.width;
+}
+
 /* ---- series/branch_sums.h ---- */
 /* One branch's series summed at one k: the prefactors of f and of f', as columns. For f = P z exp(integral of
    omega) with z' = Z z, the prefactor of f' is P' + P omega + P Z. A simple mode has no z. */
@@ -6507,8 +6674,9 @@ typedef struct {
     double k;
     const panel *within;
     k_powers weights;
-    cx *values, *slopes; /* by row and column */
-    cx *rates;           /* the rows of Z that the tables hold */
+    const collapsed *prefactors; /* for many points on this panel; otherwise NULL */
+    cx *values, *slopes;         /* by row and column */
+    cx *rates;                   /* the rows of Z that the tables hold */
 } branch_sums;
 
 static void sums_init(branch_sums *s, const region *r, int index, arena *memory)
@@ -6526,6 +6694,7 @@ INLINE const piece *piece_of(const branch_sums *s) { return &s->within->pieces[s
 static void sums_enter(branch_sums *s, const panel *within)
 {
     s->within = within;
+    s->prefactors = NULL;
     k_powers_set(&s->weights, s->spec, piece_of(s), s->k, s->order);
 }
 
@@ -6554,11 +6723,16 @@ static void sum_columns(branch_sums *s, int rows, const place *at, cx *values, c
 {
     const branch *b = s->of;
     const int width = b->width, m = b->multiplicity;
-    cx rate = slopes ? sum_at(s, SERIES_RATE, at) : cx_of(0, 0);
-    sum_several(s, value_series(b, 0, 0), rows * width, at, values);
-    if (slopes)
-        sum_several(s, slope_series(s->spec, b, 0, 0), rows * width, at, slopes);
-    for (int i = 0; i < rows * width && slopes; i++)
+    const cx rate = slopes && !b->is_zero ? sum_at(s, SERIES_RATE, at) : cx_of(0, 0);
+    const collapsed_job job = {s->prefactors, rows * width, at, values, slopes};
+    if (s->prefactors && slopes) {
+        collapsed_kernel(&job);
+    } else {
+        sum_several(s, value_series(b, 0, 0), rows * width, at, values);
+        if (slopes)
+            sum_several(s, slope_series(s->spec, b, 0, 0), rows * width, at, slopes);
+    }
+    for (int i = 0; i < rows * width && slopes && !b->is_zero; i++)
         slopes[i] = cx_addmul(slopes[i], rate, values[i]);
     if (!is_reduced(b) || !slopes)
         return;
@@ -7371,22 +7545,40 @@ static void pass_panel(reduced_flow *f, const panel *within, int side)
     f->end = side ? within->hi : within->lo;
 }
 
-/* Gives the method the series of the last step, if that came from a table. */
-static void unpack_flow(reduced_flow *f)
+/* Four terms at a time, which do not wait for each other. */
+INLINE void unpack_kernel_inline(reduced_flow *f)
 {
-    taylor_method *m = &f->method;
-    double terms[(MOST_STEP_TERMS + 1) * LARGEST_REDUCED_MATRIX];
-    if (!f->table)
-        return;
-    const table_job job = {f->table, f->table->series, f->table->terms + 1, f->v, terms};
-    const int lanes = f->table->size / f->width;
-    table_kernel(&job);
-    m->terms = f->table->terms;
-    const double *from = terms;
-    for (int t = 0; t <= m->terms; t++)
-        for (int row = 0; row < f->width; row++)
-            for (double *to = method_term(m, t, row), *const end = to + lanes; to < end; to += 2, from += 2)
-                memcpy(to, from, 2 * sizeof *to);
+    const tabled_flow *table = f->table;
+    const ptrdiff_t size = table->size, lanes = size / f->width, count = table->powers * size,
+                    stride = (ptrdiff_t)f->method.slots * f->method.blocks * LANES;
+    const vec v = splat(f->v);
+    for (ptrdiff_t e = 0; e < size; e += LANES) {
+        double *const low = method_term(&f->method, 0, (int)(e / lanes)) + e % lanes,
+                      *const high = method_term(&f->method, 0, (int)((e + 2) / lanes)) + (e + 2) % lanes;
+        for (ptrdiff_t next = 0, last = table->terms; next <= last; next += 4) {
+            const ptrdiff_t t = next + 3 < last ? next : last - 3;
+            const double *const first = table->series + t * count + e;
+            vec sums[4] = {splat(0), splat(0), splat(0), splat(0)};
+            for (ptrdiff_t place = count - size; place >= 0; place -= size)
+                UNROLLED for (int i = 0; i < 4; i++) sums[i] =
+                    vec_fma(sums[i], v, vec_load(first + place + i * count));
+            UNROLLED for (int i = 0; i < 4; i++)
+            {
+                low[(t + i) * stride] = LANE(sums[i], 0), low[(t + i) * stride + 1] = LANE(sums[i], 1);
+                high[(t + i) * stride] = LANE(sums[i], 2), high[(t + i) * stride + 1] = LANE(sums[i], 3);
+            }
+        }
+    }
+    f->method.terms = table->terms;
+    f->table = NULL;
+}
+KERNEL(unpack_kernel, reduced_flow)
+
+/* Gives the method the series of the last step, if that came from a table. */
+static inline void unpack_flow(reduced_flow *f)
+{
+    if (f->table)
+        unpack_kernel(f);
 }
 
 static void load_reduced_system(reduced_flow *f)
@@ -7532,6 +7724,12 @@ static void reduced_state_at(reduced_flow *f, double tau, cx *state)
 
 enum { MOTION_TERMS = MOST_STEP_TERMS + 2 }; /* a zero follows the last, as they are read in pairs */
 
+/* A real polynomial, and the vectors that it multiplies or sets: see modal_lanes.h. */
+typedef struct {
+    const double *c;
+    double *lanes;
+} lane_factor;
+
 /* One branch's share. If it is paired, its conjugate modes take the columns after its own. */
 typedef struct {
     branch_sums sums;
@@ -7544,11 +7742,13 @@ typedef struct {
     double next_error; /* on the panel that was looked at last */
     double drift;      /* of the exponent so far */
     double shift;      /* of the phase, in a blind run */
-    collapsed *series; /* for many points on one panel; set if `collapsed_on` is that panel */
-    const panel *collapsed_on;
+    collapsed *series; /* for many points on one panel; set if `sums` has its prefactors */
+    wide turns;        /* then also: of a constant frequency, for each unit of the variable */
     reduced_flow
         flow; /* its columns: the state; the conjugate of the pair's; the transfer matrix since entry */
-    cx *state, *motion;
+    cx *state;
+    double *motion; /* the series of its amplitudes, which the next lists */
+    lane_factor *motions, *motions_end;
 } modal_term;
 
 typedef struct {
@@ -7562,7 +7762,8 @@ typedef struct {
     cx *matrix;  /* W: the values of all components, then their slopes */
     cx *amplitudes, *inverse, *scratch;
     double *added;
-    double *lanes; /* for a lane_writer */
+    double *lanes; /* amplitudes and multipliers, for many points */
+    lane_factor *factors;
     const panel *refused;
 } modal_solution;
 
@@ -7588,7 +7789,8 @@ static void modal_init(modal_solution *s, region *r, arena *memory)
         reduced_init(&m->flow, &m->sums, m->copies, m->copies + b->width, memory);
         m->flow.tables = r;
         m->state = TAKE_RAW(memory, cx, (size_t)b->width * m->flow.columns);
-        m->motion = TAKE_RAW(memory, cx, (size_t)2 * b->width * MOTION_TERMS);
+        m->motion = TAKE_RAW(memory, double, (size_t)4 * b->width * MOTION_TERMS);
+        m->motions = TAKE_RAW(memory, lane_factor, 4 * b->width);
     }
     rayleigh_init(&s->phases, r->model, memory);
     s->matrix = TAKE_RAW(memory, cx, (size_t)2 * spec->size * n);
@@ -7596,7 +7798,8 @@ static void modal_init(modal_solution *s, region *r, arena *memory)
     s->inverse = TAKE_RAW(memory, cx, (size_t)n * n);
     s->scratch = TAKE_RAW(memory, cx, (size_t)n * n);
     s->added = TAKE_RAW(memory, double, n);
-    s->lanes = TAKE_RAW(memory, double, 4 * spec->size * MOST_K_LANES);
+    s->lanes = TAKE_RAW(memory, double, 4 * n * SLOPED_VECTORS * MOST_K_LANES);
+    s->factors = TAKE_RAW(memory, lane_factor, (size_t)spec->size * (2 * n + 3));
 }
 
 /* The tables' exponent at a point, over its distance from the pivot. */
@@ -7687,15 +7890,18 @@ static void count_table_errors(const modal_solution *s, const modal_term *m, con
 {
     const branch *b = m->sums.of;
     const piece *p = piece_of(&m->sums);
-    const double phase = m->sums.k * cx_size(p->frequency) * s->within->half;
+    const double phase = m->sums.k * cx_size(p->frequency) * s->within->half,
+                 rate = (phase + 1) / s->within->half;
     for (int j = 0; j < b->width; j++) {
         const double size = growth * column_amplitude(s, m, j, has_moved);
         for (int i = 0; i < rows; i++) {
             const int series = value_series(b, i, j), is_output = i >= m->sums.spec->dim;
-            const double error = size * series_extent_on_panel(p, series, m->sums.order, &m->sums.weights) *
-                                 (extent_rounding(is_output) + PREFACTOR_FLOOR * m->error);
+            const double extent = m->sums.prefactors
+                                      ? m->series[series].extent
+                                      : series_extent_on_panel(p, series, m->sums.order, &m->sums.weights);
+            const double error = size * extent * (extent_rounding(is_output) + PREFACTOR_FLOOR * m->error);
             errors[i] += error;
-            errors[rows + i] += error * (phase + 1) / s->within->half;
+            errors[rows + i] += error * rate;
             if (!is_output && phase <= QUICK_PANEL_PHASE)
                 errors[rows + i] += size * slope_noise(p, series, &m->sums.weights, at);
         }
@@ -7785,7 +7991,12 @@ static int project(modal_solution *s, trajectory *t)
         if (!is_reduced(m->sums.of))
             continue;
         reduced_flow *f = &m->flow;
-        const cx *own = s->amplitudes + m->first_column;
+        cx *own = s->amplitudes + m->first_column;
+        int is_real = m->sums.of->is_zero && m->sums.of->terms == TERMS_REAL;
+        for (int i = 0; i < n; i++)
+            is_real &= t->state[i].im == 0;
+        for (int j = 0; j < f->width && is_real; j++) /* what is left there is rounding */
+            own[j].im = 0;
         reduced_restart(f, t->tau, reduced_accuracy(t->allowed.jump));
         for (int i = 0; i < m->copies * f->width; i++)
             f->state[i % f->width * f->columns + i / f->width] = i < f->width ? own[i] : cx_conj(own[i]);
@@ -7804,89 +8015,11 @@ static void observe_modes(void *self, output_queue *q, double tau)
     uncertainty_of(&s->of->errors, s->matrix, 2 * spec->size, q->errors);
 }
 
-/* ---- propagators/point_lanes.h ---- */
-/* Writes many points of a stretch, with one in each lane. A propagator adds up each component in
-   `lanes`; this stores them, and notes whether every amplitude is large enough for the stretch's errors. */
-
-typedef struct {
-    const output_queue *q;
-    double *lanes; /* by value and then slope, and by part */
-    ptrdiff_t next, left;
-    int has_slopes, verdict; /* of the points in hand; and of all so far */
-    double tau[MOST_K_LANES];
-    size_t offsets[MOST_K_LANES];
-} lane_writer;
-
-static lane_writer lanes_from(const output_queue *q, double *lanes, ptrdiff_t first, ptrdiff_t count)
-{
-    lane_writer w = {q, lanes, first, count, q->df != NULL, WRITTEN_STEADY, {0}, {0}};
-    return w;
-}
-
-/* Returns the next points; where they run out, the last one repeats. */
-INLINE kvec begin_lanes(lane_writer *w, int width)
-{
-    const int size = spec_of(w->q->of->model)->size;
-    for (int i = 0; i < width; i++) {
-        const output_point *point = pending(w->q, w->next + (i < w->left ? i : w->left - 1));
-        w->tau[i] = point->tau;
-        w->offsets[i] = 2 * point->index * size;
-    }
-    UNROLLED for (int i = 0; i < 4 * size; i++) k_set(w->lanes, i, k_splat(0, width));
-    return k_at(w->tau, 0, width);
-}
-
-/* `row` counts the values, and then the slopes. */
-INLINE void add_to_lanes(const lane_writer *w, int row, kvec weight, kvec_cx z)
-{
-    double *const sum = w->lanes + 2 * row * weight.width;
-    k_set(sum, 0, k_fma(weight, z.re, k_at(sum, 0, weight.width)));
-    k_set(sum, 1, k_fma(weight, z.im, k_at(sum, 1, weight.width)));
-}
-
-/* Stores one row, of values or of slopes, unless `to` is NULL. Returns its size. */
-INLINE kvec store_row(const lane_writer *w, int row, double *to, int width)
-{
-    const size_t *offsets = w->offsets;
-    const double *const parts = w->lanes + 2 * row * width, scale = w->q->scale;
-    UNROLLED for (int i = 0; i < width; i += LANES) if (to) store_pairs(
-        to + offsets[i], to + offsets[i + 1], to + offsets[i + 2], to + offsets[i + 3],
-        vec_cx_of(vec_scale(vec_load(parts + i), scale), vec_scale(vec_load(parts + width + i), scale)));
-    return k_scale(k_greater(k_abs(k_at(parts, 0, width)), k_abs(k_at(parts, 1, width))), scale);
-}
-
-/* The test is that of clears_bounds. Near a zero of the values only the slopes show the amplitude, so points
-   that fail without them come round again. */
-INLINE void write_lanes(lane_writer *w, int width)
-{
-    const output_queue *q = w->q;
-    const description *spec = spec_of(q->of->model);
-    const double of_slope = 1 / q->of->rate;
-    kvec amplitude = k_splat(0, width), needed = amplitude;
-    double shortfall[MOST_K_LANES];
-    for (int c = 0; c < spec->size; c++) {
-        const kvec bound = k_splat(q->envelope[c], width);
-        kvec size = store_row(w, c, q->f + 2 * c, width);
-        if (w->has_slopes)
-            size = k_greater(
-                size, k_scale(store_row(w, spec->size + c, q->df ? q->df + 2 * c : NULL, width), of_slope));
-        amplitude = c < unknown_count(spec) ? k_greater(amplitude, size) : amplitude;
-        needed = k_greater(needed, k_fma(size, k_splat(0, width),
-                                         k_if_negative(k_sub(size, bound), bound, k_splat(0, width))));
-    }
-    const kvec spare = k_sub(amplitude, needed);
-    k_set(shortfall, 0, k_sub(k_abs(spare), spare));
-    const int falls_short = absolute_sum_in_lanes(shortfall, width) != 0,
-              repeats = falls_short && !w->has_slopes;
-    w->verdict = falls_short && !repeats ? (int)WRITTEN : w->verdict;
-    w->has_slopes = repeats || q->df;
-    w->next += repeats ? 0 : width;
-    w->left -= repeats ? 0 : width;
-}
-
 /* ---- propagators/modal_lanes.h ---- */
-/* The modal solution at many points of one panel: each series is summed over k into one polynomial, and that
-   is evaluated with a point in each lane. */
+/* The modal solution at many points of one panel, with a point in each lane. Each series is summed over k
+   into one polynomial. A component is then a sum of real polynomials, the parts of its prefactors, each times
+   a complex multiplier that all components share: an amplitude times an exponential, with its conjugate
+   mode's added. */
 
 typedef struct {
     const modal_solution *modes;
@@ -7894,199 +8027,296 @@ typedef struct {
     const cx *exponents; /* by term: the constant part */
 } lanes_job;
 
+/* The places of the points on an interval. */
 typedef struct {
-    const double *tau;
-    kvec x, x2, x4;
+    kvec x, square, unit; /* the last is dx / dtau */
 } lane_places;
 
-/* By Horner's rule in x^4, with four chains of multiplications in flight. */
-INLINE kvec polynomial_lanes(const double *c, int length, const lane_places *at)
+INLINE lane_places places_on(kvec tau, double centre, double half)
 {
-    const int width = at->x.width;
-    if (length <= 1)
-        return k_splat(c[0], width);
-#define SPREAD_TERM(j) k_splat(c[j], width)
-    return FOUR_CHAINS(k_fma, SPREAD_TERM, at->x, at->x2, at->x4);
+    const kvec x = k_div(k_sub(tau, k_splat(centre, tau.width)), k_splat(half, tau.width));
+    const lane_places at = {x, k_mul(x, x), k_splat(1 / half, tau.width)};
+    return at;
 }
 
-INLINE kvec_cx collapsed_lanes(const collapsed *p, const lane_places *at)
+INLINE kvec_cx spread_pair(double first, double second, int width)
 {
-    return k_cx_of(polynomial_lanes(p->c[0], p->length[0], at), polynomial_lanes(p->c[1], p->length[1], at));
+    return k_cx_splat(cx_of(first, second), width);
+}
+
+/* Two real polynomials of an even length, as the parts of one. Horner's rule in x^2 gives eight chains of
+   multiplications, which keep the processor busy. */
+INLINE sloped polynomial_pair(const double *a, const double *b, int length, const lane_places *at, int slopes)
+{
+    const int width = at->x.width;
+    kvec_cx even = spread_pair(a[length - 2], b[length - 2], width),
+            odd = spread_pair(a[length - 1], b[length - 1], width), even_slope = spread_pair(0, 0, width),
+            odd_slope = even_slope;
+    for (ptrdiff_t t = length - 4; t >= 0; t -= 2) {
+        if (slopes) {
+            even_slope = k_cx_fma(even_slope, at->square, even);
+            odd_slope = k_cx_fma(odd_slope, at->square, odd);
+        }
+        even = k_cx_fma(even, at->square, spread_pair(a[t], b[t], width));
+        odd = k_cx_fma(odd, at->square, spread_pair(a[t + 1], b[t + 1], width));
+    }
+    const kvec_cx by_x = k_cx_fma(k_cx_fma(odd_slope, at->x, even_slope), k_add(at->x, at->x), odd);
+    const sloped sum = {k_cx_fma(odd, at->x, even),
+                        k_cx_of(k_mul(by_x.re, at->unit), k_mul(by_x.im, at->unit))};
+    return sum;
 }
 
 /* Adds what a constant frequency gains since the entry, with no rounding of the distance. */
 INLINE void add_constant_rate(const modal_term *m, double from, vec tau, vec *growth, vec *turns)
 {
     const piece *p = piece_of(&m->sums);
-    const wide frequency = wide_mul(p->turns, wide_of(m->sums.k));
     const vec elapsed = vec_sub(tau, splat(from)), from_part = vec_sub(elapsed, tau);
     const vec lost = vec_sub(vec_sub(tau, vec_sub(elapsed, from_part)), vec_add(splat(from), from_part));
     *growth = vec_fma(elapsed, splat(p->constant.re.hi * m->sums.k), *growth);
-    *turns = vec_add(vec_fma(lost, splat(frequency.hi), *turns),
-                     product_in_turns(elapsed, splat(frequency.hi), splat(frequency.lo)));
+    *turns = vec_add(vec_fma(lost, splat(m->turns.hi), *turns),
+                     product_in_turns(elapsed, splat(m->turns.hi), splat(m->turns.lo)));
 }
 
-INLINE kvec_cx exponential_lanes(const lanes_job *job, const modal_term *m, const lane_places *at)
+INLINE sloped exponential_lanes(const lanes_job *job, const modal_term *m, const lane_places *at, int slopes)
 {
     const int width = at->x.width;
-    const cx constant = job->exponents[m->sums.index];
+    const piece *p = piece_of(&m->sums);
+    const collapsed *exponent = &m->series[SERIES_EXPONENT];
+    const sloped mean =
+        polynomial_pair(exponent->c[0], exponent->c[1],
+                        int_max(exponent->length[0], exponent->length[1]) > 1 ? NODES : 2, at, slopes);
+    const kvec from_pivot = k_sub(k_at(job->out.tau, 0, width), k_splat(m->sums.within->pivot, width));
+    const kvec_cx sum = k_cx_fma(mean.value, from_pivot, k_cx_splat(job->exponents[m->sums.index], width));
+    kvec_cx rate = k_cx_fma(mean.slope, from_pivot, mean.value);
     double re[MOST_K_LANES], im[MOST_K_LANES];
-    if (m->sums.of->is_zero)
-        return k_cx_of(k_splat(1, width), k_splat(0, width));
-    const kvec_cx mean = collapsed_lanes(&m->series[SERIES_EXPONENT], at);
-    const kvec from_pivot = k_sub(k_at(at->tau, 0, width), k_splat(m->sums.within->pivot, width));
-    k_set(re, 0, k_fma(mean.re, from_pivot, k_splat(constant.re, width)));
-    k_set(im, 0, k_scale(k_fma(mean.im, from_pivot, k_splat(constant.im, width)), 1 / TURN));
+    k_set(re, 0, sum.re), k_set(im, 0, k_scale(sum.im, 1 / TURN));
     UNROLLED for (int i = 0; i < width; i += LANES)
     {
         vec growth = vec_load(re + i), turns = vec_load(im + i);
-        if (piece_of(&m->sums)->is_constant)
-            add_constant_rate(m, job->modes->from, vec_load(at->tau + i), &growth, &turns);
+        if (p->is_constant)
+            add_constant_rate(m, job->modes->from, vec_load(job->out.tau + i), &growth, &turns);
         const vec_cx z = vec_cx_exp(growth, turns);
-        vec_store(re + i, z.re);
-        vec_store(im + i, z.im);
+        vec_store(re + i, z.re), vec_store(im + i, z.im);
     }
-    return k_cx_of(k_at(re, 0, width), k_at(im, 0, width));
+    if (p->is_constant)
+        rate = k_cx_fma(k_cx_splat(narrowed(p->constant), width), k_splat(m->sums.k, width), rate);
+    const kvec_cx wave = k_cx_of(k_at(re, 0, width), k_at(im, 0, width));
+    const sloped result = {wave, k_cx_addmul(spread_pair(0, 0, width), rate, wave)};
+    return result;
 }
 
-/* The amplitude of one of a term's columns, and its derivative if `slopes`. */
-INLINE kvec_cx amplitude_lanes(const modal_solution *s, const modal_term *m, int column,
-                               const lane_places *at, int slopes, kvec_cx *change)
+/* sum + z f, for a real f with this slope. */
+INLINE sloped add_times_real(sloped sum, sloped z, kvec f, kvec slope)
+{
+    const sloped result = {k_cx_fma(z.value, f, sum.value),
+                           k_cx_fma(z.slope, f, k_cx_fma(z.value, slope, sum.slope))};
+    return result;
+}
+
+INLINE sloped no_sloped(int width)
+{
+    const sloped zero = {spread_pair(0, 0, width), spread_pair(0, 0, width)};
+    return zero;
+}
+
+/* With a and b the amplitudes of a mode and its conjugate, these are a + b (0) and i (a - b) (1): what
+   multiplies the real and the imaginary part of the mode. A multiplier is the same for a prefactor. */
+INLINE double *amplitude_of(const modal_solution *s, int column, int part, int width)
+{
+    return s->lanes + (2 * column + part) * SLOPED_VECTORS * width;
+}
+
+INLINE double *multiplier_of(const modal_solution *s, const modal_term *m, int j, int part, int width)
+{
+    const int skipped = m->sums.of->is_zero ? 0 : spec_of(s->tables->model)->states;
+    return amplitude_of(s, skipped + m->first_column + j, part, width);
+}
+
+/* Sets the amplitudes of a reduced system. */
+INLINE void follow_motion(const lanes_job *job, const modal_term *m, int slopes, int width)
+{
+    const lane_places at = places_on(k_at(job->out.tau, 0, width), m->flow.centre, m->flow.half);
+    for (const lane_factor *f = m->motions; f < m->motions_end; f += 2) {
+        const sloped z = polynomial_pair(f[0].c, f[1].c, (m->flow.method.terms + 2) & ~1, &at, slopes);
+        k_set(f[0].lanes, 0, z.value.re), k_set(f[0].lanes, 2, z.slope.re);
+        k_set(f[1].lanes, 0, z.value.im), k_set(f[1].lanes, 2, z.slope.im);
+    }
+}
+
+INLINE void find_multipliers(const lanes_job *job, const modal_term *m, const lane_places *at, int slopes)
 {
     const int width = at->x.width;
-    *change = k_cx_splat(cx_of(0, 0), width);
-    if (is_reduced(m->sums.of)) {
-        const cx *series = m->motion + column * MOTION_TERMS;
-        const double unit = 1 / m->flow.half;
-        const kvec x = k_scale(k_sub(k_at(at->tau, 0, width), k_splat(m->flow.centre, width)), unit);
-        const kvec square = k_mul(x, x);
-        kvec_cx even = *change, odd = even, even_slope = even,
-                odd_slope = even; /* by x^2, to halve the wait */
-        for (int t = m->flow.method.terms / 2; t >= 0; t--) {
-            if (slopes) {
-                even_slope = k_cx_fma(even_slope, square, even);
-                odd_slope = k_cx_fma(odd_slope, square, odd);
-            }
-            even = k_cx_fma(even, square, k_cx_splat(series[2 * t], width));
-            odd = k_cx_fma(odd, square, k_cx_splat(series[2 * t + 1], width));
-        }
-        const kvec_cx slope = k_cx_fma(k_cx_fma(odd_slope, x, even_slope), k_add(x, x), odd);
-        *change = k_cx_of(k_scale(slope.re, unit), k_scale(slope.im, unit));
-        return k_cx_fma(odd, x, even);
+    const sloped wave = exponential_lanes(job, m, at, slopes), zero = no_sloped(width);
+    const kvec_cx minus = k_cx_of(k_scale(wave.value.im, -1), k_scale(wave.slope.im, -1));
+    for (int j = 0; j < m->sums.of->width; j++) {
+        const double *given = amplitude_of(job->modes, m->first_column + j, 0, width);
+        double *to = amplitude_of(job->modes,
+                                  spec_of(job->modes->tables->model)->states + m->first_column + j, 0, width);
+        const sloped of_re = sloped_at(given, width),
+                     of_im = sloped_at(given + SLOPED_VECTORS * width, width);
+        sloped_set(to, add_times_real(add_times_real(zero, of_re, wave.value.re, wave.slope.re), of_im,
+                                      wave.value.im, wave.slope.im));
+        sloped_set(to + SLOPED_VECTORS * width,
+                   add_times_real(add_times_real(zero, of_im, wave.value.re, wave.slope.re), of_re, minus.re,
+                                  minus.im));
     }
-    return k_cx_splat(s->amplitudes[m->first_column + column], width);
 }
 
-/* What multiplies the real and the imaginary part of a prefactor, for a mode and its conjugate. */
-typedef struct {
-    kvec_cx of_re, of_im;
-} multiplier;
-
-INLINE void multiplier_add(multiplier *m, kvec_cx z, double sign)
+INLINE void write_points(lanes_job *job, int slopes, int width)
 {
-    m->of_re = k_cx_of(k_add(m->of_re.re, z.re), k_add(m->of_re.im, z.im));
-    m->of_im = k_cx_of(k_fma(z.im, k_splat(-sign, z.re.width), m->of_im.re),
-                       k_fma(z.re, k_splat(sign, z.re.width), m->of_im.im));
-}
-
-INLINE void add_term_lanes(const lanes_job *job, const modal_term *p, const lane_places *at)
-{
-    const description *spec = spec_of(job->out.q->of->model);
-    const branch *b = p->sums.of;
-    const int slopes = job->out.has_slopes;
-    const kvec_cx phase = exponential_lanes(job, p, at), zero = k_cx_splat(cx_of(0, 0), at->x.width);
-    const kvec_cx rate = slopes ? collapsed_lanes(&p->series[SERIES_RATE], at) : zero;
-    for (int j = 0; j < b->width; j++) {
-        multiplier of_value = {zero, zero}, of_slope = {zero, zero};
-        for (int copy = 0; copy < p->copies; copy++) {
-            const double sign = copy ? -1 : 1;
-            const kvec_cx own_phase = k_cx_of(phase.re, k_scale(phase.im, sign));
-            kvec_cx z_change, z = amplitude_lanes(job->modes, p, copy * b->width + j, at, slopes, &z_change);
-            multiplier_add(&of_value, k_cx_addmul(zero, own_phase, z), sign);
-            if (!slopes)
-                continue;
-            z = k_cx_addmul(z_change, k_cx_of(rate.re, k_scale(rate.im, sign)), z);
-            multiplier_add(&of_slope, k_cx_addmul(zero, own_phase, z), sign);
-        }
-        for (int row = 0; row < spec->size; row++) {
-            const collapsed *prefactor = &p->series[value_series(b, row, j)];
-            const collapsed *change = &p->series[slope_series(spec, b, row, j)];
-            UNROLLED for (int part = 0; part < 2; part++)
-            {
-                if (!prefactor->length[part])
-                    continue;
-                const kvec weight = polynomial_lanes(prefactor->c[part], prefactor->length[part], at);
-                const kvec_cx own = part ? of_value.of_im : of_value.of_re;
-                add_to_lanes(&job->out, row, weight, own);
-                if (slopes)
-                    add_to_lanes(&job->out, spec->size + row, weight, part ? of_slope.of_im : of_slope.of_re);
-                if (job->out.q->df && change->length[part]) /* a size can do without this */
-                    add_to_lanes(&job->out, spec->size + row,
-                                 polynomial_lanes(change->c[part], change->length[part], at), own);
-            }
-        }
+    const modal_solution *s = job->modes;
+    const lane_places at = places_on(begin_lanes(&job->out, width), s->within->centre, s->within->half);
+    const lane_factor *f = s->factors;
+    lane_sizes sizes = {at.x, at.x};
+    for (const modal_term *m = s->terms; m < s->terms_end; m++) {
+        if (is_reduced(m->sums.of))
+            follow_motion(job, m, slopes, width);
+        if (!m->sums.of->is_zero)
+            find_multipliers(job, m, &at, slopes);
     }
+    for (int c = 0; c < spec_of(s->tables->model)->size; c++, f++) {
+        sloped sum = no_sloped(width);
+        for (; f->c; f += 2) {
+            const sloped parts = polynomial_pair(f[0].c, f[1].c, NODES, &at, slopes);
+            sum = add_times_real(sum, sloped_at(f[0].lanes, width), parts.value.re, parts.slope.re);
+            sum = add_times_real(sum, sloped_at(f[1].lanes, width), parts.value.im, parts.slope.im);
+        }
+        for (f++; f->c; f++) {
+            const sloped z = sloped_at(f->lanes, width);
+            sum.value = k_cx_fma(z.value, k_splat(*f->c, width), sum.value);
+            sum.slope = k_cx_fma(z.slope, k_splat(*f->c, width), sum.slope);
+        }
+        write_component(&job->out, c, sum, slopes, &sizes);
+    }
+    finish_lanes(&job->out, sizes);
 }
 
 INLINE void lanes_kernel_inline(lanes_job *job, int width)
 {
-    const modal_solution *s = job->modes;
-    for (; job->out.left > 0; write_lanes(&job->out, width)) {
-        lane_places at;
-        at.x = k_sub(begin_lanes(&job->out, width), k_splat(s->within->centre, width));
-        at.x = k_div(at.x, k_splat(s->within->half, width));
-        at.x2 = k_mul(at.x, at.x);
-        at.x4 = k_mul(at.x2, at.x2);
-        at.tau = job->out.tau;
-        for (const modal_term *m = s->terms; m < s->terms_end; m++)
-            add_term_lanes(job, m, &at);
-    }
+    while (job->out.left > 0)
+        if (job->out.has_slopes)
+            write_points(job, 1, width);
+        else
+            write_points(job, 0, width);
 }
 K_SHORTCUT(lanes_kernel, lanes_job)
 
-/* The Taylor series of the reduced state on the last step, by column of W. */
-static void expand_motion(modal_term *m)
+INLINE lane_factor *list_factor(lane_factor *next, const double *c, double *lanes)
 {
-    reduced_flow *f = &m->flow;
-    unpack_flow(f);
-    for (int column = 0; column < m->copies * f->width; column++) {
-        const int row = column % f->width, copy = column / f->width, parts = f->method.column_lanes;
-        const int terms = f->method.terms, stride = f->method.slots * f->method.blocks * LANES;
-        cx *const sums = (cx *)memset(m->motion + column * MOTION_TERMS, 0, sizeof(cx) * (terms + 2));
-        for (int j = 0; j < f->width; j++) {
-            const cx given =
-                cx_scale(f->weights[j * f->columns + copy], component_unit(f, j) / component_unit(f, row));
-            const cx of_re = copy ? cx_conj(given) : given, of_im = cx_mul(of_re, cx_of(0, copy ? -1 : 1));
-            const double *lane = method_term(&f->method, 0, row) + j * parts;
-            for (int t = 0; t <= terms; t++, lane += stride)
-                sums[t] =
-                    cx_add(sums[t], parts > 1 ? cx_add(cx_scale(of_re, lane[0]), cx_scale(of_im, lane[1]))
-                                              : cx_scale(of_re, lane[0]));
+    next->c = c;
+    next->lanes = lanes;
+    return next + 1;
+}
+
+/* By component: those that vary, in pairs, and then the constants. A NULL ends each list. */
+static void list_prefactors(modal_solution *s, int width)
+{
+    static const double zeros[NODES] = {0};
+    lane_factor *next = s->factors;
+    for (int row = 0; row < spec_of(s->tables->model)->size; row++)
+        for (int length = NODES; length; length /= NODES) {
+            const lane_factor *first = next;
+            for (const modal_term *m = s->terms; m < s->terms_end; m++) {
+                const collapsed *p = m->series + value_series(m->sums.of, row, 0);
+                for (int j = 0; j < m->sums.of->width; j++, p++)
+                    UNROLLED for (int part = 0; part < 2; part++) if (p->length[part] == length) next =
+                        list_factor(next, p->c[part], multiplier_of(s, m, j, part, width));
+            }
+            if (length > 1 && (next - first) % 2)
+                next = list_factor(next, zeros, first->lanes);
+            next = list_factor(next, NULL, NULL);
         }
+}
+
+/* What a mode's amplitude, or its conjugate's, adds to that of one part of the mode. */
+INLINE cx share_of_part(cx amplitude, int copy, int part)
+{
+    return part ? cx_mul(amplitude, cx_of(0, copy ? -1 : 1)) : amplitude;
+}
+
+static void set_amplitudes(const modal_solution *s, const modal_term *m, int width)
+{
+    for (int part = 0; part < 2; part++) {
+        double *to = amplitude_of(s, m->first_column, part, width);
+        cx sum = cx_of(0, 0);
+        for (int copy = 0; copy < m->copies; copy++)
+            sum = cx_add(sum, share_of_part(s->amplitudes[m->first_column + copy], copy, part));
+        for (int lane = 0; lane < width; lane++)
+            to[lane] = sum.re, to[width + lane] = sum.im;
     }
 }
 
-static void collapse_term(modal_term *m, int has_slopes)
+/* The Taylor series of one part, real or imaginary, of an amplitude of a reduced system on its last step.
+   Returns zero if there is none, as for half of them in a real solution. */
+static int expand_amplitude(double *c, const modal_term *m, int row, int part, int is_imaginary)
+{
+    const reduced_flow *f = &m->flow;
+    const int parts = f->method.column_lanes, terms = f->method.terms;
+    const ptrdiff_t stride = (ptrdiff_t)f->method.slots * f->method.blocks * LANES;
+    int count = 0;
+    for (int j = 0; j < f->width; j++)
+        for (int lane = 0; lane < parts; lane++) {
+            cx sum = cx_of(0, 0);
+            for (int copy = 0; copy < m->copies; copy++) {
+                const cx given = share_of_part(f->weights[j * f->columns + copy], 0, lane);
+                sum = cx_add(sum, share_of_part(copy ? cx_conj(given) : given, copy, part));
+            }
+            const double weight =
+                             (is_imaginary ? sum.im : sum.re) * component_unit(f, j) / component_unit(f, row),
+                         *term = method_term(&f->method, 0, row) + j * parts + lane;
+            if (weight == 0)
+                continue;
+            if (!count++)
+                memset(c, 0, sizeof(double) * (terms + 2));
+            for (double *to = c; to <= c + terms; to++, term += stride)
+                *to += weight * *term;
+        }
+    return count;
+}
+
+static void expand_motion(const modal_solution *s, modal_term *m, int width)
 {
     const branch *b = m->sums.of;
-    const int count = m->sums.spec->size * b->width;
-    for (int i = 0; i < value_series(b, 0, count); i++)
-        sum_on_panel(&m->sums, i, &m->series[i]);
-    for (int i = 0; i < 2 * count && has_slopes; i++) {
-        const collapsed *from = &m->series[value_series(b, 0, i / 2)];
-        collapsed *to = &m->series[slope_series(m->sums.spec, b, 0, i / 2)];
-        const double unit = 1 / m->sums.within->half;
-        to->length[i % 2] = from->length[i % 2] > 1 ? (int)NODES : 0;
-        for (int j = 1; j < to->length[i % 2]; j++)
-            to->c[i % 2][j - 1] = from->c[i % 2][j] * (j * unit);
-        to->c[i % 2][NODES - 1] = 0;
+    lane_factor *next = m->motions;
+    for (int row = 0; row < b->width; row++)
+        for (int i = 0; i < (b->is_zero && b->terms == TERMS_REAL ? 2 : 4); i++) {
+            double *c = m->motion + (next - m->motions) * MOTION_TERMS;
+            if (expand_amplitude(c, m, row, i / 2, i % 2))
+                next = list_factor(next, c,
+                                   amplitude_of(s, m->first_column + row, i / 2, width) + i % 2 * width);
+        }
+    m->motions_end = (next - m->motions) % 2 ? list_factor(next, next[-1].c, next[-1].lanes) : next;
+}
+
+/* Makes ready for many points on the stretch in hand. */
+static void collapse_terms(modal_solution *s)
+{
+    read_panel(s);
+    for (modal_term *m = s->terms; m < s->terms_end; m++) {
+        if (is_reduced(m->sums.of))
+            unpack_flow(&m->flow);
+        if (m->sums.prefactors)
+            continue;
+        for (int i = 0; i < value_series(m->sums.of, m->sums.spec->size, 0); i++)
+            if (i >= SERIES_PREFACTOR || (i == SERIES_EXPONENT && !m->sums.of->is_zero))
+                sum_on_panel(&m->sums, i, &m->series[i]);
+        m->sums.prefactors = m->series + SERIES_PREFACTOR;
+        if (piece_of(&m->sums)->is_constant)
+            m->turns = wide_mul(piece_of(&m->sums)->turns, wide_of(m->sums.k));
     }
 }
 
+/* After collapse_terms. */
 static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
 {
     modal_solution *s = (modal_solution *)self;
-    lanes_job job = {s, lanes_from(q, s->lanes, first, count), s->scratch};
+    const description *spec = spec_of(s->tables->model);
+    const int width = count > LANES ? k_lane_count() : (int)LANES;
+    lanes_job job;
+    job.modes = s;
+    job.exponents = s->scratch;
+    writer_init(&job.out, q, first, count);
+    memset(s->lanes, 0, sizeof(double) * 2 * spec->states * SLOPED_VECTORS * width);
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         cx across = cx_scale(piece_of(&m->sums)->frequency, 2 * s->within->half * m->sums.k);
         const cx at_from = cx_scale(m->mean_at_from, s->from - s->within->pivot);
@@ -8095,12 +8325,12 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
             CONSTANT_PHASE_ERROR * fabs(across.im) + exponent_rounding(s, m, at_from) > s->of->allowed.jump)
             return NOT_WRITTEN;
         if (is_reduced(m->sums.of))
-            expand_motion(m);
-        if (m->collapsed_on != s->within)
-            collapse_term(m, q->df != NULL);
-        m->collapsed_on = s->within;
+            expand_motion(s, m, width);
+        if (!is_reduced(m->sums.of))
+            set_amplitudes(s, m, width);
     }
-    lanes_kernel(&job, count > LANES ? k_lane_count() : (int)LANES);
+    list_prefactors(s, width);
+    lanes_kernel(&job, width);
     return job.out.verdict;
 }
 
@@ -8232,7 +8462,7 @@ typedef struct {
 /* The fundamental matrix about the centre, with a node in each lane. All but `errors` are by group of nodes.
  */
 typedef struct cell_interior {
-    double *series, *ends;                               /* as in lane_taylor.h; the two ends in a row */
+    double *series, *ends; /* by term and entry of its first rows; its entries at x = -1, and then at 1 */
     double z[MOST_TABLE_NODES], signs[MOST_TABLE_NODES]; /* the nodes, and their barycentric weights */
     double *errors;                                      /* at z = 0, and the largest */
 } cell_interior;
@@ -9805,8 +10035,11 @@ static int cross_panel(modal_solution *s, trajectory *t, output_queue *q, double
             }
             end = (m->flow.end - end) * t->direction < 0 ? m->flow.end : end;
         }
-        if ((pending(q, 0)->tau - end) * t->direction <= 0)
-            deliver_points(q, &points, points_up_to(q, end));
+        const ptrdiff_t count = (pending(q, 0)->tau - end) * t->direction <= 0 ? points_up_to(q, end) : 0;
+        if (count > FEW_POINTS)
+            collapse_terms(s);
+        if (count)
+            deliver_points(q, &points, count);
     }
     return SUCCESS;
 }
@@ -9829,7 +10062,6 @@ static int jump_alone(modal_solution *s, trajectory *t, output_queue *q)
         m->sums.k = t->k;
         m->exponent = widened(cx_of(0, 0));
         m->drift = m->rounding = m->shift = m->is_refined = 0;
-        m->collapsed_on = NULL;
     }
     enter_panel(s, t, s->within, t->tau);
     if (!project(s, t)) {
@@ -12907,7 +13139,7 @@ static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, con
                                     arena *memory)
 {
     const description *spec = spec_of(b->equations.model);
-    const int count = spec->states * spec->states, length = (table->terms + 1) * term_length(spec, 1);
+    const int count = spec->states * spec->states, length = (table->terms + 1) * count / 2;
     cell_interior *interior = TAKE_RAW(memory, cell_interior, 1);
     double *numbers = TAKE_RAW(memory, double, (length + 2 * count) * table->nodes + 2 * count);
     if (memory->failed)
@@ -12919,7 +13151,9 @@ static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, con
     memcpy(interior->signs, nodes_of(b, table->nodes)->signs, sizeof interior->signs);
     for (int first = 0; first < table->nodes; first += LANES) {
         expand_at_nodes(b, c, table, first, LANES);
-        memcpy(interior->series + first * length, b->lanes.series, sizeof(vec) * length);
+        for (int i = 0; i < length / spec->states; i++)
+            memcpy(interior->series + first * length + i * spec->states * LANES,
+                   b->lanes.series + i * (spec->states + 2) * LANES, sizeof(vec) * spec->states);
         for (int side = 0; side < 2; side++)
             memcpy(interior->ends + (side * table->nodes + first) * count, b->lanes.ends[side],
                    sizeof(vec) * count);
@@ -13179,7 +13413,7 @@ INLINE void sum_interior(double *to, const double *first, const description *spe
     const int n = spec->states, count = n % 4 ? 2 : 4;
     vec values[4] = {splat(0), splat(0), splat(0), splat(0)},
         slopes[4] = {splat(0), splat(0), splat(0), splat(0)};
-    for (ptrdiff_t at = terms * term_length(spec, LANES); at >= 0; at -= term_length(spec, LANES))
+    for (ptrdiff_t at = terms * n * n / 2 * LANES; at >= 0; at -= n * n / 2 * LANES)
         UNROLLED for (int j = 0; j < count; j++)
         {
             slopes[j] = vec_fma(slopes[j], x, values[j]);
@@ -13201,9 +13435,8 @@ INLINE const double *sums_at(interior_reader *r, int side)
     for (int first = 0; first < table->nodes && !(p->table == table && p->x == x); first += LANES)
         for (int e = 0; e < n * n / 2; e += n % 4 ? 2 : 4)
             sum_interior(p->sums + first * n * n + e * LANES,
-                         table->interior->series + (table->terms + 1) * term_length(spec, first) +
-                             (e + e / n * 2) * LANES,
-                         spec, table->terms, splat(x));
+                         table->interior->series + (table->terms + 1) * n * n / 2 * first + e * LANES, spec,
+                         table->terms, splat(x));
     p->table = table;
     p->x = x;
     return p->sums;
@@ -13214,7 +13447,7 @@ INLINE void read_interior_inline(interior_reader *r)
     const cell_interior *interior = r->table->interior;
     const int count = spec_of(r->model)->states * spec_of(r->model)->states, nodes = r->table->nodes,
               width = r->width;
-    vec weights[MOST_TABLE_NODES / LANES], total = splat(0);
+    vec weights[(int)MOST_TABLE_NODES / LANES], total = splat(0);
     for (int m = 0; m < nodes; m += LANES) {
         const vec gap =
             vec_add(vec_sub(splat(r->z), vec_load(interior->z + m)), splat(1 / CELL_RANGE / CELL_RANGE));
@@ -13820,13 +14053,14 @@ static int compare_points(const void *a, const void *b)
 static size_t sort_points(const instance *model, const batch *work, output_point *points)
 {
     size_t count = 0;
+    double last = -INFINITY;
     int sorted = 1;
-    for (size_t i = 0; i < work->point_count; i++) {
-        if (!domain_holds(model, work->tau[i]))
+    for (size_t i = 0, end = work->point_count; i < end; i++) {
+        const output_point point = {work->tau[i], i};
+        if (!domain_holds(model, point.tau))
             continue;
-        sorted &= !count || points[count - 1].tau <= work->tau[i];
-        points[count].tau = work->tau[i];
-        points[count++].index = i;
+        sorted &= last <= point.tau;
+        last = (points[count++] = point).tau;
     }
     if (!sorted)
         qsort(points, count, sizeof *points, compare_points);
@@ -15957,7 +16191,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a a90bb9a6e46bc9a4"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a f5ed997b7aedfd3c"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -38,9 +38,10 @@ INLINE void multiply_kernel_inline(const multiply_job *job)
             const int j = int_min(next, columns - 2);
             const cx *b = job->b + j;
             vec of_re = splat(0), of_im = of_re;
-            for (const cx *a = row; a < row + inner; a++, b += columns) {
-                of_re = vec_fma(splat(a->re), vec_load(&b->re), of_re);
-                of_im = vec_fma(splat(a->im), vec_load(&b->re), of_im);
+            UNROLLED for (int l = 0; l < inner; l++, b += columns)
+            {
+                of_re = vec_fma(splat(row[l].re), vec_load(&b->re), of_re);
+                of_im = vec_fma(splat(row[l].im), vec_load(&b->re), of_im);
             }
             vec_store(&out[j].re, vec_add(of_re, pairs_times_i(of_im)));
         }

@@ -24,7 +24,7 @@ typedef struct {
 /* The fundamental matrix about the centre, with a node in each lane. All but `errors` are by group of nodes.
  */
 typedef struct cell_interior {
-    double *series, *ends;                               /* as in lane_taylor.h; the two ends in a row */
+    double *series, *ends; /* by term and entry of its first rows; its entries at x = -1, and then at 1 */
     double z[MOST_TABLE_NODES], signs[MOST_TABLE_NODES]; /* the nodes, and their barycentric weights */
     double *errors;                                      /* at z = 0, and the largest */
 } cell_interior;

@@ -235,7 +235,7 @@ static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, con
                                     arena *memory)
 {
     const description *spec = spec_of(b->equations.model);
-    const int count = spec->states * spec->states, length = (table->terms + 1) * term_length(spec, 1);
+    const int count = spec->states * spec->states, length = (table->terms + 1) * count / 2;
     cell_interior *interior = TAKE_RAW(memory, cell_interior, 1);
     double *numbers = TAKE_RAW(memory, double, (length + 2 * count) * table->nodes + 2 * count);
     if (memory->failed)
@@ -247,7 +247,9 @@ static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, con
     memcpy(interior->signs, nodes_of(b, table->nodes)->signs, sizeof interior->signs);
     for (int first = 0; first < table->nodes; first += LANES) {
         expand_at_nodes(b, c, table, first, LANES);
-        memcpy(interior->series + first * length, b->lanes.series, sizeof(vec) * length);
+        for (int i = 0; i < length / spec->states; i++)
+            memcpy(interior->series + first * length + i * spec->states * LANES,
+                   b->lanes.series + i * (spec->states + 2) * LANES, sizeof(vec) * spec->states);
         for (int side = 0; side < 2; side++)
             memcpy(interior->ends + (side * table->nodes + first) * count, b->lanes.ends[side],
                    sizeof(vec) * count);

@@ -2,8 +2,8 @@
    the nodes are joined by the barycentric formula. A sweep asks at the same few x, so those sums are kept. */
 #ifndef FSNC_INTERIOR_H
 #define FSNC_INTERIOR_H
+#include "runtime/cells/cell.h"
 #include "runtime/cells/lane_quotient.h"
-#include "runtime/cells/lane_taylor.h"
 
 typedef struct {
     const tabled_transfer *table; /* NULL until it is summed */
@@ -25,7 +25,7 @@ INLINE void sum_interior(double *to, const double *first, const description *spe
     const int n = spec->states, count = n % 4 ? 2 : 4;
     vec values[4] = {splat(0), splat(0), splat(0), splat(0)},
         slopes[4] = {splat(0), splat(0), splat(0), splat(0)};
-    for (ptrdiff_t at = terms * term_length(spec, LANES); at >= 0; at -= term_length(spec, LANES))
+    for (ptrdiff_t at = terms * n * n / 2 * LANES; at >= 0; at -= n * n / 2 * LANES)
         UNROLLED for (int j = 0; j < count; j++)
         {
             slopes[j] = vec_fma(slopes[j], x, values[j]);
@@ -47,9 +47,8 @@ INLINE const double *sums_at(interior_reader *r, int side)
     for (int first = 0; first < table->nodes && !(p->table == table && p->x == x); first += LANES)
         for (int e = 0; e < n * n / 2; e += n % 4 ? 2 : 4)
             sum_interior(p->sums + first * n * n + e * LANES,
-                         table->interior->series + (table->terms + 1) * term_length(spec, first) +
-                             (e + e / n * 2) * LANES,
-                         spec, table->terms, splat(x));
+                         table->interior->series + (table->terms + 1) * n * n / 2 * first + e * LANES, spec,
+                         table->terms, splat(x));
     p->table = table;
     p->x = x;
     return p->sums;
@@ -60,7 +59,7 @@ INLINE void read_interior_inline(interior_reader *r)
     const cell_interior *interior = r->table->interior;
     const int count = spec_of(r->model)->states * spec_of(r->model)->states, nodes = r->table->nodes,
               width = r->width;
-    vec weights[MOST_TABLE_NODES / LANES], total = splat(0);
+    vec weights[(int)MOST_TABLE_NODES / LANES], total = splat(0);
     for (int m = 0; m < nodes; m += LANES) {
         const vec gap =
             vec_add(vec_sub(splat(r->z), vec_load(interior->z + m)), splat(1 / CELL_RANGE / CELL_RANGE));

@@ -1,10 +1,11 @@
-/* The modal solution at many points of one panel: each series is summed over k into one polynomial, and that
-   is evaluated with a point in each lane. */
+/* The modal solution at many points of one panel, with a point in each lane. Each series is summed over k
+   into one polynomial. A component is then a sum of real polynomials, the parts of its prefactors, each times
+   a complex multiplier that all components share: an amplitude times an exponential, with its conjugate
+   mode's added. */
 #ifndef FSNC_MODAL_LANES_H
 #define FSNC_MODAL_LANES_H
 #include "runtime/arithmetic/exponential.h"
 #include "runtime/propagators/modal_solution.h"
-#include "runtime/propagators/point_lanes.h"
 
 typedef struct {
     const modal_solution *modes;
@@ -12,209 +13,308 @@ typedef struct {
     const cx *exponents; /* by term: the constant part */
 } lanes_job;
 
+/* The places of the points on an interval. */
 typedef struct {
-    const double *tau;
-    kvec x, x2, x4;
+    kvec x, square, unit; /* the last is dx / dtau */
 } lane_places;
 
-/* By Horner's rule in x^4, with four chains of multiplications in flight. */
-INLINE kvec polynomial_lanes(const double *c, int length, const lane_places *at)
+INLINE lane_places places_on(kvec tau, double centre, double half)
 {
-    const int width = at->x.width;
-    if (length <= 1)
-        return k_splat(c[0], width);
-#define SPREAD_TERM(j) k_splat(c[j], width)
-    return FOUR_CHAINS(k_fma, SPREAD_TERM, at->x, at->x2, at->x4);
+    const kvec x = k_div(k_sub(tau, k_splat(centre, tau.width)), k_splat(half, tau.width));
+    const lane_places at = {x, k_mul(x, x), k_splat(1 / half, tau.width)};
+    return at;
 }
 
-INLINE kvec_cx collapsed_lanes(const collapsed *p, const lane_places *at)
+INLINE kvec_cx spread_pair(double first, double second, int width)
 {
-    return k_cx_of(polynomial_lanes(p->c[0], p->length[0], at), polynomial_lanes(p->c[1], p->length[1], at));
+    return k_cx_splat(cx_of(first, second), width);
+}
+
+/* Two real polynomials of an even length, as the parts of one. Horner's rule in x^2 gives eight chains of
+   multiplications, which keep the processor busy. */
+INLINE sloped polynomial_pair(const double *a, const double *b, int length, const lane_places *at, int slopes)
+{
+    const int width = at->x.width;
+    kvec_cx even = spread_pair(a[length - 2], b[length - 2], width),
+            odd = spread_pair(a[length - 1], b[length - 1], width), even_slope = spread_pair(0, 0, width),
+            odd_slope = even_slope;
+    for (ptrdiff_t t = length - 4; t >= 0; t -= 2) {
+        if (slopes) {
+            even_slope = k_cx_fma(even_slope, at->square, even);
+            odd_slope = k_cx_fma(odd_slope, at->square, odd);
+        }
+        even = k_cx_fma(even, at->square, spread_pair(a[t], b[t], width));
+        odd = k_cx_fma(odd, at->square, spread_pair(a[t + 1], b[t + 1], width));
+    }
+    const kvec_cx by_x = k_cx_fma(k_cx_fma(odd_slope, at->x, even_slope), k_add(at->x, at->x), odd);
+    const sloped sum = {k_cx_fma(odd, at->x, even),
+                        k_cx_of(k_mul(by_x.re, at->unit), k_mul(by_x.im, at->unit))};
+    return sum;
 }
 
 /* Adds what a constant frequency gains since the entry, with no rounding of the distance. */
 INLINE void add_constant_rate(const modal_term *m, double from, vec tau, vec *growth, vec *turns)
 {
     const piece *p = piece_of(&m->sums);
-    const wide frequency = wide_mul(p->turns, wide_of(m->sums.k));
     const vec elapsed = vec_sub(tau, splat(from)), from_part = vec_sub(elapsed, tau);
     const vec lost = vec_sub(vec_sub(tau, vec_sub(elapsed, from_part)), vec_add(splat(from), from_part));
     *growth = vec_fma(elapsed, splat(p->constant.re.hi * m->sums.k), *growth);
-    *turns = vec_add(vec_fma(lost, splat(frequency.hi), *turns),
-                     product_in_turns(elapsed, splat(frequency.hi), splat(frequency.lo)));
+    *turns = vec_add(vec_fma(lost, splat(m->turns.hi), *turns),
+                     product_in_turns(elapsed, splat(m->turns.hi), splat(m->turns.lo)));
 }
 
-INLINE kvec_cx exponential_lanes(const lanes_job *job, const modal_term *m, const lane_places *at)
+INLINE sloped exponential_lanes(const lanes_job *job, const modal_term *m, const lane_places *at, int slopes)
 {
     const int width = at->x.width;
-    const cx constant = job->exponents[m->sums.index];
+    const piece *p = piece_of(&m->sums);
+    const collapsed *exponent = &m->series[SERIES_EXPONENT];
+    const sloped mean =
+        polynomial_pair(exponent->c[0], exponent->c[1],
+                        int_max(exponent->length[0], exponent->length[1]) > 1 ? NODES : 2, at, slopes);
+    const kvec from_pivot = k_sub(k_at(job->out.tau, 0, width), k_splat(m->sums.within->pivot, width));
+    const kvec_cx sum = k_cx_fma(mean.value, from_pivot, k_cx_splat(job->exponents[m->sums.index], width));
+    kvec_cx rate = k_cx_fma(mean.slope, from_pivot, mean.value);
     double re[MOST_K_LANES], im[MOST_K_LANES];
-    if (m->sums.of->is_zero)
-        return k_cx_of(k_splat(1, width), k_splat(0, width));
-    const kvec_cx mean = collapsed_lanes(&m->series[SERIES_EXPONENT], at);
-    const kvec from_pivot = k_sub(k_at(at->tau, 0, width), k_splat(m->sums.within->pivot, width));
-    k_set(re, 0, k_fma(mean.re, from_pivot, k_splat(constant.re, width)));
-    k_set(im, 0, k_scale(k_fma(mean.im, from_pivot, k_splat(constant.im, width)), 1 / TURN));
+    k_set(re, 0, sum.re), k_set(im, 0, k_scale(sum.im, 1 / TURN));
     UNROLLED for (int i = 0; i < width; i += LANES)
     {
         vec growth = vec_load(re + i), turns = vec_load(im + i);
-        if (piece_of(&m->sums)->is_constant)
-            add_constant_rate(m, job->modes->from, vec_load(at->tau + i), &growth, &turns);
+        if (p->is_constant)
+            add_constant_rate(m, job->modes->from, vec_load(job->out.tau + i), &growth, &turns);
         const vec_cx z = vec_cx_exp(growth, turns);
-        vec_store(re + i, z.re);
-        vec_store(im + i, z.im);
+        vec_store(re + i, z.re), vec_store(im + i, z.im);
     }
-    return k_cx_of(k_at(re, 0, width), k_at(im, 0, width));
+    if (p->is_constant)
+        rate = k_cx_fma(k_cx_splat(narrowed(p->constant), width), k_splat(m->sums.k, width), rate);
+    const kvec_cx wave = k_cx_of(k_at(re, 0, width), k_at(im, 0, width));
+    const sloped result = {wave, k_cx_addmul(spread_pair(0, 0, width), rate, wave)};
+    return result;
 }
 
-/* The amplitude of one of a term's columns, and its derivative if `slopes`. */
-INLINE kvec_cx amplitude_lanes(const modal_solution *s, const modal_term *m, int column,
-                               const lane_places *at, int slopes, kvec_cx *change)
+/* sum + z f, for a real f with this slope. */
+INLINE sloped add_times_real(sloped sum, sloped z, kvec f, kvec slope)
+{
+    const sloped result = {k_cx_fma(z.value, f, sum.value),
+                           k_cx_fma(z.slope, f, k_cx_fma(z.value, slope, sum.slope))};
+    return result;
+}
+
+INLINE sloped no_sloped(int width)
+{
+    const sloped zero = {spread_pair(0, 0, width), spread_pair(0, 0, width)};
+    return zero;
+}
+
+/* With a and b the amplitudes of a mode and its conjugate, these are a + b (0) and i (a - b) (1): what
+   multiplies the real and the imaginary part of the mode. A multiplier is the same for a prefactor. */
+INLINE double *amplitude_of(const modal_solution *s, int column, int part, int width)
+{
+    return s->lanes + (2 * column + part) * SLOPED_VECTORS * width;
+}
+
+INLINE double *multiplier_of(const modal_solution *s, const modal_term *m, int j, int part, int width)
+{
+    const int skipped = m->sums.of->is_zero ? 0 : spec_of(s->tables->model)->states;
+    return amplitude_of(s, skipped + m->first_column + j, part, width);
+}
+
+#if WITH_REDUCED
+/* Sets the amplitudes of a reduced system. */
+INLINE void follow_motion(const lanes_job *job, const modal_term *m, int slopes, int width)
+{
+    const lane_places at = places_on(k_at(job->out.tau, 0, width), m->flow.centre, m->flow.half);
+    for (const lane_factor *f = m->motions; f < m->motions_end; f += 2) {
+        const sloped z = polynomial_pair(f[0].c, f[1].c, (m->flow.method.terms + 2) & ~1, &at, slopes);
+        k_set(f[0].lanes, 0, z.value.re), k_set(f[0].lanes, 2, z.slope.re);
+        k_set(f[1].lanes, 0, z.value.im), k_set(f[1].lanes, 2, z.slope.im);
+    }
+}
+#endif
+
+INLINE void find_multipliers(const lanes_job *job, const modal_term *m, const lane_places *at, int slopes)
 {
     const int width = at->x.width;
-    *change = k_cx_splat(cx_of(0, 0), width);
+    const sloped wave = exponential_lanes(job, m, at, slopes), zero = no_sloped(width);
+    const kvec_cx minus = k_cx_of(k_scale(wave.value.im, -1), k_scale(wave.slope.im, -1));
+    for (int j = 0; j < m->sums.of->width; j++) {
+        const double *given = amplitude_of(job->modes, m->first_column + j, 0, width);
+        double *to = amplitude_of(job->modes,
+                                  spec_of(job->modes->tables->model)->states + m->first_column + j, 0, width);
+        const sloped of_re = sloped_at(given, width),
+                     of_im = sloped_at(given + SLOPED_VECTORS * width, width);
+        sloped_set(to, add_times_real(add_times_real(zero, of_re, wave.value.re, wave.slope.re), of_im,
+                                      wave.value.im, wave.slope.im));
+        sloped_set(to + SLOPED_VECTORS * width,
+                   add_times_real(add_times_real(zero, of_im, wave.value.re, wave.slope.re), of_re, minus.re,
+                                  minus.im));
+    }
+}
+
+INLINE void write_points(lanes_job *job, int slopes, int width)
+{
+    const modal_solution *s = job->modes;
+    const lane_places at = places_on(begin_lanes(&job->out, width), s->within->centre, s->within->half);
+    const lane_factor *f = s->factors;
+    lane_sizes sizes = {at.x, at.x};
+    for (const modal_term *m = s->terms; m < s->terms_end; m++) {
 #if WITH_REDUCED
-    if (is_reduced(m->sums.of)) {
-        const cx *series = m->motion + column * MOTION_TERMS;
-        const double unit = 1 / m->flow.half;
-        const kvec x = k_scale(k_sub(k_at(at->tau, 0, width), k_splat(m->flow.centre, width)), unit);
-        const kvec square = k_mul(x, x);
-        kvec_cx even = *change, odd = even, even_slope = even,
-                odd_slope = even; /* by x^2, to halve the wait */
-        for (int t = m->flow.method.terms / 2; t >= 0; t--) {
-            if (slopes) {
-                even_slope = k_cx_fma(even_slope, square, even);
-                odd_slope = k_cx_fma(odd_slope, square, odd);
-            }
-            even = k_cx_fma(even, square, k_cx_splat(series[2 * t], width));
-            odd = k_cx_fma(odd, square, k_cx_splat(series[2 * t + 1], width));
-        }
-        const kvec_cx slope = k_cx_fma(k_cx_fma(odd_slope, x, even_slope), k_add(x, x), odd);
-        *change = k_cx_of(k_scale(slope.re, unit), k_scale(slope.im, unit));
-        return k_cx_fma(odd, x, even);
-    }
-#else
-    (void)slopes;
+        if (is_reduced(m->sums.of))
+            follow_motion(job, m, slopes, width);
 #endif
-    return k_cx_splat(s->amplitudes[m->first_column + column], width);
-}
-
-/* What multiplies the real and the imaginary part of a prefactor, for a mode and its conjugate. */
-typedef struct {
-    kvec_cx of_re, of_im;
-} multiplier;
-
-INLINE void multiplier_add(multiplier *m, kvec_cx z, double sign)
-{
-    m->of_re = k_cx_of(k_add(m->of_re.re, z.re), k_add(m->of_re.im, z.im));
-    m->of_im = k_cx_of(k_fma(z.im, k_splat(-sign, z.re.width), m->of_im.re),
-                       k_fma(z.re, k_splat(sign, z.re.width), m->of_im.im));
-}
-
-INLINE void add_term_lanes(const lanes_job *job, const modal_term *p, const lane_places *at)
-{
-    const description *spec = spec_of(job->out.q->of->model);
-    const branch *b = p->sums.of;
-    const int slopes = job->out.has_slopes;
-    const kvec_cx phase = exponential_lanes(job, p, at), zero = k_cx_splat(cx_of(0, 0), at->x.width);
-    const kvec_cx rate = slopes ? collapsed_lanes(&p->series[SERIES_RATE], at) : zero;
-    for (int j = 0; j < b->width; j++) {
-        multiplier of_value = {zero, zero}, of_slope = {zero, zero};
-        for (int copy = 0; copy < p->copies; copy++) {
-            const double sign = copy ? -1 : 1;
-            const kvec_cx own_phase = k_cx_of(phase.re, k_scale(phase.im, sign));
-            kvec_cx z_change, z = amplitude_lanes(job->modes, p, copy * b->width + j, at, slopes, &z_change);
-            multiplier_add(&of_value, k_cx_addmul(zero, own_phase, z), sign);
-            if (!slopes)
-                continue;
-            z = k_cx_addmul(z_change, k_cx_of(rate.re, k_scale(rate.im, sign)), z);
-            multiplier_add(&of_slope, k_cx_addmul(zero, own_phase, z), sign);
-        }
-        for (int row = 0; row < spec->size; row++) {
-            const collapsed *prefactor = &p->series[value_series(b, row, j)];
-            const collapsed *change = &p->series[slope_series(spec, b, row, j)];
-            UNROLLED for (int part = 0; part < 2; part++)
-            {
-                if (!prefactor->length[part])
-                    continue;
-                const kvec weight = polynomial_lanes(prefactor->c[part], prefactor->length[part], at);
-                const kvec_cx own = part ? of_value.of_im : of_value.of_re;
-                add_to_lanes(&job->out, row, weight, own);
-                if (slopes)
-                    add_to_lanes(&job->out, spec->size + row, weight, part ? of_slope.of_im : of_slope.of_re);
-                if (job->out.q->df && change->length[part]) /* a size can do without this */
-                    add_to_lanes(&job->out, spec->size + row,
-                                 polynomial_lanes(change->c[part], change->length[part], at), own);
-            }
-        }
+        if (!m->sums.of->is_zero)
+            find_multipliers(job, m, &at, slopes);
     }
+    for (int c = 0; c < spec_of(s->tables->model)->size; c++, f++) {
+        sloped sum = no_sloped(width);
+        for (; f->c; f += 2) {
+            const sloped parts = polynomial_pair(f[0].c, f[1].c, NODES, &at, slopes);
+            sum = add_times_real(sum, sloped_at(f[0].lanes, width), parts.value.re, parts.slope.re);
+            sum = add_times_real(sum, sloped_at(f[1].lanes, width), parts.value.im, parts.slope.im);
+        }
+        for (f++; f->c; f++) {
+            const sloped z = sloped_at(f->lanes, width);
+            sum.value = k_cx_fma(z.value, k_splat(*f->c, width), sum.value);
+            sum.slope = k_cx_fma(z.slope, k_splat(*f->c, width), sum.slope);
+        }
+        write_component(&job->out, c, sum, slopes, &sizes);
+    }
+    finish_lanes(&job->out, sizes);
 }
 
 INLINE void lanes_kernel_inline(lanes_job *job, int width)
 {
-    const modal_solution *s = job->modes;
-    for (; job->out.left > 0; write_lanes(&job->out, width)) {
-        lane_places at;
-        at.x = k_sub(begin_lanes(&job->out, width), k_splat(s->within->centre, width));
-        at.x = k_div(at.x, k_splat(s->within->half, width));
-        at.x2 = k_mul(at.x, at.x);
-        at.x4 = k_mul(at.x2, at.x2);
-        at.tau = job->out.tau;
-        for (const modal_term *m = s->terms; m < s->terms_end; m++)
-            add_term_lanes(job, m, &at);
-    }
+    while (job->out.left > 0)
+        if (job->out.has_slopes)
+            write_points(job, 1, width);
+        else
+            write_points(job, 0, width);
 }
 K_SHORTCUT(lanes_kernel, lanes_job)
 
-#if WITH_REDUCED
-/* The Taylor series of the reduced state on the last step, by column of W. */
-static void expand_motion(modal_term *m)
+INLINE lane_factor *list_factor(lane_factor *next, const double *c, double *lanes)
 {
-    reduced_flow *f = &m->flow;
-    unpack_flow(f);
-    for (int column = 0; column < m->copies * f->width; column++) {
-        const int row = column % f->width, copy = column / f->width, parts = f->method.column_lanes;
-        const int terms = f->method.terms, stride = f->method.slots * f->method.blocks * LANES;
-        cx *const sums = (cx *)memset(m->motion + column * MOTION_TERMS, 0, sizeof(cx) * (terms + 2));
-        for (int j = 0; j < f->width; j++) {
-            const cx given =
-                cx_scale(f->weights[j * f->columns + copy], component_unit(f, j) / component_unit(f, row));
-            const cx of_re = copy ? cx_conj(given) : given, of_im = cx_mul(of_re, cx_of(0, copy ? -1 : 1));
-            const double *lane = method_term(&f->method, 0, row) + j * parts;
-            for (int t = 0; t <= terms; t++, lane += stride)
-                sums[t] =
-                    cx_add(sums[t], parts > 1 ? cx_add(cx_scale(of_re, lane[0]), cx_scale(of_im, lane[1]))
-                                              : cx_scale(of_re, lane[0]));
+    next->c = c;
+    next->lanes = lanes;
+    return next + 1;
+}
+
+/* By component: those that vary, in pairs, and then the constants. A NULL ends each list. */
+static void list_prefactors(modal_solution *s, int width)
+{
+    static const double zeros[NODES] = {0};
+    lane_factor *next = s->factors;
+    for (int row = 0; row < spec_of(s->tables->model)->size; row++)
+        for (int length = NODES; length; length /= NODES) {
+            const lane_factor *first = next;
+            for (const modal_term *m = s->terms; m < s->terms_end; m++) {
+                const collapsed *p = m->series + value_series(m->sums.of, row, 0);
+                for (int j = 0; j < m->sums.of->width; j++, p++)
+                    UNROLLED for (int part = 0; part < 2; part++) if (p->length[part] == length) next =
+                        list_factor(next, p->c[part], multiplier_of(s, m, j, part, width));
+            }
+            if (length > 1 && (next - first) % 2)
+                next = list_factor(next, zeros, first->lanes);
+            next = list_factor(next, NULL, NULL);
         }
+}
+
+/* What a mode's amplitude, or its conjugate's, adds to that of one part of the mode. */
+INLINE cx share_of_part(cx amplitude, int copy, int part)
+{
+    return part ? cx_mul(amplitude, cx_of(0, copy ? -1 : 1)) : amplitude;
+}
+
+static void set_amplitudes(const modal_solution *s, const modal_term *m, int width)
+{
+    for (int part = 0; part < 2; part++) {
+        double *to = amplitude_of(s, m->first_column, part, width);
+        cx sum = cx_of(0, 0);
+        for (int copy = 0; copy < m->copies; copy++)
+            sum = cx_add(sum, share_of_part(s->amplitudes[m->first_column + copy], copy, part));
+        for (int lane = 0; lane < width; lane++)
+            to[lane] = sum.re, to[width + lane] = sum.im;
     }
+}
+
+#if WITH_REDUCED
+/* The Taylor series of one part, real or imaginary, of an amplitude of a reduced system on its last step.
+   Returns zero if there is none, as for half of them in a real solution. */
+static int expand_amplitude(double *c, const modal_term *m, int row, int part, int is_imaginary)
+{
+    const reduced_flow *f = &m->flow;
+    const int parts = f->method.column_lanes, terms = f->method.terms;
+    const ptrdiff_t stride = (ptrdiff_t)f->method.slots * f->method.blocks * LANES;
+    int count = 0;
+    for (int j = 0; j < f->width; j++)
+        for (int lane = 0; lane < parts; lane++) {
+            cx sum = cx_of(0, 0);
+            for (int copy = 0; copy < m->copies; copy++) {
+                const cx given = share_of_part(f->weights[j * f->columns + copy], 0, lane);
+                sum = cx_add(sum, share_of_part(copy ? cx_conj(given) : given, copy, part));
+            }
+            const double weight =
+                             (is_imaginary ? sum.im : sum.re) * component_unit(f, j) / component_unit(f, row),
+                         *term = method_term(&f->method, 0, row) + j * parts + lane;
+            if (weight == 0)
+                continue;
+            if (!count++)
+                memset(c, 0, sizeof(double) * (terms + 2));
+            for (double *to = c; to <= c + terms; to++, term += stride)
+                *to += weight * *term;
+        }
+    return count;
+}
+
+static void expand_motion(const modal_solution *s, modal_term *m, int width)
+{
+    const branch *b = m->sums.of;
+    lane_factor *next = m->motions;
+    for (int row = 0; row < b->width; row++)
+        for (int i = 0; i < (b->is_zero && b->terms == TERMS_REAL ? 2 : 4); i++) {
+            double *c = m->motion + (next - m->motions) * MOTION_TERMS;
+            if (expand_amplitude(c, m, row, i / 2, i % 2))
+                next = list_factor(next, c,
+                                   amplitude_of(s, m->first_column + row, i / 2, width) + i % 2 * width);
+        }
+    m->motions_end = (next - m->motions) % 2 ? list_factor(next, next[-1].c, next[-1].lanes) : next;
 }
 #endif
 
-static void collapse_term(modal_term *m, int has_slopes)
+/* Makes ready for many points on the stretch in hand. */
+static void collapse_terms(modal_solution *s)
 {
-    const branch *b = m->sums.of;
-    const int count = m->sums.spec->size * b->width;
-    for (int i = 0; i < value_series(b, 0, count); i++)
-        sum_on_panel(&m->sums, i, &m->series[i]);
-    for (int i = 0; i < 2 * count && has_slopes; i++) {
-        const collapsed *from = &m->series[value_series(b, 0, i / 2)];
-        collapsed *to = &m->series[slope_series(m->sums.spec, b, 0, i / 2)];
-        const double unit = 1 / m->sums.within->half;
-        to->length[i % 2] = from->length[i % 2] > 1 ? (int)NODES : 0;
-        for (int j = 1; j < to->length[i % 2]; j++)
-            to->c[i % 2][j - 1] = from->c[i % 2][j] * (j * unit);
-        to->c[i % 2][NODES - 1] = 0;
+    read_panel(s);
+    for (modal_term *m = s->terms; m < s->terms_end; m++) {
+#if WITH_REDUCED
+        if (is_reduced(m->sums.of))
+            unpack_flow(&m->flow);
+#endif
+        if (m->sums.prefactors)
+            continue;
+        for (int i = 0; i < value_series(m->sums.of, m->sums.spec->size, 0); i++)
+            if (i >= SERIES_PREFACTOR || (i == SERIES_EXPONENT && !m->sums.of->is_zero))
+                sum_on_panel(&m->sums, i, &m->series[i]);
+        m->sums.prefactors = m->series + SERIES_PREFACTOR;
+        if (piece_of(&m->sums)->is_constant)
+            m->turns = wide_mul(piece_of(&m->sums)->turns, wide_of(m->sums.k));
     }
 }
 
+/* After collapse_terms. */
 static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
 {
     modal_solution *s = (modal_solution *)self;
-    lanes_job job = {s, lanes_from(q, s->lanes, first, count), s->scratch};
+    const description *spec = spec_of(s->tables->model);
+    const int width = count > LANES ? k_lane_count() : (int)LANES;
+    lanes_job job;
 #if WITH_CHOICES
-    if (spec_of(s->tables->model)->outputs_can_jump)
+    if (spec->outputs_can_jump)
         return NOT_WRITTEN;
 #endif
+    job.modes = s;
+    job.exponents = s->scratch;
+    writer_init(&job.out, q, first, count);
+    memset(s->lanes, 0, sizeof(double) * 2 * spec->states * SLOPED_VECTORS * width);
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         cx across = cx_scale(piece_of(&m->sums)->frequency, 2 * s->within->half * m->sums.k);
         const cx at_from = cx_scale(m->mean_at_from, s->from - s->within->pivot);
@@ -224,13 +324,13 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
             return NOT_WRITTEN;
 #if WITH_REDUCED
         if (is_reduced(m->sums.of))
-            expand_motion(m);
+            expand_motion(s, m, width);
 #endif
-        if (m->collapsed_on != s->within)
-            collapse_term(m, q->df != NULL);
-        m->collapsed_on = s->within;
+        if (!is_reduced(m->sums.of))
+            set_amplitudes(s, m, width);
     }
-    lanes_kernel(&job, count > LANES ? k_lane_count() : (int)LANES);
+    list_prefactors(s, width);
+    lanes_kernel(&job, width);
     return job.out.verdict;
 }
 

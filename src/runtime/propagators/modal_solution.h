@@ -6,6 +6,7 @@
 #define FSNC_MODAL_SOLUTION_H
 #include "runtime/arithmetic/k_lanes.h"
 #include "runtime/propagators/jump_rules.h"
+#include "runtime/propagators/point_lanes.h"
 #include "runtime/series/branch_sums.h"
 #include "runtime/series/frequency.h"
 #include "runtime/series/truncation_error.h"
@@ -14,6 +15,12 @@
 #endif
 
 enum { MOTION_TERMS = MOST_STEP_TERMS + 2 }; /* a zero follows the last, as they are read in pairs */
+
+/* A real polynomial, and the vectors that it multiplies or sets: see modal_lanes.h. */
+typedef struct {
+    const double *c;
+    double *lanes;
+} lane_factor;
 
 /* One branch's share. If it is paired, its conjugate modes take the columns after its own. */
 typedef struct {
@@ -27,12 +34,14 @@ typedef struct {
     double next_error; /* on the panel that was looked at last */
     double drift;      /* of the exponent so far */
     double shift;      /* of the phase, in a blind run */
-    collapsed *series; /* for many points on one panel; set if `collapsed_on` is that panel */
-    const panel *collapsed_on;
+    collapsed *series; /* for many points on one panel; set if `sums` has its prefactors */
+    wide turns;        /* then also: of a constant frequency, for each unit of the variable */
 #if WITH_REDUCED
     reduced_flow
         flow; /* its columns: the state; the conjugate of the pair's; the transfer matrix since entry */
-    cx *state, *motion;
+    cx *state;
+    double *motion; /* the series of its amplitudes, which the next lists */
+    lane_factor *motions, *motions_end;
 #endif
 } modal_term;
 
@@ -47,7 +56,8 @@ typedef struct {
     cx *matrix;  /* W: the values of all components, then their slopes */
     cx *amplitudes, *inverse, *scratch;
     double *added;
-    double *lanes; /* for a lane_writer */
+    double *lanes; /* amplitudes and multipliers, for many points */
+    lane_factor *factors;
     const panel *refused;
 #if WITH_CHOICES
     observer results; /* for outputs that can jump: only their conditions can tell the piece at a point */
@@ -77,7 +87,8 @@ static void modal_init(modal_solution *s, region *r, arena *memory)
         reduced_init(&m->flow, &m->sums, m->copies, m->copies + b->width, memory);
         m->flow.tables = r;
         m->state = TAKE_RAW(memory, cx, (size_t)b->width * m->flow.columns);
-        m->motion = TAKE_RAW(memory, cx, (size_t)2 * b->width * MOTION_TERMS);
+        m->motion = TAKE_RAW(memory, double, (size_t)4 * b->width * MOTION_TERMS);
+        m->motions = TAKE_RAW(memory, lane_factor, 4 * b->width);
 #endif
     }
     rayleigh_init(&s->phases, r->model, memory);
@@ -86,7 +97,8 @@ static void modal_init(modal_solution *s, region *r, arena *memory)
     s->inverse = TAKE_RAW(memory, cx, (size_t)n * n);
     s->scratch = TAKE_RAW(memory, cx, (size_t)n * n);
     s->added = TAKE_RAW(memory, double, n);
-    s->lanes = TAKE_RAW(memory, double, 4 * spec->size * MOST_K_LANES);
+    s->lanes = TAKE_RAW(memory, double, 4 * n * SLOPED_VECTORS * MOST_K_LANES);
+    s->factors = TAKE_RAW(memory, lane_factor, (size_t)spec->size * (2 * n + 3));
 #if WITH_CHOICES
     if (spec->outputs_can_jump)
         observer_init(&s->results, r->model, memory);
@@ -193,15 +205,18 @@ static void count_table_errors(const modal_solution *s, const modal_term *m, con
 {
     const branch *b = m->sums.of;
     const piece *p = piece_of(&m->sums);
-    const double phase = m->sums.k * cx_size(p->frequency) * s->within->half;
+    const double phase = m->sums.k * cx_size(p->frequency) * s->within->half,
+                 rate = (phase + 1) / s->within->half;
     for (int j = 0; j < b->width; j++) {
         const double size = growth * column_amplitude(s, m, j, has_moved);
         for (int i = 0; i < rows; i++) {
             const int series = value_series(b, i, j), is_output = i >= m->sums.spec->dim;
-            const double error = size * series_extent_on_panel(p, series, m->sums.order, &m->sums.weights) *
-                                 (extent_rounding(is_output) + PREFACTOR_FLOOR * m->error);
+            const double extent = m->sums.prefactors
+                                      ? m->series[series].extent
+                                      : series_extent_on_panel(p, series, m->sums.order, &m->sums.weights);
+            const double error = size * extent * (extent_rounding(is_output) + PREFACTOR_FLOOR * m->error);
             errors[i] += error;
-            errors[rows + i] += error * (phase + 1) / s->within->half;
+            errors[rows + i] += error * rate;
             if (!is_output && phase <= QUICK_PANEL_PHASE)
                 errors[rows + i] += size * slope_noise(p, series, &m->sums.weights, at);
         }
@@ -294,7 +309,12 @@ static int project(modal_solution *s, trajectory *t)
         if (!is_reduced(m->sums.of))
             continue;
         reduced_flow *f = &m->flow;
-        const cx *own = s->amplitudes + m->first_column;
+        cx *own = s->amplitudes + m->first_column;
+        int is_real = m->sums.of->is_zero && m->sums.of->terms == TERMS_REAL;
+        for (int i = 0; i < n; i++)
+            is_real &= t->state[i].im == 0;
+        for (int j = 0; j < f->width && is_real; j++) /* what is left there is rounding */
+            own[j].im = 0;
         reduced_restart(f, t->tau, reduced_accuracy(t->allowed.jump));
         for (int i = 0; i < m->copies * f->width; i++)
             f->state[i % f->width * f->columns + i / f->width] = i < f->width ? own[i] : cx_conj(own[i]);

@@ -191,8 +191,11 @@ static int cross_panel(modal_solution *s, trajectory *t, output_queue *q, double
             end = (m->flow.end - end) * t->direction < 0 ? m->flow.end : end;
         }
 #endif
-        if ((pending(q, 0)->tau - end) * t->direction <= 0)
-            deliver_points(q, &points, points_up_to(q, end));
+        const ptrdiff_t count = (pending(q, 0)->tau - end) * t->direction <= 0 ? points_up_to(q, end) : 0;
+        if (count > FEW_POINTS)
+            collapse_terms(s);
+        if (count)
+            deliver_points(q, &points, count);
     }
     return SUCCESS;
 }
@@ -215,7 +218,6 @@ static int jump_alone(modal_solution *s, trajectory *t, output_queue *q)
         m->sums.k = t->k;
         m->exponent = widened(cx_of(0, 0));
         m->drift = m->rounding = m->shift = m->is_refined = 0;
-        m->collapsed_on = NULL;
     }
     enter_panel(s, t, s->within, t->tau);
     if (!project(s, t)) {

@@ -11,8 +11,9 @@ typedef struct {
     double k;
     const panel *within;
     k_powers weights;
-    cx *values, *slopes; /* by row and column */
-    cx *rates;           /* the rows of Z that the tables hold */
+    const collapsed *prefactors; /* for many points on this panel; otherwise NULL */
+    cx *values, *slopes;         /* by row and column */
+    cx *rates;                   /* the rows of Z that the tables hold */
 } branch_sums;
 
 static void sums_init(branch_sums *s, const region *r, int index, arena *memory)
@@ -30,6 +31,7 @@ INLINE const piece *piece_of(const branch_sums *s) { return &s->within->pieces[s
 static void sums_enter(branch_sums *s, const panel *within)
 {
     s->within = within;
+    s->prefactors = NULL;
     k_powers_set(&s->weights, s->spec, piece_of(s), s->k, s->order);
 }
 
@@ -58,11 +60,16 @@ static void sum_columns(branch_sums *s, int rows, const place *at, cx *values, c
 {
     const branch *b = s->of;
     const int width = b->width, m = b->multiplicity;
-    cx rate = slopes ? sum_at(s, SERIES_RATE, at) : cx_of(0, 0);
-    sum_several(s, value_series(b, 0, 0), rows * width, at, values);
-    if (slopes)
-        sum_several(s, slope_series(s->spec, b, 0, 0), rows * width, at, slopes);
-    for (int i = 0; i < rows * width && slopes; i++)
+    const cx rate = slopes && !b->is_zero ? sum_at(s, SERIES_RATE, at) : cx_of(0, 0);
+    const collapsed_job job = {s->prefactors, rows * width, at, values, slopes};
+    if (s->prefactors && slopes) {
+        collapsed_kernel(&job);
+    } else {
+        sum_several(s, value_series(b, 0, 0), rows * width, at, values);
+        if (slopes)
+            sum_several(s, slope_series(s->spec, b, 0, 0), rows * width, at, slopes);
+    }
+    for (int i = 0; i < rows * width && slopes && !b->is_zero; i++)
         slopes[i] = cx_addmul(slopes[i], rate, values[i]);
     if (!is_reduced(b) || !slopes)
         return;

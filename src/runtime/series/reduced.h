@@ -158,22 +158,40 @@ static void pass_panel(reduced_flow *f, const panel *within, int side)
     f->end = side ? within->hi : within->lo;
 }
 
-/* Gives the method the series of the last step, if that came from a table. */
-static void unpack_flow(reduced_flow *f)
+/* Four terms at a time, which do not wait for each other. */
+INLINE void unpack_kernel_inline(reduced_flow *f)
 {
-    taylor_method *m = &f->method;
-    double terms[(MOST_STEP_TERMS + 1) * LARGEST_REDUCED_MATRIX];
-    if (!f->table)
-        return;
-    const table_job job = {f->table, f->table->series, f->table->terms + 1, f->v, terms};
-    const int lanes = f->table->size / f->width;
-    table_kernel(&job);
-    m->terms = f->table->terms;
-    const double *from = terms;
-    for (int t = 0; t <= m->terms; t++)
-        for (int row = 0; row < f->width; row++)
-            for (double *to = method_term(m, t, row), *const end = to + lanes; to < end; to += 2, from += 2)
-                memcpy(to, from, 2 * sizeof *to);
+    const tabled_flow *table = f->table;
+    const ptrdiff_t size = table->size, lanes = size / f->width, count = table->powers * size,
+                    stride = (ptrdiff_t)f->method.slots * f->method.blocks * LANES;
+    const vec v = splat(f->v);
+    for (ptrdiff_t e = 0; e < size; e += LANES) {
+        double *const low = method_term(&f->method, 0, (int)(e / lanes)) + e % lanes,
+                      *const high = method_term(&f->method, 0, (int)((e + 2) / lanes)) + (e + 2) % lanes;
+        for (ptrdiff_t next = 0, last = table->terms; next <= last; next += 4) {
+            const ptrdiff_t t = next + 3 < last ? next : last - 3;
+            const double *const first = table->series + t * count + e;
+            vec sums[4] = {splat(0), splat(0), splat(0), splat(0)};
+            for (ptrdiff_t place = count - size; place >= 0; place -= size)
+                UNROLLED for (int i = 0; i < 4; i++) sums[i] =
+                    vec_fma(sums[i], v, vec_load(first + place + i * count));
+            UNROLLED for (int i = 0; i < 4; i++)
+            {
+                low[(t + i) * stride] = LANE(sums[i], 0), low[(t + i) * stride + 1] = LANE(sums[i], 1);
+                high[(t + i) * stride] = LANE(sums[i], 2), high[(t + i) * stride + 1] = LANE(sums[i], 3);
+            }
+        }
+    }
+    f->method.terms = table->terms;
+    f->table = NULL;
+}
+KERNEL(unpack_kernel, reduced_flow)
+
+/* Gives the method the series of the last step, if that came from a table. */
+static inline void unpack_flow(reduced_flow *f)
+{
+    if (f->table)
+        unpack_kernel(f);
 }
 
 static void load_reduced_system(reduced_flow *f)

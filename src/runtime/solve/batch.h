@@ -23,13 +23,14 @@ static int compare_points(const void *a, const void *b)
 static size_t sort_points(const instance *model, const batch *work, output_point *points)
 {
     size_t count = 0;
+    double last = -INFINITY;
     int sorted = 1;
-    for (size_t i = 0; i < work->point_count; i++) {
-        if (!domain_holds(model, work->tau[i]))
+    for (size_t i = 0, end = work->point_count; i < end; i++) {
+        const output_point point = {work->tau[i], i};
+        if (!domain_holds(model, point.tau))
             continue;
-        sorted &= !count || points[count - 1].tau <= work->tau[i];
-        points[count].tau = work->tau[i];
-        points[count++].index = i;
+        sorted &= last <= point.tau;
+        last = (points[count++] = point).tau;
     }
     if (!sorted)
         qsort(points, count, sizeof *points, compare_points);
