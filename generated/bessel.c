@@ -419,7 +419,7 @@ static const description the_description = {
 #pragma GCC optimize("no-partial-inlining", "no-ipa-cp", "no-ipa-vrp", "no-tree-pre", "no-tree-vrp")
 #pragma GCC optimize("no-tree-dominator-opts", "no-thread-jumps", "no-gcse", "no-cse-follow-jumps", "no-dse")
 #pragma GCC optimize("no-rerun-cse-after-loop", "no-schedule-insns2")
-#pragma GCC optimize("no-peephole2", "no-store-merging")
+#pragma GCC optimize("no-peephole2", "no-store-merging", "no-tree-loop-distribute-patterns")
 #endif
 
 /* States an invariant. The tests define FSNC_CHECKED, which stops the program if one is broken. */
@@ -2308,6 +2308,17 @@ SHARED void subtract_row(cx *from, const cx *row, cx multiple, int count)
     subtract_pairs(from, row, multiple, count);
 }
 
+/* The inverse of two rows. Returns zero if the determinant is far from 1, and the rows must be scaled. */
+INLINE int invert_pair(cx *inverse, const cx *a)
+{
+    const cx determinant = cx_sub(cx_mul(a[0], a[3]), cx_mul(a[1], a[2]));
+    const double square = determinant.re * determinant.re + determinant.im * determinant.im;
+    const cx scale = cx_scale(cx_conj(determinant), 1 / square);
+    UNROLLED for (int i = 0; i < 4; i++) inverse[i] =
+        cx_mul(a[i % 3 ? i : 3 - i], i % 3 ? cx_scale(scale, -1) : scale);
+    return square > DBL_MIN / DBL_EPSILON && square < DBL_MAX * DBL_EPSILON;
+}
+
 /* The same with rows equilibrated. Returns whether a was invertible. */
 static int divide_left(cx *a, int n, cx *b, int columns)
 {
@@ -2324,14 +2335,8 @@ static int divide_left(cx *a, int n, cx *b, int columns)
 /* The same for the identity, and a is kept. */
 static inline int invert(cx *inverse, const cx *a, int n, cx *scratch)
 {
-    const cx determinant = n == 2 ? cx_sub(cx_mul(a[0], a[3]), cx_mul(a[1], a[2])) : cx_of(0, 0);
-    const double square = determinant.re * determinant.re + determinant.im * determinant.im;
-    if (square > DBL_MIN / DBL_EPSILON && square < DBL_MAX * DBL_EPSILON) {
-        const cx scale = cx_scale(cx_conj(determinant), 1 / square);
-        UNROLLED for (int i = 0; i < 4; i++) inverse[i] =
-            cx_mul(a[i % 3 ? i : 3 - i], i % 3 ? cx_scale(scale, -1) : scale);
+    if (n == 2 && invert_pair(inverse, a))
         return 1;
-    }
     memcpy(scratch, a, sizeof(cx) * n * n);
     set_identity(inverse, n);
     return divide_left(scratch, n, inverse, n);
@@ -3593,8 +3598,8 @@ INLINE void truncation_kernel_inline(const truncation_job *job)
         double sum = tail[0] = slot < m->states ? absolute_sum(term, lanes) : 0;
         for (int lag = 1; lag < reaches[slot]; lag++) {
             term -= m->slots * m->blocks * LANES;
-            tail[lag] = sum =
-                sum * x + (lanes == LANES ? absolute_sum_in_lanes(term, LANES) : absolute_sum(term, lanes));
+            tail[lag] = sum = sum * x + (lanes == LANES ? absolute_sum_in_lanes(term, LANES)
+                                                        : absolute_sum_in_lanes(term, lanes));
         }
     }
     memset(errors, 0, sizeof(double) * m->rows);
@@ -7119,7 +7124,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 3e0aeafc635838f5"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 96e981d8712b422f"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

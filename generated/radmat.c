@@ -921,7 +921,7 @@ static const description the_description = {
 #pragma GCC optimize("no-partial-inlining", "no-ipa-cp", "no-ipa-vrp", "no-tree-pre", "no-tree-vrp")
 #pragma GCC optimize("no-tree-dominator-opts", "no-thread-jumps", "no-gcse", "no-cse-follow-jumps", "no-dse")
 #pragma GCC optimize("no-rerun-cse-after-loop", "no-schedule-insns2")
-#pragma GCC optimize("no-peephole2", "no-store-merging")
+#pragma GCC optimize("no-peephole2", "no-store-merging", "no-tree-loop-distribute-patterns")
 #endif
 
 /* States an invariant. The tests define FSNC_CHECKED, which stops the program if one is broken. */
@@ -3498,9 +3498,29 @@ static cx eliminate(cx *a, int n, cx *b, int columns)
     return job.determinant;
 }
 
+/* The inverse of two rows. Returns zero if the determinant is far from 1, and the rows must be scaled. */
+INLINE int invert_pair(cx *inverse, const cx *a)
+{
+    const cx determinant = cx_sub(cx_mul(a[0], a[3]), cx_mul(a[1], a[2]));
+    const double square = determinant.re * determinant.re + determinant.im * determinant.im;
+    const cx scale = cx_scale(cx_conj(determinant), 1 / square);
+    UNROLLED for (int i = 0; i < 4; i++) inverse[i] =
+        cx_mul(a[i % 3 ? i : 3 - i], i % 3 ? cx_scale(scale, -1) : scale);
+    return square > DBL_MIN / DBL_EPSILON && square < DBL_MAX * DBL_EPSILON;
+}
+
 /* The same with rows equilibrated. Returns whether a was invertible. */
 static int divide_left(cx *a, int n, cx *b, int columns)
 {
+    cx inverse[4];
+    if (n == 2 && invert_pair(inverse, a)) {
+        for (cx *upper = b, *lower = b + columns; upper < b + columns; upper++, lower++) {
+            const cx first = cx_addmul(cx_mul(inverse[0], *upper), inverse[1], *lower);
+            *lower = cx_addmul(cx_mul(inverse[2], *upper), inverse[3], *lower);
+            *upper = first;
+        }
+        return 1;
+    }
     equilibrate(a, n, b, columns);
     order_rows(a, n, b, columns);
     return cx_size(eliminate(a, n, b, columns)) > 0;
@@ -3509,14 +3529,8 @@ static int divide_left(cx *a, int n, cx *b, int columns)
 /* The same for the identity, and a is kept. */
 static inline int invert(cx *inverse, const cx *a, int n, cx *scratch)
 {
-    const cx determinant = n == 2 ? cx_sub(cx_mul(a[0], a[3]), cx_mul(a[1], a[2])) : cx_of(0, 0);
-    const double square = determinant.re * determinant.re + determinant.im * determinant.im;
-    if (square > DBL_MIN / DBL_EPSILON && square < DBL_MAX * DBL_EPSILON) {
-        const cx scale = cx_scale(cx_conj(determinant), 1 / square);
-        UNROLLED for (int i = 0; i < 4; i++) inverse[i] =
-            cx_mul(a[i % 3 ? i : 3 - i], i % 3 ? cx_scale(scale, -1) : scale);
+    if (n == 2 && invert_pair(inverse, a))
         return 1;
-    }
     memcpy(scratch, a, sizeof(cx) * n * n);
     set_identity(inverse, n);
     return divide_left(scratch, n, inverse, n);
@@ -6559,17 +6573,21 @@ typedef struct {
     kvec_cx value, slope;
 } sloped;
 
-enum { SLOPED_VECTORS = 4 };
+/* The points in hand fill two vectors, whose sums do not wait for each other. */
+enum { SLOPED_VECTORS = 4, POINT_VECTORS = 2, MOST_POINTS_IN_HAND = POINT_VECTORS * (int)MOST_K_LANES };
+#define FOR_VECTORS(v) UNROLLED for (int v = 0; v < POINT_VECTORS; v++) /* NOLINT: v is a name */
 
-INLINE sloped sloped_at(const double *from, int width)
+INLINE sloped sloped_at(const double *from, int v, int width)
 {
+    from += v * SLOPED_VECTORS * width;
     const sloped z = {k_cx_of(k_at(from, 0, width), k_at(from, 1, width)),
                       k_cx_of(k_at(from, 2, width), k_at(from, 3, width))};
     return z;
 }
 
-INLINE void sloped_set(double *to, sloped z)
+INLINE void sloped_set(double *to, int v, sloped z)
 {
+    to += v * SLOPED_VECTORS * z.value.re.width;
     k_set(to, 0, z.value.re), k_set(to, 1, z.value.im);
     k_set(to, 2, z.slope.re), k_set(to, 3, z.slope.im);
 }
@@ -6580,8 +6598,8 @@ typedef struct {
     int has_slopes, verdict; /* of the points in hand; and of all so far */
     double of_slope,
         bounds[2 * MAX_ROWS]; /* the squares of 1 / rate and of the envelope, in units of the scale */
-    double tau[MOST_K_LANES];
-    size_t offsets[MOST_K_LANES];
+    double tau[MOST_POINTS_IN_HAND];
+    size_t offsets[MOST_POINTS_IN_HAND];
 } lane_writer;
 
 /* Where the squares would leave the range, no point passes, and deliver_points looks at each. */
@@ -6599,22 +6617,21 @@ static void writer_init(lane_writer *w, const output_queue *q, ptrdiff_t first, 
                            : INFINITY;
 }
 
-/* Returns the next points; where they run out, the last one repeats. */
-INLINE kvec begin_lanes(lane_writer *w, int width)
+/* Takes the next points; where they run out, the last one repeats. */
+INLINE void begin_lanes(lane_writer *w, int width)
 {
     const ptrdiff_t step = w->q->of->direction, last = w->left - 1;
     const output_point *point = pending(w->q, w->next);
-    UNROLLED for (int i = 0; i < width; point += i++ < last ? step : 0)
+    UNROLLED for (int i = 0; i < POINT_VECTORS * width; point += i++ < last ? step : 0)
     {
         w->tau[i] = point->tau;
         w->offsets[i] = 2 * point->index * spec_of(w->q->of->model)->size;
     }
-    return k_at(w->tau, 0, width);
 }
 
-INLINE void store_points(const lane_writer *w, double *to, kvec_cx z)
+INLINE void store_points(const lane_writer *w, int v, double *to, kvec_cx z)
 {
-    const size_t *offsets = w->offsets;
+    const size_t *offsets = w->offsets + v * z.re.width;
     const int width = z.re.width;
     double re[MOST_K_LANES], im[MOST_K_LANES];
     k_set(re, 0, k_scale(z.re, w->q->scale)), k_set(im, 0, k_scale(z.im, w->q->scale));
@@ -6631,7 +6648,7 @@ typedef struct {
 
 INLINE kvec square_size(kvec_cx z) { return k_fma(z.re, z.re, k_mul(z.im, z.im)); }
 
-INLINE void write_component(const lane_writer *w, int c, sloped z, int has_slopes, lane_sizes *sizes)
+INLINE void write_component(const lane_writer *w, int v, int c, sloped z, int has_slopes, lane_sizes *sizes)
 {
     const output_queue *q = w->q;
     const int width = z.value.re.width;
@@ -6640,27 +6657,29 @@ INLINE void write_component(const lane_writer *w, int c, sloped z, int has_slope
                           ? k_fma(square_size(z.slope), k_splat(w->of_slope, width), square_size(z.value))
                           : square_size(z.value),
                unmet = k_fma(size, zero, k_if_negative(k_sub(size, bound), bound, zero));
-    store_points(w, q->f + 2 * c, z.value);
+    store_points(w, v, q->f + 2 * c, z.value);
     if (has_slopes && q->df)
-        store_points(w, q->df + 2 * c, z.slope);
+        store_points(w, v, q->df + 2 * c, z.slope);
     if (c < unknown_count(spec_of(q->of->model)))
-        sizes->amplitude = c ? k_greater(sizes->amplitude, size) : size;
-    sizes->needed = c ? k_greater(sizes->needed, unmet) : unmet;
+        sizes->amplitude = k_greater(sizes->amplitude, size);
+    sizes->needed = k_greater(sizes->needed, unmet);
 }
 
 /* Near a zero of the values only the slopes show the amplitude, so points that fail without them come round
    again. */
-INLINE void finish_lanes(lane_writer *w, lane_sizes sizes)
+INLINE void finish_lanes(lane_writer *w, const lane_sizes *sizes, int width)
 {
-    const kvec spare = k_sub(sizes.amplitude, sizes.needed);
-    double shortfall[MOST_K_LANES];
-    k_set(shortfall, 0, k_sub(k_abs(spare), spare));
-    const int falls_short = absolute_sum_in_lanes(shortfall, spare.width) != 0,
+    double shortfall[MOST_POINTS_IN_HAND];
+    FOR_VECTORS (v) {
+        const kvec spare = k_sub(sizes[v].amplitude, sizes[v].needed);
+        k_set(shortfall, v, k_sub(k_abs(spare), spare));
+    }
+    const int falls_short = absolute_sum_in_lanes(shortfall, POINT_VECTORS * width) != 0,
               repeats = falls_short && !w->has_slopes;
     w->verdict = falls_short && !repeats ? (int)WRITTEN : w->verdict;
     w->has_slopes = repeats || w->q->df;
-    w->next += repeats ? 0 : spare.width;
-    w->left -= repeats ? 0 : spare.width;
+    w->next += repeats ? 0 : POINT_VECTORS * width;
+    w->left -= repeats ? 0 : POINT_VECTORS * width;
 }
 
 /* ---- series/branch_sums.h ---- */
@@ -7094,8 +7113,8 @@ INLINE void truncation_kernel_inline(const truncation_job *job)
         double sum = tail[0] = slot < m->states ? absolute_sum(term, lanes) : 0;
         for (int lag = 1; lag < reaches[slot]; lag++) {
             term -= m->slots * m->blocks * LANES;
-            tail[lag] = sum =
-                sum * x + (lanes == LANES ? absolute_sum_in_lanes(term, LANES) : absolute_sum(term, lanes));
+            tail[lag] = sum = sum * x + (lanes == LANES ? absolute_sum_in_lanes(term, LANES)
+                                                        : absolute_sum_in_lanes(term, lanes));
         }
     }
     memset(errors, 0, sizeof(double) * m->rows);
@@ -7259,30 +7278,48 @@ static int expand_reduced_series(table_maker *b, const tabled_flow *table, arena
     return 1;
 }
 
+typedef struct {
+    const tabled_flow *table;
+    const table_maker *from;
+} keeping_job;
+
+/* Copies the terms, and sums them from the smallest up: at each end, and without their signs. */
+INLINE void keeping_kernel_inline(const keeping_job *job)
+{
+    const taylor_method *m = &job->from->method;
+    const ptrdiff_t lanes = job->from->lanes, size = job->table->size, count = job->table->powers * size,
+                    stride = (ptrdiff_t)m->slots * m->blocks * LANES;
+    double *const series = job->table->series, *const ends = job->table->ends;
+    for (ptrdiff_t i = 0; i < count; i += LANES) {
+        const ptrdiff_t e = i % size, first = m->first_lane + i / size * lanes;
+        const double *const low = method_term(m, 0, (int)(e / lanes)) + first + e % lanes,
+                            *const high = method_term(m, 0, (int)((e + 2) / lanes)) + first + (e + 2) % lanes;
+        vec below = splat(0), above = below, sum = below;
+        for (ptrdiff_t t = m->terms; t >= 0; t--) {
+            const vec term =
+                vec_of(low[t * stride], low[t * stride + 1], high[t * stride], high[t * stride + 1]);
+            vec_store(series + t * count + i, term);
+            below = vec_sub(term, below), above = vec_add(term, above), sum = vec_add(vec_abs(term), sum);
+        }
+        vec_store(ends + i, below), vec_store(ends + count + i, above), vec_store(ends + 2 * count + i, sum);
+    }
+}
+KERNEL(keeping_kernel, const keeping_job)
+
 static void keep_reduced_series(tabled_flow *table, const table_maker *b, arena *memory)
 {
     const taylor_method *m = &b->method;
     const int width = b->of->width, size = table->size, count = table->powers * size;
     table->terms = m->terms;
     table->series = TAKE_RAW(memory, double, (size_t)(m->terms + 1) * count);
-    table->ends = TAKE(memory, double, (size_t)3 * count);
+    table->ends = TAKE_RAW(memory, double, (size_t)3 * count);
     if (memory->failed) {
         table->powers = 0;
         return;
     }
-    double *to = table->series, *sizes = table->ends + 2 * count;
-    for (int t = 0; t <= m->terms; t++) {
-        for (int power = 0; power < table->powers; power++)
-            for (int row = 0; row < width; row++, to += b->lanes)
-                memcpy(to, method_term(m, t, row) + m->first_lane + power * b->lanes,
-                       sizeof(double) * b->lanes);
-        for (int i = 0; i < count; i += LANES) {
-            const vec term = vec_load(to - count + i);
-            vec_store(table->ends + i, vec_fma(term, splat(t % 2 ? -1 : 1), vec_load(table->ends + i)));
-            vec_store(table->ends + count + i, vec_add(term, vec_load(table->ends + count + i)));
-            vec_store(sizes + i, vec_add(vec_abs(term), vec_load(sizes + i)));
-        }
-    }
+    const double *const sizes = table->ends + 2 * count;
+    const keeping_job job = {table, b};
+    keeping_kernel(&job);
     for (int i = 0, parts = b->lanes / width; i < width; i++) {
         double sum = 0;
         for (int power = 0; power < table->powers; power++)
@@ -7722,7 +7759,7 @@ static void reduced_state_at(reduced_flow *f, double tau, cx *state)
    branch times the transfer matrix of its reduced system. Meanwhile the trajectory's covariance is that of a.
  */
 
-enum { MOTION_TERMS = MOST_STEP_TERMS + 2 }; /* a zero follows the last, as they are read in pairs */
+enum { MOTION_TERMS = MOST_STEP_TERMS + 1 };
 
 /* A real polynomial, and the vectors that it multiplies or sets: see modal_lanes.h. */
 typedef struct {
@@ -7798,7 +7835,7 @@ static void modal_init(modal_solution *s, region *r, arena *memory)
     s->inverse = TAKE_RAW(memory, cx, (size_t)n * n);
     s->scratch = TAKE_RAW(memory, cx, (size_t)n * n);
     s->added = TAKE_RAW(memory, double, n);
-    s->lanes = TAKE_RAW(memory, double, 4 * n * SLOPED_VECTORS * MOST_K_LANES);
+    s->lanes = TAKE_RAW(memory, double, 4 * n * SLOPED_VECTORS * MOST_POINTS_IN_HAND);
     s->factors = TAKE_RAW(memory, lane_factor, (size_t)spec->size * (2 * n + 3));
 }
 
@@ -8027,16 +8064,17 @@ typedef struct {
     const cx *exponents; /* by term: the constant part */
 } lanes_job;
 
-/* The places of the points on an interval. */
+/* The places of the points in hand on an interval. */
 typedef struct {
-    kvec x, square, unit; /* the last is dx / dtau */
+    kvec x[POINT_VECTORS];
+    double unit; /* dx / dtau */
 } lane_places;
 
-INLINE lane_places places_on(kvec tau, double centre, double half)
+INLINE void find_places(lane_places *at, const double *tau, double centre, double half, int width)
 {
-    const kvec x = k_div(k_sub(tau, k_splat(centre, tau.width)), k_splat(half, tau.width));
-    const lane_places at = {x, k_mul(x, x), k_splat(1 / half, tau.width)};
-    return at;
+    FOR_VECTORS (v)
+        at->x[v] = k_div(k_sub(k_at(tau, v, width), k_splat(centre, width)), k_splat(half, width));
+    at->unit = 1 / half;
 }
 
 INLINE kvec_cx spread_pair(double first, double second, int width)
@@ -8044,26 +8082,23 @@ INLINE kvec_cx spread_pair(double first, double second, int width)
     return k_cx_splat(cx_of(first, second), width);
 }
 
-/* Two real polynomials of an even length, as the parts of one. Horner's rule in x^2 gives eight chains of
-   multiplications, which keep the processor busy. */
-INLINE sloped polynomial_pair(const double *a, const double *b, int length, const lane_places *at, int slopes)
+/* Two real polynomials of two terms or more, as the parts of one. With the slopes, Horner's rule then has
+   eight chains of multiplications, which keep the processor busy. */
+INLINE void polynomial_pair(sloped *sums, const double *a, const double *b, int length, const lane_places *at,
+                            int slopes, int width)
 {
-    const int width = at->x.width;
-    kvec_cx even = spread_pair(a[length - 2], b[length - 2], width),
-            odd = spread_pair(a[length - 1], b[length - 1], width), even_slope = spread_pair(0, 0, width),
-            odd_slope = even_slope;
-    for (ptrdiff_t t = length - 4; t >= 0; t -= 2) {
-        if (slopes) {
-            even_slope = k_cx_fma(even_slope, at->square, even);
-            odd_slope = k_cx_fma(odd_slope, at->square, odd);
-        }
-        even = k_cx_fma(even, at->square, spread_pair(a[t], b[t], width));
-        odd = k_cx_fma(odd, at->square, spread_pair(a[t + 1], b[t + 1], width));
+    FOR_VECTORS (v) {
+        sums[v].slope = spread_pair(a[length - 1], b[length - 1], width);
+        sums[v].value = k_cx_fma(sums[v].slope, at->x[v], spread_pair(a[length - 2], b[length - 2], width));
     }
-    const kvec_cx by_x = k_cx_fma(k_cx_fma(odd_slope, at->x, even_slope), k_add(at->x, at->x), odd);
-    const sloped sum = {k_cx_fma(odd, at->x, even),
-                        k_cx_of(k_mul(by_x.re, at->unit), k_mul(by_x.im, at->unit))};
-    return sum;
+    for (ptrdiff_t t = length - 3; t >= 0; t--)
+        FOR_VECTORS (v) {
+            if (slopes)
+                sums[v].slope = k_cx_fma(sums[v].slope, at->x[v], sums[v].value);
+            sums[v].value = k_cx_fma(sums[v].value, at->x[v], spread_pair(a[t], b[t], width));
+        }
+    FOR_VECTORS (v)
+        sums[v].slope = k_cx_of(k_scale(sums[v].slope.re, at->unit), k_scale(sums[v].slope.im, at->unit));
 }
 
 /* Adds what a constant frequency gains since the entry, with no rounding of the distance. */
@@ -8077,15 +8112,12 @@ INLINE void add_constant_rate(const modal_term *m, double from, vec tau, vec *gr
                      product_in_turns(elapsed, splat(m->turns.hi), splat(m->turns.lo)));
 }
 
-INLINE sloped exponential_lanes(const lanes_job *job, const modal_term *m, const lane_places *at, int slopes)
+/* `mean` is the polynomial of the exponent. */
+INLINE sloped exponential_lanes(const lanes_job *job, const modal_term *m, sloped mean, const double *tau)
 {
-    const int width = at->x.width;
+    const int width = mean.value.re.width;
     const piece *p = piece_of(&m->sums);
-    const collapsed *exponent = &m->series[SERIES_EXPONENT];
-    const sloped mean =
-        polynomial_pair(exponent->c[0], exponent->c[1],
-                        int_max(exponent->length[0], exponent->length[1]) > 1 ? NODES : 2, at, slopes);
-    const kvec from_pivot = k_sub(k_at(job->out.tau, 0, width), k_splat(m->sums.within->pivot, width));
+    const kvec from_pivot = k_sub(k_at(tau, 0, width), k_splat(m->sums.within->pivot, width));
     const kvec_cx sum = k_cx_fma(mean.value, from_pivot, k_cx_splat(job->exponents[m->sums.index], width));
     kvec_cx rate = k_cx_fma(mean.slope, from_pivot, mean.value);
     double re[MOST_K_LANES], im[MOST_K_LANES];
@@ -8094,7 +8126,7 @@ INLINE sloped exponential_lanes(const lanes_job *job, const modal_term *m, const
     {
         vec growth = vec_load(re + i), turns = vec_load(im + i);
         if (p->is_constant)
-            add_constant_rate(m, job->modes->from, vec_load(job->out.tau + i), &growth, &turns);
+            add_constant_rate(m, job->modes->from, vec_load(tau + i), &growth, &turns);
         const vec_cx z = vec_cx_exp(growth, turns);
         vec_store(re + i, z.re), vec_store(im + i, z.im);
     }
@@ -8123,7 +8155,7 @@ INLINE sloped no_sloped(int width)
    multiplies the real and the imaginary part of the mode. A multiplier is the same for a prefactor. */
 INLINE double *amplitude_of(const modal_solution *s, int column, int part, int width)
 {
-    return s->lanes + (2 * column + part) * SLOPED_VECTORS * width;
+    return s->lanes + (2 * column + part) * POINT_VECTORS * SLOPED_VECTORS * width;
 }
 
 INLINE double *multiplier_of(const modal_solution *s, const modal_term *m, int j, int part, int width)
@@ -8135,60 +8167,84 @@ INLINE double *multiplier_of(const modal_solution *s, const modal_term *m, int j
 /* Sets the amplitudes of a reduced system. */
 INLINE void follow_motion(const lanes_job *job, const modal_term *m, int slopes, int width)
 {
-    const lane_places at = places_on(k_at(job->out.tau, 0, width), m->flow.centre, m->flow.half);
+    lane_places at;
+    find_places(&at, job->out.tau, m->flow.centre, m->flow.half, width);
     for (const lane_factor *f = m->motions; f < m->motions_end; f += 2) {
-        const sloped z = polynomial_pair(f[0].c, f[1].c, (m->flow.method.terms + 2) & ~1, &at, slopes);
-        k_set(f[0].lanes, 0, z.value.re), k_set(f[0].lanes, 2, z.slope.re);
-        k_set(f[1].lanes, 0, z.value.im), k_set(f[1].lanes, 2, z.slope.im);
+        sloped z[POINT_VECTORS];
+        polynomial_pair(z, f[0].c, f[1].c, m->flow.method.terms + 1, &at, slopes, width);
+        FOR_VECTORS (v) {
+            const int value = v * SLOPED_VECTORS, slope = value + 2;
+            k_set(f[0].lanes, value, z[v].value.re), k_set(f[0].lanes, slope, z[v].slope.re);
+            k_set(f[1].lanes, value, z[v].value.im), k_set(f[1].lanes, slope, z[v].slope.im);
+        }
     }
 }
 
-INLINE void find_multipliers(const lanes_job *job, const modal_term *m, const lane_places *at, int slopes)
+/* The real part of a mode is that of its prefactor times that of the wave, less the same of the imaginary
+ * parts. */
+INLINE void find_multipliers(const lanes_job *job, const modal_term *m, const lane_places *at, int slopes,
+                             int width)
 {
-    const int width = at->x.width;
-    const sloped wave = exponential_lanes(job, m, at, slopes), zero = no_sloped(width);
-    const kvec_cx minus = k_cx_of(k_scale(wave.value.im, -1), k_scale(wave.slope.im, -1));
-    for (int j = 0; j < m->sums.of->width; j++) {
-        const double *given = amplitude_of(job->modes, m->first_column + j, 0, width);
-        double *to = amplitude_of(job->modes,
-                                  spec_of(job->modes->tables->model)->states + m->first_column + j, 0, width);
-        const sloped of_re = sloped_at(given, width),
-                     of_im = sloped_at(given + SLOPED_VECTORS * width, width);
-        sloped_set(to, add_times_real(add_times_real(zero, of_re, wave.value.re, wave.slope.re), of_im,
+    const modal_solution *s = job->modes;
+    const collapsed *exponent = &m->series[SERIES_EXPONENT];
+    sloped means[POINT_VECTORS], waves[POINT_VECTORS];
+    polynomial_pair(means, exponent->c[0], exponent->c[1],
+                    int_max(2, int_max(exponent->length[0], exponent->length[1])), at, slopes, width);
+    FOR_VECTORS (v)
+        waves[v] = exponential_lanes(job, m, means[v], job->out.tau + v * width);
+    for (int j = 0; j < m->sums.of->width; j++)
+        FOR_VECTORS (v) {
+            const sloped of_re = sloped_at(amplitude_of(s, m->first_column + j, 0, width), v, width),
+                         of_im = sloped_at(amplitude_of(s, m->first_column + j, 1, width), v, width),
+                         wave = waves[v], zero = no_sloped(width);
+            sloped_set(multiplier_of(s, m, j, 0, width), v,
+                       add_times_real(add_times_real(zero, of_re, wave.value.re, wave.slope.re), of_im,
                                       wave.value.im, wave.slope.im));
-        sloped_set(to + SLOPED_VECTORS * width,
-                   add_times_real(add_times_real(zero, of_im, wave.value.re, wave.slope.re), of_re, minus.re,
-                                  minus.im));
-    }
+            sloped_set(multiplier_of(s, m, j, 1, width), v,
+                       add_times_real(add_times_real(zero, of_im, wave.value.re, wave.slope.re), of_re,
+                                      k_scale(wave.value.im, -1), k_scale(wave.slope.im, -1)));
+        }
 }
 
 INLINE void write_points(lanes_job *job, int slopes, int width)
 {
     const modal_solution *s = job->modes;
-    const lane_places at = places_on(begin_lanes(&job->out, width), s->within->centre, s->within->half);
     const lane_factor *f = s->factors;
-    lane_sizes sizes = {at.x, at.x};
+    lane_places at;
+    lane_sizes sizes[POINT_VECTORS];
+    begin_lanes(&job->out, width);
+    find_places(&at, job->out.tau, s->within->centre, s->within->half, width);
     for (const modal_term *m = s->terms; m < s->terms_end; m++) {
         if (is_reduced(m->sums.of))
             follow_motion(job, m, slopes, width);
         if (!m->sums.of->is_zero)
-            find_multipliers(job, m, &at, slopes);
+            find_multipliers(job, m, &at, slopes, width);
     }
+    FOR_VECTORS (v)
+        sizes[v].amplitude = sizes[v].needed = k_splat(0, width);
     for (int c = 0; c < spec_of(s->tables->model)->size; c++, f++) {
-        sloped sum = no_sloped(width);
+        sloped sums[POINT_VECTORS], parts[POINT_VECTORS];
+        FOR_VECTORS (v)
+            sums[v] = no_sloped(width);
         for (; f->c; f += 2) {
-            const sloped parts = polynomial_pair(f[0].c, f[1].c, NODES, &at, slopes);
-            sum = add_times_real(sum, sloped_at(f[0].lanes, width), parts.value.re, parts.slope.re);
-            sum = add_times_real(sum, sloped_at(f[1].lanes, width), parts.value.im, parts.slope.im);
+            polynomial_pair(parts, f[0].c, f[1].c, NODES, &at, slopes, width);
+            FOR_VECTORS (v) {
+                sums[v] = add_times_real(sums[v], sloped_at(f[0].lanes, v, width), parts[v].value.re,
+                                         parts[v].slope.re);
+                sums[v] = add_times_real(sums[v], sloped_at(f[1].lanes, v, width), parts[v].value.im,
+                                         parts[v].slope.im);
+            }
         }
-        for (f++; f->c; f++) {
-            const sloped z = sloped_at(f->lanes, width);
-            sum.value = k_cx_fma(z.value, k_splat(*f->c, width), sum.value);
-            sum.slope = k_cx_fma(z.slope, k_splat(*f->c, width), sum.slope);
-        }
-        write_component(&job->out, c, sum, slopes, &sizes);
+        for (f++; f->c; f++)
+            FOR_VECTORS (v) {
+                const sloped z = sloped_at(f->lanes, v, width);
+                sums[v].value = k_cx_fma(z.value, k_splat(*f->c, width), sums[v].value);
+                sums[v].slope = k_cx_fma(z.slope, k_splat(*f->c, width), sums[v].slope);
+            }
+        FOR_VECTORS (v)
+            write_component(&job->out, v, c, sums[v], slopes, sizes + v);
     }
-    finish_lanes(&job->out, sizes);
+    finish_lanes(&job->out, sizes, width);
 }
 
 INLINE void lanes_kernel_inline(lanes_job *job, int width)
@@ -8241,8 +8297,9 @@ static void set_amplitudes(const modal_solution *s, const modal_term *m, int wid
         cx sum = cx_of(0, 0);
         for (int copy = 0; copy < m->copies; copy++)
             sum = cx_add(sum, share_of_part(s->amplitudes[m->first_column + copy], copy, part));
-        for (int lane = 0; lane < width; lane++)
-            to[lane] = sum.re, to[width + lane] = sum.im;
+        for (int v = 0; v < POINT_VECTORS; v++, to += SLOPED_VECTORS * width)
+            for (int lane = 0; lane < width; lane++)
+                to[lane] = sum.re, to[width + lane] = sum.im;
     }
 }
 
@@ -8267,7 +8324,7 @@ static int expand_amplitude(double *c, const modal_term *m, int row, int part, i
             if (weight == 0)
                 continue;
             if (!count++)
-                memset(c, 0, sizeof(double) * (terms + 2));
+                memset(c, 0, sizeof(double) * (terms + 1));
             for (double *to = c; to <= c + terms; to++, term += stride)
                 *to += weight * *term;
         }
@@ -8311,12 +8368,12 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
 {
     modal_solution *s = (modal_solution *)self;
     const description *spec = spec_of(s->tables->model);
-    const int width = count > LANES ? k_lane_count() : (int)LANES;
+    const int width = count > 2 * LANES ? k_lane_count() : (int)LANES;
     lanes_job job;
     job.modes = s;
     job.exponents = s->scratch;
     writer_init(&job.out, q, first, count);
-    memset(s->lanes, 0, sizeof(double) * 2 * spec->states * SLOPED_VECTORS * width);
+    memset(s->lanes, 0, sizeof(double) * 2 * spec->states * POINT_VECTORS * SLOPED_VECTORS * width);
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         cx across = cx_scale(piece_of(&m->sums)->frequency, 2 * s->within->half * m->sums.k);
         const cx at_from = cx_scale(m->mean_at_from, s->from - s->within->pivot);
@@ -9104,13 +9161,12 @@ static void place_station(station *s, const region *r, const panel *within, doub
         place_branch(&s->branches[i], spec_of(r->model), &r->branches[i], &within->pieces[i], &at);
 }
 
-/* The sum of c[j stride] x^j over j < count, which is at least 1. */
-INLINE vec horner_in_lanes(const double *c, int count, int stride, vec x)
+/* The sum of c[j] x^j over j < count, which is at least 1. */
+INLINE vec horner_in_lanes(const double *c, int count, vec x)
 {
-    const double *term = c + (count - 1) * stride;
-    vec sum = splat(*term);
-    while (term > c)
-        sum = vec_fma(sum, x, splat(*(term -= stride)));
+    vec sum = splat(c[count - 1]);
+    for (const double *term = c + count - 1; term > c;)
+        sum = vec_fma(sum, x, splat(*--term));
     return sum;
 }
 
@@ -9124,12 +9180,13 @@ INLINE void sum_station(vec *sums, const station_branch *from, const description
     powers[spec->lift] = splat(1);
     for (int i = spec->lift; i > 0; i--)
         powers[i - 1] = vec_mul(powers[i], scaled_k);
-    for (int i = spec->lift; i < spec->lift + solve_depth(spec); i++)
-        powers[i + 1] = vec_mul(powers[i], inverse);
+    powers[spec->lift + 1] = inverse;
+    for (int i = spec->lift + 2; i <= spec->lift + solve_depth(spec); i++)
+        powers[i] = vec_mul(powers[i - 2], square);
     memset(sums, 0, sizeof(vec) * SUM_KINDS * b->series_count);
     for (const station_run *r = from->runs; r < from->end; terms += r->count, r++)
         sums[r->sum] =
-            vec_fma(horner_in_lanes(terms, r->count, 1, square), powers[r->first + spec->lift], sums[r->sum]);
+            vec_fma(horner_in_lanes(terms, r->count, square), powers[r->first + spec->lift], sums[r->sum]);
 }
 
 /* ---- series/flow_lanes.h ---- */
@@ -9225,8 +9282,6 @@ INLINE vec_cx pair_times(vec_cx row, const vec *matrix)
                      vec_fma(row.re, matrix[1], vec_mul(row.im, matrix[3])));
 }
 
-INLINE vec_cx times_flow(vec_cx row, const flow_state *s) { return pair_times(row, s->transfer); }
-
 /* The sizes of w and w', for these amplitudes at the entry. */
 INLINE vec_cx flow_sizes(const flow_state *s, const vec_cx *amplitudes)
 {
@@ -9250,7 +9305,7 @@ SHORTCUT_TARGET static void advance_flow(flow_state *s, flow_lanes *f, double ta
     UNROLLED for (int i = 0; i < 2; i++)
     {
         const vec_cx row = rows[i] = pair_times(vec_cx_of(phi[2 * i], phi[2 * i + 1]), f->undone);
-        const vec_cx whole = times_flow(row, &before), carried = pair_times(row, covariance);
+        const vec_cx whole = pair_times(row, before.transfer), carried = pair_times(row, covariance);
         const vec added = vec_mul(error, vec_fma(vec_abs(row.im), splat(f->over_half), vec_abs(row.re)));
         s->transfer[2 * i] = whole.re, s->transfer[2 * i + 1] = whole.im;
         s->variances[1] = vec_fma(carried.re, rows[0].re, vec_mul(carried.im, rows[0].im));
@@ -9547,7 +9602,7 @@ INLINE void find_group_columns(modal_group *g, const station *at, int index, int
             vec_cx entries = vec_cx_mul(prefactors[level], wave);
             vec error = vec_fma(noise[level].re, sizes.re, vec_mul(noise[level].im, sizes.im));
             if (b->is_zero) {
-                entries = times_flow(prefactors[level], &slow);
+                entries = pair_times(prefactors[level], slow.transfer);
                 error = vec_add(error, flow_error(prefactors[level], &slow));
             }
             set_pair(g->matrix + i * spec->states + 2 * index, entries);
@@ -16191,7 +16246,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a f5ed997b7aedfd3c"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 427ef30403bf5b11"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -423,7 +423,7 @@ static const description the_description = {
 #pragma GCC optimize("no-partial-inlining", "no-ipa-cp", "no-ipa-vrp", "no-tree-pre", "no-tree-vrp")
 #pragma GCC optimize("no-tree-dominator-opts", "no-thread-jumps", "no-gcse", "no-cse-follow-jumps", "no-dse")
 #pragma GCC optimize("no-rerun-cse-after-loop", "no-schedule-insns2")
-#pragma GCC optimize("no-peephole2", "no-store-merging")
+#pragma GCC optimize("no-peephole2", "no-store-merging", "no-tree-loop-distribute-patterns")
 #endif
 
 /* States an invariant. The tests define FSNC_CHECKED, which stops the program if one is broken. */
@@ -2427,6 +2427,17 @@ SHARED void subtract_row(cx *from, const cx *row, cx multiple, int count)
     subtract_pairs(from, row, multiple, count);
 }
 
+/* The inverse of two rows. Returns zero if the determinant is far from 1, and the rows must be scaled. */
+INLINE int invert_pair(cx *inverse, const cx *a)
+{
+    const cx determinant = cx_sub(cx_mul(a[0], a[3]), cx_mul(a[1], a[2]));
+    const double square = determinant.re * determinant.re + determinant.im * determinant.im;
+    const cx scale = cx_scale(cx_conj(determinant), 1 / square);
+    UNROLLED for (int i = 0; i < 4; i++) inverse[i] =
+        cx_mul(a[i % 3 ? i : 3 - i], i % 3 ? cx_scale(scale, -1) : scale);
+    return square > DBL_MIN / DBL_EPSILON && square < DBL_MAX * DBL_EPSILON;
+}
+
 /* The same with rows equilibrated. Returns whether a was invertible. */
 static int divide_left(cx *a, int n, cx *b, int columns)
 {
@@ -2443,14 +2454,8 @@ static int divide_left(cx *a, int n, cx *b, int columns)
 /* The same for the identity, and a is kept. */
 static inline int invert(cx *inverse, const cx *a, int n, cx *scratch)
 {
-    const cx determinant = n == 2 ? cx_sub(cx_mul(a[0], a[3]), cx_mul(a[1], a[2])) : cx_of(0, 0);
-    const double square = determinant.re * determinant.re + determinant.im * determinant.im;
-    if (square > DBL_MIN / DBL_EPSILON && square < DBL_MAX * DBL_EPSILON) {
-        const cx scale = cx_scale(cx_conj(determinant), 1 / square);
-        UNROLLED for (int i = 0; i < 4; i++) inverse[i] =
-            cx_mul(a[i % 3 ? i : 3 - i], i % 3 ? cx_scale(scale, -1) : scale);
+    if (n == 2 && invert_pair(inverse, a))
         return 1;
-    }
     memcpy(scratch, a, sizeof(cx) * n * n);
     set_identity(inverse, n);
     return divide_left(scratch, n, inverse, n);
@@ -3712,8 +3717,8 @@ INLINE void truncation_kernel_inline(const truncation_job *job)
         double sum = tail[0] = slot < m->states ? absolute_sum(term, lanes) : 0;
         for (int lag = 1; lag < reaches[slot]; lag++) {
             term -= m->slots * m->blocks * LANES;
-            tail[lag] = sum =
-                sum * x + (lanes == LANES ? absolute_sum_in_lanes(term, LANES) : absolute_sum(term, lanes));
+            tail[lag] = sum = sum * x + (lanes == LANES ? absolute_sum_in_lanes(term, LANES)
+                                                        : absolute_sum_in_lanes(term, lanes));
         }
     }
     memset(errors, 0, sizeof(double) * m->rows);
@@ -7238,7 +7243,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a d5a622e47e03c23e"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a bf923e9e0d569f32"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

@@ -186,10 +186,30 @@ static cx eliminate(cx *a, int n, cx *b, int columns)
     return job.determinant;
 }
 
+/* The inverse of two rows. Returns zero if the determinant is far from 1, and the rows must be scaled. */
+INLINE int invert_pair(cx *inverse, const cx *a)
+{
+    const cx determinant = cx_sub(cx_mul(a[0], a[3]), cx_mul(a[1], a[2]));
+    const double square = determinant.re * determinant.re + determinant.im * determinant.im;
+    const cx scale = cx_scale(cx_conj(determinant), 1 / square);
+    UNROLLED for (int i = 0; i < 4; i++) inverse[i] =
+        cx_mul(a[i % 3 ? i : 3 - i], i % 3 ? cx_scale(scale, -1) : scale);
+    return square > DBL_MIN / DBL_EPSILON && square < DBL_MAX * DBL_EPSILON;
+}
+
 /* The same with rows equilibrated. Returns whether a was invertible. */
 static int divide_left(cx *a, int n, cx *b, int columns)
 {
 #if WITH_BLOCKS || WITH_VACUUM
+    cx inverse[4];
+    if (n == 2 && invert_pair(inverse, a)) {
+        for (cx *upper = b, *lower = b + columns; upper < b + columns; upper++, lower++) {
+            const cx first = cx_addmul(cx_mul(inverse[0], *upper), inverse[1], *lower);
+            *lower = cx_addmul(cx_mul(inverse[2], *upper), inverse[3], *lower);
+            *upper = first;
+        }
+        return 1;
+    }
     equilibrate(a, n, b, columns);
 #if WITH_COUPLING
     order_rows(a, n, b, columns);
@@ -210,14 +230,8 @@ static int divide_left(cx *a, int n, cx *b, int columns)
 /* The same for the identity, and a is kept. */
 static inline int invert(cx *inverse, const cx *a, int n, cx *scratch)
 {
-    const cx determinant = n == 2 ? cx_sub(cx_mul(a[0], a[3]), cx_mul(a[1], a[2])) : cx_of(0, 0);
-    const double square = determinant.re * determinant.re + determinant.im * determinant.im;
-    if (square > DBL_MIN / DBL_EPSILON && square < DBL_MAX * DBL_EPSILON) {
-        const cx scale = cx_scale(cx_conj(determinant), 1 / square);
-        UNROLLED for (int i = 0; i < 4; i++) inverse[i] =
-            cx_mul(a[i % 3 ? i : 3 - i], i % 3 ? cx_scale(scale, -1) : scale);
+    if (n == 2 && invert_pair(inverse, a))
         return 1;
-    }
     memcpy(scratch, a, sizeof(cx) * n * n);
     set_identity(inverse, n);
     return divide_left(scratch, n, inverse, n);

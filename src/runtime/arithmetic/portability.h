@@ -45,7 +45,7 @@
 #pragma GCC optimize("no-partial-inlining", "no-ipa-cp", "no-ipa-vrp", "no-tree-pre", "no-tree-vrp")
 #pragma GCC optimize("no-tree-dominator-opts", "no-thread-jumps", "no-gcse", "no-cse-follow-jumps", "no-dse")
 #pragma GCC optimize("no-rerun-cse-after-loop", "no-schedule-insns2")
-#pragma GCC optimize("no-peephole2", "no-store-merging")
+#pragma GCC optimize("no-peephole2", "no-store-merging", "no-tree-loop-distribute-patterns")
 #if WITH_SHORT_FILE
 #pragma GCC optimize("no-code-hoisting", "no-tree-pta")
 #endif

@@ -372,8 +372,8 @@ INLINE void truncation_kernel_inline(const truncation_job *job)
         double sum = tail[0] = slot < m->states ? absolute_sum(term, lanes) : 0;
         for (int lag = 1; lag < reaches[slot]; lag++) {
             term -= m->slots * m->blocks * LANES;
-            tail[lag] = sum =
-                sum * x + (lanes == LANES ? absolute_sum_in_lanes(term, LANES) : absolute_sum(term, lanes));
+            tail[lag] = sum = sum * x + (lanes == LANES ? absolute_sum_in_lanes(term, LANES)
+                                                        : absolute_sum_in_lanes(term, lanes));
         }
     }
     memset(errors, 0, sizeof(double) * m->rows);

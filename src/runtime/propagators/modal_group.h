@@ -294,7 +294,7 @@ INLINE void find_group_columns(modal_group *g, const station *at, int index, int
             vec error = vec_fma(noise[level].re, sizes.re, vec_mul(noise[level].im, sizes.im));
 #if WITH_REDUCED
             if (b->is_zero) {
-                entries = times_flow(prefactors[level], &slow);
+                entries = pair_times(prefactors[level], slow.transfer);
                 error = vec_add(error, flow_error(prefactors[level], &slow));
             }
 #endif

@@ -13,16 +13,17 @@ typedef struct {
     const cx *exponents; /* by term: the constant part */
 } lanes_job;
 
-/* The places of the points on an interval. */
+/* The places of the points in hand on an interval. */
 typedef struct {
-    kvec x, square, unit; /* the last is dx / dtau */
+    kvec x[POINT_VECTORS];
+    double unit; /* dx / dtau */
 } lane_places;
 
-INLINE lane_places places_on(kvec tau, double centre, double half)
+INLINE void find_places(lane_places *at, const double *tau, double centre, double half, int width)
 {
-    const kvec x = k_div(k_sub(tau, k_splat(centre, tau.width)), k_splat(half, tau.width));
-    const lane_places at = {x, k_mul(x, x), k_splat(1 / half, tau.width)};
-    return at;
+    FOR_VECTORS (v)
+        at->x[v] = k_div(k_sub(k_at(tau, v, width), k_splat(centre, width)), k_splat(half, width));
+    at->unit = 1 / half;
 }
 
 INLINE kvec_cx spread_pair(double first, double second, int width)
@@ -30,26 +31,23 @@ INLINE kvec_cx spread_pair(double first, double second, int width)
     return k_cx_splat(cx_of(first, second), width);
 }
 
-/* Two real polynomials of an even length, as the parts of one. Horner's rule in x^2 gives eight chains of
-   multiplications, which keep the processor busy. */
-INLINE sloped polynomial_pair(const double *a, const double *b, int length, const lane_places *at, int slopes)
+/* Two real polynomials of two terms or more, as the parts of one. With the slopes, Horner's rule then has
+   eight chains of multiplications, which keep the processor busy. */
+INLINE void polynomial_pair(sloped *sums, const double *a, const double *b, int length, const lane_places *at,
+                            int slopes, int width)
 {
-    const int width = at->x.width;
-    kvec_cx even = spread_pair(a[length - 2], b[length - 2], width),
-            odd = spread_pair(a[length - 1], b[length - 1], width), even_slope = spread_pair(0, 0, width),
-            odd_slope = even_slope;
-    for (ptrdiff_t t = length - 4; t >= 0; t -= 2) {
-        if (slopes) {
-            even_slope = k_cx_fma(even_slope, at->square, even);
-            odd_slope = k_cx_fma(odd_slope, at->square, odd);
-        }
-        even = k_cx_fma(even, at->square, spread_pair(a[t], b[t], width));
-        odd = k_cx_fma(odd, at->square, spread_pair(a[t + 1], b[t + 1], width));
+    FOR_VECTORS (v) {
+        sums[v].slope = spread_pair(a[length - 1], b[length - 1], width);
+        sums[v].value = k_cx_fma(sums[v].slope, at->x[v], spread_pair(a[length - 2], b[length - 2], width));
     }
-    const kvec_cx by_x = k_cx_fma(k_cx_fma(odd_slope, at->x, even_slope), k_add(at->x, at->x), odd);
-    const sloped sum = {k_cx_fma(odd, at->x, even),
-                        k_cx_of(k_mul(by_x.re, at->unit), k_mul(by_x.im, at->unit))};
-    return sum;
+    for (ptrdiff_t t = length - 3; t >= 0; t--)
+        FOR_VECTORS (v) {
+            if (slopes)
+                sums[v].slope = k_cx_fma(sums[v].slope, at->x[v], sums[v].value);
+            sums[v].value = k_cx_fma(sums[v].value, at->x[v], spread_pair(a[t], b[t], width));
+        }
+    FOR_VECTORS (v)
+        sums[v].slope = k_cx_of(k_scale(sums[v].slope.re, at->unit), k_scale(sums[v].slope.im, at->unit));
 }
 
 /* Adds what a constant frequency gains since the entry, with no rounding of the distance. */
@@ -63,15 +61,12 @@ INLINE void add_constant_rate(const modal_term *m, double from, vec tau, vec *gr
                      product_in_turns(elapsed, splat(m->turns.hi), splat(m->turns.lo)));
 }
 
-INLINE sloped exponential_lanes(const lanes_job *job, const modal_term *m, const lane_places *at, int slopes)
+/* `mean` is the polynomial of the exponent. */
+INLINE sloped exponential_lanes(const lanes_job *job, const modal_term *m, sloped mean, const double *tau)
 {
-    const int width = at->x.width;
+    const int width = mean.value.re.width;
     const piece *p = piece_of(&m->sums);
-    const collapsed *exponent = &m->series[SERIES_EXPONENT];
-    const sloped mean =
-        polynomial_pair(exponent->c[0], exponent->c[1],
-                        int_max(exponent->length[0], exponent->length[1]) > 1 ? NODES : 2, at, slopes);
-    const kvec from_pivot = k_sub(k_at(job->out.tau, 0, width), k_splat(m->sums.within->pivot, width));
+    const kvec from_pivot = k_sub(k_at(tau, 0, width), k_splat(m->sums.within->pivot, width));
     const kvec_cx sum = k_cx_fma(mean.value, from_pivot, k_cx_splat(job->exponents[m->sums.index], width));
     kvec_cx rate = k_cx_fma(mean.slope, from_pivot, mean.value);
     double re[MOST_K_LANES], im[MOST_K_LANES];
@@ -80,7 +75,7 @@ INLINE sloped exponential_lanes(const lanes_job *job, const modal_term *m, const
     {
         vec growth = vec_load(re + i), turns = vec_load(im + i);
         if (p->is_constant)
-            add_constant_rate(m, job->modes->from, vec_load(job->out.tau + i), &growth, &turns);
+            add_constant_rate(m, job->modes->from, vec_load(tau + i), &growth, &turns);
         const vec_cx z = vec_cx_exp(growth, turns);
         vec_store(re + i, z.re), vec_store(im + i, z.im);
     }
@@ -109,7 +104,7 @@ INLINE sloped no_sloped(int width)
    multiplies the real and the imaginary part of the mode. A multiplier is the same for a prefactor. */
 INLINE double *amplitude_of(const modal_solution *s, int column, int part, int width)
 {
-    return s->lanes + (2 * column + part) * SLOPED_VECTORS * width;
+    return s->lanes + (2 * column + part) * POINT_VECTORS * SLOPED_VECTORS * width;
 }
 
 INLINE double *multiplier_of(const modal_solution *s, const modal_term *m, int j, int part, int width)
@@ -122,63 +117,87 @@ INLINE double *multiplier_of(const modal_solution *s, const modal_term *m, int j
 /* Sets the amplitudes of a reduced system. */
 INLINE void follow_motion(const lanes_job *job, const modal_term *m, int slopes, int width)
 {
-    const lane_places at = places_on(k_at(job->out.tau, 0, width), m->flow.centre, m->flow.half);
+    lane_places at;
+    find_places(&at, job->out.tau, m->flow.centre, m->flow.half, width);
     for (const lane_factor *f = m->motions; f < m->motions_end; f += 2) {
-        const sloped z = polynomial_pair(f[0].c, f[1].c, (m->flow.method.terms + 2) & ~1, &at, slopes);
-        k_set(f[0].lanes, 0, z.value.re), k_set(f[0].lanes, 2, z.slope.re);
-        k_set(f[1].lanes, 0, z.value.im), k_set(f[1].lanes, 2, z.slope.im);
+        sloped z[POINT_VECTORS];
+        polynomial_pair(z, f[0].c, f[1].c, m->flow.method.terms + 1, &at, slopes, width);
+        FOR_VECTORS (v) {
+            const int value = v * SLOPED_VECTORS, slope = value + 2;
+            k_set(f[0].lanes, value, z[v].value.re), k_set(f[0].lanes, slope, z[v].slope.re);
+            k_set(f[1].lanes, value, z[v].value.im), k_set(f[1].lanes, slope, z[v].slope.im);
+        }
     }
 }
 #endif
 
-INLINE void find_multipliers(const lanes_job *job, const modal_term *m, const lane_places *at, int slopes)
+/* The real part of a mode is that of its prefactor times that of the wave, less the same of the imaginary
+ * parts. */
+INLINE void find_multipliers(const lanes_job *job, const modal_term *m, const lane_places *at, int slopes,
+                             int width)
 {
-    const int width = at->x.width;
-    const sloped wave = exponential_lanes(job, m, at, slopes), zero = no_sloped(width);
-    const kvec_cx minus = k_cx_of(k_scale(wave.value.im, -1), k_scale(wave.slope.im, -1));
-    for (int j = 0; j < m->sums.of->width; j++) {
-        const double *given = amplitude_of(job->modes, m->first_column + j, 0, width);
-        double *to = amplitude_of(job->modes,
-                                  spec_of(job->modes->tables->model)->states + m->first_column + j, 0, width);
-        const sloped of_re = sloped_at(given, width),
-                     of_im = sloped_at(given + SLOPED_VECTORS * width, width);
-        sloped_set(to, add_times_real(add_times_real(zero, of_re, wave.value.re, wave.slope.re), of_im,
+    const modal_solution *s = job->modes;
+    const collapsed *exponent = &m->series[SERIES_EXPONENT];
+    sloped means[POINT_VECTORS], waves[POINT_VECTORS];
+    polynomial_pair(means, exponent->c[0], exponent->c[1],
+                    int_max(2, int_max(exponent->length[0], exponent->length[1])), at, slopes, width);
+    FOR_VECTORS (v)
+        waves[v] = exponential_lanes(job, m, means[v], job->out.tau + v * width);
+    for (int j = 0; j < m->sums.of->width; j++)
+        FOR_VECTORS (v) {
+            const sloped of_re = sloped_at(amplitude_of(s, m->first_column + j, 0, width), v, width),
+                         of_im = sloped_at(amplitude_of(s, m->first_column + j, 1, width), v, width),
+                         wave = waves[v], zero = no_sloped(width);
+            sloped_set(multiplier_of(s, m, j, 0, width), v,
+                       add_times_real(add_times_real(zero, of_re, wave.value.re, wave.slope.re), of_im,
                                       wave.value.im, wave.slope.im));
-        sloped_set(to + SLOPED_VECTORS * width,
-                   add_times_real(add_times_real(zero, of_im, wave.value.re, wave.slope.re), of_re, minus.re,
-                                  minus.im));
-    }
+            sloped_set(multiplier_of(s, m, j, 1, width), v,
+                       add_times_real(add_times_real(zero, of_im, wave.value.re, wave.slope.re), of_re,
+                                      k_scale(wave.value.im, -1), k_scale(wave.slope.im, -1)));
+        }
 }
 
 INLINE void write_points(lanes_job *job, int slopes, int width)
 {
     const modal_solution *s = job->modes;
-    const lane_places at = places_on(begin_lanes(&job->out, width), s->within->centre, s->within->half);
     const lane_factor *f = s->factors;
-    lane_sizes sizes = {at.x, at.x};
+    lane_places at;
+    lane_sizes sizes[POINT_VECTORS];
+    begin_lanes(&job->out, width);
+    find_places(&at, job->out.tau, s->within->centre, s->within->half, width);
     for (const modal_term *m = s->terms; m < s->terms_end; m++) {
 #if WITH_REDUCED
         if (is_reduced(m->sums.of))
             follow_motion(job, m, slopes, width);
 #endif
         if (!m->sums.of->is_zero)
-            find_multipliers(job, m, &at, slopes);
+            find_multipliers(job, m, &at, slopes, width);
     }
+    FOR_VECTORS (v)
+        sizes[v].amplitude = sizes[v].needed = k_splat(0, width);
     for (int c = 0; c < spec_of(s->tables->model)->size; c++, f++) {
-        sloped sum = no_sloped(width);
+        sloped sums[POINT_VECTORS], parts[POINT_VECTORS];
+        FOR_VECTORS (v)
+            sums[v] = no_sloped(width);
         for (; f->c; f += 2) {
-            const sloped parts = polynomial_pair(f[0].c, f[1].c, NODES, &at, slopes);
-            sum = add_times_real(sum, sloped_at(f[0].lanes, width), parts.value.re, parts.slope.re);
-            sum = add_times_real(sum, sloped_at(f[1].lanes, width), parts.value.im, parts.slope.im);
+            polynomial_pair(parts, f[0].c, f[1].c, NODES, &at, slopes, width);
+            FOR_VECTORS (v) {
+                sums[v] = add_times_real(sums[v], sloped_at(f[0].lanes, v, width), parts[v].value.re,
+                                         parts[v].slope.re);
+                sums[v] = add_times_real(sums[v], sloped_at(f[1].lanes, v, width), parts[v].value.im,
+                                         parts[v].slope.im);
+            }
         }
-        for (f++; f->c; f++) {
-            const sloped z = sloped_at(f->lanes, width);
-            sum.value = k_cx_fma(z.value, k_splat(*f->c, width), sum.value);
-            sum.slope = k_cx_fma(z.slope, k_splat(*f->c, width), sum.slope);
-        }
-        write_component(&job->out, c, sum, slopes, &sizes);
+        for (f++; f->c; f++)
+            FOR_VECTORS (v) {
+                const sloped z = sloped_at(f->lanes, v, width);
+                sums[v].value = k_cx_fma(z.value, k_splat(*f->c, width), sums[v].value);
+                sums[v].slope = k_cx_fma(z.slope, k_splat(*f->c, width), sums[v].slope);
+            }
+        FOR_VECTORS (v)
+            write_component(&job->out, v, c, sums[v], slopes, sizes + v);
     }
-    finish_lanes(&job->out, sizes);
+    finish_lanes(&job->out, sizes, width);
 }
 
 INLINE void lanes_kernel_inline(lanes_job *job, int width)
@@ -231,8 +250,9 @@ static void set_amplitudes(const modal_solution *s, const modal_term *m, int wid
         cx sum = cx_of(0, 0);
         for (int copy = 0; copy < m->copies; copy++)
             sum = cx_add(sum, share_of_part(s->amplitudes[m->first_column + copy], copy, part));
-        for (int lane = 0; lane < width; lane++)
-            to[lane] = sum.re, to[width + lane] = sum.im;
+        for (int v = 0; v < POINT_VECTORS; v++, to += SLOPED_VECTORS * width)
+            for (int lane = 0; lane < width; lane++)
+                to[lane] = sum.re, to[width + lane] = sum.im;
     }
 }
 
@@ -258,7 +278,7 @@ static int expand_amplitude(double *c, const modal_term *m, int row, int part, i
             if (weight == 0)
                 continue;
             if (!count++)
-                memset(c, 0, sizeof(double) * (terms + 2));
+                memset(c, 0, sizeof(double) * (terms + 1));
             for (double *to = c; to <= c + terms; to++, term += stride)
                 *to += weight * *term;
         }
@@ -305,7 +325,7 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
 {
     modal_solution *s = (modal_solution *)self;
     const description *spec = spec_of(s->tables->model);
-    const int width = count > LANES ? k_lane_count() : (int)LANES;
+    const int width = count > 2 * LANES ? k_lane_count() : (int)LANES;
     lanes_job job;
 #if WITH_CHOICES
     if (spec->outputs_can_jump)
@@ -314,7 +334,7 @@ static int write_in_lanes(void *self, output_queue *q, ptrdiff_t first, ptrdiff_
     job.modes = s;
     job.exponents = s->scratch;
     writer_init(&job.out, q, first, count);
-    memset(s->lanes, 0, sizeof(double) * 2 * spec->states * SLOPED_VECTORS * width);
+    memset(s->lanes, 0, sizeof(double) * 2 * spec->states * POINT_VECTORS * SLOPED_VECTORS * width);
     for (modal_term *m = s->terms; m < s->terms_end; m++) {
         cx across = cx_scale(piece_of(&m->sums)->frequency, 2 * s->within->half * m->sums.k);
         const cx at_from = cx_scale(m->mean_at_from, s->from - s->within->pivot);

@@ -14,7 +14,7 @@
 #include "runtime/series/reduced.h"
 #endif
 
-enum { MOTION_TERMS = MOST_STEP_TERMS + 2 }; /* a zero follows the last, as they are read in pairs */
+enum { MOTION_TERMS = MOST_STEP_TERMS + 1 };
 
 /* A real polynomial, and the vectors that it multiplies or sets: see modal_lanes.h. */
 typedef struct {
@@ -97,7 +97,7 @@ static void modal_init(modal_solution *s, region *r, arena *memory)
     s->inverse = TAKE_RAW(memory, cx, (size_t)n * n);
     s->scratch = TAKE_RAW(memory, cx, (size_t)n * n);
     s->added = TAKE_RAW(memory, double, n);
-    s->lanes = TAKE_RAW(memory, double, 4 * n * SLOPED_VECTORS * MOST_K_LANES);
+    s->lanes = TAKE_RAW(memory, double, 4 * n * SLOPED_VECTORS * MOST_POINTS_IN_HAND);
     s->factors = TAKE_RAW(memory, lane_factor, (size_t)spec->size * (2 * n + 3));
 #if WITH_CHOICES
     if (spec->outputs_can_jump)

@@ -94,8 +94,6 @@ INLINE vec_cx pair_times(vec_cx row, const vec *matrix)
                      vec_fma(row.re, matrix[1], vec_mul(row.im, matrix[3])));
 }
 
-INLINE vec_cx times_flow(vec_cx row, const flow_state *s) { return pair_times(row, s->transfer); }
-
 /* The sizes of w and w', for these amplitudes at the entry. */
 INLINE vec_cx flow_sizes(const flow_state *s, const vec_cx *amplitudes)
 {
@@ -119,7 +117,7 @@ SHORTCUT_TARGET static void advance_flow(flow_state *s, flow_lanes *f, double ta
     UNROLLED for (int i = 0; i < 2; i++)
     {
         const vec_cx row = rows[i] = pair_times(vec_cx_of(phi[2 * i], phi[2 * i + 1]), f->undone);
-        const vec_cx whole = times_flow(row, &before), carried = pair_times(row, covariance);
+        const vec_cx whole = pair_times(row, before.transfer), carried = pair_times(row, covariance);
         const vec added = vec_mul(error, vec_fma(vec_abs(row.im), splat(f->over_half), vec_abs(row.re)));
         s->transfer[2 * i] = whole.re, s->transfer[2 * i + 1] = whole.im;
         s->variances[1] = vec_fma(carried.re, rows[0].re, vec_mul(carried.im, rows[0].im));

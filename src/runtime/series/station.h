@@ -87,13 +87,12 @@ static void place_station(station *s, const region *r, const panel *within, doub
         place_branch(&s->branches[i], spec_of(r->model), &r->branches[i], &within->pieces[i], &at);
 }
 
-/* The sum of c[j stride] x^j over j < count, which is at least 1. */
-INLINE vec horner_in_lanes(const double *c, int count, int stride, vec x)
+/* The sum of c[j] x^j over j < count, which is at least 1. */
+INLINE vec horner_in_lanes(const double *c, int count, vec x)
 {
-    const double *term = c + (count - 1) * stride;
-    vec sum = splat(*term);
-    while (term > c)
-        sum = vec_fma(sum, x, splat(*(term -= stride)));
+    vec sum = splat(c[count - 1]);
+    for (const double *term = c + count - 1; term > c;)
+        sum = vec_fma(sum, x, splat(*--term));
     return sum;
 }
 
@@ -107,12 +106,13 @@ INLINE void sum_station(vec *sums, const station_branch *from, const description
     powers[spec->lift] = splat(1);
     for (int i = spec->lift; i > 0; i--)
         powers[i - 1] = vec_mul(powers[i], scaled_k);
-    for (int i = spec->lift; i < spec->lift + solve_depth(spec); i++)
-        powers[i + 1] = vec_mul(powers[i], inverse);
+    powers[spec->lift + 1] = inverse;
+    for (int i = spec->lift + 2; i <= spec->lift + solve_depth(spec); i++)
+        powers[i] = vec_mul(powers[i - 2], square);
     memset(sums, 0, sizeof(vec) * SUM_KINDS * b->series_count);
     for (const station_run *r = from->runs; r < from->end; terms += r->count, r++)
         sums[r->sum] =
-            vec_fma(horner_in_lanes(terms, r->count, 1, square), powers[r->first + spec->lift], sums[r->sum]);
+            vec_fma(horner_in_lanes(terms, r->count, square), powers[r->first + spec->lift], sums[r->sum]);
 }
 
 #endif

@@ -82,30 +82,48 @@ static int expand_reduced_series(table_maker *b, const tabled_flow *table, arena
     return 1;
 }
 
+typedef struct {
+    const tabled_flow *table;
+    const table_maker *from;
+} keeping_job;
+
+/* Copies the terms, and sums them from the smallest up: at each end, and without their signs. */
+INLINE void keeping_kernel_inline(const keeping_job *job)
+{
+    const taylor_method *m = &job->from->method;
+    const ptrdiff_t lanes = job->from->lanes, size = job->table->size, count = job->table->powers * size,
+                    stride = (ptrdiff_t)m->slots * m->blocks * LANES;
+    double *const series = job->table->series, *const ends = job->table->ends;
+    for (ptrdiff_t i = 0; i < count; i += LANES) {
+        const ptrdiff_t e = i % size, first = m->first_lane + i / size * lanes;
+        const double *const low = method_term(m, 0, (int)(e / lanes)) + first + e % lanes,
+                            *const high = method_term(m, 0, (int)((e + 2) / lanes)) + first + (e + 2) % lanes;
+        vec below = splat(0), above = below, sum = below;
+        for (ptrdiff_t t = m->terms; t >= 0; t--) {
+            const vec term =
+                vec_of(low[t * stride], low[t * stride + 1], high[t * stride], high[t * stride + 1]);
+            vec_store(series + t * count + i, term);
+            below = vec_sub(term, below), above = vec_add(term, above), sum = vec_add(vec_abs(term), sum);
+        }
+        vec_store(ends + i, below), vec_store(ends + count + i, above), vec_store(ends + 2 * count + i, sum);
+    }
+}
+KERNEL(keeping_kernel, const keeping_job)
+
 static void keep_reduced_series(tabled_flow *table, const table_maker *b, arena *memory)
 {
     const taylor_method *m = &b->method;
     const int width = b->of->width, size = table->size, count = table->powers * size;
     table->terms = m->terms;
     table->series = TAKE_RAW(memory, double, (size_t)(m->terms + 1) * count);
-    table->ends = TAKE(memory, double, (size_t)3 * count);
+    table->ends = TAKE_RAW(memory, double, (size_t)3 * count);
     if (memory->failed) {
         table->powers = 0;
         return;
     }
-    double *to = table->series, *sizes = table->ends + 2 * count;
-    for (int t = 0; t <= m->terms; t++) {
-        for (int power = 0; power < table->powers; power++)
-            for (int row = 0; row < width; row++, to += b->lanes)
-                memcpy(to, method_term(m, t, row) + m->first_lane + power * b->lanes,
-                       sizeof(double) * b->lanes);
-        for (int i = 0; i < count; i += LANES) {
-            const vec term = vec_load(to - count + i);
-            vec_store(table->ends + i, vec_fma(term, splat(t % 2 ? -1 : 1), vec_load(table->ends + i)));
-            vec_store(table->ends + count + i, vec_add(term, vec_load(table->ends + count + i)));
-            vec_store(sizes + i, vec_add(vec_abs(term), vec_load(sizes + i)));
-        }
-    }
+    const double *const sizes = table->ends + 2 * count;
+    const keeping_job job = {table, b};
+    keeping_kernel(&job);
     for (int i = 0, parts = b->lanes / width; i < width; i++) {
         double sum = 0;
         for (int power = 0; power < table->powers; power++)
