@@ -397,10 +397,12 @@ static const description the_description = {
 #if defined(__GNUC__) && !defined(__TINYC__)
 #define INLINE static inline __attribute__((always_inline))
 #define SHARED static __attribute__((noinline, unused)) /* one copy keeps the file quick to compile */
+#define RESTRICT __restrict__
 #define RARELY(condition) __builtin_expect(condition, 0)
 #else
 #define INLINE static inline
 #define SHARED static
+#define RESTRICT
 #define RARELY(condition) (condition)
 #endif
 
@@ -1043,15 +1045,20 @@ INLINE void product_kernel_inline(const product_job *job)
     memcpy(b, job->b, sizeof(double) * job->b_length);
     memset(b + job->b_length, 0, sizeof(double) * PRODUCT_BLOCK);
     for (int t = 0; t < job->count; t += PRODUCT_BLOCK) {
-        vec low = splat(0), high = low;
-        int j = int_max(0, t - job->b_length + 1);
-        for (const int last = int_min(job->a_length, t + PRODUCT_BLOCK) - 1; j <= last; j += 2) {
-            const vec even = splat(a[j]), odd = splat(j < last ? a[j + 1] : 0);
-            const double *from = b + t - j;
-            low = vec_add(low, vec_fma(even, vec_load(from), vec_mul(odd, vec_load(from - 1))));
-            high = vec_add(high,
-                           vec_fma(even, vec_load(from + LANES), vec_mul(odd, vec_load(from + LANES - 1))));
+        const ptrdiff_t end = int_min(job->a_length, t + PRODUCT_BLOCK);
+        ptrdiff_t j = int_max(0, t - job->b_length + 1);
+        const double *from = b + t - j;
+        vec low = splat(0), high = low, odd_low = low, odd_high = low;
+        for (; j + 1 < end; j += 2, from -= 2) {
+            low = vec_fma(splat(a[j]), vec_load(from), low),
+            high = vec_fma(splat(a[j]), vec_load(from + LANES), high);
+            odd_low = vec_fma(splat(a[j + 1]), vec_load(from - 1), odd_low);
+            odd_high = vec_fma(splat(a[j + 1]), vec_load(from + LANES - 1), odd_high);
         }
+        if (j < end)
+            low = vec_fma(splat(a[j]), vec_load(from), low),
+            high = vec_fma(splat(a[j]), vec_load(from + LANES), high);
+        low = vec_add(low, odd_low), high = vec_add(high, odd_high);
         vec_store(job->sum + t, vec_fma(low, splat(job->scale), vec_load(job->sum + t)));
         vec_store(job->sum + t + LANES, vec_fma(high, splat(job->scale), vec_load(job->sum + t + LANES)));
     }
@@ -1108,8 +1115,8 @@ static double product_tail(const double *a, int a_length, const double *b, int b
     int i = count - b_length + 1;
     for (; i < 0; i++)
         rest_of_b += fabs(b[count - i]);
-    for (const int end = int_min(a_length, count + 1); i < end; i++)
-        sum += fabs(a[i]) * (rest_of_b += fabs(b[count - i]));
+    const int end = int_min(a_length, count + 1);
+    UNROLLED for (; i < end; i++) sum += fabs(a[i]) * (rest_of_b += fabs(b[count - i]));
     for (; i < a_length; i++)
         sum += fabs(a[i]) * rest_of_b;
     return sum;
@@ -5706,11 +5713,14 @@ INLINE void read_transfer(const lane_states *s, double *transfer, double *varian
     k_set(basis, 0, k_splat(1, width));
     for (int e = 0; e < count; e += block) {
         column_sums a = {zero, zero, zero, zero}, b = a;
-        for (ptrdiff_t j = nodes - step; j >= 0; j -= step) {
-            add_entries(&a, k_at(basis + j * width, 0, width), matrices + j * count + e);
-            if (block * step == 8)
-                add_entries(&b, k_at(basis + j * width, step - 1, width), matrices + j * count + e + 4);
-        }
+        for (ptrdiff_t j = nodes - 2; j >= 0; j -= 2)
+            UNROLLED for (int i = 2 - step; i >= 0; i--)
+            {
+                add_entries(&a, k_at(basis + j * width, i, width), matrices + (j + i) * count + e);
+                if (block * step == 8)
+                    add_entries(&b, k_at(basis + j * width, i + step - 1, width),
+                                matrices + (j + i) * count + e + 4);
+            }
         const column_sums both = {k_add(a.a, b.a), k_add(a.b, b.b), k_add(a.c, b.c), k_add(a.d, b.d)};
         set_columns(transfer + e * width, step == 2 ? both : a, 4);
         if (block == 8)
@@ -5726,29 +5736,25 @@ INLINE void read_transfer(const lane_states *s, double *transfer, double *varian
 /* Rounding keeps errors from cancelling to less than its own square root. */
 #define VARIANCE_FLOOR (1 + 8 * DBL_EPSILON)
 
-INLINE void cross_in_lanes_inline(lane_states *job, int width)
+/* Returns the sizes of the states. Arrays that cannot overlap let a row stay in registers. */
+INLINE kvec apply_transfer(double *RESTRICT re, double *RESTRICT im, double *RESTRICT covariance,
+                           const double *RESTRICT transfer, const double *RESTRICT variances,
+                           double *RESTRICT product, kvec weight, int n)
 {
-    const int n = spec_of(job->model)->states;
-    double *const product = job->scratch, *const old = product + n * n * width,
-                  *const tabled = old + 3 * n * width;
-    double *const re = job->re, *const im = job->im, *const covariance = job->covariance;
-    const double *const transfer = job->table ? tabled : job->parts.transfer, *const variances =
-                                                                                  job->table
-                                                                                      ? tabled + n * n * width
-                                                                                      : job->parts.variances;
-    const kvec zero = k_splat(0, width), weight = k_at(job->weights, 0, width);
+    const int width = weight.width;
+    double *const old = product + n * n * width;
+    const kvec zero = k_splat(0, width);
     kvec size = zero;
-    if (job->table)
-        read_transfer(job, tabled, tabled + n * n * width, width);
     UNROLLED for (int i = 0; i < n; i++)
     {
         const kvec a = k_at(re, i, width), b = k_at(im, i, width), both = k_add(k_abs(a), k_abs(b));
         k_set(old, i, a);
         k_set(old, n + i, b);
         k_set(old, 2 * n + i, k_mul(k_mul(both, both), weight));
+    }
+    for (int i = 0; i < n; i++)
         UNROLLED for (int j = 0; j < n; j++)
             k_set(product, i * n + j, k_dot(zero, transfer + i * width, n, covariance + j * width, n, n));
-    }
     UNROLLED for (int i = 0; i < n; i++)
     {
         const double *row = transfer + i * width;
@@ -5767,9 +5773,22 @@ INLINE void cross_in_lanes_inline(lane_states *job, int width)
             k_set(covariance, j * n + i, sum);
         }
     }
-    k_set(job->sizes, 0, size = k_if_negative(weight, k_splat(1, width), size));
-    k_set(product, 0, k_add(size, k_div(k_splat(1, width), size)));
-    job->extreme = absolute_sum_in_lanes(product, width);
+    return k_if_negative(weight, k_splat(1, width), size);
+}
+
+INLINE void cross_in_lanes_inline(lane_states *job, int width)
+{
+    const int n = spec_of(job->model)->states;
+    double *const tabled = job->scratch + (n + 3) * n * width;
+    const kvec weight = k_at(job->weights, 0, width);
+    if (job->table)
+        read_transfer(job, tabled, tabled + n * n * width, width);
+    const kvec size =
+        apply_transfer(job->re, job->im, job->covariance, job->table ? tabled : job->parts.transfer,
+                       job->table ? tabled + n * n * width : job->parts.variances, job->scratch, weight, n);
+    k_set(job->sizes, 0, size);
+    k_set(tabled, 0, k_add(size, k_div(k_splat(1, width), size)));
+    job->extreme = absolute_sum_in_lanes(tabled, width);
     k_set(job->weights, 0, k_add(weight, k_splat(0.25, width)));
 }
 K_KERNEL(cross_in_lanes, lane_states)
@@ -6697,6 +6716,7 @@ typedef struct {
     measured *results, *shifted;
     output_point *left;
     double phase_doubt;
+    int status, is_run; /* the worst of any solution; and whether the next measurement has its solutions */
 } phase_free;
 
 static void phase_free_init(phase_free *m, solver *engine, int solution_count, int width, size_t room)
@@ -6707,6 +6727,7 @@ static void phase_free_init(phase_free *m, solver *engine, int solution_count, i
     m->solution_count = solution_count;
     m->width = width;
     m->room = room;
+    m->is_run = 0;
     m->f = TAKE_RAW(memory, cx, values);
     m->df = TAKE_RAW(memory, cx, values);
     m->errors = TAKE(memory, double, 2 * values);
@@ -6716,34 +6737,46 @@ static void phase_free_init(phase_free *m, solver *engine, int solution_count, i
     m->left = TAKE_RAW(memory, output_point, room);
 }
 
-/* `problem` has one k and one start, and initial values for each solution. A point that fails is NaN. */
-static int measure_once(phase_free *m, batch problem, size_t count, error_budget allowed, measured *results)
+/* `problem` has one k and one start, and initial values for each solution. */
+static int load_solution(phase_free *m, batch problem, int j)
 {
     solver *s = m->engine;
     const description *spec = spec_of(s->path.model);
-    const size_t size = (size_t)spec->size, stride = m->room * size;
-    int worst = SUCCESS;
-    for (int j = 0; j < m->solution_count; j++) {
-        s->out.f = (double *)(m->f + j * stride);
-        s->out.df = (double *)(m->df + j * stride);
-        s->out.estimates = m->errors + 2 * j * stride;
-        s->out.tolerance = problem.tolerance;
-        int status = load_problem(s, &problem, 0);
+    const size_t first = j * m->room * spec->size;
+    s->out.f = (double *)(m->f + first);
+    s->out.df = (double *)(m->df + first);
+    s->out.estimates = m->errors + 2 * first;
+    s->out.tolerance = problem.tolerance;
+    s->out.status = SUCCESS;
+    s->path.phase_doubt = 0;
+    memset(s->out.values, 0, sizeof(cx) * 2 * spec->size);
+    memset(s->out.errors, 0, sizeof(double) * 2 * spec->size);
+    problem.f0 += 2 * j * unknown_count(spec);
+    problem.df0 = problem.df0 ? problem.df0 + 2 * j * unknown_count(spec) : NULL;
+    return load_problem(s, &problem, 0);
+}
+
+INLINE void note_run(phase_free *m, int j)
+{
+    m->status = int_max(j ? m->status : 0, m->engine->out.status);
+    m->phase_doubt = greater(j ? m->phase_doubt : 0, m->engine->path.phase_doubt);
+}
+
+/* A point that fails is NaN. */
+static int measure_once(phase_free *m, batch problem, size_t count, error_budget allowed, measured *results)
+{
+    solver *s = m->engine;
+    const size_t size = (size_t)spec_of(s->path.model)->size, stride = m->room * size;
+    for (int j = 0; j < m->solution_count && !m->is_run; note_run(m, j++)) {
+        const int status = load_solution(m, problem, j);
         if (status)
             return -status;
-        memset(s->out.values, 0, sizeof(cx) * 2 * size);
-        memset(s->out.errors, 0, sizeof(double) * 2 * size);
         for (size_t i = 0; i < count && s->out.scale == 0; i++)
             write_point(&s->out, m->left[i].index);
-        if (s->out.scale > 0) {
-            status =
-                run_problem(s, m->left, count, allowed, allowed.steps_only ? WORK_LIMIT / 10 : WORK_LIMIT);
-            m->phase_doubt = greater(m->phase_doubt, s->path.phase_doubt);
-        }
-        worst = int_max(worst, status);
-        problem.f0 += 2 * unknown_count(spec);
-        problem.df0 = problem.df0 ? problem.df0 + 2 * unknown_count(spec) : NULL;
+        if (s->out.scale > 0)
+            run_problem(s, m->left, count, allowed, allowed.steps_only ? WORK_LIMIT / 10 : WORK_LIMIT);
     }
+    m->is_run = 0;
     for (const output_point *p = m->left; p < m->left + count; p++) {
         for (int j = 0; j < m->solution_count; j++) {
             const size_t place = j * stride + p->index * size;
@@ -6752,7 +6785,7 @@ static int measure_once(phase_free *m, batch problem, size_t count, error_budget
         }
         m->measure(m->context, p, m->at_point, results + p->index * m->width);
     }
-    return worst;
+    return m->status;
 }
 
 static void count_shifted_phases(phase_free *m, const batch *problem, size_t count, error_budget allowed)
@@ -6798,7 +6831,6 @@ static int measure_to_tolerance(phase_free *m, const batch *problem, const outpu
     error_budget allowed = first_budget(problem->tolerance, 0);
     int first_status = SUCCESS;
     allowed.shuns_series = shuns_series;
-    m->phase_doubt = 0;
     memcpy(m->left, points, count * sizeof *points);
     for (int attempt = 0; count && attempt <= 3;) {
         double excess;
@@ -7124,7 +7156,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 96e981d8712b422f"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 4df863af735c1f92"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

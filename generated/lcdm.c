@@ -1916,15 +1916,20 @@ INLINE void product_kernel_inline(const product_job *job)
     memcpy(b, job->b, sizeof(double) * job->b_length);
     memset(b + job->b_length, 0, sizeof(double) * PRODUCT_BLOCK);
     for (int t = 0; t < job->count; t += PRODUCT_BLOCK) {
-        vec low = splat(0), high = low;
-        int j = int_max(0, t - job->b_length + 1);
-        for (const int last = int_min(job->a_length, t + PRODUCT_BLOCK) - 1; j <= last; j += 2) {
-            const vec even = splat(a[j]), odd = splat(j < last ? a[j + 1] : 0);
-            const double *from = b + t - j;
-            low = vec_add(low, vec_fma(even, vec_load(from), vec_mul(odd, vec_load(from - 1))));
-            high = vec_add(high,
-                           vec_fma(even, vec_load(from + LANES), vec_mul(odd, vec_load(from + LANES - 1))));
+        const ptrdiff_t end = int_min(job->a_length, t + PRODUCT_BLOCK);
+        ptrdiff_t j = int_max(0, t - job->b_length + 1);
+        const double *from = b + t - j;
+        vec low = splat(0), high = low, odd_low = low, odd_high = low;
+        for (; j + 1 < end; j += 2, from -= 2) {
+            low = vec_fma(splat(a[j]), vec_load(from), low),
+            high = vec_fma(splat(a[j]), vec_load(from + LANES), high);
+            odd_low = vec_fma(splat(a[j + 1]), vec_load(from - 1), odd_low);
+            odd_high = vec_fma(splat(a[j + 1]), vec_load(from + LANES - 1), odd_high);
         }
+        if (j < end)
+            low = vec_fma(splat(a[j]), vec_load(from), low),
+            high = vec_fma(splat(a[j]), vec_load(from + LANES), high);
+        low = vec_add(low, odd_low), high = vec_add(high, odd_high);
         vec_store(job->sum + t, vec_fma(low, splat(job->scale), vec_load(job->sum + t)));
         vec_store(job->sum + t + LANES, vec_fma(high, splat(job->scale), vec_load(job->sum + t + LANES)));
     }
@@ -1981,8 +1986,8 @@ static double product_tail(const double *a, int a_length, const double *b, int b
     int i = count - b_length + 1;
     for (; i < 0; i++)
         rest_of_b += fabs(b[count - i]);
-    for (const int end = int_min(a_length, count + 1); i < end; i++)
-        sum += fabs(a[i]) * (rest_of_b += fabs(b[count - i]));
+    const int end = int_min(a_length, count + 1);
+    UNROLLED for (; i < end; i++) sum += fabs(a[i]) * (rest_of_b += fabs(b[count - i]));
     for (; i < a_length; i++)
         sum += fabs(a[i]) * rest_of_b;
     return sum;
@@ -10894,11 +10899,14 @@ INLINE void read_transfer(const lane_states *s, double *transfer, double *varian
     k_set(basis, 0, k_splat(1, width));
     for (int e = 0; e < count; e += block) {
         column_sums a = {zero, zero, zero, zero}, b = a;
-        for (ptrdiff_t j = nodes - step; j >= 0; j -= step) {
-            add_entries(&a, k_at(basis + j * width, 0, width), matrices + j * count + e);
-            if (block * step == 8)
-                add_entries(&b, k_at(basis + j * width, step - 1, width), matrices + j * count + e + 4);
-        }
+        for (ptrdiff_t j = nodes - 2; j >= 0; j -= 2)
+            UNROLLED for (int i = 2 - step; i >= 0; i--)
+            {
+                add_entries(&a, k_at(basis + j * width, i, width), matrices + (j + i) * count + e);
+                if (block * step == 8)
+                    add_entries(&b, k_at(basis + j * width, i + step - 1, width),
+                                matrices + (j + i) * count + e + 4);
+            }
         const column_sums both = {k_add(a.a, b.a), k_add(a.b, b.b), k_add(a.c, b.c), k_add(a.d, b.d)};
         set_columns(transfer + e * width, step == 2 ? both : a, 4);
         if (block == 8)
@@ -10914,29 +10922,25 @@ INLINE void read_transfer(const lane_states *s, double *transfer, double *varian
 /* Rounding keeps errors from cancelling to less than its own square root. */
 #define VARIANCE_FLOOR (1 + 8 * DBL_EPSILON)
 
-INLINE void cross_in_lanes_inline(lane_states *job, int width)
+/* Returns the sizes of the states. Arrays that cannot overlap let a row stay in registers. */
+INLINE kvec apply_transfer(double *RESTRICT re, double *RESTRICT im, double *RESTRICT covariance,
+                           const double *RESTRICT transfer, const double *RESTRICT variances,
+                           double *RESTRICT product, kvec weight, int n)
 {
-    const int n = spec_of(job->model)->states;
-    double *const product = job->scratch, *const old = product + n * n * width,
-                  *const tabled = old + 3 * n * width;
-    double *const re = job->re, *const im = job->im, *const covariance = job->covariance;
-    const double *const transfer = job->table ? tabled : job->parts.transfer, *const variances =
-                                                                                  job->table
-                                                                                      ? tabled + n * n * width
-                                                                                      : job->parts.variances;
-    const kvec zero = k_splat(0, width), weight = k_at(job->weights, 0, width);
+    const int width = weight.width;
+    double *const old = product + n * n * width;
+    const kvec zero = k_splat(0, width);
     kvec size = zero;
-    if (job->table)
-        read_transfer(job, tabled, tabled + n * n * width, width);
     UNROLLED for (int i = 0; i < n; i++)
     {
         const kvec a = k_at(re, i, width), b = k_at(im, i, width), both = k_add(k_abs(a), k_abs(b));
         k_set(old, i, a);
         k_set(old, n + i, b);
         k_set(old, 2 * n + i, k_mul(k_mul(both, both), weight));
+    }
+    for (int i = 0; i < n; i++)
         UNROLLED for (int j = 0; j < n; j++)
             k_set(product, i * n + j, k_dot(zero, transfer + i * width, n, covariance + j * width, n, n));
-    }
     UNROLLED for (int i = 0; i < n; i++)
     {
         const double *row = transfer + i * width;
@@ -10955,9 +10959,22 @@ INLINE void cross_in_lanes_inline(lane_states *job, int width)
             k_set(covariance, j * n + i, sum);
         }
     }
-    k_set(job->sizes, 0, size = k_if_negative(weight, k_splat(1, width), size));
-    k_set(product, 0, k_add(size, k_div(k_splat(1, width), size)));
-    job->extreme = absolute_sum_in_lanes(product, width);
+    return k_if_negative(weight, k_splat(1, width), size);
+}
+
+INLINE void cross_in_lanes_inline(lane_states *job, int width)
+{
+    const int n = spec_of(job->model)->states;
+    double *const tabled = job->scratch + (n + 3) * n * width;
+    const kvec weight = k_at(job->weights, 0, width);
+    if (job->table)
+        read_transfer(job, tabled, tabled + n * n * width, width);
+    const kvec size =
+        apply_transfer(job->re, job->im, job->covariance, job->table ? tabled : job->parts.transfer,
+                       job->table ? tabled + n * n * width : job->parts.variances, job->scratch, weight, n);
+    k_set(job->sizes, 0, size);
+    k_set(tabled, 0, k_add(size, k_div(k_splat(1, width), size)));
+    job->extreme = absolute_sum_in_lanes(tabled, width);
     k_set(job->weights, 0, k_add(weight, k_splat(0.25, width)));
 }
 K_KERNEL(cross_in_lanes, lane_states)
@@ -11228,8 +11245,9 @@ INLINE void enter_flow(flow_lanes *f, const panel *within, const tabled_flow *ta
     f->over_half = 1 / within->half;
     f->table = table;
     vec_set(&f->v, v);
-    for (int power = 2; power < table->powers; power++)
-        error = vec_mul(error, v);
+    vec power = v;
+    for (int left = table->powers - 2; left; left >>= 1, power = vec_mul(power, power))
+        error = left & 1 ? vec_mul(error, power) : error;
     f->error = vec_add(error, splat(REDUCED_TABLE_ACCURACY));
     read_flow(phi, f, flow_terms(f, tau, &f->points[0]));
     const vec scale = vec_div(splat(1), vec_sub(vec_mul(phi[0], phi[3]), vec_mul(phi[1], phi[2])));
@@ -11358,13 +11376,11 @@ INLINE vec series_error_in_lanes(const description *spec, const piece *p, int wh
 {
     const double *c = p->error + which * error_length(spec);
     const vec square = vec_mul(inverse, inverse);
-    vec even = splat(0), odd = even;
-    UNROLLED for (int j = error_length(spec) - 2; j >= 0; j -= 2)
-    {
-        even = vec_fma(even, square, splat(c[j]));
-        odd = vec_fma(odd, square, splat(c[j + 1]));
-    }
-    return vec_fma(odd, inverse, even);
+    const vec fourth = vec_mul(square, square);
+    vec sums[4] = {splat(0), splat(0), splat(0), splat(0)};
+    for (const double *four = c + error_length(spec); four > c; four -= 4)
+        UNROLLED for (int j = 0; j < 4; j++) sums[j] = vec_fma(sums[j], fourth, splat(four[j - 4]));
+    return vec_fma(vec_fma(sums[3], inverse, sums[2]), square, vec_fma(sums[1], inverse, sums[0]));
 }
 
 /* An error that is about to be squared must be above `least`. */
@@ -11683,23 +11699,26 @@ SHORTCUT_TARGET static void find_panel_errors(modal_group *g, const panel *on, d
         fastest = greater(fastest, cx_size(p->frequency));
     }
     vec_store(worst, largest);
-    UNROLLED FOR_LANES (i) worst[i] = spans_a_radian(on, LANE(g->k, i) * fastest) ? worst[i] : INFINITY;
+    UNROLLED FOR_LANES (i) if (!spans_a_radian(on, LANE(g->k, i) * fastest)) worst[i] = INFINITY;
 }
 
 /* Adds the exponents from the pivot to an edge of the panel, with a sign. One of its edges is the pivot. */
 SHORTCUT_TARGET static void add_exponents_to(modal_group *g, double edge, double sign)
 {
     const description *spec = spec_of(g->tables->model);
+    if (edge == g->within->pivot)
+        return;
     sign = edge == g->within->hi ? sign : -sign;
-    for (int index = 0; index < spec->dim && edge != g->within->pivot; index++) {
+    for (int index = 0; index < spec->dim; index++) {
         const piece *p = &g->within->pieces[index];
         group_term *m = &g->terms[index];
-        vec growth = splat(0), phase = growth;
         if (g->tables->branches[index].is_zero)
             continue;
-        for (int power = solve_depth(spec) - 1; power >= 0; power--) {
-            growth = vec_fma(growth, m->inverse, splat(p->change[power + 1].re));
-            phase = vec_fma(phase, m->inverse, splat(p->change[power + 1].im));
+        vec growth = splat(0), phase = growth;
+        UNROLLED for (const cx *c = p->change + solve_depth(spec); c > p->change; c--)
+        {
+            growth = vec_fma(growth, m->inverse, splat(c->re));
+            phase = vec_fma(phase, m->inverse, splat(c->im));
         }
         m->growth = vec_fma(growth, splat(sign), m->growth);
         m->phase = vec_fma(phase, splat(sign), m->phase);
@@ -11806,7 +11825,8 @@ static void observe_lane(void *self, output_queue *q, double tau)
 static void deliver_group_points(group_jump *j, double edge)
 {
     const dense_output lane = {j, observe_lane, NULL};
-    while (j->any && points_up_to(j->any->queue, edge)) {
+    while (j->any && (pending(j->any->queue, 0)->tau - edge) * j->any->of->direction <= 0 &&
+           points_up_to(j->any->queue, edge)) {
         const output_point *point = pending(j->any->queue, 0);
         int is_sound[LANES];
         visit_point(j, j->any->queue->left, point->tau, 0, is_sound);
@@ -16734,6 +16754,7 @@ typedef struct {
     measured *results, *shifted;
     output_point *left;
     double phase_doubt;
+    int status, is_run; /* the worst of any solution; and whether the next measurement has its solutions */
 } phase_free;
 
 static void phase_free_init(phase_free *m, solver *engine, int solution_count, int width, size_t room)
@@ -16744,6 +16765,7 @@ static void phase_free_init(phase_free *m, solver *engine, int solution_count, i
     m->solution_count = solution_count;
     m->width = width;
     m->room = room;
+    m->is_run = 0;
     m->f = TAKE_RAW(memory, cx, values);
     m->df = TAKE_RAW(memory, cx, values);
     m->errors = TAKE(memory, double, 2 * values);
@@ -16753,34 +16775,46 @@ static void phase_free_init(phase_free *m, solver *engine, int solution_count, i
     m->left = TAKE_RAW(memory, output_point, room);
 }
 
-/* `problem` has one k and one start, and initial values for each solution. A point that fails is NaN. */
-static int measure_once(phase_free *m, batch problem, size_t count, error_budget allowed, measured *results)
+/* `problem` has one k and one start, and initial values for each solution. */
+static int load_solution(phase_free *m, batch problem, int j)
 {
     solver *s = m->engine;
     const description *spec = spec_of(s->path.model);
-    const size_t size = (size_t)spec->size, stride = m->room * size;
-    int worst = SUCCESS;
-    for (int j = 0; j < m->solution_count; j++) {
-        s->out.f = (double *)(m->f + j * stride);
-        s->out.df = (double *)(m->df + j * stride);
-        s->out.estimates = m->errors + 2 * j * stride;
-        s->out.tolerance = problem.tolerance;
-        int status = load_problem(s, &problem, 0);
+    const size_t first = j * m->room * spec->size;
+    s->out.f = (double *)(m->f + first);
+    s->out.df = (double *)(m->df + first);
+    s->out.estimates = m->errors + 2 * first;
+    s->out.tolerance = problem.tolerance;
+    s->out.status = SUCCESS;
+    s->path.phase_doubt = 0;
+    memset(s->out.values, 0, sizeof(cx) * 2 * spec->size);
+    memset(s->out.errors, 0, sizeof(double) * 2 * spec->size);
+    problem.f0 += 2 * j * unknown_count(spec);
+    problem.df0 = problem.df0 ? problem.df0 + 2 * j * unknown_count(spec) : NULL;
+    return load_problem(s, &problem, 0);
+}
+
+INLINE void note_run(phase_free *m, int j)
+{
+    m->status = int_max(j ? m->status : 0, m->engine->out.status);
+    m->phase_doubt = greater(j ? m->phase_doubt : 0, m->engine->path.phase_doubt);
+}
+
+/* A point that fails is NaN. */
+static int measure_once(phase_free *m, batch problem, size_t count, error_budget allowed, measured *results)
+{
+    solver *s = m->engine;
+    const size_t size = (size_t)spec_of(s->path.model)->size, stride = m->room * size;
+    for (int j = 0; j < m->solution_count && !m->is_run; note_run(m, j++)) {
+        const int status = load_solution(m, problem, j);
         if (status)
             return -status;
-        memset(s->out.values, 0, sizeof(cx) * 2 * size);
-        memset(s->out.errors, 0, sizeof(double) * 2 * size);
         for (size_t i = 0; i < count && s->out.scale == 0; i++)
             write_point(&s->out, m->left[i].index);
-        if (s->out.scale > 0) {
-            status =
-                run_problem(s, m->left, count, allowed, allowed.steps_only ? WORK_LIMIT / 10 : WORK_LIMIT);
-            m->phase_doubt = greater(m->phase_doubt, s->path.phase_doubt);
-        }
-        worst = int_max(worst, status);
-        problem.f0 += 2 * unknown_count(spec);
-        problem.df0 = problem.df0 ? problem.df0 + 2 * unknown_count(spec) : NULL;
+        if (s->out.scale > 0)
+            run_problem(s, m->left, count, allowed, allowed.steps_only ? WORK_LIMIT / 10 : WORK_LIMIT);
     }
+    m->is_run = 0;
     for (const output_point *p = m->left; p < m->left + count; p++) {
         for (int j = 0; j < m->solution_count; j++) {
             const size_t place = j * stride + p->index * size;
@@ -16789,7 +16823,7 @@ static int measure_once(phase_free *m, batch problem, size_t count, error_budget
         }
         m->measure(m->context, p, m->at_point, results + p->index * m->width);
     }
-    return worst;
+    return m->status;
 }
 
 static void count_shifted_phases(phase_free *m, const batch *problem, size_t count, error_budget allowed)
@@ -16835,7 +16869,6 @@ static int measure_to_tolerance(phase_free *m, const batch *problem, const outpu
     error_budget allowed = first_budget(problem->tolerance, 0);
     int first_status = SUCCESS;
     allowed.shuns_series = shuns_series;
-    m->phase_doubt = 0;
     memcpy(m->left, points, count * sizeof *points);
     for (int attempt = 0; count && attempt <= 3;) {
         double excess;
@@ -17210,7 +17243,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 f4494981cc0c040e"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 b9aca89273ea4627"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -33,6 +33,7 @@ typedef struct {
     measured *results, *shifted;
     output_point *left;
     double phase_doubt;
+    int status, is_run; /* the worst of any solution; and whether the next measurement has its solutions */
 } phase_free;
 
 static void phase_free_init(phase_free *m, solver *engine, int solution_count, int width, size_t room)
@@ -43,6 +44,7 @@ static void phase_free_init(phase_free *m, solver *engine, int solution_count, i
     m->solution_count = solution_count;
     m->width = width;
     m->room = room;
+    m->is_run = 0;
     m->f = TAKE_RAW(memory, cx, values);
     m->df = TAKE_RAW(memory, cx, values);
     m->errors = TAKE(memory, double, 2 * values);
@@ -52,34 +54,46 @@ static void phase_free_init(phase_free *m, solver *engine, int solution_count, i
     m->left = TAKE_RAW(memory, output_point, room);
 }
 
-/* `problem` has one k and one start, and initial values for each solution. A point that fails is NaN. */
-static int measure_once(phase_free *m, batch problem, size_t count, error_budget allowed, measured *results)
+/* `problem` has one k and one start, and initial values for each solution. */
+static int load_solution(phase_free *m, batch problem, int j)
 {
     solver *s = m->engine;
     const description *spec = spec_of(s->path.model);
-    const size_t size = (size_t)spec->size, stride = m->room * size;
-    int worst = SUCCESS;
-    for (int j = 0; j < m->solution_count; j++) {
-        s->out.f = (double *)(m->f + j * stride);
-        s->out.df = (double *)(m->df + j * stride);
-        s->out.estimates = m->errors + 2 * j * stride;
-        s->out.tolerance = problem.tolerance;
-        int status = load_problem(s, &problem, 0);
+    const size_t first = j * m->room * spec->size;
+    s->out.f = (double *)(m->f + first);
+    s->out.df = (double *)(m->df + first);
+    s->out.estimates = m->errors + 2 * first;
+    s->out.tolerance = problem.tolerance;
+    s->out.status = SUCCESS;
+    s->path.phase_doubt = 0;
+    memset(s->out.values, 0, sizeof(cx) * 2 * spec->size);
+    memset(s->out.errors, 0, sizeof(double) * 2 * spec->size);
+    problem.f0 += 2 * j * unknown_count(spec);
+    problem.df0 = problem.df0 ? problem.df0 + 2 * j * unknown_count(spec) : NULL;
+    return load_problem(s, &problem, 0);
+}
+
+INLINE void note_run(phase_free *m, int j)
+{
+    m->status = int_max(j ? m->status : 0, m->engine->out.status);
+    m->phase_doubt = greater(j ? m->phase_doubt : 0, m->engine->path.phase_doubt);
+}
+
+/* A point that fails is NaN. */
+static int measure_once(phase_free *m, batch problem, size_t count, error_budget allowed, measured *results)
+{
+    solver *s = m->engine;
+    const size_t size = (size_t)spec_of(s->path.model)->size, stride = m->room * size;
+    for (int j = 0; j < m->solution_count && !m->is_run; note_run(m, j++)) {
+        const int status = load_solution(m, problem, j);
         if (status)
             return -status;
-        memset(s->out.values, 0, sizeof(cx) * 2 * size);
-        memset(s->out.errors, 0, sizeof(double) * 2 * size);
         for (size_t i = 0; i < count && s->out.scale == 0; i++)
             write_point(&s->out, m->left[i].index);
-        if (s->out.scale > 0) {
-            status =
-                run_problem(s, m->left, count, allowed, allowed.steps_only ? WORK_LIMIT / 10 : WORK_LIMIT);
-            m->phase_doubt = greater(m->phase_doubt, s->path.phase_doubt);
-        }
-        worst = int_max(worst, status);
-        problem.f0 += 2 * unknown_count(spec);
-        problem.df0 = problem.df0 ? problem.df0 + 2 * unknown_count(spec) : NULL;
+        if (s->out.scale > 0)
+            run_problem(s, m->left, count, allowed, allowed.steps_only ? WORK_LIMIT / 10 : WORK_LIMIT);
     }
+    m->is_run = 0;
     for (const output_point *p = m->left; p < m->left + count; p++) {
         for (int j = 0; j < m->solution_count; j++) {
             const size_t place = j * stride + p->index * size;
@@ -88,7 +102,7 @@ static int measure_once(phase_free *m, batch problem, size_t count, error_budget
         }
         m->measure(m->context, p, m->at_point, results + p->index * m->width);
     }
-    return worst;
+    return m->status;
 }
 
 static void count_shifted_phases(phase_free *m, const batch *problem, size_t count, error_budget allowed)
@@ -134,7 +148,6 @@ static int measure_to_tolerance(phase_free *m, const batch *problem, const outpu
     error_budget allowed = first_budget(problem->tolerance, 0);
     int first_status = SUCCESS;
     allowed.shuns_series = shuns_series;
-    m->phase_doubt = 0;
     memcpy(m->left, points, count * sizeof *points);
     for (int attempt = 0; count && attempt <= 3;) {
         double excess;

@@ -110,15 +110,20 @@ INLINE void product_kernel_inline(const product_job *job)
     memcpy(b, job->b, sizeof(double) * job->b_length);
     memset(b + job->b_length, 0, sizeof(double) * PRODUCT_BLOCK);
     for (int t = 0; t < job->count; t += PRODUCT_BLOCK) {
-        vec low = splat(0), high = low;
-        int j = int_max(0, t - job->b_length + 1);
-        for (const int last = int_min(job->a_length, t + PRODUCT_BLOCK) - 1; j <= last; j += 2) {
-            const vec even = splat(a[j]), odd = splat(j < last ? a[j + 1] : 0);
-            const double *from = b + t - j;
-            low = vec_add(low, vec_fma(even, vec_load(from), vec_mul(odd, vec_load(from - 1))));
-            high = vec_add(high,
-                           vec_fma(even, vec_load(from + LANES), vec_mul(odd, vec_load(from + LANES - 1))));
+        const ptrdiff_t end = int_min(job->a_length, t + PRODUCT_BLOCK);
+        ptrdiff_t j = int_max(0, t - job->b_length + 1);
+        const double *from = b + t - j;
+        vec low = splat(0), high = low, odd_low = low, odd_high = low;
+        for (; j + 1 < end; j += 2, from -= 2) {
+            low = vec_fma(splat(a[j]), vec_load(from), low),
+            high = vec_fma(splat(a[j]), vec_load(from + LANES), high);
+            odd_low = vec_fma(splat(a[j + 1]), vec_load(from - 1), odd_low);
+            odd_high = vec_fma(splat(a[j + 1]), vec_load(from + LANES - 1), odd_high);
         }
+        if (j < end)
+            low = vec_fma(splat(a[j]), vec_load(from), low),
+            high = vec_fma(splat(a[j]), vec_load(from + LANES), high);
+        low = vec_add(low, odd_low), high = vec_add(high, odd_high);
         vec_store(job->sum + t, vec_fma(low, splat(job->scale), vec_load(job->sum + t)));
         vec_store(job->sum + t + LANES, vec_fma(high, splat(job->scale), vec_load(job->sum + t + LANES)));
     }
@@ -175,8 +180,8 @@ static double product_tail(const double *a, int a_length, const double *b, int b
     int i = count - b_length + 1;
     for (; i < 0; i++)
         rest_of_b += fabs(b[count - i]);
-    for (const int end = int_min(a_length, count + 1); i < end; i++)
-        sum += fabs(a[i]) * (rest_of_b += fabs(b[count - i]));
+    const int end = int_min(a_length, count + 1);
+    UNROLLED for (; i < end; i++) sum += fabs(a[i]) * (rest_of_b += fabs(b[count - i]));
     for (; i < a_length; i++)
         sum += fabs(a[i]) * rest_of_b;
     return sum;

@@ -9,6 +9,7 @@
 
 typedef struct {
     arithmetic rates;
+    tape_entry *tape;
     int count;
     background_piece now, probe;
     uncertainty errors;
@@ -20,6 +21,7 @@ static void background_stepper_init(background_stepper *s, const instance *model
 {
     const int n = s->count = spec_of(model)->background_count;
     arithmetic_init(&s->rates, model, &spec_of(model)->background, BACKGROUND_TERMS, memory);
+    s->tape = TAKE_RAW(memory, tape_entry, spec_of(model)->background.registers);
     uncertainty_init(&s->errors, n, memory);
     s->now.components = TAKE(memory, background_series, n);
     s->probe.components = TAKE(memory, background_series, n);
@@ -113,7 +115,7 @@ static int expand_history(background_stepper *s)
         if (!(fabs(s->now.half) > greater(TINY, 4 * EDGE_ROUNDINGS * DBL_EPSILON * fabs(s->now.start))))
             break;
         run_rates(s, &s->now, BACKGROUND_TERMS, 0);
-        run_tape(&s->rates, s->now.components, s->count);
+        run_tape(&s->rates, s->now.components, s->count, s->tape);
         double stretch = lesser(suggested_stretch(s), longest_piece(&s->now) / fabs(s->now.half));
         for (int round = 0; round < 4 && stretch > OVERFLOW_SHRINK; round++) {
             rescale_piece(s, stretch);

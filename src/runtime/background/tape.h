@@ -7,70 +7,109 @@
 
 INLINE double term_or_zero(value a, int t) { return t < a->length ? a->c[t] : 0; }
 
+/* A register that follows the state, with all that its rule needs at hand. */
+typedef struct {
+    double *out;
+    const double *a, *b; /* zero past their lengths */
+    int rule, a_last, b_last;
+    double of_a, of_b;
+} tape_entry;
+
 /* The sum of a[j] b[t - j] from j = first on. */
-INLINE double convolution(value a, value b, int t, int first)
+INLINE double convolution(const tape_entry *e, int t, int first)
 {
-    return product_term_in_lanes(a->c, b->c, t, int_max(first, t - b->length + 1), int_min(t, a->length - 1));
+    return product_term_in_lanes(e->a, e->b, t, int_max(first, t - e->b_last), int_min(t, e->a_last));
 }
 
-INLINE double next_term(const taylor *out, int t)
+INLINE double next_term(const tape_entry *e, int t)
 {
-    value a = out->left, b = out->right;
-    const int shift = a->exponent - out->exponent;
     double sum = 0;
-    switch (out->rule) {
+    switch (e->rule) {
     case BY_SUM:
-        return times_two_to(out->of_left * term_or_zero(a, t), shift) +
-               times_two_to(out->of_right * term_or_zero(b, t), b->exponent - out->exponent);
+        return e->of_a * e->a[t] + e->of_b * e->b[t];
     case BY_PRODUCT:
-        sum = a->length == 1 ? a->c[0] * term_or_zero(b, t) : convolution(a, b, t, 0);
-        return shift + b->exponent ? times_two_to(sum, shift + b->exponent) : sum;
+        return e->of_a * convolution(e, t, 0);
     case BY_RECIPROCAL:
-        return -convolution(a, out, t, 1) / a->c[0];
+        return e->of_a * convolution(e, t, 1);
     case BY_ROOT:
-        sum = times_two_to(term_or_zero(a, t), shift - out->exponent) - convolution(out, out, t, 1);
-        return sum == 0 ? 0 : sum / (2 * out->c[0]);
+        sum = e->of_a * e->a[t] - product_term_in_lanes(e->b, e->b, t, 1, t - 1);
+        return sum == 0 ? 0 : sum / (2 * e->out[0]);
     default:
-        for (int j = int_min(t, a->length - 1); j >= int_max(1, t - b->length + 1); j--)
-            sum += j * a->c[j] * b->c[t - j];
-        return times_two_to(out->of_left * sum / t, shift + b->exponent);
+        for (int j = int_min(t, e->a_last); j >= int_max(1, t - e->b_last); j--)
+            sum += j * e->a[j] * e->b[t - j];
+        return e->of_a * sum / t;
     }
+}
+
+/* Returns its highest power, now or once the tape has run. */
+static int pad_register(value r)
+{
+    if (r->follows_state && r->length)
+        return BACKGROUND_TERMS - 1;
+    memset(r->c + r->length, 0, sizeof(double) * int_max(0, BACKGROUND_TERMS - r->length));
+    return r->length - 1;
+}
+
+/* A copy of the state, and a constant multiple, are sums too. */
+static tape_entry entry_for(const taylor *r, const background_series *state)
+{
+    if (r->rule == BY_STATE) {
+        const tape_entry copy = {r->c, state[(int)r->of_left].c, state[(int)r->of_left].c, BY_SUM, 0, 0, 1,
+                                 0};
+        return copy;
+    }
+    value a = r->left, b = r->rule == BY_RECIPROCAL || r->rule == BY_ROOT ? r : r->right;
+    const int shift = a->exponent - r->exponent;
+    tape_entry e = {r->c, a->c, b->c, r->rule, pad_register(a), pad_register(b), 0, 0};
+    e.of_a = r->rule == BY_SUM          ? times_two_to(a->length ? r->of_left : 0, shift)
+             : r->rule == BY_RECIPROCAL ? -1 / a->c[0]
+             : r->rule == BY_ROOT       ? times_two_to(1, shift - r->exponent)
+                                        : times_two_to(r->of_left, shift + b->exponent);
+    e.of_b = r->rule == BY_SUM && b->length ? times_two_to(r->of_right, b->exponent - r->exponent) : 0;
+    if (r->rule == BY_PRODUCT && (e.a_last == 0 || e.b_last == 0)) {
+        e.of_a *= (e.a_last ? b : a)->c[0];
+        e.a = e.b = (e.a_last ? a : b)->c;
+        e.rule = BY_SUM;
+    }
+    return e;
 }
 
 typedef struct {
     arithmetic *at;
     background_series *state;
     int count;
+    const tape_entry *first, *end;
 } tape_job;
 
 INLINE void tape_kernel_inline(const tape_job *job)
 {
     const arithmetic *at = job->at;
-    background_series *state = job->state;
-    taylor *const first = at->registers, *const end = at->next;
-    for (taylor *r = first; r < end; r++)
-        r->length = r->follows_state ? int_min(r->length, 1) : r->length;
     for (int t = 1; t < BACKGROUND_TERMS; t++) {
         for (int i = 0; i < job->count; i++) {
-            state[i].c[t] =
-                times_two_to(term_or_zero(at->results[i], t - 1), at->results[i]->exponent) * at->half / t;
-            state[i].length = t + 1;
+            value rate = at->results[i];
+            const double term =
+                rate->follows_state && rate->length ? rate->c[t - 1] : term_or_zero(rate, t - 1);
+            job->state[i].c[t] = times_two_to(term, rate->exponent) * at->half / t;
         }
-        for (taylor *r = first; r < end && t + 1 < BACKGROUND_TERMS; r++)
-            if (r->follows_state && r->length) {
-                r->c[t] = r->rule == BY_STATE ? state[(int)r->of_left].c[t] : next_term(r, t);
-                r->length = t + 1;
-            }
+        for (const tape_entry *e = job->first, *const end = t + 1 < BACKGROUND_TERMS ? job->end : e; e < end;
+             e++)
+            e->out[t] = next_term(e, t);
     }
 }
 KERNEL(tape_kernel, const tape_job)
 
 /* After a run of the background's program on `state`, whose constant terms are right: makes all its terms
- * right. */
-static void run_tape(arithmetic *at, background_series *state, int count)
+   right. `tape` has room for every register. */
+static void run_tape(arithmetic *at, background_series *state, int count, tape_entry *tape)
 {
-    const tape_job job = {at, state, count};
+    tape_entry *end = tape;
+    for (const taylor *r = at->registers; r < at->next; r++)
+        if (r->follows_state && r->length)
+            *end++ = entry_for(r, state);
+    const tape_job job = {at, state, count, tape, end};
     tape_kernel(&job);
+    for (int i = 0; i < count; i++)
+        state[i].length = BACKGROUND_TERMS;
 }
 
 #endif

@@ -97,11 +97,14 @@ INLINE void read_transfer(const lane_states *s, double *transfer, double *varian
     k_set(basis, 0, k_splat(1, width));
     for (int e = 0; e < count; e += block) {
         column_sums a = {zero, zero, zero, zero}, b = a;
-        for (ptrdiff_t j = nodes - step; j >= 0; j -= step) {
-            add_entries(&a, k_at(basis + j * width, 0, width), matrices + j * count + e);
-            if (block * step == 8)
-                add_entries(&b, k_at(basis + j * width, step - 1, width), matrices + j * count + e + 4);
-        }
+        for (ptrdiff_t j = nodes - 2; j >= 0; j -= 2)
+            UNROLLED for (int i = 2 - step; i >= 0; i--)
+            {
+                add_entries(&a, k_at(basis + j * width, i, width), matrices + (j + i) * count + e);
+                if (block * step == 8)
+                    add_entries(&b, k_at(basis + j * width, i + step - 1, width),
+                                matrices + (j + i) * count + e + 4);
+            }
         const column_sums both = {k_add(a.a, b.a), k_add(a.b, b.b), k_add(a.c, b.c), k_add(a.d, b.d)};
         set_columns(transfer + e * width, step == 2 ? both : a, 4);
         if (block == 8)
@@ -117,29 +120,25 @@ INLINE void read_transfer(const lane_states *s, double *transfer, double *varian
 /* Rounding keeps errors from cancelling to less than its own square root. */
 #define VARIANCE_FLOOR (1 + 8 * DBL_EPSILON)
 
-INLINE void cross_in_lanes_inline(lane_states *job, int width)
+/* Returns the sizes of the states. Arrays that cannot overlap let a row stay in registers. */
+INLINE kvec apply_transfer(double *RESTRICT re, double *RESTRICT im, double *RESTRICT covariance,
+                           const double *RESTRICT transfer, const double *RESTRICT variances,
+                           double *RESTRICT product, kvec weight, int n)
 {
-    const int n = spec_of(job->model)->states;
-    double *const product = job->scratch, *const old = product + n * n * width,
-                  *const tabled = old + 3 * n * width;
-    double *const re = job->re, *const im = job->im, *const covariance = job->covariance;
-    const double *const transfer = job->table ? tabled : job->parts.transfer, *const variances =
-                                                                                  job->table
-                                                                                      ? tabled + n * n * width
-                                                                                      : job->parts.variances;
-    const kvec zero = k_splat(0, width), weight = k_at(job->weights, 0, width);
+    const int width = weight.width;
+    double *const old = product + n * n * width;
+    const kvec zero = k_splat(0, width);
     kvec size = zero;
-    if (job->table)
-        read_transfer(job, tabled, tabled + n * n * width, width);
     UNROLLED for (int i = 0; i < n; i++)
     {
         const kvec a = k_at(re, i, width), b = k_at(im, i, width), both = k_add(k_abs(a), k_abs(b));
         k_set(old, i, a);
         k_set(old, n + i, b);
         k_set(old, 2 * n + i, k_mul(k_mul(both, both), weight));
+    }
+    for (int i = 0; i < n; i++)
         UNROLLED for (int j = 0; j < n; j++)
             k_set(product, i * n + j, k_dot(zero, transfer + i * width, n, covariance + j * width, n, n));
-    }
     UNROLLED for (int i = 0; i < n; i++)
     {
         const double *row = transfer + i * width;
@@ -158,9 +157,22 @@ INLINE void cross_in_lanes_inline(lane_states *job, int width)
             k_set(covariance, j * n + i, sum);
         }
     }
-    k_set(job->sizes, 0, size = k_if_negative(weight, k_splat(1, width), size));
-    k_set(product, 0, k_add(size, k_div(k_splat(1, width), size)));
-    job->extreme = absolute_sum_in_lanes(product, width);
+    return k_if_negative(weight, k_splat(1, width), size);
+}
+
+INLINE void cross_in_lanes_inline(lane_states *job, int width)
+{
+    const int n = spec_of(job->model)->states;
+    double *const tabled = job->scratch + (n + 3) * n * width;
+    const kvec weight = k_at(job->weights, 0, width);
+    if (job->table)
+        read_transfer(job, tabled, tabled + n * n * width, width);
+    const kvec size =
+        apply_transfer(job->re, job->im, job->covariance, job->table ? tabled : job->parts.transfer,
+                       job->table ? tabled + n * n * width : job->parts.variances, job->scratch, weight, n);
+    k_set(job->sizes, 0, size);
+    k_set(tabled, 0, k_add(size, k_div(k_splat(1, width), size)));
+    job->extreme = absolute_sum_in_lanes(tabled, width);
     k_set(job->weights, 0, k_add(weight, k_splat(0.25, width)));
 }
 K_KERNEL(cross_in_lanes, lane_states)

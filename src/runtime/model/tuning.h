@@ -243,8 +243,10 @@ enum { HIGHEST_END_ROOT = 3, MOST_END_TRIES = 40 };
 enum { STRETCH_TERMS = 32, INVERSE_TERMS = 22 };
 #define STRETCH_ACCURACY 1e-14
 #define STRETCH_SHARE 0.5
-/* The next is tried at twice the length if this one used under this share of its accuracy. */
+/* The next is tried at twice the length if this one used under this share of its accuracy. Each refusal
+   makes the next try wait for one stretch more, up to the second number. */
 #define STRETCH_ROOM 1e-3
+#define LONGEST_STRETCH_WAIT 8
 /* Orders of the vacuum: of the series that all k share, and for one k. Their cost goes as the fourth power.
  */
 enum { SHARED_VACUUM_ORDERS = 14, MOST_VACUUM_ORDERS = 26 };

@@ -79,23 +79,26 @@ SHORTCUT_TARGET static void find_panel_errors(modal_group *g, const panel *on, d
         fastest = greater(fastest, cx_size(p->frequency));
     }
     vec_store(worst, largest);
-    UNROLLED FOR_LANES (i) worst[i] = spans_a_radian(on, LANE(g->k, i) * fastest) ? worst[i] : INFINITY;
+    UNROLLED FOR_LANES (i) if (!spans_a_radian(on, LANE(g->k, i) * fastest)) worst[i] = INFINITY;
 }
 
 /* Adds the exponents from the pivot to an edge of the panel, with a sign. One of its edges is the pivot. */
 SHORTCUT_TARGET static void add_exponents_to(modal_group *g, double edge, double sign)
 {
     const description *spec = spec_of(g->tables->model);
+    if (edge == g->within->pivot)
+        return;
     sign = edge == g->within->hi ? sign : -sign;
-    for (int index = 0; index < spec->dim && edge != g->within->pivot; index++) {
+    for (int index = 0; index < spec->dim; index++) {
         const piece *p = &g->within->pieces[index];
         group_term *m = &g->terms[index];
-        vec growth = splat(0), phase = growth;
         if (g->tables->branches[index].is_zero)
             continue;
-        for (int power = solve_depth(spec) - 1; power >= 0; power--) {
-            growth = vec_fma(growth, m->inverse, splat(p->change[power + 1].re));
-            phase = vec_fma(phase, m->inverse, splat(p->change[power + 1].im));
+        vec growth = splat(0), phase = growth;
+        UNROLLED for (const cx *c = p->change + solve_depth(spec); c > p->change; c--)
+        {
+            growth = vec_fma(growth, m->inverse, splat(c->re));
+            phase = vec_fma(phase, m->inverse, splat(c->im));
         }
         m->growth = vec_fma(growth, splat(sign), m->growth);
         m->phase = vec_fma(phase, splat(sign), m->phase);
@@ -206,7 +209,8 @@ static void observe_lane(void *self, output_queue *q, double tau)
 static void deliver_group_points(group_jump *j, double edge)
 {
     const dense_output lane = {j, observe_lane, NULL};
-    while (j->any && points_up_to(j->any->queue, edge)) {
+    while (j->any && (pending(j->any->queue, 0)->tau - edge) * j->any->of->direction <= 0 &&
+           points_up_to(j->any->queue, edge)) {
         const output_point *point = pending(j->any->queue, 0);
         int is_sound[LANES];
         visit_point(j, j->any->queue->left, point->tau, 0, is_sound);

@@ -77,13 +77,11 @@ INLINE vec series_error_in_lanes(const description *spec, const piece *p, int wh
 {
     const double *c = p->error + which * error_length(spec);
     const vec square = vec_mul(inverse, inverse);
-    vec even = splat(0), odd = even;
-    UNROLLED for (int j = error_length(spec) - 2; j >= 0; j -= 2)
-    {
-        even = vec_fma(even, square, splat(c[j]));
-        odd = vec_fma(odd, square, splat(c[j + 1]));
-    }
-    return vec_fma(odd, inverse, even);
+    const vec fourth = vec_mul(square, square);
+    vec sums[4] = {splat(0), splat(0), splat(0), splat(0)};
+    for (const double *four = c + error_length(spec); four > c; four -= 4)
+        UNROLLED for (int j = 0; j < 4; j++) sums[j] = vec_fma(sums[j], fourth, splat(four[j - 4]));
+    return vec_fma(vec_fma(sums[3], inverse, sums[2]), square, vec_fma(sums[1], inverse, sums[0]));
 }
 
 /* An error that is about to be squared must be above `least`. */

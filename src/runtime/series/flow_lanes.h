@@ -70,8 +70,9 @@ INLINE void enter_flow(flow_lanes *f, const panel *within, const tabled_flow *ta
     f->over_half = 1 / within->half;
     f->table = table;
     vec_set(&f->v, v);
-    for (int power = 2; power < table->powers; power++)
-        error = vec_mul(error, v);
+    vec power = v;
+    for (int left = table->powers - 2; left; left >>= 1, power = vec_mul(power, power))
+        error = left & 1 ? vec_mul(error, power) : error;
     f->error = vec_add(error, splat(REDUCED_TABLE_ACCURACY));
     read_flow(phi, f, flow_terms(f, tau, &f->points[0]));
     const vec scale = vec_div(splat(1), vec_sub(vec_mul(phi[0], phi[3]), vec_mul(phi[1], phi[2])));

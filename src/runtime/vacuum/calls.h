@@ -2,7 +2,7 @@
    open or infinite end. */
 #ifndef FSNC_CALLS_H
 #define FSNC_CALLS_H
-#include "runtime/vacuum/state.h"
+#include "runtime/vacuum/together.h"
 
 typedef struct {
     size_t k_count, point_count;
@@ -80,47 +80,79 @@ static int write_squares(const instance *model, const vacuum_work *work, int wid
     return worst;
 }
 
-/* `points` and `roots` are scratch, with room for the points toward the end. */
-static int follow_wavenumber(vacuum_state *v, const vacuum_work *work, size_t member, output_point *points,
-                             double *roots)
+/* One wavenumber's, with room for the points toward the end. */
+typedef struct {
+    output_point *points;
+    double *roots;
+    int status, has_begun;
+} vacuum_results;
+
+/* Finds all that the calm runs give. */
+static void begin_wavenumber(vacuum_state *v, const vacuum_work *work, size_t member, vacuum_results *r)
 {
     const instance *model = v->engine.path.model;
-    const int width = v->runs.width;
     const double k = spec_of(model)->has_wavenumber || spec_of(model)->hides_k ? work->k[member] : 1;
     const batch listed = {0, work->point_count, NULL, NULL, NULL, NULL, 0, work->tau, NULL, NULL, NULL, 0};
-    int status = work->tolerance < 16 * DBL_EPSILON ? (int)OUT_OF_PRECISION : check_wavenumber(v, k),
-        wants_end = 0;
-    status = status ? status : begin_run(&v->calm, k, work->tolerance);
-    if (status)
-        return status;
-    size_t count = sort_points(model, &listed, points);
+    int wants_end = 0;
+    v->rest_count = 0;
+    r->status = v->engine.memory.failed              ? (int)OUT_OF_MEMORY
+                : work->tolerance < 16 * DBL_EPSILON ? (int)OUT_OF_PRECISION
+                                                     : check_wavenumber(v, k);
+    r->status = r->status ? r->status : begin_run(&v->calm, k, work->tolerance);
+    r->has_begun = !r->status;
+    if (r->status)
+        return;
+    size_t count = sort_points(model, &listed, r->points);
     for (size_t i = 0; i < work->point_count; i++)
         wants_end |= is_open_end(model, work->tau[i]);
-    count = wants_end ? add_end_points(v, points, count, work->point_count) : count;
-    fail_values(roots, (work->point_count + END_POINTS) * width);
-    status = (work->is_counting ? find_numbers : find_amplitudes)(v, points, count, roots);
-    return int_max(
-        status, write_squares(model, work, width, roots, work->results + member * work->point_count * width));
+    count = wants_end ? add_end_points(v, r->points, count, work->point_count) : count;
+    fail_values(r->roots, (work->point_count + END_POINTS) * v->runs.width);
+    r->status = (work->is_counting ? find_numbers : find_amplitudes)(v, r->points, count, r->roots);
+}
+
+static int finish_wavenumber(vacuum_state *v, const vacuum_work *work, size_t member, const vacuum_results *r)
+{
+    const int width = v->runs.width;
+    if (!r->has_begun)
+        return r->status;
+    const int status = !v->rest_count
+                           ? (int)SUCCESS
+                           : follow_state(v, work->is_counting ? measure_number : measure_amplitudes, v->rest,
+                                          v->rest_count, r->roots);
+    return int_max(int_max(r->status, status),
+                   write_squares(v->engine.path.model, work, width, r->roots,
+                                 work->results + member * work->point_count * width));
 }
 
 static int follow_wavenumbers(const instance *model, const vacuum_work *work, size_t first, size_t last,
                               int fault)
 {
     const size_t room = work->point_count + END_POINTS + 1;
-    vacuum_state v;
-    fault = int_max(fault, state_init(&v, model, room, work->is_counting));
-    output_point *points = TAKE_RAW(&v.engine.memory, output_point, room);
-    double *roots = TAKE_RAW(&v.engine.memory, double, room *spec_of(model)->size);
+    const int lanes = spec_of(model)->k_step ? group_size(k_lane_count(), last - first) : 1;
+    vacuum_state states[MOST_K_LANES];
+    vacuum_results results[MOST_K_LANES];
     int worst = SUCCESS;
-    for (size_t i = first; i < last; i++) {
-        const int status = fault                    ? fault
-                           : v.engine.memory.failed ? (int)OUT_OF_MEMORY
-                                                    : follow_wavenumber(&v, work, i, points, roots);
-        if (work->statuses)
-            work->statuses[i] = status;
-        worst = int_max(worst, status);
+    for (int i = 0; i < lanes; i++) {
+        fault = int_max(fault, state_init(states + i, model, room, work->is_counting));
+        results[i].points = TAKE_RAW(&states[i].engine.memory, output_point, room);
+        results[i].roots = TAKE_RAW(&states[i].engine.memory, double, room *spec_of(model)->size);
     }
-    solver_clear(&v.engine);
+    if (fault)
+        worst = refuse_all(last - first, 0, NULL, work->statuses ? work->statuses + first : NULL, fault);
+    for (; first < last && !fault; first += lanes) {
+        const int count = group_size(lanes, last - first);
+        for (int i = 0; i < count; i++)
+            begin_wavenumber(states + i, work, first + i, results + i);
+        run_together(states, count);
+        for (int i = 0; i < count; i++) {
+            const int status = finish_wavenumber(states + i, work, first + i, results + i);
+            if (work->statuses)
+                work->statuses[first + i] = status;
+            worst = int_max(worst, status);
+        }
+    }
+    for (int i = 0; i < lanes; i++)
+        solver_clear(&states[i].engine);
     return worst;
 }
 

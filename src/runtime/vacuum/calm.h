@@ -139,12 +139,29 @@ static int shorten_stretch(calm_run *c)
     return 1;
 }
 
+/* A shortcut of extend_run, through the safe stretches that the model has already. */
+static void skip_safe_stretches(calm_run *c, double tau)
+{
+    const stretch *here = c->here, *next = here == c->shared ? PUBLISHED(here->next) : NULL, *last = NULL;
+    int count = c->count;
+    for (; next && tau > here->hi && c->k >= here->steady_from && c->k >= next->safe_from &&
+           next->is_conserved && count <= MOST_STRETCHES;
+         count++) {
+        last = here = next;
+        next = PUBLISHED(here->next);
+    }
+    c->count = count;
+    if (last)
+        enter_station(c, c->shared = last, 0);
+}
+
 /* Extends the run until it holds tau. Returns NO_VACUUM if it ends before. */
 static int extend_run(calm_run *c, double tau)
 {
     for (;;) {
         if (!c->here->is_conserved)
             return BAD_KINETIC;
+        skip_safe_stretches(c, tau);
         if (tau <= c->here->lo)
             return SUCCESS;
         if (PUBLISHED(c->builder.model->is_interrupted))

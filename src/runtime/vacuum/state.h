@@ -21,6 +21,8 @@ typedef struct {
     cx *f0, *df0, *scratch; /* where the solver takes over, by solution */
     double start, start_error;
     int start_exponent, is_slow;
+    const output_point *rest; /* the points past the first calm run, which are left to the solver */
+    size_t rest_count;
     output_point *points;
     particle_counter *counters; /* by the index of a point */
 } vacuum_state;
@@ -97,12 +99,18 @@ static int hand_over(vacuum_state *v)
     return status;
 }
 
+static batch handed_problem(const vacuum_state *v)
+{
+    const batch problem = {1,    0,    &v->calm.k, &v->start, &v->f0->re, &v->df0->re, v->calm.tolerance,
+                           NULL, NULL, NULL,       NULL,      0};
+    return problem;
+}
+
 /* The solver's results for these points. */
 static int follow_state(vacuum_state *v, measure_function *measure, const output_point *points, size_t count,
                         double *roots)
 {
-    const batch problem = {1,    0,    &v->calm.k, &v->start, &v->f0->re, &v->df0->re, v->calm.tolerance,
-                           NULL, NULL, NULL,       NULL,      0};
+    const batch problem = handed_problem(v);
     v->runs.measure = measure;
     return count && !(v->start_error < v->calm.tolerance)
                ? (int)OUT_OF_PRECISION
@@ -128,7 +136,7 @@ static void measure_amplitudes(void *context, const output_point *point, const s
     }
 }
 
-/* The roots of the powers, at ascending points. Within the first run each point is a start of its own. */
+/* The roots of the powers at ascending points, but for `rest`. Each of them is a start of its own. */
 static int find_amplitudes(vacuum_state *v, const output_point *points, size_t count, double *roots)
 {
     calm_run *c = &v->calm;
@@ -145,7 +153,9 @@ static int find_amplitudes(vacuum_state *v, const output_point *points, size_t c
     if (!count || status == BAD_KINETIC)
         return int_max(worst, status);
     status = hand_over(v);
-    return int_max(worst, status ? status : follow_state(v, measure_amplitudes, points, count, roots));
+    v->rest = points;
+    v->rest_count = status ? 0 : count;
+    return int_max(worst, status);
 }
 
 /* f' - Z f is zero for positive frequency, and F^H W times it is beta, in an orthonormal basis of the rest.
@@ -229,7 +239,7 @@ static int place_counter(vacuum_state *v, output_point *point, particle_counter 
     return SUCCESS;
 }
 
-/* The roots of the numbers of particles, at ascending points. The last counter is spare. */
+/* The roots of the numbers of particles at ascending points, but for `rest`. The last counter is spare. */
 static int find_numbers(vacuum_state *v, const output_point *points, size_t count, double *roots)
 {
     calm_run *c = &v->calm;
@@ -243,14 +253,14 @@ static int find_numbers(vacuum_state *v, const output_point *points, size_t coun
     status = !count || status == BAD_KINETIC ? status : hand_over(v);
     if (!count || status)
         return int_max(worst, status);
-    size_t kept = 0;
+    v->rest = v->points;
     for (size_t i = 0; i < count; i++) {
-        v->points[kept] = points[i];
-        status = place_counter(v, v->points + kept, v->counters + v->runs.room - 1, &anchor);
+        v->points[v->rest_count] = points[i];
+        status = place_counter(v, v->points + v->rest_count, v->counters + v->runs.room - 1, &anchor);
         worst = int_max(worst, status);
-        kept += !status;
+        v->rest_count += !status;
     }
-    return int_max(worst, follow_state(v, measure_number, v->points, kept, roots));
+    return worst;
 }
 
 #endif

@@ -34,6 +34,7 @@ typedef struct {
 typedef struct stretch {
     double lo, hi, half;        /* a negative half looks back from an edge or a point, and then hi is lo */
     int ends_on_edge, has_room; /* the second: twice the length is likely to converge too */
+    int refusals, wait;         /* of twice the length, in a row; and the stretches until it is tried again */
     int end_octave;             /* of the first: how near to the lower end it has come */
     matrix_series *series;      /* by power of k: B, then C */
     cx *kinetic;                /* the first three terms of W / 2^kinetic_exponent */

@@ -189,6 +189,7 @@ static int build_stretch(stretch_builder *b, stretch *s, double lo, double half)
 {
     const double sign = half < 0 ? -1 : 1;
     s->lo = s->hi = lo;
+    s->refusals = s->wait = 0;
     half = lesser(fabs(half), history_reach(b->model, lo, sign));
     for (int tries = 0;; tries++) {
         half = times_two_to(1, binary_exponent(half));
@@ -219,10 +220,14 @@ static int build_stretch(stretch_builder *b, stretch *s, double lo, double half)
 /* At an edge, one stretch looks back before the next looks on. */
 static int build_following(stretch_builder *b, stretch *s, const stretch *last)
 {
-    if (!build_stretch(b, s, last->hi,
-                       (last->ends_on_edge ? -1 : 1) *
-                           lesser((1 + last->has_room) * fabs(last->half), widest_half(b->model, last->hi))))
+    const int doubles = last->has_room && !last->wait;
+    const double half = lesser((1 + doubles) * fabs(last->half), widest_half(b->model, last->hi));
+    if (!build_stretch(b, s, last->hi, last->ends_on_edge ? -half : half))
         return 0;
+    if (s->half == last->half) {
+        s->refusals = last->refusals + doubles;
+        s->wait = doubles ? int_min(last->refusals, LONGEST_STRETCH_WAIT) : int_max(0, last->wait - 1);
+    }
 #if WITH_PIECES
     /* An edge at the very end of a stretch may show only from the next. */
     if (last->half > 0 && s->half > 0 && follows_edge(&b->equations, last->hi - last->lo))
