@@ -28,8 +28,8 @@
    Route:     exact, as the closed forms have 538 terms, within the budget of 30000
    Size:      12 coefficients, 124 closed forms, 583 terms; series to order 14 */
 
-/* In order: the header again, so that this file stands alone under any name; the model's coefficients;
-   any formulas; the runtime; and the public functions. */
+/* In order: the header's declarations, so that this file stands alone under any name; the model's
+   coefficients; any formulas; the runtime; and the public functions. */
 
 #ifndef RADMAT_GENERATED_H
 #define RADMAT_GENERATED_H
@@ -62,136 +62,49 @@ typedef double _Complex radmat_complex;
 #define RADMAT_INDEX_delta_m 2
 
 enum {
-    /* success */
-    RADMAT_STATUS_OK = 0,
-    /* the point is outside the domain */
-    RADMAT_ERR_DOMAIN = 1,
-    /* k must be finite and positive; solve also takes zero */
-    RADMAT_ERR_K = 2,
-    /* there is no such mode */
-    RADMAT_ERR_MODE = 3,
-    /* the order is negative or higher than the one compiled in */
-    RADMAT_ERR_ORDER = 4,
-    /* the tolerance must lie between 0 and 1 */
-    RADMAT_ERR_TOLERANCE = 5,
-    /* a required pointer is NULL, or an initial value is not finite */
-    RADMAT_ERR_ARGUMENT = 6,
-    /* a parameter is not finite, or makes a coefficient overflow */
-    RADMAT_ERR_PARAMETER = 7,
-    /* a coefficient has a pole or a branch point in the domain, or A is singular there */
-    RADMAT_ERR_POLE = 8,
-    /* the series does not pass the turning point between here and the reference point */
-    RADMAT_ERR_TURNING_POINT = 9,
-    /* the series does not pass the crossing of eigenvalues between here and the reference point */
-    RADMAT_ERR_CROSSING = 10,
-    /* these parameters make an eigenvalue defective, which needs fractional powers of k */
-    RADMAT_ERR_DEFECTIVE = 11,
-    /* the normalised unknown of this mode vanishes in the domain */
-    RADMAT_ERR_NORMALIZE = 12,
-    /* the tables do not reach this point: it is too near a singular or infinite end */
-    RADMAT_ERR_REACH = 13,
-    /* overflow: the result is outside the range of a double */
-    RADMAT_ERR_OVERFLOW = 14,
-    /* double precision cannot give the accuracy asked for: the problem amplifies rounding errors */
-    RADMAT_ERR_PRECISION = 15,
-    /* the series does not hold here, and direct integration needs too many steps */
-    RADMAT_ERR_STEPS = 16,
-    /* out of memory */
-    RADMAT_ERR_MEMORY = 17,
-    /* this model was compiled with options that break IEEE arithmetic, such as -ffast-math */
-    RADMAT_ERR_ARITHMETIC = 18,
-    /* a table is missing, has too few or too many rows or one that is not finite, or misses the domain */
-    RADMAT_ERR_TABLE = 19,
-    /* the background blows up inside the domain */
-    RADMAT_ERR_BLOW_UP = 20,
-    /* a function is taken outside its domain, as in 0/0, or the root or logarithm of a negative number */
-    RADMAT_ERR_UNDEFINED = 21,
-    /* this system has no FSN series */
-    RADMAT_ERR_NO_SERIES = 22,
-    /* no solution, or more than one, has these initial values at this end; or it is irregular */
-    RADMAT_ERR_SINGULAR_START = 23,
-    /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited */
-    RADMAT_ERR_VACUUM = 24,
-    /* the spec has no 'kinetic', or one that is not positive or that the equations do not conserve */
-    RADMAT_ERR_KINETIC = 25,
-    /* the call was interrupted */
-    RADMAT_ERR_INTERRUPTED = 26
+    RADMAT_STATUS_OK = 0, RADMAT_ERR_DOMAIN = 1, RADMAT_ERR_K = 2, RADMAT_ERR_MODE = 3, RADMAT_ERR_ORDER = 4,
+        RADMAT_ERR_TOLERANCE = 5, RADMAT_ERR_ARGUMENT = 6, RADMAT_ERR_PARAMETER = 7, RADMAT_ERR_POLE = 8,
+        RADMAT_ERR_TURNING_POINT = 9, RADMAT_ERR_CROSSING = 10, RADMAT_ERR_DEFECTIVE = 11,
+        RADMAT_ERR_NORMALIZE = 12, RADMAT_ERR_REACH = 13, RADMAT_ERR_OVERFLOW = 14, RADMAT_ERR_PRECISION = 15,
+        RADMAT_ERR_STEPS = 16, RADMAT_ERR_MEMORY = 17, RADMAT_ERR_ARITHMETIC = 18, RADMAT_ERR_TABLE = 19,
+        RADMAT_ERR_BLOW_UP = 20, RADMAT_ERR_UNDEFINED = 21, RADMAT_ERR_NO_SERIES = 22,
+        RADMAT_ERR_SINGULAR_START = 23, RADMAT_ERR_VACUUM = 24, RADMAT_ERR_KINETIC = 25,
+        RADMAT_ERR_INTERRUPTED = 26
 };
 
 typedef struct radmat_model radmat_model;
 
-/* params are in declaration order; NULL takes the defaults. On a failure *model is NULL. An open model is
-   read-only, so threads may share it. */
 int radmat_open(radmat_model **model, const double *params);
 void radmat_close(radmat_model *model);
-
-/* While this is on, solutions under way in other threads stop with RADMAT_ERR_INTERRUPTED. */
 void radmat_interrupt(radmat_model *model, int on);
-
-/* The same with a table for each function, in declaration order; they are not needed afterwards. One with no
-   rows takes the fit that was embedded when generating. */
 typedef struct {
     size_t count;
     const double *tau, *value;
 } radmat_table;
 int radmat_open_tables(radmat_model **model, const double *params, const radmat_table *tables);
-
-/* The ends of the domain, where the tables and `until` have put them. */
 int radmat_domain(const radmat_model *model, double *lo, double *hi);
-
-/* values[nt][RADMAT_BACKGROUNDS] */
 int radmat_background(const radmat_model *model, size_t nt, const double *tau, double *values);
-
-/* How far a table's rows lie from its fit, relative to the function: typically, and at worst, and where. */
 int radmat_fit_report(const radmat_model *model, int index, double *scatter, double *worst, double *worst_at);
-
-/* In the calls below, df, err and statuses may be NULL. A point that fails is NaN, and the others are
-   still computed; if several fail, the result is the highest of their statuses. */
-
-/* One mode's approximant, its derivative and its estimated relative error. */
 int radmat_eval(const radmat_model *model, int mode, int order, double k, double tau,
         radmat_complex *f, radmat_complex *df, double *err);
-
-/* The same on a grid, much faster: f[nk][nt][RADMAT_SIZE]. */
 int radmat_eval_grid(const radmat_model *model, int mode, int order, size_t nk, const double *k,
         size_t nt, const double *tau, radmat_complex *f, radmat_complex *df);
-
-/* The true solution from f0[RADMAT_DIM] and df0[RADMAT_DIM] at tau0, to tol of its local amplitude:
-   f[nt][RADMAT_SIZE]. The points may come in any order, on either side of tau0. A model without a
-   wavenumber ignores k. An unknown of first order ignores its entry of df0; if all do, df0 may be NULL. */
 int radmat_solve(const radmat_model *model, double k, double tau0, const radmat_complex *f0,
         const radmat_complex *df0, double tol, size_t nt, const double *tau,
         radmat_complex *f, radmat_complex *df);
-
-/* The same for many wavenumbers: tau0[nk], f0[nk][RADMAT_DIM], f[nk][nt][RADMAT_SIZE], statuses[nk]. */
 int radmat_solve_batch(const radmat_model *model, size_t nk, const double *k, const double *tau0,
         const radmat_complex *f0, const radmat_complex *df0, double tol, size_t nt, const double *tau,
         radmat_complex *f, radmat_complex *df, int *statuses);
-
-/* The envelope of those solutions, to tol of itself, however large their phase: envelope[nk][nt][RADMAT_SIZE]. */
 int radmat_envelope(const radmat_model *model, size_t nk, const double *k, const double *tau0,
     const radmat_complex *f0, const radmat_complex *df0, double tol, size_t nt, const double *tau,
     double *envelope, int *statuses);
-
-/* The next three need `kinetic`. The adiabatic vacuum at tau0: solutions of positive frequency and unit norm,
-   mutually orthogonal, as f0[solution][RADMAT_DIM]; and its estimated relative error. */
 int radmat_vacuum(const radmat_model *model, double k, double tau0, radmat_complex *f0,
     radmat_complex *df0, double *err);
-
-/* The sum of |f|^2 over the vacuum of the domain's lower end, to 2 tol of itself: power[nk][nt][RADMAT_SIZE].
-   A point may be an open or infinite upper end, and then stands for the limit there. */
 int radmat_spectrum(const radmat_model *model, size_t nk, const double *k, double tol, size_t nt,
     const double *tau, double *power, int *statuses);
-
-/* The particles in that state, against the vacuum at each point: number[nk][nt]. Its root is good to
-   tol sqrt(1 + number). */
 int radmat_particles(const radmat_model *model, size_t nk, const double *k, double tol, size_t nt,
     const double *tau, double *number, int *statuses);
-
 const char *radmat_strerror(int status);
-
-/* For the bindings. The signature is three digests: of the sizes and names, of the defaults, and of the
-   source. The Fortran module opens by the long names, so that one with other sizes or names cannot link. */
 const char *radmat_signature(void);
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params);
 int radmat_open_tables_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params,
@@ -906,11 +819,11 @@ static const description the_description = {
 #define RARELY(condition) (condition)
 #endif
 
-/* Before a short loop whose length is a constant of the model. */
+/* A short loop whose length is a constant of the model. */
 #if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
-#define UNROLLED _Pragma("GCC unroll 4")
+#define FOR_UNROLLED(...) _Pragma("GCC unroll 4") for (__VA_ARGS__)
 #else
-#define UNROLLED
+#define FOR_UNROLLED(...) for (__VA_ARGS__)
 #endif
 
 /* With the hot loops in kernels, these passes gain little and would add half to the time to compile.
@@ -1790,7 +1703,8 @@ static double product_tail(const double *a, int a_length, const double *b, int b
     for (; i < 0; i++)
         rest_of_b += fabs(b[count - i]);
     const int end = int_min(a_length, count + 1);
-    UNROLLED for (; i < end; i++) sum += fabs(a[i]) * (rest_of_b += fabs(b[count - i]));
+    FOR_UNROLLED (; i < end; i++)
+        sum += fabs(a[i]) * (rest_of_b += fabs(b[count - i]));
     for (; i < a_length; i++)
         sum += fabs(a[i]) * rest_of_b;
     return sum;
@@ -2241,6 +2155,9 @@ typedef struct {
 
 /* The structure is constant, so the C compiler can fold it into every loop. */
 INLINE const description *spec_of(const instance *model) { return (void)model, &the_description; }
+
+/* The entries of a matrix over the state. */
+INLINE int matrix_size(const instance *model) { return spec_of(model)->states * spec_of(model)->states; }
 
 /* Those that the caller knows of. */
 INLINE int unknown_count(const description *spec) { return spec->dim - spec->has_source; }
@@ -3220,8 +3137,8 @@ INLINE kvec_cx k_cx_addmul(kvec_cx sum, kvec_cx a, kvec_cx b)
 /* The sum over l < n of a[l a_step] b[l b_step], added to `sum`. */
 INLINE kvec k_dot(kvec sum, const double *a, int a_step, const double *b, int b_step, int n)
 {
-    UNROLLED for (int l = 0; l < n; l++) sum =
-        k_fma(k_at(a, l * a_step, sum.width), k_at(b, l * b_step, sum.width), sum);
+    FOR_UNROLLED (int l = 0; l < n; l++)
+        sum = k_fma(k_at(a, l * a_step, sum.width), k_at(b, l * b_step, sum.width), sum);
     return sum;
 }
 
@@ -3229,7 +3146,7 @@ INLINE kvec k_dot(kvec sum, const double *a, int a_step, const double *b, int b_
 INLINE void k_multiply(double *out, const double *a, const double *b, int n, int width)
 {
     for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++)
+        FOR_UNROLLED (int j = 0; j < n; j++)
             k_set(out, i * n + j, k_dot(k_splat(0, width), a + i * n * width, 1, b + j * width, n, n));
 }
 
@@ -3240,10 +3157,10 @@ INLINE void k_invert(double *a, int n, int width)
     const kvec one = k_splat(1, width), zero = k_splat(0, width);
     for (int i = 0; i < n; i++) { /* so that pivoting does not depend on the units of the rows */
         kvec size = zero;
-        UNROLLED for (int j = 0; j < n; j++) size = k_add(size, k_abs(k_at(a, 2 * n * i + j, width)));
+        FOR_UNROLLED (int j = 0; j < n; j++)
+            size = k_add(size, k_abs(k_at(a, 2 * n * i + j, width)));
         size = k_div(one, size);
-        UNROLLED for (int j = 0; j < n; j++)
-        {
+        FOR_UNROLLED (int j = 0; j < n; j++) {
             k_set(a, 2 * n * i + j, k_mul(k_at(a, 2 * n * i + j, width), size));
             k_set(a, 2 * n * i + n + j, zero);
         }
@@ -3260,11 +3177,12 @@ INLINE void k_invert(double *a, int n, int width)
             }
         }
         const kvec inverse = k_div(one, k_at(pivot, c, width));
-        UNROLLED for (int j = 0; j < 2 * n; j++) k_set(pivot, j, k_mul(k_at(pivot, j, width), inverse));
+        FOR_UNROLLED (int j = 0; j < 2 * n; j++)
+            k_set(pivot, j, k_mul(k_at(pivot, j, width), inverse));
         for (double *row = a; row < a + 2 * n * n * width; row += 2 * n * width) {
             const kvec multiple = k_sub(zero, k_at(row, c, width));
             if (row != pivot)
-                UNROLLED for (int j = 0; j < 2 * n; j++)
+                FOR_UNROLLED (int j = 0; j < 2 * n; j++)
                     k_set(row, j, k_fma(multiple, k_at(pivot, j, width), k_at(row, j, width)));
         }
     }
@@ -3357,8 +3275,7 @@ INLINE void multiply_kernel_inline(const multiply_job *job)
             const int j = int_min(next, columns - 2);
             const cx *b = job->b + j;
             vec of_re = splat(0), of_im = of_re;
-            UNROLLED for (int l = 0; l < inner; l++, b += columns)
-            {
+            FOR_UNROLLED (int l = 0; l < inner; l++, b += columns) {
                 of_re = vec_fma(splat(row[l].re), vec_load(&b->re), of_re);
                 of_im = vec_fma(splat(row[l].im), vec_load(&b->re), of_im);
             }
@@ -3509,8 +3426,8 @@ INLINE int invert_pair(cx *inverse, const cx *a)
     const cx determinant = cx_sub(cx_mul(a[0], a[3]), cx_mul(a[1], a[2]));
     const double square = determinant.re * determinant.re + determinant.im * determinant.im;
     const cx scale = cx_scale(cx_conj(determinant), 1 / square);
-    UNROLLED for (int i = 0; i < 4; i++) inverse[i] =
-        cx_mul(a[i % 3 ? i : 3 - i], i % 3 ? cx_scale(scale, -1) : scale);
+    FOR_UNROLLED (int i = 0; i < 4; i++)
+        inverse[i] = cx_mul(a[i % 3 ? i : 3 - i], i % 3 ? cx_scale(scale, -1) : scale);
     return square > DBL_MIN / DBL_EPSILON && square < DBL_MAX * DBL_EPSILON;
 }
 
@@ -3834,17 +3751,19 @@ INLINE void combine_errors(const rows_of_state *job, int n)
         cx *const scaled = u->scaled + i * n * job->carries, *const product =
                                                                  u->product + i * n * job->carries;
         double unit = job->added[i] + DBL_MIN;
-        UNROLLED for (int j = 0; j < n; j++) unit += cx_size(row[j]) * deviation[j];
+        FOR_UNROLLED (int j = 0; j < n; j++)
+            unit += cx_size(row[j]) * deviation[j];
         const double inverse = 1 / unit, own = job->added[i] * inverse;
         double variance = DBL_EPSILON + own * own;
-        UNROLLED for (int j = 0; j < n; j++) scaled[j] = cx_scale(cx_scale(row[j], deviation[j]), inverse);
+        FOR_UNROLLED (int j = 0; j < n; j++)
+            scaled[j] = cx_scale(cx_scale(row[j], deviation[j]), inverse);
         const multiply_job times = {product, scaled, correlation, 1, n, n};
         if (n > 1)
             multiply_kernel_inline(&times);
         else
             product[0] = scaled[0];
-        UNROLLED for (int j = 0; j < n; j++) variance +=
-            product[j].re * scaled[j].re + product[j].im * scaled[j].im;
+        FOR_UNROLLED (int j = 0; j < n; j++)
+            variance += product[j].re * scaled[j].re + product[j].im * scaled[j].im;
         const double norm = sqrt(greater(DBL_EPSILON, variance));
         job->errors[i] = norm * unit;
         if (job->carries)
@@ -4092,15 +4011,14 @@ static double point_excess(const output_queue *q, double of_value, double of_slo
     const description *spec = spec_of(q->of->model);
     double amplitude = 0, worst = 0;
     for (int c = 0; c < spec->size; c++) {
-        const double size = of_value == 0
-                                ? of_slope * q->sizes[spec->size + c]
-                                : length_of(of_value * q->sizes[c], of_slope * q->sizes[spec->size + c]),
+        const double own = of_value * q->sizes[c], slope = of_slope * q->sizes[spec->size + c],
+                     size = own == 0 ? slope : length_of(own, slope),
                      error = greater(of_value * q->errors[c], of_slope * q->errors[spec->size + c]);
         const int is_output = c >= unknown_count(spec);
+        const double share =
+            is_output ? (size > amplitude ? amplitude / size : 1) * (1 / OUTPUT_ALLOWANCE) : 1;
         amplitude = is_output ? amplitude : greater(amplitude, size);
-        worst = greater(worst,
-                        is_output ? error * (1 / OUTPUT_ALLOWANCE) * (size > amplitude ? amplitude / size : 1)
-                                  : error);
+        worst = greater(worst, share * error);
         if (own_excess && size > 0)
             *own_excess =
                 greater(*own_excess, error / size * ((is_output ? 10 / OUTPUT_ALLOWANCE : 1) / q->tolerance));
@@ -5005,8 +4923,8 @@ INLINE void collapse_kernel_inline(const collapse_job *job)
     collapsed *out = job->out;
     vec extent = splat(0);
     out->length[0] = out->length[1] = 0;
-    UNROLLED for (int j = 0; j < NODES; j += LANES) vec_store(out->c[0] + j, extent),
-        vec_store(out->c[1] + j, extent);
+    FOR_UNROLLED (int j = 0; j < NODES; j += LANES)
+        vec_store(out->c[0] + j, extent), vec_store(out->c[1] + j, extent);
     for (const term_run *r = p->runs + p->first_run[job->series],
                         *end = p->runs + p->first_run[job->series + 1];
          r < end; r++) {
@@ -5044,8 +4962,7 @@ INLINE void collapsed_kernel_inline(const collapsed_job *job)
     vec powers[VECTORS], slopes[VECTORS];
     powers[0] = vec_of(1, x, square, square * x);
     slopes[0] = vec_scale(vec_of(0, 1, 2 * x, 3 * square), unit);
-    UNROLLED for (int i = 1; i < VECTORS; i++)
-    {
+    FOR_UNROLLED (int i = 1; i < VECTORS; i++) {
         powers[i] = vec_scale(powers[i - 1], square * square);
         slopes[i] =
             vec_fma(slopes[i - 1], splat(square * square), vec_scale(powers[i - 1], 4 * square * x * unit));
@@ -6580,7 +6497,7 @@ typedef struct {
 
 /* The points in hand fill two vectors, whose sums do not wait for each other. */
 enum { SLOPED_VECTORS = 4, POINT_VECTORS = 2, MOST_POINTS_IN_HAND = POINT_VECTORS * (int)MOST_K_LANES };
-#define FOR_VECTORS(v) UNROLLED for (int v = 0; v < POINT_VECTORS; v++) /* NOLINT: v is a name */
+#define FOR_VECTORS(v) FOR_UNROLLED (int v = 0; v < POINT_VECTORS; v++) /* NOLINT: v is a name */
 
 INLINE sloped sloped_at(const double *from, int v, int width)
 {
@@ -6627,8 +6544,7 @@ INLINE void begin_lanes(lane_writer *w, int width)
 {
     const ptrdiff_t step = w->q->of->direction, last = w->left - 1;
     const output_point *point = pending(w->q, w->next);
-    UNROLLED for (int i = 0; i < POINT_VECTORS * width; point += i++ < last ? step : 0)
-    {
+    FOR_UNROLLED (int i = 0; i < POINT_VECTORS * width; point += i++ < last ? step : 0) {
         w->tau[i] = point->tau;
         w->offsets[i] = 2 * point->index * spec_of(w->q->of->model)->size;
     }
@@ -6640,7 +6556,7 @@ INLINE void store_points(const lane_writer *w, int v, double *to, kvec_cx z)
     const int width = z.re.width;
     double re[MOST_K_LANES], im[MOST_K_LANES];
     k_set(re, 0, k_scale(z.re, w->q->scale)), k_set(im, 0, k_scale(z.im, w->q->scale));
-    UNROLLED for (int i = 0; i < width; i += LANES)
+    FOR_UNROLLED (int i = 0; i < width; i += LANES)
         store_pairs(to + offsets[i], to + offsets[i + 1], to + offsets[i + 2], to + offsets[i + 3],
                     vec_cx_of(vec_load(re + i), vec_load(im + i)));
 }
@@ -7136,8 +7052,7 @@ INLINE void truncation_kernel_inline(const truncation_job *job)
         errors[c->row] += (sum + vec_total(sums)) * power * x * REMAINDER_FACTOR / n;
     }
     through_leading(m, errors);
-    /* That a slope is the derivative of its unknown is an equation too, with the last term as its residual.
-     */
+    /* That a slope is its unknown's derivative is an equation too, with the last term as its residual. */
     for (int row = 0; row < m->rows; row++)
         if (m->top_state[row] != row)
             errors[row] += absolute_sum(method_term(m, n, m->top_state[row]), lanes) * power *
@@ -7568,8 +7483,7 @@ static void pass_panel(reduced_flow *f, const panel *within, int side)
     t[1] = (b[1] * a[0] - b[0] * a[1]) * scale * within->half;
     t[2] = (b[2] * a[3] - b[3] * a[2]) * scale / within->half;
     t[3] = (b[3] * a[0] - b[2] * a[1]) * scale;
-    UNROLLED for (int e = 0; e < 4; e++)
-    {
+    FOR_UNROLLED (int e = 0; e < 4; e++) {
         product[e] = t[e & 2] * f->merged[e & 1] + t[e | 1] * f->merged[e | 2];
         unsigned_product[e] =
             fabs(t[e & 2]) * f->unsigned_merged[e & 1] + fabs(t[e | 1]) * f->unsigned_merged[e | 2];
@@ -7578,8 +7492,7 @@ static void pass_panel(reduced_flow *f, const panel *within, int side)
                                  MERGED_CANCELLATION * (fabs(product[0]) + fabs(product[3]))))
         apply_merged(f);
     f->half = f->merged_error > 0 ? f->half : within->half;
-    UNROLLED for (int e = 0; e < 4; e++)
-    {
+    FOR_UNROLLED (int e = 0; e < 4; e++) {
         f->merged[e] = f->merged_error > 0 ? product[e] : t[e];
         f->unsigned_merged[e] = f->merged_error > 0 ? unsigned_product[e] : fabs(t[e]);
     }
@@ -7602,10 +7515,9 @@ INLINE void unpack_kernel_inline(reduced_flow *f)
             const double *const first = table->series + t * count + e;
             vec sums[4] = {splat(0), splat(0), splat(0), splat(0)};
             for (ptrdiff_t place = count - size; place >= 0; place -= size)
-                UNROLLED for (int i = 0; i < 4; i++) sums[i] =
-                    vec_fma(sums[i], v, vec_load(first + place + i * count));
-            UNROLLED for (int i = 0; i < 4; i++)
-            {
+                FOR_UNROLLED (int i = 0; i < 4; i++)
+                    sums[i] = vec_fma(sums[i], v, vec_load(first + place + i * count));
+            FOR_UNROLLED (int i = 0; i < 4; i++) {
                 low[(t + i) * stride] = LANE(sums[i], 0), low[(t + i) * stride + 1] = LANE(sums[i], 1);
                 high[(t + i) * stride] = LANE(sums[i], 2), high[(t + i) * stride + 1] = LANE(sums[i], 3);
             }
@@ -8127,8 +8039,7 @@ INLINE sloped exponential_lanes(const lanes_job *job, const modal_term *m, slope
     kvec_cx rate = k_cx_fma(mean.slope, from_pivot, mean.value);
     double re[MOST_K_LANES], im[MOST_K_LANES];
     k_set(re, 0, sum.re), k_set(im, 0, k_scale(sum.im, 1 / TURN));
-    UNROLLED for (int i = 0; i < width; i += LANES)
-    {
+    FOR_UNROLLED (int i = 0; i < width; i += LANES) {
         vec growth = vec_load(re + i), turns = vec_load(im + i);
         if (p->is_constant)
             add_constant_rate(m, job->modes->from, vec_load(tau + i), &growth, &turns);
@@ -8280,8 +8191,9 @@ static void list_prefactors(modal_solution *s, int width)
             for (const modal_term *m = s->terms; m < s->terms_end; m++) {
                 const collapsed *p = m->series + value_series(m->sums.of, row, 0);
                 for (int j = 0; j < m->sums.of->width; j++, p++)
-                    UNROLLED for (int part = 0; part < 2; part++) if (p->length[part] == length) next =
-                        list_factor(next, p->c[part], multiplier_of(s, m, j, part, width));
+                    FOR_UNROLLED (int part = 0; part < 2; part++)
+                        if (p->length[part] == length)
+                            next = list_factor(next, p->c[part], multiplier_of(s, m, j, part, width));
             }
             if (length > 1 && (next - first) % 2)
                 next = list_factor(next, zeros, first->lanes);
@@ -8410,7 +8322,7 @@ typedef struct {
 
 static void quotient_init(lane_quotient *q, const instance *model, arena *memory)
 {
-    const size_t size = (size_t)spec_of(model)->states * spec_of(model)->states * k_lane_count();
+    const size_t size = (size_t)matrix_size(model) * k_lane_count();
     double **const matrices[] = {&q->from, &q->to, &q->errors, &q->transfer, &q->variances};
     q->model = model;
     for (size_t i = 0; i < sizeof matrices / sizeof *matrices; i++)
@@ -8428,47 +8340,48 @@ INLINE kvec minor_in_lanes(const double *a, int i, int j, int l, int width)
 /* As k_invert, for four rows: by cofactors, which need no pivots. `a` is the first half. */
 INLINE void invert_by_cofactors(double *RESTRICT halves, const double *RESTRICT a, int width)
 {
-    UNROLLED for (int i = 0; i < 4; i++) UNROLLED for (int j = 0; j < 4; j++)
-    {
-        const int p = j < 1, q = 1 + (j < 2), r = 2 + (j < 3), other = 2 - i / 2 * 2; /* the columns left */
-        const double *row = a + 4 * (i ^ 1) * width;
-        const kvec outer = k_fma(k_at(row, p, width), minor_in_lanes(a, other, q, r, width),
-                                 k_mul(k_at(row, r, width), minor_in_lanes(a, other, p, q, width)));
-        const kvec inner = k_mul(k_at(row, q, width), minor_in_lanes(a, other, p, r, width));
-        k_set(halves, 8 * j + 4 + i, (i + j) % 2 ? k_sub(inner, outer) : k_sub(outer, inner));
-    }
+    FOR_UNROLLED (int i = 0; i < 4; i++)
+        FOR_UNROLLED (int j = 0; j < 4; j++) {
+            const int p = j < 1, q = 1 + (j < 2), r = 2 + (j < 3),
+                      other = 2 - i / 2 * 2; /* the columns left */
+            const double *row = a + 4 * (i ^ 1) * width;
+            const kvec outer = k_fma(k_at(row, p, width), minor_in_lanes(a, other, q, r, width),
+                                     k_mul(k_at(row, r, width), minor_in_lanes(a, other, p, q, width)));
+            const kvec inner = k_mul(k_at(row, q, width), minor_in_lanes(a, other, p, r, width));
+            k_set(halves, 8 * j + 4 + i, (i + j) % 2 ? k_sub(inner, outer) : k_sub(outer, inner));
+        }
     const kvec scale = k_div(k_splat(1, width), k_dot(k_splat(0, width), a, 1, halves + 4 * width, 8, 4));
-    UNROLLED for (int i = 0; i < 4; i++) UNROLLED for (int j = 4; j < 8; j++)
-        k_set(halves, 8 * i + j, k_mul(k_at(halves, 8 * i + j, width), scale));
+    FOR_UNROLLED (int i = 0; i < 4; i++)
+        FOR_UNROLLED (int j = 4; j < 8; j++)
+            k_set(halves, 8 * i + j, k_mul(k_at(halves, 8 * i + j, width), scale));
 }
 
-/* With more than two rows, rounding in other units would swamp a weak coupling; one round of refinement mends
-   that. */
+/* Beyond two rows, rounding in other units would swamp a weak coupling; a round of refinement mends it. */
 INLINE void invert_in_lanes(double *inverse, const double *a, int n, double *scratch, int width)
 {
     const kvec zero = k_splat(0, width);
     if (n == 2) {
-        const kvec other = k_fma(k_at(a, 1, width), k_at(a, 2, width), zero);
-        const kvec scale =
-            k_div(k_splat(1, width), k_fma(k_at(a, 0, width), k_at(a, 3, width), k_sub(zero, other)));
-        UNROLLED for (int i = 0; i < 4; i++)
+        const kvec other = k_sub(zero, k_fma(k_at(a, 1, width), k_at(a, 2, width), zero));
+        const kvec scale = k_div(k_splat(1, width), k_fma(k_at(a, 0, width), k_at(a, 3, width), other));
+        FOR_UNROLLED (int i = 0; i < 4; i++)
             k_set(inverse, i, k_mul(k_at(a, i % 3 ? i : 3 - i, width), i % 3 ? k_sub(zero, scale) : scale));
         return;
     }
     for (int i = 0; i < n && n > 4; i++)
-        UNROLLED for (int j = 0; j < n; j++) k_set(scratch, 2 * n * i + j, k_at(a, i * n + j, width));
+        FOR_UNROLLED (int j = 0; j < n; j++)
+            k_set(scratch, 2 * n * i + j, k_at(a, i * n + j, width));
     if (n > 4)
         k_invert(scratch, n, width);
     else
         invert_by_cofactors(scratch, a, width);
     for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++)
+        FOR_UNROLLED (int j = 0; j < n; j++)
             k_set(scratch, 2 * n * i + j,
                   k_sub(zero, k_dot(k_splat(-(i == j), width), a + i * n * width, 1,
                                     scratch + (n + j) * width, 2 * n, n)));
     for (int i = 0; i < n; i++) {
         const double *row = scratch + (2 * i + 1) * n * width;
-        UNROLLED for (int j = 0; j < n; j++)
+        FOR_UNROLLED (int j = 0; j < n; j++)
             k_set(inverse, i * n + j,
                   k_add(k_at(row, j, width), k_dot(zero, row, 1, scratch + j * width, 2 * n, n)));
     }
@@ -8488,13 +8401,12 @@ INLINE void divide_in_lanes_inline(lane_quotient *job, int width)
         k_set(to, i, k_fma(t, t, k_splat(i % (n + 1) == 0, width)));
         k_set(inverse, i, k_mul(g, g));
     }
-    for (int i = 0; i < 2 && errors; i++)
-        k_multiply(i ? variances : from, i ? from : to, i ? inverse : errors, n, width);
+    if (errors)
+        k_multiply(from, to, errors, n, width), k_multiply(variances, from, inverse, n, width);
     const double half = job->half, units[] = {1 / half, 1, half};
     double *const results[] = {job->transfer, job->variances};
     for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++)
-        {
+        FOR_UNROLLED (int j = 0; j < n; j++) {
             const double unit = units[1 + (2 * i < n) - (2 * j < n)];
             k_set(results[0], j * n + i, k_scale(k_at(transfer, i * n + j, width), unit));
             k_set(results[1], j * n + i, k_scale(k_at(variances, i * n + j, width), unit * unit));
@@ -8514,19 +8426,25 @@ enum { MOST_LAGS = COEFFICIENT_TERMS + 1 }; /* between two terms of a solution t
 /* The transfer matrix is entire in z = (k / limit)^k_step. With T_j the Chebyshev polynomials, it is the
    first matrix plus the others times T_j(1 - 2 z) - 1, so an entry that vanishes with k keeps its digits. */
 typedef struct {
-    double limit, over_limit;       /* negative if the table is of no use */
+    double limit, over_limit;       /* the first is negative if the table is of no use */
     int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
     double *matrices;               /* transposed */
     double *errors;                 /* two matrices: at z = 0, and a bound on their slope in z */
     struct cell_interior *interior; /* NULL until a part of the cell is crossed */
 } tabled_transfer;
 
-/* The fundamental matrix about the centre, with a node in each lane. All but `errors` are by group of nodes.
- */
+/* The Chebyshev points in z, five apart, so that the first four span them all: only those are asked for
+   errors. `signs` are their barycentric weights, and `transform` takes samples less the first to a table's
+   terms. */
+typedef struct {
+    double z[MOST_TABLE_NODES], signs[MOST_TABLE_NODES], transform[MOST_TABLE_NODES * MOST_TABLE_NODES];
+} node_set;
+
+/* The fundamental matrix about the centre, with a node in each lane, for one group of nodes after another. */
 typedef struct cell_interior {
-    double *series, *ends; /* by term and entry of its first rows; its entries at x = -1, and then at 1 */
-    double z[MOST_TABLE_NODES], signs[MOST_TABLE_NODES]; /* the nodes, and their barycentric weights */
-    double *errors;                                      /* at z = 0, and the largest */
+    const node_set *nodes;
+    double *series, *ends; /* by term and entry of its upper rows; its entries at x = -1, and then at 1 */
+    double *errors;        /* at z = 0, and the largest */
 } cell_interior;
 
 typedef struct transfer_cell {
@@ -8536,12 +8454,11 @@ typedef struct transfer_cell {
     int is_below_edge;                       /* an ancestor has one */
     int halvings; /* since its coefficients first converged */
     int is_quiet; /* nothing oscillates or grows much on it at k = 0 */
-    /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
-     * side: */
+    /* The equations in x = (tau - centre) / half, with k in the unit that spans CELL_PHASE to each side: */
     double unit, rounding;
     double reaches[TABLE_SIZES]; /* the largest k for a table of each size */
-    double *terms,
-        *inverse; /* by entry, `stride` apart; NULL if they do not converge. And A^-1 at the centre. */
+    double *terms;               /* by entry, `stride` apart; NULL if they do not converge */
+    double *inverse;             /* -A^-1 at the centre */
     int *lengths, stride;
     int terms_needed; /* by its solutions at k = 0, or fewer */
     struct transfer_cell *children[2];
@@ -8576,7 +8493,7 @@ typedef struct {
     const instance *model;
     const transfer_cell *of;
     double z[MOST_K_LANES];   /* (k / unit)^k_step */
-    int width, terms;         /* the highest power, which is odd */
+    int width, terms;         /* of the lanes in `series`; and its highest power, which is odd */
     int finds_errors;         /* if so, it adds terms until the first four lanes have enough */
     double error, growth;     /* then: the worst truncation, and mean sum of terms, on the diagonal of Phi */
     double *series, *ends[2]; /* by term and unknown: each column, m and m (m - 1). Phi at x = -1 and 1. */
@@ -8599,22 +8516,24 @@ static void lane_taylor_init(lane_taylor *l, const instance *model, arena *memor
         TAKE_RAW(memory, double, ((int)MOST_CELL_TERMS + MOST_LAGS + 2) * term_length(spec, MOST_K_LANES));
 }
 
+/* Sets what no cell changes: c_0 and c_1, which are the rows of the identity, and every m and m (m - 1). */
+static void lay_out_series(lane_taylor *l, int width)
+{
+    const int d = spec_of(l->model)->dim, length = (2 * d + 2) * width;
+    for (int i = 0, m = 0; m <= MOST_CELL_TERMS; m = ++i / d)
+        for (int place = m < 2 ? 0 : 2 * d * width, j; (j = place / width) < 2 * d + 2; place++)
+            l->series[i * length + place] = j < 2 * d ? j == i : j == 2 * d ? m : m * (m - 1);
+    l->width = width;
+}
+
 /* The longest lags come first, since their terms have long been ready. */
 static void list_weights(lane_taylor *l, const transfer_cell *c, int width)
 {
     const description *spec = spec_of(l->model);
     lane_weight *next = l->weights;
     l->of = c;
-    for (int i = 0; i < (MOST_CELL_TERMS + 1) * spec->dim && l->width != width;
-         i++) { /* what never changes */
-        const int m = i / spec->dim;
-        double *term = l->series + i * (spec->states + 2) * width;
-        for (int j = 0; j < spec->states * width && m < 2; j++)
-            term[j] = j / width == i;
-        for (int lane = spec->states * width; lane < (spec->states + 1) * width; lane++)
-            term[lane] = m, term[lane + width] = m * (m - 1);
-    }
-    l->width = width;
+    if (l->width != width)
+        lay_out_series(l, width);
     for (int row = 0, first = 0, i = 0; row < spec->dim; l->starts[row++][0] = next, first = i)
         for (int lag = c->stride + 1; lag > 0; lag--) {
             lane_weight *of_column[LARGEST_TABLED_SYSTEM / 2] = {NULL};
@@ -8624,13 +8543,13 @@ static void list_weights(lane_taylor *l, const transfer_cell *c, int width)
                 const int t = lag + e->derivative - 2;
                 if (t < 0 || t >= c->lengths[i])
                     continue;
-                lane_weight *w = of_column[e->column];
-                if (!w) {
-                    memset((w = of_column[e->column] = next++)->terms, 0, sizeof w->terms);
-                    w->offset =
-                        ((w->column = e->column) - (w->lag = lag) * spec->dim) * (spec->states + 2) * width;
+                if (!of_column[e->column]) {
+                    const int offset = (e->column - lag * spec->dim) * (spec->states + 2) * width;
+                    const lane_weight blank = {{0}, {0}, offset, lag, e->column};
+                    *(of_column[e->column] = next++) = blank;
                 }
-                w->terms[2 - e->derivative + e->k_power / spec->k_step] += c->terms[i * c->stride + t];
+                of_column[e->column]->terms[2 - e->derivative + e->k_power / spec->k_step] +=
+                    c->terms[i * c->stride + t];
             }
         }
 }
@@ -8678,20 +8597,17 @@ INLINE void extend_lane_series(const lane_taylor *l, int first, int width)
     for (ptrdiff_t m = first; m <= last; m++, now += length)
         for (int column = 0, count = n % 4 ? 2 : 4; column < n; column += count) {
             const kvec share = k_div(k_splat(1, width), k_at(now, n + 1, width));
+            const ptrdiff_t lag = m < longest ? m : longest;
             column_sums rows[LARGEST_TABLED_SYSTEM / 2];
-            UNROLLED for (int row = 0; row < d; row++)
-            {
+            FOR_UNROLLED (int row = 0; row < d; row++) {
                 column_sums s = {zero, zero, zero, zero};
-                for (const lane_weight *w = l->starts[row][m < longest ? m : longest]; w < l->starts[row][0];
-                     w++)
+                for (const lane_weight *w = l->starts[row][lag]; w < l->starts[row][0]; w++)
                     add_columns(&s, w, now, column, n);
                 rows[row] = s;
             }
-            UNROLLED for (int i = 0; i < d; i++)
-            {
+            FOR_UNROLLED (int i = 0; i < d; i++) {
                 column_sums s = {zero, zero, zero, zero};
-                UNROLLED for (int row = 0; row < d; row++)
-                {
+                FOR_UNROLLED (int row = 0; row < d; row++) {
                     const kvec weight = k_scale(share, inverse[i * d + row]);
                     s.a = k_fma(weight, rows[row].a, s.a), s.b = k_fma(weight, rows[row].b, s.b);
                     s.c = k_fma(weight, rows[row].c, s.c), s.d = k_fma(weight, rows[row].d, s.d);
@@ -8726,9 +8642,9 @@ INLINE void count_equation_errors(const lane_taylor *l, double of_slopes, double
     const int d = spec_of(l->model)->dim, n = 2 * d;
     for (int i = 0; i < d * n; i++) {
         kvec sum = k_splat(0, width);
-        UNROLLED for (int row = 0; row < d; row++) sum =
-            k_fma(k_at(l->rows, row * n + i % n, width),
-                  k_splat(of_slopes * fabs(l->of->inverse[i / n * d + row]), width), sum);
+        FOR_UNROLLED (int row = 0; row < d; row++)
+            sum = k_fma(k_at(l->rows, row * n + i % n, width),
+                        k_splat(of_slopes * fabs(l->of->inverse[i / n * d + row]), width), sum);
         k_set(l->missing, d * n + i, k_add(sum, k_at(l->missing, d * n + i, width)));
         k_set(l->missing, i, k_fma(sum, k_splat(of_values, width), k_at(l->missing, i, width)));
     }
@@ -8753,7 +8669,7 @@ INLINE void bound_lane_terms(const lane_taylor *l, int width)
             const double *tails = last + (w->lag * d + w->column) * (n + 2) * width;
             const kvec weight = k_add(k_abs(k_at(w->at_z, 0, width)),
                                       k_splat((fabs(w->terms[0]) * (m - 1) + fabs(w->terms[1])) * m, width));
-            UNROLLED for (int j = 0; j < n; j++)
+            FOR_UNROLLED (int j = 0; j < n; j++)
                 k_set(l->rows, row * n + j,
                       k_fma(weight, k_at(tails, j, width), k_at(l->rows, row * n + j, width)));
         }
@@ -8797,11 +8713,11 @@ INLINE void count_cancelled_terms(const lane_taylor *l, int width)
         const kvec size =
             k_splat(absolute_sum(l->of->terms + i * l->of->stride, int_min(l->of->lengths[i], 4)), width);
         const kvec weight = !e->k_power ? size : k_mul(size, e->k_power == spec->k_step ? z : k_mul(z, z));
-        UNROLLED for (int j = 0; j < n; j++)
-        {
+        FOR_UNROLLED (int j = 0; j < n; j++) {
             kvec mean = k_splat(0, width);
-            UNROLLED for (int t = 0; t < 4; t++) mean = k_fma(k_abs(k_at(y, t * d * (n + 2) + j, width)),
-                                                              k_splat(means[e->derivative][t], width), mean);
+            FOR_UNROLLED (int t = 0; t < 4; t++)
+                mean = k_fma(k_abs(k_at(y, t * d * (n + 2) + j, width)),
+                             k_splat(means[e->derivative][t], width), mean);
             k_set(l->rows, e->row * n + j, k_fma(weight, mean, k_at(l->rows, e->row * n + j, width)));
         }
     }
@@ -8813,19 +8729,18 @@ INLINE void lane_fundamental_inline(lane_taylor *l, int width)
 {
     const int d = spec_of(l->model)->dim, n = 2 * d;
     const kvec z = k_at(l->z, 0, width);
-    for (lane_weight *w = l->weights; w < l->starts[d - 1][0]; w++)
-        k_set(w->at_z, 0,
-              k_fma(k_fma(k_splat(w->terms[4], width), z, k_splat(w->terms[3], width)), z,
-                    k_splat(w->terms[2], width)));
-    for (int m = 2; m <= l->terms;) {
-        extend_lane_series(l, m, width);
-        m = l->terms + 1;
+    for (lane_weight *w = l->weights; w < l->starts[d - 1][0]; w++) {
+        const kvec rest = k_fma(k_splat(w->terms[4], width), z, k_splat(w->terms[3], width));
+        k_set(w->at_z, 0, k_fma(rest, z, k_splat(w->terms[2], width)));
+    }
+    for (int last = 1; last < l->terms; l->terms = lane_terms_needed(l, width)) {
+        extend_lane_series(l, last + 1, width);
+        last = l->terms;
         sum_lane_terms(l, l->ends[0], l->ends[1], 1, width);
         if (!l->finds_errors)
             return;
         sum_lane_terms(l, l->rows, l->sizes, 0, width);
         bound_lane_terms(l, width);
-        l->terms = lane_terms_needed(l, width);
     }
     for (int i = 0; i < n * n; i++)
         k_set(l->missing, i,
@@ -8869,13 +8784,12 @@ static void put_in_lane(lane_states *s, int lane, int width, const cx *state, co
     const int n = spec_of(s->model)->states;
     const double scale = s->scales[lane] = times_two_to(1, -binary_exponent(total_size(state, n)));
     double *const covariance = s->covariance + lane;
-    UNROLLED for (int i = 0; i < n; i++)
-    {
+    FOR_UNROLLED (int i = 0; i < n; i++) {
         const double deviation = errors->deviation[i] * scale;
         s->re[i * width + lane] = state[i].re * scale;
         s->im[i * width + lane] = state[i].im * scale;
-        UNROLLED for (int j = 0; j < i + 1; j++) covariance[(i * n + j) * width] =
-            covariance[(j * n + i) * width] =
+        FOR_UNROLLED (int j = 0; j < i + 1; j++)
+            covariance[(i * n + j) * width] = covariance[(j * n + i) * width] =
                 errors->correlation[i * n + j].re * (deviation * (errors->deviation[j] * scale));
     }
 }
@@ -8885,14 +8799,14 @@ static void take_from_lane(const lane_states *s, int lane, int width, cx *state,
     const int n = spec_of(s->model)->states;
     const double unit = 1 / s->scales[lane];
     double *inverse = errors->norms;
-    UNROLLED for (int i = 0; i < n; i++)
-    {
+    FOR_UNROLLED (int i = 0; i < n; i++) {
         const double deviation = sqrt(greater(DBL_MIN, fabs(s->covariance[i * (n + 1) * width + lane])));
         state[i] = cx_of(s->re[i * width + lane] * unit, s->im[i * width + lane] * unit);
         errors->deviation[i] = deviation * unit;
         inverse[i] = 1 / deviation;
-        UNROLLED for (int j = 0; j < i; j++) errors->correlation[i * n + j] = errors->correlation[j * n + i] =
-            cx_of(s->covariance[(i * n + j) * width + lane] * inverse[i] * inverse[j], 0);
+        FOR_UNROLLED (int j = 0; j < i; j++)
+            errors->correlation[i * n + j] = errors->correlation[j * n + i] =
+                cx_of(s->covariance[(i * n + j) * width + lane] * inverse[i] * inverse[j], 0);
     }
 }
 
@@ -8920,8 +8834,8 @@ INLINE void find_basis(double *basis, kvec z, int nodes)
 /* Eight sums at a time keep the processor busy. With only four entries, the odd and even terms go apart. */
 INLINE void read_transfer(const lane_states *s, double *transfer, double *variances, int width)
 {
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes,
-              block = count % 8 ? 4 : 8, step = count == 4 ? 2 : 1;
+    const int count = matrix_size(s->model), nodes = s->table->nodes, block = count % 8 ? 4 : 8,
+              step = count == 4 ? 2 : 1;
     const double *const matrices = s->table->matrices, *const errors = s->table->errors;
     const kvec z = table_variable(s, k_at(s->k, 0, width)), zero = k_splat(0, width);
     double *const basis = variances + count * width;
@@ -8930,8 +8844,7 @@ INLINE void read_transfer(const lane_states *s, double *transfer, double *varian
     for (int e = 0; e < count; e += block) {
         column_sums a = {zero, zero, zero, zero}, b = a;
         for (ptrdiff_t j = nodes - 2; j >= 0; j -= 2)
-            UNROLLED for (int i = 2 - step; i >= 0; i--)
-            {
+            FOR_UNROLLED (int i = 2 - step; i >= 0; i--) {
                 add_entries(&a, k_at(basis + j * width, i, width), matrices + (j + i) * count + e);
                 if (block * step == 8)
                     add_entries(&b, k_at(basis + j * width, i + step - 1, width),
@@ -8942,8 +8855,7 @@ INLINE void read_transfer(const lane_states *s, double *transfer, double *varian
         if (block == 8)
             set_columns(transfer + (e + 4) * width, b, 4);
     }
-    UNROLLED for (int e = 0; e < count; e++)
-    {
+    FOR_UNROLLED (int e = 0; e < count; e++) {
         const kvec error = k_fma(z, k_splat(errors[count + e], width), k_splat(errors[e], width));
         k_set(variances, e, k_mul(error, error));
     }
@@ -8961,25 +8873,22 @@ INLINE kvec apply_transfer(double *RESTRICT re, double *RESTRICT im, double *RES
     double *const old = product + n * n * width;
     const kvec zero = k_splat(0, width);
     kvec size = zero;
-    UNROLLED for (int i = 0; i < n; i++)
-    {
+    FOR_UNROLLED (int i = 0; i < n; i++) {
         const kvec a = k_at(re, i, width), b = k_at(im, i, width), both = k_add(k_abs(a), k_abs(b));
         k_set(old, i, a);
         k_set(old, n + i, b);
         k_set(old, 2 * n + i, k_mul(k_mul(both, both), weight));
     }
     for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++)
+        FOR_UNROLLED (int j = 0; j < n; j++)
             k_set(product, i * n + j, k_dot(zero, transfer + i * width, n, covariance + j * width, n, n));
-    UNROLLED for (int i = 0; i < n; i++)
-    {
+    FOR_UNROLLED (int i = 0; i < n; i++) {
         const double *row = transfer + i * width;
         const kvec a = k_dot(zero, row, n, old, 1, n), b = k_dot(zero, row, n, old + n * width, 1, n);
         size = k_add(size, k_add(k_abs(a), k_abs(b)));
         k_set(re, i, k_if_negative(weight, k_at(old, i, width), a));
         k_set(im, i, k_if_negative(weight, k_at(old, n + i, width), b));
-        UNROLLED for (int j = 0; j < i + 1; j++)
-        {
+        FOR_UNROLLED (int j = 0; j < i + 1; j++) {
             kvec sum = k_dot(zero, product + i * n * width, 1, transfer + j * width, n, n);
             sum = j < i ? sum
                         : k_fma(sum, k_splat(VARIANCE_FLOOR, width),
@@ -9013,13 +8922,14 @@ K_KERNEL(cross_in_lanes, lane_states)
 INLINE vec row_times(const double *row, int step, const double *matrix, int n)
 {
     vec sum = splat(0);
-    UNROLLED for (int l = 0; l < n; l++) sum = vec_fma(splat(row[l * step]), vec_load(matrix + l * n), sum);
+    FOR_UNROLLED (int l = 0; l < n; l++)
+        sum = vec_fma(splat(row[l * step]), vec_load(matrix + l * n), sum);
     return sum;
 }
 
 INLINE void read_transfer_alone(const lane_states *s, double *transfer, double *variances)
 {
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
+    const int count = matrix_size(s->model), nodes = s->table->nodes;
     const double *const matrices = s->table->matrices, *const errors = s->table->errors;
     double *const basis = variances + count;
     const kvec z = table_variable(s, k_splat(s->k[0], LANES));
@@ -9034,8 +8944,7 @@ INLINE void read_transfer_alone(const lane_states *s, double *transfer, double *
             c = step > LANES ? vec_fma(vec_load(weight), vec_load(from + 2 * LANES), c) : c;
             d = step > LANES ? vec_fma(vec_load(weight), vec_load(from + 3 * LANES), d) : d;
         }
-        UNROLLED for (int i = 0; i < step; i += LANES)
-        {
+        FOR_UNROLLED (int i = 0; i < step; i += LANES) {
             const vec error = vec_fma(z.four, vec_load(errors + count + e + i), vec_load(errors + e + i));
             vec_store(transfer + e + i, vec_add(i == 0           ? a
                                                 : i == LANES     ? b
@@ -9067,7 +8976,7 @@ INLINE void cross_alone_inline(lane_states *job)
         vec_store(old + j, a);
         vec_store(old + room + j, b);
         vec_store(old + 2 * room + j, vec_scale(vec_mul(both, both), job->weights[0]));
-        UNROLLED for (int i = 0; i < n; i++)
+        FOR_UNROLLED (int i = 0; i < n; i++)
             vec_store(product + i * room + j, row_times(transfer + i, n, covariance + j, n));
     }
     for (int j = 0; j < n; j += LANES) {
@@ -9078,13 +8987,14 @@ INLINE void cross_alone_inline(lane_states *job)
         size = vec_fma(vec_add(vec_abs(a), vec_abs(b)), inside, size);
         vec_store(added + j, row_times(old + 2 * room, 1, variances + j, n));
     }
-    UNROLLED for (int i = 0; i < n; i++) for (int j = 0; j <= i; j += LANES)
-        vec_store(covariance + i * n + j, row_times(product + i * room, 1, transfer + j, n));
-    UNROLLED for (int i = 0; i < n; i++)
-    {
+    FOR_UNROLLED (int i = 0; i < n; i++)
+        for (int j = 0; j <= i; j += LANES)
+            vec_store(covariance + i * n + j, row_times(product + i * room, 1, transfer + j, n));
+    FOR_UNROLLED (int i = 0; i < n; i++) {
         covariance[i * (n + 1)] =
             LANE(vec_fma(splat(covariance[i * (n + 1)]), splat(VARIANCE_FLOOR), splat(added[i])), 0);
-        UNROLLED for (int j = 0; j < i; j++) covariance[j * n + i] = covariance[i * n + j];
+        FOR_UNROLLED (int j = 0; j < i; j++)
+            covariance[j * n + i] = covariance[i * n + j];
     }
     job->sizes[0] = vec_total(size);
     job->extreme = job->sizes[0] + 1 / job->sizes[0];
@@ -9281,8 +9191,8 @@ INLINE void enter_flow(flow_lanes *f, const panel *within, const tabled_flow *ta
     f->error = vec_add(error, splat(REDUCED_TABLE_ACCURACY));
     read_flow(phi, f, flow_terms(f, tau, &f->points[0]));
     const vec scale = vec_div(splat(1), vec_sub(vec_mul(phi[0], phi[3]), vec_mul(phi[1], phi[2])));
-    UNROLLED for (int e = 0; e < FLOW_ENTRIES; e++) f->undone[e] =
-        vec_mul(phi[e % 3 ? e : 3 - e], e % 3 ? vec_scale(scale, -1) : scale);
+    FOR_UNROLLED (int e = 0; e < FLOW_ENTRIES; e++)
+        f->undone[e] = vec_mul(phi[e % 3 ? e : 3 - e], e % 3 ? vec_scale(scale, -1) : scale);
     f->panels++;
 }
 
@@ -9320,8 +9230,7 @@ SHORTCUT_TARGET static void advance_flow(flow_state *s, flow_lanes *f, double ta
     vec phi[FLOW_ENTRIES];
     vec_cx rows[2];
     read_flow(phi, f, flow_terms(f, tau, &f->points[1]));
-    UNROLLED for (int i = 0; i < 2; i++)
-    {
+    FOR_UNROLLED (int i = 0; i < 2; i++) {
         const vec_cx row = rows[i] = pair_times(vec_cx_of(phi[2 * i], phi[2 * i + 1]), f->undone);
         const vec_cx whole = pair_times(row, before.transfer), carried = pair_times(row, covariance);
         const vec added = vec_mul(error, vec_fma(vec_abs(row.im), splat(f->over_half), vec_abs(row.re)));
@@ -9409,7 +9318,8 @@ INLINE vec series_error_in_lanes(const description *spec, const piece *p, int wh
     const vec fourth = vec_mul(square, square);
     vec sums[4] = {splat(0), splat(0), splat(0), splat(0)};
     for (const double *four = c + error_length(spec); four > c; four -= 4)
-        UNROLLED for (int j = 0; j < 4; j++) sums[j] = vec_fma(sums[j], fourth, splat(four[j - 4]));
+        FOR_UNROLLED (int j = 0; j < 4; j++)
+            sums[j] = vec_fma(sums[j], fourth, splat(four[j - 4]));
     return vec_fma(vec_fma(sums[3], inverse, sums[2]), square, vec_fma(sums[1], inverse, sums[0]));
 }
 
@@ -9461,15 +9371,16 @@ INLINE void find_table_errors(const modal_group *g, int index, int row, vec_cx *
 INLINE vec_cx row_times_states(const vec *row, const vec_cx *states, int n)
 {
     vec_cx sum = vec_cx_of(splat(0), splat(0));
-    UNROLLED for (int j = 0; j < n; j++) sum =
-        vec_cx_of(vec_fma(row[j], states[j].re, sum.re), vec_fma(row[j], states[j].im, sum.im));
+    FOR_UNROLLED (int j = 0; j < n; j++)
+        sum = vec_cx_of(vec_fma(row[j], states[j].re, sum.re), vec_fma(row[j], states[j].im, sum.im));
     return sum;
 }
 
 INLINE vec rows_times(const vec *a, const vec *b, int step, int n)
 {
     vec sum = splat(0);
-    UNROLLED for (int j = 0; j < n; j++) sum = vec_fma(a[j], b[j * step], sum);
+    FOR_UNROLLED (int j = 0; j < n; j++)
+        sum = vec_fma(a[j], b[j * step], sum);
     return sum;
 }
 
@@ -9488,7 +9399,8 @@ INLINE void carry_covariance(modal_group *g, vec *to, const vec *rows, const vec
 {
     const int n = spec_of(g->tables->model)->states;
     for (int i = 0; i < n; i++) {
-        UNROLLED for (int j = 0; j < n; j++) g->product[j] = rows_times(rows + i * n, from + j, n, n);
+        FOR_UNROLLED (int j = 0; j < n; j++)
+            g->product[j] = rows_times(rows + i * n, from + j, n, n);
         for (int j = 0; j <= i; j++) {
             const vec sum = rows_times(g->product, rows + j * n, 1, n);
             vec_set(to + i * n + j, sum), vec_set(to + j * n + i, sum);
@@ -9612,8 +9524,7 @@ INLINE void find_group_columns(modal_group *g, const station *at, int index, int
         vec_cx prefactors[2], noise[2];
         find_table_errors(g, index, row, &noise[0], &noise[1]);
         find_prefactors(g, b, row, &prefactors[0], &prefactors[1]);
-        UNROLLED for (int level = 0; level < 2; level++)
-        {
+        FOR_UNROLLED (int level = 0; level < 2; level++) {
             const int i = level * rows + row;
             vec_cx entries = vec_cx_mul(prefactors[level], wave);
             vec error = vec_fma(noise[level].re, sizes.re, vec_mul(noise[level].im, sizes.im));
@@ -9638,7 +9549,8 @@ SHORTCUT_TARGET static void observe_group(modal_group *g, const station *at, int
     for (int i = 0; i < 2 * rows; i++) {
         const vec *row = g->matrix + i * n;
         g->values[i] = row_times_states(row, g->amplitudes, n);
-        UNROLLED for (int j = 0; j < n; j++) g->product[j] = rows_times(row, g->covariance + j, n, n);
+        FOR_UNROLLED (int j = 0; j < n; j++)
+            g->product[j] = rows_times(row, g->covariance + j, n, n);
         g->variances[i] = vec_fma(g->added[i], g->added[i], vec_abs(rows_times(g->product, row, 1, n)));
         check_error_range(g, g->variances[i], TINY);
     }
@@ -9729,7 +9641,9 @@ SHORTCUT_TARGET static void find_panel_errors(modal_group *g, const panel *on, d
         fastest = greater(fastest, cx_size(p->frequency));
     }
     vec_store(worst, largest);
-    UNROLLED FOR_LANES (i) if (!spans_a_radian(on, LANE(g->k, i) * fastest)) worst[i] = INFINITY;
+    FOR_UNROLLED (int i = 0; i < LANES; i++)
+        if (!spans_a_radian(on, LANE(g->k, i) * fastest))
+            worst[i] = INFINITY;
 }
 
 /* Adds the exponents from the pivot to an edge of the panel, with a sign. One of its edges is the pivot. */
@@ -9745,8 +9659,7 @@ SHORTCUT_TARGET static void add_exponents_to(modal_group *g, double edge, double
         if (g->tables->branches[index].is_zero)
             continue;
         vec growth = splat(0), phase = growth;
-        UNROLLED for (const cx *c = p->change + solve_depth(spec); c > p->change; c--)
-        {
+        FOR_UNROLLED (const cx *c = p->change + solve_depth(spec); c > p->change; c--) {
             growth = vec_fma(growth, m->inverse, splat(c->re));
             phase = vec_fma(phase, m->inverse, splat(c->im));
         }
@@ -9798,7 +9711,9 @@ SHORTCUT_TARGET static void enter_group_panel(group_jump *j, const panel *within
     g->rate = vec_scale(g->k, fastest);
     excess = vec_greater(
         excess, vec_scale(g->k, ++j->panels > MANY_PANELS ? INFINITY : noise / (PHASE_SHARE * allowed)));
-    UNROLLED FOR_LANES (i) if (j->members[i] && !(LANE(excess, i) <= 1)) drop_member(j, i, 1);
+    FOR_UNROLLED (int i = 0; i < LANES; i++)
+        if (j->members[i] && !(LANE(excess, i) <= 1))
+            drop_member(j, i, 1);
 }
 
 static void leave_group_panel(group_jump *j, double edge)
@@ -10287,8 +10202,7 @@ INLINE cx weighted_change(const node_weights *w, const vec_cx *f, int stride)
 {
     const cx middle = node_value(f, stride, GAUSS_NODES / 2);
     vec re = splat(0), im = re;
-    UNROLLED for (int g = 0; g < NODE_GROUPS; g++)
-    {
+    FOR_UNROLLED (int g = 0; g < NODE_GROUPS; g++) {
         re = vec_fma(w->of_group[g], vec_sub(f[g * stride].re, splat(middle.re)), re);
         im = vec_fma(w->of_group[g], vec_sub(f[g * stride].im, splat(middle.im)), im);
     }
@@ -10681,15 +10595,13 @@ INLINE void lanes_multiply(vec_cx *out, const vec_cx *a, const vec_cx *b, int ro
  * pivoting. */
 INLINE void lanes_divide(vec_cx *a, int n, vec_cx *b, int columns)
 {
-    UNROLLED for (int c = 0; c < n; c++)
-    {
+    FOR_UNROLLED (int c = 0; c < n; c++) {
         const vec_cx inverse = vec_cx_inverse(a[c * n + c]);
         for (int j = c + 1; j < n; j++)
             a[c * n + j] = vec_cx_mul(a[c * n + j], inverse);
         for (int j = 0; j < columns; j++)
             b[c * columns + j] = vec_cx_mul(b[c * columns + j], inverse);
-        UNROLLED for (int i = 0; i < n; i++)
-        {
+        FOR_UNROLLED (int i = 0; i < n; i++) {
             const vec_cx multiple = vec_cx_scale(a[i * n + c], -1);
             for (int j = c + 1; j < n && i != c; j++)
                 a[i * n + j] = vec_cx_addmul(a[i * n + j], multiple, a[c * n + j]);
@@ -12183,8 +12095,7 @@ static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
     return cause == OUT_OF_PRECISION ? (int)OUT_OF_RANGE : cause;
 }
 
-/* The errors that the step adds on the way to x. On entry, `added` has the sizes of the terms that were
- * summed. */
+/* The errors that the step adds on the way to x. On entry, `added` has the sizes of the summed terms. */
 static void bound_step(taylor_stepper *s, double x)
 {
     const taylor_method *m = &s->method;
@@ -12240,8 +12151,7 @@ static void observe_step(void *self, output_queue *q, double tau)
     observe_state(&s->results, q, tau, s->state, s->transfer, s->added);
 }
 
-/* The solution's polynomials and their derivatives, by Horner's rule. Their rounding is no more than a plain
- * step's. */
+/* The solution's polynomials and their derivatives, by Horner's rule, with a plain step's rounding. */
 SHORTCUT_TARGET static int write_from_step(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
 {
     taylor_stepper *s = (taylor_stepper *)self;
@@ -12579,14 +12489,12 @@ static void set_indicial_matrix(indicial *q, cx m)
     }
 }
 
-/* The roots of det Q, as the eigenvalues of its companion matrix. Three values give each of Q's polynomials.
- */
+/* The roots of det Q are its companion matrix's eigenvalues. Three values give each of Q's polynomials. */
 static int find_exponents(indicial *q)
 {
     const description *spec = spec_of(q->of->equations.model);
     const int d = spec->dim, n = spec->states;
     cx *rest = q->companion + n * n, *leading = q->companion;
-    double scales[MAX_ROWS];
     memset(q->companion, 0, sizeof(cx) * (n * n + d * n));
     for (int m = -1; m <= 1; m++) {
         const double weights[3] = {m ? 0.0 : 1.0, m / 2.0, m ? 0.5 : -1}; /* of the terms in 1, m and m^2 */
@@ -12606,7 +12514,7 @@ static int find_exponents(indicial *q)
         q->companion[u * n + spec->top_state[u]].re = 1;
         memcpy(q->companion + spec->top_state[u] * n, rest + u * n, sizeof(cx) * n);
     }
-    balance(q->companion, n, scales);
+    balance(q->companion, n, &q->roots->re);
     return eigenvalues(q->companion, n, q->roots);
 }
 
@@ -12748,7 +12656,7 @@ static int solve_open_terms(frobenius *f, int rows, int open, double slack)
                          left = cx_sub(f->system[i * open + j], part);
                 f->system[i * open + j] = cx_scale(left, cx_size(left) > CANCELLED_TERM * cx_size(part));
             }
-            subtract_row(f->right + i, f->right + c, multiple, 1);
+            f->right[i] = cx_sub(f->right[i], cx_mul(multiple, f->right[c]));
             f->sizes[i] += cx_size(multiple) * f->sizes[c];
         }
     }
@@ -12789,8 +12697,7 @@ static int find_first_terms(frobenius *f, const cx *state, double tolerance)
     return solve_open_terms(f, rows, open, 16 + tolerance / (16 * DBL_EPSILON));
 }
 
-/* What the series leaves over in the equations goes to the error of its last term, so that no gap can hide
- * it. */
+/* The residual of the series goes to the error of its last term, so that no gap can hide it. */
 static void bound_omitted_terms(frobenius *f)
 {
     const indicial *q = &f->exponents;
@@ -12894,8 +12801,7 @@ static int expand_frobenius(frobenius *f, const cx *state, double longest, doubl
 }
 
 /* ---- propagators/singular_start.h ---- */
-/* The propagator for the first interval of a trajectory that starts on a singular end: the series of
- * Frobenius. */
+/* The propagator for the first interval from a singular end: the series of Frobenius. */
 
 typedef struct {
     const instance *model;
@@ -12992,12 +12898,6 @@ static const propagator singular_starts = {
 /* ---- cells/cell_builder.h ---- */
 /* Makes cells and their tables. A cell takes its coefficients from its parent's if it can. A table comes from
    samples of the transfer matrix at the Chebyshev points in z, one in each lane. */
-
-/* The Chebyshev points in z, five apart, so that the first four span them all: those alone are asked for
-   errors. The transform takes samples less the first to the terms of a table. */
-typedef struct {
-    double z[MOST_TABLE_NODES], signs[MOST_TABLE_NODES], transform[MOST_TABLE_NODES * MOST_TABLE_NODES];
-} node_set;
 
 /* A store has one, which is used under its lock. */
 typedef struct cell_builder {
@@ -13186,8 +13086,7 @@ static void note_errors(double *errors, const double *in_lanes, int count, int w
 /* Returns zero if a series fails. The table's errors are variances for now. */
 static int sample_cell(cell_builder *b, const transfer_cell *c, tabled_transfer *table, int side)
 {
-    const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
-              width = int_min(k_lane_count(), table->nodes);
+    const int count = matrix_size(b->equations.model), width = int_min(k_lane_count(), table->nodes);
     lane_taylor *l = &b->lanes;
     lane_quotient *q = &b->quotient;
     q->from = l->ends[!side];
@@ -13203,8 +13102,8 @@ static int sample_cell(cell_builder *b, const transfer_cell *c, tabled_transfer 
         if (!first)
             note_errors(table->errors, q->variances, count, width);
         for (int lane = 0; lane < width; lane++)
-            UNROLLED for (int e = 0; e < count; e++) b->samples[(first + lane) * count + e] =
-                q->transfer[e * width + lane];
+            FOR_UNROLLED (int e = 0; e < count; e++)
+                b->samples[(first + lane) * count + e] = q->transfer[e * width + lane];
     }
     table->terms = l->terms;
     return 1;
@@ -13222,8 +13121,7 @@ static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, con
     interior->series = numbers;
     interior->ends = numbers + length * table->nodes;
     interior->errors = interior->ends + 2 * count * table->nodes;
-    memcpy(interior->z, nodes_of(b, table->nodes)->z, sizeof interior->z);
-    memcpy(interior->signs, nodes_of(b, table->nodes)->signs, sizeof interior->signs);
+    interior->nodes = nodes_of(b, table->nodes);
     for (int first = 0; first < table->nodes; first += LANES) {
         expand_at_nodes(b, c, table, first, LANES);
         for (int i = 0; i < length / spec->states; i++)
@@ -13240,8 +13138,7 @@ static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, con
 /* The first term is the first sample. */
 INLINE void cosines_kernel_inline(cell_builder *b)
 {
-    const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
-              nodes = b->table->nodes;
+    const int count = matrix_size(b->equations.model), nodes = b->table->nodes;
     const double *const transform = b->nodes[nodes / 8].transform, *const samples = b->samples;
     for (int e = 0; e < count; e += LANES) {
         const kvec first = k_at(samples + e, 0, LANES), zero = k_splat(0, LANES);
@@ -13274,21 +13171,15 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
     double *numbers = TAKE_RAW(memory, double, (size_t)(nodes + 2) * count);
     if (memory->failed)
         return NULL;
-    const double reach = table_reach(spec, size);
-    const tabled_transfer blank = {c->reaches[size],
-                                   1 / c->reaches[size],
-                                   nodes,
-                                   int_max(c->terms_needed, is_largest ? FAST_CELL_TERMS : FIRST_CELL_TERMS),
-                                   numbers,
-                                   numbers + nodes * count,
-                                   NULL};
+    const double reach = table_reach(spec, size), limit = c->reaches[size];
+    const int terms = int_max(c->terms_needed, is_largest ? FAST_CELL_TERMS : FIRST_CELL_TERMS);
+    const tabled_transfer blank = {limit, 1 / limit, nodes, terms, numbers, numbers + nodes * count, NULL};
     *table = blank;
     int holds = sample_cell(b, c, table, side);
     b->table = table;
     if (holds)
         cosines_kernel(b);
-    /* The first term that is missing falls from the last as in the series of cos(2 CELL_PHASE k / unit), or
-     * slower. */
+    /* The first missing term falls from the last as in the series of cos(2 CELL_PHASE k / unit), or less. */
     const double fall = 2 * integer_power(2 * CELL_PHASE * reach / (spec->k_step * nodes), spec->k_step) / 4;
     for (int e = 0; e < count && holds; e++) {
         const double *last = numbers + (nodes - 1) * count + e; /* a tiny entry's variance underflows */
@@ -13304,8 +13195,7 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
     return table;
 }
 
-/* A cell is usable if its coefficients converge, and Phi grows little across it at k = 0. `parent` may be
- * NULL. */
+/* A cell is usable if its coefficients converge, and Phi grows little at k = 0. `parent` may be NULL. */
 static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, double lo, double hi,
                                 arena *memory)
 {
@@ -13486,16 +13376,15 @@ typedef struct {
 INLINE void sum_interior(double *to, const double *first, const description *spec, int terms, vec x)
 {
     const int n = spec->states, count = n % 4 ? 2 : 4;
-    vec values[4] = {splat(0), splat(0), splat(0), splat(0)},
-        slopes[4] = {splat(0), splat(0), splat(0), splat(0)};
+    const vec zero = splat(0);
+    vec values[4] = {zero, zero, zero, zero}, slopes[4] = {zero, zero, zero, zero};
     for (ptrdiff_t at = terms * n * n / 2 * LANES; at >= 0; at -= n * n / 2 * LANES)
-        UNROLLED for (int j = 0; j < count; j++)
-        {
+        FOR_UNROLLED (int j = 0; j < count; j++) {
             slopes[j] = vec_fma(slopes[j], x, values[j]);
             values[j] = vec_fma(values[j], x, vec_load(first + at + j * LANES));
         }
-    UNROLLED for (int j = 0; j < count; j++) vec_store(to + j * LANES, values[j]),
-        vec_store(to + (n * n / 2 + j) * LANES, slopes[j]);
+    FOR_UNROLLED (int j = 0; j < count; j++)
+        vec_store(to + j * LANES, values[j]), vec_store(to + (n * n / 2 + j) * LANES, slopes[j]);
 }
 
 INLINE const double *sums_at(interior_reader *r, int side)
@@ -13520,13 +13409,12 @@ INLINE const double *sums_at(interior_reader *r, int side)
 INLINE void read_interior_inline(interior_reader *r)
 {
     const cell_interior *interior = r->table->interior;
-    const int count = spec_of(r->model)->states * spec_of(r->model)->states, nodes = r->table->nodes,
-              width = r->width;
+    const int count = matrix_size(r->model), nodes = r->table->nodes, width = r->width;
     vec weights[(int)MOST_TABLE_NODES / LANES], total = splat(0);
     for (int m = 0; m < nodes; m += LANES) {
-        const vec gap =
-            vec_add(vec_sub(splat(r->z), vec_load(interior->z + m)), splat(1 / CELL_RANGE / CELL_RANGE));
-        total = vec_add(total, weights[m / LANES] = vec_div(vec_load(interior->signs + m), gap));
+        const vec gap = vec_add(vec_sub(splat(r->z), vec_load(interior->nodes->z + m)),
+                                splat(1 / CELL_RANGE / CELL_RANGE));
+        total = vec_add(total, weights[m / LANES] = vec_div(vec_load(interior->nodes->signs + m), gap));
     }
     const double unit = 1 / vec_total(total);
     for (int side = 0; side < 2; side++) {
@@ -13535,26 +13423,24 @@ INLINE void read_interior_inline(interior_reader *r)
         for (int e = 0; e < count; e += LANES) {
             vec parts[LANES] = {splat(0), splat(0), splat(0), splat(0)};
             for (int m = 0; m < nodes; m += LANES)
-                UNROLLED FOR_LANES (i) parts[i] = vec_fma(
-                    weights[m / LANES],
-                    vec_sub(vec_load(sums + m * count + (e + i) * LANES), splat(sums[(e + i) * LANES])),
-                    parts[i]);
+                FOR_UNROLLED (int i = 0; i < LANES; i++) {
+                    const double *first = sums + (e + i) * LANES;
+                    parts[i] = vec_fma(weights[m / LANES],
+                                       vec_sub(vec_load(first + m * count), splat(*first)), parts[i]);
+                }
             const vec changes = vec_scale(vec_totals(parts[0], parts[1], parts[2], parts[3]), unit);
-            UNROLLED FOR_LANES (i) to[(e + i) * width] = sums[(e + i) * LANES] + LANE(changes, i);
+            FOR_UNROLLED (int i = 0; i < LANES; i++)
+                to[(e + i) * width] = sums[(e + i) * LANES] + LANE(changes, i);
         }
     }
     double *const errors = r->out->errors + r->lane;
-    UNROLLED for (int e = 0; e < count; e++) errors[e * width] =
-        interior->errors[e] + r->z * (interior->errors[count + e] - interior->errors[e]);
+    FOR_UNROLLED (int e = 0; e < count; e++)
+        errors[e * width] = interior->errors[e] + r->z * (interior->errors[count + e] - interior->errors[e]);
 }
 KERNEL(read_interior, interior_reader)
 
-/* ---- propagators/tabled_transfer.h ---- */
-/* The propagator for small k: crosses cell after cell with transfer matrices that all wavenumbers share, as
-   constant-perturbation methods do (Ixaru). It carries several trajectories at once, one in each lane; those
-   that stand at the same cell cross it together. Part of a cell, at the start or before a point, comes from a
-   table in both x and k. Each trajectory chooses its cells alone, so its result does not depend on
-   its company. */
+/* ---- propagators/cell_walker.h ---- */
+/* One trajectory's way through the cells. It chooses each alone, so no result depends on its company. */
 
 typedef struct {
     cell_finder cells;
@@ -13578,7 +13464,7 @@ static void *walker_create(const instance *model, arena *memory)
         w->cells.model = w->part.model = model;
         for (cell_place *p = w->part.places; p < w->part.places + 2 && spec_of(model)->k_step; p++)
             p->sums =
-                TAKE_RAW(memory, double, MOST_TABLE_NODES *spec_of(model)->states *spec_of(model)->states);
+                TAKE_RAW(memory, double, MOST_TABLE_NODES *matrix_size(model));
         w->cells.memory = memory;
         w->cells.store = model->transfers;
     }
@@ -13667,30 +13553,33 @@ INLINE int stays_on_cells(const instance *model, const transfer_cell *widest, do
 
 INLINE double cell_rate(const transfer_cell *c) { return STEP_PHASE / 2 / c->half; }
 
-/* Those that cross a cell together. Places are times the direction. All but `highest` are the least of any.
- */
+/* ---- propagators/tabled_transfer.h ---- */
+/* The propagator for small k: crosses cell after cell with transfer matrices that all wavenumbers share, as
+   constant-perturbation methods do (Ixaru). Trajectories that stand at the same cell go on as a convoy, one
+   in each lane. Part of a cell, at the start or before a point, comes from a table in both x and k. */
+
+/* Places are times the direction. Each number but `highest` and `last_calm` is the least of any member. */
 typedef struct {
     const transfer_cell *widest, *cell;
-    double lowest, highest, horizon, series_from;
     int crossed, room; /* cells so far, and at most */
-    double calm_since, patience, last_calm;
+    double highest, lowest, horizon, series_from, calm_since, patience, last_calm;
 } convoy;
 
 /* From the end of a cell, to the next that each member would choose by finish_crossing, if that is the same
    for all, whole and built already. This is only a shortcut. */
 INLINE const tabled_transfer *advance_convoy(convoy *v, const cell_walker *w, const tabled_transfer *table)
 {
-    const int side = w->side;
+    const int side = w->side, is_last = ++v->crossed > v->room;
     const double tau = v->cell->ends[side], place = tau * w->direction;
-    const transfer_cell *widest =
-                            tau == v->widest->ends[side] ? PUBLISHED(v->widest->neighbours[side]) : v->widest,
-                        *c = widest;
+    const transfer_cell *c =
+        tau == v->widest->ends[side] ? PUBLISHED(v->widest->neighbours[side]) : v->widest;
+    const transfer_cell *const widest = c;
     if (v->cell->is_quiet && table->nodes < MOST_TABLE_NODES)
         v->calm_since = v->last_calm = place;
     else if (cell_rate(v->cell) * (place - v->calm_since) >= v->patience)
         return NULL;
     if (!stays_on_cells(w->cells.model, c, v->highest, v->series_from - place) ||
-        is_long_phase(c, v->highest, 2 * c->half) || v->crossed > v->room)
+        is_long_phase(c, v->highest, 2 * c->half) || is_last)
         return NULL;
     while (v->lowest > c->reaches[TABLE_SIZES - 1])
         if ((c = PUBLISHED(c->children[is_in_upper_half(c, tau, 2 * side - 1)])) == NULL || !c->is_usable)
@@ -13751,19 +13640,7 @@ static void cross_together(cell_walker *const *group, int count, int width, cons
                            lane_states *s)
 {
     const double far = INFINITY;
-    convoy v = {
-        first->widest,
-        first->cell,
-        far,
-        0,
-        far,
-        far,
-        0,
-        MOST_CELLS_IN_A_ROW,
-        far,
-        far,
-        far
-    };
+    convoy v = {first->widest, first->cell, 0, MOST_CELLS_IN_A_ROW, 0, far, far, far, far, far, far};
     s->table = first->route == first->table ? first->table : NULL;
     for (int i = 0; i < count; i++) {
         cell_walker *w = group[i];
@@ -13784,7 +13661,6 @@ static void cross_together(cell_walker *const *group, int count, int width, cons
             cross_alone(s);
         if (width > 1)
             cross_in_lanes(s, width);
-        v.crossed++;
         v.room = s->extreme < CELL_RANGE / 2 ? v.room : 0;
         table = advance_convoy(&v, first, table);
     }
@@ -13798,9 +13674,8 @@ static int walkers_carry(void *const *selves, int count)
 {
     cell_walker *group[MOST_K_LANES], *leader = (cell_walker *)selves[0];
     arena *memory = leader->cells.memory;
-    const int n = spec_of(leader->cells.model)->states, width = count == 1 && n > 2 ? 1
-                                                                : count > LANES     ? MOST_K_LANES
-                                                                                    : (int)LANES;
+    const int n = spec_of(leader->cells.model)->states;
+    const int width = count == 1 && n > 2 ? 1 : count > LANES ? MOST_K_LANES : (int)LANES;
     if (!leader->states && (leader->states = TAKE(memory, lane_states, 1)) != NULL)
         lane_states_init(leader->states, leader->cells.model, memory);
     if (memory->failed)
@@ -16279,7 +16154,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a a666acc49eddc272"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 01da4604b3b0bbd2"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -19,8 +19,8 @@
    Route:     exact, as the closed forms have 94 terms, within the budget of 30000
    Size:      3 coefficients, 61 closed forms, 145 terms; series to order 14 */
 
-/* In order: the header again, so that this file stands alone under any name; the model's coefficients;
-   any formulas; the runtime; and the public functions. */
+/* In order: the header's declarations, so that this file stands alone under any name; the model's
+   coefficients; any formulas; the runtime; and the public functions. */
 
 #ifndef TENSOR_GENERATED_H
 #define TENSOR_GENERATED_H
@@ -51,136 +51,49 @@ typedef double _Complex tensor_complex;
 #define TENSOR_INDEX_h 0
 
 enum {
-    /* success */
-    TENSOR_STATUS_OK = 0,
-    /* the point is outside the domain */
-    TENSOR_ERR_DOMAIN = 1,
-    /* k must be finite and positive; solve also takes zero */
-    TENSOR_ERR_K = 2,
-    /* there is no such mode */
-    TENSOR_ERR_MODE = 3,
-    /* the order is negative or higher than the one compiled in */
-    TENSOR_ERR_ORDER = 4,
-    /* the tolerance must lie between 0 and 1 */
-    TENSOR_ERR_TOLERANCE = 5,
-    /* a required pointer is NULL, or an initial value is not finite */
-    TENSOR_ERR_ARGUMENT = 6,
-    /* a parameter is not finite, or makes a coefficient overflow */
-    TENSOR_ERR_PARAMETER = 7,
-    /* a coefficient has a pole or a branch point in the domain, or A is singular there */
-    TENSOR_ERR_POLE = 8,
-    /* the series does not pass the turning point between here and the reference point */
-    TENSOR_ERR_TURNING_POINT = 9,
-    /* the series does not pass the crossing of eigenvalues between here and the reference point */
-    TENSOR_ERR_CROSSING = 10,
-    /* these parameters make an eigenvalue defective, which needs fractional powers of k */
-    TENSOR_ERR_DEFECTIVE = 11,
-    /* the normalised unknown of this mode vanishes in the domain */
-    TENSOR_ERR_NORMALIZE = 12,
-    /* the tables do not reach this point: it is too near a singular or infinite end */
-    TENSOR_ERR_REACH = 13,
-    /* overflow: the result is outside the range of a double */
-    TENSOR_ERR_OVERFLOW = 14,
-    /* double precision cannot give the accuracy asked for: the problem amplifies rounding errors */
-    TENSOR_ERR_PRECISION = 15,
-    /* the series does not hold here, and direct integration needs too many steps */
-    TENSOR_ERR_STEPS = 16,
-    /* out of memory */
-    TENSOR_ERR_MEMORY = 17,
-    /* this model was compiled with options that break IEEE arithmetic, such as -ffast-math */
-    TENSOR_ERR_ARITHMETIC = 18,
-    /* a table is missing, has too few or too many rows or one that is not finite, or misses the domain */
-    TENSOR_ERR_TABLE = 19,
-    /* the background blows up inside the domain */
-    TENSOR_ERR_BLOW_UP = 20,
-    /* a function is taken outside its domain, as in 0/0, or the root or logarithm of a negative number */
-    TENSOR_ERR_UNDEFINED = 21,
-    /* this system has no FSN series */
-    TENSOR_ERR_NO_SERIES = 22,
-    /* no solution, or more than one, has these initial values at this end; or it is irregular */
-    TENSOR_ERR_SINGULAR_START = 23,
-    /* no vacuum is defined to this tolerance: the mode starts outside the horizon, or is being excited */
-    TENSOR_ERR_VACUUM = 24,
-    /* the spec has no 'kinetic', or one that is not positive or that the equations do not conserve */
-    TENSOR_ERR_KINETIC = 25,
-    /* the call was interrupted */
-    TENSOR_ERR_INTERRUPTED = 26
+    TENSOR_STATUS_OK = 0, TENSOR_ERR_DOMAIN = 1, TENSOR_ERR_K = 2, TENSOR_ERR_MODE = 3, TENSOR_ERR_ORDER = 4,
+        TENSOR_ERR_TOLERANCE = 5, TENSOR_ERR_ARGUMENT = 6, TENSOR_ERR_PARAMETER = 7, TENSOR_ERR_POLE = 8,
+        TENSOR_ERR_TURNING_POINT = 9, TENSOR_ERR_CROSSING = 10, TENSOR_ERR_DEFECTIVE = 11,
+        TENSOR_ERR_NORMALIZE = 12, TENSOR_ERR_REACH = 13, TENSOR_ERR_OVERFLOW = 14, TENSOR_ERR_PRECISION = 15,
+        TENSOR_ERR_STEPS = 16, TENSOR_ERR_MEMORY = 17, TENSOR_ERR_ARITHMETIC = 18, TENSOR_ERR_TABLE = 19,
+        TENSOR_ERR_BLOW_UP = 20, TENSOR_ERR_UNDEFINED = 21, TENSOR_ERR_NO_SERIES = 22,
+        TENSOR_ERR_SINGULAR_START = 23, TENSOR_ERR_VACUUM = 24, TENSOR_ERR_KINETIC = 25,
+        TENSOR_ERR_INTERRUPTED = 26
 };
 
 typedef struct tensor_model tensor_model;
 
-/* params are in declaration order; NULL takes the defaults. On a failure *model is NULL. An open model is
-   read-only, so threads may share it. */
 int tensor_open(tensor_model **model, const double *params);
 void tensor_close(tensor_model *model);
-
-/* While this is on, solutions under way in other threads stop with TENSOR_ERR_INTERRUPTED. */
 void tensor_interrupt(tensor_model *model, int on);
-
-/* The same with a table for each function, in declaration order; they are not needed afterwards. One with no
-   rows takes the fit that was embedded when generating. */
 typedef struct {
     size_t count;
     const double *tau, *value;
 } tensor_table;
 int tensor_open_tables(tensor_model **model, const double *params, const tensor_table *tables);
-
-/* The ends of the domain, where the tables and `until` have put them. */
 int tensor_domain(const tensor_model *model, double *lo, double *hi);
-
-/* values[nt][TENSOR_BACKGROUNDS] */
 int tensor_background(const tensor_model *model, size_t nt, const double *tau, double *values);
-
-/* How far a table's rows lie from its fit, relative to the function: typically, and at worst, and where. */
 int tensor_fit_report(const tensor_model *model, int index, double *scatter, double *worst, double *worst_at);
-
-/* In the calls below, df, err and statuses may be NULL. A point that fails is NaN, and the others are
-   still computed; if several fail, the result is the highest of their statuses. */
-
-/* One mode's approximant, its derivative and its estimated relative error. */
 int tensor_eval(const tensor_model *model, int mode, int order, double k, double tau,
         tensor_complex *f, tensor_complex *df, double *err);
-
-/* The same on a grid, much faster: f[nk][nt][TENSOR_SIZE]. */
 int tensor_eval_grid(const tensor_model *model, int mode, int order, size_t nk, const double *k,
         size_t nt, const double *tau, tensor_complex *f, tensor_complex *df);
-
-/* The true solution from f0[TENSOR_DIM] and df0[TENSOR_DIM] at tau0, to tol of its local amplitude:
-   f[nt][TENSOR_SIZE]. The points may come in any order, on either side of tau0. A model without a
-   wavenumber ignores k. An unknown of first order ignores its entry of df0; if all do, df0 may be NULL. */
 int tensor_solve(const tensor_model *model, double k, double tau0, const tensor_complex *f0,
         const tensor_complex *df0, double tol, size_t nt, const double *tau,
         tensor_complex *f, tensor_complex *df);
-
-/* The same for many wavenumbers: tau0[nk], f0[nk][TENSOR_DIM], f[nk][nt][TENSOR_SIZE], statuses[nk]. */
 int tensor_solve_batch(const tensor_model *model, size_t nk, const double *k, const double *tau0,
         const tensor_complex *f0, const tensor_complex *df0, double tol, size_t nt, const double *tau,
         tensor_complex *f, tensor_complex *df, int *statuses);
-
-/* The envelope of those solutions, to tol of itself, however large their phase: envelope[nk][nt][TENSOR_SIZE]. */
 int tensor_envelope(const tensor_model *model, size_t nk, const double *k, const double *tau0,
     const tensor_complex *f0, const tensor_complex *df0, double tol, size_t nt, const double *tau,
     double *envelope, int *statuses);
-
-/* The next three need `kinetic`. The adiabatic vacuum at tau0: solutions of positive frequency and unit norm,
-   mutually orthogonal, as f0[solution][TENSOR_DIM]; and its estimated relative error. */
 int tensor_vacuum(const tensor_model *model, double k, double tau0, tensor_complex *f0,
     tensor_complex *df0, double *err);
-
-/* The sum of |f|^2 over the vacuum of the domain's lower end, to 2 tol of itself: power[nk][nt][TENSOR_SIZE].
-   A point may be an open or infinite upper end, and then stands for the limit there. */
 int tensor_spectrum(const tensor_model *model, size_t nk, const double *k, double tol, size_t nt,
     const double *tau, double *power, int *statuses);
-
-/* The particles in that state, against the vacuum at each point: number[nk][nt]. Its root is good to
-   tol sqrt(1 + number). */
 int tensor_particles(const tensor_model *model, size_t nk, const double *k, double tol, size_t nt,
     const double *tau, double *number, int *statuses);
-
 const char *tensor_strerror(int status);
-
-/* For the bindings. The signature is three digests: of the sizes and names, of the defaults, and of the
-   source. The Fortran module opens by the long names, so that one with other sizes or names cannot link. */
 const char *tensor_signature(void);
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params);
 int tensor_open_tables_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params,
@@ -410,11 +323,11 @@ static const description the_description = {
 #define RARELY(condition) (condition)
 #endif
 
-/* Before a short loop whose length is a constant of the model. */
+/* A short loop whose length is a constant of the model. */
 #if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
-#define UNROLLED _Pragma("GCC unroll 4")
+#define FOR_UNROLLED(...) _Pragma("GCC unroll 4") for (__VA_ARGS__)
 #else
-#define UNROLLED
+#define FOR_UNROLLED(...) for (__VA_ARGS__)
 #endif
 
 /* With the hot loops in kernels, these passes gain little and would add half to the time to compile.
@@ -1169,7 +1082,8 @@ static double product_tail(const double *a, int a_length, const double *b, int b
     for (; i < 0; i++)
         rest_of_b += fabs(b[count - i]);
     const int end = int_min(a_length, count + 1);
-    UNROLLED for (; i < end; i++) sum += fabs(a[i]) * (rest_of_b += fabs(b[count - i]));
+    FOR_UNROLLED (; i < end; i++)
+        sum += fabs(a[i]) * (rest_of_b += fabs(b[count - i]));
     for (; i < a_length; i++)
         sum += fabs(a[i]) * rest_of_b;
     return sum;
@@ -1466,6 +1380,9 @@ typedef struct {
 
 /* The structure is constant, so the C compiler can fold it into every loop. */
 INLINE const description *spec_of(const instance *model) { return (void)model, &the_description; }
+
+/* The entries of a matrix over the state. */
+INLINE int matrix_size(const instance *model) { return spec_of(model)->states * spec_of(model)->states; }
 
 /* Those that the caller knows of. */
 INLINE int unknown_count(const description *spec) { return spec->dim - spec->has_source; }
@@ -2383,24 +2300,17 @@ INLINE void multiply_kernel_inline(const multiply_job *job)
             const int j = int_min(next, columns - 2);
             const cx *b = job->b + j;
             vec of_re = splat(0), of_im = of_re;
-            UNROLLED for (int l = 0; l < inner; l++, b += columns)
-            {
+            FOR_UNROLLED (int l = 0; l < inner; l++, b += columns) {
                 of_re = vec_fma(splat(row[l].re), vec_load(&b->re), of_re);
                 of_im = vec_fma(splat(row[l].im), vec_load(&b->re), of_im);
             }
             vec_store(&out[j].re, vec_add(of_re, pairs_times_i(of_im)));
         }
 }
-KERNEL(multiply_kernel, const multiply_job)
 
 /* out (rows x columns) = a (rows x inner) b */
 static inline void multiply(cx *out, const cx *a, const cx *b, int rows, int inner, int columns)
 {
-    if (columns > 1 && rows * inner > 2) {
-        const multiply_job job = {out, a, b, rows, inner, columns};
-        multiply_kernel(&job);
-        return;
-    }
     for (int i = 0; i < rows; i++)
         for (int j = 0; j < columns; j++) {
             cx sum = cx_of(0, 0);
@@ -2418,30 +2328,14 @@ INLINE double total_size(const cx *a, int count)
     return sum;
 }
 
-INLINE void subtract_pairs(cx *from, const cx *row, cx multiple, int count)
-{
-    for (; count > 1; count -= 2, from += 2, row += 2) {
-        const vec z = vec_load(&row->re);
-        vec_store(&from->re, vec_fma(pairs_times_i(z), splat(-multiple.im),
-                                     vec_fma(z, splat(-multiple.re), vec_load(&from->re))));
-    }
-    if (count)
-        *from = cx_sub(*from, cx_mul(multiple, *row));
-}
-
-SHARED void subtract_row(cx *from, const cx *row, cx multiple, int count)
-{
-    subtract_pairs(from, row, multiple, count);
-}
-
 /* The inverse of two rows. Returns zero if the determinant is far from 1, and the rows must be scaled. */
 INLINE int invert_pair(cx *inverse, const cx *a)
 {
     const cx determinant = cx_sub(cx_mul(a[0], a[3]), cx_mul(a[1], a[2]));
     const double square = determinant.re * determinant.re + determinant.im * determinant.im;
     const cx scale = cx_scale(cx_conj(determinant), 1 / square);
-    UNROLLED for (int i = 0; i < 4; i++) inverse[i] =
-        cx_mul(a[i % 3 ? i : 3 - i], i % 3 ? cx_scale(scale, -1) : scale);
+    FOR_UNROLLED (int i = 0; i < 4; i++)
+        inverse[i] = cx_mul(a[i % 3 ? i : 3 - i], i % 3 ? cx_scale(scale, -1) : scale);
     return square > DBL_MIN / DBL_EPSILON && square < DBL_MAX * DBL_EPSILON;
 }
 
@@ -2471,33 +2365,6 @@ static inline int invert(cx *inverse, const cx *a, int n, cx *scratch)
 /* ---- eigen/eigenvalues.h ---- */
 /* Eigenvalues of a complex matrix: balancing, reduction to Hessenberg form, and the QR iteration with
    Wilkinson's shift (Golub and Van Loan, chapter 7). `follow` matches them between neighbouring points. */
-
-/* Replaces a by D^-1 a D with rows and columns of like size; `scales` is the diagonal of D. */
-static void balance(cx *a, int n, double *scales)
-{
-    for (int i = 0; i < n; i++)
-        scales[i] = 1;
-    for (int sweep = 0, changed = 1; changed && sweep < 20; sweep++) {
-        changed = 0;
-        for (int i = 0; i < n; i++) {
-            double row = 0, column = 0;
-            for (int j = 0; j < n; j++) {
-                row += cx_size(a[i * n + j]);
-                column += cx_size(a[j * n + i]);
-            }
-            int exponent = (binary_exponent(row) - binary_exponent(column)) / 2;
-            if (row == 0 || column == 0 || exponent == 0)
-                continue;
-            double scale = times_two_to(1, exponent);
-            for (int j = 0; j < n; j++) {
-                a[i * n + j] = cx_scale(a[i * n + j], 1 / scale);
-                a[j * n + i] = cx_scale(a[j * n + i], scale);
-            }
-            scales[i] *= scale;
-            changed = 1;
-        }
-    }
-}
 
 /* The eigenvalue of the 2 x 2 block that ends at `last` which is nearer to its last entry. */
 static cx wilkinson_shift(const cx *a, int n, int last)
@@ -2641,17 +2508,19 @@ INLINE void combine_errors(const rows_of_state *job, int n)
         cx *const scaled = u->scaled + i * n * job->carries, *const product =
                                                                  u->product + i * n * job->carries;
         double unit = job->added[i] + DBL_MIN;
-        UNROLLED for (int j = 0; j < n; j++) unit += cx_size(row[j]) * deviation[j];
+        FOR_UNROLLED (int j = 0; j < n; j++)
+            unit += cx_size(row[j]) * deviation[j];
         const double inverse = 1 / unit, own = job->added[i] * inverse;
         double variance = DBL_EPSILON + own * own;
-        UNROLLED for (int j = 0; j < n; j++) scaled[j] = cx_scale(cx_scale(row[j], deviation[j]), inverse);
+        FOR_UNROLLED (int j = 0; j < n; j++)
+            scaled[j] = cx_scale(cx_scale(row[j], deviation[j]), inverse);
         const multiply_job times = {product, scaled, correlation, 1, n, n};
         if (n > 1)
             multiply_kernel_inline(&times);
         else
             product[0] = scaled[0];
-        UNROLLED for (int j = 0; j < n; j++) variance +=
-            product[j].re * scaled[j].re + product[j].im * scaled[j].im;
+        FOR_UNROLLED (int j = 0; j < n; j++)
+            variance += product[j].re * scaled[j].re + product[j].im * scaled[j].im;
         const double norm = sqrt(greater(DBL_EPSILON, variance));
         job->errors[i] = norm * unit;
         if (job->carries)
@@ -2865,7 +2734,6 @@ static double fastest_rate(output_queue *q, double tau)
     const double distance = fabs(tau - q->of->start), rough = q->of->rate;
     if (!scaled_system_at(q, tau))
         return INFINITY;
-    balance(q->system.matrix, n, &q->scratch->re);
     double rate = eigenvalues(q->system.matrix, n, q->scratch) ? 1 / distance : NAN;
     for (int i = 0; i < n; i++)
         rate = greater(rate, rough * cx_abs(q->scratch[i])) + 0 * rate;
@@ -2879,15 +2747,14 @@ static double point_excess(const output_queue *q, double of_value, double of_slo
     const description *spec = spec_of(q->of->model);
     double amplitude = 0, worst = 0;
     for (int c = 0; c < spec->size; c++) {
-        const double size = of_value == 0
-                                ? of_slope * q->sizes[spec->size + c]
-                                : length_of(of_value * q->sizes[c], of_slope * q->sizes[spec->size + c]),
+        const double own = of_value * q->sizes[c], slope = of_slope * q->sizes[spec->size + c],
+                     size = own == 0 ? slope : length_of(own, slope),
                      error = greater(of_value * q->errors[c], of_slope * q->errors[spec->size + c]);
         const int is_output = c >= unknown_count(spec);
+        const double share =
+            is_output ? (size > amplitude ? amplitude / size : 1) * (1 / OUTPUT_ALLOWANCE) : 1;
         amplitude = is_output ? amplitude : greater(amplitude, size);
-        worst = greater(worst,
-                        is_output ? error * (1 / OUTPUT_ALLOWANCE) * (size > amplitude ? amplitude / size : 1)
-                                  : error);
+        worst = greater(worst, share * error);
         if (own_excess && size > 0)
             *own_excess =
                 greater(*own_excess, error / size * ((is_output ? 10 / OUTPUT_ALLOWANCE : 1) / q->tolerance));
@@ -3278,8 +3145,7 @@ static int write_from_formulas(void *self, output_queue *q, ptrdiff_t first, ptr
             if (error <= s->of->allowed.jump)
                 break;
         }
-    /* The vector exponential has a limited range, and a mode's size is monotonic enough to show it at one
-     * end. */
+    /* The vector exponential has a limited range. A mode's size is monotonic enough for one end to tell. */
     const double size = cx_size(s->matrix[0][0]) * q->scale,
                  entry = cx_size(s->amplitudes[0]) + cx_size(s->amplitudes[1]);
     return FORMULA_STATES == 2 && is_moderate(size) && is_moderate(entry) && shortcuts_work()
@@ -3437,8 +3303,8 @@ INLINE kvec k_if_negative(kvec test, kvec then, kvec otherwise)
 /* The sum over l < n of a[l a_step] b[l b_step], added to `sum`. */
 INLINE kvec k_dot(kvec sum, const double *a, int a_step, const double *b, int b_step, int n)
 {
-    UNROLLED for (int l = 0; l < n; l++) sum =
-        k_fma(k_at(a, l * a_step, sum.width), k_at(b, l * b_step, sum.width), sum);
+    FOR_UNROLLED (int l = 0; l < n; l++)
+        sum = k_fma(k_at(a, l * a_step, sum.width), k_at(b, l * b_step, sum.width), sum);
     return sum;
 }
 
@@ -3446,7 +3312,7 @@ INLINE kvec k_dot(kvec sum, const double *a, int a_step, const double *b, int b_
 INLINE void k_multiply(double *out, const double *a, const double *b, int n, int width)
 {
     for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++)
+        FOR_UNROLLED (int j = 0; j < n; j++)
             k_set(out, i * n + j, k_dot(k_splat(0, width), a + i * n * width, 1, b + j * width, n, n));
 }
 
@@ -3742,8 +3608,7 @@ INLINE void truncation_kernel_inline(const truncation_job *job)
         errors[c->row] += (sum + vec_total(sums)) * power * x * REMAINDER_FACTOR / n;
     }
     through_leading(m, errors);
-    /* That a slope is the derivative of its unknown is an equation too, with the last term as its residual.
-     */
+    /* That a slope is its unknown's derivative is an equation too, with the last term as its residual. */
     for (int row = 0; row < m->rows; row++)
         if (m->top_state[row] != row)
             errors[row] += absolute_sum(method_term(m, n, m->top_state[row]), lanes) * power *
@@ -4124,8 +3989,7 @@ static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
     return cause == OUT_OF_PRECISION ? (int)OUT_OF_RANGE : cause;
 }
 
-/* The errors that the step adds on the way to x. On entry, `added` has the sizes of the terms that were
- * summed. */
+/* The errors that the step adds on the way to x. On entry, `added` has the sizes of the summed terms. */
 static void bound_step(taylor_stepper *s, double x)
 {
     const taylor_method *m = &s->method;
@@ -4181,8 +4045,7 @@ static void observe_step(void *self, output_queue *q, double tau)
     observe_state(&s->results, q, tau, s->state, s->transfer, s->added);
 }
 
-/* The solution's polynomials and their derivatives, by Horner's rule. Their rounding is no more than a plain
- * step's. */
+/* The solution's polynomials and their derivatives, by Horner's rule, with a plain step's rounding. */
 SHORTCUT_TARGET static int write_from_step(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
 {
     taylor_stepper *s = (taylor_stepper *)self;
@@ -4510,14 +4373,12 @@ static void set_indicial_matrix(indicial *q, cx m)
     }
 }
 
-/* The roots of det Q, as the eigenvalues of its companion matrix. Three values give each of Q's polynomials.
- */
+/* The roots of det Q are its companion matrix's eigenvalues. Three values give each of Q's polynomials. */
 static int find_exponents(indicial *q)
 {
     const description *spec = spec_of(q->of->equations.model);
     const int d = spec->dim, n = spec->states;
     cx *rest = q->companion + n * n, *leading = q->companion;
-    double scales[MAX_ROWS];
     memset(q->companion, 0, sizeof(cx) * (n * n + d * n));
     for (int m = -1; m <= 1; m++) {
         const double weights[3] = {m ? 0.0 : 1.0, m / 2.0, m ? 0.5 : -1}; /* of the terms in 1, m and m^2 */
@@ -4537,7 +4398,6 @@ static int find_exponents(indicial *q)
         q->companion[u * n + spec->top_state[u]].re = 1;
         memcpy(q->companion + spec->top_state[u] * n, rest + u * n, sizeof(cx) * n);
     }
-    balance(q->companion, n, scales);
     return eigenvalues(q->companion, n, q->roots);
 }
 
@@ -4654,7 +4514,7 @@ static int solve_open_terms(frobenius *f, int rows, int open, double slack)
                          left = cx_sub(f->system[i * open + j], part);
                 f->system[i * open + j] = cx_scale(left, cx_size(left) > CANCELLED_TERM * cx_size(part));
             }
-            subtract_row(f->right + i, f->right + c, multiple, 1);
+            f->right[i] = cx_sub(f->right[i], cx_mul(multiple, f->right[c]));
             f->sizes[i] += cx_size(multiple) * f->sizes[c];
         }
     }
@@ -4695,8 +4555,7 @@ static int find_first_terms(frobenius *f, const cx *state, double tolerance)
     return solve_open_terms(f, rows, open, 16 + tolerance / (16 * DBL_EPSILON));
 }
 
-/* What the series leaves over in the equations goes to the error of its last term, so that no gap can hide
- * it. */
+/* The residual of the series goes to the error of its last term, so that no gap can hide it. */
 static void bound_omitted_terms(frobenius *f)
 {
     const indicial *q = &f->exponents;
@@ -4800,8 +4659,7 @@ static int expand_frobenius(frobenius *f, const cx *state, double longest, doubl
 }
 
 /* ---- propagators/singular_start.h ---- */
-/* The propagator for the first interval of a trajectory that starts on a singular end: the series of
- * Frobenius. */
+/* The propagator for the first interval from a singular end: the series of Frobenius. */
 
 typedef struct {
     const instance *model;
@@ -4909,7 +4767,7 @@ typedef struct {
 
 static void quotient_init(lane_quotient *q, const instance *model, arena *memory)
 {
-    const size_t size = (size_t)spec_of(model)->states * spec_of(model)->states * k_lane_count();
+    const size_t size = (size_t)matrix_size(model) * k_lane_count();
     double **const matrices[] = {&q->from, &q->to, &q->errors, &q->transfer, &q->variances};
     q->model = model;
     for (size_t i = 0; i < sizeof matrices / sizeof *matrices; i++)
@@ -4917,16 +4775,14 @@ static void quotient_init(lane_quotient *q, const instance *model, arena *memory
     q->scratch = TAKE_RAW(memory, double, 3 * size);
 }
 
-/* With more than two rows, rounding in other units would swamp a weak coupling; one round of refinement mends
-   that. */
+/* Beyond two rows, rounding in other units would swamp a weak coupling; a round of refinement mends it. */
 INLINE void invert_in_lanes(double *inverse, const double *a, int n, double *scratch, int width)
 {
     const kvec zero = k_splat(0, width);
     if (n == 2) {
-        const kvec other = k_fma(k_at(a, 1, width), k_at(a, 2, width), zero);
-        const kvec scale =
-            k_div(k_splat(1, width), k_fma(k_at(a, 0, width), k_at(a, 3, width), k_sub(zero, other)));
-        UNROLLED for (int i = 0; i < 4; i++)
+        const kvec other = k_sub(zero, k_fma(k_at(a, 1, width), k_at(a, 2, width), zero));
+        const kvec scale = k_div(k_splat(1, width), k_fma(k_at(a, 0, width), k_at(a, 3, width), other));
+        FOR_UNROLLED (int i = 0; i < 4; i++)
             k_set(inverse, i, k_mul(k_at(a, i % 3 ? i : 3 - i, width), i % 3 ? k_sub(zero, scale) : scale));
         return;
     }
@@ -4947,13 +4803,12 @@ INLINE void divide_in_lanes_inline(lane_quotient *job, int width)
         k_set(to, i, k_fma(t, t, k_splat(i % (n + 1) == 0, width)));
         k_set(inverse, i, k_mul(g, g));
     }
-    for (int i = 0; i < 2 && errors; i++)
-        k_multiply(i ? variances : from, i ? from : to, i ? inverse : errors, n, width);
+    if (errors)
+        k_multiply(from, to, errors, n, width), k_multiply(variances, from, inverse, n, width);
     const double half = job->half, units[] = {1 / half, 1, half};
     double *const results[] = {job->transfer, job->variances};
     for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++)
-        {
+        FOR_UNROLLED (int j = 0; j < n; j++) {
             const double unit = units[1 + (2 * i < n) - (2 * j < n)];
             k_set(results[0], j * n + i, k_scale(k_at(transfer, i * n + j, width), unit));
             k_set(results[1], j * n + i, k_scale(k_at(variances, i * n + j, width), unit * unit));
@@ -4973,19 +4828,25 @@ enum { MOST_LAGS = COEFFICIENT_TERMS + 1 }; /* between two terms of a solution t
 /* The transfer matrix is entire in z = (k / limit)^k_step. With T_j the Chebyshev polynomials, it is the
    first matrix plus the others times T_j(1 - 2 z) - 1, so an entry that vanishes with k keeps its digits. */
 typedef struct {
-    double limit, over_limit;       /* negative if the table is of no use */
+    double limit, over_limit;       /* the first is negative if the table is of no use */
     int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
     double *matrices;               /* transposed */
     double *errors;                 /* two matrices: at z = 0, and a bound on their slope in z */
     struct cell_interior *interior; /* NULL until a part of the cell is crossed */
 } tabled_transfer;
 
-/* The fundamental matrix about the centre, with a node in each lane. All but `errors` are by group of nodes.
- */
+/* The Chebyshev points in z, five apart, so that the first four span them all: only those are asked for
+   errors. `signs` are their barycentric weights, and `transform` takes samples less the first to a table's
+   terms. */
+typedef struct {
+    double z[MOST_TABLE_NODES], signs[MOST_TABLE_NODES], transform[MOST_TABLE_NODES * MOST_TABLE_NODES];
+} node_set;
+
+/* The fundamental matrix about the centre, with a node in each lane, for one group of nodes after another. */
 typedef struct cell_interior {
-    double *series, *ends; /* by term and entry of its first rows; its entries at x = -1, and then at 1 */
-    double z[MOST_TABLE_NODES], signs[MOST_TABLE_NODES]; /* the nodes, and their barycentric weights */
-    double *errors;                                      /* at z = 0, and the largest */
+    const node_set *nodes;
+    double *series, *ends; /* by term and entry of its upper rows; its entries at x = -1, and then at 1 */
+    double *errors;        /* at z = 0, and the largest */
 } cell_interior;
 
 typedef struct transfer_cell {
@@ -4993,12 +4854,11 @@ typedef struct transfer_cell {
     double centre, half;
     int is_usable, has_edge, is_beside_edge; /* an edge that seems to be on an end may be inside a child */
     int is_below_edge;                       /* an ancestor has one */
-    /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
-     * side: */
+    /* The equations in x = (tau - centre) / half, with k in the unit that spans CELL_PHASE to each side: */
     double unit, rounding;
     double reaches[TABLE_SIZES]; /* the largest k for a table of each size */
-    double *terms,
-        *inverse; /* by entry, `stride` apart; NULL if they do not converge. And A^-1 at the centre. */
+    double *terms;               /* by entry, `stride` apart; NULL if they do not converge */
+    double *inverse;             /* -A^-1 at the centre */
     int *lengths, stride;
     int terms_needed; /* by its solutions at k = 0, or fewer */
     struct transfer_cell *children[2];
@@ -5033,7 +4893,7 @@ typedef struct {
     const instance *model;
     const transfer_cell *of;
     double z[MOST_K_LANES];   /* (k / unit)^k_step */
-    int width, terms;         /* the highest power, which is odd */
+    int width, terms;         /* of the lanes in `series`; and its highest power, which is odd */
     int finds_errors;         /* if so, it adds terms until the first four lanes have enough */
     double error, growth;     /* then: the worst truncation, and mean sum of terms, on the diagonal of Phi */
     double *series, *ends[2]; /* by term and unknown: each column, m and m (m - 1). Phi at x = -1 and 1. */
@@ -5056,22 +4916,24 @@ static void lane_taylor_init(lane_taylor *l, const instance *model, arena *memor
         TAKE_RAW(memory, double, ((int)MOST_CELL_TERMS + MOST_LAGS + 2) * term_length(spec, MOST_K_LANES));
 }
 
+/* Sets what no cell changes: c_0 and c_1, which are the rows of the identity, and every m and m (m - 1). */
+static void lay_out_series(lane_taylor *l, int width)
+{
+    const int d = spec_of(l->model)->dim, length = (2 * d + 2) * width;
+    for (int i = 0, m = 0; m <= MOST_CELL_TERMS; m = ++i / d)
+        for (int place = m < 2 ? 0 : 2 * d * width, j; (j = place / width) < 2 * d + 2; place++)
+            l->series[i * length + place] = j < 2 * d ? j == i : j == 2 * d ? m : m * (m - 1);
+    l->width = width;
+}
+
 /* The longest lags come first, since their terms have long been ready. */
 static void list_weights(lane_taylor *l, const transfer_cell *c, int width)
 {
     const description *spec = spec_of(l->model);
     lane_weight *next = l->weights;
     l->of = c;
-    for (int i = 0; i < (MOST_CELL_TERMS + 1) * spec->dim && l->width != width;
-         i++) { /* what never changes */
-        const int m = i / spec->dim;
-        double *term = l->series + i * (spec->states + 2) * width;
-        for (int j = 0; j < spec->states * width && m < 2; j++)
-            term[j] = j / width == i;
-        for (int lane = spec->states * width; lane < (spec->states + 1) * width; lane++)
-            term[lane] = m, term[lane + width] = m * (m - 1);
-    }
-    l->width = width;
+    if (l->width != width)
+        lay_out_series(l, width);
     for (int row = 0, first = 0, i = 0; row < spec->dim; l->starts[row++][0] = next, first = i)
         for (int lag = c->stride + 1; lag > 0; lag--) {
             lane_weight *of_column[LARGEST_TABLED_SYSTEM / 2] = {NULL};
@@ -5081,13 +4943,13 @@ static void list_weights(lane_taylor *l, const transfer_cell *c, int width)
                 const int t = lag + e->derivative - 2;
                 if (t < 0 || t >= c->lengths[i])
                     continue;
-                lane_weight *w = of_column[e->column];
-                if (!w) {
-                    memset((w = of_column[e->column] = next++)->terms, 0, sizeof w->terms);
-                    w->offset =
-                        ((w->column = e->column) - (w->lag = lag) * spec->dim) * (spec->states + 2) * width;
+                if (!of_column[e->column]) {
+                    const int offset = (e->column - lag * spec->dim) * (spec->states + 2) * width;
+                    const lane_weight blank = {{0}, {0}, offset, lag, e->column};
+                    *(of_column[e->column] = next++) = blank;
                 }
-                w->terms[2 - e->derivative + e->k_power / spec->k_step] += c->terms[i * c->stride + t];
+                of_column[e->column]->terms[2 - e->derivative + e->k_power / spec->k_step] +=
+                    c->terms[i * c->stride + t];
             }
         }
 }
@@ -5135,20 +4997,17 @@ INLINE void extend_lane_series(const lane_taylor *l, int first, int width)
     for (ptrdiff_t m = first; m <= last; m++, now += length)
         for (int column = 0, count = n % 4 ? 2 : 4; column < n; column += count) {
             const kvec share = k_div(k_splat(1, width), k_at(now, n + 1, width));
+            const ptrdiff_t lag = m < longest ? m : longest;
             column_sums rows[LARGEST_TABLED_SYSTEM / 2];
-            UNROLLED for (int row = 0; row < d; row++)
-            {
+            FOR_UNROLLED (int row = 0; row < d; row++) {
                 column_sums s = {zero, zero, zero, zero};
-                for (const lane_weight *w = l->starts[row][m < longest ? m : longest]; w < l->starts[row][0];
-                     w++)
+                for (const lane_weight *w = l->starts[row][lag]; w < l->starts[row][0]; w++)
                     add_columns(&s, w, now, column, n);
                 rows[row] = s;
             }
-            UNROLLED for (int i = 0; i < d; i++)
-            {
+            FOR_UNROLLED (int i = 0; i < d; i++) {
                 column_sums s = {zero, zero, zero, zero};
-                UNROLLED for (int row = 0; row < d; row++)
-                {
+                FOR_UNROLLED (int row = 0; row < d; row++) {
                     const kvec weight = k_scale(share, inverse[i * d + row]);
                     s.a = k_fma(weight, rows[row].a, s.a), s.b = k_fma(weight, rows[row].b, s.b);
                     s.c = k_fma(weight, rows[row].c, s.c), s.d = k_fma(weight, rows[row].d, s.d);
@@ -5183,9 +5042,9 @@ INLINE void count_equation_errors(const lane_taylor *l, double of_slopes, double
     const int d = spec_of(l->model)->dim, n = 2 * d;
     for (int i = 0; i < d * n; i++) {
         kvec sum = k_splat(0, width);
-        UNROLLED for (int row = 0; row < d; row++) sum =
-            k_fma(k_at(l->rows, row * n + i % n, width),
-                  k_splat(of_slopes * fabs(l->of->inverse[i / n * d + row]), width), sum);
+        FOR_UNROLLED (int row = 0; row < d; row++)
+            sum = k_fma(k_at(l->rows, row * n + i % n, width),
+                        k_splat(of_slopes * fabs(l->of->inverse[i / n * d + row]), width), sum);
         k_set(l->missing, d * n + i, k_add(sum, k_at(l->missing, d * n + i, width)));
         k_set(l->missing, i, k_fma(sum, k_splat(of_values, width), k_at(l->missing, i, width)));
     }
@@ -5210,7 +5069,7 @@ INLINE void bound_lane_terms(const lane_taylor *l, int width)
             const double *tails = last + (w->lag * d + w->column) * (n + 2) * width;
             const kvec weight = k_add(k_abs(k_at(w->at_z, 0, width)),
                                       k_splat((fabs(w->terms[0]) * (m - 1) + fabs(w->terms[1])) * m, width));
-            UNROLLED for (int j = 0; j < n; j++)
+            FOR_UNROLLED (int j = 0; j < n; j++)
                 k_set(l->rows, row * n + j,
                       k_fma(weight, k_at(tails, j, width), k_at(l->rows, row * n + j, width)));
         }
@@ -5244,19 +5103,18 @@ INLINE void lane_fundamental_inline(lane_taylor *l, int width)
 {
     const int d = spec_of(l->model)->dim, n = 2 * d;
     const kvec z = k_at(l->z, 0, width);
-    for (lane_weight *w = l->weights; w < l->starts[d - 1][0]; w++)
-        k_set(w->at_z, 0,
-              k_fma(k_fma(k_splat(w->terms[4], width), z, k_splat(w->terms[3], width)), z,
-                    k_splat(w->terms[2], width)));
-    for (int m = 2; m <= l->terms;) {
-        extend_lane_series(l, m, width);
-        m = l->terms + 1;
+    for (lane_weight *w = l->weights; w < l->starts[d - 1][0]; w++) {
+        const kvec rest = k_fma(k_splat(w->terms[4], width), z, k_splat(w->terms[3], width));
+        k_set(w->at_z, 0, k_fma(rest, z, k_splat(w->terms[2], width)));
+    }
+    for (int last = 1; last < l->terms; l->terms = lane_terms_needed(l, width)) {
+        extend_lane_series(l, last + 1, width);
+        last = l->terms;
         sum_lane_terms(l, l->ends[0], l->ends[1], 1, width);
         if (!l->finds_errors)
             return;
         sum_lane_terms(l, l->rows, l->sizes, 0, width);
         bound_lane_terms(l, width);
-        l->terms = lane_terms_needed(l, width);
     }
     for (int i = 0; i < n * n; i++)
         k_set(l->missing, i,
@@ -5267,12 +5125,6 @@ K_KERNEL(lane_fundamental, lane_taylor)
 /* ---- cells/cell_builder.h ---- */
 /* Makes cells and their tables. A cell takes its coefficients from its parent's if it can. A table comes from
    samples of the transfer matrix at the Chebyshev points in z, one in each lane. */
-
-/* The Chebyshev points in z, five apart, so that the first four span them all: those alone are asked for
-   errors. The transform takes samples less the first to the terms of a table. */
-typedef struct {
-    double z[MOST_TABLE_NODES], signs[MOST_TABLE_NODES], transform[MOST_TABLE_NODES * MOST_TABLE_NODES];
-} node_set;
 
 /* A store has one, which is used under its lock. */
 typedef struct cell_builder {
@@ -5461,8 +5313,7 @@ static void note_errors(double *errors, const double *in_lanes, int count, int w
 /* Returns zero if a series fails. The table's errors are variances for now. */
 static int sample_cell(cell_builder *b, const transfer_cell *c, tabled_transfer *table, int side)
 {
-    const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
-              width = int_min(k_lane_count(), table->nodes);
+    const int count = matrix_size(b->equations.model), width = int_min(k_lane_count(), table->nodes);
     lane_taylor *l = &b->lanes;
     lane_quotient *q = &b->quotient;
     q->from = l->ends[!side];
@@ -5478,8 +5329,8 @@ static int sample_cell(cell_builder *b, const transfer_cell *c, tabled_transfer 
         if (!first)
             note_errors(table->errors, q->variances, count, width);
         for (int lane = 0; lane < width; lane++)
-            UNROLLED for (int e = 0; e < count; e++) b->samples[(first + lane) * count + e] =
-                q->transfer[e * width + lane];
+            FOR_UNROLLED (int e = 0; e < count; e++)
+                b->samples[(first + lane) * count + e] = q->transfer[e * width + lane];
     }
     table->terms = l->terms;
     return 1;
@@ -5497,8 +5348,7 @@ static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, con
     interior->series = numbers;
     interior->ends = numbers + length * table->nodes;
     interior->errors = interior->ends + 2 * count * table->nodes;
-    memcpy(interior->z, nodes_of(b, table->nodes)->z, sizeof interior->z);
-    memcpy(interior->signs, nodes_of(b, table->nodes)->signs, sizeof interior->signs);
+    interior->nodes = nodes_of(b, table->nodes);
     for (int first = 0; first < table->nodes; first += LANES) {
         expand_at_nodes(b, c, table, first, LANES);
         for (int i = 0; i < length / spec->states; i++)
@@ -5515,8 +5365,7 @@ static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, con
 /* The first term is the first sample. */
 INLINE void cosines_kernel_inline(cell_builder *b)
 {
-    const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
-              nodes = b->table->nodes;
+    const int count = matrix_size(b->equations.model), nodes = b->table->nodes;
     const double *const transform = b->nodes[nodes / 8].transform, *const samples = b->samples;
     for (int e = 0; e < count; e += LANES) {
         const kvec first = k_at(samples + e, 0, LANES), zero = k_splat(0, LANES);
@@ -5549,21 +5398,15 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
     double *numbers = TAKE_RAW(memory, double, (size_t)(nodes + 2) * count);
     if (memory->failed)
         return NULL;
-    const double reach = table_reach(spec, size);
-    const tabled_transfer blank = {c->reaches[size],
-                                   1 / c->reaches[size],
-                                   nodes,
-                                   int_max(c->terms_needed, is_largest ? FAST_CELL_TERMS : FIRST_CELL_TERMS),
-                                   numbers,
-                                   numbers + nodes * count,
-                                   NULL};
+    const double reach = table_reach(spec, size), limit = c->reaches[size];
+    const int terms = int_max(c->terms_needed, is_largest ? FAST_CELL_TERMS : FIRST_CELL_TERMS);
+    const tabled_transfer blank = {limit, 1 / limit, nodes, terms, numbers, numbers + nodes * count, NULL};
     *table = blank;
     int holds = sample_cell(b, c, table, side);
     b->table = table;
     if (holds)
         cosines_kernel(b);
-    /* The first term that is missing falls from the last as in the series of cos(2 CELL_PHASE k / unit), or
-     * slower. */
+    /* The first missing term falls from the last as in the series of cos(2 CELL_PHASE k / unit), or less. */
     const double fall = 2 * integer_power(2 * CELL_PHASE * reach / (spec->k_step * nodes), spec->k_step) / 4;
     for (int e = 0; e < count && holds; e++) {
         const double *last = numbers + (nodes - 1) * count + e; /* a tiny entry's variance underflows */
@@ -5579,8 +5422,7 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
     return table;
 }
 
-/* A cell is usable if its coefficients converge, and Phi grows little across it at k = 0. `parent` may be
- * NULL. */
+/* A cell is usable if its coefficients converge, and Phi grows little at k = 0. `parent` may be NULL. */
 static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, double lo, double hi,
                                 arena *memory)
 {
@@ -5772,13 +5614,12 @@ static void put_in_lane(lane_states *s, int lane, int width, const cx *state, co
     const int n = spec_of(s->model)->states;
     const double scale = s->scales[lane] = times_two_to(1, -binary_exponent(total_size(state, n)));
     double *const covariance = s->covariance + lane;
-    UNROLLED for (int i = 0; i < n; i++)
-    {
+    FOR_UNROLLED (int i = 0; i < n; i++) {
         const double deviation = errors->deviation[i] * scale;
         s->re[i * width + lane] = state[i].re * scale;
         s->im[i * width + lane] = state[i].im * scale;
-        UNROLLED for (int j = 0; j < i + 1; j++) covariance[(i * n + j) * width] =
-            covariance[(j * n + i) * width] =
+        FOR_UNROLLED (int j = 0; j < i + 1; j++)
+            covariance[(i * n + j) * width] = covariance[(j * n + i) * width] =
                 errors->correlation[i * n + j].re * (deviation * (errors->deviation[j] * scale));
     }
 }
@@ -5788,14 +5629,14 @@ static void take_from_lane(const lane_states *s, int lane, int width, cx *state,
     const int n = spec_of(s->model)->states;
     const double unit = 1 / s->scales[lane];
     double *inverse = errors->norms;
-    UNROLLED for (int i = 0; i < n; i++)
-    {
+    FOR_UNROLLED (int i = 0; i < n; i++) {
         const double deviation = sqrt(greater(DBL_MIN, fabs(s->covariance[i * (n + 1) * width + lane])));
         state[i] = cx_of(s->re[i * width + lane] * unit, s->im[i * width + lane] * unit);
         errors->deviation[i] = deviation * unit;
         inverse[i] = 1 / deviation;
-        UNROLLED for (int j = 0; j < i; j++) errors->correlation[i * n + j] = errors->correlation[j * n + i] =
-            cx_of(s->covariance[(i * n + j) * width + lane] * inverse[i] * inverse[j], 0);
+        FOR_UNROLLED (int j = 0; j < i; j++)
+            errors->correlation[i * n + j] = errors->correlation[j * n + i] =
+                cx_of(s->covariance[(i * n + j) * width + lane] * inverse[i] * inverse[j], 0);
     }
 }
 
@@ -5823,8 +5664,8 @@ INLINE void find_basis(double *basis, kvec z, int nodes)
 /* Eight sums at a time keep the processor busy. With only four entries, the odd and even terms go apart. */
 INLINE void read_transfer(const lane_states *s, double *transfer, double *variances, int width)
 {
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes,
-              block = count % 8 ? 4 : 8, step = count == 4 ? 2 : 1;
+    const int count = matrix_size(s->model), nodes = s->table->nodes, block = count % 8 ? 4 : 8,
+              step = count == 4 ? 2 : 1;
     const double *const matrices = s->table->matrices, *const errors = s->table->errors;
     const kvec z = table_variable(s, k_at(s->k, 0, width)), zero = k_splat(0, width);
     double *const basis = variances + count * width;
@@ -5833,8 +5674,7 @@ INLINE void read_transfer(const lane_states *s, double *transfer, double *varian
     for (int e = 0; e < count; e += block) {
         column_sums a = {zero, zero, zero, zero}, b = a;
         for (ptrdiff_t j = nodes - 2; j >= 0; j -= 2)
-            UNROLLED for (int i = 2 - step; i >= 0; i--)
-            {
+            FOR_UNROLLED (int i = 2 - step; i >= 0; i--) {
                 add_entries(&a, k_at(basis + j * width, i, width), matrices + (j + i) * count + e);
                 if (block * step == 8)
                     add_entries(&b, k_at(basis + j * width, i + step - 1, width),
@@ -5845,8 +5685,7 @@ INLINE void read_transfer(const lane_states *s, double *transfer, double *varian
         if (block == 8)
             set_columns(transfer + (e + 4) * width, b, 4);
     }
-    UNROLLED for (int e = 0; e < count; e++)
-    {
+    FOR_UNROLLED (int e = 0; e < count; e++) {
         const kvec error = k_fma(z, k_splat(errors[count + e], width), k_splat(errors[e], width));
         k_set(variances, e, k_mul(error, error));
     }
@@ -5864,25 +5703,22 @@ INLINE kvec apply_transfer(double *RESTRICT re, double *RESTRICT im, double *RES
     double *const old = product + n * n * width;
     const kvec zero = k_splat(0, width);
     kvec size = zero;
-    UNROLLED for (int i = 0; i < n; i++)
-    {
+    FOR_UNROLLED (int i = 0; i < n; i++) {
         const kvec a = k_at(re, i, width), b = k_at(im, i, width), both = k_add(k_abs(a), k_abs(b));
         k_set(old, i, a);
         k_set(old, n + i, b);
         k_set(old, 2 * n + i, k_mul(k_mul(both, both), weight));
     }
     for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++)
+        FOR_UNROLLED (int j = 0; j < n; j++)
             k_set(product, i * n + j, k_dot(zero, transfer + i * width, n, covariance + j * width, n, n));
-    UNROLLED for (int i = 0; i < n; i++)
-    {
+    FOR_UNROLLED (int i = 0; i < n; i++) {
         const double *row = transfer + i * width;
         const kvec a = k_dot(zero, row, n, old, 1, n), b = k_dot(zero, row, n, old + n * width, 1, n);
         size = k_add(size, k_add(k_abs(a), k_abs(b)));
         k_set(re, i, k_if_negative(weight, k_at(old, i, width), a));
         k_set(im, i, k_if_negative(weight, k_at(old, n + i, width), b));
-        UNROLLED for (int j = 0; j < i + 1; j++)
-        {
+        FOR_UNROLLED (int j = 0; j < i + 1; j++) {
             kvec sum = k_dot(zero, product + i * n * width, 1, transfer + j * width, n, n);
             sum = j < i ? sum
                         : k_fma(sum, k_splat(VARIANCE_FLOOR, width),
@@ -5934,16 +5770,15 @@ typedef struct {
 INLINE void sum_interior(double *to, const double *first, const description *spec, int terms, vec x)
 {
     const int n = spec->states, count = n % 4 ? 2 : 4;
-    vec values[4] = {splat(0), splat(0), splat(0), splat(0)},
-        slopes[4] = {splat(0), splat(0), splat(0), splat(0)};
+    const vec zero = splat(0);
+    vec values[4] = {zero, zero, zero, zero}, slopes[4] = {zero, zero, zero, zero};
     for (ptrdiff_t at = terms * n * n / 2 * LANES; at >= 0; at -= n * n / 2 * LANES)
-        UNROLLED for (int j = 0; j < count; j++)
-        {
+        FOR_UNROLLED (int j = 0; j < count; j++) {
             slopes[j] = vec_fma(slopes[j], x, values[j]);
             values[j] = vec_fma(values[j], x, vec_load(first + at + j * LANES));
         }
-    UNROLLED for (int j = 0; j < count; j++) vec_store(to + j * LANES, values[j]),
-        vec_store(to + (n * n / 2 + j) * LANES, slopes[j]);
+    FOR_UNROLLED (int j = 0; j < count; j++)
+        vec_store(to + j * LANES, values[j]), vec_store(to + (n * n / 2 + j) * LANES, slopes[j]);
 }
 
 INLINE const double *sums_at(interior_reader *r, int side)
@@ -5968,13 +5803,12 @@ INLINE const double *sums_at(interior_reader *r, int side)
 INLINE void read_interior_inline(interior_reader *r)
 {
     const cell_interior *interior = r->table->interior;
-    const int count = spec_of(r->model)->states * spec_of(r->model)->states, nodes = r->table->nodes,
-              width = r->width;
+    const int count = matrix_size(r->model), nodes = r->table->nodes, width = r->width;
     vec weights[(int)MOST_TABLE_NODES / LANES], total = splat(0);
     for (int m = 0; m < nodes; m += LANES) {
-        const vec gap =
-            vec_add(vec_sub(splat(r->z), vec_load(interior->z + m)), splat(1 / CELL_RANGE / CELL_RANGE));
-        total = vec_add(total, weights[m / LANES] = vec_div(vec_load(interior->signs + m), gap));
+        const vec gap = vec_add(vec_sub(splat(r->z), vec_load(interior->nodes->z + m)),
+                                splat(1 / CELL_RANGE / CELL_RANGE));
+        total = vec_add(total, weights[m / LANES] = vec_div(vec_load(interior->nodes->signs + m), gap));
     }
     const double unit = 1 / vec_total(total);
     for (int side = 0; side < 2; side++) {
@@ -5983,26 +5817,24 @@ INLINE void read_interior_inline(interior_reader *r)
         for (int e = 0; e < count; e += LANES) {
             vec parts[LANES] = {splat(0), splat(0), splat(0), splat(0)};
             for (int m = 0; m < nodes; m += LANES)
-                UNROLLED FOR_LANES (i) parts[i] = vec_fma(
-                    weights[m / LANES],
-                    vec_sub(vec_load(sums + m * count + (e + i) * LANES), splat(sums[(e + i) * LANES])),
-                    parts[i]);
+                FOR_UNROLLED (int i = 0; i < LANES; i++) {
+                    const double *first = sums + (e + i) * LANES;
+                    parts[i] = vec_fma(weights[m / LANES],
+                                       vec_sub(vec_load(first + m * count), splat(*first)), parts[i]);
+                }
             const vec changes = vec_scale(vec_totals(parts[0], parts[1], parts[2], parts[3]), unit);
-            UNROLLED FOR_LANES (i) to[(e + i) * width] = sums[(e + i) * LANES] + LANE(changes, i);
+            FOR_UNROLLED (int i = 0; i < LANES; i++)
+                to[(e + i) * width] = sums[(e + i) * LANES] + LANE(changes, i);
         }
     }
     double *const errors = r->out->errors + r->lane;
-    UNROLLED for (int e = 0; e < count; e++) errors[e * width] =
-        interior->errors[e] + r->z * (interior->errors[count + e] - interior->errors[e]);
+    FOR_UNROLLED (int e = 0; e < count; e++)
+        errors[e * width] = interior->errors[e] + r->z * (interior->errors[count + e] - interior->errors[e]);
 }
 KERNEL(read_interior, interior_reader)
 
-/* ---- propagators/tabled_transfer.h ---- */
-/* The propagator for small k: crosses cell after cell with transfer matrices that all wavenumbers share, as
-   constant-perturbation methods do (Ixaru). It carries several trajectories at once, one in each lane; those
-   that stand at the same cell cross it together. Part of a cell, at the start or before a point, comes from a
-   table in both x and k. Each trajectory chooses its cells alone, so its result does not depend on
-   its company. */
+/* ---- propagators/cell_walker.h ---- */
+/* One trajectory's way through the cells. It chooses each alone, so no result depends on its company. */
 
 typedef struct {
     cell_finder cells;
@@ -6026,7 +5858,7 @@ static void *walker_create(const instance *model, arena *memory)
         w->cells.model = w->part.model = model;
         for (cell_place *p = w->part.places; p < w->part.places + 2 && spec_of(model)->k_step; p++)
             p->sums =
-                TAKE_RAW(memory, double, MOST_TABLE_NODES *spec_of(model)->states *spec_of(model)->states);
+                TAKE_RAW(memory, double, MOST_TABLE_NODES *matrix_size(model));
         w->cells.memory = memory;
         w->cells.store = model->transfers;
     }
@@ -6113,25 +5945,29 @@ INLINE int stays_on_cells(const instance *model, const transfer_cell *widest, do
 
 INLINE double cell_rate(const transfer_cell *c) { return STEP_PHASE / 2 / c->half; }
 
-/* Those that cross a cell together. Places are times the direction. All but `highest` are the least of any.
- */
+/* ---- propagators/tabled_transfer.h ---- */
+/* The propagator for small k: crosses cell after cell with transfer matrices that all wavenumbers share, as
+   constant-perturbation methods do (Ixaru). Trajectories that stand at the same cell go on as a convoy, one
+   in each lane. Part of a cell, at the start or before a point, comes from a table in both x and k. */
+
+/* Places are times the direction. Each number but `highest` and `last_calm` is the least of any member. */
 typedef struct {
     const transfer_cell *widest, *cell;
-    double lowest, highest, horizon, series_from;
     int crossed, room; /* cells so far, and at most */
+    double highest, lowest, horizon, series_from, calm_since, patience, last_calm;
 } convoy;
 
 /* From the end of a cell, to the next that each member would choose by finish_crossing, if that is the same
    for all, whole and built already. This is only a shortcut. */
 INLINE const tabled_transfer *advance_convoy(convoy *v, const cell_walker *w, const tabled_transfer *table)
 {
-    const int side = w->side;
+    const int side = w->side, is_last = ++v->crossed > v->room;
     const double tau = v->cell->ends[side], place = tau * w->direction;
-    const transfer_cell *widest =
-                            tau == v->widest->ends[side] ? PUBLISHED(v->widest->neighbours[side]) : v->widest,
-                        *c = widest;
+    const transfer_cell *c =
+        tau == v->widest->ends[side] ? PUBLISHED(v->widest->neighbours[side]) : v->widest;
+    const transfer_cell *const widest = c;
     if (!stays_on_cells(w->cells.model, c, v->highest, v->series_from - place) ||
-        is_long_phase(c, v->highest, 2 * c->half) || v->crossed > v->room)
+        is_long_phase(c, v->highest, 2 * c->half) || is_last)
         return NULL;
     while (v->lowest > c->reaches[TABLE_SIZES - 1])
         if ((c = PUBLISHED(c->children[is_in_upper_half(c, tau, 2 * side - 1)])) == NULL || !c->is_usable)
@@ -6188,16 +6024,7 @@ static void cross_together(cell_walker *const *group, int count, int width, cons
                            lane_states *s)
 {
     const double far = INFINITY;
-    convoy v = {
-        first->widest,
-        first->cell,
-        far,
-        0,
-        far,
-        far,
-        0,
-        MOST_CELLS_IN_A_ROW,
-    };
+    convoy v = {first->widest, first->cell, 0, MOST_CELLS_IN_A_ROW, 0, far, far, far, far, far, far};
     s->table = first->route == first->table ? first->table : NULL;
     for (int i = 0; i < count; i++) {
         cell_walker *w = group[i];
@@ -6216,7 +6043,6 @@ static void cross_together(cell_walker *const *group, int count, int width, cons
     for (const tabled_transfer *table = first->table; table; s->table = table) {
         if (width > 1)
             cross_in_lanes(s, width);
-        v.crossed++;
         v.room = s->extreme < CELL_RANGE / 2 ? v.room : 0;
         table = advance_convoy(&v, first, table);
     }
@@ -6230,9 +6056,8 @@ static int walkers_carry(void *const *selves, int count)
 {
     cell_walker *group[MOST_K_LANES], *leader = (cell_walker *)selves[0];
     arena *memory = leader->cells.memory;
-    const int n = spec_of(leader->cells.model)->states, width = count == 1 && n > 2 ? 1
-                                                                : count > LANES     ? MOST_K_LANES
-                                                                                    : (int)LANES;
+    const int n = spec_of(leader->cells.model)->states;
+    const int width = count == 1 && n > 2 ? 1 : count > LANES ? MOST_K_LANES : (int)LANES;
     if (!leader->states && (leader->states = TAKE(memory, lane_states, 1)) != NULL)
         lane_states_init(leader->states, leader->cells.model, memory);
     if (memory->failed)
@@ -7275,7 +7100,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 143d4d2a2f8e5977"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 99b103c38e7e7737"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

@@ -89,8 +89,7 @@ INLINE cx weighted_change(const node_weights *w, const vec_cx *f, int stride)
 {
     const cx middle = node_value(f, stride, GAUSS_NODES / 2);
     vec re = splat(0), im = re;
-    UNROLLED for (int g = 0; g < NODE_GROUPS; g++)
-    {
+    FOR_UNROLLED (int g = 0; g < NODE_GROUPS; g++) {
         re = vec_fma(w->of_group[g], vec_sub(f[g * stride].re, splat(middle.re)), re);
         im = vec_fma(w->of_group[g], vec_sub(f[g * stride].im, splat(middle.im)), im);
     }

@@ -47,15 +47,13 @@ INLINE void lanes_multiply(vec_cx *out, const vec_cx *a, const vec_cx *b, int ro
  * pivoting. */
 INLINE void lanes_divide(vec_cx *a, int n, vec_cx *b, int columns)
 {
-    UNROLLED for (int c = 0; c < n; c++)
-    {
+    FOR_UNROLLED (int c = 0; c < n; c++) {
         const vec_cx inverse = vec_cx_inverse(a[c * n + c]);
         for (int j = c + 1; j < n; j++)
             a[c * n + j] = vec_cx_mul(a[c * n + j], inverse);
         for (int j = 0; j < columns; j++)
             b[c * columns + j] = vec_cx_mul(b[c * columns + j], inverse);
-        UNROLLED for (int i = 0; i < n; i++)
-        {
+        FOR_UNROLLED (int i = 0; i < n; i++) {
             const vec_cx multiple = vec_cx_scale(a[i * n + c], -1);
             for (int j = c + 1; j < n && i != c; j++)
                 a[i * n + j] = vec_cx_addmul(a[i * n + j], multiple, a[c * n + j]);

@@ -137,8 +137,8 @@ INLINE kvec_cx k_cx_addmul(kvec_cx sum, kvec_cx a, kvec_cx b)
 /* The sum over l < n of a[l a_step] b[l b_step], added to `sum`. */
 INLINE kvec k_dot(kvec sum, const double *a, int a_step, const double *b, int b_step, int n)
 {
-    UNROLLED for (int l = 0; l < n; l++) sum =
-        k_fma(k_at(a, l * a_step, sum.width), k_at(b, l * b_step, sum.width), sum);
+    FOR_UNROLLED (int l = 0; l < n; l++)
+        sum = k_fma(k_at(a, l * a_step, sum.width), k_at(b, l * b_step, sum.width), sum);
     return sum;
 }
 
@@ -146,7 +146,7 @@ INLINE kvec k_dot(kvec sum, const double *a, int a_step, const double *b, int b_
 INLINE void k_multiply(double *out, const double *a, const double *b, int n, int width)
 {
     for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++)
+        FOR_UNROLLED (int j = 0; j < n; j++)
             k_set(out, i * n + j, k_dot(k_splat(0, width), a + i * n * width, 1, b + j * width, n, n));
 }
 
@@ -157,10 +157,10 @@ INLINE void k_invert(double *a, int n, int width)
     const kvec one = k_splat(1, width), zero = k_splat(0, width);
     for (int i = 0; i < n; i++) { /* so that pivoting does not depend on the units of the rows */
         kvec size = zero;
-        UNROLLED for (int j = 0; j < n; j++) size = k_add(size, k_abs(k_at(a, 2 * n * i + j, width)));
+        FOR_UNROLLED (int j = 0; j < n; j++)
+            size = k_add(size, k_abs(k_at(a, 2 * n * i + j, width)));
         size = k_div(one, size);
-        UNROLLED for (int j = 0; j < n; j++)
-        {
+        FOR_UNROLLED (int j = 0; j < n; j++) {
             k_set(a, 2 * n * i + j, k_mul(k_at(a, 2 * n * i + j, width), size));
             k_set(a, 2 * n * i + n + j, zero);
         }
@@ -177,11 +177,12 @@ INLINE void k_invert(double *a, int n, int width)
             }
         }
         const kvec inverse = k_div(one, k_at(pivot, c, width));
-        UNROLLED for (int j = 0; j < 2 * n; j++) k_set(pivot, j, k_mul(k_at(pivot, j, width), inverse));
+        FOR_UNROLLED (int j = 0; j < 2 * n; j++)
+            k_set(pivot, j, k_mul(k_at(pivot, j, width), inverse));
         for (double *row = a; row < a + 2 * n * n * width; row += 2 * n * width) {
             const kvec multiple = k_sub(zero, k_at(row, c, width));
             if (row != pivot)
-                UNROLLED for (int j = 0; j < 2 * n; j++)
+                FOR_UNROLLED (int j = 0; j < 2 * n; j++)
                     k_set(row, j, k_fma(multiple, k_at(pivot, j, width), k_at(row, j, width)));
         }
     }

@@ -38,8 +38,7 @@ INLINE void multiply_kernel_inline(const multiply_job *job)
             const int j = int_min(next, columns - 2);
             const cx *b = job->b + j;
             vec of_re = splat(0), of_im = of_re;
-            UNROLLED for (int l = 0; l < inner; l++, b += columns)
-            {
+            FOR_UNROLLED (int l = 0; l < inner; l++, b += columns) {
                 of_re = vec_fma(splat(row[l].re), vec_load(&b->re), of_re);
                 of_im = vec_fma(splat(row[l].im), vec_load(&b->re), of_im);
             }
@@ -51,11 +50,13 @@ KERNEL(multiply_kernel, const multiply_job)
 /* out (rows x columns) = a (rows x inner) b */
 static inline void multiply(cx *out, const cx *a, const cx *b, int rows, int inner, int columns)
 {
+#if WITH_BLOCKS
     if (columns > 1 && rows * inner > 2) {
         const multiply_job job = {out, a, b, rows, inner, columns};
         multiply_kernel(&job);
         return;
     }
+#endif
     for (int i = 0; i < rows; i++)
         for (int j = 0; j < columns; j++) {
             cx sum = cx_of(0, 0);
@@ -192,8 +193,8 @@ INLINE int invert_pair(cx *inverse, const cx *a)
     const cx determinant = cx_sub(cx_mul(a[0], a[3]), cx_mul(a[1], a[2]));
     const double square = determinant.re * determinant.re + determinant.im * determinant.im;
     const cx scale = cx_scale(cx_conj(determinant), 1 / square);
-    UNROLLED for (int i = 0; i < 4; i++) inverse[i] =
-        cx_mul(a[i % 3 ? i : 3 - i], i % 3 ? cx_scale(scale, -1) : scale);
+    FOR_UNROLLED (int i = 0; i < 4; i++)
+        inverse[i] = cx_mul(a[i % 3 ? i : 3 - i], i % 3 ? cx_scale(scale, -1) : scale);
     return square > DBL_MIN / DBL_EPSILON && square < DBL_MAX * DBL_EPSILON;
 }
 

@@ -30,11 +30,11 @@
 #define RARELY(condition) (condition)
 #endif
 
-/* Before a short loop whose length is a constant of the model. */
+/* A short loop whose length is a constant of the model. */
 #if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
-#define UNROLLED _Pragma("GCC unroll 4")
+#define FOR_UNROLLED(...) _Pragma("GCC unroll 4") for (__VA_ARGS__)
 #else
-#define UNROLLED
+#define FOR_UNROLLED(...) for (__VA_ARGS__)
 #endif
 
 /* With the hot loops in kernels, these passes gain little and would add half to the time to compile.

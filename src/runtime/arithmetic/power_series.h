@@ -181,7 +181,8 @@ static double product_tail(const double *a, int a_length, const double *b, int b
     for (; i < 0; i++)
         rest_of_b += fabs(b[count - i]);
     const int end = int_min(a_length, count + 1);
-    UNROLLED for (; i < end; i++) sum += fabs(a[i]) * (rest_of_b += fabs(b[count - i]));
+    FOR_UNROLLED (; i < end; i++)
+        sum += fabs(a[i]) * (rest_of_b += fabs(b[count - i]));
     for (; i < a_length; i++)
         sum += fabs(a[i]) * rest_of_b;
     return sum;

@@ -14,19 +14,25 @@ enum { MOST_LAGS = COEFFICIENT_TERMS + 1 }; /* between two terms of a solution t
 /* The transfer matrix is entire in z = (k / limit)^k_step. With T_j the Chebyshev polynomials, it is the
    first matrix plus the others times T_j(1 - 2 z) - 1, so an entry that vanishes with k keeps its digits. */
 typedef struct {
-    double limit, over_limit;       /* negative if the table is of no use */
+    double limit, over_limit;       /* the first is negative if the table is of no use */
     int nodes, terms;               /* in z; and in x, for the Taylor series that sampled it */
     double *matrices;               /* transposed */
     double *errors;                 /* two matrices: at z = 0, and a bound on their slope in z */
     struct cell_interior *interior; /* NULL until a part of the cell is crossed */
 } tabled_transfer;
 
-/* The fundamental matrix about the centre, with a node in each lane. All but `errors` are by group of nodes.
- */
+/* The Chebyshev points in z, five apart, so that the first four span them all: only those are asked for
+   errors. `signs` are their barycentric weights, and `transform` takes samples less the first to a table's
+   terms. */
+typedef struct {
+    double z[MOST_TABLE_NODES], signs[MOST_TABLE_NODES], transform[MOST_TABLE_NODES * MOST_TABLE_NODES];
+} node_set;
+
+/* The fundamental matrix about the centre, with a node in each lane, for one group of nodes after another. */
 typedef struct cell_interior {
-    double *series, *ends; /* by term and entry of its first rows; its entries at x = -1, and then at 1 */
-    double z[MOST_TABLE_NODES], signs[MOST_TABLE_NODES]; /* the nodes, and their barycentric weights */
-    double *errors;                                      /* at z = 0, and the largest */
+    const node_set *nodes;
+    double *series, *ends; /* by term and entry of its upper rows; its entries at x = -1, and then at 1 */
+    double *errors;        /* at z = 0, and the largest */
 } cell_interior;
 
 typedef struct transfer_cell {
@@ -38,12 +44,11 @@ typedef struct transfer_cell {
     int halvings; /* since its coefficients first converged */
     int is_quiet; /* nothing oscillates or grows much on it at k = 0 */
 #endif
-    /* The equations in x = (tau - centre) / half, with k in this unit, at which it spans CELL_PHASE to each
-     * side: */
+    /* The equations in x = (tau - centre) / half, with k in the unit that spans CELL_PHASE to each side: */
     double unit, rounding;
     double reaches[TABLE_SIZES]; /* the largest k for a table of each size */
-    double *terms,
-        *inverse; /* by entry, `stride` apart; NULL if they do not converge. And A^-1 at the centre. */
+    double *terms;               /* by entry, `stride` apart; NULL if they do not converge */
+    double *inverse;             /* -A^-1 at the centre */
     int *lengths, stride;
     int terms_needed; /* by its solutions at k = 0, or fewer */
     struct transfer_cell *children[2];

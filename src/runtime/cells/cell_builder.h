@@ -6,12 +6,6 @@
 #include "runtime/cells/lane_quotient.h"
 #include "runtime/cells/lane_taylor.h"
 
-/* The Chebyshev points in z, five apart, so that the first four span them all: those alone are asked for
-   errors. The transform takes samples less the first to the terms of a table. */
-typedef struct {
-    double z[MOST_TABLE_NODES], signs[MOST_TABLE_NODES], transform[MOST_TABLE_NODES * MOST_TABLE_NODES];
-} node_set;
-
 /* A store has one, which is used under its lock. */
 typedef struct cell_builder {
     arithmetic equations;
@@ -207,8 +201,7 @@ static void note_errors(double *errors, const double *in_lanes, int count, int w
 /* Returns zero if a series fails. The table's errors are variances for now. */
 static int sample_cell(cell_builder *b, const transfer_cell *c, tabled_transfer *table, int side)
 {
-    const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
-              width = int_min(k_lane_count(), table->nodes);
+    const int count = matrix_size(b->equations.model), width = int_min(k_lane_count(), table->nodes);
     lane_taylor *l = &b->lanes;
     lane_quotient *q = &b->quotient;
     q->from = l->ends[!side];
@@ -224,8 +217,8 @@ static int sample_cell(cell_builder *b, const transfer_cell *c, tabled_transfer 
         if (!first)
             note_errors(table->errors, q->variances, count, width);
         for (int lane = 0; lane < width; lane++)
-            UNROLLED for (int e = 0; e < count; e++) b->samples[(first + lane) * count + e] =
-                q->transfer[e * width + lane];
+            FOR_UNROLLED (int e = 0; e < count; e++)
+                b->samples[(first + lane) * count + e] = q->transfer[e * width + lane];
     }
     table->terms = l->terms;
     return 1;
@@ -243,8 +236,7 @@ static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, con
     interior->series = numbers;
     interior->ends = numbers + length * table->nodes;
     interior->errors = interior->ends + 2 * count * table->nodes;
-    memcpy(interior->z, nodes_of(b, table->nodes)->z, sizeof interior->z);
-    memcpy(interior->signs, nodes_of(b, table->nodes)->signs, sizeof interior->signs);
+    interior->nodes = nodes_of(b, table->nodes);
     for (int first = 0; first < table->nodes; first += LANES) {
         expand_at_nodes(b, c, table, first, LANES);
         for (int i = 0; i < length / spec->states; i++)
@@ -261,8 +253,7 @@ static cell_interior *make_interior(cell_builder *b, const transfer_cell *c, con
 /* The first term is the first sample. */
 INLINE void cosines_kernel_inline(cell_builder *b)
 {
-    const int count = spec_of(b->equations.model)->states * spec_of(b->equations.model)->states,
-              nodes = b->table->nodes;
+    const int count = matrix_size(b->equations.model), nodes = b->table->nodes;
     const double *const transform = b->nodes[nodes / 8].transform, *const samples = b->samples;
     for (int e = 0; e < count; e += LANES) {
         const kvec first = k_at(samples + e, 0, LANES), zero = k_splat(0, LANES);
@@ -295,21 +286,15 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
     double *numbers = TAKE_RAW(memory, double, (size_t)(nodes + 2) * count);
     if (memory->failed)
         return NULL;
-    const double reach = table_reach(spec, size);
-    const tabled_transfer blank = {c->reaches[size],
-                                   1 / c->reaches[size],
-                                   nodes,
-                                   int_max(c->terms_needed, is_largest ? FAST_CELL_TERMS : FIRST_CELL_TERMS),
-                                   numbers,
-                                   numbers + nodes * count,
-                                   NULL};
+    const double reach = table_reach(spec, size), limit = c->reaches[size];
+    const int terms = int_max(c->terms_needed, is_largest ? FAST_CELL_TERMS : FIRST_CELL_TERMS);
+    const tabled_transfer blank = {limit, 1 / limit, nodes, terms, numbers, numbers + nodes * count, NULL};
     *table = blank;
     int holds = sample_cell(b, c, table, side);
     b->table = table;
     if (holds)
         cosines_kernel(b);
-    /* The first term that is missing falls from the last as in the series of cos(2 CELL_PHASE k / unit), or
-     * slower. */
+    /* The first missing term falls from the last as in the series of cos(2 CELL_PHASE k / unit), or less. */
     const double fall = 2 * integer_power(2 * CELL_PHASE * reach / (spec->k_step * nodes), spec->k_step) / 4;
     for (int e = 0; e < count && holds; e++) {
         const double *last = numbers + (nodes - 1) * count + e; /* a tiny entry's variance underflows */
@@ -325,8 +310,7 @@ static tabled_transfer *tabulate_cell(cell_builder *b, const transfer_cell *c, i
     return table;
 }
 
-/* A cell is usable if its coefficients converge, and Phi grows little across it at k = 0. `parent` may be
- * NULL. */
+/* A cell is usable if its coefficients converge, and Phi grows little at k = 0. `parent` may be NULL. */
 static transfer_cell *make_cell(cell_builder *b, const transfer_cell *parent, double lo, double hi,
                                 arena *memory)
 {

@@ -37,13 +37,12 @@ static void put_in_lane(lane_states *s, int lane, int width, const cx *state, co
     const int n = spec_of(s->model)->states;
     const double scale = s->scales[lane] = times_two_to(1, -binary_exponent(total_size(state, n)));
     double *const covariance = s->covariance + lane;
-    UNROLLED for (int i = 0; i < n; i++)
-    {
+    FOR_UNROLLED (int i = 0; i < n; i++) {
         const double deviation = errors->deviation[i] * scale;
         s->re[i * width + lane] = state[i].re * scale;
         s->im[i * width + lane] = state[i].im * scale;
-        UNROLLED for (int j = 0; j < i + 1; j++) covariance[(i * n + j) * width] =
-            covariance[(j * n + i) * width] =
+        FOR_UNROLLED (int j = 0; j < i + 1; j++)
+            covariance[(i * n + j) * width] = covariance[(j * n + i) * width] =
                 errors->correlation[i * n + j].re * (deviation * (errors->deviation[j] * scale));
     }
 }
@@ -53,14 +52,14 @@ static void take_from_lane(const lane_states *s, int lane, int width, cx *state,
     const int n = spec_of(s->model)->states;
     const double unit = 1 / s->scales[lane];
     double *inverse = errors->norms;
-    UNROLLED for (int i = 0; i < n; i++)
-    {
+    FOR_UNROLLED (int i = 0; i < n; i++) {
         const double deviation = sqrt(greater(DBL_MIN, fabs(s->covariance[i * (n + 1) * width + lane])));
         state[i] = cx_of(s->re[i * width + lane] * unit, s->im[i * width + lane] * unit);
         errors->deviation[i] = deviation * unit;
         inverse[i] = 1 / deviation;
-        UNROLLED for (int j = 0; j < i; j++) errors->correlation[i * n + j] = errors->correlation[j * n + i] =
-            cx_of(s->covariance[(i * n + j) * width + lane] * inverse[i] * inverse[j], 0);
+        FOR_UNROLLED (int j = 0; j < i; j++)
+            errors->correlation[i * n + j] = errors->correlation[j * n + i] =
+                cx_of(s->covariance[(i * n + j) * width + lane] * inverse[i] * inverse[j], 0);
     }
 }
 
@@ -88,8 +87,8 @@ INLINE void find_basis(double *basis, kvec z, int nodes)
 /* Eight sums at a time keep the processor busy. With only four entries, the odd and even terms go apart. */
 INLINE void read_transfer(const lane_states *s, double *transfer, double *variances, int width)
 {
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes,
-              block = count % 8 ? 4 : 8, step = count == 4 ? 2 : 1;
+    const int count = matrix_size(s->model), nodes = s->table->nodes, block = count % 8 ? 4 : 8,
+              step = count == 4 ? 2 : 1;
     const double *const matrices = s->table->matrices, *const errors = s->table->errors;
     const kvec z = table_variable(s, k_at(s->k, 0, width)), zero = k_splat(0, width);
     double *const basis = variances + count * width;
@@ -98,8 +97,7 @@ INLINE void read_transfer(const lane_states *s, double *transfer, double *varian
     for (int e = 0; e < count; e += block) {
         column_sums a = {zero, zero, zero, zero}, b = a;
         for (ptrdiff_t j = nodes - 2; j >= 0; j -= 2)
-            UNROLLED for (int i = 2 - step; i >= 0; i--)
-            {
+            FOR_UNROLLED (int i = 2 - step; i >= 0; i--) {
                 add_entries(&a, k_at(basis + j * width, i, width), matrices + (j + i) * count + e);
                 if (block * step == 8)
                     add_entries(&b, k_at(basis + j * width, i + step - 1, width),
@@ -110,8 +108,7 @@ INLINE void read_transfer(const lane_states *s, double *transfer, double *varian
         if (block == 8)
             set_columns(transfer + (e + 4) * width, b, 4);
     }
-    UNROLLED for (int e = 0; e < count; e++)
-    {
+    FOR_UNROLLED (int e = 0; e < count; e++) {
         const kvec error = k_fma(z, k_splat(errors[count + e], width), k_splat(errors[e], width));
         k_set(variances, e, k_mul(error, error));
     }
@@ -129,25 +126,22 @@ INLINE kvec apply_transfer(double *RESTRICT re, double *RESTRICT im, double *RES
     double *const old = product + n * n * width;
     const kvec zero = k_splat(0, width);
     kvec size = zero;
-    UNROLLED for (int i = 0; i < n; i++)
-    {
+    FOR_UNROLLED (int i = 0; i < n; i++) {
         const kvec a = k_at(re, i, width), b = k_at(im, i, width), both = k_add(k_abs(a), k_abs(b));
         k_set(old, i, a);
         k_set(old, n + i, b);
         k_set(old, 2 * n + i, k_mul(k_mul(both, both), weight));
     }
     for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++)
+        FOR_UNROLLED (int j = 0; j < n; j++)
             k_set(product, i * n + j, k_dot(zero, transfer + i * width, n, covariance + j * width, n, n));
-    UNROLLED for (int i = 0; i < n; i++)
-    {
+    FOR_UNROLLED (int i = 0; i < n; i++) {
         const double *row = transfer + i * width;
         const kvec a = k_dot(zero, row, n, old, 1, n), b = k_dot(zero, row, n, old + n * width, 1, n);
         size = k_add(size, k_add(k_abs(a), k_abs(b)));
         k_set(re, i, k_if_negative(weight, k_at(old, i, width), a));
         k_set(im, i, k_if_negative(weight, k_at(old, n + i, width), b));
-        UNROLLED for (int j = 0; j < i + 1; j++)
-        {
+        FOR_UNROLLED (int j = 0; j < i + 1; j++) {
             kvec sum = k_dot(zero, product + i * n * width, 1, transfer + j * width, n, n);
             sum = j < i ? sum
                         : k_fma(sum, k_splat(VARIANCE_FLOOR, width),
@@ -181,13 +175,14 @@ K_KERNEL(cross_in_lanes, lane_states)
 INLINE vec row_times(const double *row, int step, const double *matrix, int n)
 {
     vec sum = splat(0);
-    UNROLLED for (int l = 0; l < n; l++) sum = vec_fma(splat(row[l * step]), vec_load(matrix + l * n), sum);
+    FOR_UNROLLED (int l = 0; l < n; l++)
+        sum = vec_fma(splat(row[l * step]), vec_load(matrix + l * n), sum);
     return sum;
 }
 
 INLINE void read_transfer_alone(const lane_states *s, double *transfer, double *variances)
 {
-    const int count = spec_of(s->model)->states * spec_of(s->model)->states, nodes = s->table->nodes;
+    const int count = matrix_size(s->model), nodes = s->table->nodes;
     const double *const matrices = s->table->matrices, *const errors = s->table->errors;
     double *const basis = variances + count;
     const kvec z = table_variable(s, k_splat(s->k[0], LANES));
@@ -202,8 +197,7 @@ INLINE void read_transfer_alone(const lane_states *s, double *transfer, double *
             c = step > LANES ? vec_fma(vec_load(weight), vec_load(from + 2 * LANES), c) : c;
             d = step > LANES ? vec_fma(vec_load(weight), vec_load(from + 3 * LANES), d) : d;
         }
-        UNROLLED for (int i = 0; i < step; i += LANES)
-        {
+        FOR_UNROLLED (int i = 0; i < step; i += LANES) {
             const vec error = vec_fma(z.four, vec_load(errors + count + e + i), vec_load(errors + e + i));
             vec_store(transfer + e + i, vec_add(i == 0           ? a
                                                 : i == LANES     ? b
@@ -235,7 +229,7 @@ INLINE void cross_alone_inline(lane_states *job)
         vec_store(old + j, a);
         vec_store(old + room + j, b);
         vec_store(old + 2 * room + j, vec_scale(vec_mul(both, both), job->weights[0]));
-        UNROLLED for (int i = 0; i < n; i++)
+        FOR_UNROLLED (int i = 0; i < n; i++)
             vec_store(product + i * room + j, row_times(transfer + i, n, covariance + j, n));
     }
     for (int j = 0; j < n; j += LANES) {
@@ -246,13 +240,14 @@ INLINE void cross_alone_inline(lane_states *job)
         size = vec_fma(vec_add(vec_abs(a), vec_abs(b)), inside, size);
         vec_store(added + j, row_times(old + 2 * room, 1, variances + j, n));
     }
-    UNROLLED for (int i = 0; i < n; i++) for (int j = 0; j <= i; j += LANES)
-        vec_store(covariance + i * n + j, row_times(product + i * room, 1, transfer + j, n));
-    UNROLLED for (int i = 0; i < n; i++)
-    {
+    FOR_UNROLLED (int i = 0; i < n; i++)
+        for (int j = 0; j <= i; j += LANES)
+            vec_store(covariance + i * n + j, row_times(product + i * room, 1, transfer + j, n));
+    FOR_UNROLLED (int i = 0; i < n; i++) {
         covariance[i * (n + 1)] =
             LANE(vec_fma(splat(covariance[i * (n + 1)]), splat(VARIANCE_FLOOR), splat(added[i])), 0);
-        UNROLLED for (int j = 0; j < i; j++) covariance[j * n + i] = covariance[i * n + j];
+        FOR_UNROLLED (int j = 0; j < i; j++)
+            covariance[j * n + i] = covariance[i * n + j];
     }
     job->sizes[0] = vec_total(size);
     job->extreme = job->sizes[0] + 1 / job->sizes[0];

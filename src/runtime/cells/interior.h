@@ -23,16 +23,15 @@ typedef struct {
 INLINE void sum_interior(double *to, const double *first, const description *spec, int terms, vec x)
 {
     const int n = spec->states, count = n % 4 ? 2 : 4;
-    vec values[4] = {splat(0), splat(0), splat(0), splat(0)},
-        slopes[4] = {splat(0), splat(0), splat(0), splat(0)};
+    const vec zero = splat(0);
+    vec values[4] = {zero, zero, zero, zero}, slopes[4] = {zero, zero, zero, zero};
     for (ptrdiff_t at = terms * n * n / 2 * LANES; at >= 0; at -= n * n / 2 * LANES)
-        UNROLLED for (int j = 0; j < count; j++)
-        {
+        FOR_UNROLLED (int j = 0; j < count; j++) {
             slopes[j] = vec_fma(slopes[j], x, values[j]);
             values[j] = vec_fma(values[j], x, vec_load(first + at + j * LANES));
         }
-    UNROLLED for (int j = 0; j < count; j++) vec_store(to + j * LANES, values[j]),
-        vec_store(to + (n * n / 2 + j) * LANES, slopes[j]);
+    FOR_UNROLLED (int j = 0; j < count; j++)
+        vec_store(to + j * LANES, values[j]), vec_store(to + (n * n / 2 + j) * LANES, slopes[j]);
 }
 
 INLINE const double *sums_at(interior_reader *r, int side)
@@ -57,13 +56,12 @@ INLINE const double *sums_at(interior_reader *r, int side)
 INLINE void read_interior_inline(interior_reader *r)
 {
     const cell_interior *interior = r->table->interior;
-    const int count = spec_of(r->model)->states * spec_of(r->model)->states, nodes = r->table->nodes,
-              width = r->width;
+    const int count = matrix_size(r->model), nodes = r->table->nodes, width = r->width;
     vec weights[(int)MOST_TABLE_NODES / LANES], total = splat(0);
     for (int m = 0; m < nodes; m += LANES) {
-        const vec gap =
-            vec_add(vec_sub(splat(r->z), vec_load(interior->z + m)), splat(1 / CELL_RANGE / CELL_RANGE));
-        total = vec_add(total, weights[m / LANES] = vec_div(vec_load(interior->signs + m), gap));
+        const vec gap = vec_add(vec_sub(splat(r->z), vec_load(interior->nodes->z + m)),
+                                splat(1 / CELL_RANGE / CELL_RANGE));
+        total = vec_add(total, weights[m / LANES] = vec_div(vec_load(interior->nodes->signs + m), gap));
     }
     const double unit = 1 / vec_total(total);
     for (int side = 0; side < 2; side++) {
@@ -72,17 +70,19 @@ INLINE void read_interior_inline(interior_reader *r)
         for (int e = 0; e < count; e += LANES) {
             vec parts[LANES] = {splat(0), splat(0), splat(0), splat(0)};
             for (int m = 0; m < nodes; m += LANES)
-                UNROLLED FOR_LANES (i) parts[i] = vec_fma(
-                    weights[m / LANES],
-                    vec_sub(vec_load(sums + m * count + (e + i) * LANES), splat(sums[(e + i) * LANES])),
-                    parts[i]);
+                FOR_UNROLLED (int i = 0; i < LANES; i++) {
+                    const double *first = sums + (e + i) * LANES;
+                    parts[i] = vec_fma(weights[m / LANES],
+                                       vec_sub(vec_load(first + m * count), splat(*first)), parts[i]);
+                }
             const vec changes = vec_scale(vec_totals(parts[0], parts[1], parts[2], parts[3]), unit);
-            UNROLLED FOR_LANES (i) to[(e + i) * width] = sums[(e + i) * LANES] + LANE(changes, i);
+            FOR_UNROLLED (int i = 0; i < LANES; i++)
+                to[(e + i) * width] = sums[(e + i) * LANES] + LANE(changes, i);
         }
     }
     double *const errors = r->out->errors + r->lane;
-    UNROLLED for (int e = 0; e < count; e++) errors[e * width] =
-        interior->errors[e] + r->z * (interior->errors[count + e] - interior->errors[e]);
+    FOR_UNROLLED (int e = 0; e < count; e++)
+        errors[e * width] = interior->errors[e] + r->z * (interior->errors[count + e] - interior->errors[e]);
 }
 KERNEL(read_interior, interior_reader)
 

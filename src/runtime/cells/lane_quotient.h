@@ -15,7 +15,7 @@ typedef struct {
 
 static void quotient_init(lane_quotient *q, const instance *model, arena *memory)
 {
-    const size_t size = (size_t)spec_of(model)->states * spec_of(model)->states * k_lane_count();
+    const size_t size = (size_t)matrix_size(model) * k_lane_count();
     double **const matrices[] = {&q->from, &q->to, &q->errors, &q->transfer, &q->variances};
     q->model = model;
     for (size_t i = 0; i < sizeof matrices / sizeof *matrices; i++)
@@ -34,49 +34,50 @@ INLINE kvec minor_in_lanes(const double *a, int i, int j, int l, int width)
 /* As k_invert, for four rows: by cofactors, which need no pivots. `a` is the first half. */
 INLINE void invert_by_cofactors(double *RESTRICT halves, const double *RESTRICT a, int width)
 {
-    UNROLLED for (int i = 0; i < 4; i++) UNROLLED for (int j = 0; j < 4; j++)
-    {
-        const int p = j < 1, q = 1 + (j < 2), r = 2 + (j < 3), other = 2 - i / 2 * 2; /* the columns left */
-        const double *row = a + 4 * (i ^ 1) * width;
-        const kvec outer = k_fma(k_at(row, p, width), minor_in_lanes(a, other, q, r, width),
-                                 k_mul(k_at(row, r, width), minor_in_lanes(a, other, p, q, width)));
-        const kvec inner = k_mul(k_at(row, q, width), minor_in_lanes(a, other, p, r, width));
-        k_set(halves, 8 * j + 4 + i, (i + j) % 2 ? k_sub(inner, outer) : k_sub(outer, inner));
-    }
+    FOR_UNROLLED (int i = 0; i < 4; i++)
+        FOR_UNROLLED (int j = 0; j < 4; j++) {
+            const int p = j < 1, q = 1 + (j < 2), r = 2 + (j < 3),
+                      other = 2 - i / 2 * 2; /* the columns left */
+            const double *row = a + 4 * (i ^ 1) * width;
+            const kvec outer = k_fma(k_at(row, p, width), minor_in_lanes(a, other, q, r, width),
+                                     k_mul(k_at(row, r, width), minor_in_lanes(a, other, p, q, width)));
+            const kvec inner = k_mul(k_at(row, q, width), minor_in_lanes(a, other, p, r, width));
+            k_set(halves, 8 * j + 4 + i, (i + j) % 2 ? k_sub(inner, outer) : k_sub(outer, inner));
+        }
     const kvec scale = k_div(k_splat(1, width), k_dot(k_splat(0, width), a, 1, halves + 4 * width, 8, 4));
-    UNROLLED for (int i = 0; i < 4; i++) UNROLLED for (int j = 4; j < 8; j++)
-        k_set(halves, 8 * i + j, k_mul(k_at(halves, 8 * i + j, width), scale));
+    FOR_UNROLLED (int i = 0; i < 4; i++)
+        FOR_UNROLLED (int j = 4; j < 8; j++)
+            k_set(halves, 8 * i + j, k_mul(k_at(halves, 8 * i + j, width), scale));
 }
 #endif
 
-/* With more than two rows, rounding in other units would swamp a weak coupling; one round of refinement mends
-   that. */
+/* Beyond two rows, rounding in other units would swamp a weak coupling; a round of refinement mends it. */
 INLINE void invert_in_lanes(double *inverse, const double *a, int n, double *scratch, int width)
 {
     const kvec zero = k_splat(0, width);
     if (n == 2) {
-        const kvec other = k_fma(k_at(a, 1, width), k_at(a, 2, width), zero);
-        const kvec scale =
-            k_div(k_splat(1, width), k_fma(k_at(a, 0, width), k_at(a, 3, width), k_sub(zero, other)));
-        UNROLLED for (int i = 0; i < 4; i++)
+        const kvec other = k_sub(zero, k_fma(k_at(a, 1, width), k_at(a, 2, width), zero));
+        const kvec scale = k_div(k_splat(1, width), k_fma(k_at(a, 0, width), k_at(a, 3, width), other));
+        FOR_UNROLLED (int i = 0; i < 4; i++)
             k_set(inverse, i, k_mul(k_at(a, i % 3 ? i : 3 - i, width), i % 3 ? k_sub(zero, scale) : scale));
         return;
     }
 #if WITH_COUPLING
     for (int i = 0; i < n && n > 4; i++)
-        UNROLLED for (int j = 0; j < n; j++) k_set(scratch, 2 * n * i + j, k_at(a, i * n + j, width));
+        FOR_UNROLLED (int j = 0; j < n; j++)
+            k_set(scratch, 2 * n * i + j, k_at(a, i * n + j, width));
     if (n > 4)
         k_invert(scratch, n, width);
     else
         invert_by_cofactors(scratch, a, width);
     for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++)
+        FOR_UNROLLED (int j = 0; j < n; j++)
             k_set(scratch, 2 * n * i + j,
                   k_sub(zero, k_dot(k_splat(-(i == j), width), a + i * n * width, 1,
                                     scratch + (n + j) * width, 2 * n, n)));
     for (int i = 0; i < n; i++) {
         const double *row = scratch + (2 * i + 1) * n * width;
-        UNROLLED for (int j = 0; j < n; j++)
+        FOR_UNROLLED (int j = 0; j < n; j++)
             k_set(inverse, i * n + j,
                   k_add(k_at(row, j, width), k_dot(zero, row, 1, scratch + j * width, 2 * n, n)));
     }
@@ -99,13 +100,12 @@ INLINE void divide_in_lanes_inline(lane_quotient *job, int width)
         k_set(to, i, k_fma(t, t, k_splat(i % (n + 1) == 0, width)));
         k_set(inverse, i, k_mul(g, g));
     }
-    for (int i = 0; i < 2 && errors; i++)
-        k_multiply(i ? variances : from, i ? from : to, i ? inverse : errors, n, width);
+    if (errors)
+        k_multiply(from, to, errors, n, width), k_multiply(variances, from, inverse, n, width);
     const double half = job->half, units[] = {1 / half, 1, half};
     double *const results[] = {job->transfer, job->variances};
     for (int i = 0; i < n; i++)
-        UNROLLED for (int j = 0; j < n; j++)
-        {
+        FOR_UNROLLED (int j = 0; j < n; j++) {
             const double unit = units[1 + (2 * i < n) - (2 * j < n)];
             k_set(results[0], j * n + i, k_scale(k_at(transfer, i * n + j, width), unit));
             k_set(results[1], j * n + i, k_scale(k_at(variances, i * n + j, width), unit * unit));

@@ -22,7 +22,7 @@ typedef struct {
     const instance *model;
     const transfer_cell *of;
     double z[MOST_K_LANES];   /* (k / unit)^k_step */
-    int width, terms;         /* the highest power, which is odd */
+    int width, terms;         /* of the lanes in `series`; and its highest power, which is odd */
     int finds_errors;         /* if so, it adds terms until the first four lanes have enough */
     double error, growth;     /* then: the worst truncation, and mean sum of terms, on the diagonal of Phi */
     double *series, *ends[2]; /* by term and unknown: each column, m and m (m - 1). Phi at x = -1 and 1. */
@@ -45,22 +45,24 @@ static void lane_taylor_init(lane_taylor *l, const instance *model, arena *memor
         TAKE_RAW(memory, double, ((int)MOST_CELL_TERMS + MOST_LAGS + 2) * term_length(spec, MOST_K_LANES));
 }
 
+/* Sets what no cell changes: c_0 and c_1, which are the rows of the identity, and every m and m (m - 1). */
+static void lay_out_series(lane_taylor *l, int width)
+{
+    const int d = spec_of(l->model)->dim, length = (2 * d + 2) * width;
+    for (int i = 0, m = 0; m <= MOST_CELL_TERMS; m = ++i / d)
+        for (int place = m < 2 ? 0 : 2 * d * width, j; (j = place / width) < 2 * d + 2; place++)
+            l->series[i * length + place] = j < 2 * d ? j == i : j == 2 * d ? m : m * (m - 1);
+    l->width = width;
+}
+
 /* The longest lags come first, since their terms have long been ready. */
 static void list_weights(lane_taylor *l, const transfer_cell *c, int width)
 {
     const description *spec = spec_of(l->model);
     lane_weight *next = l->weights;
     l->of = c;
-    for (int i = 0; i < (MOST_CELL_TERMS + 1) * spec->dim && l->width != width;
-         i++) { /* what never changes */
-        const int m = i / spec->dim;
-        double *term = l->series + i * (spec->states + 2) * width;
-        for (int j = 0; j < spec->states * width && m < 2; j++)
-            term[j] = j / width == i;
-        for (int lane = spec->states * width; lane < (spec->states + 1) * width; lane++)
-            term[lane] = m, term[lane + width] = m * (m - 1);
-    }
-    l->width = width;
+    if (l->width != width)
+        lay_out_series(l, width);
     for (int row = 0, first = 0, i = 0; row < spec->dim; l->starts[row++][0] = next, first = i)
         for (int lag = c->stride + 1; lag > 0; lag--) {
             lane_weight *of_column[LARGEST_TABLED_SYSTEM / 2] = {NULL};
@@ -70,13 +72,13 @@ static void list_weights(lane_taylor *l, const transfer_cell *c, int width)
                 const int t = lag + e->derivative - 2;
                 if (t < 0 || t >= c->lengths[i])
                     continue;
-                lane_weight *w = of_column[e->column];
-                if (!w) {
-                    memset((w = of_column[e->column] = next++)->terms, 0, sizeof w->terms);
-                    w->offset =
-                        ((w->column = e->column) - (w->lag = lag) * spec->dim) * (spec->states + 2) * width;
+                if (!of_column[e->column]) {
+                    const int offset = (e->column - lag * spec->dim) * (spec->states + 2) * width;
+                    const lane_weight blank = {{0}, {0}, offset, lag, e->column};
+                    *(of_column[e->column] = next++) = blank;
                 }
-                w->terms[2 - e->derivative + e->k_power / spec->k_step] += c->terms[i * c->stride + t];
+                of_column[e->column]->terms[2 - e->derivative + e->k_power / spec->k_step] +=
+                    c->terms[i * c->stride + t];
             }
         }
 }
@@ -124,20 +126,17 @@ INLINE void extend_lane_series(const lane_taylor *l, int first, int width)
     for (ptrdiff_t m = first; m <= last; m++, now += length)
         for (int column = 0, count = n % 4 ? 2 : 4; column < n; column += count) {
             const kvec share = k_div(k_splat(1, width), k_at(now, n + 1, width));
+            const ptrdiff_t lag = m < longest ? m : longest;
             column_sums rows[LARGEST_TABLED_SYSTEM / 2];
-            UNROLLED for (int row = 0; row < d; row++)
-            {
+            FOR_UNROLLED (int row = 0; row < d; row++) {
                 column_sums s = {zero, zero, zero, zero};
-                for (const lane_weight *w = l->starts[row][m < longest ? m : longest]; w < l->starts[row][0];
-                     w++)
+                for (const lane_weight *w = l->starts[row][lag]; w < l->starts[row][0]; w++)
                     add_columns(&s, w, now, column, n);
                 rows[row] = s;
             }
-            UNROLLED for (int i = 0; i < d; i++)
-            {
+            FOR_UNROLLED (int i = 0; i < d; i++) {
                 column_sums s = {zero, zero, zero, zero};
-                UNROLLED for (int row = 0; row < d; row++)
-                {
+                FOR_UNROLLED (int row = 0; row < d; row++) {
                     const kvec weight = k_scale(share, inverse[i * d + row]);
                     s.a = k_fma(weight, rows[row].a, s.a), s.b = k_fma(weight, rows[row].b, s.b);
                     s.c = k_fma(weight, rows[row].c, s.c), s.d = k_fma(weight, rows[row].d, s.d);
@@ -172,9 +171,9 @@ INLINE void count_equation_errors(const lane_taylor *l, double of_slopes, double
     const int d = spec_of(l->model)->dim, n = 2 * d;
     for (int i = 0; i < d * n; i++) {
         kvec sum = k_splat(0, width);
-        UNROLLED for (int row = 0; row < d; row++) sum =
-            k_fma(k_at(l->rows, row * n + i % n, width),
-                  k_splat(of_slopes * fabs(l->of->inverse[i / n * d + row]), width), sum);
+        FOR_UNROLLED (int row = 0; row < d; row++)
+            sum = k_fma(k_at(l->rows, row * n + i % n, width),
+                        k_splat(of_slopes * fabs(l->of->inverse[i / n * d + row]), width), sum);
         k_set(l->missing, d * n + i, k_add(sum, k_at(l->missing, d * n + i, width)));
         k_set(l->missing, i, k_fma(sum, k_splat(of_values, width), k_at(l->missing, i, width)));
     }
@@ -199,7 +198,7 @@ INLINE void bound_lane_terms(const lane_taylor *l, int width)
             const double *tails = last + (w->lag * d + w->column) * (n + 2) * width;
             const kvec weight = k_add(k_abs(k_at(w->at_z, 0, width)),
                                       k_splat((fabs(w->terms[0]) * (m - 1) + fabs(w->terms[1])) * m, width));
-            UNROLLED for (int j = 0; j < n; j++)
+            FOR_UNROLLED (int j = 0; j < n; j++)
                 k_set(l->rows, row * n + j,
                       k_fma(weight, k_at(tails, j, width), k_at(l->rows, row * n + j, width)));
         }
@@ -244,11 +243,11 @@ INLINE void count_cancelled_terms(const lane_taylor *l, int width)
         const kvec size =
             k_splat(absolute_sum(l->of->terms + i * l->of->stride, int_min(l->of->lengths[i], 4)), width);
         const kvec weight = !e->k_power ? size : k_mul(size, e->k_power == spec->k_step ? z : k_mul(z, z));
-        UNROLLED for (int j = 0; j < n; j++)
-        {
+        FOR_UNROLLED (int j = 0; j < n; j++) {
             kvec mean = k_splat(0, width);
-            UNROLLED for (int t = 0; t < 4; t++) mean = k_fma(k_abs(k_at(y, t * d * (n + 2) + j, width)),
-                                                              k_splat(means[e->derivative][t], width), mean);
+            FOR_UNROLLED (int t = 0; t < 4; t++)
+                mean = k_fma(k_abs(k_at(y, t * d * (n + 2) + j, width)),
+                             k_splat(means[e->derivative][t], width), mean);
             k_set(l->rows, e->row * n + j, k_fma(weight, mean, k_at(l->rows, e->row * n + j, width)));
         }
     }
@@ -261,19 +260,18 @@ INLINE void lane_fundamental_inline(lane_taylor *l, int width)
 {
     const int d = spec_of(l->model)->dim, n = 2 * d;
     const kvec z = k_at(l->z, 0, width);
-    for (lane_weight *w = l->weights; w < l->starts[d - 1][0]; w++)
-        k_set(w->at_z, 0,
-              k_fma(k_fma(k_splat(w->terms[4], width), z, k_splat(w->terms[3], width)), z,
-                    k_splat(w->terms[2], width)));
-    for (int m = 2; m <= l->terms;) {
-        extend_lane_series(l, m, width);
-        m = l->terms + 1;
+    for (lane_weight *w = l->weights; w < l->starts[d - 1][0]; w++) {
+        const kvec rest = k_fma(k_splat(w->terms[4], width), z, k_splat(w->terms[3], width));
+        k_set(w->at_z, 0, k_fma(rest, z, k_splat(w->terms[2], width)));
+    }
+    for (int last = 1; last < l->terms; l->terms = lane_terms_needed(l, width)) {
+        extend_lane_series(l, last + 1, width);
+        last = l->terms;
         sum_lane_terms(l, l->ends[0], l->ends[1], 1, width);
         if (!l->finds_errors)
             return;
         sum_lane_terms(l, l->rows, l->sizes, 0, width);
         bound_lane_terms(l, width);
-        l->terms = lane_terms_needed(l, width);
     }
     for (int i = 0; i < n * n; i++)
         k_set(l->missing, i,

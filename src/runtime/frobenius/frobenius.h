@@ -98,7 +98,7 @@ static int solve_open_terms(frobenius *f, int rows, int open, double slack)
                          left = cx_sub(f->system[i * open + j], part);
                 f->system[i * open + j] = cx_scale(left, cx_size(left) > CANCELLED_TERM * cx_size(part));
             }
-            subtract_row(f->right + i, f->right + c, multiple, 1);
+            f->right[i] = cx_sub(f->right[i], cx_mul(multiple, f->right[c]));
             f->sizes[i] += cx_size(multiple) * f->sizes[c];
         }
     }
@@ -139,8 +139,7 @@ static int find_first_terms(frobenius *f, const cx *state, double tolerance)
     return solve_open_terms(f, rows, open, 16 + tolerance / (16 * DBL_EPSILON));
 }
 
-/* What the series leaves over in the equations goes to the error of its last term, so that no gap can hide
- * it. */
+/* The residual of the series goes to the error of its last term, so that no gap can hide it. */
 static void bound_omitted_terms(frobenius *f)
 {
     const indicial *q = &f->exponents;

@@ -127,14 +127,12 @@ static void set_indicial_matrix(indicial *q, cx m)
     }
 }
 
-/* The roots of det Q, as the eigenvalues of its companion matrix. Three values give each of Q's polynomials.
- */
+/* The roots of det Q are its companion matrix's eigenvalues. Three values give each of Q's polynomials. */
 static int find_exponents(indicial *q)
 {
     const description *spec = spec_of(q->of->equations.model);
     const int d = spec->dim, n = spec->states;
     cx *rest = q->companion + n * n, *leading = q->companion;
-    double scales[MAX_ROWS];
     memset(q->companion, 0, sizeof(cx) * (n * n + d * n));
     for (int m = -1; m <= 1; m++) {
         const double weights[3] = {m ? 0.0 : 1.0, m / 2.0, m ? 0.5 : -1}; /* of the terms in 1, m and m^2 */
@@ -154,7 +152,9 @@ static int find_exponents(indicial *q)
         q->companion[u * n + spec->top_state[u]].re = 1;
         memcpy(q->companion + spec->top_state[u] * n, rest + u * n, sizeof(cx) * n);
     }
-    balance(q->companion, n, scales);
+#if WITH_COUPLING
+    balance(q->companion, n, &q->roots->re);
+#endif
     return eigenvalues(q->companion, n, q->roots);
 }
 

@@ -390,8 +390,7 @@ INLINE void truncation_kernel_inline(const truncation_job *job)
         errors[c->row] += (sum + vec_total(sums)) * power * x * REMAINDER_FACTOR / n;
     }
     through_leading(m, errors);
-    /* That a slope is the derivative of its unknown is an equation too, with the last term as its residual.
-     */
+    /* That a slope is its unknown's derivative is an equation too, with the last term as its residual. */
     for (int row = 0; row < m->rows; row++)
         if (m->top_state[row] != row)
             errors[row] += absolute_sum(method_term(m, n, m->top_state[row]), lanes) * power *

@@ -52,17 +52,19 @@ INLINE void combine_errors(const rows_of_state *job, int n)
         cx *const scaled = u->scaled + i * n * job->carries, *const product =
                                                                  u->product + i * n * job->carries;
         double unit = job->added[i] + DBL_MIN;
-        UNROLLED for (int j = 0; j < n; j++) unit += cx_size(row[j]) * deviation[j];
+        FOR_UNROLLED (int j = 0; j < n; j++)
+            unit += cx_size(row[j]) * deviation[j];
         const double inverse = 1 / unit, own = job->added[i] * inverse;
         double variance = DBL_EPSILON + own * own;
-        UNROLLED for (int j = 0; j < n; j++) scaled[j] = cx_scale(cx_scale(row[j], deviation[j]), inverse);
+        FOR_UNROLLED (int j = 0; j < n; j++)
+            scaled[j] = cx_scale(cx_scale(row[j], deviation[j]), inverse);
         const multiply_job times = {product, scaled, correlation, 1, n, n};
         if (n > 1)
             multiply_kernel_inline(&times);
         else
             product[0] = scaled[0];
-        UNROLLED for (int j = 0; j < n; j++) variance +=
-            product[j].re * scaled[j].re + product[j].im * scaled[j].im;
+        FOR_UNROLLED (int j = 0; j < n; j++)
+            variance += product[j].re * scaled[j].re + product[j].im * scaled[j].im;
         const double norm = sqrt(greater(DBL_EPSILON, variance));
         job->errors[i] = norm * unit;
         if (job->carries)

@@ -46,6 +46,9 @@ INLINE const description *spec_of(const instance *model) { return model->spec; }
 INLINE const description *spec_of(const instance *model) { return (void)model, &the_description; }
 #endif
 
+/* The entries of a matrix over the state. */
+INLINE int matrix_size(const instance *model) { return spec_of(model)->states * spec_of(model)->states; }
+
 /* Those that the caller knows of. */
 INLINE int unknown_count(const description *spec) { return spec->dim - spec->has_source; }
 

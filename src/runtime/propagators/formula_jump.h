@@ -222,8 +222,7 @@ static int write_from_formulas(void *self, output_queue *q, ptrdiff_t first, ptr
             if (error <= s->of->allowed.jump)
                 break;
         }
-    /* The vector exponential has a limited range, and a mode's size is monotonic enough to show it at one
-     * end. */
+    /* The vector exponential has a limited range. A mode's size is monotonic enough for one end to tell. */
     const double size = cx_size(s->matrix[0][0]) * q->scale,
                  entry = cx_size(s->amplitudes[0]) + cx_size(s->amplitudes[1]);
     return FORMULA_STATES == 2 && is_moderate(size) && is_moderate(entry) && shortcuts_work()

@@ -79,7 +79,9 @@ SHORTCUT_TARGET static void find_panel_errors(modal_group *g, const panel *on, d
         fastest = greater(fastest, cx_size(p->frequency));
     }
     vec_store(worst, largest);
-    UNROLLED FOR_LANES (i) if (!spans_a_radian(on, LANE(g->k, i) * fastest)) worst[i] = INFINITY;
+    FOR_UNROLLED (int i = 0; i < LANES; i++)
+        if (!spans_a_radian(on, LANE(g->k, i) * fastest))
+            worst[i] = INFINITY;
 }
 
 /* Adds the exponents from the pivot to an edge of the panel, with a sign. One of its edges is the pivot. */
@@ -95,8 +97,7 @@ SHORTCUT_TARGET static void add_exponents_to(modal_group *g, double edge, double
         if (g->tables->branches[index].is_zero)
             continue;
         vec growth = splat(0), phase = growth;
-        UNROLLED for (const cx *c = p->change + solve_depth(spec); c > p->change; c--)
-        {
+        FOR_UNROLLED (const cx *c = p->change + solve_depth(spec); c > p->change; c--) {
             growth = vec_fma(growth, m->inverse, splat(c->re));
             phase = vec_fma(phase, m->inverse, splat(c->im));
         }
@@ -150,7 +151,9 @@ SHORTCUT_TARGET static void enter_group_panel(group_jump *j, const panel *within
     g->rate = vec_scale(g->k, fastest);
     excess = vec_greater(
         excess, vec_scale(g->k, ++j->panels > MANY_PANELS ? INFINITY : noise / (PHASE_SHARE * allowed)));
-    UNROLLED FOR_LANES (i) if (j->members[i] && !(LANE(excess, i) <= 1)) drop_member(j, i, 1);
+    FOR_UNROLLED (int i = 0; i < LANES; i++)
+        if (j->members[i] && !(LANE(excess, i) <= 1))
+            drop_member(j, i, 1);
 }
 
 static void leave_group_panel(group_jump *j, double edge)

@@ -80,7 +80,8 @@ INLINE vec series_error_in_lanes(const description *spec, const piece *p, int wh
     const vec fourth = vec_mul(square, square);
     vec sums[4] = {splat(0), splat(0), splat(0), splat(0)};
     for (const double *four = c + error_length(spec); four > c; four -= 4)
-        UNROLLED for (int j = 0; j < 4; j++) sums[j] = vec_fma(sums[j], fourth, splat(four[j - 4]));
+        FOR_UNROLLED (int j = 0; j < 4; j++)
+            sums[j] = vec_fma(sums[j], fourth, splat(four[j - 4]));
     return vec_fma(vec_fma(sums[3], inverse, sums[2]), square, vec_fma(sums[1], inverse, sums[0]));
 }
 
@@ -132,15 +133,16 @@ INLINE void find_table_errors(const modal_group *g, int index, int row, vec_cx *
 INLINE vec_cx row_times_states(const vec *row, const vec_cx *states, int n)
 {
     vec_cx sum = vec_cx_of(splat(0), splat(0));
-    UNROLLED for (int j = 0; j < n; j++) sum =
-        vec_cx_of(vec_fma(row[j], states[j].re, sum.re), vec_fma(row[j], states[j].im, sum.im));
+    FOR_UNROLLED (int j = 0; j < n; j++)
+        sum = vec_cx_of(vec_fma(row[j], states[j].re, sum.re), vec_fma(row[j], states[j].im, sum.im));
     return sum;
 }
 
 INLINE vec rows_times(const vec *a, const vec *b, int step, int n)
 {
     vec sum = splat(0);
-    UNROLLED for (int j = 0; j < n; j++) sum = vec_fma(a[j], b[j * step], sum);
+    FOR_UNROLLED (int j = 0; j < n; j++)
+        sum = vec_fma(a[j], b[j * step], sum);
     return sum;
 }
 
@@ -159,7 +161,8 @@ INLINE void carry_covariance(modal_group *g, vec *to, const vec *rows, const vec
 {
     const int n = spec_of(g->tables->model)->states;
     for (int i = 0; i < n; i++) {
-        UNROLLED for (int j = 0; j < n; j++) g->product[j] = rows_times(rows + i * n, from + j, n, n);
+        FOR_UNROLLED (int j = 0; j < n; j++)
+            g->product[j] = rows_times(rows + i * n, from + j, n, n);
         for (int j = 0; j <= i; j++) {
             const vec sum = rows_times(g->product, rows + j * n, 1, n);
             vec_set(to + i * n + j, sum), vec_set(to + j * n + i, sum);
@@ -285,8 +288,7 @@ INLINE void find_group_columns(modal_group *g, const station *at, int index, int
         vec_cx prefactors[2], noise[2];
         find_table_errors(g, index, row, &noise[0], &noise[1]);
         find_prefactors(g, b, row, &prefactors[0], &prefactors[1]);
-        UNROLLED for (int level = 0; level < 2; level++)
-        {
+        FOR_UNROLLED (int level = 0; level < 2; level++) {
             const int i = level * rows + row;
             vec_cx entries = vec_cx_mul(prefactors[level], wave);
             vec error = vec_fma(noise[level].re, sizes.re, vec_mul(noise[level].im, sizes.im));
@@ -313,7 +315,8 @@ SHORTCUT_TARGET static void observe_group(modal_group *g, const station *at, int
     for (int i = 0; i < 2 * rows; i++) {
         const vec *row = g->matrix + i * n;
         g->values[i] = row_times_states(row, g->amplitudes, n);
-        UNROLLED for (int j = 0; j < n; j++) g->product[j] = rows_times(row, g->covariance + j, n, n);
+        FOR_UNROLLED (int j = 0; j < n; j++)
+            g->product[j] = rows_times(row, g->covariance + j, n, n);
         g->variances[i] = vec_fma(g->added[i], g->added[i], vec_abs(rows_times(g->product, row, 1, n)));
         check_error_range(g, g->variances[i], TINY);
     }

@@ -71,8 +71,7 @@ INLINE sloped exponential_lanes(const lanes_job *job, const modal_term *m, slope
     kvec_cx rate = k_cx_fma(mean.slope, from_pivot, mean.value);
     double re[MOST_K_LANES], im[MOST_K_LANES];
     k_set(re, 0, sum.re), k_set(im, 0, k_scale(sum.im, 1 / TURN));
-    UNROLLED for (int i = 0; i < width; i += LANES)
-    {
+    FOR_UNROLLED (int i = 0; i < width; i += LANES) {
         vec growth = vec_load(re + i), turns = vec_load(im + i);
         if (p->is_constant)
             add_constant_rate(m, job->modes->from, vec_load(tau + i), &growth, &turns);
@@ -228,8 +227,9 @@ static void list_prefactors(modal_solution *s, int width)
             for (const modal_term *m = s->terms; m < s->terms_end; m++) {
                 const collapsed *p = m->series + value_series(m->sums.of, row, 0);
                 for (int j = 0; j < m->sums.of->width; j++, p++)
-                    UNROLLED for (int part = 0; part < 2; part++) if (p->length[part] == length) next =
-                        list_factor(next, p->c[part], multiplier_of(s, m, j, part, width));
+                    FOR_UNROLLED (int part = 0; part < 2; part++)
+                        if (p->length[part] == length)
+                            next = list_factor(next, p->c[part], multiplier_of(s, m, j, part, width));
             }
             if (length > 1 && (next - first) % 2)
                 next = list_factor(next, zeros, first->lanes);

@@ -103,7 +103,9 @@ static double fastest_rate(output_queue *q, double tau)
     const double distance = fabs(tau - q->of->start), rough = q->of->rate;
     if (!scaled_system_at(q, tau))
         return INFINITY;
+#if WITH_COUPLING
     balance(q->system.matrix, n, &q->scratch->re);
+#endif
     double rate = eigenvalues(q->system.matrix, n, q->scratch) ? 1 / distance : NAN;
     for (int i = 0; i < n; i++)
         rate = greater(rate, rough * cx_abs(q->scratch[i])) + 0 * rate;
@@ -117,15 +119,14 @@ static double point_excess(const output_queue *q, double of_value, double of_slo
     const description *spec = spec_of(q->of->model);
     double amplitude = 0, worst = 0;
     for (int c = 0; c < spec->size; c++) {
-        const double size = of_value == 0
-                                ? of_slope * q->sizes[spec->size + c]
-                                : length_of(of_value * q->sizes[c], of_slope * q->sizes[spec->size + c]),
+        const double own = of_value * q->sizes[c], slope = of_slope * q->sizes[spec->size + c],
+                     size = own == 0 ? slope : length_of(own, slope),
                      error = greater(of_value * q->errors[c], of_slope * q->errors[spec->size + c]);
         const int is_output = c >= unknown_count(spec);
+        const double share =
+            is_output ? (size > amplitude ? amplitude / size : 1) * (1 / OUTPUT_ALLOWANCE) : 1;
         amplitude = is_output ? amplitude : greater(amplitude, size);
-        worst = greater(worst,
-                        is_output ? error * (1 / OUTPUT_ALLOWANCE) * (size > amplitude ? amplitude / size : 1)
-                                  : error);
+        worst = greater(worst, share * error);
         if (own_excess && size > 0)
             *own_excess =
                 greater(*own_excess, error / size * ((is_output ? 10 / OUTPUT_ALLOWANCE : 1) / q->tolerance));

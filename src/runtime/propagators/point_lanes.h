@@ -12,7 +12,7 @@ typedef struct {
 
 /* The points in hand fill two vectors, whose sums do not wait for each other. */
 enum { SLOPED_VECTORS = 4, POINT_VECTORS = 2, MOST_POINTS_IN_HAND = POINT_VECTORS * (int)MOST_K_LANES };
-#define FOR_VECTORS(v) UNROLLED for (int v = 0; v < POINT_VECTORS; v++) /* NOLINT: v is a name */
+#define FOR_VECTORS(v) FOR_UNROLLED (int v = 0; v < POINT_VECTORS; v++) /* NOLINT: v is a name */
 
 INLINE sloped sloped_at(const double *from, int v, int width)
 {
@@ -59,8 +59,7 @@ INLINE void begin_lanes(lane_writer *w, int width)
 {
     const ptrdiff_t step = w->q->of->direction, last = w->left - 1;
     const output_point *point = pending(w->q, w->next);
-    UNROLLED for (int i = 0; i < POINT_VECTORS * width; point += i++ < last ? step : 0)
-    {
+    FOR_UNROLLED (int i = 0; i < POINT_VECTORS * width; point += i++ < last ? step : 0) {
         w->tau[i] = point->tau;
         w->offsets[i] = 2 * point->index * spec_of(w->q->of->model)->size;
     }
@@ -72,7 +71,7 @@ INLINE void store_points(const lane_writer *w, int v, double *to, kvec_cx z)
     const int width = z.re.width;
     double re[MOST_K_LANES], im[MOST_K_LANES];
     k_set(re, 0, k_scale(z.re, w->q->scale)), k_set(im, 0, k_scale(z.im, w->q->scale));
-    UNROLLED for (int i = 0; i < width; i += LANES)
+    FOR_UNROLLED (int i = 0; i < width; i += LANES)
         store_pairs(to + offsets[i], to + offsets[i + 1], to + offsets[i + 2], to + offsets[i + 3],
                     vec_cx_of(vec_load(re + i), vec_load(im + i)));
 }

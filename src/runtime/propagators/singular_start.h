@@ -1,5 +1,4 @@
-/* The propagator for the first interval of a trajectory that starts on a singular end: the series of
- * Frobenius. */
+/* The propagator for the first interval from a singular end: the series of Frobenius. */
 #ifndef FSNC_SINGULAR_START_H
 #define FSNC_SINGULAR_START_H
 #include "runtime/frobenius/frobenius.h"

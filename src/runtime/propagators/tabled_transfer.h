@@ -1,148 +1,26 @@
 /* The propagator for small k: crosses cell after cell with transfer matrices that all wavenumbers share, as
-   constant-perturbation methods do (Ixaru). It carries several trajectories at once, one in each lane; those
-   that stand at the same cell cross it together. Part of a cell, at the start or before a point, comes from a
-   table in both x and k. Each trajectory chooses its cells alone, so its result does not depend on
-   its company. */
+   constant-perturbation methods do (Ixaru). Trajectories that stand at the same cell go on as a convoy, one
+   in each lane. Part of a cell, at the start or before a point, comes from a table in both x and k. */
 #ifndef FSNC_TABLED_TRANSFER_H
 #define FSNC_TABLED_TRANSFER_H
-#include "runtime/cells/cell_finder.h"
-#include "runtime/cells/cell_lanes.h"
-#include "runtime/cells/interior.h"
-#include "runtime/propagators/propagator.h"
+#include "runtime/propagators/cell_walker.h"
 
-typedef struct {
-    cell_finder cells;
-    trajectory *of;
-    double k, tau, direction; /* the trajectory's, at hand */
-    double stop, second;      /* the next two points */
-    int side, intervals;
-    /* The next crossing. `cell` is NULL if there is none; it is `widest`, or a part that k needs. */
-    const transfer_cell *widest, *cell;
-    const tabled_transfer *table;
-    const void *route; /* the same for those that can go together */
-    double end;
-    interior_reader part;
-    lane_states *states; /* for a group that it leads */
-} cell_walker;
-
-static void *walker_create(const instance *model, arena *memory)
-{
-    cell_walker *w = TAKE(memory, cell_walker, 1);
-    if (w) {
-        w->cells.model = w->part.model = model;
-        for (cell_place *p = w->part.places; p < w->part.places + 2 && spec_of(model)->k_step; p++)
-            p->sums =
-                TAKE_RAW(memory, double, MOST_TABLE_NODES *spec_of(model)->states *spec_of(model)->states);
-        w->cells.memory = memory;
-        w->cells.store = model->transfers;
-    }
-    return w;
-}
-
-static void walker_restart(void *self) { (void)self; }
-static void walker_clear(void *self) { finder_clear(&((cell_walker *)self)->cells); }
-
-INLINE int is_long_phase(const transfer_cell *c, double k, double length)
-{
-    return k > c->unit && k * length > LONGEST_CELL_PHASE / CELL_PHASE * c->unit * c->half;
-}
-
-/* It leaves a long phase to the series, and several points in the length of one cell to a step. */
-static void find_crossing(cell_walker *w, const transfer_cell *c)
-{
-    const double k = w->k, tau = w->tau, direction = w->direction;
-    const int side = w->side;
-    const tabled_transfer *table = NULL;
-    if (is_long_phase(c, k, lesser(fabs(w->of->goal - tau), 2 * c->half)))
-        return;
-    while (k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
-                                               (table = table_for(&w->cells, c, k, side)) == NULL))
-        if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
-            return;
-    if (!table)
-        return;
-    ASSERT(k <= table->limit);
-    const double end = c->ends[side];
-    w->route = w->table = table;
-    w->end = end;
-    if (tau != c->ends[!side] || (end - w->stop) * direction > 0) {
-        w->end = (end - w->stop) * direction > 0 ? w->stop : end;
-        w->route = interior_of(&w->cells, c, table);
-    }
-    w->cell = w->route ? c : NULL;
-}
-
-/* From anywhere. */
-static void choose_crossing(cell_walker *w)
-{
-    w->cell = NULL;
-    for (int tries = 0; tries < 2 && !w->cell && (!tries || !w->cells.store); tries++) {
-        const transfer_cell *c = w->cells.store ? w->widest : NULL;
-        if (!w->cells.store) /* a new one may reuse their addresses */
-            w->part.places[0].table = w->part.places[1].table = NULL;
-        if (!w->cells.store && !replace_store(&w->cells))
-            return;
-        if (!c || c->is_below_edge || !(w->tau >= c->ends[0] && w->tau <= c->ends[1]) ||
-            w->tau == c->ends[w->side])
-            w->widest = widest_at(&w->cells, w->k, w->tau, w->of->direction);
-        if (w->widest)
-            find_crossing(w, w->widest);
-    }
-}
-
-static offer walker_offer(void *self, trajectory *t, const output_queue *q)
-{
-    cell_walker *w = (cell_walker *)self;
-    const int n = spec_of(t->model)->states;
-    offer o = {0, CELL_COST * n * n, 0};
-    if (!t->allowed.uses_cells || !spec_of(t->model)->k_step)
-        return o;
-    w->of = t;
-    w->k = t->k;
-    w->tau = t->tau;
-    w->direction = t->direction;
-    w->side = t->direction > 0;
-    w->intervals = t->intervals;
-    w->stop = pending(q, 0)->tau;
-    w->second = q->left > 1 ? pending(q, 1)->tau : t->direction * INFINITY;
-    choose_crossing(w);
-#if WITH_ADIABATIC
-    if (w->cell && t->patience > 0)
-        t->patience = greater(t->patience, CELL_PATIENCE * n * n);
-#endif
-    o.length = w->cell ? 2 * w->cell->half : 0;
-    o.is_enough = w->cell && (w->end == t->goal || (w->cell == w->widest && !is_monotonous(t)));
-    return o;
-}
-
-/* Once k splits the cells, a walker stops wherever the series may hold. */
-INLINE int stays_on_cells(const instance *model, const transfer_cell *widest, double k, double to_series)
-{
-    return widest && (k <= HOPELESS_SPLIT * spec_of(model)->dim * widest->unit || to_series > 0);
-}
-
-INLINE double cell_rate(const transfer_cell *c) { return STEP_PHASE / 2 / c->half; }
-
-/* Those that cross a cell together. Places are times the direction. All but `highest` are the least of any.
- */
+/* Places are times the direction. Each number but `highest` and `last_calm` is the least of any member. */
 typedef struct {
     const transfer_cell *widest, *cell;
-    double lowest, highest, horizon, series_from;
     int crossed, room; /* cells so far, and at most */
-#if WITH_ADIABATIC
-    double calm_since, patience, last_calm;
-#endif
+    double highest, lowest, horizon, series_from, calm_since, patience, last_calm;
 } convoy;
 
 /* From the end of a cell, to the next that each member would choose by finish_crossing, if that is the same
    for all, whole and built already. This is only a shortcut. */
 INLINE const tabled_transfer *advance_convoy(convoy *v, const cell_walker *w, const tabled_transfer *table)
 {
-    const int side = w->side;
+    const int side = w->side, is_last = ++v->crossed > v->room;
     const double tau = v->cell->ends[side], place = tau * w->direction;
-    const transfer_cell *widest =
-                            tau == v->widest->ends[side] ? PUBLISHED(v->widest->neighbours[side]) : v->widest,
-                        *c = widest;
+    const transfer_cell *c =
+        tau == v->widest->ends[side] ? PUBLISHED(v->widest->neighbours[side]) : v->widest;
+    const transfer_cell *const widest = c;
 #if WITH_ADIABATIC
     if (v->cell->is_quiet && table->nodes < MOST_TABLE_NODES)
         v->calm_since = v->last_calm = place;
@@ -150,7 +28,7 @@ INLINE const tabled_transfer *advance_convoy(convoy *v, const cell_walker *w, co
         return NULL;
 #endif
     if (!stays_on_cells(w->cells.model, c, v->highest, v->series_from - place) ||
-        is_long_phase(c, v->highest, 2 * c->half) || v->crossed > v->room)
+        is_long_phase(c, v->highest, 2 * c->half) || is_last)
         return NULL;
     while (v->lowest > c->reaches[TABLE_SIZES - 1])
         if ((c = PUBLISHED(c->children[is_in_upper_half(c, tau, 2 * side - 1)])) == NULL || !c->is_usable)
@@ -215,21 +93,7 @@ static void cross_together(cell_walker *const *group, int count, int width, cons
                            lane_states *s)
 {
     const double far = INFINITY;
-    convoy v = {
-        first->widest,
-        first->cell,
-        far,
-        0,
-        far,
-        far,
-        0,
-        MOST_CELLS_IN_A_ROW,
-#if WITH_ADIABATIC
-        far,
-        far,
-        far
-#endif
-    };
+    convoy v = {first->widest, first->cell, 0, MOST_CELLS_IN_A_ROW, 0, far, far, far, far, far, far};
     s->table = first->route == first->table ? first->table : NULL;
     for (int i = 0; i < count; i++) {
         cell_walker *w = group[i];
@@ -252,7 +116,6 @@ static void cross_together(cell_walker *const *group, int count, int width, cons
 #endif
         if (width > 1)
             cross_in_lanes(s, width);
-        v.crossed++;
         v.room = s->extreme < CELL_RANGE / 2 ? v.room : 0;
         table = advance_convoy(&v, first, table);
     }
@@ -266,9 +129,8 @@ static int walkers_carry(void *const *selves, int count)
 {
     cell_walker *group[MOST_K_LANES], *leader = (cell_walker *)selves[0];
     arena *memory = leader->cells.memory;
-    const int n = spec_of(leader->cells.model)->states, width = count == 1 && n > 2 ? 1
-                                                                : count > LANES     ? MOST_K_LANES
-                                                                                    : (int)LANES;
+    const int n = spec_of(leader->cells.model)->states;
+    const int width = count == 1 && n > 2 ? 1 : count > LANES ? MOST_K_LANES : (int)LANES;
     if (!leader->states && (leader->states = TAKE(memory, lane_states, 1)) != NULL)
         lane_states_init(leader->states, leader->cells.model, memory);
     if (memory->failed)

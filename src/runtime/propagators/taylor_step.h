@@ -207,8 +207,7 @@ static int prepare_step(taylor_stepper *s, trajectory *t, double *end)
     return cause == OUT_OF_PRECISION ? (int)OUT_OF_RANGE : cause;
 }
 
-/* The errors that the step adds on the way to x. On entry, `added` has the sizes of the terms that were
- * summed. */
+/* The errors that the step adds on the way to x. On entry, `added` has the sizes of the summed terms. */
 static void bound_step(taylor_stepper *s, double x)
 {
     const taylor_method *m = &s->method;
@@ -264,8 +263,7 @@ static void observe_step(void *self, output_queue *q, double tau)
     observe_state(&s->results, q, tau, s->state, s->transfer, s->added);
 }
 
-/* The solution's polynomials and their derivatives, by Horner's rule. Their rounding is no more than a plain
- * step's. */
+/* The solution's polynomials and their derivatives, by Horner's rule, with a plain step's rounding. */
 SHORTCUT_TARGET static int write_from_step(void *self, output_queue *q, ptrdiff_t first, ptrdiff_t count)
 {
     taylor_stepper *s = (taylor_stepper *)self;

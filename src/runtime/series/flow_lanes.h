@@ -76,8 +76,8 @@ INLINE void enter_flow(flow_lanes *f, const panel *within, const tabled_flow *ta
     f->error = vec_add(error, splat(REDUCED_TABLE_ACCURACY));
     read_flow(phi, f, flow_terms(f, tau, &f->points[0]));
     const vec scale = vec_div(splat(1), vec_sub(vec_mul(phi[0], phi[3]), vec_mul(phi[1], phi[2])));
-    UNROLLED for (int e = 0; e < FLOW_ENTRIES; e++) f->undone[e] =
-        vec_mul(phi[e % 3 ? e : 3 - e], e % 3 ? vec_scale(scale, -1) : scale);
+    FOR_UNROLLED (int e = 0; e < FLOW_ENTRIES; e++)
+        f->undone[e] = vec_mul(phi[e % 3 ? e : 3 - e], e % 3 ? vec_scale(scale, -1) : scale);
     f->panels++;
 }
 
@@ -115,8 +115,7 @@ SHORTCUT_TARGET static void advance_flow(flow_state *s, flow_lanes *f, double ta
     vec phi[FLOW_ENTRIES];
     vec_cx rows[2];
     read_flow(phi, f, flow_terms(f, tau, &f->points[1]));
-    UNROLLED for (int i = 0; i < 2; i++)
-    {
+    FOR_UNROLLED (int i = 0; i < 2; i++) {
         const vec_cx row = rows[i] = pair_times(vec_cx_of(phi[2 * i], phi[2 * i + 1]), f->undone);
         const vec_cx whole = pair_times(row, before.transfer), carried = pair_times(row, covariance);
         const vec added = vec_mul(error, vec_fma(vec_abs(row.im), splat(f->over_half), vec_abs(row.re)));

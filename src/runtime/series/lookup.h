@@ -207,8 +207,8 @@ INLINE void collapse_kernel_inline(const collapse_job *job)
     collapsed *out = job->out;
     vec extent = splat(0);
     out->length[0] = out->length[1] = 0;
-    UNROLLED for (int j = 0; j < NODES; j += LANES) vec_store(out->c[0] + j, extent),
-        vec_store(out->c[1] + j, extent);
+    FOR_UNROLLED (int j = 0; j < NODES; j += LANES)
+        vec_store(out->c[0] + j, extent), vec_store(out->c[1] + j, extent);
     for (const term_run *r = p->runs + p->first_run[job->series],
                         *end = p->runs + p->first_run[job->series + 1];
          r < end; r++) {
@@ -246,8 +246,7 @@ INLINE void collapsed_kernel_inline(const collapsed_job *job)
     vec powers[VECTORS], slopes[VECTORS];
     powers[0] = vec_of(1, x, square, square * x);
     slopes[0] = vec_scale(vec_of(0, 1, 2 * x, 3 * square), unit);
-    UNROLLED for (int i = 1; i < VECTORS; i++)
-    {
+    FOR_UNROLLED (int i = 1; i < VECTORS; i++) {
         powers[i] = vec_scale(powers[i - 1], square * square);
         slopes[i] =
             vec_fma(slopes[i - 1], splat(square * square), vec_scale(powers[i - 1], 4 * square * x * unit));

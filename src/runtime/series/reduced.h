@@ -139,8 +139,7 @@ static void pass_panel(reduced_flow *f, const panel *within, int side)
     t[1] = (b[1] * a[0] - b[0] * a[1]) * scale * within->half;
     t[2] = (b[2] * a[3] - b[3] * a[2]) * scale / within->half;
     t[3] = (b[3] * a[0] - b[2] * a[1]) * scale;
-    UNROLLED for (int e = 0; e < 4; e++)
-    {
+    FOR_UNROLLED (int e = 0; e < 4; e++) {
         product[e] = t[e & 2] * f->merged[e & 1] + t[e | 1] * f->merged[e | 2];
         unsigned_product[e] =
             fabs(t[e & 2]) * f->unsigned_merged[e & 1] + fabs(t[e | 1]) * f->unsigned_merged[e | 2];
@@ -149,8 +148,7 @@ static void pass_panel(reduced_flow *f, const panel *within, int side)
                                  MERGED_CANCELLATION * (fabs(product[0]) + fabs(product[3]))))
         apply_merged(f);
     f->half = f->merged_error > 0 ? f->half : within->half;
-    UNROLLED for (int e = 0; e < 4; e++)
-    {
+    FOR_UNROLLED (int e = 0; e < 4; e++) {
         f->merged[e] = f->merged_error > 0 ? product[e] : t[e];
         f->unsigned_merged[e] = f->merged_error > 0 ? unsigned_product[e] : fabs(t[e]);
     }
@@ -173,10 +171,9 @@ INLINE void unpack_kernel_inline(reduced_flow *f)
             const double *const first = table->series + t * count + e;
             vec sums[4] = {splat(0), splat(0), splat(0), splat(0)};
             for (ptrdiff_t place = count - size; place >= 0; place -= size)
-                UNROLLED for (int i = 0; i < 4; i++) sums[i] =
-                    vec_fma(sums[i], v, vec_load(first + place + i * count));
-            UNROLLED for (int i = 0; i < 4; i++)
-            {
+                FOR_UNROLLED (int i = 0; i < 4; i++)
+                    sums[i] = vec_fma(sums[i], v, vec_load(first + place + i * count));
+            FOR_UNROLLED (int i = 0; i < 4; i++) {
                 low[(t + i) * stride] = LANE(sums[i], 0), low[(t + i) * stride + 1] = LANE(sums[i], 1);
                 high[(t + i) * stride] = LANE(sums[i], 2), high[(t + i) * stride + 1] = LANE(sums[i], 3);
             }

@@ -75,8 +75,7 @@ INLINE void add_double_convolution(cx *sum, series_product c, int d)
             const int row = int_min(i, d - 2), column = int_min(j, d - 2);
             vec rows[2];
             block_convolution(rows, c, row, column, d);
-            UNROLLED for (int l = i - row; l < 2; l++)
-            {
+            FOR_UNROLLED (int l = i - row; l < 2; l++) {
                 double *const to = &sum[(row + l) * d + column].re;
                 vec_store(to, vec_fma(rows[l], vec_of(column == j, column == j, 1, 1), vec_load(to)));
             }
