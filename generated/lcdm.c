@@ -5034,8 +5034,8 @@ INLINE int find_panel(const region *r, double tau, int direction)
 }
 
 /* ---- series/lookup.h ---- */
-/* Sums a series from the tables, for one k: at a point, term by term, or into one polynomial for the whole
-   panel. The lanes of a vector hold four terms. */
+/* Sums a series from the tables, for one k: at a point, whole or term by term. The lanes of a vector hold
+   four terms. */
 
 /* A point in its panel. */
 typedef struct {
@@ -5200,104 +5200,6 @@ static void series_terms(const piece *p, int series, int last, const k_powers *w
         }
     }
 }
-
-/* A series at one k, as a polynomial in x. */
-typedef struct {
-    int length[2];
-    double c[2][NODES];
-    double extent; /* as series_extent_on_panel gives it */
-} collapsed;
-
-typedef struct {
-    const piece *from;
-    const k_powers *weights;
-    int series, last;
-    collapsed *out;
-} collapse_job;
-
-/* Adds a run that is not flat. Returns its extent, folded. */
-INLINE vec collapse_run(double *to, const term_run *r, const k_powers *weights, int count)
-{
-    vec extent = splat(0);
-    for (int group = 0; group * LANES < count; group += 2) { /* two groups share the sums across lanes */
-        const int next = group + ((group + 1) * LANES < count);
-        const vec *a = r->groups + group * NODES, *b = r->groups + next * NODES;
-        const vec of_a = group_weights(weights, r, group, count),
-                  of_b = next > group ? group_weights(weights, r, next, count) : splat(0);
-#define BOTH_GROUPS(j) vec_fma(a[j], of_a, vec_mul(b[j], of_b))
-        for (int j = 0; j < NODES; j += LANES)
-            vec_store(to + j, vec_add(vec_load(to + j), vec_totals(BOTH_GROUPS(j), BOTH_GROUPS(j + 1),
-                                                                   BOTH_GROUPS(j + 2), BOTH_GROUPS(j + 3))));
-        extent = vec_fma(rough_group_size(r, group), vec_abs(of_a),
-                         vec_fma(rough_group_size(r, next), vec_abs(of_b), extent));
-    }
-    return extent;
-}
-
-INLINE void collapse_kernel_inline(const collapse_job *job)
-{
-    const piece *p = job->from;
-    collapsed *out = job->out;
-    vec extent = splat(0);
-    out->length[0] = out->length[1] = 0;
-    FOR_UNROLLED (int j = 0; j < NODES; j += LANES)
-        vec_store(out->c[0] + j, extent), vec_store(out->c[1] + j, extent);
-    for (const term_run *r = p->runs + p->first_run[job->series],
-                        *end = p->runs + p->first_run[job->series + 1];
-         r < end; r++) {
-        const int count = terms_through(r, job->last), part = (int)r->part;
-        for (int group = 0; group * LANES < count && r->flat; group++)
-            out->c[part][0] +=
-                vec_total(vec_mul(r->groups[group], group_weights(job->weights, r, group, count)));
-        if (!r->flat)
-            extent = vec_add(extent, collapse_run(out->c[part], r, job->weights, count));
-        out->length[part] = int_max(out->length[part], !count ? 0 : r->flat ? 1 : (int)NODES);
-    }
-    out->extent = vec_total(extent);
-}
-KERNEL(collapse_kernel, const collapse_job)
-
-static inline void series_collapse(collapsed *out, const piece *p, int series, int last,
-                                   const k_powers *weights)
-{
-    collapse_job job = {p, weights, series, last, out};
-    collapse_kernel(&job);
-}
-
-/* Consecutive collapsed series at a point, and their slopes. */
-typedef struct {
-    const collapsed *series;
-    int count;
-    const place *at;
-    cx *values, *slopes;
-} collapsed_job;
-
-INLINE void collapsed_kernel_inline(const collapsed_job *job)
-{
-    enum { VECTORS = (int)NODES / (int)LANES };
-    const double x = job->at->x, square = x * x, unit = 1 / job->at->within->half;
-    vec powers[VECTORS], slopes[VECTORS];
-    powers[0] = vec_of(1, x, square, square * x);
-    slopes[0] = vec_scale(vec_of(0, 1, 2 * x, 3 * square), unit);
-    FOR_UNROLLED (int i = 1; i < VECTORS; i++) {
-        powers[i] = vec_scale(powers[i - 1], square * square);
-        slopes[i] =
-            vec_fma(slopes[i - 1], splat(square * square), vec_scale(powers[i - 1], 4 * square * x * unit));
-    }
-    for (int series = 0; series < job->count; series++) {
-        const collapsed *p = job->series + series;
-        vec_cx value = vec_cx_of(splat(0), splat(0)), slope = value;
-        for (int i = VECTORS - 1; i >= 0; i--) {
-            const vec re = vec_load(p->c[0] + i * LANES), im = vec_load(p->c[1] + i * LANES);
-            value = vec_cx_of(vec_fma(re, powers[i], value.re), vec_fma(im, powers[i], value.im));
-            slope = vec_cx_of(vec_fma(re, slopes[i], slope.re), vec_fma(im, slopes[i], slope.im));
-        }
-        const vec sums = vec_totals(value.re, value.im, slope.re, slope.im);
-        job->values[series] = cx_of(LANE(sums, 0), LANE(sums, 1));
-        job->slopes[series] = cx_of(LANE(sums, 2), LANE(sums, 3));
-    }
-}
-KERNEL(collapsed_kernel, const collapsed_job)
 
 /* ---- series/frequency.h ---- */
 /* omega_0 and its integral to more than double precision, for phases of millions of radians. With left and
@@ -8568,6 +8470,107 @@ INLINE void finish_lanes(lane_writer *w, const lane_sizes *sizes, int width)
     w->left -= repeats ? 0 : POINT_VECTORS * width;
 }
 
+/* ---- series/collapsed.h ---- */
+/* A series at one k, summed over its powers into one polynomial in x for the whole panel. That pays where many
+   points share a panel, and gives a reduced system its coefficients. */
+
+typedef struct {
+    int length[2];
+    double c[2][NODES];
+    double extent; /* as series_extent_on_panel gives it */
+} collapsed;
+
+typedef struct {
+    const piece *from;
+    const k_powers *weights;
+    int series, last;
+    collapsed *out;
+} collapse_job;
+
+/* Adds a run that is not flat. Returns its extent, folded. */
+INLINE vec collapse_run(double *to, const term_run *r, const k_powers *weights, int count)
+{
+    vec extent = splat(0);
+    for (int group = 0; group * LANES < count; group += 2) { /* two groups share the sums across lanes */
+        const int next = group + ((group + 1) * LANES < count);
+        const vec *a = r->groups + group * NODES, *b = r->groups + next * NODES;
+        const vec of_a = group_weights(weights, r, group, count),
+                  of_b = next > group ? group_weights(weights, r, next, count) : splat(0);
+#define BOTH_GROUPS(j) vec_fma(a[j], of_a, vec_mul(b[j], of_b))
+        for (int j = 0; j < NODES; j += LANES)
+            vec_store(to + j, vec_add(vec_load(to + j), vec_totals(BOTH_GROUPS(j), BOTH_GROUPS(j + 1),
+                                                                   BOTH_GROUPS(j + 2), BOTH_GROUPS(j + 3))));
+        extent = vec_fma(rough_group_size(r, group), vec_abs(of_a),
+                         vec_fma(rough_group_size(r, next), vec_abs(of_b), extent));
+    }
+    return extent;
+}
+
+INLINE void collapse_kernel_inline(const collapse_job *job)
+{
+    const piece *p = job->from;
+    collapsed *out = job->out;
+    vec extent = splat(0);
+    out->length[0] = out->length[1] = 0;
+    FOR_UNROLLED (int j = 0; j < NODES; j += LANES)
+        vec_store(out->c[0] + j, extent), vec_store(out->c[1] + j, extent);
+    for (const term_run *r = p->runs + p->first_run[job->series],
+                        *end = p->runs + p->first_run[job->series + 1];
+         r < end; r++) {
+        const int count = terms_through(r, job->last), part = (int)r->part;
+        for (int group = 0; group * LANES < count && r->flat; group++)
+            out->c[part][0] +=
+                vec_total(vec_mul(r->groups[group], group_weights(job->weights, r, group, count)));
+        if (!r->flat)
+            extent = vec_add(extent, collapse_run(out->c[part], r, job->weights, count));
+        out->length[part] = int_max(out->length[part], !count ? 0 : r->flat ? 1 : (int)NODES);
+    }
+    out->extent = vec_total(extent);
+}
+KERNEL(collapse_kernel, const collapse_job)
+
+static inline void series_collapse(collapsed *out, const piece *p, int series, int last,
+                                   const k_powers *weights)
+{
+    collapse_job job = {p, weights, series, last, out};
+    collapse_kernel(&job);
+}
+
+/* Consecutive collapsed series at a point, and their slopes. */
+typedef struct {
+    const collapsed *series;
+    int count;
+    const place *at;
+    cx *values, *slopes;
+} collapsed_job;
+
+INLINE void collapsed_kernel_inline(const collapsed_job *job)
+{
+    enum { VECTORS = (int)NODES / (int)LANES };
+    const double x = job->at->x, square = x * x, unit = 1 / job->at->within->half;
+    vec powers[VECTORS], slopes[VECTORS];
+    powers[0] = vec_of(1, x, square, square * x);
+    slopes[0] = vec_scale(vec_of(0, 1, 2 * x, 3 * square), unit);
+    FOR_UNROLLED (int i = 1; i < VECTORS; i++) {
+        powers[i] = vec_scale(powers[i - 1], square * square);
+        slopes[i] =
+            vec_fma(slopes[i - 1], splat(square * square), vec_scale(powers[i - 1], 4 * square * x * unit));
+    }
+    for (int series = 0; series < job->count; series++) {
+        const collapsed *p = job->series + series;
+        vec_cx value = vec_cx_of(splat(0), splat(0)), slope = value;
+        for (int i = VECTORS - 1; i >= 0; i--) {
+            const vec re = vec_load(p->c[0] + i * LANES), im = vec_load(p->c[1] + i * LANES);
+            value = vec_cx_of(vec_fma(re, powers[i], value.re), vec_fma(im, powers[i], value.im));
+            slope = vec_cx_of(vec_fma(re, slopes[i], slope.re), vec_fma(im, slopes[i], slope.im));
+        }
+        const vec sums = vec_totals(value.re, value.im, slope.re, slope.im);
+        job->values[series] = cx_of(LANE(sums, 0), LANE(sums, 1));
+        job->slopes[series] = cx_of(LANE(sums, 2), LANE(sums, 3));
+    }
+}
+KERNEL(collapsed_kernel, const collapsed_job)
+
 /* ---- series/branch_sums.h ---- */
 /* One branch's series summed at one k: the prefactors of f and of f', as columns. For f = P z exp(integral of
    omega) with z' = Z z, the prefactor of f' is P' + P omega + P Z. A simple mode has no z. */
@@ -8856,20 +8859,31 @@ INLINE vec_cx gather_terms(const taylor_method *m, const vec *now, int row, int 
     return vec_cx_of(blocks == 1 ? vec_add(lower, upper) : lower, upper);
 }
 
-/* The same in four or six blocks of a real system, whose sums do not wait for each other. */
+INLINE void add_to_blocks(vec *sums, const taylor_method *m, const vec *now, ptrdiff_t i, int count)
+{
+    const vec *y = (const vec *)((const char *)now + m->offsets[i]), weight = splat(m->weights[0][i]);
+    FOR_UNROLLED (int block = 0; block < 4; block++)
+        sums[block] = vec_fma(y[block], weight, sums[block]);
+    if (count > 4)
+        sums[4] = vec_fma(y[4], weight, sums[4]), sums[5] = vec_fma(y[5], weight, sums[5]);
+}
+
+/* The same in four or six blocks of a real system. Four alone would wait for each other, so they have two
+ * sets. */
 INLINE void gather_blocks(vec *sums, const taylor_method *m, const vec *now, int row, int lag, int count)
 {
-    vec a = splat(0), b = a, c = a, d = a, e = a, f = a;
-    for (ptrdiff_t i = m->starts[row * MOST_STEP_TERMS + lag], end = m->ends[row]; i < end; i++) {
-        const vec *y = (const vec *)((const char *)now + m->offsets[i]), weight = splat(m->weights[0][i]);
-        a = vec_fma(y[0], weight, a), b = vec_fma(y[1], weight, b);
-        c = vec_fma(y[2], weight, c), d = vec_fma(y[3], weight, d);
-        if (count > 4)
-            e = vec_fma(y[4], weight, e), f = vec_fma(y[5], weight, f);
-    }
-    vec_set(sums, a), vec_set(sums + 1, b), vec_set(sums + 2, c), vec_set(sums + 3, d);
+    const vec zero = splat(0);
+    const ptrdiff_t end = m->ends[row];
+    vec first[6] = {zero, zero, zero, zero, zero, zero}, second[4] = {zero, zero, zero, zero};
+    ptrdiff_t i = m->starts[row * MOST_STEP_TERMS + lag];
+    for (; count == 4 && i + 1 < end; i += 2)
+        add_to_blocks(second, m, now, i, 4), add_to_blocks(first, m, now, i + 1, 4);
+    for (; i < end; i++)
+        add_to_blocks(first, m, now, i, count);
+    FOR_UNROLLED (int block = 0; block < 4; block++)
+        vec_set(sums + block, count == 4 ? vec_add(first[block], second[block]) : first[block]);
     if (count > 4)
-        vec_set(sums + 4, e), vec_set(sums + 5, f);
+        vec_set(sums + 4, first[4]), vec_set(sums + 5, first[5]);
 }
 
 /* Returns the first block of the row that is left to do. */
@@ -10065,8 +10079,7 @@ INLINE void follow_motion(const lanes_job *job, const modal_term *m, int slopes,
     }
 }
 
-/* The real part of a mode is that of its prefactor times that of the wave, less the same of the imaginary
- * parts. */
+/* For a mode P E, with a wave E: Re(P E) = Re P Re E - Im P Im E, and Im(P E) = Re P Im E + Im P Re E. */
 INLINE void find_multipliers(const lanes_job *job, const modal_term *m, const lane_places *at, int slopes,
                              int width)
 {
@@ -10141,6 +10154,10 @@ INLINE void lanes_kernel_inline(lanes_job *job, int width)
             write_points(job, 0, width);
 }
 K_SHORTCUT(lanes_kernel, lanes_job)
+
+/* ---- propagators/modal_points.h ---- */
+/* Makes the modal solution ready for many points on one stretch: collapses its series, and lists the polynomials
+   that the kernel of modal_lanes.h then runs through without a decision. */
 
 INLINE lane_factor *list_factor(lane_factor *next, const double *c, double *lanes)
 {
@@ -17121,7 +17138,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 0d0b5b48e550bd11"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 df7a312d11c9caf8"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -215,20 +215,31 @@ INLINE vec_cx gather_terms(const taylor_method *m, const vec *now, int row, int 
     return vec_cx_of(blocks == 1 ? vec_add(lower, upper) : lower, upper);
 }
 
-/* The same in four or six blocks of a real system, whose sums do not wait for each other. */
+INLINE void add_to_blocks(vec *sums, const taylor_method *m, const vec *now, ptrdiff_t i, int count)
+{
+    const vec *y = (const vec *)((const char *)now + m->offsets[i]), weight = splat(m->weights[0][i]);
+    FOR_UNROLLED (int block = 0; block < 4; block++)
+        sums[block] = vec_fma(y[block], weight, sums[block]);
+    if (count > 4)
+        sums[4] = vec_fma(y[4], weight, sums[4]), sums[5] = vec_fma(y[5], weight, sums[5]);
+}
+
+/* The same in four or six blocks of a real system. Four alone would wait for each other, so they have two
+ * sets. */
 INLINE void gather_blocks(vec *sums, const taylor_method *m, const vec *now, int row, int lag, int count)
 {
-    vec a = splat(0), b = a, c = a, d = a, e = a, f = a;
-    for (ptrdiff_t i = m->starts[row * MOST_STEP_TERMS + lag], end = m->ends[row]; i < end; i++) {
-        const vec *y = (const vec *)((const char *)now + m->offsets[i]), weight = splat(m->weights[0][i]);
-        a = vec_fma(y[0], weight, a), b = vec_fma(y[1], weight, b);
-        c = vec_fma(y[2], weight, c), d = vec_fma(y[3], weight, d);
-        if (count > 4)
-            e = vec_fma(y[4], weight, e), f = vec_fma(y[5], weight, f);
-    }
-    vec_set(sums, a), vec_set(sums + 1, b), vec_set(sums + 2, c), vec_set(sums + 3, d);
+    const vec zero = splat(0);
+    const ptrdiff_t end = m->ends[row];
+    vec first[6] = {zero, zero, zero, zero, zero, zero}, second[4] = {zero, zero, zero, zero};
+    ptrdiff_t i = m->starts[row * MOST_STEP_TERMS + lag];
+    for (; count == 4 && i + 1 < end; i += 2)
+        add_to_blocks(second, m, now, i, 4), add_to_blocks(first, m, now, i + 1, 4);
+    for (; i < end; i++)
+        add_to_blocks(first, m, now, i, count);
+    FOR_UNROLLED (int block = 0; block < 4; block++)
+        vec_set(sums + block, count == 4 ? vec_add(first[block], second[block]) : first[block]);
     if (count > 4)
-        vec_set(sums + 4, e), vec_set(sums + 5, f);
+        vec_set(sums + 4, first[4]), vec_set(sums + 5, first[5]);
 }
 
 /* Returns the first block of the row that is left to do. */

@@ -3,7 +3,7 @@
    of the exponent, a polynomial in 1/k. */
 #ifndef FSNC_SERIES_JUMP_H
 #define FSNC_SERIES_JUMP_H
-#include "runtime/propagators/modal_lanes.h"
+#include "runtime/propagators/modal_points.h"
 #if WITH_CELLS
 #include "runtime/propagators/group_jump.h"
 #endif

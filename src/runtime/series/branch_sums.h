@@ -2,7 +2,7 @@
    omega) with z' = Z z, the prefactor of f' is P' + P omega + P Z. A simple mode has no z. */
 #ifndef FSNC_BRANCH_SUMS_H
 #define FSNC_BRANCH_SUMS_H
-#include "runtime/series/lookup.h"
+#include "runtime/series/collapsed.h"
 
 typedef struct {
     const description *spec;
