@@ -122,6 +122,9 @@ class Batches(Test):
         self.assertEqual(self.digest("lcdm", "-fopenmp"), usual)
         self.assertRegex(self.digest("lcdm", "-DFSNC_EIGHT_LANES"), r"^[0-9a-f]+$")
 
+    def test_one_unknown(self):
+        self.assertRegex(self.digest("tensor"), r"^[0-9a-f]+$")
+
     def test_the_portable_path(self):
         self.assertRegex(self.digest("lcdm", "-DFSNC_PORTABLE"), r"^[0-9a-f]+$")
 

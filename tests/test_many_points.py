@@ -39,3 +39,18 @@ class ManyPoints(Test):
                 t = mp.mpf(point.tau)
                 self.assert_near(point.f, [float(mp.cos(t)), float(share * mp.cos(t) + mp.cos(k * t))], TOLERANCE, 1)
                 self.assert_near(point.df, [float(-mp.sin(t)), float(-share * mp.sin(t) - k * mp.sin(k * t))], TOLERANCE, k)
+
+    def test_repeated_and_growing_modes(self):
+        """In x, two unknowns share a frequency that varies with t, and one grows. Real and complex, large and small."""
+        spec = self.spec("variable t in [1, 2]\nunknowns f, g, h\n"
+                         "equation f'' - f'/t + t^2*(k^2*f + 3*g) = 0\nequation g'' - g'/t + t^2*(k^2*g + 3*f) = 0\n"
+                         "equation h'' - h'/t - t^2*k^2*h/1e6 = 0\n")
+        k = 4000
+        rates = [mp.sqrt(k**2 + 3), mp.sqrt(k**2 - 3), mp.mpc(0, 4)]
+        for unit in 1, 1e-200, 1e200 * (1 + 2j):
+            for point in solve(spec, k, 1, [2 * unit, 0, unit], [0, 0, 0], list(map(float, np.linspace(1, 2, 203)))):
+                x = (mp.mpf(point.tau)**2 - 1) / 2
+                for got, size, (a, b, c) in ((point.f, 1, [mp.cos(r * x) for r in rates]),
+                                             (point.df, k, [-r * point.tau * mp.sin(r * x) for r in rates])):
+                    self.assert_near([z / unit for z in got], [complex(a + b), complex(a - b), complex(c)],
+                                     TOLERANCE, size * float(mp.cosh(4 * x)))

@@ -1,7 +1,7 @@
 """The runtime's numerical parts on their own: the random checks in numerics/."""
 from support import BUILD, Test, for_each, run
 
-CHECKS = ("double_double chebyshev power_series root_distance linear null_space eigenvalues uncertainty "
+CHECKS = ("double_double chebyshev power_series root_distance linear lane_inverse null_space eigenvalues uncertainty "
           "taylor_models taylor_method").split()
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from generated_code import python_module
 from support import Test, for_each, spec_path
+from test_package import package
 from trials.oscillators import hankel, matched
 
 POWER_LAW = """variable tau in {domain}
@@ -227,6 +228,24 @@ class Envelope(Vacuum):
         model = self.open("variable t in [0, 1]\nunknowns u, v, w\nequation u'' + k^2*u = 0\n"
                           "equation v'' + 2*k^2*v = 0\nequation w'' = w\noutput both = u + v")
         self.assert_each_near(model.envelope(1e18, 0, [3, 1, -1], [4e18, 0, 0], 1), [5, 1, math.cosh(1), 6], 1e-8)
+
+
+class Company(Test):
+    """Wavenumbers share vector lanes, and those that fail or need no solver leave theirs empty."""
+
+    def check(self, text, ks, points):
+        together = package().Model(self.spec(text)).spectrum(ks, points, errors="ignore")
+        self.assertTrue(0 < np.count_nonzero(together.status) < len(ks) / 2)
+        model = package().Model(self.spec(text))
+        for i, k in reversed(list(enumerate(ks))):
+            alone = model.spectrum([k], points, errors="ignore")
+            self.assertEqual((alone[0].tobytes(), alone.status[0]), (together[i].tobytes(), together.status[i]))
+
+    def test_one_field(self):
+        self.check(MASSIVE, [1e3, 1e-3, 1.1e3, 1e30, 2e9, 1.2e3, 5e4, 6e4, 7e4, 3e25, 8e4], [9, 40])
+
+    def test_two_fields(self):
+        self.check(ROTATED, [1, 1.1, math.nan, 1.2, 30, 1e7, 1.3, 2, 3], [-5, -1e-3])
 
 
 class Kinetic(Vacuum):

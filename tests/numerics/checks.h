@@ -43,6 +43,7 @@ void check_chebyshev(void);
 void check_power_series(void);
 void check_root_distance(void);
 void check_linear(void);
+void check_lane_inverse(void);
 void check_null_space(void);
 void check_eigenvalues(void);
 void check_uncertainty(void);

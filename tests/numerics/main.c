@@ -58,6 +58,7 @@ int main(int count, char **arguments)
                   {"power_series", check_power_series, 500},
                   {"root_distance", check_root_distance, 2000},
                   {"linear", check_linear, 300},
+                  {"lane_inverse", check_lane_inverse, 300},
                   {"null_space", check_null_space, 300},
                   {"eigenvalues", check_eigenvalues, 100},
                   {"uncertainty", check_uncertainty, 300},

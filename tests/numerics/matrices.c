@@ -1,5 +1,6 @@
 /* Elimination and eigenvalues against Arb, and the covariance against its formula in long double. */
 #include "checks.h"
+#include "runtime/cells/lane_quotient.h"
 #include "runtime/eigen/eigenvalues.h"
 #include "runtime/integration/uncertainty.h"
 
@@ -56,6 +57,36 @@ void check_linear(void)
     HOLDS(!divide_left(a, n, inverse, n));
     acb_mat_clear(exact);
     acb_clear(determinant);
+}
+
+/* Rows and columns in wildly different units, and another zero in each lane. */
+void check_lane_inverse(void)
+{
+    const int n = 2 * integer(1, MOST / 2);
+    cx plain[LANES][ROOM] = {{{0, 0}}};
+    double a[ROOM * LANES] = {0}, inverse[ROOM * LANES] = {0}, scratch[2 * ROOM * LANES] = {0};
+    int rows[MOST] = {0}, columns[MOST] = {0};
+    for (int i = 0; i < n; i++)
+        rows[i] = integer(-100, 100), columns[i] = n > 4 ? 0 : integer(-100, 100);
+    for (int i = 0; i < n * n * LANES; i++) {
+        const int e = i / LANES;
+        plain[i % LANES][e].re = e == i % LANES ? 0 : uniform(-1, 1);
+        a[i] = ldexp(plain[i % LANES][e].re, rows[e / n] + columns[e % n]);
+    }
+    invert_in_lanes(inverse, a, n, scratch, LANES);
+    FOR_LANES (lane) {
+        acb_mat_t exact;
+        double size = 0;
+        init_exact(exact, plain[lane], n, n);
+        HOLDS(acb_mat_inv(exact, exact, BITS));
+        for (int e = 0; e < n * n; e++)
+            size += cx_abs(rounded_cx(acb_mat_entry(exact, e / n, e % n)));
+        for (int e = 0; e < n * n; e++)
+            WITHIN(fabs(ldexp(inverse[e * LANES + lane], columns[e / n] + rows[e % n]) -
+                        rounded_cx(acb_mat_entry(exact, e / n, e % n)).re),
+                   DBL_EPSILON * size * (1 + size));
+        acb_mat_clear(exact);
+    }
 }
 
 void check_null_space(void)
