@@ -5177,12 +5177,13 @@ INLINE double slope_gain(const place *at)
     return n * sqrt(n / 3 / greater(1 - at->x * at->x, 5 / (3 * n * n))) / at->within->half;
 }
 
-static double slope_noise(const piece *p, int series, const k_powers *weights, const place *at)
+/* To be multiplied by that. */
+static double slope_noise(const piece *p, int series, const k_powers *weights)
 {
     double noise = 0;
     for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++)
         noise += r->flat ? 0 : K_POWER(weights, r->first) * run_noise(r);
-    return noise * slope_gain(at);
+    return noise;
 }
 
 /* series_sum one term at a time, into terms[power + lift]. The exponent is anchored. */
@@ -9829,6 +9830,7 @@ static void count_table_errors(const modal_solution *s, const modal_term *m, con
     const piece *p = piece_of(&m->sums);
     const double phase = m->sums.k * cx_size(p->frequency) * s->within->half,
                  rate = (phase + 1) / s->within->half;
+    const double gain = phase <= QUICK_PANEL_PHASE ? slope_gain(at) : 0;
     for (int j = 0; j < b->width; j++) {
         const double size = growth * column_amplitude(s, m, j, has_moved);
         for (int i = 0; i < rows; i++) {
@@ -9839,8 +9841,8 @@ static void count_table_errors(const modal_solution *s, const modal_term *m, con
             const double error = size * extent * (extent_rounding(is_output) + PREFACTOR_FLOOR * m->error);
             errors[i] += error;
             errors[rows + i] += error * rate;
-            if (!is_output && phase <= QUICK_PANEL_PHASE)
-                errors[rows + i] += size * slope_noise(p, series, &m->sums.weights, at);
+            if (!is_output && gain > 0)
+                errors[rows + i] += size * gain * slope_noise(p, series, &m->sums.weights);
         }
     }
 }
@@ -14723,11 +14725,11 @@ INLINE void read_interior_inline(interior_reader *r)
 {
     const cell_interior *interior = r->table->interior;
     const int count = matrix_size(r->model), nodes = r->table->nodes, width = r->width;
-    vec weights[(int)MOST_TABLE_NODES / LANES], total = splat(0);
+    vec weights[(int)MOST_TABLE_NODES / LANES], *end = weights, total = splat(0);
     for (int m = 0; m < nodes; m += LANES) {
         const vec gap = vec_add(vec_sub(splat(r->z), vec_load(interior->nodes->z + m)),
                                 splat(1 / CELL_RANGE / CELL_RANGE));
-        total = vec_add(total, weights[m / LANES] = vec_div(vec_load(interior->nodes->signs + m), gap));
+        total = vec_add(total, *end++ = vec_div(vec_load(interior->nodes->signs + m), gap));
     }
     const double unit = 1 / vec_total(total);
     for (int side = 0; side < 2; side++) {
@@ -14735,11 +14737,11 @@ INLINE void read_interior_inline(interior_reader *r)
         double *const to = (side ? r->out->to : r->out->from) + r->lane;
         for (int e = 0; e < count; e += LANES) {
             vec parts[LANES] = {splat(0), splat(0), splat(0), splat(0)};
-            for (int m = 0; m < nodes; m += LANES)
+            const double *group = sums + e * LANES;
+            for (const vec *weight = weights; weight < end; weight++, group += count * LANES)
                 FOR_UNROLLED (int i = 0; i < LANES; i++) {
-                    const double *first = sums + (e + i) * LANES;
-                    parts[i] = vec_fma(weights[m / LANES],
-                                       vec_sub(vec_load(first + m * count), splat(*first)), parts[i]);
+                    const vec change = vec_sub(vec_load(group + i * LANES), splat(sums[(e + i) * LANES]));
+                    parts[i] = vec_fma(*weight, change, parts[i]);
                 }
             const vec changes = vec_scale(vec_totals(parts[0], parts[1], parts[2], parts[3]), unit);
             FOR_UNROLLED (int i = 0; i < LANES; i++)
@@ -17138,7 +17140,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 df7a312d11c9caf8"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 3a0a05133b651990"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

@@ -4860,12 +4860,13 @@ INLINE double slope_gain(const place *at)
     return n * sqrt(n / 3 / greater(1 - at->x * at->x, 5 / (3 * n * n))) / at->within->half;
 }
 
-static double slope_noise(const piece *p, int series, const k_powers *weights, const place *at)
+/* To be multiplied by that. */
+static double slope_noise(const piece *p, int series, const k_powers *weights)
 {
     double noise = 0;
     for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++)
         noise += r->flat ? 0 : K_POWER(weights, r->first) * run_noise(r);
-    return noise * slope_gain(at);
+    return noise;
 }
 
 /* series_sum one term at a time, into terms[power + lift]. The exponent is anchored. */
@@ -7860,6 +7861,7 @@ static void count_table_errors(const modal_solution *s, const modal_term *m, con
     const piece *p = piece_of(&m->sums);
     const double phase = m->sums.k * cx_size(p->frequency) * s->within->half,
                  rate = (phase + 1) / s->within->half;
+    const double gain = phase <= QUICK_PANEL_PHASE ? slope_gain(at) : 0;
     for (int j = 0; j < b->width; j++) {
         const double size = growth * column_amplitude(s, m, j, has_moved);
         for (int i = 0; i < rows; i++) {
@@ -7870,8 +7872,8 @@ static void count_table_errors(const modal_solution *s, const modal_term *m, con
             const double error = size * extent * (extent_rounding(is_output) + PREFACTOR_FLOOR * m->error);
             errors[i] += error;
             errors[rows + i] += error * rate;
-            if (!is_output && phase <= QUICK_PANEL_PHASE)
-                errors[rows + i] += size * slope_noise(p, series, &m->sums.weights, at);
+            if (!is_output && gain > 0)
+                errors[rows + i] += size * gain * slope_noise(p, series, &m->sums.weights);
         }
     }
 }
@@ -13427,11 +13429,11 @@ INLINE void read_interior_inline(interior_reader *r)
 {
     const cell_interior *interior = r->table->interior;
     const int count = matrix_size(r->model), nodes = r->table->nodes, width = r->width;
-    vec weights[(int)MOST_TABLE_NODES / LANES], total = splat(0);
+    vec weights[(int)MOST_TABLE_NODES / LANES], *end = weights, total = splat(0);
     for (int m = 0; m < nodes; m += LANES) {
         const vec gap = vec_add(vec_sub(splat(r->z), vec_load(interior->nodes->z + m)),
                                 splat(1 / CELL_RANGE / CELL_RANGE));
-        total = vec_add(total, weights[m / LANES] = vec_div(vec_load(interior->nodes->signs + m), gap));
+        total = vec_add(total, *end++ = vec_div(vec_load(interior->nodes->signs + m), gap));
     }
     const double unit = 1 / vec_total(total);
     for (int side = 0; side < 2; side++) {
@@ -13439,11 +13441,11 @@ INLINE void read_interior_inline(interior_reader *r)
         double *const to = (side ? r->out->to : r->out->from) + r->lane;
         for (int e = 0; e < count; e += LANES) {
             vec parts[LANES] = {splat(0), splat(0), splat(0), splat(0)};
-            for (int m = 0; m < nodes; m += LANES)
+            const double *group = sums + e * LANES;
+            for (const vec *weight = weights; weight < end; weight++, group += count * LANES)
                 FOR_UNROLLED (int i = 0; i < LANES; i++) {
-                    const double *first = sums + (e + i) * LANES;
-                    parts[i] = vec_fma(weights[m / LANES],
-                                       vec_sub(vec_load(first + m * count), splat(*first)), parts[i]);
+                    const vec change = vec_sub(vec_load(group + i * LANES), splat(sums[(e + i) * LANES]));
+                    parts[i] = vec_fma(*weight, change, parts[i]);
                 }
             const vec changes = vec_scale(vec_totals(parts[0], parts[1], parts[2], parts[3]), unit);
             FOR_UNROLLED (int i = 0; i < LANES; i++)
@@ -16171,7 +16173,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 90a9ebac2ee8a353"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a ad4fc245f5ca8085"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -5804,11 +5804,11 @@ INLINE void read_interior_inline(interior_reader *r)
 {
     const cell_interior *interior = r->table->interior;
     const int count = matrix_size(r->model), nodes = r->table->nodes, width = r->width;
-    vec weights[(int)MOST_TABLE_NODES / LANES], total = splat(0);
+    vec weights[(int)MOST_TABLE_NODES / LANES], *end = weights, total = splat(0);
     for (int m = 0; m < nodes; m += LANES) {
         const vec gap = vec_add(vec_sub(splat(r->z), vec_load(interior->nodes->z + m)),
                                 splat(1 / CELL_RANGE / CELL_RANGE));
-        total = vec_add(total, weights[m / LANES] = vec_div(vec_load(interior->nodes->signs + m), gap));
+        total = vec_add(total, *end++ = vec_div(vec_load(interior->nodes->signs + m), gap));
     }
     const double unit = 1 / vec_total(total);
     for (int side = 0; side < 2; side++) {
@@ -5816,11 +5816,11 @@ INLINE void read_interior_inline(interior_reader *r)
         double *const to = (side ? r->out->to : r->out->from) + r->lane;
         for (int e = 0; e < count; e += LANES) {
             vec parts[LANES] = {splat(0), splat(0), splat(0), splat(0)};
-            for (int m = 0; m < nodes; m += LANES)
+            const double *group = sums + e * LANES;
+            for (const vec *weight = weights; weight < end; weight++, group += count * LANES)
                 FOR_UNROLLED (int i = 0; i < LANES; i++) {
-                    const double *first = sums + (e + i) * LANES;
-                    parts[i] = vec_fma(weights[m / LANES],
-                                       vec_sub(vec_load(first + m * count), splat(*first)), parts[i]);
+                    const vec change = vec_sub(vec_load(group + i * LANES), splat(sums[(e + i) * LANES]));
+                    parts[i] = vec_fma(*weight, change, parts[i]);
                 }
             const vec changes = vec_scale(vec_totals(parts[0], parts[1], parts[2], parts[3]), unit);
             FOR_UNROLLED (int i = 0; i < LANES; i++)
@@ -7100,7 +7100,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 99b103c38e7e7737"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 8ef4dc36293d9aae"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

@@ -207,6 +207,7 @@ static void count_table_errors(const modal_solution *s, const modal_term *m, con
     const piece *p = piece_of(&m->sums);
     const double phase = m->sums.k * cx_size(p->frequency) * s->within->half,
                  rate = (phase + 1) / s->within->half;
+    const double gain = phase <= QUICK_PANEL_PHASE ? slope_gain(at) : 0;
     for (int j = 0; j < b->width; j++) {
         const double size = growth * column_amplitude(s, m, j, has_moved);
         for (int i = 0; i < rows; i++) {
@@ -217,8 +218,8 @@ static void count_table_errors(const modal_solution *s, const modal_term *m, con
             const double error = size * extent * (extent_rounding(is_output) + PREFACTOR_FLOOR * m->error);
             errors[i] += error;
             errors[rows + i] += error * rate;
-            if (!is_output && phase <= QUICK_PANEL_PHASE)
-                errors[rows + i] += size * slope_noise(p, series, &m->sums.weights, at);
+            if (!is_output && gain > 0)
+                errors[rows + i] += size * gain * slope_noise(p, series, &m->sums.weights);
         }
     }
 }

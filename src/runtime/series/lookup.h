@@ -144,12 +144,13 @@ INLINE double slope_gain(const place *at)
     return n * sqrt(n / 3 / greater(1 - at->x * at->x, 5 / (3 * n * n))) / at->within->half;
 }
 
-static double slope_noise(const piece *p, int series, const k_powers *weights, const place *at)
+/* To be multiplied by that. */
+static double slope_noise(const piece *p, int series, const k_powers *weights)
 {
     double noise = 0;
     for (const term_run *r = p->runs + p->first_run[series]; r < p->runs + p->first_run[series + 1]; r++)
         noise += r->flat ? 0 : K_POWER(weights, r->first) * run_noise(r);
-    return noise * slope_gain(at);
+    return noise;
 }
 
 /* series_sum one term at a time, into terms[power + lift]. The exponent is anchored. */
