@@ -5738,8 +5738,7 @@ static void *walker_create(const instance *model, arena *memory)
     if (w) {
         w->cells.model = w->part.model = model;
         for (cell_place *p = w->part.places; p < w->part.places + 2 && spec_of(model)->k_step; p++)
-            p->sums =
-                TAKE_RAW(memory, double, MOST_TABLE_NODES *matrix_size(model));
+            p->sums = TAKE_RAW(memory, double, MOST_TABLE_NODES *matrix_size(model));
         w->cells.memory = memory;
         w->cells.store = model->transfers;
     }
@@ -6981,7 +6980,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 b49e57c04a701fd6"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 b3c61d07a75706cc"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

@@ -8472,8 +8472,8 @@ INLINE void finish_lanes(lane_writer *w, const lane_sizes *sizes, int width)
 }
 
 /* ---- series/collapsed.h ---- */
-/* A series at one k, summed over its powers into one polynomial in x for the whole panel. That pays where many
-   points share a panel, and gives a reduced system its coefficients. */
+/* A series at one k, summed over its powers into one polynomial in x for the whole panel. That pays where
+   many points share a panel, and gives a reduced system its coefficients. */
 
 typedef struct {
     int length[2];
@@ -8869,8 +8869,7 @@ INLINE void add_to_blocks(vec *sums, const taylor_method *m, const vec *now, ptr
         sums[4] = vec_fma(y[4], weight, sums[4]), sums[5] = vec_fma(y[5], weight, sums[5]);
 }
 
-/* The same in four or six blocks of a real system. Four alone would wait for each other, so they have two
- * sets. */
+/* The same in four or six blocks of a real system. Four would wait for each other, so they get two sets. */
 INLINE void gather_blocks(vec *sums, const taylor_method *m, const vec *now, int row, int lag, int count)
 {
     const vec zero = splat(0);
@@ -10158,8 +10157,8 @@ INLINE void lanes_kernel_inline(lanes_job *job, int width)
 K_SHORTCUT(lanes_kernel, lanes_job)
 
 /* ---- propagators/modal_points.h ---- */
-/* Makes the modal solution ready for many points on one stretch: collapses its series, and lists the polynomials
-   that the kernel of modal_lanes.h then runs through without a decision. */
+/* Makes the modal solution ready for many points on one stretch: collapses its series, and lists the
+   polynomials that the kernel of modal_lanes.h then runs through without a decision. */
 
 INLINE lane_factor *list_factor(lane_factor *next, const double *c, double *lanes)
 {
@@ -14778,8 +14777,7 @@ static void *walker_create(const instance *model, arena *memory)
     if (w) {
         w->cells.model = w->part.model = model;
         for (cell_place *p = w->part.places; p < w->part.places + 2 && spec_of(model)->k_step; p++)
-            p->sums =
-                TAKE_RAW(memory, double, MOST_TABLE_NODES *matrix_size(model));
+            p->sums = TAKE_RAW(memory, double, MOST_TABLE_NODES *matrix_size(model));
         w->cells.memory = memory;
         w->cells.store = model->transfers;
     }
@@ -17140,7 +17138,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 3a0a05133b651990"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 82da6af4d1e39f85"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

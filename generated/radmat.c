@@ -6507,8 +6507,8 @@ INLINE void finish_lanes(lane_writer *w, const lane_sizes *sizes, int width)
 }
 
 /* ---- series/collapsed.h ---- */
-/* A series at one k, summed over its powers into one polynomial in x for the whole panel. That pays where many
-   points share a panel, and gives a reduced system its coefficients. */
+/* A series at one k, summed over its powers into one polynomial in x for the whole panel. That pays where
+   many points share a panel, and gives a reduced system its coefficients. */
 
 typedef struct {
     int length[2];
@@ -6904,8 +6904,7 @@ INLINE void add_to_blocks(vec *sums, const taylor_method *m, const vec *now, ptr
         sums[4] = vec_fma(y[4], weight, sums[4]), sums[5] = vec_fma(y[5], weight, sums[5]);
 }
 
-/* The same in four or six blocks of a real system. Four alone would wait for each other, so they have two
- * sets. */
+/* The same in four or six blocks of a real system. Four would wait for each other, so they get two sets. */
 INLINE void gather_blocks(vec *sums, const taylor_method *m, const vec *now, int row, int lag, int count)
 {
     const vec zero = splat(0);
@@ -8189,8 +8188,8 @@ INLINE void lanes_kernel_inline(lanes_job *job, int width)
 K_SHORTCUT(lanes_kernel, lanes_job)
 
 /* ---- propagators/modal_points.h ---- */
-/* Makes the modal solution ready for many points on one stretch: collapses its series, and lists the polynomials
-   that the kernel of modal_lanes.h then runs through without a decision. */
+/* Makes the modal solution ready for many points on one stretch: collapses its series, and lists the
+   polynomials that the kernel of modal_lanes.h then runs through without a decision. */
 
 INLINE lane_factor *list_factor(lane_factor *next, const double *c, double *lanes)
 {
@@ -13482,8 +13481,7 @@ static void *walker_create(const instance *model, arena *memory)
     if (w) {
         w->cells.model = w->part.model = model;
         for (cell_place *p = w->part.places; p < w->part.places + 2 && spec_of(model)->k_step; p++)
-            p->sums =
-                TAKE_RAW(memory, double, MOST_TABLE_NODES *matrix_size(model));
+            p->sums = TAKE_RAW(memory, double, MOST_TABLE_NODES *matrix_size(model));
         w->cells.memory = memory;
         w->cells.store = model->transfers;
     }
@@ -16173,7 +16171,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a ad4fc245f5ca8085"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 5b8c6121f49f615c"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

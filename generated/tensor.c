@@ -5857,8 +5857,7 @@ static void *walker_create(const instance *model, arena *memory)
     if (w) {
         w->cells.model = w->part.model = model;
         for (cell_place *p = w->part.places; p < w->part.places + 2 && spec_of(model)->k_step; p++)
-            p->sums =
-                TAKE_RAW(memory, double, MOST_TABLE_NODES *matrix_size(model));
+            p->sums = TAKE_RAW(memory, double, MOST_TABLE_NODES *matrix_size(model));
         w->cells.memory = memory;
         w->cells.store = model->transfers;
     }
@@ -7100,7 +7099,7 @@ int tensor_particles(const tensor_model *model, size_t nk, const double *k, doub
 
 const char *tensor_strerror(int status) { return status_message(status); }
 
-const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 8ef4dc36293d9aae"; }
+const char *tensor_signature(void) { return "a177fbfc5ff32a9f 07f89407b4ba0c0a 66832aba32f7e054"; }
 
 int tensor_open_if_module_matches_a177fbfc5ff32a9f(tensor_model **model, const double *params)
 {

@@ -224,8 +224,7 @@ INLINE void add_to_blocks(vec *sums, const taylor_method *m, const vec *now, ptr
         sums[4] = vec_fma(y[4], weight, sums[4]), sums[5] = vec_fma(y[5], weight, sums[5]);
 }
 
-/* The same in four or six blocks of a real system. Four alone would wait for each other, so they have two
- * sets. */
+/* The same in four or six blocks of a real system. Four would wait for each other, so they get two sets. */
 INLINE void gather_blocks(vec *sums, const taylor_method *m, const vec *now, int row, int lag, int count)
 {
     const vec zero = splat(0);

@@ -27,8 +27,7 @@ static void *walker_create(const instance *model, arena *memory)
     if (w) {
         w->cells.model = w->part.model = model;
         for (cell_place *p = w->part.places; p < w->part.places + 2 && spec_of(model)->k_step; p++)
-            p->sums =
-                TAKE_RAW(memory, double, MOST_TABLE_NODES *matrix_size(model));
+            p->sums = TAKE_RAW(memory, double, MOST_TABLE_NODES *matrix_size(model));
         w->cells.memory = memory;
         w->cells.store = model->transfers;
     }

@@ -1,5 +1,5 @@
-/* Makes the modal solution ready for many points on one stretch: collapses its series, and lists the polynomials
-   that the kernel of modal_lanes.h then runs through without a decision. */
+/* Makes the modal solution ready for many points on one stretch: collapses its series, and lists the
+   polynomials that the kernel of modal_lanes.h then runs through without a decision. */
 #ifndef FSNC_MODAL_POINTS_H
 #define FSNC_MODAL_POINTS_H
 #include "runtime/propagators/modal_lanes.h"

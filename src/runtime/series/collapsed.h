@@ -1,5 +1,5 @@
-/* A series at one k, summed over its powers into one polynomial in x for the whole panel. That pays where many
-   points share a panel, and gives a reduced system its coefficients. */
+/* A series at one k, summed over its powers into one polynomial in x for the whole panel. That pays where
+   many points share a panel, and gives a reduced system its coefficients. */
 #ifndef FSNC_COLLAPSED_H
 #define FSNC_COLLAPSED_H
 #include "runtime/series/lookup.h"
