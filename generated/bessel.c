@@ -1256,8 +1256,8 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 19, FAST_CELL_TERMS = 29, MOST
 #define LONGEST_CELL_PHASE 400.0
 /* While k splits the widest cells into no more parts than this for each unknown, the series would not pay. */
 #define HOPELESS_SPLIT 2.4
-/* The solver counts its work after so many. */
-#define MOST_CELLS_IN_A_ROW 1000
+/* The solver counts its work after so many. And a table that fails by noise fails on every half as well. */
+enum { MOST_CELLS_IN_A_ROW = 1000, MOST_FAILED_TABLES = 4 };
 /* An octave is halved at most so often in search of a usable cell, and no cell is under this share of the
    variable. The variable, the state and k keep within the last, so that squared errors are in range. */
 #define MOST_CELL_DEPTH 40
@@ -5761,9 +5761,11 @@ static void find_crossing(cell_walker *w, const transfer_cell *c)
     const tabled_transfer *table = NULL;
     if (is_long_phase(c, k, lesser(fabs(w->of->goal - tau), 2 * c->half)))
         return;
-    while (k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
-                                               (table = table_for(&w->cells, c, k, side)) == NULL))
-        if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
+    for (int failures = 0;
+         k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
+                                             (table = table_for(&w->cells, c, k, side)) == NULL);)
+        if (!w->cells.store || (failures += k <= c->reaches[TABLE_SIZES - 1]) > MOST_FAILED_TABLES ||
+            (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
             return;
     if (!table)
         return;
@@ -5884,8 +5886,11 @@ static void finish_crossing(cell_walker *w, const convoy *v, double size)
         const transfer_cell *next = PUBLISHED(widest->neighbours[w->side]);
         widest = w->widest = next ? next : widest_after(&w->cells, widest, w->k, t->direction);
     }
-    if (stays_on_cells(t->model, widest, w->k, (t->series_from - tau) * w->direction))
+    const double to_series = (t->series_from - tau) * w->direction;
+    if (stays_on_cells(t->model, widest, w->k, to_series))
         find_crossing(w, widest);
+    if (!w->cells.store) /* to leave the lanes because it is full would change the last bits */
+        choose_crossing(w), w->cell = stays_on_cells(t->model, w->widest, w->k, to_series) ? w->cell : NULL;
 }
 
 /* Sets one lane of `parts`. */
@@ -6980,7 +6985,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 b3c61d07a75706cc"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 319ffdf67c7ba11e"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

@@ -1873,6 +1873,7 @@ static inline void release_lock(int *lock) { PUBLISH(*lock, 0); }
 /* A frequency is constant if its tables agree to the first, and two precise values to the second. */
 #define ROUGHLY_CONSTANT 1e-13
 #define EXACTLY_CONSTANT 1e-27
+#define LARGEST_REFINEMENT 1e-8
 /* A closed integral that was reached through sums this much larger than itself is no result. */
 #define LOST_CONSTANT 1e5
 /* Errors are followed to first order, which fails for an equation with this share of rounding. */
@@ -1976,8 +1977,8 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 19, FAST_CELL_TERMS = 29, MOST
 #define LONGEST_CELL_PHASE 400.0
 /* While k splits the widest cells into no more parts than this for each unknown, the series would not pay. */
 #define HOPELESS_SPLIT 2.4
-/* The solver counts its work after so many. */
-#define MOST_CELLS_IN_A_ROW 1000
+/* The solver counts its work after so many. And a table that fails by noise fails on every half as well. */
+enum { MOST_CELLS_IN_A_ROW = 1000, MOST_FAILED_TABLES = 4 };
 /* An octave is halved at most so often in search of a usable cell, and no cell is under this share of the
    variable. The variable, the state and k keep within the last, so that squared errors are in range. */
 #define MOST_CELL_DEPTH 40
@@ -2226,6 +2227,7 @@ struct arithmetic {
     const struct background_piece *trial; /* while the background is being solved, its state */
 
     taylor *registers, *next;
+    cx *sizes; /* scratch for a matrix */
     int has_run; /* so the constants are in their registers already */
     int reads_k;
 };
@@ -2488,6 +2490,65 @@ static void put(arithmetic *at, int index, value result)
     at->results[index] = result;
 }
 
+/* ---- arithmetic/matching.h ---- */
+/* Pivots that do not depend on the units of the unknowns. A column in small units hardly shows in the size of
+   its rows, so partial pivoting may take another column's pivot from the row that it leads, and lose as many
+   digits as the units differ. The rows are matched to the columns so that the product of the matched entries
+   is largest, by the Hungarian method, whose potentials also scale the rows (Olschowka and Neumaier). */
+
+/* With the potentials as exponents on rows and columns, no entry exceeds the matched ones. Column n is where
+   a path begins. */
+typedef struct {
+    int row_of[MAX_ROWS + 1], of_rows[MAX_ROWS], of_columns[MAX_ROWS + 1];
+} matching;
+
+enum { COST_OF_ZERO = 1 << 20, UNREACHED = 1 << 30 };
+
+/* By the shortest path from the row to a free column. */
+static void extend_matching(matching *m, const cx *a, int n, int row)
+{
+    int slack[MAX_ROWS + 1], before[MAX_ROWS + 1], column = n;
+    char is_reached[MAX_ROWS + 1];
+    for (int j = 0; j <= n; j++)
+        slack[j] = UNREACHED, before[j] = n, is_reached[j] = 0;
+    for (m->row_of[n] = row; m->row_of[column] >= 0;) {
+        const int i = m->row_of[column];
+        int least = UNREACHED, next = n;
+        is_reached[column] = 1;
+        for (int j = 0; j < n; j++) {
+            const double size = cx_size(a[i * n + j]);
+            const int cost =
+                (size > 0 ? -binary_exponent(size) : (int)COST_OF_ZERO) - m->of_rows[i] - m->of_columns[j];
+            if (!is_reached[j] && cost < slack[j])
+                slack[j] = cost, before[j] = column;
+            if (!is_reached[j] && slack[j] < least)
+                least = slack[j], next = j;
+        }
+        for (int j = 0; j <= n; j++)
+            if (is_reached[j])
+                m->of_rows[m->row_of[j]] += least, m->of_columns[j] -= least;
+            else
+                slack[j] -= least;
+        column = next;
+    }
+    for (; column != n; column = before[column])
+        m->row_of[column] = m->row_of[before[column]];
+}
+
+static void match_rows(matching *m, const cx *a, int n)
+{
+    for (int j = 0; j <= n; j++)
+        m->row_of[j] = -1, m->of_columns[j] = m->of_rows[j % n] = 0;
+    for (int i = 0; i < n; i++)
+        extend_matching(m, a, n, i);
+}
+
+/* The potentials are huge if some matched entry is zero. */
+INLINE double matched_scale(int exponent)
+{
+    return times_two_to(1, int_max(DBL_MIN_EXP, int_min(exponent, -DBL_MIN_EXP)));
+}
+
 /* ---- coefficients/polynomial.h ---- */
 /* The description's polynomials in the variable, with the parameters put in. Expanded polynomials cancel,
    and their powers overflow, so they are kept in double-double and with an exponent of their own. */
@@ -2689,6 +2750,7 @@ static void arithmetic_init(arithmetic *at, const instance *model, const program
     at->trial = NULL;
     at->registers = TAKE_RAW(memory, taylor, source->registers);
     at->results = TAKE_RAW(memory, value, source->results);
+    at->sizes = TAKE_RAW(memory, cx, (size_t)spec_of(model)->dim * spec_of(model)->dim);
     for (int i = 0; i < source->registers && !memory->failed; i++) {
         at->registers[i].c = numbers + (size_t)2 * i * room;
         at->registers[i].lo = at->registers[i].c + room;
@@ -2788,6 +2850,30 @@ static wide precise_weight(double k, int k_power, double unit, int unit_power, i
     return wide_shift(power, exponent + binary_exponent(k) * k_power + binary_exponent(unit) * unit_power);
 }
 
+/* The ratio of the smallest unit to the largest, among those that make the unknowns alike. An entry may be
+   smaller than its row by as much, and still matter. */
+static double spread_of_units(const arithmetic *at, double k)
+{
+    const description *spec = spec_of(at->model);
+    const int d = spec->dim;
+    cx *const sizes = at->sizes;
+    matching units;
+    memset(sizes, 0, sizeof(cx) * d * d);
+    for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
+        const entry *e = &spec->entries[i];
+        exponent = row_exponent(at, i, exponent);
+        if (e->row < d && e->column < d)
+            sizes[e->row * d + e->column].re +=
+                at->results[i]->size *
+                entry_weight(k, e->k_power, at->half, 2 - e->derivative, at->results[i]->exponent - exponent);
+    }
+    match_rows(&units, sizes, d);
+    int lowest = 0;
+    for (int j = 0; j < d; j++)
+        lowest = int_min(lowest, units.of_columns[j]);
+    return matched_scale(lowest);
+}
+
 /* The largest error of any result, from truncation or else from rounding, relative to its own size plus a
    share of its row's. That is the sum of its entries at this k, with derivatives by x. */
 static double expansion_error(const arithmetic *at, double k, double share, int of_truncation)
@@ -2795,6 +2881,7 @@ static double expansion_error(const arithmetic *at, double k, double share, int 
     const description *spec = spec_of(at->model);
     const entry *entries = spec->entries + (at->source == &spec->outputs ? spec->equations.results : 0);
     double worst = 0;
+    double spread = 0;
     for (int i = 0; i < at->source->results; i++) {
         value v = at->results[i];
         double error = of_truncation ? v->truncation : v->rounding, size = v->size;
@@ -2804,6 +2891,10 @@ static double expansion_error(const arithmetic *at, double k, double share, int 
                         entry_weight(k, entries[j].k_power - entries[i].k_power, at->half,
                                      entries[i].derivative - entries[j].derivative,
                                      at->results[j]->exponent - v->exponent);
+        if (share < 1 && size > 2 * v->size && at->source == &spec->equations) {
+            spread = spread > 0 ? spread : spread_of_units(at, k);
+            size = v->size + lesser(size, DBL_MAX) * spread;
+        }
         if (error > worst * size)
             worst = error / size;
     }
@@ -3186,59 +3277,6 @@ INLINE void k_invert(double *a, int n, int width)
                     k_set(row, j, k_fma(multiple, k_at(pivot, j, width), k_at(row, j, width)));
         }
     }
-}
-
-/* ---- arithmetic/matching.h ---- */
-/* Pivots that do not depend on the units of the unknowns. A column in small units hardly shows in the size of
-   its rows, so partial pivoting may take another column's pivot from the row that it leads, and lose as many
-   digits as the units differ. The rows are matched to the columns so that the product of the matched entries
-   is largest, by the Hungarian method, whose potentials also scale the rows (Olschowka and Neumaier). */
-
-/* With the potentials as exponents on rows and columns, no entry exceeds the matched ones. Column n is where
-   a path begins. */
-typedef struct {
-    int row_of[MAX_ROWS + 1], of_rows[MAX_ROWS], of_columns[MAX_ROWS + 1];
-} matching;
-
-enum { COST_OF_ZERO = 1 << 20, UNREACHED = 1 << 30 };
-
-/* By the shortest path from the row to a free column. */
-static void extend_matching(matching *m, const cx *a, int n, int row)
-{
-    int slack[MAX_ROWS + 1], before[MAX_ROWS + 1], column = n;
-    char is_reached[MAX_ROWS + 1];
-    for (int j = 0; j <= n; j++)
-        slack[j] = UNREACHED, before[j] = n, is_reached[j] = 0;
-    for (m->row_of[n] = row; m->row_of[column] >= 0;) {
-        const int i = m->row_of[column];
-        int least = UNREACHED, next = n;
-        is_reached[column] = 1;
-        for (int j = 0; j < n; j++) {
-            const double size = cx_size(a[i * n + j]);
-            const int cost =
-                (size > 0 ? -binary_exponent(size) : (int)COST_OF_ZERO) - m->of_rows[i] - m->of_columns[j];
-            if (!is_reached[j] && cost < slack[j])
-                slack[j] = cost, before[j] = column;
-            if (!is_reached[j] && slack[j] < least)
-                least = slack[j], next = j;
-        }
-        for (int j = 0; j <= n; j++)
-            if (is_reached[j])
-                m->of_rows[m->row_of[j]] += least, m->of_columns[j] -= least;
-            else
-                slack[j] -= least;
-        column = next;
-    }
-    for (; column != n; column = before[column])
-        m->row_of[column] = m->row_of[before[column]];
-}
-
-static void match_rows(matching *m, const cx *a, int n)
-{
-    for (int j = 0; j <= n; j++)
-        m->row_of[j] = -1, m->of_columns[j] = m->of_rows[j % n] = 0;
-    for (int i = 0; i < n; i++)
-        extend_matching(m, a, n, i);
 }
 
 /* ---- arithmetic/linear.h ---- */
@@ -4950,27 +4988,37 @@ static wide_cx bilinear(const rayleigh *r, const wide *matrix, int multiplicity,
     return sum;
 }
 
+/* Entries are scaled by the sizes of their two terms, so that what cancels is small whatever the units. */
 static int find_null_vectors(rayleigh *r, int multiplicity, cx square)
 {
-    r->left[0] = r->right[0] = cx_of(1, 0);
     int d = spec_of(r->equations.model)->dim, free_rows[MAX_UNKNOWNS];
-    for (int side = 0; side < 2 && d > 1; side++) {
+    matching units;
+    for (int i = 0; i < d * d; i++)
+        r->pencil[i] = cx_of(fabs(r->b[i].hi) + cx_size(square) * fabs(r->a[i].hi), 0);
+    match_rows(&units, r->pencil, d);
+    for (int side = 0; side < 2; side++) {
+        cx *const vectors = side ? r->left : r->right;
+        const int *const exponents = side ? units.of_rows : units.of_columns;
         for (int i = 0; i < d * d; i++)
             r->pencil[side ? i % d * d + i / d : i] =
-                cx_addmul(cx_of(r->b[i].hi, 0), square, cx_of(r->a[i].hi, 0));
-        if (!is_finite(null_space(r->pencil, d, multiplicity, side ? r->left : r->right, free_rows)))
+                cx_scale(cx_addmul(cx_of(r->b[i].hi, 0), square, cx_of(r->a[i].hi, 0)),
+                         matched_scale(units.of_rows[i / d] + units.of_columns[i % d]));
+        if (!is_finite(null_space(r->pencil, d, multiplicity, vectors, free_rows)))
             return 0;
+        for (int i = 0; i < d * multiplicity; i++)
+            vectors[i] = cx_scale(vectors[i], matched_scale(exponents[i / multiplicity]));
     }
-    return multiplicity && is_finite(square.re);
+    return 1;
 }
 
-/* One step of Newton's method, from a guess that is good to rounding. NaN if the vectors cannot be found. */
+/* One step of Newton's method, from a guess that is good to rounding. NaN if it goes astray. */
 static wide_cx refined_frequency(rayleigh *r, int m, wide tau, cx guess)
 {
     wide_cx square = wide_cx_mul(widened(guess), widened(guess));
     cx mass = cx_of(0, 0), residual = mass;
     rayleigh_load(r, tau);
-    if (!find_null_vectors(r, m, narrowed(square)))
+    r->left[0] = r->right[0] = cx_of(1, 0);
+    if (spec_of(r->equations.model)->dim > 1 && !find_null_vectors(r, m, narrowed(square)))
         return widened(cx_of(NAN, NAN));
     r->splitting = 0;
     /* The pair with the largest product gives the step. Any others show whether they share its eigenvalue. */
@@ -4988,7 +5036,10 @@ static wide_cx refined_frequency(rayleigh *r, int m, wide tau, cx guess)
                 residual = left_over;
             }
         }
-    return wide_cx_add(widened(guess), widened(cx_div(residual, cx_mul(mass, cx_scale(guess, -2)))));
+    const cx step = cx_div(residual, cx_mul(mass, cx_scale(guess, -2)));
+    return wide_cx_add(
+        widened(guess),
+        widened(cx_size(step) <= LARGEST_REFINEMENT * cx_size(guess) ? step : cx_of(NAN, NAN)));
 }
 
 /* Near a singular point the low part of tau can be a good share of the panel, so x must have it too. */
@@ -13504,9 +13555,11 @@ static void find_crossing(cell_walker *w, const transfer_cell *c)
     const tabled_transfer *table = NULL;
     if (is_long_phase(c, k, lesser(fabs(w->of->goal - tau), 2 * c->half)))
         return;
-    while (k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
-                                               (table = table_for(&w->cells, c, k, side)) == NULL))
-        if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
+    for (int failures = 0;
+         k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
+                                             (table = table_for(&w->cells, c, k, side)) == NULL);)
+        if (!w->cells.store || (failures += k <= c->reaches[TABLE_SIZES - 1]) > MOST_FAILED_TABLES ||
+            (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
             return;
     if (!table)
         return;
@@ -13637,8 +13690,11 @@ static void finish_crossing(cell_walker *w, const convoy *v, double size)
         const transfer_cell *next = PUBLISHED(widest->neighbours[w->side]);
         widest = w->widest = next ? next : widest_after(&w->cells, widest, w->k, t->direction);
     }
-    if (stays_on_cells(t->model, widest, w->k, (t->series_from - tau) * w->direction))
+    const double to_series = (t->series_from - tau) * w->direction;
+    if (stays_on_cells(t->model, widest, w->k, to_series))
         find_crossing(w, widest);
+    if (!w->cells.store) /* to leave the lanes because it is full would change the last bits */
+        choose_crossing(w), w->cell = stays_on_cells(t->model, w->widest, w->k, to_series) ? w->cell : NULL;
 }
 
 /* Sets one lane of `parts`. */
@@ -16171,7 +16227,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 5b8c6121f49f615c"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 2ae66f89b5d340f7"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -53,4 +53,10 @@ static void match_rows(matching *m, const cx *a, int n)
         extend_matching(m, a, n, i);
 }
 
+/* The potentials are huge if some matched entry is zero. */
+INLINE double matched_scale(int exponent)
+{
+    return times_two_to(1, int_max(DBL_MIN_EXP, int_min(exponent, -DBL_MIN_EXP)));
+}
+
 #endif

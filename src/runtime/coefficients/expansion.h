@@ -4,6 +4,9 @@
 #ifndef FSNC_EXPANSION_H
 #define FSNC_EXPANSION_H
 #include "runtime/coefficients/taylor.h"
+#if WITH_COUPLING
+#include "runtime/arithmetic/matching.h"
+#endif
 #if WITH_POLYNOMIALS
 #include "runtime/coefficients/tabled.h"
 #endif
@@ -32,6 +35,9 @@ static void arithmetic_init(arithmetic *at, const instance *model, const program
 #endif
     at->registers = TAKE_RAW(memory, taylor, source->registers);
     at->results = TAKE_RAW(memory, value, source->results);
+#if WITH_COUPLING
+    at->sizes = TAKE_RAW(memory, cx, (size_t)spec_of(model)->dim * spec_of(model)->dim);
+#endif
     for (int i = 0; i < source->registers && !memory->failed; i++) {
         at->registers[i].c = numbers + (size_t)2 * i * room;
 #if WITH_BACKGROUND
@@ -189,6 +195,32 @@ static wide precise_weight(double k, int k_power, double unit, int unit_power, i
     return wide_shift(power, exponent + binary_exponent(k) * k_power + binary_exponent(unit) * unit_power);
 }
 
+#if WITH_COUPLING
+/* The ratio of the smallest unit to the largest, among those that make the unknowns alike. An entry may be
+   smaller than its row by as much, and still matter. */
+static double spread_of_units(const arithmetic *at, double k)
+{
+    const description *spec = spec_of(at->model);
+    const int d = spec->dim;
+    cx *const sizes = at->sizes;
+    matching units;
+    memset(sizes, 0, sizeof(cx) * d * d);
+    for (int i = 0, exponent = 0; i < spec->equations.results; i++) {
+        const entry *e = &spec->entries[i];
+        exponent = row_exponent(at, i, exponent);
+        if (e->row < d && e->column < d)
+            sizes[e->row * d + e->column].re +=
+                at->results[i]->size *
+                entry_weight(k, e->k_power, at->half, 2 - e->derivative, at->results[i]->exponent - exponent);
+    }
+    match_rows(&units, sizes, d);
+    int lowest = 0;
+    for (int j = 0; j < d; j++)
+        lowest = int_min(lowest, units.of_columns[j]);
+    return matched_scale(lowest);
+}
+#endif
+
 /* The largest error of any result, from truncation or else from rounding, relative to its own size plus a
    share of its row's. That is the sum of its entries at this k, with derivatives by x. */
 static double expansion_error(const arithmetic *at, double k, double share, int of_truncation)
@@ -196,6 +228,9 @@ static double expansion_error(const arithmetic *at, double k, double share, int 
     const description *spec = spec_of(at->model);
     const entry *entries = spec->entries + (at->source == &spec->outputs ? spec->equations.results : 0);
     double worst = 0;
+#if WITH_COUPLING
+    double spread = 0;
+#endif
     for (int i = 0; i < at->source->results; i++) {
         value v = at->results[i];
         double error = of_truncation ? v->truncation : v->rounding, size = v->size;
@@ -205,6 +240,12 @@ static double expansion_error(const arithmetic *at, double k, double share, int 
                         entry_weight(k, entries[j].k_power - entries[i].k_power, at->half,
                                      entries[i].derivative - entries[j].derivative,
                                      at->results[j]->exponent - v->exponent);
+#if WITH_COUPLING
+        if (share < 1 && size > 2 * v->size && at->source == &spec->equations) {
+            spread = spread > 0 ? spread : spread_of_units(at, k);
+            size = v->size + lesser(size, DBL_MAX) * spread;
+        }
+#endif
         if (error > worst * size)
             worst = error / size;
     }

@@ -58,6 +58,9 @@ struct arithmetic {
 #if WITH_ANY_SPEC
     value *values; /* by instruction */
 #endif
+#if WITH_COUPLING
+    cx *sizes; /* scratch for a matrix */
+#endif
     int has_run; /* so the constants are in their registers already */
     int reads_k;
 };

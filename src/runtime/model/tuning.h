@@ -35,6 +35,7 @@
 /* A frequency is constant if its tables agree to the first, and two precise values to the second. */
 #define ROUGHLY_CONSTANT 1e-13
 #define EXACTLY_CONSTANT 1e-27
+#define LARGEST_REFINEMENT 1e-8
 /* A closed integral that was reached through sums this much larger than itself is no result. */
 #define LOST_CONSTANT 1e5
 /* Errors are followed to first order, which fails for an equation with this share of rounding. */
@@ -142,8 +143,8 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 19, FAST_CELL_TERMS = 29, MOST
 #define LONGEST_CELL_PHASE 400.0
 /* While k splits the widest cells into no more parts than this for each unknown, the series would not pay. */
 #define HOPELESS_SPLIT 2.4
-/* The solver counts its work after so many. */
-#define MOST_CELLS_IN_A_ROW 1000
+/* The solver counts its work after so many. And a table that fails by noise fails on every half as well. */
+enum { MOST_CELLS_IN_A_ROW = 1000, MOST_FAILED_TABLES = 4 };
 /* An octave is halved at most so often in search of a usable cell, and no cell is under this share of the
    variable. The variable, the state and k keep within the last, so that squared errors are in range. */
 #define MOST_CELL_DEPTH 40

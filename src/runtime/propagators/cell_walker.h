@@ -50,9 +50,11 @@ static void find_crossing(cell_walker *w, const transfer_cell *c)
     const tabled_transfer *table = NULL;
     if (is_long_phase(c, k, lesser(fabs(w->of->goal - tau), 2 * c->half)))
         return;
-    while (k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
-                                               (table = table_for(&w->cells, c, k, side)) == NULL))
-        if (!w->cells.store || (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
+    for (int failures = 0;
+         k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
+                                             (table = table_for(&w->cells, c, k, side)) == NULL);)
+        if (!w->cells.store || (failures += k <= c->reaches[TABLE_SIZES - 1]) > MOST_FAILED_TABLES ||
+            (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
             return;
     if (!table)
         return;

@@ -73,8 +73,11 @@ static void finish_crossing(cell_walker *w, const convoy *v, double size)
         const transfer_cell *next = PUBLISHED(widest->neighbours[w->side]);
         widest = w->widest = next ? next : widest_after(&w->cells, widest, w->k, t->direction);
     }
-    if (stays_on_cells(t->model, widest, w->k, (t->series_from - tau) * w->direction))
+    const double to_series = (t->series_from - tau) * w->direction;
+    if (stays_on_cells(t->model, widest, w->k, to_series))
         find_crossing(w, widest);
+    if (!w->cells.store) /* to leave the lanes because it is full would change the last bits */
+        choose_crossing(w), w->cell = stays_on_cells(t->model, w->widest, w->k, to_series) ? w->cell : NULL;
 }
 
 /* Sets one lane of `parts`. */

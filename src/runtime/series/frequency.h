@@ -71,30 +71,42 @@ static wide_cx bilinear(const rayleigh *r, const wide *matrix, int multiplicity,
     return sum;
 }
 
+#if WITH_COUPLING
+/* Entries are scaled by the sizes of their two terms, so that what cancels is small whatever the units. */
 static int find_null_vectors(rayleigh *r, int multiplicity, cx square)
 {
-    r->left[0] = r->right[0] = cx_of(1, 0);
-#if WITH_COUPLING
     int d = spec_of(r->equations.model)->dim, free_rows[MAX_UNKNOWNS];
-    for (int side = 0; side < 2 && d > 1; side++) {
+    matching units;
+    for (int i = 0; i < d * d; i++)
+        r->pencil[i] = cx_of(fabs(r->b[i].hi) + cx_size(square) * fabs(r->a[i].hi), 0);
+    match_rows(&units, r->pencil, d);
+    for (int side = 0; side < 2; side++) {
+        cx *const vectors = side ? r->left : r->right;
+        const int *const exponents = side ? units.of_rows : units.of_columns;
         for (int i = 0; i < d * d; i++)
             r->pencil[side ? i % d * d + i / d : i] =
-                cx_addmul(cx_of(r->b[i].hi, 0), square, cx_of(r->a[i].hi, 0));
-        if (!is_finite(null_space(r->pencil, d, multiplicity, side ? r->left : r->right, free_rows)))
+                cx_scale(cx_addmul(cx_of(r->b[i].hi, 0), square, cx_of(r->a[i].hi, 0)),
+                         matched_scale(units.of_rows[i / d] + units.of_columns[i % d]));
+        if (!is_finite(null_space(r->pencil, d, multiplicity, vectors, free_rows)))
             return 0;
+        for (int i = 0; i < d * multiplicity; i++)
+            vectors[i] = cx_scale(vectors[i], matched_scale(exponents[i / multiplicity]));
     }
-#endif
-    return multiplicity && is_finite(square.re);
+    return 1;
 }
+#endif
 
-/* One step of Newton's method, from a guess that is good to rounding. NaN if the vectors cannot be found. */
+/* One step of Newton's method, from a guess that is good to rounding. NaN if it goes astray. */
 static wide_cx refined_frequency(rayleigh *r, int m, wide tau, cx guess)
 {
     wide_cx square = wide_cx_mul(widened(guess), widened(guess));
     cx mass = cx_of(0, 0), residual = mass;
     rayleigh_load(r, tau);
-    if (!find_null_vectors(r, m, narrowed(square)))
+    r->left[0] = r->right[0] = cx_of(1, 0);
+#if WITH_COUPLING
+    if (spec_of(r->equations.model)->dim > 1 && !find_null_vectors(r, m, narrowed(square)))
         return widened(cx_of(NAN, NAN));
+#endif
     r->splitting = 0;
     /* The pair with the largest product gives the step. Any others show whether they share its eigenvalue. */
     for (int pass = 0; pass < 1 + (m > 1); pass++)
@@ -111,7 +123,10 @@ static wide_cx refined_frequency(rayleigh *r, int m, wide tau, cx guess)
                 residual = left_over;
             }
         }
-    return wide_cx_add(widened(guess), widened(cx_div(residual, cx_mul(mass, cx_scale(guess, -2)))));
+    const cx step = cx_div(residual, cx_mul(mass, cx_scale(guess, -2)));
+    return wide_cx_add(
+        widened(guess),
+        widened(cx_size(step) <= LARGEST_REFINEMENT * cx_size(guess) ? step : cx_of(NAN, NAN)));
 }
 
 /* Near a singular point the low part of tau can be a good share of the panel, so x must have it too. */
