@@ -39,6 +39,23 @@ static void frozen_init(frozen_system *r, const instance *model, const power_lis
     r->reach = TAKE_RAW(memory, double, d);
 }
 
+#if WITH_COUPLING
+/* Balancing leaves a weak coupling lopsided, and errors count in the units of the kinetic matrix. */
+static void balance_from_kinetic(frozen_system *r, const stretch *s, int d)
+{
+    double *const own = r->scales + d;
+    for (int i = 0; i < d; i++) {
+        const double ratio = s->kinetic[0].re / s->kinetic[i * (d + 1)].re;
+        own[i] = ratio > 0 && is_finite(ratio) ? times_two_to(1, binary_exponent(ratio) / 2) : 1;
+    }
+    for (int e = 0; e < d * d; e++)
+        r->scratch[e].re *= own[e % d] / own[e / d];
+    balance(r->scratch, d, r->scales);
+    for (int i = 0; i < d; i++)
+        r->scales[i] *= own[i];
+}
+#endif
+
 /* Finds units in which the rates are about 1 and the matrices balanced. */
 static int choose_units(frozen_system *r, const stretch *s, double k)
 {
@@ -50,8 +67,10 @@ static int choose_units(frozen_system *r, const stretch *s, double k)
             r->scratch[e].re += integer_power(k, r->powers->of[i / 2]) * s->series[i].tails[e] *
                                 (i % 2 ? 1 + s->series[i].tails[0] : 1);
     r->scales[0] = 1;
+#if WITH_COUPLING
     if (d > 1)
-        balance(r->scratch, d, r->scales);
+        balance_from_kinetic(r, s, d);
+#endif
     rate = sqrt(total_size(r->scratch, size));
     r->exponent = binary_exponent(rate);
     r->epsilon = times_two_to(s->half < 0 ? -1 : 1, -r->exponent);
