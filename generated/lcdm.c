@@ -7750,7 +7750,7 @@ static double eigenpair_noise(const eigenjets *e, int is_zero, double *of_freque
     const double eigenvalue = jet_size(&e->eigenvalue, 0);
     const cx *inverse = e->scratch + n * n;
     double sizes[MAX_UNKNOWNS] = {0}, rows[MAX_UNKNOWNS] = {0}, residuals[MAX_UNKNOWNS] = {0};
-    double largest = 0, worst = 0;
+    double errors[MAX_UNKNOWNS] = {0}, largest = 0, worst = 0;
     for (int i = 0; i < d * m; i++)
         largest = greater(largest, sizes[i / m] = greater(sizes[i / m], jet_size(&e->basis, i)));
     for (int i = 0; i < d * d; i++)
@@ -7761,12 +7761,14 @@ static double eigenpair_noise(const eigenjets *e, int is_zero, double *of_freque
         residuals[i / d] = length_of(residuals[i / d], DBL_EPSILON * e->a_inverse_sizes[i] * rows[i % d]);
     *of_frequency = 0;
     for (int i = 0; i < n; i++) {
-        double error = 0;
+        double error = 0, of_amplitude = 0;
         for (int j = 0; j < d; j++)
             error = length_of(error, cx_size(inverse[i * n + j]) * residuals[j]);
-        if (i < d)
-            worst = greater(error / largest, worst);
-        else if (!is_zero)
+        /* The last rows are left eigenvectors. An entry in small units may be what fixes the amplitude. */
+        for (int j = 0; j < d && i >= d; j++)
+            of_amplitude = length_of(of_amplitude, cx_size(inverse[i * n + j]) * errors[j]);
+        worst = greater(i < d ? (errors[i] = error) / largest : of_amplitude, worst);
+        if (i >= d && !is_zero)
             *of_frequency = greater(error / eigenvalue / 2, *of_frequency);
     }
     return worst;
@@ -17194,7 +17196,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 3267758d1c2a86d0"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 eb35669b2ab609f9"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

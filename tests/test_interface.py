@@ -125,6 +125,14 @@ class Batches(Test):
     def test_one_unknown(self):
         self.assertRegex(self.digest("tensor"), r"^[0-9a-f]+$")
 
+    def test_a_store_of_cells_that_fills_up(self):
+        model = compiled("tensor")
+        text, count = re.subn(r"(#define CELL_HEAD_START) \d+", r"\1 1", (model / "m.c").read_text())
+        text, other = re.subn(r"(#define CELL_MEMORY) \d+", r"\1 200000", text)
+        self.assertEqual((count, other), (1, 1))
+        run(*CC, *SANITIZE, "-I", model, TESTS / "batches_test.c", self.spec(text, "m.c"), "-lm", "-o", self.folder / "test")
+        self.assertRegex(run(self.folder / "test").stdout, r"^[0-9a-f]+$")
+
     def test_the_portable_path(self):
         self.assertRegex(self.digest("lcdm", "-DFSNC_PORTABLE"), r"^[0-9a-f]+$")
 
