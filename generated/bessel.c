@@ -1257,7 +1257,7 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 19, FAST_CELL_TERMS = 29, MOST
 /* While k splits the widest cells into no more parts than this for each unknown, the series would not pay. */
 #define HOPELESS_SPLIT 2.4
 /* The solver counts its work after so many. And a table that fails by noise fails on every half as well. */
-enum { MOST_CELLS_IN_A_ROW = 1000, MOST_FAILED_TABLES = 4 };
+enum { MOST_CELLS_IN_A_ROW = 1000, MOST_TABLE_FAILURES = 4 };
 /* An octave is halved at most so often in search of a usable cell, and no cell is under this share of the
    variable. The variable, the state and k keep within the last, so that squared errors are in range. */
 #define MOST_CELL_DEPTH 40
@@ -5764,7 +5764,7 @@ static void find_crossing(cell_walker *w, const transfer_cell *c)
     for (int failures = 0;
          k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
                                              (table = table_for(&w->cells, c, k, side)) == NULL);)
-        if (!w->cells.store || (failures += k <= c->reaches[TABLE_SIZES - 1]) > MOST_FAILED_TABLES ||
+        if (!w->cells.store || (failures += k <= c->reaches[TABLE_SIZES - 1]) > MOST_TABLE_FAILURES ||
             (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
             return;
     if (!table)
@@ -6985,7 +6985,7 @@ int bessel_particles(const bessel_model *model, size_t nk, const double *k, doub
 
 const char *bessel_strerror(int status) { return status_message(status); }
 
-const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 319ffdf67c7ba11e"; }
+const char *bessel_signature(void) { return "a17801fc5ff334d1 07f89207b4ba08a4 872950bee0b6eb52"; }
 
 int bessel_open_if_module_matches_a17801fc5ff334d1(bessel_model **model, const double *params)
 {

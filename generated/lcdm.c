@@ -2183,7 +2183,7 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 19, FAST_CELL_TERMS = 29, MOST
 /* While k splits the widest cells into no more parts than this for each unknown, the series would not pay. */
 #define HOPELESS_SPLIT 2.4
 /* The solver counts its work after so many. And a table that fails by noise fails on every half as well. */
-enum { MOST_CELLS_IN_A_ROW = 1000, MOST_FAILED_TABLES = 4 };
+enum { MOST_CELLS_IN_A_ROW = 1000, MOST_TABLE_FAILURES = 4 };
 /* An octave is halved at most so often in search of a usable cell, and no cell is under this share of the
    variable. The variable, the state and k keep within the last, so that squared errors are in range. */
 #define MOST_CELL_DEPTH 40
@@ -14856,7 +14856,7 @@ static void find_crossing(cell_walker *w, const transfer_cell *c)
     for (int failures = 0;
          k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
                                              (table = table_for(&w->cells, c, k, side)) == NULL);)
-        if (!w->cells.store || (failures += k <= c->reaches[TABLE_SIZES - 1]) > MOST_FAILED_TABLES ||
+        if (!w->cells.store || (failures += k <= c->reaches[TABLE_SIZES - 1]) > MOST_TABLE_FAILURES ||
             (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
             return;
     if (!table)
@@ -17196,7 +17196,7 @@ int lcdm_particles(const lcdm_model *model, size_t nk, const double *k, double t
 
 const char *lcdm_strerror(int status) { return status_message(status); }
 
-const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 eb35669b2ab609f9"; }
+const char *lcdm_signature(void) { return "776ac6be22543c9c b5660165d671d679 2bc420136552c6f9"; }
 
 int lcdm_open_if_module_matches_776ac6be22543c9c(lcdm_model **model, const double *params)
 {

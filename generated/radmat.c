@@ -1978,7 +1978,7 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 19, FAST_CELL_TERMS = 29, MOST
 /* While k splits the widest cells into no more parts than this for each unknown, the series would not pay. */
 #define HOPELESS_SPLIT 2.4
 /* The solver counts its work after so many. And a table that fails by noise fails on every half as well. */
-enum { MOST_CELLS_IN_A_ROW = 1000, MOST_FAILED_TABLES = 4 };
+enum { MOST_CELLS_IN_A_ROW = 1000, MOST_TABLE_FAILURES = 4 };
 /* An octave is halved at most so often in search of a usable cell, and no cell is under this share of the
    variable. The variable, the state and k keep within the last, so that squared errors are in range. */
 #define MOST_CELL_DEPTH 40
@@ -13558,7 +13558,7 @@ static void find_crossing(cell_walker *w, const transfer_cell *c)
     for (int failures = 0;
          k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
                                              (table = table_for(&w->cells, c, k, side)) == NULL);)
-        if (!w->cells.store || (failures += k <= c->reaches[TABLE_SIZES - 1]) > MOST_FAILED_TABLES ||
+        if (!w->cells.store || (failures += k <= c->reaches[TABLE_SIZES - 1]) > MOST_TABLE_FAILURES ||
             (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
             return;
     if (!table)
@@ -16227,7 +16227,7 @@ int radmat_particles(const radmat_model *model, size_t nk, const double *k, doub
 
 const char *radmat_strerror(int status) { return status_message(status); }
 
-const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 2ae66f89b5d340f7"; }
+const char *radmat_signature(void) { return "23c761b9efde25f5 07f89407b4ba0c0a 397f6c23483a682b"; }
 
 int radmat_open_if_module_matches_23c761b9efde25f5(radmat_model **model, const double *params)
 {

@@ -144,7 +144,7 @@ enum { COEFFICIENT_TERMS = 36, FIRST_CELL_TERMS = 19, FAST_CELL_TERMS = 29, MOST
 /* While k splits the widest cells into no more parts than this for each unknown, the series would not pay. */
 #define HOPELESS_SPLIT 2.4
 /* The solver counts its work after so many. And a table that fails by noise fails on every half as well. */
-enum { MOST_CELLS_IN_A_ROW = 1000, MOST_FAILED_TABLES = 4 };
+enum { MOST_CELLS_IN_A_ROW = 1000, MOST_TABLE_FAILURES = 4 };
 /* An octave is halved at most so often in search of a usable cell, and no cell is under this share of the
    variable. The variable, the state and k keep within the last, so that squared errors are in range. */
 #define MOST_CELL_DEPTH 40

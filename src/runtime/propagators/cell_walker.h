@@ -53,7 +53,7 @@ static void find_crossing(cell_walker *w, const transfer_cell *c)
     for (int failures = 0;
          k > c->reaches[TABLE_SIZES - 1] || ((w->second - tau) * direction >= 2 * c->half &&
                                              (table = table_for(&w->cells, c, k, side)) == NULL);)
-        if (!w->cells.store || (failures += k <= c->reaches[TABLE_SIZES - 1]) > MOST_FAILED_TABLES ||
+        if (!w->cells.store || (failures += k <= c->reaches[TABLE_SIZES - 1]) > MOST_TABLE_FAILURES ||
             (c = child_at(&w->cells, c, tau, (int)direction)) == NULL || !c->is_usable)
             return;
     if (!table)
