@@ -4,8 +4,7 @@ import math
 import mpmath as mp
 import numpy as np
 
-from support import Test, solve
-from test_package import package
+from support import FSNC, Test, rows, run, solve
 
 
 def mixed_oscillators(mixing, modes, start, f0, end):
@@ -65,19 +64,19 @@ class Units(Test):
 
     def test_close_frequencies_whose_amplitude_a_small_entry_fixes(self):
         """It may refuse the point where y has fallen to 1e-11 of x, in their natural units."""
-        model = package().Model(self.spec(
+        spec = self.spec(
             "variable t in (0, 13)\nunknowns x, y\nlet u = t*(x + 0.24e-100*y)\n"
             "let v = (0.8*exp(-4*(t - 3)^2)*x + 1e-100*y)/(1 + t)\n"
-            "equation u'' + 6/t*u' + (1.03*k^2 + 6/t^2)*u = 0\nequation v'' + 1.03*1.0001*k^2*v = 0\n"))
+            "equation u'' + 6/t*u' + (1.03*k^2 + 6/t^2)*u = 0\nequation v'' + 1.03*1.0001*k^2*v = 0\n")
         for k, end in (8e5, 2), (8e5, 0.5), (8e7, 0.5):
             want = mixed_oscillators(
                 lambda t: mp.matrix([[t, t * mp.mpf("0.24e-100")],
                                      [mp.mpf("0.8") * mp.exp(-4 * (t - 3)**2) / (1 + t), mp.mpf("1e-100") / (1 + t)]]),
                 [lambda t: mp.expj(mp.sqrt("1.03") * k * t) / t**3, lambda t: mp.expj(mp.sqrt("1.030103") * k * t)],
                 6, [7e99, 0], end)
-            got = model.solve(k, 6, [7e99, 0], [0, 0], [end], tol=1e-9, errors="ignore")
-            if end == 2 or got.status == 0:
-                self.assert_near(got.f[0], want, 1e-9, math.hypot(abs(got.f[0, 1]), abs(got.df[0, 1]) / k))
+            got = solve(spec, k, 6, [7e99, 0], [0, 0], [end], "--tol", 1e-9, status=None)[0]
+            if end == 2 or not math.isnan(got.f[1].real):
+                self.assert_near(got.f, want, 1e-9, math.hypot(abs(got.f[1]), abs(got.df[1]) / k))
 
     def test_tables_that_no_halving_cures(self):
         spec = self.spec("variable t in (0, 4]\nunknowns x, y, z\nA = [[1, 0, 0], [0, 1, 0], [0, 0, 1]]\n" +
@@ -87,8 +86,9 @@ class Units(Test):
 
     def test_particles_of_weakly_mixed_fields(self):
         """At these k there are fewer than 1e-200."""
-        model = package().Model(self.spec(
+        spec = self.spec(
             "variable t in (-inf, inf)\nunknowns x, y\nkinetic [[1, 0], [0, 1e-60]]\n"
             "let u = cos(1e-9)*x + sin(1e-9)*1e-30*y\nlet v = cos(1e-9)*1e-30*y - sin(1e-9)*x\n"
-            "equation u'' + (k^2 + 39*(1 - 0.39*tanh(t/2)))*u = 0\nequation v'' + (k^2 + 79*(1 + 0.12*tanh(t/2)))*v = 0\n"))
-        self.assert_near(np.sqrt(model.particles([55, 61, 82], ["end"], tol=1e-12)), [0] * 3, 1e-12, 1)
+            "equation u'' + (k^2 + 39*(1 - 0.39*tanh(t/2)))*u = 0\nequation v'' + (k^2 + 79*(1 + 0.12*tanh(t/2)))*v = 0\n")
+        table = rows(run(FSNC, "particles", spec, "--k", "55,61,82", "--at", "end", "--tol", 1e-12).stdout)
+        self.assert_near([math.sqrt(row[2]) for row in table], [0] * 3, 1e-12, 1)
